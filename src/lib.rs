@@ -1,0 +1,11 @@
+//! An automatic prover for GP 2 graph programs.
+
+#![warn(missing_docs)]
+#![allow(dead_code, unused_imports)]
+
+mod calculus;
+mod graph;
+mod logic;
+mod program;
+mod source;
+mod verify;

@@ -1,0 +1,154 @@
+//! Formulas, and constructors that fold the Boolean constants away.
+
+use super::{Binder, EdgeVar, Item, Label, LabelType, MarkTest, Node, SetVar, When};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+/// The edges that a path may use, and how.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Route {
+    /// `path` follows directions; `linked` does not.
+    pub directed: bool,
+    pub mark: Option<MarkTest>,
+}
+
+/// An atomic formula. It is false if one of its terms is undefined.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Atom {
+    SameNode(Node, Node),
+    SameEdge(EdgeVar, EdgeVar),
+    Equal(Label, Label),
+    /// False unless both sides are integers.
+    Compare(Order, Label, Label),
+    HasType(LabelType, Label),
+    HasMark(When, Item, MarkTest),
+    SameMark((When, Item), (When, Item)),
+    Root(When, Node),
+    Present(When, Item),
+    /// `edge(...)`. `edge(a, b, l)` has the mark `none`; only `edge(a, b)` leaves the mark open.
+    Edge {
+        when: When,
+        source: Node,
+        target: Node,
+        list: Option<Label>,
+        mark: Option<MarkTest>,
+    },
+    /// Reachability by zero or more edges; false for a node that the graph lacks.
+    Path(When, Route, Node, Node),
+    In(Item, SetVar),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    Forall,
+    Exists,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Formula {
+    Const(bool),
+    Atom(Atom),
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Implies(Box<Formula>, Box<Formula>),
+    Iff(Box<Formula>, Box<Formula>),
+    Quantified(Quantifier, Binder, Box<Formula>),
+}
+
+impl From<Atom> for Formula {
+    fn from(atom: Atom) -> Formula {
+        Formula::Atom(atom)
+    }
+}
+
+impl std::ops::Not for Formula {
+    type Output = Formula;
+
+    fn not(self) -> Formula {
+        match self {
+            Formula::Const(value) => Formula::Const(!value),
+            Formula::Not(inner) => *inner,
+            other => Formula::Not(Box::new(other)),
+        }
+    }
+}
+
+impl Formula {
+    pub const TRUE: Formula = Formula::Const(true);
+    pub const FALSE: Formula = Formula::Const(false);
+
+    pub fn and(parts: impl IntoIterator<Item = Formula>) -> Formula {
+        Formula::junction(true, parts)
+    }
+
+    pub fn or(parts: impl IntoIterator<Item = Formula>) -> Formula {
+        Formula::junction(false, parts)
+    }
+
+    /// A conjunction if `unit` is true, else a disjunction.
+    pub fn junction(unit: bool, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Formula::Const(value) if value == unit => {}
+                Formula::Const(_) => return part,
+                Formula::And(inner) if unit => flat.extend(inner),
+                Formula::Or(inner) if !unit => flat.extend(inner),
+                part => flat.push(part),
+            }
+        }
+        match flat.len() {
+            0 => Formula::Const(unit),
+            1 => flat.remove(0),
+            _ if unit => Formula::And(flat),
+            _ => Formula::Or(flat),
+        }
+    }
+
+    pub fn implies(self, conclusion: Formula) -> Formula {
+        match (self, conclusion) {
+            (Formula::Const(false), _) | (_, Formula::Const(true)) => Formula::TRUE,
+            (Formula::Const(true), conclusion) => conclusion,
+            (premise, Formula::Const(false)) => !premise,
+            (premise, conclusion) => Formula::Implies(Box::new(premise), Box::new(conclusion)),
+        }
+    }
+
+    pub fn iff(self, other: Formula) -> Formula {
+        match (self, other) {
+            (Formula::Const(true), side) | (side, Formula::Const(true)) => side,
+            (Formula::Const(false), side) | (side, Formula::Const(false)) => !side,
+            (left, right) => Formula::Iff(Box::new(left), Box::new(right)),
+        }
+    }
+
+    /// Binds variables, the first outermost. A graph may be empty, so `forall x (false)` is not `false`.
+    pub fn quantified(
+        quantifier: Quantifier,
+        binders: impl IntoIterator<Item = Binder>,
+        body: Formula,
+    ) -> Formula {
+        if body == Formula::Const(quantifier == Quantifier::Forall) {
+            return body;
+        }
+        let binders: Vec<Binder> = binders.into_iter().collect();
+        binders
+            .into_iter()
+            .rfold(body, |body, binder| Formula::Quantified(quantifier, binder, Box::new(body)))
+    }
+
+    pub fn forall(binders: impl IntoIterator<Item = Binder>, body: Formula) -> Formula {
+        Formula::quantified(Quantifier::Forall, binders, body)
+    }
+
+    pub fn exists(binders: impl IntoIterator<Item = Binder>, body: Formula) -> Formula {
+        Formula::quantified(Quantifier::Exists, binders, body)
+    }
+}

@@ -1,0 +1,3 @@
+//! The `gpprove` command.
+
+fn main() {}

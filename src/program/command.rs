@@ -1,0 +1,71 @@
+//! Commands, with procedures linked to their bodies.
+
+use super::Clause;
+use crate::source::Span;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RuleId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LoopId(pub usize);
+
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub kind: CommandKind,
+    pub span: Span,
+}
+
+/// A missing branch is `Skip`. A `Break` has a loop around it, with no condition in between.
+#[derive(Clone, Debug)]
+pub enum CommandKind {
+    /// A rule or a rule set; with no rules it fails.
+    Call(Vec<RuleId>),
+    Procedure(Arc<str>, Arc<Command>),
+    /// Two commands or more.
+    Sequence(Vec<Command>),
+    Or(Box<Command>, Box<Command>),
+    If {
+        condition: Box<Command>,
+        then: Box<Command>,
+        otherwise: Box<Command>,
+    },
+    Try {
+        condition: Box<Command>,
+        then: Box<Command>,
+        otherwise: Box<Command>,
+    },
+    Loop(LoopId, Box<Command>),
+    /// The clause must hold whenever the command is reached.
+    Assert(Arc<Clause>, Box<Command>),
+    Skip,
+    Fail,
+    Break,
+}
+
+impl Command {
+    /// The commands directly inside this one, in written order.
+    pub fn children(&self) -> Vec<&Command> {
+        match &self.kind {
+            CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break => Vec::new(),
+            CommandKind::Procedure(_, body) => vec![body],
+            CommandKind::Loop(_, body) | CommandKind::Assert(_, body) => vec![body],
+            CommandKind::Sequence(commands) => commands.iter().collect(),
+            CommandKind::Or(left, right) => vec![left, right],
+            CommandKind::If { condition, then, otherwise }
+            | CommandKind::Try { condition, then, otherwise } => {
+                vec![condition, then, otherwise]
+            }
+        }
+    }
+
+    /// This command and all inside it, outermost first, through procedure calls.
+    pub fn walk(&self) -> impl Iterator<Item = &Command> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let command = pending.pop()?;
+            pending.extend(command.children().into_iter().rev());
+            Some(command)
+        })
+    }
+}

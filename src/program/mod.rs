@@ -1,0 +1,70 @@
+//! Checked programs: rules and commands with names resolved and annotations attached.
+
+mod command;
+mod rule;
+mod specification;
+
+use crate::graph::Mark;
+use crate::logic::ItemKind;
+pub use command::{Command, CommandKind, LoopId, RuleId};
+pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
+use serde::{Deserialize, Serialize};
+pub use specification::{Clause, Conjunct, Decreases, Loop, Property, Specification};
+
+/// What a rule node that is no root may match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Roots {
+    /// Only nodes that are no roots, as in the paper and with the York compiler's `-m`.
+    #[default]
+    Reflect,
+    /// Any node, as the York compiler has it by default.
+    Preserve,
+}
+
+/// The choices that the meaning of a program depends on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Dialect {
+    pub roots: Roots,
+    /// The file puts `grey` on an edge, which makes it an edge mark.
+    pub grey_edges: bool,
+}
+
+impl Dialect {
+    /// The marks that an item of a host graph can have, `none` first.
+    pub fn marks(self, kind: ItemKind) -> Vec<Mark> {
+        let admitted = |mark: &Mark| match (kind, mark) {
+            (ItemKind::Node, Mark::Dashed) => false,
+            (ItemKind::Edge, Mark::Grey) => self.grey_edges,
+            _ => true,
+        };
+        Mark::ALL.into_iter().filter(admitted).collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// Every declared rule, called or not.
+    pub rules: Vec<Rule>,
+    /// Every loop of the text. A loop in a procedure is one loop, however often that is called.
+    pub loops: Vec<Loop>,
+    pub main: Command,
+    pub specification: Specification,
+    pub dialect: Dialect,
+}
+
+impl std::ops::Index<RuleId> for Program {
+    type Output = Rule;
+
+    fn index(&self, id: RuleId) -> &Rule {
+        &self.rules[id.0]
+    }
+}
+
+impl std::ops::Index<LoopId> for Program {
+    type Output = Loop;
+
+    fn index(&self, id: LoopId) -> &Loop {
+        &self.loops[id.0]
+    }
+}

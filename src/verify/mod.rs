@@ -1,0 +1,9 @@
+//! Decides the verdict of one program.
+
+mod options;
+mod outcome;
+mod proof;
+
+pub use options::{EncodingChoice, Options};
+pub use outcome::*;
+pub use proof::*;
