@@ -7,5 +7,6 @@ mod calculus;
 mod graph;
 mod logic;
 mod program;
+mod report;
 mod source;
 mod verify;

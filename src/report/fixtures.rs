@@ -1,0 +1,70 @@
+//! Reports built by hand, for the tests of each format.
+
+use super::Report;
+use crate::graph::{Graph, List, Node, NodeId, Value};
+use crate::program::Roots;
+use crate::source::{SourceId, Sources, Span};
+use crate::verify::*;
+
+const TEXT: &str = "//@ ensures forall x: node (label(x) = 0)\nMain = if probe then count!\n";
+
+fn span(part: &str) -> Span {
+    let start = TEXT.find(part).unwrap();
+    Span { source: SourceId::FILE, start, end: start + part.len() }
+}
+
+fn number(value: usize) -> List {
+    List::from_iter([Value::Int(value.into())])
+}
+
+fn counter(value: usize) -> Graph {
+    let mut graph = Graph::default();
+    graph.add_node(Node { list: number(value), ..Node::default() });
+    graph
+}
+
+/// One undone step, and then `steps` that count up.
+fn trace(steps: usize) -> Trace {
+    let step = |rule: &str, from: usize| Step {
+        rule: rule.into(),
+        nodes: vec![("n1".into(), NodeId(0))],
+        edges: Vec::new(),
+        values: vec![("i".into(), number(from))],
+        before: counter(from),
+        after: counter(from + 1),
+        undone: rule == "probe",
+    };
+    let all = [step("probe", 0)].into_iter().chain((0..steps).map(|from| step("count", from)));
+    Trace { start: counter(0), steps: all.collect(), end: counter(steps) }
+}
+
+fn falsehood() -> Falsehood {
+    Falsehood {
+        clause: span("ensures forall x: node (label(x) = 0)"),
+        conjunct: span("label(x) = 0"),
+        nodes: vec![("x".into(), NodeId(0))],
+        edges: Vec::new(),
+    }
+}
+
+fn report(outcome: Outcome) -> Report {
+    let mut sources = Sources::default();
+    sources.add("a.gp2", TEXT);
+    Report { file: "a.gp2".into(), sources, outcome, seconds: 0.25 }
+}
+
+pub fn refuted(steps: usize) -> Report {
+    let counterexample = Some(Counterexample { trace: trace(steps), fault: Fault::Ensures(falsehood()) });
+    report(Outcome { counterexample, roots: Some(Roots::Reflect), ..Outcome::new(Verdict::Refuted) })
+}
+
+pub fn unproved() -> Report {
+    let weakness = Weakness {
+        fault: Fault::Invariant(falsehood()),
+        moment: "after `count`".into(),
+        from_loop: Some(span("count!")),
+        trace: Some(trace(1)),
+        old: None,
+    };
+    report(Outcome { weakness: Some(weakness), ..Outcome::new(Verdict::Unproved) })
+}

@@ -1,0 +1,66 @@
+//! One result, rendered as text, JSON, LaTeX, DOT, SVG and HTML.
+
+mod explanation;
+#[cfg(test)]
+mod fixtures;
+pub mod json;
+mod snippet;
+mod story;
+pub mod text;
+mod words;
+
+use crate::source::Sources;
+use crate::verify::{Outcome, Verdict};
+pub use explanation::Explanation;
+pub use snippet::Snippets;
+use std::fmt;
+pub use words::{count, printable};
+
+/// All that is known about one file.
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// The path, as the user gave it.
+    pub file: String,
+    pub sources: Sources,
+    pub outcome: Outcome,
+    pub seconds: f64,
+}
+
+/// How many files got each verdict.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally([usize; Tally::VERDICTS.len()]);
+
+impl Tally {
+    const VERDICTS: [Verdict; 6] = [
+        Verdict::Verified,
+        Verdict::Refuted,
+        Verdict::Unproved,
+        Verdict::Unknown,
+        Verdict::Error,
+        Verdict::Unspecified,
+    ];
+
+    pub fn add(&mut self, verdict: Verdict) {
+        for (number, kind) in self.0.iter_mut().zip(Tally::VERDICTS) {
+            *number += usize::from(kind == verdict);
+        }
+    }
+
+    /// The verdicts that occur, each with its number.
+    pub fn counts(&self) -> impl Iterator<Item = (Verdict, usize)> {
+        Tally::VERDICTS.into_iter().zip(self.0).filter(|(_, number)| *number > 0)
+    }
+
+    pub fn has(&self, verdict: Verdict) -> bool {
+        self.counts().any(|(kind, _)| kind == verdict)
+    }
+}
+
+/// `3 files: 2 verified, 1 refuted`.
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let parts: Vec<String> =
+            self.counts().map(|(verdict, number)| format!("{number} {}", words::verdict(verdict))).collect();
+        write!(f, "{}: {}", count(self.0.iter().sum(), "file"), parts.join(", "))
+    }
+}

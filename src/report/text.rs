@@ -1,0 +1,114 @@
+//! Reports for a terminal. They hold ANSI styles, which the writer strips where they are not wanted.
+
+use super::story::{self, Role};
+use super::words::{self, printable};
+use super::{Explanation, Report, Snippets};
+use crate::source::{Diagnostic, Sources};
+use crate::verify::{Outcome, Verdict};
+use anstyle::{AnsiColor, Style};
+use ariadne::Color;
+use itertools::Itertools;
+
+const BOLD: Style = Style::new().bold();
+/// A longer run has its middle left out.
+const MOST_STEPS: usize = 20;
+
+/// `a.gp2: verified (4 obligations)`.
+pub fn verdict_line(report: &Report) -> String {
+    let verdict = report.outcome.verdict;
+    let style = BOLD.fg_color(match verdict {
+        Verdict::Verified => Some(AnsiColor::Green.into()),
+        Verdict::Refuted | Verdict::Error => Some(AnsiColor::Red.into()),
+        Verdict::Unproved | Verdict::Unknown => Some(AnsiColor::Yellow.into()),
+        Verdict::Unspecified => None,
+    });
+    let remarks = printable(&words::remarks(report));
+    let remarks = if remarks.is_empty() { remarks } else { format!(" ({remarks})") };
+    format!("{}: {style}{}{style:#}{remarks}\n", printable(&report.file), words::verdict(verdict))
+}
+
+/// Errors and warnings, each with its lines.
+pub fn diagnostics(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
+    let mut snippets = Snippets::new(sources);
+    diagnostics.iter().map(|diagnostic| snippets.diagnostic(diagnostic)).collect()
+}
+
+/// Why the verdict is `refuted`, `unproved` or `unknown`; nothing for the others.
+pub fn failure(report: &Report) -> String {
+    let colour = if report.outcome.verdict == Verdict::Refuted { Color::Red } else { Color::Yellow };
+    let mut snippets = Snippets::new(&report.sources);
+    let explanations = Explanation::all(&report.outcome);
+    let drawn: String = explanations.iter().map(|it| snippets.draw("why", colour, it)).collect();
+    drawn + &trace(&report.outcome)
+}
+
+/// The graphs that lead to the fault, with the rule and the match between each two.
+pub fn trace(outcome: &Outcome) -> String {
+    let mut rows: Vec<(String, String)> = Vec::new();
+    for frame in story::frames(outcome, MOST_STEPS) {
+        if frame.skipped > 0 {
+            rows.push(("...".into(), format!("{} left out", words::count(frame.skipped, "step"))));
+        }
+        match frame.role {
+            Role::Match(_) => rows.push((frame.title, frame.caption)),
+            Role::After(_) => rows.push((String::new(), frame.graph.to_string())),
+            Role::Old | Role::First | Role::Last => {
+                rows.push((frame.title, frame.graph.to_string()));
+                rows.extend((!frame.caption.is_empty()).then_some((String::new(), frame.caption)));
+            }
+        }
+    }
+    let width = rows.iter().map(|(title, _)| title.len()).max().unwrap_or(0);
+    rows.iter().map(|(title, text)| format!("  {BOLD}{title:width$}{BOLD:#}  {text}\n")).join("")
+}
+
+/// The inferred clauses as lines to paste, each group under the place of its loop.
+pub fn inferred(report: &Report) -> String {
+    let mut text = String::new();
+    for inferred in report.outcome.inferred.iter().filter(|inferred| !inferred.clauses.is_empty()) {
+        let command = printable(&words::shorten(&words::quote(&report.sources, inferred.loop_span), 40));
+        let place = words::place(&report.sources, inferred.loop_span);
+        text += &format!("inferred for the loop `{command}` at {place}:\n");
+        text.extend(inferred.clauses.iter().map(|clause| format!("  //@ {clause}\n")));
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixtures;
+    use super::*;
+    use anstream::adapter::strip_str;
+
+    #[test]
+    fn a_refutation_shows_the_conjunct_the_run_and_the_culprits() {
+        let report = fixtures::refuted(1);
+        assert_eq!(strip_str(&verdict_line(&report)).to_string(), "a.gp2: refuted (roots reflected)\n");
+        let text = strip_str(&failure(&report)).to_string();
+        assert!(text.contains("a.gp2:1:29") && text.contains("false, for x = node 0"), "{text}");
+        let run = "  input   [ (0, 0) | ]
+  undone  `probe` at n1 = node 0, with i = 0
+          [ (0, 1) | ]
+  step 1  `count` at n1 = node 0, with i = 0
+          [ (0, 1) | ]
+  result  [ (0, 1) | ]
+          at fault: x = node 0
+";
+        assert!(text.ends_with(run), "{text}");
+    }
+
+    #[test]
+    fn a_long_run_loses_its_middle() {
+        let text = strip_str(&trace(&fixtures::refuted(100).outcome)).to_string();
+        assert!(text.contains("step 9 ") && text.contains("81 steps left out\n  step 91 "), "{text}");
+        assert!(text.contains("step 100") && !text.contains("step 10 "), "{text}");
+    }
+
+    #[test]
+    fn an_invariant_is_called_wrong_only_if_a_real_run_breaks_it() {
+        let mut report = fixtures::unproved();
+        assert!(failure(&report).contains("too weak"));
+        report.outcome.weakness.as_mut().unwrap().from_loop = None;
+        assert!(failure(&report).contains("the invariant is wrong: a run from an admitted input"));
+    }
+}

@@ -1,0 +1,161 @@
+//! The names and phrases that all formats share.
+
+use super::Report;
+use crate::graph::{EdgeId, NodeId};
+use crate::program::Roots;
+use crate::source::{SourceId, Sources, Span};
+use crate::verify::{Encoding, Obligation, ObligationKind, Status, Step, Verdict};
+use itertools::Itertools;
+
+pub fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Verified => "verified",
+        Verdict::Refuted => "refuted",
+        Verdict::Unproved => "unproved",
+        Verdict::Unknown => "unknown",
+        Verdict::Error => "error",
+        Verdict::Unspecified => "unspecified",
+    }
+}
+
+pub fn status(status: &Status) -> &'static str {
+    match status {
+        Status::Valid => "valid",
+        Status::Invalid => "invalid",
+        Status::Unknown(_) => "unknown",
+    }
+}
+
+pub fn encoding(encoding: Encoding) -> &'static str {
+    match encoding {
+        Encoding::Explicit => "explicit",
+        Encoding::Staged => "staged",
+    }
+}
+
+/// What an obligation claims: "the invariant holds after `paint`".
+pub fn claim(obligation: &Obligation) -> String {
+    let claim = match obligation.kind {
+        ObligationKind::Postcondition => "the postcondition holds",
+        ObligationKind::InvariantEntry | ObligationKind::InvariantPreserved => "the invariant holds",
+        ObligationKind::Assertion => "the assertion holds",
+        ObligationKind::Division => "nothing is divided by zero",
+        ObligationKind::Success => "no run fails",
+        ObligationKind::Termination => "the measure falls",
+        ObligationKind::Lemma => "what was known still holds",
+    };
+    format!("{claim} {}", obligation.moment).trim_end().to_owned()
+}
+
+/// What qualifies a verdict: "4 obligations, roots reflected".
+pub fn remarks(report: &Report) -> String {
+    let outcome = &report.outcome;
+    let inferred: usize = outcome.inferred.iter().map(|inferred| inferred.clauses.len()).sum();
+    let errors = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    let first = match outcome.verdict {
+        Verdict::Verified => Some(count(outcome.obligations.len(), "obligation")),
+        Verdict::Unspecified => Some("no `ensures`, `assert`, `succeeds` or `terminates` to prove".into()),
+        Verdict::Error => (errors > 1).then(|| count(errors, "error")),
+        Verdict::Unknown => outcome.gave_up.clone(),
+        Verdict::Refuted | Verdict::Unproved => None,
+    };
+    let inferred = (inferred > 0).then(|| format!("{} inferred", count(inferred, "clause")));
+    let roots = outcome.roots.map(|roots| match roots {
+        Roots::Reflect => "roots reflected".to_owned(),
+        Roots::Preserve => "roots preserved".to_owned(),
+    });
+    [first, inferred, roots].into_iter().flatten().join(", ")
+}
+
+/// "1 file", "2 files".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "x = node 0, e = edge 1".
+pub fn items(nodes: &[(String, NodeId)], edges: &[(String, EdgeId)]) -> String {
+    let nodes = nodes.iter().map(|(name, id)| format!("{name} = node {}", id.0));
+    nodes.chain(edges.iter().map(|(name, id)| format!("{name} = edge {}", id.0))).join(", ")
+}
+
+/// "`paint` at n1 = node 0, with a = 1:2".
+pub fn application(step: &Step) -> String {
+    let mut text = format!("`{}`", step.rule);
+    if !step.nodes.is_empty() {
+        text += &format!(" at {}", items(&step.nodes, &step.edges));
+    }
+    if !step.values.is_empty() {
+        let mut values = step.values.iter().map(|(name, value)| format!("{name} = {value}"));
+        text += &format!(", with {}", values.join(", "));
+    }
+    text
+}
+
+/// "line 3, column 5", with the name of the text unless that is the file.
+pub fn place(sources: &Sources, span: Span) -> String {
+    let at = sources.position(span);
+    let place = format!("line {}, column {}", at.line, at.column);
+    match span.source {
+        SourceId::FILE => place,
+        other => format!("{place} of {}", sources.get(other).name),
+    }
+}
+
+/// The text of a span on one line, without its comments or, in a clause, the `//@` of each line.
+pub fn quote(sources: &Sources, span: Span) -> String {
+    let start = sources.get(span.source).text[..span.start].rsplit('\n').next().unwrap_or_default();
+    let in_clause = start.contains("//@");
+    let lines = sources.text(span).lines().map(|line| {
+        let line = if in_clause { line.trim_start().trim_start_matches("//@") } else { line };
+        let in_code = |at: &usize| line[..*at].matches('"').count().is_multiple_of(2);
+        let comment = line.match_indices("//").map(|(at, _)| at).find(in_code);
+        line[..comment.unwrap_or(line.len())].trim()
+    });
+    lines.filter(|line| !line.is_empty()).join(" ")
+}
+
+/// At most `limit` characters, the last of them an ellipsis if some are left out.
+pub fn shorten(text: &str, limit: usize) -> String {
+    match text.chars().nth(limit) {
+        None => text.to_owned(),
+        Some(_) => text.chars().take(limit - 1).chain(['…']).collect(),
+    }
+}
+
+/// Replaces, one for one, the characters that would act on a terminal or a page instead of showing.
+pub fn printable(text: &str) -> String {
+    text.chars().map(shown).collect()
+}
+
+/// As [`printable`], for a text whose lines and tabs are to stay.
+pub fn printable_lines(text: &str) -> String {
+    text.chars().map(|c| if matches!(c, '\n' | '\t') { c } else { shown(c) }).collect()
+}
+
+fn shown(c: char) -> char {
+    // Line and paragraph separators, and the overrides of writing direction.
+    let steers = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if c.is_control() || steers { char::REPLACEMENT_CHARACTER } else { c }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn quoted(text: &str, start: usize) -> String {
+        let mut sources = Sources::default();
+        let source = sources.add("a.gp2", text);
+        quote(&sources, Span { source, start, end: text.len() })
+    }
+
+    #[test]
+    fn a_quote_is_one_line_without_comments() {
+        assert_eq!(quoted("//@ ensures a = \"//\" // why\n  //@ and b", 4), "ensures a = \"//\" and b");
+        assert_eq!(quoted("(a;\n //@ invariant p\n b!)!", 0), "(a; b!)!");
+    }
+
+    #[test]
+    fn control_characters_do_not_get_through() {
+        assert_eq!(printable("a\u{1b}[2J\n\u{202e}é"), "a\u{fffd}[2J\u{fffd}\u{fffd}é");
+    }
+}
