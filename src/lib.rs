@@ -5,6 +5,7 @@
 
 mod calculus;
 mod graph;
+mod interpreter;
 mod logic;
 mod program;
 mod report;

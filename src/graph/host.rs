@@ -2,7 +2,8 @@
 
 use super::{List, Mark};
 use serde::{Deserialize, Serialize};
-use std::{collections::BTreeMap, fmt};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct NodeId(pub u32);
@@ -31,6 +32,9 @@ pub struct Graph {
     edges: BTreeMap<EdgeId, Edge>,
     next_node: u32,
     next_edge: u32,
+    roots: BTreeSet<NodeId>,
+    /// Each edge twice: under its source with `true`, and under its target with `false`.
+    ends: BTreeSet<(NodeId, bool, EdgeId)>,
 }
 
 impl Graph {
@@ -60,6 +64,36 @@ impl Graph {
         self.edges.len()
     }
 
+    /// All nodes, rising from `start` and then from the lowest.
+    pub fn nodes_from(&self, start: NodeId) -> impl Iterator<Item = NodeId> {
+        self.nodes.range(start..).chain(self.nodes.range(..start)).map(|(id, _)| *id)
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = NodeId> {
+        self.roots.iter().copied()
+    }
+
+    /// The edges at a node, each with whether it leaves the node. A loop comes twice, once either way.
+    pub fn incident(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, bool)> {
+        let all = (id, false, EdgeId(0))..=(id, true, EdgeId(u32::MAX));
+        self.ends.range(all).map(|&(_, leaves, edge)| (edge, leaves))
+    }
+
+    /// The edges at a node, each with whether it leaves the node and with the node at its other end.
+    pub fn neighbours(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, &Edge, bool, NodeId)> {
+        self.incident(id).map(|(id, leaves)| {
+            let edge = &self.edges[&id];
+            (id, edge, leaves, if leaves { edge.target } else { edge.source })
+        })
+    }
+
+    /// The number of items, plus the size of their lists.
+    pub fn size(&self) -> usize {
+        let lists =
+            self.nodes.values().map(|node| &node.list).chain(self.edges.values().map(|edge| &edge.list));
+        lists.map(|list| 1 + list.size()).sum()
+    }
+
     pub fn add_node(&mut self, node: Node) -> NodeId {
         let id = NodeId(self.next_node);
         self.set_node(id, node);
@@ -75,19 +109,70 @@ impl Graph {
     /// Adds or replaces the node with this identifier.
     pub fn set_node(&mut self, id: NodeId, node: Node) {
         self.next_node = self.next_node.max(id.0 + 1);
+        if node.root {
+            self.roots.insert(id);
+        } else {
+            self.roots.remove(&id);
+        }
         self.nodes.insert(id, node);
     }
 
     /// Adds or replaces the edge with this identifier. Its ends must be in the graph.
     pub fn set_edge(&mut self, id: EdgeId, edge: Edge) {
         self.next_edge = self.next_edge.max(id.0 + 1);
+        if self.edges.get(&id).is_none_or(|was| (was.source, was.target) != (edge.source, edge.target)) {
+            self.remove_edge(id);
+            self.ends.extend([(edge.source, true, id), (edge.target, false, id)]);
+        }
         self.edges.insert(id, edge);
+    }
+
+    /// Removes a node and the edges at it.
+    pub fn remove_node(&mut self, id: NodeId) -> Option<Node> {
+        for (edge, _) in self.incident(id).collect::<Vec<_>>() {
+            self.remove_edge(edge);
+        }
+        self.roots.remove(&id);
+        self.nodes.remove(&id)
+    }
+
+    pub fn remove_edge(&mut self, id: EdgeId) -> Option<Edge> {
+        let edge = self.edges.remove(&id)?;
+        self.ends.remove(&(edge.source, true, id));
+        self.ends.remove(&(edge.target, false, id));
+        Some(edge)
+    }
+
+    /// The same graph with its items numbered from 0, in their order.
+    pub fn renumbered(&self) -> Graph {
+        let mut graph = Graph::default();
+        let ids: BTreeMap<_, _> = self.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
+        for edge in self.edges.values() {
+            graph.add_edge(Edge { source: ids[&edge.source], target: ids[&edge.target], ..edge.clone() });
+        }
+        graph
     }
 
     /// Keeps later items from taking an identifier that `other` has used.
     pub fn reserve_ids(&mut self, other: &Graph) {
         self.next_node = self.next_node.max(other.next_node);
         self.next_edge = self.next_edge.max(other.next_edge);
+    }
+}
+
+impl std::ops::Index<NodeId> for Graph {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[&id]
+    }
+}
+
+impl std::ops::Index<EdgeId> for Graph {
+    type Output = Edge;
+
+    fn index(&self, id: EdgeId) -> &Edge {
+        &self.edges[&id]
     }
 }
 

@@ -16,6 +16,29 @@ pub enum Value {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct List(Arc<[Value]>);
 
+impl List {
+    /// Its items, their characters and the bytes of their integers, counted together.
+    pub fn size(&self) -> usize {
+        let size = |value: &Value| match value {
+            Value::Int(n) => 1 + n.bits() as usize / 8,
+            Value::Str(s) => 1 + s.len(),
+        };
+        self.iter().map(size).sum()
+    }
+}
+
+impl From<&[Value]> for List {
+    fn from(values: &[Value]) -> List {
+        List(values.into())
+    }
+}
+
+impl From<Value> for List {
+    fn from(value: Value) -> List {
+        List(Arc::new([value]))
+    }
+}
+
 impl std::ops::Deref for List {
     type Target = [Value];
 

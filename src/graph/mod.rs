@@ -1,7 +1,9 @@
 //! Host graphs and their labels.
 
 mod host;
+mod isomorphism;
 mod label;
 
 pub use host::{Edge, EdgeId, Graph, Node, NodeId};
+pub use isomorphism::{Classes, isomorphic};
 pub use label::{List, Mark, Value, is_character};

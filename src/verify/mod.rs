@@ -3,6 +3,7 @@
 mod options;
 mod outcome;
 mod proof;
+mod replay;
 
 pub use options::{EncodingChoice, Options};
 pub use outcome::*;

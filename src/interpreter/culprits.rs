@@ -1,0 +1,116 @@
+//! Explains why a formula is false.
+
+use super::evaluator::{Evaluation, Evaluator};
+use super::goal::{Goal, Shape};
+use super::scope::Scope;
+use crate::graph::{EdgeId, NodeId};
+use crate::logic::{Binder, Formula};
+use crate::program::Clause;
+use crate::source::Span;
+use itertools::Itertools;
+
+/// The items that make a formula false, by the names of their variables, outermost first.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Culprits {
+    pub nodes: Vec<(String, NodeId)>,
+    pub edges: Vec<(String, EdgeId)>,
+}
+
+/// A false conjunct of a clause.
+#[derive(Clone, Debug)]
+pub struct Broken {
+    pub clause: Span,
+    pub conjunct: Span,
+    pub culprits: Culprits,
+}
+
+impl Evaluator<'_> {
+    /// The items that make a closed formula false; none if it is not.
+    pub fn culprits(&self, formula: &Formula) -> Culprits {
+        let mut culprits = Culprits::default();
+        Evaluation::new(*self).explain(Goal::new(formula, false, Scope::default()), &mut culprits);
+        culprits
+    }
+
+    /// The first conjunct of the clause that is certainly false.
+    pub fn broken(&self, clause: &Clause) -> Option<Broken> {
+        let conjunct =
+            clause.conjuncts.iter().find(|conjunct| self.holds(&conjunct.formula) == Some(false))?;
+        Some(Broken {
+            clause: clause.span,
+            conjunct: conjunct.span,
+            culprits: self.culprits(&conjunct.formula),
+        })
+    }
+
+    /// About how many facts would have to change to make a closed formula true; 0 only if it is.
+    pub fn distance(&self, formula: &Formula) -> usize {
+        Evaluation::new(*self).distance(Goal::new(formula, true, Scope::default()))
+    }
+}
+
+impl Evaluation<'_> {
+    fn can_meet(&self, goal: Goal) -> bool {
+        self.solve(&[goal]) == Some(true)
+    }
+
+    /// Adds the witnesses of a goal, if it is met.
+    fn explain(&self, goal: Goal, culprits: &mut Culprits) {
+        match goal.shape() {
+            Shape::Literal | Shape::Every(..) => {}
+            Shape::Any(parts) => {
+                if let Some(part) = parts.into_iter().find(|part| self.can_meet(*part)) {
+                    self.explain(part, culprits);
+                }
+            }
+            Shape::Some(binder, body) => {
+                let Some(slot) = self.range(binder).flatten().find(|slot| self.can_meet(body.with(slot)))
+                else {
+                    return;
+                };
+                let name = || binder.var().name().to_owned();
+                culprits.nodes.extend(slot.node().map(|id| (name(), id)));
+                culprits.edges.extend(slot.edge().map(|id| (name(), id)));
+                self.explain(body.with(&slot), culprits);
+            }
+            Shape::Cases(cases) => {
+                let case = cases.into_iter().find(|case| self.solve(case) == Some(true));
+                case.into_iter().flatten().for_each(|part| self.explain(part, culprits));
+            }
+            Shape::All(_) if !self.can_meet(goal) => {}
+            // Of the parts of a false disjunction, the one nearest to true is the one that was meant to hold.
+            Shape::All(parts) if matches!(goal.formula, Formula::Or(_)) => {
+                let explained = parts.into_iter().rev().filter_map(|part| {
+                    let mut own = Culprits::default();
+                    self.explain(part, &mut own);
+                    (own != Culprits::default()).then(|| (self.distance(part.opposite()), own))
+                });
+                if let Some((_, own)) = explained.min_by_key(|(distance, _)| *distance) {
+                    culprits.nodes.extend(own.nodes);
+                    culprits.edges.extend(own.edges);
+                }
+            }
+            Shape::All(parts) => parts.into_iter().for_each(|part| self.explain(part, culprits)),
+        }
+    }
+
+    fn distance(&self, goal: Goal) -> usize {
+        let least = |distances: &mut dyn Iterator<Item = usize>| {
+            distances.take_while_inclusive(|distance| *distance > 0).min()
+        };
+        match goal.shape() {
+            _ if !goal.is_fixed() => 1,
+            Shape::All(parts) => parts.into_iter().map(|part| self.distance(part)).sum(),
+            Shape::Any(parts) => least(&mut parts.into_iter().map(|part| self.distance(part))).unwrap_or(1),
+            Shape::Every(binder @ (Binder::Node(..) | Binder::Edge(..)), body) => {
+                self.range(binder).flatten().map(|slot| self.distance(body.with(&slot))).sum()
+            }
+            Shape::Some(binder @ (Binder::Node(..) | Binder::Edge(..)), body) => {
+                // With no item at all, one has to be made and then put right.
+                least(&mut self.range(binder).flatten().map(|slot| self.distance(body.with(&slot))))
+                    .unwrap_or(3)
+            }
+            _ => usize::from(self.truth(goal.formula, goal.scope) != Some(goal.wanted)),
+        }
+    }
+}

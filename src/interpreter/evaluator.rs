@@ -1,0 +1,146 @@
+//! The truth of formulas, and the values of measures, on concrete graphs.
+
+use super::goal::Goal;
+use super::scope::{Bound, Scope, Slot};
+use super::terms::Terms;
+use crate::graph::Graph;
+use crate::logic::{Binder, Formula, ItemKind, Measure, Quantifier, Summand, When};
+use itertools::{Either, Itertools};
+use num_bigint::BigInt;
+use num_traits::Signed;
+use std::cell::Cell;
+
+/// How many sets one evaluation may try.
+const MAX_SETS: usize = 1 << 20;
+
+/// Decides what no search of a finite graph can.
+pub trait Oracle: Sync {
+    /// The truth of a closed formula that speaks of labels only, if it can be found.
+    fn decide(&self, closed: &Formula) -> Option<bool>;
+}
+
+/// The oracle that always gives up.
+pub struct NoOracle;
+
+impl Oracle for NoOracle {
+    fn decide(&self, _: &Formula) -> Option<bool> {
+        None
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Evaluator<'a> {
+    pub graph: &'a Graph,
+    /// The input graph, which `old` reads.
+    pub old: &'a Graph,
+    pub oracle: &'a dyn Oracle,
+}
+
+impl Evaluator<'_> {
+    /// The truth of a closed formula; `None` if the oracle gives up or there are too many sets to try.
+    pub fn holds(&self, formula: &Formula) -> Option<bool> {
+        Evaluation::new(*self).truth(formula, Scope::default())
+    }
+
+    /// The value of a measure. A tuple whose guard cannot be decided adds nothing.
+    pub fn measure(&self, measure: &Measure) -> BigInt {
+        let evaluation = Evaluation::new(*self);
+        let value =
+            |summand: &Summand| evaluation.sum(summand, &summand.items, Scope::default()) * summand.factor;
+        measure.0.iter().map(value).sum()
+    }
+}
+
+/// Kleene's disjunction, which stops at the first truth.
+pub fn any(values: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
+    let mut result = Some(false);
+    for value in values {
+        match value {
+            Some(true) => return value,
+            Some(false) => {}
+            None => result = None,
+        }
+    }
+    result
+}
+
+/// One evaluation under way, with what it has spent.
+pub struct Evaluation<'a> {
+    pub on: Evaluator<'a>,
+    sets_tried: Cell<usize>,
+    pub questions_asked: Cell<usize>,
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new(on: Evaluator<'a>) -> Self {
+        Evaluation { on, sets_tried: Cell::new(0), questions_asked: Cell::new(0) }
+    }
+
+    pub fn terms<'s>(&'s self, scope: Scope<'s>) -> Terms<'s> {
+        Terms { graph: self.on.graph, old: self.on.old, scope }
+    }
+
+    /// The truth of a formula whose free variables all have values.
+    pub fn truth(&self, formula: &Formula, scope: Scope) -> Option<bool> {
+        let is = |formula, wanted| self.truth(formula, scope).map(|value| value == wanted);
+        match formula {
+            Formula::Const(value) => Some(*value),
+            Formula::Atom(atom) => Some(self.terms(scope).holds(atom)),
+            Formula::Not(inner) => is(inner, false),
+            Formula::And(parts) => any(parts.iter().map(|part| is(part, false))).map(|broken| !broken),
+            Formula::Or(parts) => any(parts.iter().map(|part| is(part, true))),
+            Formula::Implies(a, b) => any([(a, false), (b, true)].into_iter().map(|(f, value)| is(f, value))),
+            Formula::Iff(a, b) => is(a, is(b, true)?),
+            Formula::Quantified(quantifier, binder, body) => {
+                let decisive = *quantifier == Quantifier::Exists;
+                let witness = |slot: &Slot| match binder {
+                    Binder::Label(_) => self.solve(&[Goal::new(body, decisive, scope.with(slot))]),
+                    _ => self.truth(body, scope.with(slot)).map(|value| value == decisive),
+                };
+                any(self.range(binder).map(|slot| witness(&slot?))).map(|found| found == decisive)
+            }
+        }
+    }
+
+    /// A slot for each value of a variable, with a `None` at the end if that was too many. A label variable
+    /// has one slot, which is open.
+    pub fn range<'b>(&self, binder: &'b Binder) -> impl Iterator<Item = Option<Slot<'b>>> {
+        let slot = |value| Slot::new(binder.var(), value);
+        let values = match binder {
+            Binder::Node(when, _) => Either::Left(self.items(*when, ItemKind::Node)),
+            Binder::Edge(when, _) => Either::Left(self.items(*when, ItemKind::Edge)),
+            Binder::Set(when, var) => Either::Right(self.items(*when, var.1).powerset().map(Bound::Set)),
+            Binder::Label(_) => return Either::Left(std::iter::once(Some(slot(None)))),
+        };
+        let affordable = move |value: Bound| {
+            if let Bound::Set(_) = value {
+                self.sets_tried.set(self.sets_tried.get() + 1);
+                if self.sets_tried.get() > MAX_SETS {
+                    return None;
+                }
+            }
+            Some(slot(Some(value)))
+        };
+        Either::Right(values.map(affordable).take_while_inclusive(Option::is_some))
+    }
+
+    fn items(&self, when: When, kind: ItemKind) -> impl Iterator<Item = Bound> {
+        let graph = if when == When::Now { self.on.graph } else { self.on.old };
+        match kind {
+            ItemKind::Node => Either::Left(graph.nodes().map(|(id, _)| Bound::Node(id))),
+            ItemKind::Edge => Either::Right(graph.edges().map(|(id, _)| Bound::Edge(id))),
+        }
+    }
+
+    fn sum(&self, summand: &Summand, items: &[Binder], scope: Scope) -> BigInt {
+        if let Some((first, rest)) = items.split_first() {
+            return self.range(first).flatten().map(|slot| self.sum(summand, rest, scope.with(&slot))).sum();
+        }
+        let labels: Vec<Slot> = summand.labels.iter().map(|var| Slot::new(&var.0, None)).collect();
+        let scope = scope.with_all(&labels);
+        if self.solve(&[Goal::new(&summand.guard, true, scope)]) != Some(true) {
+            return BigInt::ZERO;
+        }
+        self.terms(scope).integer(&summand.value).filter(BigInt::is_positive).unwrap_or_default()
+    }
+}

@@ -1,0 +1,240 @@
+//! Finds the matches of a rule, from roots and along edges where it can.
+
+use super::evaluator::{Evaluation, Evaluator, NoOracle};
+use super::scope::{Bound, Scope, Slot};
+use super::terms::Terms;
+use super::walk;
+use crate::graph::{EdgeId, Graph, List, Mark, NodeId};
+use crate::logic::{MarkTest, NodeVar};
+use crate::program::{Roots, Rule};
+
+/// The images of a rule's left nodes, left edges and variables, in the rule's order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Match {
+    pub nodes: Vec<NodeId>,
+    pub edges: Vec<EdgeId>,
+    pub values: Vec<List>,
+}
+
+/// What a match leads to, unless the rule's condition turns it down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Applies,
+    DividesByZero,
+}
+
+/// The matches at which the rule applies without error.
+pub fn matches(rule: &Rule, roots: Roots, graph: &Graph) -> Vec<Match> {
+    let mut all = Vec::new();
+    Matcher::new(rule, roots).search(graph, Start::default(), &mut |found, effect| {
+        all.extend((effect == Effect::Applies).then_some(found));
+        false
+    });
+    all
+}
+
+/// A match at which the rule divides by zero: anywhere in its condition, or on the right if the condition holds.
+pub fn zero_division(rule: &Rule, roots: Roots, graph: &Graph) -> Option<Match> {
+    let mut first = None;
+    Matcher::new(rule, roots).search(graph, Start::default(), &mut |found, effect| {
+        first = (effect == Effect::DividesByZero).then_some(found);
+        first.is_some()
+    });
+    first
+}
+
+/// Open slots for a rule's left nodes, then its left edges, then its variables.
+pub fn slots(rule: &Rule) -> Vec<Slot<'_>> {
+    let nodes = rule.left.nodes.iter().map(|node| &node.var.0);
+    let edges = rule.left.edges.iter().map(|edge| &edge.var.0);
+    nodes
+        .chain(edges)
+        .chain(rule.variables.iter().map(|var| &var.0))
+        .map(|var| Slot::new(var, None))
+        .collect()
+}
+
+/// Where a search begins.
+#[derive(Clone, Copy, Default)]
+pub struct Start {
+    /// The only node to try for the first node of the plan.
+    pub anchor: Option<NodeId>,
+    /// Turns each list of candidates round, so that other matches come first.
+    pub turn: u64,
+}
+
+/// One step of a search plan. Nodes and edges are positions in the left graph.
+#[derive(Clone, Copy)]
+enum Step {
+    Node(usize),
+    /// An edge at the matched node `from`, which is its source if `forward`.
+    Edge {
+        edge: usize,
+        from: usize,
+        to: usize,
+        forward: bool,
+    },
+}
+
+/// A rule with its search plan.
+pub struct Matcher<'a> {
+    rule: &'a Rule,
+    roots: Roots,
+    plan: Vec<Step>,
+    /// For each left node that the rule deletes, how many edge ends it has in the left graph.
+    deleted_degree: Vec<Option<usize>>,
+    slots: Vec<Slot<'a>>,
+}
+
+/// Is called on each match, and says whether the search is over.
+type Visit<'v> = &'v mut dyn FnMut(Match, Effect) -> bool;
+
+impl<'a> Matcher<'a> {
+    pub fn new(rule: &'a Rule, roots: Roots) -> Self {
+        let left = &rule.left;
+        let index = |var: &NodeVar| left.nodes.iter().take_while(|node| node.var != *var).count();
+        let ends: Vec<[usize; 2]> =
+            left.edges.iter().map(|edge| [index(&edge.source), index(&edge.target)]).collect();
+        let degree = |node| ends.iter().flatten().filter(|end| **end == node).count();
+        let rarity = |at: &usize| {
+            let node = &left.nodes[*at];
+            (node.root, node.mark != MarkTest::Is(Mark::None), degree(*at), std::cmp::Reverse(*at))
+        };
+        let mut placed = vec![false; left.nodes.len()];
+        let mut edges: Vec<usize> = (0..ends.len()).collect();
+        let mut plan = Vec::new();
+        loop {
+            let known = |edge: usize| ends[edge].iter().filter(|end| placed[**end]).count();
+            if let Some(at) =
+                (0..edges.len()).filter(|at| known(edges[*at]) > 0).max_by_key(|at| known(edges[*at]))
+            {
+                let edge = edges.remove(at);
+                let [source, target] = ends[edge];
+                let forward = placed[source];
+                let (from, to) = if forward { (source, target) } else { (target, source) };
+                placed[to] = true;
+                plan.push(Step::Edge { edge, from, to, forward });
+            } else if let Some(node) = (0..placed.len()).filter(|at| !placed[*at]).max_by_key(rarity) {
+                placed[node] = true;
+                plan.push(Step::Node(node));
+            } else {
+                break;
+            }
+        }
+        let deleted = left.nodes.iter().map(|node| rule.right.node(&node.var).is_none());
+        let deleted_degree = deleted.enumerate().map(|(at, deleted)| deleted.then(|| degree(at))).collect();
+        Matcher { rule, roots, plan, deleted_degree, slots: slots(rule) }
+    }
+
+    /// Whether a search has to try every node of the graph, for want of a root to begin at.
+    pub fn scans(&self) -> bool {
+        matches!(self.plan.first(), Some(Step::Node(node)) if !self.rule.left.nodes[*node].root)
+    }
+
+    /// Visits the matches until `visit` has had enough, and says whether it has.
+    pub fn search(&self, graph: &Graph, start: Start, visit: Visit) -> bool {
+        let terms = Terms { graph, old: graph, scope: Scope::new(&self.slots) };
+        let stopped = self.follow(&terms, &self.plan, start, visit);
+        if stopped {
+            self.slots.iter().for_each(|slot| slot.set(None));
+        }
+        stopped
+    }
+
+    fn follow(&self, terms: &Terms, plan: &[Step], start: Start, visit: Visit) -> bool {
+        let Some((step, rest)) = plan.split_first() else {
+            return self.effect(terms).is_some_and(|effect| visit(self.current(), effect));
+        };
+        let graph = terms.graph;
+        let later = Start { anchor: None, turn: start.turn.rotate_right(7) };
+        let mut go_on = || self.follow(terms, rest, later, visit);
+        let turn = |count: usize| start.turn as usize % count.max(1);
+        match *step {
+            Step::Node(node) => {
+                let mut place = |id| self.place_node(terms, node, id, &mut go_on);
+                if let Some(anchor) = start.anchor {
+                    graph.node(anchor).is_some() && place(anchor)
+                } else if self.rule.left.nodes[node].root {
+                    let turn = turn(graph.roots().take(64).count());
+                    graph.roots().skip(turn).chain(graph.roots().take(turn)).any(place)
+                } else {
+                    let first = graph.nodes().nth(turn(graph.node_count().min(64)));
+                    first.is_some_and(|(first, _)| graph.nodes_from(first).any(place))
+                }
+            }
+            Step::Edge { edge, from, to, forward } => {
+                let Some(here) = self.slots[from].node() else { return false };
+                let wanted = &self.rule.left.edges[edge];
+                let candidates = || {
+                    // A loop is listed both ways, and is one match all the same.
+                    graph.neighbours(here).filter(|&(_, host, leaves, other)| {
+                        (leaves == forward || wanted.bidirectional && other != here)
+                            && wanted.mark.admits(host.mark)
+                    })
+                };
+                let turn = if start.turn == 0 { 0 } else { turn(candidates().take(16).count()) };
+                let (nodes, edges) = (self.rule.left.nodes.len(), self.rule.left.edges.len());
+                let edge_slots = &self.slots[nodes..nodes + edges];
+                candidates().skip(turn).chain(candidates().take(turn)).any(|(id, host, _, other)| {
+                    if edge_slots.iter().any(|slot| slot.edge() == Some(id)) {
+                        return false;
+                    }
+                    edge_slots[edge].set(Some(Bound::Edge(id)));
+                    let mut label = || terms.unify(&wanted.list, &host.list, &mut go_on);
+                    let stopped = match self.slots[to].node() {
+                        Some(placed) => placed == other && label(),
+                        None => self.place_node(terms, to, other, &mut label),
+                    };
+                    edge_slots[edge].set(None);
+                    stopped
+                })
+            }
+        }
+    }
+
+    fn place_node(&self, terms: &Terms, node: usize, id: NodeId, go_on: &mut dyn FnMut() -> bool) -> bool {
+        let (wanted, host) = (&self.rule.left.nodes[node], &terms.graph[id]);
+        let root_fits = wanted.root == host.root || host.root && self.roots == Roots::Preserve;
+        // Edges match one to one, so nothing dangles exactly if the degrees agree.
+        let dangles = |degree| terms.graph.incident(id).take(degree + 1).count() != degree;
+        if !root_fits
+            || !wanted.mark.admits(host.mark)
+            || self.slots[..self.rule.left.nodes.len()].iter().any(|slot| slot.node() == Some(id))
+            || self.deleted_degree[node].is_some_and(dangles)
+        {
+            return false;
+        }
+        self.slots[node].set(Some(Bound::Node(id)));
+        let stopped = terms.unify(&wanted.list, &host.list, go_on);
+        self.slots[node].set(None);
+        stopped
+    }
+
+    fn effect(&self, terms: &Terms) -> Option<Effect> {
+        let Rule { condition, right, .. } = self.rule;
+        let mut divides = |term| terms.is_zero_division(term);
+        if walk::any_term(condition, &mut divides) {
+            return Some(Effect::DividesByZero);
+        }
+        let evaluation =
+            Evaluation::new(Evaluator { graph: terms.graph, old: terms.graph, oracle: &NoOracle });
+        if evaluation.truth(condition, terms.scope) != Some(true) {
+            return None;
+        }
+        let mut lists =
+            right.nodes.iter().map(|node| &node.list).chain(right.edges.iter().map(|edge| &edge.list));
+        Some(if lists.any(|list| walk::any_subterm(list, &mut divides)) {
+            Effect::DividesByZero
+        } else {
+            Effect::Applies
+        })
+    }
+
+    fn current(&self) -> Match {
+        Match {
+            nodes: self.slots.iter().filter_map(Slot::node).collect(),
+            edges: self.slots.iter().filter_map(Slot::edge).collect(),
+            values: self.slots.iter().filter_map(Slot::list).collect(),
+        }
+    }
+}

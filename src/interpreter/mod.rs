@@ -1,0 +1,31 @@
+//! Runs programs and evaluates formulas on concrete graphs. It shares no logic with the calculus or the solver
+//! encoding, so that each tests the other.
+
+mod bad_run;
+mod control;
+mod culprits;
+mod evaluator;
+mod explore;
+mod goal;
+mod matching;
+mod pattern;
+mod residual;
+mod results;
+mod rewrite;
+mod run;
+mod scope;
+mod solve;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod trail;
+pub mod walk;
+
+pub use bad_run::{BadRun, Violation, find_bad_run};
+pub use culprits::{Broken, Culprits};
+pub use evaluator::{Evaluator, NoOracle, Oracle};
+pub use matching::{Match, matches, zero_division};
+pub use results::{Results, all_results};
+pub use rewrite::apply;
+pub use run::{Ending, Event, run};
+pub use trail::Application;

@@ -1,0 +1,43 @@
+//! Everything that a program can do on one graph.
+
+use super::explore::{Explorer, Limits, Sight, Strategy};
+use crate::graph::{Classes, Graph};
+use crate::program::Program;
+
+/// How much larger than the input a graph may get, for each state of the bound and at most.
+const GROWTH: (usize, usize) = (2, 1 << 17);
+/// The sizes of all graphs together, for each state of the bound and at most. The latter is about a gigabyte.
+const TOTAL_SIZE: (usize, usize) = (500, 10_000_000);
+
+#[derive(Clone, Debug, Default)]
+pub struct Results {
+    /// No two are isomorphic.
+    pub graphs: Vec<Graph>,
+    pub fails: bool,
+    pub divides_by_zero: bool,
+    /// Some run comes back to a state that it was in.
+    pub diverges: bool,
+    /// Some runs were not followed to their end, so there may be more to find.
+    pub bound_reached: bool,
+}
+
+/// Follows all runs through at most `bound` different states, and fewer if their graphs are large.
+pub fn all_results(program: &Program, input: &Graph, bound: usize) -> Results {
+    let scaled = |(factor, most): (usize, usize)| bound.saturating_mul(factor).min(most);
+    let limits =
+        Limits { states: bound, graph_size: input.size() + scaled(GROWTH), total_size: scaled(TOTAL_SIZE) };
+    let (mut results, mut classes) = (Results::default(), Classes::default());
+    let complete =
+        Explorer::new(program, input, false, Strategy::Deep, limits).explore(&mut |sight, place, _| {
+            let graph = &place.snapshot.graph;
+            match sight {
+                Sight::Result => results.graphs.extend(classes.insert(graph).1.then(|| graph.clone())),
+                Sight::Fails(_) => results.fails = true,
+                Sight::DividesByZero(..) => results.divides_by_zero = true,
+                Sight::Diverges(..) => results.diverges = true,
+                Sight::Assert(_) => {}
+            }
+            false
+        });
+    Results { bound_reached: !complete, ..results }
+}

@@ -1,0 +1,169 @@
+//! One run of a program, on one graph that is changed in place.
+
+use super::control::{Control, Stop, Store};
+use super::matching::{Effect, Match, Matcher, Start};
+use super::rewrite::{Change, rewrite, undo};
+use crate::graph::{Graph, NodeId};
+use crate::program::{LoopId, Program, RuleId};
+use crate::source::Span;
+
+/// Up to this many nodes, a match is looked for at a random place; beyond, near the latest changes.
+const SMALL: usize = 64;
+/// The range in which the limit on steps also limits how much larger than the input a list may get.
+const LIST_GROWTH: (usize, usize) = (1 << 12, 1 << 20);
+
+/// How a run ends.
+#[derive(Clone, Debug)]
+pub enum Ending {
+    Graph(Graph),
+    /// The command at this place fails, and with it the program.
+    Fail(Span),
+    DividesByZero(RuleId),
+    /// The run took too many steps, or a list grew too large.
+    LimitReached,
+}
+
+/// What an observer sees of a run, including the parts that are taken back later.
+#[derive(Clone, Copy, Debug)]
+pub enum Event<'a> {
+    /// A round is about to start. Activations number all entries into loops, and rounds count from 0.
+    LoopHead { id: LoopId, activation: usize, round: usize, graph: &'a Graph },
+    /// A rule has given this graph.
+    Applied { rule: RuleId, at: &'a Match, graph: &'a Graph },
+}
+
+/// Runs the program, with choices made by `seed`, for at most `limit` rule calls and loop rounds.
+pub fn run(
+    program: &Program,
+    graph: Graph,
+    seed: u64,
+    limit: usize,
+    observer: &mut dyn FnMut(Event),
+) -> Ending {
+    let max_list = graph.size() + limit.clamp(LIST_GROWTH.0, LIST_GROWTH.1);
+    let roots = program.dialect.roots;
+    let mut finder = Finder {
+        matchers: program.rules.iter().map(|rule| Matcher::new(rule, roots)).collect(),
+        rng: fastrand::Rng::with_seed(seed),
+        recent: Vec::new(),
+        cursor: None,
+    };
+    let mut host = Journalled { graph, journal: Vec::new(), forgotten: 0 };
+    let mut control = Control::new(&program.main);
+    let mut steps = 0;
+    loop {
+        let stop = control.advance(&mut host);
+        steps += usize::from(matches!(stop, Stop::Call(_) | Stop::Head { .. }));
+        match stop {
+            _ if steps > limit => return Ending::LimitReached,
+            Stop::Done => return Ending::Graph(host.graph),
+            Stop::Failed(span) => return Ending::Fail(span),
+            Stop::Assert(_) => {}
+            Stop::Choice(sides) => control.choose(sides[finder.rng.usize(..2)]),
+            Stop::Head { id, activation, round } => {
+                host.forget_before(control.position().find_map(|(_, saved)| saved.copied()));
+                observer(Event::LoopHead { id, activation, round, graph: &host.graph });
+            }
+            Stop::Call(rules) => match finder.find(rules, &host.graph) {
+                None => control.fail(),
+                Some((rule, _, Effect::DividesByZero)) => return Ending::DividesByZero(rule),
+                Some((_, at, _)) if at.values.iter().any(|list| list.size() > max_list) => {
+                    return Ending::LimitReached;
+                }
+                Some((rule, at, Effect::Applies)) => {
+                    let before = host.journal.len();
+                    rewrite(&program[rule], roots, &at, &mut host.graph, &mut host.journal);
+                    finder.note(&host.journal[before..], &host.graph);
+                    observer(Event::Applied { rule, at: &at, graph: &host.graph });
+                }
+            },
+        }
+    }
+}
+
+/// A graph whose saved states are positions in the list of its changes.
+struct Journalled {
+    graph: Graph,
+    journal: Vec<Change>,
+    /// How many changes have been dropped from the front of the journal.
+    forgotten: usize,
+}
+
+impl Journalled {
+    fn forget_before(&mut self, oldest_saved: Option<usize>) {
+        if oldest_saved == Some(self.save()) {
+            self.forgotten += self.journal.len();
+            self.journal.clear();
+        }
+    }
+}
+
+impl Store for Journalled {
+    type Saved = usize;
+
+    fn save(&mut self) -> usize {
+        self.forgotten + self.journal.len()
+    }
+
+    fn restore(&mut self, saved: usize) {
+        for change in self.journal.drain(saved - self.forgotten..).rev() {
+            undo(change, &mut self.graph);
+        }
+    }
+}
+
+/// Picks matches. A step mostly enables the next one nearby, so looking there first keeps a run linear.
+struct Finder<'p> {
+    matchers: Vec<Matcher<'p>>,
+    rng: fastrand::Rng,
+    /// Changed nodes at which no call has failed since, latest last.
+    recent: Vec<NodeId>,
+    /// Where the last scan of the whole graph ended.
+    cursor: Option<NodeId>,
+}
+
+impl Finder<'_> {
+    fn note(&mut self, changes: &[Change], graph: &Graph) {
+        if self.recent.len() > 4 * graph.node_count() {
+            self.recent.drain(..self.recent.len() / 2);
+        }
+        for change in changes {
+            if let Change::Node(id, _) = change {
+                self.recent.push(*id);
+            }
+        }
+    }
+
+    fn find(&mut self, rules: &[RuleId], graph: &Graph) -> Option<(RuleId, Match, Effect)> {
+        let mut rules = rules.to_vec();
+        self.rng.shuffle(&mut rules);
+        let turn = self.rng.u64(..);
+        let first = |rules: &[RuleId], anchor| {
+            let mut found = None;
+            rules.iter().any(|&rule| {
+                self.matchers[rule.0].search(graph, Start { anchor, turn }, &mut |at, effect| {
+                    found = Some((rule, at, effect));
+                    true
+                })
+            });
+            found
+        };
+        let (scanning, direct): (Vec<RuleId>, Vec<RuleId>) =
+            rules.iter().partition(|rule| graph.node_count() > SMALL && self.matchers[rule.0].scans());
+        let found = first(&direct, None);
+        if found.is_some() || scanning.is_empty() {
+            return found;
+        }
+        while let Some(&node) = self.recent.last() {
+            if let Some(found) = first(&scanning, Some(node)) {
+                return Some(found);
+            }
+            self.recent.pop();
+        }
+        let start = self.cursor.unwrap_or_else(|| NodeId(self.rng.u32(..graph.node_count() as u32)));
+        graph.nodes_from(start).find_map(|node| {
+            self.cursor = Some(node);
+            first(&scanning, Some(node))
+        })
+    }
+}

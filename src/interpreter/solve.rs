@@ -1,0 +1,110 @@
+//! Label quantifiers: finds values for open variables by matching, and leaves the rest to the oracle.
+
+use super::evaluator::{Evaluation, any};
+use super::goal::{Goal, Shape};
+use super::scope::Slot;
+use super::walk;
+use crate::graph::List;
+use crate::logic::{Atom, Binder, Formula, Label};
+
+/// Splitting cases that match nothing multiplies the questions to the oracle, so it stops after this many.
+const MAX_QUESTIONS: usize = 16;
+
+impl Evaluation<'_> {
+    /// Whether the open variables have values that meet all goals. If so, those that were matched keep them.
+    pub fn solve(&self, goals: &[Goal]) -> Option<bool> {
+        self.solve_since(goals, self.questions_asked.get())
+    }
+
+    /// Whether a goal with no open variable is met.
+    fn is_met(&self, goal: &Goal) -> Option<bool> {
+        self.truth(goal.formula, goal.scope).map(|value| value == goal.wanted)
+    }
+
+    fn solve_since(&self, goals: &[Goal], asked: usize) -> Option<bool> {
+        let mut pending: Vec<Goal> = goals.iter().rev().copied().collect();
+        let (mut open, mut doubt) = (Vec::new(), false);
+        while let Some(goal) = pending.pop() {
+            if goal.is_fixed() {
+                match self.is_met(&goal) {
+                    Some(true) => {}
+                    Some(false) => return Some(false),
+                    None => doubt = true,
+                }
+                continue;
+            }
+            match goal.shape() {
+                Shape::All(parts) => pending.extend(parts.into_iter().rev()),
+                Shape::Any(parts) if parts.iter().any(|p| p.is_fixed() && self.is_met(p) == Some(true)) => {}
+                _ => open.push(goal),
+            }
+        }
+        let solved = if open.is_empty() { Some(true) } else { self.split(open, asked) };
+        solved.filter(|solved| !(*solved && doubt))
+    }
+
+    /// Takes one step toward values, on goals that all have open variables.
+    fn split(&self, mut goals: Vec<Goal>, asked: usize) -> Option<bool> {
+        if let Some((goal, (pattern, lists))) =
+            goals.iter().find_map(|goal| Some((goal, self.equation(goal)?)))
+        {
+            // The equation stays among the goals, since matching skips what it cannot solve.
+            let mut result = Some(false);
+            let mut found = || {
+                result = any([result, self.solve_since(&goals, asked)]);
+                result == Some(true)
+            };
+            let terms = self.terms(goal.scope);
+            let solved = lists.iter().any(|list| terms.unify(pattern, list, &mut found));
+            return if solved { Some(true) } else { result };
+        }
+        let rank = |goal: &Goal| match goal.shape() {
+            Shape::Some(Binder::Label(_), _) => Some(0),
+            _ if self.questions_asked.get() - asked >= MAX_QUESTIONS || !has_equation(goal.formula) => None,
+            Shape::Some(..) => Some(1),
+            Shape::Any(_) | Shape::Cases(_) => Some(2),
+            Shape::Every(Binder::Node(..) | Binder::Edge(..), _) => Some(3),
+            _ => None,
+        };
+        let Some((_, at)) = goals.iter().enumerate().filter_map(|(at, goal)| Some((rank(goal)?, at))).min()
+        else {
+            return self.ask(&goals);
+        };
+        let chosen = goals.remove(at);
+        let with = |more: &[Goal]| self.solve_since(&[more, &goals].concat(), asked);
+        match chosen.shape() {
+            Shape::Some(binder, body) => any(self.range(binder).map(|slot| with(&[body.with(&slot?)]))),
+            Shape::Any(parts) => any(parts.into_iter().map(|part| with(&[part]))),
+            Shape::Cases(cases) => any(cases.iter().map(|case| with(case))),
+            Shape::Every(binder, body) => {
+                let slots: Vec<Slot> = self.range(binder).collect::<Option<_>>()?;
+                with(&slots.iter().map(|slot| body.with(slot)).collect::<Vec<_>>())
+            }
+            Shape::Literal | Shape::All(_) => unreachable!("neither has a rank"),
+        }
+    }
+
+    /// A pattern that gives an open variable its value, and the lists of which it must equal one.
+    fn equation<'g>(&self, goal: &Goal<'g>) -> Option<(&'g Label, Vec<List>)> {
+        let terms = self.terms(goal.scope);
+        match goal.formula {
+            Formula::Atom(Atom::Equal(a, b)) if goal.wanted => {
+                let (pattern, known) = if goal.scope.fixes_term(a) { (b, a) } else { (a, b) };
+                let usable = goal.scope.fixes_term(known) && terms.binds(pattern);
+                usable.then(|| (pattern, terms.list(known).into_iter().collect()))
+            }
+            Formula::Atom(atom @ Atom::Edge { list: Some(pattern), .. })
+                if goal.wanted && terms.binds(pattern) =>
+            {
+                Some((pattern, terms.edge_lists(atom).into_iter().cloned().collect()))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn has_equation(formula: &Formula) -> bool {
+    walk::any_formula(formula, &mut |part| {
+        matches!(part, Formula::Atom(Atom::Equal(..) | Atom::Edge { list: Some(_), .. }))
+    })
+}
