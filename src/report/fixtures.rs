@@ -68,3 +68,40 @@ pub fn unproved() -> Report {
     };
     report(Outcome { weakness: Some(weakness), ..Outcome::new(Verdict::Unproved) })
 }
+
+/// A proof whose root has one staged implication and so many premises.
+pub fn proved(premises: usize) -> Report {
+    let leaf = Inference {
+        rule: "ruleapp".into(),
+        pre: "pre".into(),
+        command: "count".into(),
+        post: "post".into(),
+        beyond_syn: None,
+        premises: Vec::new(),
+        implications: Vec::new(),
+        breaks: None,
+    };
+    let root = Inference {
+        rule: "ruleset".into(),
+        beyond_syn: Some("a reason".into()),
+        premises: vec![leaf.clone(); premises],
+        implications: vec![Implication {
+            premise: "pre".into(),
+            conclusion: "post".into(),
+            obligations: vec![0],
+        }],
+        ..leaf
+    };
+    let obligation = Obligation {
+        kind: ObligationKind::Postcondition,
+        status: Status::Valid,
+        encoding: Encoding::Staged,
+        span: falsehood().clause,
+        conjunct: None,
+        moment: "at the end".into(),
+        script: None,
+    };
+    let proof =
+        Some(Proof { root, definitions: vec![Definition { name: "pre".into(), text: "true".into() }] });
+    report(Outcome { proof, obligations: vec![obligation], ..Outcome::new(Verdict::Verified) })
+}

@@ -1,9 +1,13 @@
 //! One result, rendered as text, JSON, LaTeX, DOT, SVG and HTML.
 
 mod explanation;
+pub mod files;
 #[cfg(test)]
 mod fixtures;
+pub mod html;
 pub mod json;
+mod picture;
+pub mod proof;
 mod snippet;
 mod story;
 pub mod text;

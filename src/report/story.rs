@@ -33,7 +33,7 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    fn new(role: Role, title: &str, graph: &'a Graph) -> Self {
+    pub fn new(role: Role, title: &str, graph: &'a Graph) -> Self {
         Frame { role, title: title.into(), caption: String::new(), graph, nodes: &[], edges: &[], skipped: 0 }
     }
 

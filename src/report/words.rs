@@ -103,15 +103,33 @@ pub fn place(sources: &Sources, span: Span) -> String {
 
 /// The text of a span on one line, without its comments or, in a clause, the `//@` of each line.
 pub fn quote(sources: &Sources, span: Span) -> String {
-    let start = sources.get(span.source).text[..span.start].rsplit('\n').next().unwrap_or_default();
-    let in_clause = start.contains("//@");
+    let in_clause = is_in_annotation(sources, span);
     let lines = sources.text(span).lines().map(|line| {
         let line = if in_clause { line.trim_start().trim_start_matches("//@") } else { line };
-        let in_code = |at: &usize| line[..*at].matches('"').count().is_multiple_of(2);
-        let comment = line.match_indices("//").map(|(at, _)| at).find(in_code);
-        line[..comment.unwrap_or(line.len())].trim()
+        line[..comment_start(line)].trim()
     });
     lines.filter(|line| !line.is_empty()).join(" ")
+}
+
+/// Whether a span starts in a `//@` comment or in a formula from the command line.
+pub fn is_in_annotation(sources: &Sources, span: Span) -> bool {
+    let before = sources.get(span.source).text[..span.start].rsplit('\n').next().unwrap_or_default();
+    span.source != SourceId::FILE || before[comment_start(before)..].starts_with("//@")
+}
+
+/// Where a line's comment starts, or else its length.
+pub fn comment_start(line: &str) -> usize {
+    let mut in_string = false;
+    let start = line.char_indices().find(|&(at, c)| {
+        in_string ^= c == '"';
+        !in_string && line[at..].starts_with("//")
+    });
+    start.map_or(line.len(), |(at, _)| at)
+}
+
+/// Text for HTML or SVG, in an element or an attribute.
+pub fn markup(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// At most `limit` characters, the last of them an ellipsis if some are left out.

@@ -1,0 +1,39 @@
+// Without this script the page still shows everything, with a trace's frames one below the other.
+"use strict";
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+for (const controls of all(".controls")) controls.hidden = false;
+
+for (const player of all(".player")) {
+  const figures = all("figure", player);
+  const slider = player.querySelector("input");
+  const buttons = all("[data-move]", player);
+  const show = (index) => {
+    slider.value = index;
+    figures.forEach((figure, at) => (figure.hidden = at !== slider.valueAsNumber));
+    for (const button of buttons) button.disabled = !figures[slider.valueAsNumber + Number(button.dataset.move)];
+  };
+  slider.oninput = () => show(slider.valueAsNumber);
+  for (const button of buttons) button.onclick = () => show(slider.valueAsNumber + Number(button.dataset.move));
+  show(0);
+}
+
+document.onkeydown = (event) => {
+  const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (!move || event.altKey || event.metaKey || event.target.matches("input")) return;
+  document.querySelector(`:is(.single, :target) [data-move="${move}"]`)?.click();
+};
+
+for (const button of all("[data-fold]")) {
+  button.onclick = () => {
+    for (const step of all(".tree details", button.closest(".proof"))) step.open = button.dataset.fold === "open";
+  };
+}
+
+for (const filter of all("[data-show]")) {
+  filter.onclick = () => {
+    const on = filter.ariaPressed !== "true";
+    for (const other of all("[data-show]")) other.ariaPressed = String(on && other === filter);
+    for (const row of all("[data-verdict]")) row.hidden = on && row.dataset.verdict !== filter.dataset.show;
+  };
+}
