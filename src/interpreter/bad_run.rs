@@ -5,9 +5,9 @@ use super::evaluator::{Evaluator, Oracle};
 use super::explore::{Explorer, Limits, Sight, Strategy};
 use super::matching::Match;
 use super::trail::Application;
-use super::walk::reads_old;
+use super::walk;
 use crate::graph::Graph;
-use crate::program::{CommandKind, LoopId, Program, RuleId};
+use crate::program::{LoopId, Program, RuleId};
 use crate::source::Span;
 
 /// How much larger than the input a graph may get, besides one for every eight states of the budget.
@@ -49,12 +49,9 @@ pub fn find_bad_run(
     oracle: &dyn Oracle,
 ) -> Option<BadRun> {
     let specification = &program.specification;
-    let asserted = program.main.walk().filter_map(|command| match &command.kind {
-        CommandKind::Assert(clause, _) => Some(&**clause),
-        _ => None,
-    });
+    let asserted = walk::assertions(program);
     let mut conjuncts = specification.ensures.iter().chain(asserted).flat_map(|clause| &clause.conjuncts);
-    let pinned = conjuncts.any(|conjunct| reads_old(&conjunct.formula));
+    let pinned = conjuncts.any(|conjunct| walk::reads_old(&conjunct.formula));
 
     let mut bad = None;
     let near = budget / 3 + 8 * hints.len();

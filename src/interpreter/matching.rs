@@ -5,7 +5,7 @@ use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use super::walk;
 use crate::graph::{EdgeId, Graph, List, Mark, NodeId};
-use crate::logic::{MarkTest, NodeVar};
+use crate::logic::MarkTest;
 use crate::program::{Roots, Rule};
 
 /// The images of a rule's left nodes, left edges and variables, in the rule's order.
@@ -92,7 +92,7 @@ type Visit<'v> = &'v mut dyn FnMut(Match, Effect) -> bool;
 impl<'a> Matcher<'a> {
     pub fn new(rule: &'a Rule, roots: Roots) -> Self {
         let left = &rule.left;
-        let index = |var: &NodeVar| left.nodes.iter().take_while(|node| node.var != *var).count();
+        let index = |var| walk::position(left, var);
         let ends: Vec<[usize; 2]> =
             left.edges.iter().map(|edge| [index(&edge.source), index(&edge.target)]).collect();
         let degree = |node| ends.iter().flatten().filter(|end| **end == node).count();

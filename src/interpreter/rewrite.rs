@@ -3,8 +3,9 @@
 use super::matching::{Match, slots};
 use super::scope::{Bound, Scope};
 use super::terms::Terms;
+use super::walk;
 use crate::graph::{Edge, EdgeId, Graph, Mark, Node, NodeId};
-use crate::logic::{MarkTest, NodeVar};
+use crate::logic::MarkTest;
 use crate::program::{Roots, Rule};
 
 /// What an item was before a step; `None` if the step created it.
@@ -68,7 +69,7 @@ pub fn rewrite(rule: &Rule, roots: Roots, at: &Match, graph: &mut Graph, journal
         };
         placed.push(id);
     }
-    let end = |var: &NodeVar| placed[rule.right.nodes.iter().take_while(|node| node.var != *var).count()];
+    let end = |var| placed[walk::position(&rule.right, var)];
     for (edge, list) in rule.right.edges.iter().zip(edge_lists) {
         match scope.slot(&edge.var.0).and_then(|slot| slot.edge()) {
             Some(id) => {

@@ -1,6 +1,20 @@
-//! Visits the parts of formulas and terms.
+//! Visits the parts of programs, formulas and terms.
 
-use crate::logic::{Atom, Binder, Formula, Item, Label, Node, When};
+use crate::logic::{Atom, Binder, Formula, Item, Label, Node, NodeVar, When};
+use crate::program::{Clause, CommandKind, Program, RuleGraph};
+
+/// The place of a node in the rule graph that has it.
+pub fn position(side: &RuleGraph, var: &NodeVar) -> usize {
+    side.nodes.iter().take_while(|node| node.var != *var).count()
+}
+
+/// The `assert` clauses that `Main` can reach.
+pub fn assertions(program: &Program) -> impl Iterator<Item = &Clause> {
+    program.main.walk().filter_map(|command| match &command.kind {
+        CommandKind::Assert(clause, _) => Some(&**clause),
+        _ => None,
+    })
+}
 
 /// Whether `test` holds of the formula or of one inside it.
 pub fn any_formula<'a>(formula: &'a Formula, test: &mut impl FnMut(&'a Formula) -> bool) -> bool {

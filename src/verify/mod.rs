@@ -4,6 +4,9 @@ mod options;
 mod outcome;
 mod proof;
 mod replay;
+mod samples;
+mod shrink;
+mod vocabulary;
 
 pub use options::{EncodingChoice, Options};
 pub use outcome::*;
