@@ -10,4 +10,5 @@ mod logic;
 mod program;
 mod report;
 mod source;
+mod syntax;
 mod verify;

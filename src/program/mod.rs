@@ -1,12 +1,15 @@
 //! Checked programs: rules and commands with names resolved and annotations attached.
 
+mod check;
 mod command;
+mod load;
 mod rule;
 mod specification;
 
 use crate::graph::Mark;
 use crate::logic::ItemKind;
 pub use command::{Command, CommandKind, LoopId, RuleId};
+pub use load::{Loaded, MAX_FILE_BYTES, Overrides, load, load_formula, load_host};
 pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
 use serde::{Deserialize, Serialize};
 pub use specification::{Clause, Conjunct, Decreases, Loop, Property, Specification};
@@ -51,6 +54,19 @@ pub struct Program {
     pub main: Command,
     pub specification: Specification,
     pub dialect: Dialect,
+}
+
+impl Program {
+    /// Whether the annotations state anything to prove.
+    pub fn is_specified(&self) -> bool {
+        let Specification { requires, ensures, succeeds, terminates, .. } = &self.specification;
+        !requires.is_empty()
+            || !ensures.is_empty()
+            || succeeds.is_some()
+            || terminates.is_some()
+            || self.loops.iter().any(|each| !each.invariants.is_empty() || each.decreases.is_some())
+            || self.main.walk().any(|command| matches!(command.kind, CommandKind::Assert(..)))
+    }
 }
 
 impl std::ops::Index<RuleId> for Program {

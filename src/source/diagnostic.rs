@@ -1,6 +1,6 @@
 //! Errors and warnings about the input, as data.
 
-use super::Span;
+use super::{Span, nearest};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,7 +33,64 @@ impl Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
+    /// A warning about text that gpprove reads and the reference compiler does not.
+    pub fn lenient(span: Span, what: &str) -> Self {
+        Self::warning(span, format!("the York compiler rejects {what}"))
+    }
+
+    /// Names the candidate that `written` is probably a misspelling of, if there is one.
+    pub fn suggesting<'a>(self, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(written, candidates) {
+            Some(name) => self.with_help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+}
+
+/// The most errors, and the most warnings, that are kept about one file.
+const MAX_REPORTED: usize = 50;
+
+/// Gathers diagnostics, each once.
+#[derive(Debug, Default)]
+pub struct Diagnostics {
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        let kept = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
+        if kept.len() < MAX_REPORTED && !kept.contains(&diagnostic) {
+            kept.push(diagnostic);
+        }
+    }
+
+    pub fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.push(Diagnostic::error(span, message));
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Whether further errors would be dropped, so that there is no use in looking for them.
+    pub fn is_full(&self) -> bool {
+        self.has_enough(Severity::Error)
+    }
+
+    pub fn has_enough(&self, severity: Severity) -> bool {
+        let kept = if severity == Severity::Error { &self.errors } else { &self.warnings };
+        kept.len() == MAX_REPORTED
+    }
+
+    /// All that was gathered, in the order of the text.
+    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
+        self.errors.append(&mut self.warnings);
+        self.errors.sort_by_key(|diagnostic| (diagnostic.span.source, diagnostic.span.start));
+        self.errors
     }
 }

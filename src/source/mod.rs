@@ -1,9 +1,13 @@
 //! The texts that a user gave, places in them, and messages about those places.
 
+mod decode;
 mod diagnostic;
+mod spelling;
 
-pub use diagnostic::{Diagnostic, Severity};
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 use serde::{Deserialize, Serialize};
+pub use spelling::nearest;
 
 /// Names one text in [`Sources`]: the file, or a formula from the command line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -20,6 +24,18 @@ pub struct Span {
     pub source: SourceId,
     pub start: usize,
     pub end: usize,
+}
+
+impl Span {
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    /// Whether `inner` lies within this span.
+    pub fn contains(self, inner: Span) -> bool {
+        self.source == inner.source && self.start <= inner.start && inner.end <= self.end
+    }
 }
 
 /// A line and a column in characters, both counted from 1.

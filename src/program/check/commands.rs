@@ -1,0 +1,221 @@
+//! Links commands to their rules and procedures, and checks `break`, recursion and size.
+
+use super::MAX_DEPTH;
+use super::attach::Attached;
+use super::context::{Context, all};
+use super::scope::Declarations;
+use crate::program::{Command, CommandKind, LoopId, RuleId};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::{self, Branching, CommandKind as Written, Name};
+use std::sync::Arc;
+
+/// The most commands and rule calls in a program once its procedures are expanded.
+const MAX_COMMANDS: usize = 100_000;
+
+/// What is known of a command with its procedures expanded.
+#[derive(Clone, Copy, Default)]
+struct Shape {
+    size: usize,
+    depth: usize,
+    /// A `break` with no loop around it so far, or the call that leads to one.
+    loose_break: Option<Span>,
+}
+
+#[derive(Clone)]
+enum State {
+    Unvisited,
+    /// Its body is being linked, so a call of it is recursion.
+    Open,
+    Done(Option<(Arc<Command>, Shape)>),
+}
+
+struct Linker<'l, 'a> {
+    declarations: &'l Declarations<'a>,
+    attached: &'l Attached,
+    states: Vec<State>,
+    /// The procedure whose body is being linked.
+    caller: Option<usize>,
+    /// Whether a run can get to that body.
+    reached: bool,
+    /// How many commands are open around the one at hand.
+    level: usize,
+    context: &'l mut Context,
+}
+
+/// The body of `Main`, or `command` in its place. Every procedure is checked, called or not.
+pub fn main(
+    declarations: &Declarations,
+    command: Option<&syntax::Command>,
+    attached: &Attached,
+    context: &mut Context,
+) -> Option<Command> {
+    let states = vec![State::Unvisited; declarations.procedures.len()];
+    let caller = declarations.main();
+    let mut linker = Linker { declarations, attached, states, caller, reached: true, level: 0, context };
+    let main = match (command, caller) {
+        (Some(command), _) => linker.command(command),
+        (None, Some(main)) => linker.body(main).map(|(body, shape)| (Command::clone(&body), shape)),
+        (None, None) if !declarations.is_complete() => None,
+        (None, None) => linker.no_main(),
+    };
+    if command.is_none() && main.is_some() {
+        for &(keyword, owner) in &attached.owners {
+            if matches!(linker.states[owner], State::Unvisited) {
+                let name = declarations.procedures[owner].syntax.name.text;
+                linker
+                    .context
+                    .warn(keyword, format!("this clause is not checked, since `{name}` is never called"));
+            }
+        }
+    }
+    linker.reached = false;
+    for index in 0..declarations.procedures.len() {
+        linker.body(index);
+    }
+    match main? {
+        (_, Shape { loose_break: Some(span), .. }) => {
+            context.fail(span, "`break` is reached here outside any loop")
+        }
+        (main, _) => Some(main),
+    }
+}
+
+impl Shape {
+    fn include(&mut self, part: Shape) {
+        self.size += part.size;
+        self.depth = self.depth.max(part.depth);
+        self.loose_break = self.loose_break.or(part.loose_break);
+    }
+}
+
+impl Linker<'_, '_> {
+    fn no_main<T>(&mut self) -> Option<T> {
+        let error = Diagnostic::error(Span::default(), "the program has no `Main`");
+        self.context.report(error.with_help("a program needs one declaration `Main = commands`"))
+    }
+
+    fn body(&mut self, index: usize) -> Option<(Arc<Command>, Shape)> {
+        if let State::Done(result) = &self.states[index] {
+            return result.clone();
+        }
+        self.states[index] = State::Open;
+        let caller = self.caller.replace(index);
+        let body = self.command(&self.declarations.procedures[index].syntax.body);
+        self.caller = caller;
+        let result = body.map(|(body, shape)| (Arc::new(body), shape));
+        self.states[index] = State::Done(result.clone());
+        result
+    }
+
+    fn command(&mut self, written: &syntax::Command) -> Option<(Command, Shape)> {
+        let span = written.span;
+        if self.level > MAX_DEPTH {
+            return self.too_deep(span);
+        }
+        let mut shape = Shape::default();
+        self.level += 1;
+        let kind = self.kind(written, &mut shape);
+        self.level -= 1;
+        let assertions = self.attached.assertions.get(&span).map_or(&[][..], Vec::as_slice);
+        shape.size += 1 + assertions.len();
+        shape.depth += 1 + assertions.len();
+        let command = Command { kind: kind?, span };
+        if shape.depth > MAX_DEPTH {
+            return self.too_deep(span);
+        }
+        if shape.size > MAX_COMMANDS {
+            let message = format!("this expands to more than {MAX_COMMANDS} commands, which is the limit");
+            return self.context.fail(span, message);
+        }
+        let wrap =
+            |inner, clause| Command { kind: CommandKind::Assert(Arc::clone(clause), Box::new(inner)), span };
+        Some((assertions.iter().rfold(command, wrap), shape))
+    }
+
+    fn too_deep<T>(&mut self, span: Span) -> Option<T> {
+        let message =
+            format!("commands and calls are nested more than {MAX_DEPTH} deep here, which is the limit");
+        self.context.fail(span, message)
+    }
+
+    /// Links a part of the command whose shape is `whole`.
+    fn part(&mut self, written: &syntax::Command, whole: &mut Shape) -> Option<Command> {
+        let (command, shape) = self.command(written)?;
+        whole.include(shape);
+        Some(command)
+    }
+
+    fn kind(&mut self, written: &syntax::Command, shape: &mut Shape) -> Option<CommandKind> {
+        Some(match &written.kind {
+            Written::Rules(names) => {
+                shape.size += names.len().saturating_sub(1);
+                let rules = names
+                    .iter()
+                    .map(|name| self.declarations.resolve(*name, self.caller, self.reached, self.context));
+                CommandKind::Call(all(rules)?.into_iter().map(RuleId).collect())
+            }
+            Written::Procedure(name) => self.call(*name, shape)?,
+            Written::Sequence(parts) => {
+                CommandKind::Sequence(all(parts.iter().map(|part| self.part(part, shape)))?)
+            }
+            Written::Or(parts) => {
+                let parts = all(parts.iter().map(|part| self.part(part, shape)))?;
+                shape.depth += parts.len().ilog2() as usize;
+                choice(parts).kind
+            }
+            Written::If(branching) => {
+                let [condition, then, otherwise] = self.branching(branching, written.span, shape)?;
+                CommandKind::If { condition, then, otherwise }
+            }
+            Written::Try(branching) => {
+                let [condition, then, otherwise] = self.branching(branching, written.span, shape)?;
+                CommandKind::Try { condition, then, otherwise }
+            }
+            Written::Loop(body) => {
+                let body = self.part(body, shape)?;
+                shape.loose_break = None;
+                let id = self.attached.loops.get_index_of(&written.span).expect("every loop is listed");
+                CommandKind::Loop(LoopId(id), Box::new(body))
+            }
+            Written::Skip => CommandKind::Skip,
+            Written::Fail => CommandKind::Fail,
+            Written::Break => {
+                shape.loose_break = Some(written.span);
+                CommandKind::Break
+            }
+        })
+    }
+
+    fn call(&mut self, name: Name, shape: &mut Shape) -> Option<CommandKind> {
+        let index = self.declarations.resolve(name, self.caller, self.reached, self.context)?;
+        if matches!(self.states[index], State::Open) {
+            let error = Diagnostic::error(name.span, format!("this call makes `{}` recursive", name.text));
+            return self.context.report(error.with_help("GP 2 has no recursion; use a loop"));
+        }
+        let (body, inner) = self.body(index)?;
+        shape.include(Shape { loose_break: inner.loose_break.and(Some(name.span)), ..inner });
+        Some(CommandKind::Procedure(name.text.into(), body))
+    }
+
+    fn branching(&mut self, written: &Branching, span: Span, shape: &mut Shape) -> Option<[Box<Command>; 3]> {
+        let condition = self.part(&written.condition, shape);
+        if let Some(at) = shape.loose_break.take() {
+            self.context.diagnostics.error(at, "`break` in a condition needs a loop inside that condition");
+        }
+        let [then, otherwise] = [&written.then, &written.otherwise].map(|branch| match branch {
+            Some(branch) => self.part(branch, shape),
+            None => Some(Command { kind: CommandKind::Skip, span }),
+        });
+        Some([condition?, then?, otherwise?].map(Box::new))
+    }
+}
+
+/// `a or b or c`, as a balanced tree.
+fn choice(mut parts: Vec<Command>) -> Command {
+    if parts.len() == 1 {
+        return parts.remove(0);
+    }
+    let right = choice(parts.split_off(parts.len() / 2));
+    let left = choice(parts);
+    Command { span: left.span.to(right.span), kind: CommandKind::Or(Box::new(left), Box::new(right)) }
+}

@@ -1,0 +1,60 @@
+//! What the checks find out on their way.
+
+use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::syntax::{MAX_NESTING, Name};
+use indexmap::IndexMap;
+
+#[derive(Default)]
+pub struct Context {
+    pub diagnostics: Diagnostics,
+    /// Each use of a name, and its declaration.
+    pub links: Vec<(Span, Span)>,
+    pub grey_edges: bool,
+}
+
+impl Context {
+    pub fn report<T>(&mut self, error: Diagnostic) -> Option<T> {
+        self.diagnostics.push(error);
+        None
+    }
+
+    pub fn fail<T>(&mut self, span: Span, message: impl Into<String>) -> Option<T> {
+        self.report(Diagnostic::error(span, message))
+    }
+
+    /// Reports `error` about a name that is none of the `known` ones, with the one probably meant.
+    pub fn unknown<'a, T>(
+        &mut self,
+        error: Diagnostic,
+        written: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Option<T> {
+        if self.diagnostics.is_full() { None } else { self.report(error.suggesting(written, known)) }
+    }
+
+    pub fn too_deep<T>(&mut self, span: Span) -> Option<T> {
+        self.fail(span, format!("this expression is nested more than {MAX_NESTING} deep, which is the limit"))
+    }
+
+    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::warning(span, message));
+    }
+
+    pub fn lenient(&mut self, span: Span, what: &str) {
+        self.diagnostics.push(Diagnostic::lenient(span, what));
+    }
+
+    /// Enters a declaration into `table`, unless its name is taken. `what` is the kind of thing declared.
+    pub fn declare<'a, T>(&mut self, table: &mut IndexMap<&'a str, T>, what: &str, name: Name<'a>, value: T) {
+        if table.contains_key(name.key()) {
+            self.diagnostics.error(name.span, format!("{what} `{}` is declared twice", name.text));
+        } else {
+            table.insert(name.key(), value);
+        }
+    }
+}
+
+/// All the values, if none is missing. Unlike `collect`, it goes on after a failure.
+pub fn all<T>(results: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+    results.into_iter().collect::<Vec<_>>().into_iter().collect()
+}

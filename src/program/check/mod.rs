@@ -1,0 +1,100 @@
+//! Checks syntax trees and turns them into programs, graphs and formulas.
+//!
+//! A function here that returns `None` has reported why. Its caller goes on, so that one run finds several errors.
+
+mod attach;
+mod commands;
+mod context;
+mod edges;
+mod formulas;
+mod host;
+mod measures;
+mod predicates;
+mod rule_labels;
+mod rules;
+mod scope;
+mod terms;
+mod vocabulary;
+
+use super::{Dialect, Overrides, Program, Specification};
+use crate::logic::Formula;
+use crate::source::{Sources, Span};
+use crate::syntax::{self, Annotated, ClauseKind, Declaration, Expr};
+pub use context::Context;
+use context::all;
+use formulas::Elaborator;
+pub use host::host;
+use scope::Declarations;
+
+/// How deep commands and formulas may nest once procedures and predicates are expanded.
+const MAX_DEPTH: usize = 500;
+
+/// The parsed texts of the [`Overrides`].
+pub struct Replacements<'a> {
+    pub requires: Option<Expr<'a>>,
+    pub ensures: Option<Expr<'a>>,
+    pub command: Option<Annotated<'a, syntax::Command<'a>>>,
+}
+
+pub fn program<'a>(
+    sources: &'a Sources,
+    file: &'a Annotated<'a, Vec<Declaration<'a>>>,
+    replacements: &'a Replacements<'a>,
+    overrides: &Overrides,
+    context: &mut Context,
+) -> Option<Program> {
+    let declarations = Declarations::collect(sources, &file.code, context);
+    let rules = all(declarations.rules.iter().map(|rule| rules::rule(rule, context)));
+
+    let command = replacements.command.as_ref();
+    let clauses: Vec<_> = file.clauses.iter().chain(command.iter().flat_map(|it| &it.clauses)).collect();
+    let mut elaborator = Elaborator::new(&clauses, context);
+    let mut specification = specification(&clauses, replacements, &mut elaborator);
+    let command = command.map(|command| &command.code);
+    let attached = attach::attach(&clauses, &declarations, command, &mut elaborator);
+    let main = commands::main(&declarations, command, &attached, context)?;
+
+    let name = declarations.main().map_or(main.span, |main| declarations.procedures[main].syntax.name.span);
+    let flag = |given: bool| -> Option<Span> { given.then_some(name) };
+    specification.succeeds = specification.succeeds.or(flag(overrides.succeeds));
+    specification.terminates = specification.terminates.or(flag(overrides.terminates));
+    let dialect = Dialect { roots: overrides.roots, grey_edges: context.grey_edges };
+    Some(Program {
+        rules: rules?,
+        loops: attached.loops.into_values().collect(),
+        main,
+        specification,
+        dialect,
+    })
+}
+
+pub fn formula<'a>(formula: &'a Expr<'a>, context: &mut Context) -> Option<Formula> {
+    Elaborator::new(&[], context).closed(formula)
+}
+
+/// The clauses that speak of the whole program.
+fn specification<'a>(
+    clauses: &[&'a syntax::Clause<'a>],
+    replacements: &'a Replacements<'a>,
+    elaborator: &mut Elaborator<'a, '_>,
+) -> Specification {
+    let mut it = Specification::default();
+    for clause in clauses {
+        match &clause.kind {
+            ClauseKind::Requires(formula) => it.requires.extend(elaborator.clause(formula, clause.span)),
+            ClauseKind::Ensures(formula) => it.ensures.extend(elaborator.clause(formula, clause.span)),
+            ClauseKind::Succeeds => it.succeeds = it.succeeds.or(Some(clause.span)),
+            ClauseKind::Terminates => it.terminates = it.terminates.or(Some(clause.span)),
+            ClauseKind::Induct(variables, body) => it.properties.extend(elaborator.property(variables, body)),
+            _ => {}
+        }
+    }
+    for (clauses, replacement) in
+        [(&mut it.requires, &replacements.requires), (&mut it.ensures, &replacements.ensures)]
+    {
+        if let Some(formula) = replacement {
+            *clauses = elaborator.clause(formula, formula.span).into_iter().collect();
+        }
+    }
+    it
+}

@@ -1,0 +1,209 @@
+//! Expands predicates, and cuts clauses into conjuncts through them.
+
+use super::context::{Context, all};
+use super::formulas::{Binding, Choice, Elaborator, RELATIONS};
+use super::terms::{FUNCTIONS, Term};
+use crate::logic::{Atom, Binder, Formula, Label, Node, When};
+use crate::program::{Clause, Conjunct};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::{self, Chain, ClauseKind, Expr, ExprKind, Name, Predicate, Variable};
+use indexmap::IndexMap;
+use std::collections::{HashMap, HashSet};
+
+#[derive(Default)]
+pub struct Predicates<'a> {
+    defined: IndexMap<&'a str, &'a Predicate<'a>>,
+    /// Those whose definitions have errors, which their calls do not report again.
+    broken: HashSet<&'a str>,
+    /// Those that use `old`, themselves or through others.
+    reading_old: HashSet<&'a str>,
+    /// Those being expanded, outermost first.
+    open: Vec<&'a str>,
+}
+
+fn is_built_in(word: &str) -> bool {
+    FUNCTIONS.contains(&word) || RELATIONS.contains(&word)
+}
+
+impl<'a> Predicates<'a> {
+    fn collect(clauses: &[&'a syntax::Clause<'a>], context: &mut Context) -> Self {
+        let mut predicates = Predicates::default();
+        for clause in clauses {
+            match &clause.kind {
+                ClauseKind::Predicate(predicate @ Predicate { name, parameters, .. }) => {
+                    if ["true", "false"].contains(&name.text)
+                        || is_built_in(name.text) && !parameters.is_empty()
+                    {
+                        context
+                            .diagnostics
+                            .error(name.span, format!("`{}` is built in; choose another name", name.text));
+                    } else {
+                        context.declare(&mut predicates.defined, "predicate", *name, predicate);
+                    }
+                }
+                ClauseKind::BrokenPredicate(name) => predicates.broken.extend([*name]),
+                _ => {}
+            }
+        }
+        predicates.find_readers_of_old();
+        predicates
+    }
+
+    fn find_readers_of_old(&mut self) {
+        let mut users: HashMap<&str, Vec<&str>> = HashMap::new();
+        for (name, predicate) in &self.defined {
+            for used in predicate.body.walk().filter_map(Expr::head) {
+                users.entry(used).or_default().push(name);
+            }
+        }
+        let mut pending = vec!["old"];
+        while let Some(used) = pending.pop() {
+            pending.extend(
+                users.remove(used).into_iter().flatten().filter(|user| self.reading_old.insert(user)),
+            );
+        }
+    }
+
+    /// The predicate that an expression in the place of a formula calls.
+    pub fn called_by(&self, expr: &Expr) -> Option<&'a Predicate<'a>> {
+        match &expr.kind {
+            ExprKind::Name(name) => self.defined.get(name).copied(),
+            ExprKind::Apply(name, _, None) if !is_built_in(name.text) => self.defined.get(name.text).copied(),
+            _ => None,
+        }
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.defined.contains_key(name)
+    }
+
+    pub fn is_broken(&self, name: &str) -> bool {
+        self.broken.contains(name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.defined.keys().copied()
+    }
+
+    /// Finds the conjuncts of a formula that is known to expand without error.
+    fn cut(&self, expr: &Expr, choice: &mut Vec<usize>, conjuncts: &mut Vec<(Vec<usize>, Span)>) {
+        let before = conjuncts.len();
+        match (&expr.kind, self.called_by(expr)) {
+            (_, Some(predicate)) => return self.cut(&predicate.body, choice, conjuncts),
+            (ExprKind::Chain(Chain::And, parts), _) => {
+                for (index, part) in parts.iter().enumerate() {
+                    choice.push(index);
+                    self.cut(part, choice, conjuncts);
+                    choice.pop();
+                }
+            }
+            (ExprKind::Forall(_, body), _) => self.cut(body, choice, conjuncts),
+            (ExprKind::Apply(Name { text: "old", .. }, inner, _), _) => {
+                self.cut(&inner[0], choice, conjuncts)
+            }
+            _ => {}
+        }
+        // What does not fall into several parts is shown whole, with its quantifier.
+        if conjuncts.len() <= before + 1 {
+            conjuncts.truncate(before);
+            conjuncts.push((choice.clone(), expr.span));
+        }
+    }
+}
+
+impl<'a, 'c> Elaborator<'a, 'c> {
+    /// Collects the predicates among `clauses` and checks each, used or not.
+    pub fn new(clauses: &[&'a syntax::Clause<'a>], context: &'c mut Context) -> Self {
+        let predicates = Predicates::collect(clauses, context);
+        let mut this =
+            Elaborator { context, predicates, scope: Vec::new(), when: When::Now, depth: 0, size: 0 };
+        for predicate in this.predicates.defined.clone().into_values() {
+            if this.binding(&predicate.parameters, |this, _| this.expand(predicate, &[])).is_none() {
+                this.predicates.broken.insert(predicate.name.text);
+            }
+        }
+        this
+    }
+
+    pub fn clause(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
+        let whole = self.closed(formula)?;
+        let mut parts = Vec::new();
+        self.predicates.cut(formula, &mut Vec::new(), &mut parts);
+        let conjuncts = match parts.as_slice() {
+            [(_, span)] => vec![Conjunct { formula: whole, span: *span }],
+            // Each is built from the top, so that it has bound variables of its own.
+            _ => all(parts.iter().map(|(choice, span)| {
+                Some(Conjunct { formula: self.formula(formula, choice)?, span: *span })
+            }))?,
+        };
+        Some(Clause { span, conjuncts })
+    }
+
+    fn expand(&mut self, predicate: &'a Predicate<'a>, choice: Choice) -> Option<Formula> {
+        self.predicates.open.push(predicate.name.text);
+        let body = self.formula(&predicate.body, choice);
+        self.predicates.open.pop();
+        body
+    }
+
+    pub fn call(&mut self, expr: &'a Expr<'a>, choice: Choice) -> Option<Formula> {
+        let predicate @ Predicate { name, parameters, .. } = self.predicates.called_by(expr)?;
+        let (at, arguments) = match &expr.kind {
+            ExprKind::Apply(name, arguments, _) => (name.span, arguments.as_slice()),
+            _ => (expr.span, &[][..]),
+        };
+        self.context.links.push((at, name.span));
+        if self.predicates.is_broken(name.text) {
+            return None;
+        }
+        if self.predicates.open.contains(&name.text) {
+            let error =
+                Diagnostic::error(at, format!("this use makes the predicate `{}` recursive", name.text));
+            return self.context.report(error.with_help("for reachability there are `path` and `linked`"));
+        }
+        if arguments.len() != parameters.len() {
+            let (wanted, given) = (parameters.len(), arguments.len());
+            let plural = if wanted == 1 { "" } else { "s" };
+            return self
+                .context
+                .fail(expr.span, format!("`{}` takes {wanted} argument{plural}, not {given}", name.text));
+        }
+        let reads_old = self.predicates.reading_old.contains(name.text);
+        let passed =
+            all(parameters.iter().zip(arguments).map(|(to, argument)| self.pass(argument, *to, reads_old)))?;
+        let (scope, values): (Vec<_>, Vec<_>) = passed.into_iter().unzip();
+        let (binders, equations): (Vec<_>, Vec<_>) = values.into_iter().flatten().unzip();
+
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let body = self.nested(binders.len(), expr.span, |this| this.expand(predicate, choice));
+        self.scope = outer;
+        Some(Formula::exists(binders, Formula::and(equations.into_iter().map(Formula::from).chain([body?]))))
+    }
+
+    /// Passes an argument by value. Where putting it in the parameter's place could change its meaning, the
+    /// parameter becomes a variable of its own, with the equation that fixes it.
+    fn pass(
+        &mut self,
+        argument: &'a Expr<'a>,
+        declared: Variable<'a>,
+        reads_old: bool,
+    ) -> Option<(Binding<'a>, Option<(Binder, Atom)>)> {
+        let binder = self.binder(&declared)?;
+        let parameter = Term::of(&binder);
+        let value = self.term(argument)?;
+        let fixed = match (binder, &value) {
+            _ if value.sort() != parameter.sort() => {
+                return self.mismatch(argument, parameter.sort(), &value);
+            }
+            (Binder::Label(wanted), Term::Label(Label::Var(var))) if var.1.is_within(wanted.1) => None,
+            (Binder::Label(var), Term::Label(label)) => {
+                Some((Binder::Label(var.clone()), Atom::Equal(Label::Var(var), label.clone())))
+            }
+            (Binder::Node(_, var), Term::Node(end @ Node::End(When::Now, ..))) if reads_old => {
+                Some((Binder::Node(When::Now, var.clone()), Atom::SameNode(Node::Var(var), end.clone())))
+            }
+            _ => None,
+        };
+        Some((Binding { declared, value: if fixed.is_some() { parameter } else { value } }, fixed))
+    }
+}

@@ -1,0 +1,136 @@
+//! The rules and procedures of a file, and which of them each procedure can see.
+
+use super::Context;
+use crate::source::{Diagnostic, Severity, Sources};
+use crate::syntax::{self, Declaration, Name};
+use indexmap::IndexMap;
+use std::collections::HashSet;
+
+/// Names, each with its index among the rules or among the procedures. The case of a name tells which.
+type Table<'a> = IndexMap<&'a str, usize>;
+
+pub struct Procedure<'a> {
+    pub syntax: &'a syntax::Procedure<'a>,
+    /// The procedure that this one is local to.
+    parent: Option<usize>,
+    locals: Table<'a>,
+}
+
+#[derive(Default)]
+pub struct Declarations<'a> {
+    pub rules: Vec<&'a syntax::Rule<'a>>,
+    /// With `Main`, in written order.
+    pub procedures: Vec<Procedure<'a>>,
+    globals: Table<'a>,
+    /// The words in the text that syntax errors made the parser skip. Any of them may be declared there.
+    skipped: HashSet<&'a str>,
+}
+
+fn is_procedure(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+fn kind(name: &str) -> &'static str {
+    if is_procedure(name) { "procedure" } else { "rule" }
+}
+
+impl<'a> Declarations<'a> {
+    pub fn collect(sources: &'a Sources, file: &'a [Declaration<'a>], context: &mut Context) -> Self {
+        let mut declarations = Declarations::default();
+        declarations.globals = declarations.enter(sources, file, None, context);
+        if let Some(main) = declarations.main().map(|main| declarations.procedures[main].syntax) {
+            if !main.locals.is_empty() {
+                context.lenient(main.name.span, "local declarations in `Main`");
+            }
+        }
+        declarations
+    }
+
+    fn enter(
+        &mut self,
+        sources: &'a Sources,
+        declarations: &'a [Declaration<'a>],
+        parent: Option<usize>,
+        context: &mut Context,
+    ) -> Table<'a> {
+        let mut table = Table::new();
+        for declaration in declarations {
+            match declaration {
+                Declaration::Rule(rule) => {
+                    context.declare(&mut table, "rule", rule.name, self.rules.len());
+                    self.rules.push(rule);
+                }
+                Declaration::Procedure(syntax) => {
+                    if syntax.name.text == "Main" && parent.is_some() {
+                        context.diagnostics.error(syntax.name.span, "`Main` cannot be a local declaration");
+                    }
+                    let index = self.procedures.len();
+                    context.declare(&mut table, "procedure", syntax.name, index);
+                    self.procedures.push(Procedure { syntax, parent, locals: Table::new() });
+                    self.procedures[index].locals = self.enter(sources, &syntax.locals, Some(index), context);
+                }
+                Declaration::Broken(span) => {
+                    self.skipped
+                        .extend(sources.text(*span).split(|c: char| !c.is_alphanumeric() && c != '_'));
+                }
+            }
+        }
+        table
+    }
+
+    pub fn main(&self) -> Option<usize> {
+        self.globals.get("Main").copied()
+    }
+
+    /// Whether the parser read every declaration.
+    pub fn is_complete(&self) -> bool {
+        self.skipped.is_empty()
+    }
+
+    /// The index of the rule or procedure that a call in `caller` means. The innermost declaration wins.
+    /// A name that means nothing is only warned of in a caller that is not `reached` from `Main`.
+    pub fn resolve(
+        &self,
+        name: Name,
+        caller: Option<usize>,
+        reached: bool,
+        context: &mut Context,
+    ) -> Option<usize> {
+        let owners = std::iter::successors(caller, |&index| self.procedures[index].parent);
+        let scopes =
+            owners.map(|index| (Some(index), &self.procedures[index].locals)).chain([(None, &self.globals)]);
+        let Some((owner, index)) =
+            scopes.clone().find_map(|(owner, table)| Some((owner, *table.get(name.text)?)))
+        else {
+            let severity = if reached { Severity::Error } else { Severity::Warning };
+            if self.skipped.contains(name.text) || context.diagnostics.has_enough(severity) {
+                return None;
+            }
+            let complaint = self.undeclared(name, scopes.flat_map(|(_, table)| table.keys().copied()));
+            return context.report(Diagnostic { severity, ..complaint });
+        };
+        let is_procedure = is_procedure(name.text);
+        let declared = if is_procedure { self.procedures[index].syntax.name } else { self.rules[index].name };
+        context.links.push((name.span, declared.span));
+        let main = self.main().map(|main| self.procedures[main].syntax.name);
+        if owner.is_none() && main.is_some_and(|main| declared.span.start < main.span.start) {
+            context.lenient(
+                declared.span,
+                &format!("calls of a {} that is declared before `Main`", kind(name.text)),
+            );
+        } else if owner.is_some() && owner != caller && !is_procedure {
+            context.lenient(name.span, "a call of a rule that is local to an enclosing procedure");
+        }
+        Some(index)
+    }
+
+    fn undeclared(&self, name: Name, visible: impl Iterator<Item = &'a str>) -> Diagnostic {
+        let error = |fault: &str| {
+            Diagnostic::error(name.span, format!("the {} `{}` is {fault}", kind(name.text), name.text))
+        };
+        match self.procedures.iter().find(|procedure| procedure.locals.contains_key(name.text)) {
+            Some(owner) => error(&format!("local to `{}`, and not visible here", owner.syntax.name.text)),
+            None => error("not declared").suggesting(name.text, visible.chain(["skip", "fail", "break"])),
+        }
+    }
+}

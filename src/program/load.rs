@@ -1,0 +1,109 @@
+//! Reads programs, host graphs and formulas: decodes, parses and checks them.
+
+use super::check::{self, Context, Replacements};
+use super::{Program, Roots};
+use crate::graph::Graph;
+use crate::logic::Formula;
+use crate::source::{Diagnostic, SourceId, Sources, Span, decode};
+use crate::syntax;
+use serde::{Deserialize, Serialize};
+
+/// The size of the largest host graph that is read. Reading one byte more is enough to be refused.
+pub const MAX_FILE_BYTES: usize = 8 << 20;
+const MAX_PROGRAM_BYTES: usize = 2 << 20;
+
+/// What the caller puts in place of the file's own text.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Overrides {
+    /// Replaces the `requires` clauses.
+    pub requires: Option<String>,
+    /// Replaces the `ensures` clauses.
+    pub ensures: Option<String>,
+    /// Replaces the body of `Main`.
+    pub command: Option<String>,
+    /// Adds the clause `succeeds`.
+    pub succeeds: bool,
+    /// Adds the clause `terminates`.
+    pub terminates: bool,
+    /// What a rule node that is no root may match.
+    pub roots: Roots,
+}
+
+/// What was read, and what there is to say about it.
+#[derive(Clone, Debug)]
+pub struct Loaded<T> {
+    /// The texts that spans refer to; the first is the file's.
+    pub sources: Sources,
+    /// Errors and warnings, in the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Absent exactly if there is an error.
+    pub value: Option<T>,
+}
+
+/// Reads an annotated program.
+pub fn load(name: &str, bytes: &[u8], overrides: &Overrides) -> Loaded<Program> {
+    read_program(name, bytes, overrides, &mut Context::default())
+}
+
+fn read_program(name: &str, bytes: &[u8], overrides: &Overrides, context: &mut Context) -> Loaded<Program> {
+    let mut sources = open(name, bytes, MAX_PROGRAM_BYTES, context);
+    let mut add = |name, text: &Option<String>| Some(sources.add(name, decode(text.as_ref()?.as_bytes())));
+    let requires = add("--requires", &overrides.requires);
+    let ensures = add("--ensures", &overrides.ensures);
+    let command = add("--command", &overrides.command);
+    finish(sources, context, |sources, context| {
+        let diagnostics = &mut context.diagnostics;
+        let file = syntax::program(sources, SourceId::FILE, diagnostics)?;
+        let replacements = Replacements {
+            requires: requires.and_then(|id| syntax::formula(sources, id, diagnostics)),
+            ensures: ensures.and_then(|id| syntax::formula(sources, id, diagnostics)),
+            command: command.and_then(|id| syntax::command(sources, id, diagnostics)),
+        };
+        check::program(sources, &file, &replacements, overrides, context)
+    })
+}
+
+/// Reads a host graph. Items with numbers for names keep them as identifiers.
+pub fn load_host(name: &str, bytes: &[u8]) -> Loaded<Graph> {
+    let context = &mut Context::default();
+    finish(open(name, bytes, MAX_FILE_BYTES, context), context, |sources, context| {
+        let graph = syntax::host(sources, SourceId::FILE, &mut context.diagnostics)?;
+        Some(check::host(&graph, context))
+    })
+}
+
+/// Reads a closed formula.
+pub fn load_formula(name: &str, text: &str) -> Loaded<Formula> {
+    let context = &mut Context::default();
+    finish(open(name, text.as_bytes(), MAX_PROGRAM_BYTES, context), context, |sources, context| {
+        let formula = syntax::formula(sources, SourceId::FILE, &mut context.diagnostics)?;
+        check::formula(&formula, context)
+    })
+}
+
+/// Decodes the file. One that is refused has an empty text.
+fn open(name: &str, bytes: &[u8], limit: usize, context: &mut Context) -> Sources {
+    let text = match (bytes.len() <= limit).then(|| decode(bytes)) {
+        None => Err(format!("the file is larger than {} MiB, which is the limit", limit >> 20)),
+        Some(text) if text.contains('\0') => Err("this is not a text file: it holds a zero byte".to_string()),
+        Some(text) => Ok(text),
+    };
+    let mut sources = Sources::default();
+    sources.add(
+        name,
+        text.map_err(|cause| context.diagnostics.error(Span::default(), cause)).unwrap_or_default(),
+    );
+    sources
+}
+
+fn finish<T>(
+    sources: Sources,
+    context: &mut Context,
+    read: impl FnOnce(&Sources, &mut Context) -> Option<T>,
+) -> Loaded<T> {
+    let value = if context.diagnostics.has_errors() { None } else { read(&sources, context) };
+    let diagnostics = std::mem::take(&mut context.diagnostics);
+    debug_assert!(value.is_some() || diagnostics.has_errors(), "a refusal has a reason");
+    let value = value.filter(|_| !diagnostics.has_errors());
+    Loaded { sources, diagnostics: diagnostics.into_sorted(), value }
+}

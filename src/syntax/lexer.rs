@@ -1,0 +1,205 @@
+//! Text to tokens and comments. Every text can be lexed; what is wrong with a token is reported on the way.
+
+use super::token::{Spanned, Token};
+use crate::source::{Diagnostic, Diagnostics, SourceId, Span};
+use chumsky::prelude::*;
+
+/// Reading a number takes quadratic time.
+const MAX_DIGITS: usize = 1000;
+/// The York compiler's limits.
+const YORK_NAME: usize = 64;
+const YORK_STRING: usize = 63;
+
+pub struct Comment<'a> {
+    /// With its `//` or `/*`.
+    pub text: &'a str,
+    pub span: Span,
+    pub tokens_before: usize,
+}
+
+pub struct Lexed<'a> {
+    pub tokens: Vec<Spanned<'a>>,
+    pub comments: Vec<Comment<'a>>,
+    /// The empty span behind the last token.
+    pub end: Span,
+}
+
+/// What a stretch of text looks like.
+#[derive(Clone, Copy)]
+enum Shape {
+    Word,
+    Number,
+    Decimal,
+    Text,
+    /// A string in quotes other than `"`.
+    Misquoted,
+    Comment,
+    Quantifier,
+    Symbol,
+}
+
+fn shape<'a>() -> impl Parser<'a, &'a str, Shape> {
+    let run = |accepts: fn(&char) -> bool| any().filter(accepts).repeated();
+    let digits = run(char::is_ascii_digit).at_least(1);
+    let exponent = one_of("eE").then(one_of("+-").or_not()).then(digits);
+    let fraction = just('.').then(digits).then(exponent.or_not());
+    let sort = just('_').or_not().then(one_of("VEL")).then(one_of(":,").not());
+    let block = just("/*").then(any().and_is(just("*/").not()).repeated()).then(just("*/").or_not());
+    choice((
+        one_of("()[]{},;:|#").to(Shape::Symbol),
+        digits.ignore_then(fraction.or_not()).map(|rest| rest.map_or(Shape::Number, |_| Shape::Decimal)),
+        run(|c| c.is_alphanumeric() || *c == '_').at_least(1).to(Shape::Word),
+        fraction.to(Shape::Decimal),
+        just('"').then(run(|c| !matches!(c, '"' | '\n'))).then(just('"').or_not()).to(Shape::Text),
+        just("//").then(run(|c| *c != '\n')).to(Shape::Comment),
+        block.to(Shape::Comment),
+        choice(["<=>", "=>", "!=", "<=", ">=", "==", "&&"].map(just)).to(Shape::Symbol),
+        one_of("∀∃").then(sort.or_not()).to(Shape::Quantifier),
+        one_of("'‘’“”„«")
+            .then(none_of("'‘’“”»\"\n").repeated().at_most(YORK_STRING))
+            .then(one_of("'‘’“”»\""))
+            .to(Shape::Misquoted),
+        any().to(Shape::Symbol),
+    ))
+}
+
+/// Lexes a text that starts `offset` bytes into its source.
+pub fn lex<'a>(text: &'a str, source: SourceId, offset: usize, diagnostics: &mut Diagnostics) -> Lexed<'a> {
+    // Besides white space: a byte-order mark, a zero-width space, and the end-of-file mark of DOS.
+    let space = any().filter(|c: &char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a'));
+    let lexeme = shape().map_with(|shape, extra| (shape, extra.span().start as u32, extra.span().end as u32));
+    let lexer = space.repeated().ignore_then(lexeme.then_ignore(space.repeated()).repeated().collect());
+    let lexemes: Vec<(Shape, u32, u32)> =
+        lexer.parse(text).into_output().expect("every character has a shape");
+
+    let mut tokens = Vec::with_capacity(lexemes.len());
+    let mut comments = Vec::new();
+    let mut end = Span { source, start: offset, end: offset };
+    for (shape, start, stop) in lexemes {
+        let text = &text[start as usize..stop as usize];
+        let span = Span { source, start: offset + start as usize, end: offset + stop as usize };
+        if let Some(warning) = leniency(shape, text) {
+            diagnostics.push(Diagnostic::lenient(span, warning));
+        }
+        match token(shape, text, span) {
+            Ok(None) => {
+                comments.push(Comment { text, span, tokens_before: tokens.len() });
+                continue;
+            }
+            Ok(Some(token)) => tokens.push((token, span)),
+            Err(error) => {
+                diagnostics.push(error);
+                tokens.push((Token::Bad, span));
+            }
+        }
+        end = Span { start: span.end, ..span };
+        if diagnostics.is_full() {
+            break;
+        }
+    }
+    Lexed { tokens, comments, end }
+}
+
+fn leniency(shape: Shape, text: &str) -> Option<&'static str> {
+    match shape {
+        Shape::Word if text.len() > YORK_NAME => Some("names of more than 64 characters"),
+        Shape::Text if text.len() > YORK_STRING + 2 => Some("strings of more than 63 characters"),
+        Shape::Comment if text.starts_with("/*") => Some("block comments"),
+        _ => None,
+    }
+}
+
+/// The token that a lexeme is; none for a comment.
+fn token(shape: Shape, text: &str, span: Span) -> Result<Option<Token<'_>>, Diagnostic> {
+    let error = |message: &str| Diagnostic::error(span, message);
+    Ok(Some(match shape {
+        Shape::Comment if text.starts_with("/*") && !text[2..].ends_with("*/") => {
+            return Err(Diagnostic::error(
+                Span { end: span.start + 2, ..span },
+                "this comment is never closed",
+            ));
+        }
+        Shape::Comment => return Ok(None),
+        Shape::Word if text.starts_with('_') => return Err(error("a name must begin with a letter")),
+        Shape::Word if !text.is_ascii() => {
+            return Err(error("a name can hold only ASCII letters, digits and `_`"));
+        }
+        Shape::Word => Token::spelt(text),
+        Shape::Number if text.len() > MAX_DIGITS => {
+            return Err(error(&format!("this number has more than {MAX_DIGITS} digits, which is the limit")));
+        }
+        Shape::Number => Token::Number(text),
+        Shape::Decimal => Token::Decimal(text),
+        Shape::Text => string(text, span)?,
+        Shape::Misquoted if text.starts_with('\'') => {
+            return Err(error("GP 2 has no character literals in single quotes")
+                .with_help("a character is a string of length one, such as \"c\""));
+        }
+        Shape::Misquoted => return Err(typographic(span)),
+        Shape::Quantifier => quantifier(text),
+        Shape::Symbol => symbol(text, span)?,
+    }))
+}
+
+fn typographic(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "typographic quotes cannot enclose a string")
+        .with_help("use the plain quote `\"`")
+}
+
+fn string(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
+    match text[1..].strip_suffix('"') {
+        None if text.contains(['“', '”']) => Err(typographic(span)),
+        None => Err(Diagnostic::error(span, "this string is not closed on its line")
+            .with_help("a string cannot span lines")),
+        Some(content) => match content.chars().find(|c| !matches!(c, ' '..='~')) {
+            Some(c) => Err(Diagnostic::error(
+                span,
+                format!("a string can hold only printable ASCII characters, not {}", describe(c)),
+            )),
+            None => Ok(Token::Text(content)),
+        },
+    }
+}
+
+/// `∀` and `∃_V` are the words `forall` and `existsV`.
+fn quantifier(text: &str) -> Token<'static> {
+    let words = match text.starts_with('∀') {
+        true => ["forallV", "forallE", "forallL", "forall"],
+        false => ["existsV", "existsE", "existsL", "exists"],
+    };
+    Token::Lower(words[['V', 'E', 'L'].iter().position(|sort| text.ends_with(*sort)).unwrap_or(3)])
+}
+
+fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
+    let unknown =
+        |help: &str| Diagnostic::error(span, format!("`{text}` is no symbol of GP 2")).with_help(help);
+    Ok(match text {
+        "∧" => Token::Reserved("and"),
+        "∨" => Token::Reserved("or"),
+        "¬" => Token::Reserved("not"),
+        "∈" => Token::Lower("in"),
+        "⇒" | "⟹" | "→" => Token::Symbol("=>"),
+        "⇔" | "⟺" | "↔" => Token::Symbol("<=>"),
+        "≠" => Token::Symbol("!="),
+        "≤" => Token::Symbol("<="),
+        "≥" => Token::Symbol(">="),
+        "==" => return Err(unknown("write `=`")),
+        "&" | "&&" => return Err(unknown("write `and`")),
+        "−" | "–" | "—" => return Err(unknown("this is a typographic dash; write `-`")),
+        "%" => return Err(unknown("the remainder of `a / b` is `a - a / b * b`")),
+        "@" => return Err(unknown("an annotation starts with `//@`")),
+        "‘" | "’" | "“" | "”" | "„" => return Err(typographic(span)),
+        _ => match text.chars().find(|c| !"()[]{},;:|#=<>!+-*/.".contains(*c)) {
+            Some(c) => return Err(Diagnostic::error(span, format!("{} is no symbol of GP 2", describe(c)))),
+            None => Token::Symbol(text),
+        },
+    })
+}
+
+fn describe(c: char) -> String {
+    match c {
+        '!'..='~' => format!("`{c}`"),
+        _ if c.is_alphanumeric() => format!("`{c}` (U+{:04X})", c as u32),
+        _ => format!("the character U+{:04X}", c as u32),
+    }
+}

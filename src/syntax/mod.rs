@@ -1,0 +1,61 @@
+//! Text to spanned trees: programs, annotations and host graphs.
+//!
+//! The grammar is wider than the language. What has the wrong type or sort is left for `program` to explain.
+
+mod annotation;
+mod clause;
+mod command;
+mod declaration;
+mod explain;
+mod expression;
+mod graph;
+mod lexer;
+mod parser;
+mod token;
+mod tree;
+
+use crate::source::{Diagnostics, SourceId, Sources};
+use expression::Language;
+use lexer::lex;
+use parser::run;
+pub use tree::*;
+
+/// How deep brackets and operators may nest. Every later pass recurses over the trees.
+pub const MAX_NESTING: usize = 200;
+
+/// The declarations of a program, and its annotations.
+pub fn program<'a>(
+    sources: &'a Sources,
+    id: SourceId,
+    diagnostics: &mut Diagnostics,
+) -> Option<Annotated<'a, Vec<Declaration<'a>>>> {
+    let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
+    let clauses = annotation::clauses(&lexed, diagnostics);
+    let code = run(&declaration::program(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)?;
+    Some(Annotated { code, clauses })
+}
+
+/// A command sequence that stands alone.
+pub fn command<'a>(
+    sources: &'a Sources,
+    id: SourceId,
+    diagnostics: &mut Diagnostics,
+) -> Option<Annotated<'a, Command<'a>>> {
+    let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
+    let clauses = annotation::clauses(&lexed, diagnostics);
+    let code = run(&command::sequence(), &lexed.tokens, "the end of the command", lexed.end, diagnostics)?;
+    Some(Annotated { code, clauses })
+}
+
+/// A formula that stands alone.
+pub fn formula<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Option<Expr<'a>> {
+    let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
+    let parser = expression::formula(Language::Annotation);
+    run(&parser, &lexed.tokens, "the end of the formula", lexed.end, diagnostics)
+}
+
+/// A host graph.
+pub fn host<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Option<Graph<'a>> {
+    let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
+    run(&graph::graph(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)
+}

@@ -1,0 +1,289 @@
+//! The syntax trees. They borrow their names from the text.
+
+use super::MAX_NESTING;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Name<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// A declared variable. `old` is set for `old node` and the like.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable<'a> {
+    pub name: Name<'a>,
+    pub old: bool,
+    pub sort: Name<'a>,
+}
+
+/// A term or a formula; which one is a question of sorts.
+#[derive(Clone, Debug)]
+pub struct Expr<'a> {
+    pub kind: ExprKind<'a>,
+    pub span: Span,
+    pub parenthesised: bool,
+    depth: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind<'a> {
+    /// A variable, a node, a mark, a predicate, `empty`, `true` or `false`.
+    Name(&'a str),
+    Number(&'a str),
+    /// A string literal without its quotes.
+    Text(&'a str),
+    /// `name(arguments # mark)`.
+    Apply(Name<'a>, Vec<Expr<'a>>, Option<Box<Name<'a>>>),
+    Negate(Box<Expr<'a>>),
+    Not(Box<Expr<'a>>),
+    /// Two parts or more.
+    Chain(Chain, Vec<Expr<'a>>),
+    Binary(Binary, Box<Expr<'a>>, Box<Expr<'a>>),
+    Forall(Vec<Variable<'a>>, Box<Expr<'a>>),
+    Exists(Vec<Variable<'a>>, Box<Expr<'a>>),
+    /// Stands for an expression deeper than [`MAX_NESTING`], which is never built.
+    TooDeep,
+}
+
+/// The associative operators.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Chain {
+    Join,
+    List,
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    In,
+    Implies,
+    Iff,
+}
+
+impl<'a> Expr<'a> {
+    pub(super) fn new(kind: ExprKind<'a>, span: Span) -> Self {
+        let levels = match &kind {
+            ExprKind::Forall(variables, _) | ExprKind::Exists(variables, _) => variables.len(),
+            _ => 1,
+        };
+        let mut expr = Expr { kind, span, parenthesised: false, depth: 0 };
+        expr.depth = levels + expr.children().map(|child| child.depth).max().unwrap_or(0);
+        if expr.depth > MAX_NESTING {
+            expr.kind = ExprKind::TooDeep;
+        }
+        expr
+    }
+
+    fn children(&self) -> impl DoubleEndedIterator<Item = &Expr<'a>> {
+        use ExprKind::*;
+        let (first, rest): (Option<&Expr>, &[Expr]) = match &self.kind {
+            Name(_) | Number(_) | Text(_) | TooDeep => (None, &[]),
+            Apply(_, parts, _) | Chain(_, parts) => (None, parts),
+            Negate(inner) | Not(inner) | Forall(_, inner) | Exists(_, inner) => (Some(inner), &[]),
+            Binary(_, left, right) => (Some(left), std::slice::from_ref(right)),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    /// This expression and all inside it, outermost first.
+    pub fn walk(&self) -> impl Iterator<Item = &Expr<'a>> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let expr = pending.pop()?;
+            pending.extend(expr.children().rev());
+            Some(expr)
+        })
+    }
+
+    /// The operands of this operator, or else the expression alone.
+    pub fn parts(&self, operator: Chain) -> &[Expr<'a>] {
+        match &self.kind {
+            ExprKind::Chain(chain, parts) if *chain == operator => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The name that this is, or that it applies.
+    pub fn head(&self) -> Option<&'a str> {
+        match &self.kind {
+            ExprKind::Name(text) | ExprKind::Apply(Name { text, .. }, ..) => Some(text),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Name<'a> {
+    /// What identifies a node or an edge: `01` and `1` are one name.
+    pub fn key(self) -> &'a str {
+        match self.text.trim_start_matches('0') {
+            "" => "0",
+            key => key,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Label<'a> {
+    pub list: Expr<'a>,
+    pub mark: Option<Name<'a>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node<'a> {
+    pub name: Name<'a>,
+    pub root: bool,
+    pub label: Label<'a>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge<'a> {
+    pub name: Name<'a>,
+    pub bidirectional: bool,
+    pub source: Name<'a>,
+    pub target: Name<'a>,
+    pub label: Label<'a>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph<'a> {
+    pub nodes: Vec<Node<'a>>,
+    pub edges: Vec<Edge<'a>>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn labels(&self) -> impl Iterator<Item = &Label<'a>> {
+        self.nodes.iter().map(|node| &node.label).chain(self.edges.iter().map(|edge| &edge.label))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule<'a> {
+    pub name: Name<'a>,
+    pub variables: Vec<Variable<'a>>,
+    pub left: Graph<'a>,
+    pub right: Graph<'a>,
+    pub interface: Vec<Name<'a>>,
+    pub condition: Option<Expr<'a>>,
+}
+
+/// Its span leaves out parentheses around the whole.
+#[derive(Clone, Debug)]
+pub struct Command<'a> {
+    pub kind: CommandKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum CommandKind<'a> {
+    Rules(Vec<Name<'a>>),
+    Procedure(Name<'a>),
+    Sequence(Vec<Command<'a>>),
+    Or(Vec<Command<'a>>),
+    If(Box<Branching<'a>>),
+    Try(Box<Branching<'a>>),
+    Loop(Box<Command<'a>>),
+    Skip,
+    Fail,
+    Break,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branching<'a> {
+    pub condition: Command<'a>,
+    pub then: Option<Command<'a>>,
+    pub otherwise: Option<Command<'a>>,
+}
+
+impl<'a> Command<'a> {
+    /// This command and all written inside it, by where they start; of two that start together, the outer first.
+    pub fn walk(&self) -> impl Iterator<Item = &Command<'a>> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let command = pending.pop()?;
+            match &command.kind {
+                CommandKind::Sequence(parts) | CommandKind::Or(parts) => pending.extend(parts.iter().rev()),
+                CommandKind::If(parts) | CommandKind::Try(parts) => {
+                    pending.extend(parts.otherwise.iter().chain(&parts.then).chain([&parts.condition]));
+                }
+                CommandKind::Loop(body) => pending.push(body),
+                _ => {}
+            }
+            Some(command)
+        })
+    }
+}
+
+/// A procedure, or `Main`.
+#[derive(Clone, Debug)]
+pub struct Procedure<'a> {
+    pub name: Name<'a>,
+    pub locals: Vec<Declaration<'a>>,
+    pub body: Command<'a>,
+    /// Where annotations of the body can stand: from the `=` or the `]` to the body's end.
+    pub extent: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Declaration<'a> {
+    Procedure(Box<Procedure<'a>>),
+    Rule(Box<Rule<'a>>),
+    /// Text that was skipped after a syntax error.
+    Broken(Span),
+}
+
+#[derive(Clone, Debug)]
+pub struct Predicate<'a> {
+    pub name: Name<'a>,
+    pub parameters: Vec<Variable<'a>>,
+    pub body: Expr<'a>,
+}
+
+/// `factor * sum variables (value where guard)`. A `count` has no value.
+#[derive(Clone, Debug)]
+pub struct Summand<'a> {
+    pub factor: Option<Name<'a>>,
+    pub variables: Vec<Variable<'a>>,
+    pub value: Option<Expr<'a>>,
+    pub guard: Option<Expr<'a>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Clause<'a> {
+    pub keyword: Name<'a>,
+    pub kind: ClauseKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ClauseKind<'a> {
+    Predicate(Predicate<'a>),
+    Requires(Expr<'a>),
+    Ensures(Expr<'a>),
+    Invariant(Expr<'a>),
+    Assert(Expr<'a>),
+    Succeeds,
+    Terminates,
+    Decreases(Vec<Vec<Summand<'a>>>),
+    Induct(Vec<Variable<'a>>, Expr<'a>),
+    /// A predicate of this name whose definition has a syntax error.
+    BrokenPredicate(&'a str),
+}
+
+/// Code, and the clauses in its `//@` comments in written order.
+#[derive(Clone, Debug)]
+pub struct Annotated<'a, T> {
+    pub code: T,
+    pub clauses: Vec<Clause<'a>>,
+}
