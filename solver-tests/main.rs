@@ -1,0 +1,3 @@
+//! Tests of the `gpprove` binary, as one crate so that they link once.
+
+mod support;

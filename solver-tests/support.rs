@@ -1,0 +1,116 @@
+//! Runs the binary, in scratch folders, and finds outside tools.
+
+use serde_json::Value;
+use std::ffi::OsStr;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// The root of the project.
+pub fn project() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The binary, to be run in the root of the project, whatever the caller's wishes on colour and logs.
+pub fn binary() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_gpprove"));
+    command.current_dir(project());
+    for variable in ["RUST_LOG", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
+        command.env_remove(variable);
+    }
+    command
+}
+
+/// Runs the binary in the root of the project.
+pub fn gpprove(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Output {
+    Output::of(binary().args(arguments))
+}
+
+/// What a process left behind.
+#[derive(Debug)]
+pub struct Output {
+    /// -1 if a signal ended it.
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Output {
+    pub fn of(command: &mut Command) -> Output {
+        command.output().unwrap().into()
+    }
+
+    /// The lines of `--json`.
+    pub fn json(&self) -> Vec<Value> {
+        self.stdout
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap_or_else(|_| panic!("{self:#?}")))
+            .collect()
+    }
+}
+
+impl From<std::process::Output> for Output {
+    fn from(output: std::process::Output) -> Output {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Output {
+            code: output.status.code().unwrap_or(-1),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+}
+
+/// A folder that goes when this is dropped.
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    /// A folder with these files, by name and content.
+    pub fn with(files: &[(&str, &str)]) -> Scratch {
+        let scratch = Scratch(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, content)| drop(scratch.write(name, content)));
+        scratch
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&path, content).unwrap();
+        path
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// The binary, to be run in this folder.
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = binary();
+        command.current_dir(self.0.path()).args(arguments);
+        command
+    }
+
+    pub fn gpprove(&self, arguments: &[&str]) -> Output {
+        Output::of(&mut self.command(arguments))
+    }
+}
+
+/// Says that a check is left out, past the test harness, which would swallow `eprintln!`.
+pub fn skip(why: &str) {
+    let test = std::thread::current();
+    writeln!(std::io::stderr(), "SKIPPED in {}: {why}", test.name().unwrap_or("a test")).unwrap();
+}
+
+/// An outside program on `PATH`; without it, the caller's check is skipped aloud.
+pub fn tool(name: &str) -> Option<Command> {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let found = std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file());
+    if found.is_none() {
+        skip(&format!("`{name}` is not on PATH"));
+    }
+    found.map(Command::new)
+}
