@@ -1,1 +1,19 @@
-//! The calculus of Wulandari and Plump.
+//! The calculus of Wulandari and Plump: its predicate transformers, and the assertions of a proof tree.
+
+mod command;
+mod derivation;
+mod effects;
+mod explicit;
+mod flow;
+mod left;
+mod matching;
+mod right;
+mod schema;
+
+pub use command::{Calculus, Unsupported};
+pub use derivation::{Derivation, Transformer, derive};
+pub use effects::Effects;
+pub use explicit::Explicit;
+pub use flow::*;
+pub use matching::{applicable, division_is_safe, left_binders, matched};
+pub use schema::{Generalised, Side};

@@ -1,6 +1,6 @@
 //! Formulas, and constructors that fold the Boolean constants away.
 
-use super::{Binder, EdgeVar, Item, Label, LabelType, MarkTest, Node, SetVar, When};
+use super::{Binder, EdgeVar, End, Item, Label, LabelType, MarkTest, Node, SetVar, When};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Order {
@@ -60,6 +60,45 @@ pub enum Formula {
     Implies(Box<Formula>, Box<Formula>),
     Iff(Box<Formula>, Box<Formula>),
     Quantified(Quantifier, Binder, Box<Formula>),
+}
+
+impl Quantifier {
+    pub fn dual(self) -> Quantifier {
+        match self {
+            Quantifier::Forall => Quantifier::Exists,
+            Quantifier::Exists => Quantifier::Forall,
+        }
+    }
+}
+
+impl Atom {
+    /// `a = b` for two items; a node is never an edge.
+    pub fn same(a: Item, b: Item) -> Formula {
+        match (a, b) {
+            (Item::Node(a), Item::Node(b)) => Atom::SameNode(a, b).into(),
+            (Item::Edge(a), Item::Edge(b)) => Atom::SameEdge(a, b).into(),
+            _ => Formula::FALSE,
+        }
+    }
+
+    /// The atom, with the quantifier that `edge(...)` hides written out.
+    pub fn unfolded(&self) -> Formula {
+        let Atom::Edge { when, source, target, list, mark } = self else {
+            return self.clone().into();
+        };
+        let e = EdgeVar::fresh("e");
+        let at = |end, node: &Node| Atom::SameNode(Node::End(*when, end, e.clone()), node.clone());
+        let tests = [
+            Some(at(End::Source, source)),
+            Some(at(End::Target, target)),
+            list.clone().map(|list| Atom::Equal(Label::Of(*when, e.item()), list)),
+            mark.map(|mark| Atom::HasMark(*when, e.item(), mark)),
+        ];
+        Formula::exists(
+            [Binder::Edge(*when, e.clone())],
+            Formula::and(tests.into_iter().flatten().map(Formula::Atom)),
+        )
+    }
 }
 
 impl From<Atom> for Formula {

@@ -1,11 +1,25 @@
 //! Sorted first-order formulas over graphs, with substitution, simplification and printing.
 
+mod fold;
 mod formula;
 mod measure;
+mod pattern;
+mod print;
+mod rewrite;
+mod scope;
+mod simplify;
+mod substitute;
 mod term;
+mod typing;
 mod variable;
+mod visit;
 
 pub use formula::{Atom, Formula, Order, Quantifier, Route};
 pub use measure::{Measure, Summand};
+pub use pattern::Shape;
+pub use rewrite::Rewrite;
+pub use simplify::simplify;
+pub use substitute::Substitution;
 pub use term::{Direction, End, Item, Label, MarkTest, Node, Operator, When};
 pub use variable::{Binder, EdgeVar, ItemKind, LabelType, LabelVar, NodeVar, SetVar, Var};
+pub use visit::{Signed, Term};

@@ -1,6 +1,6 @@
 //! Terms. A function of an item that its graph lacks is undefined, and so is every term around it.
 
-use super::{EdgeVar, LabelVar, NodeVar};
+use super::{EdgeVar, ItemKind, LabelVar, NodeVar};
 use crate::graph::Mark;
 use num_bigint::BigInt;
 use std::sync::Arc;
@@ -21,10 +21,24 @@ pub enum End {
     Target,
 }
 
+impl End {
+    pub const BOTH: [End; 2] = [End::Source, End::Target];
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
     In,
     Out,
+}
+
+impl Direction {
+    /// The end at which a node must be for an edge to count toward this degree.
+    pub fn end(self) -> End {
+        match self {
+            Direction::In => End::Target,
+            Direction::Out => End::Source,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +52,15 @@ pub enum Node {
 pub enum Item {
     Node(Node),
     Edge(EdgeVar),
+}
+
+impl Item {
+    pub fn kind(&self) -> ItemKind {
+        match self {
+            Item::Node(_) => ItemKind::Node,
+            Item::Edge(_) => ItemKind::Edge,
+        }
+    }
 }
 
 /// A mark as written in a rule or a formula.
@@ -91,6 +114,10 @@ pub enum Label {
 
 impl Label {
     pub const EMPTY: Label = Label::List(Vec::new());
+
+    pub fn int(n: impl Into<BigInt>) -> Label {
+        Label::Int(n.into())
+    }
 
     /// The concatenation of lists.
     pub fn list(parts: impl IntoIterator<Item = Label>) -> Label {

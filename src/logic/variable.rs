@@ -1,6 +1,6 @@
 //! Variables, one type per sort.
 
-use super::When;
+use super::{End, Item, Node, When};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -17,6 +17,11 @@ impl Var {
     pub fn fresh(name: &str) -> Var {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Var { id: NEXT.fetch_add(1, Ordering::Relaxed), name: name.into() }
+    }
+
+    /// The variable that stands for every binder at this depth in a canonical formula.
+    pub(super) fn at_depth(depth: usize) -> Var {
+        Var { id: u64::MAX - depth as u64, name: Arc::default() }
     }
 
     pub fn name(&self) -> &str {
@@ -100,5 +105,81 @@ impl Binder {
             | Binder::Label(LabelVar(var, _))
             | Binder::Set(_, SetVar(var, _)) => var,
         }
+    }
+
+    /// The same range, for another variable.
+    pub fn with_var(&self, var: Var) -> Binder {
+        match self {
+            Binder::Node(when, _) => Binder::Node(*when, NodeVar(var)),
+            Binder::Edge(when, _) => Binder::Edge(*when, EdgeVar(var)),
+            Binder::Label(LabelVar(_, kind)) => Binder::Label(LabelVar(var, *kind)),
+            Binder::Set(when, SetVar(_, kind)) => Binder::Set(*when, SetVar(var, *kind)),
+        }
+    }
+
+    /// The same variable, ranging over this graph.
+    pub fn at(&self, when: When) -> Binder {
+        match self.clone() {
+            Binder::Node(_, var) => Binder::Node(when, var),
+            Binder::Edge(_, var) => Binder::Edge(when, var),
+            Binder::Set(_, var) => Binder::Set(when, var),
+            label => label,
+        }
+    }
+
+    /// The graph that the variable ranges over; labels range over none.
+    pub fn when(&self) -> Option<When> {
+        match self {
+            Binder::Node(when, _) | Binder::Edge(when, _) | Binder::Set(when, _) => Some(*when),
+            Binder::Label(_) => None,
+        }
+    }
+
+    /// The variable as a term, if it is a node or an edge.
+    pub fn item(&self) -> Option<Item> {
+        match self {
+            Binder::Node(_, var) => Some(var.item()),
+            Binder::Edge(_, var) => Some(var.item()),
+            Binder::Label(_) | Binder::Set(..) => None,
+        }
+    }
+}
+
+impl NodeVar {
+    pub fn fresh(name: &str) -> NodeVar {
+        NodeVar(Var::fresh(name))
+    }
+
+    pub fn term(&self) -> Node {
+        Node::Var(self.clone())
+    }
+
+    pub fn item(&self) -> Item {
+        Item::Node(self.term())
+    }
+
+    /// Ranges over the graph at hand.
+    pub fn binder(&self) -> Binder {
+        Binder::Node(When::Now, self.clone())
+    }
+}
+
+impl EdgeVar {
+    pub fn fresh(name: &str) -> EdgeVar {
+        EdgeVar(Var::fresh(name))
+    }
+
+    pub fn item(&self) -> Item {
+        Item::Edge(self.clone())
+    }
+
+    /// Its source or target in the graph at hand.
+    pub fn end(&self, end: End) -> Node {
+        Node::End(When::Now, end, self.clone())
+    }
+
+    /// Ranges over the graph at hand.
+    pub fn binder(&self) -> Binder {
+        Binder::Edge(When::Now, self.clone())
     }
 }

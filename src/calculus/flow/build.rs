@@ -1,0 +1,245 @@
+//! Carries assertions forward through a program, by the rules of calculus SYN.
+
+use super::{Assertion, Duty, Flow, LoopRun, Point, Site, Test, Triple, disjuncts};
+use crate::calculus::{Effects, Generalised, right::spec};
+use crate::logic::{Formula, Term};
+use crate::program::{Command, CommandKind, LoopId, Program, Roots, Rule, RuleId};
+use itertools::Itertools;
+
+/// A sequence is cut if it calls more rules than this outside its loops.
+const LONG: usize = 6;
+/// A cut follows at least this many rule calls.
+const BETWEEN_CUTS: usize = 2;
+
+struct Builder<'p> {
+    program: &'p Program,
+    /// How often loops are unrolled; with `None` they get invariants.
+    rounds_per_loop: Option<usize>,
+    /// Unrolling gives up past this many assertions.
+    limit: usize,
+    assertions: Vec<(Assertion<'p>, Effects)>,
+    duties: Vec<(Point, Duty<'p>)>,
+    loops: Vec<LoopRun>,
+    rounds: Vec<(Point, Point)>,
+}
+
+impl<'p> Flow<'p> {
+    /// The assertions of the program's proof.
+    pub fn new(program: &'p Program) -> Flow<'p> {
+        Builder::build(program, None, usize::MAX)
+    }
+
+    /// The runs in which no loop has more than `rounds` full rounds, unless that takes over `limit` assertions.
+    pub fn unrolled(program: &'p Program, rounds: usize, limit: usize) -> Option<Flow<'p>> {
+        Some(Builder::build(program, Some(rounds), limit)).filter(|flow| flow.assertions.len() <= limit)
+    }
+}
+
+impl<'p> Builder<'p> {
+    fn build(program: &'p Program, rounds_per_loop: Option<usize>, limit: usize) -> Flow<'p> {
+        let assertions = vec![(Assertion::Never, Effects::default()), (Assertion::Start, Effects::default())];
+        let mut builder = Builder {
+            program,
+            rounds_per_loop,
+            limit,
+            assertions,
+            duties: Vec::new(),
+            loops: Vec::new(),
+            rounds: Vec::new(),
+        };
+        let main = builder.command(&program.main, Point::START);
+        builder.owe(main.post, Duty::Postcondition);
+        builder.owe(main.fails, Duty::Failure);
+        let Builder { assertions, duties, loops, rounds, .. } = builder;
+        Flow { program, assertions, duties, loops, rounds, main }
+    }
+
+    fn add(&mut self, assertion: Assertion<'p>) -> Point {
+        let mut parts = assertion.parts();
+        if parts.contains(&Point::NEVER) {
+            return Point::NEVER;
+        }
+        let own = match &assertion {
+            Assertion::Slp(_, rule) => Effects::of_rule(&self.program[*rule]),
+            Assertion::Head { effects, .. } => *effects,
+            Assertion::Tested { base, .. } => {
+                parts = vec![*base];
+                Effects::default()
+            }
+            _ => Effects::default(),
+        };
+        let effects = parts.iter().fold(own, |effects, part| effects.or(self.assertions[part.0].1));
+        self.assertions.push((assertion, effects));
+        Point(self.assertions.len() - 1)
+    }
+
+    fn any(&mut self, points: impl IntoIterator<Item = Point>) -> Point {
+        let points: Vec<Point> = points.into_iter().filter(|point| *point != Point::NEVER).unique().collect();
+        match points[..] {
+            [] => Point::NEVER,
+            [only] => only,
+            _ => self.add(Assertion::Or(points)),
+        }
+    }
+
+    fn owe(&mut self, point: Point, duty: Duty<'p>) {
+        // An unrolled program is searched in one query, which gains nothing from telling the cases apart.
+        let cases =
+            if self.rounds_per_loop.is_some() { vec![point] } else { disjuncts(&self.assertions, point) };
+        self.duties.extend(cases.into_iter().filter(|case| *case != Point::NEVER).map(|case| (case, duty)));
+    }
+
+    fn tested(&mut self, triple: &Triple<'p>, test: Test) -> Point {
+        let witness = if test == Test::Succeeded { triple.post } else { triple.fails };
+        self.add(Assertion::Tested { base: triple.pre, witness, command: triple.command, test })
+    }
+
+    fn command(&mut self, command: &'p Command, pre: Point) -> Triple<'p> {
+        let never = Point::NEVER;
+        let mut triple =
+            Triple { command, pre, post: never, fails: never, breaks: never, children: Vec::new() };
+        match &command.kind {
+            _ if self.assertions.len() > self.limit => {}
+            CommandKind::Skip => triple.post = pre,
+            CommandKind::Break => triple.breaks = pre,
+            CommandKind::Fail => triple.fails = self.add(Assertion::Blocked(pre, command, Vec::new())),
+            CommandKind::Call(rules) => self.call(&mut triple, rules),
+            CommandKind::Procedure(_, body) => {
+                let body = self.command(body, pre);
+                self.branch(&mut triple, vec![body]);
+            }
+            CommandKind::Assert(clause, body) => {
+                self.owe(pre, Duty::Assert(clause));
+                let asserted = self.add(Assertion::Asserted(pre, clause));
+                let body = self.command(body, asserted);
+                self.branch(&mut triple, vec![body]);
+            }
+            CommandKind::Sequence(commands) => self.sequence(&mut triple, commands),
+            CommandKind::Or(p, q) => {
+                let branches = vec![self.command(p, pre), self.command(q, pre)];
+                self.branch(&mut triple, branches);
+            }
+            CommandKind::If { condition, then, otherwise }
+            | CommandKind::Try { condition, then, otherwise } => {
+                let condition = self.command(condition, pre);
+                let is_if = matches!(command.kind, CommandKind::If { .. });
+                let succeeded = if is_if { self.tested(&condition, Test::Succeeded) } else { condition.post };
+                let then = self.command(then, succeeded);
+                let failed = self.tested(&condition, Test::Failed);
+                let otherwise = self.command(otherwise, failed);
+                self.branch(&mut triple, vec![then, otherwise]);
+                triple.children.insert(0, condition);
+            }
+            CommandKind::Loop(id, body) => match self.rounds_per_loop {
+                None => self.alap(&mut triple, *id, body),
+                Some(rounds) => self.unroll(&mut triple, *id, body, rounds),
+            },
+        }
+        triple
+    }
+
+    /// Ends a command in whichever way one of its branches ends.
+    fn branch(&mut self, triple: &mut Triple<'p>, branches: Vec<Triple<'p>>) {
+        triple.post = self.any(branches.iter().map(|branch| branch.post));
+        triple.fails = self.any(branches.iter().map(|branch| branch.fails));
+        triple.breaks = self.any(branches.iter().map(|branch| branch.breaks));
+        triple.children = branches;
+    }
+
+    fn call(&mut self, triple: &mut Triple<'p>, rules: &[RuleId]) {
+        // The solver gets the same question however a rule set is ordered or its rules are named.
+        let mut rules: Vec<RuleId> = rules.iter().copied().unique().collect();
+        rules.sort_by_cached_key(|id| outline(&self.program[*id]));
+        for &rule in &rules {
+            if divides(&self.program[rule]) {
+                self.owe(triple.pre, Duty::Divide(rule));
+            }
+        }
+        let results: Vec<Point> =
+            rules.iter().map(|rule| self.add(Assertion::Slp(triple.pre, *rule))).collect();
+        triple.post = self.any(results);
+        triple.fails = self.add(Assertion::Blocked(triple.pre, triple.command, rules));
+    }
+
+    fn sequence(&mut self, triple: &mut Triple<'p>, commands: &'p [Command]) {
+        let long = self.rounds_per_loop.is_none() && calls(triple.command) > LONG;
+        let (mut at, mut since_cut, mut steps) = (triple.pre, 0, Vec::new());
+        for command in commands {
+            if long && since_cut >= BETWEEN_CUTS && !matches!(command.kind, CommandKind::Loop(..)) {
+                let cut = self.add(Assertion::Cut(at));
+                self.owe(at, Duty::Enter(Site::Cut(cut)));
+                (at, since_cut) = (cut, 0);
+            }
+            let step = self.command(command, at);
+            since_cut =
+                if matches!(command.kind, CommandKind::Loop(..)) { 0 } else { since_cut + calls(command) };
+            at = step.post;
+            steps.push(step);
+        }
+        triple.post = at;
+        triple.fails = self.any(steps.iter().map(|step| step.fails));
+        triple.breaks = self.any(steps.iter().map(|step| step.breaks));
+        triple.children = steps;
+    }
+
+    /// {c} S {c} and Break(c, S, d) give {c} S! {c ∧ Fail(S) ∨ d}.
+    fn alap(&mut self, triple: &mut Triple<'p>, id: LoopId, body: &'p Command) {
+        self.owe(triple.pre, Duty::Enter(Site::Loop(id)));
+        let head = self.add(Assertion::Head {
+            entry: triple.pre,
+            id,
+            effects: Effects::of_command(self.program, body),
+        });
+        let earlier = self.loops.len();
+        let round = self.command(body, head);
+        self.owe(round.post, Duty::Repeat(id));
+        self.loops.push(LoopRun {
+            id,
+            entry: triple.pre,
+            head,
+            again: round.post,
+            inner: self.loops.len() - earlier,
+        });
+        let exhausted = self.tested(&round, Test::Exhausted(id));
+        triple.post = self.any([exhausted, round.breaks]);
+        triple.children = vec![round];
+    }
+
+    fn unroll(&mut self, triple: &mut Triple<'p>, id: LoopId, body: &'p Command, rounds: usize) {
+        let (mut heads, mut exits) = (vec![triple.pre], Vec::new());
+        for _ in 0..=rounds {
+            let round = self.command(body, heads[heads.len() - 1]);
+            exits.extend([self.tested(&round, Test::Exhausted(id)), round.breaks]);
+            if round.post == Point::NEVER {
+                break;
+            }
+            self.rounds.extend(heads.iter().map(|earlier| (*earlier, round.post)));
+            heads.push(round.post);
+        }
+        triple.post = self.any(exits);
+    }
+}
+
+/// How many rules a command calls outside its loops.
+fn calls(command: &Command) -> usize {
+    match &command.kind {
+        CommandKind::Call(rules) => rules.len(),
+        CommandKind::Loop(..) => 0,
+        _ => command.children().into_iter().map(calls).sum(),
+    }
+}
+
+fn divides(rule: &Rule) -> bool {
+    let mut division = |term: Term| term.divisor().is_some();
+    let mut lists =
+        rule.right.nodes.iter().map(|node| &node.list).chain(rule.right.edges.iter().map(|edge| &edge.list));
+    lists.any(|list| Term::Label(list).any(&mut division)) || rule.condition.any_term(division)
+}
+
+/// A description of a rule that leaves out every name.
+fn outline(rule: &Rule) -> String {
+    let w = Generalised::new(rule, Roots::Reflect);
+    let sides = [spec(&w.left), w.left.condition.clone(), spec(&w.right)];
+    let formula = Formula::and(sides);
+    Formula::exists(formula.free(), formula).canonical().to_string()
+}

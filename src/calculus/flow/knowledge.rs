@@ -1,0 +1,68 @@
+//! What is taken to hold at loop heads and cuts, how far back a premise looks, and what it is to imply.
+
+use super::{Assertion, Flow, Point};
+use crate::logic::{Formula, Measure};
+use crate::program::LoopId;
+use indexmap::IndexMap;
+
+/// A place that has facts of its own: invariants for a loop, lemmas for a cut.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Site {
+    Loop(LoopId),
+    Cut(Point),
+}
+
+/// The facts of each site. A proof may assume them, because it also shows each of them.
+#[derive(Clone, Default)]
+pub struct Knowledge(pub IndexMap<Site, Vec<Formula>>);
+
+impl Knowledge {
+    pub fn at(&self, site: Site) -> &[Formula] {
+        self.0.get(&site).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn add(&mut self, site: Site, facts: impl IntoIterator<Item = Formula>) {
+        self.0.entry(site).or_default().extend(facts);
+    }
+}
+
+/// Where a premise stops looking back. A site at which it stops is known by its facts alone, which only weakens
+/// the premise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Horizon {
+    /// At the nearest loop heads and cuts.
+    Near,
+    /// At the nearest loop heads.
+    Loops,
+    /// At this loop head, so that the whole of one round is seen.
+    Round(Point),
+    /// At the input.
+    Far,
+}
+
+impl Horizon {
+    pub fn stops_at(self, flow: &Flow, point: Point) -> bool {
+        match self {
+            Horizon::Near => flow.site(point).is_some(),
+            Horizon::Loops => matches!(flow[point], Assertion::Head { .. }),
+            Horizon::Round(head) => point == head,
+            Horizon::Far => false,
+        }
+    }
+}
+
+/// The conclusion of an obligation.
+#[derive(Clone, Debug)]
+pub enum Claim {
+    Holds(Formula),
+    /// The measures, read lexicographically, are below those at the loop head `since`, or at least not above.
+    Falls {
+        measures: Vec<Measure>,
+        since: Point,
+        strictly: bool,
+        /// The heads of inner loops, each with how many leading measures it is known not to raise.
+        steady: Vec<(Point, usize)>,
+    },
+    /// The graph is not the one at this earlier point.
+    Differs(Point),
+}

@@ -1,0 +1,187 @@
+//! The assertions of a proof tree, kept symbolic, and the places where something must be shown of them.
+//!
+//! Assertions share their parts, so a program has about as many as it has commands.
+
+mod build;
+mod knowledge;
+
+use super::Effects;
+use crate::program::{Clause, Command, LoopId, Program, RuleId};
+use indexmap::IndexSet;
+pub use knowledge::{Claim, Horizon, Knowledge, Site};
+
+/// Names an assertion. Its parts have smaller numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Point(usize);
+
+impl Point {
+    /// `false`
+    pub const NEVER: Point = Point(0);
+    /// The precondition.
+    pub const START: Point = Point(1);
+}
+
+pub enum Assertion<'p> {
+    Never,
+    Start,
+    /// Slp(c, r)
+    Slp(Point, RuleId),
+    /// c ∧ Fail(R), for a call of rules, or for `fail` with no rules.
+    Blocked(Point, &'p Command, Vec<RuleId>),
+    /// c ∧ Success(C) or c ∧ Fail(C): the graph is that of `base`, and a run of C from it got to `witness`.
+    Tested {
+        base: Point,
+        witness: Point,
+        command: &'p Command,
+        test: Test,
+    },
+    Or(Vec<Point>),
+    /// The invariants of a loop, at the start of some round.
+    Head {
+        entry: Point,
+        id: LoopId,
+        effects: Effects,
+    },
+    /// A place between two commands where lemmas may stand in for all that came before.
+    Cut(Point),
+    /// c ∧ F, after `assert F`.
+    Asserted(Point, &'p Clause),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Test {
+    Succeeded,
+    Failed,
+    /// The body of a loop failed, which ends the loop.
+    Exhausted(LoopId),
+}
+
+impl Assertion<'_> {
+    pub fn parts(&self) -> Vec<Point> {
+        match self {
+            Assertion::Never | Assertion::Start => Vec::new(),
+            Assertion::Slp(before, _)
+            | Assertion::Blocked(before, ..)
+            | Assertion::Head { entry: before, .. }
+            | Assertion::Cut(before)
+            | Assertion::Asserted(before, _) => vec![*before],
+            Assertion::Tested { base, witness, .. } => vec![*base, *witness],
+            Assertion::Or(parts) => parts.clone(),
+        }
+    }
+}
+
+/// What must be shown at a point.
+#[derive(Clone, Copy)]
+pub enum Duty<'p> {
+    Postcondition,
+    /// The program fails here, so with `succeeds` the point must be out of reach.
+    Failure,
+    /// The invariants or lemmas of a site hold on the way in.
+    Enter(Site),
+    /// The invariants hold after a round.
+    Repeat(LoopId),
+    Assert(&'p Clause),
+    /// The rule does not divide by zero.
+    Divide(RuleId),
+}
+
+/// One occurrence of a loop; a loop in a procedure has one for each call.
+pub struct LoopRun {
+    pub id: LoopId,
+    pub entry: Point,
+    pub head: Point,
+    /// Where a round is over and the next begins.
+    pub again: Point,
+    /// How many loops are inside it. They are the ones just before it in [`Flow::loops`].
+    pub inner: usize,
+}
+
+/// A command with the assertions around it, which is the skeleton of the proof tree.
+pub struct Triple<'p> {
+    pub command: &'p Command,
+    pub pre: Point,
+    pub post: Point,
+    pub fails: Point,
+    pub breaks: Point,
+    pub children: Vec<Triple<'p>>,
+}
+
+pub struct Flow<'p> {
+    pub program: &'p Program,
+    assertions: Vec<(Assertion<'p>, Effects)>,
+    /// In the order of the program. A point here is never a disjunction.
+    pub duties: Vec<(Point, Duty<'p>)>,
+    /// Inner loops first.
+    pub loops: Vec<LoopRun>,
+    /// In an unrolled program, the starts of two rounds of one loop: the earlier, then the later.
+    pub rounds: Vec<(Point, Point)>,
+    pub main: Triple<'p>,
+}
+
+impl<'p> std::ops::Index<Point> for Flow<'p> {
+    type Output = Assertion<'p>;
+
+    fn index(&self, point: Point) -> &Assertion<'p> {
+        &self.assertions[point.0].0
+    }
+}
+
+impl Flow<'_> {
+    pub fn points(&self) -> impl Iterator<Item = Point> + use<> {
+        (0..self.assertions.len()).map(Point)
+    }
+
+    /// All that can have changed between the input and this point.
+    pub fn effects_so_far(&self, point: Point) -> Effects {
+        self.assertions[point.0].1
+    }
+
+    pub fn disjuncts(&self, point: Point) -> Vec<Point> {
+        disjuncts(&self.assertions, point)
+    }
+
+    /// The site whose facts hold at this point, if it is a loop head or a cut.
+    pub fn site(&self, point: Point) -> Option<Site> {
+        match self[point] {
+            Assertion::Head { id, .. } => Some(Site::Loop(id)),
+            Assertion::Cut(_) => Some(Site::Cut(point)),
+            _ => None,
+        }
+    }
+
+    /// The assertions that make up this one, back to the horizon, in rising order.
+    pub fn ancestry(&self, point: Point, horizon: Horizon) -> Vec<Point> {
+        let mut seen = IndexSet::from([point]);
+        let mut next = 0;
+        while let Some(&point) = seen.get_index(next) {
+            if !horizon.stops_at(self, point) {
+                seen.extend(self[point].parts());
+            }
+            next += 1;
+        }
+        seen.sort();
+        seen.into_iter().collect()
+    }
+
+    /// How many rule calls an assertion is made of, back to the horizon.
+    pub fn steps(&self, point: Point, horizon: Horizon) -> usize {
+        self.ancestry(point, horizon)
+            .into_iter()
+            .filter(|point| matches!(self[*point], Assertion::Slp(..)))
+            .count()
+    }
+}
+
+fn disjuncts(assertions: &[(Assertion, Effects)], point: Point) -> Vec<Point> {
+    let (mut seen, mut found, mut pending) = (IndexSet::new(), Vec::new(), vec![point]);
+    while let Some(point) = pending.pop() {
+        match &assertions[point.0].0 {
+            _ if !seen.insert(point) => {}
+            Assertion::Never => {}
+            Assertion::Or(parts) => pending.extend(parts.iter().rev()),
+            _ => found.push(point),
+        }
+    }
+    found
+}

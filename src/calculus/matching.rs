@@ -1,0 +1,43 @@
+//! What it takes for a rule to apply, said of the graph before the step.
+
+use super::left::dang;
+use super::right::{injective, spec};
+use super::schema::Generalised;
+use crate::logic::{Binder, Formula, simplify};
+use crate::program::{Roots, Rule};
+
+/// With more bidirectional edges than this, one formula for each way they can point would be too many.
+const MOST_ORIENTED: usize = 3;
+
+/// The nodes, edges and variables of the left side, in that order.
+pub fn left_binders(w: &Generalised) -> Vec<Binder> {
+    w.left.binders().into_iter().chain(w.variables.iter().cloned().map(Binder::Label)).collect()
+}
+
+/// That [`left_binders`] are a match of the left graph, whatever the condition says.
+pub fn matched(w: &Generalised) -> Formula {
+    Formula::and([injective(&w.left), spec(&w.left), dang(&w.left, &w.right)])
+}
+
+fn some_match(w: Generalised, wanted: &Formula) -> Formula {
+    let ways = if w.two_way_edges() <= MOST_ORIENTED { w.orientations() } else { vec![w] };
+    simplify(&Formula::or(
+        ways.iter().map(|w| Formula::exists(left_binders(w), Formula::and([matched(w), wanted.clone()]))),
+    ))
+}
+
+/// Success(r). It is Slp(true, r⁻¹), in which only Spec(L), ac_L and Dang(r) remain.
+pub fn applicable(rule: &Rule, roots: Roots) -> Formula {
+    let w = Generalised::new(rule, roots).guarded();
+    let condition = w.left.condition.clone();
+    some_match(w, &condition)
+}
+
+/// That no match divides by zero: in the condition at any match, on the right at one that meets the condition.
+/// `None` if the rule has no divisor that could be zero.
+pub fn division_is_safe(rule: &Rule, roots: Roots) -> Option<Formula> {
+    let w = Generalised::new(rule, roots);
+    let (in_condition, on_right) = w.divisors_are_not_zero();
+    let unsafe_match = Formula::or([!in_condition, Formula::and([w.left.condition.clone(), !on_right])]);
+    (unsafe_match != Formula::FALSE).then(|| !some_match(w, &unsafe_match))
+}

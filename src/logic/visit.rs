@@ -1,0 +1,235 @@
+//! Looking into formulas.
+
+use super::{Atom, Binder, EdgeVar, Formula, Item, Label, Node, Quantifier, SetVar, Var, When};
+use indexmap::IndexSet;
+
+/// A term of any sort.
+#[derive(Clone, Copy)]
+pub enum Term<'a> {
+    Node(&'a Node),
+    Edge(&'a EdgeVar),
+    Label(&'a Label),
+    Set(&'a SetVar),
+}
+
+/// A formula, or with `false` its negation.
+pub type Signed<'a> = (bool, &'a Formula);
+
+impl<'a> Term<'a> {
+    fn of(item: &'a Item) -> Term<'a> {
+        match item {
+            Item::Node(node) => Term::Node(node),
+            Item::Edge(edge) => Term::Edge(edge),
+        }
+    }
+
+    /// Whether this term or one inside it passes the test.
+    pub fn any(self, test: &mut impl FnMut(Term<'a>) -> bool) -> bool {
+        test(self)
+            || match self {
+                Term::Node(Node::End(_, _, edge)) => test(Term::Edge(edge)),
+                Term::Label(Label::List(parts) | Label::Join(parts)) => {
+                    parts.iter().any(|part| Term::Label(part).any(test))
+                }
+                Term::Label(Label::Negate(inner) | Label::Length(inner)) => Term::Label(inner).any(test),
+                Term::Label(Label::Arithmetic(_, a, b)) => {
+                    Term::Label(a).any(test) || Term::Label(b).any(test)
+                }
+                Term::Label(Label::Of(_, item)) => Term::of(item).any(test),
+                Term::Label(Label::Degree(_, _, node)) => Term::Node(node).any(test),
+                _ => false,
+            }
+    }
+
+    /// The variable that stands directly in this term.
+    pub fn var(self) -> Option<&'a Var> {
+        match self {
+            Term::Node(Node::Var(var)) => Some(&var.0),
+            Term::Edge(var) => Some(&var.0),
+            Term::Label(Label::Var(var) | Label::Characters(var)) => Some(&var.0),
+            Term::Set(var) => Some(&var.0),
+            _ => None,
+        }
+    }
+
+    pub fn mentions(self, var: &Var) -> bool {
+        self.any(&mut |term| term.var() == Some(var))
+    }
+
+    /// The graph that the outermost function reads.
+    pub fn when(self) -> Option<When> {
+        match self {
+            Term::Node(Node::End(when, ..)) | Term::Label(Label::Of(when, _) | Label::Degree(when, ..)) => {
+                Some(*when)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Atom {
+    /// Whether a term in this atom, at any depth, passes the test.
+    pub fn any_term<'a>(&'a self, test: &mut impl FnMut(Term<'a>) -> bool) -> bool {
+        let mut any = |term: Term<'a>| term.any(test);
+        match self {
+            Atom::SameNode(a, b) | Atom::Path(_, _, a, b) => any(Term::Node(a)) || any(Term::Node(b)),
+            Atom::SameEdge(a, b) => any(Term::Edge(a)) || any(Term::Edge(b)),
+            Atom::Equal(a, b) | Atom::Compare(_, a, b) => any(Term::Label(a)) || any(Term::Label(b)),
+            Atom::HasType(_, label) => any(Term::Label(label)),
+            Atom::HasMark(_, item, _) | Atom::Present(_, item) => any(Term::of(item)),
+            Atom::SameMark((_, a), (_, b)) => any(Term::of(a)) || any(Term::of(b)),
+            Atom::Root(_, node) => any(Term::Node(node)),
+            Atom::Edge { source, target, list, .. } => {
+                any(Term::Node(source))
+                    || any(Term::Node(target))
+                    || list.iter().any(|list| any(Term::Label(list)))
+            }
+            Atom::In(item, set) => any(Term::of(item)) || any(Term::Set(set)),
+        }
+    }
+
+    /// Whether the atom or a term in it reads this graph.
+    pub fn reads(&self, graph: When) -> bool {
+        let directly = match self {
+            Atom::HasMark(when, ..)
+            | Atom::Root(when, _)
+            | Atom::Present(when, _)
+            | Atom::Edge { when, .. }
+            | Atom::Path(when, ..) => *when == graph,
+            Atom::SameMark((a, _), (b, _)) => *a == graph || *b == graph,
+            _ => false,
+        };
+        directly || self.any_term(&mut |term| term.when() == Some(graph))
+    }
+}
+
+impl Formula {
+    pub fn children(&self) -> impl Iterator<Item = &Formula> {
+        let (first, rest): (Option<&Formula>, &[Formula]) = match self {
+            Formula::Const(_) | Formula::Atom(_) => (None, &[]),
+            Formula::Not(inner) | Formula::Quantified(_, _, inner) => (Some(inner), &[]),
+            Formula::And(parts) | Formula::Or(parts) => (None, parts),
+            Formula::Implies(a, b) | Formula::Iff(a, b) => (Some(a), std::slice::from_ref(b)),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    /// Whether this formula or one inside it passes the test.
+    pub fn any<'a>(&'a self, test: &mut impl FnMut(&'a Formula) -> bool) -> bool {
+        test(self) || self.children().any(|child| child.any(test))
+    }
+
+    pub fn any_atom<'a>(&'a self, mut test: impl FnMut(&'a Atom) -> bool) -> bool {
+        self.any(&mut |formula| matches!(formula, Formula::Atom(atom) if test(atom)))
+    }
+
+    pub fn any_term<'a>(&'a self, mut test: impl FnMut(Term<'a>) -> bool) -> bool {
+        self.any_atom(|atom| atom.any_term(&mut test))
+    }
+
+    /// This formula and all inside it, outermost first.
+    pub fn subformulas(&self) -> Vec<&Formula> {
+        let mut all = Vec::new();
+        self.any(&mut |formula| {
+            all.push(formula);
+            false
+        });
+        all
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.children().map(Formula::size).sum::<usize>()
+    }
+
+    /// Whether the variable occurs free.
+    pub fn mentions(&self, var: &Var) -> bool {
+        match self {
+            Formula::Atom(atom) => atom.any_term(&mut |term| term.var() == Some(var)),
+            Formula::Quantified(_, binder, _) if binder.var() == var => false,
+            _ => self.children().any(|child| child.mentions(var)),
+        }
+    }
+
+    /// The free variables in order of occurrence, as binders over the graph at hand.
+    pub fn free(&self) -> Vec<Binder> {
+        fn collect<'a>(formula: &'a Formula, bound: &mut Vec<&'a Var>, found: &mut IndexSet<Binder>) {
+            match formula {
+                Formula::Atom(atom) => {
+                    atom.any_term(&mut |term| {
+                        if term.var().is_some_and(|var| !bound.contains(&var)) {
+                            found.extend(match term {
+                                Term::Node(Node::Var(var)) => Some(var.binder()),
+                                Term::Edge(var) => Some(var.binder()),
+                                Term::Label(Label::Var(var) | Label::Characters(var)) => {
+                                    Some(Binder::Label(var.clone()))
+                                }
+                                Term::Set(var) => Some(Binder::Set(When::Now, var.clone())),
+                                _ => None,
+                            });
+                        }
+                        false
+                    });
+                }
+                Formula::Quantified(_, binder, body) => {
+                    bound.push(binder.var());
+                    collect(body, bound, found);
+                    bound.pop();
+                }
+                _ => formula.children().for_each(|child| collect(child, bound, found)),
+            }
+        }
+        let mut found = IndexSet::new();
+        collect(self, &mut Vec::new(), &mut found);
+        found.into_iter().collect()
+    }
+
+    /// Whether a function or a quantifier reads this graph.
+    pub fn reads(&self, graph: When) -> bool {
+        self.any(&mut |formula| match formula {
+            Formula::Atom(atom) => atom.reads(graph),
+            Formula::Quantified(_, binder, _) => binder.when() == Some(graph),
+            _ => false,
+        })
+    }
+
+    pub fn has_paths(&self) -> bool {
+        self.any_atom(|atom| matches!(atom, Atom::Path(..)))
+    }
+
+    pub fn has_sets(&self) -> bool {
+        self.any(&mut |formula| {
+            matches!(formula, Formula::Quantified(_, Binder::Set(..), _) | Formula::Atom(Atom::In(..)))
+        })
+    }
+
+    /// Whether the formula is in the paper's logic: no `old`, no paths, no sets.
+    pub fn is_first_order(&self) -> bool {
+        !(self.reads(When::Old) || self.has_paths() || self.has_sets())
+    }
+
+    /// The parts whose conjunction is this formula, or with `sign` false its negation.
+    pub fn conjuncts(&self, sign: bool) -> Vec<Signed<'_>> {
+        match (self, sign) {
+            (Formula::Const(value), _) if *value == sign => Vec::new(),
+            (Formula::Not(inner), _) => inner.conjuncts(!sign),
+            (Formula::And(parts), true) | (Formula::Or(parts), false) => {
+                parts.iter().flat_map(|part| part.conjuncts(sign)).collect()
+            }
+            (Formula::Implies(a, b), false) => [a.conjuncts(true), b.conjuncts(false)].concat(),
+            _ => vec![(sign, self)],
+        }
+    }
+
+    /// The leading variables that this quantifier binds, and what follows them.
+    pub fn block(&self, quantifier: Quantifier) -> (Vec<&Binder>, &Formula) {
+        let (mut binders, mut body) = (Vec::<&Binder>::new(), self);
+        while let Formula::Quantified(next, binder, inner) = body
+            && *next == quantifier
+            && binders.iter().all(|earlier| earlier.var() != binder.var())
+        {
+            binders.push(binder);
+            body = inner;
+        }
+        (binders, body)
+    }
+}
