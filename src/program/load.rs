@@ -45,6 +45,24 @@ pub fn load(name: &str, bytes: &[u8], overrides: &Overrides) -> Loaded<Program> 
     read_program(name, bytes, overrides, &mut Context::default())
 }
 
+/// Reads a program as [`load`] does, and warns also of what the York compiler would get wrong in it.
+pub fn lint(name: &str, bytes: &[u8]) -> Loaded<Program> {
+    read_program(
+        name,
+        bytes,
+        &Overrides::default(),
+        &mut Context { warns_of_york: true, ..Context::default() },
+    )
+}
+
+/// Where the name at this offset of a program's decoded text is declared. The program may have errors.
+pub fn definition(text: &str, offset: usize) -> Option<Span> {
+    let mut context = Context::default();
+    read_program("", text.as_bytes(), &Overrides::default(), &mut context);
+    let link = context.links.into_iter().find(|(name, _)| (name.start..=name.end).contains(&offset));
+    link.map(|(_, declaration)| declaration)
+}
+
 fn read_program(name: &str, bytes: &[u8], overrides: &Overrides, context: &mut Context) -> Loaded<Program> {
     let mut sources = open(name, bytes, MAX_PROGRAM_BYTES, context);
     let mut add = |name, text: &Option<String>| Some(sources.add(name, decode(text.as_ref()?.as_bytes())));

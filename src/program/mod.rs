@@ -9,7 +9,7 @@ mod specification;
 use crate::graph::Mark;
 use crate::logic::ItemKind;
 pub use command::{Command, CommandKind, LoopId, RuleId};
-pub use load::{Loaded, MAX_FILE_BYTES, Overrides, load, load_formula, load_host};
+pub use load::{Loaded, MAX_FILE_BYTES, Overrides, definition, lint, load, load_formula, load_host};
 pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
 use serde::{Deserialize, Serialize};
 pub use specification::{Clause, Conjunct, Decreases, Loop, Property, Specification};

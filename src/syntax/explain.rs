@@ -116,12 +116,14 @@ impl<'a> Place<'_, 'a> {
         Some((cause, help))
     }
 
-    /// Whether the error is in a call `[r1, r2]` or `[[r1, r2]]`, or in a rule's weight `[0.5]`.
+    /// Whether the error is in a call `[r1, r2]` or `[[r1, r2]]`, a rule's weight `[0.5]`, or `rand_int(a, b)`.
     fn is_probabilistic(&self) -> bool {
         use Token::*;
         match (self.behind(1), self.behind(0), self.ahead(0), self.ahead(1)) {
             (_, _, Some(Symbol("[")), Some(Symbol("[") | Lower(_))) => self.expects(COMMAND),
             (Some(Symbol("=")), Some(Symbol("[")), Some(Symbol("[")), _) => true,
+            (Some(Lower("rand_int")), Some(Symbol("(")), ..)
+            | (_, Some(Lower("rand_int")), Some(Symbol("(")), _) => true,
             (Some(Symbol("[")), Some(Lower(_)), Some(Symbol("," | "]")), _) => true,
             (_, Some(Symbol("[")), Some(Number(_) | Decimal(_)), Some(Symbol("]"))) => true,
             _ => false,

@@ -4,8 +4,8 @@ use super::token::{Spanned, Token};
 use crate::source::{Diagnostic, Diagnostics, SourceId, Span};
 use chumsky::prelude::*;
 
-/// Reading a number takes quadratic time.
-const MAX_DIGITS: usize = 1000;
+/// The longest name, number or string. Expanding a predicate copies them, and reading a number takes quadratic time.
+const MAX_LENGTH: usize = 1000;
 /// The York compiler's limits.
 const YORK_NAME: usize = 64;
 const YORK_STRING: usize = 63;
@@ -78,9 +78,7 @@ pub fn lex<'a>(text: &'a str, source: SourceId, offset: usize, diagnostics: &mut
     for (shape, start, stop) in lexemes {
         let text = &text[start as usize..stop as usize];
         let span = Span { source, start: offset + start as usize, end: offset + stop as usize };
-        if let Some(warning) = leniency(shape, text) {
-            diagnostics.push(Diagnostic::lenient(span, warning));
-        }
+
         match token(shape, text, span) {
             Ok(None) => {
                 comments.push(Comment { text, span, tokens_before: tokens.len() });
@@ -100,12 +98,24 @@ pub fn lex<'a>(text: &'a str, source: SourceId, offset: usize, diagnostics: &mut
     Lexed { tokens, comments, end }
 }
 
-fn leniency(shape: Shape, text: &str) -> Option<&'static str> {
-    match shape {
-        Shape::Word if text.len() > YORK_NAME => Some("names of more than 64 characters"),
-        Shape::Text if text.len() > YORK_STRING + 2 => Some("strings of more than 63 characters"),
-        Shape::Comment if text.starts_with("/*") => Some("block comments"),
-        _ => None,
+impl Lexed<'_> {
+    /// Warns of the tokens and comments that the York compiler does not have.
+    pub fn warn_of_extensions(&self, text: &str, diagnostics: &mut Diagnostics) {
+        for &(token, span) in &self.tokens {
+            let what = match token {
+                Token::Bad => continue,
+                Token::Lower(name) | Token::Upper(name) if name.len() > YORK_NAME => {
+                    "names of more than 64 characters"
+                }
+                Token::Text(text) if text.len() > YORK_STRING => "strings of more than 63 characters",
+                _ if !text[span.start..span.end].is_ascii() => "symbols outside ASCII",
+                _ => continue,
+            };
+            diagnostics.push(Diagnostic::lenient(span, what));
+        }
+        for comment in self.comments.iter().filter(|comment| comment.text.starts_with("/*")) {
+            diagnostics.push(Diagnostic::lenient(comment.span, "block comments"));
+        }
     }
 }
 
@@ -120,14 +130,14 @@ fn token(shape: Shape, text: &str, span: Span) -> Result<Option<Token<'_>>, Diag
             ));
         }
         Shape::Comment => return Ok(None),
+        _ if text.trim_matches('"').len() > MAX_LENGTH => {
+            return Err(error(&format!("this has more than {MAX_LENGTH} characters, which is the limit")));
+        }
         Shape::Word if text.starts_with('_') => return Err(error("a name must begin with a letter")),
         Shape::Word if !text.is_ascii() => {
             return Err(error("a name can hold only ASCII letters, digits and `_`"));
         }
         Shape::Word => Token::spelt(text),
-        Shape::Number if text.len() > MAX_DIGITS => {
-            return Err(error(&format!("this number has more than {MAX_DIGITS} digits, which is the limit")));
-        }
         Shape::Number => Token::Number(text),
         Shape::Decimal => Token::Decimal(text),
         Shape::Text => string(text, span)?,

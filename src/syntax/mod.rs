@@ -16,7 +16,7 @@ mod tree;
 
 use crate::source::{Diagnostics, SourceId, Sources};
 use expression::Language;
-use lexer::lex;
+use lexer::{Lexed, lex};
 use parser::run;
 pub use tree::*;
 
@@ -29,7 +29,7 @@ pub fn program<'a>(
     id: SourceId,
     diagnostics: &mut Diagnostics,
 ) -> Option<Annotated<'a, Vec<Declaration<'a>>>> {
-    let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
+    let lexed = lex_file(sources, id, diagnostics);
     let clauses = annotation::clauses(&lexed, diagnostics);
     let code = run(&declaration::program(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)?;
     Some(Annotated { code, clauses })
@@ -56,6 +56,13 @@ pub fn formula<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnos
 
 /// A host graph.
 pub fn host<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Option<Graph<'a>> {
-    let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
+    let lexed = lex_file(sources, id, diagnostics);
     run(&graph::graph(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)
+}
+
+fn lex_file<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Lexed<'a> {
+    let text = &sources.get(id).text;
+    let lexed = lex(text, id, 0, diagnostics);
+    lexed.warn_of_extensions(text, diagnostics);
+    lexed
 }

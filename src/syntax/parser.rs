@@ -113,12 +113,14 @@ fn too_deep(tokens: &[Spanned]) -> Option<Span> {
     let mut after_else = false;
     for &(token, span) in tokens {
         match token {
-            Token::Symbol("(" | "[") => {
-                outer.push(depth);
+            Token::Symbol(opening @ ("(" | "[")) => {
+                outer.push((depth, if opening == "(" { ")" } else { "]" }));
                 depth += 1;
             }
-            Token::Symbol(")" | "]") => depth = outer.pop().unwrap_or(0),
-            Token::Symbol(";" | "=") => depth = outer.last().map_or(0, |depth| depth + 1),
+            Token::Symbol(closing @ (")" | "]")) => {
+                depth = outer.pop_if(|(_, awaited)| *awaited == closing).map_or(depth, |(before, _)| before);
+            }
+            Token::Symbol(";" | "=") => depth = outer.last().map_or(0, |(before, _)| before + 1),
             Token::Reserved("if" | "try") if after_else => depth += 1,
             _ => {}
         }

@@ -10,6 +10,8 @@ pub struct Context {
     /// Each use of a name, and its declaration.
     pub links: Vec<(Span, Span)>,
     pub grey_edges: bool,
+    /// Whether to look for what the York compiler gets wrong.
+    pub warns_of_york: bool,
 }
 
 impl Context {

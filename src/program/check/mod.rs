@@ -15,6 +15,7 @@ mod rules;
 mod scope;
 mod terms;
 mod vocabulary;
+mod york;
 
 use super::{Dialect, Overrides, Program, Specification};
 use crate::logic::Formula;
@@ -59,13 +60,12 @@ pub fn program<'a>(
     specification.succeeds = specification.succeeds.or(flag(overrides.succeeds));
     specification.terminates = specification.terminates.or(flag(overrides.terminates));
     let dialect = Dialect { roots: overrides.roots, grey_edges: context.grey_edges };
-    Some(Program {
-        rules: rules?,
-        loops: attached.loops.into_values().collect(),
-        main,
-        specification,
-        dialect,
-    })
+    let loops = attached.loops.into_values().collect();
+    let program = Program { rules: rules?, loops, main, specification, dialect };
+    if context.warns_of_york && !context.diagnostics.has_errors() {
+        york::warn(&program, &declarations, &mut context.diagnostics);
+    }
+    Some(program)
 }
 
 pub fn formula<'a>(formula: &'a Expr<'a>, context: &mut Context) -> Option<Formula> {

@@ -118,7 +118,9 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         let mut this =
             Elaborator { context, predicates, scope: Vec::new(), when: When::Now, depth: 0, size: 0 };
         for predicate in this.predicates.defined.clone().into_values() {
-            if this.binding(&predicate.parameters, |this, _| this.expand(predicate, &[])).is_none() {
+            if !this.predicates.is_broken(predicate.name.text)
+                && this.binding(&predicate.parameters, |this, _| this.expand(predicate, &[])).is_none()
+            {
                 this.predicates.broken.insert(predicate.name.text);
             }
         }
@@ -143,6 +145,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         self.predicates.open.push(predicate.name.text);
         let body = self.formula(&predicate.body, choice);
         self.predicates.open.pop();
+        self.predicates.broken.extend(body.is_none().then_some(predicate.name.text));
         body
     }
 

@@ -104,6 +104,12 @@ impl<'a> Labels<'a, '_> {
 
     fn variable(&mut self, name: Name) -> Option<LabelVar> {
         let Some(Declared { var, span }) = self.variables.get(name.text) else {
+            if name.text == "rand_int" {
+                return self.context.fail(
+                    name.span,
+                    "`rand_int` belongs to the probabilistic P-GP 2, which is not supported",
+                );
+            }
             if mark_test(name.text).is_some() {
                 let error =
                     Diagnostic::error(name.span, format!("expected a list, found the mark `{}`", name.text));
