@@ -9,6 +9,7 @@ mod interpreter;
 mod logic;
 mod program;
 mod report;
+mod smt;
 mod source;
 mod syntax;
 mod verify;

@@ -84,17 +84,16 @@ fn inc(atom: &Atom, w: &Generalised, done: &[Node]) -> Formula {
         |v: &&NodeVar| w.right.node(v).is_some() && changes(w, &v.item(), atom, &Item::Node(end.clone()));
     let constants: Vec<&NodeVar> = w.left.nodes.iter().map(|node| &node.var).filter(changed).collect();
     let at = |v: &NodeVar| Formula::Atom(Atom::SameNode(end.clone(), v.term()));
-    let inside = constants.iter().map(|v| Formula::and([at(v), inc(&Replace(&end, v).atom(atom), w, done)]));
+    let inside = constants.iter().map(|v| {
+        Formula::and([
+            at(v),
+            Formula::Atom(atom.clone())
+                .replace_node(&end, &v.term())
+                .map_atoms(&mut |atom| inc(atom, w, done)),
+        ])
+    });
     let rest = inc(atom, w, &[done, std::slice::from_ref(&end)].concat());
     Formula::or(inside.chain([Formula::and(constants.iter().map(|v| !at(v)).chain([rest]))]))
-}
-
-struct Replace<'a>(&'a Node, &'a NodeVar);
-
-impl Rewrite for Replace<'_> {
-    fn node(&mut self, node: &Node) -> Node {
-        if node == self.0 { self.1.term() } else { node.clone() }
-    }
 }
 
 /// Whether the rule changes, at its kept item `v`, something that the atom reads of `x`.

@@ -80,9 +80,9 @@ impl Generalised {
             false
         };
         self.left.condition.any_term(|term| note(&mut in_condition, term));
-        self.right
-            .lists()
-            .for_each(|list| drop(Term::Label(list).any(&mut |term| note(&mut on_right, term))));
+        for list in self.right.lists() {
+            Term::Label(list).any(&mut |term| note(&mut on_right, term));
+        }
         (Formula::and(in_condition), Formula::and(on_right))
     }
 

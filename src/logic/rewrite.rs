@@ -113,6 +113,17 @@ impl Formula {
         self.map_atoms(&mut |atom| rewrite.atom(atom).into())
     }
 
+    /// Replaces a node term whose variable is free by one that no binder captures.
+    pub fn replace_node(&self, from: &Node, to: &Node) -> Formula {
+        struct Replace<'a>(&'a Node, &'a Node);
+        impl Rewrite for Replace<'_> {
+            fn node(&mut self, node: &Node) -> Node {
+                if node == self.0 { self.1 } else { node }.clone()
+            }
+        }
+        self.rewrite(&mut Replace(from, to))
+    }
+
     /// The formula with every function and quantifier reading this graph; for `Old` that is `old(F)`.
     pub fn at(&self, when: When) -> Formula {
         struct At(When);

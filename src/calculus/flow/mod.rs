@@ -152,10 +152,14 @@ impl Flow<'_> {
 
     /// The assertions that make up this one, back to the horizon, in rising order.
     pub fn ancestry(&self, point: Point, horizon: Horizon) -> Vec<Point> {
+        self.ancestry_until(point, |at| horizon.stops_at(self, at))
+    }
+
+    pub fn ancestry_until(&self, point: Point, stop: impl Fn(Point) -> bool) -> Vec<Point> {
         let mut seen = IndexSet::from([point]);
         let mut next = 0;
         while let Some(&point) = seen.get_index(next) {
-            if !horizon.stops_at(self, point) {
+            if !stop(point) {
                 seen.extend(self[point].parts());
             }
             next += 1;

@@ -1,0 +1,21 @@
+//! Obligations to Z3, and models back to graphs. No other module names `z3`.
+
+mod encode;
+mod expr;
+mod label;
+mod oracle;
+#[cfg(test)]
+mod pinned;
+mod question;
+mod script;
+mod search;
+mod solver;
+
+pub use encode::{Axioms, Bounds, Induction};
+pub use oracle::LabelOracle;
+#[cfg(test)]
+pub use pinned::{bounded_truth, refutes_on};
+pub use question::{Premise, Question, Staging};
+pub use script::Script;
+pub use search::{Found, Model, Move, Search};
+pub use solver::{Answer, Effort, Session, isolated, version};

@@ -1,0 +1,93 @@
+//! Obligations as scripts.
+
+use super::encode::{Axioms, Encoder, Staged, State};
+use super::label::{Needs, Theory};
+use super::script::Script;
+use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
+use crate::logic::Formula;
+use crate::program::Program;
+
+/// What is assumed.
+#[derive(Clone, Copy)]
+pub enum Premise<'a> {
+    /// A closed formula over one graph.
+    Explicit(&'a Formula),
+    Staged(Staging<'a>),
+}
+
+/// An assertion of a proof tree, and how much of it to encode.
+#[derive(Clone, Copy)]
+pub struct Staging<'a> {
+    pub flow: &'a Flow<'a>,
+    pub knowledge: &'a Knowledge,
+    pub point: Point,
+    pub horizon: Horizon,
+    /// What a loop cannot change is known at its head without an invariant.
+    pub frames: bool,
+    /// Let answers name the facts that a proof used.
+    pub tracked: bool,
+}
+
+/// Whether a premise implies each of some claims.
+pub struct Question<'a> {
+    pub program: &'a Program,
+    pub premise: Premise<'a>,
+    pub claims: &'a [Claim],
+}
+
+impl Question<'_> {
+    /// The script in the label theory of this rank among those that can express the question, the fastest being 0.
+    /// `None` if there are fewer theories, or if the script is too large.
+    pub fn script(&self, axioms: Axioms, rank: usize) -> Option<Script> {
+        in_theory(rank, false, |theory| {
+            let mut encoder = Encoder::new(self.program.dialect, theory, axioms, None);
+            let (goals, facts) = match self.premise {
+                Premise::Explicit(premise) => {
+                    let premise = encoder.premise(premise, State::INPUT);
+                    encoder.out.assert(premise);
+                    // Only a formula can be claimed of one graph; anything else is left unproved.
+                    let deny = |claim: &Claim| {
+                        if let Claim::Holds(formula) = claim {
+                            encoder.denial(formula, State::INPUT)
+                        } else {
+                            true.into()
+                        }
+                    };
+                    (self.claims.iter().map(deny).collect(), Vec::new())
+                }
+                Premise::Staged(Staging { flow, knowledge, point, horizon, frames, tracked }) => {
+                    let mut staged = Staged::new(encoder, flow, knowledge, horizon, frames);
+                    staged.switches = tracked.then(Default::default);
+                    let (guard, _) = staged.reach(point);
+                    staged.encoder.out.assert(guard);
+                    let goals = self.claims.iter().map(|claim| staged.violation(point, claim)).collect();
+                    encoder = staged.encoder;
+                    (
+                        goals,
+                        staged.switches.into_iter().flatten().map(|(fact, switch)| (switch, fact)).collect(),
+                    )
+                }
+            };
+            (encoder.finish(goals).map(|script| Script { facts, ..script }), encoder.labels.needs)
+        })
+    }
+}
+
+/// Encodes once to learn what is done with labels, and again if that takes more than the weakest theory.
+pub(super) fn in_theory<T>(
+    rank: usize,
+    exact: bool,
+    encode: impl Fn(Theory) -> (Option<T>, Needs),
+) -> Option<T> {
+    let (mut theory, (mut result, mut needs)) = (Theory::default(), encode(Theory::default()));
+    // A theory decides nothing of what is translated, so this settles at once; the loop makes sure of it.
+    for _ in 0..3 {
+        let wanted = *needs.theories(exact).get(rank)?;
+        if wanted == theory {
+            return result;
+        }
+        theory = wanted;
+        (result, needs) = encode(theory);
+    }
+    None
+}
