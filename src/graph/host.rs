@@ -143,6 +143,16 @@ impl Graph {
         Some(edge)
     }
 
+    /// Moves the edges at `gone` to `kept`, and removes `gone`.
+    pub fn merge_nodes(&mut self, kept: NodeId, gone: NodeId) {
+        let moved = |end| if end == gone { kept } else { end };
+        for (id, _) in self.incident(gone).collect::<Vec<_>>() {
+            let was = self[id].clone();
+            self.set_edge(id, Edge { source: moved(was.source), target: moved(was.target), ..was });
+        }
+        self.remove_node(gone);
+    }
+
     /// The same graph with its items numbered from 0, in their order.
     pub fn renumbered(&self) -> Graph {
         let mut graph = Graph::default();

@@ -6,6 +6,8 @@ mod control;
 mod culprits;
 mod evaluator;
 mod explore;
+#[cfg(test)]
+pub mod fixtures;
 mod goal;
 mod matching;
 mod pattern;

@@ -212,3 +212,48 @@ impl Sampler<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::interpreter::fixtures::program;
+    use crate::interpreter::{NoOracle, matches};
+    use crate::verify::replay::admits;
+
+    const RULE: &str = r#"Main = r
+        r(i: int; s: string) [ (m, i:"k".s # green) (n, i) | (e, m, n, 77 # dashed) ] => [ | ] interface = {}"#;
+
+    #[test]
+    fn meets_picky_preconditions() {
+        for precondition in [
+            "forall x: node (mark(x) = none and not root(x) and label(x) = empty) and forall e: edge (label(e) > 0)",
+            "exists x: node (root(x) and forall y: node (path(x, y) and (root(y) implies x = y) and indeg(y) <= 1))",
+            "forall e: edge (source(e) != target(e) and edge(target(e), source(e)))",
+            "forall x, y: node (exists i: int (label(x) = i:\"z\") and (label(x) = label(y) implies x = y))",
+        ] {
+            let program = program(&format!("//@ requires {precondition}\n{RULE}"));
+            let graphs = inputs(&program, 20, &NoOracle);
+            assert!(graphs.len() >= 15, "{precondition}: {}", graphs.len());
+            assert!(graphs.iter().all(|graph| admits(&program, graph, &NoOracle)), "{precondition}");
+            assert!(
+                graphs.iter().any(|graph| graph.node_count() >= 3 && graph.edge_count() >= 2),
+                "{precondition}"
+            );
+        }
+    }
+
+    #[test]
+    fn plants_left_sides_whatever_the_rules_are_called() {
+        let [named, renamed] = [RULE.into(), RULE.replace("= r", "= q").replace("r(i", "q(i")]
+            .map(|text: String| program(&text));
+        let graphs = inputs(&named, 40, &NoOracle);
+        assert!(graphs.iter().any(|graph| !matches(&named.rules[0], named.dialect.roots, graph).is_empty()));
+        assert_eq!(graphs, inputs(&renamed, 40, &NoOracle));
+    }
+
+    #[test]
+    fn gives_up_on_a_false_precondition() {
+        let program = program(&format!("//@ requires exists x: node (root(x) and not root(x))\n{RULE}"));
+        assert_eq!(inputs(&program, 20, &NoOracle), []);
+    }
+}

@@ -125,15 +125,8 @@ fn merged_nodes(graph: &Graph) -> Vec<Graph> {
         proper.flat_map(|(id, edge)| [(id, edge.source, edge.target), (id, edge.target, edge.source)]);
     let contract = |(contracted, kept, gone)| {
         edited(graph, |copy| {
-            let moved = |end| if end == gone { kept } else { end };
-            for (id, edge, ..) in graph.neighbours(gone) {
-                copy.set_edge(
-                    id,
-                    Edge { source: moved(edge.source), target: moved(edge.target), ..edge.clone() },
-                );
-            }
             copy.remove_edge(contracted);
-            copy.remove_node(gone);
+            copy.merge_nodes(kept, gone);
         })
     };
     contractions.map(contract).collect()
@@ -251,4 +244,39 @@ fn simpler(value: &Value) -> Vec<Value> {
         }
     };
     values.into_iter().filter(|new| new != value).unique().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::interpreter::NoOracle;
+    use crate::interpreter::fixtures::{graph, program};
+
+    fn shrunk(text: &str, input: &str) -> BadRun {
+        let program = program(text);
+        shrink(&program, find_bad_run(&program, &graph(input), &[], 10_000, &NoOracle).unwrap(), &NoOracle)
+    }
+
+    #[test]
+    fn drops_all_that_the_fault_does_not_need() {
+        let run = shrunk(
+            "//@ ensures forall x: node (mark(x) != red)
+             Main = r!  r(i: int; a: list) [ (n, i:a) | ] => [ (n, a # red) | ] interface = {n} where i > 4710",
+            r#"[ (3(R), "x" # blue) (7, 90000:"abc":5) (9, 5000) | (4, 3, 7, 1 # dashed) (6, 7, 7, empty) ]"#,
+        );
+        assert_eq!((run.input.to_string().as_str(), run.steps.len()), ("[ (0, 4711) | ]", 1));
+    }
+
+    #[test]
+    fn keeps_the_precondition_and_equal_labels() {
+        let run = shrunk(
+            "//@ requires forall x: node (outdeg(x) = 1 and indeg(x) = 1 and not edge(x, x) and int(label(x)))
+             //@ succeeds
+             Main = if r then fail
+             r(i: int) [ (m, i) (n, i) | ] => [ (m, i) (n, i) | ] interface = {m, n}",
+            "[ (0, 57) (1, 8) (2, 57) (3, 9) | (0, 0, 1, 1) (1, 1, 2, 2) (2, 2, 3, 3) (3, 3, 0, 4) ]",
+        );
+        let expected = graph("[ (0, 0) (1, 0) | (0, 0, 1, empty) (1, 1, 0, empty) ]");
+        assert!(crate::graph::isomorphic(&run.input, &expected), "{}", run.input);
+    }
 }

@@ -1,0 +1,112 @@
+//! The corners of evaluation.
+
+use crate::graph::{EdgeId, NodeId};
+use crate::interpreter::fixtures::{formula, graph, program};
+use crate::interpreter::{Evaluator, NoOracle, Oracle};
+use crate::logic::Formula;
+use std::sync::Mutex;
+
+const NOW: &str = r#"[ (0(R), 1:2 # red) (1, "ab") (2, -7 # blue) (4, empty) |
+    (0, 0, 1, 5 # dashed) (1, 1, 2, empty) (3, 2, 2, "x":3) ]"#;
+const OLD: &str = r#"[ (0, 1) (1, "ab") (2, 0) (3, 9) | (0, 0, 1, 5) (2, 3, 0, empty) ]"#;
+
+fn on_example<T>(oracle: &dyn Oracle, ask: impl FnOnce(Evaluator) -> T) -> T {
+    ask(Evaluator { graph: &graph(NOW), old: &graph(OLD), oracle })
+}
+
+fn check(cases: &[(bool, &str)]) {
+    for (expected, text) in cases {
+        let formula = program(&format!("//@ ensures {text}\nMain = skip")).specification.ensures[0].formula();
+        assert_eq!(on_example(&NoOracle, |on| on.holds(&formula)), Some(*expected), "{text}");
+    }
+}
+
+#[test]
+fn an_atom_with_an_undefined_term_is_false() {
+    check(&[
+        (false, "exists x: node (root(x) and (label(x) >= 0 or label(x) < 0))"),
+        (false, "exists x: node (label(x) / 0 = label(x) / 0)"),
+        (true, "forall x: node (label(x) / 0 != 1)"),
+        (true, "exists x: node (label(x) / 2 = -3)"),
+        (false, r#"exists x: node (int(label(x)) and label(x) . "" = label(x))"#),
+        (
+            true,
+            "exists x: old node (not present(x) and not mark(x) = mark(x) and not path(x, x) and old(label(x)) = 9)",
+        ),
+        (false, "exists x: old node (not present(x) and (indeg(x) >= 0 or root(x) or edge(x, x)))"),
+        (true, "exists e: old edge (source(e) != source(e) and old(target(e)) = old(target(e)))"),
+    ]);
+}
+
+#[test]
+fn edges_degrees_and_paths() {
+    check(&[
+        (true, "exists x: node (indeg(x) = 2 and outdeg(x) = 1 and edge(x, x))"),
+        (false, "exists x, y: node (edge(x, y, 5))"),
+        (true, "exists x, y: node (edge(x, y, 5 # any) and edge(x, y, dashed) and old(edge(x, y, 5)))"),
+        (
+            true,
+            "exists x, y: node (root(x) and label(y) = -7 and path(x, y) and not path(y, x) and linked(y, x))",
+        ),
+        (false, "exists x, y: node (root(x) and label(y) = -7 and linked(x, y, dashed))"),
+        (
+            true,
+            "exists X: nodeset (forall e: edge (source(e) = target(e) or not (source(e) in X iff target(e) in X)))",
+        ),
+        (false, "exists X: nodeset (forall e: edge (not (source(e) in X iff target(e) in X)))"),
+    ]);
+}
+
+#[test]
+fn matching_solves_label_quantifiers_without_the_oracle() {
+    check(&[
+        (true, "exists a: list; i: int; x: node (i = 2 and a:i = label(x))"),
+        (true, "forall x: node; a, b: list (label(x) = a:b implies length(a) + length(b) <= 2)"),
+        (true, r#"exists s, t: string; x: node (label(x) = s . t and s = "a" and length(t) = 1)"#),
+        (true, "exists j: int (j < 0 and exists x: node; i: int (j = i + 1 and label(x) = 2 * i + 1))"),
+        (false, "exists x: node; i: int (label(x) = 2 * i)"),
+        (true, "exists i, j: int; x: node (label(x) = i:3 or label(x) = 1:j)"),
+        (true, "exists a: list (forall x: node (mark(x) = red implies label(x) = a))"),
+        (false, "exists a: list (forall x: node (mark(x) = any implies label(x) = a))"),
+        (true, "exists c: char; i: int; x: node (edge(x, x, c:i) and i > 2)"),
+        (true, "exists a: atom; x: node (label(x) = a and length(a) = 2 and length(label(x)) = 1)"),
+        (true, "forall i: int (exists x: node (root(x)))"),
+    ]);
+}
+
+#[test]
+fn the_oracle_gets_what_matching_cannot_solve() {
+    struct Recorder(Mutex<Vec<Formula>>);
+    impl Oracle for Recorder {
+        fn decide(&self, closed: &Formula) -> Option<bool> {
+            self.0.lock().unwrap().push(closed.clone());
+            Some(true)
+        }
+    }
+    let bounded = formula("exists i: int (forall x: node (int(label(x)) implies label(x) < i))");
+    assert_eq!(on_example(&NoOracle, |on| on.holds(&bounded)), None);
+    let recorder = Recorder(Mutex::default());
+    assert_eq!(on_example(&recorder, |on| on.holds(&bounded)), Some(true));
+    assert_eq!(recorder.0.into_inner().unwrap().len(), 1);
+    let decided_anyway = formula("exists i: int (i > 0) and exists x: node (mark(x) = green)");
+    assert_eq!(on_example(&NoOracle, |on| on.holds(&decided_anyway)), Some(false));
+}
+
+#[test]
+fn culprits_come_from_the_disjunct_nearest_to_true() {
+    let culprits = |text| on_example(&NoOracle, |on| on.culprits(&formula(text)));
+    let found = culprits("not exists e: edge (source(e) = target(e)) or forall x: node (mark(x) = green)");
+    assert_eq!((found.nodes, found.edges), (vec![], vec![("e".into(), EdgeId(3))]));
+    let found = culprits("forall i: int; x, y: node (label(y) = i and edge(x, y) and x != y implies i > 0)");
+    assert_eq!(found.nodes, [("x".into(), NodeId(1)), ("y".into(), NodeId(2))]);
+}
+
+#[test]
+fn a_measure_is_never_negative() {
+    let text = "Main =\n//@ decreases sum x: node (label(x)) + count x, y: node (edge(x, y)), sum e: edge (label(e))\n(skip)!";
+    let measures = program(text).loops[0].decreases.clone().unwrap().measures;
+    assert_eq!(
+        on_example(&NoOracle, |on| [on.measure(&measures[0]), on.measure(&measures[1])]),
+        [3.into(), 5.into()]
+    );
+}
