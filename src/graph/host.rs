@@ -33,8 +33,8 @@ pub struct Graph {
     next_node: u32,
     next_edge: u32,
     roots: BTreeSet<NodeId>,
-    /// Each edge twice: under its source with `true`, and under its target with `false`.
-    ends: BTreeSet<(NodeId, bool, EdgeId)>,
+    /// Each edge twice: as (source, true, target), and as (target, false, source).
+    ends: BTreeSet<(NodeId, bool, NodeId, EdgeId)>,
 }
 
 impl Graph {
@@ -75,8 +75,14 @@ impl Graph {
 
     /// The edges at a node, each with whether it leaves the node. A loop comes twice, once either way.
     pub fn incident(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, bool)> {
-        let all = (id, false, EdgeId(0))..=(id, true, EdgeId(u32::MAX));
-        self.ends.range(all).map(|&(_, leaves, edge)| (edge, leaves))
+        let all = (id, false, NodeId(0), EdgeId(0))..=(id, true, NodeId(u32::MAX), EdgeId(u32::MAX));
+        self.ends.range(all).map(|&(_, leaves, _, edge)| (edge, leaves))
+    }
+
+    /// The edges from one node to another.
+    pub fn between(&self, source: NodeId, target: NodeId) -> impl Iterator<Item = &Edge> {
+        let all = (source, true, target, EdgeId(0))..=(source, true, target, EdgeId(u32::MAX));
+        self.ends.range(all).map(|(.., edge)| &self.edges[edge])
     }
 
     /// The edges at a node, each with whether it leaves the node and with the node at its other end.
@@ -122,7 +128,7 @@ impl Graph {
         self.next_edge = self.next_edge.max(id.0 + 1);
         if self.edges.get(&id).is_none_or(|was| (was.source, was.target) != (edge.source, edge.target)) {
             self.remove_edge(id);
-            self.ends.extend([(edge.source, true, id), (edge.target, false, id)]);
+            self.ends.extend([(edge.source, true, edge.target, id), (edge.target, false, edge.source, id)]);
         }
         self.edges.insert(id, edge);
     }
@@ -138,8 +144,8 @@ impl Graph {
 
     pub fn remove_edge(&mut self, id: EdgeId) -> Option<Edge> {
         let edge = self.edges.remove(&id)?;
-        self.ends.remove(&(edge.source, true, id));
-        self.ends.remove(&(edge.target, false, id));
+        self.ends.remove(&(edge.source, true, edge.target, id));
+        self.ends.remove(&(edge.target, false, edge.source, id));
         Some(edge)
     }
 

@@ -31,7 +31,7 @@ pub enum Strategy<'a> {
 }
 
 pub struct Limits {
-    /// How many rule calls, choices and loop rounds to visit.
+    /// How many rule calls and choices to visit.
     pub states: usize,
     /// The [`Graph::size`] beyond which a run is abandoned.
     pub graph_size: usize,
@@ -152,7 +152,7 @@ impl<'p> Explorer<'p> {
                     return visit(Sight::Diverges(id, since), &state.place, &self.trail);
                 }
             }
-            if let Stop::Head { .. } | Stop::Call(_) | Stop::Choice(_) = stop {
+            if let Stop::Call(_) | Stop::Choice(_) = stop {
                 if !self.is_new(&state) {
                     return false;
                 } else if self.visited.len() > self.limits.states {

@@ -128,10 +128,8 @@ impl<'a> Terms<'a> {
     pub fn edge_lists(&self, atom: &Atom) -> Vec<&'a List> {
         let Atom::Edge { when, source, target, mark, .. } = atom else { return Vec::new() };
         let (Some(source), Some(target)) = (self.node(source), self.node(target)) else { return Vec::new() };
-        let edges = self.at(*when).neighbours(source).filter(|(_, edge, leaves, other)| {
-            *leaves && *other == target && mark.is_none_or(|mark| mark.admits(edge.mark))
-        });
-        edges.map(|(_, edge, ..)| &edge.list).collect()
+        let edges = self.at(*when).between(source, target);
+        edges.filter(|edge| mark.is_none_or(|mark| mark.admits(edge.mark))).map(|edge| &edge.list).collect()
     }
 
     pub fn holds(&self, atom: &Atom) -> bool {

@@ -48,39 +48,29 @@ fn runs_the_york_samples() {
     if !york.exists() {
         return eprintln!("SKIPPED: the York samples are not at {}", york.display());
     }
+    // The program, its graph, and the numbers of nodes and edges of every result.
+    let samples = [
+        ("2colouring", "2col-grid-10", (100, 180)),
+        ("acyclic", "acycle-5", (6, 4)),
+        ("bst", "tree-10", (11, 9)),
+        ("colouring", "cycle-5", (6, 5)),
+        ("eulerian-cycle", "cycle-6", (6, 6)),
+        ("hoover", "hoover-graph", (5, 3)),
+        ("mst-boruvka", "2col-grid-10", (101, 182)),
+        ("rooted-2colouring", "tree-100", (100, 99)),
+        ("series-parallel", "serpar-10", (8, 11)),
+        ("sierpinsky-triangle", "sierpinski-gen5", (367, 729)),
+        ("single-source-shortest-path", "shortpath-grid-3-2", (6, 7)),
+        ("topological-sort", "tree-100", (100, 99)),
+        ("transitive-closure", "cycle-6", (6, 30)),
+        ("writer", "writer-helloworld", (1, 0)),
+    ];
     let read = |name: String| read_to_string(york.join(name)).unwrap();
-    for entry in read_dir(&york).unwrap() {
-        let name = entry.unwrap().file_name().into_string().unwrap();
-        if !name.ends_with(".gp2") {
-            continue;
-        }
-        for entry in read_dir(york.join("graphs")).unwrap() {
-            let host = entry.unwrap().file_name().into_string().unwrap();
-            let t = std::time::Instant::now();
-            let e = run(
-                &program(&read(name.clone())),
-                graph(&read(format!("graphs/{host}"))),
-                0,
-                100_000,
-                &mut |_| {},
-            );
-            let i = graph(&read(format!("graphs/{host}")));
-            match e {
-                Ending::Graph(g) => {
-                    if !isomorphic(&g, &i) {
-                        println!(
-                            "{name} {host} {} {} -> {} {} {:?}",
-                            i.node_count(),
-                            i.edge_count(),
-                            g.node_count(),
-                            g.edge_count(),
-                            t.elapsed()
-                        )
-                    }
-                }
-                Ending::Fail(_) => {}
-                e => println!("{name} {host} {e:?}"),
-            }
-        }
+    for (name, host, expected) in samples {
+        let (program, input) =
+            (program(&read(format!("{name}.gp2"))), graph(&read(format!("graphs/{host}.host"))));
+        let ending = run(&program, input, 0, 100_000, &mut |_| {});
+        let Ending::Graph(result) = ending else { panic!("{name}: {ending:?}") };
+        assert_eq!((result.node_count(), result.edge_count()), expected, "{name}");
     }
 }
