@@ -4,6 +4,8 @@
 #![allow(dead_code, unused_imports)]
 
 mod calculus;
+#[cfg(test)]
+mod comparison;
 mod graph;
 mod interpreter;
 mod logic;

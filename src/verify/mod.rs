@@ -11,3 +11,5 @@ mod vocabulary;
 pub use options::{EncodingChoice, Options};
 pub use outcome::*;
 pub use proof::*;
+#[cfg(test)]
+pub use {replay::admits, samples::inputs, vocabulary::Vocabulary};

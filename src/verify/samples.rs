@@ -218,7 +218,7 @@ mod tests {
     use super::*;
     use crate::interpreter::fixtures::program;
     use crate::interpreter::{NoOracle, matches};
-    use crate::verify::replay::admits;
+    use crate::verify::admits;
 
     const RULE: &str = r#"Main = r
         r(i: int; s: string) [ (m, i:"k".s # green) (n, i) | (e, m, n, 77 # dashed) ] => [ | ] interface = {}"#;

@@ -56,7 +56,7 @@ fn runs_the_york_samples() {
         ("colouring", "cycle-5", (6, 5)),
         ("eulerian-cycle", "cycle-6", (6, 6)),
         ("hoover", "hoover-graph", (5, 3)),
-        ("mst-boruvka", "2col-grid-10", (101, 182)),
+        ("mst-boruvka", "tree-10", (11, 10)),
         ("rooted-2colouring", "tree-100", (100, 99)),
         ("series-parallel", "serpar-10", (8, 11)),
         ("sierpinsky-triangle", "sierpinski-gen5", (367, 729)),

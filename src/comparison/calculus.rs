@@ -1,0 +1,107 @@
+//! Success, Fail, Wlp and Slp hold of exactly the graphs that the interpreter's runs say.
+
+use super::generate::{Graphs, Loops, Skeleton, diagram};
+use super::harness::{Case, compare, truth};
+use crate::calculus::{Transformer, derive};
+use crate::graph::{Graph, isomorphic};
+use crate::interpreter::{Results, all_results};
+use crate::logic::Formula;
+use crate::program::{Clause, Program};
+use itertools::Itertools;
+
+/// Mostly one rule, since that is where the calculus is intricate.
+fn skeleton(case: &mut Case) -> Skeleton {
+    let (length, depth) =
+        case.generator.pick(&[(1, 0), (1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1)]);
+    let loops = if case.generator.chance(10) { Loops::Anywhere } else { Loops::Never };
+    let features = &mut case.generator.features;
+    (features.paths, features.sets) = (false, false);
+    case.generator.skeleton(length, depth, loops)
+}
+
+fn assertion(case: &mut Case) -> String {
+    if case.generator.chance(60) { case.generator.claim(false) } else { case.generator.formula(3, false) }
+}
+
+fn derived(case: &mut Case, program: &Program, transformer: Transformer) -> Option<Formula> {
+    let formula = derive(program, transformer).ok().map(|derivation| derivation.formula);
+    case.count_if(formula.is_none(), "outside the calculus");
+    formula
+}
+
+fn results(program: &Program, graph: &Graph) -> Option<Results> {
+    Some(all_results(program, graph, 300)).filter(|results| !results.bound_reached)
+}
+
+fn expect(case: &mut Case, name: &str, formula: &Formula, graph: &Graph, expected: bool) {
+    let found = truth(formula, graph, graph);
+    assert_ne!(found, Some(!expected), "{name} should be {expected} on {graph}: {formula}");
+    case.count(name);
+    case.count(found.map_or(format!("{name} undecided"), |value| format!("{name} {value}")));
+}
+
+#[test]
+fn preconditions_are_exact() {
+    let counts = compare("Success, Fail and Wlp", 400, |case| {
+        let text = skeleton(case).text(&[format!("ensures {}", assertion(case))], &[], &[]);
+        let program = case.load(text);
+        let post = Clause::all(&program.specification.ensures);
+        let [success, fail, wlp] = [Transformer::Success, Transformer::Fail, Transformer::Wlp]
+            .map(|which| derived(case, &program, which));
+        let mut graphs = Graphs::new(&program, case.generator.rng.u64(..));
+        for _ in 0..16 {
+            let graph = graphs.small(4);
+            let Some(results) = results(&program, &graph) else { continue };
+            let kept =
+                results.graphs.iter().map(|result| truth(&post, result, &graph)).collect::<Option<Vec<_>>>();
+            for (name, formula, expected) in [
+                ("Success", &success, Some(!results.graphs.is_empty())),
+                // A division by zero is ruled out by an obligation of its own, so Fail may count it as a failure.
+                ("Fail", &fail, (results.fails || !results.divides_by_zero).then_some(results.fails)),
+                ("Wlp", &wlp, kept.map(|kept| !kept.contains(&false))),
+            ] {
+                if let (Some(formula), Some(expected)) = (formula, expected) {
+                    expect(case, name, formula, &graph, expected);
+                }
+            }
+        }
+    });
+    for name in ["Success", "Fail", "Wlp"] {
+        [true, false].iter().for_each(|value| counts.expect_share(&format!("{name} {value}"), 10, name));
+    }
+}
+
+/// A precondition that admits one known graph at most lets all predecessors be listed.
+#[test]
+fn slp_holds_of_the_results_and_of_nothing_else() {
+    let counts = compare("Slp", 300, |case| {
+        let (skeleton, claim) = (skeleton(case), assertion(case));
+        let open = case.load(skeleton.text(&[format!("requires {claim}")], &[], &[]));
+        let Some(slp) = derived(case, &open, Transformer::Slp) else { return };
+        let pre = Clause::all(&open.specification.requires);
+        let mut graphs = Graphs::new(&open, case.generator.rng.u64(..));
+        let inputs = (0..12).map(|_| graphs.small(3)).collect_vec();
+        let runs = inputs
+            .iter()
+            .filter_map(|input| Some((input, truth(&pre, input, input)?, results(&open, input)?.graphs)));
+        let runs = runs.collect_vec();
+        for result in runs.iter().filter(|(_, admitted, _)| *admitted).flat_map(|(.., results)| results) {
+            expect(case, "Slp of a claim", &slp, result, true);
+        }
+
+        let small = runs.iter().filter(|(input, ..)| input.node_count() + input.edge_count() <= 4);
+        let Some((input, admitted, results)) = small.max_by_key(|(.., results)| !results.is_empty()) else {
+            return;
+        };
+        let pinned =
+            case.load(skeleton.text(&[format!("requires {claim} and {}", diagram(input, false))], &[], &[]));
+        let Some(slp) = derived(case, &pinned, Transformer::Slp) else { return };
+        let near =
+            results.iter().chain([*input]).cycle().take(12).map(|graph| graphs.changed(graph)).collect_vec();
+        for graph in results.iter().chain(&near).chain(&inputs) {
+            let reached = *admitted && results.iter().any(|result| isomorphic(result, graph));
+            expect(case, "Slp of one graph", &slp, graph, reached);
+        }
+    });
+    counts.expect_share("Slp of one graph true", 2, "Slp of one graph");
+}

@@ -1,0 +1,111 @@
+//! Runs the cases of one comparison, counts what happened in them, and reports those that failed.
+
+use super::generate::Generator;
+use crate::graph::Graph;
+use crate::interpreter::Evaluator;
+use crate::interpreter::fixtures::program_with;
+use crate::logic::Formula;
+use crate::program::{Program, Roots};
+use crate::smt::LabelOracle;
+use itertools::Itertools;
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+/// A comparison stops after this many failures.
+const MAX_FAILURES: usize = 4;
+/// A case that takes longer is named, as it may show where the prover is slow.
+const SLOW: Duration = Duration::from_secs(3);
+
+/// How often each thing happened.
+#[derive(Default)]
+pub struct Counts(BTreeMap<String, usize>);
+
+impl Counts {
+    /// Fails if `part` is a smaller share of `whole` than it has to be for the comparison to mean much.
+    pub fn expect_share(&self, part: &str, percent: usize, whole: &str) {
+        let [found, of] = [part, whole].map(|what| self.0.get(what).copied().unwrap_or(0));
+        assert!(of < 30 || 100 * found >= percent * of, "{part}: only {found}, of {whole}: {of}");
+    }
+}
+
+/// One random case. It fails by panicking.
+pub struct Case {
+    pub generator: Generator,
+    roots: Roots,
+    /// The program that was read last.
+    text: String,
+    counted: Vec<String>,
+}
+
+impl Case {
+    fn new(seed: u64) -> Case {
+        let mut generator = Generator::new(seed);
+        let roots = generator.pick(&[Roots::Reflect, Roots::Preserve]);
+        Case { generator, roots, text: String::new(), counted: vec!["cases".into()] }
+    }
+
+    pub fn load(&mut self, text: String) -> Program {
+        self.text = text;
+        program_with(&self.text, self.roots)
+    }
+
+    pub fn count(&mut self, what: impl Into<String>) {
+        self.counted.push(what.into());
+    }
+
+    pub fn count_if(&mut self, happened: bool, what: &str) {
+        self.counted.extend(happened.then(|| what.into()));
+    }
+}
+
+/// The truth of a formula in the judgement of the evaluator.
+pub fn truth(formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
+    Evaluator { graph, old, oracle: &LabelOracle }.holds(formula)
+}
+
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+/// Runs `quick` cases, or `COMPARE_CASES`, with seeds from 0, or from `COMPARE_SEED`.
+pub fn compare(name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
+    let first = setting("COMPARE_SEED").unwrap_or(0);
+    let end = first + setting("COMPARE_CASES").unwrap_or(quick);
+    let (next, counts, failures) =
+        (AtomicU64::new(first), Mutex::new(Counts::default()), Mutex::new(Vec::new()));
+    let work = || {
+        while failures.lock().unwrap().len() < MAX_FAILURES {
+            let seed = next.fetch_add(1, Ordering::Relaxed);
+            if seed >= end {
+                break;
+            }
+            let (mut case, start) = (Case::new(seed), Instant::now());
+            if let Err(cause) = catch_unwind(AssertUnwindSafe(|| check(&mut case))) {
+                let cause =
+                    cause.downcast_ref::<String>().map(String::as_str).or(cause.downcast_ref().copied());
+                let Case { roots, text, .. } = &case;
+                let report =
+                    format!("{name}, seed {seed}, roots {roots:?}: {}\n{text}", cause.unwrap_or("a panic"));
+                failures.lock().unwrap().push(report);
+            }
+            if start.elapsed() > SLOW {
+                println!("{name}: seed {seed} took {:.0?}", start.elapsed());
+            }
+            let mut counts = counts.lock().unwrap();
+            case.counted.into_iter().for_each(|what| *counts.0.entry(what).or_default() += 1);
+        }
+    };
+    // Not on rayon's threads: one that waits for the prover's queries would start another case meanwhile.
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(work);
+        }
+    });
+    let (counts, failures) = (counts.into_inner().unwrap(), failures.into_inner().unwrap());
+    println!("{name}\n{}", counts.0.iter().map(|(what, count)| format!("{count:>9}  {what}")).join("\n"));
+    assert!(failures.is_empty(), "\n{}", failures.iter().sorted_by_key(|report| report.len()).join("\n"));
+    counts
+}

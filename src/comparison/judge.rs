@@ -1,0 +1,105 @@
+//! Holds the prover's answers for one annotated program against the interpreter's runs.
+
+use super::harness::{Case, truth};
+use crate::graph::{Graph, isomorphic};
+use crate::interpreter::{Ending, Event, all_results, apply, find_bad_run, matches, run};
+use crate::program::{Clause, Program};
+use crate::smt::LabelOracle;
+use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict, admits};
+use itertools::Itertools;
+use std::time::Duration;
+
+/// No generated program that ends takes this many steps on a small graph.
+const ENDLESS: usize = 20_000;
+
+pub fn options(encoding: EncodingChoice, infer: bool) -> Options {
+    Options { encoding, infer, timeout: Duration::from_secs(1), ..Options::default() }
+}
+
+/// What a proof would rule out, and the runs from these admitted inputs show.
+fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
+    inputs.iter().find_map(|input| {
+        if let Some(bad) = find_bad_run(program, input, &[], 200, &LabelOracle) {
+            return Some(format!("from {input} a run gets to {}: {:?}", bad.end, bad.violation));
+        }
+        let mut broken = None;
+        run(program, input.clone(), 0, 30, &mut |event| {
+            if let Event::LoopHead { id, graph, .. } = event
+                && graph.size() < 30
+                && truth(&Clause::all(&program[id].invariants), graph, input) == Some(false)
+            {
+                broken = Some(format!("from {input} a run gets to {graph}, where an invariant is false"));
+            }
+        });
+        broken
+    })
+}
+
+/// Fails if the program is proved in spite of a run from one of the graphs, or refuted by what is no run.
+/// Gives the verdict.
+pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
+    let inputs = graphs.iter().filter(|graph| admits(program, graph, &LabelOracle)).cloned().collect_vec();
+    let objection = objection(program, &inputs);
+    let infer = !program.loops.is_empty() && case.generator.chance(50);
+    let encoding = case.generator.pick(&[EncodingChoice::Auto, EncodingChoice::Auto, EncodingChoice::Staged]);
+    let outcome = verify::verify(program, &options(encoding, infer));
+
+    // The search for bad runs could hide an unsound proof, so the proof search is also asked alone.
+    let explicit = verify::proves(program, &options(EncodingChoice::Explicit, false));
+    let alone = outcome.verdict == Verdict::Refuted && verify::proves(program, &options(encoding, infer));
+    let verified = outcome.verdict == Verdict::Verified;
+    if explicit || alone || verified {
+        let how = if explicit { "Explicit".into() } else { format!("{encoding:?}, infer {infer}") };
+        assert!(objection.is_none(), "proved ({how}), but {}", objection.unwrap_or_default());
+        let denied = matches!(outcome.verdict, Verdict::Refuted | Verdict::Unproved);
+        assert!(!denied, "proved ({how}), but also {:?} ({encoding:?}, infer {infer})", outcome.verdict);
+        for input in inputs.iter().filter(|_| program.specification.terminates.is_some()) {
+            let ending = run(program, input.clone(), 0, ENDLESS, &mut |_| {});
+            assert!(!matches!(ending, Ending::LimitReached), "proved ({how}) to end, but not so from {input}");
+        }
+    }
+    assert_ne!(outcome.verdict, Verdict::Error, "{:?}", outcome.diagnostics);
+    assert_eq!(outcome.counterexample.is_some(), outcome.verdict == Verdict::Refuted);
+    outcome.counterexample.iter().for_each(|counterexample| replay(program, counterexample));
+
+    let gives_result = |input: &Graph| input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty();
+    case.count("triples");
+    case.count(format!("{:?}", outcome.verdict).to_lowercase());
+    case.count_if(explicit, "proved by the explicit encoding");
+    case.count_if(verified && !inputs.is_empty(), "verified with a satisfiable precondition");
+    case.count_if(verified && inputs.iter().any(gives_result), "verified with a result from a non-empty input");
+    case.count_if(verified && !program.loops.is_empty(), "verified with loops");
+    case.count_if(verified && !outcome.inferred.is_empty(), "verified with inferred clauses");
+    case.count_if(objection.is_none() && outcome.verdict == Verdict::Refuted, "refuted by none of the sampled graphs");
+    outcome.verdict
+}
+
+/// Checks a counterexample step by step, and against the set of all results.
+fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
+    let (input, roots, specification) = (&trace.start, program.dialect.roots, &program.specification);
+    assert!(admits(program, input, &LabelOracle), "refuted by {input}, which is not admitted");
+    let mut reached = vec![input];
+    for step in &trace.steps {
+        let rule = program.rules.iter().find(|rule| *rule.name == step.rule).expect("a declared rule");
+        let results = matches(rule, roots, &step.before).into_iter().map(|at| apply(rule, roots, &at, &step.before));
+        assert!(reached.iter().any(|graph| graph.to_string() == step.before.to_string()), "a step from nowhere");
+        assert!({ results }.any(|result| isomorphic(&result, &step.after)), "{} does not give {}", step.rule, step.after);
+        reached.push(&step.after);
+    }
+    let last = trace.steps.iter().rfind(|step| !step.undone).map_or(input, |step| &step.after);
+    assert_eq!(last.to_string(), trace.end.to_string(), "the trace from {input} does not lead to its end");
+
+    let all = all_results(program, input, 2000);
+    let is_false = |clause: &Clause| truth(&clause.formula(), &trace.end, input) == Some(false);
+    let (stated, possible) = match fault {
+        Fault::Ensures(_) => {
+            (specification.ensures.iter().any(is_false), all.graphs.iter().any(|result| isomorphic(result, &trace.end)))
+        }
+        Fault::Assert(_) => (crate::interpreter::walk::assertions(program).any(is_false), true),
+        Fault::Fails { .. } => (specification.succeeds.is_some(), all.fails),
+        Fault::Diverges { .. } => (specification.terminates.is_some(), all.diverges),
+        Fault::DividesByZero { .. } => (true, all.divides_by_zero),
+        Fault::Invariant(_) | Fault::MeasureStays { .. } | Fault::NoMeasure { .. } => (false, false),
+    };
+    assert!(stated && (possible || all.bound_reached), "no run from {input} has the fault {fault:?}");
+}

@@ -1,0 +1,9 @@
+//! Compares the prover with the interpreter on random programs, formulas and graphs. See docs/testing.md.
+
+mod calculus;
+mod formulas;
+mod generate;
+mod harness;
+//mod judge;
+//mod plausible;
+//mod witnessed;

@@ -1,0 +1,159 @@
+//! Triples whose annotations hold on a few sampled runs, so that many are true and the rest nearly so.
+
+use super::generate::{Graphs, Loops, Skeleton};
+use super::harness::{Case, compare, truth};
+use super::judge::judge;
+use crate::graph::Graph;
+use crate::interpreter::fixtures::{formula, program};
+use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad_run, run};
+use crate::logic::Formula;
+use crate::program::Program;
+use crate::smt::LabelOracle;
+use crate::verify::inputs;
+use itertools::Itertools;
+
+/// A graph of a run, and the run's input.
+type Moment = (Graph, Graph);
+
+#[derive(Clone)]
+struct Claim {
+    text: String,
+    formula: Formula,
+}
+
+impl Claim {
+    fn holds(&self, (graph, old): &Moment) -> bool {
+        truth(&self.formula, graph, old) == Some(true)
+    }
+}
+
+/// What a few runs showed.
+#[derive(Default)]
+struct Observed {
+    results: Vec<Moment>,
+    /// For each loop, its heads, each with its round.
+    heads: Vec<Vec<(Moment, usize)>>,
+    fails: bool,
+    endless: bool,
+}
+
+fn observe(program: &Program, inputs: &[Moment]) -> Observed {
+    let mut seen = Observed { heads: vec![Vec::new(); program.loops.len()], ..Observed::default() };
+    for (seed, (input, _)) in inputs.iter().enumerate() {
+        let mut observer = |event: Event| match event {
+            Event::LoopHead { id, round, graph, .. } if round < 4 && graph.size() < 30 => {
+                seen.heads[id.0].push(((graph.clone(), input.clone()), round));
+            }
+            _ => {}
+        };
+        match run(program, input.clone(), seed as u64, 40, &mut observer) {
+            Ending::Graph(result) => seen.results.push((result, input.clone())),
+            Ending::Fail(_) => seen.fails = true,
+            Ending::LimitReached => seen.endless = true,
+            Ending::DividesByZero(_) => {}
+        }
+    }
+    seen
+}
+
+/// Random claims that are true of some of these graphs and false of others.
+fn claims(case: &mut Case, skeleton: &Skeleton, old: bool, among: &[Moment]) -> Vec<Claim> {
+    let generator = &mut case.generator;
+    let mut texts = (0..10).map(|_| generator.claim(old)).collect_vec();
+    texts.extend((0..2).map(|_| generator.formula(3, old)));
+    for text in generator.rng.choose_multiple(skeleton.occurrences(), 4) {
+        texts.push(if generator.chance(60) { format!("not {text}") } else { text });
+    }
+    generator.rng.shuffle(&mut texts);
+    let claims = texts.into_iter().map(|text| Claim { formula: formula(&text), text });
+    claims.filter(|claim| !among.iter().map(|moment| claim.holds(moment)).all_equal()).collect()
+}
+
+/// A `decreases` clause whose measure falls over the rounds that were seen.
+fn falling_measure(case: &mut Case, heads: &[(Moment, usize)]) -> Option<String> {
+    (0..5).find_map(|_| {
+        let parts = case.generator.rng.usize(1..3);
+        let clause = format!("decreases {}", (0..parts).map(|_| case.generator.measure()).join(", "));
+        let measures = program(&format!("Main =\n//@ {clause}\n(skip)!")).loops.remove(0).decreases?.measures;
+        let value = |(graph, old): &Moment| {
+            measures.iter().map(|measure| Evaluator { graph, old, oracle: &NoOracle }.measure(measure)).collect_vec()
+        };
+        let mut rounds = heads.iter().tuple_windows().filter(|(_, (_, round))| *round > 0);
+        rounds.all(|((before, _), (after, _))| value(after) < value(before)).then_some(clause)
+    })
+}
+
+fn triple(case: &mut Case, skeleton: Skeleton) {
+    let bare = case.load(skeleton.text(&[], &[], &[]));
+    let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
+    let all = (0..40).map(|_| graphs.small(4)).map(|graph| (graph.clone(), graph)).collect_vec();
+
+    let mut pool = claims(case, &skeleton, false, &all);
+    let (mut admitted, mut pre) = (all.clone(), Vec::new());
+    let wanted = case.generator.rng.usize(..4);
+    for claim in &pool {
+        let left = admitted.iter().filter(|moment| claim.holds(moment)).cloned().collect_vec();
+        if pre.len() < wanted && left.iter().filter(|(graph, _)| graph.node_count() > 0).count() >= 6 {
+            admitted = left;
+            pre.push(claim.clone());
+        }
+    }
+    admitted.truncate(case.generator.pick(&[3, 8, 20, 40]));
+    let seen = observe(&bare, &admitted);
+    let changed = all.iter().map(|(old, _)| (graphs.changed(old), old.clone())).collect_vec();
+    pool.extend(claims(case, &skeleton, true, &changed));
+    case.generator.rng.shuffle(&mut pool);
+
+    let mut post = pool.iter().filter(|claim| seen.results.iter().all(|result| claim.holds(result))).collect_vec();
+    post.truncate(case.generator.rng.usize(1..3));
+    let mut clauses = pre.iter().map(|claim| format!("requires {}", claim.text)).collect_vec();
+    clauses.extend(post.iter().map(|claim| format!("ensures {}", claim.text)));
+    clauses.extend(post.is_empty().then(|| "ensures true".into()));
+    clauses.extend((!seen.fails && case.generator.chance(50)).then(|| "succeeds".into()));
+    let terminates = !bare.loops.is_empty() && case.generator.chance(if seen.endless { 10 } else { 50 });
+    clauses.extend(terminates.then(|| "terminates".into()));
+
+    let mut loops = Vec::new();
+    for (_, heads) in bare.loops.iter().zip(&seen.heads).sorted_by_key(|(each, _)| each.span.start) {
+        let candidates = pre.iter().chain(post.iter().copied()).chain(&pool).unique_by(|claim| &claim.text);
+        let kept = candidates.filter(|claim| heads.iter().all(|(moment, _)| claim.holds(moment)));
+        let most = case.generator.pick(&[0, 2, 4, 4]);
+        let mut own = kept.take(most).map(|claim| format!("invariant {}", claim.text)).collect_vec();
+        if terminates && case.generator.chance(50) {
+            own.extend(falling_measure(case, heads));
+        }
+        loops.push(own);
+    }
+
+    let mut assertions = vec![Vec::new(); skeleton.places_for_assertions()];
+    if case.generator.chance(25) {
+        let place = case.generator.rng.usize(..assertions.len());
+        for claim in pool.iter().take(5) {
+            assertions[place] = vec![format!("assert {}", claim.text)];
+            let program = case.load(skeleton.text(&[], &[], &assertions));
+            let mut bad = admitted.iter().filter_map(|(input, _)| find_bad_run(&program, input, &[], 20, &LabelOracle));
+            if !bad.any(|run| matches!(run.violation, Violation::Assert(_))) {
+                break;
+            }
+            assertions[place].clear();
+        }
+    }
+
+    let program = case.load(skeleton.text(&clauses, &loops, &assertions));
+    let mut graphs = Graphs::new(&program, case.generator.rng.u64(..));
+    let others = (0..40).map(|_| graphs.small(4)).chain(inputs(&program, 20, &LabelOracle));
+    judge(case, &program, &all.into_iter().map(|(graph, _)| graph).chain(others).collect_vec());
+}
+
+#[test]
+fn no_proved_triple_has_a_bad_run() {
+    let counts = compare("plausible triples", 120, |case| {
+        let shapes = [(1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (2, 1), (1, 2), (2, 2), (7, 0), (5, 1)];
+        let (length, depth) = case.generator.pick(&shapes);
+        let loops = if case.generator.chance(65) { Loops::Anywhere } else { Loops::Never };
+        let skeleton = case.generator.skeleton(length, depth, loops);
+        triple(case, skeleton);
+    });
+    counts.expect_share("verified with a result from a non-empty input", 20, "triples");
+    counts.expect_share("refuted", 10, "triples");
+}

@@ -1,0 +1,88 @@
+//! Triples that deny one known run in full detail. A prover that loses that run, or that derives anything false
+//! about it, proves them.
+
+use super::generate::{Graphs, Loops, diagram};
+use super::harness::{Case, compare, truth};
+use super::judge::{judge, options};
+use crate::graph::Graph;
+use crate::interpreter::fixtures::formula;
+use crate::interpreter::{Ending, Event, all_results, run};
+use crate::verify::{self, EncodingChoice, Verdict};
+use itertools::Itertools;
+
+/// A formula that is true of the graph: its diagram or none, and random claims or their negations.
+fn description(case: &mut Case, graph: &Graph, old: Option<&Graph>) -> String {
+    let generator = &mut case.generator;
+    let mut facts = Vec::from_iter(generator.chance(85).then(|| diagram(graph, generator.features.degrees)));
+    for _ in 0..generator.rng.usize(..if facts.is_empty() { 8 } else { 3 }) {
+        let claim = generator.claim(old.is_some());
+        let value = truth(&formula(&claim), graph, old.unwrap_or(graph));
+        facts.extend(value.map(|value| if value { claim } else { format!("not {claim}") }));
+    }
+    if facts.is_empty() { "true".into() } else { facts.join(" and ") }
+}
+
+fn is_small(graph: &Graph) -> bool {
+    graph.node_count() <= 4 && graph.edge_count() <= 4 && graph.size() < 40
+}
+
+#[test]
+fn no_run_is_lost() {
+    compare("triples that deny a run", 250, |case| {
+        let (length, depth) = case.generator.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (1, 2)]);
+        let loops = if case.generator.chance(30) { Loops::Anywhere } else { Loops::Never };
+        let skeleton = case.generator.skeleton(length, depth, loops);
+        let bare = case.load(skeleton.text(&[], &[], &[]));
+        let input = Graphs::new(&bare, case.generator.rng.u64(..)).small(3);
+        let mut heads = vec![Vec::new(); bare.loops.len()];
+        let ending = run(&bare, input.clone(), case.generator.rng.u64(..), 30, &mut |event| {
+            if let Event::LoopHead { id, graph, .. } = event {
+                heads[id.0].push(graph.clone());
+            }
+        });
+        let (kind, denial) = match ending {
+            Ending::Graph(result) if is_small(&result) => {
+                ("a result", format!("ensures not ({})", description(case, &result, Some(&input))))
+            }
+            Ending::Fail(_) => ("a failure", "succeeds".into()),
+            Ending::DividesByZero(_) => ("a division by zero", "ensures true".into()),
+            Ending::LimitReached if all_results(&bare, &input, 100).diverges => ("a cycle", "terminates".into()),
+            _ => return,
+        };
+        let invariant = |heads: &Vec<Graph>| {
+            let known = (1..4).contains(&heads.len()) && heads.iter().all(is_small);
+            Vec::from_iter(known.then(|| format!("invariant {}", heads.iter().map(|head| diagram(head, false)).join(" or "))))
+        };
+        let loops = bare.loops.iter().zip(&heads).sorted_by_key(|(each, _)| each.span.start);
+        let loops = loops.map(|(_, heads)| invariant(heads)).collect_vec();
+        let clauses = [format!("requires {}", description(case, &input, None)), denial];
+        let program = case.load(skeleton.text(&clauses, &loops, &[]));
+        let infer = !loops.is_empty() && case.generator.chance(30);
+        for encoding in [EncodingChoice::Staged, EncodingChoice::Explicit] {
+            assert!(!verify::proves(&program, &options(encoding, infer)), "proved ({encoding:?}) in spite of {kind} from {input}");
+        }
+        case.count(format!("denials of {kind}"));
+    });
+}
+
+/// The true twin: from one graph, a program without loops gives one of its results.
+#[test]
+fn no_run_is_made_up() {
+    let counts = compare("triples that list all results", 60, |case| {
+        let (length, depth) = case.generator.pick(&[(1, 0), (1, 0), (2, 0), (1, 1)]);
+        let skeleton = case.generator.skeleton(length, depth, Loops::Never);
+        let bare = case.load(skeleton.text(&[], &[], &[]));
+        let input = Graphs::new(&bare, case.generator.rng.u64(..)).small(2);
+        let all = all_results(&bare, &input, 100);
+        if all.bound_reached || all.divides_by_zero || all.graphs.len() > 3 || !all.graphs.iter().all(is_small) {
+            return;
+        }
+        let results = all.graphs.iter().map(|result| format!(" or {}", diagram(result, false))).join("");
+        let mut clauses = vec![format!("requires {}", diagram(&input, false)), format!("ensures false{results}")];
+        clauses.extend((!all.fails).then(|| "succeeds".into()));
+        let program = case.load(skeleton.text(&clauses, &[], &[]));
+        let verdict = judge(case, &program, &[input]);
+        assert!(matches!(verdict, Verdict::Verified | Verdict::Unknown), "a true triple is {verdict:?}");
+    });
+    counts.expect_share("verified", 80, "triples");
+}
