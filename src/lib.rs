@@ -15,3 +15,6 @@ mod smt;
 mod source;
 mod syntax;
 mod verify;
+
+#[cfg(fuzzing)]
+pub use program::fuzzing::read_everything;

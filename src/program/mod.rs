@@ -2,9 +2,13 @@
 
 mod check;
 mod command;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod load;
 mod rule;
 mod specification;
+#[cfg(test)]
+mod tests;
 
 use crate::graph::Mark;
 use crate::logic::ItemKind;

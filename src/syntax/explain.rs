@@ -120,7 +120,7 @@ impl<'a> Place<'_, 'a> {
     fn is_probabilistic(&self) -> bool {
         use Token::*;
         match (self.behind(1), self.behind(0), self.ahead(0), self.ahead(1)) {
-            (_, _, Some(Symbol("[")), Some(Symbol("[") | Lower(_))) => self.expects(COMMAND),
+            (_, _, Some(Symbol("[")), Some(Symbol("[") | Lower(_))) if self.expects(COMMAND) => true,
             (Some(Symbol("=")), Some(Symbol("[")), Some(Symbol("[")), _) => true,
             (Some(Lower("rand_int")), Some(Symbol("(")), ..)
             | (_, Some(Lower("rand_int")), Some(Symbol("(")), _) => true,
@@ -145,6 +145,7 @@ impl<'a> Place<'_, 'a> {
                 return Some(format!("did you mean `{meant}`?"));
             }
         }
+        let quantifies = self.before.iter().any(|(token, _)| token.is("forall") || token.is("exists"));
         let hint = match found {
             _ if self.expects("interface") => {
                 "a rule ends with the nodes that it keeps, as in `interface = {n1}`"
@@ -164,10 +165,10 @@ impl<'a> Place<'_, 'a> {
             Some(Symbol("(" | "{") | Reserved(_)) if self.expects(DECLARATION) && self.expects(";") => {
                 "is a `;` missing before it?"
             }
-            _ if in_clause && self.expects("(") && self.expects(";") => {
+            _ if quantifies && self.expects("(") && self.expects(";") => {
                 "the body of a quantifier stands in parentheses, as in `forall x: node (F)`"
             }
-            _ if in_clause && self.expects(":") => "a variable needs a sort, as in `forall x: node (F)`",
+            _ if quantifies && self.expects(":") => "a variable needs a sort, as in `forall x: node (F)`",
             Some(Symbol("!")) if self.expects(TERM) => "write `not`",
             Some(Symbol("|")) if self.expects("or") => "write `or`",
             _ => return None,

@@ -53,7 +53,7 @@ fn shape<'a>() -> impl Parser<'a, &'a str, Shape> {
         just('"').then(run(|c| !matches!(c, '"' | '\n'))).then(just('"').or_not()).to(Shape::Text),
         just("//").then(run(|c| *c != '\n')).to(Shape::Comment),
         block.to(Shape::Comment),
-        choice(["<=>", "=>", "!=", "<=", ">=", "==", "&&"].map(just)).to(Shape::Symbol),
+        choice(["<=>", "=>", "!=", "<=", ">=", "==", "&&", "/@"].map(just)).to(Shape::Symbol),
         one_of("∀∃").then(sort.or_not()).to(Shape::Quantifier),
         one_of("'‘’“”„«")
             .then(none_of("'‘’“”»\"\n").repeated().at_most(YORK_STRING))
@@ -197,7 +197,7 @@ fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
         "&" | "&&" => return Err(unknown("write `and`")),
         "−" | "–" | "—" => return Err(unknown("this is a typographic dash; write `-`")),
         "%" => return Err(unknown("the remainder of `a / b` is `a - a / b * b`")),
-        "@" => return Err(unknown("an annotation starts with `//@`")),
+        "@" | "/@" => return Err(unknown("an annotation starts with `//@`")),
         "‘" | "’" | "“" | "”" | "„" => return Err(typographic(span)),
         _ => match text.chars().find(|c| !"()[]{},;:|#=<>!+-*/.".contains(*c)) {
             Some(c) => return Err(Diagnostic::error(span, format!("{} is no symbol of GP 2", describe(c)))),

@@ -90,17 +90,8 @@ fn orient(guard: Formula) -> Formula {
 fn fixes(guard: &Formula, var: &LabelVar) -> bool {
     conjuncts(guard).iter().any(|conjunct| match conjunct {
         Formula::Atom(Atom::Equal(Label::Of(..), pattern)) => {
-            pattern_fault(pattern).is_none() && binds(pattern, var)
+            pattern_fault(pattern).is_none() && pattern.fixes(var)
         }
         _ => false,
     })
-}
-
-fn binds(pattern: &Label, var: &LabelVar) -> bool {
-    match pattern {
-        Label::Var(found) => found == var,
-        Label::List(parts) | Label::Join(parts) => parts.iter().any(|part| binds(part, var)),
-        Label::Negate(operand) => binds(operand, var),
-        _ => false,
-    }
 }
