@@ -1,5 +1,6 @@
 //! What a command can change. Everything else that is known survives it.
 
+use crate::logic::{Atom, Binder, Formula, ItemKind, Label, Term};
 use crate::program::{Command, CommandKind, Program, Rule};
 
 /// Changes to lists, marks and roots count only for kept items.
@@ -45,6 +46,29 @@ impl Effects {
             edges: self.edges.or(other.edges),
             roots: self.roots || other.roots,
         }
+    }
+
+    pub fn on(self, kind: ItemKind) -> ItemEffects {
+        if kind == ItemKind::Node { self.nodes } else { self.edges }
+    }
+
+    /// Whether the formula reads something that can change.
+    pub fn touch(self, formula: &Formula) -> bool {
+        let in_term = |term: Term| match term {
+            Term::Label(Label::Of(_, item)) => self.on(item.kind()).lists,
+            Term::Label(Label::Degree(..)) => self.edges.reshapes(),
+            _ => false,
+        };
+        formula.any_term(in_term)
+            || formula.any(&mut |part| match part {
+                Formula::Quantified(_, Binder::Set(_, set), _) => self.on(set.1).reshapes(),
+                Formula::Quantified(_, binder, _) => binder.item().is_some_and(|item| self.on(item.kind()).reshapes()),
+                Formula::Atom(Atom::HasMark(_, item, _)) => self.on(item.kind()).marks,
+                Formula::Atom(Atom::SameMark((_, a), (_, b))) => self.on(a.kind()).marks || self.on(b.kind()).marks,
+                Formula::Atom(Atom::Root(..)) => self.roots,
+                Formula::Atom(Atom::Edge { .. } | Atom::Path(..)) => self.edges != ItemEffects::default(),
+                _ => false,
+            })
     }
 
     pub fn of_rule(rule: &Rule) -> Effects {

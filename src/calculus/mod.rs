@@ -12,7 +12,7 @@ mod schema;
 
 pub use command::{Calculus, Unsupported};
 pub use derivation::{Derivation, Transformer, derive};
-pub use effects::{Effects, ItemEffects};
+pub use effects::Effects;
 pub use explicit::Explicit;
 pub use flow::*;
 pub use matching::{applicable, division_is_safe, left_binders, matched};

@@ -42,6 +42,19 @@ impl Evaluator<'_> {
         Evaluation::new(*self).truth(formula, Scope::default())
     }
 
+    /// For each way to give items to the variables, which of the formulas are certainly true.
+    pub fn table(&self, binders: &[Binder], formulas: &[Formula]) -> Vec<Vec<bool>> {
+        fn fill(on: &Evaluation, binders: &[Binder], formulas: &[Formula], scope: Scope, rows: &mut Vec<Vec<bool>>) {
+            let Some((binder, rest)) = binders.split_first() else {
+                return rows.push(formulas.iter().map(|formula| on.truth(formula, scope) == Some(true)).collect());
+            };
+            on.range(binder).flatten().for_each(|slot| fill(on, rest, formulas, scope.with(&slot), rows));
+        }
+        let mut rows = Vec::new();
+        fill(&Evaluation::new(*self), binders, formulas, Scope::default(), &mut rows);
+        rows
+    }
+
     /// The value of a measure. A tuple whose guard cannot be decided adds nothing.
     pub fn measure(&self, measure: &Measure) -> BigInt {
         let evaluation = Evaluation::new(*self);

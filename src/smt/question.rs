@@ -3,7 +3,7 @@
 use super::encode::{Axioms, Encoder, Staged, State};
 use super::label::{Needs, Theory};
 use super::script::Script;
-use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
+use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point, Site};
 use crate::logic::Formula;
 use crate::program::Program;
 
@@ -24,8 +24,8 @@ pub struct Staging<'a> {
     pub horizon: Horizon,
     /// What a loop cannot change is known at its head without an invariant.
     pub frames: bool,
-    /// Let answers name the facts that a proof used.
-    pub tracked: bool,
+    /// The facts that an answer should name if its proof uses them.
+    pub tracked: &'a [(Site, usize)],
 }
 
 /// Whether a premise implies each of some claims.
@@ -57,14 +57,14 @@ impl Question<'_> {
                 }
                 Premise::Staged(Staging { flow, knowledge, point, horizon, frames, tracked }) => {
                     let mut staged = Staged::new(encoder, flow, knowledge, horizon, frames);
-                    staged.switches = tracked.then(Default::default);
+                    staged.tracked = tracked;
                     let (guard, _) = staged.reach(point);
                     staged.encoder.out.assert(guard);
                     let goals = self.claims.iter().map(|claim| staged.violation(point, claim)).collect();
                     encoder = staged.encoder;
                     (
                         goals,
-                        staged.switches.into_iter().flatten().map(|(fact, switch)| (switch, fact)).collect(),
+                        staged.switches.into_iter().map(|(fact, switch)| (switch, fact)).collect(),
                     )
                 }
             };

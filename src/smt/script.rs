@@ -86,6 +86,10 @@ impl Script {
         format!("(set-logic ALL)\n{}(check-sat)\n", self.text)
     }
 
+    pub fn text(&self) -> &str {
+ &self.text
+ }
+
     pub fn is_exact(&self) -> bool {
         self.exact
     }

@@ -171,7 +171,7 @@ impl Reader {
         };
         let target = self.hits.iter().position(|hit| model.is_true(hit))?;
         let mut moves = IndexMap::new();
-        model.trace(search.flow, search.targets[target].0, &mut moves)?;
+        model.trace(search, search.targets[target].0, &mut moves)?;
         Some(Model { target, input: model.graph(State::INPUT)?, moves: moves.into_iter().collect() })
     }
 }
@@ -225,17 +225,19 @@ impl Values<'_> {
         Some(graph)
     }
 
-    fn trace(&self, flow: &Flow, point: Point, moves: &mut IndexMap<Point, Move>) -> Option<()> {
+    fn trace(&self, search: &Search, point: Point, moves: &mut IndexMap<Point, Move>) -> Option<()> {
         if moves.contains_key(&point) {
             return Some(());
         }
         let slots = |terms: &[(Expr, Sort)]| {
             terms.iter().map(|(term, sort)| self.slot(term, *sort)).collect::<Option<Vec<u32>>>()
         };
-        let parts = flow[point].parts();
+        let parts = search.flow[point].parts();
         let (before, own) = match self.reader.ways.get(&point)? {
-            // What came before a loop head shows nothing of the graph there, and is left out.
-            Way::Unknown(state) => (Vec::new(), Move::Graph(self.graph(*state)?)),
+            Way::Unknown(state) => {
+                let cut_off = !search.frames || search.horizon.stops_at(search.flow, point);
+                (if cut_off { Vec::new() } else { parts }, Move::Graph(self.graph(*state)?))
+            }
             Way::Step { matched, created } => {
                 (parts, Move::Step { matched: slots(matched)?, created: slots(created)? })
             }
@@ -246,7 +248,7 @@ impl Values<'_> {
             }
             Way::Same => (parts.clone(), Move::From(*parts.first()?)),
         };
-        before.into_iter().try_for_each(|earlier| self.trace(flow, earlier, moves))?;
+        before.into_iter().try_for_each(|earlier| self.trace(search, earlier, moves))?;
         moves.insert(point, own);
         Some(())
     }

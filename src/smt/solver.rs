@@ -97,6 +97,7 @@ impl<'a> Session<'a> {
         params.set_bool("mbqi", effort.models);
         params.set_bool("auto_config", false);
         params.set_bool("unsat_core", !self.script.facts.is_empty());
+        params.set_bool("core.minimize", true);
         solver.set_params(&params);
         premises.iter().for_each(|premise| solver.assert(premise));
         let broken: Vec<Bool> =

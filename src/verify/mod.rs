@@ -1,13 +1,23 @@
 //! Decides the verdict of one program.
 
+mod decide;
+mod describe;
+mod infer;
 mod options;
 mod outcome;
 mod proof;
+mod prove;
+mod refute;
 mod replay;
 mod samples;
 mod shrink;
+mod tree;
+mod vacuity;
 mod vocabulary;
 
+#[cfg(test)]
+pub use decide::proves;
+pub use decide::verify;
 pub use options::{EncodingChoice, Options};
 pub use outcome::*;
 pub use proof::*;

@@ -18,7 +18,7 @@ struct Builder<'p> {
     /// Unrolling gives up past this many assertions.
     limit: usize,
     assertions: Vec<(Assertion<'p>, Effects)>,
-    duties: Vec<(Point, Duty<'p>)>,
+    duties: Vec<(Point, Duty)>,
     loops: Vec<LoopRun>,
     rounds: Vec<(Point, Point)>,
 }
@@ -82,7 +82,7 @@ impl<'p> Builder<'p> {
         }
     }
 
-    fn owe(&mut self, point: Point, duty: Duty<'p>) {
+    fn owe(&mut self, point: Point, duty: Duty) {
         // An unrolled program is searched in one query, which gains nothing from telling the cases apart.
         let cases =
             if self.rounds_per_loop.is_some() { vec![point] } else { disjuncts(&self.assertions, point) };
@@ -109,8 +109,8 @@ impl<'p> Builder<'p> {
                 self.branch(&mut triple, vec![body]);
             }
             CommandKind::Assert(clause, body) => {
-                self.owe(pre, Duty::Assert(clause));
                 let asserted = self.add(Assertion::Asserted(pre, clause));
+                self.owe(pre, Duty::Assert(asserted));
                 let body = self.command(body, asserted);
                 self.branch(&mut triple, vec![body]);
             }
@@ -132,7 +132,7 @@ impl<'p> Builder<'p> {
             }
             CommandKind::Loop(id, body) => match self.rounds_per_loop {
                 None => self.alap(&mut triple, *id, body),
-                Some(rounds) => self.unroll(&mut triple, *id, body, rounds),
+                Some(rounds) => self.unroll(&mut triple, body, rounds),
             },
         }
         triple
@@ -200,16 +200,16 @@ impl<'p> Builder<'p> {
             again: round.post,
             inner: self.loops.len() - earlier,
         });
-        let exhausted = self.tested(&round, Test::Exhausted(id));
+        let exhausted = self.tested(&round, Test::Exhausted);
         triple.post = self.any([exhausted, round.breaks]);
         triple.children = vec![round];
     }
 
-    fn unroll(&mut self, triple: &mut Triple<'p>, id: LoopId, body: &'p Command, rounds: usize) {
+    fn unroll(&mut self, triple: &mut Triple<'p>, body: &'p Command, rounds: usize) {
         let (mut heads, mut exits) = (vec![triple.pre], Vec::new());
         for _ in 0..=rounds {
             let round = self.command(body, heads[heads.len() - 1]);
-            exits.extend([self.tested(&round, Test::Exhausted(id)), round.breaks]);
+            exits.extend([self.tested(&round, Test::Exhausted), round.breaks]);
             if round.post == Point::NEVER {
                 break;
             }

@@ -13,7 +13,7 @@ pub enum Site {
 }
 
 /// The facts of each site. A proof may assume them, because it also shows each of them.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Knowledge(pub IndexMap<Site, Vec<Formula>>);
 
 impl Knowledge {
@@ -23,6 +23,15 @@ impl Knowledge {
 
     pub fn add(&mut self, site: Site, facts: impl IntoIterator<Item = Formula>) {
         self.0.entry(site).or_default().extend(facts);
+    }
+
+    pub fn add_all(&mut self, other: &Knowledge) {
+        other.0.iter().for_each(|(site, facts)| self.add(*site, facts.iter().cloned()));
+    }
+
+    /// How many facts there are.
+    pub fn count(&self) -> usize {
+        self.0.values().map(Vec::len).sum()
     }
 }
 

@@ -53,7 +53,7 @@ pub enum Test {
     Succeeded,
     Failed,
     /// The body of a loop failed, which ends the loop.
-    Exhausted(LoopId),
+    Exhausted,
 }
 
 impl Assertion<'_> {
@@ -72,8 +72,8 @@ impl Assertion<'_> {
 }
 
 /// What must be shown at a point.
-#[derive(Clone, Copy)]
-pub enum Duty<'p> {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duty {
     Postcondition,
     /// The program fails here, so with `succeeds` the point must be out of reach.
     Failure,
@@ -81,9 +81,12 @@ pub enum Duty<'p> {
     Enter(Site),
     /// The invariants hold after a round.
     Repeat(LoopId),
-    Assert(&'p Clause),
+    /// The clause that this later point assumes.
+    Assert(Point),
     /// The rule does not divide by zero.
     Divide(RuleId),
+    /// A measure is lower than at this loop head. The prover adds these duties, once it has a measure.
+    Descend(Point),
 }
 
 /// One occurrence of a loop; a loop in a procedure has one for each call.
@@ -111,7 +114,7 @@ pub struct Flow<'p> {
     pub program: &'p Program,
     assertions: Vec<(Assertion<'p>, Effects)>,
     /// In the order of the program. A point here is never a disjunction.
-    pub duties: Vec<(Point, Duty<'p>)>,
+    pub duties: Vec<(Point, Duty)>,
     /// Inner loops first.
     pub loops: Vec<LoopRun>,
     /// In an unrolled program, the starts of two rounds of one loop: the earlier, then the later.
@@ -188,4 +191,11 @@ fn disjuncts(assertions: &[(Assertion, Effects)], point: Point) -> Vec<Point> {
         }
     }
     found
+}
+
+impl<'p> Triple<'p> {
+    /// The outermost command that starts at this point.
+    pub fn command_at(&self, point: Point) -> Option<&'p Command> {
+        if self.pre == point { Some(self.command) } else { self.children.iter().find_map(|child| child.command_at(point)) }
+    }
 }

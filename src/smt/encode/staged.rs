@@ -37,8 +37,9 @@ pub struct Staged<'a> {
     /// Whether a loop head or cut is known by more than its facts.
     frames: bool,
     pub points: IndexMap<Point, (Expr, State, Way)>,
-    /// A switch for each fact, if the facts that a proof uses are wanted.
-    pub switches: Option<IndexMap<(Site, usize), Expr>>,
+    /// The facts that get a switch, which tells whether a proof uses them.
+    pub tracked: &'a [(Site, usize)],
+    pub switches: IndexMap<(Site, usize), Expr>,
     applicable: IndexMap<RuleId, Formula>,
 }
 
@@ -67,7 +68,7 @@ impl<'a> Staged<'a> {
             horizon,
             frames,
             points: IndexMap::new(),
-            switches: None,
+            tracked: &[], switches: IndexMap::new(),
             applicable: IndexMap::new(),
         };
         if frames {
@@ -177,8 +178,8 @@ impl<'a> Staged<'a> {
         };
         if let Some(site) = flow.site(point) {
             for (at, fact) in self.knowledge.at(site).iter().enumerate() {
-                let switch = self.switches.as_mut().map(|switches| {
-                    switches
+                let switch = self.tracked.contains(&(site, at)).then(|| {
+ self.switches
                         .entry((site, at))
                         .or_insert_with(|| self.encoder.out.constant("use", Sort::Bool))
                         .clone()

@@ -2,7 +2,7 @@
 
 use super::universe::{item_sort, mark_constant};
 use super::{Encoder, Scope};
-use crate::calculus::{Effects, Generalised, ItemEffects};
+use crate::calculus::{Effects, Generalised};
 use crate::logic::{Direction, Item, ItemKind, LabelType, MarkTest};
 use crate::smt::expr::{Expr, Sort, and, ite, or, sx};
 use std::{collections::HashMap, rc::Rc};
@@ -214,7 +214,7 @@ impl Encoder {
     /// The frame: what no rule changes is as it was, at every item that was there before.
     fn later(&mut self, state: State, before: State, effects: Effects, attribute: Attribute) -> Expr {
         let kind = attribute.kind();
-        let own: ItemEffects = if kind == ItemKind::Node { effects.nodes } else { effects.edges };
+        let own = effects.on(kind);
         let changes = match attribute {
             Attribute::Present(_) => own.reshapes(),
             Attribute::List(_) => own.lists,

@@ -1,0 +1,79 @@
+//! Follows a model of the solver in the interpreter, and checks each thing that the model claims on the way.
+
+use crate::calculus::{Assertion, Flow, Knowledge, Point};
+use crate::graph::{EdgeId, Graph, NodeId};
+use crate::interpreter::{Evaluator, Match, apply, matches};
+use crate::program::RuleId;
+use crate::smt::{LabelOracle, Model, Move};
+use crate::verify::{Step, Trace, replay};
+use indexmap::IndexMap;
+
+/// Where the model is at one point.
+#[derive(Clone)]
+pub struct Stage {
+    /// The input, or the loop head, that the trace starts from.
+    pub origin: Point,
+    pub trace: Trace,
+    /// The identifiers of created items, by their slots. Any other item's identifier is its slot.
+    nodes: IndexMap<u32, NodeId>,
+    edges: IndexMap<u32, EdgeId>,
+}
+
+#[derive(Default)]
+pub struct Course {
+    pub stages: IndexMap<Point, Stage>,
+    /// In order, with those that are taken back.
+    pub applications: Vec<(RuleId, Match)>,
+}
+
+impl Course {
+    /// `None` if the interpreter cannot confirm something.
+    pub fn follow(flow: &Flow, knowledge: &Knowledge, model: &Model) -> Option<Course> {
+        let (program, mut course) = (flow.program, Course::default());
+        let (roots, mut used) = (program.dialect.roots, model.input.clone());
+        for (point, way) in &model.moves {
+            let mut stage = match (way, &flow[*point]) {
+                (Move::Graph(graph), _) => {
+                    let trace = Trace { start: graph.clone(), steps: Vec::new(), end: graph.clone() };
+                    Stage { origin: *point, trace, nodes: IndexMap::new(), edges: IndexMap::new() }
+                }
+                (Move::From(earlier), _) | (Move::Step { .. }, Assertion::Slp(earlier, _)) => course.stages.get(earlier)?.clone(),
+                (Move::Step { .. }, _) => return None,
+            };
+            stage.trace.end.reserve_ids(&used);
+            if let (Move::Step { matched, created }, Assertion::Slp(_, id)) = (way, &flow[*point]) {
+                let (rule, before) = (&program[*id], stage.trace.end.clone());
+                let (nodes, edges) = matched.split_at(rule.left.nodes.len());
+                let nodes: Vec<NodeId> = nodes.iter().map(|slot| stage.nodes.get(slot).copied().unwrap_or(NodeId(*slot))).collect();
+                let edges: Vec<EdgeId> = edges.iter().map(|slot| stage.edges.get(slot).copied().unwrap_or(EdgeId(*slot))).collect();
+                let at = matches(rule, roots, &before).into_iter().find(|at| at.nodes == nodes && at.edges == edges)?;
+                let after = apply(rule, roots, &at, &before);
+                let mut slots = created.iter().copied();
+                stage.nodes.extend(after.nodes().filter(|(id, _)| before.node(*id).is_none()).filter_map(|(id, _)| Some((slots.next()?, id))));
+                stage.edges.extend(after.edges().filter(|(id, _)| before.edge(*id).is_none()).filter_map(|(id, _)| Some((slots.next()?, id))));
+                stage.trace.steps.push(replay::step(rule, &at, before, after.clone(), false));
+                stage.trace.end = after;
+                course.applications.push((*id, at));
+            }
+            used.reserve_ids(&stage.trace.end);
+            let evaluator = Evaluator { graph: &stage.trace.end, old: &model.input, oracle: &LabelOracle };
+            let facts = flow.site(*point).into_iter().flat_map(|site| knowledge.at(site));
+            let confirmed = match &flow[*point] {
+                Assertion::Blocked(_, _, rules) => rules.iter().all(|rule| matches(&program[*rule], roots, evaluator.graph).is_empty()),
+                Assertion::Asserted(_, clause) => evaluator.holds(&clause.formula()) == Some(true),
+                _ => facts.into_iter().all(|fact| evaluator.holds(fact) == Some(true)),
+            };
+            if !confirmed {
+                return None;
+            }
+            if let Assertion::Tested { witness, .. } = flow[*point]
+                && let Some(tested) = course.stages.get(&witness).filter(|tested| tested.origin == stage.origin)
+            {
+                let undone = tested.trace.steps.iter().skip(stage.trace.steps.len()).map(|step| Step { undone: true, ..step.clone() });
+                stage.trace.steps.extend(undone.collect::<Vec<_>>());
+            }
+            course.stages.insert(*point, stage);
+        }
+        Some(course)
+    }
+}

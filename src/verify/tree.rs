@@ -1,0 +1,231 @@
+//! Writes a proof out as a tree of calculus SYN, with the obligations at its [cons] steps.
+
+use super::decide::Attempt;
+use super::prove::Prover;
+use super::{Definition, Encoding, Implication, Inference, Proof, describe};
+use crate::calculus::{Assertion, Calculus, Duty, Knowledge, Point, Site, Test, Triple, Unsupported};
+use crate::logic::Formula;
+use crate::program::{Clause, CommandKind, LoopId};
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+/// A longer assertion gets a name.
+const LONGEST: usize = 44;
+
+/// The postcondition that a subtree is to end in, with the duty that implying it fulfils.
+#[derive(Clone)]
+struct Target(String, Option<Duty>);
+
+struct Tree<'a> {
+    prover: &'a Prover<'a>,
+    attempt: &'a Attempt<'a>,
+    knowledge: Knowledge,
+    names: IndexMap<Point, String>,
+    definitions: IndexMap<String, String>,
+}
+
+pub fn proof(prover: &Prover, attempt: &Attempt) -> Proof {
+    let knowledge = prover.knowledge(&attempt.support.facts);
+    let mut tree = Tree { prover, attempt, knowledge, names: IndexMap::new(), definitions: IndexMap::new() };
+    let (specification, main) = (&prover.program.specification, &prover.flow.main);
+    tree.definitions.insert("pre".to_string(), Clause::all(&specification.requires).to_string());
+    tree.definitions.insert("post".to_string(), Clause::all(&specification.ensures).to_string());
+    let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(Duty::Postcondition))));
+    if specification.succeeds.is_some() {
+        let implication = tree.implication(main.fails, "false", Some(Duty::Failure));
+        root.implications.push(implication);
+        root.beyond_syn.get_or_insert("no run fails".to_string());
+    }
+    Proof { root, definitions: tree.definitions.into_iter().map(|(name, text)| Definition { name, text }).collect() }
+}
+
+impl Tree<'_> {
+    fn define(&mut self, stem: &str, text: String) -> String {
+        let name = format!("{stem}{}", self.definitions.keys().filter(|name| name.starts_with(stem)).count() + 1);
+        self.definitions.insert(name.clone(), text);
+        name
+    }
+
+    fn facts(&self, site: Site) -> String {
+        Formula::and(self.knowledge.at(site).iter().cloned()).to_string()
+    }
+
+    fn invariant(&mut self, id: LoopId) -> String {
+        let name = format!("inv{}", id.0 + 1);
+        let text = self.facts(Site::Loop(id));
+        self.definitions.insert(name.clone(), text);
+        name
+    }
+
+    fn name(&mut self, point: Point) -> String {
+        if let Some(name) = self.names.get(&point) {
+            return name.clone();
+        }
+        let (flow, program) = (self.prover.flow, self.prover.program);
+        let and = |tree: &mut Self, before: &Point, more: String| match tree.name(*before) {
+            name if matches!(flow[*before], Assertion::Or(_)) && name.contains(' ') => format!("({name}) and {more}"),
+            name => format!("{name} and {more}"),
+        };
+        let text = match &flow[point] {
+            Assertion::Never => "false".to_string(),
+            Assertion::Start => "pre".to_string(),
+            Assertion::Slp(before, rule) => format!("Slp({}, {})", self.name(*before), program[*rule].name),
+            Assertion::Tested { base, command, test: Test::Succeeded, .. } => and(self, base, format!("Success({})", describe::command(program, command))),
+            Assertion::Tested { base, command, .. } | Assertion::Blocked(base, command, _) => and(self, base, format!("Fail({})", describe::command(program, command))),
+            Assertion::Or(parts) => parts.iter().map(|part| self.name(*part)).join(" or "),
+            Assertion::Head { id, .. } => self.invariant(*id),
+            Assertion::Cut(before) if self.knowledge.at(Site::Cut(point)).is_empty() => self.name(*before),
+            Assertion::Cut(before) => {
+                let lemma = self.define("lemma", self.facts(Site::Cut(point)));
+                and(self, before, lemma)
+            }
+            Assertion::Asserted(before, clause) => {
+                let claim = self.define("claim", clause.formula().to_string());
+                and(self, before, claim)
+            }
+        };
+        let name = if text.len() > LONGEST { self.define("a", text) } else { text };
+        self.names.insert(point, name.clone());
+        name
+    }
+
+    /// That the assertion at a point implies a conclusion, with the obligations that show it.
+    fn implication(&mut self, point: Point, conclusion: &str, duty: Option<Duty>) -> Implication {
+        let cases = self.prover.flow.disjuncts(point);
+        let obligations = self.attempt.checked.iter().positions(|checked| Some(checked.task.duty) == duty && cases.contains(&checked.task.point)).collect();
+        Implication { premise: self.name(point), conclusion: conclusion.to_string(), obligations }
+    }
+
+    fn step(&mut self, rule: &str, triple: &Triple, post: String, premises: Vec<Inference>) -> Inference {
+        Inference {
+            rule: rule.to_string(),
+            pre: self.name(triple.pre),
+            command: describe::command(self.prover.program, triple.command),
+            post,
+            beyond_syn: None,
+            premises,
+            implications: Vec::new(),
+            breaks: None,
+        }
+    }
+
+    /// [cons], from `pre` to the inference's precondition, and from its postcondition to the target.
+    fn cons(&mut self, before: Option<(Point, Option<Duty>)>, inner: Inference, after: Option<(Point, &Target)>) -> Inference {
+        let entry = before.map(|(point, duty)| self.implication(point, &inner.pre, duty));
+        let exit = after.map(|(point, Target(name, duty))| self.implication(point, name, *duty));
+        let [entry, exit] = [entry, exit].map(|own| own.filter(|own| own.premise != own.conclusion || !own.obligations.is_empty()));
+        if entry.is_none() && exit.is_none() {
+            return inner;
+        }
+        let mut obligations = entry.iter().chain(&exit).flat_map(|implication| &implication.obligations);
+        let staged = obligations.any(|at| self.attempt.checked[*at].encoding == Encoding::Staged);
+        Inference {
+            rule: "cons".to_string(),
+            pre: entry.as_ref().map_or(inner.pre.clone(), |entry| entry.premise.clone()),
+            command: inner.command.clone(),
+            post: exit.as_ref().map_or(inner.post.clone(), |exit| exit.conclusion.clone()),
+            beyond_syn: staged.then(|| "shown with the earlier graphs named".to_string()),
+            premises: vec![inner],
+            implications: entry.into_iter().chain(exit).collect(),
+            breaks: None,
+        }
+    }
+
+    /// Whether Success or Fail of the command has no first-order formula.
+    fn is_beyond(&self, triple: &Triple, with_success: bool) -> bool {
+        let calculus = Calculus::new(self.prover.program, 2_000);
+        let loops = triple.command.walk().any(|command| matches!(command.kind, CommandKind::Loop(..)));
+        loops && (with_success || matches!(calculus.fail(triple.command), Err(Unsupported::Loop(_))))
+    }
+
+    fn derive(&mut self, triple: &Triple, target: Option<&Target>) -> Inference {
+        let own = match target {
+            Some(target) => target.clone(),
+            None => Target(self.name(triple.post), None),
+        };
+        let (post, children) = (own.0.clone(), &triple.children);
+        match &triple.command.kind {
+            CommandKind::Call(rules) => self.call(triple, rules, &own),
+            CommandKind::Procedure(name, _) => Inference { command: name.to_string(), ..self.derive(&children[0], target) },
+            CommandKind::Sequence(_) => {
+                let mut premises = Vec::new();
+                for (at, child) in children.iter().enumerate() {
+                    let next = children.get(at + 1).map(|next| next.pre);
+                    let lemma = next.filter(|next| *next != child.post).map(|cut| Target(self.name(cut), Some(Duty::Enter(Site::Cut(cut)))));
+                    premises.push(self.derive(child, if next.is_none() { target } else { lemma.as_ref() }));
+                }
+                self.step("comp", triple, post, premises)
+            }
+            CommandKind::Or(..) => {
+                let premises = children.iter().map(|child| self.derive(child, Some(&own))).collect();
+                self.step("or", triple, post, premises)
+            }
+            CommandKind::If { .. } | CommandKind::Try { .. } => self.branching(triple, &own),
+            CommandKind::Loop(id, _) => self.alap(triple, *id, &own),
+            CommandKind::Assert(..) => {
+                let (asserted, body) = (children[0].pre, self.derive(&children[0], target));
+                let implication = self.implication(triple.pre, &body.pre, Some(Duty::Assert(asserted)));
+                Inference { implications: vec![implication], ..self.step("assert", triple, post, vec![body]) }
+            }
+            CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
+                let (rule, reached) = (describe::command(self.prover.program, triple.command), self.name(triple.post));
+                let axiom = self.step(&rule, triple, reached, Vec::new());
+                self.cons(None, axiom, Some((triple.post, &own)))
+            }
+        }
+    }
+
+    fn call(&mut self, triple: &Triple, rules: &[crate::program::RuleId], target: &Target) -> Inference {
+        let (flow, mut premises) = (self.prover.flow, Vec::new());
+        for &rule in rules.iter().unique() {
+            let is_result = |point: &Point| matches!(flow[*point], Assertion::Slp(_, own) if own == rule);
+            let result = flow.disjuncts(triple.post).into_iter().find(is_result).unwrap_or(Point::NEVER);
+            let (command, post) = (self.prover.program[rule].name.to_string(), self.name(result));
+            let division = self.implication(triple.pre, &format!("no divisor in {command} is 0"), Some(Duty::Divide(rule)));
+            let implications = if division.obligations.is_empty() { Vec::new() } else { vec![division] };
+            let axiom = Inference { command, implications, ..self.step("ruleapp", triple, post, Vec::new()) };
+            premises.push(self.cons(None, axiom, Some((result, target))));
+        }
+        if premises.len() == 1 { premises.remove(0) } else { self.step("ruleset", triple, target.0.clone(), premises) }
+    }
+
+    fn branching(&mut self, triple: &Triple, target: &Target) -> Inference {
+        let (condition, is_try) = (&triple.children[0], matches!(triple.command.kind, CommandKind::Try { .. }));
+        let has_duties = |inference: &Inference| any_step(inference, &|step| step.rule == "alap" || step.implications.iter().any(|own| !own.obligations.is_empty()));
+        let tested = self.derive(condition, None);
+        let [then, otherwise] = [1, 2].map(|branch| self.derive(&triple.children[branch], Some(target)));
+        let premises = if is_try {
+            // {c} C; P {d} is stronger than the rule's {c and Success(C)} C; P {d}.
+            let command = format!("{}; {}", tested.command, then.command);
+            vec![Inference { command, ..self.step("comp", triple, target.0.clone(), vec![tested, then]) }, otherwise]
+        } else {
+            Some(tested).filter(has_duties).into_iter().chain([then, otherwise]).collect()
+        };
+        let beyond_syn = self.is_beyond(condition, true).then(|| "the condition has a loop".to_string());
+        Inference { beyond_syn, ..self.step(if is_try { "try" } else { "if" }, triple, target.0.clone(), premises) }
+    }
+
+    fn alap(&mut self, triple: &Triple, id: LoopId, target: &Target) -> Inference {
+        let (round, invariant) = (&triple.children[0], self.invariant(id));
+        let body = self.derive(round, Some(&Target(invariant.clone(), Some(Duty::Repeat(id)))));
+        let descent = self.implication(round.post, "the measure is lower", Some(Duty::Descend(round.pre)));
+        let beyond = match () {
+            _ if self.is_beyond(round, false) => Some("the body is no iteration command"),
+            _ if !descent.obligations.is_empty() => Some("the loop is also shown to end"),
+            _ => None,
+        };
+        let exit = self.name(triple.post);
+        let alap = Inference {
+            pre: invariant,
+            beyond_syn: beyond.map(str::to_string),
+            implications: if descent.obligations.is_empty() { Vec::new() } else { vec![descent] },
+            breaks: (round.breaks != Point::NEVER).then(|| self.name(round.breaks)),
+            ..self.step("alap", triple, exit, vec![body])
+        };
+        self.cons(Some((triple.pre, Some(Duty::Enter(Site::Loop(id))))), alap, Some((triple.post, target)))
+    }
+}
+
+fn any_step(inference: &Inference, test: &impl Fn(&Inference) -> bool) -> bool {
+    test(inference) || inference.premises.iter().any(|premise| any_step(premise, test))
+}
