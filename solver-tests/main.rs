@@ -1,3 +1,9 @@
 //! Tests of the `gpprove` binary, as one crate so that they link once.
 
+mod command_line;
+mod output_files;
+mod programs;
+mod subcommands;
 mod support;
+#[cfg(target_os = "linux")]
+mod workers;

@@ -6,6 +6,7 @@
 mod calculus;
 #[cfg(test)]
 mod comparison;
+pub mod cli;
 mod graph;
 mod interpreter;
 mod logic;
@@ -18,3 +19,4 @@ mod verify;
 
 #[cfg(fuzzing)]
 pub use program::fuzzing::read_everything;
+mod worker;

@@ -1,3 +1,5 @@
 //! The `gpprove` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    gpprove::cli::main()
+}

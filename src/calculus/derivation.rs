@@ -4,12 +4,13 @@ use super::{Calculus, Unsupported};
 use crate::logic::{Formula, When};
 use crate::program::{Clause, Program};
 use crate::source::Diagnostic;
+use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
 
 /// Far more than anyone reads, and still computed in seconds.
 const LIMIT: usize = 100_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Transformer {
     Slp,
     Wlp,

@@ -7,7 +7,7 @@ use crate::report::words::printable;
 
 pub fn dot(picture: &Picture) -> String {
     let mut out = format!(
-        "digraph {{\n  graph [layout=neato, splines=true, inputscale=96, pad=0.2, label={}];\n  \
+        "digraph {{\n  graph [layout=neato, splines=true, nodesep=0.4, inputscale=96, pad=0.2, label={}];\n  \
          node [fontname=monospace, fontsize=10, width=0.4, height=0.4, style=filled];\n  \
          edge [fontname=monospace, fontsize=10];\n",
         quoted(&picture.heading)

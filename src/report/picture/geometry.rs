@@ -89,13 +89,17 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// The points with a margin around them, and at least room for a remark on an empty graph.
     pub fn around(points: impl Iterator<Item = Point>) -> Bounds {
         let widen = |(low, high): (Point, Point), (p, _): (Point, Point)| {
             (Point::new(low.x.min(p.x), low.y.min(p.y)), Point::new(high.x.max(p.x), high.y.max(p.y)))
         };
         let (low, high) = points.map(|point| (point, point)).reduce(widen).unwrap_or_default();
-        let size = Point::new((high.x - low.x + 32.0).max(180.0), (high.y - low.y + 32.0).max(90.0));
-        Bounds { corner: (low + high - size) * 0.5, size }
+        Bounds { corner: low, size: high - low }
+    }
+
+    /// With a margin, and at least room for the remark on an empty graph.
+    pub fn padded(self) -> Bounds {
+        let size = Point::new((self.size.x + 32.0).max(180.0), (self.size.y + 32.0).max(90.0));
+        Bounds { corner: self.corner - (size - self.size) * 0.5, size }
     }
 }

@@ -1,6 +1,6 @@
 //! Places the nodes of several graphs at once, so that distances on paper follow those in their union.
 
-use super::geometry::Point;
+use super::geometry::{Bounds, Point};
 use crate::graph::{Graph, NodeId};
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -9,39 +9,65 @@ use std::f64::consts::{PI, TAU};
 /// More nodes are set on a grid, since the search takes cubic time.
 const MOST_NODES: usize = 120;
 const ROUNDS: usize = 200;
+/// Between connected parts, in lengths of an edge.
+const GAP: f64 = 0.8;
 
 /// Neighbours come about `spacing` apart, and no two nodes much closer.
 pub fn place(graphs: &[&Graph], spacing: f64) -> BTreeMap<NodeId, Point> {
     let ids = graphs.iter().flat_map(|graph| graph.nodes().map(|(id, _)| id)).sorted().dedup().collect_vec();
     let index = |id: NodeId| ids.partition_point(|other| *other < id);
     let edges = graphs.iter().flat_map(|graph| graph.edges());
-    let links =
-        edges.map(|(_, edge)| (index(edge.source), index(edge.target))).filter(|(a, b)| a != b).collect_vec();
-    let points = if links.is_empty() || ids.len() > MOST_NODES {
-        grid(ids.len(), if links.is_empty() { 0.75 } else { 1.0 })
+    let links = edges.map(|(_, edge)| (index(edge.source), index(edge.target)));
+    let parts = if ids.len() > MOST_NODES {
+        (0..ids.len()).map(|node| vec![(node, Point::default())]).collect()
     } else {
-        spread(level(relax(&distances(ids.len(), &links))))
+        parts(&distances(ids.len(), links))
     };
-    ids.iter().zip(points).map(|(id, point)| (*id, point * spacing)).collect()
+    shelve(parts).map(|(node, point)| (ids[node], point * spacing)).collect()
 }
 
-fn grid(nodes: usize, step: f64) -> Vec<Point> {
-    let columns = (2 * nodes).isqrt().max(3);
-    (0..nodes).map(|at| Point::new((at % columns) as f64, (at / columns) as f64) * step).collect()
-}
+/// Nodes by their indices, each with its place.
+type Part = Vec<(usize, Point)>;
 
-/// Lengths of shortest paths. Nodes with none between them are kept just out of each other's way.
-fn distances(nodes: usize, links: &[(usize, usize)]) -> Vec<Vec<f64>> {
+/// Lengths of shortest paths, in either direction.
+fn distances(nodes: usize, links: impl Iterator<Item = (usize, usize)>) -> Vec<Vec<f64>> {
     let mut distance = vec![vec![f64::INFINITY; nodes]; nodes];
-    for &(a, b) in links {
-        (distance[a][b], distance[b][a]) = (1.0, 1.0);
+    for (a, b, length) in links.map(|(a, b)| (a, b, 1.0)).chain((0..nodes).map(|node| (node, node, 0.0))) {
+        (distance[a][b], distance[b][a]) = (length, length);
     }
     for (via, a, b) in itertools::iproduct!(0..nodes, 0..nodes, 0..nodes) {
         distance[a][b] = distance[a][b].min(distance[a][via] + distance[via][b]);
     }
-    let longest = distance.iter().flatten().filter(|it| it.is_finite()).fold(1.0, |a: f64, b| a.max(*b));
-    distance.iter_mut().flatten().filter(|it| it.is_infinite()).for_each(|it| *it = 0.5 * longest + 0.4);
     distance
+}
+
+/// Draws each connected part by itself.
+fn parts(distance: &[Vec<f64>]) -> Vec<Part> {
+    let members = distance.iter().map(|row| row.iter().positions(|it| it.is_finite()).collect_vec()).unique();
+    let draw = |members: Vec<usize>| {
+        let row = |a: &usize| members.iter().map(|b| distance[*a][*b]).collect_vec();
+        let points = match members.len() {
+            1 => vec![Point::default()],
+            _ => spread(level(relax(&members.iter().map(row).collect_vec()))),
+        };
+        members.into_iter().zip(points).collect()
+    };
+    members.map(draw).collect()
+}
+
+/// Sets the parts side by side, in rows.
+fn shelve(parts: Vec<Part>) -> impl Iterator<Item = (usize, Point)> {
+    let width = GAP * (2 * parts.iter().map(Vec::len).sum::<usize>()).isqrt().max(3) as f64;
+    let (mut next, mut bottom) = (Point::default(), 0.0);
+    parts.into_iter().flat_map(move |part| {
+        let Bounds { corner, size } = Bounds::around(part.iter().map(|(_, point)| *point));
+        if next.x > 0.0 && next.x + size.x > width {
+            next = Point::new(0.0, bottom + GAP);
+        }
+        let shift = next - corner;
+        (next.x, bottom) = (next.x + size.x + GAP, f64::max(bottom, next.y + size.y));
+        part.into_iter().map(move |(node, point)| (node, point + shift))
+    })
 }
 
 /// Stress majorisation, from a spiral, whose lack of symmetry leaves no two nodes with the same pull.

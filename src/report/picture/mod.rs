@@ -28,7 +28,7 @@ pub fn pictures(frames: &[Frame]) -> Vec<Picture> {
     let graphs: Vec<_> = frames.iter().map(|frame| frame.graph).collect();
     let places = layout::place(&graphs, scene::spacing(&graphs));
     let scenes: Vec<Scene> = frames.iter().map(|frame| Scene::new(frame, &places)).collect();
-    let bounds = Bounds::around(scenes.iter().flat_map(Scene::extremes));
+    let bounds = Bounds::around(scenes.iter().flat_map(Scene::extremes)).padded();
     let picture = |(frame, scene): (&Frame, Scene)| {
         let highlight = if frame.role == Role::Last { "#d6249f" } else { "#f0a500" };
         Picture { heading: frame.heading(), highlight, scene, bounds }

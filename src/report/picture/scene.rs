@@ -68,7 +68,7 @@ fn half_width(list: &List) -> f64 {
 pub fn spacing(graphs: &[&Graph]) -> f64 {
     let nodes = graphs.iter().flat_map(|graph| graph.nodes()).map(|(_, node)| half_width(&node.list));
     let edges = graphs.iter().flat_map(|graph| graph.edges()).map(|(_, edge)| width(&label(&edge.list)));
-    2.4 * nodes.fold(RADIUS, f64::max) + edges.fold(30.0, f64::max) + 70.0
+    2.0 * nodes.fold(RADIUS, f64::max) + edges.fold(30.0, f64::max) + 60.0
 }
 
 fn names<Id: PartialEq>(named: &[(String, Id)], id: Id) -> Option<String> {

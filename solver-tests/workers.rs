@@ -1,0 +1,128 @@
+//! Limits, crashes and signals. The tests find the child processes through Linux's /proc.
+
+use crate::programs::VERIFIED;
+use crate::support::{Output, Scratch};
+use std::io::Write;
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+/// Only a broken program takes this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    while started.elapsed() < PATIENCE {
+        if let Some(found) = attempt() {
+            return found;
+        }
+        thread::sleep(Duration::from_millis(2));
+    }
+    panic!("waited in vain for {what}");
+}
+
+/// The state and the parent of a process.
+fn status(pid: u32) -> Option<(char, u32)> {
+    let stat = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
+    let mut fields = stat.rsplit_once(") ")?.1.split(' ');
+    Some((fields.next()?.chars().next()?, fields.next()?.parse().ok()?))
+}
+
+fn worker_of(parent: &Child) -> u32 {
+    eventually("a worker", || {
+        let mut pids =
+            fs::read_dir("/proc").ok()?.filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
+        pids.find(|pid| {
+            status(*pid).is_some_and(|(_, above)| above == parent.id())
+                && fs::read_to_string(format!("/proc/{pid}/cmdline"))
+                    .is_ok_and(|line| line.contains("__worker"))
+        })
+    })
+}
+
+fn await_end(pid: u32) {
+    eventually("the end of the worker", || status(pid).is_none_or(|(state, _)| state == 'Z').then_some(()));
+}
+
+fn signal(pid: u32, signal: i32) {
+    // SAFETY: `kill` takes no pointers.
+    assert_eq!(unsafe { libc::kill(pid as i32, signal) }, 0);
+}
+
+/// A batch of three whose one worker is frozen, as by a solver that ignores interrupts, during the second file.
+fn frozen_batch(scratch: &Scratch, timeout: &str) -> (Child, u32) {
+    let mut command =
+        scratch.command(&["--json", "-j1", "--timeout", timeout, "first.gp2", "/dev/stdin", "a.gp2"]);
+    let mut parent =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // Once the first file has its line, the parent waits for the text of the second.
+    let mut byte = [0];
+    while byte != *b"\n" {
+        std::io::Read::read_exact(parent.stdout.as_mut().unwrap(), &mut byte).unwrap();
+    }
+    let worker = worker_of(&parent);
+    signal(worker, libc::SIGSTOP);
+    eventually("the stop", || (status(worker)?.0 == 'T').then_some(()));
+    parent.stdin.take().unwrap().write_all(VERIFIED.as_bytes()).unwrap();
+    (parent, worker)
+}
+
+fn batch_files() -> Scratch {
+    Scratch::with(&[("first.gp2", "Main = skip"), ("a.gp2", "//@ ensures true\nMain = skip")])
+}
+
+fn assert_costs_one_file(parent: Child, reason: &str) {
+    let output = Output::from(parent.wait_with_output().unwrap());
+    let [lost, next] = &output.json()[..] else { panic!("{output:#?}") };
+    assert_eq!([&lost["verdict"], &next["verdict"]], ["unknown", "verified"]);
+    assert!(lost["gave_up"].as_str().unwrap().contains(reason) && output.code == 3, "{output:#?}");
+}
+
+#[test]
+fn a_worker_that_does_not_stop_by_itself_is_killed() {
+    let scratch = batch_files();
+    let (parent, worker) = frozen_batch(&scratch, "1.5");
+    assert_costs_one_file(parent, "the time limit of 1.5 s");
+    await_end(worker);
+}
+
+#[test]
+fn a_killed_worker_costs_one_file() {
+    let scratch = batch_files();
+    let (parent, worker) = frozen_batch(&scratch, "60");
+    // A worker that died before it had a job would be replaced at no cost, so look into its pipe for the job.
+    let pipe = fs::File::open(format!("/proc/{worker}/fd/0")).unwrap();
+    std::io::Read::read_exact(&mut &pipe, &mut [0]).unwrap();
+    drop(pipe);
+    signal(worker, libc::SIGKILL);
+    assert_costs_one_file(parent, "SIGKILL");
+}
+
+/// Adds nodes for ever.
+fn endless(limits: &[&str]) -> (Scratch, Child) {
+    let scratch = Scratch::with(&[
+        ("a.gp2", "Main = add! add() [ | ] => [ (n, 1) | ] interface = {}"),
+        ("a.host", "[ | ]"),
+    ]);
+    let mut command = scratch.command(&["run", "a.gp2", "a.host", "--bound", "999999999999"]);
+    let child = command.args(limits).stderr(Stdio::piped()).spawn().unwrap();
+    (scratch, child)
+}
+
+#[test]
+fn runaway_memory_is_stopped() {
+    let (_scratch, parent) = endless(&["--memory", "40"]);
+    let output = Output::from(parent.wait_with_output().unwrap());
+    assert!(output.code == 3 && output.stderr.contains("more than 40 MiB"), "{output:#?}");
+}
+
+#[test]
+fn a_busy_worker_ends_with_its_parent() {
+    for cause in [libc::SIGINT, libc::SIGKILL] {
+        let (_scratch, mut parent) = endless(&[]);
+        let worker = worker_of(&parent);
+        signal(parent.id(), cause);
+        assert_eq!(std::os::unix::process::ExitStatusExt::signal(&parent.wait().unwrap()), Some(cause));
+        await_end(worker);
+    }
+}

@@ -1,0 +1,89 @@
+//! Standard output and standard error, with colour and a progress bar where they are a terminal.
+
+use super::{Abort, Exit};
+use crate::report::{printable, text};
+use crate::worker::Remarks;
+use anstream::{AutoStream, ColorChoice, adapter::strip_str, stream::RawStream};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::{self, IsTerminal, Write};
+use std::{borrow::Cow, time::Duration};
+
+#[derive(Default)]
+pub struct Console {
+    progress: Option<ProgressBar>,
+}
+
+impl Console {
+    /// A log would tear the bar, so there is none beside it.
+    pub fn with_progress(files: usize) -> Console {
+        let wanted = files > 1 && io::stderr().is_terminal() && !tracing::dispatcher::has_been_set();
+        let style =
+            ProgressStyle::with_template("[{bar:40}] {pos}/{len} files, {elapsed}").ok().filter(|_| wanted);
+        let progress = style.map(|style| {
+            let bar = ProgressBar::new(files as u64).with_style(style.progress_chars("=> "));
+            bar.enable_steady_tick(Duration::from_millis(250));
+            bar.with_finish(ProgressFinish::AndClear)
+        });
+        Console { progress }
+    }
+
+    /// What counts a file as done, from any thread.
+    pub fn counter(&self) -> impl Fn() + Send + Sync + 'static {
+        let bar = self.progress.as_ref().map(ProgressBar::downgrade);
+        move || bar.iter().filter_map(|bar| bar.upgrade()).for_each(|bar| bar.inc(1))
+    }
+
+    /// A result, byte for byte.
+    pub fn data(&self, text: &str) -> Result<(), Abort> {
+        self.write(io::stdout(), text).map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe => Abort::ClosedPipe,
+            _ => Abort::Error(format!("cannot write to standard output: {}", cause(&error))),
+        })
+    }
+
+    /// A result that may hold styles.
+    pub fn styled(&self, text: &str) -> Result<(), Abort> {
+        self.data(&for_stream(&io::stdout(), text))
+    }
+
+    /// Anything for standard error.
+    pub fn aside(&self, text: &str) {
+        // A failure here has nowhere to be told.
+        let _ = self.write(io::stderr(), &for_stream(&io::stderr(), text));
+    }
+
+    /// One line for standard error, such as `note: ...`.
+    pub fn say(&self, kind: &str, message: &str) {
+        self.aside(&format!("{kind}: {}\n", printable(message)));
+    }
+
+    pub fn remarks(&self, all: &[Remarks]) {
+        all.iter().for_each(|it| self.aside(&text::diagnostics(&it.sources, &it.diagnostics)));
+    }
+
+    pub fn abort(&self, abort: Abort) -> Exit {
+        let Abort::Error(message) = abort else { return Exit::ClosedPipe };
+        self.say("error", &message);
+        Exit::Error
+    }
+
+    fn write(&self, mut stream: impl Write, text: &str) -> io::Result<()> {
+        let mut write = || stream.write_all(text.as_bytes()).and_then(|()| stream.flush());
+        match &self.progress {
+            Some(bar) if !text.is_empty() => bar.suspend(write),
+            _ => write(),
+        }
+    }
+}
+
+fn for_stream<'a>(stream: &impl RawStream, text: &'a str) -> Cow<'a, str> {
+    match AutoStream::choice(stream) {
+        ColorChoice::Never => strip_str(text).to_string().into(),
+        _ => text.into(),
+    }
+}
+
+/// An error of the system in the style of our own: in lower case, and without its number.
+pub fn cause(error: &io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+}

@@ -1,0 +1,103 @@
+//! `gpprove verify` and `gpprove proof`.
+
+use super::arguments::{self, Format};
+use super::inputs::{self, Found};
+use super::outputs::{Folder, PageFile};
+use super::{Abort, Console, Exit, batch};
+use crate::program::Overrides;
+use crate::report::{Report, Tally, files, html::Page, json, proof, text};
+use crate::verify::{Options, Outcome, Verdict};
+use crate::worker::{Cancel, Remarks, Verify, Worker};
+
+pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort> {
+    let arguments::Verify { paths, proving, json, emit_smt, out, html } = arguments;
+    let found = inputs::find(&paths, &["gp2"]);
+    let alone = found.len() == 1;
+    let overrides = proving.overrides();
+    let options = Options { scripts: emit_smt.is_some(), proof: html.is_some(), ..proving.options() };
+    let mut scripts = emit_smt.map(|path| Folder::open(path, &["smt2"])).transpose()?;
+    let mut graphs = out.map(|path| Folder::open(path, &["host", "dot", "svg"])).transpose()?;
+    let mut page = html.map(PageFile::claim).transpose()?.map(|file| (file, Page::default()));
+
+    let console = Console::with_progress(found.len());
+    let count_one = console.counter();
+    let reports = batch::in_order(found, proving.settings(verbosity), move |worker, found| {
+        let report = report(worker, &found, overrides.clone(), options.clone());
+        count_one();
+        report
+    })?;
+    let (mut tally, mut exit) = (Tally::default(), Exit::Yes);
+    for mut report in reports {
+        tally.add(report.outcome.verdict);
+        if let Some((_, page)) = &mut page {
+            page.add(&report);
+            // The JSON does not depend on whether a page is written.
+            report.outcome.proof = None;
+        }
+        console.aside(&text::diagnostics(&report.sources, &report.outcome.diagnostics));
+        if json {
+            console.data(&json::line(&report))?;
+        } else {
+            let inferred = if alone { text::inferred(&report) } else { String::new() };
+            console.styled(&(text::verdict_line(&report) + &text::failure(&report) + &inferred))?;
+        }
+        let makers: [fn(&Outcome) -> Vec<files::File>; 2] = [files::scripts, files::graphs];
+        for (folder, make) in [&mut scripts, &mut graphs].into_iter().zip(makers) {
+            let Some(folder) = folder else { continue };
+            let files = make(&report.outcome);
+            match folder.replace(&report.file, &files) {
+                Ok(prefix) if alone && !files.is_empty() => {
+                    console.say("note", &format!("wrote {}.*", prefix.display()))
+                }
+                Ok(_) => {}
+                Err(abort) => exit = console.abort(abort),
+            }
+        }
+    }
+    if !json && !alone {
+        console.data(&format!("{tally}\n"))?;
+    }
+    if let Some((file, page)) = page {
+        file.write(&page.finish())?;
+    }
+    Ok(exit.max(Exit::of(&tally)))
+}
+
+pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> {
+    let arguments::Proof { file, format, proving } = arguments;
+    let mut worker = Worker::new(proving.settings(verbosity));
+    let options = Options { proof: true, ..proving.options() };
+    let report = report(&mut worker, &Found::file(&file), proving.overrides(), options);
+    let Outcome { verdict, diagnostics, obligations, proof, .. } = &report.outcome;
+
+    let console = Console::default();
+    console.aside(&text::diagnostics(&report.sources, diagnostics));
+    let verdict_text = text::verdict_line(&report) + &text::failure(&report);
+    match (format, proof) {
+        (Format::Json, _) => console.data(&json::line(&report))?,
+        (Format::Text, Some(proof)) => {
+            console.styled(&format!("{}\n{verdict_text}", proof::text(proof, obligations)))?
+        }
+        (Format::Text, None) => console.styled(&verdict_text)?,
+        (Format::Latex, proof) => {
+            proof.as_ref().map_or(Ok(()), |proof| console.data(&proof::latex(&report, proof)))?;
+            if *verdict != Verdict::Verified {
+                console.aside(&verdict_text);
+            }
+        }
+    }
+    let mut tally = Tally::default();
+    tally.add(*verdict);
+    Ok(Exit::of(&tally))
+}
+
+fn report(worker: &mut Worker, found: &Found, overrides: Overrides, options: Options) -> Report {
+    match found.read() {
+        Ok(program) => worker.verify(Verify { program, overrides, options }, &Cancel::default()),
+        Err(unreadable) => {
+            let Remarks { sources, diagnostics } = unreadable.remarks();
+            let outcome = Outcome { diagnostics, ..Outcome::new(Verdict::Error) };
+            Report { file: unreadable.name, sources, outcome, seconds: 0.0 }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! The jobs that a worker performs, and their answers.
+
+use crate::calculus::{self, Transformer};
+use crate::graph::Graph;
+use crate::interpreter::{self, Ending, Evaluator};
+use crate::program::{self, Loaded, Overrides, Program};
+use crate::smt::LabelOracle;
+use crate::source::{Diagnostic, Sources};
+use crate::verify::{self, Options, Outcome};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+/// A file that the parent has read.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Input {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+/// Errors and warnings, with the texts that they point into.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Remarks {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Remarks {
+    /// None yet, on a file whose text is not at hand.
+    pub fn on_unread(name: &str) -> Remarks {
+        let mut sources = Sources::default();
+        sources.add(name, "");
+        Remarks { sources, diagnostics: Vec::new() }
+    }
+}
+
+/// Takes remarks to the parent at once, so that they outlive a crash.
+type Tell<'a> = &'a mut dyn FnMut(Remarks);
+
+pub trait Job: Sized {
+    type Answer: Serialize + DeserializeOwned;
+    const REQUEST: fn(Self) -> Request;
+
+    /// Runs in the child. No answer means that an error has been told.
+    fn perform(self, tell: Tell) -> Option<Self::Answer>;
+}
+
+/// Any job, as it travels to the child.
+#[derive(Serialize, Deserialize)]
+pub enum Request {
+    Verify(Verify),
+    Check(Check),
+    Derive(Derive),
+    Run(Run),
+    Evaluate(Evaluate),
+}
+
+fn accept<T>(loaded: Loaded<T>, tell: Tell) -> Option<T> {
+    tell(Remarks { sources: loaded.sources, diagnostics: loaded.diagnostics });
+    loaded.value
+}
+
+fn load(input: &Input, overrides: &Overrides) -> Loaded<Program> {
+    program::load(&input.name, &input.bytes, overrides)
+}
+
+fn accept_host(input: &Input, tell: Tell) -> Option<Graph> {
+    accept(program::load_host(&input.name, &input.bytes), tell)
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Verify {
+    pub program: Input,
+    pub overrides: Overrides,
+    pub options: Options,
+}
+
+impl Job for Verify {
+    type Answer = Outcome;
+    const REQUEST: fn(Self) -> Request = Request::Verify;
+
+    fn perform(self, tell: Tell) -> Option<Outcome> {
+        let _span = tracing::info_span!("file", name = self.program.name).entered();
+        let program = accept(load(&self.program, &self.overrides), tell)?;
+        Some(verify::verify(&program, &self.options))
+    }
+}
+
+/// Reads a file and no more.
+#[derive(Serialize, Deserialize)]
+pub enum Check {
+    Program(Input),
+    Host(Input),
+}
+
+impl Job for Check {
+    /// Whether there are no errors.
+    type Answer = bool;
+    const REQUEST: fn(Self) -> Request = Request::Check;
+
+    fn perform(self, tell: Tell) -> Option<bool> {
+        Some(match self {
+            Check::Host(input) => accept_host(&input, tell).is_some(),
+            Check::Program(input) => accept(program::lint(&input.name, &input.bytes), tell).is_some(),
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Derive {
+    pub program: Input,
+    pub overrides: Overrides,
+    pub transformer: Transformer,
+    pub stages: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Derived {
+    /// By name; none unless asked for.
+    pub stages: Vec<(String, String)>,
+    pub formula: String,
+}
+
+impl Job for Derive {
+    type Answer = Derived;
+    const REQUEST: fn(Self) -> Request = Request::Derive;
+
+    fn perform(self, tell: Tell) -> Option<Derived> {
+        let loaded = load(&self.program, &self.overrides);
+        let sources = loaded.sources.clone();
+        let derivation = calculus::derive(&accept(loaded, tell)?, self.transformer);
+        let derivation =
+            derivation.map_err(|error| tell(Remarks { sources, diagnostics: vec![error] })).ok()?;
+        let stages = derivation.stages.into_iter().filter(|_| self.stages);
+        let stages = stages.map(|(name, formula)| (name, formula.to_string())).collect();
+        Some(Derived { stages, formula: derivation.formula.to_string() })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Run {
+    pub program: Input,
+    pub overrides: Overrides,
+    pub host: Input,
+    pub runs: Runs,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Runs {
+    One { seed: u64, steps: usize },
+    All { states: usize },
+}
+
+/// What the runs that were followed came to.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Endings {
+    /// In host syntax, no two isomorphic.
+    pub graphs: Vec<String>,
+    pub fails: bool,
+    pub divides_by_zero: bool,
+    pub diverges: bool,
+    pub bound_reached: bool,
+}
+
+impl Job for Run {
+    type Answer = Endings;
+    const REQUEST: fn(Self) -> Request = Request::Run;
+
+    fn perform(self, tell: Tell) -> Option<Endings> {
+        let loaded = load(&self.program, &self.overrides);
+        let sources = loaded.sources.clone();
+        let (program, graph) = accept(loaded, tell).zip(accept_host(&self.host, tell))?;
+        let mut endings = Endings::default();
+        match self.runs {
+            Runs::One { seed, steps } => match interpreter::run(&program, graph, seed, steps, &mut |_| {}) {
+                Ending::Graph(graph) => endings.graphs.push(graph.to_string()),
+                Ending::Fail(_) => endings.fails = true,
+                Ending::LimitReached => endings.bound_reached = true,
+                Ending::DividesByZero(rule) => {
+                    let rule = &program[rule];
+                    let error = Diagnostic::error(rule.span, format!("division by zero in `{}`", rule.name));
+                    tell(Remarks { sources, diagnostics: vec![error] });
+                    return None;
+                }
+            },
+            Runs::All { states } => {
+                let interpreter::Results { graphs, fails, divides_by_zero, diverges, bound_reached } =
+                    interpreter::all_results(&program, &graph, states);
+                let graphs = graphs.iter().map(Graph::to_string).collect();
+                endings = Endings { graphs, fails, divides_by_zero, diverges, bound_reached };
+            }
+        }
+        Some(endings)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Evaluate {
+    pub formula: String,
+    pub host: Input,
+    /// What `old` reads, if not `host`.
+    pub old: Option<Input>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Truth {
+    Decided(bool),
+    Undecided,
+}
+
+impl Job for Evaluate {
+    type Answer = Truth;
+    const REQUEST: fn(Self) -> Request = Request::Evaluate;
+
+    fn perform(self, tell: Tell) -> Option<Truth> {
+        let formula = accept(program::load_formula("<formula>", &self.formula), tell);
+        let (formula, graph) = formula.zip(accept_host(&self.host, tell))?;
+        let old = match &self.old {
+            Some(old) => &accept_host(old, tell)?,
+            None => &graph,
+        };
+        let truth = Evaluator { graph: &graph, old, oracle: &LabelOracle }.holds(&formula);
+        Some(truth.map_or(Truth::Undecided, Truth::Decided))
+    }
+}

@@ -1,0 +1,184 @@
+//! Runs jobs in child processes, where a limit on time or memory can be enforced and a crash costs one job.
+//!
+//! A child is this program, started with [`SUBCOMMAND`]. It reads one JSON line a job and answers in JSON lines.
+
+mod child;
+mod job;
+mod process;
+mod system;
+
+use crate::report::Report;
+use crate::source::{Diagnostic, Sources};
+use crate::verify::{Outcome, Verdict};
+pub use child::serve;
+pub use job::*;
+use process::{Event, Process};
+use serde::{Deserialize, Serialize};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+pub use system::{deep_thread, start_logging};
+
+/// The hidden argument that makes the program call [`serve`].
+pub const SUBCOMMAND: &str = "__worker";
+/// The default for [`Settings::memory`].
+pub const DEFAULT_MEMORY: u64 = 4096;
+/// How long the library has to stop by itself, which keeps what it has found, before its process is killed.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// What a worker's process may use.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Settings {
+    pub threads: usize,
+    /// In MiB.
+    pub memory: u64,
+    /// How often `-v` was given.
+    pub verbosity: u8,
+}
+
+/// All cores, and no log.
+impl Default for Settings {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Settings { threads, memory: DEFAULT_MEMORY, verbosity: 0 }
+    }
+}
+
+/// Why a job has no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stop {
+    #[error("the input has errors")]
+    Rejected,
+    #[error("the time limit of {} s was reached", .0.as_secs_f64())]
+    Timeout(Duration),
+    #[error("cancelled")]
+    Cancelled,
+    #[error("{0}")]
+    Crashed(String),
+}
+
+/// What came of a job.
+#[derive(Debug)]
+pub struct Finished<T> {
+    /// One entry for each input that was read, even if the job then gave no answer.
+    pub remarks: Vec<Remarks>,
+    pub answer: Result<T, Stop>,
+}
+
+/// Ends a job from another thread. Once cancelled it stays so: take a new one for each job.
+#[derive(Clone, Default)]
+pub struct Cancel(Arc<Mutex<Cancellation>>);
+
+#[derive(Default)]
+struct Cancellation {
+    asked: bool,
+    listener: Option<mpsc::Sender<Event>>,
+}
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.update(|state| state.asked = true);
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Cancellation)) {
+        let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        change(&mut state);
+        if let (true, Some(listener)) = (state.asked, &state.listener) {
+            // The job may be over already.
+            let _ = listener.send(Event::Cancelled);
+        }
+    }
+}
+
+/// Performs one job after another, in a process that it starts when needed and replaces when lost.
+///
+/// A proof is a deep value, so ask for one only on a [`deep_thread`].
+pub struct Worker {
+    settings: Settings,
+    process: Option<Process>,
+}
+
+impl Worker {
+    pub fn new(settings: Settings) -> Worker {
+        Worker { settings, process: None }
+    }
+
+    /// Always gives a report: a time limit, a crash or a cancellation is the verdict `unknown`.
+    pub fn verify(&mut self, job: Verify, cancel: &Cancel) -> Report {
+        let (file, started) = (job.program.name.clone(), Instant::now());
+        let timeout = job.options.timeout;
+        let Finished { mut remarks, answer } = self.perform(job, timeout, cancel);
+        let mut outcome = answer.unwrap_or_else(|stop| match stop {
+            Stop::Rejected => Outcome::new(Verdict::Error),
+            stop => Outcome { gave_up: Some(stop.to_string()), ..Outcome::new(Verdict::Unknown) },
+        });
+        let Remarks { sources, diagnostics } = remarks.pop().unwrap_or_else(|| Remarks::on_unread(&file));
+        outcome.diagnostics.splice(0..0, diagnostics);
+        Report { file, sources, outcome, seconds: started.elapsed().as_secs_f64() }
+    }
+
+    pub fn perform<J: Job>(&mut self, job: J, timeout: Duration, cancel: &Cancel) -> Finished<J::Answer> {
+        let mut remarks = Vec::new();
+        let answer = self.converse::<J>(J::REQUEST(job), timeout, cancel, &mut remarks);
+        Finished { remarks, answer }
+    }
+
+    /// Every early return drops the process, which kills it.
+    fn converse<J: Job>(
+        &mut self,
+        request: Request,
+        timeout: Duration,
+        cancel: &Cancel,
+        remarks: &mut Vec<Remarks>,
+    ) -> Result<J::Answer, Stop> {
+        let started = Instant::now();
+        let mut process = match self.process.take().and_then(Process::if_running) {
+            Some(process) => process,
+            None => Process::start(self.settings)
+                .map_err(|error| Stop::Crashed(format!("cannot start a worker process: {error}")))?,
+        };
+        let (sender, events) = mpsc::channel();
+        cancel.update(|state| state.listener = Some(sender.clone()));
+        process.send(encode(&request), sender);
+        loop {
+            let line =
+                match events.recv_timeout(timeout.saturating_add(GRACE).saturating_sub(started.elapsed())) {
+                    Ok(Event::Line(line)) => line,
+                    Ok(Event::Ended) => return Err(Stop::Crashed(process.cause_of_death())),
+                    Ok(Event::Cancelled) => return Err(Stop::Cancelled),
+                    Err(_) => return Err(Stop::Timeout(timeout)),
+                };
+            match decode(&line)
+                .map_err(|error| Stop::Crashed(format!("the worker's reply is garbled: {error}")))?
+            {
+                Reply::Read(read) => remarks.push(read),
+                Reply::Panicked(message) => return Err(Stop::Crashed(format!("internal error: {message}"))),
+                Reply::Done { answer, grown } => {
+                    self.process = (!grown).then_some(process);
+                    return answer.ok_or(Stop::Rejected);
+                }
+            }
+        }
+    }
+}
+
+/// A line from the child.
+#[derive(Serialize, Deserialize)]
+enum Reply<T> {
+    Read(Remarks),
+    Panicked(String),
+    /// With no answer the input was rejected. A child that has `grown` is replaced, to give its memory back.
+    Done {
+        answer: Option<T>,
+        grown: bool,
+    },
+}
+
+fn encode(message: &impl Serialize) -> String {
+    serde_json::to_string(message).expect("all keys are strings or numbers") + "\n"
+}
+
+fn decode<T: serde::de::DeserializeOwned>(line: &str) -> serde_json::Result<T> {
+    let mut reader = serde_json::Deserializer::from_str(line);
+    reader.disable_recursion_limit();
+    T::deserialize(&mut reader)
+}

@@ -1,0 +1,71 @@
+//! What workers need of the operating system: stacks, limits, logs and a quick exit.
+
+use std::path::PathBuf;
+use std::{io, thread};
+use tracing_subscriber::{EnvFilter, fmt::format::FmtSpan};
+
+/// The library recurses over formulas and commands. Only the pages that it touches cost memory.
+pub const STACK: usize = 256 << 20;
+
+/// A thread with enough stack for any call into the library.
+pub fn deep_thread() -> thread::Builder {
+    thread::Builder::new().stack_size(STACK)
+}
+
+/// Logs to standard error, as `RUST_LOG` says or else by how often `-v` was given.
+pub fn start_logging(verbosity: u8) {
+    let filter = match (std::env::var("RUST_LOG"), verbosity) {
+        (Ok(directives), _) if !directives.is_empty() => EnvFilter::new(directives),
+        (_, 0) => return,
+        (_, 1) => EnvFilter::new("gpprove=info"),
+        (_, 2) => EnvFilter::new("gpprove=debug"),
+        _ => EnvFilter::new("gpprove=trace"),
+    };
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_span_events(FmtSpan::CLOSE);
+    // This fails only if there is a log already.
+    let _ = log.log_internal_errors(false).with_ansi(false).with_writer(io::stderr).try_init();
+}
+
+/// Linux still has the program after an upgrade has replaced its file under a long-lived editor.
+pub fn this_program() -> io::Result<PathBuf> {
+    let path = std::env::current_exe()?;
+    Ok(if cfg!(target_os = "linux") && !path.exists() { "/proc/self/exe".into() } else { path })
+}
+
+/// Makes allocations beyond `mebibytes` fail. The stacks count against the limit, so they are added to it.
+#[cfg(unix)]
+pub fn limit_memory(mebibytes: u64, threads: usize) {
+    let bytes = mebibytes.saturating_mul(1 << 20).saturating_add((threads * STACK) as u64);
+    let bytes = libc::rlim_t::try_from(bytes).unwrap_or(libc::RLIM_INFINITY);
+    for (resource, most) in [(libc::RLIMIT_DATA, bytes), (libc::RLIMIT_CORE, 0)] {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: both calls get a pointer to a live `rlimit`.
+        unsafe {
+            if libc::getrlimit(resource, &mut limit) == 0 {
+                limit.rlim_cur = limit.rlim_cur.min(most);
+                libc::setrlimit(resource, &limit);
+            }
+        }
+    }
+}
+
+#[cfg(not(unix))]
+pub fn limit_memory(_mebibytes: u64, _threads: usize) {}
+
+/// The most bytes that this process has held, or 0 where the system does not tell.
+pub fn peak_memory() -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+    kibibytes.and_then(|number| number.parse::<u64>().ok()).unwrap_or(0) << 10
+}
+
+/// Skips the exit handlers: Z3's would free memory that other threads still use.
+pub fn exit_now() -> ! {
+    #[cfg(unix)]
+    // SAFETY: `_exit` has no preconditions.
+    unsafe {
+        libc::_exit(0)
+    }
+    #[cfg(not(unix))]
+    std::process::exit(0)
+}
