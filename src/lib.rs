@@ -4,9 +4,9 @@
 #![allow(dead_code, unused_imports)]
 
 mod calculus;
+pub mod cli;
 #[cfg(test)]
 mod comparison;
-pub mod cli;
 mod graph;
 mod interpreter;
 mod logic;

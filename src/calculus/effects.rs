@@ -62,9 +62,13 @@ impl Effects {
         formula.any_term(in_term)
             || formula.any(&mut |part| match part {
                 Formula::Quantified(_, Binder::Set(_, set), _) => self.on(set.1).reshapes(),
-                Formula::Quantified(_, binder, _) => binder.item().is_some_and(|item| self.on(item.kind()).reshapes()),
+                Formula::Quantified(_, binder, _) => {
+                    binder.item().is_some_and(|item| self.on(item.kind()).reshapes())
+                }
                 Formula::Atom(Atom::HasMark(_, item, _)) => self.on(item.kind()).marks,
-                Formula::Atom(Atom::SameMark((_, a), (_, b))) => self.on(a.kind()).marks || self.on(b.kind()).marks,
+                Formula::Atom(Atom::SameMark((_, a), (_, b))) => {
+                    self.on(a.kind()).marks || self.on(b.kind()).marks
+                }
                 Formula::Atom(Atom::Root(..)) => self.roots,
                 Formula::Atom(Atom::Edge { .. } | Atom::Path(..)) => self.edges != ItemEffects::default(),
                 _ => false,

@@ -44,9 +44,16 @@ impl Evaluator<'_> {
 
     /// For each way to give items to the variables, which of the formulas are certainly true.
     pub fn table(&self, binders: &[Binder], formulas: &[Formula]) -> Vec<Vec<bool>> {
-        fn fill(on: &Evaluation, binders: &[Binder], formulas: &[Formula], scope: Scope, rows: &mut Vec<Vec<bool>>) {
+        fn fill(
+            on: &Evaluation,
+            binders: &[Binder],
+            formulas: &[Formula],
+            scope: Scope,
+            rows: &mut Vec<Vec<bool>>,
+        ) {
             let Some((binder, rest)) = binders.split_first() else {
-                return rows.push(formulas.iter().map(|formula| on.truth(formula, scope) == Some(true)).collect());
+                return rows
+                    .push(formulas.iter().map(|formula| on.truth(formula, scope) == Some(true)).collect());
             };
             on.range(binder).flatten().for_each(|slot| fill(on, rest, formulas, scope.with(&slot), rows));
         }

@@ -62,10 +62,7 @@ impl Question<'_> {
                     staged.encoder.out.assert(guard);
                     let goals = self.claims.iter().map(|claim| staged.violation(point, claim)).collect();
                     encoder = staged.encoder;
-                    (
-                        goals,
-                        staged.switches.into_iter().map(|(fact, switch)| (switch, fact)).collect(),
-                    )
+                    (goals, staged.switches.into_iter().map(|(fact, switch)| (switch, fact)).collect())
                 }
             };
             (encoder.finish(goals).map(|script| Script { facts, ..script }), encoder.labels.needs)

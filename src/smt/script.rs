@@ -87,8 +87,8 @@ impl Script {
     }
 
     pub fn text(&self) -> &str {
- &self.text
- }
+        &self.text
+    }
 
     pub fn is_exact(&self) -> bool {
         self.exact

@@ -3,7 +3,10 @@
 use super::infer::{Inference, clauses};
 use super::prove::{Checked, Diligence, Finding, Prover, Support};
 use super::refute::{Reach, Refuter};
-use super::{Encoding, Fault, Obligation, ObligationKind, Options, Outcome, Status, Verdict, Weakness, describe, replay, tree, vacuity};
+use super::{
+    Encoding, Fault, Obligation, ObligationKind, Options, Outcome, Status, Verdict, Weakness, describe,
+    replay, tree, vacuity,
+};
 use crate::calculus::{Flow, Knowledge};
 use crate::interpreter::{BadRun, walk};
 use crate::logic::{Atom, Formula};
@@ -48,7 +51,10 @@ impl<'p> Attempt<'p> {
 
 /// Looks for a proof, and between the stages asks `refute` for a bad run, with growing reach.
 /// Also gives all the facts that were shown on the way, whether a proof needs them or not.
-fn search<'p>(prover: &Prover<'p>, refute: impl Fn(Reach) -> Option<BadRun> + Sync) -> (Attempt<'p>, Knowledge, Option<BadRun>) {
+fn search<'p>(
+    prover: &Prover<'p>,
+    refute: impl Fn(Reach) -> Option<BadRun> + Sync,
+) -> (Attempt<'p>, Knowledge, Option<BadRun>) {
     let written = || Attempt::new(prover, Support { facts: prover.lemmas(), ..Support::default() });
     // A proof has no need of these runs, but they cost little, and a fault in the prover would show here.
     let (mut attempt, bad) = rayon::join(written, || refute(Reach::Samples));
@@ -94,7 +100,12 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
     let mut outcome = Outcome::new(Verdict::Unknown);
     let known = prover.knowledge(&facts);
     let weaknesses = refuter.weaknesses(&attempt, &known, bad.is_none());
-    outcome.obligations = attempt.checked.iter().zip(&weaknesses).map(|(checked, weakness)| obligation(&flow, checked, weakness.is_some())).collect();
+    outcome.obligations = attempt
+        .checked
+        .iter()
+        .zip(&weaknesses)
+        .map(|(checked, weakness)| obligation(&flow, checked, weakness.is_some()))
+        .collect();
     outcome.obligations.extend(attempt.unmeasured.iter().map(|id| Obligation {
         kind: ObligationKind::Termination,
         status: Status::Unknown("no measure was found".to_string()),
@@ -108,12 +119,16 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
         outcome.verdict = Verdict::Refuted;
         outcome.counterexample = Some(replay::counterexample(program, &refuter.minimise(run)));
         // The bad run shows that some obligation is invalid; if only one is open, that is the one.
-        if let [only] = &mut outcome.obligations.iter_mut().filter(|own| own.status != Status::Valid).collect::<Vec<_>>()[..] {
+        if let [only] =
+            &mut outcome.obligations.iter_mut().filter(|own| own.status != Status::Valid).collect::<Vec<_>>()
+                [..]
+        {
             only.status = Status::Invalid;
         }
     } else if attempt.is_proof() {
         outcome.verdict = if program.is_specified() { Verdict::Verified } else { Verdict::Unspecified };
-        outcome.diagnostics = vacuity::warnings(&prover, &prover.knowledge(&attempt.support.facts), refuter.samples());
+        outcome.diagnostics =
+            vacuity::warnings(&prover, &prover.knowledge(&attempt.support.facts), refuter.samples());
     } else {
         let unmeasured = attempt.unmeasured.first().filter(|_| !prover.out_of_time()).map(|id| Weakness {
             fault: Fault::NoMeasure { loop_span: program[*id].span },
@@ -122,11 +137,13 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
             trace: None,
             old: None,
         });
-        outcome.weakness = refuter.wrong_invariant().or(weaknesses.into_iter().flatten().next()).or(unmeasured);
+        outcome.weakness =
+            refuter.wrong_invariant().or(weaknesses.into_iter().flatten().next()).or(unmeasured);
         if outcome.weakness.is_some() {
             outcome.verdict = Verdict::Unproved;
         } else if prover.out_of_time() {
-            outcome.gave_up = Some(format!("the time limit of {} s was reached", options.timeout.as_secs_f64()));
+            outcome.gave_up =
+                Some(format!("the time limit of {} s was reached", options.timeout.as_secs_f64()));
         }
     }
     if outcome.verdict != Verdict::Refuted {
@@ -156,7 +173,10 @@ fn obligation(flow: &Flow, checked: &Checked, shown_invalid: bool) -> Obligation
 }
 
 fn speaks_of_roots(prover: &Prover) -> bool {
-    let mut nodes = prover.program.rules.iter().flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes));
+    let mut nodes =
+        prover.program.rules.iter().flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes));
     let mentions = |formula: &Formula| formula.any_atom(|atom| matches!(atom, Atom::Root(..)));
-    nodes.any(|node| node.root) || prover.known_conjuncts().iter().any(mentions) || prover.program.dialect.roots != Default::default()
+    nodes.any(|node| node.root)
+        || prover.known_conjuncts().iter().any(mentions)
+        || prover.program.dialect.roots != Default::default()
 }

@@ -15,19 +15,40 @@ pub fn command(program: &Program, command: &Command) -> String {
             bare = body;
         }
         let text = self::command(program, bare);
-        let compound = matches!(bare.kind, CommandKind::Sequence(_) | CommandKind::Or(..) | CommandKind::If { .. } | CommandKind::Try { .. });
+        let compound = matches!(
+            bare.kind,
+            CommandKind::Sequence(_) | CommandKind::Or(..) | CommandKind::If { .. } | CommandKind::Try { .. }
+        );
         if compound { format!("({text})") } else { text }
     };
-    let branch = |word: &str, inner: &Command| if matches!(inner.kind, CommandKind::Skip) { String::new() } else { format!(" {word} {}", block(inner)) };
+    let branch = |word: &str, inner: &Command| {
+        if matches!(inner.kind, CommandKind::Skip) {
+            String::new()
+        } else {
+            format!(" {word} {}", block(inner))
+        }
+    };
     match &command.kind {
         CommandKind::Call(rules) if rules.len() == 1 => program[rules[0]].name.to_string(),
-        CommandKind::Call(rules) => format!("{{{}}}", rules.iter().map(|rule| &program[*rule].name).format(", ")),
+        CommandKind::Call(rules) => {
+            format!("{{{}}}", rules.iter().map(|rule| &program[*rule].name).format(", "))
+        }
         CommandKind::Procedure(name, _) => name.to_string(),
-        CommandKind::Sequence(commands) => commands.iter().map(|inner| self::command(program, inner)).join("; "),
+        CommandKind::Sequence(commands) => {
+            commands.iter().map(|inner| self::command(program, inner)).join("; ")
+        }
         CommandKind::Or(p, q) => format!("{} or {}", block(p), block(q)),
-        CommandKind::If { condition, then, otherwise } => format!("if {} then {}{}", block(condition), block(then), branch("else", otherwise)),
-        CommandKind::Try { condition, then, otherwise } => format!("try {}{}{}", block(condition), branch("then", then), branch("else", otherwise)),
-        CommandKind::Loop(_, body) if matches!(body.kind, CommandKind::Call(_) | CommandKind::Procedure(..)) => format!("{}!", block(body)),
+        CommandKind::If { condition, then, otherwise } => {
+            format!("if {} then {}{}", block(condition), block(then), branch("else", otherwise))
+        }
+        CommandKind::Try { condition, then, otherwise } => {
+            format!("try {}{}{}", block(condition), branch("then", then), branch("else", otherwise))
+        }
+        CommandKind::Loop(_, body)
+            if matches!(body.kind, CommandKind::Call(_) | CommandKind::Procedure(..)) =>
+        {
+            format!("{}!", block(body))
+        }
         CommandKind::Loop(_, body) => format!("({})!", self::command(program, body)),
         CommandKind::Assert(_, body) => self::command(program, body),
         CommandKind::Skip => "skip".to_string(),
@@ -39,7 +60,11 @@ pub fn command(program: &Program, command: &Command) -> String {
 /// The command, short enough to stand in a sentence.
 pub fn brief(program: &Program, inner: &Command) -> String {
     let text = command(program, inner);
-    if text.len() <= LONGEST { text } else { format!("{} ...", text[..text[..LONGEST].rfind(' ').unwrap_or(LONGEST)].trim_end()) }
+    if text.len() <= LONGEST {
+        text
+    } else {
+        format!("{} ...", text[..text[..LONGEST].rfind(' ').unwrap_or(LONGEST)].trim_end())
+    }
 }
 
 /// When a duty falls due.
@@ -51,7 +76,9 @@ pub fn moment(flow: &Flow, point: Point, duty: Duty) -> String {
         Duty::Enter(Site::Loop(_)) if point == Point::START => "on entry to the loop".to_string(),
         Duty::Enter(Site::Loop(_)) => format!("on entry to the loop, {last}"),
         Duty::Divide(rule) => format!("in `{}`, {last}", flow.program[rule].name),
-        Duty::Enter(Site::Cut(_)) | Duty::Repeat(_) | Duty::Assert(_) | Duty::Failure | Duty::Descend(_) => last,
+        Duty::Enter(Site::Cut(_)) | Duty::Repeat(_) | Duty::Assert(_) | Duty::Failure | Duty::Descend(_) => {
+            last
+        }
     }
 }
 
@@ -61,9 +88,15 @@ fn last_event(flow: &Flow, point: Point) -> String {
         Assertion::Never | Assertion::Start => "at the start".to_string(),
         Assertion::Slp(_, rule) => format!("after `{}`", flow.program[*rule].name),
         Assertion::Blocked(_, inner, _) if matches!(inner.kind, CommandKind::Fail) => "at `fail`".to_string(),
-        Assertion::Blocked(_, inner, _) | Assertion::Tested { command: inner, test: Test::Failed, .. } => format!("when {} fails", quoted(inner)),
-        Assertion::Tested { command: inner, test: Test::Succeeded, .. } => format!("when {} succeeds", quoted(inner)),
-        Assertion::Tested { command: inner, test: Test::Exhausted, .. } => format!("after the loop over {} stops", quoted(inner)),
+        Assertion::Blocked(_, inner, _) | Assertion::Tested { command: inner, test: Test::Failed, .. } => {
+            format!("when {} fails", quoted(inner))
+        }
+        Assertion::Tested { command: inner, test: Test::Succeeded, .. } => {
+            format!("when {} succeeds", quoted(inner))
+        }
+        Assertion::Tested { command: inner, test: Test::Exhausted, .. } => {
+            format!("after the loop over {} stops", quoted(inner))
+        }
         Assertion::Head { .. } => "at the start of a round".to_string(),
         Assertion::Cut(before) | Assertion::Asserted(before, _) => last_event(flow, *before),
         Assertion::Or(_) => "after one of several branches".to_string(),

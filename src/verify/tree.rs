@@ -36,12 +36,16 @@ pub fn proof(prover: &Prover, attempt: &Attempt) -> Proof {
         root.implications.push(implication);
         root.beyond_syn.get_or_insert("no run fails".to_string());
     }
-    Proof { root, definitions: tree.definitions.into_iter().map(|(name, text)| Definition { name, text }).collect() }
+    Proof {
+        root,
+        definitions: tree.definitions.into_iter().map(|(name, text)| Definition { name, text }).collect(),
+    }
 }
 
 impl Tree<'_> {
     fn define(&mut self, stem: &str, text: String) -> String {
-        let name = format!("{stem}{}", self.definitions.keys().filter(|name| name.starts_with(stem)).count() + 1);
+        let name =
+            format!("{stem}{}", self.definitions.keys().filter(|name| name.starts_with(stem)).count() + 1);
         self.definitions.insert(name.clone(), text);
         name
     }
@@ -63,15 +67,21 @@ impl Tree<'_> {
         }
         let (flow, program) = (self.prover.flow, self.prover.program);
         let and = |tree: &mut Self, before: &Point, more: String| match tree.name(*before) {
-            name if matches!(flow[*before], Assertion::Or(_)) && name.contains(' ') => format!("({name}) and {more}"),
+            name if matches!(flow[*before], Assertion::Or(_)) && name.contains(' ') => {
+                format!("({name}) and {more}")
+            }
             name => format!("{name} and {more}"),
         };
         let text = match &flow[point] {
             Assertion::Never => "false".to_string(),
             Assertion::Start => "pre".to_string(),
             Assertion::Slp(before, rule) => format!("Slp({}, {})", self.name(*before), program[*rule].name),
-            Assertion::Tested { base, command, test: Test::Succeeded, .. } => and(self, base, format!("Success({})", describe::command(program, command))),
-            Assertion::Tested { base, command, .. } | Assertion::Blocked(base, command, _) => and(self, base, format!("Fail({})", describe::command(program, command))),
+            Assertion::Tested { base, command, test: Test::Succeeded, .. } => {
+                and(self, base, format!("Success({})", describe::command(program, command)))
+            }
+            Assertion::Tested { base, command, .. } | Assertion::Blocked(base, command, _) => {
+                and(self, base, format!("Fail({})", describe::command(program, command)))
+            }
             Assertion::Or(parts) => parts.iter().map(|part| self.name(*part)).join(" or "),
             Assertion::Head { id, .. } => self.invariant(*id),
             Assertion::Cut(before) if self.knowledge.at(Site::Cut(point)).is_empty() => self.name(*before),
@@ -92,7 +102,12 @@ impl Tree<'_> {
     /// That the assertion at a point implies a conclusion, with the obligations that show it.
     fn implication(&mut self, point: Point, conclusion: &str, duty: Option<Duty>) -> Implication {
         let cases = self.prover.flow.disjuncts(point);
-        let obligations = self.attempt.checked.iter().positions(|checked| Some(checked.task.duty) == duty && cases.contains(&checked.task.point)).collect();
+        let obligations = self
+            .attempt
+            .checked
+            .iter()
+            .positions(|checked| Some(checked.task.duty) == duty && cases.contains(&checked.task.point))
+            .collect();
         Implication { premise: self.name(point), conclusion: conclusion.to_string(), obligations }
     }
 
@@ -110,10 +125,16 @@ impl Tree<'_> {
     }
 
     /// [cons], from `pre` to the inference's precondition, and from its postcondition to the target.
-    fn cons(&mut self, before: Option<(Point, Option<Duty>)>, inner: Inference, after: Option<(Point, &Target)>) -> Inference {
+    fn cons(
+        &mut self,
+        before: Option<(Point, Option<Duty>)>,
+        inner: Inference,
+        after: Option<(Point, &Target)>,
+    ) -> Inference {
         let entry = before.map(|(point, duty)| self.implication(point, &inner.pre, duty));
         let exit = after.map(|(point, Target(name, duty))| self.implication(point, name, *duty));
-        let [entry, exit] = [entry, exit].map(|own| own.filter(|own| own.premise != own.conclusion || !own.obligations.is_empty()));
+        let [entry, exit] = [entry, exit]
+            .map(|own| own.filter(|own| own.premise != own.conclusion || !own.obligations.is_empty()));
         if entry.is_none() && exit.is_none() {
             return inner;
         }
@@ -146,12 +167,16 @@ impl Tree<'_> {
         let (post, children) = (own.0.clone(), &triple.children);
         match &triple.command.kind {
             CommandKind::Call(rules) => self.call(triple, rules, &own),
-            CommandKind::Procedure(name, _) => Inference { command: name.to_string(), ..self.derive(&children[0], target) },
+            CommandKind::Procedure(name, _) => {
+                Inference { command: name.to_string(), ..self.derive(&children[0], target) }
+            }
             CommandKind::Sequence(_) => {
                 let mut premises = Vec::new();
                 for (at, child) in children.iter().enumerate() {
                     let next = children.get(at + 1).map(|next| next.pre);
-                    let lemma = next.filter(|next| *next != child.post).map(|cut| Target(self.name(cut), Some(Duty::Enter(Site::Cut(cut)))));
+                    let lemma = next
+                        .filter(|next| *next != child.post)
+                        .map(|cut| Target(self.name(cut), Some(Duty::Enter(Site::Cut(cut)))));
                     premises.push(self.derive(child, if next.is_none() { target } else { lemma.as_ref() }));
                 }
                 self.step("comp", triple, post, premises)
@@ -168,7 +193,8 @@ impl Tree<'_> {
                 Inference { implications: vec![implication], ..self.step("assert", triple, post, vec![body]) }
             }
             CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
-                let (rule, reached) = (describe::command(self.prover.program, triple.command), self.name(triple.post));
+                let (rule, reached) =
+                    (describe::command(self.prover.program, triple.command), self.name(triple.post));
                 let axiom = self.step(&rule, triple, reached, Vec::new());
                 self.cons(None, axiom, Some((triple.post, &own)))
             }
@@ -181,28 +207,47 @@ impl Tree<'_> {
             let is_result = |point: &Point| matches!(flow[*point], Assertion::Slp(_, own) if own == rule);
             let result = flow.disjuncts(triple.post).into_iter().find(is_result).unwrap_or(Point::NEVER);
             let (command, post) = (self.prover.program[rule].name.to_string(), self.name(result));
-            let division = self.implication(triple.pre, &format!("no divisor in {command} is 0"), Some(Duty::Divide(rule)));
+            let division = self.implication(
+                triple.pre,
+                &format!("no divisor in {command} is 0"),
+                Some(Duty::Divide(rule)),
+            );
             let implications = if division.obligations.is_empty() { Vec::new() } else { vec![division] };
             let axiom = Inference { command, implications, ..self.step("ruleapp", triple, post, Vec::new()) };
             premises.push(self.cons(None, axiom, Some((result, target))));
         }
-        if premises.len() == 1 { premises.remove(0) } else { self.step("ruleset", triple, target.0.clone(), premises) }
+        if premises.len() == 1 {
+            premises.remove(0)
+        } else {
+            self.step("ruleset", triple, target.0.clone(), premises)
+        }
     }
 
     fn branching(&mut self, triple: &Triple, target: &Target) -> Inference {
-        let (condition, is_try) = (&triple.children[0], matches!(triple.command.kind, CommandKind::Try { .. }));
-        let has_duties = |inference: &Inference| any_step(inference, &|step| step.rule == "alap" || step.implications.iter().any(|own| !own.obligations.is_empty()));
+        let (condition, is_try) =
+            (&triple.children[0], matches!(triple.command.kind, CommandKind::Try { .. }));
+        let has_duties = |inference: &Inference| {
+            any_step(inference, &|step| {
+                step.rule == "alap" || step.implications.iter().any(|own| !own.obligations.is_empty())
+            })
+        };
         let tested = self.derive(condition, None);
         let [then, otherwise] = [1, 2].map(|branch| self.derive(&triple.children[branch], Some(target)));
         let premises = if is_try {
             // {c} C; P {d} is stronger than the rule's {c and Success(C)} C; P {d}.
             let command = format!("{}; {}", tested.command, then.command);
-            vec![Inference { command, ..self.step("comp", triple, target.0.clone(), vec![tested, then]) }, otherwise]
+            vec![
+                Inference { command, ..self.step("comp", triple, target.0.clone(), vec![tested, then]) },
+                otherwise,
+            ]
         } else {
             Some(tested).filter(has_duties).into_iter().chain([then, otherwise]).collect()
         };
         let beyond_syn = self.is_beyond(condition, true).then(|| "the condition has a loop".to_string());
-        Inference { beyond_syn, ..self.step(if is_try { "try" } else { "if" }, triple, target.0.clone(), premises) }
+        Inference {
+            beyond_syn,
+            ..self.step(if is_try { "try" } else { "if" }, triple, target.0.clone(), premises)
+        }
     }
 
     fn alap(&mut self, triple: &Triple, id: LoopId, target: &Target) -> Inference {

@@ -18,12 +18,22 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
     let _span = tracing::info_span!("vacuity").entered();
     let (program, flow) = (prover.program, prover.flow);
     let implies = |points: &[Point], claim: &Formula| {
-        let task = |point: &Point| Task::new(*point, Duty::Failure, Claim::Holds(claim.clone()), program.main.span);
-        isolated(|| points.iter().all(|point| matches!(prover.ask(&task(point), knowledge, &[], Diligence::Glance), Finding::Proved(_))))
+        let task =
+            |point: &Point| Task::new(*point, Duty::Failure, Claim::Holds(claim.clone()), program.main.span);
+        isolated(|| {
+            points.iter().all(|point| {
+                matches!(prover.ask(&task(point), knowledge, &[], Diligence::Glance), Finding::Proved(_))
+            })
+        })
     };
-    if let Some(requires) = program.specification.requires.first().filter(|_| samples.iter().all(|graph| graph.node_count() == 0)) {
+    if let Some(requires) =
+        program.specification.requires.first().filter(|_| samples.iter().all(|graph| graph.node_count() == 0))
+    {
         if samples.is_empty() && implies(&[Point::START], &Formula::FALSE) {
-            return vec![Diagnostic::warning(requires.span, "the precondition admits no graph, so the proof is vacuous")];
+            return vec![Diagnostic::warning(
+                requires.span,
+                "the precondition admits no graph, so the proof is vacuous",
+            )];
         }
         if implies(&[Point::START], &Formula::forall([NodeVar::fresh("x").binder()], Formula::FALSE)) {
             return vec![Diagnostic::warning(requires.span, "the precondition admits only the empty graph")];
@@ -31,18 +41,36 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
     }
     let (mut applied, mut has_result) = (IndexSet::new(), false);
     for (seed, input) in (0..).zip(samples) {
-        let mut note = |event: Event| applied.extend(if let Event::Applied { rule, .. } = event { Some(rule) } else { None });
-        has_result |= matches!(run(program, input.clone(), seed, STEPS + flow.points().count(), &mut note), Ending::Graph(_));
+        let mut note = |event: Event| {
+            applied.extend(if let Event::Applied { rule, .. } = event { Some(rule) } else { None })
+        };
+        has_result |= matches!(
+            run(program, input.clone(), seed, STEPS + flow.points().count(), &mut note),
+            Ending::Graph(_)
+        );
     }
     let mut warnings = Vec::new();
     if !has_result && implies(&flow.disjuncts(flow.main.post), &Formula::FALSE) {
-        warnings.push(Diagnostic::warning(program.main.span, "the program can give no result, so any postcondition holds"));
+        warnings.push(Diagnostic::warning(
+            program.main.span,
+            "the program can give no result, so any postcondition holds",
+        ));
     }
-    let called: IndexSet<RuleId> = program.main.walk().flat_map(|command| if let CommandKind::Call(rules) = &command.kind { rules.clone() } else { Vec::new() }).collect();
+    let called: IndexSet<RuleId> = program
+        .main
+        .walk()
+        .flat_map(
+            |command| if let CommandKind::Call(rules) = &command.kind { rules.clone() } else { Vec::new() },
+        )
+        .collect();
     let unseen: Vec<RuleId> = called.difference(&applied).copied().collect();
     warnings.par_extend(unseen.into_par_iter().filter_map(|id| {
-        let results: Vec<Point> = flow.points().filter(|point| matches!(flow[*point], Assertion::Slp(_, rule) if rule == id)).collect();
-        let message = || format!("rule `{}` can never apply in a run from an admitted graph", program[id].name);
+        let results: Vec<Point> = flow
+            .points()
+            .filter(|point| matches!(flow[*point], Assertion::Slp(_, rule) if rule == id))
+            .collect();
+        let message =
+            || format!("rule `{}` can never apply in a run from an admitted graph", program[id].name);
         implies(&results, &Formula::FALSE).then(|| Diagnostic::warning(program[id].span, message()))
     }));
     warnings

@@ -196,6 +196,10 @@ fn disjuncts(assertions: &[(Assertion, Effects)], point: Point) -> Vec<Point> {
 impl<'p> Triple<'p> {
     /// The outermost command that starts at this point.
     pub fn command_at(&self, point: Point) -> Option<&'p Command> {
-        if self.pre == point { Some(self.command) } else { self.children.iter().find_map(|child| child.command_at(point)) }
+        if self.pre == point {
+            Some(self.command)
+        } else {
+            self.children.iter().find_map(|child| child.command_at(point))
+        }
     }
 }

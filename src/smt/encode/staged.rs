@@ -68,7 +68,8 @@ impl<'a> Staged<'a> {
             horizon,
             frames,
             points: IndexMap::new(),
-            tracked: &[], switches: IndexMap::new(),
+            tracked: &[],
+            switches: IndexMap::new(),
             applicable: IndexMap::new(),
         };
         if frames {
@@ -179,7 +180,7 @@ impl<'a> Staged<'a> {
         if let Some(site) = flow.site(point) {
             for (at, fact) in self.knowledge.at(site).iter().enumerate() {
                 let switch = self.tracked.contains(&(site, at)).then(|| {
- self.switches
+                    self.switches
                         .entry((site, at))
                         .or_insert_with(|| self.encoder.out.constant("use", Sort::Bool))
                         .clone()

@@ -2,7 +2,10 @@
 
 use super::features;
 use crate::calculus::Calculus;
-use crate::logic::{Atom, Binder, EdgeVar, Formula, Item, ItemKind, Label, MarkTest, NodeVar, Quantifier, Substitution, When, simplify};
+use crate::logic::{
+    Atom, Binder, EdgeVar, Formula, Item, ItemKind, Label, MarkTest, NodeVar, Quantifier, Substitution, When,
+    simplify,
+};
 use crate::program::CommandKind;
 use crate::verify::prove::{Prover, distinct};
 
@@ -22,16 +25,27 @@ pub fn candidates(prover: &Prover) -> Vec<Formula> {
     let mut found: Vec<Formula> = known.iter().flat_map(pieces).collect();
     for kind in KINDS {
         let (x, item) = variable(kind);
-        let lacks = |mark| Formula::forall([x.clone()], !Formula::Atom(Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark))));
+        let lacks = |mark| {
+            Formula::forall(
+                [x.clone()],
+                !Formula::Atom(Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark))),
+            )
+        };
         found.extend(prover.program.dialect.marks(kind).into_iter().map(lacks));
-        found.extend([Formula::forall([x.clone()], Formula::FALSE), Formula::exists([x.clone()], Formula::TRUE)]);
+        found.extend([
+            Formula::forall([x.clone()], Formula::FALSE),
+            Formula::exists([x.clone()], Formula::TRUE),
+        ]);
     }
     let (x, y) = (NodeVar::fresh("x"), NodeVar::fresh("y"));
     let root = |node: &NodeVar| Formula::Atom(Atom::Root(When::Now, node.term()));
     found.push(Formula::forall([x.binder()], !root(&x)));
     if prover.program.rules.iter().any(|rule| rule.right.nodes.iter().any(|node| node.root)) {
         found.push(Formula::exists([x.binder()], root(&x)));
-        found.push(Formula::forall([x.binder(), y.binder()], Formula::and([root(&x), root(&y)]).implies(Atom::same(x.item(), y.item()))));
+        found.push(Formula::forall(
+            [x.binder(), y.binder()],
+            Formula::and([root(&x), root(&y)]).implies(Atom::same(x.item(), y.item())),
+        ));
     }
     if known.iter().any(|conjunct| conjunct.reads(When::Old)) {
         found.extend(unchanged());
@@ -46,7 +60,11 @@ pub fn further_candidates(prover: &Prover) -> Vec<Formula> {
     for conjunct in prover.known_conjuncts() {
         found.extend(as_some_rule_leaves_it(prover, &conjunct));
         // What is said of the input and of the result may be one and the same thing all along.
-        for part in conjunct.subformulas().into_iter().filter(|part| matches!(part, Formula::Quantified(..)) && part.free().is_empty()) {
+        for part in conjunct
+            .subformulas()
+            .into_iter()
+            .filter(|part| matches!(part, Formula::Quantified(..)) && part.free().is_empty())
+        {
             let (now, old) = (part.at(When::Now), part.at(When::Old));
             if part.reads(When::Old) || part.has_paths() {
                 found.extend([now.clone().implies(old.clone()), old.implies(now.clone())]);
@@ -62,10 +80,16 @@ pub fn further_candidates(prover: &Prover) -> Vec<Formula> {
 pub(super) fn pieces(formula: &Formula) -> Vec<Formula> {
     match formula {
         Formula::And(parts) => parts.iter().flat_map(pieces).collect(),
-        Formula::Iff(a, b) => [(a, b), (b, a)].into_iter().map(|(a, b)| (**a).clone().implies((**b).clone())).collect(),
-        Formula::Or(parts) if formula.free().is_empty() => std::iter::once(formula.clone()).chain(parts.iter().flat_map(pieces)).collect(),
+        Formula::Iff(a, b) => {
+            [(a, b), (b, a)].into_iter().map(|(a, b)| (**a).clone().implies((**b).clone())).collect()
+        }
+        Formula::Or(parts) if formula.free().is_empty() => {
+            std::iter::once(formula.clone()).chain(parts.iter().flat_map(pieces)).collect()
+        }
         Formula::Implies(a, b) => pieces(b).into_iter().map(|piece| (**a).clone().implies(piece)).collect(),
-        Formula::Quantified(Quantifier::Forall, binder, body) => pieces(body).into_iter().map(|piece| Formula::forall([binder.clone()], piece)).collect(),
+        Formula::Quantified(Quantifier::Forall, binder, body) => {
+            pieces(body).into_iter().map(|piece| Formula::forall([binder.clone()], piece)).collect()
+        }
         _ => vec![formula.clone()],
     }
 }
@@ -76,23 +100,36 @@ fn unchanged() -> Vec<Formula> {
     for kind in KINDS {
         let (x, item) = variable(kind);
         let present = |when| Formula::Atom(Atom::Present(when, item.clone()));
-        found.extend([Formula::forall([x.at(When::Old)], present(When::Now)), Formula::forall([x.clone()], present(When::Old))]);
+        found.extend([
+            Formula::forall([x.at(When::Old)], present(When::Now)),
+            Formula::forall([x.clone()], present(When::Old)),
+        ]);
         let mut same: Vec<Formula> = vec![
             Atom::Equal(Label::Of(When::Now, item.clone()), Label::Of(When::Old, item.clone())).into(),
             Atom::SameMark((When::Now, item.clone()), (When::Old, item.clone())).into(),
         ];
         if let Item::Node(node) = &item {
-            same.push(Formula::Atom(Atom::Root(When::Now, node.clone())).iff(Atom::Root(When::Old, node.clone()).into()));
+            same.push(
+                Formula::Atom(Atom::Root(When::Now, node.clone()))
+                    .iff(Atom::Root(When::Old, node.clone()).into()),
+            );
         }
-        found.extend(same.into_iter().map(|same| Formula::forall([x.clone()], present(When::Old).implies(same))));
+        found.extend(
+            same.into_iter().map(|same| Formula::forall([x.clone()], present(When::Old).implies(same))),
+        );
     }
     found
 }
 
 /// What is known when a loop's body has failed.
 fn exits(prover: &Prover) -> Vec<Formula> {
-    let bodies = prover.program.main.walk().filter_map(|command| if let CommandKind::Loop(_, body) = &command.kind { Some(body) } else { None });
-    let failures = bodies.filter(|_| prover.flow.loops.len() > 1).filter_map(|body| Calculus::new(prover.program, LARGEST).fail(body).ok());
+    let bodies =
+        prover.program.main.walk().filter_map(|command| {
+            if let CommandKind::Loop(_, body) = &command.kind { Some(body) } else { None }
+        });
+    let failures = bodies
+        .filter(|_| prover.flow.loops.len() > 1)
+        .filter_map(|body| Calculus::new(prover.program, LARGEST).fail(body).ok());
     failures.flat_map(|failure| pieces(&failure)).filter(|piece| *piece != Formula::FALSE).collect()
 }
 

@@ -2,8 +2,8 @@
 
 use super::basics::{KINDS, variable};
 use crate::logic::{
-    Atom, Binder, EdgeVar, End, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Node, NodeVar, Order, Substitution, Term, Var,
-    When, simplify,
+    Atom, Binder, EdgeVar, End, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Node, NodeVar,
+    Order, Substitution, Term, Var, When, simplify,
 };
 use crate::program::{Program, Rule};
 use crate::verify::prove::{Prover, distinct};
@@ -23,20 +23,24 @@ fn labels(side: &crate::program::RuleGraph, kind: ItemKind) -> Vec<(Item, &Label
 /// A pattern that the values of a list expression match: literals stay unless `loose`, and all else is a variable.
 pub(super) fn pattern(list: &Label, loose: bool) -> (Vec<LabelVar>, Label) {
     let mut variables = Vec::new();
-    let parts = list.parts().iter().coalesce(|a, b| if a.is_atomic() || b.is_atomic() { Err((a, b)) } else { Ok(a) }).map(|part| match part {
-        Label::Int(_) | Label::Str(_) if !loose => part.clone(),
-        _ => {
-            let kind = if matches!(part, Label::Str(_)) { LabelType::String } else { part.kind() };
-            let name = match kind {
-                LabelType::List => "a",
-                LabelType::Int => "i",
-                LabelType::Atom => "h",
-                LabelType::String | LabelType::Char => "w",
-            };
-            variables.push(LabelVar(Var::fresh(name), kind));
-            Label::Var(variables[variables.len() - 1].clone())
-        }
-    });
+    let parts = list
+        .parts()
+        .iter()
+        .coalesce(|a, b| if a.is_atomic() || b.is_atomic() { Err((a, b)) } else { Ok(a) })
+        .map(|part| match part {
+            Label::Int(_) | Label::Str(_) if !loose => part.clone(),
+            _ => {
+                let kind = if matches!(part, Label::Str(_)) { LabelType::String } else { part.kind() };
+                let name = match kind {
+                    LabelType::List => "a",
+                    LabelType::Int => "i",
+                    LabelType::Atom => "h",
+                    LabelType::String | LabelType::Char => "w",
+                };
+                variables.push(LabelVar(Var::fresh(name), kind));
+                Label::Var(variables[variables.len() - 1].clone())
+            }
+        });
     let pattern = Label::list(parts.collect::<Vec<_>>());
     (variables, pattern)
 }
@@ -51,28 +55,62 @@ pub(super) fn right_sides(program: &Program, item: &Item) -> Vec<Formula> {
     let of_rule = |rule: &'_ Rule| -> Vec<Formula> {
         let before = labels(&rule.left, item.kind());
         let changed = labels(&rule.right, item.kind()).into_iter().filter(|own| !before.contains(own));
-        changed.map(|(_, list, mark)| Formula::and([Atom::HasMark(When::Now, item.clone(), mark).into(), has_shape(item, &pattern(list, false), Formula::TRUE)])).collect()
+        changed
+            .map(|(_, list, mark)| {
+                Formula::and([
+                    Atom::HasMark(When::Now, item.clone(), mark).into(),
+                    has_shape(item, &pattern(list, false), Formula::TRUE),
+                ])
+            })
+            .collect()
     };
     distinct(program.rules.iter().flat_map(of_rule))
 }
 
 /// The shapes of the lists in the rules, with bounds on their integers.
 fn shapes(program: &Program, item: &Item) -> Vec<Formula> {
-    let lists = || program.rules.iter().flat_map(|rule| [&rule.right, &rule.left]).flat_map(|side| labels(side, item.kind())).map(|(_, list, _)| list);
+    let lists = || {
+        program
+            .rules
+            .iter()
+            .flat_map(|rule| [&rule.right, &rule.left])
+            .flat_map(|side| labels(side, item.kind()))
+            .map(|(_, list, _)| list)
+    };
     let literals = lists().flat_map(Label::parts).filter(|part| matches!(part, Label::Int(_))).cloned();
     let bounds: Vec<Label> = [Label::int(0)].into_iter().chain(literals).unique().take(3).collect();
     let mut found = Vec::new();
     for list in lists() {
         let loose = pattern(list, true);
-        found.extend([has_shape(item, &loose, Formula::TRUE), has_shape(item, &pattern(list, false), Formula::TRUE)]);
-        let integers: Vec<Label> = loose.0.iter().filter(|var| var.1 == LabelType::Int).cloned().map(Label::Var).collect();
-        for (i, bound) in integers.iter().cartesian_product(&bounds).chain(integers.iter().cartesian_product(&integers).filter(|(a, b)| a != b)) {
-            found.push(has_shape(item, &loose, Atom::Compare(Order::AtLeast, i.clone(), bound.clone()).into()));
+        found.extend([
+            has_shape(item, &loose, Formula::TRUE),
+            has_shape(item, &pattern(list, false), Formula::TRUE),
+        ]);
+        let integers: Vec<Label> =
+            loose.0.iter().filter(|var| var.1 == LabelType::Int).cloned().map(Label::Var).collect();
+        for (i, bound) in integers
+            .iter()
+            .cartesian_product(&bounds)
+            .chain(integers.iter().cartesian_product(&integers).filter(|(a, b)| a != b))
+        {
+            found.push(has_shape(
+                item,
+                &loose,
+                Atom::Compare(Order::AtLeast, i.clone(), bound.clone()).into(),
+            ));
         }
         // A degree that was written into a label may still be that degree.
-        if let (Item::Node(node), true) = (item, Term::Label(list).any(&mut |term| matches!(term, Term::Label(Label::Degree(..))))) {
-            for (i, direction) in integers.iter().cartesian_product([crate::logic::Direction::In, crate::logic::Direction::Out]) {
-                found.push(has_shape(item, &loose, Atom::Equal(i.clone(), Label::Degree(When::Now, direction, node.clone())).into()));
+        if let (Item::Node(node), true) =
+            (item, Term::Label(list).any(&mut |term| matches!(term, Term::Label(Label::Degree(..)))))
+        {
+            for (i, direction) in
+                integers.iter().cartesian_product([crate::logic::Direction::In, crate::logic::Direction::Out])
+            {
+                found.push(has_shape(
+                    item,
+                    &loose,
+                    Atom::Equal(i.clone(), Label::Degree(When::Now, direction, node.clone())).into(),
+                ));
             }
         }
     }
@@ -91,7 +129,9 @@ fn open_parts(prover: &Prover) -> Vec<(Vec<Binder>, Formula)> {
             pending.extend(part.children().collect::<Vec<_>>().into_iter().rev());
             let is_leaf = matches!(part, Formula::Atom(_) | Formula::Quantified(..)) && !part.has_sets();
             if is_leaf && part.size() <= LARGEST && part.free().iter().all(|binder| binder.item().is_some()) {
-                found.extend([part.clone(), without_edges(part)].into_iter().dedup().map(|part| (part.free(), part)));
+                found.extend(
+                    [part.clone(), without_edges(part)].into_iter().dedup().map(|part| (part.free(), part)),
+                );
             }
         }
     }
@@ -109,13 +149,22 @@ fn condition_on_items(rule: &Rule) -> Formula {
 }
 
 fn without_edges(part: &Formula) -> Formula {
-    let edges = part.free().into_iter().filter_map(|binder| if let Binder::Edge(_, edge) = binder { Some(edge) } else { None });
+    let edges = part
+        .free()
+        .into_iter()
+        .filter_map(|binder| if let Binder::Edge(_, edge) = binder { Some(edge) } else { None });
     let mut replaced = part.clone();
     for (edge, end) in edges.cartesian_product(End::BOTH) {
         let node = NodeVar::fresh("x").term();
-        replaced = [When::Now, When::Old].into_iter().fold(replaced, |part, when| part.replace_node(&Node::End(when, end, edge.clone()), &node));
+        replaced = [When::Now, When::Old]
+            .into_iter()
+            .fold(replaced, |part, when| part.replace_node(&Node::End(when, end, edge.clone()), &node));
     }
-    if replaced.free().iter().any(|binder| matches!(binder, Binder::Edge(..))) { part.clone() } else { replaced }
+    if replaced.free().iter().any(|binder| matches!(binder, Binder::Edge(..))) {
+        part.clone()
+    } else {
+        replaced
+    }
 }
 
 /// The formula with these items for its free variables, if they are of the right sorts.
@@ -131,11 +180,19 @@ fn instance((free, formula): &(Vec<Binder>, Formula), items: &[Item]) -> Option<
     // Under `old`, `source(e)` would be read in the input, so the node needs a name first.
     let has_end = items.iter().any(|item| matches!(item, Item::Node(Node::End(..))));
     if has_end && formula.reads(When::Old) {
-        let nodes: Vec<(NodeVar, &Node)> = items.iter().filter_map(|item| if let Item::Node(node) = item { Some((NodeVar::fresh("y"), node)) } else { None }).collect();
+        let nodes: Vec<(NodeVar, &Node)> = items
+            .iter()
+            .filter_map(
+                |item| if let Item::Node(node) = item { Some((NodeVar::fresh("y"), node)) } else { None },
+            )
+            .collect();
         let named: Vec<Item> = nodes.iter().map(|(var, _)| var.item()).collect();
         let equal = nodes.iter().map(|(var, node)| Atom::SameNode(var.term(), (*node).clone()).into());
         let inner = instance(&(free.clone(), formula.clone()), &named)?;
-        return Some(Formula::exists(nodes.iter().map(|(var, _)| var.binder()), Formula::and(equal.chain([inner]))));
+        return Some(Formula::exists(
+            nodes.iter().map(|(var, _)| var.binder()),
+            Formula::and(equal.chain([inner])),
+        ));
     }
     Some(names.apply(formula))
 }
@@ -160,10 +217,23 @@ impl<'a> Features<'a> {
     fn simple(&self, item: &Item) -> Vec<Formula> {
         let program = self.prover.program;
         let sides = program.rules.iter().flat_map(|rule| [&rule.left, &rule.right]);
-        let used: Vec<MarkTest> = sides.flat_map(|side| labels(side, item.kind())).map(|(.., mark)| mark).chain([MarkTest::Is(Default::default())]).collect();
-        let marks = program.dialect.marks(item.kind()).into_iter().map(MarkTest::Is).filter(|mark| used.contains(mark));
+        let used: Vec<MarkTest> = sides
+            .flat_map(|side| labels(side, item.kind()))
+            .map(|(.., mark)| mark)
+            .chain([MarkTest::Is(Default::default())])
+            .collect();
+        let marks = program
+            .dialect
+            .marks(item.kind())
+            .into_iter()
+            .map(MarkTest::Is)
+            .filter(|mark| used.contains(mark));
         let root = if let Item::Node(node) = item { Some(Atom::Root(When::Now, node.clone())) } else { None };
-        marks.map(|mark| Atom::HasMark(When::Now, item.clone(), mark)).chain(root).map(Formula::Atom).collect()
+        marks
+            .map(|mark| Atom::HasMark(When::Now, item.clone(), mark))
+            .chain(root)
+            .map(Formula::Atom)
+            .collect()
     }
 
     pub fn of_item(&self, item: &Item) -> Vec<Formula> {
@@ -172,7 +242,14 @@ impl<'a> Features<'a> {
         found.extend(shapes(self.prover.program, item));
         if self.relational && !matches!(item, Item::Node(Node::End(..))) {
             let same = Atom::Equal(Label::Of(When::Now, item.clone()), Label::Of(When::Old, item.clone()));
-            found.extend([Atom::Present(When::Old, item.clone()), same, Atom::SameMark((When::Now, item.clone()), (When::Old, item.clone()))].map(Formula::Atom));
+            found.extend(
+                [
+                    Atom::Present(When::Old, item.clone()),
+                    same,
+                    Atom::SameMark((When::Now, item.clone()), (When::Old, item.clone())),
+                ]
+                .map(Formula::Atom),
+            );
         }
         tidy(found)
     }
@@ -181,12 +258,18 @@ impl<'a> Features<'a> {
         let [source, target] = End::BOTH.map(|end| Item::Node(edge.end(end)));
         let mut found = self.of_item(&edge.item());
         found.extend([self.simple(&source), self.simple(&target), self.between(&source, &target)].concat());
-        found.extend([self.instances(std::slice::from_ref(&source)), self.instances(std::slice::from_ref(&target))].concat());
+        found.extend(
+            [self.instances(std::slice::from_ref(&source)), self.instances(std::slice::from_ref(&target))]
+                .concat(),
+        );
         tidy(found)
     }
 
     pub fn of_old_edge(&self, edge: &EdgeVar) -> Vec<Formula> {
-        let now = self.of_edge(edge).into_iter().filter(|feature| !feature.reads(When::Old) || !feature.reads(When::Now));
+        let now = self
+            .of_edge(edge)
+            .into_iter()
+            .filter(|feature| !feature.reads(When::Old) || !feature.reads(When::Now));
         let mut found = vec![Formula::Atom(Atom::Present(When::Now, edge.item()))];
         found.extend(now.filter(|_| self.relational).map(|feature| feature.at(When::Old)));
         tidy(found)
@@ -201,13 +284,28 @@ impl<'a> Features<'a> {
     /// How two nodes relate.
     fn between(&self, x: &Item, y: &Item) -> Vec<Formula> {
         let mut found = vec![Atom::same(x.clone(), y.clone())];
-        found.extend([self.instances(&[x.clone(), y.clone()]), self.instances(&[y.clone(), x.clone()])].concat());
-        let lists = self.prover.program.rules.iter().flat_map(|rule| labels(&rule.right, ItemKind::Node)).map(|(_, list, _)| list);
-        let numbered = lists.map(|list| pattern(list, true)).filter(|(variables, _)| variables.iter().filter(|var| var.1 == LabelType::Int).count() == 1);
-        let numbered: Vec<_> = numbered.unique_by(|(variables, _)| variables.iter().map(|var| var.1).collect::<Vec<_>>()).take(2).collect();
+        found.extend(
+            [self.instances(&[x.clone(), y.clone()]), self.instances(&[y.clone(), x.clone()])].concat(),
+        );
+        let lists = self
+            .prover
+            .program
+            .rules
+            .iter()
+            .flat_map(|rule| labels(&rule.right, ItemKind::Node))
+            .map(|(_, list, _)| list);
+        let numbered = lists
+            .map(|list| pattern(list, true))
+            .filter(|(variables, _)| variables.iter().filter(|var| var.1 == LabelType::Int).count() == 1);
+        let numbered: Vec<_> = numbered
+            .unique_by(|(variables, _)| variables.iter().map(|var| var.1).collect::<Vec<_>>())
+            .take(2)
+            .collect();
         for (first, order) in numbered.iter().cartesian_product([Order::Less, Order::Greater]) {
             let second = pattern(&first.1, true);
-            let number = |(variables, _): &(Vec<LabelVar>, Label)| variables.iter().find(|var| var.1 == LabelType::Int).cloned().map(Label::Var);
+            let number = |(variables, _): &(Vec<LabelVar>, Label)| {
+                variables.iter().find(|var| var.1 == LabelType::Int).cloned().map(Label::Var)
+            };
             if let (Some(i), Some(j)) = (number(first), number(&second)) {
                 found.push(has_shape(x, first, has_shape(y, &second, Atom::Compare(order, i, j).into())));
             }

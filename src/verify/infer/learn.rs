@@ -36,12 +36,27 @@ impl Clause {
     }
 
     fn formula(self, binders: &[Binder], features: &[Formula]) -> Formula {
-        let picked = |bits: u64| features.iter().enumerate().filter(move |(at, _)| bits >> at & 1 == 1).map(|(_, feature)| feature.clone());
-        Formula::forall(binders.to_vec(), Formula::and(picked(self.negative)).implies(Formula::or(picked(self.positive))))
+        let picked = |bits: u64| {
+            features
+                .iter()
+                .enumerate()
+                .filter(move |(at, _)| bits >> at & 1 == 1)
+                .map(|(_, feature)| feature.clone())
+        };
+        Formula::forall(
+            binders.to_vec(),
+            Formula::and(picked(self.negative)).implies(Formula::or(picked(self.positive))),
+        )
     }
 }
 
-pub fn clauses(prover: &Prover, samples: &[Sample], known: &[Formula], dropped: &IndexSet<Formula>, pairs: bool) -> Vec<Formula> {
+pub fn clauses(
+    prover: &Prover,
+    samples: &[Sample],
+    known: &[Formula],
+    dropped: &IndexSet<Formula>,
+    pairs: bool,
+) -> Vec<Formula> {
     let features = Features::new(prover);
     let (x, y, e) = (NodeVar::fresh("x"), NodeVar::fresh("y"), EdgeVar::fresh("e"));
     let mut templates = vec![
@@ -54,7 +69,9 @@ pub fn clauses(prover: &Prover, samples: &[Sample], known: &[Formula], dropped: 
         templates.push((vec![x.binder(), y.binder()], features.of_pair(&x, &y)));
     }
     let banned: IndexSet<Formula> = dropped.iter().map(Formula::canonical).collect();
-    let meets = |sample: &Sample, facts: &[Formula]| facts.iter().all(|fact| sample.evaluator().holds(fact) != Some(false));
+    let meets = |sample: &Sample, facts: &[Formula]| {
+        facts.iter().all(|fact| sample.evaluator().holds(fact) != Some(false))
+    };
     let (mut mutants, mut found) = (mutants(prover, samples), Vec::new());
     mutants.retain(|mutant| meets(mutant, known));
     for (binders, mut features) in templates {
@@ -66,7 +83,10 @@ pub fn clauses(prover: &Prover, samples: &[Sample], known: &[Formula], dropped: 
         let good = rows(samples);
         let bad: Vec<u64> = rows(&mutants).difference(&good).copied().collect();
         let allowed = |clause: &Clause| !banned.contains(&clause.formula(&binders, &features).canonical());
-        let learnt: Vec<Formula> = cover(&good, bad, features.len(), allowed).into_iter().map(|clause| clause.formula(&binders, &features)).collect();
+        let learnt: Vec<Formula> = cover(&good, bad, features.len(), allowed)
+            .into_iter()
+            .map(|clause| clause.formula(&binders, &features))
+            .collect();
         mutants.retain(|mutant| meets(mutant, &learnt));
         found.extend(learnt);
     }
@@ -74,21 +94,44 @@ pub fn clauses(prover: &Prover, samples: &[Sample], known: &[Formula], dropped: 
 }
 
 /// Clauses that hold of all good rows, shortest first, each of which rules out a bad row that the others allow.
-fn cover(good: &IndexSet<u64>, mut bad: Vec<u64>, features: usize, allowed: impl Fn(&Clause) -> bool) -> Vec<Clause> {
+fn cover(
+    good: &IndexSet<u64>,
+    mut bad: Vec<u64>,
+    features: usize,
+    allowed: impl Fn(&Clause) -> bool,
+) -> Vec<Clause> {
     let mut chosen: Vec<Clause> = Vec::new();
     for size in 1..=MOST_LITERALS {
-        let signed = (0..features).combinations(size).cartesian_product(0..1u64 << size).map(|(picked, signs)| {
-            let bits = |sign| picked.iter().enumerate().filter(|(at, _)| signs >> at & 1 == sign).map(|(_, feature)| 1 << feature).sum();
-            Clause { positive: bits(0), negative: bits(1) }
-        });
+        let signed =
+            (0..features).combinations(size).cartesian_product(0..1u64 << size).map(|(picked, signs)| {
+                let bits = |sign| {
+                    picked
+                        .iter()
+                        .enumerate()
+                        .filter(|(at, _)| signs >> at & 1 == sign)
+                        .map(|(_, feature)| 1 << feature)
+                        .sum()
+                };
+                Clause { positive: bits(0), negative: bits(1) }
+            });
         let excluded = |clause: Clause, bad: &[u64]| bad.iter().filter(|row| !clause.holds(**row)).count();
         let mut valid: Vec<Clause> = signed
-            .filter(|clause| good.iter().all(|row| clause.holds(*row)) && !chosen.iter().any(|shorter| shorter.within(*clause)))
+            .filter(|clause| {
+                good.iter().all(|row| clause.holds(*row))
+                    && !chosen.iter().any(|shorter| shorter.within(*clause))
+            })
             .filter(|clause| excluded(*clause, &bad) > 0 && allowed(clause))
             .collect();
         // Each of the clauses that rule out a row may be the inductive one, so a few may overlap.
         let mut left = bad.iter().flat_map(|row| [*row; 2]).collect::<Vec<_>>();
-        while let Some((at, _)) = valid.iter().map(|clause| excluded(*clause, &left)).enumerate().rev().max_by_key(|(_, count)| *count).filter(|(_, count)| *count > 0) {
+        while let Some((at, _)) = valid
+            .iter()
+            .map(|clause| excluded(*clause, &left))
+            .enumerate()
+            .rev()
+            .max_by_key(|(_, count)| *count)
+            .filter(|(_, count)| *count > 0)
+        {
             let (clause, mut seen) = (valid.remove(at), IndexSet::new());
             left.retain(|row| clause.holds(*row) || !seen.insert(*row));
             bad.retain(|row| clause.holds(*row));

@@ -37,7 +37,8 @@ enum Batch {
 }
 
 const FIRST: [Batch; 2] = [Batch::Nothing, Batch::Basics];
-const FURTHER: [Batch; 5] = [Batch::Items, Batch::Pairs, Batch::Strengthened, Batch::Pairs, Batch::Strengthened];
+const FURTHER: [Batch; 5] =
+    [Batch::Items, Batch::Pairs, Batch::Strengthened, Batch::Pairs, Batch::Strengthened];
 
 pub struct Inference<'a> {
     prover: &'a Prover<'a>,
@@ -51,7 +52,13 @@ pub struct Inference<'a> {
 
 impl<'a> Inference<'a> {
     pub fn new(prover: &'a Prover<'a>, lemmas: Knowledge) -> Self {
-        Inference { prover, facts: lemmas, measures: IndexMap::new(), dropped: IndexMap::new(), observations: None }
+        Inference {
+            prover,
+            facts: lemmas,
+            measures: IndexMap::new(),
+            dropped: IndexMap::new(),
+            observations: None,
+        }
     }
 
     /// Tries the first batches of candidates, or the `further` ones. Gives the support for a proof that has fewer
@@ -66,7 +73,11 @@ impl<'a> Inference<'a> {
         let observations = if further { Observations::new(prover, true) } else { observations };
         // No help can make a false invariant inductive.
         let infer = prover.options.infer && !observations.break_invariant(prover);
-        let mut open: Vec<Task> = so_far.iter().filter(|checked| !checked.is_proved()).map(|checked| checked.task.clone()).collect();
+        let mut open: Vec<Task> = so_far
+            .iter()
+            .filter(|checked| !checked.is_proved())
+            .map(|checked| checked.task.clone())
+            .collect();
         let before = (open.len(), self.measures.len());
         let batches: &[Batch] = if further { &FURTHER } else { &FIRST };
         for &batch in batches.iter().filter(|batch| infer || matches!(batch, Batch::Nothing)) {
@@ -76,15 +87,23 @@ impl<'a> Inference<'a> {
             tracing::info!(?batch, facts = self.facts.count());
             let knowledge = prover.knowledge(&self.facts);
             if self.facts.count() > known {
-                let fails = |task: &Task| !matches!(isolated(|| prover.ask(task, &knowledge, &[], Diligence::Quick)), Finding::Proved(_));
+                let fails = |task: &Task| {
+                    !matches!(
+                        isolated(|| prover.ask(task, &knowledge, &[], Diligence::Quick)),
+                        Finding::Proved(_)
+                    )
+                };
                 open = open.into_par_iter().filter(fails).collect();
             }
             let unmeasured = |measures: &IndexMap<_, _>| {
-                let needs = |id: &LoopId| prover.program[*id].decreases.is_none() && !measures.contains_key(id);
+                let needs =
+                    |id: &LoopId| prover.program[*id].decreases.is_none() && !measures.contains_key(id);
                 prover.loops_to_end().into_iter().filter(needs).collect::<Vec<_>>()
             };
             if self.facts.count() > known || matches!(batch, Batch::Nothing) {
-                let found = unmeasured(&self.measures).into_par_iter().filter_map(|id| Some((id, measures::find(prover, id, &knowledge, &observations)?)));
+                let found = unmeasured(&self.measures)
+                    .into_par_iter()
+                    .filter_map(|id| Some((id, measures::find(prover, id, &knowledge, &observations)?)));
                 self.measures.extend(found.collect::<Vec<_>>());
             }
             if (open.is_empty() && unmeasured(&self.measures).is_empty()) || prover.out_of_time() {
@@ -111,9 +130,16 @@ impl<'a> Inference<'a> {
         let for_loop = |id: &LoopId| {
             let site = Site::Loop(*id);
             let (known, dropped) = (knowledge.at(site), self.dropped.get(&site).unwrap_or(&none));
-            let mut own: Vec<Formula> = shared.iter().filter(|candidate| observations.admit(*id, candidate)).cloned().collect();
+            let mut own: Vec<Formula> =
+                shared.iter().filter(|candidate| observations.admit(*id, candidate)).cloned().collect();
             if matches!(batch, Batch::Items | Batch::Pairs) {
-                own.extend(learn::clauses(prover, observations.at(*id), known, dropped, matches!(batch, Batch::Pairs)));
+                own.extend(learn::clauses(
+                    prover,
+                    observations.at(*id),
+                    known,
+                    dropped,
+                    matches!(batch, Batch::Pairs),
+                ));
             }
             (site, own)
         };
@@ -121,10 +147,13 @@ impl<'a> Inference<'a> {
         // What holds at one loop often has to be carried through the others.
         let all = distinct(candidates.0.values().chain(self.facts.0.values()).flatten().cloned());
         for site in prover.flow.points().filter_map(|point| prover.flow.site(point)).unique() {
-            let fits = |candidate: &&Formula| if let Site::Loop(id) = site { observations.admit(id, candidate) } else { true };
+            let fits = |candidate: &&Formula| {
+                if let Site::Loop(id) = site { observations.admit(id, candidate) } else { true }
+            };
             let carried = all.iter().filter(|_| ids.len() <= 4 || matches!(site, Site::Cut(_))).filter(fits);
             let known: IndexSet<Formula> = knowledge.at(site).iter().map(Formula::canonical).collect();
-            let own = candidates.at(site).iter().chain(carried).chain(self.dropped.get(&site).unwrap_or(&none));
+            let own =
+                candidates.at(site).iter().chain(carried).chain(self.dropped.get(&site).unwrap_or(&none));
             let own = distinct(own.filter(|candidate| !known.contains(&candidate.canonical())).cloned());
             candidates.0.insert(site, own);
         }
@@ -132,14 +161,23 @@ impl<'a> Inference<'a> {
     }
 
     fn keep_inductive(&mut self, candidates: Knowledge) {
-        let checks = self.prover.flow.duties.iter().filter_map(|(_, duty): &(_, Duty)| duty.site()).map(|site| candidates.at(site).len());
-        let is_new = |(site, facts): (&Site, &Vec<Formula>)| facts.len() > self.dropped.get(site).map_or(0, IndexSet::len);
+        let checks = self
+            .prover
+            .flow
+            .duties
+            .iter()
+            .filter_map(|(_, duty): &(_, Duty)| duty.site())
+            .map(|site| candidates.at(site).len());
+        let is_new = |(site, facts): (&Site, &Vec<Formula>)| {
+            facts.len() > self.dropped.get(site).map_or(0, IndexSet::len)
+        };
         if checks.sum::<usize>() > MOST_CHECKS || !candidates.0.iter().any(is_new) {
             return;
         }
         let kept = self.prover.largest_inductive(&self.facts, candidates.clone());
         for (site, facts) in candidates.0 {
-            self.dropped.insert(site, facts.into_iter().filter(|fact| !kept.at(site).contains(fact)).collect());
+            self.dropped
+                .insert(site, facts.into_iter().filter(|fact| !kept.at(site).contains(fact)).collect());
         }
         self.facts.add_all(&kept);
     }
@@ -147,10 +185,17 @@ impl<'a> Inference<'a> {
 
 /// The inferred part of a proof's support, as clauses to paste.
 pub fn clauses(prover: &Prover, support: &Support) -> Vec<Inferred> {
-    let ids = prover.flow.loops.iter().map(|run| run.id).unique().sorted_by_key(|id| prover.program[*id].span.start);
+    let ids = prover
+        .flow
+        .loops
+        .iter()
+        .map(|run| run.id)
+        .unique()
+        .sorted_by_key(|id| prover.program[*id].span.start);
     let inferred = ids.map(|id| {
         let invariants = support.facts.at(Site::Loop(id)).iter().map(|fact| format!("invariant {fact}"));
-        let measure = support.measures.get(&id).map(|measures| format!("decreases {}", measures.iter().format(", ")));
+        let measure =
+            support.measures.get(&id).map(|measures| format!("decreases {}", measures.iter().format(", ")));
         Inferred { loop_span: prover.program[id].span, clauses: invariants.chain(measure).collect() }
     });
     inferred.filter(|inferred| !inferred.clauses.is_empty()).collect()

@@ -50,7 +50,10 @@ impl Observations {
                 if graph.size() <= LARGEST {
                     let sample = Sample { graph: Arc::new(graph.clone()), input: input.clone() };
                     heads.entry(id).or_default().insert(sample.clone());
-                    rounds.entry(id).or_default().extend(last.insert(activation, sample.clone()).map(|before| (before, sample)));
+                    rounds
+                        .entry(id)
+                        .or_default()
+                        .extend(last.insert(activation, sample.clone()).map(|before| (before, sample)));
                 } else {
                     last.swap_remove(&activation);
                 }
@@ -74,7 +77,9 @@ impl Observations {
     }
 
     pub fn break_invariant(&self, prover: &Prover) -> bool {
-        self.heads.keys().any(|id| prover.written(Site::Loop(*id)).iter().any(|conjunct| !self.admit(*id, conjunct)))
+        self.heads
+            .keys()
+            .any(|id| prover.written(Site::Loop(*id)).iter().any(|conjunct| !self.admit(*id, conjunct)))
     }
 }
 

@@ -24,7 +24,8 @@ fn pull_back(prover: &Prover, point: Point, claim: Formula, heads: usize, found:
     if found.len() > 40 || claim == Formula::TRUE || heads == 0 {
         return;
     }
-    let unless = |known: Option<Formula>| known.map_or(claim.clone(), |known| simplify(&known.implies(claim.clone())));
+    let unless =
+        |known: Option<Formula>| known.map_or(claim.clone(), |known| simplify(&known.implies(claim.clone())));
     match &prover.flow[point] {
         Assertion::Never | Assertion::Start => {}
         Assertion::Head { entry, .. } => {
@@ -36,13 +37,19 @@ fn pull_back(prover: &Prover, point: Point, claim: Formula, heads: usize, found:
                 pull_back(prover, *before, simplify(&!breaks), heads, found);
             }
         }
-        Assertion::Tested { base, command, test: Test::Succeeded, .. } => pull_back(prover, *base, unless(calculus.success(command).ok()), heads, found),
-        Assertion::Tested { base, command, .. } | Assertion::Blocked(base, command, _) => pull_back(prover, *base, unless(calculus.fail(command).ok()), heads, found),
+        Assertion::Tested { base, command, test: Test::Succeeded, .. } => {
+            pull_back(prover, *base, unless(calculus.success(command).ok()), heads, found)
+        }
+        Assertion::Tested { base, command, .. } | Assertion::Blocked(base, command, _) => {
+            pull_back(prover, *base, unless(calculus.fail(command).ok()), heads, found)
+        }
         // Following every branch of every choice would double the work each time.
         Assertion::Or(parts) if prover.flow.steps(point, crate::calculus::Horizon::Loops) <= 8 => {
             parts.iter().for_each(|part| pull_back(prover, *part, claim.clone(), heads, found));
         }
         Assertion::Or(_) => {}
-        Assertion::Cut(before) | Assertion::Asserted(before, _) => pull_back(prover, *before, claim, heads, found),
+        Assertion::Cut(before) | Assertion::Asserted(before, _) => {
+            pull_back(prover, *before, claim, heads, found)
+        }
     }
 }

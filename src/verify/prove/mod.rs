@@ -43,10 +43,13 @@ impl<'a> Prover<'a> {
         let mut written = Knowledge::default();
         for run in &flow.loops {
             let conjuncts = program[run.id].invariants.iter().flat_map(|clause| &clause.conjuncts);
-            written.0.insert(Site::Loop(run.id), conjuncts.map(|conjunct| conjunct.formula.clone()).collect());
+            written
+                .0
+                .insert(Site::Loop(run.id), conjuncts.map(|conjunct| conjunct.formula.clone()).collect());
         }
         let now = Instant::now();
-        let deadline = now.checked_add(options.timeout).unwrap_or(now + std::time::Duration::from_secs(u32::MAX.into()));
+        let deadline =
+            now.checked_add(options.timeout).unwrap_or(now + std::time::Duration::from_secs(u32::MAX.into()));
         Prover { program, flow, options, deadline, written }
     }
 
@@ -76,15 +79,32 @@ impl<'a> Prover<'a> {
 
     /// The horizon to try first.
     pub fn horizon(&self, point: Point) -> Horizon {
-        if self.flow.steps(point, Horizon::Far) <= SHORT && !self.has_cuts() { Horizon::Far } else { Horizon::Near }
+        if self.flow.steps(point, Horizon::Far) <= SHORT && !self.has_cuts() {
+            Horizon::Far
+        } else {
+            Horizon::Near
+        }
     }
 
     pub fn has_cuts(&self) -> bool {
         self.flow.duties.iter().any(|(_, duty)| matches!(duty, crate::calculus::Duty::Enter(Site::Cut(_))))
     }
 
-    pub fn staged<'b>(&'b self, knowledge: &'b Knowledge, point: Point, horizon: Horizon, tracked: &'b [(Site, usize)]) -> Premise<'b> {
-        Premise::Staged(Staging { flow: self.flow, knowledge, point, horizon, frames: self.frames(), tracked })
+    pub fn staged<'b>(
+        &'b self,
+        knowledge: &'b Knowledge,
+        point: Point,
+        horizon: Horizon,
+        tracked: &'b [(Site, usize)],
+    ) -> Premise<'b> {
+        Premise::Staged(Staging {
+            flow: self.flow,
+            knowledge,
+            point,
+            horizon,
+            frames: self.frames(),
+            tracked,
+        })
     }
 
     /// Where to point for something about a site that was not written.
@@ -100,7 +120,8 @@ impl<'a> Prover<'a> {
         let specification = &self.program.specification;
         let invariants = self.program.loops.iter().flat_map(|own| &own.invariants);
         let asserted = crate::interpreter::walk::assertions(self.program);
-        let clauses = specification.requires.iter().chain(&specification.ensures).chain(invariants).chain(asserted);
+        let clauses =
+            specification.requires.iter().chain(&specification.ensures).chain(invariants).chain(asserted);
         distinct(clauses.flat_map(|clause| &clause.conjuncts).map(|conjunct| conjunct.formula.clone()))
     }
 
@@ -108,7 +129,10 @@ impl<'a> Prover<'a> {
     pub fn lemmas(&self) -> Knowledge {
         let known = self.known_conjuncts();
         let cuts = self.flow.points().filter(|point| self.flow.site(*point) == Some(Site::Cut(*point)));
-        self.largest_inductive(&Knowledge::default(), Knowledge(cuts.map(|cut| (Site::Cut(cut), known.clone())).collect()))
+        self.largest_inductive(
+            &Knowledge::default(),
+            Knowledge(cuts.map(|cut| (Site::Cut(cut), known.clone())).collect()),
+        )
     }
 }
 

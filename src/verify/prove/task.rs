@@ -32,10 +32,16 @@ impl<'p> Task<'p> {
     pub fn parts(&self) -> Vec<Task<'p>> {
         match (self.clause, self.conjunct, &self.claim) {
             (Some(clause), None, _) if clause.conjuncts.len() > 1 => {
-                let part = |conjunct: &'p Conjunct| Task { claim: Claim::Holds(conjunct.formula.clone()), conjunct: Some(conjunct), ..*self };
+                let part = |conjunct: &'p Conjunct| Task {
+                    claim: Claim::Holds(conjunct.formula.clone()),
+                    conjunct: Some(conjunct),
+                    ..*self
+                };
                 clause.conjuncts.iter().map(part).collect()
             }
-            (None, _, Claim::Holds(Formula::And(facts))) => facts.iter().map(|fact| Task { claim: Claim::Holds(fact.clone()), ..*self }).collect(),
+            (None, _, Claim::Holds(Formula::And(facts))) => {
+                facts.iter().map(|fact| Task { claim: Claim::Holds(fact.clone()), ..*self }).collect()
+            }
             _ => vec![self.clone()],
         }
     }
@@ -83,8 +89,11 @@ impl<'a> Prover<'a> {
 /// What the annotations claim at a duty.
 pub fn claims<'p>(flow: &crate::calculus::Flow<'p>, point: Point, duty: Duty) -> Vec<Task<'p>> {
     let program = flow.program;
-    let all = |clauses: &'p [Clause]| clauses.iter().map(|clause| Task::of_clause(point, duty, clause)).collect();
-    let one = |claim: Option<(Formula, Span)>| claim.map(|(formula, span)| Task::new(point, duty, Claim::Holds(formula), span)).into_iter().collect();
+    let all =
+        |clauses: &'p [Clause]| clauses.iter().map(|clause| Task::of_clause(point, duty, clause)).collect();
+    let one = |claim: Option<(Formula, Span)>| {
+        claim.map(|(formula, span)| Task::new(point, duty, Claim::Holds(formula), span)).into_iter().collect()
+    };
     match duty {
         Duty::Postcondition => all(&program.specification.ensures),
         Duty::Enter(Site::Loop(id)) | Duty::Repeat(id) => all(&program[id].invariants),
@@ -93,7 +102,10 @@ pub fn claims<'p>(flow: &crate::calculus::Flow<'p>, point: Point, duty: Duty) ->
             _ => unreachable!("an `assert` that is reached has its assertion"),
         },
         Duty::Failure => one(program.specification.succeeds.map(|span| (Formula::FALSE, span))),
-        Duty::Divide(rule) => one(division_is_safe(&program[rule], program.dialect.roots).map(|safe| (safe, program[rule].span))),
+        Duty::Divide(rule) => {
+            one(division_is_safe(&program[rule], program.dialect.roots)
+                .map(|safe| (safe, program[rule].span)))
+        }
         Duty::Enter(Site::Cut(_)) | Duty::Descend(_) => Vec::new(),
     }
 }

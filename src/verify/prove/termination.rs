@@ -14,17 +14,33 @@ use itertools::Itertools;
 impl<'a> Prover<'a> {
     /// The loops that can go round again and must be shown to end, inner ones first.
     pub fn loops_to_end(&self) -> Vec<LoopId> {
-        let wanted = |id: LoopId| self.program.specification.terminates.is_some() || self.program[id].decreases.is_some();
-        self.flow.loops.iter().filter(|run| run.again != Point::NEVER && wanted(run.id)).map(|run| run.id).unique().collect()
+        let wanted = |id: LoopId| {
+            self.program.specification.terminates.is_some() || self.program[id].decreases.is_some()
+        };
+        self.flow
+            .loops
+            .iter()
+            .filter(|run| run.again != Point::NEVER && wanted(run.id))
+            .map(|run| run.id)
+            .unique()
+            .collect()
     }
 
     /// The obligations of the loops that have a measure, and the loops that need one and have none.
-    pub fn termination_tasks(&self, support: &Support, knowledge: &Knowledge) -> (Vec<Task<'a>>, Vec<LoopId>) {
+    pub fn termination_tasks(
+        &self,
+        support: &Support,
+        knowledge: &Knowledge,
+    ) -> (Vec<Task<'a>>, Vec<LoopId>) {
         let (mut tasks, mut without) = (Vec::new(), Vec::new());
         for id in self.loops_to_end() {
             match (&self.program[id].decreases, support.measures.get(&id)) {
-                (Some(written), _) => tasks.extend(self.descent(id, &written.measures, true, written.span, knowledge)),
-                (None, Some(measures)) => tasks.extend(self.descent(id, measures, true, self.program[id].span, knowledge)),
+                (Some(written), _) => {
+                    tasks.extend(self.descent(id, &written.measures, true, written.span, knowledge))
+                }
+                (None, Some(measures)) => {
+                    tasks.extend(self.descent(id, measures, true, self.program[id].span, knowledge))
+                }
                 (None, None) => without.push(id),
             }
         }
@@ -33,19 +49,34 @@ impl<'a> Prover<'a> {
 
     /// That each round of the loop lowers the measures, or unless `strictly` does not raise them; with the
     /// obligations for what that assumes of inner loops.
-    pub fn descent(&self, id: LoopId, measures: &[Measure], strictly: bool, span: Span, knowledge: &Knowledge) -> Vec<Task<'a>> {
+    pub fn descent(
+        &self,
+        id: LoopId,
+        measures: &[Measure],
+        strictly: bool,
+        span: Span,
+        knowledge: &Knowledge,
+    ) -> Vec<Task<'a>> {
         let (loops, mut tasks) = (&self.flow.loops, Vec::new());
-        let round = |at: usize, measures: &[Measure], strictly: bool, steady: &[(Point, usize)]| -> Vec<Task<'a>> {
-            let (run, inside) = (&loops[at], &loops[at - loops[at].inner..at]);
-            let steady = steady.iter().filter(|(head, _)| inside.iter().any(|inner| inner.head == *head));
-            let steady: Vec<_> = steady.map(|(head, count)| (*head, measures.len().min(*count))).collect();
-            let claim = Claim::Falls { measures: measures.to_vec(), since: run.head, strictly, steady };
-            self.flow.disjuncts(run.again).into_iter().map(|point| Task::new(point, Duty::Descend(run.head), claim.clone(), span)).collect()
-        };
+        let round =
+            |at: usize, measures: &[Measure], strictly: bool, steady: &[(Point, usize)]| -> Vec<Task<'a>> {
+                let (run, inside) = (&loops[at], &loops[at - loops[at].inner..at]);
+                let steady = steady.iter().filter(|(head, _)| inside.iter().any(|inner| inner.head == *head));
+                let steady: Vec<_> =
+                    steady.map(|(head, count)| (*head, measures.len().min(*count))).collect();
+                let claim = Claim::Falls { measures: measures.to_vec(), since: run.head, strictly, steady };
+                self.flow
+                    .disjuncts(run.again)
+                    .into_iter()
+                    .map(|point| Task::new(point, Duty::Descend(run.head), claim.clone(), span))
+                    .collect()
+            };
         for at in loops.iter().positions(|run| run.id == id && run.again != Point::NEVER) {
             let mut steady = Vec::new();
             for inner in at - loops[at].inner..at {
-                let mut prefixes = (1..=measures.len()).rev().map(|count| (count, round(inner, &measures[..count], false, &steady)));
+                let mut prefixes = (1..=measures.len())
+                    .rev()
+                    .map(|count| (count, round(inner, &measures[..count], false, &steady)));
                 if let Some((count, shown)) = prefixes.find(|(_, tasks)| self.all_hold(tasks, knowledge)) {
                     steady.push((loops[inner].head, count));
                     tasks.extend(shown);
@@ -58,7 +89,8 @@ impl<'a> Prover<'a> {
 
     /// Whether a quick try proves all the tasks.
     pub fn all_hold(&self, tasks: &[Task], knowledge: &Knowledge) -> bool {
-        let proved = |task: &Task| matches!(self.ask(task, knowledge, &[], Diligence::Quick), Finding::Proved(_));
+        let proved =
+            |task: &Task| matches!(self.ask(task, knowledge, &[], Diligence::Quick), Finding::Proved(_));
         isolated(|| tasks.iter().rev().all(proved))
     }
 }

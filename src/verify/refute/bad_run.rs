@@ -13,7 +13,8 @@ use rayon::prelude::*;
 
 /// The most nodes, edges and rounds of each loop, in the order in which they are tried.
 const SMALL: [(usize, usize, usize); 3] = [(1, 1, 2), (2, 2, 2), (3, 3, 3)];
-const LARGE: [(usize, usize, usize); 8] = [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)];
+const LARGE: [(usize, usize, usize); 8] =
+    [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)];
 /// The most assertions of an unrolled program.
 const UNROLLED: usize = 700;
 /// The most items that a run in a finite universe may create.
@@ -25,9 +26,14 @@ impl Refuter<'_> {
         let _span = tracing::info_span!("bad run", ?reach).entered();
         let program = self.prover.program;
         let test = |inputs: &[Graph], states, oracle: &dyn Oracle| {
-            inputs.iter().take_while(|_| !self.prover.out_of_time()).find_map(|input| find_bad_run(program, input, &[], states, oracle))
+            inputs
+                .iter()
+                .take_while(|_| !self.prover.out_of_time())
+                .find_map(|input| find_bad_run(program, input, &[], states, oracle))
         };
-        let solve = |sizes: &[(usize, usize, usize)], steps| sizes.par_iter().find_map_first(|&(nodes, edges, rounds)| self.solve(nodes, edges, rounds, steps));
+        let solve = |sizes: &[(usize, usize, usize)], steps| {
+            sizes.par_iter().find_map_first(|&(nodes, edges, rounds)| self.solve(nodes, edges, rounds, steps))
+        };
         match reach {
             Reach::Samples => test(self.samples(), 30, &NoOracle),
             Reach::Small => solve(&SMALL, 300_000).or_else(|| test(&self.more_samples(), 300, &LabelOracle)),
@@ -38,27 +44,52 @@ impl Refuter<'_> {
     /// Asks the solver for a bad run within bounds, and lets the interpreter find it again.
     fn solve(&self, nodes: usize, edges: usize, rounds: usize, steps: u32) -> Option<BadRun> {
         let program = self.prover.program;
-        let flow = (0..=rounds).rev().take_while(|_| !self.prover.out_of_time()).find_map(|rounds| Flow::unrolled(program, rounds, UNROLLED))?;
-        let claimed = flow.duties.iter().flat_map(|(point, duty)| claims(&flow, *point, *duty)).map(|task| (task.point, task.claim));
+        let flow = (0..=rounds)
+            .rev()
+            .take_while(|_| !self.prover.out_of_time())
+            .find_map(|rounds| Flow::unrolled(program, rounds, UNROLLED))?;
+        let claimed = flow
+            .duties
+            .iter()
+            .flat_map(|(point, duty)| claims(&flow, *point, *duty))
+            .map(|task| (task.point, task.claim));
         let cycles = flow.rounds.iter().filter(|_| program.specification.terminates.is_some());
-        let targets: Vec<(Point, Claim)> = claimed.chain(cycles.map(|(earlier, later)| (*later, Claim::Differs(*earlier)))).collect();
+        let targets: Vec<(Point, Claim)> =
+            claimed.chain(cycles.map(|(earlier, later)| (*later, Claim::Differs(*earlier)))).collect();
         if targets.is_empty() {
             return None;
         }
-        let search = Search { flow: &flow, knowledge: &Knowledge::default(), horizon: Horizon::Far, frames: true, targets: &targets };
+        let search = Search {
+            flow: &flow,
+            knowledge: &Knowledge::default(),
+            horizon: Horizon::Far,
+            frames: true,
+            targets: &targets,
+        };
         let bounds = bounds(&flow, flow.points(), nodes, edges);
         let Found::Model(model) = search.run(bounds, self.prover.effort(steps)) else { return None };
-        let hints = Course::follow(&flow, &Knowledge::default(), &model).map(|course| course.applications).unwrap_or_default();
-        admits(program, &model.input, &LabelOracle).then(|| find_bad_run(program, &model.input, &hints, 5_000, &LabelOracle))?
+        let hints = Course::follow(&flow, &Knowledge::default(), &model)
+            .map(|course| course.applications)
+            .unwrap_or_default();
+        admits(program, &model.input, &LabelOracle)
+            .then(|| find_bad_run(program, &model.input, &hints, 5_000, &LabelOracle))?
     }
 
     /// Shrinks greedily, and asks the solver for fewer nodes and then fewer edges until it has none.
     pub fn minimise(&self, run: BadRun) -> BadRun {
         let mut best = shrink(self.prover.program, run, &LabelOracle);
         loop {
-            let (nodes, edges, rounds) = (best.input.node_count(), best.input.edge_count(), best.steps.len().clamp(2, 6));
-            let smaller = [nodes.checked_sub(1).map(|nodes| (nodes, (edges + 1).max(nodes + 1))), edges.checked_sub(1).map(|edges| (nodes, edges))];
-            match smaller.into_par_iter().flatten().find_map_first(|(nodes, edges)| self.solve(nodes, edges, rounds, 300_000)) {
+            let (nodes, edges, rounds) =
+                (best.input.node_count(), best.input.edge_count(), best.steps.len().clamp(2, 6));
+            let smaller = [
+                nodes.checked_sub(1).map(|nodes| (nodes, (edges + 1).max(nodes + 1))),
+                edges.checked_sub(1).map(|edges| (nodes, edges)),
+            ];
+            match smaller
+                .into_par_iter()
+                .flatten()
+                .find_map_first(|(nodes, edges)| self.solve(nodes, edges, rounds, 300_000))
+            {
                 Some(run) => best = shrink(self.prover.program, run, &LabelOracle),
                 None => return best,
             }
@@ -72,7 +103,8 @@ pub(super) fn bounds(flow: &Flow, points: impl Iterator<Item = Point>, nodes: us
     let mut created = indexmap::IndexMap::<Point, (usize, usize)>::new();
     for point in points {
         let before = flow[point].parts().into_iter().filter_map(|part| created.get(&part).copied());
-        let (mut new_nodes, mut new_edges) = before.fold((0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1)));
+        let (mut new_nodes, mut new_edges) =
+            before.fold((0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1)));
         match flow[point] {
             Assertion::Slp(_, rule) => {
                 let (left, right) = (&program[rule].left, &program[rule].right);
@@ -89,6 +121,13 @@ pub(super) fn bounds(flow: &Flow, points: impl Iterator<Item = Point>, nodes: us
         }
         created.insert(point, (new_nodes, new_edges));
     }
-    let most = |pick: fn(&(usize, usize)) -> usize, cap: usize| created.values().map(pick).max().unwrap_or(0).min(cap);
-    Bounds { nodes, edges, spare_nodes: most(|own| own.0, SPARE_NODES), spare_edges: most(|own| own.1, SPARE_EDGES) }
+    let most = |pick: fn(&(usize, usize)) -> usize, cap: usize| {
+        created.values().map(pick).max().unwrap_or(0).min(cap)
+    };
+    Bounds {
+        nodes,
+        edges,
+        spare_nodes: most(|own| own.0, SPARE_NODES),
+        spare_edges: most(|own| own.1, SPARE_EDGES),
+    }
 }

@@ -37,20 +37,40 @@ impl Course {
                     let trace = Trace { start: graph.clone(), steps: Vec::new(), end: graph.clone() };
                     Stage { origin: *point, trace, nodes: IndexMap::new(), edges: IndexMap::new() }
                 }
-                (Move::From(earlier), _) | (Move::Step { .. }, Assertion::Slp(earlier, _)) => course.stages.get(earlier)?.clone(),
+                (Move::From(earlier), _) | (Move::Step { .. }, Assertion::Slp(earlier, _)) => {
+                    course.stages.get(earlier)?.clone()
+                }
                 (Move::Step { .. }, _) => return None,
             };
             stage.trace.end.reserve_ids(&used);
             if let (Move::Step { matched, created }, Assertion::Slp(_, id)) = (way, &flow[*point]) {
                 let (rule, before) = (&program[*id], stage.trace.end.clone());
                 let (nodes, edges) = matched.split_at(rule.left.nodes.len());
-                let nodes: Vec<NodeId> = nodes.iter().map(|slot| stage.nodes.get(slot).copied().unwrap_or(NodeId(*slot))).collect();
-                let edges: Vec<EdgeId> = edges.iter().map(|slot| stage.edges.get(slot).copied().unwrap_or(EdgeId(*slot))).collect();
-                let at = matches(rule, roots, &before).into_iter().find(|at| at.nodes == nodes && at.edges == edges)?;
+                let nodes: Vec<NodeId> = nodes
+                    .iter()
+                    .map(|slot| stage.nodes.get(slot).copied().unwrap_or(NodeId(*slot)))
+                    .collect();
+                let edges: Vec<EdgeId> = edges
+                    .iter()
+                    .map(|slot| stage.edges.get(slot).copied().unwrap_or(EdgeId(*slot)))
+                    .collect();
+                let at = matches(rule, roots, &before)
+                    .into_iter()
+                    .find(|at| at.nodes == nodes && at.edges == edges)?;
                 let after = apply(rule, roots, &at, &before);
                 let mut slots = created.iter().copied();
-                stage.nodes.extend(after.nodes().filter(|(id, _)| before.node(*id).is_none()).filter_map(|(id, _)| Some((slots.next()?, id))));
-                stage.edges.extend(after.edges().filter(|(id, _)| before.edge(*id).is_none()).filter_map(|(id, _)| Some((slots.next()?, id))));
+                stage.nodes.extend(
+                    after
+                        .nodes()
+                        .filter(|(id, _)| before.node(*id).is_none())
+                        .filter_map(|(id, _)| Some((slots.next()?, id))),
+                );
+                stage.edges.extend(
+                    after
+                        .edges()
+                        .filter(|(id, _)| before.edge(*id).is_none())
+                        .filter_map(|(id, _)| Some((slots.next()?, id))),
+                );
                 stage.trace.steps.push(replay::step(rule, &at, before, after.clone(), false));
                 stage.trace.end = after;
                 course.applications.push((*id, at));
@@ -59,7 +79,9 @@ impl Course {
             let evaluator = Evaluator { graph: &stage.trace.end, old: &model.input, oracle: &LabelOracle };
             let facts = flow.site(*point).into_iter().flat_map(|site| knowledge.at(site));
             let confirmed = match &flow[*point] {
-                Assertion::Blocked(_, _, rules) => rules.iter().all(|rule| matches(&program[*rule], roots, evaluator.graph).is_empty()),
+                Assertion::Blocked(_, _, rules) => {
+                    rules.iter().all(|rule| matches(&program[*rule], roots, evaluator.graph).is_empty())
+                }
                 Assertion::Asserted(_, clause) => evaluator.holds(&clause.formula()) == Some(true),
                 _ => facts.into_iter().all(|fact| evaluator.holds(fact) == Some(true)),
             };
@@ -67,9 +89,15 @@ impl Course {
                 return None;
             }
             if let Assertion::Tested { witness, .. } = flow[*point]
-                && let Some(tested) = course.stages.get(&witness).filter(|tested| tested.origin == stage.origin)
+                && let Some(tested) =
+                    course.stages.get(&witness).filter(|tested| tested.origin == stage.origin)
             {
-                let undone = tested.trace.steps.iter().skip(stage.trace.steps.len()).map(|step| Step { undone: true, ..step.clone() });
+                let undone = tested
+                    .trace
+                    .steps
+                    .iter()
+                    .skip(stage.trace.steps.len())
+                    .map(|step| Step { undone: true, ..step.clone() });
                 stage.trace.steps.extend(undone.collect::<Vec<_>>());
             }
             course.stages.insert(*point, stage);

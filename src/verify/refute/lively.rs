@@ -14,11 +14,29 @@ const MOST_RULES: usize = 8;
 /// For each rule, an admitted input on which some run applies it, as late as two rounds of each loop allow.
 pub fn lively_inputs(prover: &Prover) -> Vec<Graph> {
     let Some(flow) = Flow::unrolled(prover.program, 1, 100) else { return Vec::new() };
-    let steps = flow.points().filter_map(|point| if let Assertion::Slp(_, rule) = flow[point] { Some((rule, point)) } else { None });
-    let latest: Vec<Point> = steps.collect::<Vec<_>>().into_iter().rev().unique_by(|(rule, _)| *rule).map(|(_, point)| point).take(MOST_RULES).collect();
+    let steps = flow.points().filter_map(|point| {
+        if let Assertion::Slp(_, rule) = flow[point] { Some((rule, point)) } else { None }
+    });
+    let latest: Vec<Point> = steps
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+        .unique_by(|(rule, _)| *rule)
+        .map(|(_, point)| point)
+        .take(MOST_RULES)
+        .collect();
     let input = |point: Point| {
-        let search = Search { flow: &flow, knowledge: &Knowledge::default(), horizon: Horizon::Far, frames: true, targets: &[(point, Claim::Holds(Formula::FALSE))] };
-        let Found::Model(model) = search.run(bounds(&flow, flow.points(), 4, 4), prover.effort(100_000)) else { return None };
+        let search = Search {
+            flow: &flow,
+            knowledge: &Knowledge::default(),
+            horizon: Horizon::Far,
+            frames: true,
+            targets: &[(point, Claim::Holds(Formula::FALSE))],
+        };
+        let Found::Model(model) = search.run(bounds(&flow, flow.points(), 4, 4), prover.effort(100_000))
+        else {
+            return None;
+        };
         admits(prover.program, &model.input, &LabelOracle).then_some(model.input)
     };
     latest.into_par_iter().filter_map(input).collect()

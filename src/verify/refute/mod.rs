@@ -37,7 +37,8 @@ impl<'a> Refuter<'a> {
 
     /// Some admitted inputs.
     pub fn samples(&self) -> &[Graph] {
-        self.samples.get_or_init(|| samples::inputs(self.prover.program, SAMPLES, &crate::interpreter::NoOracle))
+        self.samples
+            .get_or_init(|| samples::inputs(self.prover.program, SAMPLES, &crate::interpreter::NoOracle))
     }
 
     fn more_samples(&self) -> Vec<Graph> {

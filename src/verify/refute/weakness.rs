@@ -27,14 +27,26 @@ impl Refuter<'_> {
     /// `known` facts tell most, so they come first. With `insist`, larger graphs are tried until there is one.
     pub fn weaknesses(&self, attempt: &Attempt, known: &Knowledge, insist: bool) -> Vec<Option<Weakness>> {
         let own = self.prover.knowledge(&attempt.support.facts);
-        let open: Vec<(usize, &Checked)> = attempt.checked.iter().enumerate().filter(|(_, checked)| !checked.is_proved()).take(MOST_SEARCHES).collect();
-        let search = |task: &Task, sizes| self.weakness(task, known, sizes).or_else(|| (own != *known).then(|| self.weakness(task, &own, sizes))?);
+        let open: Vec<(usize, &Checked)> = attempt
+            .checked
+            .iter()
+            .enumerate()
+            .filter(|(_, checked)| !checked.is_proved())
+            .take(MOST_SEARCHES)
+            .collect();
+        let search = |task: &Task, sizes| {
+            self.weakness(task, known, sizes)
+                .or_else(|| (own != *known).then(|| self.weakness(task, &own, sizes))?)
+        };
         let mut found = vec![None; attempt.checked.len()];
-        let small: Vec<_> = open.par_iter().map(|(at, checked)| (*at, search(&checked.task, &SIZES[..FEW_SIZES]))).collect();
+        let small: Vec<_> =
+            open.par_iter().map(|(at, checked)| (*at, search(&checked.task, &SIZES[..FEW_SIZES]))).collect();
         small.into_iter().for_each(|(at, weakness)| found[at] = weakness);
         if insist
             && found.iter().all(Option::is_none)
-            && let Some((at, weakness)) = open.par_iter().find_map_first(|(at, checked)| Some((*at, search(&checked.task, &SIZES[FEW_SIZES..])?)))
+            && let Some((at, weakness)) = open
+                .par_iter()
+                .find_map_first(|(at, checked)| Some((*at, search(&checked.task, &SIZES[FEW_SIZES..])?)))
         {
             found[at] = Some(weakness);
         }
@@ -49,7 +61,13 @@ impl Refuter<'_> {
             Claim::Falls { since, .. } => Horizon::Round(since),
             _ => Horizon::Loops,
         };
-        let search = Search { flow, knowledge, horizon, frames: prover.frames(), targets: &[(task.point, task.claim.clone())] };
+        let search = Search {
+            flow,
+            knowledge,
+            horizon,
+            frames: prover.frames(),
+            targets: &[(task.point, task.claim.clone())],
+        };
         sizes.iter().take_while(|_| !prover.out_of_time()).find_map(|&(nodes, edges)| {
             let bounds = bounds(flow, flow.ancestry(task.point, horizon).into_iter(), nodes, edges);
             let Found::Model(model) = search.run(bounds, prover.effort(500_000)) else { return None };
@@ -68,24 +86,37 @@ impl Refuter<'_> {
         let end = &stage.trace.end;
         let falsehood = || {
             let clause = task.clause?;
-            let conjuncts = task.conjunct.map_or_else(|| clause.conjuncts.clone(), |conjunct| vec![conjunct.clone()]);
+            let conjuncts =
+                task.conjunct.map_or_else(|| clause.conjuncts.clone(), |conjunct| vec![conjunct.clone()]);
             replay::falsehood(&crate::program::Clause { span: clause.span, conjuncts }, &at(end))
         };
-        let loop_span = |head: Point| if let Assertion::Head { id, .. } = flow[head] { Some(program[id].span) } else { None };
+        let loop_span = |head: Point| {
+            if let Assertion::Head { id, .. } = flow[head] { Some(program[id].span) } else { None }
+        };
         let fault = match (task.duty, &task.claim, &flow[task.point]) {
             (Duty::Postcondition, ..) => Fault::Ensures(falsehood()?),
             (Duty::Assert(_), ..) => Fault::Assert(falsehood()?),
             (Duty::Enter(_) | Duty::Repeat(_), ..) => Fault::Invariant(falsehood()?),
             (Duty::Failure, _, Assertion::Blocked(_, command, _)) => Fault::Fails { command: command.span },
-            (Duty::Divide(rule), ..) => replay::division(&program[rule], &zero_division(&program[rule], program.dialect.roots, end)?),
+            (Duty::Divide(rule), ..) => {
+                replay::division(&program[rule], &zero_division(&program[rule], program.dialect.roots, end)?)
+            }
             (Duty::Descend(head), Claim::Falls { measures, strictly: true, .. }, _) => {
-                let [before, after] = [&course.stages.get(&head)?.trace.end, end].map(|graph| measures.iter().map(|measure| at(graph).measure(measure)).collect::<Vec<_>>());
+                let [before, after] = [&course.stages.get(&head)?.trace.end, end].map(|graph| {
+                    measures.iter().map(|measure| at(graph).measure(measure)).collect::<Vec<_>>()
+                });
                 let text = |values: &[_]| values.iter().map(ToString::to_string).collect();
-                (after >= before).then_some(Fault::MeasureStays { clause: task.span, loop_span: loop_span(head)?, before: text(&before), after: text(&after) })?
+                (after >= before).then_some(Fault::MeasureStays {
+                    clause: task.span,
+                    loop_span: loop_span(head)?,
+                    before: text(&before),
+                    after: text(&after),
+                })?
             }
             _ => return None,
         };
-        let relational = self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(crate::logic::When::Old));
+        let relational =
+            self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(crate::logic::When::Old));
         Some(Weakness {
             fault,
             moment: describe::moment(flow, task.point, task.duty),
@@ -101,14 +132,25 @@ impl Refuter<'_> {
         if program.loops.iter().all(|own| own.invariants.is_empty()) {
             return None;
         }
-        let specification = Specification { requires: program.specification.requires.clone(), ..Specification::default() };
-        let asserting = Program { main: assert_invariants(program, &program.main), specification, ..program.clone() };
-        let run = self.samples().iter().find_map(|input| find_bad_run(&asserting, input, &[], 100, &LabelOracle))?;
+        let specification =
+            Specification { requires: program.specification.requires.clone(), ..Specification::default() };
+        let asserting =
+            Program { main: assert_invariants(program, &program.main), specification, ..program.clone() };
+        let run = self
+            .samples()
+            .iter()
+            .find_map(|input| find_bad_run(&asserting, input, &[], 100, &LabelOracle))?;
         let found = replay::counterexample(&asserting, &shrink(&asserting, run, &LabelOracle));
         let Fault::Assert(falsehood) = found.fault else { return None };
         let last = found.trace.steps.iter().rfind(|step| !step.undone);
         let moment = last.map_or("on entry to the loop".to_string(), |step| format!("after `{}`", step.rule));
-        Some(Weakness { fault: Fault::Invariant(falsehood), moment, from_loop: None, trace: Some(found.trace), old: None })
+        Some(Weakness {
+            fault: Fault::Invariant(falsehood),
+            moment,
+            from_loop: None,
+            trace: Some(found.trace),
+            old: None,
+        })
     }
 }
 
@@ -119,14 +161,27 @@ fn assert_invariants(program: &Program, command: &Command) -> Command {
         CommandKind::Assert(_, body) => return *inner(body),
         CommandKind::Procedure(_, body) => return *inner(body),
         CommandKind::Loop(id, body) => {
-            let assert = |body: Box<Command>, clause: &crate::program::Clause| Box::new(Command { span: body.span, kind: CommandKind::Assert(Arc::new(clause.clone()), body) });
+            let assert = |body: Box<Command>, clause: &crate::program::Clause| {
+                Box::new(Command {
+                    span: body.span,
+                    kind: CommandKind::Assert(Arc::new(clause.clone()), body),
+                })
+            };
             CommandKind::Loop(*id, program[*id].invariants.iter().rfold(inner(body), assert))
         }
-        CommandKind::Sequence(commands) => CommandKind::Sequence(commands.iter().map(|command| *inner(command)).collect()),
+        CommandKind::Sequence(commands) => {
+            CommandKind::Sequence(commands.iter().map(|command| *inner(command)).collect())
+        }
         CommandKind::Or(p, q) => CommandKind::Or(inner(p), inner(q)),
-        CommandKind::If { condition, then, otherwise } => CommandKind::If { condition: inner(condition), then: inner(then), otherwise: inner(otherwise) },
-        CommandKind::Try { condition, then, otherwise } => CommandKind::Try { condition: inner(condition), then: inner(then), otherwise: inner(otherwise) },
-        simple @ (CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break) => simple.clone(),
+        CommandKind::If { condition, then, otherwise } => {
+            CommandKind::If { condition: inner(condition), then: inner(then), otherwise: inner(otherwise) }
+        }
+        CommandKind::Try { condition, then, otherwise } => {
+            CommandKind::Try { condition: inner(condition), then: inner(then), otherwise: inner(otherwise) }
+        }
+        simple @ (CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break) => {
+            simple.clone()
+        }
     };
     Command { kind, span: command.span }
 }
