@@ -102,7 +102,8 @@ impl Scratch {
 /// Says that a check is left out, past the test harness, which would swallow `eprintln!`.
 pub fn skip(why: &str) {
     let test = std::thread::current();
-    writeln!(std::io::stderr(), "SKIPPED in {}: {why}", test.name().unwrap_or("a test")).unwrap();
+    let line = format!("SKIPPED in {}: {why}\n", test.name().unwrap_or("a test"));
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 /// An outside program on `PATH`; without it, the caller's check is skipped aloud.

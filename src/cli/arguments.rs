@@ -259,10 +259,12 @@ impl Proving {
 #[derive(Args)]
 pub struct Limits {
     /// The time limit for each file; may be a fraction
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    #[arg(allow_negative_numbers = true)]
     pub timeout: Duration,
     /// The memory limit for each file
-    #[arg(long, value_name = "MiB", default_value_t = DEFAULT_MEMORY, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "MiB", default_value_t = DEFAULT_MEMORY)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     memory: u64,
 }
 

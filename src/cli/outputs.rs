@@ -50,7 +50,8 @@ fn failure(path: &Path, error: &io::Error) -> Abort {
 fn check_free(path: &Path) -> Result<(), Abort> {
     match fs::symlink_metadata(path) {
         Ok(there) if !(there.is_file() && there.len() == 0 || is_ours(path)) => Err(Abort::Error(format!(
-            "will not overwrite {}, which gpprove did not write or which was edited since; remove it or choose another name",
+            "will not overwrite {}, which gpprove did not write or which was edited since; \
+             remove it or choose another name",
             path.display()
         ))),
         _ => Ok(()),

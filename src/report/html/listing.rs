@@ -6,9 +6,9 @@ use crate::source::{SourceId, Span};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-const LEGEND: &str = "<p class=\"legend\"><span class=\"clause\">annotation</span> <span class=\"valid\">proved</span> \
-                      <span class=\"unknown\">undecided</span> <span class=\"invalid\">not implied</span> \
-                      <span class=\"fault\">at fault</span></p>";
+const LEGEND: &str = "<p class=\"legend\"><span class=\"clause\">annotation</span> \
+                      <span class=\"valid\">proved</span> <span class=\"unknown\">undecided</span> \
+                      <span class=\"invalid\">not implied</span> <span class=\"fault\">at fault</span></p>";
 
 /// The file, and each formula from the command line that something points at.
 pub fn listings(report: &Report) -> String {

@@ -60,8 +60,8 @@ impl Page {
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <title>gpprove: {tally}</title>\n<style>\n{style}</style></head>\n<body class=\"{kind}\">\n\
              <nav><h1>gpprove <small class=\"faint\">{files}, {seconds:.2} s in all</small></h1>\n<p>{filters}</p>\n\
-             <table><thead><tr><th>file<th>verdict<th class=\"number\">seconds<th></thead><tbody>\n{rows}</table></nav>\n\
-             {sections}<script>\n{script}</script></body></html>\n",
+             <table><thead><tr><th>file<th>verdict<th class=\"number\">seconds<th></thead>\n\
+             <tbody>{rows}</table></nav>\n{sections}<script>\n{script}</script></body></html>\n",
             style = include_str!("page.css"),
             script = include_str!("page.js"),
             kind = if rows.len() == 1 { "single" } else { "corpus" },

@@ -1,0 +1,133 @@
+//! The JSON formats. Their types are their own, since every field is a promise to other programs.
+
+mod proof;
+mod run;
+
+use super::{Report, words};
+use crate::program::Roots;
+use crate::source::{Severity, SourceId, Sources, Span};
+use crate::verify::{self, Encoding, ObligationKind, Status, Verdict};
+use proof::Proof;
+use run::{Counterexample, Weakness};
+use serde::Serialize;
+
+/// Rises when a field goes or changes its meaning.
+const SCHEMA: u32 = 1;
+
+/// A report on one line. It has a `proof` if the outcome has one.
+pub fn line(report: &Report) -> String {
+    let Report { file, sources, outcome, seconds } = report;
+    let file = File {
+        schema: SCHEMA,
+        file,
+        verdict: outcome.verdict,
+        seconds: (seconds * 1e4).round() / 1e4,
+        roots: outcome.roots,
+        obligations: outcome.obligations.iter().map(|it| Obligation::new(sources, it)).collect(),
+        counterexample: outcome.counterexample.as_ref().map(|it| Counterexample::new(sources, it)),
+        weakness: outcome.weakness.as_ref().map(|it| Weakness::new(sources, it)),
+        gave_up: outcome.gave_up.as_deref(),
+        inferred: (outcome.inferred.iter())
+            .map(|it| Inferred { place: Place::new(sources, it.loop_span), clauses: &it.clauses })
+            .collect(),
+        diagnostics: (outcome.diagnostics.iter())
+            .map(|it| Diagnostic {
+                severity: it.severity,
+                place: Place::new(sources, it.span),
+                message: &it.message,
+                help: it.help.as_deref(),
+            })
+            .collect(),
+        proof: outcome.proof.as_ref().map(Proof::new),
+    };
+    serde_json::to_string(&file).expect("all keys are strings") + "\n"
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    schema: u32,
+    file: &'a str,
+    verdict: Verdict,
+    seconds: f64,
+    roots: Option<Roots>,
+    obligations: Vec<Obligation<'a>>,
+    counterexample: Option<Counterexample<'a>>,
+    weakness: Option<Weakness<'a>>,
+    gave_up: Option<&'a str>,
+    inferred: Vec<Inferred<'a>>,
+    diagnostics: Vec<Diagnostic<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<Proof<'a>>,
+}
+
+#[derive(Serialize)]
+struct Place<'a> {
+    line: usize,
+    column: usize,
+    /// The option that holds the text, where that is not the file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<&'a str>,
+}
+
+impl<'a> Place<'a> {
+    fn new(sources: &'a Sources, span: Span) -> Self {
+        let at = sources.position(span);
+        let source = (span.source != SourceId::FILE).then(|| sources.get(span.source).name.as_str());
+        Place { line: at.line, column: at.column, source }
+    }
+}
+
+#[derive(Serialize)]
+struct Quote<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    text: String,
+}
+
+impl<'a> Quote<'a> {
+    fn new(sources: &'a Sources, span: Span) -> Self {
+        Quote { place: Place::new(sources, span), text: words::quote(sources, span) }
+    }
+}
+
+#[derive(Serialize)]
+struct Obligation<'a> {
+    kind: ObligationKind,
+    status: &'static str,
+    encoding: Encoding,
+    #[serde(flatten)]
+    place: Place<'a>,
+    moment: &'a str,
+    conjunct: Option<Quote<'a>>,
+    reason: Option<&'a str>,
+}
+
+impl<'a> Obligation<'a> {
+    fn new(sources: &'a Sources, obligation: &'a verify::Obligation) -> Self {
+        Obligation {
+            kind: obligation.kind,
+            status: words::status(&obligation.status),
+            encoding: obligation.encoding,
+            place: Place::new(sources, obligation.span),
+            moment: &obligation.moment,
+            conjunct: obligation.conjunct.map(|span| Quote::new(sources, span)),
+            reason: if let Status::Unknown(reason) = &obligation.status { Some(reason) } else { None },
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Inferred<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    clauses: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Diagnostic<'a> {
+    severity: Severity,
+    #[serde(flatten)]
+    place: Place<'a>,
+    message: &'a str,
+    help: Option<&'a str>,
+}

@@ -1,0 +1,151 @@
+//! Bad runs and weak annotations in JSON.
+
+use super::{Place, Quote};
+use crate::graph::{EdgeId, NodeId};
+use crate::report::{explanation, story};
+use crate::source::Sources;
+use crate::verify::{self, Fault};
+use indexmap::IndexMap;
+use serde::Serialize;
+
+/// Nodes and edges by their names in a rule or formula.
+#[derive(Serialize)]
+struct Items<'a> {
+    nodes: IndexMap<&'a str, u32>,
+    edges: IndexMap<&'a str, u32>,
+}
+
+impl<'a> Items<'a> {
+    fn new(nodes: &'a [(String, NodeId)], edges: &'a [(String, EdgeId)]) -> Self {
+        Items {
+            nodes: nodes.iter().map(|(name, id)| (name.as_str(), id.0)).collect(),
+            edges: edges.iter().map(|(name, id)| (name.as_str(), id.0)).collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    rule: &'a str,
+    graph: String,
+    #[serde(flatten)]
+    matched: Items<'a>,
+    values: IndexMap<&'a str, String>,
+}
+
+fn steps(trace: &verify::Trace) -> Vec<Step<'_>> {
+    let kept = trace.steps.iter().filter(|step| !step.undone);
+    kept.map(|step| Step {
+        rule: &step.rule,
+        graph: step.after.to_string(),
+        matched: Items::new(&step.nodes, &step.edges),
+        values: step.values.iter().map(|(name, value)| (name.as_str(), value.to_string())).collect(),
+    })
+    .collect()
+}
+
+/// What a counterexample and a weakness say alike about their fault.
+#[derive(Serialize)]
+struct Violation<'a> {
+    violates: &'static str,
+    at: Quote<'a>,
+    culprits: Items<'a>,
+}
+
+impl<'a> Violation<'a> {
+    fn new(sources: &'a Sources, fault: &'a Fault) -> Self {
+        let violates = match fault {
+            Fault::Ensures(_) => "ensures",
+            Fault::Assert(_) => "assert",
+            Fault::Invariant(_) => "invariant",
+            Fault::Fails { .. } => "succeeds",
+            Fault::Diverges { .. } | Fault::NoMeasure { .. } => "terminates",
+            Fault::MeasureStays { .. } => "decreases",
+            Fault::DividesByZero { .. } => "division",
+        };
+        let (nodes, edges) = story::culprits(fault);
+        let at = Quote::new(sources, explanation::places(fault, "")[0].0);
+        Violation { violates, at, culprits: Items::new(nodes, edges) }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Counterexample<'a> {
+    #[serde(flatten)]
+    violation: Violation<'a>,
+    input: String,
+    output: Option<String>,
+    steps: Vec<Step<'a>>,
+    reached: String,
+    repeats: Option<usize>,
+}
+
+impl<'a> Counterexample<'a> {
+    pub fn new(
+        sources: &'a Sources,
+        verify::Counterexample { trace, fault }: &'a verify::Counterexample,
+    ) -> Self {
+        Counterexample {
+            violation: Violation::new(sources, fault),
+            input: trace.start.to_string(),
+            output: matches!(fault, Fault::Ensures(_)).then(|| trace.end.to_string()),
+            steps: steps(trace),
+            reached: trace.end.to_string(),
+            repeats: match fault {
+                Fault::Diverges { since, .. } => Some(story::kept_steps(trace, *since)),
+                _ => None,
+            },
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Weakness<'a> {
+    #[serde(flatten)]
+    violation: Violation<'a>,
+    moment: &'a str,
+    from_loop: Option<Place<'a>>,
+    old: Option<String>,
+    before: Option<String>,
+    steps: Vec<Step<'a>>,
+    after: Option<String>,
+}
+
+impl<'a> Weakness<'a> {
+    pub fn new(sources: &'a Sources, weakness: &'a verify::Weakness) -> Self {
+        let trace = weakness.trace.as_ref();
+        Weakness {
+            violation: Violation::new(sources, &weakness.fault),
+            moment: &weakness.moment,
+            from_loop: weakness.from_loop.map(|span| Place::new(sources, span)),
+            old: weakness.old.as_ref().map(ToString::to_string),
+            before: trace.map(|trace| trace.start.to_string()),
+            steps: trace.map_or(Vec::new(), steps),
+            after: trace.map(|trace| trace.end.to_string()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::report::{fixtures, json::line};
+    use serde_json::{Value, json};
+
+    #[test]
+    fn a_counterexample_leaves_out_the_steps_that_were_undone() {
+        let line: Value = serde_json::from_str(&line(&fixtures::refuted(1))).unwrap();
+        let expected = json!({
+            "violates": "ensures",
+            "at": {"line": 1, "column": 29, "text": "label(x) = 0"},
+            "culprits": {"nodes": {"x": 0}, "edges": {}},
+            "input": "[ (0, 0) | ]",
+            "output": "[ (0, 1) | ]",
+            "steps": [
+                {"rule": "count", "graph": "[ (0, 1) | ]", "nodes": {"n1": 0}, "edges": {}, "values": {"i": "0"}},
+            ],
+            "reached": "[ (0, 1) | ]",
+            "repeats": null,
+        });
+        assert_eq!(line["counterexample"], expected);
+    }
+}
