@@ -10,13 +10,14 @@ mod comparison;
 mod graph;
 mod interpreter;
 mod logic;
+mod lsp;
 mod program;
 mod report;
 mod smt;
 mod source;
 mod syntax;
 mod verify;
+mod worker;
 
 #[cfg(fuzzing)]
 pub use program::fuzzing::read_everything;
-mod worker;

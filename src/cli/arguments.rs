@@ -75,6 +75,12 @@ pub enum Command {
     Run(Run),
     /// Evaluate a formula on a host graph; prints `true` or `false`
     Eval(Eval),
+    /// Serve an editor with the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Some clients always pass this
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -12,7 +12,7 @@ mod verify;
 use crate::calculus::Transformer;
 use crate::report::Tally;
 use crate::verify::Verdict;
-use crate::worker;
+use crate::{lsp, worker};
 use arguments::{Arguments, Command};
 use clap::CommandFactory;
 use console::Console;
@@ -47,6 +47,12 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Abort> {
         Command::Fail(it) => single::derive(Transformer::Fail, it, verbosity),
         Command::Run(it) => single::run(it, verbosity),
         Command::Eval(it) => single::eval(it, verbosity),
+        Command::Lsp { .. } => match lsp::serve() {
+            Ok(()) => Ok(Exit::Yes),
+            // The protocol asks for the code 1 here.
+            Err(lsp::Error::NoShutdown) => Ok(Exit::No),
+            Err(error) => Err(Abort::Error(error.to_string())),
+        },
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "gpprove", &mut script);

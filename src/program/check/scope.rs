@@ -38,10 +38,10 @@ impl<'a> Declarations<'a> {
     pub fn collect(sources: &'a Sources, file: &'a [Declaration<'a>], context: &mut Context) -> Self {
         let mut declarations = Declarations::default();
         declarations.globals = declarations.enter(sources, file, None, context);
-        if let Some(main) = declarations.main().map(|main| declarations.procedures[main].syntax) {
-            if !main.locals.is_empty() {
-                context.lenient(main.name.span, "local declarations in `Main`");
-            }
+        if let Some(main) = declarations.main().map(|main| declarations.procedures[main].syntax)
+            && !main.locals.is_empty()
+        {
+            context.lenient(main.name.span, "local declarations in `Main`");
         }
         declarations
     }

@@ -12,7 +12,7 @@ use itertools::Itertools;
 struct Warnings<'d>(&'d mut Diagnostics);
 
 impl Warnings<'_> {
-    /// `defect` says what the compiler does, and `remedy` how to avoid it.
+    /// `defect` says what the compiler does, and `remedy` how to avoid it, or what a proof assumes instead.
     fn add(&mut self, span: Span, defect: &str, remedy: &str) {
         self.0.push(Diagnostic::warning(span, format!("the York compiler {defect}")).with_help(remedy));
     }

@@ -76,19 +76,15 @@ fn value(expr: &Expr, types: &Types, warnings: &mut Warnings) {
 }
 
 fn patterns(written: &syntax::Rule, types: &Types, warnings: &mut Warnings) {
+    let is_mixed = |part| types.is(part, LabelType::List) || types.is(part, LabelType::Atom);
     let mut seen = HashSet::new();
     let mut joins_with_literals = 0;
     for part in written.left.labels().flat_map(|label| label.list.walk()) {
         match &part.kind {
-            ExprKind::Name(name) if types.is(part, LabelType::List) || types.is(part, LabelType::Atom) => {
-                if !seen.insert(name) {
-                    let defect = "ignores the kind of value when it matches a repeated variable";
-                    warnings.add(
-                        part.span,
-                        defect,
-                        "to it `empty` equals 0, and an integer against a string is a crash",
-                    );
-                }
+            ExprKind::Name(name) if is_mixed(part) && !seen.insert(name) => {
+                let defect = "ignores the kind of value when it matches a repeated variable";
+                let effect = "to it `empty` equals 0, and an integer against a string is a crash";
+                warnings.add(part.span, defect, effect);
             }
             ExprKind::Negate(operand) if types.is_variable(operand) => {
                 let remedy = "match the variable itself, and negate it where it is used";

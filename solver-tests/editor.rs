@@ -1,0 +1,221 @@
+//! `gpprove lsp`, driven by a scripted client and by Neovim.
+
+use crate::support::{Output, Scratch, binary, project, tool};
+use lsp_server::{Message, Notification, Request, Response};
+use serde_json::{Value, json};
+use std::io::BufReader;
+use std::process::{Child, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+const URI: &str = "file:///my%20programs/a.gp2";
+/// Needs the invariant that no node is blue.
+const PAINT: &str = "//@ requires forall x: node (mark(x) = none and not root(x))
+//@ ensures forall x: node (mark(x) = red)
+Main = skip; paint!
+paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
+";
+
+struct Client {
+    server: Child,
+    messages: Receiver<Message>,
+    version: i32,
+}
+
+impl Client {
+    fn start() -> Client {
+        let mut server = binary().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut output = BufReader::new(server.stdout.take().unwrap());
+        let (sender, messages) = mpsc::channel();
+        std::thread::spawn(move || {
+            std::iter::from_fn(|| Message::read(&mut output).unwrap())
+                .try_for_each(|it| sender.send(it))
+                .is_ok()
+        });
+        let mut client = Client { server, messages, version: 0 };
+        assert_eq!(client.ask("initialize", json!({"capabilities": {}}))["serverInfo"]["name"], "gpprove");
+        client.tell("initialized", json!({}));
+        client
+    }
+
+    fn send(&mut self, message: Message) {
+        message.write(self.server.stdin.as_mut().unwrap()).unwrap();
+    }
+
+    fn tell(&mut self, method: &str, params: Value) {
+        self.send(Notification::new(method.into(), params).into());
+    }
+
+    fn receive(&self) -> Message {
+        self.messages.recv_timeout(Duration::from_secs(120)).expect("the server answers")
+    }
+
+    /// The result, or the error's code.
+    fn ask(&mut self, method: &str, params: Value) -> Value {
+        self.send(Request::new(1.into(), method.into(), params).into());
+        loop {
+            if let Message::Response(Response { response_result, .. }) = self.receive() {
+                return response_result.unwrap_or_else(|error| error.code.into());
+            }
+        }
+    }
+
+    fn ask_at(&mut self, method: &str, line: u32, character: u32) -> Value {
+        let at = json!({"line": line, "character": character});
+        let range = json!({"start": at, "end": at});
+        let params = json!({"textDocument": {"uri": URI}, "position": at, "range": range, "context": {"diagnostics": []}});
+        self.ask(&format!("textDocument/{method}"), params)
+    }
+
+    /// The next notification, which must be of this kind.
+    fn hear(&self, method: &str) -> Value {
+        match self.receive() {
+            Message::Notification(note) if note.method == method => note.params,
+            other => panic!("expected {method}, got {other:?}"),
+        }
+    }
+
+    /// The next diagnostics for the present text. Those for an earlier text must not come after them.
+    fn diagnostics(&self) -> Vec<Value> {
+        let params = self.hear("textDocument/publishDiagnostics");
+        assert_eq!(params["version"], self.version);
+        params["diagnostics"].as_array().unwrap().clone()
+    }
+
+    fn open(&mut self, text: &str) -> Vec<Value> {
+        let file = json!({"uri": URI, "languageId": "gp2", "version": 0, "text": text});
+        self.tell("textDocument/didOpen", json!({"textDocument": file}));
+        self.diagnostics()
+    }
+
+    fn change(&mut self, text: &str) -> Vec<Value> {
+        self.version += 1;
+        let file = json!({"uri": URI, "version": self.version});
+        self.tell(
+            "textDocument/didChange",
+            json!({"textDocument": file, "contentChanges": [{"text": text}]}),
+        );
+        self.diagnostics()
+    }
+
+    /// The diagnostics of the verification, and its verdict.
+    fn save(&mut self) -> (Vec<Value>, String) {
+        self.tell("textDocument/didSave", json!({"textDocument": {"uri": URI}}));
+        (self.diagnostics(), self.hear("window/showMessage")["message"].as_str().unwrap().into())
+    }
+
+    fn leave(mut self) -> Option<i32> {
+        self.tell("exit", Value::Null);
+        self.server.wait().unwrap().code()
+    }
+}
+
+#[test]
+fn errors_come_while_typing_and_counterexamples_on_saving() {
+    let mut client = Client::start();
+    let errors = client.open(&PAINT.replace("skip; paint", "/* 𝔾 */ piant").replace('\n', "\r\n"));
+    assert_eq!(errors[1]["range"]["start"], json!({"line": 2, "character": 16}));
+    assert_eq!(errors[1]["message"], "the rule `piant` is not declared\ndid you mean `paint`?");
+
+    assert!(client.change(&PAINT.replace("a # red", "a # blue")).is_empty());
+    let (findings, verdict) = client.save();
+    let message = findings[0]["message"].as_str().unwrap();
+    assert!(
+        verdict.starts_with("a.gp2: refuted") && message.contains("[ (0, empty # blue) | ]"),
+        "{message}"
+    );
+    assert_eq!(findings[0]["range"]["start"]["line"], 1);
+
+    assert!(client.change(PAINT).is_empty());
+    assert_eq!(client.ask_at("definition", 2, 15)["range"]["start"], json!({"line": 3, "character": 0}));
+    assert_eq!(client.ask("shutdown", Value::Null), Value::Null);
+    assert_eq!(client.leave(), Some(0));
+}
+
+#[test]
+fn inferred_clauses_are_shown_and_offered() {
+    let mut client = Client::start();
+    client.open(PAINT);
+    assert!(client.diagnostics().is_empty());
+    assert!(client.ask_at("hover", 2, 15)["contents"]["value"].as_str().unwrap().contains("//@ invariant "));
+    assert_eq!(client.ask_at("hover", 2, 8), Value::Null);
+    let edit = &client.ask_at("codeAction", 2, 0)[0]["edit"]["changes"][URI][0];
+    assert_eq!(edit["range"]["start"], json!({"line": 2, "character": 13}));
+
+    client.change(&format!("\n{PAINT}"));
+    assert_eq!(
+        client.ask_at("codeAction", 2, 0),
+        json!([]),
+        "what was inferred for another text is forgotten"
+    );
+    client.leave();
+}
+
+#[test]
+fn wrong_messages_do_not_end_the_server() {
+    let mut client = Client::start();
+    client.tell("textDocument/didOpen", json!({"textDocument": 7}));
+    assert_eq!(client.ask("textDocument/hover", json!([])), -32602);
+    assert_eq!(client.ask("textDocument/rename", json!({})), -32601);
+    assert_eq!(client.ask_at("definition", 0, 0), Value::Null);
+    assert_eq!(client.leave(), Some(1), "it was not shut down");
+}
+
+/// The worker is suspended as soon as it shows, so that it can end only by being killed.
+#[cfg(target_os = "linux")]
+#[test]
+fn an_edit_kills_the_verification_under_way() {
+    use std::fs;
+    let mut client = Client::start();
+    let tasks = format!("/proc/{}/task", client.server.id());
+    let workers = || -> Vec<i32> {
+        let lists = fs::read_dir(&tasks)
+            .unwrap()
+            .filter_map(|task| fs::read_to_string(task.ok()?.path().join("children")).ok());
+        lists
+            .flat_map(|list| list.split_whitespace().map(|id| id.parse().unwrap()).collect::<Vec<_>>())
+            .collect()
+    };
+    let wait_for = |done: &dyn Fn() -> bool| {
+        assert!((0..30_000).inspect(|_| std::thread::sleep(Duration::from_millis(1))).any(|_| done()));
+    };
+    let cubes = "//@ ensures forall a, b, c: int (a < 1 or b < 1 or a * a * a + b * b * b != c * c * c)";
+    client.open(&format!("{cubes}\nMain = skip"));
+    wait_for(&|| {
+        // Until it runs its own program, the server waits for it.
+        let has_started = |id: &i32| {
+            fs::read_to_string(format!("/proc/{id}/cmdline")).is_ok_and(|it| it.contains("worker"))
+        };
+        // SAFETY: `kill` has no preconditions.
+        workers()
+            .into_iter()
+            .find(has_started)
+            .is_some_and(|id| unsafe { libc::kill(id, libc::SIGSTOP) } == 0)
+    });
+    assert!(client.change(PAINT).is_empty());
+    wait_for(&|| workers().is_empty());
+    assert!(client.save().1.starts_with("a.gp2: verified"));
+    client.leave();
+}
+
+#[test]
+fn neovim_works_with_the_documented_set_up() {
+    let Some(mut nvim) = tool("nvim") else { return };
+    let manual = std::fs::read_to_string(project().join("docs/editor.md")).unwrap();
+    let set_up = manual.split("```lua\n").nth(1).unwrap().split("```").next().unwrap();
+    let scratch =
+        Scratch::with(&[("a.gp2", PAINT), ("init.lua", set_up), ("session.lua", include_str!("editor.lua"))]);
+    let folder = std::path::Path::new(env!("CARGO_BIN_EXE_gpprove")).parent().unwrap().to_owned();
+    let path = std::env::join_paths(
+        [folder].into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
+    );
+    nvim.current_dir(scratch.path("")).env("PATH", path.unwrap());
+    for variable in ["XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME"] {
+        nvim.env(variable, scratch.path("home"));
+    }
+    let output =
+        Output::of(nvim.args(["--headless", "-n", "-u", "init.lua", "a.gp2", "-c", "luafile session.lua"]));
+    assert_eq!(output.code, 0, "{output:#?}");
+    assert!(scratch.read("a.gp2").contains("//@ invariant"));
+    assert_eq!(scratch.gpprove(&["--no-infer", "a.gp2"]).code, 0);
+}

@@ -1,0 +1,141 @@
+//! An open file, and what is known about its present text.
+
+use super::lines::Lines;
+use crate::program;
+use crate::report::{Explanation, Report, text};
+use crate::source::{self, Severity, Span};
+use crate::verify::{Inferred, Outcome, Verdict};
+use crate::worker::Cancel;
+use anstream::adapter::strip_str;
+use itertools::Itertools;
+use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, Uri};
+
+pub struct Document {
+    pub uri: Uri,
+    pub version: i32,
+    /// Decoded, with the editor's lines and columns.
+    pub text: String,
+    /// The line end that the editor's text has.
+    pub newline: &'static str,
+    /// The loops of the program; none if it has errors.
+    pub loops: Vec<Span>,
+    /// Whether it is a program without errors.
+    pub is_verifiable: bool,
+    remarks: Vec<source::Diagnostic>,
+    pub verification: Verification,
+}
+
+pub enum Verification {
+    NotStarted,
+    Running(Running),
+    Done(Box<Report>),
+}
+
+/// A verification under way, which ends when this is dropped.
+pub struct Running {
+    /// Tells its report from that of an earlier one.
+    pub ticket: u64,
+    pub cancel: Cancel,
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+impl Document {
+    pub fn new(uri: Uri, version: i32, text: &str) -> Document {
+        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        // Decoding would drop a byte-order mark, and shift the columns of the first line.
+        let text = source::decode(text.replace('\u{feff}', "\u{200b}").as_bytes());
+        let (remarks, program) = if uri.as_str().to_lowercase().ends_with(".host") {
+            (program::load_host("", text.as_bytes()).diagnostics, None)
+        } else {
+            let loaded = program::lint("", text.as_bytes());
+            (loaded.diagnostics, loaded.value)
+        };
+        let loops = program.iter().flat_map(|program| &program.loops).map(|each| each.span).collect();
+        let (is_verifiable, verification) = (program.is_some(), Verification::NotStarted);
+        Document { uri, version, text, newline, loops, is_verifiable, remarks, verification }
+    }
+
+    pub fn name(&self) -> String {
+        let last = self.uri.path().segments().next_back();
+        last.map_or(String::new(), |name| name.decode().into_string_lossy().into_owned())
+    }
+
+    pub fn lines(&self) -> Lines<'_> {
+        Lines(&self.text)
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location::new(self.uri.clone(), self.lines().range(span))
+    }
+
+    fn outcome(&self) -> Option<&Outcome> {
+        if let Verification::Done(report) = &self.verification { Some(&report.outcome) } else { None }
+    }
+
+    /// The loops for which clauses were found.
+    pub fn inferred(&self) -> impl Iterator<Item = &Inferred> {
+        self.outcome().into_iter().flat_map(|outcome| &outcome.inferred).filter(|it| !it.clauses.is_empty())
+    }
+
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let of_prover = self.outcome().into_iter().flat_map(|outcome| &outcome.diagnostics);
+        let remarks = self.remarks.iter().chain(of_prover.filter(|remark| !self.remarks.contains(remark)));
+        let remarks = remarks.map(|remark| {
+            let message = [&remark.message].into_iter().chain(&remark.help).join("\n");
+            self.diagnostic(remark.span, remark.severity, message)
+        });
+        remarks.chain(self.outcome().into_iter().flat_map(|outcome| self.findings(outcome))).collect()
+    }
+
+    /// Why the verdict is not `verified`, with the graphs that show it.
+    fn findings(&self, outcome: &Outcome) -> Vec<Diagnostic> {
+        let (verdict, severity) = match outcome.verdict {
+            Verdict::Refuted => ("refuted", Severity::Error),
+            Verdict::Unproved => ("unproved", Severity::Error),
+            Verdict::Unknown => ("unknown", Severity::Warning),
+            _ => return Vec::new(),
+        };
+        let trace = strip_str(&text::trace(outcome)).to_string();
+        let explained =
+            Explanation::all(outcome).into_iter().map(|Explanation { headline, places, help }| {
+                let (span, remark) = &places[0];
+                let parts =
+                    [&format!("{verdict}: {headline}"), remark, trace.trim_end(), &help.unwrap_or_default()]
+                        .map(str::to_string);
+                let related = places[1..].iter().map(|(span, remark)| DiagnosticRelatedInformation {
+                    location: self.location(*span),
+                    message: remark.clone(),
+                });
+                let message = parts.iter().filter(|part| !part.is_empty()).join("\n");
+                Diagnostic {
+                    related_information: Some(related.collect()),
+                    ..self.diagnostic(*span, severity, message)
+                }
+            });
+        let gave_up = outcome.gave_up.iter();
+        explained
+            .chain(gave_up.map(|why| self.diagnostic(Span::default(), severity, format!("{verdict}: {why}"))))
+            .collect()
+    }
+
+    fn diagnostic(&self, span: Span, severity: Severity, message: String) -> Diagnostic {
+        let severity = match severity {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
+        };
+        Diagnostic::new(
+            self.lines().range(span),
+            Some(severity),
+            None,
+            Some("gpprove".into()),
+            message,
+            None,
+            None,
+        )
+    }
+}
