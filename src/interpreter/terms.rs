@@ -43,8 +43,11 @@ impl<'a> Terms<'a> {
     fn node(&self, node: &Node) -> Option<NodeId> {
         match node {
             Node::Var(var) => self.scope.slot(&var.0)?.node(),
-            Node::End(when, End::Source, edge) => Some(self.edge(*when, edge)?.source),
-            Node::End(when, End::Target, edge) => Some(self.edge(*when, edge)?.target),
+            Node::End(when, end, edge) => {
+                // An edge never changes its ends, so under `old` a new edge has them too.
+                let edge = self.edge(*when, edge).or_else(|| self.edge(When::Now, edge))?;
+                Some(if *end == End::Source { edge.source } else { edge.target })
+            }
         }
     }
 

@@ -44,7 +44,7 @@ impl Direction {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Var(NodeVar),
-    /// `source(e)` or `target(e)`.
+    /// `source(e)` or `target(e)`. An edge never changes its ends, so under `old` a new edge has them too.
     End(When, End, EdgeVar),
 }
 

@@ -65,7 +65,14 @@ impl Writer {
         for fact in self.assertions.iter().chain(&goals) {
             let _ = writeln!(text, "(assert {fact})");
         }
-        Script { text, premises: self.assertions.len(), goals: goals.len(), facts: Vec::new(), exact: true }
+        Script {
+            text,
+            premises: self.assertions.len(),
+            goals: goals.len(),
+            facts: Vec::new(),
+            exact: true,
+            sequences: true,
+        }
     }
 }
 
@@ -78,6 +85,8 @@ pub struct Script {
     pub(super) facts: Vec<(Expr, (Site, usize))>,
     /// No axiom was left out, so stronger ones will not turn `sat` into `unsat`.
     pub(super) exact: bool,
+    /// It uses the solver's strings or sequences.
+    pub(super) sequences: bool,
 }
 
 impl Script {

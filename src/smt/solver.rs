@@ -98,6 +98,8 @@ impl<'a> Session<'a> {
         params.set_bool("auto_config", false);
         params.set_bool("unsat_core", !self.script.facts.is_empty());
         params.set_bool("core.minimize", true);
+        // Setting up a solver for sequences takes a fifth of the time of a typical query.
+        params.set_symbol("string_solver", if self.script.sequences { "seq" } else { "none" });
         solver.set_params(&params);
         premises.iter().for_each(|premise| solver.assert(premise));
         let broken: Vec<Bool> =

@@ -26,6 +26,7 @@ impl Process {
     pub fn start(settings: Settings) -> io::Result<Process> {
         let mut child = Command::new(system::this_program()?)
             .args([SUBCOMMAND, encode(&settings).trim_end()])
+            .envs(system::allocator_settings())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;

@@ -32,6 +32,15 @@ pub fn this_program() -> io::Result<PathBuf> {
     Ok(if cfg!(target_os = "linux") && !path.exists() { "/proc/self/exe".into() } else { path })
 }
 
+/// Each Z3 context fills 16 MB of tables. With huge pages, and with freed memory kept for the next context, that
+/// takes 1 ms and not 10. Only glibc reads this, and the user's own setting wins.
+pub fn allocator_settings() -> Option<(&'static str, &'static str)> {
+    const NAME: &str = "GLIBC_TUNABLES";
+    const VALUE: &str = "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:\
+        glibc.malloc.trim_threshold=67108864:glibc.malloc.top_pad=16777216";
+    std::env::var_os(NAME).is_none().then_some((NAME, VALUE))
+}
+
 /// Makes allocations beyond `mebibytes` fail. The stacks count against the limit, so they are added to it.
 #[cfg(unix)]
 pub fn limit_memory(mebibytes: u64, threads: usize) {

@@ -240,6 +240,11 @@ impl Encoder {
         for relation in &relations {
             for property in properties.iter().unique() {
                 self.induct_on(relation, property, true);
+                if relation.directed && self.axioms.unfolding && property.1.is_empty() {
+                    for (sign, forward) in [true, false].into_iter().cartesian_product([true, false]) {
+                        self.extreme(relation, property, sign, forward);
+                    }
+                }
                 if relation.directed && (wanted.premises || !wanted.goal) {
                     self.induct_on(relation, property, false);
                 }
@@ -252,6 +257,16 @@ impl Encoder {
                 );
             }
         }
+    }
+
+    /// A finite graph has no endless chain. So if some node gives the property the value `sign`, one of them has a way
+    /// back from every other that it leads to, `forward` along the edges or against them.
+    fn extreme(&mut self, relation: &Relation, property: &Predicate, sign: bool, forward: bool) {
+        let holds = |node: &Expr| property.at(&[], node).equals(&sign.into());
+        let (last, x) = (self.out.constant("extreme", Sort::Node), sx!("x"));
+        let leads = |a, b| relation.reach.apply(if forward { [a, b] } else { [b, a] });
+        let claim = holds(&x).implies(and([holds(&last), leads(&last, &x).implies(leads(&x, &last))]));
+        self.out.assert(relation.guard.clone().implies(forall(&[(x.clone(), Sort::Node)], claim)));
     }
 
     /// If the property has the value `sign` at the start of a path and not at its end, some edge changes it so.

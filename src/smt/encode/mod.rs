@@ -18,7 +18,7 @@ mod term;
 mod universe;
 
 use super::expr::{Expr, Parameter};
-use super::label::{Labels, Theory, Value};
+use super::label::{Labels, Lists, Theory, Value};
 use super::script::{Script, Writer};
 use crate::logic::Var;
 use crate::program::Dialect;
@@ -125,6 +125,7 @@ impl Encoder {
         let mut script = std::mem::take(&mut self.out).finish(self.sorts() + &labels, goals);
         script.premises += label_axioms;
         script.exact = !self.approximate && self.labels.is_exact();
+        script.sequences = self.labels.theory.strings || self.labels.theory.lists == Lists::Sequences;
         Some(script)
     }
 }

@@ -18,12 +18,15 @@ impl Encoder {
             Item::Node(Node::Var(var)) => &var.0,
             Item::Edge(var) => &var.0,
             Item::Node(Node::End(when, end, edge)) => {
-                let edge = self.item_in(*when, &edge.item(), scope, defined);
-                let nodes = self.function(scope.graph(*when), Attribute::Present(ItemKind::Node));
-                return (
-                    sx!("({} {edge})", if *end == End::Source { "source" } else { "target" }),
-                    Some(nodes),
-                );
+                let mut absent = Vec::new();
+                let edge = self.item_in(*when, &edge.item(), scope, &mut absent);
+                let mut nodes = Some(self.function(scope.graph(*when), Attribute::Present(ItemKind::Node)));
+                match when {
+                    When::Now => defined.extend(absent),
+                    // Under `old` a new edge has its ends too, though the input may lack them.
+                    When::Old => nodes = nodes.filter(|_| absent.is_empty()),
+                }
+                return (sx!("({} {edge})", if *end == End::Source { "source" } else { "target" }), nodes);
             }
         };
         let Binding::Item(term, known) = scope.get(var) else { unreachable!("a variable has one sort") };

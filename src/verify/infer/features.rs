@@ -172,27 +172,14 @@ fn instance((free, formula): &(Vec<Binder>, Formula), items: &[Item]) -> Option<
     let mut names = (free.len() == items.len()).then(Substitution::default)?;
     for (binder, item) in free.iter().zip(items) {
         names = match (binder, item) {
+            // Only `Old` may stand under `Old`; the end is the same node either way.
+            (Binder::Node(_, var), Item::Node(Node::End(_, end, edge))) if formula.reads(When::Old) => {
+                names.with_node(var, Node::End(When::Old, *end, edge.clone()))
+            }
             (Binder::Node(_, var), Item::Node(node)) => names.with_node(var, node.clone()),
             (Binder::Edge(_, var), Item::Edge(edge)) => names.rename(&var.0, &edge.0),
             _ => return None,
         };
-    }
-    // Under `old`, `source(e)` would be read in the input, so the node needs a name first.
-    let has_end = items.iter().any(|item| matches!(item, Item::Node(Node::End(..))));
-    if has_end && formula.reads(When::Old) {
-        let nodes: Vec<(NodeVar, &Node)> = items
-            .iter()
-            .filter_map(
-                |item| if let Item::Node(node) = item { Some((NodeVar::fresh("y"), node)) } else { None },
-            )
-            .collect();
-        let named: Vec<Item> = nodes.iter().map(|(var, _)| var.item()).collect();
-        let equal = nodes.iter().map(|(var, node)| Atom::SameNode(var.term(), (*node).clone()).into());
-        let inner = instance(&(free.clone(), formula.clone()), &named)?;
-        return Some(Formula::exists(
-            nodes.iter().map(|(var, _)| var.binder()),
-            Formula::and(equal.chain([inner])),
-        ));
     }
     Some(names.apply(formula))
 }
