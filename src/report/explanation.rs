@@ -69,7 +69,7 @@ fn weak_annotation(weakness: &Weakness) -> Explanation {
     let too_weak = |goal: &str| {
         (
             format!("the invariants are too weak to prove {goal}"),
-            format!("{STRENGTHEN}; if one can, {goal} is false"),
+            format!("{STRENGTHEN}; if one can, the program may be at fault"),
         )
     };
     let reached = weakness.from_loop.is_none();

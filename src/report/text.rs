@@ -12,6 +12,8 @@ use itertools::Itertools;
 const BOLD: Style = Style::new().bold();
 /// A longer run has its middle left out.
 const MOST_STEPS: usize = 20;
+/// A longer match has its variables on a line of their own.
+const LONGEST_MATCH: usize = 90;
 
 /// `a.gp2: verified (4 obligations)`.
 pub fn verdict_line(report: &Report) -> String {
@@ -50,7 +52,15 @@ pub fn trace(outcome: &Outcome) -> String {
             rows.push(("...".into(), format!("{} left out", words::count(frame.skipped, "step"))));
         }
         match frame.role {
-            Role::Match(_) => rows.push((frame.title, frame.caption)),
+            Role::Match(_) => match frame.caption.split_once(", with ") {
+                Some((items, values)) if frame.caption.len() > LONGEST_MATCH => {
+                    rows.extend([
+                        (frame.title, format!("{items},")),
+                        (String::new(), format!("with {values}")),
+                    ]);
+                }
+                _ => rows.push((frame.title, frame.caption)),
+            },
             Role::After(_) => rows.push((String::new(), frame.graph.to_string())),
             Role::Old | Role::First | Role::Last => {
                 rows.push((frame.title, frame.graph.to_string()));

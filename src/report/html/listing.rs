@@ -7,8 +7,8 @@ use itertools::Itertools;
 use std::collections::BTreeSet;
 
 const LEGEND: &str = "<p class=\"legend\"><span class=\"clause\">annotation</span> \
-                      <span class=\"valid\">proved</span> <span class=\"unknown\">undecided</span> \
-                      <span class=\"invalid\">not implied</span> <span class=\"fault\">at fault</span></p>";
+                      <span class=\"valid\">valid</span> <span class=\"unknown\">unknown</span> \
+                      <span class=\"invalid\">invalid</span> <span class=\"fault\">at fault</span></p>";
 
 /// The file, and each formula from the command line that something points at.
 pub fn listings(report: &Report) -> String {
