@@ -54,10 +54,6 @@ impl Tally {
     pub fn counts(&self) -> impl Iterator<Item = (Verdict, usize)> {
         Tally::VERDICTS.into_iter().zip(self.0).filter(|(_, number)| *number > 0)
     }
-
-    pub fn has(&self, verdict: Verdict) -> bool {
-        self.counts().any(|(kind, _)| kind == verdict)
-    }
 }
 
 /// `3 files: 2 verified, 1 refuted`.

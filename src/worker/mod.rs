@@ -8,7 +8,6 @@ mod process;
 mod system;
 
 use crate::report::Report;
-use crate::source::{Diagnostic, Sources};
 use crate::verify::{Outcome, Verdict};
 pub use child::serve;
 pub use job::*;
