@@ -118,6 +118,7 @@ impl<'a> Session<'a> {
         let started = Instant::now();
         let result = solver.check_assumptions(&switches);
         tracing::debug!(?result, claims = claims.len(), bytes = self.script.text.len(), time = ?started.elapsed(), "query");
+        tracing::trace!(?result, script = self.script.text);
         match result {
             SatResult::Unsat => {
                 let core = if switches.is_empty() { Vec::new() } else { solver.get_unsat_core() };
