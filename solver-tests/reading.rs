@@ -158,3 +158,16 @@ fn every_way_to_save_a_file_gives_the_same_verdict_and_places() {
         assert!(line["verdict"] == "verified" && warning["line"] == 4 && warning["column"] == 16, "{line}");
     }
 }
+
+#[test]
+fn the_examples_of_the_annotation_reference_hold_or_are_legal() {
+    let manual = fs::read_to_string(project().join("docs/annotations.md")).unwrap();
+    let mut examples = manual.split("```gp2\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let scratch = Scratch::with(&[("whole.gp2", examples.next().unwrap())]);
+    assert_eq!(scratch.gpprove(&["--no-infer", "whole.gp2"]).code, 0);
+    for clauses in examples {
+        scratch.write("part.gp2", format!("Main =\n{clauses}(fail)!"));
+        let output = scratch.gpprove(&["check", "part.gp2"]);
+        assert!(output.code == 0 && output.stderr.is_empty(), "{output:#?}");
+    }
+}

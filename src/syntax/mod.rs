@@ -14,7 +14,7 @@ mod parser;
 mod token;
 mod tree;
 
-use crate::source::{Diagnostics, SourceId, Sources};
+use crate::source::{Diagnostic, Diagnostics, SourceId, Sources};
 use expression::Language;
 use lexer::{Lexed, lex};
 use parser::run;
@@ -57,6 +57,12 @@ pub fn formula<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnos
 /// A host graph.
 pub fn host<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Option<Graph<'a>> {
     let lexed = lex_file(sources, id, diagnostics);
+    if lexed.tokens.is_empty() {
+        diagnostics.push(
+            Diagnostic::error(lexed.end, "the file holds no graph").with_help("the empty graph is `[ | ]`"),
+        );
+        return None;
+    }
     run(&graph::graph(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)
 }
 

@@ -38,6 +38,7 @@ fn wrong_graphs_are_explained() {
             ("[ (0, x) | ]", "only integers and strings"),
             ("[ (a, 1.5) | ]", "1:7 error: `1.5` is read as a decimal number"),
             ("[ (0, 1) ]", "expected `|` or `(`, found `]`"),
+            ("// nothing", "the file holds no graph"),
             ("[ | ] [ | ]", "expected the end of the file"),
             ("\x7fELF\0\0", "not a text file"),
         ],

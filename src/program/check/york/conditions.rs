@@ -9,12 +9,16 @@ use std::collections::HashSet;
 
 pub fn warn(rule: &syntax::Rule, warnings: &mut Warnings) {
     if let Some(condition) = &rule.condition {
-        Conditions { rule, types: Types::of(rule), warnings }.connective(condition);
+        let held = rule.left.nodes.iter().flat_map(|node| {
+            node.label.list.walk().filter_map(Expr::head).map(|variable| (node.name.key(), variable))
+        });
+        Conditions { held: held.collect(), types: Types::of(rule), warnings }.connective(condition);
     }
 }
 
 struct Conditions<'r, 'd> {
-    rule: &'r syntax::Rule<'r>,
+    /// Each left node with each variable in its label.
+    held: HashSet<(&'r str, &'r str)>,
     types: Types<'r>,
     warnings: &'r mut Warnings<'d>,
 }
@@ -72,19 +76,15 @@ impl Conditions<'_, '_> {
 
     fn edge(&mut self, arguments: &[Expr]) {
         let [source, target, list, ..] = arguments else { return };
-        let ends = [source, target].map(|end| as_name(end).map(|name| name.key()));
-        let at_ends = self.rule.left.nodes.iter().filter(|node| ends.contains(&Some(node.name.key())));
-        let bound: HashSet<_> =
-            at_ends.flat_map(|node| node.label.list.walk()).filter_map(Expr::head).collect();
+        let ends = [source, target].map(|end| as_name(end).map_or("", |name| name.key()));
+        let is_bound = |name| ends.iter().any(|&end| self.held.contains(&(end, name)));
         let mut variables = list.walk().filter(|part| self.types.is_variable(part)).peekable();
         let is_arithmetic =
             |part: &Expr| matches!(part.kind, ExprKind::Binary(it, ..) if operator(it).is_some());
         if variables.peek().is_some() && list.walk().any(is_arithmetic) {
             let defect = "cannot build arithmetic on variables in an `edge` test";
             self.warnings.add(list.span, defect, "match the edge on the left instead");
-        } else if let Some(late) =
-            variables.find(|part| part.head().is_some_and(|name| !bound.contains(name)))
-        {
+        } else if let Some(late) = variables.find(|part| part.head().is_some_and(|name| !is_bound(name))) {
             let defect = "may read this variable before it is matched";
             self.warnings.add(
                 late.span,
