@@ -17,7 +17,7 @@ pub fn sequence<'t, 'a: 't>() -> Level<'t, 'a> {
         let closing = choice((token(")"), token("]"), header(), end()));
         let trailing = lenient("a `;` after the last command", token(";")).then(closing.not().not());
         command(block(sequence.boxed()))
-            .separated_by(token(";").then(header().not()))
+            .separated_by(token(";"))
             .at_least(1)
             .collect()
             .map_with(|parts, extra| several(CommandKind::Sequence, parts, extra.span()))
@@ -75,7 +75,11 @@ fn block<'t, 'a: 't>(sequence: Level<'t, 'a>) -> Level<'t, 'a> {
     .map_with(|kind, extra| Command { kind, span: extra.span() });
 
     let bangs = token("!").to_span().repeated().at_most(2).collect::<Vec<Span>>();
-    call.or(parenthesised(sequence))
+    // Where a command is missing, the name of the next declaration must not be taken for it.
+    header()
+        .not()
+        .ignore_then(call)
+        .or(parenthesised(sequence))
         .map_with(|command, extra| (command, extra.span()))
         .then(bangs)
         .validate(|((command, span), bangs): ((Command, Span), _), extra, emitter| {

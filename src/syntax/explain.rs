@@ -159,6 +159,21 @@ impl<'a> Place<'_, 'a> {
                 "`if` needs a `then` branch; `then skip` will do"
             }
             Some(Reserved("else")) => "a branch of several commands needs parentheses",
+            Some(Symbol("[")) if self.expected == ["`(`"] => "a rule with no variables starts `name()`",
+            Some(Symbol(",")) if self.expects(";") && self.behind(1) == Some(Symbol(":")) => {
+                "groups of variables are separated by `;`"
+            }
+            Some(Upper(_)) if self.expects("a variable") => "a rule's variables begin in lower case",
+            Some(Symbol("]")) if self.expects("|") => {
+                "a `|` follows the nodes, also where there are no edges"
+            }
+            Some(Symbol(",")) if self.expects("(") && self.behind(0) == Some(Symbol(")")) => {
+                "nodes and edges have no commas between them"
+            }
+            Some(Symbol(">")) if self.behind(0) == Some(Symbol("-")) => "write `implies`",
+            _ if self.expects("count") || self.expected == ["`*`"] => {
+                "a measure adds up terms such as `count x: node (F)` and `sum x: node (T)`"
+            }
             _ if self.expected == ["`(`"] && self.follows_command() => {
                 "is a `;` missing before the last name?"
             }

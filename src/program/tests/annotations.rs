@@ -150,6 +150,7 @@ fn wrong_clauses_are_explained() {
             ("predicate p(x: node) = true\nensures p", "`p` takes 1 argument, not 0"),
             ("predicate p(x: node) = true\nensures p(1)", "expected a node, found a label"),
             ("predicate path(x: node) = true", "`path` is built in"),
+            ("decreases 3", "a measure adds up terms"),
             ("decreases sum d: int (d)", "nothing fixes the value of `d`"),
             ("decreases sum x: node; d: int (d where label(x) = d + 1)", "nothing fixes"),
             ("decreases sum x: node; d: int (d where label(x) = d or true)", "nothing fixes"),

@@ -112,6 +112,7 @@ fn wrong_formulas_are_explained() {
             ("forall x: node; X: edgeset (x in X)", "expected an edge, found a node"),
             ("forall x: node (path(x))", "`path` takes two nodes"),
             ("1 < 2 < 3", "comparisons do not chain"),
+            ("true -> false", "write `implies`"),
             ("1 == 1", "write `=`"),
             ("", "expected an expression, found the end of the formula"),
             ("forall e: edge (mark(e) = grey)", "warning: `grey` is a mark for nodes"),
