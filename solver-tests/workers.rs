@@ -117,6 +117,12 @@ fn runaway_memory_is_stopped() {
 }
 
 #[test]
+fn a_solver_without_memory_names_the_limit() {
+    let output = Scratch::with(&[("a.gp2", VERIFIED)]).gpprove(&["a.gp2", "--jobs", "1", "--memory", "12"]);
+    assert!(output.code == 3 && output.stdout.contains(" 12 MiB"), "{output:#?}");
+}
+
+#[test]
 fn a_busy_worker_ends_with_its_parent() {
     for cause in [libc::SIGINT, libc::SIGKILL] {
         let (_scratch, mut parent) = endless(&[]);

@@ -2,14 +2,17 @@
 
 use super::{Job, Reply, Request, Settings, decode, encode, system};
 use std::io::{self, Write};
+use std::panic::PanicHookInfo;
 
 /// A child that has once held more bytes than this is replaced after its job.
 const GROWN: u64 = 100 << 20;
+/// A child that cannot get this many more bytes is taken to be out of memory.
+const HEADROOM: usize = 64 << 20;
 
 /// Serves jobs until standard input closes, as it does however the parent ends. `settings` is JSON.
 pub fn serve(settings: &str) -> ! {
-    std::panic::set_hook(Box::new(|panic| give_up(panic.to_string().replace('\n', " "))));
     let settings: Settings = decode(settings).unwrap_or_else(|error| give_up(error.to_string()));
+    std::panic::set_hook(Box::new(move |panic| give_up(cause(panic, settings))));
     system::start_logging(settings.verbosity);
     system::limit_memory(settings.memory, settings.threads);
     let pool =
@@ -33,8 +36,20 @@ fn answer<J: Job>(job: J) {
     send(&(encode(&Reply::Done { answer, grown: system::peak_memory() > GROWN }) + "\n"));
 }
 
+/// When Z3 runs out of memory, all that shows is a panic in its bindings.
+fn cause(panic: &PanicHookInfo, settings: Settings) -> String {
+    let mut probe = Vec::<u8>::new();
+    let exhausted = probe.try_reserve(HEADROOM).is_err();
+    std::hint::black_box(probe);
+    if exhausted {
+        format!("the memory limit of {} MiB was reached", settings.memory)
+    } else {
+        format!("internal error: {panic}").replace('\n', " ")
+    }
+}
+
 fn give_up(message: String) -> ! {
-    send(&encode(&Reply::<()>::Panicked(message)));
+    send(&encode(&Reply::<()>::GaveUp(message)));
     system::exit_now()
 }
 

@@ -150,7 +150,7 @@ impl Worker {
                 .map_err(|error| Stop::Crashed(format!("the worker's reply is garbled: {error}")))?
             {
                 Reply::Read(read) => remarks.push(read),
-                Reply::Panicked(message) => return Err(Stop::Crashed(format!("internal error: {message}"))),
+                Reply::GaveUp(message) => return Err(Stop::Crashed(message)),
                 Reply::Done { answer, grown } => {
                     self.process = (!grown).then_some(process);
                     return answer.ok_or(Stop::Rejected);
@@ -164,7 +164,7 @@ impl Worker {
 #[derive(Serialize, Deserialize)]
 enum Reply<T> {
     Read(Remarks),
-    Panicked(String),
+    GaveUp(String),
     /// With no answer the input was rejected. A child that has `grown` is replaced, to give its memory back.
     Done {
         answer: Option<T>,
