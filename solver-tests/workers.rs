@@ -118,8 +118,8 @@ fn runaway_memory_is_stopped() {
 
 #[test]
 fn a_solver_without_memory_names_the_limit() {
-    let output = Scratch::with(&[("a.gp2", VERIFIED)]).gpprove(&["a.gp2", "--jobs", "1", "--memory", "12"]);
-    assert!(output.code == 3 && output.stdout.contains(" 12 MiB"), "{output:#?}");
+    let output = Scratch::with(&[("a.gp2", VERIFIED)]).gpprove(&["a.gp2", "--jobs", "1", "--memory", "8"]);
+    assert!(output.code == 3 && output.stdout.contains(" 8 MiB"), "{output:#?}");
 }
 
 #[test]

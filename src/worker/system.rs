@@ -41,10 +41,11 @@ pub fn allocator_settings() -> Option<(&'static str, &'static str)> {
     std::env::var_os(NAME).is_none().then_some((NAME, VALUE))
 }
 
-/// Makes allocations beyond `mebibytes` fail. The stacks count against the limit, so they are added to it.
+/// Makes allocations beyond `mebibytes` fail. The stacks and what is mapped already would count, so they are added.
 #[cfg(unix)]
 pub fn limit_memory(mebibytes: u64, threads: usize) {
-    let bytes = mebibytes.saturating_mul(1 << 20).saturating_add((threads * STACK) as u64);
+    let bytes =
+        mebibytes.saturating_mul(1 << 20).saturating_add((threads * STACK) as u64 + own_size("VmData:"));
     let bytes = libc::rlim_t::try_from(bytes).unwrap_or(libc::RLIM_INFINITY);
     for (resource, most) in [(libc::RLIMIT_DATA, bytes), (libc::RLIMIT_CORE, 0)] {
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
@@ -61,10 +62,15 @@ pub fn limit_memory(mebibytes: u64, threads: usize) {
 #[cfg(not(unix))]
 pub fn limit_memory(_mebibytes: u64, _threads: usize) {}
 
-/// The most bytes that this process has held, or 0 where the system does not tell.
+/// The most bytes that this process has held.
 pub fn peak_memory() -> u64 {
+    own_size("VmHWM:")
+}
+
+/// One of Linux's figures on this process, in bytes; elsewhere 0.
+fn own_size(field: &str) -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix(field)?.split_whitespace().next());
     kibibytes.and_then(|number| number.parse::<u64>().ok()).unwrap_or(0) << 10
 }
 
