@@ -220,6 +220,22 @@ impl Formula {
         }
     }
 
+    /// Formulas whose conjunction is this one: it is cut at `and` and `iff`, under `forall` and after `implies`.
+    pub fn parts(&self) -> Vec<Formula> {
+        match self {
+            Formula::And(parts) => parts.iter().flat_map(Formula::parts).collect(),
+            Formula::Iff(a, b) => [(a, b), (b, a)]
+                .into_iter()
+                .flat_map(|(a, b)| (**a).clone().implies((**b).clone()).parts())
+                .collect(),
+            Formula::Implies(a, b) => b.parts().into_iter().map(|part| (**a).clone().implies(part)).collect(),
+            Formula::Quantified(Quantifier::Forall, binder, body) => {
+                body.parts().into_iter().map(|part| Formula::forall([binder.clone()], part)).collect()
+            }
+            _ => vec![self.clone()],
+        }
+    }
+
     /// The leading variables that this quantifier binds, and what follows them.
     pub fn block(&self, quantifier: Quantifier) -> (Vec<&Binder>, &Formula) {
         let (mut binders, mut body) = (Vec::<&Binder>::new(), self);

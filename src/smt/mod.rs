@@ -11,11 +11,11 @@ mod script;
 mod search;
 mod solver;
 
-pub use encode::{Axioms, Bounds, Induction};
+pub use encode::{Axioms, Bounds, Guessing};
 pub use oracle::LabelOracle;
 #[cfg(test)]
 pub use pinned::{bounded_truth, refutes_on};
 pub use question::{Premise, Question, Staging};
 pub use script::Script;
-pub use search::{Found, Model, Move, Search};
+pub use search::{Model, Move, Search};
 pub use solver::{Answer, Effort, Session, isolated, version};

@@ -28,7 +28,7 @@ impl Oracle for LabelOracle {
         })?;
         let effort = Effort { steps: STEPS, models: true, deadline: Instant::now() + TIME };
         isolated(|| {
-            let session = Session::new(&script);
+            let session = Session::new(&script)?;
             // The formula is closed and the theory exact, so it is true exactly if it has a model.
             let read = |answer, asserted: bool| match answer {
                 Answer::Valid(_) => Some(!asserted),
@@ -37,7 +37,7 @@ impl Oracle for LabelOracle {
             };
             read(session.check(&[0], effort), true)
                 .or_else(|| read(session.check(&[1], effort), false))
-                .or_else(|| read(session.check_thoroughly(&[0], effort), true))
+                .or_else(|| read(session.check_with_tactics(0, effort), true))
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
-use super::encode::{Attribute, Axioms, Bounds, Encoder, Induction, Polarity, Scope, State};
+use super::encode::{Attribute, Axioms, Bounds, Encoder, Guessing, Polarity, Scope, State};
 use super::expr::{Expr, Sort, and, forall, sx};
 use super::label::Value as Term;
 use super::question::in_theory;
@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 /// Whether the prover's encoding, with every axiom and in some label theory, shows the formula false of the graph.
 pub fn refutes_on(now: &Graph, old: &Graph, formula: &Formula, dialect: Dialect) -> bool {
-    let strong = Axioms { edges_per_degree: 3, unfolding: true, induction: Induction::ALL };
+    let strong = Axioms { edges_per_degree: 3, unfolding: true, finiteness: true, guessing: Guessing::Wild };
     let attempts = [(Axioms::default(), 0), (Axioms::default(), 1), (strong, 0)];
     attempts.into_iter().any(|(axioms, rank)| {
         matches!(ask(now, old, formula, dialect, Some(axioms), rank), Some(Answer::Valid(_)))
@@ -71,7 +71,7 @@ fn ask(
         (encoder.finish(vec![goal]), encoder.labels.needs)
     })?;
     let effort = Effort { steps: 100_000, models: true, deadline: Instant::now() + Duration::from_secs(2) };
-    Some(isolated(|| Session::new(&script).check(&[0], effort)))
+    isolated(|| Some(Session::new(&script)?.prove(effort)))
 }
 
 fn pin(encoder: &mut Encoder, state: State, graph: &Graph, [nodes, edges]: &[IndexMap<u32, Expr>; 2]) {

@@ -1,16 +1,26 @@
 //! Collects declarations and assertions into an SMT-LIB script.
 
-use super::expr::{Expr, Parameter, Sort, parameters, sx};
+use super::expr::{Expr, Parameter, Sort, exists, parameters, sx};
 use crate::calculus::Site;
 use itertools::Itertools;
 use std::collections::HashMap;
 use std::fmt::Write;
+
+/// The axiom that some values of the constants make the exception true, or else the conclusion holds. There are too
+/// many to assert, so the solver gets the conclusions of those whose exceptions it can rule out.
+#[derive(PartialEq, Eq)]
+pub struct Offer {
+    pub constants: Vec<Parameter>,
+    pub exception: Expr,
+    pub conclusion: Expr,
+}
 
 /// Names say what a thing is for and never come from the user's text, so renaming changes no question.
 #[derive(Default)]
 pub struct Writer {
     declarations: String,
     assertions: Vec<Expr>,
+    offers: Vec<Offer>,
     definitions: HashMap<(String, Expr), Expr>,
     names: usize,
     bytes: usize,
@@ -60,46 +70,57 @@ impl Writer {
         }
     }
 
+    pub fn offer(&mut self, offer: Offer) {
+        self.offers.push(offer);
+    }
+
     pub fn finish(self, preamble: String, goals: Vec<Expr>) -> Script {
         let mut text = preamble + &self.declarations;
         for fact in self.assertions.iter().chain(&goals) {
             let _ = writeln!(text, "(assert {fact})");
         }
-        Script {
-            text,
-            premises: self.assertions.len(),
-            goals: goals.len(),
-            facts: Vec::new(),
-            exact: true,
-            sequences: true,
-        }
+        let (premises, goals, offers) = (self.assertions.len(), goals.len(), self.offers);
+        Script { text, premises, goals, offers, facts: Vec::new(), exact: true, alternates: false, sequences: true }
     }
 }
 
-/// Assertions that always hold, then the negation of each claim.
+#[derive(PartialEq, Eq)]
 pub struct Script {
+    /// The assertions that always hold, then the negation of each claim.
     pub(super) text: String,
     pub(super) premises: usize,
     pub(super) goals: usize,
-    /// The switch of each fact that is assumed, if the use of facts is tracked.
+    pub(super) offers: Vec<Offer>,
+    /// The switch of each fact whose use is tracked.
     pub(super) facts: Vec<(Expr, (Site, usize))>,
     /// No axiom was left out, so stronger ones will not turn `sat` into `unsat`.
     pub(super) exact: bool,
-    /// It uses the solver's strings or sequences.
+    /// It says that for every item there is another, so the search for a model may never end.
+pub(super) alternates: bool,
+/// It uses the solver's strings or sequences.
     pub(super) sequences: bool,
 }
 
 impl Script {
-    /// The script for any solver, if it has one claim. `unsat` means that the claim is valid.
-    pub fn stand_alone(&self) -> String {
-        format!("(set-logic ALL)\n{}(check-sat)\n", self.text)
+    /// The script for any solver, if it has one claim, with these of its offers. `unsat` means that the claim is valid.
+    pub fn stand_alone(&self, offers: &[usize]) -> String {
+        let axiom = |offer: &Offer| {
+            format!(
+                "(assert (or {} {}))\n",
+                exists(&offer.constants, offer.exception.clone()),
+                offer.conclusion
+            )
+        };
+        let axioms = offers.iter().map(|at| axiom(&self.offers[*at]));
+        format!("(set-logic ALL)\n{}{}(check-sat)\n", self.text, axioms.format(""))
     }
 
-    pub fn text(&self) -> &str {
-        &self.text
-    }
+    /// Whether Z3 is likely to settle it either way.
+pub fn is_easy(&self) -> bool {
+self.exact && !self.alternates
+}
 
-    pub fn is_exact(&self) -> bool {
+pub fn is_exact(&self) -> bool {
         self.exact
     }
 }

@@ -4,7 +4,7 @@ use super::encode::{Attribute, Axioms, Bounds, Encoder, Staged, State, Way};
 use super::expr::{Expr, Sort, or, sx};
 use super::label::Labels;
 use super::question::in_theory;
-use super::solver::{Answer, Datum, Effort, Session, isolated};
+use super::solver::{Datum, Effort, Session, isolated};
 use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::{Edge, EdgeId, Graph, Mark, Node, NodeId};
 use crate::logic::ItemKind;
@@ -37,12 +37,6 @@ pub struct Model {
     pub moves: Vec<(Point, Move)>,
 }
 
-pub enum Found {
-    Model(Model),
-    Nothing,
-    Unknown,
-}
-
 /// The terms whose values a model is read from.
 #[derive(Default)]
 struct Probes(IndexMap<Expr, Sort>);
@@ -63,7 +57,7 @@ struct Reader {
 }
 
 impl Search<'_> {
-    pub fn run(&self, bounds: Bounds, effort: Effort) -> Found {
+    pub fn run(&self, bounds: Bounds, effort: Effort) -> Option<Model> {
         let encoded = in_theory(0, true, |theory| {
             let encoder = Encoder::new(self.flow.program.dialect, theory, Axioms::default(), Some(bounds));
             let mut staged = Staged::new(encoder, self.flow, self.knowledge, self.horizon, self.frames);
@@ -84,13 +78,9 @@ impl Search<'_> {
             let needs = reader.labels.needs;
             (script.map(|script| (script, reader)), needs)
         });
-        let Some((script, reader)) = encoded else { return Found::Unknown };
-        match isolated(|| Session::new(&script).find_model(effort)) {
-            (Answer::Valid(_), _) => Found::Nothing,
-            (_, values) => {
-                values.and_then(|values| reader.read(self, &values)).map_or(Found::Unknown, Found::Model)
-            }
-        }
+        let (script, reader) = encoded?;
+        let values = isolated(|| Session::new(&script)?.find_model(effort))?;
+        reader.read(self, &values)
     }
 }
 

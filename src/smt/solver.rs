@@ -24,11 +24,17 @@ pub struct Effort {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
-    /// With the tracked facts that the proof used.
-    Valid(Vec<(Site, usize)>),
+    Valid(Used),
     /// With claims that are false in one model of the script, which need not be a real graph.
     Invalid(Vec<usize>),
     Unknown(String),
+}
+
+/// What a proof used of the things that it could have done without.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Used {
+    pub facts: Vec<(Site, usize)>,
+    pub offers: Vec<usize>,
 }
 
 /// A value in a model.
@@ -42,7 +48,21 @@ pub enum Datum {
 /// A script that Z3 has read.
 pub struct Session<'a> {
     script: &'a Script,
-    assertions: Result<Vec<Bool>, String>,
+    premises: Vec<Bool>,
+    goals: Vec<Bool>,
+    /// The exception and the conclusion of each offer in turn.
+    offers: Vec<Bool>,
+}
+
+/// One call of the solver: the premises, all of `given`, and one of `cases` at least.
+#[derive(Default)]
+struct Query<'a> {
+    given: Vec<&'a Bool>,
+    cases: Vec<(usize, &'a Bool)>,
+    /// Offers whose conclusions are taken to hold.
+    accepted: &'a [usize],
+    /// Z3's own choice of tactics, which decides linear arithmetic, instead of its core solver.
+    tactics: bool,
 }
 
 /// Runs `work` in a Z3 context of its own, so that no answer depends on what a thread was asked before.
@@ -51,95 +71,160 @@ pub fn isolated<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(script: &'a Script) -> Session<'a> {
+    /// `None` if Z3 rejects the script.
+    pub fn new(script: &'a Script) -> Option<Session<'a>> {
+        let offers = script
+            .offers
+            .iter()
+            .map(|offer| format!("(assert {})(assert {})\n", offer.exception, offer.conclusion));
+        let text = script.text.clone() + &offers.collect::<String>();
+        tracing::trace!(script = text);
         let reader = Tactic::new("skip").solver();
-        reader.from_string(script.text.as_str());
-        let assertions = reader.get_assertions();
+        reader.from_string(text.as_str());
+        let mut premises = reader.get_assertions();
         // The `z3` crate drops parse errors, and the assertions with them.
-        if assertions.len() != script.premises + script.goals {
-            tracing::error!(script = script.text, "Z3 rejected a script");
-            return Session { script, assertions: Err("Z3 rejected the script".to_string()) };
+        if premises.len() != script.premises + script.goals + 2 * script.offers.len() {
+            tracing::error!(script = text, "Z3 rejected a script");
+            return None;
         }
-        Session { script, assertions: Ok(assertions) }
+        let offers = premises.split_off(script.premises + script.goals);
+        Some(Session { script, goals: premises.split_off(script.premises), premises, offers })
     }
 
-    /// Whether the premises imply all of these claims.
+    /// Whether the premises imply all of these claims. The offers are not used.
     pub fn check(&self, claims: &[usize], effort: Effort) -> Answer {
-        self.check_with(Tactic::new("smt").solver(), claims, effort).0
+        self.ask(
+            &Query {
+                cases: claims.iter().map(|claim| (*claim, &self.goals[*claim])).collect(),
+                ..Query::default()
+            },
+            effort,
+        )
+        .0
     }
 
-    /// Like [`Session::check`], with the tactics that Z3 chooses for itself, which decide linear arithmetic.
-    pub(super) fn check_thoroughly(&self, claims: &[usize], effort: Effort) -> Answer {
-        self.check_with(Tactic::new("default").solver(), claims, effort).0
-    }
-
-    /// The answer for the first claim; if it is invalid, the values of the second claim's arguments.
-    pub(super) fn find_model(&self, effort: Effort) -> (Answer, Option<Vec<Datum>>) {
-        let (answer, model) = self.check_with(Tactic::new("smt").solver(), &[0], effort);
-        let values =
-            model.zip(self.assertions.as_ref().ok().and_then(|all| all.last())).and_then(|(model, probe)| {
-                probe.children().iter().map(|term| datum(&model.eval(term, true)?)).collect()
-            });
-        (answer, values)
-    }
-
-    fn check_with(&self, solver: Solver, claims: &[usize], effort: Effort) -> (Answer, Option<Model>) {
-        let (premises, goals) = match &self.assertions {
-            Ok(assertions) => assertions.split_at(self.script.premises),
-            Err(reason) => return (Answer::Unknown(reason.clone()), None),
+    /// Whether the premises imply the first claim, with each offer whose exception they rule out.
+    pub fn prove(&self, effort: Effort) -> Answer {
+        let (goal, mut accepted) = (vec![&self.goals[0]], (0..self.script.offers.len()).collect::<Vec<_>>());
+        let ruled_out = |offers: &[usize]| {
+            let cases = offers.iter().map(|at| (*at, &self.offers[2 * at])).collect();
+            self.ask(
+                &Query { given: goal.clone(), cases, ..Query::default() },
+                Effort { models: false, ..effort },
+            )
+            .0
         };
+        while !accepted.is_empty() {
+            match ruled_out(&accepted) {
+                Answer::Valid(_) => break,
+                Answer::Invalid(possible) if !possible.is_empty() => {
+                    accepted.retain(|at| !possible.contains(at))
+                }
+                unknown => return unknown,
+            }
+        }
+        match self.ask(&Query { given: goal.clone(), accepted: &accepted, ..Query::default() }, effort).0 {
+            Answer::Valid(mut used) if !used.offers.is_empty() && !self.script.facts.is_empty() => {
+                let all = || self.script.facts.iter().map(|(_, fact)| *fact).collect();
+                used.facts.extend(if let Answer::Valid(more) = ruled_out(&used.offers) {
+                    more.facts
+                } else {
+                    all()
+                });
+                Answer::Valid(used)
+            }
+            answer => answer,
+        }
+    }
+
+    pub(super) fn check_with_tactics(&self, claim: usize, effort: Effort) -> Answer {
+        self.ask(&Query { given: vec![&self.goals[claim]], tactics: true, ..Query::default() }, effort).0
+    }
+
+    /// The values of the second claim's arguments in a model where the first is false.
+    pub(super) fn find_model(&self, effort: Effort) -> Option<Vec<Datum>> {
+        let (_, model) = self.ask(&Query { given: vec![&self.goals[0]], ..Query::default() }, effort);
+        model.and_then(|model| {
+            self.goals[1].children().iter().map(|term| datum(&model.eval(term, true)?)).collect()
+        })
+    }
+
+    /// Without `effort.models`, `Invalid` only means that matching found no contradiction.
+    fn ask(&self, query: &Query, effort: Effort) -> (Answer, Option<Model>) {
         let Some(time) = effort.deadline.checked_duration_since(Instant::now()) else {
             return (Answer::Unknown(OUT_OF_TIME.to_string()), None);
         };
+        let switch = |stem: &str, at: &usize| Bool::new_const(format!("{stem}!{at}"));
+        let facts: Vec<Bool> =
+            self.script.facts.iter().map(|(name, _)| Bool::new_const(name.0.as_str())).collect();
+        let accepted: Vec<Bool> = query.accepted.iter().map(|at| switch("accepted", at)).collect();
+        let switches = [&facts[..], &accepted].concat();
+        let solver = Tactic::new(if query.tactics { "default" } else { "smt" }).solver();
         let mut params = Params::new();
         params.set_u32("rlimit", effort.steps);
         params.set_u32("timeout", u32::try_from(time.as_millis() + 1).unwrap_or(u32::MAX));
         params.set_bool("mbqi", effort.models);
+        params.set_bool("candidate_models", !effort.models);
         params.set_bool("auto_config", false);
-        params.set_bool("unsat_core", !self.script.facts.is_empty());
-        params.set_bool("core.minimize", true);
+        params.set_bool("unsat_core", !switches.is_empty());
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
         params.set_symbol("string_solver", if self.script.sequences { "seq" } else { "none" });
         solver.set_params(&params);
-        premises.iter().for_each(|premise| solver.assert(premise));
-        let broken: Vec<Bool> =
-            claims.iter().map(|claim| Bool::new_const(format!("broken!{claim}"))).collect();
-        if let [claim] = claims {
-            solver.assert(&goals[*claim]);
-        } else {
-            claims
-                .iter()
-                .zip(&broken)
-                .for_each(|(claim, broken)| solver.assert(broken.implies(&goals[*claim])));
-            solver.assert(Bool::or(&broken));
+        self.premises.iter().chain(query.given.iter().copied()).for_each(|fact| solver.assert(fact));
+        query
+            .accepted
+            .iter()
+            .zip(&accepted)
+            .for_each(|(at, switch)| solver.assert(switch.implies(&self.offers[2 * at + 1])));
+        let taken: Vec<Bool> = query.cases.iter().map(|(at, _)| switch("case", at)).collect();
+        match query.cases[..] {
+            [] => {}
+            [(_, only)] => solver.assert(only),
+            _ => {
+                query
+                    .cases
+                    .iter()
+                    .zip(&taken)
+                    .for_each(|((_, case), taken)| solver.assert(taken.implies(*case)));
+                solver.assert(Bool::or(&taken));
+            }
         }
-        let switches: Vec<Bool> =
-            self.script.facts.iter().map(|(name, _)| Bool::new_const(name.0.as_str())).collect();
         let started = Instant::now();
         let result = solver.check_assumptions(&switches);
-        tracing::debug!(?result, claims = claims.len(), bytes = self.script.text.len(), time = ?started.elapsed(), "query");
-        tracing::trace!(?result, script = self.script.text);
+        tracing::debug!(?result, cases = taken.len(), offers = accepted.len(), bytes = self.script.text.len(), time = ?started.elapsed(), "query");
+        let reason = if result == SatResult::Unknown {
+            solver.get_reason_unknown().unwrap_or_default()
+        } else {
+            String::new()
+        };
         match result {
             SatResult::Unsat => {
                 let core = if switches.is_empty() { Vec::new() } else { solver.get_unsat_core() };
-                let used =
-                    self.script.facts.iter().zip(&switches).filter(|(_, switch)| core.contains(switch));
-                (Answer::Valid(used.map(|((_, fact), _)| *fact).collect()), None)
-            }
-            SatResult::Sat => {
-                let model = solver.get_model();
-                let is_true = |flag: &Bool| {
-                    model.as_ref().and_then(|model| model.eval(flag, true)?.as_bool()) == Some(true)
+                let facts = self.script.facts.iter().zip(&facts).filter(|(_, switch)| core.contains(switch));
+                let offers = query.accepted.iter().zip(&accepted).filter(|(_, switch)| core.contains(switch));
+                let used = Used {
+                    facts: facts.map(|((_, fact), _)| *fact).collect(),
+                    offers: offers.map(|(at, _)| *at).collect(),
                 };
-                let false_claims =
-                    claims.iter().zip(&broken).filter(|(_, flag)| claims.len() == 1 || is_true(flag));
-                (Answer::Invalid(false_claims.map(|(claim, _)| *claim).collect()), model)
+                (Answer::Valid(used), None)
             }
             SatResult::Unknown if Instant::now() >= effort.deadline => {
                 (Answer::Unknown(OUT_OF_TIME.to_string()), None)
             }
-            SatResult::Unknown => {
-                (Answer::Unknown(explain(&solver.get_reason_unknown().unwrap_or_default())), None)
+            SatResult::Unknown if effort.models || solver.get_model().is_none() => {
+                (Answer::Unknown(explain(&reason)), None)
+            }
+            SatResult::Sat | SatResult::Unknown => {
+                let model = solver.get_model();
+                let is_true = |term: &Bool| {
+                    model.as_ref().and_then(|model| model.eval(term, true)?.as_bool()) == Some(true)
+                };
+                // The cases share their witnesses, so one model often meets many.
+                let met =
+                    query.cases.iter().zip(&taken).filter(|((_, case), taken)| {
+                        query.cases.len() == 1 || is_true(taken) || is_true(case)
+                    });
+                (Answer::Invalid(met.map(|((at, _), _)| *at).collect()), model)
             }
         }
     }

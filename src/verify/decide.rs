@@ -22,11 +22,11 @@ pub(super) struct Attempt<'p> {
 
 impl<'p> Attempt<'p> {
     /// Poses every obligation of a proof with this support.
-    fn new(prover: &Prover<'p>, support: Support) -> Attempt<'p> {
+    fn new(prover: &Prover<'p>, support: Support, diligence: Diligence) -> Attempt<'p> {
         let knowledge = prover.knowledge(&support.facts);
         let (termination, unmeasured) = prover.termination_tasks(&support, &knowledge);
         let tasks = prover.tasks(&support).into_iter().chain(termination).collect();
-        Attempt { checked: prover.discharge(tasks, &knowledge, Diligence::Quick), support, unmeasured }
+        Attempt { checked: prover.discharge(tasks, &knowledge, diligence), support, unmeasured }
     }
 
     /// Tries harder where the solver gave no answer.
@@ -34,7 +34,9 @@ impl<'p> Attempt<'p> {
         use rayon::prelude::*;
         let knowledge = prover.knowledge(&self.support.facts);
         let again = |checked: Checked<'p>| match checked.finding {
-            Finding::Open(_) => prover.discharge(vec![checked.task], &knowledge, Diligence::Thorough),
+            Finding::Open(_) if !checked.thorough => {
+                prover.discharge(vec![checked.task], &knowledge, Diligence::Thorough)
+            }
             _ => vec![checked],
         };
         self.checked = std::mem::take(&mut self.checked).into_par_iter().flat_map_iter(again).collect();
@@ -53,19 +55,20 @@ impl<'p> Attempt<'p> {
 /// Also gives all the facts that were shown on the way, whether a proof needs them or not.
 fn search<'p>(
     prover: &Prover<'p>,
-    refute: impl Fn(Reach) -> Option<BadRun> + Sync,
+    refute: impl Fn(Reach) -> Option<BadRun>,
 ) -> (Attempt<'p>, Knowledge, Option<BadRun>) {
-    let written = || Attempt::new(prover, Support { facts: prover.lemmas(), ..Support::default() });
-    // A proof has no need of these runs, but they cost little, and a fault in the prover would show here.
-    let (mut attempt, bad) = rayon::join(written, || refute(Reach::Samples));
+    // A proof has no need of these runs, but they cost little and save a hopeless search.
+    let mut bad = refute(Reach::Samples);
+    let diligence = if bad.is_some() { Diligence::Glance } else { Diligence::Quick };
+    let mut attempt =
+        Attempt::new(prover, Support { facts: prover.lemmas(), ..Support::default() }, diligence);
     let mut inference = Inference::new(prover, attempt.support.facts.clone());
-    let mut bad = bad;
     for reach in [Reach::Small, Reach::Large] {
         if bad.is_some() || attempt.is_proof() {
             break;
         }
         if let Some(support) = inference.advance(reach == Reach::Large, &attempt.checked) {
-            attempt = Attempt::new(prover, support);
+            attempt = Attempt::new(prover, support, Diligence::Quick);
         }
         if reach == Reach::Small && !attempt.is_proof() {
             bad = refute(reach);
@@ -155,7 +158,7 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
 }
 
 fn obligation(flow: &Flow, checked: &Checked, shown_invalid: bool) -> Obligation {
-    let Checked { task, finding, encoding, script } = checked;
+    let Checked { task, finding, encoding, script, .. } = checked;
     Obligation {
         kind: task.kind(),
         status: match finding {

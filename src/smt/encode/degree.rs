@@ -27,9 +27,10 @@ impl Encoder {
             let e = sx!("({nth} x {i})");
             sx!("(=> (>= ({degree} x) {i}) (and ({has} {e}) (= ({end} {e}) x) (= ({number} {e}) {i})))")
         });
-        let facts = and(std::iter::once(sx!("(>= ({degree} x) 0)")).chain(provided));
-        let counted = sx!("(forall ((x Node)) (! {facts} :pattern (({degree} x))))");
-        self.out.assert(guard.implies(and([numbered, counted])));
+        let natural = sx!("(forall ((x Node)) (! (>= ({degree} x) 0) :pattern (({degree} x))))");
+        // The weight keeps the solver from walking on and on along the edges that it is given.
+let provided = sx!("(forall ((x Node)) (! {} :pattern (({degree} x)) :weight 7))", and(provided));
+        self.out.assert(guard.implies(and([natural, numbered, provided])));
     }
 
     /// Adds to `degree` the edges that the step creates at a node, and takes off those that it deletes.

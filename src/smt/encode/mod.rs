@@ -10,6 +10,7 @@ mod induction;
 mod matching;
 mod measure;
 mod path;
+mod properties;
 mod quantifier;
 mod sets;
 mod staged;
@@ -17,15 +18,16 @@ mod state;
 mod term;
 mod universe;
 
-use super::expr::{Expr, Parameter};
+use super::expr::{Expr, Parameter, Sort};
 use super::label::{Labels, Lists, Theory, Value};
 use super::script::{Script, Writer};
 use crate::logic::Var;
 use crate::program::Dialect;
 pub(super) use formula::Polarity;
-pub use induction::Induction;
+pub use properties::Guessing;
 pub(super) use staged::{Staged, Way};
 pub(super) use state::{Attribute, State};
+use std::collections::HashMap;
 pub use universe::Bounds;
 
 /// A script larger than this would only waste the solver's time.
@@ -36,9 +38,16 @@ const MOST_BYTES: usize = 4_000_000;
 pub struct Axioms {
     /// How many edges at a node its degree is known to provide.
     pub edges_per_degree: usize,
-    /// A path has a first and a last edge, and every node has a node above it that nothing is strictly above.
+    /// A path has a first and a last edge, and a sum falls if any one term does.
     pub unfolding: bool,
-    pub induction: Induction,
+    /// A finite graph has no endless chain.
+    pub finiteness: bool,
+    pub guessing: Guessing,
+}
+
+impl Axioms {
+    pub const PLAIN: Axioms =
+        Axioms { edges_per_degree: 1, unfolding: false, finiteness: false, guessing: Guessing::None };
 }
 
 /// What a variable of a formula stands for.
@@ -85,8 +94,15 @@ pub(super) struct Encoder {
     paths: path::Paths,
     sets: sets::Sets,
     measures: measure::Measures,
-    definable: induction::Definable,
-    /// Some axiom could have been stronger.
+    definable: properties::Definable,
+    /// While a claim is denied, the sorts of the shared constants that it has taken.
+    witnesses: Option<Vec<Sort>>,
+    shared: HashMap<(Sort, usize), Expr>,
+    /// The constants that the exceptions to induction share.
+    crossing: HashMap<(Sort, usize), Expr>,
+    /// How many quantifiers so far leave it to the solver to find an item for each of some others.
+choices: usize,
+/// Some axiom could have been stronger.
     approximate: bool,
 }
 
@@ -104,8 +120,12 @@ impl Encoder {
             paths: path::Paths::default(),
             sets: sets::Sets::default(),
             measures: measure::Measures::default(),
-            definable: induction::Definable::default(),
-            approximate: false,
+            definable: properties::Definable::default(),
+            witnesses: None,
+            shared: HashMap::new(),
+            crossing: HashMap::new(),
+            choices: 0,
+approximate: false,
         }
     }
 
@@ -125,7 +145,8 @@ impl Encoder {
         let mut script = std::mem::take(&mut self.out).finish(self.sorts() + &labels, goals);
         script.premises += label_axioms;
         script.exact = !self.approximate && self.labels.is_exact();
-        script.sequences = self.labels.theory.strings || self.labels.theory.lists == Lists::Sequences;
+        script.alternates = self.choices > 0;
+script.sequences = self.labels.theory.strings || self.labels.theory.lists == Lists::Sequences;
         Some(script)
     }
 }

@@ -153,7 +153,8 @@ impl Encoder {
 
     fn unfold(&mut self, relation: &Relation) {
         let Relation { reach, uses, guard, directed } = relation;
-        // A shortest path between two nodes leaves the first by an edge, and enters the last by one.
+        // A shortest path between two nodes leaves the first by an edge, and enters the last by one. The weight keeps
+        // the solver from unfolding the rest of the path too.
         for forward in [true, false].into_iter().take(if *directed { 2 } else { 1 }) {
             let e = sx!("({} x y)", self.out.function("step", &[Sort::Node, Sort::Node], Sort::Edge));
             let ways = relation.crossings(&e).into_iter().map(|(from, to)| match forward {
@@ -161,22 +162,7 @@ impl Encoder {
                 false => sx!("(and (= {to} y) (not (= {from} y)) ({reach} x {from}))"),
             });
             let claim = sx!("(=> (and ({reach} x y) (not (= x y))) (and ({uses} {e}) {}))", or(ways));
-            self.axiom(guard, sx!("(! {claim} :pattern (({reach} x y)) :weight 4)"));
-        }
-        // A finite graph has no endless chain: going against the edges, or with them, one comes to a node that
-        // has a way back from wherever it leads.
-        for forward in [true, false].into_iter().filter(|_| *directed) {
-            let last = self.out.function("extreme", &[Sort::Node], Sort::Node);
-            let leads =
-                |a: &str, b: &str| if forward { sx!("({reach} {a} {b})") } else { sx!("({reach} {b} {a})") };
-            let end = format!("({last} x)");
-            let reached = sx!("(and {} (= ({last} {end}) {end}))", leads("x", &end));
-            self.out.assert(
-                guard
-                    .clone()
-                    .implies(sx!("(forall ((x Node)) (! {reached} :pattern (({reach} x x)) :weight 2))")),
-            );
-            self.axiom(guard, sx!("(! (=> {0} {1}) :pattern ({0}))", leads(&end, "y"), leads("y", &end)));
+            self.axiom(guard, sx!("(! {claim} :pattern (({reach} x y)) :weight 9)"));
         }
     }
 

@@ -4,7 +4,7 @@
 use super::universe::item_sort;
 use super::{Attribute, Binding, Encoder, Polarity, Scope};
 use crate::logic::{Binder, Formula, LabelVar, Quantifier, Signed};
-use crate::smt::expr::{Expr, Parameter, Sort, and, exists, or};
+use crate::smt::expr::{Expr, Parameter, Sort, and, exists, or, sx};
 use crate::smt::label::Value;
 use itertools::Itertools;
 
@@ -71,22 +71,44 @@ impl Encoder {
         let mut guards = Vec::new();
         for (binder, kind) in items {
             let term = self.variable(item_sort(kind), choose, &mut inner);
+            if choose {
+                self.definable.name(kind, &term);
+            }
             guards.extend([self.in_universe(kind, &term), self.bind(binder, term, &mut inner)]);
         }
         let variables: Vec<Parameter> = inner.bound[scope.bound.len()..].to_vec();
-        guards.push(self.some_labels(&labels, conjuncts, polarity, &mut inner));
-        (exists(&variables, and(guards)), inner)
+        let earlier = self.choices;
+guards.push(self.some_labels(&labels, conjuncts, polarity, &mut inner));
+// Each instance of this quantifier brings new items, so the weight keeps the solver to two generations of them.
+let fertile = self.choices > earlier && polarity != Polarity::Asserted && !variables.is_empty();
+self.choices += usize::from(polarity != Polarity::Denied && !variables.is_empty());
+        if choose && self.witnesses.is_some() {
+            let body = Formula::and(
+                conjuncts.iter().map(|(sign, conjunct)| (*conjunct).clone().iff(Formula::Const(*sign))),
+            );
+            self.definable.goals.push((body, inner.clone()));
+        }
+        let body = and(guards);
+(exists(&variables, if fertile && body.constant().is_none() { sx!("(! {body} :weight 7)") } else { body }), inner)
     }
 
     /// A constant for a witness that can be chosen once and for all, else a bound variable.
     pub(super) fn variable(&mut self, sort: Sort, choose: bool, scope: &mut Scope) -> Expr {
         if choose {
-            return self.out.constant("the", sort);
+            return self.witness(sort);
         }
         // Named by depth, so that equal formulas have equal text.
         let name = Expr(format!("v{}", scope.bound.len()));
         scope.bound.push((name.clone(), sort));
         name
+    }
+
+    /// A constant that nothing has been said of. Claims are denied one at a time, so they can share theirs.
+    pub(super) fn witness(&mut self, sort: Sort) -> Expr {
+        let Some(taken) = &mut self.witnesses else { return self.out.constant("the", sort) };
+        let key = (sort, taken.iter().filter(|own| **own == sort).count());
+        taken.push(sort);
+        self.shared.entry(key).or_insert_with(|| self.out.constant("bad", sort)).clone()
     }
 
     /// Lets a node or edge variable stand for a term, which must meet the returned guard.
@@ -178,7 +200,7 @@ impl Encoder {
 }
 
 /// The leading variables of a quantifier up to the first set, and what follows them.
-pub(super) fn block(formula: &Formula, quantifier: Quantifier) -> (Vec<&Binder>, &Formula) {
+fn block(formula: &Formula, quantifier: Quantifier) -> (Vec<&Binder>, &Formula) {
     let (mut binders, _) = formula.block(quantifier);
     binders.truncate(binders.iter().take_while(|binder| !matches!(binder, Binder::Set(..))).count());
     let body = binders.iter().fold(formula, |formula, _| formula.children().next().unwrap_or(formula));

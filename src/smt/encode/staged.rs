@@ -3,7 +3,6 @@
 //! A guard implies what the assertion says of its graph and of the earlier ones. A real run makes true the guards of
 //! the points that it passes, and passes none twice, since each loop is cut at its head.
 
-use super::quantifier::block;
 use super::state::Origin;
 use super::universe::item_sort;
 use super::{Attribute, Binding, Encoder, Polarity, Scope, State};
@@ -12,7 +11,7 @@ use crate::calculus::{
     matched,
 };
 use crate::graph::Mark;
-use crate::logic::{Atom, Formula, ItemKind, MarkTest, Quantifier};
+use crate::logic::{Atom, Formula, ItemKind, MarkTest};
 use crate::program::RuleId;
 use crate::smt::expr::{Expr, Sort, and, ite, or, sx};
 use indexmap::IndexMap;
@@ -234,6 +233,7 @@ impl<'a> Staged<'a> {
             .map(|(item, ..)| (encoder.constant_of(&item, &scope), item_sort(item.kind())))
             .collect();
         encoder.definable.created.extend(created.iter().cloned());
+        created.iter().for_each(|(kind, term)| encoder.definable.name(*kind, term));
         let state = encoder.states.add(Origin::Step(w, scope), guard.clone());
         (
             state,
@@ -284,18 +284,17 @@ impl Encoder {
         self.formula(formula, Polarity::Asserted, &Scope::new(state))
     }
 
-    /// That a closed formula is false of a graph. The items that it is false of get names, for induction to use.
+    /// That a closed formula is false of a graph.
     pub fn denial(&mut self, formula: &Formula, state: State) -> Expr {
         self.note_marks(formula);
         self.definable.states.insert(state);
-        let cases = formula.conjuncts(true).into_iter().map(|(sign, conjunct)| {
-            let (binders, body) = block(conjunct, if sign { Quantifier::Forall } else { Quantifier::Exists });
-            let (broken, scope) =
-                self.some(&binders, &body.conjuncts(!sign), Polarity::Asserted, &Scope::new(state));
-            self.definable.goals.push((body.clone(), scope));
-            broken
-        });
-        or(cases)
+        let cases = or(formula.conjuncts(true).into_iter().map(|(sign, conjunct)| {
+            self.witnesses = Some(Vec::new());
+            let denied = self.formula(conjunct, Polarity::Denied.flipped(!sign), &Scope::new(state));
+            if sign { !denied } else { denied }
+        }));
+        self.witnesses = None;
+        cases
     }
 
     fn note_marks(&mut self, formula: &Formula) {

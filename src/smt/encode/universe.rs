@@ -1,11 +1,16 @@
 //! The sorts of items and marks, and the finite universe in which small graphs are searched.
 
 use super::Encoder;
+use crate::calculus::{Assertion, Flow, Point};
 use crate::graph::Mark;
 use crate::logic::{ItemKind, MarkTest};
 use crate::smt::expr::{Expr, Sort, sx};
 use crate::smt::script::Writer;
 use itertools::Itertools;
+
+/// The most items that a run in a finite universe may create.
+const SPARE_NODES: usize = 6;
+const SPARE_EDGES: usize = 9;
 
 /// The size of a finite universe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +21,43 @@ pub struct Bounds {
     /// Room for what the run creates.
     pub spare_nodes: usize,
     pub spare_edges: usize,
+}
+
+impl Bounds {
+    /// Bounds with room for what a run through these points creates.
+    pub fn with_room(flow: &Flow, points: impl Iterator<Item = Point>, nodes: usize, edges: usize) -> Bounds {
+        let program = flow.program;
+        let mut created = indexmap::IndexMap::<Point, (usize, usize)>::new();
+        for point in points {
+            let before = flow[point].parts().into_iter().filter_map(|part| created.get(&part).copied());
+            let (mut new_nodes, mut new_edges) =
+                before.fold((0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1)));
+            match flow[point] {
+                Assertion::Slp(_, rule) => {
+                    let (left, right) = (&program[rule].left, &program[rule].right);
+                    new_nodes += right.nodes.iter().filter(|node| left.node(&node.var).is_none()).count();
+                    new_edges += right.edges.iter().filter(|edge| left.edge(&edge.var).is_none()).count();
+                }
+                // By then the graph may have items that the input lacks.
+                Assertion::Head { .. } => {
+                    let effects = flow.effects_so_far(point);
+                    new_nodes = new_nodes.max(usize::from(effects.nodes.creates));
+                    new_edges = new_edges.max(usize::from(effects.edges.creates));
+                }
+                _ => {}
+            }
+            created.insert(point, (new_nodes, new_edges));
+        }
+        let most = |pick: fn(&(usize, usize)) -> usize, cap: usize| {
+            created.values().map(pick).max().unwrap_or(0).min(cap)
+        };
+        Bounds {
+            nodes,
+            edges,
+            spare_nodes: most(|own| own.0, SPARE_NODES),
+            spare_edges: most(|own| own.1, SPARE_EDGES),
+        }
+    }
 }
 
 pub struct Universe {

@@ -76,22 +76,10 @@ pub fn further_candidates(prover: &Prover) -> Vec<Formula> {
     distinct(found)
 }
 
-/// The conjunct, the conjuncts of its disjuncts, and each direction of an `iff`.
+/// The parts of a conjunct, and those of its disjuncts.
 pub(super) fn pieces(formula: &Formula) -> Vec<Formula> {
-    match formula {
-        Formula::And(parts) => parts.iter().flat_map(pieces).collect(),
-        Formula::Iff(a, b) => {
-            [(a, b), (b, a)].into_iter().map(|(a, b)| (**a).clone().implies((**b).clone())).collect()
-        }
-        Formula::Or(parts) if formula.free().is_empty() => {
-            std::iter::once(formula.clone()).chain(parts.iter().flat_map(pieces)).collect()
-        }
-        Formula::Implies(a, b) => pieces(b).into_iter().map(|piece| (**a).clone().implies(piece)).collect(),
-        Formula::Quantified(Quantifier::Forall, binder, body) => {
-            pieces(body).into_iter().map(|piece| Formula::forall([binder.clone()], piece)).collect()
-        }
-        _ => vec![formula.clone()],
-    }
+    let alternatives = if let Formula::Or(parts) = formula { parts.as_slice() } else { &[] };
+    formula.parts().into_iter().chain(alternatives.iter().flat_map(pieces)).collect()
 }
 
 /// Old items stay, no item is new, and each keeps its label, mark and root.

@@ -3,7 +3,9 @@
 use super::{Prover, Task};
 use crate::calculus::{Claim, Explicit, Horizon, Knowledge, Site, Unsupported};
 use crate::logic::Formula;
-use crate::smt::{Answer, Axioms, Induction, Premise, Question, Session, isolated};
+use crate::smt::{
+    Answer, Axioms, Effort, Guessing, Premise, Question, Script, Session, isolated,
+};
 use crate::verify::{Encoding, EncodingChoice};
 use rayon::prelude::*;
 
@@ -11,44 +13,50 @@ use rayon::prelude::*;
 const SMALL_FORMULA: usize = 250;
 const LARGE_FORMULA: usize = 50_000;
 
+/// Budgets of Z3's steps. A million take about a second.
+const FEW_STEPS: u32 = 80_000;
+const MANY_STEPS: u32 = 600_000;
+
 /// How long to keep trying.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Diligence {
     /// The plain encoding, on a small budget.
     Glance,
-    /// Every set of axioms, on a small budget.
+    /// The usual axioms, on a small budget.
     Quick,
+    /// What `Quick` leaves out.
     Thorough,
 }
 
+struct Rung {
+    axioms: Axioms,
+    /// Which label theory to take, of those that serve.
+    rank: usize,
+    steps: u32,
+    /// Matching alone soon runs out of things to try, but misses some proofs.
+    models: bool,
+}
+
 impl Diligence {
-    /// Sets of axioms, each with the rank of a label theory and a budget of steps.
-    fn ladder(self) -> Vec<(Axioms, usize, u32)> {
-        let none = Induction::default();
-        let usual = Induction { marks: true, paths: true, ..none };
-        let axioms =
-            |edges_per_degree, unfolding, induction| Axioms { edges_per_degree, unfolding, induction };
-        let plain = axioms(1, false, none);
-        let stronger = [
-            axioms(3, false, usual),
-            axioms(1, false, Induction { goal: true, ..none }),
-            axioms(1, true, none),
-            axioms(1, true, Induction { paths: true, ..none }),
-            axioms(0, false, Induction::ALL),
-        ];
-        let at = |steps| {
-            std::iter::once(plain)
-                .chain(stronger)
-                .map(move |axioms| (axioms, 0, steps))
-                .chain([(plain, 1, steps)])
-        };
+    fn ladder(self) -> Vec<Rung> {
+        let plain = Axioms::PLAIN;
+        let tame = Axioms { edges_per_degree: 3, guessing: Guessing::Tame, ..plain };
+        let wild = Axioms { guessing: Guessing::Wild, ..plain };
+        let unfolding = Axioms { unfolding: true, ..plain };
+        let finite = Axioms { finiteness: true, guessing: Guessing::Tame, ..plain };
+        let all = Axioms { edges_per_degree: 8, unfolding: true, ..finite };
+        let rung = |steps, models| move |(axioms, rank)| Rung { axioms, rank, steps, models };
         match self {
-            Diligence::Glance => vec![(plain, 0, 60_000)],
-            Diligence::Quick => at(60_000).collect(),
-            Diligence::Thorough => at(60_000)
-                .chain(at(1_000_000))
-                .chain([(axioms(8, true, Induction::ALL), 0, 3_000_000)])
-                .collect(),
+            Diligence::Glance => vec![rung(FEW_STEPS, false)((plain, 0))],
+            Diligence::Quick => {
+                let matching = [(plain, 0), (tame, 0), (unfolding, 0), (finite, 0), (plain, 1)].map(rung(FEW_STEPS, false));
+                matching.into_iter().chain([rung(FEW_STEPS, true)((plain, 0))]).collect()
+            }
+            Diligence::Thorough => {
+                let both = Axioms { guessing: Guessing::Tame, ..unfolding };
+                let matching = [(tame, 0), (wild, 0), (both, 0), (finite, 0), (all, 0)].map(rung(MANY_STEPS, false));
+                matching.into_iter().chain([(tame, 0), (unfolding, 0), (finite, 0), (plain, 1)].map(rung(MANY_STEPS, true))).collect()
+            }
         }
     }
 }
@@ -68,21 +76,14 @@ pub struct Checked<'p> {
     pub finding: Finding,
     pub encoding: Encoding,
     pub script: Option<String>,
+    /// There is nothing left to try.
+    pub thorough: bool,
 }
 
 impl Checked<'_> {
     pub fn is_proved(&self) -> bool {
         matches!(self.finding, Finding::Proved(_))
     }
-}
-
-/// One way to put the premise.
-struct Route<'a> {
-    premise: Premise<'a>,
-    /// No other route knows more.
-    complete: bool,
-    doubted: bool,
-    tried: Vec<(String, u32)>,
 }
 
 impl<'a> Prover<'a> {
@@ -121,11 +122,11 @@ impl<'a> Prover<'a> {
         }
         if let (true, Some(Err(reason))) = (routes.is_empty(), explicit.first()) {
             let finding = Finding::Open(format!("the explicit encoding does not apply: {reason}"));
-            return Checked { task, finding, encoding: Encoding::Explicit, script: None };
+            return Checked { task, finding, encoding: Encoding::Explicit, script: None, thorough: true };
         }
         let (finding, encoding, script) = isolated(|| self.climb(&task.claim, &routes, diligence));
         tracing::info!(?finding, ?encoding);
-        Checked { task, finding, encoding, script }
+        Checked { task, finding, encoding, script, thorough: diligence == Diligence::Thorough }
     }
 
     /// Asks only the staged encoding, as inference does. Call it in a context of its own.
@@ -173,19 +174,13 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn climb<'b>(
+    /// Goes up the ladder until the claim is proved, or is doubted on the last of the premises, which knows most.
+    fn climb(
         &self,
         claim: &Claim,
-        premises: &[Premise<'b>],
+        premises: &[Premise],
         diligence: Diligence,
     ) -> (Finding, Encoding, Option<String>) {
-        let route = |(at, premise): (usize, &Premise<'b>)| Route {
-            premise: *premise,
-            complete: at + 1 == premises.len(),
-            doubted: false,
-            tried: Vec::new(),
-        };
-        let mut routes: Vec<Route> = premises.iter().enumerate().map(route).collect();
         let encoding = |premise: &Premise| {
             if matches!(premise, Premise::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged }
         };
@@ -194,54 +189,63 @@ impl<'a> Prover<'a> {
             premises.last().map_or(Encoding::Staged, encoding),
             None,
         );
-        for (axioms, rank, steps) in diligence.ladder() {
-            // Once a narrow premise has a model, a wider one is the only hope; until then it is mostly a burden.
-            let mut staged_open = false;
-            for route in routes.iter_mut().filter(|route| !route.doubted) {
-                let is_staged = encoding(&route.premise) == Encoding::Staged;
-                if (is_staged && staged_open && diligence != Diligence::Thorough)
-                    || (!is_staged && premises.len() > 1 && self.frames() && !route.tried.is_empty())
-                {
-                    continue;
-                }
+        for (at, premise) in premises.iter().enumerate() {
+            let is_last = at + 1 == premises.len();
+            // Where the staged encoding follows, the explicit one gets a single try.
+            let single = matches!(premise, Premise::Explicit(_))
+                && premises.iter().any(|other| encoding(other) == Encoding::Staged);
+            let ladder = match diligence {
+                Diligence::Thorough if single => continue,
+                _ if single => Diligence::Glance.ladder(),
+                _ => diligence.ladder(),
+            };
+            let (mut tried, mut doubted) = (Vec::<(Script, bool)>::new(), false);
+            for Rung { axioms, rank, steps, models } in ladder {
                 let question = Question {
                     program: self.program,
-                    premise: route.premise,
+                    premise: *premise,
                     claims: std::slice::from_ref(claim),
                 };
-                let script = question.script(axioms, rank);
-                let new = script.filter(|script| {
-                    !route.tried.iter().any(|(text, budget)| text == script.text() && *budget >= steps)
-                });
-                if let Some(script) = new {
-                    let finding = match Session::new(&script).check(&[0], self.effort(steps)) {
-                        Answer::Valid(used) => Finding::Proved(used),
-                        Answer::Invalid(_) if script.is_exact() => Finding::Doubted,
-                        Answer::Invalid(_) => Finding::Open(
-                            "the axioms that Z3 was given are too weak, or the claim is false".to_string(),
-                        ),
-                        Answer::Unknown(reason) => Finding::Open(reason),
-                    };
-                    route.doubted = finding == Finding::Doubted;
-                    route.tried.push((script.text().to_string(), steps));
-                    let over = matches!(finding, Finding::Proved(_))
-                        || (route.doubted && route.complete)
-                        || self.out_of_time();
-                    let finding = if route.doubted && !route.complete {
+                let Some(script) = question.script(axioms, rank) else { continue };
+let models = models || script.is_easy();
+if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models >= models) {
+ continue;
+}
+                let answer = Session::new(&script)
+                    .map_or(Answer::Unknown("Z3 rejected the script".to_string()), |session| {
+                        session.prove(Effort { models, ..self.effort(steps) })
+                    });
+                let offers = if let Answer::Valid(used) = &answer { used.offers.as_slice() } else { &[] };
+                let text = self.options.scripts.then(|| script.stand_alone(offers));
+                let finding = match answer {
+                    Answer::Valid(used) => return (Finding::Proved(used.facts), encoding(premise), text),
+                    Answer::Invalid(_) if script.is_exact() && models => Finding::Doubted,
+                    _ if tried.is_empty() && diligence == Diligence::Quick && self.false_in_the_small(&question, &[0]) == [0] => Finding::Doubted,
+                    Answer::Invalid(_) => Finding::Open(
+                        "Z3 found no proof with the axioms that it was given".to_string(),
+                    ),
+                    Answer::Unknown(reason) => Finding::Open(reason),
+                };
+                doubted = finding == Finding::Doubted;
+                last = (
+                    if doubted && !is_last {
                         Finding::Open("the known facts are too weak".to_string())
                     } else {
                         finding
-                    };
-                    last = (
-                        finding,
-                        encoding(&route.premise),
-                        self.options.scripts.then(|| script.stand_alone()),
-                    );
-                    if over {
-                        return last;
-                    }
+                    },
+                    encoding(premise),
+                    text,
+                );
+                if self.out_of_time() {
+                    return last;
+                } else if doubted {
+                    break;
                 }
-                staged_open |= is_staged && !route.doubted;
+                tried.push((script, models));
+            }
+            // A wider premise is the only hope once a narrow one has a model; until then it is mostly a burden.
+            if !single && diligence != Diligence::Thorough && !doubted {
+                break;
             }
         }
         last

@@ -3,12 +3,11 @@
 use super::{Diligence, Finding, Prover, Task};
 use crate::calculus::{Claim, Duty, Knowledge, Point, Site};
 use crate::logic::Formula;
-use crate::smt::{Answer, Axioms, Question, Session, isolated};
+use crate::smt::{Answer, Axioms, Effort, Question, Script, Session, isolated};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
-const STEPS_TOGETHER: u32 = 100_000;
-const STEPS_ALONE: u32 = 30_000;
+const STEPS: u32 = 150_000;
 
 impl Prover<'_> {
     /// The candidates that are inductive together, given the written invariants and `proved`.
@@ -61,36 +60,30 @@ impl Prover<'_> {
         }
         let claims: Vec<Claim> = open.iter().map(|at| Claim::Holds(facts[*at].clone())).collect();
         let premise = self.staged(knowledge, point, self.horizon(point), &[]);
-        let axioms = Axioms { edges_per_degree: 1, ..Axioms::default() };
-        let Some(script) = Question { program: self.program, premise, claims: &claims }.script(axioms, 0)
-        else {
-            return open;
-        };
+        let question = Question { program: self.program, premise, claims: &claims };
+        let Some(script) = question.script(Axioms::PLAIN, 0) else { return open };
         isolated(|| {
-            let session = Session::new(&script);
-            let (mut rest, mut suspects): (Vec<usize>, Vec<usize>) =
-                ((0..claims.len()).collect(), Vec::new());
-            while !rest.is_empty() {
-                match session.check(&rest, self.effort(STEPS_TOGETHER)) {
-                    Answer::Valid(_) => break,
-                    Answer::Invalid(broken) if !broken.is_empty() => {
-                        rest.retain(|claim| !broken.contains(claim));
-                        suspects.extend(broken);
-                    }
-                    _ => suspects.extend(rest.drain(..).filter(|claim| {
-                        !matches!(session.check(&[*claim], self.effort(STEPS_ALONE)), Answer::Valid(_))
-                    })),
-                }
+            let effort = Effort { models: script.is_easy(), ..self.effort(STEPS) };
+            let Sifted { mut broken, undecided } = Sifted::new(&script, (0..claims.len()).collect(), effort);
+            let mut doubtful = undecided;
+            if !script.is_easy() {
+                doubtful.append(&mut broken);
+                broken = self.false_in_the_small(&question, &doubtful);
+                doubtful.retain(|claim| !broken.contains(claim));
             }
-            // With more axioms, a claim about paths, sets, degrees or lists may hold after all.
-            let rescued = |claim: &usize| {
+            // On its own, and with more axioms, a claim may hold after all.
+            let holds = |claim: &usize| {
                 let task = Task::new(point, duty, claims[*claim].clone(), self.program.main.span);
-                !script.is_exact()
-                    && needs_axioms(&facts[open[*claim]])
-                    && matches!(self.ask(&task, knowledge, &[], Diligence::Quick), Finding::Proved(_))
+                matches!(self.ask(&task, knowledge, &[], Diligence::Quick), Finding::Proved(_))
             };
-            suspects.into_iter().filter(|claim| !rescued(claim)).map(|claim| open[claim]).collect()
+            broken.into_iter().chain(doubtful.into_iter().filter(|claim| !holds(claim))).map(|claim| open[claim]).collect()
         })
+    }
+
+    /// The claims that tiny graphs make false, which saves trying stronger axioms on them.
+    pub(super) fn false_in_the_small(&self, question: &Question, claims: &[usize]) -> Vec<usize> {
+        let script = (!claims.is_empty()).then(|| question.in_the_small()).flatten();
+        script.map_or(Vec::new(), |script| Sifted::new(&script, claims.to_vec(), self.effort(STEPS)).broken)
     }
 
     /// Whether the fact is assumed at every site just before the point, and no rule since changes what it reads.
@@ -114,9 +107,26 @@ impl Prover<'_> {
     }
 }
 
-fn needs_axioms(fact: &Formula) -> bool {
-    use crate::logic::{Label, Term};
-    fact.has_paths()
-        || fact.has_sets()
-        || fact.any_term(|term| matches!(term, Term::Label(Label::Degree(..) | Label::Length(_))))
+/// What is left of some claims once those that the solver proves together are set aside.
+struct Sifted {
+    /// False in a model of the script.
+    broken: Vec<usize>,
+    undecided: Vec<usize>,
+}
+
+impl Sifted {
+    fn new(script: &Script, mut rest: Vec<usize>, effort: Effort) -> Sifted {
+        let (session, mut broken) = (Session::new(script), Vec::new());
+        while let Some(session) = session.as_ref().filter(|_| !rest.is_empty()) {
+            match session.check(&rest, effort) {
+                Answer::Valid(_) => rest.clear(),
+                Answer::Invalid(more) if !more.is_empty() => {
+                    rest.retain(|claim| !more.contains(claim));
+                    broken.extend(more);
+                }
+                _ => break,
+            }
+        }
+        Sifted { broken, undecided: rest }
+    }
 }

@@ -28,21 +28,23 @@ impl<'p> Task<'p> {
         Task { clause: Some(clause), ..Task::new(point, duty, Claim::Holds(clause.formula()), clause.span) }
     }
 
-    /// One task for each conjunct; together they say the same.
+    /// Smaller tasks that together say the same.
     pub fn parts(&self) -> Vec<Task<'p>> {
-        match (self.clause, self.conjunct, &self.claim) {
-            (Some(clause), None, _) if clause.conjuncts.len() > 1 => {
-                let part = |conjunct: &'p Conjunct| Task {
-                    claim: Claim::Holds(conjunct.formula.clone()),
-                    conjunct: Some(conjunct),
-                    ..*self
-                };
-                clause.conjuncts.iter().map(part).collect()
-            }
-            (None, _, Claim::Holds(Formula::And(facts))) => {
-                facts.iter().map(|fact| Task { claim: Claim::Holds(fact.clone()), ..*self }).collect()
-            }
-            _ => vec![self.clone()],
+        let Claim::Holds(formula) = &self.claim else { return vec![self.clone()] };
+        let split = |formula: &Formula, conjunct| {
+            // Each `iff` doubles the number of parts.
+            let few =
+                formula.subformulas().iter().filter(|part| matches!(part, Formula::Iff(..))).count() <= 3;
+            let parts = if few { formula.parts() } else { vec![formula.clone()] };
+            parts.into_iter().map(move |part| Task { claim: Claim::Holds(part), conjunct, ..*self })
+        };
+        match (self.clause, self.conjunct) {
+            (Some(clause), None) => clause
+                .conjuncts
+                .iter()
+                .flat_map(|conjunct| split(&conjunct.formula, Some(conjunct)))
+                .collect(),
+            _ => split(formula, self.conjunct).collect(),
         }
     }
 

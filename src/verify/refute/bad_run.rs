@@ -2,11 +2,10 @@
 
 use super::course::Course;
 use super::{Reach, Refuter};
-use crate::calculus::{Assertion, Claim, Flow, Horizon, Knowledge, Point};
+use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::Graph;
 use crate::interpreter::{BadRun, NoOracle, Oracle, find_bad_run};
-use crate::program::Program;
-use crate::smt::{Bounds, Found, LabelOracle, Search};
+use crate::smt::{Bounds, LabelOracle, Search};
 use crate::verify::prove::claims;
 use crate::verify::{replay::admits, shrink::shrink};
 use rayon::prelude::*;
@@ -17,9 +16,6 @@ const LARGE: [(usize, usize, usize); 8] =
     [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)];
 /// The most assertions of an unrolled program.
 const UNROLLED: usize = 700;
-/// The most items that a run in a finite universe may create.
-const SPARE_NODES: usize = 6;
-const SPARE_EDGES: usize = 9;
 
 impl Refuter<'_> {
     pub fn bad_run(&self, reach: Reach) -> Option<BadRun> {
@@ -66,8 +62,8 @@ impl Refuter<'_> {
             frames: true,
             targets: &targets,
         };
-        let bounds = bounds(&flow, flow.points(), nodes, edges);
-        let Found::Model(model) = search.run(bounds, self.prover.effort(steps)) else { return None };
+        let bounds = Bounds::with_room(&flow, flow.points(), nodes, edges);
+        let model = search.run(bounds, self.prover.effort(steps))?;
         let hints = Course::follow(&flow, &Knowledge::default(), &model)
             .map(|course| course.applications)
             .unwrap_or_default();
@@ -94,40 +90,5 @@ impl Refuter<'_> {
                 None => return best,
             }
         }
-    }
-}
-
-/// Bounds with room for what a run through these points creates.
-pub(super) fn bounds(flow: &Flow, points: impl Iterator<Item = Point>, nodes: usize, edges: usize) -> Bounds {
-    let program: &Program = flow.program;
-    let mut created = indexmap::IndexMap::<Point, (usize, usize)>::new();
-    for point in points {
-        let before = flow[point].parts().into_iter().filter_map(|part| created.get(&part).copied());
-        let (mut new_nodes, mut new_edges) =
-            before.fold((0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1)));
-        match flow[point] {
-            Assertion::Slp(_, rule) => {
-                let (left, right) = (&program[rule].left, &program[rule].right);
-                new_nodes += right.nodes.iter().filter(|node| left.node(&node.var).is_none()).count();
-                new_edges += right.edges.iter().filter(|edge| left.edge(&edge.var).is_none()).count();
-            }
-            // By then the graph may have items that the input lacks.
-            Assertion::Head { .. } => {
-                let effects = flow.effects_so_far(point);
-                new_nodes = new_nodes.max(usize::from(effects.nodes.creates));
-                new_edges = new_edges.max(usize::from(effects.edges.creates));
-            }
-            _ => {}
-        }
-        created.insert(point, (new_nodes, new_edges));
-    }
-    let most = |pick: fn(&(usize, usize)) -> usize, cap: usize| {
-        created.values().map(pick).max().unwrap_or(0).min(cap)
-    };
-    Bounds {
-        nodes,
-        edges,
-        spare_nodes: most(|own| own.0, SPARE_NODES),
-        spare_edges: most(|own| own.1, SPARE_EDGES),
     }
 }

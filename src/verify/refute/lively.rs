@@ -1,10 +1,9 @@
 //! Inputs from the solver, for preconditions and rules that random graphs seldom meet.
 
-use super::bad_run::bounds;
 use crate::calculus::{Assertion, Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::Graph;
 use crate::logic::Formula;
-use crate::smt::{Found, LabelOracle, Search};
+use crate::smt::{Bounds, LabelOracle, Search};
 use crate::verify::{prove::Prover, replay::admits};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -33,10 +32,7 @@ pub fn lively_inputs(prover: &Prover) -> Vec<Graph> {
             frames: true,
             targets: &[(point, Claim::Holds(Formula::FALSE))],
         };
-        let Found::Model(model) = search.run(bounds(&flow, flow.points(), 4, 4), prover.effort(100_000))
-        else {
-            return None;
-        };
+        let model = search.run(Bounds::with_room(&flow, flow.points(), 4, 4), prover.effort(100_000))?;
         admits(prover.program, &model.input, &LabelOracle).then_some(model.input)
     };
     latest.into_par_iter().filter_map(input).collect()

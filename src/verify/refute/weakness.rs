@@ -1,12 +1,11 @@
 //! Graphs that show an obligation to be invalid, though no run may get to them.
 
 use super::Refuter;
-use super::bad_run::bounds;
 use super::course::Course;
 use crate::calculus::{Assertion, Claim, Duty, Horizon, Knowledge, Point};
 use crate::interpreter::{Evaluator, find_bad_run, zero_division};
 use crate::program::{Command, CommandKind, Program, Specification};
-use crate::smt::{Found, LabelOracle, Model, Search};
+use crate::smt::{Bounds, LabelOracle, Model, Search};
 use crate::verify::decide::Attempt;
 use crate::verify::prove::{Checked, Task};
 use crate::verify::{Fault, Weakness, describe, replay, shrink::shrink};
@@ -69,8 +68,9 @@ impl Refuter<'_> {
             targets: &[(task.point, task.claim.clone())],
         };
         sizes.iter().take_while(|_| !prover.out_of_time()).find_map(|&(nodes, edges)| {
-            let bounds = bounds(flow, flow.ancestry(task.point, horizon).into_iter(), nodes, edges);
-            let Found::Model(model) = search.run(bounds, prover.effort(500_000)) else { return None };
+            let bounds =
+                Bounds::with_room(flow, flow.ancestry(task.point, horizon).into_iter(), nodes, edges);
+            let model = search.run(bounds, prover.effort(500_000))?;
             self.confirm(task, knowledge, &model)
         })
     }
