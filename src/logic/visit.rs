@@ -228,7 +228,13 @@ impl Formula {
                 .into_iter()
                 .flat_map(|(a, b)| (**a).clone().implies((**b).clone()).parts())
                 .collect(),
-            Formula::Implies(a, b) => b.parts().into_iter().map(|part| (**a).clone().implies(part)).collect(),
+            Formula::Implies(a, b) => {
+                let given = |part| match part {
+                    Formula::Implies(more, part) => Formula::and([(**a).clone(), *more]).implies(*part),
+                    part => (**a).clone().implies(part),
+                };
+                b.parts().into_iter().map(given).collect()
+            }
             Formula::Quantified(Quantifier::Forall, binder, body) => {
                 body.parts().into_iter().map(|part| Formula::forall([binder.clone()], part)).collect()
             }

@@ -18,4 +18,4 @@ pub use pinned::{bounded_truth, refutes_on};
 pub use question::{Premise, Question, Staging};
 pub use script::Script;
 pub use search::{Model, Move, Search};
-pub use solver::{Answer, Effort, Session, isolated, version};
+pub use solver::{Answer, Effort, OUT_OF_TIME, Session, isolated, version};

@@ -39,20 +39,20 @@ impl Question<'_> {
     /// The script in the label theory of this rank among those that can express the question, the fastest being 0.
     /// `None` if there are fewer theories, or if the script is too large.
     pub fn script(&self, axioms: Axioms, rank: usize) -> Option<Script> {
- self.encode(axioms, rank, None)
-}
+        self.encode(axioms, rank, None)
+    }
 
-/// The script for graphs of at most three nodes and edges, where a model is a real counterexample and `unsat` means
-/// nothing. `None` if that would be large.
-pub fn in_the_small(&self) -> Option<Script> {
- let Premise::Staged(Staging { flow, point, horizon, .. }) = self.premise else { return None };
- let bounds = Bounds::with_room(flow, flow.ancestry(point, horizon).into_iter(), 3, 3);
- (flow.steps(point, horizon) <= 8).then(|| self.encode(Axioms::PLAIN, 0, Some(bounds)))?
-}
+    /// The script for graphs of at most three nodes and edges, where a model is a real counterexample and `unsat` means
+    /// nothing. `None` if that would be large.
+    pub fn in_the_small(&self) -> Option<Script> {
+        let Premise::Staged(Staging { flow, point, horizon, .. }) = self.premise else { return None };
+        let bounds = Bounds::with_room(flow, flow.ancestry(point, horizon).into_iter(), 3, 3);
+        (flow.steps(point, horizon) <= 8).then(|| self.encode(Axioms::PLAIN, 0, Some(bounds)))?
+    }
 
-fn encode(&self, axioms: Axioms, rank: usize, bounds: Option<Bounds>) -> Option<Script> {
- in_theory(rank, bounds.is_some(), |theory| {
- let mut encoder = Encoder::new(self.program.dialect, theory, axioms, bounds);
+    fn encode(&self, axioms: Axioms, rank: usize, bounds: Option<Bounds>) -> Option<Script> {
+        in_theory(rank, bounds.is_some(), |theory| {
+            let mut encoder = Encoder::new(self.program.dialect, theory, axioms, bounds);
             let (goals, facts) = match self.premise {
                 Premise::Explicit(premise) => {
                     let premise = encoder.premise(premise, State::INPUT);

@@ -80,7 +80,16 @@ impl Writer {
             let _ = writeln!(text, "(assert {fact})");
         }
         let (premises, goals, offers) = (self.assertions.len(), goals.len(), self.offers);
-        Script { text, premises, goals, offers, facts: Vec::new(), exact: true, alternates: false, sequences: true }
+        Script {
+            text,
+            premises,
+            goals,
+            offers,
+            facts: Vec::new(),
+            exact: true,
+            alternates: false,
+            sequences: true,
+        }
     }
 }
 
@@ -96,8 +105,8 @@ pub struct Script {
     /// No axiom was left out, so stronger ones will not turn `sat` into `unsat`.
     pub(super) exact: bool,
     /// It says that for every item there is another, so the search for a model may never end.
-pub(super) alternates: bool,
-/// It uses the solver's strings or sequences.
+    pub(super) alternates: bool,
+    /// It uses the solver's strings or sequences.
     pub(super) sequences: bool,
 }
 
@@ -116,11 +125,11 @@ impl Script {
     }
 
     /// Whether Z3 is likely to settle it either way.
-pub fn is_easy(&self) -> bool {
-self.exact && !self.alternates
-}
+    pub fn is_easy(&self) -> bool {
+        self.exact && !self.alternates
+    }
 
-pub fn is_exact(&self) -> bool {
+    pub fn is_exact(&self) -> bool {
         self.exact
     }
 }

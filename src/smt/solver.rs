@@ -167,6 +167,7 @@ impl<'a> Session<'a> {
         params.set_bool("candidate_models", !effort.models);
         params.set_bool("auto_config", false);
         params.set_bool("unsat_core", !switches.is_empty());
+        params.set_bool("core.minimize", !facts.is_empty());
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
         params.set_symbol("string_solver", if self.script.sequences { "seq" } else { "none" });
         solver.set_params(&params);
@@ -230,7 +231,7 @@ impl<'a> Session<'a> {
     }
 }
 
-const OUT_OF_TIME: &str = "the time limit was reached";
+pub const OUT_OF_TIME: &str = "the time limit was reached";
 
 fn explain(reason: &str) -> String {
     if reason.contains("quantifiers") {

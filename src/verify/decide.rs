@@ -64,11 +64,20 @@ fn search<'p>(
         Attempt::new(prover, Support { facts: prover.lemmas(), ..Support::default() }, diligence);
     let mut inference = Inference::new(prover, attempt.support.facts.clone());
     for reach in [Reach::Small, Reach::Large] {
-        if bad.is_some() || attempt.is_proof() {
+        if bad.is_some() || attempt.is_proof() || prover.out_of_time() {
             break;
         }
-        if let Some(support) = inference.advance(reach == Reach::Large, &attempt.checked) {
+        if let Some((support, holes)) =
+            inference.advance(reach == Reach::Large, &attempt.checked).filter(|_| !prover.out_of_time())
+        {
             attempt = Attempt::new(prover, support, Diligence::Quick);
+            // A proof that the solver found among many facts can elude it among few.
+            if holes == 0 && attempt.unmeasured.is_empty() && !attempt.is_proof() {
+                attempt.insist(prover);
+                if !attempt.is_proof() {
+                    attempt = Attempt::new(prover, inference.all(), Diligence::Quick);
+                }
+            }
         }
         if reach == Reach::Small && !attempt.is_proof() {
             bad = refute(reach);

@@ -231,7 +231,11 @@ impl Tree<'_> {
                 step.rule == "alap" || step.implications.iter().any(|own| !own.obligations.is_empty())
             })
         };
+        let earlier = (self.names.clone(), self.definitions.clone());
         let tested = self.derive(condition, None);
+        if !is_try && !has_duties(&tested) {
+            (self.names, self.definitions) = earlier;
+        }
         let [then, otherwise] = [1, 2].map(|branch| self.derive(&triple.children[branch], Some(target)));
         let premises = if is_try {
             // {c} C; P {d} is stronger than the rule's {c and Success(C)} C; P {d}.

@@ -29,7 +29,7 @@ impl Encoder {
         });
         let natural = sx!("(forall ((x Node)) (! (>= ({degree} x) 0) :pattern (({degree} x))))");
         // The weight keeps the solver from walking on and on along the edges that it is given.
-let provided = sx!("(forall ((x Node)) (! {} :pattern (({degree} x)) :weight 7))", and(provided));
+        let provided = sx!("(forall ((x Node)) (! {} :pattern (({degree} x)) :weight 7))", and(provided));
         self.out.assert(guard.implies(and([natural, numbered, provided])));
     }
 

@@ -101,8 +101,8 @@ pub(super) struct Encoder {
     /// The constants that the exceptions to induction share.
     crossing: HashMap<(Sort, usize), Expr>,
     /// How many quantifiers so far leave it to the solver to find an item for each of some others.
-choices: usize,
-/// Some axiom could have been stronger.
+    choices: usize,
+    /// Some axiom could have been stronger.
     approximate: bool,
 }
 
@@ -125,7 +125,7 @@ impl Encoder {
             shared: HashMap::new(),
             crossing: HashMap::new(),
             choices: 0,
-approximate: false,
+            approximate: false,
         }
     }
 
@@ -146,7 +146,7 @@ approximate: false,
         script.premises += label_axioms;
         script.exact = !self.approximate && self.labels.is_exact();
         script.alternates = self.choices > 0;
-script.sequences = self.labels.theory.strings || self.labels.theory.lists == Lists::Sequences;
+        script.sequences = self.labels.theory.strings || self.labels.theory.lists == Lists::Sequences;
         Some(script)
     }
 }

@@ -78,10 +78,10 @@ impl Encoder {
         }
         let variables: Vec<Parameter> = inner.bound[scope.bound.len()..].to_vec();
         let earlier = self.choices;
-guards.push(self.some_labels(&labels, conjuncts, polarity, &mut inner));
-// Each instance of this quantifier brings new items, so the weight keeps the solver to two generations of them.
-let fertile = self.choices > earlier && polarity != Polarity::Asserted && !variables.is_empty();
-self.choices += usize::from(polarity != Polarity::Denied && !variables.is_empty());
+        guards.push(self.some_labels(&labels, conjuncts, polarity, &mut inner));
+        // Each instance of this quantifier brings new items, so the weight keeps the solver to two generations of them.
+        let fertile = self.choices > earlier && polarity != Polarity::Asserted && !variables.is_empty();
+        self.choices += usize::from(polarity != Polarity::Denied && !variables.is_empty());
         if choose && self.witnesses.is_some() {
             let body = Formula::and(
                 conjuncts.iter().map(|(sign, conjunct)| (*conjunct).clone().iff(Formula::Const(*sign))),
@@ -89,7 +89,13 @@ self.choices += usize::from(polarity != Polarity::Denied && !variables.is_empty(
             self.definable.goals.push((body, inner.clone()));
         }
         let body = and(guards);
-(exists(&variables, if fertile && body.constant().is_none() { sx!("(! {body} :weight 7)") } else { body }), inner)
+        (
+            exists(
+                &variables,
+                if fertile && body.constant().is_none() { sx!("(! {body} :weight 7)") } else { body },
+            ),
+            inner,
+        )
     }
 
     /// A constant for a witness that can be chosen once and for all, else a bound variable.

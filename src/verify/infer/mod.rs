@@ -62,8 +62,8 @@ impl<'a> Inference<'a> {
     }
 
     /// Tries the first batches of candidates, or the `further` ones. Gives the support for a proof that has fewer
-    /// holes than the one `so_far`, if there is one.
-    pub fn advance(&mut self, further: bool, so_far: &[Checked<'a>]) -> Option<Support> {
+    /// holes than the one `so_far`, if there is one, and how many holes that has.
+    pub fn advance(&mut self, further: bool, so_far: &[Checked<'a>]) -> Option<(Support, usize)> {
         let prover = self.prover;
         if prover.flow.loops.is_empty() {
             return None;
@@ -111,8 +111,13 @@ impl<'a> Inference<'a> {
             }
         }
         self.observations = Some(observations);
-        let all = Support { facts: self.facts.clone(), measures: self.measures.clone() };
-        (before != (open.len(), self.measures.len())).then(|| trim::needed(prover, all))
+        (before != (open.len(), self.measures.len()))
+            .then(|| (trim::needed(prover, &self.all(), &open), open.len()))
+    }
+
+    /// The support with nothing trimmed.
+    pub fn all(&self) -> Support {
+        Support { facts: self.facts.clone(), measures: self.measures.clone() }
     }
 
     fn candidates(&self, batch: Batch, observations: &Observations, open: &[Task]) -> Knowledge {
@@ -129,6 +134,9 @@ impl<'a> Inference<'a> {
         let none = IndexSet::new();
         let for_loop = |id: &LoopId| {
             let site = Site::Loop(*id);
+            if prover.out_of_time() {
+                return (site, Vec::new());
+            }
             let (known, dropped) = (knowledge.at(site), self.dropped.get(&site).unwrap_or(&none));
             let mut own: Vec<Formula> =
                 shared.iter().filter(|candidate| observations.admit(*id, candidate)).cloned().collect();
@@ -151,7 +159,8 @@ impl<'a> Inference<'a> {
                 if let Site::Loop(id) = site { observations.admit(id, candidate) } else { true }
             };
             let carried = all.iter().filter(|_| ids.len() <= 4 || matches!(site, Site::Cut(_))).filter(fits);
-            let known: IndexSet<Formula> = knowledge.at(site).iter().map(Formula::canonical).collect();
+            let known: IndexSet<Formula> =
+                knowledge.at(site).iter().flat_map(Formula::parts).map(|part| part.canonical()).collect();
             let own =
                 candidates.at(site).iter().chain(carried).chain(self.dropped.get(&site).unwrap_or(&none));
             let own = distinct(own.filter(|candidate| !known.contains(&candidate.canonical())).cloned());

@@ -1,32 +1,36 @@
 //! Cuts the inferred facts down to those that a proof uses.
 
 use crate::calculus::{Claim, Knowledge, Site};
+use crate::logic::Formula;
 use crate::smt::isolated;
 use crate::verify::prove::{Diligence, Finding, Prover, Support, Task};
 use indexmap::IndexSet;
 
-/// Follows the solver's unsatisfiable cores from the annotations' obligations backward. A fact that is already
-/// needed is free to use, so that two facts which say the same are not both kept.
-pub fn needed(prover: &Prover, all: Support) -> Support {
+/// A fact by its site and its place there.
+type Fact = (Site, usize);
+
+/// Follows the solver's unsatisfiable cores backward from the annotations' obligations, but for those that are
+/// `open`. A fact that is already needed is free to use, so that two facts which say the same are not both kept.
+pub fn needed(prover: &Prover, all: &Support, open: &[Task]) -> Support {
     let _span = tracing::info_span!("trim").entered();
     let (knowledge, flow) = (prover.knowledge(&all.facts), prover.flow);
     let positions = |site: Site| prover.written(site).len()..knowledge.at(site).len();
-    let mut unused: Vec<(Site, usize)> =
+    let mut unused: Vec<Fact> =
         all.facts.0.keys().flat_map(|site| positions(*site).map(|at| (*site, at))).collect();
+    let is_open = |task: &Task| open.iter().any(|other| (other.point, other.span) == (task.point, task.span));
     let mut pending: Vec<Task> = prover.tasks(&Support::default());
-    pending.extend(prover.termination_tasks(&all, &knowledge).0);
-    let (mut used, mut unshown) = (IndexSet::new(), Vec::new());
+    pending.extend(prover.termination_tasks(all, &knowledge).0);
+    pending.retain(|task| !is_open(task));
+    let (mut used, mut unshown) = (IndexSet::new(), Vec::<Fact>::new());
     isolated(|| {
         while !unused.is_empty() && !prover.out_of_time() {
             // The latest site first, so that all that is needed of it is shown in one go.
-            if let (true, Some(site)) = (
-                pending.is_empty(),
-                unshown.iter().map(|(site, _)| *site).max_by_key(|site| prover.span(*site).start),
-            ) {
+            let latest = unshown.iter().map(|(site, _)| *site).max_by_key(|site| prover.span(*site).start);
+            if let Some(site) = latest.filter(|_| pending.is_empty()) {
                 let facts = unshown
-                    .extract_if(.., |(own, _): &mut (Site, usize)| *own == site)
+                    .extract_if(.., |(own, _)| *own == site)
                     .map(|(_, at)| knowledge.at(site)[at].clone());
-                let claim = Claim::Holds(crate::logic::Formula::and(facts.collect::<Vec<_>>()));
+                let claim = Claim::Holds(Formula::and(facts.collect::<Vec<_>>()));
                 let duties = flow.duties.iter().filter(|(_, duty)| duty.site() == Some(site));
                 pending.extend(
                     duties.map(|(point, duty)| Task::new(*point, *duty, claim.clone(), prover.span(site))),
@@ -38,7 +42,7 @@ pub fn needed(prover: &Prover, all: Support) -> Support {
                 .into_iter()
                 .filter_map(|point| flow.site(point))
                 .collect();
-            let in_reach: Vec<(Site, usize)> =
+            let in_reach: Vec<Fact> =
                 unused.iter().filter(|(site, _)| sites.contains(site)).copied().collect();
             if in_reach.is_empty() {
                 continue;
@@ -55,17 +59,7 @@ pub fn needed(prover: &Prover, all: Support) -> Support {
                     pending.extend(parts);
                     continue;
                 }
-                // Tracking can make a proof too hard to find; if there is one without it, all may be needed.
-                Finding::Open(_)
-                    if task.clause.is_none()
-                        || matches!(
-                            prover.ask(&task, &knowledge, &[], Diligence::Quick),
-                            Finding::Proved(_)
-                        ) =>
-                {
-                    in_reach
-                }
-                _ => continue,
+                _ => by_deletion(prover, &task, &knowledge, in_reach),
             };
             unused.retain(|fact| !core.contains(fact));
             used.extend(core.iter().copied());
@@ -73,13 +67,30 @@ pub fn needed(prover: &Prover, all: Support) -> Support {
         }
     });
     let kept = |site: &Site| {
-        (
-            *site,
-            positions(*site)
-                .filter(|at| used.contains(&(*site, *at)))
-                .map(|at| knowledge.at(*site)[at].clone())
-                .collect(),
-        )
+        positions(*site)
+            .filter(|at| used.contains(&(*site, *at)))
+            .map(|at| knowledge.at(*site)[at].clone())
+            .collect()
     };
-    Support { facts: Knowledge(all.facts.0.keys().map(kept).collect()), measures: all.measures }
+    Support {
+        facts: Knowledge(all.facts.0.keys().map(|site| (*site, kept(site))).collect()),
+        measures: all.measures.clone(),
+    }
+}
+
+/// For a proof that is too hard to find with its facts tracked: leaves out runs of facts, halving their length.
+fn by_deletion(prover: &Prover, task: &Task, knowledge: &Knowledge, mut kept: Vec<Fact>) -> Vec<Fact> {
+    let (mut knowledge, mut length) = (knowledge.clone(), kept.len());
+    while length > 1 {
+        length = length.div_ceil(2);
+        for run in kept.clone().rchunks(length) {
+            let mut fewer = knowledge.clone();
+            run.iter().for_each(|(site, at)| fewer.0[site][*at] = Formula::TRUE);
+            if matches!(prover.ask(task, &fewer, &[], Diligence::Quick), Finding::Proved(_)) {
+                kept.retain(|fact| !run.contains(fact));
+                knowledge = fewer;
+            }
+        }
+    }
+    kept
 }

@@ -4,7 +4,7 @@ use super::{Prover, Task};
 use crate::calculus::{Claim, Explicit, Horizon, Knowledge, Site, Unsupported};
 use crate::logic::Formula;
 use crate::smt::{
-    Answer, Axioms, Effort, Guessing, Premise, Question, Script, Session, isolated,
+    Answer, Axioms, Effort, Guessing, OUT_OF_TIME, Premise, Question, Script, Session, isolated,
 };
 use crate::verify::{Encoding, EncodingChoice};
 use rayon::prelude::*;
@@ -49,13 +49,18 @@ impl Diligence {
         match self {
             Diligence::Glance => vec![rung(FEW_STEPS, false)((plain, 0))],
             Diligence::Quick => {
-                let matching = [(plain, 0), (tame, 0), (unfolding, 0), (finite, 0), (plain, 1)].map(rung(FEW_STEPS, false));
+                let matching = [(plain, 0), (tame, 0), (unfolding, 0), (finite, 0), (plain, 1)]
+                    .map(rung(FEW_STEPS, false));
                 matching.into_iter().chain([rung(FEW_STEPS, true)((plain, 0))]).collect()
             }
             Diligence::Thorough => {
                 let both = Axioms { guessing: Guessing::Tame, ..unfolding };
-                let matching = [(tame, 0), (wild, 0), (both, 0), (finite, 0), (all, 0)].map(rung(MANY_STEPS, false));
-                matching.into_iter().chain([(tame, 0), (unfolding, 0), (finite, 0), (plain, 1)].map(rung(MANY_STEPS, true))).collect()
+                let matching =
+                    [(tame, 0), (wild, 0), (both, 0), (finite, 0), (all, 0)].map(rung(MANY_STEPS, false));
+                matching
+                    .into_iter()
+                    .chain([(tame, 0), (unfolding, 0), (finite, 0), (plain, 1)].map(rung(MANY_STEPS, true)))
+                    .collect()
             }
         }
     }
@@ -110,6 +115,15 @@ impl<'a> Prover<'a> {
         let _span =
             tracing::info_span!("obligation", kind = ?task.kind(), at = task.span.start, point = ?task.point)
                 .entered();
+        if self.out_of_time() {
+            return Checked {
+                task,
+                finding: Finding::Open(OUT_OF_TIME.to_string()),
+                encoding: Encoding::Staged,
+                script: None,
+                thorough: true,
+            };
+        }
         let explicit = self.explicit_premises(&task, knowledge);
         let mut routes: Vec<Premise> = explicit.iter().flatten().map(Premise::Explicit).collect();
         // The explicit encoding has no way to speak of two graphs, so termination is always staged.
@@ -201,16 +215,19 @@ impl<'a> Prover<'a> {
             };
             let (mut tried, mut doubted) = (Vec::<(Script, bool)>::new(), false);
             for Rung { axioms, rank, steps, models } in ladder {
+                if self.out_of_time() {
+                    return (Finding::Open(OUT_OF_TIME.to_string()), last.1, last.2);
+                }
                 let question = Question {
                     program: self.program,
                     premise: *premise,
                     claims: std::slice::from_ref(claim),
                 };
                 let Some(script) = question.script(axioms, rank) else { continue };
-let models = models || script.is_easy();
-if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models >= models) {
- continue;
-}
+                let models = models || script.is_easy();
+                if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models >= models) {
+                    continue;
+                }
                 let answer = Session::new(&script)
                     .map_or(Answer::Unknown("Z3 rejected the script".to_string()), |session| {
                         session.prove(Effort { models, ..self.effort(steps) })
@@ -220,10 +237,15 @@ if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models 
                 let finding = match answer {
                     Answer::Valid(used) => return (Finding::Proved(used.facts), encoding(premise), text),
                     Answer::Invalid(_) if script.is_exact() && models => Finding::Doubted,
-                    _ if tried.is_empty() && diligence == Diligence::Quick && self.false_in_the_small(&question, &[0]) == [0] => Finding::Doubted,
-                    Answer::Invalid(_) => Finding::Open(
-                        "Z3 found no proof with the axioms that it was given".to_string(),
-                    ),
+                    _ if tried.is_empty()
+                        && diligence == Diligence::Quick
+                        && self.false_in_the_small(&question, &[0]) == [0] =>
+                    {
+                        Finding::Doubted
+                    }
+                    Answer::Invalid(_) => {
+                        Finding::Open("Z3 found no proof with the axioms that it was given".to_string())
+                    }
                     Answer::Unknown(reason) => Finding::Open(reason),
                 };
                 doubted = finding == Finding::Doubted;
@@ -236,9 +258,7 @@ if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models 
                     encoding(premise),
                     text,
                 );
-                if self.out_of_time() {
-                    return last;
-                } else if doubted {
+                if doubted {
                     break;
                 }
                 tried.push((script, models));

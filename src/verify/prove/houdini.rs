@@ -55,7 +55,7 @@ impl Prover<'_> {
     fn unprovable(&self, point: Point, duty: Duty, facts: &[Formula], knowledge: &Knowledge) -> Vec<usize> {
         let open: Vec<usize> =
             (0..facts.len()).filter(|at| !self.is_untouched(point, &facts[*at], knowledge)).collect();
-        if open.is_empty() {
+        if open.is_empty() || self.out_of_time() {
             return open;
         }
         let claims: Vec<Claim> = open.iter().map(|at| Claim::Holds(facts[*at].clone())).collect();
@@ -76,7 +76,11 @@ impl Prover<'_> {
                 let task = Task::new(point, duty, claims[*claim].clone(), self.program.main.span);
                 matches!(self.ask(&task, knowledge, &[], Diligence::Quick), Finding::Proved(_))
             };
-            broken.into_iter().chain(doubtful.into_iter().filter(|claim| !holds(claim))).map(|claim| open[claim]).collect()
+            broken
+                .into_iter()
+                .chain(doubtful.into_iter().filter(|claim| !holds(claim)))
+                .map(|claim| open[claim])
+                .collect()
         })
     }
 
