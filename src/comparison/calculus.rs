@@ -54,12 +54,14 @@ fn preconditions_are_exact() {
             let Some(results) = results(&program, &graph) else { continue };
             let kept =
                 results.graphs.iter().map(|result| truth(&post, result, &graph)).collect::<Option<Vec<_>>>();
-            for (name, formula, expected) in [
-                ("Success", &success, Some(!results.graphs.is_empty())),
-                // A division by zero is ruled out by an obligation of its own, so Fail may count it as a failure.
-                ("Fail", &fail, (results.fails || !results.divides_by_zero).then_some(results.fails)),
-                ("Wlp", &wlp, kept.map(|kept| !kept.contains(&false))),
+            for (name, formula, expected, cautious) in [
+                ("Success", &success, Some(!results.graphs.is_empty()), true),
+                ("Fail", &fail, Some(results.fails), true),
+                ("Wlp", &wlp, kept.map(|kept| !kept.contains(&false)), false),
             ] {
+                // A division by zero has an obligation of its own. The calculus takes it for a failed match, so
+                // there it may see more runs than there are.
+                let expected = expected.filter(|value| *value == cautious || !results.divides_by_zero);
                 if let (Some(formula), Some(expected)) = (formula, expected) {
                     expect(case, name, formula, &graph, expected);
                 }

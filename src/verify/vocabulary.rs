@@ -138,11 +138,9 @@ impl<'p> Vocabulary<'p> {
     }
 
     pub fn node(&mut self) -> Node {
-        Node {
-            list: self.list(ItemKind::Node),
-            mark: self.mark(ItemKind::Node),
-            root: self.roots && self.one_in(4),
-        }
+        // Where roots are reflected, one blocks a rule that never mentions them.
+        let root = self.one_in(if self.roots { 4 } else { 16 });
+        Node { list: self.list(ItemKind::Node), mark: self.mark(ItemKind::Node), root }
     }
 
     pub fn edge(&mut self, source: NodeId, target: NodeId) -> Edge {
