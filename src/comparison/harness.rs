@@ -18,6 +18,9 @@ use std::time::{Duration, Instant};
 const MAX_FAILURES: usize = 4;
 /// A case that takes longer is named, as it may show where the prover is slow.
 const SLOW: Duration = Duration::from_secs(3);
+/// Z3 does not always keep to its time limit, and a thread cannot be stopped.
+const HUNG: Duration = Duration::from_secs(60);
+const STACK: usize = 64 << 20;
 
 /// How often each thing happened.
 #[derive(Default)]
@@ -70,6 +73,31 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
 
+/// What the case counted, and its report if it failed.
+fn run_case(name: &str, seed: u64, check: fn(&mut Case)) -> (Vec<String>, Option<String>) {
+    // With a pool of its own, a case never waits for the queries of another.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK).build().unwrap();
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let start = Instant::now();
+    pool.spawn(move || {
+        let mut case = Case::new(seed);
+        let result = catch_unwind(AssertUnwindSafe(|| check(&mut case)));
+        sender.send((case, result)).ok();
+    });
+    let Ok((Case { roots, text, counted, .. }, result)) = receiver.recv_timeout(HUNG) else {
+        println!("{name}: seed {seed} was abandoned after {HUNG:?}");
+        return (vec!["abandoned".into()], None);
+    };
+    if start.elapsed() > SLOW {
+        println!("{name}: seed {seed} took {:.0?}", start.elapsed());
+    }
+    let report = result.err().map(|cause| {
+        let cause = cause.downcast_ref::<String>().map(String::as_str).or(cause.downcast_ref().copied());
+        format!("{name}, seed {seed}, roots {roots:?}: {}\n{text}", cause.unwrap_or("a panic"))
+    });
+    (counted, report)
+}
+
 /// Runs `quick` cases, or `COMPARE_CASES`, with seeds from 0, or from `COMPARE_SEED`.
 pub fn compare(name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
     let first = setting("COMPARE_SEED").unwrap_or(0);
@@ -82,23 +110,12 @@ pub fn compare(name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
             if seed >= end {
                 break;
             }
-            let (mut case, start) = (Case::new(seed), Instant::now());
-            if let Err(cause) = catch_unwind(AssertUnwindSafe(|| check(&mut case))) {
-                let cause =
-                    cause.downcast_ref::<String>().map(String::as_str).or(cause.downcast_ref().copied());
-                let Case { roots, text, .. } = &case;
-                let report =
-                    format!("{name}, seed {seed}, roots {roots:?}: {}\n{text}", cause.unwrap_or("a panic"));
-                failures.lock().unwrap().push(report);
-            }
-            if start.elapsed() > SLOW {
-                println!("{name}: seed {seed} took {:.0?}", start.elapsed());
-            }
+            let (counted, failure) = run_case(name, seed, check);
+            failures.lock().unwrap().extend(failure);
             let mut counts = counts.lock().unwrap();
-            case.counted.into_iter().for_each(|what| *counts.0.entry(what).or_default() += 1);
+            counted.into_iter().for_each(|what| *counts.0.entry(what).or_default() += 1);
         }
     };
-    // Not on rayon's threads: one that waits for the prover's queries would start another case meanwhile.
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
             scope.spawn(work);

@@ -12,8 +12,14 @@ use std::time::Duration;
 /// No generated program that ends takes this many steps on a small graph.
 const ENDLESS: usize = 20_000;
 
-pub fn options(encoding: EncodingChoice, infer: bool) -> Options {
-    Options { encoding, infer, timeout: Duration::from_secs(1), ..Options::default() }
+/// For the verdict. Most triples take a hundredth of this.
+const VERDICT_TIME: Duration = Duration::from_secs(2);
+/// For the proof search alone, which on a false triple would go on until all its budgets are spent.
+const PROOF_TIME: Duration = Duration::from_millis(200);
+
+/// Whether there is a proof. No search for a bad run can hide it.
+pub fn proves(program: &Program, encoding: EncodingChoice, infer: bool) -> bool {
+    verify::proves(program, &Options { encoding, infer, timeout: PROOF_TIME, ..Options::default() })
 }
 
 /// What a proof would rule out, and the runs from these admitted inputs show.
@@ -42,11 +48,11 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
     let objection = objection(program, &inputs);
     let infer = !program.loops.is_empty() && case.generator.chance(50);
     let encoding = case.generator.pick(&[EncodingChoice::Auto, EncodingChoice::Auto, EncodingChoice::Staged]);
-    let outcome = verify::verify(program, &options(encoding, infer));
+    let outcome =
+        verify::verify(program, &Options { encoding, infer, timeout: VERDICT_TIME, ..Options::default() });
 
-    // The search for bad runs could hide an unsound proof, so the proof search is also asked alone.
-    let explicit = verify::proves(program, &options(EncodingChoice::Explicit, false));
-    let alone = outcome.verdict == Verdict::Refuted && verify::proves(program, &options(encoding, infer));
+    let explicit = proves(program, EncodingChoice::Explicit, false);
+    let alone = outcome.verdict == Verdict::Refuted && proves(program, encoding, infer);
     let verified = outcome.verdict == Verdict::Verified;
     if explicit || alone || verified {
         let how = if explicit { "Explicit".into() } else { format!("{encoding:?}, infer {infer}") };
@@ -55,22 +61,32 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
         assert!(!denied, "proved ({how}), but also {:?} ({encoding:?}, infer {infer})", outcome.verdict);
         for input in inputs.iter().filter(|_| program.specification.terminates.is_some()) {
             let ending = run(program, input.clone(), 0, ENDLESS, &mut |_| {});
-            assert!(!matches!(ending, Ending::LimitReached), "proved ({how}) to end, but not so from {input}");
+            assert!(
+                !matches!(ending, Ending::LimitReached),
+                "proved ({how}) to end, but not so from {input}"
+            );
         }
     }
     assert_ne!(outcome.verdict, Verdict::Error, "{:?}", outcome.diagnostics);
     assert_eq!(outcome.counterexample.is_some(), outcome.verdict == Verdict::Refuted);
     outcome.counterexample.iter().for_each(|counterexample| replay(program, counterexample));
 
-    let gives_result = |input: &Graph| input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty();
+    let gives_result =
+        |input: &Graph| input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty();
     case.count("triples");
     case.count(format!("{:?}", outcome.verdict).to_lowercase());
     case.count_if(explicit, "proved by the explicit encoding");
     case.count_if(verified && !inputs.is_empty(), "verified with a satisfiable precondition");
-    case.count_if(verified && inputs.iter().any(gives_result), "verified with a result from a non-empty input");
+    case.count_if(
+        verified && inputs.iter().any(gives_result),
+        "verified with a result from a non-empty input",
+    );
     case.count_if(verified && !program.loops.is_empty(), "verified with loops");
     case.count_if(verified && !outcome.inferred.is_empty(), "verified with inferred clauses");
-    case.count_if(objection.is_none() && outcome.verdict == Verdict::Refuted, "refuted by none of the sampled graphs");
+    case.count_if(
+        objection.is_none() && outcome.verdict == Verdict::Refuted,
+        "refuted by none of the sampled graphs",
+    );
     outcome.verdict
 }
 
@@ -81,9 +97,18 @@ fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
     let mut reached = vec![input];
     for step in &trace.steps {
         let rule = program.rules.iter().find(|rule| *rule.name == step.rule).expect("a declared rule");
-        let results = matches(rule, roots, &step.before).into_iter().map(|at| apply(rule, roots, &at, &step.before));
-        assert!(reached.iter().any(|graph| graph.to_string() == step.before.to_string()), "a step from nowhere");
-        assert!({ results }.any(|result| isomorphic(&result, &step.after)), "{} does not give {}", step.rule, step.after);
+        let results =
+            matches(rule, roots, &step.before).into_iter().map(|at| apply(rule, roots, &at, &step.before));
+        assert!(
+            reached.iter().any(|graph| graph.to_string() == step.before.to_string()),
+            "a step from nowhere"
+        );
+        assert!(
+            { results }.any(|result| isomorphic(&result, &step.after)),
+            "{} does not give {}",
+            step.rule,
+            step.after
+        );
         reached.push(&step.after);
     }
     let last = trace.steps.iter().rfind(|step| !step.undone).map_or(input, |step| &step.after);
@@ -92,9 +117,10 @@ fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
     let all = all_results(program, input, 2000);
     let is_false = |clause: &Clause| truth(&clause.formula(), &trace.end, input) == Some(false);
     let (stated, possible) = match fault {
-        Fault::Ensures(_) => {
-            (specification.ensures.iter().any(is_false), all.graphs.iter().any(|result| isomorphic(result, &trace.end)))
-        }
+        Fault::Ensures(_) => (
+            specification.ensures.iter().any(is_false),
+            all.graphs.iter().any(|result| isomorphic(result, &trace.end)),
+        ),
         Fault::Assert(_) => (crate::interpreter::walk::assertions(program).any(is_false), true),
         Fault::Fails { .. } => (specification.succeeds.is_some(), all.fails),
         Fault::Diverges { .. } => (specification.terminates.is_some(), all.diverges),

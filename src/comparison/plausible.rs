@@ -76,7 +76,10 @@ fn falling_measure(case: &mut Case, heads: &[(Moment, usize)]) -> Option<String>
         let clause = format!("decreases {}", (0..parts).map(|_| case.generator.measure()).join(", "));
         let measures = program(&format!("Main =\n//@ {clause}\n(skip)!")).loops.remove(0).decreases?.measures;
         let value = |(graph, old): &Moment| {
-            measures.iter().map(|measure| Evaluator { graph, old, oracle: &NoOracle }.measure(measure)).collect_vec()
+            measures
+                .iter()
+                .map(|measure| Evaluator { graph, old, oracle: &NoOracle }.measure(measure))
+                .collect_vec()
         };
         let mut rounds = heads.iter().tuple_windows().filter(|(_, (_, round))| *round > 0);
         rounds.all(|((before, _), (after, _))| value(after) < value(before)).then_some(clause)
@@ -104,7 +107,8 @@ fn triple(case: &mut Case, skeleton: Skeleton) {
     pool.extend(claims(case, &skeleton, true, &changed));
     case.generator.rng.shuffle(&mut pool);
 
-    let mut post = pool.iter().filter(|claim| seen.results.iter().all(|result| claim.holds(result))).collect_vec();
+    let mut post =
+        pool.iter().filter(|claim| seen.results.iter().all(|result| claim.holds(result))).collect_vec();
     post.truncate(case.generator.rng.usize(1..3));
     let mut clauses = pre.iter().map(|claim| format!("requires {}", claim.text)).collect_vec();
     clauses.extend(post.iter().map(|claim| format!("ensures {}", claim.text)));
@@ -131,7 +135,8 @@ fn triple(case: &mut Case, skeleton: Skeleton) {
         for claim in pool.iter().take(5) {
             assertions[place] = vec![format!("assert {}", claim.text)];
             let program = case.load(skeleton.text(&[], &[], &assertions));
-            let mut bad = admitted.iter().filter_map(|(input, _)| find_bad_run(&program, input, &[], 20, &LabelOracle));
+            let mut bad =
+                admitted.iter().filter_map(|(input, _)| find_bad_run(&program, input, &[], 20, &LabelOracle));
             if !bad.any(|run| matches!(run.violation, Violation::Assert(_))) {
                 break;
             }

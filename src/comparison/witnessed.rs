@@ -3,11 +3,11 @@
 
 use super::generate::{Graphs, Loops, diagram};
 use super::harness::{Case, compare, truth};
-use super::judge::{judge, options};
+use super::judge::{judge, proves};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::formula;
 use crate::interpreter::{Ending, Event, all_results, run};
-use crate::verify::{self, EncodingChoice, Verdict};
+use crate::verify::{EncodingChoice, Verdict};
 use itertools::Itertools;
 
 /// A formula that is true of the graph: its diagram or none, and random claims or their negations.
@@ -29,7 +29,8 @@ fn is_small(graph: &Graph) -> bool {
 #[test]
 fn no_run_is_lost() {
     compare("triples that deny a run", 250, |case| {
-        let (length, depth) = case.generator.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (1, 2)]);
+        let (length, depth) =
+            case.generator.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (1, 2)]);
         let loops = if case.generator.chance(30) { Loops::Anywhere } else { Loops::Never };
         let skeleton = case.generator.skeleton(length, depth, loops);
         let bare = case.load(skeleton.text(&[], &[], &[]));
@@ -46,20 +47,28 @@ fn no_run_is_lost() {
             }
             Ending::Fail(_) => ("a failure", "succeeds".into()),
             Ending::DividesByZero(_) => ("a division by zero", "ensures true".into()),
-            Ending::LimitReached if all_results(&bare, &input, 100).diverges => ("a cycle", "terminates".into()),
+            Ending::LimitReached if all_results(&bare, &input, 100).diverges => {
+                ("a cycle", "terminates".into())
+            }
             _ => return,
         };
-        let invariant = |heads: &Vec<Graph>| {
-            let known = (1..4).contains(&heads.len()) && heads.iter().all(is_small);
-            Vec::from_iter(known.then(|| format!("invariant {}", heads.iter().map(|head| diagram(head, false)).join(" or "))))
-        };
+        let invariant =
+            |heads: &Vec<Graph>| {
+                let known = (1..4).contains(&heads.len()) && heads.iter().all(is_small);
+                Vec::from_iter(known.then(|| {
+                    format!("invariant {}", heads.iter().map(|head| diagram(head, false)).join(" or "))
+                }))
+            };
         let loops = bare.loops.iter().zip(&heads).sorted_by_key(|(each, _)| each.span.start);
         let loops = loops.map(|(_, heads)| invariant(heads)).collect_vec();
         let clauses = [format!("requires {}", description(case, &input, None)), denial];
         let program = case.load(skeleton.text(&clauses, &loops, &[]));
         let infer = !loops.is_empty() && case.generator.chance(30);
         for encoding in [EncodingChoice::Staged, EncodingChoice::Explicit] {
-            assert!(!verify::proves(&program, &options(encoding, infer)), "proved ({encoding:?}) in spite of {kind} from {input}");
+            assert!(
+                !proves(&program, encoding, infer),
+                "proved ({encoding:?}) in spite of {kind} from {input}"
+            );
         }
         case.count(format!("denials of {kind}"));
     });
@@ -74,11 +83,16 @@ fn no_run_is_made_up() {
         let bare = case.load(skeleton.text(&[], &[], &[]));
         let input = Graphs::new(&bare, case.generator.rng.u64(..)).small(2);
         let all = all_results(&bare, &input, 100);
-        if all.bound_reached || all.divides_by_zero || all.graphs.len() > 3 || !all.graphs.iter().all(is_small) {
+        if all.bound_reached
+            || all.divides_by_zero
+            || all.graphs.len() > 3
+            || !all.graphs.iter().all(is_small)
+        {
             return;
         }
         let results = all.graphs.iter().map(|result| format!(" or {}", diagram(result, false))).join("");
-        let mut clauses = vec![format!("requires {}", diagram(&input, false)), format!("ensures false{results}")];
+        let mut clauses =
+            vec![format!("requires {}", diagram(&input, false)), format!("ensures false{results}")];
         clauses.extend((!all.fails).then(|| "succeeds".into()));
         let program = case.load(skeleton.text(&clauses, &[], &[]));
         let verdict = judge(case, &program, &[input]);
