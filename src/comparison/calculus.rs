@@ -1,6 +1,6 @@
 //! Success, Fail, Wlp and Slp hold of exactly the graphs that the interpreter's runs say.
 
-use super::generate::{Graphs, Loops, Skeleton, diagram};
+use super::generate::{Features, Graphs, Loops, Skeleton, diagram};
 use super::harness::{Case, compare, truth};
 use crate::calculus::{Transformer, derive};
 use crate::graph::{Graph, isomorphic};
@@ -95,8 +95,11 @@ fn slp_holds_of_the_results_and_of_nothing_else() {
         let Some((input, admitted, results)) = small.max_by_key(|(.., results)| !results.is_empty()) else {
             return;
         };
-        let pinned =
-            case.load(skeleton.text(&[format!("requires {claim} and {}", diagram(input, false))], &[], &[]));
+        let pinned = case.load(skeleton.text(
+            &[format!("requires {claim} and {}", diagram(input, Features::default()))],
+            &[],
+            &[],
+        ));
         let Some(slp) = derived(case, &pinned, Transformer::Slp) else { return };
         let near =
             results.iter().chain([*input]).cycle().take(12).map(|graph| graphs.changed(graph)).collect_vec();

@@ -12,8 +12,8 @@ use std::time::Duration;
 /// No generated program that ends takes this many steps on a small graph.
 const ENDLESS: usize = 20_000;
 
-/// For the verdict. Most triples take a hundredth of this.
-const VERDICT_TIME: Duration = Duration::from_secs(2);
+/// For the verdict. Most triples take a small part of this.
+const VERDICT_TIME: Duration = Duration::from_secs(1);
 /// For the proof search alone, which on a false triple would go on until all its budgets are spent.
 const PROOF_TIME: Duration = Duration::from_millis(200);
 

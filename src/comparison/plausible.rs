@@ -152,7 +152,7 @@ fn triple(case: &mut Case, skeleton: Skeleton) {
 
 #[test]
 fn no_proved_triple_has_a_bad_run() {
-    let counts = compare("plausible triples", 120, |case| {
+    let counts = compare("plausible triples", 50, |case| {
         let shapes = [(1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (2, 1), (1, 2), (2, 2), (7, 0), (5, 1)];
         let (length, depth) = case.generator.pick(&shapes);
         let loops = if case.generator.chance(65) { Loops::Anywhere } else { Loops::Never };

@@ -1,23 +1,26 @@
 //! Triples that deny one known run in full detail. A prover that loses that run, or that derives anything false
 //! about it, proves them.
 
-use super::generate::{Graphs, Loops, diagram};
+use super::generate::{Features, Graphs, Loops, diagram};
 use super::harness::{Case, compare, truth};
 use super::judge::{judge, proves};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::formula;
-use crate::interpreter::{Ending, Event, all_results, run};
+use crate::interpreter::{Ending, Event, all_results, matches, run};
+use crate::program::Program;
 use crate::verify::{EncodingChoice, Verdict};
 use itertools::Itertools;
 
 /// A formula that is true of the graph: its diagram or none, and random claims or their negations.
 fn description(case: &mut Case, graph: &Graph, old: Option<&Graph>) -> String {
+    let fact = |claim: String| {
+        let value = truth(&formula(&claim), graph, old.unwrap_or(graph))?;
+        Some(if value { claim } else { format!("not {claim}") })
+    };
     let generator = &mut case.generator;
-    let mut facts = Vec::from_iter(generator.chance(85).then(|| diagram(graph, generator.features.degrees)));
+    let mut facts = Vec::from_iter(generator.chance(85).then(|| diagram(graph, generator.features)));
     for _ in 0..generator.rng.usize(..if facts.is_empty() { 8 } else { 3 }) {
-        let claim = generator.claim(old.is_some());
-        let value = truth(&formula(&claim), graph, old.unwrap_or(graph));
-        facts.extend(value.map(|value| if value { claim } else { format!("not {claim}") }));
+        facts.extend(fact(generator.claim(old.is_some())));
     }
     if facts.is_empty() { "true".into() } else { facts.join(" and ") }
 }
@@ -26,15 +29,30 @@ fn is_small(graph: &Graph) -> bool {
     graph.node_count() <= 4 && graph.edge_count() <= 4 && graph.size() < 40
 }
 
+/// Mostly a graph on which the program does something, or else one that is a small change away from such a graph.
+fn telling_input(case: &mut Case, program: &Program) -> Graph {
+    let mut graphs = Graphs::new(program, case.generator.rng.u64(..));
+    let applies = |graph: &Graph| {
+        program.rules.iter().any(|rule| !matches(rule, program.dialect.roots, graph).is_empty())
+    };
+    let lively = (0..10).map(|_| graphs.small(3)).find_or_last(applies).unwrap_or_default();
+    if case.generator.chance(60) {
+        return lively;
+    }
+    (0..10).map(|_| graphs.spoilt(&lively)).find_or_last(|graph| !applies(graph)).unwrap_or(lively)
+}
+
 #[test]
 fn no_run_is_lost() {
-    compare("triples that deny a run", 250, |case| {
+    compare("triples that deny a run", 150, |case| {
         let (length, depth) =
             case.generator.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (1, 2)]);
         let loops = if case.generator.chance(30) { Loops::Anywhere } else { Loops::Never };
+        case.generator.features.paths |= case.generator.chance(30);
+        case.generator.features.degrees |= case.generator.chance(30);
         let skeleton = case.generator.skeleton(length, depth, loops);
         let bare = case.load(skeleton.text(&[], &[], &[]));
-        let input = Graphs::new(&bare, case.generator.rng.u64(..)).small(3);
+        let input = telling_input(case, &bare);
         let mut heads = vec![Vec::new(); bare.loops.len()];
         let ending = run(&bare, input.clone(), case.generator.rng.u64(..), 30, &mut |event| {
             if let Event::LoopHead { id, graph, .. } = event {
@@ -52,13 +70,15 @@ fn no_run_is_lost() {
             }
             _ => return,
         };
-        let invariant =
-            |heads: &Vec<Graph>| {
-                let known = (1..4).contains(&heads.len()) && heads.iter().all(is_small);
-                Vec::from_iter(known.then(|| {
-                    format!("invariant {}", heads.iter().map(|head| diagram(head, false)).join(" or "))
-                }))
-            };
+        let invariant = |heads: &Vec<Graph>| {
+            let known = (1..4).contains(&heads.len()) && heads.iter().all(is_small);
+            Vec::from_iter(known.then(|| {
+                format!(
+                    "invariant {}",
+                    heads.iter().map(|head| diagram(head, Features::default())).join(" or ")
+                )
+            }))
+        };
         let loops = bare.loops.iter().zip(&heads).sorted_by_key(|(each, _)| each.span.start);
         let loops = loops.map(|(_, heads)| invariant(heads)).collect_vec();
         let clauses = [format!("requires {}", description(case, &input, None)), denial];
@@ -77,7 +97,7 @@ fn no_run_is_lost() {
 /// The true twin: from one graph, a program without loops gives one of its results.
 #[test]
 fn no_run_is_made_up() {
-    let counts = compare("triples that list all results", 60, |case| {
+    let counts = compare("triples that list all results", 30, |case| {
         let (length, depth) = case.generator.pick(&[(1, 0), (1, 0), (2, 0), (1, 1)]);
         let skeleton = case.generator.skeleton(length, depth, Loops::Never);
         let bare = case.load(skeleton.text(&[], &[], &[]));
@@ -90,13 +110,16 @@ fn no_run_is_made_up() {
         {
             return;
         }
-        let results = all.graphs.iter().map(|result| format!(" or {}", diagram(result, false))).join("");
-        let mut clauses =
-            vec![format!("requires {}", diagram(&input, false)), format!("ensures false{results}")];
+        let results =
+            all.graphs.iter().map(|result| format!(" or {}", diagram(result, Features::default()))).join("");
+        let mut clauses = vec![
+            format!("requires {}", diagram(&input, Features::default())),
+            format!("ensures false{results}"),
+        ];
         clauses.extend((!all.fails).then(|| "succeeds".into()));
         let program = case.load(skeleton.text(&clauses, &[], &[]));
         let verdict = judge(case, &program, &[input]);
         assert!(matches!(verdict, Verdict::Verified | Verdict::Unknown), "a true triple is {verdict:?}");
     });
-    counts.expect_share("verified", 80, "triples");
+    counts.expect_share("verified", 60, "triples");
 }

@@ -7,7 +7,9 @@ use crate::graph::{EdgeId, NodeId};
 use crate::logic::{Binder, Formula};
 use crate::program::Clause;
 use crate::source::Span;
-use itertools::Itertools;
+
+/// Disjuncts that are further than this from true are not told apart.
+const FAR: usize = 64;
 
 /// The items that make a formula false, by the names of their variables, outermost first.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -43,9 +45,11 @@ impl Evaluator<'_> {
         })
     }
 
-    /// About how many facts would have to change to make a closed formula true; 0 only if it is.
-    pub fn distance(&self, formula: &Formula) -> usize {
-        Evaluation::new(*self).distance(Goal::new(formula, true, Scope::default()))
+    /// About how many facts would have to change to make a closed formula true, counted up to `most`: 0 only if
+    /// it is true. Also gives the number of subformulas that were evaluated to find that out.
+    pub fn distance(&self, formula: &Formula, most: usize) -> (usize, usize) {
+        let evaluation = Evaluation::new(*self);
+        (evaluation.distance(Goal::new(formula, true, Scope::default()), most), evaluation.work.get())
     }
 }
 
@@ -83,7 +87,8 @@ impl Evaluation<'_> {
                 let explained = parts.into_iter().rev().filter_map(|part| {
                     let mut own = Culprits::default();
                     self.explain(part, &mut own);
-                    (own != Culprits::default()).then(|| (self.distance(part.opposite()), own))
+                    let distance = || if part.is_fixed() { self.distance(part.opposite(), FAR) } else { FAR };
+                    (own != Culprits::default()).then(|| (distance(), own))
                 });
                 if let Some((_, own)) = explained.min_by_key(|(distance, _)| *distance) {
                     culprits.nodes.extend(own.nodes);
@@ -94,21 +99,22 @@ impl Evaluation<'_> {
         }
     }
 
-    fn distance(&self, goal: Goal) -> usize {
-        let least = |distances: &mut dyn Iterator<Item = usize>| {
-            distances.take_while_inclusive(|distance| *distance > 0).min()
-        };
-        match goal.shape() {
-            _ if !goal.is_fixed() => 1,
-            Shape::All(parts) => parts.into_iter().map(|part| self.distance(part)).sum(),
-            Shape::Any(parts) => least(&mut parts.into_iter().map(|part| self.distance(part))).unwrap_or(1),
+    /// The goal has no open variable, and `most` is not 0.
+    fn distance(&self, goal: Goal, most: usize) -> usize {
+        let add =
+            |sum: usize, part: Goal| if sum < most { sum + self.distance(part, most - sum) } else { sum };
+        let lower = |least: usize, part: Goal| if least > 0 { self.distance(part, least) } else { 0 };
+        let shape = if most > 1 { goal.shape() } else { Shape::Literal };
+        match shape {
+            Shape::All(parts) => parts.into_iter().fold(0, add),
+            Shape::Any(parts) => parts.into_iter().fold(most, lower),
             Shape::Every(binder @ (Binder::Node(..) | Binder::Edge(..)), body) => {
-                self.range(binder).flatten().map(|slot| self.distance(body.with(&slot))).sum()
+                self.range(binder).flatten().fold(0, |sum, slot| add(sum, body.with(&slot)))
             }
             Shape::Some(binder @ (Binder::Node(..) | Binder::Edge(..)), body) => {
                 // With no item at all, one has to be made and then put right.
-                least(&mut self.range(binder).flatten().map(|slot| self.distance(body.with(&slot))))
-                    .unwrap_or(3)
+                let start = if self.range(binder).next().is_some() { most } else { most.min(3) };
+                self.range(binder).flatten().fold(start, |least, slot| lower(least, body.with(&slot)))
             }
             _ => usize::from(self.truth(goal.formula, goal.scope) != Some(goal.wanted)),
         }

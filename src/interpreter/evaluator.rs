@@ -89,11 +89,13 @@ pub struct Evaluation<'a> {
     pub on: Evaluator<'a>,
     sets_tried: Cell<usize>,
     pub questions_asked: Cell<usize>,
+    /// How many subformulas have been evaluated.
+    pub work: Cell<usize>,
 }
 
 impl<'a> Evaluation<'a> {
     pub fn new(on: Evaluator<'a>) -> Self {
-        Evaluation { on, sets_tried: Cell::new(0), questions_asked: Cell::new(0) }
+        Evaluation { on, sets_tried: Cell::new(0), questions_asked: Cell::new(0), work: Cell::new(0) }
     }
 
     pub fn terms<'s>(&'s self, scope: Scope<'s>) -> Terms<'s> {
@@ -102,6 +104,7 @@ impl<'a> Evaluation<'a> {
 
     /// The truth of a formula whose free variables all have values.
     pub fn truth(&self, formula: &Formula, scope: Scope) -> Option<bool> {
+        self.work.set(self.work.get() + 1);
         let is = |formula, wanted| self.truth(formula, scope).map(|value| value == wanted);
         match formula {
             Formula::Const(value) => Some(*value),

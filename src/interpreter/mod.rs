@@ -30,4 +30,6 @@ pub use matching::{Match, matches, zero_division};
 pub use results::{Results, all_results};
 pub use rewrite::apply;
 pub use run::{Ending, Event, run};
+#[cfg(test)]
+pub use terms::reaches;
 pub use trail::Application;

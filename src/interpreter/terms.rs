@@ -168,7 +168,7 @@ impl<'a> Terms<'a> {
     }
 }
 
-fn reaches(graph: &Graph, route: Route, from: NodeId, to: NodeId) -> bool {
+pub fn reaches(graph: &Graph, route: Route, from: NodeId, to: NodeId) -> bool {
     let mut seen = FxHashSet::from_iter([from]);
     let mut pending = vec![from];
     while let Some(node) = pending.pop() {

@@ -14,6 +14,10 @@ const SIZES: [usize; 12] = [1, 2, 3, 2, 4, 3, 1, 5, 2, 3, 4, 6];
 const EFFORT: usize = 50;
 /// How many evaluations a question to the oracle counts as.
 const QUESTION: usize = 8;
+/// An evaluation counts once more for each so many subformulas.
+const USUAL_WORK: usize = 100;
+/// Drafts that are further than this from the precondition are not told apart.
+const FAR: usize = 64;
 /// A graph is given up after this many edits in a row that bring it no nearer to the precondition.
 const PATIENCE: usize = 16;
 
@@ -58,6 +62,12 @@ impl Meter<'_> {
     fn evaluator<'a>(&'a self, graph: &'a Graph) -> Evaluator<'a> {
         self.spent.fetch_add(1, Ordering::Relaxed);
         Evaluator { graph, old: graph, oracle: self }
+    }
+
+    fn distance(&self, graph: &Graph, formula: &Formula, most: usize) -> usize {
+        let (distance, work) = self.evaluator(graph).distance(formula, most);
+        self.spent.fetch_add(work / USUAL_WORK, Ordering::Relaxed);
+        distance
     }
 }
 
@@ -131,7 +141,7 @@ impl Sampler<'_> {
 
     /// Edits the culprits until the precondition holds, never moving away from it.
     fn repair(&mut self, mut graph: Graph) -> Option<Graph> {
-        let mut distance = self.meter.evaluator(&graph).distance(&self.precondition);
+        let mut distance = self.meter.distance(&graph, &self.precondition, FAR);
         let (mut culprits, mut patience) = (None, PATIENCE);
         while distance > 0 {
             patience = patience.checked_sub(1).filter(|_| !self.meter.is_spent())?;
@@ -142,7 +152,7 @@ impl Sampler<'_> {
             if edited == graph {
                 continue;
             }
-            let new = self.meter.evaluator(&edited).distance(&self.precondition);
+            let new = self.meter.distance(&edited, &self.precondition, distance + 1);
             // Losing or gaining an item for nothing would let sizes drift.
             let same_items =
                 (edited.node_count(), edited.edge_count()) == (graph.node_count(), graph.edge_count());

@@ -1,7 +1,9 @@
 //! Random graphs on which a program's rules match or nearly match, and formulas that describe one graph.
 
+use super::Features;
 use crate::graph::{Edge, Graph, Mark, Node, NodeId};
-use crate::logic::ItemKind;
+use crate::interpreter::reaches;
+use crate::logic::{ItemKind, Route};
 use crate::program::Program;
 use crate::verify::Vocabulary;
 use itertools::Itertools;
@@ -39,10 +41,16 @@ impl<'p> Graphs<'p> {
         for _ in 0..[0, 0, 0, 1, 1, 2, 3][self.words.rng.usize(..7)] {
             self.add_edge(&mut graph);
         }
-        match self.words.rng.usize(..8) {
+        if self.words.rng.bool() { self.spoilt(&graph) } else { graph }
+    }
+
+    /// The graph with a change that may undo a match.
+    pub fn spoilt(&mut self, graph: &Graph) -> Graph {
+        let mut graph = graph.clone();
+        match self.words.rng.usize(..5) {
             0..2 => self.merge(&mut graph),
-            2..4 => graph = self.changed(&graph),
-            _ => {}
+            2 => self.add_edge(&mut graph),
+            _ => graph = self.changed(&graph),
         }
         graph.renumbered()
     }
@@ -94,8 +102,9 @@ impl<'p> Graphs<'p> {
     }
 }
 
-/// A formula that holds of exactly the graphs isomorphic to this one. With `degrees` it states those too.
-pub fn diagram(graph: &Graph, degrees: bool) -> String {
+/// A formula that holds of exactly the graphs isomorphic to this one. It also states the degrees and
+/// the paths, if those are among the features.
+pub fn diagram(graph: &Graph, features: Features) -> String {
     let mut text = String::new();
     let (mut nodes, mut edges) = (Vec::new(), Vec::new());
     let apart =
@@ -107,7 +116,7 @@ pub fn diagram(graph: &Graph, degrees: bool) -> String {
         text += &format!(
             "exists {name}: node ({apart}label({name}) = {list} and mark({name}) = {mark} and {not}root({name}) and "
         );
-        if degrees {
+        if features.degrees {
             let [into, out] =
                 [false, true].map(|way| graph.incident(id).filter(|(_, leaves)| *leaves == way).count());
             text += &format!("indeg({name}) = {into} and outdeg({name}) = {out} and ");
@@ -122,6 +131,15 @@ pub fn diagram(graph: &Graph, degrees: bool) -> String {
             apart(&name, &edges)
         );
         edges.push(name);
+    }
+    for (from, to) in
+        graph.nodes().map(|(id, _)| id).cartesian_product(graph.nodes().map(|(id, _)| id).collect_vec())
+    {
+        if features.paths && from != to {
+            let not =
+                if reaches(graph, Route { directed: true, mark: None }, from, to) { "" } else { "not " };
+            text += &format!("{not}path(p{}, p{}) and ", from.0, to.0);
+        }
     }
     let only = |sort, names: &[String]| {
         format!("forall o: {sort} (false{})", names.iter().map(|name| format!(" or o = {name}")).join(""))
