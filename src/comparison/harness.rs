@@ -30,7 +30,7 @@ impl Counts {
     /// Fails if `part` is a smaller share of `whole` than it has to be for the comparison to mean much.
     pub fn expect_share(&self, part: &str, percent: usize, whole: &str) {
         let [found, of] = [part, whole].map(|what| self.0.get(what).copied().unwrap_or(0));
-        assert!(of < 30 || 100 * found >= percent * of, "{part}: only {found}, of {whole}: {of}");
+        assert!(of < 20 || 100 * found >= percent * of, "{part}: only {found}, of {whole}: {of}");
     }
 }
 

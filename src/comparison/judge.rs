@@ -7,7 +7,7 @@ use crate::program::{Clause, Program};
 use crate::smt::LabelOracle;
 use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict, admits};
 use itertools::Itertools;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// No generated program that ends takes this many steps on a small graph.
 const ENDLESS: usize = 20_000;
@@ -48,9 +48,11 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
     let objection = objection(program, &inputs);
     let infer = !program.loops.is_empty() && case.generator.chance(50);
     let encoding = case.generator.pick(&[EncodingChoice::Auto, EncodingChoice::Auto, EncodingChoice::Staged]);
+    let start = Instant::now();
     let outcome =
         verify::verify(program, &Options { encoding, infer, timeout: VERDICT_TIME, ..Options::default() });
 
+    let answered = outcome.verdict != Verdict::Unknown || start.elapsed() < VERDICT_TIME;
     let explicit = proves(program, EncodingChoice::Explicit, false);
     let alone = outcome.verdict == Verdict::Refuted && proves(program, encoding, infer);
     let verified = outcome.verdict == Verdict::Verified;
@@ -74,6 +76,8 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
     let gives_result =
         |input: &Graph| input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty();
     case.count("triples");
+    // Shares are taken of these, so that a busy machine fails no test.
+    case.count_if(answered, "answered");
     case.count(format!("{:?}", outcome.verdict).to_lowercase());
     case.count_if(explicit, "proved by the explicit encoding");
     case.count_if(verified && !inputs.is_empty(), "verified with a satisfiable precondition");

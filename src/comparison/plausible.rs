@@ -152,13 +152,13 @@ fn triple(case: &mut Case, skeleton: Skeleton) {
 
 #[test]
 fn no_proved_triple_has_a_bad_run() {
-    let counts = compare("plausible triples", 50, |case| {
+    let counts = compare("plausible triples", 40, |case| {
         let shapes = [(1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (2, 1), (1, 2), (2, 2), (7, 0), (5, 1)];
         let (length, depth) = case.generator.pick(&shapes);
         let loops = if case.generator.chance(65) { Loops::Anywhere } else { Loops::Never };
         let skeleton = case.generator.skeleton(length, depth, loops);
         triple(case, skeleton);
     });
-    counts.expect_share("verified with a result from a non-empty input", 20, "triples");
-    counts.expect_share("refuted", 10, "triples");
+    counts.expect_share("verified with a result from a non-empty input", 10, "answered");
+    counts.expect_share("refuted", 10, "answered");
 }

@@ -121,5 +121,5 @@ fn no_run_is_made_up() {
         let verdict = judge(case, &program, &[input]);
         assert!(matches!(verdict, Verdict::Verified | Verdict::Unknown), "a true triple is {verdict:?}");
     });
-    counts.expect_share("verified", 60, "triples");
+    counts.expect_share("verified", 90, "answered");
 }

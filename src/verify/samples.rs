@@ -117,6 +117,10 @@ impl Sampler<'_> {
             Some(rule) if self.vocabulary.one_in(3) => self.vocabulary.plant(rule, &mut graph),
             _ => Vec::new(),
         };
+        if !ids.is_empty() && self.vocabulary.one_in(3) {
+            // One more edge could dangle.
+            return graph;
+        }
         let [path, cycle, forest, undirected] = [2, 3, 4, 4].map(|odds| self.vocabulary.one_in(odds));
         let mut ends = Vec::new();
         while ids.len() < size {
