@@ -15,7 +15,7 @@ fn skeleton(case: &mut Case) -> Skeleton {
         case.generator.pick(&[(1, 0), (1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1)]);
     let loops = if case.generator.chance(10) { Loops::Anywhere } else { Loops::Never };
     let features = &mut case.generator.features;
-    (features.paths, features.sets) = (false, false);
+    (features.paths, features.sets, features.any) = (false, false, true);
     case.generator.skeleton(length, depth, loops)
 }
 
@@ -42,7 +42,7 @@ fn expect(case: &mut Case, name: &str, formula: &Formula, graph: &Graph, expecte
 
 #[test]
 fn preconditions_are_exact() {
-    let counts = compare("Success, Fail and Wlp", 400, |case| {
+    let counts = compare("Success, Fail and Wlp", 300, |case| {
         let text = skeleton(case).text(&[format!("ensures {}", assertion(case))], &[], &[]);
         let program = case.load(text);
         let post = Clause::all(&program.specification.ensures);
@@ -73,10 +73,10 @@ fn preconditions_are_exact() {
     }
 }
 
-/// A precondition that admits one known graph at most lets all predecessors be listed.
+/// A precondition that admits only a few known graphs lets all predecessors be listed.
 #[test]
 fn slp_holds_of_the_results_and_of_nothing_else() {
-    let counts = compare("Slp", 300, |case| {
+    let counts = compare("Slp", 200, |case| {
         let (skeleton, claim) = (skeleton(case), assertion(case));
         let open = case.load(skeleton.text(&[format!("requires {claim}")], &[], &[]));
         let Some(slp) = derived(case, &open, Transformer::Slp) else { return };
@@ -91,22 +91,32 @@ fn slp_holds_of_the_results_and_of_nothing_else() {
             expect(case, "Slp of a claim", &slp, result, true);
         }
 
+        // The graphs next to one with results show whether a match is taken too loosely.
         let small = runs.iter().filter(|(input, ..)| input.node_count() + input.edge_count() <= 4);
-        let Some((input, admitted, results)) = small.max_by_key(|(.., results)| !results.is_empty()) else {
-            return;
-        };
-        let pinned = case.load(skeleton.text(
-            &[format!("requires {claim} and {}", diagram(input, Features::default()))],
-            &[],
-            &[],
-        ));
+        let Some((input, _, lively)) = small.max_by_key(|(.., results)| !results.is_empty()) else { return };
+        let mut known = (0..3).map(|_| graphs.spoilt(input)).collect_vec();
+        known.extend(case.generator.chance(40).then(|| (*input).clone()));
+        let claim = if case.generator.chance(50) { claim } else { "true".into() };
+        let diagrams = known.iter().map(|graph| diagram(graph, Features::default())).join(" or ");
+        let pinned = case.load(skeleton.text(&[format!("requires {claim} and ({diagrams})")], &[], &[]));
         let Some(slp) = derived(case, &pinned, Transformer::Slp) else { return };
+        let pre = Clause::all(&pinned.specification.requires);
+        let reached = known.iter().map(|graph| match truth(&pre, graph, graph)? {
+            true => Some(results(&pinned, graph)?.graphs),
+            false => Some(Vec::new()),
+        });
+        let Some(reached) = reached.collect::<Option<Vec<_>>>().map(|all| all.concat()) else { return };
         let near =
-            results.iter().chain([*input]).cycle().take(12).map(|graph| graphs.changed(graph)).collect_vec();
-        for graph in results.iter().chain(&near).chain(&inputs) {
-            let reached = *admitted && results.iter().any(|result| isomorphic(result, graph));
-            expect(case, "Slp of one graph", &slp, graph, reached);
+            reached.iter().chain(lively).cycle().take(8).map(|graph| graphs.changed(graph)).collect_vec();
+        for graph in reached.iter().chain(lively).chain(&near).chain(&known) {
+            expect(
+                case,
+                "Slp of known graphs",
+                &slp,
+                graph,
+                reached.iter().any(|result| isomorphic(result, graph)),
+            );
         }
     });
-    counts.expect_share("Slp of one graph true", 2, "Slp of one graph");
+    counts.expect_share("Slp of known graphs true", 5, "Slp of known graphs");
 }

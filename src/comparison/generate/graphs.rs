@@ -6,7 +6,7 @@ use crate::interpreter::reaches;
 use crate::logic::{ItemKind, Route};
 use crate::program::Program;
 use crate::verify::Vocabulary;
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
 pub struct Graphs<'p> {
     program: &'p Program,
@@ -47,9 +47,10 @@ impl<'p> Graphs<'p> {
     /// The graph with a change that may undo a match.
     pub fn spoilt(&mut self, graph: &Graph) -> Graph {
         let mut graph = graph.clone();
-        match self.words.rng.usize(..5) {
+        match self.words.rng.usize(..8) {
             0..2 => self.merge(&mut graph),
-            2 => self.add_edge(&mut graph),
+            2..4 => self.add_edge(&mut graph),
+            4..6 => self.unmark(&mut graph),
             _ => graph = self.changed(&graph),
         }
         graph.renumbered()
@@ -62,6 +63,17 @@ impl<'p> Graphs<'p> {
     fn add_edge(&mut self, graph: &mut Graph) {
         if let (Some(source), Some(target)) = (self.node(graph), self.node(graph)) {
             graph.add_edge(self.words.edge(source, target));
+        }
+    }
+
+    fn unmark(&mut self, graph: &mut Graph) {
+        let nodes = graph.nodes().filter(|(_, node)| node.mark != Mark::None).map(|(id, _)| Either::Left(id));
+        let edges =
+            graph.edges().filter(|(_, edge)| edge.mark != Mark::None).map(|(id, _)| Either::Right(id));
+        match self.words.rng.choice(nodes.chain(edges).collect_vec()) {
+            Some(Either::Left(id)) => graph.set_node(id, Node { mark: Mark::None, ..graph[id].clone() }),
+            Some(Either::Right(id)) => graph.set_edge(id, Edge { mark: Mark::None, ..graph[id].clone() }),
+            None => {}
         }
     }
 
