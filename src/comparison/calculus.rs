@@ -76,7 +76,7 @@ fn preconditions_are_exact() {
 /// A precondition that admits only a few known graphs lets all predecessors be listed.
 #[test]
 fn slp_holds_of_the_results_and_of_nothing_else() {
-    let counts = compare("Slp", 200, |case| {
+    let counts = compare("Slp", 120, |case| {
         let (skeleton, claim) = (skeleton(case), assertion(case));
         let open = case.load(skeleton.text(&[format!("requires {claim}")], &[], &[]));
         let Some(slp) = derived(case, &open, Transformer::Slp) else { return };

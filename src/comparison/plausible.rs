@@ -86,17 +86,39 @@ fn falling_measure(case: &mut Case, heads: &[(Moment, usize)]) -> Option<String>
     })
 }
 
-fn triple(case: &mut Case, skeleton: Skeleton) {
-    let bare = case.load(skeleton.text(&[], &[], &[]));
+/// Whether the program makes something new of some of these inputs. Of one that does not, little can be false.
+fn is_lively(program: &Program, inputs: &[Moment]) -> bool {
+    let changes = |input: &&Moment| {
+        observe(program, std::slice::from_ref(input)).results.iter().any(|(result, input)| result != input)
+    };
+    inputs.iter().filter(|(graph, _)| graph.node_count() > 0).take(20).filter(changes).nth(1).is_some()
+}
+
+/// A program without annotations, lively if a few tries find one, and inputs for it.
+fn subject(case: &mut Case) -> (Skeleton, Program, Vec<Moment>) {
+    let shapes = [(1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (2, 1), (1, 2), (2, 2), (7, 0), (5, 1)];
+    let (length, depth) = case.generator.pick(&shapes);
+    let loops = if case.generator.chance(65) { Loops::Anywhere } else { Loops::Never };
+    let tries = (0..6).map(|_| {
+        let skeleton = case.generator.skeleton(length, depth, loops);
+        let bare = case.load(skeleton.text(&[], &[], &[]));
+        let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
+        let inputs = (0..40).map(|_| graphs.small(4)).map(|graph| (graph.clone(), graph)).collect_vec();
+        (skeleton, bare, inputs)
+    });
+    tries.find_or_last(|(_, bare, inputs)| is_lively(bare, inputs)).expect("there is a try")
+}
+
+fn triple(case: &mut Case) {
+    let (skeleton, bare, all) = subject(case);
     let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
-    let all = (0..40).map(|_| graphs.small(4)).map(|graph| (graph.clone(), graph)).collect_vec();
 
     let mut pool = claims(case, &skeleton, false, &all);
     let (mut admitted, mut pre) = (all.clone(), Vec::new());
     let wanted = case.generator.rng.usize(..4);
     for claim in &pool {
         let left = admitted.iter().filter(|moment| claim.holds(moment)).cloned().collect_vec();
-        if pre.len() < wanted && left.iter().filter(|(graph, _)| graph.node_count() > 0).count() >= 6 {
+        if pre.len() < wanted && left.len() >= 6 && is_lively(&bare, &left) {
             admitted = left;
             pre.push(claim.clone());
         }
@@ -152,13 +174,7 @@ fn triple(case: &mut Case, skeleton: Skeleton) {
 
 #[test]
 fn no_proved_triple_has_a_bad_run() {
-    let counts = compare("plausible triples", 40, |case| {
-        let shapes = [(1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (2, 1), (1, 2), (2, 2), (7, 0), (5, 1)];
-        let (length, depth) = case.generator.pick(&shapes);
-        let loops = if case.generator.chance(65) { Loops::Anywhere } else { Loops::Never };
-        let skeleton = case.generator.skeleton(length, depth, loops);
-        triple(case, skeleton);
-    });
+    let counts = compare("plausible triples", 40, triple);
     counts.expect_share("verified with a result from a non-empty input", 10, "answered");
     counts.expect_share("refuted", 10, "answered");
 }

@@ -127,6 +127,9 @@ impl Generator {
     pub(super) fn list(&mut self, names: &Names, depth: usize) -> String {
         self.retry(|this| match this.rng.usize(..16) {
             0 => Some("empty".into()),
+            1 if this.features.division && this.features.integers && depth > 0 => {
+                Some(format!("{} / {}", this.integer(names, 0), this.integer(names, 0)))
+            }
             1 if this.chance(40) => Some(this.number()),
             2..5 => this.rng.choice(&names.variables).map(|(name, _)| name.clone()),
             5..8 => this.rng.choice(&names.labels).cloned(),
