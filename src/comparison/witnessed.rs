@@ -94,6 +94,25 @@ fn no_run_is_lost() {
     });
 }
 
+/// A prover that takes matches too loosely believes that the rule applies.
+#[test]
+fn no_near_miss_is_taken_for_a_match() {
+    compare("rules that just fail", 80, |case| {
+        let skeleton = case.generator.skeleton(1, 0, Loops::Never);
+        let bare = case.load(skeleton.text(&[], &[], &[]));
+        let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
+        let planted = graphs.planted();
+        let near =
+            (0..12).map(|_| graphs.spoilt(&planted)).filter(|graph| all_results(&bare, graph, 10).fails);
+        for input in near.unique_by(|graph| (graph.node_count(), graph.edge_count())).take(3) {
+            let clauses = [format!("requires {}", diagram(&input, Features::default())), "succeeds".into()];
+            let program = case.load(skeleton.text(&clauses, &[], &[]));
+            assert!(!proves(&program, EncodingChoice::Staged, false), "proved, though it fails on {input}");
+            case.count("near misses");
+        }
+    });
+}
+
 /// The true twin: from one graph, a program without loops gives one of its results.
 #[test]
 fn no_run_is_made_up() {

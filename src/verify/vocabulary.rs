@@ -210,7 +210,8 @@ impl<'p> Vocabulary<'p> {
             }
             LabelType::String | LabelType::Char => {
                 let heard = self.rng.choice(&self.strings).filter(|_| self.rng.bool());
-                let text = heard.map_or_else(|| ["a", "b", "", "ab"][self.rng.usize(..4)], |text| text);
+                let text =
+                    heard.map(Arc::as_ref).unwrap_or_else(|| ["a", "b", "", "ab"][self.rng.usize(..4)]);
                 Value::Str(if wanted == LabelType::Char { text.get(..1).unwrap_or("c") } else { text }.into())
                     .into()
             }

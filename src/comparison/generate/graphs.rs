@@ -28,6 +28,13 @@ impl<'p> Graphs<'p> {
         }
     }
 
+    /// An instance of the left side of the first rule, and nothing else.
+    pub fn planted(&mut self) -> Graph {
+        let mut graph = Graph::default();
+        self.words.plant(&self.program.rules[0], &mut graph);
+        graph
+    }
+
     fn draw(&mut self) -> Graph {
         let mut graph = Graph::default();
         for _ in 0..[0, 1, 1, 1, 1, 2][self.words.rng.usize(..6)] {
