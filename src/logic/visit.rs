@@ -222,6 +222,12 @@ impl Formula {
 
     /// Formulas whose conjunction is this one: it is cut at `and` and `iff`, under `forall` and after `implies`.
     pub fn parts(&self) -> Vec<Formula> {
+        // Each `iff` doubles the number of parts.
+        if self.subformulas().iter().filter(|part| matches!(part, Formula::Iff(..))).count() > 3
+            && !matches!(self, Formula::And(_))
+        {
+            return vec![self.clone()];
+        }
         match self {
             Formula::And(parts) => parts.iter().flat_map(Formula::parts).collect(),
             Formula::Iff(a, b) => [(a, b), (b, a)]

@@ -11,7 +11,7 @@ mod script;
 mod search;
 mod solver;
 
-pub use encode::{Axioms, Bounds, Guessing};
+pub use encode::{Axioms, Bounds, Burden, Guessing};
 pub use oracle::LabelOracle;
 #[cfg(test)]
 pub use pinned::{bounded_truth, refutes_on};

@@ -14,7 +14,13 @@ use std::time::{Duration, Instant};
 
 /// Whether the prover's encoding, with every axiom and in some label theory, shows the formula false of the graph.
 pub fn refutes_on(now: &Graph, old: &Graph, formula: &Formula, dialect: Dialect) -> bool {
-    let strong = Axioms { edges_per_degree: 3, unfolding: true, finiteness: true, guessing: Guessing::Wild };
+    let strong = Axioms {
+        edges_per_degree: 3,
+        unfolding: true,
+        finiteness: true,
+        guessing: Guessing::Wild,
+        lean: false,
+    };
     let attempts = [(Axioms::default(), 0), (Axioms::default(), 1), (strong, 0)];
     attempts.into_iter().any(|(axioms, rank)| {
         matches!(ask(now, old, formula, dialect, Some(axioms), rank), Some(Answer::Valid(_)))

@@ -1,6 +1,6 @@
 //! Obligations as scripts.
 
-use super::encode::{Axioms, Bounds, Encoder, Staged, State};
+use super::encode::{Axioms, Bounds, Burden, Encoder, Staged, State};
 use super::label::{Needs, Theory};
 use super::script::Script;
 use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point, Site};
@@ -53,6 +53,9 @@ impl Question<'_> {
     fn encode(&self, axioms: Axioms, rank: usize, bounds: Option<Bounds>) -> Option<Script> {
         in_theory(rank, bounds.is_some(), |theory| {
             let mut encoder = Encoder::new(self.program.dialect, theory, axioms, bounds);
+            if let Premise::Staged(_) = self.premise {
+                encoder.allowed = axioms.lean.then(|| Burden::of_claims(self.claims));
+            }
             let (goals, facts) = match self.premise {
                 Premise::Explicit(premise) => {
                     let premise = encoder.premise(premise, State::INPUT);

@@ -3,9 +3,12 @@
 use super::script::Script;
 use crate::calculus::Site;
 use num_bigint::BigInt;
-use std::time::Instant;
+use std::{sync::Once, time::Instant};
 use z3::ast::{Ast, Bool, Dynamic};
 use z3::{Config, Model, Params, SatResult, Solver, Tactic};
+
+/// How often offers get a chance to be accepted.
+const WAVES: usize = 2;
 
 /// The version of the Z3 library in use.
 pub fn version() -> String {
@@ -67,6 +70,10 @@ struct Query<'a> {
 
 /// Runs `work` in a Z3 context of its own, so that no answer depends on what a thread was asked before.
 pub fn isolated<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
+    // Z3 would instantiate `forall x, y (F implies path(x, y))` only for paths that it has already heard of. There is
+    // no way to set this for one solver.
+    static MORE_TRIGGERS: Once = Once::new();
+    MORE_TRIGGERS.call_once(|| z3::set_global_param("pi.max_multi_patterns", "2"));
     z3::with_z3_config(&Config::new(), work)
 }
 
@@ -105,36 +112,66 @@ impl<'a> Session<'a> {
 
     /// Whether the premises imply the first claim, with each offer whose exception they rule out.
     pub fn prove(&self, effort: Effort) -> Answer {
-        let (goal, mut accepted) = (vec![&self.goals[0]], (0..self.script.offers.len()).collect::<Vec<_>>());
-        let ruled_out = |offers: &[usize]| {
-            let cases = offers.iter().map(|at| (*at, &self.offers[2 * at])).collect();
-            self.ask(
-                &Query { given: goal.clone(), cases, ..Query::default() },
-                Effort { models: false, ..effort },
-            )
-            .0
-        };
-        while !accepted.is_empty() {
-            match ruled_out(&accepted) {
-                Answer::Valid(_) => break,
-                Answer::Invalid(possible) if !possible.is_empty() => {
-                    accepted.retain(|at| !possible.contains(at))
+        let given = vec![&self.goals[0]];
+        let mut waves: Vec<Vec<usize>> = Vec::new();
+        let mut answer = None;
+        // An exception may be ruled out only with the help of offers that were accepted before.
+        for _ in 0..WAVES {
+            let earlier = waves.concat();
+            let mut wave: Vec<usize> =
+                (0..self.script.offers.len()).filter(|at| !earlier.contains(at)).collect();
+            while !wave.is_empty() {
+                match self.rule_out(&wave, &earlier, effort) {
+                    Answer::Valid(_) => break,
+                    Answer::Invalid(possible) if !possible.is_empty() => {
+                        wave.retain(|at| !possible.contains(at))
+                    }
+                    unknown => return unknown,
                 }
-                unknown => return unknown,
+            }
+            if wave.is_empty() && answer.is_some() {
+                break;
+            }
+            waves.push(wave);
+            match self
+                .ask(&Query { given: given.clone(), accepted: &waves.concat(), ..Query::default() }, effort)
+                .0
+            {
+                Answer::Valid(used) => return Answer::Valid(self.all_behind(used, &waves, effort)),
+                other => answer = Some(other),
             }
         }
-        match self.ask(&Query { given: goal.clone(), accepted: &accepted, ..Query::default() }, effort).0 {
-            Answer::Valid(mut used) if !used.offers.is_empty() && !self.script.facts.is_empty() => {
-                let all = || self.script.facts.iter().map(|(_, fact)| *fact).collect();
-                used.facts.extend(if let Answer::Valid(more) = ruled_out(&used.offers) {
-                    more.facts
-                } else {
-                    all()
-                });
-                Answer::Valid(used)
+        answer.unwrap_or(Answer::Invalid(Vec::new()))
+    }
+
+    /// Whether the exceptions of these offers are impossible where the first claim is false.
+    fn rule_out(&self, offers: &[usize], accepted: &[usize], effort: Effort) -> Answer {
+        let cases = offers.iter().map(|at| (*at, &self.offers[2 * at])).collect();
+        self.ask(
+            &Query { given: vec![&self.goals[0]], cases, accepted, ..Query::default() },
+            Effort { models: false, ..effort },
+        )
+        .0
+    }
+
+    /// Adds what it took to accept the offers that a proof used.
+    fn all_behind(&self, mut used: Used, waves: &[Vec<usize>], effort: Effort) -> Used {
+        for (at, wave) in waves.iter().enumerate().rev() {
+            let own: Vec<usize> = wave.iter().copied().filter(|offer| used.offers.contains(offer)).collect();
+            let earlier = waves[..at].concat();
+            if own.is_empty() || (earlier.is_empty() && self.script.facts.is_empty()) {
+                continue;
             }
-            answer => answer,
+            let more = match self.rule_out(&own, &earlier, effort) {
+                Answer::Valid(more) => more,
+                _ => {
+                    Used { facts: self.script.facts.iter().map(|(_, fact)| *fact).collect(), offers: earlier }
+                }
+            };
+            used.facts.extend(more.facts);
+            used.offers.extend(more.offers);
         }
+        used
     }
 
     pub(super) fn check_with_tactics(&self, claim: usize, effort: Effort) -> Answer {

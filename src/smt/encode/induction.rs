@@ -24,10 +24,18 @@ impl Encoder {
             {
                 let beyond = named
                     .iter()
-                    .take(2)
+                    .take(1)
                     .map(|node| relation.reach.apply(if forward { [node, &x] } else { [&x, node] }));
+                let mut members: Vec<Expr> = beyond.collect();
+                for state in &states {
+                    let (has, end) = (
+                        self.function(*state, Attribute::Present(ItemKind::Edge)),
+                        if forward { "target" } else { "source" },
+                    );
+                    members.push(sx!("(exists ((e Edge)) (and ({has} e) (= ({end} e) x)))"));
+                }
                 let beyond: Vec<Predicate> =
-                    beyond.map(|member| self.set_of(ItemKind::Node, member)).collect();
+                    members.into_iter().map(|member| self.set_of(ItemKind::Node, member)).collect();
                 properties
                     .iter()
                     .chain(&beyond)
@@ -39,6 +47,9 @@ impl Encoder {
             return;
         }
         let goals = self.of_goals(ItemKind::Node, true);
+        let earlier =
+            self.definable.premises.iter().map(|(_, state)| *state).filter(|state| *state != State::INPUT);
+        let states: Vec<State> = states.into_iter().chain(earlier).unique().collect();
         let mut properties = [
             self.written(),
             self.of_marks(ItemKind::Node, &states),

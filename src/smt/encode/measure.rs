@@ -109,7 +109,9 @@ impl Encoder {
         let inside =
             |tuple: &[&Expr]| and(tuple.iter().zip(&kinds).map(|(item, kind)| item.is_among(of_kind(*kind))));
         let tuples = kinds.iter().map(|kind| of_kind(*kind).collect::<Vec<_>>()).multi_cartesian_product();
-        let bound = sum(tuples.map(|tuple| change(&tuple)).chain([old_total]));
+        let changes: Vec<Expr> = tuples.map(|tuple| change(&tuple)).collect();
+        let one_falls = or(changes.iter().map(|change| sx!("(< {change} 0)")));
+        let bound = sum(changes.into_iter().chain([old_total.clone()]));
         let bound = self.out.define("bound", &[], Sort::Int, bound);
         let chosen: Vec<Expr> =
             kinds.iter().map(|kind| self.out.constant("rising", item_sort(*kind))).collect();
@@ -117,6 +119,15 @@ impl Encoder {
         let variables: Vec<Parameter> =
             kinds.iter().enumerate().map(|(at, kind)| (sx!("x{at}"), item_sort(*kind))).collect();
         let any: Vec<&Expr> = variables.iter().map(|(name, _)| name).collect();
+        if kinds.len() > 1 && !self.axioms.unfolding {
+            // A long sum is hard on the solver. If no term at all rises, it is enough that one falls.
+            let (rises, lower) =
+                (sx!("(> {} 0)", change(&chosen)), one_falls.implies(sx!("(< {total} {old_total})")));
+            self.out.assert(
+                self.states.guard(state).implies(or([rises, and([sx!("(<= {total} {old_total})"), lower])])),
+            );
+            return total;
+        }
         let rises = and([!inside(&chosen), sx!("(> {} 0)", change(&chosen))]);
         let sharper =
             forall(&variables, or([inside(&any), sx!("(<= {total} (+ {bound} {}))", change(&any))]));

@@ -5,6 +5,7 @@
 //! choice of the constants and functions that it introduces; that is why `unsat` is a proof.
 
 mod degree;
+mod focus;
 mod formula;
 mod induction;
 mod matching;
@@ -23,6 +24,7 @@ use super::label::{Labels, Lists, Theory, Value};
 use super::script::{Script, Writer};
 use crate::logic::Var;
 use crate::program::Dialect;
+pub use focus::Burden;
 pub(super) use formula::Polarity;
 pub use properties::Guessing;
 pub(super) use staged::{Staged, Way};
@@ -43,11 +45,19 @@ pub struct Axioms {
     /// A finite graph has no endless chain.
     pub finiteness: bool,
     pub guessing: Guessing,
+    /// Premises are left out if they have a [`Burden`] that the claims do not.
+    pub lean: bool,
 }
 
 impl Axioms {
-    pub const PLAIN: Axioms =
-        Axioms { edges_per_degree: 1, unfolding: false, finiteness: false, guessing: Guessing::None };
+    pub const PLAIN: Axioms = Axioms {
+        edges_per_degree: 1,
+        unfolding: false,
+        finiteness: false,
+        guessing: Guessing::None,
+        lean: false,
+    };
+    pub const LEAN: Axioms = Axioms { lean: true, ..Axioms::PLAIN };
 }
 
 /// What a variable of a formula stands for.
@@ -90,6 +100,8 @@ pub(super) struct Encoder {
     pub universe: Option<universe::Universe>,
     /// Label variables keep to GP 2's characters whichever way they are quantified.
     pub strict: bool,
+    /// All that a premise may burden the solver with.
+    pub allowed: Option<Burden>,
     states: state::States,
     paths: path::Paths,
     sets: sets::Sets,
@@ -116,6 +128,7 @@ impl Encoder {
             dialect,
             axioms,
             strict: false,
+            allowed: None,
             states: state::States::default(),
             paths: path::Paths::default(),
             sets: sets::Sets::default(),

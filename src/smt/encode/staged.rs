@@ -5,7 +5,7 @@
 
 use super::state::Origin;
 use super::universe::item_sort;
-use super::{Attribute, Binding, Encoder, Polarity, Scope, State};
+use super::{Attribute, Binding, Burden, Encoder, Polarity, Scope, State};
 use crate::calculus::{
     Assertion, Claim, Effects, Flow, Generalised, Horizon, Knowledge, Point, Site, applicable, left_binders,
     matched,
@@ -172,7 +172,9 @@ impl<'a> Staged<'a> {
             Assertion::Cut(before) => (after(self, before), Way::Same),
             Assertion::Asserted(before, clause) => {
                 let state = after(self, before);
-                facts.push(self.encoder.premise(&clause.formula(), state));
+                facts.extend(
+                    clause.conjuncts.iter().map(|conjunct| self.encoder.premise(&conjunct.formula, state)),
+                );
                 (state, Way::Same)
             }
         };
@@ -279,9 +281,18 @@ impl<'a> Staged<'a> {
 impl Encoder {
     /// A closed formula that is assumed of a graph.
     pub fn premise(&mut self, formula: &Formula, state: State) -> Expr {
-        self.note_marks(formula);
-        self.definable.premises.push((formula.clone(), state));
-        self.formula(formula, Polarity::Asserted, &Scope::new(state))
+        // A part on its own gets triggers of its own, and can be left out on its own.
+        let parts = if self.universe.is_some() { vec![formula.clone()] } else { formula.parts() };
+        and(parts.into_iter().map(|part| {
+            if self.allowed.as_ref().is_some_and(|allowed| !allowed.covers(&Burden::of(&part))) {
+                self.approximate = true;
+                return true.into();
+            }
+            self.note_marks(&part);
+            let assumed = self.formula(&part, Polarity::Asserted, &Scope::new(state));
+            self.definable.premises.push((part, state));
+            assumed
+        }))
     }
 
     /// That a closed formula is false of a graph.

@@ -7,6 +7,7 @@ use crate::smt::{
     Answer, Axioms, Effort, Guessing, OUT_OF_TIME, Premise, Question, Script, Session, isolated,
 };
 use crate::verify::{Encoding, EncodingChoice};
+use itertools::Itertools;
 use rayon::prelude::*;
 
 /// The size up to which `auto` takes the explicit encoding, and up to which it is built on request.
@@ -39,29 +40,28 @@ struct Rung {
 
 impl Diligence {
     fn ladder(self) -> Vec<Rung> {
-        let plain = Axioms::PLAIN;
-        let tame = Axioms { edges_per_degree: 3, guessing: Guessing::Tame, ..plain };
+        let (lean, plain) = (Axioms::LEAN, Axioms::PLAIN);
+        let tame = |axioms| Axioms { edges_per_degree: 3, guessing: Guessing::Tame, ..axioms };
         let wild = Axioms { guessing: Guessing::Wild, ..plain };
-        let unfolding = Axioms { unfolding: true, ..plain };
+        let unfolding = |axioms| Axioms { unfolding: true, ..axioms };
         let finite = Axioms { finiteness: true, guessing: Guessing::Tame, ..plain };
-        let all = Axioms { edges_per_degree: 8, unfolding: true, ..finite };
-        let rung = |steps, models| move |(axioms, rank)| Rung { axioms, rank, steps, models };
+        let all = Axioms { edges_per_degree: 8, ..unfolding(finite) };
+        let rungs = |steps, models, sets: &[Axioms], rank| {
+            sets.iter().map(|&axioms| Rung { axioms, rank, steps, models }).collect_vec()
+        };
         match self {
-            Diligence::Glance => vec![rung(FEW_STEPS, false)((plain, 0))],
-            Diligence::Quick => {
-                let matching = [(plain, 0), (tame, 0), (unfolding, 0), (finite, 0), (plain, 1)]
-                    .map(rung(FEW_STEPS, false));
-                matching.into_iter().chain([rung(FEW_STEPS, true)((plain, 0))]).collect()
-            }
-            Diligence::Thorough => {
-                let both = Axioms { guessing: Guessing::Tame, ..unfolding };
-                let matching =
-                    [(tame, 0), (wild, 0), (both, 0), (finite, 0), (all, 0)].map(rung(MANY_STEPS, false));
-                matching
-                    .into_iter()
-                    .chain([(tame, 0), (unfolding, 0), (finite, 0), (plain, 1)].map(rung(MANY_STEPS, true)))
-                    .collect()
-            }
+            Diligence::Glance => rungs(FEW_STEPS, false, &[lean, plain], 0),
+            Diligence::Quick => itertools::concat([
+                rungs(FEW_STEPS, false, &[lean, plain, tame(lean), tame(plain), unfolding(lean), finite], 0),
+                rungs(FEW_STEPS, true, &[lean], 0),
+                rungs(FEW_STEPS, true, &[lean], 1),
+            ]),
+            Diligence::Thorough => itertools::concat([
+                rungs(MANY_STEPS, true, &[lean], 0),
+                rungs(MANY_STEPS, false, &[tame(plain), unfolding(tame(lean)), wild, finite, all], 0),
+                rungs(MANY_STEPS, true, &[tame(lean), tame(plain), unfolding(plain), finite], 0),
+                rungs(MANY_STEPS, true, &[plain], 1),
+            ]),
         }
     }
 }

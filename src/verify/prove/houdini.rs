@@ -3,7 +3,7 @@
 use super::{Diligence, Finding, Prover, Task};
 use crate::calculus::{Claim, Duty, Knowledge, Point, Site};
 use crate::logic::Formula;
-use crate::smt::{Answer, Axioms, Effort, Question, Script, Session, isolated};
+use crate::smt::{Answer, Axioms, Burden, Effort, Question, Script, Session, isolated};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
@@ -53,35 +53,49 @@ impl Prover<'_> {
 
     /// Which of the facts cannot be shown at a point.
     fn unprovable(&self, point: Point, duty: Duty, facts: &[Formula], knowledge: &Knowledge) -> Vec<usize> {
-        let open: Vec<usize> =
-            (0..facts.len()).filter(|at| !self.is_untouched(point, &facts[*at], knowledge)).collect();
-        if open.is_empty() || self.out_of_time() {
-            return open;
-        }
-        let claims: Vec<Claim> = open.iter().map(|at| Claim::Holds(facts[*at].clone())).collect();
-        let premise = self.staged(knowledge, point, self.horizon(point), &[]);
-        let question = Question { program: self.program, premise, claims: &claims };
-        let Some(script) = question.script(Axioms::PLAIN, 0) else { return open };
-        isolated(|| {
-            let effort = Effort { models: script.is_easy(), ..self.effort(STEPS) };
-            let Sifted { mut broken, undecided } = Sifted::new(&script, (0..claims.len()).collect(), effort);
-            let mut doubtful = undecided;
-            if !script.is_easy() {
-                doubtful.append(&mut broken);
-                broken = self.false_in_the_small(&question, &doubtful);
-                doubtful.retain(|claim| !broken.contains(claim));
+        let mut groups: Vec<(Burden, Vec<usize>)> = Vec::new();
+        for at in (0..facts.len()).filter(|at| !self.is_untouched(point, &facts[*at], knowledge)) {
+            let burden = Burden::of(&facts[at]);
+            match groups.iter_mut().find(|(own, _)| *own == burden) {
+                Some((_, group)) => group.push(at),
+                None => groups.push((burden, vec![at])),
             }
-            // On its own, and with more axioms, a claim may hold after all.
-            let holds = |claim: &usize| {
-                let task = Task::new(point, duty, claims[*claim].clone(), self.program.main.span);
-                matches!(self.ask(&task, knowledge, &[], Diligence::Quick), Finding::Proved(_))
-            };
-            broken
+        }
+        let of_group = |(_, group): (Burden, Vec<usize>)| {
+            let claims: Vec<Claim> = group.iter().map(|at| Claim::Holds(facts[*at].clone())).collect();
+            isolated(|| self.unprovable_claims(point, duty, &claims, knowledge))
                 .into_iter()
-                .chain(doubtful.into_iter().filter(|claim| !holds(claim)))
-                .map(|claim| open[claim])
-                .collect()
-        })
+                .map(move |claim| group[claim])
+        };
+        groups.into_par_iter().flat_map_iter(of_group).collect()
+    }
+
+    fn unprovable_claims(
+        &self,
+        point: Point,
+        duty: Duty,
+        claims: &[Claim],
+        knowledge: &Knowledge,
+    ) -> Vec<usize> {
+        let premise = self.staged(knowledge, point, self.horizon(point), &[]);
+        let (question, all) =
+            (Question { program: self.program, premise, claims }, (0..claims.len()).collect());
+        let Some(script) = (!self.out_of_time()).then(|| question.script(Axioms::LEAN, 0)).flatten() else {
+            return all;
+        };
+        let Sifted { mut broken, mut undecided } =
+            Sifted::new(&script, all, Effort { models: script.is_easy(), ..self.effort(STEPS) });
+        if !script.is_easy() {
+            undecided.append(&mut broken);
+            broken = self.false_in_the_small(&question, &undecided);
+            undecided.retain(|claim| !broken.contains(claim));
+        }
+        // On its own, and with more axioms, a claim may hold after all.
+        let holds = |claim: &usize| {
+            let task = Task::new(point, duty, claims[*claim].clone(), self.program.main.span);
+            matches!(self.ask(&task, knowledge, &[], Diligence::Quick), Finding::Proved(_))
+        };
+        broken.into_iter().chain(undecided.into_iter().filter(|claim| !holds(claim))).collect()
     }
 
     /// The claims that tiny graphs make false, which saves trying stronger axioms on them.

@@ -32,11 +32,7 @@ impl<'p> Task<'p> {
     pub fn parts(&self) -> Vec<Task<'p>> {
         let Claim::Holds(formula) = &self.claim else { return vec![self.clone()] };
         let split = |formula: &Formula, conjunct| {
-            // Each `iff` doubles the number of parts.
-            let few =
-                formula.subformulas().iter().filter(|part| matches!(part, Formula::Iff(..))).count() <= 3;
-            let parts = if few { formula.parts() } else { vec![formula.clone()] };
-            parts.into_iter().map(move |part| Task { claim: Claim::Holds(part), conjunct, ..*self })
+            formula.parts().into_iter().map(move |part| Task { claim: Claim::Holds(part), conjunct, ..*self })
         };
         match (self.clause, self.conjunct) {
             (Some(clause), None) => clause

@@ -89,8 +89,21 @@ impl<'a> Prover<'a> {
 
     /// Whether a quick try proves all the tasks.
     pub fn all_hold(&self, tasks: &[Task], knowledge: &Knowledge) -> bool {
-        let proved =
-            |task: &Task| matches!(self.ask(task, knowledge, &[], Diligence::Quick), Finding::Proved(_));
+        let proved = |task: &Task| {
+            matches!(
+                self.ask(
+                    task,
+                    knowledge,
+                    &[],
+                    if has_paths(task) { Diligence::Quick } else { Diligence::Glance }
+                ),
+                Finding::Proved(_)
+            )
+        };
         isolated(|| tasks.iter().rev().all(proved))
     }
+}
+
+fn has_paths(task: &Task) -> bool {
+    matches!(&task.claim, Claim::Falls { measures, .. } if measures.iter().flat_map(|measure| &measure.0).any(|summand| summand.guard.has_paths()))
 }

@@ -1,0 +1,59 @@
+//! Leaves out costly premises that a claim seems to have no use for. A weaker premise can only lose proofs.
+
+use crate::calculus::Claim;
+use crate::logic::{Atom, Formula, Quantifier, Route, When};
+use indexmap::IndexSet;
+
+/// The things in a formula that make the solver slow.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Burden {
+    paths: IndexSet<(When, Route)>,
+    sets: bool,
+    /// It says that for every item there is another.
+    alternates: bool,
+}
+
+impl Burden {
+    pub fn of(formula: &Formula) -> Burden {
+        let path = |part: &Formula| {
+            if let Formula::Atom(Atom::Path(when, route, ..)) = part { Some((*when, *route)) } else { None }
+        };
+        Burden {
+            paths: formula.subformulas().into_iter().filter_map(path).collect(),
+            sets: formula.has_sets(),
+            alternates: alternates(formula, true, false),
+        }
+    }
+
+    /// The burdens of all these claims together.
+    pub(in crate::smt) fn of_claims(claims: &[Claim]) -> Burden {
+        let formulas = claims.iter().flat_map(|claim| match claim {
+            Claim::Holds(formula) => vec![formula.clone()],
+            Claim::Falls { measures, .. } => {
+                measures.iter().flat_map(|measure| &measure.0).map(|summand| summand.guard.clone()).collect()
+            }
+            Claim::Differs(_) => Vec::new(),
+        });
+        Burden::of(&Formula::And(formulas.collect()))
+    }
+
+    pub(super) fn covers(&self, other: &Burden) -> bool {
+        other.paths.is_subset(&self.paths) && other.sets <= self.sets && other.alternates <= self.alternates
+    }
+}
+
+fn alternates(formula: &Formula, sign: bool, under_forall: bool) -> bool {
+    match formula {
+        Formula::Atom(Atom::Edge { .. }) => sign && under_forall,
+        Formula::Not(inner) => alternates(inner, !sign, under_forall),
+        Formula::Implies(a, b) => alternates(a, !sign, under_forall) || alternates(b, sign, under_forall),
+        Formula::Iff(..) => formula
+            .children()
+            .any(|side| alternates(side, true, under_forall) || alternates(side, false, under_forall)),
+        Formula::Quantified(quantifier, binder, body) if binder.item().is_some() => {
+            let universal = (*quantifier == Quantifier::Forall) == sign;
+            (under_forall && !universal) || alternates(body, sign, under_forall || universal)
+        }
+        _ => formula.children().any(|child| alternates(child, sign, under_forall)),
+    }
+}
