@@ -18,7 +18,8 @@ pub fn refutes_on(now: &Graph, old: &Graph, formula: &Formula, dialect: Dialect)
         edges_per_degree: 3,
         unfolding: true,
         finiteness: true,
-        guessing: Guessing::Wild,
+        induction: Guessing::Wild,
+        sets: Guessing::Wild,
         lean: false,
     };
     let attempts = [(Axioms::default(), 0), (Axioms::default(), 1), (strong, 0)];

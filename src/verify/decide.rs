@@ -1,92 +1,65 @@
 //! The order in which proofs and counterexamples are looked for, and the verdict that comes of it.
 
-use super::infer::{Inference, clauses};
-use super::prove::{Checked, Diligence, Finding, Prover, Support};
+use super::infer::{Ambition, Inference, clauses};
+use super::prove::{Attempt, Checked, Diligence, Finding, Prover};
 use super::refute::{Reach, Refuter};
 use super::{
     Encoding, Fault, Obligation, ObligationKind, Options, Outcome, Status, Verdict, Weakness, describe,
     replay, tree, vacuity,
 };
 use crate::calculus::{Flow, Knowledge};
-use crate::interpreter::{BadRun, walk};
+use crate::interpreter::BadRun;
 use crate::logic::{Atom, Formula};
-use crate::program::{LoopId, Program};
+use crate::program::Program;
 
-/// A proof, perhaps with holes.
-pub(super) struct Attempt<'p> {
-    pub support: Support,
-    pub checked: Vec<Checked<'p>>,
-    /// The loops that must end and have no measure.
-    pub unmeasured: Vec<LoopId>,
-}
-
-impl<'p> Attempt<'p> {
-    /// Poses every obligation of a proof with this support.
-    fn new(prover: &Prover<'p>, support: Support, diligence: Diligence) -> Attempt<'p> {
-        let knowledge = prover.knowledge(&support.facts);
-        let (termination, unmeasured) = prover.termination_tasks(&support, &knowledge);
-        let tasks = prover.tasks(&support).into_iter().chain(termination).collect();
-        Attempt { checked: prover.discharge(tasks, &knowledge, diligence), support, unmeasured }
-    }
-
-    /// Tries harder where the solver gave no answer.
-    fn insist(&mut self, prover: &Prover<'p>) {
-        use rayon::prelude::*;
-        let knowledge = prover.knowledge(&self.support.facts);
-        let again = |checked: Checked<'p>| match checked.finding {
-            Finding::Open(_) if !checked.thorough => {
-                prover.discharge(vec![checked.task], &knowledge, Diligence::Thorough)
-            }
-            _ => vec![checked],
-        };
-        self.checked = std::mem::take(&mut self.checked).into_par_iter().flat_map_iter(again).collect();
-    }
-
-    fn is_proof(&self) -> bool {
-        self.unmeasured.is_empty() && self.checked.iter().all(Checked::is_proved)
-    }
-
-    fn is_doubted(&self) -> bool {
-        !self.unmeasured.is_empty() || self.checked.iter().any(|checked| checked.finding == Finding::Doubted)
-    }
+/// The stages of the search after the first try with the written annotations.
+#[derive(Clone, Copy)]
+enum Stage {
+    Infer(Ambition),
+    Refute(Reach),
+    /// Try harder on what is open, unless something is known to be missing anyway.
+    Insist,
 }
 
 /// Looks for a proof, and between the stages asks `refute` for a bad run, with growing reach.
 /// Also gives all the facts that were shown on the way, whether a proof needs them or not.
 fn search<'p>(
-    prover: &Prover<'p>,
+    prover: &'p Prover<'p>,
     refute: impl Fn(Reach) -> Option<BadRun>,
 ) -> (Attempt<'p>, Knowledge, Option<BadRun>) {
+    use Stage::*;
     // A proof has no need of these runs, but they cost little and save a hopeless search.
     let mut bad = refute(Reach::Samples);
     let diligence = if bad.is_some() { Diligence::Glance } else { Diligence::Quick };
-    let mut attempt =
-        Attempt::new(prover, Support { facts: prover.lemmas(), ..Support::default() }, diligence);
+    let mut attempt = Attempt::first(prover, diligence);
     let mut inference = Inference::new(prover, attempt.support.facts.clone());
-    for reach in [Reach::Small, Reach::Large] {
-        if bad.is_some() || attempt.is_proof() || prover.out_of_time() {
-            break;
-        }
-        if let Some((support, holes)) =
-            inference.advance(reach == Reach::Large, &attempt.checked).filter(|_| !prover.out_of_time())
-        {
-            attempt = Attempt::new(prover, support, Diligence::Quick);
-            // A proof that the solver found among many facts can elude it among few.
-            if holes == 0 && attempt.unmeasured.is_empty() && !attempt.is_proof() {
-                attempt.insist(prover);
-                if !attempt.is_proof() {
-                    attempt = Attempt::new(prover, inference.all(), Diligence::Quick);
+    // Where every loop has an invariant, the user probably wrote all that is needed.
+    let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
+    let opening: &[Stage] = match annotated && !attempt.is_doubted() {
+        true => &[Infer(Ambition::Measures), Insist, Refute(Reach::Small), Infer(Ambition::Basics), Insist],
+        false => &[Infer(Ambition::Basics), Refute(Reach::Small), Insist],
+    };
+    for stage in opening.iter().chain(&[Infer(Ambition::All), Insist, Refute(Reach::Large)]) {
+        match *stage {
+            _ if bad.is_some() || attempt.is_proof() || prover.out_of_time() => break,
+            Refute(reach) => bad = refute(reach),
+            Insist if attempt.is_doubted() => {}
+            Insist => attempt.insist(prover),
+            Infer(ambition) => {
+                let Some((support, holes)) =
+                    inference.advance(ambition, &attempt.checked).filter(|_| !prover.out_of_time())
+                else {
+                    continue;
+                };
+                attempt = attempt.with(prover, support);
+                // A proof that the solver found among many facts can elude it among few.
+                if holes == 0 && !attempt.checked.iter().all(Checked::is_proved) {
+                    attempt.insist(prover);
+                    if !attempt.checked.iter().all(Checked::is_proved) {
+                        attempt = attempt.with(prover, inference.all());
+                    }
                 }
             }
-        }
-        if reach == Reach::Small && !attempt.is_proof() {
-            bad = refute(reach);
-        }
-        if bad.is_none() && !attempt.is_proof() && !attempt.is_doubted() {
-            attempt.insist(prover);
-        }
-        if reach == Reach::Large && !attempt.is_proof() {
-            bad = refute(reach);
         }
     }
     (attempt, inference.facts, bad)

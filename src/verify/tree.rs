@@ -1,7 +1,6 @@
 //! Writes a proof out as a tree of calculus SYN, with the obligations at its [cons] steps.
 
-use super::decide::Attempt;
-use super::prove::Prover;
+use super::prove::{Attempt, Prover};
 use super::{Definition, Encoding, Implication, Inference, Proof, describe};
 use crate::calculus::{Assertion, Calculus, Duty, Knowledge, Point, Site, Test, Triple, Unsupported};
 use crate::logic::Formula;

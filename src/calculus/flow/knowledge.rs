@@ -61,7 +61,7 @@ impl Horizon {
 }
 
 /// The conclusion of an obligation.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Claim {
     Holds(Formula),
     /// The measures, read lexicographically, are below those at the loop head `since`, or at least not above.

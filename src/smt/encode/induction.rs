@@ -43,7 +43,7 @@ impl Encoder {
                     .for_each(|property| self.extreme(relation, property, forward));
             }
         }
-        if self.axioms.guessing == Guessing::None {
+        if self.axioms.induction == Guessing::None {
             return;
         }
         let goals = self.of_goals(ItemKind::Node, true);
@@ -58,7 +58,7 @@ impl Encoder {
         ]
         .concat();
         properties.extend(named.iter().map(|node| self.set_of(ItemKind::Node, x.equals(node))));
-        if self.axioms.guessing == Guessing::Wild {
+        if self.axioms.induction == Guessing::Wild {
             properties.extend(self.of_premises(ItemKind::Node));
             properties.extend(self.of_marks(ItemKind::Node, &[State::INPUT]));
             properties.extend(states.iter().map(|state| {
@@ -71,7 +71,7 @@ impl Encoder {
             own.extend(
                 others.clone().map(|other| Predicate(other.reach.clone(), vec![(sx!("v0"), Sort::Node)])),
             );
-            if self.axioms.guessing == Guessing::Wild {
+            if self.axioms.induction == Guessing::Wild {
                 // A property may be carried only by the edges that one node reaches.
                 for (node, goal) in named.iter().take(3).cartesian_product(goals.iter().take(4)) {
                     for member in [goal.at(&[], &x), !goal.at(&[], &x)] {

@@ -44,7 +44,9 @@ pub struct Axioms {
     pub unfolding: bool,
     /// A finite graph has no endless chain.
     pub finiteness: bool,
-    pub guessing: Guessing,
+    /// Which properties get induction along paths, and which stand in for all sets.
+    pub induction: Guessing,
+    pub sets: Guessing,
     /// Premises are left out if they have a [`Burden`] that the claims do not.
     pub lean: bool,
 }
@@ -54,7 +56,8 @@ impl Axioms {
         edges_per_degree: 1,
         unfolding: false,
         finiteness: false,
-        guessing: Guessing::None,
+        induction: Guessing::None,
+        sets: Guessing::None,
         lean: false,
     };
     pub const LEAN: Axioms = Axioms { lean: true, ..Axioms::PLAIN };

@@ -19,7 +19,7 @@ const MOST_NAMED: usize = 8;
 /// How freely properties are guessed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Guessing {
-    /// No induction, and only the sets that the question itself says exist.
+    /// None but the sets that the question itself says exist.
     #[default]
     None,
     /// The `induct` clauses, marks, other paths, and the parts of the claim.
@@ -148,7 +148,7 @@ impl Encoder {
         let quantifiers =
             part.subformulas().into_iter().filter(|inner| matches!(inner, Formula::Quantified(..))).count();
         !part.any(&mut |inner| matches!(inner, Formula::Quantified(_, Binder::Set(..), _)))
-            && quantifiers <= usize::from(self.axioms.guessing == Guessing::Wild)
+            && quantifiers <= usize::from(self.axioms.induction.max(self.axioms.sets) == Guessing::Wild)
     }
 
     /// The parts of the premises that speak of one item.
@@ -186,7 +186,7 @@ impl Encoder {
 
     /// Sets that a claim about all sets is likely to be needed for.
     pub(super) fn likely_sets(&mut self, kind: ItemKind, scope: &Scope) -> Vec<Expr> {
-        let (guessing, chosen, x) = (self.axioms.guessing, self.chosen(kind), sx!("x"));
+        let (guessing, chosen, x) = (self.axioms.sets, self.chosen(kind), sx!("x"));
         let mut found = if kind == ItemKind::Node { self.written() } else { Vec::new() };
         let mut members = if chosen.is_empty() || guessing != Guessing::None {
             vec![true.into(), false.into()]

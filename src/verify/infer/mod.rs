@@ -36,9 +36,25 @@ enum Batch {
     Strengthened,
 }
 
-const FIRST: [Batch; 2] = [Batch::Nothing, Batch::Basics];
-const FURTHER: [Batch; 5] =
-    [Batch::Items, Batch::Pairs, Batch::Strengthened, Batch::Pairs, Batch::Strengthened];
+/// How much to try.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ambition {
+    Measures,
+    Basics,
+    All,
+}
+
+impl Ambition {
+    fn batches(self) -> &'static [Batch] {
+        match self {
+            Ambition::Measures => &[Batch::Nothing],
+            Ambition::Basics => &[Batch::Nothing, Batch::Basics],
+            Ambition::All => {
+                &[Batch::Items, Batch::Pairs, Batch::Strengthened, Batch::Pairs, Batch::Strengthened]
+            }
+        }
+    }
+}
 
 pub struct Inference<'a> {
     prover: &'a Prover<'a>,
@@ -47,72 +63,94 @@ pub struct Inference<'a> {
     measures: IndexMap<LoopId, Vec<crate::logic::Measure>>,
     /// The candidates that were dropped. They get another chance beside later ones, but are not learnt again.
     dropped: IndexMap<Site, IndexSet<Formula>>,
-    observations: Option<Observations>,
+    /// The facts that the latest proof has.
+    needed: Knowledge,
+    /// Measures have been looked for.
+    measured: bool,
 }
 
 impl<'a> Inference<'a> {
     pub fn new(prover: &'a Prover<'a>, lemmas: Knowledge) -> Self {
         Inference {
             prover,
+            needed: lemmas.clone(),
             facts: lemmas,
             measures: IndexMap::new(),
             dropped: IndexMap::new(),
-            observations: None,
+            measured: false,
         }
     }
 
-    /// Tries the first batches of candidates, or the `further` ones. Gives the support for a proof that has fewer
-    /// holes than the one `so_far`, if there is one, and how many holes that has.
-    pub fn advance(&mut self, further: bool, so_far: &[Checked<'a>]) -> Option<(Support, usize)> {
+    /// Gives the support for a proof that has fewer holes than the one `so_far`, if there is one, and how many of
+    /// its obligations are still open.
+    pub fn advance(&mut self, ambition: Ambition, so_far: &[Checked<'a>]) -> Option<(Support, usize)> {
         let prover = self.prover;
-        if prover.flow.loops.is_empty() {
-            return None;
-        }
-        let _span = tracing::info_span!("infer", further).entered();
-        let observations = self.observations.take().unwrap_or_else(|| Observations::new(prover, false));
-        let observations = if further { Observations::new(prover, true) } else { observations };
-        // No help can make a false invariant inductive.
-        let infer = prover.options.infer && !observations.break_invariant(prover);
         let mut open: Vec<Task> = so_far
             .iter()
             .filter(|checked| !checked.is_proved())
             .map(|checked| checked.task.clone())
             .collect();
+        if prover.flow.loops.is_empty()
+            || (self.unmeasured().is_empty() && (ambition == Ambition::Measures || !prover.options.infer))
+        {
+            return None;
+        }
+        let _span = tracing::info_span!("infer", ?ambition).entered();
+        let observations = Observations::new(prover, ambition == Ambition::All);
+        // No help can make a false invariant inductive.
+        let infer = prover.options.infer && !observations.break_invariant(prover);
         let before = (open.len(), self.measures.len());
-        let batches: &[Batch] = if further { &FURTHER } else { &FIRST };
-        for &batch in batches.iter().filter(|batch| infer || matches!(batch, Batch::Nothing)) {
+        for &batch in ambition.batches().iter().filter(|batch| infer || matches!(batch, Batch::Nothing)) {
             let known = self.facts.count();
-            let candidates = self.candidates(batch, &observations, &open);
-            self.keep_inductive(candidates);
+            self.keep_inductive(self.candidates(batch, &observations, &open));
             tracing::info!(?batch, facts = self.facts.count());
-            let knowledge = prover.knowledge(&self.facts);
-            if self.facts.count() > known {
+            let (knowledge, more) = (prover.knowledge(&self.facts), self.facts.count() > known);
+            if more {
                 let fails = |task: &Task| {
                     !matches!(
                         isolated(|| prover.ask(task, &knowledge, &[], Diligence::Quick)),
                         Finding::Proved(_)
                     )
                 };
-                open = open.into_par_iter().filter(fails).collect();
+                open = open.into_par_iter().with_max_len(1).filter(fails).collect();
             }
-            let unmeasured = |measures: &IndexMap<_, _>| {
-                let needs =
-                    |id: &LoopId| prover.program[*id].decreases.is_none() && !measures.contains_key(id);
-                prover.loops_to_end().into_iter().filter(needs).collect::<Vec<_>>()
-            };
-            if self.facts.count() > known || matches!(batch, Batch::Nothing) {
-                let found = unmeasured(&self.measures)
+            if more || !std::mem::replace(&mut self.measured, true) {
+                let found = self
+                    .unmeasured()
                     .into_par_iter()
                     .filter_map(|id| Some((id, measures::find(prover, id, &knowledge, &observations)?)));
                 self.measures.extend(found.collect::<Vec<_>>());
             }
-            if (open.is_empty() && unmeasured(&self.measures).is_empty()) || prover.out_of_time() {
+            if (open.is_empty() && self.unmeasured().is_empty()) || prover.out_of_time() {
                 break;
             }
         }
-        self.observations = Some(observations);
-        (before != (open.len(), self.measures.len()))
-            .then(|| (trim::needed(prover, &self.all(), &open), open.len()))
+        (before != (open.len(), self.measures.len())).then(|| (self.trimmed(so_far, &open), open.len()))
+    }
+
+    fn unmeasured(&self) -> Vec<LoopId> {
+        let needs =
+            |id: &LoopId| self.prover.program[*id].decreases.is_none() && !self.measures.contains_key(id);
+        self.prover.loops_to_end().into_iter().filter(needs).collect()
+    }
+
+    /// The facts that the proof so far has, and those that the newly closed obligations need.
+    fn trimmed(&mut self, so_far: &[Checked<'a>], open: &[Task]) -> Support {
+        let (prover, all) = (self.prover, self.all());
+        let closed = so_far.iter().filter(|checked| {
+            !checked.is_proved() && !open.iter().any(|task| task.is_same_as(&checked.task))
+        });
+        let mut tasks: Vec<Task> = closed.map(|checked| checked.task.clone()).collect();
+        if all.facts != self.needed {
+            let termination = prover.termination_tasks(&all, &prover.knowledge(&all.facts)).0;
+            tasks.extend(
+                termination
+                    .into_iter()
+                    .filter(|task| !so_far.iter().any(|checked| checked.task.is_same_as(task))),
+            );
+            self.needed = trim::needed(prover, &all.facts, &self.needed, tasks);
+        }
+        Support { facts: self.needed.clone(), ..all }
     }
 
     /// The support with nothing trimmed.

@@ -3,25 +3,30 @@
 use crate::calculus::{Claim, Knowledge, Site};
 use crate::logic::Formula;
 use crate::smt::isolated;
-use crate::verify::prove::{Diligence, Finding, Prover, Support, Task};
-use indexmap::IndexSet;
+use crate::verify::prove::{Diligence, Finding, Prover, Task};
+
+/// Each try that fails takes the solver's whole budget, so a few facts too many are the lesser evil.
+const HALVINGS: usize = 3;
 
 /// A fact by its site and its place there.
 type Fact = (Site, usize);
 
-/// Follows the solver's unsatisfiable cores backward from the annotations' obligations, but for those that are
-/// `open`. A fact that is already needed is free to use, so that two facts which say the same are not both kept.
-pub fn needed(prover: &Prover, all: &Support, open: &[Task]) -> Support {
+/// The facts in `kept`, and those of `all` that the `pending` tasks need, found by following the solver's
+/// unsatisfiable cores backward. A fact that is already needed is free to use, so that two facts which say the same
+/// are not both kept.
+pub fn needed<'a>(
+    prover: &Prover<'a>,
+    all: &Knowledge,
+    kept: &Knowledge,
+    mut pending: Vec<Task<'a>>,
+) -> Knowledge {
     let _span = tracing::info_span!("trim").entered();
-    let (knowledge, flow) = (prover.knowledge(&all.facts), prover.flow);
+    let (knowledge, flow) = (prover.knowledge(all), prover.flow);
     let positions = |site: Site| prover.written(site).len()..knowledge.at(site).len();
+    let facts = all.0.keys().flat_map(|site| positions(*site).map(|at| (*site, at)));
     let mut unused: Vec<Fact> =
-        all.facts.0.keys().flat_map(|site| positions(*site).map(|at| (*site, at))).collect();
-    let is_open = |task: &Task| open.iter().any(|other| (other.point, other.span) == (task.point, task.span));
-    let mut pending: Vec<Task> = prover.tasks(&Support::default());
-    pending.extend(prover.termination_tasks(all, &knowledge).0);
-    pending.retain(|task| !is_open(task));
-    let (mut used, mut unshown) = (IndexSet::new(), Vec::<Fact>::new());
+        facts.filter(|(site, at)| !kept.at(*site).contains(&knowledge.at(*site)[*at])).collect();
+    let mut unshown = Vec::<Fact>::new();
     isolated(|| {
         while !unused.is_empty() && !prover.out_of_time() {
             // The latest site first, so that all that is needed of it is shown in one go.
@@ -62,27 +67,24 @@ pub fn needed(prover: &Prover, all: &Support, open: &[Task]) -> Support {
                 _ => by_deletion(prover, &task, &knowledge, in_reach),
             };
             unused.retain(|fact| !core.contains(fact));
-            used.extend(core.iter().copied());
+
             unshown.extend(core);
         }
     });
-    let kept = |site: &Site| {
+    let used = |site: &Site| {
         positions(*site)
-            .filter(|at| used.contains(&(*site, *at)))
+            .filter(|at| !unused.contains(&(*site, *at)))
             .map(|at| knowledge.at(*site)[at].clone())
             .collect()
     };
-    Support {
-        facts: Knowledge(all.facts.0.keys().map(|site| (*site, kept(site))).collect()),
-        measures: all.measures.clone(),
-    }
+    Knowledge(all.0.keys().map(|site| (*site, used(site))).collect())
 }
 
 /// For a proof that is too hard to find with its facts tracked: leaves out runs of facts, halving their length.
 fn by_deletion(prover: &Prover, task: &Task, knowledge: &Knowledge, mut kept: Vec<Fact>) -> Vec<Fact> {
     let (mut knowledge, mut length) = (knowledge.clone(), kept.len());
-    while length > 1 {
-        length = length.div_ceil(2);
+    for _ in 0..HALVINGS {
+        length = length.div_ceil(2).max(1);
         for run in kept.clone().rchunks(length) {
             let mut fewer = knowledge.clone();
             run.iter().for_each(|(site, at)| fewer.0[site][*at] = Formula::TRUE);

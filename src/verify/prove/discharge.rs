@@ -41,26 +41,51 @@ struct Rung {
 impl Diligence {
     fn ladder(self) -> Vec<Rung> {
         let (lean, plain) = (Axioms::LEAN, Axioms::PLAIN);
-        let tame = |axioms| Axioms { edges_per_degree: 3, guessing: Guessing::Tame, ..axioms };
-        let wild = Axioms { guessing: Guessing::Wild, ..plain };
+        let tame = |axioms| Axioms { edges_per_degree: 3, induction: Guessing::Tame, ..axioms };
+        let wild = Axioms { induction: Guessing::Wild, ..plain };
         let unfolding = |axioms| Axioms { unfolding: true, ..axioms };
-        let finite = Axioms { finiteness: true, guessing: Guessing::Tame, ..plain };
-        let all = Axioms { edges_per_degree: 8, ..unfolding(finite) };
-        let rungs = |steps, models, sets: &[Axioms], rank| {
+        let finite = Axioms { finiteness: true, ..plain };
+        let sets = |sets, axioms| Axioms { sets, ..axioms };
+        let all = Axioms { edges_per_degree: 8, sets: Guessing::Tame, ..unfolding(tame(finite)) };
+        let rungs = |steps, models, rank, sets: &[Axioms]| {
             sets.iter().map(|&axioms| Rung { axioms, rank, steps, models }).collect_vec()
         };
         match self {
-            Diligence::Glance => rungs(FEW_STEPS, false, &[lean, plain], 0),
+            Diligence::Glance => rungs(FEW_STEPS, false, 0, &[lean, plain]),
             Diligence::Quick => itertools::concat([
-                rungs(FEW_STEPS, false, &[lean, plain, tame(lean), tame(plain), unfolding(lean), finite], 0),
-                rungs(FEW_STEPS, true, &[lean], 0),
-                rungs(FEW_STEPS, true, &[lean], 1),
+                rungs(
+                    FEW_STEPS,
+                    false,
+                    0,
+                    &[
+                        lean,
+                        plain,
+                        sets(Guessing::Tame, plain),
+                        unfolding(lean),
+                        finite,
+                        tame(lean),
+                        tame(plain),
+                    ],
+                ),
+                rungs(FEW_STEPS, true, 0, &[lean]),
+                rungs(FEW_STEPS, true, 1, &[lean]),
             ]),
             Diligence::Thorough => itertools::concat([
-                rungs(MANY_STEPS, true, &[lean], 0),
-                rungs(MANY_STEPS, false, &[tame(plain), unfolding(tame(lean)), wild, finite, all], 0),
-                rungs(MANY_STEPS, true, &[tame(lean), tame(plain), unfolding(plain), finite], 0),
-                rungs(MANY_STEPS, true, &[plain], 1),
+                rungs(
+                    MANY_STEPS,
+                    false,
+                    0,
+                    &[lean, plain, sets(Guessing::Wild, plain), tame(plain), tame(finite)],
+                ),
+                rungs(MANY_STEPS, true, 0, &[lean]),
+                rungs(MANY_STEPS, false, 0, &[unfolding(tame(plain)), wild, all]),
+                rungs(
+                    MANY_STEPS,
+                    true,
+                    0,
+                    &[tame(plain), unfolding(plain), finite, sets(Guessing::Wild, plain)],
+                ),
+                rungs(MANY_STEPS, true, 1, &[plain]),
             ]),
         }
     }
@@ -92,23 +117,22 @@ impl Checked<'_> {
 }
 
 impl<'a> Prover<'a> {
-    /// Discharges the tasks in parallel. One that fails is replaced by its conjuncts.
-    pub fn discharge(
-        &self,
-        tasks: Vec<Task<'a>>,
-        knowledge: &Knowledge,
-        diligence: Diligence,
-    ) -> Vec<Checked<'a>> {
-        let discharge = |task: Task<'a>| {
-            let parts = task.parts();
-            let whole =
-                self.check(task, knowledge, if parts.len() > 1 { Diligence::Glance } else { diligence });
-            if whole.is_proved() || parts.len() == 1 {
-                return vec![whole];
-            }
+    /// Discharges a task. If that takes more than a glance, it is replaced by its parts.
+    pub fn discharge(&self, task: Task<'a>, knowledge: &Knowledge, diligence: Diligence) -> Vec<Checked<'a>> {
+        let parts = task.parts();
+        if parts.len() < 2 {
+            return vec![self.check(
+                Task { conjunct: parts.first().and_then(|part| part.conjunct), ..task },
+                knowledge,
+                diligence,
+            )];
+        }
+        let whole = self.check(task, knowledge, Diligence::Glance);
+        if whole.is_proved() {
+            vec![whole]
+        } else {
             parts.into_par_iter().map(|part| self.check(part, knowledge, diligence)).collect()
-        };
-        tasks.into_par_iter().flat_map_iter(discharge).collect()
+        }
     }
 
     fn check(&self, task: Task<'a>, knowledge: &Knowledge, diligence: Diligence) -> Checked<'a> {

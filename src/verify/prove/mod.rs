@@ -1,5 +1,6 @@
 //! Lists the obligations of a proof and discharges them. Whatever is `verified` has passed through here.
 
+mod attempt;
 mod discharge;
 mod houdini;
 mod task;
@@ -11,6 +12,7 @@ use crate::logic::{Formula, Measure};
 use crate::program::{LoopId, Program};
 use crate::smt::{Effort, Premise, Staging};
 use crate::source::Span;
+pub use attempt::Attempt;
 pub use discharge::{Checked, Diligence, Finding};
 use indexmap::IndexMap;
 use std::time::Instant;

@@ -44,6 +44,10 @@ impl<'p> Task<'p> {
         }
     }
 
+    pub fn is_same_as(&self, other: &Task) -> bool {
+        (self.point, self.duty, self.span, &self.claim) == (other.point, other.duty, other.span, &other.claim)
+    }
+
     pub fn kind(&self) -> ObligationKind {
         match self.duty {
             Duty::Postcondition => ObligationKind::Postcondition,
