@@ -11,6 +11,8 @@ mod refute;
 mod replay;
 mod samples;
 mod shrink;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod vacuity;
 mod vocabulary;
