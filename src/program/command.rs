@@ -59,6 +59,15 @@ impl Command {
         }
     }
 
+    /// The rules that it calls, as often as it names them.
+    pub fn called(&self) -> impl Iterator<Item = RuleId> {
+        self.walk()
+            .flat_map(
+                |command| if let CommandKind::Call(rules) = &command.kind { rules.as_slice() } else { &[] },
+            )
+            .copied()
+    }
+
     /// This command and all inside it, outermost first, through procedure calls.
     pub fn walk(&self) -> impl Iterator<Item = &Command> {
         let mut pending = vec![self];

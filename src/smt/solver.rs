@@ -3,10 +3,12 @@
 use super::script::Script;
 use crate::calculus::Site;
 use num_bigint::BigInt;
-use std::{sync::Once, time::Instant};
+use std::{cell::Cell, sync::Once, time::Instant};
 use z3::ast::{Ast, Bool, Dynamic};
-use z3::{Config, Model, Params, SatResult, Solver, Tactic};
+use z3::{Model, Params, SatResult, Solver, Tactic};
 
+/// Small enough for the C library to keep it for the next thread.
+const STACK: usize = 16 << 20;
 /// How often offers get a chance to be accepted.
 const WAVES: usize = 2;
 
@@ -55,6 +57,7 @@ pub struct Session<'a> {
     goals: Vec<Bool>,
     /// The exception and the conclusion of each offer in turn.
     offers: Vec<Bool>,
+    cost: Cell<usize>,
 }
 
 /// One call of the solver: the premises, all of `given`, and one of `cases` at least.
@@ -69,12 +72,22 @@ struct Query<'a> {
 }
 
 /// Runs `work` in a Z3 context of its own, so that no answer depends on what a thread was asked before.
-pub fn isolated<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
+///
+/// The `z3` crate keeps a context for each thread. A new thread costs far less than a second context beside it.
+pub fn isolated<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     // Z3 would instantiate `forall x, y (F implies path(x, y))` only for paths that it has already heard of. There is
     // no way to set this for one solver.
     static MORE_TRIGGERS: Once = Once::new();
     MORE_TRIGGERS.call_once(|| z3::set_global_param("pi.max_multi_patterns", "2"));
-    z3::with_z3_config(&Config::new(), work)
+    let span = tracing::Span::current();
+    std::thread::scope(|scope| {
+        let thread =
+            std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || span.in_scope(work));
+        thread
+            .expect("the system has room for a thread")
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 impl<'a> Session<'a> {
@@ -95,7 +108,18 @@ impl<'a> Session<'a> {
             return None;
         }
         let offers = premises.split_off(script.premises + script.goals);
-        Some(Session { script, goals: premises.split_off(script.premises), premises, offers })
+        Some(Session {
+            script,
+            goals: premises.split_off(script.premises),
+            premises,
+            offers,
+            cost: Cell::new(1),
+        })
+    }
+
+    /// The work so far, the same on every run. A unit is about a millisecond.
+    pub fn cost(&self) -> usize {
+        self.cost.get()
     }
 
     /// Whether the premises imply all of these claims. The offers are not used.
@@ -203,6 +227,7 @@ impl<'a> Session<'a> {
         params.set_bool("mbqi", effort.models);
         params.set_bool("candidate_models", !effort.models);
         params.set_bool("auto_config", false);
+        params.set_bool("ctrl_c", false);
         params.set_bool("unsat_core", !switches.is_empty());
         params.set_bool("core.minimize", !facts.is_empty());
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
@@ -230,6 +255,9 @@ impl<'a> Session<'a> {
         let started = Instant::now();
         let result = solver.check_assumptions(&switches);
         tracing::debug!(?result, cases = taken.len(), offers = accepted.len(), bytes = self.script.text.len(), time = ?started.elapsed(), "query");
+        self.cost.update(|cost| {
+            cost + if result == SatResult::Unknown { 8 } else { 1 } + self.script.text.len() / 4_000
+        });
         let reason = if result == SatResult::Unknown {
             solver.get_reason_unknown().unwrap_or_default()
         } else {

@@ -3,9 +3,9 @@
 use super::prove::{Diligence, Finding, Prover, Task};
 use crate::calculus::{Assertion, Claim, Duty, Knowledge, Point};
 use crate::graph::Graph;
-use crate::interpreter::{Ending, Event, run};
+use crate::interpreter::{Ending, Event, NoOracle, run};
 use crate::logic::{Formula, NodeVar};
-use crate::program::{CommandKind, RuleId};
+use crate::program::RuleId;
 use crate::smt::isolated;
 use crate::source::Diagnostic;
 use indexmap::IndexSet;
@@ -13,6 +13,8 @@ use rayon::prelude::*;
 
 /// The rule calls of one sample run, beyond one for each assertion.
 const STEPS: usize = 20;
+/// How many inputs to try if the first ones leave a rule unused.
+const MORE_SAMPLES: usize = 40;
 
 pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Vec<Diagnostic> {
     let _span = tracing::info_span!("vacuity").entered();
@@ -40,14 +42,17 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
         }
     }
     let (mut applied, mut has_result) = (IndexSet::new(), false);
-    for (seed, input) in (0..).zip(samples) {
+    let called: IndexSet<RuleId> = program.main.called().collect();
+    let more = std::iter::once_with(|| super::samples::inputs(program, MORE_SAMPLES, &NoOracle)).flatten();
+    let mut inputs = (0..).zip(samples.iter().cloned().chain(more));
+    while (!has_result || applied.len() < called.len())
+        && let Some((seed, input)) = inputs.next()
+    {
         let mut note = |event: Event| {
             applied.extend(if let Event::Applied { rule, .. } = event { Some(rule) } else { None })
         };
-        has_result |= matches!(
-            run(program, input.clone(), seed, STEPS + flow.points().count(), &mut note),
-            Ending::Graph(_)
-        );
+        has_result |=
+            matches!(run(program, input, seed, STEPS + flow.points().count(), &mut note), Ending::Graph(_));
     }
     let mut warnings = Vec::new();
     if !has_result && implies(&flow.disjuncts(flow.main.post), &Formula::FALSE) {
@@ -56,13 +61,6 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
             "the program can give no result, so any postcondition holds",
         ));
     }
-    let called: IndexSet<RuleId> = program
-        .main
-        .walk()
-        .flat_map(
-            |command| if let CommandKind::Call(rules) = &command.kind { rules.clone() } else { Vec::new() },
-        )
-        .collect();
     let unseen: Vec<RuleId> = called.difference(&applied).copied().collect();
     warnings.par_extend(unseen.into_par_iter().filter_map(|id| {
         let results: Vec<Point> = flow

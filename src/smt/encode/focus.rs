@@ -11,6 +11,8 @@ pub struct Burden {
     sets: bool,
     /// It says that for every item there is another.
     alternates: bool,
+    /// It speaks of all triples of items, or more.
+    wide: bool,
 }
 
 impl Burden {
@@ -22,6 +24,7 @@ impl Burden {
             paths: formula.subformulas().into_iter().filter_map(path).collect(),
             sets: formula.has_sets(),
             alternates: alternates(formula, true, false),
+            wide: width(formula) >= 3,
         }
     }
 
@@ -38,8 +41,16 @@ impl Burden {
     }
 
     pub(super) fn covers(&self, other: &Burden) -> bool {
-        other.paths.is_subset(&self.paths) && other.sets <= self.sets && other.alternates <= self.alternates
+        other.paths.is_subset(&self.paths)
+            && other.sets <= self.sets
+            && other.alternates <= self.alternates
+            && other.wide <= self.wide
     }
+}
+
+fn width(formula: &Formula) -> usize {
+    let own = matches!(formula, Formula::Quantified(_, binder, _) if binder.item().is_some());
+    usize::from(own) + formula.children().map(width).max().unwrap_or(0)
 }
 
 fn alternates(formula: &Formula, sign: bool, under_forall: bool) -> bool {

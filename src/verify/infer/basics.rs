@@ -19,7 +19,10 @@ pub(super) fn variable(kind: ItemKind) -> (Binder, Item) {
 
 pub(super) const KINDS: [ItemKind; 2] = [ItemKind::Node, ItemKind::Edge];
 
-/// Most telling first, since a proof is cut down to the facts that come first.
+pub fn stated(prover: &Prover) -> Vec<Formula> {
+    distinct(prover.known_conjuncts().iter().flat_map(Formula::parts))
+}
+
 pub fn candidates(prover: &Prover) -> Vec<Formula> {
     let known = prover.known_conjuncts();
     let mut found: Vec<Formula> = known.iter().flat_map(pieces).collect();

@@ -78,10 +78,7 @@ fn count(items: Vec<Binder>, guard: Formula) -> Summand {
 /// The measures that the body can change, simplest first.
 fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
     let (program, mut found) = (prover.program, Vec::new());
-    let called = body.walk().flat_map(|command| {
-        if let CommandKind::Call(rules) = &command.kind { rules.clone() } else { Vec::new() }
-    });
-    let rules: Vec<&Rule> = called.unique().map(|id| &program[id]).collect();
+    let rules: Vec<&Rule> = body.called().unique().map(|id| &program[id]).collect();
     let sides: Vec<Generalised> =
         rules.iter().map(|rule| Generalised::new(rule, program.dialect.roots)).collect();
     for kind in KINDS {

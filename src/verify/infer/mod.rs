@@ -20,13 +20,17 @@ use observe::Observations;
 use rayon::prelude::*;
 
 /// A batch of candidates is skipped if, counted once for each place where it must be shown, it is larger than this.
-const MOST_CHECKS: usize = 6_000;
+const MOST_CHECKS: usize = 1_500;
+/// No round of inference starts once it has cost this much, which takes about two seconds.
+const BUDGET: usize = 2_500;
 
 /// Where a batch of candidates comes from.
 #[derive(Clone, Copy, Debug)]
 enum Batch {
     /// No candidates: perhaps only a measure is missing.
     Nothing,
+    /// The annotations' own conjuncts.
+    Stated,
     Basics,
     /// Clauses over single items, learnt from sample runs.
     Items,
@@ -48,7 +52,7 @@ impl Ambition {
     fn batches(self) -> &'static [Batch] {
         match self {
             Ambition::Measures => &[Batch::Nothing],
-            Ambition::Basics => &[Batch::Nothing, Batch::Basics],
+            Ambition::Basics => &[Batch::Nothing, Batch::Stated, Batch::Basics],
             Ambition::All => {
                 &[Batch::Items, Batch::Pairs, Batch::Strengthened, Batch::Pairs, Batch::Strengthened]
             }
@@ -67,6 +71,8 @@ pub struct Inference<'a> {
     needed: Knowledge,
     /// Measures have been looked for.
     measured: bool,
+    /// How much of the [`BUDGET`] is left.
+    budget: usize,
 }
 
 impl<'a> Inference<'a> {
@@ -78,6 +84,7 @@ impl<'a> Inference<'a> {
             measures: IndexMap::new(),
             dropped: IndexMap::new(),
             measured: false,
+            budget: BUDGET,
         }
     }
 
@@ -91,6 +98,7 @@ impl<'a> Inference<'a> {
             .map(|checked| checked.task.clone())
             .collect();
         if prover.flow.loops.is_empty()
+            || self.budget == 0
             || (self.unmeasured().is_empty() && (ambition == Ambition::Measures || !prover.options.infer))
         {
             return None;
@@ -101,7 +109,7 @@ impl<'a> Inference<'a> {
         let infer = prover.options.infer && !observations.break_invariant(prover);
         let before = (open.len(), self.measures.len());
         for &batch in ambition.batches().iter().filter(|batch| infer || matches!(batch, Batch::Nothing)) {
-            let known = self.facts.count();
+            let (known, spent) = (self.facts.count(), prover.spent());
             self.keep_inductive(self.candidates(batch, &observations, &open));
             tracing::info!(?batch, facts = self.facts.count());
             let (knowledge, more) = (prover.knowledge(&self.facts), self.facts.count() > known);
@@ -121,7 +129,8 @@ impl<'a> Inference<'a> {
                     .filter_map(|id| Some((id, measures::find(prover, id, &knowledge, &observations)?)));
                 self.measures.extend(found.collect::<Vec<_>>());
             }
-            if (open.is_empty() && self.unmeasured().is_empty()) || prover.out_of_time() {
+            self.budget = self.budget.saturating_sub(prover.spent() - spent);
+            if (open.is_empty() && self.unmeasured().is_empty()) || prover.out_of_time() || self.budget == 0 {
                 break;
             }
         }
@@ -164,6 +173,7 @@ impl<'a> Inference<'a> {
         let ids: Vec<LoopId> = prover.flow.loops.iter().map(|run| run.id).unique().collect();
         let shared = match batch {
             Batch::Nothing => return candidates,
+            Batch::Stated => basics::stated(prover),
             Batch::Basics => basics::candidates(prover),
             Batch::Items => basics::further_candidates(prover),
             Batch::Pairs => Vec::new(),
@@ -201,7 +211,12 @@ impl<'a> Inference<'a> {
                 knowledge.at(site).iter().flat_map(Formula::parts).map(|part| part.canonical()).collect();
             let own =
                 candidates.at(site).iter().chain(carried).chain(self.dropped.get(&site).unwrap_or(&none));
-            let own = distinct(own.filter(|candidate| !known.contains(&candidate.canonical())).cloned());
+            let own = distinct(
+                own.filter(|candidate| {
+                    !known.contains(&candidate.canonical()) && !prover.is_framed(site, candidate)
+                })
+                .cloned(),
+            );
             candidates.0.insert(site, own);
         }
         candidates
@@ -221,7 +236,8 @@ impl<'a> Inference<'a> {
         if checks.sum::<usize>() > MOST_CHECKS || !candidates.0.iter().any(is_new) {
             return;
         }
-        let kept = self.prover.largest_inductive(&self.facts, candidates.clone());
+        let kept =
+            self.prover.largest_inductive(&self.facts, candidates.clone(), self.prover.spent() + self.budget);
         for (site, facts) in candidates.0 {
             self.dropped
                 .insert(site, facts.into_iter().filter(|fact| !kept.at(site).contains(fact)).collect());

@@ -252,10 +252,14 @@ impl<'a> Prover<'a> {
                 if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models >= models) {
                     continue;
                 }
-                let answer = Session::new(&script)
-                    .map_or(Answer::Unknown("Z3 rejected the script".to_string()), |session| {
-                        session.prove(Effort { models, ..self.effort(steps) })
-                    });
+                let answer = Session::new(&script).map_or(
+                    Answer::Unknown("Z3 rejected the script".to_string()),
+                    |session| {
+                        let answer = session.prove(Effort { models, ..self.effort(steps) });
+                        self.charge(&session);
+                        answer
+                    },
+                );
                 let offers = if let Answer::Valid(used) = &answer { used.offers.as_slice() } else { &[] };
                 let text = self.options.scripts.then(|| script.stand_alone(offers));
                 let finding = match answer {

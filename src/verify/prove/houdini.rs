@@ -10,13 +10,19 @@ use rayon::prelude::*;
 const STEPS: u32 = 150_000;
 
 impl Prover<'_> {
-    /// The candidates that are inductive together, given the written invariants and `proved`.
-    pub fn largest_inductive(&self, proved: &Knowledge, mut candidates: Knowledge) -> Knowledge {
+    /// The candidates that are inductive together, given the written invariants and `proved`. There are none if
+    /// [`Prover::spent`] reaches `limit` first.
+    pub fn largest_inductive(
+        &self,
+        proved: &Knowledge,
+        mut candidates: Knowledge,
+        limit: usize,
+    ) -> Knowledge {
         let duties: Vec<(Point, Duty, Site)> =
             self.flow.duties.iter().filter_map(|(point, duty)| Some((*point, *duty, duty.site()?))).collect();
         let mut changed: Option<IndexSet<Site>> = None;
         while changed.as_ref().is_none_or(|sites| !sites.is_empty()) {
-            if self.out_of_time() {
+            if self.out_of_time() || self.spent() >= limit {
                 return Knowledge::default();
             }
             let mut knowledge = self.knowledge(proved);
@@ -35,6 +41,7 @@ impl Prover<'_> {
                 .collect();
             let failures: Vec<(Site, Vec<usize>)> = due
                 .par_iter()
+                .with_max_len(1)
                 .map(|(point, duty, site)| {
                     (*site, self.unprovable(*point, *duty, candidates.at(*site), &knowledge))
                 })
@@ -84,7 +91,7 @@ impl Prover<'_> {
             return all;
         };
         let Sifted { mut broken, mut undecided } =
-            Sifted::new(&script, all, Effort { models: script.is_easy(), ..self.effort(STEPS) });
+            self.sift(&script, all, Effort { models: script.is_easy(), ..self.effort(STEPS) });
         if !script.is_easy() {
             undecided.append(&mut broken);
             broken = self.false_in_the_small(&question, &undecided);
@@ -101,7 +108,7 @@ impl Prover<'_> {
     /// The claims that tiny graphs make false, which saves trying stronger axioms on them.
     pub(super) fn false_in_the_small(&self, question: &Question, claims: &[usize]) -> Vec<usize> {
         let script = (!claims.is_empty()).then(|| question.in_the_small()).flatten();
-        script.map_or(Vec::new(), |script| Sifted::new(&script, claims.to_vec(), self.effort(STEPS)).broken)
+        script.map_or(Vec::new(), |script| self.sift(&script, claims.to_vec(), self.effort(STEPS)).broken)
     }
 
     /// Whether the fact is assumed at every site just before the point, and no rule since changes what it reads.
@@ -132,8 +139,8 @@ struct Sifted {
     undecided: Vec<usize>,
 }
 
-impl Sifted {
-    fn new(script: &Script, mut rest: Vec<usize>, effort: Effort) -> Sifted {
+impl Prover<'_> {
+    fn sift(&self, script: &Script, mut rest: Vec<usize>, effort: Effort) -> Sifted {
         let (session, mut broken) = (Session::new(script), Vec::new());
         while let Some(session) = session.as_ref().filter(|_| !rest.is_empty()) {
             match session.check(&rest, effort) {
@@ -145,6 +152,7 @@ impl Sifted {
                 _ => break,
             }
         }
+        session.inspect(|session| self.charge(session));
         Sifted { broken, undecided: rest }
     }
 }

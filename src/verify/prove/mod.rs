@@ -10,11 +10,12 @@ use super::{EncodingChoice, Options};
 use crate::calculus::{Flow, Horizon, Knowledge, Point, Site};
 use crate::logic::{Formula, Measure};
 use crate::program::{LoopId, Program};
-use crate::smt::{Effort, Premise, Staging};
+use crate::smt::{Effort, Premise, Session, Staging};
 use crate::source::Span;
 pub use attempt::Attempt;
 pub use discharge::{Checked, Diligence, Finding};
 use indexmap::IndexMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 pub use task::{Task, claims};
 
@@ -37,6 +38,8 @@ pub struct Prover<'a> {
     pub deadline: Instant,
     /// The conjuncts of the written invariants.
     written: Knowledge,
+    /// The cost of all attempts at proof so far.
+    spent: AtomicUsize,
 }
 
 impl<'a> Prover<'a> {
@@ -52,11 +55,29 @@ impl<'a> Prover<'a> {
         let now = Instant::now();
         let deadline =
             now.checked_add(options.timeout).unwrap_or(now + std::time::Duration::from_secs(u32::MAX.into()));
-        Prover { program, flow, options, deadline, written }
+        Prover { program, flow, options, deadline, written, spent: AtomicUsize::new(0) }
     }
 
     pub fn out_of_time(&self) -> bool {
         Instant::now() >= self.deadline
+    }
+
+    /// Between parallel stages this is the same on every run, so it can limit inference where a clock cannot.
+    pub fn spent(&self) -> usize {
+        self.spent.load(Ordering::Relaxed)
+    }
+
+    fn charge(&self, session: &Session) {
+        self.spent.fetch_add(session.cost(), Ordering::Relaxed);
+    }
+
+    /// Whether a site knows the fact without being told: the precondition has it, and nothing since can change it.
+    pub fn is_framed(&self, site: Site, fact: &Formula) -> bool {
+        let mut required = self.program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
+        let mut points = self.flow.points().filter(|point| self.flow.site(*point) == Some(site));
+        self.frames()
+            && required.any(|known| known.formula.canonical() == fact.canonical())
+            && points.all(|point| !self.flow.effects_so_far(point).touch(fact))
     }
 
     pub fn effort(&self, steps: u32) -> Effort {
@@ -134,6 +155,7 @@ impl<'a> Prover<'a> {
         self.largest_inductive(
             &Knowledge::default(),
             Knowledge(cuts.map(|cut| (Site::Cut(cut), known.clone())).collect()),
+            usize::MAX,
         )
     }
 }
