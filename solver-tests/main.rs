@@ -1,11 +1,15 @@
 //! Tests of the `gpprove` binary, as one crate so that they link once.
 
 mod command_line;
+mod corpus;
 mod editor;
+mod inference;
+mod manual;
 mod output_files;
 mod programs;
 mod reading;
 mod subcommands;
 mod support;
+mod verdicts;
 #[cfg(target_os = "linux")]
 mod workers;

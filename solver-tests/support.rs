@@ -27,6 +27,22 @@ pub fn gpprove(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Output
     Output::of(binary().args(arguments))
 }
 
+/// The `.gp2` files in a folder of the project and below it, as paths from its root.
+pub fn programs(folder: &str) -> Vec<String> {
+    let entries =
+        walkdir::WalkDir::new(project().join(folder)).sort_by_file_name().into_iter().map(Result::unwrap);
+    let paths =
+        entries.map(|entry| entry.path().strip_prefix(project()).unwrap().to_str().unwrap().to_string());
+    let found: Vec<String> = paths.filter(|path| path.ends_with(".gp2")).collect();
+    assert!(!found.is_empty(), "no programs in {folder}");
+    found
+}
+
+/// The text of a file of the project.
+pub fn text(path: &str) -> String {
+    fs::read_to_string(project().join(path)).unwrap_or_else(|error| panic!("{path}: {error}"))
+}
+
 /// What a process left behind.
 #[derive(Debug)]
 pub struct Output {

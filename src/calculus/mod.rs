@@ -11,7 +11,7 @@ mod right;
 mod schema;
 
 pub use command::{Calculus, Unsupported};
-pub use derivation::{Derivation, Transformer, derive};
+pub use derivation::{Transformer, derive};
 pub use effects::Effects;
 pub use explicit::Explicit;
 pub use flow::*;

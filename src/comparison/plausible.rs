@@ -40,15 +40,17 @@ struct Observed {
 fn observe(program: &Program, inputs: &[Moment]) -> Observed {
     let mut seen = Observed { heads: vec![Vec::new(); program.loops.len()], ..Observed::default() };
     for (seed, (input, _)) in inputs.iter().enumerate() {
+        let mut rounds = std::collections::HashMap::new();
         let mut observer = |event: Event| match event {
-            Event::LoopHead { id, round, graph, .. } if round < 4 && graph.size() < 30 => {
-                seen.heads[id.0].push(((graph.clone(), input.clone()), round));
+            Event::LoopHead { id, activation, graph } if graph.size() < 30 => {
+                let round = *rounds.entry(activation).and_modify(|round| *round += 1).or_insert(0);
+                seen.heads[id.0].extend((round < 4).then(|| ((graph.clone(), input.clone()), round)));
             }
             _ => {}
         };
         match run(program, input.clone(), seed as u64, 40, &mut observer) {
             Ending::Graph(result) => seen.results.push((result, input.clone())),
-            Ending::Fail(_) => seen.fails = true,
+            Ending::Fail => seen.fails = true,
             Ending::LimitReached => seen.endless = true,
             Ending::DividesByZero(_) => {}
         }

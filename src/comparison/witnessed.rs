@@ -63,7 +63,7 @@ fn no_run_is_lost() {
             Ending::Graph(result) if is_small(&result) => {
                 ("a result", format!("ensures not ({})", description(case, &result, Some(&input))))
             }
-            Ending::Fail(_) => ("a failure", "succeeds".into()),
+            Ending::Fail => ("a failure", "succeeds".into()),
             Ending::DividesByZero(_) => ("a division by zero", "ensures true".into()),
             Ending::LimitReached if all_results(&bare, &input, 100).diverges => {
                 ("a cycle", "terminates".into())

@@ -5,5 +5,7 @@ mod isomorphism;
 mod label;
 
 pub use host::{Edge, EdgeId, Graph, Node, NodeId};
-pub use isomorphism::{Classes, isomorphic};
+pub use isomorphism::Classes;
+#[cfg(test)]
+pub use isomorphism::isomorphic;
 pub use label::{List, Mark, Value, is_character};

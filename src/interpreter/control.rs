@@ -19,11 +19,10 @@ pub enum Stop<'p> {
     /// Call [`Control::choose`] with one side.
     Choice([&'p Command; 2]),
     Assert(&'p Clause),
-    /// A round is about to start. Activations number the entries into loops, and rounds count from 0.
+    /// A round is about to start. Activations number the entries into loops.
     Head {
         id: LoopId,
         activation: usize,
-        round: usize,
     },
     Done,
     /// The program fails, because the command at this place does.
@@ -47,7 +46,6 @@ enum Frame<'p, S> {
         command: &'p Command,
         saved: S,
         activation: usize,
-        round: usize,
     },
 }
 
@@ -110,7 +108,7 @@ impl<'p, S> Control<'p, S> {
             }
             CommandKind::Loop(..) => {
                 self.activations += 1;
-                return self.start_round(command, self.activations - 1, 0, store);
+                return self.start_round(command, self.activations - 1, store);
             }
             CommandKind::Procedure(_, body) => self.next = Next::Run(body),
             CommandKind::Sequence(commands) => self.sequence(commands),
@@ -138,13 +136,12 @@ impl<'p, S> Control<'p, S> {
         &mut self,
         command: &'p Command,
         activation: usize,
-        round: usize,
         store: &mut impl Store<Saved = S>,
     ) -> Option<Stop<'p>> {
         let CommandKind::Loop(id, body) = &command.kind else { return None };
-        self.frames.push(Frame::Loop { command, saved: store.save(), activation, round });
+        self.frames.push(Frame::Loop { command, saved: store.save(), activation });
         (self.at, self.next) = (command, Next::Run(body));
-        Some(Stop::Head { id: *id, activation, round })
+        Some(Stop::Head { id: *id, activation })
     }
 
     /// Goes on after a command has succeeded.
@@ -152,8 +149,8 @@ impl<'p, S> Control<'p, S> {
         match self.frames.pop() {
             None => return Some(Stop::Done),
             Some(Frame::Rest(rest)) => self.sequence(rest),
-            Some(Frame::Loop { command, activation, round, .. }) => {
-                return self.start_round(command, activation, round + 1, store);
+            Some(Frame::Loop { command, activation, .. }) => {
+                return self.start_round(command, activation, store);
             }
             Some(Frame::Condition(command, saved)) => {
                 if let CommandKind::If { .. } = command.kind {

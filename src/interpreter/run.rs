@@ -5,7 +5,6 @@ use super::matching::{Effect, Match, Matcher, Start};
 use super::rewrite::{Change, rewrite, undo};
 use crate::graph::{Graph, NodeId};
 use crate::program::{LoopId, Program, RuleId};
-use crate::source::Span;
 
 /// Up to this many nodes, a match is looked for at a random place; beyond, near the latest changes.
 const SMALL: usize = 64;
@@ -16,8 +15,7 @@ const LIST_GROWTH: (usize, usize) = (1 << 12, 1 << 20);
 #[derive(Clone, Debug)]
 pub enum Ending {
     Graph(Graph),
-    /// The command at this place fails, and with it the program.
-    Fail(Span),
+    Fail,
     DividesByZero(RuleId),
     /// The run took too many steps, or a list grew too large.
     LimitReached,
@@ -26,10 +24,13 @@ pub enum Ending {
 /// What an observer sees of a run, including the parts that are taken back later.
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {
-    /// A round is about to start. Activations number all entries into loops, and rounds count from 0.
-    LoopHead { id: LoopId, activation: usize, round: usize, graph: &'a Graph },
-    /// A rule has given this graph.
-    Applied { rule: RuleId, at: &'a Match, graph: &'a Graph },
+    /// A round is about to start. Activations number all entries into loops.
+    LoopHead {
+        id: LoopId,
+        activation: usize,
+        graph: &'a Graph,
+    },
+    Applied(RuleId),
 }
 
 /// Runs the program, with choices made by `seed`, for at most `limit` rule calls and loop rounds.
@@ -57,12 +58,12 @@ pub fn run(
         match stop {
             _ if steps > limit => return Ending::LimitReached,
             Stop::Done => return Ending::Graph(host.graph),
-            Stop::Failed(span) => return Ending::Fail(span),
+            Stop::Failed(_) => return Ending::Fail,
             Stop::Assert(_) => {}
             Stop::Choice(sides) => control.choose(sides[finder.rng.usize(..2)]),
-            Stop::Head { id, activation, round } => {
+            Stop::Head { id, activation } => {
                 host.forget_before(control.position().find_map(|(_, saved)| saved.copied()));
-                observer(Event::LoopHead { id, activation, round, graph: &host.graph });
+                observer(Event::LoopHead { id, activation, graph: &host.graph });
             }
             Stop::Call(rules) => match finder.find(rules, &host.graph) {
                 None => control.fail(),
@@ -74,7 +75,7 @@ pub fn run(
                     let before = host.journal.len();
                     rewrite(&program[rule], roots, &at, &mut host.graph, &mut host.journal);
                     finder.note(&host.journal[before..], &host.graph);
-                    observer(Event::Applied { rule, at: &at, graph: &host.graph });
+                    observer(Event::Applied(rule));
                 }
             },
         }

@@ -1,6 +1,6 @@
 //! What the annotations say, with predicates expanded.
 
-use crate::logic::{Binder, Formula, Measure, NodeVar};
+use crate::logic::{Formula, Measure, NodeVar};
 use crate::source::Span;
 
 /// One `requires`, `ensures`, `invariant` or `assert`.
@@ -50,8 +50,7 @@ pub struct Decreases {
 #[derive(Clone, Debug)]
 pub struct Property {
     pub node: NodeVar,
-    /// The further variables of the clause, which stay fixed along the path.
-    pub parameters: Vec<Binder>,
+    /// Its other free variables stay fixed along the path.
     pub formula: Formula,
 }
 

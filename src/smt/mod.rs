@@ -1,5 +1,6 @@
 //! Obligations to Z3, and models back to graphs. No other module names `z3`.
 
+mod datum;
 mod encode;
 mod expr;
 mod label;

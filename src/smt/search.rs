@@ -1,13 +1,15 @@
 //! Searches a finite universe for graphs that break a claim. Nothing found here is trusted until it is replayed.
 
+use super::datum::Datum;
 use super::encode::{Attribute, Axioms, Bounds, Encoder, Staged, State, Way};
 use super::expr::{Expr, Sort, or, sx};
-use super::label::Labels;
+use super::label::{Labels, Value};
 use super::question::in_theory;
-use super::solver::{Datum, Effort, Session, isolated};
+use super::script::Offer;
+use super::solver::{Effort, Session, isolated};
 use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::{Edge, EdgeId, Graph, Mark, Node, NodeId};
-use crate::logic::ItemKind;
+use crate::logic::{ItemKind, MarkTest};
 use indexmap::{IndexMap, IndexSet};
 
 /// Whether a run of small graphs gets to one of some points with its claim false.
@@ -17,6 +19,8 @@ pub struct Search<'a> {
     pub horizon: Horizon,
     pub frames: bool,
     pub targets: &'a [(Point, Claim)],
+    /// Spend some more queries on a model with few items and plain labels.
+    pub tidy: bool,
 }
 
 /// How a model gets to a point. Items are numbered by their slots in the universe.
@@ -30,8 +34,6 @@ pub enum Move {
 }
 
 pub struct Model {
-    /// Which target it reaches.
-    pub target: usize,
     pub input: Graph,
     /// The points that it passes, in order.
     pub moves: Vec<(Point, Move)>,
@@ -71,6 +73,9 @@ impl Search<'_> {
             let mut encoder = staged.encoder;
             let ways = staged.points.into_iter().map(|(point, (_, _, way))| (point, way)).collect();
             let mut reader = Reader::new(&mut encoder, ways, hits.clone());
+            if self.tidy {
+                reader.wish(&mut encoder);
+            }
             let sorts: Vec<Sort> = reader.probes.0.values().copied().collect();
             let probe = encoder.out.function("probe", &sorts, Sort::Bool).apply(reader.probes.0.keys());
             let script = encoder.finish(vec![or(hits), probe]);
@@ -144,6 +149,35 @@ impl Reader {
         Reader { probes, labels: Labels::default(), ways, graphs, slots, hits }
     }
 
+    /// Wishes each item away, and failing that its label small, and then plain.
+    fn wish(&self, encoder: &mut Encoder) {
+        let empty = encoder.labels.concatenate(Vec::new());
+        let small: Vec<Expr> =
+            (0..4).map(|n| encoder.labels.list(Value::Int(Expr::int(n)))).chain([empty.clone()]).collect();
+        let mut wishes = Vec::new();
+        for GraphTerms { nodes, edges } in self.graphs.values() {
+            let items = nodes
+                .iter()
+                .map(|terms| (ItemKind::Node, &terms[..]))
+                .chain(edges.iter().map(|terms| (ItemKind::Edge, &terms[..])));
+            for (kind, terms) in items {
+                let (has, list) = (&terms[0], &terms[1]);
+                let unmarked = encoder.has_mark(kind, &terms[2], MarkTest::Is(Mark::None));
+                wishes.extend([
+                    (0, !has.clone()),
+                    (1, list.is_among(&small)),
+                    (2, list.equals(&empty)),
+                    (2, unmarked),
+                ]);
+            }
+            wishes.extend(nodes.iter().map(|[.., root]| (2, !root.clone())));
+        }
+        wishes.sort_by_key(|(rank, _)| *rank);
+        for (_, conclusion) in wishes {
+            encoder.out.offer(Offer { constants: Vec::new(), exception: true.into(), conclusion });
+        }
+    }
+
     fn read(&self, search: &Search, values: &[Datum]) -> Option<Model> {
         let lists: Vec<(&Expr, &Datum)> = self
             .probes
@@ -162,7 +196,7 @@ impl Reader {
         let target = self.hits.iter().position(|hit| model.is_true(hit))?;
         let mut moves = IndexMap::new();
         model.trace(search, search.targets[target].0, &mut moves)?;
-        Some(Model { target, input: model.graph(State::INPUT)?, moves: moves.into_iter().collect() })
+        Some(Model { input: model.graph(State::INPUT)?, moves: moves.into_iter().collect() })
     }
 }
 

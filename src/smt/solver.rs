@@ -1,14 +1,16 @@
 //! Puts scripts to Z3.
 
+use super::datum::Datum;
 use super::script::Script;
 use crate::calculus::Site;
-use num_bigint::BigInt;
 use std::{cell::Cell, sync::Once, time::Instant};
-use z3::ast::{Ast, Bool, Dynamic};
-use z3::{Model, Params, SatResult, Solver, Tactic};
+use z3::ast::{Ast, Bool};
+use z3::{Model, Params, SatResult, Tactic};
 
 /// Small enough for the C library to keep it for the next thread.
 const STACK: usize = 16 << 20;
+/// How many rounds the search for a tidy model may take.
+const WISHES_DROPPED: usize = 24;
 /// How often offers get a chance to be accepted.
 const WAVES: usize = 2;
 
@@ -40,14 +42,6 @@ pub enum Answer {
 pub struct Used {
     pub facts: Vec<(Site, usize)>,
     pub offers: Vec<usize>,
-}
-
-/// A value in a model.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Datum {
-    Int(BigInt),
-    Text(String),
-    Apply(String, Vec<Datum>),
 }
 
 /// A script that Z3 has read.
@@ -202,12 +196,26 @@ impl<'a> Session<'a> {
         self.ask(&Query { given: vec![&self.goals[claim]], tactics: true, ..Query::default() }, effort).0
     }
 
-    /// The values of the second claim's arguments in a model where the first is false.
+    /// The values of the second claim's arguments in a model where the first is false. The offers are wishes here:
+    /// the model meets many of their conclusions, the earlier ones by preference.
     pub(super) fn find_model(&self, effort: Effort) -> Option<Vec<Datum>> {
-        let (_, model) = self.ask(&Query { given: vec![&self.goals[0]], ..Query::default() }, effort);
-        model.and_then(|model| {
-            self.goals[1].children().iter().map(|term| datum(&model.eval(term, true)?)).collect()
-        })
+        let ask = |wishes: &[usize]| {
+            self.ask(&Query { given: vec![&self.goals[0]], accepted: wishes, ..Query::default() }, effort)
+        };
+        let (mut model, mut wishes) = (ask(&[]).1?, (0..self.script.offers.len()).collect::<Vec<_>>());
+        for round in 0..WISHES_DROPPED * usize::from(!wishes.is_empty()) {
+            match ask(&wishes) {
+                (Answer::Valid(Used { offers, .. }), _) if round < WISHES_DROPPED / 2 => {
+                    wishes.retain(|wish| Some(wish) != offers.last())
+                }
+                (Answer::Valid(Used { offers, .. }), _) => wishes.retain(|wish| !offers.contains(wish)),
+                (_, better) => {
+                    model = better.unwrap_or(model);
+                    break;
+                }
+            }
+        }
+        self.goals[1].children().iter().map(|term| Datum::read(&model.eval(term, true)?)).collect()
     }
 
     /// Without `effort.models`, `Invalid` only means that matching found no contradiction.
@@ -306,33 +314,4 @@ fn explain(reason: &str) -> String {
     } else {
         "Z3 used up its budget of steps".to_string()
     }
-}
-
-fn datum(value: &Dynamic) -> Option<Datum> {
-    if value.as_int().is_some() {
-        let digits: String = value.to_string().chars().filter(|c| !"() ".contains(*c)).collect();
-        return digits.parse().ok().map(Datum::Int);
-    }
-    if let Some(text) = value.as_string() {
-        return Some(Datum::Text(unescape(&text.as_string()?)));
-    }
-    let name = value.safe_decl().ok()?.name();
-    Some(Datum::Apply(name, value.children().iter().map(datum).collect::<Option<_>>()?))
-}
-
-/// Z3 writes an unprintable character, and a backslash before `u`, as `\u{hex}`.
-fn unescape(text: &str) -> String {
-    let mut pieces = text.split("\\u{");
-    let mut plain = pieces.next().unwrap_or_default().to_string();
-    for piece in pieces {
-        let (code, rest) = piece.split_once('}').unwrap_or((piece, ""));
-        plain.push(
-            u32::from_str_radix(code, 16)
-                .ok()
-                .and_then(char::from_u32)
-                .unwrap_or(char::REPLACEMENT_CHARACTER),
-        );
-        plain.push_str(rest);
-    }
-    plain
 }

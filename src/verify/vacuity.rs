@@ -48,9 +48,8 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
     while (!has_result || applied.len() < called.len())
         && let Some((seed, input)) = inputs.next()
     {
-        let mut note = |event: Event| {
-            applied.extend(if let Event::Applied { rule, .. } = event { Some(rule) } else { None })
-        };
+        let mut note =
+            |event: Event| applied.extend(if let Event::Applied(rule) = event { Some(rule) } else { None });
         has_result |=
             matches!(run(program, input, seed, STEPS + flow.points().count(), &mut note), Ending::Graph(_));
     }

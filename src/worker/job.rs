@@ -172,7 +172,7 @@ impl Job for Run {
         match self.runs {
             Runs::One { seed, steps } => match interpreter::run(&program, graph, seed, steps, &mut |_| {}) {
                 Ending::Graph(graph) => endings.graphs.push(graph.to_string()),
-                Ending::Fail(_) => endings.fails = true,
+                Ending::Fail => endings.fails = true,
                 Ending::LimitReached => endings.bound_reached = true,
                 Ending::DividesByZero(rule) => {
                     let rule = &program[rule];

@@ -193,13 +193,7 @@ impl<'p> Builder<'p> {
         let earlier = self.loops.len();
         let round = self.command(body, head);
         self.owe(round.post, Duty::Repeat(id));
-        self.loops.push(LoopRun {
-            id,
-            entry: triple.pre,
-            head,
-            again: round.post,
-            inner: self.loops.len() - earlier,
-        });
+        self.loops.push(LoopRun { id, head, again: round.post, inner: self.loops.len() - earlier });
         let exhausted = self.tested(&round, Test::Exhausted);
         triple.post = self.any([exhausted, round.breaks]);
         triple.children = vec![round];

@@ -92,7 +92,6 @@ pub enum Duty {
 /// One occurrence of a loop; a loop in a procedure has one for each call.
 pub struct LoopRun {
     pub id: LoopId,
-    pub entry: Point,
     pub head: Point,
     /// Where a round is over and the next begins.
     pub again: Point,

@@ -32,7 +32,7 @@ fn agrees_with_the_york_compiler_in_both_root_modes() {
                     (Ending::Graph(result), Some(expected)) => {
                         assert!(isomorphic(&result, expected), "{case}")
                     }
-                    (Ending::Fail(_), None) => {}
+                    (Ending::Fail, None) => {}
                     (ending, _) => panic!("{case}: {ending:?}"),
                 }
             }

@@ -64,7 +64,7 @@ impl<'a> Elaborator<'a, '_> {
 
     pub fn property(&mut self, variables: &[Variable<'a>], body: &'a Expr<'a>) -> Option<Property> {
         self.binding(variables, |this, mut parameters| match parameters.remove(0) {
-            Binder::Node(_, node) => Some(Property { node, parameters, formula: this.formula(body, &[])? }),
+            Binder::Node(_, node) => Some(Property { node, formula: this.formula(body, &[])? }),
             _ => this.context.fail(variables[0].name.span, "the first variable of `induct` must be a node"),
         })
     }

@@ -73,7 +73,7 @@ fn measures_and_properties_are_read() {
          sum x: node; a: list; d: int (d where label(x) = a:d and mark(x) = grey)"
     );
     let property = &program.specification.properties[0];
-    assert_eq!((property.node.0.name(), property.parameters.len()), ("x", 1));
+    assert_eq!((property.node.0.name(), property.formula.free().len()), ("x", 2));
 }
 
 #[test]

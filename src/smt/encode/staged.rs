@@ -236,7 +236,7 @@ impl<'a> Staged<'a> {
             .collect();
         encoder.definable.created.extend(created.iter().cloned());
         created.iter().for_each(|(kind, term)| encoder.definable.name(*kind, term));
-        let state = encoder.states.add(Origin::Step(w, scope), guard.clone());
+        let state = encoder.states.add(Origin::Step(Box::new(w), scope), guard.clone());
         (
             state,
             Way::Step {

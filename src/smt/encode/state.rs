@@ -50,7 +50,7 @@ impl Attribute {
 pub(super) enum Origin {
     Input,
     /// A rule was applied. The scope is over the graph before, and binds the variables and items of both sides.
-    Step(Generalised, Scope),
+    Step(Box<Generalised>, Scope),
     /// The first graph if the selector holds, else the second.
     Merge(Expr, State, State),
     /// Some graph that commands with these effects can make from an earlier one.

@@ -2,7 +2,7 @@
 
 use super::{Labels, Lists};
 use crate::graph::{List, Value, is_character};
-use crate::smt::solver::Datum;
+use crate::smt::datum::Datum;
 use indexmap::IndexSet;
 
 impl Labels {

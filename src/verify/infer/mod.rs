@@ -21,6 +21,8 @@ use rayon::prelude::*;
 
 /// A batch of candidates is skipped if, counted once for each place where it must be shown, it is larger than this.
 const MOST_CHECKS: usize = 1_500;
+/// A program with more loops gets only the basic candidates.
+const MOST_LOOPS: usize = 10;
 /// No round of inference starts once it has cost this much, which takes about two seconds.
 const BUDGET: usize = 2_500;
 
@@ -101,6 +103,9 @@ impl<'a> Inference<'a> {
             || self.budget == 0
             || (self.unmeasured().is_empty() && (ambition == Ambition::Measures || !prover.options.infer))
         {
+            return None;
+        }
+        if ambition == Ambition::All && prover.flow.loops.len() > MOST_LOOPS {
             return None;
         }
         let _span = tracing::info_span!("infer", ?ambition).entered();

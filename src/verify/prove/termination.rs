@@ -73,12 +73,12 @@ impl<'a> Prover<'a> {
             };
         for at in loops.iter().positions(|run| run.id == id && run.again != Point::NEVER) {
             let mut steady = Vec::new();
-            for inner in at - loops[at].inner..at {
+            for (inner, run) in loops.iter().enumerate().take(at).skip(at - loops[at].inner) {
                 let mut prefixes = (1..=measures.len())
                     .rev()
                     .map(|count| (count, round(inner, &measures[..count], false, &steady)));
                 if let Some((count, shown)) = prefixes.find(|(_, tasks)| self.all_hold(tasks, knowledge)) {
-                    steady.push((loops[inner].head, count));
+                    steady.push((run.head, count));
                     tasks.extend(shown);
                 }
             }

@@ -14,8 +14,8 @@ use rayon::prelude::*;
 const SMALL: [(usize, usize, usize); 3] = [(1, 1, 2), (2, 2, 2), (3, 3, 3)];
 const LARGE: [(usize, usize, usize); 8] =
     [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)];
-/// The most assertions of an unrolled program.
-const UNROLLED: usize = 700;
+/// The most assertions of an unrolled program, times the items of the input.
+const UNROLLED: usize = 2_400;
 
 impl Refuter<'_> {
     pub fn bad_run(&self, reach: Reach) -> Option<BadRun> {
@@ -40,10 +40,10 @@ impl Refuter<'_> {
     /// Asks the solver for a bad run within bounds, and lets the interpreter find it again.
     fn solve(&self, nodes: usize, edges: usize, rounds: usize, steps: u32) -> Option<BadRun> {
         let program = self.prover.program;
-        let flow = (0..=rounds)
+        let flow = (rounds.min(1)..=rounds)
             .rev()
             .take_while(|_| !self.prover.out_of_time())
-            .find_map(|rounds| Flow::unrolled(program, rounds, UNROLLED))?;
+            .find_map(|rounds| Flow::unrolled(program, rounds, UNROLLED / (nodes + edges).max(4)))?;
         let claimed = flow
             .duties
             .iter()
@@ -60,6 +60,7 @@ impl Refuter<'_> {
             knowledge: &Knowledge::default(),
             horizon: Horizon::Far,
             frames: true,
+            tidy: true,
             targets: &targets,
         };
         let bounds = Bounds::with_room(&flow, flow.points(), nodes, edges);

@@ -1,7 +1,7 @@
 //! Follows a model of the solver in the interpreter, and checks each thing that the model claims on the way.
 
 use crate::calculus::{Assertion, Flow, Knowledge, Point};
-use crate::graph::{EdgeId, Graph, NodeId};
+use crate::graph::{EdgeId, NodeId};
 use crate::interpreter::{Evaluator, Match, apply, matches};
 use crate::program::RuleId;
 use crate::smt::{LabelOracle, Model, Move};

@@ -30,6 +30,7 @@ pub fn lively_inputs(prover: &Prover) -> Vec<Graph> {
             knowledge: &Knowledge::default(),
             horizon: Horizon::Far,
             frames: true,
+            tidy: false,
             targets: &[(point, Claim::Holds(Formula::FALSE))],
         };
         let model = search.run(Bounds::with_room(&flow, flow.points(), 4, 4), prover.effort(100_000))?;

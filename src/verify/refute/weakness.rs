@@ -22,8 +22,9 @@ const LONG: usize = 24;
 
 impl Refuter<'_> {
     /// For each obligation, a confirmed graph that makes it invalid, if one is found. Graphs that meet all the
-    /// `known` facts tell most, so they come first. With `insist`, larger graphs are tried until there is one.
-    pub fn weaknesses(&self, attempt: &Attempt, known: &Knowledge, insist: bool) -> Vec<Option<Weakness>> {
+    /// `known` facts tell most, so they come first. The first one is made tidy if it is `to_show`,
+    /// and then larger graphs are tried until there is one.
+    pub fn weaknesses(&self, attempt: &Attempt, known: &Knowledge, to_show: bool) -> Vec<Option<Weakness>> {
         let own = self.prover.knowledge(&attempt.support.facts);
         let open: Vec<(usize, &Checked)> = attempt
             .checked
@@ -32,26 +33,38 @@ impl Refuter<'_> {
             .filter(|(_, checked)| !checked.is_proved())
             .take(MOST_SEARCHES)
             .collect();
-        let search = |task: &Task, sizes| {
-            self.weakness(task, known, sizes)
-                .or_else(|| (own != *known).then(|| self.weakness(task, &own, sizes))?)
+        let search = |task: &Task, sizes, tidy| {
+            self.weakness(task, known, sizes, tidy)
+                .or_else(|| (own != *known).then(|| self.weakness(task, &own, sizes, tidy))?)
         };
         let mut found = vec![None; attempt.checked.len()];
-        let small: Vec<_> =
-            open.par_iter().map(|(at, checked)| (*at, search(&checked.task, &SIZES[..FEW_SIZES]))).collect();
+        let small: Vec<_> = open
+            .par_iter()
+            .map(|(at, checked)| (*at, search(&checked.task, &SIZES[..FEW_SIZES], false)))
+            .collect();
         small.into_iter().for_each(|(at, weakness)| found[at] = weakness);
-        if insist
-            && found.iter().all(Option::is_none)
-            && let Some((at, weakness)) = open
-                .par_iter()
-                .find_map_first(|(at, checked)| Some((*at, search(&checked.task, &SIZES[FEW_SIZES..])?)))
-        {
+        let shown = match found.iter().position(Option::is_some) {
+            _ if !to_show => None,
+            Some(at) => {
+                search(&attempt.checked[at].task, &SIZES[..FEW_SIZES], true).map(|weakness| (at, weakness))
+            }
+            None => open.par_iter().find_map_first(|(at, checked)| {
+                Some((*at, search(&checked.task, &SIZES[FEW_SIZES..], true)?))
+            }),
+        };
+        if let Some((at, weakness)) = shown {
             found[at] = Some(weakness);
         }
         found
     }
 
-    fn weakness(&self, task: &Task, knowledge: &Knowledge, sizes: &[(usize, usize)]) -> Option<Weakness> {
+    fn weakness(
+        &self,
+        task: &Task,
+        knowledge: &Knowledge,
+        sizes: &[(usize, usize)],
+        tidy: bool,
+    ) -> Option<Weakness> {
         let (prover, flow) = (self.prover, self.prover.flow);
         // A cut is no part of the user's proof, so a graph there would show nothing.
         let horizon = match task.claim {
@@ -64,6 +77,7 @@ impl Refuter<'_> {
             knowledge,
             horizon,
             frames: prover.frames(),
+            tidy,
             targets: &[(task.point, task.claim.clone())],
         };
         sizes.iter().take_while(|_| !prover.out_of_time()).find_map(|&(nodes, edges)| {

@@ -1,0 +1,182 @@
+//! Every program of the corpus gets the verdict in its first line.
+
+use crate::support::{Scratch, gpprove, programs, project, skip, text, tool};
+use serde_json::Value;
+
+/// Generous, since budgets of steps decide the verdicts and the tests share the machine.
+const TIMEOUT: &str = "--timeout=600";
+
+fn verify(paths: &[String], flags: &[&str]) -> Vec<Value> {
+    let results =
+        gpprove(["--json", TIMEOUT].iter().chain(flags).copied().chain(paths.iter().map(String::as_str)))
+            .json();
+    assert_eq!(results.len(), paths.len());
+    results
+}
+
+fn check(paths: &[String], flags: &[&str]) -> Vec<Value> {
+    let results = verify(paths, flags);
+    for (path, result) in paths.iter().zip(&results) {
+        let expected = text(path).lines().next().unwrap().strip_prefix("// expect: ").unwrap().to_string();
+        assert_eq!(result["verdict"], expected, "{path} with {flags:?}: {result:#}");
+    }
+    results
+}
+
+fn core() -> Vec<String> {
+    [programs("specs/features/core"), programs("solver-tests/faulty/core")].concat()
+}
+
+#[test]
+fn true_programs_are_verified() {
+    for result in check(&programs("specs"), &[]) {
+        assert!(
+            result["obligations"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .all(|obligation| obligation["status"] == "valid")
+        );
+    }
+}
+
+#[test]
+fn every_algorithm_has_a_twin_that_is_refuted_and_a_row_in_the_manual() {
+    let twins = programs("solver-tests/twins");
+    let names = |paths: &[String]| {
+        paths.iter().map(|path| path.rsplit('/').next().unwrap().to_string()).collect::<Vec<_>>()
+    };
+    let algorithms: Vec<String> =
+        programs("specs").into_iter().filter(|path| !path.contains("/features/")).collect();
+    assert_eq!(names(&algorithms), names(&twins));
+    let table = text("docs/corpus.md");
+    assert!(algorithms.iter().all(|path| table.contains(&format!("](../{path})"))));
+    assert!(check(&twins, &[]).iter().all(|result| result["verdict"] == "refuted"));
+}
+
+#[test]
+fn faulty_programs_are_refuted_by_the_smallest_graph() {
+    let smallest = [
+        ("any-remembers-the-mark", 1, 0),
+        ("any-skips-unmarked", 1, 0),
+        ("choice-takes-either-side", 0, 0),
+        ("condition-may-go-either-way", 2, 0),
+        ("dangling-edge", 1, 1),
+        ("empty-graph", 0, 0),
+        ("empty-left-side-can-fail", 0, 0),
+        ("roots-are-reflected", 1, 0),
+        ("two-colouring-ignores-loops", 1, 1),
+        ("division-by-zero", 1, 0),
+        ("spread-goes-one-way", 2, 1),
+        ("swap-moves-labels", 2, 1),
+        ("flip-flop", 1, 0),
+        ("may-fail", 0, 0),
+    ];
+    let results = check(&programs("solver-tests/faulty"), &[]);
+    for (name, nodes, edges) in smallest {
+        let result = results
+            .iter()
+            .find(|result| result["file"].as_str().unwrap().ends_with(&format!("/{name}.gp2")))
+            .unwrap();
+        let input = result["counterexample"]["input"].as_str().unwrap().replace("(R)", "");
+        let sizes: Vec<usize> = input.split('|').map(|half| half.matches('(').count()).collect();
+        assert_eq!(sizes, [nodes, edges], "{name}: {input}");
+        assert!(
+            result["obligations"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .any(|obligation| obligation["status"] == "invalid"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_papers_fragment_needs_only_one_encoding() {
+    for encoding in ["explicit", "staged"] {
+        for result in check(&core(), &["--encoding", encoding, "--no-infer"]) {
+            assert!(
+                result["obligations"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .all(|obligation| obligation["encoding"] == encoding)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    for path in [
+        "specs/independent-set.gp2",
+        "solver-tests/twins/maximum.gp2",
+        "solver-tests/faulty/core/weak-invariant.gp2",
+    ] {
+        let [one, many] = ["1", "4"].map(|jobs| {
+            gpprove(["proof", TIMEOUT, "--jobs", jobs, path]).stdout
+                + &gpprove([TIMEOUT, "--jobs", jobs, path]).stdout
+        });
+        assert!(one.contains("[cons]"), "{one}");
+        assert_eq!(one, many);
+    }
+}
+
+#[test]
+fn renaming_and_reordering_rules_changes_no_script() {
+    let original = text("specs/two-colouring.gp2");
+    let (head, rules) = original.split_at(original.find("\ninit(").unwrap());
+    let reordered = head.replace("{col_blue, col_red}", "{col_red, col_blue}")
+        + &rules.rsplit("\n\n").collect::<Vec<_>>().join("\n\n");
+    let scripts = [original.clone(), reordered.replace("col_", "dye_").replace("n1", "v")].map(|program| {
+        let scratch = Scratch::with(&[("a.gp2", &program)]);
+        assert_eq!(scratch.gpprove(&["a.gp2", "--emit-smt", "out"]).code, 0);
+        let mut files: Vec<_> =
+            std::fs::read_dir(scratch.path("out")).unwrap().map(|entry| entry.unwrap().path()).collect();
+        files.sort();
+        let code = |script: String| script.lines().filter(|line| !line.starts_with(';')).collect::<String>();
+        files.iter().map(|file| code(std::fs::read_to_string(file).unwrap())).collect::<Vec<_>>()
+    });
+    assert_eq!(scripts[0].len(), 9);
+    assert_eq!(scripts[0], scripts[1]);
+}
+
+#[test]
+fn scripts_stand_alone() {
+    let pinned = project().join(".z3/bin/z3");
+    let z3 = || if pinned.is_file() { Some(std::process::Command::new(&pinned)) } else { tool("z3") };
+    let scratch = Scratch::with(&[]);
+    let files = ["specs/features/paths", "specs/features/degrees", "specs/features/total/paint-ends.gp2"];
+    assert_eq!(
+        gpprove(files.iter().chain(&[TIMEOUT, "--emit-smt", scratch.path("out").to_str().unwrap()])).code,
+        0
+    );
+    for entry in std::fs::read_dir(scratch.path("out")).unwrap() {
+        let (path, Some(mut z3)) = (entry.unwrap().path(), z3()) else { return };
+        assert_eq!(
+            String::from_utf8_lossy(&z3.arg("rlimit=20000000").arg(&path).output().unwrap().stdout),
+            "unsat\n",
+            "{path:?}"
+        );
+    }
+}
+
+#[test]
+fn yorks_programs_get_a_definite_answer() {
+    let folder = project().join("../shared/york");
+    if !folder.is_dir() {
+        return skip("the York project's programs are not at hand");
+    }
+    let no_loops = "forall e: edge (source(e) != target(e))";
+    let results =
+        gpprove([folder.to_str().unwrap(), "--json", TIMEOUT, "--requires", no_loops, "--ensures", no_loops])
+            .json();
+    assert!(results.len() > 10);
+    for result in results {
+        assert!(
+            ["verified", "refuted", "unproved"].contains(&result["verdict"].as_str().unwrap()),
+            "{result:#}"
+        );
+    }
+}
