@@ -20,6 +20,11 @@ pub fn clauses<'a>(lexed: &Lexed<'a>, diagnostics: &mut Diagnostics) -> Vec<Clau
         let span = tokens[0].1.to(tokens[tokens.len() - 1].1);
         let end = Span { start: span.end, ..span };
         match (run(&parser, tokens, "the end of the clause", end, diagnostics), tokens.as_slice()) {
+            (Some(Clause { keyword, kind: ClauseKind::Assert(_), .. }), _) if is_stranded(lexed, span) => {
+                let error = Diagnostic::error(keyword.span, "this `assert` belongs to no command");
+                diagnostics
+                    .push(error.with_help("put it before a command; at the end of a block, add `; skip`"));
+            }
             (Some(clause), _) => clauses.push(clause),
             (
                 None,
@@ -32,6 +37,16 @@ pub fn clauses<'a>(lexed: &Lexed<'a>, diagnostics: &mut Diagnostics) -> Vec<Clau
         }
     }
     clauses
+}
+
+/// Whether a clause stands at the end of a block or branch, or inside a rule set. The command that starts next is
+/// then reached at another moment, or on another branch, so an `assert` would be checked in the wrong place.
+fn is_stranded(lexed: &Lexed, clause: Span) -> bool {
+    let (before, after) = lexed.tokens.split_at(lexed.tokens.partition_point(|(_, span)| *span < clause));
+    let is_one_of = |token: Option<&Spanned>, words: &[&str]| {
+        token.is_some_and(|(token, _)| words.iter().any(|word| token.is(word)))
+    };
+    is_one_of(before.last(), &["{", ","]) || is_one_of(after.first(), &[")", "}", ",", "!", "else", "or"])
 }
 
 /// The tokens of each clause. A clause runs on until the next keyword that starts a line, or the next code.

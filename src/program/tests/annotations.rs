@@ -127,6 +127,11 @@ fn no_clause_is_dropped_in_silence() {
             ("Main = P\n//@ invariant true\nP = r!", "belongs to no loop"),
             ("Main = //@ decreases count x: node (true)\n P\nP = r!", "belongs to no loop"),
             ("Main = r //@ assert true", "belongs to no command"),
+            ("Main = (r //@ assert true\n)!; r", "belongs to no command; put it before a command"),
+            ("Main = r //@ assert true\n!; r", "belongs to no command"),
+            ("Main = if r then r //@ assert true\n else r", "belongs to no command"),
+            ("Main = r //@ assert true\n or r", "belongs to no command"),
+            ("Main = {r, //@ assert true\n r}; r", "belongs to no command"),
             (
                 "Main = r\nP = //@ invariant true\n r!",
                 "warning: this clause is not checked, since `P` is never called",
