@@ -1,6 +1,7 @@
 //! Reading a list expression as a pattern, whose variables a value determines.
 
-use super::{Label, LabelType, LabelVar};
+use super::{Label, LabelType, LabelVar, Operator};
+use num_traits::Zero;
 
 /// A concatenation: parts of known size at both ends, and between them whatever is left.
 pub struct Shape<'a> {
@@ -48,6 +49,12 @@ impl Label {
         match self {
             Label::Var(own) => own == var,
             Label::Negate(inner) => inner.fixes(var),
+            Label::Arithmetic(operator, a, b) => [(a, b), (b, a)].into_iter().any(|(unknown, known)| {
+                let Label::Int(constant) = &**known else { return false };
+                unknown.fixes(var)
+                    && *operator != Operator::Divide
+                    && (*operator != Operator::Multiply || !constant.is_zero())
+            }),
             Label::List(_) => Shape::of_list(self).determined().any(|part| part.fixes(var)),
             Label::Join(pieces) => Shape::of_string(pieces).determined().any(|piece| piece.fixes(var)),
             _ => false,

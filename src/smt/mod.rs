@@ -1,5 +1,6 @@
 //! Obligations to Z3, and models back to graphs. No other module names `z3`.
 
+mod context;
 mod datum;
 mod encode;
 mod expr;
@@ -12,6 +13,7 @@ mod script;
 mod search;
 mod solver;
 
+pub use context::{in_batches, isolated};
 pub use encode::{Axioms, Bounds, Burden, Guessing};
 pub use oracle::LabelOracle;
 #[cfg(test)]
@@ -19,4 +21,4 @@ pub use pinned::{bounded_truth, refutes_on};
 pub use question::{Premise, Question, Staging};
 pub use script::Script;
 pub use search::{Model, Move, Search};
-pub use solver::{Answer, Effort, OUT_OF_TIME, Session, isolated, version};
+pub use solver::{Answer, Effort, OUT_OF_TIME, Session, version};

@@ -1,8 +1,9 @@
 //! Decides closed formulas about labels, for the evaluator.
 
+use super::context::isolated;
 use super::encode::{Axioms, Encoder, Polarity, Scope, State};
 use super::question::in_theory;
-use super::solver::{Answer, Effort, Session, isolated};
+use super::solver::{Answer, Effort, Session};
 use crate::interpreter::Oracle;
 use crate::logic::Formula;
 use crate::program::Dialect;

@@ -1,10 +1,11 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
+use super::context::isolated;
 use super::encode::{Attribute, Axioms, Bounds, Encoder, Guessing, Polarity, Scope, State};
 use super::expr::{Expr, Sort, and, forall, sx};
 use super::label::Value as Term;
 use super::question::in_theory;
-use super::solver::{Answer, Effort, Session, isolated};
+use super::solver::{Answer, Effort, Session};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::logic::{Formula, ItemKind, MarkTest};
 use crate::program::Dialect;

@@ -1,12 +1,13 @@
 //! Searches a finite universe for graphs that break a claim. Nothing found here is trusted until it is replayed.
 
+use super::context::isolated;
 use super::datum::Datum;
 use super::encode::{Attribute, Axioms, Bounds, Encoder, Staged, State, Way};
 use super::expr::{Expr, Sort, or, sx};
 use super::label::{Labels, Value};
 use super::question::in_theory;
 use super::script::Offer;
-use super::solver::{Effort, Session, isolated};
+use super::solver::{Effort, Session};
 use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::{Edge, EdgeId, Graph, Mark, Node, NodeId};
 use crate::logic::{ItemKind, MarkTest};

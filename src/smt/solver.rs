@@ -3,12 +3,10 @@
 use super::datum::Datum;
 use super::script::Script;
 use crate::calculus::Site;
-use std::{cell::Cell, sync::Once, time::Instant};
+use std::{cell::Cell, time::Instant};
 use z3::ast::{Ast, Bool};
 use z3::{Model, Params, SatResult, Tactic};
 
-/// Small enough for the C library to keep it for the next thread.
-const STACK: usize = 16 << 20;
 /// How many rounds the search for a tidy model may take.
 const WISHES_DROPPED: usize = 24;
 /// How often offers get a chance to be accepted.
@@ -63,25 +61,6 @@ struct Query<'a> {
     accepted: &'a [usize],
     /// Z3's own choice of tactics, which decides linear arithmetic, instead of its core solver.
     tactics: bool,
-}
-
-/// Runs `work` in a Z3 context of its own, so that no answer depends on what a thread was asked before.
-///
-/// The `z3` crate keeps a context for each thread. A new thread costs far less than a second context beside it.
-pub fn isolated<R: Send>(work: impl FnOnce() -> R + Send) -> R {
-    // Z3 would instantiate `forall x, y (F implies path(x, y))` only for paths that it has already heard of. There is
-    // no way to set this for one solver.
-    static MORE_TRIGGERS: Once = Once::new();
-    MORE_TRIGGERS.call_once(|| z3::set_global_param("pi.max_multi_patterns", "2"));
-    let span = tracing::Span::current();
-    std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || span.in_scope(work));
-        thread
-            .expect("the system has room for a thread")
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
 }
 
 impl<'a> Session<'a> {

@@ -69,7 +69,7 @@ fn search<'p>(
 #[cfg(test)]
 pub fn proves(program: &Program, options: &Options) -> bool {
     let flow = Flow::new(program);
-    search(&Prover::new(&flow, options), |_| None).0.is_proof()
+    search(&Prover::new(&flow, options, options.timeout), |_| None).0.is_proof()
 }
 
 /// Proves or refutes a program's specification, on the threads of the current rayon pool.
@@ -78,9 +78,12 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
         return Outcome::new(Verdict::Unspecified);
     }
     let flow = Flow::new(program);
-    let prover = Prover::new(&flow, options);
-    let refuter = Refuter::new(&prover);
-    let (attempt, facts, bad) = search(&prover, |reach| refuter.bad_run(reach));
+    // A little of the time is kept back, to explain what the search leaves open.
+    let (seeker, prover) =
+        (Prover::new(&flow, options, options.timeout / 10 * 9), Prover::new(&flow, options, options.timeout));
+    let refuter = Refuter::new(&seeker);
+    let (attempt, facts, bad) = search(&seeker, |reach| refuter.bad_run(reach));
+    let (hurried, refuter) = (seeker.out_of_time(), refuter.with(&prover));
 
     let mut outcome = Outcome::new(Verdict::Unknown);
     let known = prover.knowledge(&facts);
@@ -115,7 +118,7 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
         outcome.diagnostics =
             vacuity::warnings(&prover, &prover.knowledge(&attempt.support.facts), refuter.samples());
     } else {
-        let unmeasured = attempt.unmeasured.first().filter(|_| !prover.out_of_time()).map(|id| Weakness {
+        let unmeasured = attempt.unmeasured.first().filter(|_| !hurried).map(|id| Weakness {
             fault: Fault::NoMeasure { loop_span: program[*id].span },
             moment: "over a round of the loop".to_string(),
             from_loop: None,
@@ -126,7 +129,7 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
             refuter.wrong_invariant().or(weaknesses.into_iter().flatten().next()).or(unmeasured);
         if outcome.weakness.is_some() {
             outcome.verdict = Verdict::Unproved;
-        } else if prover.out_of_time() {
+        } else if hurried || prover.out_of_time() {
             outcome.gave_up =
                 Some(format!("the time limit of {} s was reached", options.timeout.as_secs_f64()));
         }
@@ -134,7 +137,9 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
     if outcome.verdict != Verdict::Refuted {
         outcome.inferred = clauses(&prover, &attempt.support);
     }
-    outcome.roots = speaks_of_roots(&prover).then_some(program.dialect.roots);
+    let shows_root =
+        outcome.counterexample.as_ref().is_some_and(|found| found.trace.start.roots().next().is_some());
+    outcome.roots = (shows_root || speaks_of_roots(&prover)).then_some(program.dialect.roots);
     outcome.proof = options.proof.then(|| tree::proof(&prover, &attempt));
     outcome
 }

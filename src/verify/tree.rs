@@ -30,7 +30,7 @@ pub fn proof(prover: &Prover, attempt: &Attempt) -> Proof {
     tree.definitions.insert("pre".to_string(), Clause::all(&specification.requires).to_string());
     tree.definitions.insert("post".to_string(), Clause::all(&specification.ensures).to_string());
     let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(Duty::Postcondition))));
-    if specification.succeeds.is_some() {
+    if specification.succeeds.is_some() && main.fails != Point::NEVER {
         let implication = tree.implication(main.fails, "false", Some(Duty::Failure));
         root.implications.push(implication);
         root.beyond_syn.get_or_insert("no run fails".to_string());

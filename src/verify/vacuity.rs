@@ -6,10 +6,9 @@ use crate::graph::Graph;
 use crate::interpreter::{Ending, Event, NoOracle, run};
 use crate::logic::{Formula, NodeVar};
 use crate::program::RuleId;
-use crate::smt::isolated;
+use crate::smt::{in_batches, isolated};
 use crate::source::Diagnostic;
 use indexmap::IndexSet;
-use rayon::prelude::*;
 
 /// The rule calls of one sample run, beyond one for each assertion.
 const STEPS: usize = 20;
@@ -22,22 +21,23 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
     let implies = |points: &[Point], claim: &Formula| {
         let task =
             |point: &Point| Task::new(*point, Duty::Failure, Claim::Holds(claim.clone()), program.main.span);
-        isolated(|| {
-            points.iter().all(|point| {
-                matches!(prover.ask(&task(point), knowledge, &[], Diligence::Glance), Finding::Proved(_))
-            })
+
+        points.iter().all(|point| {
+            matches!(prover.ask(&task(point), knowledge, &[], Diligence::Glance), Finding::Proved(_))
         })
     };
     if let Some(requires) =
         program.specification.requires.first().filter(|_| samples.iter().all(|graph| graph.node_count() == 0))
     {
-        if samples.is_empty() && implies(&[Point::START], &Formula::FALSE) {
+        if samples.is_empty() && isolated(|| implies(&[Point::START], &Formula::FALSE)) {
             return vec![Diagnostic::warning(
                 requires.span,
                 "the precondition admits no graph, so the proof is vacuous",
             )];
         }
-        if implies(&[Point::START], &Formula::forall([NodeVar::fresh("x").binder()], Formula::FALSE)) {
+        if isolated(|| {
+            implies(&[Point::START], &Formula::forall([NodeVar::fresh("x").binder()], Formula::FALSE))
+        }) {
             return vec![Diagnostic::warning(requires.span, "the precondition admits only the empty graph")];
         }
     }
@@ -54,14 +54,14 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
             matches!(run(program, input, seed, STEPS + flow.points().count(), &mut note), Ending::Graph(_));
     }
     let mut warnings = Vec::new();
-    if !has_result && implies(&flow.disjuncts(flow.main.post), &Formula::FALSE) {
+    if !has_result && isolated(|| implies(&flow.disjuncts(flow.main.post), &Formula::FALSE)) {
         warnings.push(Diagnostic::warning(
             program.main.span,
             "the program can give no result, so any postcondition holds",
         ));
     }
     let unseen: Vec<RuleId> = called.difference(&applied).copied().collect();
-    warnings.par_extend(unseen.into_par_iter().filter_map(|id| {
+    let unused = in_batches(&unseen, |&id| {
         let results: Vec<Point> = flow
             .points()
             .filter(|point| matches!(flow[*point], Assertion::Slp(_, rule) if rule == id))
@@ -69,6 +69,6 @@ pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Ve
         let message =
             || format!("rule `{}` can never apply in a run from an admitted graph", program[id].name);
         implies(&results, &Formula::FALSE).then(|| Diagnostic::warning(program[id].span, message()))
-    }));
-    warnings
+    });
+    warnings.into_iter().chain(unused.into_iter().flatten()).collect()
 }

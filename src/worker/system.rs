@@ -37,7 +37,7 @@ pub fn this_program() -> io::Result<PathBuf> {
 pub fn allocator_settings() -> Option<(&'static str, &'static str)> {
     const NAME: &str = "GLIBC_TUNABLES";
     const VALUE: &str = "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:\
-        glibc.malloc.trim_threshold=67108864:glibc.malloc.top_pad=16777216";
+        glibc.malloc.trim_threshold=134217728:glibc.malloc.top_pad=50331648";
     std::env::var_os(NAME).is_none().then_some((NAME, VALUE))
 }
 

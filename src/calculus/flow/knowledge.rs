@@ -60,6 +60,14 @@ impl Horizon {
     }
 }
 
+/// What each round of an inner loop is known to do to the leading measures: lower them, or at least not raise them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct InnerLoop {
+    pub head: Point,
+    pub leading: usize,
+    pub lowers: bool,
+}
+
 /// The conclusion of an obligation.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Claim {
@@ -69,8 +77,7 @@ pub enum Claim {
         measures: Vec<Measure>,
         since: Point,
         strictly: bool,
-        /// The heads of inner loops, each with how many leading measures it is known not to raise.
-        steady: Vec<(Point, usize)>,
+        inner: Vec<InnerLoop>,
     },
     /// The graph is not the one at this earlier point.
     Differs(Point),

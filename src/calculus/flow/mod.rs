@@ -8,7 +8,7 @@ mod knowledge;
 use super::Effects;
 use crate::program::{Clause, Command, LoopId, Program, RuleId};
 use indexmap::IndexSet;
-pub use knowledge::{Claim, Horizon, Knowledge, Site};
+pub use knowledge::{Claim, Horizon, InnerLoop, Knowledge, Site};
 
 /// Names an assertion. Its parts have smaller numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

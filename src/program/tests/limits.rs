@@ -34,9 +34,13 @@ fn assert_refused(text: &str) {
 
 #[test]
 fn nesting_is_limited() {
-    nested(190).iter().for_each(|text| drop(accepted(read(text))));
-    nested(5000).iter().for_each(|text| assert_refused(text));
-    assert_refused(&"[ )".repeat(5000));
+    let check = || {
+        nested(190).iter().for_each(|text| drop(accepted(read(text))));
+        nested(5000).iter().for_each(|text| assert_refused(text));
+        assert_refused(&"[ )".repeat(5000));
+    };
+    // A test thread has 2 MB, too little for unoptimised code at the limit. The binary's threads have 256 MB.
+    std::thread::Builder::new().stack_size(32 << 20).spawn(check).unwrap().join().unwrap();
 }
 
 #[test]

@@ -57,6 +57,7 @@ impl Encoder {
             self.chosen(ItemKind::Node),
         ]
         .concat();
+        properties.extend(self.of_edge_premises());
         properties.extend(named.iter().map(|node| self.set_of(ItemKind::Node, x.equals(node))));
         if self.axioms.induction == Guessing::Wild {
             properties.extend(self.of_premises(ItemKind::Node));

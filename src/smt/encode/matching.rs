@@ -1,7 +1,7 @@
 //! Computes label variables from the values that they are matched against, so that no quantifier is needed.
 
 use super::{Binding, Encoder, Scope};
-use crate::logic::{Atom, Formula, Label, LabelType, LabelVar, Shape, Signed, Term};
+use crate::logic::{Atom, Formula, Label, LabelType, LabelVar, Operator, Shape, Signed, Term};
 use crate::smt::expr::{Expr, sx};
 use crate::smt::label::Value;
 
@@ -60,6 +60,25 @@ impl Encoder {
                 let n = self.labels.narrow(value, LabelType::Int, m.tests).term();
                 self.match_value(Value::Int(sx!("(- {n})")), inner, m);
             }
+            Label::Arithmetic(operator, a, b) => {
+                let n = self.labels.narrow(value, LabelType::Int, m.tests).term();
+                let (unknown, constant, is_left) = match (&**a, &**b) {
+                    (Label::Int(constant), unknown) => (unknown, Expr::int(constant.clone()), false),
+                    (unknown, Label::Int(constant)) => (unknown, Expr::int(constant.clone()), true),
+                    _ => unreachable!("arithmetic fixes a variable only beside a literal"),
+                };
+                let solution = match operator {
+                    Operator::Add => sx!("(- {n} {constant})"),
+                    Operator::Subtract if is_left => sx!("(+ {n} {constant})"),
+                    Operator::Subtract => sx!("(- {constant} {n})"),
+                    Operator::Multiply => {
+                        m.tests.push(sx!("(= (mod {n} {constant}) 0)"));
+                        sx!("(div {n} {constant})")
+                    }
+                    Operator::Divide => unreachable!("a quotient fixes nothing"),
+                };
+                self.match_value(Value::Int(solution), unknown, m);
+            }
             Label::Join(pieces) => {
                 let text = self.labels.narrow(value, LabelType::String, m.tests).term();
                 self.match_string(&text, &Shape::of_string(pieces), m);
@@ -83,8 +102,19 @@ impl Encoder {
         let width = |pieces: &[Label]| pieces.iter().filter_map(Label::width).sum::<usize>();
         let (length, fixed) = (self.labels.characters(text), width(shape.front) + width(shape.back));
         m.tests.push(sx!("({} {length} {fixed})", if shape.middle.is_empty() { "=" } else { ">=" }));
+        let (first, last) = (shape.front.first(), shape.back.last());
         let mut slice = |start: Expr, size: Expr, pattern: &Label| {
-            self.match_value(Value::Str(sx!("(str.substr {text} {start} {size})")), pattern, m)
+            let is = |end: Option<&Label>| end.is_some_and(|end| std::ptr::eq(end, pattern));
+            match pattern {
+                // The solver is far better at these two than at a slice.
+                Label::Str(literal) if is(first) => {
+                    m.tests.push(sx!("(str.prefixof {} {text})", self.labels.literal(literal)))
+                }
+                Label::Str(literal) if is(last) => {
+                    m.tests.push(sx!("(str.suffixof {} {text})", self.labels.literal(literal)))
+                }
+                _ => self.match_value(Value::Str(sx!("(str.substr {text} {start} {size})")), pattern, m),
+            }
         };
         for at in 0..shape.front.len() {
             slice(

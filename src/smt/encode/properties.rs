@@ -164,6 +164,27 @@ impl Encoder {
         found.into_iter().collect()
     }
 
+    /// What a premise says of the labels at the two ends of an edge may hold at the two ends of a path.
+    pub(super) fn of_edge_premises(&mut self) -> Vec<Predicate> {
+        let mut found = IndexSet::new();
+        for (premise, state) in self.definable.premises.clone().into_iter().rev() {
+            for part in parts(&premise)
+                .filter(|part| matches!(part, Formula::Atom(Atom::Compare(..) | Atom::Equal(..))))
+            {
+                let [Binder::Edge(_, edge)] = &part.free()[..] else { continue };
+                let (start, here) = (NodeVar::fresh("u"), NodeVar::fresh("v"));
+                let relation = part
+                    .replace_node(&edge.end(End::Source), &start.term())
+                    .replace_node(&edge.end(End::Target), &here.term());
+                if relation.free().len() == 2 && !relation.mentions(&edge.0) && found.len() < 4 {
+                    let relation = Formula::or([Atom::same(start.item(), here.item()), relation]);
+                    found.extend(self.predicate(&relation, &here.binder(), &Scope::new(state)));
+                }
+            }
+        }
+        found.into_iter().collect()
+    }
+
     pub(super) fn written(&mut self) -> Vec<Predicate> {
         let cases =
             self.definable.written.clone().into_iter().cartesian_product(self.definable.states.clone());

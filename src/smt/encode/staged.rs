@@ -7,8 +7,8 @@ use super::state::Origin;
 use super::universe::item_sort;
 use super::{Attribute, Binding, Burden, Encoder, Polarity, Scope, State};
 use crate::calculus::{
-    Assertion, Claim, Effects, Flow, Generalised, Horizon, Knowledge, Point, Site, applicable, left_binders,
-    matched,
+    Assertion, Claim, Effects, Flow, Generalised, Horizon, InnerLoop, Knowledge, Point, Site, applicable,
+    left_binders, matched,
 };
 use crate::graph::Mark;
 use crate::logic::{Atom, Formula, ItemKind, MarkTest};
@@ -251,19 +251,21 @@ impl<'a> Staged<'a> {
         let (guard, state) = self.reach(point);
         let broken = match claim {
             Claim::Holds(formula) => self.encoder.denial(formula, state),
-            Claim::Falls { measures, since, strictly, steady } => {
+            Claim::Falls { measures, since, strictly, inner } => {
                 let mut known = Vec::new();
-                for (head, count) in steady {
-                    if let (true, Assertion::Head { entry, .. }) =
+                for InnerLoop { head, leading, lowers } in inner {
+                    if let (true, Assertion::Head { entry, effects, .. }) =
                         (self.points.contains_key(head), &self.flow[*head])
                     {
                         let ((guard, after), (_, before)) = (self.reach(*head), self.reach(*entry));
-                        known.push(guard.implies(self.encoder.falls(
-                            &measures[..*count],
-                            before,
-                            after,
-                            false,
-                        )));
+                        let mut summary = self.encoder.falls(&measures[..*leading], before, after, false);
+                        if *lowers {
+                            // The measure is where it was only if there has been no round.
+                            let lower = self.encoder.falls(&measures[..*leading], before, after, true);
+                            summary =
+                                and([summary, or([lower, self.encoder.same_graph(before, after, *effects)])]);
+                        }
+                        known.push(guard.implies(summary));
                     }
                 }
                 let (_, start) = self.reach(*since);
@@ -271,7 +273,7 @@ impl<'a> Staged<'a> {
             }
             Claim::Differs(earlier) => {
                 let (_, earlier) = self.reach(*earlier);
-                self.encoder.same_graph(earlier, state)
+                self.encoder.same_graph(earlier, state, Effects::ALL)
             }
         };
         and([guard, broken])
@@ -316,13 +318,20 @@ impl Encoder {
         }
     }
 
-    fn same_graph(&mut self, a: State, b: State) -> Expr {
-        let kinds = [ItemKind::Node, ItemKind::Edge];
-        let attributes = kinds.iter().flat_map(|kind| {
-            [Attribute::Present(*kind), Attribute::List(*kind), Attribute::Mark(*kind)]
-                .map(|own| (*kind, own))
-        });
-        and(attributes.chain([(ItemKind::Node, Attribute::Root)]).map(|(kind, attribute)| {
+    /// That two graphs agree in all that these effects can change.
+    fn same_graph(&mut self, a: State, b: State, effects: Effects) -> Expr {
+        let of_kind = |kind| {
+            let own = effects.on(kind);
+            let root = (Attribute::Root, kind == ItemKind::Node && effects.roots);
+            let all = [
+                (Attribute::Present(kind), own.reshapes()),
+                (Attribute::List(kind), own.lists),
+                (Attribute::Mark(kind), own.marks),
+                root,
+            ];
+            all.into_iter().filter(|(_, changes)| *changes).map(move |(attribute, _)| (kind, attribute))
+        };
+        and([ItemKind::Node, ItemKind::Edge].into_iter().flat_map(of_kind).map(|(kind, attribute)| {
             let (f, g, has) = (
                 self.function(a, attribute),
                 self.function(b, attribute),

@@ -68,7 +68,8 @@ pub(super) fn right_sides(program: &Program, item: &Item) -> Vec<Formula> {
 }
 
 /// The shapes of the lists in the rules, with bounds on their integers.
-fn shapes(program: &Program, item: &Item) -> Vec<Formula> {
+fn shapes(prover: &Prover, item: &Item) -> Vec<Formula> {
+    let program = prover.program;
     let lists = || {
         program
             .rules
@@ -79,6 +80,7 @@ fn shapes(program: &Program, item: &Item) -> Vec<Formula> {
     };
     let literals = lists().flat_map(Label::parts).filter(|part| matches!(part, Label::Int(_))).cloned();
     let bounds: Vec<Label> = [Label::int(0)].into_iter().chain(literals).unique().take(3).collect();
+    let limits = compared_literals(prover);
     let mut found = Vec::new();
     for list in lists() {
         let loose = pattern(list, true);
@@ -99,6 +101,9 @@ fn shapes(program: &Program, item: &Item) -> Vec<Formula> {
                 Atom::Compare(Order::AtLeast, i.clone(), bound.clone()).into(),
             ));
         }
+        for (i, (order, limit)) in integers.iter().cartesian_product(&limits) {
+            found.push(has_shape(item, &loose, Atom::Compare(*order, i.clone(), limit.clone()).into()));
+        }
         // A degree that was written into a label may still be that degree.
         if let (Item::Node(node), true) =
             (item, Term::Label(list).any(&mut |term| matches!(term, Term::Label(Label::Degree(..)))))
@@ -115,6 +120,27 @@ fn shapes(program: &Program, item: &Item) -> Vec<Formula> {
         }
     }
     found
+}
+
+/// The bounds that the rules' conditions and the annotations suggest: a number that is tested to be below `n` often
+/// stays at most `n`, and one that is tested to be at most `n` stays at most `n + 1`.
+fn compared_literals(prover: &Prover) -> Vec<(Order, Label)> {
+    let known = prover.known_conjuncts();
+    let atoms =
+        prover.program.rules.iter().map(|rule| &rule.condition).chain(&known).flat_map(Formula::subformulas);
+    let bounds = atoms.flat_map(|atom| match atom {
+        Formula::Atom(Atom::Compare(order, _, Label::Int(n))) => match order {
+            Order::Less => vec![(Order::AtMost, n.clone())],
+            Order::AtMost => vec![(Order::AtMost, n + 1)],
+            Order::Greater => vec![(Order::AtLeast, n.clone())],
+            Order::AtLeast => vec![(Order::AtLeast, n - 1)],
+        },
+        Formula::Atom(Atom::Equal(_, Label::Int(n)) | Atom::Compare(_, Label::Int(n), _)) => {
+            vec![(Order::AtMost, n.clone()), (Order::AtLeast, n.clone())]
+        }
+        _ => Vec::new(),
+    });
+    bounds.unique().take(5).map(|(order, n)| (order, Label::Int(n))).collect()
 }
 
 /// The parts of the annotations and of the rules' conditions whose free variables are all nodes or edges.
@@ -226,7 +252,7 @@ impl<'a> Features<'a> {
     pub fn of_item(&self, item: &Item) -> Vec<Formula> {
         let mut found = self.simple(item);
         found.extend(self.instances(std::slice::from_ref(item)));
-        found.extend(shapes(self.prover.program, item));
+        found.extend(shapes(self.prover, item));
         if self.relational && !matches!(item, Item::Node(Node::End(..))) {
             let same = Atom::Equal(Label::Of(When::Now, item.clone()), Label::Of(When::Old, item.clone()));
             found.extend(

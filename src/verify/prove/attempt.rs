@@ -2,6 +2,7 @@
 
 use super::{Checked, Diligence, Finding, Prover, Support, Task};
 use crate::program::LoopId;
+use crate::smt::isolated;
 use rayon::prelude::*;
 
 pub struct Attempt<'p> {
@@ -37,28 +38,21 @@ impl<'p> Attempt<'p> {
     ) -> Attempt<'p> {
         let knowledge = prover.knowledge(&support.facts);
         let (termination, unmeasured) = prover.termination_tasks(&support, &knowledge);
-        let tasks: Vec<Task> = prover.tasks(&support).into_iter().chain(termination).collect();
         let settled =
             |task: &Task| earlier.iter().find(|old| old.is_proved() && old.task.is_same_as(task)).cloned();
-        let discharge = |task: Task<'p>| {
-            let parts = task.parts();
-            match settled(&task) {
-                Some(old) => vec![old],
-                None if parts.iter().any(|part| settled(part).is_some()) => {
-                    let one = |part: Task<'p>| {
-                        settled(&part)
-                            .map_or_else(|| prover.discharge(part, &knowledge, diligence), |old| vec![old])
-                    };
-                    parts.into_par_iter().flat_map_iter(one).collect()
-                }
-                None => prover.discharge(task, &knowledge, diligence),
-            }
+        let split = |task: Task<'p>| {
+            let parts =
+                if earlier.is_empty() || settled(&task).is_some() { Vec::new() } else { task.parts() };
+            if parts.iter().any(|part| settled(part).is_some()) { parts } else { vec![task] }
         };
-        Attempt {
-            checked: tasks.into_par_iter().with_max_len(1).flat_map_iter(discharge).collect(),
-            support,
-            unmeasured,
-        }
+        let tasks: Vec<Task> =
+            prover.tasks(&support).into_iter().chain(termination).flat_map(split).collect();
+        let new: Vec<Task> = tasks.iter().filter(|task| settled(task).is_none()).cloned().collect();
+        let mut results = prover.discharge(&new, &knowledge, diligence).into_iter();
+        let result = |task| {
+            settled(task).map_or_else(|| results.next().expect("each new task has a result"), |old| vec![old])
+        };
+        Attempt { checked: tasks.iter().flat_map(result).collect(), support, unmeasured }
     }
 
     /// Tries harder where the solver gave no answer.
@@ -66,12 +60,11 @@ impl<'p> Attempt<'p> {
         let knowledge = prover.knowledge(&self.support.facts);
         let again = |checked: Checked<'p>| match checked.finding {
             Finding::Open(_) if !checked.thorough => {
-                prover.discharge(checked.task, &knowledge, Diligence::Thorough)
+                isolated(|| prover.check(checked.task, &knowledge, Diligence::Thorough))
             }
-            _ => vec![checked],
+            _ => checked,
         };
-        self.checked =
-            std::mem::take(&mut self.checked).into_par_iter().with_max_len(1).flat_map_iter(again).collect();
+        self.checked = std::mem::take(&mut self.checked).into_par_iter().with_max_len(1).map(again).collect();
     }
 
     pub fn is_proof(&self) -> bool {

@@ -4,7 +4,7 @@ use super::{Prover, Task};
 use crate::calculus::{Claim, Explicit, Horizon, Knowledge, Site, Unsupported};
 use crate::logic::Formula;
 use crate::smt::{
-    Answer, Axioms, Effort, Guessing, OUT_OF_TIME, Premise, Question, Script, Session, isolated,
+    Answer, Axioms, Effort, Guessing, OUT_OF_TIME, Premise, Question, Script, Session, in_batches, isolated,
 };
 use crate::verify::{Encoding, EncodingChoice};
 use itertools::Itertools;
@@ -117,25 +117,35 @@ impl Checked<'_> {
 }
 
 impl<'a> Prover<'a> {
-    /// Discharges a task. If that takes more than a glance, it is replaced by its parts.
-    pub fn discharge(&self, task: Task<'a>, knowledge: &Knowledge, diligence: Diligence) -> Vec<Checked<'a>> {
-        let parts = task.parts();
-        if parts.len() < 2 {
-            return vec![self.check(
-                Task { conjunct: parts.first().and_then(|part| part.conjunct), ..task },
-                knowledge,
-                diligence,
-            )];
-        }
-        let whole = self.check(task, knowledge, Diligence::Glance);
-        if whole.is_proved() {
-            vec![whole]
-        } else {
-            parts.into_par_iter().map(|part| self.check(part, knowledge, diligence)).collect()
-        }
+    /// Discharges the tasks in parallel. One that takes more than a glance is replaced by its parts.
+    pub fn discharge(
+        &self,
+        tasks: &[Task<'a>],
+        knowledge: &Knowledge,
+        diligence: Diligence,
+    ) -> Vec<Vec<Checked<'a>>> {
+        let further = |whole: Checked<'a>| {
+            let parts = whole.task.parts();
+            match &parts[..] {
+                _ if whole.is_proved() => vec![whole],
+                // A task is never left with no parts, for then nothing would be open.
+                [] => vec![whole],
+                [only] if whole.finding == Finding::Doubted || diligence == Diligence::Glance => {
+                    vec![Checked { task: only.clone(), ..whole }]
+                }
+                _ => parts
+                    .into_par_iter()
+                    .with_max_len(1)
+                    .map(|part| isolated(|| self.check(part, knowledge, diligence)))
+                    .collect(),
+            }
+        };
+        let glanced = in_batches(tasks, |task| self.check(task.clone(), knowledge, Diligence::Glance));
+        glanced.into_par_iter().with_max_len(1).map(further).collect()
     }
 
-    fn check(&self, task: Task<'a>, knowledge: &Knowledge, diligence: Diligence) -> Checked<'a> {
+    /// Call it in a context of its own.
+    pub(super) fn check(&self, task: Task<'a>, knowledge: &Knowledge, diligence: Diligence) -> Checked<'a> {
         let _span =
             tracing::info_span!("obligation", kind = ?task.kind(), at = task.span.start, point = ?task.point)
                 .entered();
@@ -162,7 +172,7 @@ impl<'a> Prover<'a> {
             let finding = Finding::Open(format!("the explicit encoding does not apply: {reason}"));
             return Checked { task, finding, encoding: Encoding::Explicit, script: None, thorough: true };
         }
-        let (finding, encoding, script) = isolated(|| self.climb(&task.claim, &routes, diligence));
+        let (finding, encoding, script) = self.climb(&task.claim, &routes, diligence);
         tracing::info!(?finding, ?encoding);
         Checked { task, finding, encoding, script, thorough: diligence == Diligence::Thorough }
     }

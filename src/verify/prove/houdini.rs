@@ -3,9 +3,8 @@
 use super::{Diligence, Finding, Prover, Task};
 use crate::calculus::{Claim, Duty, Knowledge, Point, Site};
 use crate::logic::Formula;
-use crate::smt::{Answer, Axioms, Burden, Effort, Question, Script, Session, isolated};
+use crate::smt::{Answer, Axioms, Burden, Effort, Question, Script, Session, in_batches};
 use indexmap::IndexSet;
-use rayon::prelude::*;
 
 const STEPS: u32 = 150_000;
 
@@ -35,19 +34,23 @@ impl Prover<'_> {
                     .filter_map(|at| self.flow.site(at));
                 changed.as_ref().is_none_or(|changed| sites.any(|site| changed.contains(&site)))
             };
-            let due: Vec<_> = duties
-                .iter()
-                .filter(|(point, _, site)| !candidates.at(*site).is_empty() && stale(*point))
-                .collect();
-            let failures: Vec<(Site, Vec<usize>)> = due
-                .par_iter()
-                .with_max_len(1)
-                .map(|(point, duty, site)| {
-                    (*site, self.unprovable(*point, *duty, candidates.at(*site), &knowledge))
-                })
-                .collect();
-            let failed: IndexSet<(Site, usize)> =
-                failures.iter().flat_map(|(site, failed)| failed.iter().map(|at| (*site, *at))).collect();
+            let due =
+                duties.iter().filter(|(point, _, site)| !candidates.at(*site).is_empty() && stale(*point));
+            let jobs = due.flat_map(|&(point, duty, site)| {
+                self.groups(point, candidates.at(site), &knowledge)
+                    .into_iter()
+                    .map(move |group| (point, duty, site, group))
+            });
+            let due: Vec<_> = jobs.collect();
+            let failures = in_batches(&due, |(point, duty, site, group)| {
+                let claims: Vec<Claim> =
+                    group.iter().map(|at| Claim::Holds(candidates.at(*site)[*at].clone())).collect();
+                self.unprovable(*point, *duty, &claims, &knowledge)
+                    .into_iter()
+                    .map(|claim| (*site, group[claim]))
+                    .collect::<Vec<_>>()
+            });
+            let failed: IndexSet<(Site, usize)> = failures.into_iter().flatten().collect();
             for (site, facts) in &mut candidates.0 {
                 let mut positions = 0..;
                 facts.retain(|_| positions.next().is_some_and(|at| !failed.contains(&(*site, at))));
@@ -58,8 +61,8 @@ impl Prover<'_> {
         candidates
     }
 
-    /// Which of the facts cannot be shown at a point.
-    fn unprovable(&self, point: Point, duty: Duty, facts: &[Formula], knowledge: &Knowledge) -> Vec<usize> {
+    /// The facts that need a query at a point, with those together that burden the solver alike.
+    fn groups(&self, point: Point, facts: &[Formula], knowledge: &Knowledge) -> Vec<Vec<usize>> {
         let mut groups: Vec<(Burden, Vec<usize>)> = Vec::new();
         for at in (0..facts.len()).filter(|at| !self.is_untouched(point, &facts[*at], knowledge)) {
             let burden = Burden::of(&facts[at]);
@@ -68,22 +71,11 @@ impl Prover<'_> {
                 None => groups.push((burden, vec![at])),
             }
         }
-        let of_group = |(_, group): (Burden, Vec<usize>)| {
-            let claims: Vec<Claim> = group.iter().map(|at| Claim::Holds(facts[*at].clone())).collect();
-            isolated(|| self.unprovable_claims(point, duty, &claims, knowledge))
-                .into_iter()
-                .map(move |claim| group[claim])
-        };
-        groups.into_par_iter().flat_map_iter(of_group).collect()
+        groups.into_iter().map(|(_, group)| group).collect()
     }
 
-    fn unprovable_claims(
-        &self,
-        point: Point,
-        duty: Duty,
-        claims: &[Claim],
-        knowledge: &Knowledge,
-    ) -> Vec<usize> {
+    /// Which of the claims cannot be shown at a point.
+    fn unprovable(&self, point: Point, duty: Duty, claims: &[Claim], knowledge: &Knowledge) -> Vec<usize> {
         let premise = self.staged(knowledge, point, self.horizon(point), &[]);
         let (question, all) =
             (Question { program: self.program, premise, claims }, (0..claims.len()).collect());

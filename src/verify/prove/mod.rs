@@ -16,7 +16,7 @@ pub use attempt::Attempt;
 pub use discharge::{Checked, Diligence, Finding};
 use indexmap::IndexMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 pub use task::{Task, claims};
 
 /// A premise of at most this many rule calls is encoded back to the input.
@@ -35,7 +35,7 @@ pub struct Prover<'a> {
     pub program: &'a Program,
     pub flow: &'a Flow<'a>,
     pub options: &'a Options,
-    pub deadline: Instant,
+    deadline: Instant,
     /// The conjuncts of the written invariants.
     written: Knowledge,
     /// The cost of all attempts at proof so far.
@@ -43,7 +43,8 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(flow: &'a Flow<'a>, options: &'a Options) -> Prover<'a> {
+    /// No query starts after this much `time`.
+    pub fn new(flow: &'a Flow<'a>, options: &'a Options, time: Duration) -> Prover<'a> {
         let program = flow.program;
         let mut written = Knowledge::default();
         for run in &flow.loops {
@@ -53,8 +54,7 @@ impl<'a> Prover<'a> {
                 .insert(Site::Loop(run.id), conjuncts.map(|conjunct| conjunct.formula.clone()).collect());
         }
         let now = Instant::now();
-        let deadline =
-            now.checked_add(options.timeout).unwrap_or(now + std::time::Duration::from_secs(u32::MAX.into()));
+        let deadline = now + time.min(Duration::from_secs(u32::MAX.into()));
         Prover { program, flow, options, deadline, written, spent: AtomicUsize::new(0) }
     }
 

@@ -4,7 +4,7 @@
 //! is known by induction: if no round of it raises some leading parts, neither does the whole inner loop.
 
 use super::{Diligence, Finding, Prover, Support, Task};
-use crate::calculus::{Claim, Duty, Knowledge, Point};
+use crate::calculus::{Claim, Duty, InnerLoop, Knowledge, Point};
 use crate::logic::Measure;
 use crate::program::LoopId;
 use crate::smt::isolated;
@@ -58,31 +58,41 @@ impl<'a> Prover<'a> {
         knowledge: &Knowledge,
     ) -> Vec<Task<'a>> {
         let (loops, mut tasks) = (&self.flow.loops, Vec::new());
-        let round =
-            |at: usize, measures: &[Measure], strictly: bool, steady: &[(Point, usize)]| -> Vec<Task<'a>> {
-                let (run, inside) = (&loops[at], &loops[at - loops[at].inner..at]);
-                let steady = steady.iter().filter(|(head, _)| inside.iter().any(|inner| inner.head == *head));
-                let steady: Vec<_> =
-                    steady.map(|(head, count)| (*head, measures.len().min(*count))).collect();
-                let claim = Claim::Falls { measures: measures.to_vec(), since: run.head, strictly, steady };
-                self.flow
-                    .disjuncts(run.again)
-                    .into_iter()
-                    .map(|point| Task::new(point, Duty::Descend(run.head), claim.clone(), span))
-                    .collect()
+        let round = |at: usize, measures: &[Measure], strictly: bool, known: &[InnerLoop]| -> Vec<Task<'a>> {
+            let (run, inside) = (&loops[at], &loops[at - loops[at].inner..at]);
+            // What lowers some leading measures need not lower fewer of them.
+            let shortened = |own: &InnerLoop| InnerLoop {
+                leading: own.leading.min(measures.len()),
+                lowers: own.lowers && own.leading <= measures.len(),
+                ..*own
             };
+            let inner = known
+                .iter()
+                .filter(|own| inside.iter().any(|run| run.head == own.head))
+                .map(shortened)
+                .collect();
+            let claim = Claim::Falls { measures: measures.to_vec(), since: run.head, strictly, inner };
+            self.flow
+                .disjuncts(run.again)
+                .into_iter()
+                .map(|point| Task::new(point, Duty::Descend(run.head), claim.clone(), span))
+                .collect()
+        };
         for at in loops.iter().positions(|run| run.id == id && run.again != Point::NEVER) {
-            let mut steady = Vec::new();
+            let mut known = Vec::new();
             for (inner, run) in loops.iter().enumerate().take(at).skip(at - loops[at].inner) {
-                let mut prefixes = (1..=measures.len())
-                    .rev()
-                    .map(|count| (count, round(inner, &measures[..count], false, &steady)));
-                if let Some((count, shown)) = prefixes.find(|(_, tasks)| self.all_hold(tasks, knowledge)) {
-                    steady.push((run.head, count));
+                let holding = |leading: usize, lowers| {
+                    let tasks = round(inner, &measures[..leading], lowers, &known);
+                    self.all_hold(&tasks, knowledge)
+                        .then_some((InnerLoop { head: run.head, leading, lowers }, tasks))
+                };
+                if let Some(steady) = (1..=measures.len()).rev().find_map(|leading| holding(leading, false)) {
+                    let (summary, shown) = holding(steady.0.leading, true).unwrap_or(steady);
+                    known.push(summary);
                     tasks.extend(shown);
                 }
             }
-            tasks.extend(round(at, measures, strictly, &steady));
+            tasks.extend(round(at, measures, strictly, &known));
         }
         tasks
     }

@@ -35,6 +35,10 @@ impl<'a> Refuter<'a> {
         Refuter { prover, samples: OnceLock::new() }
     }
 
+    pub fn with(self, prover: &'a Prover<'a>) -> Self {
+        Refuter { prover, ..self }
+    }
+
     /// Some admitted inputs.
     pub fn samples(&self) -> &[Graph] {
         self.samples
