@@ -15,7 +15,7 @@ const ENDLESS: usize = 20_000;
 /// For the verdict. Most triples take a small part of this.
 const VERDICT_TIME: Duration = Duration::from_secs(1);
 /// For the proof search alone, which on a false triple would go on until all its budgets are spent.
-const PROOF_TIME: Duration = Duration::from_millis(200);
+const PROOF_TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 200 } else { 80 });
 
 /// Whether there is a proof. No search for a bad run can hide it.
 pub fn proves(program: &Program, encoding: EncodingChoice, infer: bool) -> bool {
@@ -41,6 +41,46 @@ fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
     })
 }
 
+/// Fails unless the runs from the admitted inputs agree that the program is correct.
+fn confirm(program: &Program, inputs: &[Graph], objection: Option<&str>, how: &str) {
+    assert!(objection.is_none(), "proved ({how}), but {}", objection.unwrap_or_default());
+    for input in inputs.iter().filter(|_| program.specification.terminates.is_some()) {
+        let ending = run(program, input.clone(), 0, ENDLESS, &mut |_| {});
+        assert!(!matches!(ending, Ending::LimitReached), "proved ({how}) to end, but not so from {input}");
+    }
+}
+
+fn count_proof(case: &mut Case, program: &Program, inputs: &[Graph]) {
+    let gives_result =
+        |input: &Graph| input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty();
+    case.count_if(!inputs.is_empty(), "verified with a satisfiable precondition");
+    case.count_if(inputs.iter().any(gives_result), "verified with a result from a non-empty input");
+    case.count_if(!program.loops.is_empty(), "verified with loops");
+}
+
+/// Fails if the search for a proof, on its own, succeeds in spite of a run from one of the graphs.
+pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
+    use EncodingChoice::{Auto, Explicit, Staged};
+    let (encoding, infer) =
+        (case.generator.pick(&[Auto, Auto, Staged, Staged, Explicit]), case.generator.chance(40));
+    let start = Instant::now();
+    let proved = proves(program, encoding, infer);
+    case.count("triples");
+    case.count_if(proved || start.elapsed() < PROOF_TIME / 2, "answered");
+    if proved {
+        let inputs =
+            graphs.iter().filter(|graph| admits(program, graph, &LabelOracle)).cloned().collect_vec();
+        confirm(
+            program,
+            &inputs,
+            objection(program, &inputs).as_deref(),
+            &format!("{encoding:?}, infer {infer}"),
+        );
+        case.count("verified");
+        count_proof(case, program, &inputs);
+    }
+}
+
 /// Fails if the program is proved in spite of a run from one of the graphs, or refuted by what is no run.
 /// Gives the verdict.
 pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
@@ -58,34 +98,22 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
     let verified = outcome.verdict == Verdict::Verified;
     if explicit || alone || verified {
         let how = if explicit { "Explicit".into() } else { format!("{encoding:?}, infer {infer}") };
-        assert!(objection.is_none(), "proved ({how}), but {}", objection.unwrap_or_default());
+        confirm(program, &inputs, objection.as_deref(), &how);
         let denied = matches!(outcome.verdict, Verdict::Refuted | Verdict::Unproved);
         assert!(!denied, "proved ({how}), but also {:?} ({encoding:?}, infer {infer})", outcome.verdict);
-        for input in inputs.iter().filter(|_| program.specification.terminates.is_some()) {
-            let ending = run(program, input.clone(), 0, ENDLESS, &mut |_| {});
-            assert!(
-                !matches!(ending, Ending::LimitReached),
-                "proved ({how}) to end, but not so from {input}"
-            );
-        }
     }
     assert_ne!(outcome.verdict, Verdict::Error, "{:?}", outcome.diagnostics);
     assert_eq!(outcome.counterexample.is_some(), outcome.verdict == Verdict::Refuted);
     outcome.counterexample.iter().for_each(|counterexample| replay(program, counterexample));
 
-    let gives_result =
-        |input: &Graph| input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty();
     case.count("triples");
     // Shares are taken of these, so that a busy machine fails no test.
     case.count_if(answered, "answered");
     case.count(format!("{:?}", outcome.verdict).to_lowercase());
     case.count_if(explicit, "proved by the explicit encoding");
-    case.count_if(verified && !inputs.is_empty(), "verified with a satisfiable precondition");
-    case.count_if(
-        verified && inputs.iter().any(gives_result),
-        "verified with a result from a non-empty input",
-    );
-    case.count_if(verified && !program.loops.is_empty(), "verified with loops");
+    if verified {
+        count_proof(case, program, &inputs);
+    }
     case.count_if(verified && !outcome.inferred.is_empty(), "verified with inferred clauses");
     case.count_if(
         objection.is_none() && outcome.verdict == Verdict::Refuted,

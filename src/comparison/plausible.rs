@@ -2,7 +2,7 @@
 
 use super::generate::{Graphs, Loops, Skeleton};
 use super::harness::{Case, compare, truth};
-use super::judge::judge;
+use super::judge::{judge, judge_proof};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::{formula, program};
 use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad_run, run};
@@ -111,7 +111,8 @@ fn subject(case: &mut Case) -> (Skeleton, Program, Vec<Moment>) {
     tries.find_or_last(|(_, bare, inputs)| is_lively(bare, inputs)).expect("there is a try")
 }
 
-fn triple(case: &mut Case) {
+/// An annotated program, and graphs to judge it on.
+fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     let (skeleton, bare, all) = subject(case);
     let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
 
@@ -171,12 +172,24 @@ fn triple(case: &mut Case) {
     let program = case.load(skeleton.text(&clauses, &loops, &assertions));
     let mut graphs = Graphs::new(&program, case.generator.rng.u64(..));
     let others = (0..40).map(|_| graphs.small(4)).chain(inputs(&program, 20, &LabelOracle));
-    judge(case, &program, &all.into_iter().map(|(graph, _)| graph).chain(others).collect_vec());
+    let graphs = all.into_iter().map(|(graph, _)| graph).chain(others).collect_vec();
+    (program, graphs)
 }
 
 #[test]
 fn no_proved_triple_has_a_bad_run() {
-    let counts = compare("plausible triples", 40, triple);
+    let counts = compare("proofs of plausible triples", 40, |case| {
+        let (program, graphs) = triple(case);
+        judge_proof(case, &program, &graphs);
+    });
     counts.expect_share("verified with a result from a non-empty input", 10, "answered");
+}
+
+#[test]
+fn verdicts_agree_with_the_runs() {
+    let counts = compare("verdicts of plausible triples", 24, |case| {
+        let (program, graphs) = triple(case);
+        judge(case, &program, &graphs);
+    });
     counts.expect_share("refuted", 10, "answered");
 }

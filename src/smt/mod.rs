@@ -11,6 +11,7 @@ mod pinned;
 mod question;
 mod script;
 mod search;
+mod session;
 mod solver;
 
 pub use context::{in_batches, isolated};
@@ -21,4 +22,5 @@ pub use pinned::{bounded_truth, refutes_on};
 pub use question::{Premise, Question, Staging};
 pub use script::Script;
 pub use search::{Model, Move, Search};
-pub use solver::{Answer, Effort, OUT_OF_TIME, Session, version};
+pub use session::Session;
+pub use solver::{Answer, Effort, OUT_OF_TIME, version};

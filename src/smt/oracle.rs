@@ -3,7 +3,8 @@
 use super::context::isolated;
 use super::encode::{Axioms, Encoder, Polarity, Scope, State};
 use super::question::in_theory;
-use super::solver::{Answer, Effort, Session};
+use super::session::Session;
+use super::solver::{Answer, Effort, Engine};
 use crate::interpreter::Oracle;
 use crate::logic::Formula;
 use crate::program::Dialect;
@@ -33,12 +34,12 @@ impl Oracle for LabelOracle {
             // The formula is closed and the theory exact, so it is true exactly if it has a model.
             let read = |answer, asserted: bool| match answer {
                 Answer::Valid(_) => Some(!asserted),
-                Answer::Invalid(_) => Some(asserted),
+                Answer::Invalid => Some(asserted),
                 Answer::Unknown(_) => None,
             };
-            read(session.check(&[0], effort), true)
-                .or_else(|| read(session.check(&[1], effort), false))
-                .or_else(|| read(session.check_with_tactics(0, effort), true))
+            read(session.check(0, Engine::Core, effort), true)
+                .or_else(|| read(session.check(1, Engine::Core, effort), false))
+                .or_else(|| read(session.check(0, Engine::Tactics, effort), true))
         })
     }
 }

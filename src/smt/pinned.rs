@@ -5,7 +5,8 @@ use super::encode::{Attribute, Axioms, Bounds, Encoder, Guessing, Polarity, Scop
 use super::expr::{Expr, Sort, and, forall, sx};
 use super::label::Value as Term;
 use super::question::in_theory;
-use super::solver::{Answer, Effort, Session};
+use super::session::Session;
+use super::solver::{Answer, Effort};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::logic::{Formula, ItemKind, MarkTest};
 use crate::program::Dialect;
@@ -33,7 +34,7 @@ pub fn refutes_on(now: &Graph, old: &Graph, formula: &Formula, dialect: Dialect)
 pub fn bounded_truth(now: &Graph, old: &Graph, formula: &Formula, dialect: Dialect) -> Option<bool> {
     match ask(now, old, formula, dialect, None, 0)? {
         Answer::Valid(_) => Some(false),
-        Answer::Invalid(_) => Some(true),
+        Answer::Invalid => Some(true),
         Answer::Unknown(_) => None,
     }
 }

@@ -2,6 +2,7 @@
 
 use super::path::{Relation, pair};
 use super::properties::{Guessing, Predicate};
+use super::universe::item_sort;
 use super::{Attribute, Encoder, State};
 use crate::logic::ItemKind;
 use crate::smt::expr::{Expr, Sort, and, forall, or, sx};
@@ -18,29 +19,24 @@ impl Encoder {
         let states: Vec<State> = self.definable.states.iter().copied().collect();
         let relations: Vec<Relation> = self.paths.mentioned.iter().cloned().collect();
         if self.axioms.finiteness {
-            let properties = self.written();
+            let written: Vec<Predicate> =
+                self.written().into_iter().filter(|property| property.1.is_empty()).collect();
             for (relation, forward) in
                 relations.iter().filter(|relation| relation.directed).cartesian_product([true, false])
             {
                 let beyond = named
-                    .iter()
-                    .take(1)
-                    .map(|node| relation.reach.apply(if forward { [node, &x] } else { [&x, node] }));
-                let mut members: Vec<Expr> = beyond.collect();
-                for state in &states {
-                    let (has, end) = (
-                        self.function(*state, Attribute::Present(ItemKind::Edge)),
-                        if forward { "target" } else { "source" },
-                    );
-                    members.push(sx!("(exists ((e Edge)) (and ({has} e) (= ({end} e) x)))"));
+                    .first()
+                    .map(|node| (self.set_of(ItemKind::Node, relation.leads(forward, node, &x)), Some(node)));
+                for (property, example) in
+                    written.iter().map(|property| (property.clone(), None)).chain(beyond)
+                {
+                    self.extreme(relation, forward, ItemKind::Node, &property, example);
                 }
-                let beyond: Vec<Predicate> =
-                    members.into_iter().map(|member| self.set_of(ItemKind::Node, member)).collect();
-                properties
-                    .iter()
-                    .chain(&beyond)
-                    .filter(|property| property.1.is_empty())
-                    .for_each(|property| self.extreme(relation, property, forward));
+                for state in &states {
+                    let edges =
+                        Predicate(self.function(*state, Attribute::Present(ItemKind::Edge)), Vec::new());
+                    self.extreme(relation, forward, ItemKind::Edge, &edges, None);
+                }
             }
         }
         if self.axioms.induction == Guessing::None {
@@ -127,14 +123,38 @@ impl Encoder {
         });
     }
 
-    /// A finite graph has no endless chain. So if some nodes have the property, one of them has a way back from each
-    /// of them that it leads to, `forward` along the edges or against them.
-    fn extreme(&mut self, relation: &Relation, property: &Predicate, forward: bool) {
-        let (last, x) = (self.out.constant("extreme", Sort::Node), sx!("x"));
-        let leads = |a, b| relation.reach.apply(if forward { [a, b] } else { [b, a] });
-        let claim = property
-            .at(&[], &x)
-            .implies(and([property.at(&[], &last), leads(&last, &x).implies(leads(&x, &last))]));
-        self.out.assert(relation.guard.clone().implies(forall(&[(x.clone(), Sort::Node)], claim)));
+    /// A finite graph has no endless chain. So if some items have the property, one of them has a way back from each
+    /// of them that it leads to, `forward` along the edges or against them. An edge counts as the end that lies ahead.
+    fn extreme(
+        &mut self,
+        relation: &Relation,
+        forward: bool,
+        kind: ItemKind,
+        property: &Predicate,
+        example: Option<&Expr>,
+    ) {
+        let (last, x) = (self.out.constant("extreme", item_sort(kind)), sx!("x"));
+        let node = |item: &Expr| {
+            if kind == ItemKind::Node {
+                item.clone()
+            } else {
+                sx!("({} {item})", if forward { "target" } else { "source" })
+            }
+        };
+        let has = |item: &Expr| property.at(&[], item);
+        let comes_back = relation.leads(forward, &node(&last), &node(&x)).implies(relation.leads(
+            forward,
+            &node(&x),
+            &node(&last),
+        ));
+        let for_all = |claim| forall(&[(x.clone(), item_sort(kind))], has(&x).implies(claim));
+        let exists = example.map_or_else(|| for_all(has(&last)), |example| has(example).implies(has(&last)));
+        self.out.assert(relation.guard.clone().implies(and([exists, for_all(comes_back)])));
+    }
+}
+
+impl Relation {
+    fn leads(&self, forward: bool, from: &Expr, to: &Expr) -> Expr {
+        self.reach.apply(if forward { [from, to] } else { [to, from] })
     }
 }

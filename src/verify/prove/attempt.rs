@@ -27,7 +27,11 @@ impl<'p> Attempt<'p> {
             .0
             .iter()
             .all(|(site, facts)| facts.iter().all(|fact| support.facts.at(*site).contains(fact)));
-        Attempt::new(prover, support, Diligence::Quick, if kept { &self.checked } else { &[] })
+        // With no new fact, what is open would stay open.
+        let same = support.facts.count() == self.support.facts.count();
+        let earlier: Vec<Checked> =
+            self.checked.iter().filter(|old| kept && (same || old.is_proved())).cloned().collect();
+        Attempt::new(prover, support, Diligence::Quick, &earlier)
     }
 
     fn new(
@@ -38,8 +42,7 @@ impl<'p> Attempt<'p> {
     ) -> Attempt<'p> {
         let knowledge = prover.knowledge(&support.facts);
         let (termination, unmeasured) = prover.termination_tasks(&support, &knowledge);
-        let settled =
-            |task: &Task| earlier.iter().find(|old| old.is_proved() && old.task.is_same_as(task)).cloned();
+        let settled = |task: &Task| earlier.iter().find(|old| old.task.is_same_as(task)).cloned();
         let split = |task: Task<'p>| {
             let parts =
                 if earlier.is_empty() || settled(&task).is_some() { Vec::new() } else { task.parts() };

@@ -61,30 +61,18 @@ impl Diligence {
                         lean,
                         plain,
                         sets(Guessing::Tame, plain),
-                        unfolding(lean),
-                        finite,
-                        tame(lean),
-                        tame(plain),
+                        Axioms { edges_per_degree: 3, ..unfolding(lean) },
                     ],
                 ),
-                rungs(FEW_STEPS, true, 0, &[lean]),
+                rungs(FEW_STEPS, true, 0, &[lean, finite]),
+                rungs(3 * FEW_STEPS, false, 0, &[tame(plain)]),
                 rungs(FEW_STEPS, true, 1, &[lean]),
             ]),
             Diligence::Thorough => itertools::concat([
-                rungs(
-                    MANY_STEPS,
-                    false,
-                    0,
-                    &[lean, plain, sets(Guessing::Wild, plain), tame(plain), tame(finite)],
-                ),
-                rungs(MANY_STEPS, true, 0, &[lean]),
-                rungs(MANY_STEPS, false, 0, &[unfolding(tame(plain)), wild, all]),
-                rungs(
-                    MANY_STEPS,
-                    true,
-                    0,
-                    &[tame(plain), unfolding(plain), finite, sets(Guessing::Wild, plain)],
-                ),
+                rungs(MANY_STEPS, false, 0, &[lean, plain, sets(Guessing::Wild, plain)]),
+                rungs(MANY_STEPS, true, 0, &[lean, finite]),
+                rungs(MANY_STEPS, false, 0, &[tame(finite), wild, unfolding(tame(plain)), all]),
+                rungs(MANY_STEPS, true, 0, &[tame(plain), unfolding(plain), sets(Guessing::Wild, plain)]),
                 rungs(MANY_STEPS, true, 1, &[plain]),
             ]),
         }
@@ -274,14 +262,14 @@ impl<'a> Prover<'a> {
                 let text = self.options.scripts.then(|| script.stand_alone(offers));
                 let finding = match answer {
                     Answer::Valid(used) => return (Finding::Proved(used.facts), encoding(premise), text),
-                    Answer::Invalid(_) if script.is_exact() && models => Finding::Doubted,
+                    Answer::Invalid if script.is_exact() && models => Finding::Doubted,
                     _ if tried.is_empty()
                         && diligence == Diligence::Quick
                         && self.false_in_the_small(&question, &[0]) == [0] =>
                     {
                         Finding::Doubted
                     }
-                    Answer::Invalid(_) => {
+                    Answer::Invalid => {
                         Finding::Open("Z3 found no proof with the axioms that it was given".to_string())
                     }
                     Answer::Unknown(reason) => Finding::Open(reason),

@@ -3,7 +3,7 @@
 use super::{Diligence, Finding, Prover, Task};
 use crate::calculus::{Claim, Duty, Knowledge, Point, Site};
 use crate::logic::Formula;
-use crate::smt::{Answer, Axioms, Burden, Effort, Question, Script, Session, in_batches};
+use crate::smt::{Axioms, Burden, Effort, Question, Script, Session, in_batches};
 use indexmap::IndexSet;
 
 const STEPS: u32 = 150_000;
@@ -82,7 +82,7 @@ impl Prover<'_> {
         let Some(script) = (!self.out_of_time()).then(|| question.script(Axioms::LEAN, 0)).flatten() else {
             return all;
         };
-        let Sifted { mut broken, mut undecided } =
+        let (mut broken, mut undecided) =
             self.sift(&script, all, Effort { models: script.is_easy(), ..self.effort(STEPS) });
         if !script.is_easy() {
             undecided.append(&mut broken);
@@ -100,7 +100,15 @@ impl Prover<'_> {
     /// The claims that tiny graphs make false, which saves trying stronger axioms on them.
     pub(super) fn false_in_the_small(&self, question: &Question, claims: &[usize]) -> Vec<usize> {
         let script = (!claims.is_empty()).then(|| question.in_the_small()).flatten();
-        script.map_or(Vec::new(), |script| self.sift(&script, claims.to_vec(), self.effort(STEPS)).broken)
+        script.map_or(Vec::new(), |script| self.sift(&script, claims.to_vec(), self.effort(STEPS)).0)
+    }
+
+    /// The claims that are false in a model of the script, and those that the solver leaves undecided.
+    fn sift(&self, script: &Script, claims: Vec<usize>, effort: Effort) -> (Vec<usize>, Vec<usize>) {
+        let Some(session) = Session::new(script) else { return (Vec::new(), claims) };
+        let sifted = session.sift_claims(&claims, effort);
+        self.charge(&session);
+        (sifted.possible, sifted.undecided)
     }
 
     /// Whether the fact is assumed at every site just before the point, and no rule since changes what it reads.
@@ -121,30 +129,5 @@ impl Prover<'_> {
                 _ => true,
             }
         })
-    }
-}
-
-/// What is left of some claims once those that the solver proves together are set aside.
-struct Sifted {
-    /// False in a model of the script.
-    broken: Vec<usize>,
-    undecided: Vec<usize>,
-}
-
-impl Prover<'_> {
-    fn sift(&self, script: &Script, mut rest: Vec<usize>, effort: Effort) -> Sifted {
-        let (session, mut broken) = (Session::new(script), Vec::new());
-        while let Some(session) = session.as_ref().filter(|_| !rest.is_empty()) {
-            match session.check(&rest, effort) {
-                Answer::Valid(_) => rest.clear(),
-                Answer::Invalid(more) if !more.is_empty() => {
-                    rest.retain(|claim| !more.contains(claim));
-                    broken.extend(more);
-                }
-                _ => break,
-            }
-        }
-        session.inspect(|session| self.charge(session));
-        Sifted { broken, undecided: rest }
     }
 }

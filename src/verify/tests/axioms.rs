@@ -67,6 +67,7 @@ fn paths_over_steps() {
 fn induction() {
     const FORWARD: &str = "forall e: edge (mark(source(e)) = red implies mark(target(e)) = red)";
     check(Axioms { induction: Guessing::Tame, ..Axioms::PLAIN }, &[
+        ["an order along edges", "forall e: edge (label(source(e)) + <<1 | 0>> <= label(target(e)))", "skip", "forall e: edge (not path(target(e), source(e)))"],
         ["forward", FORWARD, "skip", "forall x, y: node (path(<<x, y | y, x>>) and mark(x) = red implies mark(y) = red)"],
         ["`linked` crosses an edge both ways", "forall e: edge (mark(source(e)) = red <<iff | implies>> mark(target(e)) = red)", "skip", "forall x, y: node (linked(x, y) and mark(x) = red implies mark(y) = red)"],
         ["every edge of the path must carry the property", "forall e: edge (mark(e) = none and root(source(e)) implies root(target(e)))", "skip", "forall x, y: node (path(x, y <<, none |>>) and root(x) implies root(y))"],

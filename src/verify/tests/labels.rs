@@ -13,6 +13,11 @@ fn integers() {
         ["a quotient by zero is undefined", "true", "skip", "forall i: int (<<i != 0 implies |>> int(1 / i))"],
         ["a rule must not divide by zero", "forall x: node (label(x) >= <<1 | 0>>)", "invert", "true"],
         ["arithmetic on a string is undefined", "<<forall x: node (int(label(x))) | true>>", "skip", "forall x: node (label(x) < 0 or label(x) >= 0)"],
+        ["a factor must divide", "forall x: node (label(x) = 6)", "skip", "forall x: node (exists i: int (label(x) = <<-3 | 4>> * i))"],
+        ["a linear pattern", "forall x: node (label(x) = 7)", "skip", "forall x: node (exists i: int (label(x) = i * 2 + 1 and i = <<3 | 4>>))"],
+        ["both sides of a minus", "forall x: node (label(x) = 7)", "skip", "forall x: node (exists i: int (label(x) = 1 - (i - 2) and i = <<-4 | 10>>))"],
+        ["zero fixes nothing", "forall x: node (label(x) = 0)", "skip", "forall x: node; i: int (label(x) = <<1 | 0>> * i implies i = 0)"],
+        ["a literal at each end of a string", r#"forall x: node (label(x) = "ab")"#, "skip", r#"forall x: node (exists s: string (label(x) = <<"a" | "ab">>.s."b"))"#],
         ["a negated pattern", "forall x: node (label(x) = 3)", "skip", "forall x: node (exists i: int (label(x) = -i and i = <<-3 | 3>>))"],
     ]);
 }

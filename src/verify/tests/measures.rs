@@ -32,7 +32,9 @@ fn inner_loops() {
     check(Axioms::PLAIN, &[
         ["one that never raises the measure", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; <<dye | wipe>>!)!", "true"],
         ["it may have no round at all", "true", "\n//@ decreases count x: node (mark(x) = none)\n(<<paint | skip>>; dye!)!", "true"],
-        ["one that raises only a later measure", "true", "\n//@ decreases count x: node (mark(x) = none), sum x: node (label(x))\n(<<paint | lower>>; raise!; dye!)!", "true"],
+        ["one that raises only a later measure", "true", "\n//@ decreases count x: node (mark(x) = none), sum x: node (label(x))\n(<<paint | lower>>; raise!)!", "true"],
+        ["one that must have a round", "true", "\n//@ decreases count x: node (mark(x) = none)\n(<<zero | skip>>; paint!)!", "true"],
+        ["its round must lower the measure", "true", "\n//@ decreases count x: node (mark(x) = none)\n(lower; <<paint | raise>>!)!", "true"],
         ["the round that breaks is no full round", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; (dye; <<paint | wipe; wipe>>; break)!)!", "true"],
         ["a loop inside an inner loop", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; (dye; <<paint | wipe>>!)!)!", "true"],
     ]);
