@@ -2,7 +2,7 @@
 //!
 //! Pre(S, c) says that some result of S satisfies `c`; the others are defined by it.
 
-use super::left::{dang, lift, split};
+use super::left::{dang, lift, split, val};
 use super::matching::applicable;
 use super::right::{adj, post, shift, spec};
 use super::schema::Generalised;
@@ -82,7 +82,7 @@ impl<'p> Calculus<'p> {
             note("Split", &split);
             note("Dang", &dang(&w.left, &w.right));
             if self.stages.is_some() {
-                note("Val", &super::left::val(&split, &w, dialect));
+                note("Val", &val(&split, &w, dialect));
             }
             let lifted = lift(split, &w, dialect);
             note("Lift", &lifted);

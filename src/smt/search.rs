@@ -10,7 +10,7 @@ use super::script::Offer;
 use super::session::Session;
 use super::solver::Effort;
 use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
-use crate::graph::{Edge, EdgeId, Graph, Mark, Node, NodeId};
+use crate::graph::{Edge, EdgeId, Graph, List, Mark, Node, NodeId};
 use crate::logic::{ItemKind, MarkTest};
 use indexmap::{IndexMap, IndexSet};
 
@@ -205,7 +205,7 @@ impl Reader {
 struct Values<'a> {
     reader: &'a Reader,
     values: &'a [Datum],
-    lists: IndexMap<&'a Expr, crate::graph::List>,
+    lists: IndexMap<&'a Expr, List>,
 }
 
 impl Values<'_> {

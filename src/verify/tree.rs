@@ -4,7 +4,7 @@ use super::prove::{Attempt, Prover};
 use super::{Definition, Encoding, Implication, Inference, Proof, describe};
 use crate::calculus::{Assertion, Calculus, Duty, Knowledge, Point, Site, Test, Triple, Unsupported};
 use crate::logic::Formula;
-use crate::program::{Clause, CommandKind, LoopId};
+use crate::program::{Clause, CommandKind, LoopId, RuleId};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -200,7 +200,7 @@ impl Tree<'_> {
         }
     }
 
-    fn call(&mut self, triple: &Triple, rules: &[crate::program::RuleId], target: &Target) -> Inference {
+    fn call(&mut self, triple: &Triple, rules: &[RuleId], target: &Target) -> Inference {
         let (flow, mut premises) = (self.prover.flow, Vec::new());
         for &rule in rules.iter().unique() {
             let is_result = |point: &Point| matches!(flow[*point], Assertion::Slp(_, own) if own == rule);

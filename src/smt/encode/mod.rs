@@ -4,6 +4,7 @@
 //! them, each defined only once something reads it. Every assertion made here is true of every real run, for some
 //! choice of the constants and functions that it introduces; that is why `unsat` is a proof.
 
+mod claim;
 mod degree;
 mod focus;
 mod formula;

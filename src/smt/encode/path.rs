@@ -6,6 +6,7 @@ use super::state::Origin;
 use super::{Attribute, Encoder, Scope, State};
 use crate::calculus::Generalised;
 use crate::logic::{Item, ItemKind, MarkTest, Route};
+use crate::program::RuleEdge;
 use crate::smt::expr::{Expr, Parameter, Sort, and, ite, or, sx};
 use indexmap::{IndexMap, IndexSet};
 
@@ -190,7 +191,7 @@ impl Encoder {
                 encoder.out.assert(guard.clone().implies(isolated));
             }
         };
-        let stays = |edge: &crate::program::RuleEdge| {
+        let stays = |edge: &RuleEdge| {
             right.edge(&edge.var).is_some_and(|after| after.mark == edge.mark || surely(after.mark))
         };
         for edge in left.edges.iter().filter(|edge| perhaps(edge.mark) && !stays(edge)) {

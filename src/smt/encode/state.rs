@@ -2,9 +2,9 @@
 
 use super::universe::{item_sort, mark_constant};
 use super::{Encoder, Scope};
-use crate::calculus::{Effects, Generalised};
+use crate::calculus::{Effects, Generalised, Side};
 use crate::logic::{Direction, Item, ItemKind, LabelType, MarkTest};
-use crate::smt::expr::{Expr, Sort, and, ite, or, sx};
+use crate::smt::expr::{Expr, Sort, and, forall, ite, or, sx};
 use std::{collections::HashMap, rc::Rc};
 
 /// Names a graph.
@@ -124,7 +124,7 @@ impl Encoder {
     pub(super) fn for_all_items(&self, kind: ItemKind, claim: impl Fn(&Expr) -> Expr) -> Expr {
         match &self.universe {
             Some(universe) => and(universe.slots(kind).iter().map(claim)),
-            None => crate::smt::expr::forall(&[(sx!("x"), item_sort(kind))], claim(&sx!("x"))),
+            None => forall(&[(sx!("x"), item_sort(kind))], claim(&sx!("x"))),
         }
     }
 
@@ -168,9 +168,8 @@ impl Encoder {
         let mut updates = Vec::new();
         for (item, list, mark) in right.items().filter(|(item, ..)| item.kind() == attribute.kind()) {
             let kept = left.find(&item);
-            let root = |side: &crate::calculus::Side| {
-                side.nodes.iter().find(|node| node.var.item() == item).map(|node| node.root)
-            };
+            let root =
+                |side: &Side| side.nodes.iter().find(|node| node.var.item() == item).map(|node| node.root);
             let value = match (attribute, mark) {
                 (Attribute::Present(_), _) if kept.is_none() => true.into(),
                 (Attribute::List(_), _) if kept.is_none_or(|(old, _)| old != list) => {

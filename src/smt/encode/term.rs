@@ -2,7 +2,7 @@
 
 use super::{Attribute, Binding, Encoder, Scope, State};
 use crate::logic::{End, Item, ItemKind, Label, LabelType, Node, Operator, When};
-use crate::smt::expr::{Expr, ite, sx};
+use crate::smt::expr::{Expr, Sort, and, ite, sx};
 use crate::smt::label::Value;
 
 impl Scope {
@@ -136,15 +136,14 @@ impl Encoder {
             Label::Characters(var) => {
                 let mut is_string = Vec::new();
                 let text = self.typed(&Label::Var(var.clone()), LabelType::String, scope, &mut is_string);
-                Value::Int(ite(crate::smt::expr::and(is_string), self.labels.characters(&text), Expr::int(1)))
+                Value::Int(ite(and(is_string), self.labels.characters(&text), Expr::int(1)))
             }
         }
     }
 
     /// SMT-LIB's `div` leaves a remainder that is never negative; GP 2 rounds toward zero.
     fn truncating_division(&mut self) -> Expr {
-        use crate::smt::expr::Sort::Int;
         let body = sx!("(ite (>= a 0) (div a b) (- (div (- a) b)))");
-        self.out.define("quotient", &[(sx!("a"), Int), (sx!("b"), Int)], Int, body)
+        self.out.define("quotient", &[(sx!("a"), Sort::Int), (sx!("b"), Sort::Int)], Sort::Int, body)
     }
 }

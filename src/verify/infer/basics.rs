@@ -1,6 +1,6 @@
 //! Candidates that are read off the text: the annotations, the marks, the roots, and the exits of loops.
 
-use super::features;
+use super::{features, shapes};
 use crate::calculus::Calculus;
 use crate::logic::{
     Atom, Binder, EdgeVar, Formula, Item, ItemKind, Label, MarkTest, NodeVar, Quantifier, Substitution, When,
@@ -129,6 +129,6 @@ fn as_some_rule_leaves_it(prover: &Prover, conjunct: &Formula) -> Option<Formula
     let Formula::Quantified(Quantifier::Forall, binder, body) = conjunct else { return None };
     let (x, item) = variable(binder.item()?.kind());
     let body = Substitution::default().rename(binder.var(), x.var()).apply(body);
-    let left = features::right_sides(prover.program, &item);
+    let left = shapes::right_sides(prover.program, &item);
     Some(Formula::forall([x], simplify(&Formula::or(std::iter::once(body).chain(left)))))
 }

@@ -1,8 +1,8 @@
 //! Finds a lexicographic measure among the usual ones.
 
 use super::basics::{KINDS, variable};
-use super::features::pattern;
 use super::observe::Observations;
+use super::shapes::pattern;
 use crate::calculus::{Effects, Generalised, Knowledge};
 use crate::logic::{
     Atom, Binder, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure, NodeVar, Operator,

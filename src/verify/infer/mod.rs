@@ -5,13 +5,14 @@ mod features;
 mod learn;
 mod measures;
 mod observe;
+mod shapes;
 mod strengthen;
 mod trim;
 
 use super::Inferred;
 use super::prove::{Checked, Diligence, Finding, Prover, Support, Task, distinct};
 use crate::calculus::{Duty, Knowledge, Site};
-use crate::logic::Formula;
+use crate::logic::{Formula, Measure};
 use crate::program::LoopId;
 use crate::smt::isolated;
 use indexmap::{IndexMap, IndexSet};
@@ -66,7 +67,7 @@ pub struct Inference<'a> {
     prover: &'a Prover<'a>,
     /// Everything that has been shown to be inductive.
     pub facts: Knowledge,
-    measures: IndexMap<LoopId, Vec<crate::logic::Measure>>,
+    measures: IndexMap<LoopId, Vec<Measure>>,
     /// The candidates that were dropped. They get another chance beside later ones, but are not learnt again.
     dropped: IndexMap<Site, IndexSet<Formula>>,
     /// The facts that the latest proof has.

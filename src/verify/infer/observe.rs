@@ -6,6 +6,7 @@ use crate::interpreter::{Evaluator, Event, NoOracle, run};
 use crate::logic::Formula;
 use crate::program::LoopId;
 use crate::smt::LabelOracle;
+use crate::verify::refute::lively_inputs;
 use crate::verify::{prove::Prover, samples};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
@@ -41,7 +42,7 @@ impl Observations {
         let (mut heads, mut rounds) = (IndexMap::<_, IndexSet<_>>::new(), IndexMap::<_, IndexSet<_>>::new());
         let mut inputs = samples::inputs(prover.program, inputs, &LabelOracle);
         if many {
-            inputs.extend(crate::verify::refute::lively_inputs(prover));
+            inputs.extend(lively_inputs(prover));
         }
         for (seed, input) in (0..).zip(inputs) {
             let (input, mut last) = (Arc::new(input), IndexMap::<usize, Sample>::new());

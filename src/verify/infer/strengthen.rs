@@ -1,7 +1,7 @@
 //! Candidates from the obligations that are still open: each claim, pulled back to the loop head before it.
 
 use super::basics::{LARGEST, pieces};
-use crate::calculus::{Assertion, Calculus, Claim, Point, Test};
+use crate::calculus::{Assertion, Calculus, Claim, Horizon, Point, Test};
 use crate::logic::{Formula, simplify};
 use crate::verify::prove::{Prover, Task, distinct};
 
@@ -44,7 +44,7 @@ fn pull_back(prover: &Prover, point: Point, claim: Formula, heads: usize, found:
             pull_back(prover, *base, unless(calculus.fail(command).ok()), heads, found)
         }
         // Following every branch of every choice would double the work each time.
-        Assertion::Or(parts) if prover.flow.steps(point, crate::calculus::Horizon::Loops) <= 8 => {
+        Assertion::Or(parts) if prover.flow.steps(point, Horizon::Loops) <= 8 => {
             parts.iter().for_each(|part| pull_back(prover, *part, claim.clone(), heads, found));
         }
         Assertion::Or(_) => {}

@@ -1,83 +1,16 @@
-//! Tries the encodings, axioms and label theories on an obligation, cheapest first.
+//! Tries the encodings on an obligation, cheapest first.
 
-use super::{Prover, Task};
+use super::ladder::Rung;
+use super::{Diligence, Prover, Task};
 use crate::calculus::{Claim, Explicit, Horizon, Knowledge, Site, Unsupported};
 use crate::logic::Formula;
-use crate::smt::{
-    Answer, Axioms, Effort, Guessing, OUT_OF_TIME, Premise, Question, Script, Session, in_batches, isolated,
-};
+use crate::smt::{Answer, Effort, OUT_OF_TIME, Premise, Question, Script, Session, in_batches, isolated};
 use crate::verify::{Encoding, EncodingChoice};
-use itertools::Itertools;
 use rayon::prelude::*;
 
 /// The size up to which `auto` takes the explicit encoding, and up to which it is built on request.
 const SMALL_FORMULA: usize = 250;
 const LARGE_FORMULA: usize = 50_000;
-
-/// Budgets of Z3's steps. A million take about a second.
-const FEW_STEPS: u32 = 80_000;
-const MANY_STEPS: u32 = 600_000;
-
-/// How long to keep trying.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Diligence {
-    /// The plain encoding, on a small budget.
-    Glance,
-    /// The usual axioms, on a small budget.
-    Quick,
-    /// What `Quick` leaves out.
-    Thorough,
-}
-
-struct Rung {
-    axioms: Axioms,
-    /// Which label theory to take, of those that serve.
-    rank: usize,
-    steps: u32,
-    /// Matching alone soon runs out of things to try, but misses some proofs.
-    models: bool,
-}
-
-impl Diligence {
-    fn ladder(self) -> Vec<Rung> {
-        let (lean, plain) = (Axioms::LEAN, Axioms::PLAIN);
-        let tame = |axioms| Axioms { edges_per_degree: 3, induction: Guessing::Tame, ..axioms };
-        let wild = Axioms { induction: Guessing::Wild, ..plain };
-        let unfolding = |axioms| Axioms { unfolding: true, ..axioms };
-        let finite = Axioms { finiteness: true, ..plain };
-        let sets = |sets, axioms| Axioms { sets, ..axioms };
-        let all = Axioms { edges_per_degree: 8, sets: Guessing::Tame, ..unfolding(tame(finite)) };
-        let rungs = |steps, models, rank, sets: &[Axioms]| {
-            sets.iter().map(|&axioms| Rung { axioms, rank, steps, models }).collect_vec()
-        };
-        match self {
-            Diligence::Glance => rungs(FEW_STEPS, false, 0, &[lean, plain]),
-            Diligence::Quick => itertools::concat([
-                rungs(
-                    FEW_STEPS,
-                    false,
-                    0,
-                    &[
-                        lean,
-                        plain,
-                        sets(Guessing::Tame, plain),
-                        Axioms { edges_per_degree: 3, ..unfolding(lean) },
-                    ],
-                ),
-                rungs(FEW_STEPS, true, 0, &[lean, finite]),
-                rungs(3 * FEW_STEPS, false, 0, &[tame(plain)]),
-                rungs(FEW_STEPS, true, 1, &[lean]),
-            ]),
-            Diligence::Thorough => itertools::concat([
-                rungs(MANY_STEPS, false, 0, &[lean, plain, sets(Guessing::Wild, plain)]),
-                rungs(MANY_STEPS, true, 0, &[lean, finite]),
-                rungs(MANY_STEPS, false, 0, &[tame(finite), wild, unfolding(tame(plain)), all]),
-                rungs(MANY_STEPS, true, 0, &[tame(plain), unfolding(plain), sets(Guessing::Wild, plain)]),
-                rungs(MANY_STEPS, true, 1, &[plain]),
-            ]),
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Finding {
@@ -203,7 +136,7 @@ impl<'a> Prover<'a> {
         match self.options.encoding {
             EncodingChoice::Staged => Vec::new(),
             EncodingChoice::Auto => vec![expand(Horizon::Near, SMALL_FORMULA)],
-            EncodingChoice::Explicit if self.has_cuts() => {
+            EncodingChoice::Explicit if self.has_cuts => {
                 vec![expand(Horizon::Near, LARGE_FORMULA), expand(Horizon::Loops, LARGE_FORMULA / 10)]
             }
             EncodingChoice::Explicit => vec![expand(Horizon::Loops, LARGE_FORMULA)],

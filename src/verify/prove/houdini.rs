@@ -1,7 +1,7 @@
 //! Houdini: assume every candidate, drop those that cannot be shown, and repeat until none goes.
 
 use super::{Diligence, Finding, Prover, Task};
-use crate::calculus::{Claim, Duty, Knowledge, Point, Site};
+use crate::calculus::{Assertion, Claim, Duty, Effects, Horizon, Knowledge, Point, Site};
 use crate::logic::Formula;
 use crate::smt::{Axioms, Burden, Effort, Question, Script, Session, in_batches};
 use indexmap::IndexSet;
@@ -114,7 +114,6 @@ impl Prover<'_> {
     /// Whether the fact is assumed at every site just before the point, and no rule since changes what it reads.
     /// That saves a query; the final proof takes no such shortcut.
     fn is_untouched(&self, point: Point, fact: &Formula, knowledge: &Knowledge) -> bool {
-        use crate::calculus::{Assertion, Effects, Horizon};
         self.flow.ancestry(point, Horizon::Near).into_iter().all(|at| {
             match (&self.flow[at], self.flow.site(at)) {
                 (_, Some(site)) => knowledge.at(site).contains(fact),

@@ -3,18 +3,22 @@
 mod attempt;
 mod discharge;
 mod houdini;
+mod ladder;
 mod task;
 mod termination;
 
 use super::{EncodingChoice, Options};
-use crate::calculus::{Flow, Horizon, Knowledge, Point, Site};
+use crate::calculus::{Duty, Flow, Horizon, Knowledge, Point, Site};
+use crate::interpreter::walk;
 use crate::logic::{Formula, Measure};
 use crate::program::{LoopId, Program};
 use crate::smt::{Effort, Premise, Session, Staging};
 use crate::source::Span;
 pub use attempt::Attempt;
-pub use discharge::{Checked, Diligence, Finding};
+pub use discharge::{Checked, Finding};
 use indexmap::IndexMap;
+use itertools::Itertools;
+pub use ladder::Diligence;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 pub use task::{Task, claims};
@@ -38,6 +42,7 @@ pub struct Prover<'a> {
     deadline: Instant,
     /// The conjuncts of the written invariants.
     written: Knowledge,
+    pub has_cuts: bool,
     /// The cost of all attempts at proof so far.
     spent: AtomicUsize,
 }
@@ -55,7 +60,8 @@ impl<'a> Prover<'a> {
         }
         let now = Instant::now();
         let deadline = now + time.min(Duration::from_secs(u32::MAX.into()));
-        Prover { program, flow, options, deadline, written, spent: AtomicUsize::new(0) }
+        let has_cuts = flow.duties.iter().any(|(_, duty)| matches!(duty, Duty::Enter(Site::Cut(_))));
+        Prover { program, flow, options, has_cuts, deadline, written, spent: AtomicUsize::new(0) }
     }
 
     pub fn out_of_time(&self) -> bool {
@@ -102,15 +108,11 @@ impl<'a> Prover<'a> {
 
     /// The horizon to try first.
     pub fn horizon(&self, point: Point) -> Horizon {
-        if self.flow.steps(point, Horizon::Far) <= SHORT && !self.has_cuts() {
+        if !self.has_cuts && self.flow.steps(point, Horizon::Far) <= SHORT {
             Horizon::Far
         } else {
             Horizon::Near
         }
-    }
-
-    pub fn has_cuts(&self) -> bool {
-        self.flow.duties.iter().any(|(_, duty)| matches!(duty, crate::calculus::Duty::Enter(Site::Cut(_))))
     }
 
     pub fn staged<'b>(
@@ -142,7 +144,7 @@ impl<'a> Prover<'a> {
     pub fn known_conjuncts(&self) -> Vec<Formula> {
         let specification = &self.program.specification;
         let invariants = self.program.loops.iter().flat_map(|own| &own.invariants);
-        let asserted = crate::interpreter::walk::assertions(self.program);
+        let asserted = walk::assertions(self.program);
         let clauses =
             specification.requires.iter().chain(&specification.ensures).chain(invariants).chain(asserted);
         distinct(clauses.flat_map(|clause| &clause.conjuncts).map(|conjunct| conjunct.formula.clone()))
@@ -162,6 +164,5 @@ impl<'a> Prover<'a> {
 
 /// The formulas without `true`, and without those that repeat an earlier one.
 pub fn distinct(formulas: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
-    use itertools::Itertools;
     formulas.into_iter().filter(|formula| *formula != Formula::TRUE).unique_by(Formula::canonical).collect()
 }

@@ -1,7 +1,7 @@
 //! The obligations of a proof.
 
 use super::{Prover, Support};
-use crate::calculus::{Assertion, Claim, Duty, Point, Site, division_is_safe};
+use crate::calculus::{Assertion, Claim, Duty, Flow, Point, Site, division_is_safe};
 use crate::logic::Formula;
 use crate::program::{Clause, Conjunct};
 use crate::source::Span;
@@ -89,7 +89,7 @@ impl<'a> Prover<'a> {
 }
 
 /// What the annotations claim at a duty.
-pub fn claims<'p>(flow: &crate::calculus::Flow<'p>, point: Point, duty: Duty) -> Vec<Task<'p>> {
+pub fn claims<'p>(flow: &Flow<'p>, point: Point, duty: Duty) -> Vec<Task<'p>> {
     let program = flow.program;
     let all =
         |clauses: &'p [Clause]| clauses.iter().map(|clause| Task::of_clause(point, duty, clause)).collect();

@@ -8,6 +8,7 @@ mod weakness;
 use super::prove::Prover;
 use super::samples;
 use crate::graph::Graph;
+use crate::interpreter::NoOracle;
 use crate::smt::LabelOracle;
 pub use lively::lively_inputs;
 use std::sync::OnceLock;
@@ -41,8 +42,7 @@ impl<'a> Refuter<'a> {
 
     /// Some admitted inputs.
     pub fn samples(&self) -> &[Graph] {
-        self.samples
-            .get_or_init(|| samples::inputs(self.prover.program, SAMPLES, &crate::interpreter::NoOracle))
+        self.samples.get_or_init(|| samples::inputs(self.prover.program, SAMPLES, &NoOracle))
     }
 
     fn more_samples(&self) -> Vec<Graph> {

@@ -4,7 +4,8 @@ use super::Refuter;
 use super::course::Course;
 use crate::calculus::{Assertion, Claim, Duty, Horizon, Knowledge, Point};
 use crate::interpreter::{Evaluator, find_bad_run, zero_division};
-use crate::program::{Command, CommandKind, Program, Specification};
+use crate::logic::When;
+use crate::program::{Clause, Command, CommandKind, Program, Specification};
 use crate::smt::{Bounds, LabelOracle, Model, Search};
 use crate::verify::prove::{Attempt, Checked, Task};
 use crate::verify::{Fault, Weakness, describe, replay, shrink::shrink};
@@ -101,7 +102,7 @@ impl Refuter<'_> {
             let clause = task.clause?;
             let conjuncts =
                 task.conjunct.map_or_else(|| clause.conjuncts.clone(), |conjunct| vec![conjunct.clone()]);
-            replay::falsehood(&crate::program::Clause { span: clause.span, conjuncts }, &at(end))
+            replay::falsehood(&Clause { span: clause.span, conjuncts }, &at(end))
         };
         let loop_span = |head: Point| {
             if let Assertion::Head { id, .. } = flow[head] { Some(program[id].span) } else { None }
@@ -128,8 +129,7 @@ impl Refuter<'_> {
             }
             _ => return None,
         };
-        let relational =
-            self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(crate::logic::When::Old));
+        let relational = self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(When::Old));
         Some(Weakness {
             fault,
             moment: describe::moment(flow, task.point, task.duty),
@@ -174,7 +174,7 @@ fn assert_invariants(program: &Program, command: &Command) -> Command {
         CommandKind::Assert(_, body) => return *inner(body),
         CommandKind::Procedure(_, body) => return *inner(body),
         CommandKind::Loop(id, body) => {
-            let assert = |body: Box<Command>, clause: &crate::program::Clause| {
+            let assert = |body: Box<Command>, clause: &Clause| {
                 Box::new(Command {
                     span: body.span,
                     kind: CommandKind::Assert(Arc::new(clause.clone()), body),

@@ -92,8 +92,8 @@ fn is_valid(program: &Program, axioms: Axioms) -> bool {
     let knowledge = prover.knowledge(&support.facts);
     let (termination, unmeasured) = prover.termination_tasks(&support, &knowledge);
     let holds = |task: &Task| {
-        let horizons = [Horizon::Far, Horizon::Loops].into_iter().filter(|_| !prover.has_cuts());
-        let horizons = horizons.chain(prover.has_cuts().then_some(Horizon::Near));
+        let horizons = [Horizon::Far, Horizon::Loops].into_iter().filter(|_| !prover.has_cuts);
+        let horizons = horizons.chain(prover.has_cuts.then_some(Horizon::Near));
         let mut tried = Vec::new();
         iproduct!(horizons, [0, 1], [false, true]).any(|(horizon, rank, models)| {
             let premise = prover.staged(&knowledge, task.point, horizon, &[]);
