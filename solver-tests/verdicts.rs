@@ -111,3 +111,10 @@ fn vacuous_proofs_get_a_warning() {
         );
     }
 }
+
+#[test]
+fn a_faulty_rule_deep_in_a_long_program_is_found() {
+    let program =
+        crate::support::text("specs/features/scale/branches-40.gp2").replace("(n2, 33 # blue)", "(n2, 33)");
+    assert!(refuted(&program, "ensures").ends_with("# red) | ]"));
+}

@@ -36,7 +36,7 @@ fn search<'p>(
     // Where every loop has an invariant, the user probably wrote all that is needed.
     let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
     let opening: &[Stage] = match annotated && !attempt.is_doubted() {
-        true => &[Infer(Ambition::Measures), Insist, Refute(Reach::Small), Infer(Ambition::Basics), Insist],
+        true => &[Infer(Ambition::Measures), Refute(Reach::Small), Insist, Infer(Ambition::Basics), Insist],
         false => &[Infer(Ambition::Basics), Refute(Reach::Small), Insist],
     };
     for stage in opening.iter().chain(&[Infer(Ambition::All), Insist, Refute(Reach::Large)]) {

@@ -4,13 +4,19 @@ use super::ladder::Rung;
 use super::{Diligence, Prover, Task};
 use crate::calculus::{Claim, Explicit, Horizon, Knowledge, Site, Unsupported};
 use crate::logic::Formula;
-use crate::smt::{Answer, Effort, OUT_OF_TIME, Premise, Question, Script, Session, in_batches, isolated};
+use crate::smt::{
+    Answer, Effort, OUT_OF_TIME, Premise, Question, Script, Session, Staging, in_batches, isolated,
+};
 use crate::verify::{Encoding, EncodingChoice};
 use rayon::prelude::*;
 
 /// The size up to which `auto` takes the explicit encoding, and up to which it is built on request.
 const SMALL_FORMULA: usize = 250;
 const LARGE_FORMULA: usize = 50_000;
+/// A premise of more rule calls takes Z3 so long to read that it is a last resort.
+const LONG: usize = 24;
+
+const TOO_LARGE: &str = "the script grows too large";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Finding {
@@ -19,6 +25,12 @@ pub enum Finding {
     /// Z3 has a model, and no axiom or earlier graph was left out. Nobody has checked that model.
     Doubted,
     Open(String),
+}
+
+impl Finding {
+    fn open(reason: &str) -> Finding {
+        Finding::Open(reason.to_string())
+    }
 }
 
 #[derive(Clone)]
@@ -73,7 +85,7 @@ impl<'a> Prover<'a> {
         if self.out_of_time() {
             return Checked {
                 task,
-                finding: Finding::Open(OUT_OF_TIME.to_string()),
+                finding: Finding::open(OUT_OF_TIME),
                 encoding: Encoding::Staged,
                 script: None,
                 thorough: true,
@@ -143,90 +155,82 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Goes up the ladder until the claim is proved, or is doubted on the last of the premises, which knows most.
+    /// Tries the premises in turn. A doubt counts only if it is about the last, which knows most.
     fn climb(
         &self,
         claim: &Claim,
         premises: &[Premise],
         diligence: Diligence,
     ) -> (Finding, Encoding, Option<String>) {
-        let encoding = |premise: &Premise| {
-            if matches!(premise, Premise::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged }
-        };
-        let mut last = (
-            Finding::Open("the script grows too large".to_string()),
-            premises.last().map_or(Encoding::Staged, encoding),
-            None,
-        );
+        let first_staged = premises.iter().position(|premise| encoding(premise) == Encoding::Staged);
+        let mut last = (Finding::open(TOO_LARGE), Encoding::Staged, None);
         for (at, premise) in premises.iter().enumerate() {
-            let is_last = at + 1 == premises.len();
             // Where the staged encoding follows, the explicit one gets a single try.
-            let single = matches!(premise, Premise::Explicit(_))
-                && premises.iter().any(|other| encoding(other) == Encoding::Staged);
-            let ladder = match diligence {
+            let single = first_staged.is_some_and(|first| at < first);
+            let long = |staging: &Staging| self.flow.steps(staging.point, staging.horizon) > LONG;
+            let last_resort =
+                Some(at) != first_staged && matches!(premise, Premise::Staged(staging) if long(staging));
+            let own = match diligence {
                 Diligence::Thorough if single => continue,
-                _ if single => Diligence::Glance.ladder(),
-                _ => diligence.ladder(),
+                Diligence::Glance if last_resort => continue,
+                Diligence::Quick if single || last_resort => Diligence::Glance,
+                same => same,
             };
-            let (mut tried, mut doubted) = (Vec::<(Script, bool)>::new(), false);
-            for Rung { axioms, rank, steps, models } in ladder {
-                if self.out_of_time() {
-                    return (Finding::Open(OUT_OF_TIME.to_string()), last.1, last.2);
+            let question =
+                Question { program: self.program, premise: *premise, claims: std::slice::from_ref(claim) };
+            let (finding, script) = self.try_ladder(&question, own);
+            last = (finding, encoding(premise), script);
+            match last.0 {
+                Finding::Proved(_) => break,
+                Finding::Doubted if at + 1 < premises.len() => {
+                    last.0 = Finding::open("the known facts are too weak")
                 }
-                let question = Question {
-                    program: self.program,
-                    premise: *premise,
-                    claims: std::slice::from_ref(claim),
-                };
-                let Some(script) = question.script(axioms, rank) else { continue };
-                let models = models || script.is_easy();
-                if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models >= models) {
-                    continue;
-                }
-                let answer = Session::new(&script).map_or(
-                    Answer::Unknown("Z3 rejected the script".to_string()),
-                    |session| {
-                        let answer = session.prove(Effort { models, ..self.effort(steps) });
-                        self.charge(&session);
-                        answer
-                    },
-                );
-                let offers = if let Answer::Valid(used) = &answer { used.offers.as_slice() } else { &[] };
-                let text = self.options.scripts.then(|| script.stand_alone(offers));
-                let finding = match answer {
-                    Answer::Valid(used) => return (Finding::Proved(used.facts), encoding(premise), text),
-                    Answer::Invalid if script.is_exact() && models => Finding::Doubted,
-                    _ if tried.is_empty()
-                        && diligence == Diligence::Quick
-                        && self.false_in_the_small(&question, &[0]) == [0] =>
-                    {
-                        Finding::Doubted
-                    }
-                    Answer::Invalid => {
-                        Finding::Open("Z3 found no proof with the axioms that it was given".to_string())
-                    }
-                    Answer::Unknown(reason) => Finding::Open(reason),
-                };
-                doubted = finding == Finding::Doubted;
-                last = (
-                    if doubted && !is_last {
-                        Finding::Open("the known facts are too weak".to_string())
-                    } else {
-                        finding
-                    },
-                    encoding(premise),
-                    text,
-                );
-                if doubted {
-                    break;
-                }
-                tried.push((script, models));
-            }
-            // A wider premise is the only hope once a narrow one has a model; until then it is mostly a burden.
-            if !single && diligence != Diligence::Thorough && !doubted {
-                break;
+                // A wider premise is the only hope once a narrow one has a model; until then it is mostly a burden.
+                Finding::Open(_) if !single && diligence != Diligence::Thorough => break,
+                _ => {}
             }
         }
         last
     }
+
+    /// Goes up the ladder until the claim is proved or doubted. Also gives the last script, if scripts are wanted.
+    fn try_ladder(&self, question: &Question, diligence: Diligence) -> (Finding, Option<String>) {
+        let (mut last, mut tried) = ((Finding::open(TOO_LARGE), None), Vec::<(Script, bool)>::new());
+        for Rung { axioms, rank, steps, models } in diligence.ladder() {
+            if self.out_of_time() {
+                return (Finding::open(OUT_OF_TIME), last.1);
+            }
+            let Some(script) = question.script(axioms, rank) else { continue };
+            let models = models || script.is_easy();
+            if tried.iter().any(|(earlier, with_models)| *earlier == script && *with_models >= models) {
+                continue;
+            }
+            let Some(session) = Session::new(&script) else {
+                return (Finding::open("Z3 rejected the script"), None);
+            };
+            let answer = session.prove(Effort { models, ..self.effort(steps) });
+            self.charge(&session);
+            let offers = if let Answer::Valid(used) = &answer { used.offers.as_slice() } else { &[] };
+            let text = self.options.scripts.then(|| script.stand_alone(offers));
+            let worth_a_search = tried.is_empty() && diligence == Diligence::Quick;
+            last = match answer {
+                Answer::Valid(used) => return (Finding::Proved(used.facts), text),
+                Answer::Invalid if script.is_exact() && models => return (Finding::Doubted, text),
+                _ if worth_a_search && self.false_in_the_small(question, &[0]) == [0] => {
+                    return (Finding::Doubted, text);
+                }
+                Answer::Invalid => {
+                    (Finding::open("Z3 found no proof with the axioms that it was given"), text)
+                }
+                Answer::Unknown(reason) => (Finding::Open(reason), text),
+            };
+            drop(session);
+            tried.push((script, models));
+        }
+        last
+    }
+}
+
+fn encoding(premise: &Premise) -> Encoding {
+    if matches!(premise, Premise::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged }
 }

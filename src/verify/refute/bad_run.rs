@@ -1,6 +1,7 @@
 //! The search for a run that breaks the specification, and for the smallest such run.
 
 use super::course::Course;
+use super::inputs::suspect_inputs;
 use super::{Reach, Refuter};
 use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::Graph;
@@ -30,9 +31,16 @@ impl Refuter<'_> {
         let solve = |sizes: &[(usize, usize, usize)], steps| {
             sizes.par_iter().find_map_first(|&(nodes, edges, rounds)| self.solve(nodes, edges, rounds, steps))
         };
+        // One pass through a long program takes a state for each of its assertions.
+        let pass = self.prover.flow.points().count();
         match reach {
-            Reach::Samples => test(self.samples(), 30, &NoOracle),
-            Reach::Small => solve(&SMALL, 300_000).or_else(|| test(&self.more_samples(), 300, &LabelOracle)),
+            Reach::Samples => test(self.samples(), 30 + pass, &NoOracle),
+            Reach::Small if self.prover.has_cuts => test(&self.more_samples(), 300 + 3 * pass, &LabelOracle)
+                .or_else(|| test(&suspect_inputs(self.prover), 300 + 3 * pass, &LabelOracle))
+                .or_else(|| solve(&SMALL, 300_000)),
+            Reach::Small => {
+                solve(&SMALL, 300_000).or_else(|| test(&self.more_samples(), 300 + 3 * pass, &LabelOracle))
+            }
             Reach::Large => test(self.samples(), 5_000, &LabelOracle).or_else(|| solve(&LARGE, 1_000_000)),
         }
     }

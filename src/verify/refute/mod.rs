@@ -2,7 +2,7 @@
 
 mod bad_run;
 mod course;
-mod lively;
+mod inputs;
 mod weakness;
 
 use super::prove::Prover;
@@ -10,7 +10,7 @@ use super::samples;
 use crate::graph::Graph;
 use crate::interpreter::NoOracle;
 use crate::smt::LabelOracle;
-pub use lively::lively_inputs;
+pub use inputs::lively_inputs;
 use std::sync::OnceLock;
 
 /// How many sample inputs every program is run on.

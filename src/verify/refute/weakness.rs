@@ -18,6 +18,8 @@ const SIZES: [(usize, usize); 9] = [(0, 0), (1, 0), (1, 1), (2, 1), (2, 2), (3, 
 const FEW_SIZES: usize = 6;
 /// How many open obligations get a search.
 const MOST_SEARCHES: usize = 16;
+/// The most assertions in a premise, times the items of the universe.
+const MOST_SIZE: usize = 2_500;
 /// A premise of more rule calls than this is searched from the nearest loop heads only.
 const LONG: usize = 24;
 
@@ -81,12 +83,16 @@ impl Refuter<'_> {
             tidy,
             targets: &[(task.point, task.claim.clone())],
         };
-        sizes.iter().take_while(|_| !prover.out_of_time()).find_map(|&(nodes, edges)| {
-            let bounds =
-                Bounds::with_room(flow, flow.ancestry(task.point, horizon).into_iter(), nodes, edges);
-            let model = search.run(bounds, prover.effort(500_000))?;
-            self.confirm(task, knowledge, &model)
-        })
+        let points = flow.ancestry(task.point, horizon);
+        let bounds =
+            sizes.iter().map(|&(nodes, edges)| Bounds::with_room(flow, points.iter().copied(), nodes, edges));
+        let fits = |own: &Bounds| {
+            points.len() * (own.nodes + own.edges + own.spare_nodes + own.spare_edges) <= MOST_SIZE
+        };
+        bounds
+            .filter(fits)
+            .take_while(|_| !prover.out_of_time())
+            .find_map(|bounds| self.confirm(task, knowledge, &search.run(bounds, prover.effort(500_000))?))
     }
 
     fn confirm(&self, task: &Task, knowledge: &Knowledge, model: &Model) -> Option<Weakness> {
