@@ -139,7 +139,7 @@ fn renaming_and_reordering_rules_changes_no_script() {
         files.iter().map(|file| code(std::fs::read_to_string(file).unwrap())).collect::<Vec<_>>()
     });
     assert_eq!(scripts[0].len(), 9);
-    assert_eq!(scripts[0], scripts[1]);
+    assert!(scripts[0] == scripts[1], "the scripts differ");
 }
 
 #[test]

@@ -16,4 +16,5 @@ pub use effects::Effects;
 pub use explicit::Explicit;
 pub use flow::*;
 pub use matching::{applicable, division_is_safe, left_binders, matched};
+pub use right::spec;
 pub use schema::{Generalised, Side};

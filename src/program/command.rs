@@ -59,6 +59,32 @@ impl Command {
         }
     }
 
+    /// The same command over replaced children.
+    pub fn map_children(&self, f: impl Fn(&Command) -> Command) -> Command {
+        let inner = |child: &Command| Box::new(f(child));
+        let kind = match &self.kind {
+            CommandKind::Procedure(name, body) => CommandKind::Procedure(name.clone(), Arc::new(f(body))),
+            CommandKind::Sequence(commands) => CommandKind::Sequence(commands.iter().map(&f).collect()),
+            CommandKind::Or(left, right) => CommandKind::Or(inner(left), inner(right)),
+            CommandKind::If { condition, then, otherwise } => CommandKind::If {
+                condition: inner(condition),
+                then: inner(then),
+                otherwise: inner(otherwise),
+            },
+            CommandKind::Try { condition, then, otherwise } => CommandKind::Try {
+                condition: inner(condition),
+                then: inner(then),
+                otherwise: inner(otherwise),
+            },
+            CommandKind::Loop(id, body) => CommandKind::Loop(*id, inner(body)),
+            CommandKind::Assert(clause, body) => CommandKind::Assert(clause.clone(), inner(body)),
+            CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
+                self.kind.clone()
+            }
+        };
+        Command { kind, span: self.span }
+    }
+
     /// The rules that it calls, as often as it names them.
     pub fn called(&self) -> impl Iterator<Item = RuleId> {
         self.walk()

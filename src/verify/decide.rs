@@ -1,5 +1,6 @@
 //! The order in which proofs and counterexamples are looked for, and the verdict that comes of it.
 
+use super::canonical::canonical;
 use super::infer::{Ambition, Inference, clauses};
 use super::prove::{Attempt, Checked, Diligence, Finding, Prover};
 use super::refute::{Reach, Refuter};
@@ -68,7 +69,8 @@ fn search<'p>(
 /// Whether the search for a proof succeeds when no bad run can stop it.
 #[cfg(test)]
 pub fn proves(program: &Program, options: &Options) -> bool {
-    let flow = Flow::new(program);
+    let program = canonical(program);
+    let flow = Flow::new(&program);
     search(&Prover::new(&flow, options, options.timeout), |_| None).0.is_proof()
 }
 
@@ -77,6 +79,7 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
     if !program.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
     }
+    let program = &canonical(program);
     let flow = Flow::new(program);
     // A little of the time is kept back, to explain what the search leaves open.
     let (seeker, prover) =

@@ -1,7 +1,7 @@
 //! Commands and places in a program, in words.
 
 use crate::calculus::{Assertion, Duty, Flow, Point, Site, Test};
-use crate::program::{Command, CommandKind, Program};
+use crate::program::{Command, CommandKind, Program, RuleId};
 use itertools::Itertools;
 
 /// Inside a sentence, a longer command is cut short.
@@ -31,7 +31,7 @@ pub fn command(program: &Program, command: &Command) -> String {
     match &command.kind {
         CommandKind::Call(rules) if rules.len() == 1 => program[rules[0]].name.to_string(),
         CommandKind::Call(rules) => {
-            format!("{{{}}}", rules.iter().map(|rule| &program[*rule].name).format(", "))
+            format!("{{{}}}", as_declared(program, rules).map(|rule| &program[rule].name).format(", "))
         }
         CommandKind::Procedure(name, _) => name.to_string(),
         CommandKind::Sequence(commands) => {
@@ -55,6 +55,11 @@ pub fn command(program: &Program, command: &Command) -> String {
         CommandKind::Fail => "fail".to_string(),
         CommandKind::Break => "break".to_string(),
     }
+}
+
+/// The rules of a set, each once, in the order of the file.
+pub fn as_declared(program: &Program, rules: &[RuleId]) -> impl Iterator<Item = RuleId> + use<> {
+    rules.iter().copied().unique().sorted_by_key(|rule| program[*rule].span)
 }
 
 /// The command, short enough to stand in a sentence.

@@ -1,5 +1,6 @@
 //! Decides the verdict of one program.
 
+mod canonical;
 mod decide;
 mod describe;
 mod infer;

@@ -202,7 +202,7 @@ impl Tree<'_> {
 
     fn call(&mut self, triple: &Triple, rules: &[RuleId], target: &Target) -> Inference {
         let (flow, mut premises) = (self.prover.flow, Vec::new());
-        for &rule in rules.iter().unique() {
+        for rule in describe::as_declared(self.prover.program, rules) {
             let is_result = |point: &Point| matches!(flow[*point], Assertion::Slp(_, own) if own == rule);
             let result = flow.disjuncts(triple.post).into_iter().find(is_result).unwrap_or(Point::NEVER);
             let (command, post) = (self.prover.program[rule].name.to_string(), self.name(result));

@@ -1,9 +1,9 @@
 //! Carries assertions forward through a program, by the rules of calculus SYN.
 
 use super::{Assertion, Duty, Flow, LoopRun, Point, Site, Test, Triple, disjuncts};
-use crate::calculus::{Effects, Generalised, right::spec};
-use crate::logic::{Formula, Term};
-use crate::program::{Command, CommandKind, LoopId, Program, Roots, Rule, RuleId};
+use crate::calculus::Effects;
+use crate::logic::Term;
+use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleId};
 use itertools::Itertools;
 
 /// A sequence is cut if it calls more rules than this outside its loops.
@@ -147,9 +147,8 @@ impl<'p> Builder<'p> {
     }
 
     fn call(&mut self, triple: &mut Triple<'p>, rules: &[RuleId]) {
-        // The solver gets the same question however a rule set is ordered or its rules are named.
-        let mut rules: Vec<RuleId> = rules.iter().copied().unique().collect();
-        rules.sort_by_cached_key(|id| outline(&self.program[*id]));
+        let rules: Vec<RuleId> = rules.iter().copied().unique().collect();
+
         for &rule in &rules {
             if divides(&self.program[rule]) {
                 self.owe(triple.pre, Duty::Divide(rule));
@@ -228,12 +227,4 @@ fn divides(rule: &Rule) -> bool {
     let mut lists =
         rule.right.nodes.iter().map(|node| &node.list).chain(rule.right.edges.iter().map(|edge| &edge.list));
     lists.any(|list| Term::Label(list).any(&mut division)) || rule.condition.any_term(division)
-}
-
-/// A description of a rule that leaves out every name.
-fn outline(rule: &Rule) -> String {
-    let w = Generalised::new(rule, Roots::Reflect);
-    let sides = [spec(&w.left), w.left.condition.clone(), spec(&w.right)];
-    let formula = Formula::and(sides);
-    Formula::exists(formula.free(), formula).canonical().to_string()
 }

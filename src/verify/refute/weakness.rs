@@ -175,32 +175,16 @@ impl Refuter<'_> {
 
 /// The command with each loop's invariants asserted at the start of its rounds, and no other assertion.
 fn assert_invariants(program: &Program, command: &Command) -> Command {
-    let inner = |command: &Command| Box::new(assert_invariants(program, command));
-    let kind = match &command.kind {
-        CommandKind::Assert(_, body) => return *inner(body),
-        CommandKind::Procedure(_, body) => return *inner(body),
-        CommandKind::Loop(id, body) => {
-            let assert = |body: Box<Command>, clause: &Clause| {
-                Box::new(Command {
-                    span: body.span,
-                    kind: CommandKind::Assert(Arc::new(clause.clone()), body),
-                })
-            };
-            CommandKind::Loop(*id, program[*id].invariants.iter().rfold(inner(body), assert))
-        }
-        CommandKind::Sequence(commands) => {
-            CommandKind::Sequence(commands.iter().map(|command| *inner(command)).collect())
-        }
-        CommandKind::Or(p, q) => CommandKind::Or(inner(p), inner(q)),
-        CommandKind::If { condition, then, otherwise } => {
-            CommandKind::If { condition: inner(condition), then: inner(then), otherwise: inner(otherwise) }
-        }
-        CommandKind::Try { condition, then, otherwise } => {
-            CommandKind::Try { condition: inner(condition), then: inner(then), otherwise: inner(otherwise) }
-        }
-        simple @ (CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break) => {
-            simple.clone()
-        }
+    let inner = |child: &Command| assert_invariants(program, child);
+    let assert = |body: Command, clause: &Clause| Command {
+        span: body.span,
+        kind: CommandKind::Assert(Arc::new(clause.clone()), Box::new(body)),
     };
-    Command { kind, span: command.span }
+    match &command.kind {
+        CommandKind::Assert(_, body) => inner(body),
+        CommandKind::Loop(id, _) => {
+            command.map_children(|body| program[*id].invariants.iter().rfold(inner(body), assert))
+        }
+        _ => command.map_children(inner),
+    }
 }
