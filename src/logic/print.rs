@@ -1,8 +1,8 @@
 //! Formulas in the annotation syntax, so that they can be pasted back.
 
 use super::{
-    Atom, Binder, Direction, End, Formula, Item, ItemKind, Label, LabelType, MarkTest, Measure, Node,
-    Operator, Order, Quantifier, Summand, Var, When,
+    Atom, Binder, Direction, Formula, Item, ItemKind, Label, LabelType, MarkTest, Measure, Node, Operator,
+    Order, Quantifier, Summand, Var, When,
 };
 use itertools::Itertools;
 use std::fmt;
@@ -211,9 +211,7 @@ impl Printer {
     fn node(&mut self, node: &Node) -> String {
         match node {
             Node::Var(var) => self.name(&var.0),
-            Node::End(when, end, edge) => {
-                self.call(*when, if *end == End::Source { "source" } else { "target" }, &edge.item())
-            }
+            Node::End(when, end, edge) => self.call(*when, end.name(), &edge.item()),
         }
     }
 

@@ -23,6 +23,14 @@ pub enum End {
 
 impl End {
     pub const BOTH: [End; 2] = [End::Source, End::Target];
+
+    /// The function that gives this end, in annotations and in solver scripts.
+    pub fn name(self) -> &'static str {
+        match self {
+            End::Source => "source",
+            End::Target => "target",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -93,9 +93,7 @@ impl Search<'_> {
 
 impl Reader {
     fn new(encoder: &mut Encoder, ways: IndexMap<Point, Way>, hits: Vec<Expr>) -> Reader {
-        let slots = [ItemKind::Node, ItemKind::Edge].map(|kind| {
-            encoder.universe.iter().flat_map(|universe| universe.slots(kind)).cloned().collect::<Vec<_>>()
-        });
+        let slots = [ItemKind::Node, ItemKind::Edge].map(|kind| encoder.slots(kind));
         let mut probes = Probes::default();
         let mut probe = |term: Expr, sort| {
             probes.0.insert(term.clone(), sort);

@@ -6,7 +6,7 @@ use crate::logic::{Direction, ItemKind};
 use crate::smt::expr::{Expr, Sort, and, ite, sum, sx};
 
 fn end_function(direction: Direction) -> Expr {
-    if direction == Direction::Out { sx!("source") } else { sx!("target") }
+    sx!("{}", direction.end().name())
 }
 
 impl Encoder {
@@ -60,8 +60,7 @@ impl Encoder {
     /// The degree in a finite universe.
     pub(super) fn counted_degree(&mut self, state: State, direction: Direction) -> Expr {
         let (has, end) = (self.function(state, Attribute::Present(ItemKind::Edge)), end_function(direction));
-        let edges: Vec<Expr> =
-            self.universe.iter().flat_map(|universe| universe.slots(ItemKind::Edge)).cloned().collect();
+        let edges = self.slots(ItemKind::Edge);
         self.pointwise(Attribute::Degree(direction), |x| {
             sum(edges.iter().map(|e| ite(and([has.of(e), end.of(e).equals(x)]), Expr::int(1), Expr::int(0))))
         })

@@ -226,10 +226,7 @@ impl Encoder {
     /// Warshall's algorithm over a finite universe.
     fn exact_relation(&mut self, state: State, route: Route) -> Relation {
         let edges = self.edges_of(state, route);
-        let slots = |kind| {
-            self.universe.iter().flat_map(|universe| universe.slots(kind)).cloned().collect::<Vec<_>>()
-        };
-        let (nodes, all_edges) = (slots(ItemKind::Node), slots(ItemKind::Edge));
+        let (nodes, all_edges) = (self.slots(ItemKind::Node), self.slots(ItemKind::Edge));
         let joins = |e: &Expr| {
             and([
                 edges.uses.of(e),

@@ -88,8 +88,7 @@ impl Encoder {
         polarity: Polarity,
         scope: &Scope,
     ) -> Expr {
-        let slots: Vec<Expr> =
-            self.universe.iter().flat_map(|universe| universe.slots(set.1)).cloned().collect();
+        let slots = self.slots(set.1);
         let mut formal: Vec<_> = (0..slots.len()).map(|at| (sx!("b{at}"), Sort::Bool)).collect();
         let picked =
             or(slots.iter().zip(&formal).map(|(slot, (bit, _))| and([bit.clone(), sx!("x").equals(slot)])));

@@ -1,7 +1,7 @@
 //! Translates terms. What must hold for a term to be defined is collected beside it.
 
 use super::{Attribute, Binding, Encoder, Scope, State};
-use crate::logic::{End, Item, ItemKind, Label, LabelType, Node, Operator, When};
+use crate::logic::{Item, ItemKind, Label, LabelType, Node, Operator, When};
 use crate::smt::expr::{Expr, Sort, and, ite, sx};
 use crate::smt::label::Value;
 
@@ -26,7 +26,7 @@ impl Encoder {
                     // Under `old` a new edge has its ends too, though the input may lack them.
                     When::Old => nodes = nodes.filter(|_| absent.is_empty()),
                 }
-                return (sx!("({} {edge})", if *end == End::Source { "source" } else { "target" }), nodes);
+                return (sx!("({} {edge})", end.name()), nodes);
             }
         };
         let Binding::Item(term, known) = scope.get(var) else { unreachable!("a variable has one sort") };

@@ -132,6 +132,11 @@ impl Encoder {
         }
     }
 
+    /// The items of the finite universe, if there is one.
+    pub fn slots(&self, kind: ItemKind) -> Vec<Expr> {
+        self.universe.as_ref().map_or_else(Vec::new, |universe| universe.slots(kind).to_vec())
+    }
+
     /// That an item is one of a finite universe, if there is one.
     pub(super) fn in_universe(&self, kind: ItemKind, item: &Expr) -> Expr {
         self.universe.as_ref().map_or(true.into(), |universe| item.is_among(universe.slots(kind)))
