@@ -10,9 +10,22 @@ pub enum Severity {
     Warning,
 }
 
+/// What a warning is about, the most pressing first. Every error has the topic `Program`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Topic {
+    /// The annotations may not claim what their author meant.
+    Annotations,
+    /// The text of the program or the host graph.
+    Program,
+    /// The York compiler rejects the text, or runs it wrongly.
+    York,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnostic {
     pub severity: Severity,
+    pub topic: Topic,
     pub span: Span,
     /// The cause, in lower case and without a full stop.
     pub message: String,
@@ -22,11 +35,22 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Error, span, message: message.into(), help: None }
+        Diagnostic {
+            severity: Severity::Error,
+            topic: Topic::Program,
+            span,
+            message: message.into(),
+            help: None,
+        }
     }
 
+    /// A warning about the annotations.
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Warning, ..Self::error(span, message) }
+        Diagnostic { severity: Severity::Warning, topic: Topic::Annotations, ..Self::error(span, message) }
+    }
+
+    pub fn about(self, topic: Topic) -> Self {
+        Diagnostic { topic, ..self }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Self {
@@ -35,7 +59,7 @@ impl Diagnostic {
 
     /// A warning about text that gpprove reads and the reference compiler does not.
     pub fn lenient(span: Span, what: &str) -> Self {
-        Self::warning(span, format!("the York compiler rejects {what}"))
+        Self::warning(span, format!("the York compiler rejects {what}")).about(Topic::York)
     }
 
     /// Names the candidate that `written` is probably a misspelling of, if there is one.

@@ -5,7 +5,7 @@ mod diagnostic;
 mod spelling;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity, Topic};
 use serde::{Deserialize, Serialize};
 pub use spelling::nearest;
 

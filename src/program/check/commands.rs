@@ -5,7 +5,7 @@ use super::attach::Attached;
 use super::context::{Context, all};
 use super::scope::Declarations;
 use crate::program::{Command, CommandKind, LoopId, RuleId};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, Topic};
 use crate::syntax::{self, Branching, CommandKind as Written, Name};
 use std::sync::Arc;
 
@@ -62,9 +62,11 @@ pub fn main(
         for &(keyword, owner) in &attached.owners {
             if matches!(linker.states[owner], State::Unvisited) {
                 let name = declarations.procedures[owner].syntax.name.text;
-                linker
-                    .context
-                    .warn(keyword, format!("this clause is not checked, since `{name}` is never called"));
+                linker.context.warn(
+                    Topic::Annotations,
+                    keyword,
+                    format!("this clause is not checked, since `{name}` is never called"),
+                );
             }
         }
     }

@@ -1,6 +1,6 @@
 //! What the checks find out on their way.
 
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Diagnostic, Diagnostics, Span, Topic};
 use crate::syntax::{MAX_NESTING, Name};
 use indexmap::IndexMap;
 
@@ -38,8 +38,8 @@ impl Context {
         self.fail(span, format!("this expression is nested more than {MAX_NESTING} deep, which is the limit"))
     }
 
-    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::warning(span, message));
+    pub fn warn(&mut self, topic: Topic, span: Span, message: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::warning(span, message).about(topic));
     }
 
     pub fn lenient(&mut self, span: Span, what: &str) {

@@ -4,7 +4,7 @@ use super::context::{Context, all};
 use super::vocabulary::integer;
 use crate::graph::{Edge, EdgeId, Graph, List, Mark, Node, NodeId, Value};
 use crate::logic::{ItemKind, MarkTest};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Topic};
 use crate::syntax::{self, Chain, Expr, ExprKind, Name};
 use indexmap::IndexMap;
 use std::collections::HashSet;
@@ -24,7 +24,11 @@ pub fn host(written: &syntax::Graph, context: &mut Context) -> Graph {
     let mut names = HashSet::new();
     for (edge, id) in written.edges.iter().zip(identifiers(written.edges.iter().map(|edge| edge.name))) {
         if !names.insert(edge.name.key()) {
-            context.warn(edge.name.span, format!("the edge name `{}` is used twice", edge.name.text));
+            context.warn(
+                Topic::Program,
+                edge.name.span,
+                format!("the edge name `{}` is used twice", edge.name.text),
+            );
         }
         if edge.bidirectional {
             context.diagnostics.error(edge.name.span, "only a rule can have a bidirectional edge");

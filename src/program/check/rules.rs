@@ -6,7 +6,7 @@ use super::rule_labels::{Declared, Labels, Side};
 use super::vocabulary::{TYPES, label_type, pattern_fault};
 use crate::logic::{EdgeVar, Formula, ItemKind, Label, LabelVar, MarkTest, NodeVar, Var};
 use crate::program::{Rule, RuleEdge, RuleGraph, RuleNode};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, Topic};
 use crate::syntax::{self, Name};
 use indexmap::{IndexMap, IndexSet};
 use std::collections::HashSet;
@@ -28,7 +28,7 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
     let mut interface = HashSet::new();
     for name in &rule.interface {
         if !interface.insert(name.key()) {
-            context.warn(name.span, format!("`{}` is in the interface twice", name.text));
+            context.warn(Topic::Program, name.span, format!("`{}` is in the interface twice", name.text));
         }
         let left = node(&left_nodes, *name, "the left graph", context);
         if let (Some(left), Some(_)) = (left, node(&right_nodes, *name, "the right graph", context)) {
@@ -48,7 +48,7 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
 
     let (left, mut right, condition) = (left?, right?, condition?);
     for (name, declared) in variables.iter().filter(|(_, declared)| !matched.contains(&declared.var)) {
-        context.warn(declared.span, format!("the variable `{name}` is never used"));
+        context.warn(Topic::Program, declared.span, format!("the variable `{name}` is never used"));
     }
     check_bidirectional(rule, context);
     edges::keep(&left.edges, &mut right.edges);
@@ -99,7 +99,11 @@ fn graph<'a>(graph: &syntax::Graph<'a>, names: &Nodes, labels: &mut Labels<'a, '
     let mut seen = HashSet::new();
     let edges = all(graph.edges.iter().map(|edge| {
         if !seen.insert(edge.name.key()) {
-            labels.context.warn(edge.name.span, format!("the edge name `{}` is used twice", edge.name.text));
+            labels.context.warn(
+                Topic::Program,
+                edge.name.span,
+                format!("the edge name `{}` is used twice", edge.name.text),
+            );
         }
         let [source, target] = [edge.source, edge.target].map(|end| node(names, end, side, labels.context));
         let (list, mark) = label(&edge.label, ItemKind::Edge, labels)?;

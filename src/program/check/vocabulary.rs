@@ -3,7 +3,7 @@
 use super::Context;
 use crate::graph::Mark;
 use crate::logic::{Direction, ItemKind, Label, LabelType, MarkTest, Operator, Order};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, Topic};
 use crate::syntax::{Binary, Expr, ExprKind, Name};
 use num_bigint::BigInt;
 
@@ -125,9 +125,15 @@ impl Context {
         match (test, kind) {
             (MarkTest::Is(Mark::Grey), ItemKind::Edge) if !self.grey_edges => {
                 self.grey_edges = true;
-                self.warn(span, "`grey` is a mark for nodes; in this file it counts as an edge mark too");
+                self.warn(
+                    Topic::Program,
+                    span,
+                    "`grey` is a mark for nodes; in this file it counts as an edge mark too",
+                );
             }
-            (MarkTest::Is(Mark::Dashed), ItemKind::Node) => self.warn(span, "no node is ever `dashed`"),
+            (MarkTest::Is(Mark::Dashed), ItemKind::Node) => {
+                self.warn(Topic::Annotations, span, "no node is ever `dashed`")
+            }
             _ => {}
         }
     }

@@ -6,7 +6,7 @@ mod rules;
 
 use super::scope::Declarations;
 use crate::program::Program;
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Diagnostic, Diagnostics, Span, Topic};
 use itertools::Itertools;
 
 struct Warnings<'d>(&'d mut Diagnostics);
@@ -14,7 +14,8 @@ struct Warnings<'d>(&'d mut Diagnostics);
 impl Warnings<'_> {
     /// `defect` says what the compiler does, and `remedy` how to avoid it, or what a proof assumes instead.
     fn add(&mut self, span: Span, defect: &str, remedy: &str) {
-        self.0.push(Diagnostic::warning(span, format!("the York compiler {defect}")).with_help(remedy));
+        let warning = Diagnostic::warning(span, format!("the York compiler {defect}"));
+        self.0.push(warning.about(Topic::York).with_help(remedy));
     }
 }
 
