@@ -3,6 +3,7 @@
 mod command_line;
 mod corpus;
 mod editor;
+mod honesty;
 mod inference;
 mod manual;
 mod output_files;

@@ -1,6 +1,8 @@
 //! The grammar of the command line. The comments on its items are the text of `--help`.
 
+use super::Exit;
 use crate::program::{Overrides, Roots};
+use crate::source::{Diagnostic, Topic};
 use crate::verify::{EncodingChoice, Options};
 use crate::worker::{DEFAULT_MEMORY, Settings};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
@@ -111,6 +113,8 @@ pub struct Check {
     /// Programs and host graphs, or folders to search for *.gp2 and *.host
     #[arg(value_name = "PATH", required = true)]
     pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub strictness: Strictness,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -235,6 +239,8 @@ pub struct Proving {
     /// Use only the invariants that are written
     #[arg(long)]
     no_infer: bool,
+    #[command(flatten)]
+    pub strictness: Strictness,
     /// How many threads to use [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     jobs: Option<usize>,
@@ -259,6 +265,21 @@ impl Proving {
     pub fn settings(&self, verbosity: u8) -> Settings {
         let threads = self.jobs.unwrap_or_else(|| Settings::default().threads);
         Settings { threads, ..self.limits.settings(verbosity) }
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Strictness {
+    /// Exit with 1 if there is a warning about the annotations
+    #[arg(long)]
+    strict: bool,
+}
+
+impl Strictness {
+    /// How the command has to end at best, given these remarks.
+    pub(super) fn exit(self, diagnostics: &[Diagnostic]) -> Exit {
+        let objects = |it: &Diagnostic| !it.is_error() && it.topic == Topic::Annotations;
+        if self.strict && diagnostics.iter().any(objects) { Exit::No } else { Exit::Yes }
     }
 }
 

@@ -16,13 +16,15 @@ pub fn check(arguments: arguments::Check, verbosity: u8) -> Result<Exit, Abort> 
         let job = if has_extension(&found.path, "host") { Check::Host } else { Check::Program };
         let finished = match found.read() {
             Ok(input) => worker.perform(job(input), timeout, &Cancel::default()),
-            Err(unreadable) => Finished { remarks: vec![unreadable.remarks()], answer: Err(Stop::Rejected) },
+            Err(unreadable) => {
+                Finished { remarks: vec![unreadable.remarks()], so_far: None, answer: Err(Stop::Rejected) }
+            }
         };
         count_one();
         (found.path, finished)
     })?;
     let (mut good, mut worst) = (0, Exit::Yes);
-    for (path, Finished { remarks, answer }) in results {
+    for (path, Finished { remarks, answer, .. }) in results {
         console.remarks(&remarks);
         let warnings = remarks.iter().map(|it| it.diagnostics.len()).sum();
         let (exit, result) = match answer {
@@ -33,7 +35,10 @@ pub fn check(arguments: arguments::Check, verbosity: u8) -> Result<Exit, Abort> 
         };
         console.data(&(printable(&format!("{}: {result}", path.display())) + "\n"))?;
         good += usize::from(exit == Exit::Yes);
-        worst = worst.max(exit);
+        worst = remarks
+            .iter()
+            .map(|it| arguments.strictness.exit(&it.diagnostics))
+            .fold(worst.max(exit), Exit::max);
     }
     if files > 1 {
         let bad = if good < files { format!(", {} not", files - good) } else { String::new() };

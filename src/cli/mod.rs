@@ -119,7 +119,7 @@ mod tests {
         ];
         for (verdicts, code) in cases {
             let mut tally = Tally::default();
-            verdicts.iter().for_each(|verdict| tally.add(*verdict));
+            verdicts.iter().for_each(|verdict| tally.add(&crate::verify::Outcome::new(*verdict)));
             assert_eq!(Exit::of(&tally).code(), code, "{verdicts:?}");
         }
     }

@@ -18,7 +18,7 @@ fn perform<J: Job>(
     show: impl FnOnce(&Console, J::Answer) -> Result<Exit, Abort>,
 ) -> Result<Exit, Abort> {
     let mut worker = Worker::new(limits.settings(verbosity));
-    let Finished { remarks, answer } = worker.perform(job, limits.timeout, &Cancel::default());
+    let Finished { remarks, answer, .. } = worker.perform(job, limits.timeout, &Cancel::default());
     let console = Console::default();
     console.remarks(&remarks);
     match answer {
@@ -83,14 +83,16 @@ fn show_endings(console: &Console, endings: &Endings, runs: Runs) -> Result<Exit
 
 pub fn eval(arguments: arguments::Eval, verbosity: u8) -> Result<Exit, Abort> {
     let old = arguments.old.map(|path| Found::file(&path).read()).transpose()?;
-    let job = Evaluate { formula: arguments.formula, host: Found::file(&arguments.host).read()?, old };
+    let job = Evaluate {
+        formula: arguments.formula,
+        host: Found::file(&arguments.host).read()?,
+        old,
+        timeout: arguments.limits.timeout,
+    };
     perform(job, &arguments.limits, verbosity, |console, truth| match truth {
         Truth::Decided(truth) => console.data(&format!("{truth}\n")).map(|()| Exit::Yes),
-        Truth::Undecided => {
-            console.say(
-                "unknown",
-                "the solver gave up on a label quantifier, or there are too many sets to try",
-            );
+        Truth::Undecided(reason) => {
+            console.say("unknown", &reason);
             Ok(Exit::Undecided)
         }
     })

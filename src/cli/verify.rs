@@ -28,7 +28,8 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
     })?;
     let (mut tally, mut exit) = (Tally::default(), Exit::Yes);
     for mut report in reports {
-        tally.add(report.outcome.verdict);
+        exit = exit.max(proving.strictness.exit(&report.outcome.diagnostics));
+        tally.add(&report.outcome);
         if let Some((_, page)) = &mut page {
             page.add(&report);
             // The JSON does not depend on whether a page is written.
@@ -87,8 +88,8 @@ pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> 
         }
     }
     let mut tally = Tally::default();
-    tally.add(*verdict);
-    Ok(Exit::of(&tally))
+    tally.add(&report.outcome);
+    Ok(Exit::of(&tally).max(proving.strictness.exit(diagnostics)))
 }
 
 fn report(worker: &mut Worker, found: &Found, overrides: Overrides, options: Options) -> Report {

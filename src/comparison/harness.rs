@@ -6,7 +6,7 @@ use crate::interpreter::Evaluator;
 use crate::interpreter::fixtures::program_with;
 use crate::logic::Formula;
 use crate::program::{Program, Roots};
-use crate::smt::LabelOracle;
+use crate::smt::{Clock, LabelOracle};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -29,7 +29,8 @@ pub struct Counts(BTreeMap<String, usize>);
 impl Counts {
     /// Fails if `part` is a smaller share of `whole` than it has to be for the comparison to mean much.
     pub fn expect_share(&self, part: &str, percent: usize, whole: &str) {
-        let [found, of] = [part, whole].map(|what| self.0.get(what).copied().unwrap_or(0));
+        let [found, of] =
+            [part, whole].map(|what| *self.0.get(what).unwrap_or_else(|| panic!("no case counts `{what}`")));
         assert!(of < 20 || 100 * found >= percent * of, "{part}: only {found}, of {whole}: {of}");
     }
 }
@@ -64,9 +65,14 @@ impl Case {
     }
 }
 
+/// An oracle that gives up on a question that Z3 would never finish.
+pub fn oracle() -> LabelOracle {
+    LabelOracle::new(Clock::new(HUNG, Duration::from_secs(1)).into())
+}
+
 /// The truth of a formula in the judgement of the evaluator.
 pub fn truth(formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
-    Evaluator { graph, old, oracle: &LabelOracle }.holds(formula)
+    Evaluator { graph, old, oracle: &oracle() }.holds(formula)
 }
 
 fn setting(name: &str) -> Option<u64> {

@@ -1,10 +1,9 @@
 //! Holds the prover's answers for one annotated program against the interpreter's runs.
 
-use super::harness::{Case, truth};
+use super::harness::{Case, oracle, truth};
 use crate::graph::{Graph, isomorphic};
 use crate::interpreter::{Ending, Event, all_results, apply, find_bad_run, matches, run};
 use crate::program::{Clause, Program};
-use crate::smt::LabelOracle;
 use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict, admits};
 use itertools::Itertools;
 use std::time::{Duration, Instant};
@@ -25,7 +24,7 @@ pub fn proves(program: &Program, encoding: EncodingChoice, infer: bool) -> bool 
 /// What a proof would rule out, and the runs from these admitted inputs show.
 fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
     inputs.iter().find_map(|input| {
-        if let Some(bad) = find_bad_run(program, input, &[], 200, &LabelOracle) {
+        if let Some(bad) = find_bad_run(program, input, &[], 200, &oracle()) {
             return Some(format!("from {input} a run gets to {}: {:?}", bad.end, bad.violation));
         }
         let mut broken = None;
@@ -68,8 +67,7 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
     case.count("triples");
     case.count_if(proved || start.elapsed() < PROOF_TIME / 2, "answered");
     if proved {
-        let inputs =
-            graphs.iter().filter(|graph| admits(program, graph, &LabelOracle)).cloned().collect_vec();
+        let inputs = graphs.iter().filter(|graph| admits(program, graph, &oracle())).cloned().collect_vec();
         confirm(
             program,
             &inputs,
@@ -84,7 +82,7 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
 /// Fails if the program is proved in spite of a run from one of the graphs, or refuted by what is no run.
 /// Gives the verdict.
 pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
-    let inputs = graphs.iter().filter(|graph| admits(program, graph, &LabelOracle)).cloned().collect_vec();
+    let inputs = graphs.iter().filter(|graph| admits(program, graph, &oracle())).cloned().collect_vec();
     let objection = objection(program, &inputs);
     let infer = !program.loops.is_empty() && case.generator.chance(50);
     let encoding = case.generator.pick(&[EncodingChoice::Auto, EncodingChoice::Auto, EncodingChoice::Staged]);
@@ -125,7 +123,7 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
 /// Checks a counterexample step by step, and against the set of all results.
 fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
     let (input, roots, specification) = (&trace.start, program.dialect.roots, &program.specification);
-    assert!(admits(program, input, &LabelOracle), "refuted by {input}, which is not admitted");
+    assert!(admits(program, input, &oracle()), "refuted by {input}, which is not admitted");
     let mut reached = vec![input];
     for step in &trace.steps {
         let rule = program.rules.iter().find(|rule| *rule.name == step.rule).expect("a declared rule");

@@ -1,14 +1,13 @@
 //! Triples whose annotations hold on a few sampled runs, so that many are true and the rest nearly so.
 
 use super::generate::{Graphs, Loops, Skeleton};
-use super::harness::{Case, compare, truth};
+use super::harness::{Case, compare, oracle, truth};
 use super::judge::{judge, judge_proof};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::{formula, program};
 use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad_run, run};
 use crate::logic::Formula;
 use crate::program::Program;
-use crate::smt::LabelOracle;
 use crate::verify::inputs;
 use itertools::Itertools;
 
@@ -161,7 +160,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
             assertions[place] = vec![format!("assert {}", claim.text)];
             let program = case.load(skeleton.text(&[], &[], &assertions));
             let mut bad =
-                admitted.iter().filter_map(|(input, _)| find_bad_run(&program, input, &[], 20, &LabelOracle));
+                admitted.iter().filter_map(|(input, _)| find_bad_run(&program, input, &[], 20, &oracle()));
             if !bad.any(|run| matches!(run.violation, Violation::Assert(_))) {
                 break;
             }
@@ -171,7 +170,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
 
     let program = case.load(skeleton.text(&clauses, &loops, &assertions));
     let mut graphs = Graphs::new(&program, case.generator.rng.u64(..));
-    let others = (0..40).map(|_| graphs.small(4)).chain(inputs(&program, 20, &LabelOracle));
+    let others = (0..40).map(|_| graphs.small(4)).chain(inputs(&program, 20, &oracle()));
     let graphs = all.into_iter().map(|(graph, _)| graph).chain(others).collect_vec();
     (program, graphs)
 }

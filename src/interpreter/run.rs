@@ -31,6 +31,8 @@ pub enum Event<'a> {
         graph: &'a Graph,
     },
     Applied(RuleId),
+    /// The `assert` at this place is reached.
+    Asserted(crate::source::Span),
 }
 
 /// Runs the program, with choices made by `seed`, for at most `limit` rule calls and loop rounds.
@@ -59,7 +61,7 @@ pub fn run(
             _ if steps > limit => return Ending::LimitReached,
             Stop::Done => return Ending::Graph(host.graph),
             Stop::Failed(_) => return Ending::Fail,
-            Stop::Assert(_) => {}
+            Stop::Assert(clause) => observer(Event::Asserted(clause.span)),
             Stop::Choice(sides) => control.choose(sides[finder.rng.usize(..2)]),
             Stop::Head { id, activation } => {
                 host.forget_before(control.position().find_map(|(_, saved)| saved.copied()));

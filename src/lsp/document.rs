@@ -100,23 +100,24 @@ impl Document {
             Verdict::Unknown => ("unknown", Severity::Warning),
             _ => return Vec::new(),
         };
-        let trace = strip_str(&text::trace(outcome)).to_string();
-        let explained =
-            Explanation::all(outcome).into_iter().map(|Explanation { headline, places, help }| {
-                let (span, remark) = &places[0];
-                let parts =
-                    [&format!("{verdict}: {headline}"), remark, trace.trim_end(), &help.unwrap_or_default()]
-                        .map(str::to_string);
-                let related = places[1..].iter().map(|(span, remark)| DiagnosticRelatedInformation {
-                    location: self.location(*span),
-                    message: remark.clone(),
-                });
-                let message = parts.iter().filter(|part| !part.is_empty()).join("\n");
-                Diagnostic {
-                    related_information: Some(related.collect()),
-                    ..self.diagnostic(*span, severity, message)
-                }
+
+        let explained = Explanation::all(outcome).into_iter().map(|explanation| {
+            let trace = strip_str(&text::trace(&explanation)).to_string();
+            let Explanation { headline, places, help, .. } = explanation;
+            let (span, remark) = &places[0];
+            let parts =
+                [&format!("{verdict}: {headline}"), remark, trace.trim_end(), &help.unwrap_or_default()]
+                    .map(str::to_string);
+            let related = places[1..].iter().map(|(span, remark)| DiagnosticRelatedInformation {
+                location: self.location(*span),
+                message: remark.clone(),
             });
+            let message = parts.iter().filter(|part| !part.is_empty()).join("\n");
+            Diagnostic {
+                related_information: Some(related.collect()),
+                ..self.diagnostic(*span, severity, message)
+            }
+        });
         let gave_up = outcome.gave_up.iter();
         explained
             .chain(gave_up.map(|why| self.diagnostic(Span::default(), severity, format!("{verdict}: {why}"))))

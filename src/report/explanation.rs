@@ -1,34 +1,38 @@
 //! What went wrong, where, and what to do about it, in words that no format owns.
 
+use super::story::Story;
 use super::words;
 use crate::source::Span;
-use crate::verify::{Counterexample, Falsehood, Fault, Obligation, Outcome, Status, Weakness};
+use crate::verify::{Counterexample, Fault, Obligation, Outcome, Status, Weakness};
 
 /// How many open obligations are explained one by one.
 const MOST_OBLIGATIONS: usize = 5;
 
 /// One finding about a program.
-#[derive(Clone, Debug)]
-pub struct Explanation {
+#[derive(Clone)]
+pub struct Explanation<'a> {
     pub headline: String,
     /// Places with a remark on each, the main one first. There is at least one.
     pub places: Vec<(Span, String)>,
     pub help: Option<String>,
+    /// The graphs that show it.
+    pub story: Option<Story<'a>>,
 }
 
-impl Explanation {
-    /// The findings behind a verdict: the bad run, the weak annotation, or else the open obligations.
-    pub fn all(outcome: &Outcome) -> Vec<Explanation> {
-        if let Some(counterexample) = &outcome.counterexample {
-            return vec![refutation(counterexample, &outcome.obligations)];
-        }
-        if let Some(weakness) = &outcome.weakness {
-            return vec![weak_annotation(weakness)];
+impl Explanation<'_> {
+    /// The findings behind a verdict: the bad runs, the weak annotation, or else the open obligations.
+    pub fn all(outcome: &Outcome) -> Vec<Explanation<'_>> {
+        let runs = outcome.counterexample.iter().chain(&outcome.also_false);
+        let runs = runs.map(|run| refutation(run, &outcome.obligations));
+        let shown: Vec<Explanation> = outcome.weakness.iter().map(weak_annotation).chain(runs).collect();
+        if !shown.is_empty() {
+            return shown;
         }
         let open = outcome.obligations.iter().filter(|obligation| obligation.status != Status::Valid);
         let more = open.clone().count().saturating_sub(MOST_OBLIGATIONS);
         let mut all: Vec<Explanation> = open.take(MOST_OBLIGATIONS).map(open_obligation).collect();
-        if let Some(last) = all.last_mut() {
+        // Where a limit ended the search, the annotations may be good as they are.
+        if let Some(last) = all.last_mut().filter(|_| outcome.gave_up.is_none()) {
             let advice =
                 "a stronger `invariant`, or an `assert` on the way, makes the solver's steps smaller";
             last.help = Some(match more {
@@ -42,7 +46,7 @@ impl Explanation {
     }
 }
 
-fn refutation(counterexample: &Counterexample, obligations: &[Obligation]) -> Explanation {
+fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[Obligation]) -> Explanation<'a> {
     let fault = &counterexample.fault;
     let headline = match fault {
         Fault::Ensures(_) => "a run ends in a graph that breaks the postcondition",
@@ -55,15 +59,20 @@ fn refutation(counterexample: &Counterexample, obligations: &[Obligation]) -> Ex
         }
     };
     // The run does not say which obligation it breaks, so a moment is named only if there is no choice.
-    let mut moments = obligations.iter().filter(|obligation| {
-        obligation.status != Status::Valid && falsehood(fault).is_some_and(|it| it.clause == obligation.span)
-    });
+    let mut moments = obligations
+        .iter()
+        .filter(|obligation| obligation.status != Status::Valid && fault.concerns(obligation));
     let first = moments.next().map_or("", |obligation| &obligation.moment);
     let moment = if moments.all(|obligation| obligation.moment == first) { first } else { "" };
-    Explanation { headline: headline.into(), places: places(fault, moment), help: None }
+    Explanation {
+        headline: headline.into(),
+        places: places(fault, moment),
+        help: None,
+        story: Some(Story::of_run(counterexample)),
+    }
 }
 
-fn weak_annotation(weakness: &Weakness) -> Explanation {
+fn weak_annotation(weakness: &Weakness) -> Explanation<'_> {
     const STRENGTHEN: &str = "no bad run was found. If no run can bring the first graph below to the loop, add an \
                               `invariant` that rules that graph out";
     let too_weak = |goal: &str| {
@@ -105,25 +114,20 @@ fn weak_annotation(weakness: &Weakness) -> Explanation {
     if let Some(span) = weakness.from_loop.filter(|span| places.iter().all(|(other, _)| other != span)) {
         places.push((span, "the first graph meets the invariants of this loop".into()));
     }
-    Explanation { headline, places, help: Some(help) }
+    for span in weakness.trace.iter().flat_map(|trace| &trace.jumps).filter_map(|jump| jump.into_loop) {
+        places.push((span, "a graph titled `in loop` meets the invariants of this loop".into()));
+    }
+    Explanation { headline, places, help: Some(help), story: Story::of_weakness(weakness) }
 }
 
-fn open_obligation(obligation: &Obligation) -> Explanation {
+fn open_obligation(obligation: &Obligation) -> Explanation<'_> {
     let claim = words::claim(obligation);
     let (headline, remark) = match &obligation.status {
         Status::Unknown(reason) => (format!("could not decide whether {claim}"), reason.clone()),
         _ => (format!("it does not follow that {claim}"), "not implied by what is known here".into()),
     };
     let places = in_clause(obligation.conjunct.unwrap_or(obligation.span), obligation.span, remark);
-    Explanation { headline, places, help: None }
-}
-
-/// The false conjunct, if the fault is one.
-pub fn falsehood(fault: &Fault) -> Option<&Falsehood> {
-    match fault {
-        Fault::Ensures(falsehood) | Fault::Assert(falsehood) | Fault::Invariant(falsehood) => Some(falsehood),
-        _ => None,
-    }
+    Explanation { headline, places, help: None, story: None }
 }
 
 /// Where a fault lies, the main place first.

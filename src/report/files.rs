@@ -1,7 +1,7 @@
 //! The files that show a trace or repeat an obligation, as names and contents.
 
 use super::picture::{self, pictures};
-use super::story::{self, Role};
+use super::story::{self, Role, Story};
 use super::words;
 use crate::verify::Outcome;
 
@@ -17,13 +17,17 @@ pub struct File {
 
 /// Each graph of the trace in host syntax and as pictures, and a picture of each match.
 pub fn graphs(outcome: &Outcome) -> Vec<File> {
-    let mut frames = story::frames(outcome, MOST_STEPS);
+    let mut frames = Story::of(outcome).map_or(Vec::new(), |story| story::frames(story, MOST_STEPS));
     frames.retain(|frame| !matches!(frame.role, Role::Match(None) | Role::After(None)));
     let mut files = Vec::new();
+    let mut jumps = 0;
     for (frame, picture) in frames.iter().zip(pictures(&frames)) {
+        jumps += usize::from(frame.role == Role::Jump);
         let name = match (frame.role, frame.title.as_str()) {
             (Role::Match(Some(step)), _) => format!("step-{step:03}-match"),
             (Role::After(Some(step)), _) => format!("step-{step:03}"),
+            (Role::Old, _) => "input".into(),
+            (Role::Jump, _) => format!("jump-{jumps:03}"),
             (_, "result") => "output".into(),
             (_, title) => title.into(),
         };

@@ -35,7 +35,7 @@ fn trace(steps: usize) -> Trace {
         undone: rule == "probe",
     };
     let all = [step("probe", 0)].into_iter().chain((0..steps).map(|from| step("count", from)));
-    Trace { start: counter(0), steps: all.collect(), end: counter(steps) }
+    Trace { start: counter(0), steps: all.collect(), jumps: Vec::new(), end: counter(steps) }
 }
 
 fn falsehood() -> Falsehood {
@@ -98,6 +98,7 @@ pub fn proved(premises: usize) -> Report {
         encoding: Encoding::Staged,
         span: falsehood().clause,
         conjunct: None,
+        ending_loop: None,
         moment: "at the end".into(),
         script: None,
     };

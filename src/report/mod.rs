@@ -32,7 +32,11 @@ pub struct Report {
 
 /// How many files got each verdict.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally([usize; Tally::VERDICTS.len()]);
+pub struct Tally {
+    verdicts: [usize; Tally::VERDICTS.len()],
+    /// How many of the verified files are so for a poor reason.
+    vacuous: usize,
+}
 
 impl Tally {
     const VERDICTS: [Verdict; 6] = [
@@ -44,23 +48,31 @@ impl Tally {
         Verdict::Unspecified,
     ];
 
-    pub fn add(&mut self, verdict: Verdict) {
-        for (number, kind) in self.0.iter_mut().zip(Tally::VERDICTS) {
-            *number += usize::from(kind == verdict);
+    pub fn add(&mut self, outcome: &Outcome) {
+        self.vacuous += usize::from(outcome.vacuous.is_some());
+        for (number, kind) in self.verdicts.iter_mut().zip(Tally::VERDICTS) {
+            *number += usize::from(kind == outcome.verdict);
         }
     }
 
     /// The verdicts that occur, each with its number.
     pub fn counts(&self) -> impl Iterator<Item = (Verdict, usize)> {
-        Tally::VERDICTS.into_iter().zip(self.0).filter(|(_, number)| *number > 0)
+        Tally::VERDICTS.into_iter().zip(self.verdicts).filter(|(_, number)| *number > 0)
     }
 }
 
 /// `3 files: 2 verified, 1 refuted`.
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let parts: Vec<String> =
-            self.counts().map(|(verdict, number)| format!("{number} {}", words::verdict(verdict))).collect();
-        write!(f, "{}: {}", count(self.0.iter().sum(), "file"), parts.join(", "))
+        let parts: Vec<String> = self
+            .counts()
+            .map(|(verdict, number)| match verdict {
+                Verdict::Verified if self.vacuous > 0 => {
+                    format!("{number} verified ({} vacuous)", self.vacuous)
+                }
+                _ => format!("{number} {}", words::verdict(verdict)),
+            })
+            .collect();
+        write!(f, "{}: {}", count(self.verdicts.iter().sum(), "file"), parts.join(", "))
     }
 }

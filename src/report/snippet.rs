@@ -30,6 +30,7 @@ impl<'a> Snippets<'a> {
             Severity::Warning => ("warning", Color::Yellow),
         };
         let explanation = Explanation {
+            story: None,
             headline: diagnostic.message.clone(),
             places: vec![(diagnostic.span, "here".into())],
             help: diagnostic.help.clone(),
@@ -38,7 +39,7 @@ impl<'a> Snippets<'a> {
     }
 
     pub(super) fn draw(&mut self, kind: &str, colour: Color, explanation: &Explanation) -> String {
-        let Explanation { headline, places, help } = explanation;
+        let Explanation { headline, places, help, .. } = explanation;
         if !places.iter().all(|(span, _)| self.can_show(*span)) {
             return self.without_lines(kind, explanation);
         }

@@ -1,8 +1,8 @@
 //! A trace as a row of frames, each a graph with a caption and highlighted items.
 
-use super::{explanation, words};
+use super::words;
 use crate::graph::{EdgeId, Graph, NodeId};
-use crate::verify::{Fault, Outcome, Step, Trace};
+use crate::verify::{Counterexample, Fault, Jump, Outcome, Step, Trace, Weakness};
 
 /// What a frame shows. Steps are numbered from 1, and one that was undone has no number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum Role {
     /// The graph before a step, with the match.
     Match(Option<usize>),
     After(Option<usize>),
+    /// A graph that no step makes.
+    Jump,
     /// The graph at the fault, with the culprits.
     Last,
 }
@@ -43,29 +45,64 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// The frames of an outcome's trace, if it has one. Beyond `most_steps`, the middle is left out.
-pub fn frames(outcome: &Outcome, most_steps: usize) -> Vec<Frame<'_>> {
-    let (trace, fault, old, admitted) = match (&outcome.counterexample, &outcome.weakness) {
-        (Some(run), _) => (&run.trace, &run.fault, None, true),
-        (_, Some(weakness)) => match &weakness.trace {
-            Some(trace) => (trace, &weakness.fault, weakness.old.as_ref(), weakness.from_loop.is_none()),
-            None => return Vec::new(),
-        },
-        _ => return Vec::new(),
-    };
-    let mut frames = Vec::from_iter(old.map(|old| Frame::new(Role::Old, "input", old)));
+/// A trace with its fault.
+#[derive(Clone, Copy)]
+pub struct Story<'a> {
+    pub trace: &'a Trace,
+    fault: &'a Fault,
+    old: Option<&'a Graph>,
+    /// The trace is a real run from an admitted input.
+    admitted: bool,
+}
+
+impl<'a> Story<'a> {
+    pub fn of_run(Counterexample { trace, fault }: &'a Counterexample) -> Self {
+        Story { trace, fault, old: None, admitted: true }
+    }
+
+    pub fn of_weakness(Weakness { trace, fault, old, from_loop, .. }: &'a Weakness) -> Option<Self> {
+        Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), admitted: from_loop.is_none() })
+    }
+
+    /// The one behind the verdict.
+    pub fn of(outcome: &'a Outcome) -> Option<Self> {
+        outcome
+            .counterexample
+            .as_ref()
+            .map(Story::of_run)
+            .or_else(|| Story::of_weakness(outcome.weakness.as_ref()?))
+    }
+}
+
+/// Beyond `most_steps`, the middle is left out.
+pub fn frames(Story { trace, fault, old, admitted }: Story, most_steps: usize) -> Vec<Frame> {
+    let mut frames = Vec::from_iter(old.map(|old| Frame::new(Role::Old, "old", old)));
     frames.push(Frame::new(Role::First, if admitted { "input" } else { "before" }, &trace.start));
+    let jumps =
+        |steps: usize| trace.jumps.iter().filter(move |jump| jump.after_steps == steps).map(jump_frame);
     let hidden = most_steps / 2..trace.steps.len().saturating_sub(most_steps / 2);
     let mut kept = 0;
     for (index, step) in trace.steps.iter().enumerate() {
+        frames.extend(jumps(index));
         kept += usize::from(!step.undone);
         if !hidden.contains(&index) {
             let skipped = if index == hidden.end { hidden.len() } else { 0 };
             frames.extend(step_frames(step, (!step.undone).then_some(kept), skipped));
         }
     }
+    frames.extend(jumps(trace.steps.len()));
     frames.push(last_frame(trace, fault, admitted));
     frames
+}
+
+fn jump_frame(jump: &Jump) -> Frame<'_> {
+    let (title, caption) = match jump.into_loop {
+        Some(_) => {
+            ("in loop", "meets the invariants of a loop whose work is undone later; perhaps no run gets here")
+        }
+        None => ("restored", "the graph from before the undone steps"),
+    };
+    Frame { caption: caption.into(), ..Frame::new(Role::Jump, title, &jump.graph) }
 }
 
 fn step_frames(step: &Step, number: Option<usize>, skipped: usize) -> [Frame<'_>; 2] {
@@ -109,7 +146,7 @@ type Named<'a, Id> = &'a [(String, Id)];
 
 /// The nodes and edges that a fault is about.
 pub fn culprits(fault: &Fault) -> (Named<'_, NodeId>, Named<'_, EdgeId>) {
-    match (fault, explanation::falsehood(fault)) {
+    match (fault, fault.falsehood()) {
         (Fault::DividesByZero { nodes, edges, .. }, _) => (nodes, edges),
         (_, Some(falsehood)) => (&falsehood.nodes, &falsehood.edges),
         _ => (&[], &[]),

@@ -4,7 +4,7 @@ use super::story::{self, Role};
 use super::words::{self, printable};
 use super::{Explanation, Report, Snippets};
 use crate::source::{Diagnostic, Sources};
-use crate::verify::{Outcome, Verdict};
+use crate::verify::Verdict;
 use anstyle::{AnsiColor, Style};
 use ariadne::Color;
 use itertools::Itertools;
@@ -40,14 +40,13 @@ pub fn failure(report: &Report) -> String {
     let colour = if report.outcome.verdict == Verdict::Refuted { Color::Red } else { Color::Yellow };
     let mut snippets = Snippets::new(&report.sources);
     let explanations = Explanation::all(&report.outcome);
-    let drawn: String = explanations.iter().map(|it| snippets.draw("why", colour, it)).collect();
-    drawn + &trace(&report.outcome)
+    explanations.iter().map(|it| snippets.draw("why", colour, it) + &trace(it)).collect()
 }
 
 /// The graphs that lead to the fault, with the rule and the match between each two.
-pub fn trace(outcome: &Outcome) -> String {
+pub fn trace(explanation: &Explanation) -> String {
     let mut rows: Vec<(String, String)> = Vec::new();
-    for frame in story::frames(outcome, MOST_STEPS) {
+    for frame in explanation.story.into_iter().flat_map(|story| story::frames(story, MOST_STEPS)) {
         if frame.skipped > 0 {
             rows.push(("...".into(), format!("{} left out", words::count(frame.skipped, "step"))));
         }
@@ -62,7 +61,7 @@ pub fn trace(outcome: &Outcome) -> String {
                 _ => rows.push((frame.title, frame.caption)),
             },
             Role::After(_) => rows.push((String::new(), frame.graph.to_string())),
-            Role::Old | Role::First | Role::Last => {
+            Role::Old | Role::First | Role::Jump | Role::Last => {
                 rows.push((frame.title, frame.graph.to_string()));
                 rows.extend((!frame.caption.is_empty()).then_some((String::new(), frame.caption)));
             }
@@ -109,7 +108,7 @@ mod tests {
 
     #[test]
     fn a_long_run_loses_its_middle() {
-        let text = strip_str(&trace(&fixtures::refuted(100).outcome)).to_string();
+        let text = strip_str(&failure(&fixtures::refuted(100))).to_string();
         assert!(text.contains("step 9 ") && text.contains("81 steps left out\n  step 91 "), "{text}");
         assert!(text.contains("step 100") && !text.contains("step 10 "), "{text}");
     }

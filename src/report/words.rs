@@ -64,7 +64,10 @@ pub fn remarks(report: &Report) -> String {
         Roots::Reflect => "roots reflected".to_owned(),
         Roots::Preserve => "roots preserved".to_owned(),
     });
-    [first, inferred, roots].into_iter().flatten().join(", ")
+    [outcome.vacuous.as_ref().map(|reason| format!("vacuous: {reason}")), first, inferred, roots]
+        .into_iter()
+        .flatten()
+        .join(", ")
 }
 
 /// "1 file", "2 files".

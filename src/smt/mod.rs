@@ -1,5 +1,6 @@
 //! Obligations to Z3, and models back to graphs. No other module names `z3`.
 
+mod clock;
 mod context;
 mod datum;
 mod encode;
@@ -13,7 +14,9 @@ mod script;
 mod search;
 mod session;
 mod solver;
+mod version;
 
+pub use clock::Clock;
 pub use context::{in_batches, isolated};
 pub use encode::{Axioms, Bounds, Burden, Guessing};
 pub use oracle::LabelOracle;
@@ -23,4 +26,5 @@ pub use question::{Premise, Question, Staging};
 pub use script::Script;
 pub use search::{Model, Move, Search};
 pub use session::Session;
-pub use solver::{Answer, Effort, OUT_OF_TIME, version};
+pub use solver::{Answer, Effort, OUT_OF_TIME};
+pub use version::{distrust_of_sequences, version};

@@ -1,5 +1,6 @@
 //! Decides closed formulas about labels, for the evaluator.
 
+use super::Clock;
 use super::context::isolated;
 use super::encode::{Axioms, Encoder, Polarity, Scope, State};
 use super::question::in_theory;
@@ -8,16 +9,39 @@ use super::solver::{Answer, Effort, Engine};
 use crate::interpreter::Oracle;
 use crate::logic::Formula;
 use crate::program::Dialect;
-use std::time::{Duration, Instant};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 const STEPS: u32 = 500_000;
-/// For the rare query in which Z3 works without counting steps.
-const TIME: Duration = Duration::from_secs(5);
 
-pub struct LabelOracle;
+pub struct LabelOracle {
+    clock: Arc<Clock>,
+    /// Shrinking and sampling ask the same things again and again.
+    answers: Mutex<HashMap<Formula, Option<bool>>>,
+}
 
 impl Oracle for LabelOracle {
     fn decide(&self, closed: &Formula) -> Option<bool> {
+        let (key, answers) =
+            (closed.canonical(), || self.answers.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(known) = answers().get(&key) {
+            return *known;
+        }
+        let answer = self.ask(closed);
+        answers().insert(key, answer);
+        answer
+    }
+}
+
+impl LabelOracle {
+    pub fn new(clock: Arc<Clock>) -> LabelOracle {
+        LabelOracle { clock, answers: Mutex::default() }
+    }
+
+    fn ask(&self, closed: &Formula) -> Option<bool> {
+        if self.clock.is_up() {
+            return None;
+        }
         let script = in_theory(0, true, |theory| {
             let mut encoder = Encoder::new(Dialect::default(), theory, Axioms::default(), None);
             encoder.strict = true;
@@ -28,7 +52,7 @@ impl Oracle for LabelOracle {
             ];
             (encoder.finish(goals), encoder.labels.needs)
         })?;
-        let effort = Effort { steps: STEPS, models: true, deadline: Instant::now() + TIME };
+        let effort = Effort { steps: STEPS, models: true, clock: &self.clock };
         isolated(|| {
             let session = Session::new(&script)?;
             // The formula is closed and the theory exact, so it is true exactly if it has a model.

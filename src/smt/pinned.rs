@@ -12,7 +12,7 @@ use crate::logic::{Formula, ItemKind, MarkTest};
 use crate::program::Dialect;
 use indexmap::IndexMap;
 use itertools::Itertools;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Whether the prover's encoding, with every axiom and in some label theory, shows the formula false of the graph.
 pub fn refutes_on(now: &Graph, old: &Graph, formula: &Formula, dialect: Dialect) -> bool {
@@ -79,7 +79,8 @@ fn ask(
         };
         (encoder.finish(vec![goal]), encoder.labels.needs)
     })?;
-    let effort = Effort { steps: 100_000, models: true, deadline: Instant::now() + Duration::from_secs(2) };
+    let effort =
+        Effort { steps: 100_000, models: true, clock: &super::Clock::patient(Duration::from_secs(2)) };
     isolated(|| Some(Session::new(&script)?.prove(effort)))
 }
 

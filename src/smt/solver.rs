@@ -1,24 +1,20 @@
 //! One query to Z3.
 
 use super::session::Session;
+use super::{Clock, distrust_of_sequences};
 use crate::calculus::Site;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use z3::ast::Bool;
 use z3::{Model, Params, SatResult, Solver, Tactic};
 
-/// The version of the Z3 library in use.
-pub fn version() -> String {
-    z3::full_version().trim_start_matches("Z3 ").to_string()
-}
-
 /// How hard one query may try.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct Effort<'a> {
     /// Z3's `rlimit`, a count of steps that is the same on every run.
     pub steps: u32,
     /// Instantiate quantifiers from candidate models too, and not only by matching. That can find models.
     pub models: bool,
-    pub deadline: Instant,
+    pub clock: &'a Clock,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,13 +47,19 @@ pub(super) enum Engine {
 pub(super) struct Query<'a> {
     session: &'a Session<'a>,
     pub solver: Solver,
-    effort: Effort,
+    effort: Effort<'a>,
+    time: Duration,
     facts: Vec<Bool>,
     accepted: Vec<(usize, Bool)>,
 }
 
 impl<'a> Query<'a> {
-    pub fn new(session: &'a Session<'a>, engine: Engine, accepted: &[usize], effort: Effort) -> Query<'a> {
+    pub fn new(
+        session: &'a Session<'a>,
+        engine: Engine,
+        accepted: &[usize],
+        effort: Effort<'a>,
+    ) -> Query<'a> {
         let solver = match engine {
             Engine::Core => Tactic::new("smt").solver(),
             Engine::Incremental => Solver::new(),
@@ -67,7 +69,7 @@ impl<'a> Query<'a> {
             session.script.facts.iter().map(|(name, _)| Bool::new_const(name.0.as_str())).collect();
         let mut params = Params::new();
         params.set_u32("rlimit", effort.steps);
-        let time = effort.deadline.saturating_duration_since(Instant::now());
+        let time = if session.script.sequences { effort.clock.slice() } else { effort.clock.left() };
         params.set_u32("timeout", u32::try_from(time.as_millis() + 1).unwrap_or(u32::MAX));
         params.set_bool("mbqi", effort.models);
         params.set_bool("candidate_models", !effort.models);
@@ -85,7 +87,7 @@ impl<'a> Query<'a> {
         let accepted: Vec<(usize, Bool)> =
             accepted.iter().map(|at| (*at, Bool::new_const(format!("accepted!{at}")))).collect();
         accepted.iter().for_each(|(at, switch)| solver.assert(switch.implies(session.conclusion(*at))));
-        Query { session, solver, effort, facts, accepted }
+        Query { session, solver, effort, time, facts, accepted }
     }
 
     pub fn with(self, fact: &Bool) -> Self {
@@ -94,7 +96,7 @@ impl<'a> Query<'a> {
     }
 
     pub fn check(&self) -> (Answer, Option<Model>) {
-        let (script, out_of_time) = (self.session.script, || Instant::now() >= self.effort.deadline);
+        let (script, out_of_time) = (self.session.script, || self.effort.clock.is_up());
         if out_of_time() {
             return (Answer::Unknown(OUT_OF_TIME.to_string()), None);
         }
@@ -108,12 +110,23 @@ impl<'a> Query<'a> {
         } else {
             String::new()
         };
+        let interrupted = result == SatResult::Unknown && started.elapsed() >= self.time;
+        if interrupted {
+            self.effort.clock.note_interruption();
+        }
         let gave_up = result == SatResult::Unknown
-            && (self.effort.models || reason.contains("resource") || reason.contains("cancel"));
+            && (self.effort.models
+                || interrupted
+                || reason.contains("resource")
+                || reason.contains("cancel"));
         let model = if result == SatResult::Unsat || gave_up { None } else { self.solver.get_model() };
         let undecided = result == SatResult::Unknown && model.is_none();
         self.session.cost.update(|cost| cost + if undecided { 16 } else { 2 } + script.text.len() / 4_000);
         let answer = match result {
+            // A model is still of use: it is only a suggestion, which the interpreter checks.
+            _ if let Some(reason) = distrust_of_sequences().filter(|_| script.sequences) => {
+                Answer::Unknown(reason.to_string())
+            }
             SatResult::Unsat => {
                 let core = if switches.is_empty() { Vec::new() } else { self.solver.get_unsat_core() };
                 let facts = script.facts.iter().zip(&self.facts).filter(|(_, switch)| core.contains(switch));
@@ -123,7 +136,7 @@ impl<'a> Query<'a> {
                     offers: offers.map(|(at, _)| *at).collect(),
                 })
             }
-            SatResult::Unknown if out_of_time() => Answer::Unknown(OUT_OF_TIME.to_string()),
+            SatResult::Unknown if interrupted || out_of_time() => Answer::Unknown(OUT_OF_TIME.to_string()),
             _ if undecided => Answer::Unknown(explain(&reason)),
             _ => Answer::Invalid,
         };

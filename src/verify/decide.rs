@@ -1,17 +1,23 @@
 //! The order in which proofs and counterexamples are looked for, and the verdict that comes of it.
 
 use super::canonical::canonical;
+use super::explain::explain;
 use super::infer::{Ambition, Inference, clauses};
 use super::prove::{Attempt, Checked, Diligence, Finding, Prover};
 use super::refute::{Reach, Refuter};
 use super::{
-    Encoding, Fault, Obligation, ObligationKind, Options, Outcome, Status, Verdict, Weakness, describe,
+    Counterexample, Encoding, Obligation, ObligationKind, Options, Outcome, Status, Verdict, describe,
     replay, tree, vacuity,
 };
-use crate::calculus::{Flow, Knowledge};
+use crate::calculus::{Duty, Flow, Knowledge};
 use crate::interpreter::BadRun;
 use crate::logic::{Atom, Formula};
-use crate::program::Program;
+use crate::program::{Program, Roots};
+use crate::smt::Clock;
+use std::time::{Duration, Instant};
+
+/// How long a query about strings may take at first.
+const FIRST_SLICE: Duration = Duration::from_secs(1);
 
 /// The stages of the search after the first try with the written annotations.
 #[derive(Clone, Copy)]
@@ -71,98 +77,113 @@ fn search<'p>(
 pub fn proves(program: &Program, options: &Options) -> bool {
     let program = canonical(program);
     let flow = Flow::new(&program);
-    search(&Prover::new(&flow, options, options.timeout), |_| None).0.is_proof()
+    search(&Prover::new(&flow, options, Clock::patient(options.timeout)), |_| None).0.is_proof()
 }
 
 /// Proves or refutes a program's specification, on the threads of the current rayon pool.
 pub fn verify(program: &Program, options: &Options) -> Outcome {
+    verify_in_stages(program, options, &|_| {})
+}
+
+/// As [`verify`]. A refutation goes to `so_far` as soon as it is found, so that nothing slow can lose it.
+pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&Outcome)) -> Outcome {
     if !program.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
     }
-    let program = &canonical(program);
+    let (program, started) = (&canonical(program), Instant::now());
     let flow = Flow::new(program);
-    // A little of the time is kept back, to explain what the search leaves open.
-    let (seeker, prover) =
-        (Prover::new(&flow, options, options.timeout / 10 * 9), Prover::new(&flow, options, options.timeout));
-    let refuter = Refuter::new(&seeker);
-    let (attempt, facts, bad) = search(&seeker, |reach| refuter.bad_run(reach));
-    let (hurried, refuter) = (seeker.out_of_time(), refuter.with(&prover));
+    let mut slice = FIRST_SLICE;
+    loop {
+        let left = options.timeout.saturating_sub(started.elapsed());
+        // A little of the time is kept back, to explain what the search leaves open.
+        let [seeker, explainer] =
+            [left / 10 * 9, left].map(|time| Prover::new(&flow, options, Clock::new(time, slice)));
+        let outcome = decide(&seeker, &explainer, so_far);
+        let interrupted = seeker.clock.interruptions() + explainer.clock.interruptions() > 0;
+        if outcome.verdict != Verdict::Unknown || !interrupted || seeker.out_of_time() {
+            return outcome;
+        }
+        slice *= 4;
+    }
+}
+
+fn decide<'p>(seeker: &'p Prover<'p>, prover: &'p Prover<'p>, so_far: &dyn Fn(&Outcome)) -> Outcome {
+    let (program, options) = (prover.program, prover.options);
+    let tell = |run: &BadRun| {
+        let counterexample = replay::counterexample(program, run);
+        let roots = roots(prover, Some(&counterexample));
+        so_far(&Outcome { counterexample: Some(counterexample), roots, ..Outcome::new(Verdict::Refuted) });
+        // The verdict is settled, and a fuller report is not worth a long wait.
+        seeker.clock.tolerate(0);
+        prover.clock.tolerate(1);
+    };
+    let refuter = Refuter::new(seeker);
+    let (attempt, facts, bad) = search(seeker, |reach| refuter.bad_run(reach).inspect(tell));
+    let cut_short = |prover: &Prover| prover.out_of_time() || prover.clock.interruptions() > 0;
+    let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
+    let time_limit = format!("the time limit of {} s was reached", options.timeout.as_secs_f64());
 
     let mut outcome = Outcome::new(Verdict::Unknown);
-    let known = prover.knowledge(&facts);
-    let weaknesses = refuter.weaknesses(&attempt, &known, bad.is_none());
-    outcome.obligations = attempt
-        .checked
-        .iter()
-        .zip(&weaknesses)
-        .map(|(checked, weakness)| obligation(&flow, checked, weakness.is_some()))
-        .collect();
-    outcome.obligations.extend(attempt.unmeasured.iter().map(|id| Obligation {
-        kind: ObligationKind::Termination,
-        status: Status::Unknown("no measure was found".to_string()),
-        encoding: Encoding::Staged,
-        span: program[*id].span,
-        conjunct: None,
-        moment: "over a round of the loop".to_string(),
-        script: None,
-    }));
-    if let Some(run) = bad {
-        outcome.verdict = Verdict::Refuted;
-        outcome.counterexample = Some(replay::counterexample(program, &refuter.minimise(run)));
-        // The bad run shows that some obligation is invalid; if only one is open, that is the one.
-        if let [only] =
-            &mut outcome.obligations.iter_mut().filter(|own| own.status != Status::Valid).collect::<Vec<_>>()
-                [..]
-        {
-            only.status = Status::Invalid;
+    outcome.obligations = obligations(prover.flow, &attempt);
+    if bad.is_none() && attempt.is_proof() {
+        let vacuity = vacuity::check(prover, &prover.knowledge(&facts), refuter.samples());
+        if vacuity.reason.is_none() && cut_short(prover) {
+            outcome.gave_up = Some(format!("{time_limit} while checking that the proof is not vacuous"));
+        } else {
+            outcome.verdict = if program.is_specified() { Verdict::Verified } else { Verdict::Unspecified };
+            (outcome.diagnostics, outcome.vacuous) = (vacuity.warnings, vacuity.reason.map(str::to_string));
         }
-    } else if attempt.is_proof() {
-        outcome.verdict = if program.is_specified() { Verdict::Verified } else { Verdict::Unspecified };
-        outcome.diagnostics =
-            vacuity::warnings(&prover, &prover.knowledge(&attempt.support.facts), refuter.samples());
+    } else if bad.is_none() && hurried {
+        // A graph against these invariants would show nothing: the search might have found better ones.
+        outcome.gave_up = Some(time_limit);
     } else {
-        let unmeasured = attempt.unmeasured.first().filter(|_| !hurried).map(|id| Weakness {
-            fault: Fault::NoMeasure { loop_span: program[*id].span },
-            moment: "over a round of the loop".to_string(),
-            from_loop: None,
-            trace: None,
-            old: None,
-        });
-        outcome.weakness =
-            refuter.wrong_invariant().or(weaknesses.into_iter().flatten().next()).or(unmeasured);
-        if outcome.weakness.is_some() {
-            outcome.verdict = Verdict::Unproved;
-        } else if hurried || prover.out_of_time() {
-            outcome.gave_up =
-                Some(format!("the time limit of {} s was reached", options.timeout.as_secs_f64()));
+        let bad = bad.map(|run| refuter.minimise(run)).inspect(tell);
+        outcome.counterexample = bad.map(|run| replay::counterexample(program, &run));
+        explain(&mut outcome, &refuter, &attempt, &prover.knowledge(&facts));
+        if outcome.verdict == Verdict::Unknown && cut_short(prover) {
+            outcome.gave_up = Some(time_limit);
         }
     }
     if outcome.verdict != Verdict::Refuted {
-        outcome.inferred = clauses(&prover, &attempt.support);
+        outcome.inferred = clauses(prover, &attempt.support);
     }
-    let shows_root =
-        outcome.counterexample.as_ref().is_some_and(|found| found.trace.start.roots().next().is_some());
-    outcome.roots = (shows_root || speaks_of_roots(&prover)).then_some(program.dialect.roots);
-    outcome.proof = options.proof.then(|| tree::proof(&prover, &attempt));
+    outcome.roots = roots(prover, outcome.counterexample.as_ref());
+    outcome.proof = options.proof.then(|| tree::proof(prover, &attempt));
     outcome
 }
 
-fn obligation(flow: &Flow, checked: &Checked, shown_invalid: bool) -> Obligation {
-    let Checked { task, finding, encoding, script, .. } = checked;
-    Obligation {
+fn obligations(flow: &Flow, attempt: &Attempt) -> Vec<Obligation> {
+    let checked = attempt.checked.iter().map(|Checked { task, finding, encoding, script, .. }| Obligation {
         kind: task.kind(),
         status: match finding {
             Finding::Proved(_) => Status::Valid,
-            _ if shown_invalid => Status::Invalid,
             Finding::Doubted => Status::Unknown("Z3 has a model, but no small graph confirms it".to_string()),
             Finding::Open(reason) => Status::Unknown(reason.clone()),
         },
         encoding: *encoding,
         span: task.span,
         conjunct: task.conjunct.map(|conjunct| conjunct.span),
+        ending_loop: if let Duty::Descend(head) = task.duty { flow.loop_span(head) } else { None },
         moment: describe::moment(flow, task.point, task.duty),
         script: script.clone(),
-    }
+    });
+    let unmeasured = attempt.unmeasured.iter().map(|id| Obligation {
+        kind: ObligationKind::Termination,
+        status: Status::Unknown("no measure was found".to_string()),
+        encoding: Encoding::Staged,
+        span: flow.program[*id].span,
+        conjunct: None,
+        ending_loop: Some(flow.program[*id].span),
+        moment: "over a round of the loop".to_string(),
+        script: None,
+    });
+    checked.chain(unmeasured).collect()
+}
+
+/// The root mode, if it matters to the reader.
+fn roots(prover: &Prover, shown: Option<&Counterexample>) -> Option<Roots> {
+    let shows_root = shown.is_some_and(|found| found.trace.start.roots().next().is_some());
+    (shows_root || speaks_of_roots(prover)).then_some(prover.program.dialect.roots)
 }
 
 fn speaks_of_roots(prover: &Prover) -> bool {

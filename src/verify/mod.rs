@@ -3,6 +3,7 @@
 mod canonical;
 mod decide;
 mod describe;
+mod explain;
 mod infer;
 mod options;
 mod outcome;
@@ -20,7 +21,7 @@ mod vocabulary;
 
 #[cfg(test)]
 pub use decide::proves;
-pub use decide::verify;
+pub use decide::{verify, verify_in_stages};
 pub use options::{EncodingChoice, Options};
 pub use outcome::*;
 pub use proof::*;

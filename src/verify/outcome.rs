@@ -36,6 +36,10 @@ pub struct Outcome {
     pub counterexample: Option<Counterexample>,
     /// Present exactly if the verdict is `Unproved`.
     pub weakness: Option<Weakness>,
+    /// A real run for each other conjunct that was found false, of the specification or of an invariant.
+    pub also_false: Vec<Counterexample>,
+    /// Why the proof says less than it seems to. Only if the verdict is `Verified`.
+    pub vacuous: Option<String>,
     /// Why the verdict is `Unknown`, where no single obligation is the cause: the time limit, or a crash.
     pub gave_up: Option<String>,
     pub inferred: Vec<Inferred>,
@@ -52,10 +56,21 @@ impl Outcome {
             obligations: Vec::new(),
             counterexample: None,
             weakness: None,
+            also_false: Vec::new(),
+            vacuous: None,
             gave_up: None,
             inferred: Vec::new(),
             proof: None,
         }
+    }
+}
+
+impl Outcome {
+    /// The faults that real runs show.
+    pub fn real_faults(&self) -> impl Iterator<Item = &Fault> {
+        let from_input = self.weakness.iter().filter(|it| it.from_loop.is_none() && it.trace.is_some());
+        let runs = self.counterexample.iter().chain(&self.also_false);
+        from_input.map(|it| &it.fault).chain(runs.map(|run| &run.fault))
     }
 }
 
@@ -79,7 +94,7 @@ pub enum ObligationKind {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Status {
     Valid,
-    /// A graph that the evaluator has checked shows it.
+    /// A graph that the evaluator has checked shows it. If the program is refuted, a real run breaks the claim too.
     Invalid,
     /// Says why.
     Unknown(String),
@@ -101,6 +116,8 @@ pub struct Obligation {
     pub span: Span,
     /// The conjunct, where the obligation is about one only.
     pub conjunct: Option<Span>,
+    /// For termination, the loop whose round it is about.
+    pub ending_loop: Option<Span>,
     /// When the claim must hold: "on entry to the loop", "after `paint`", "at the end, after `paint!`".
     pub moment: String,
     /// The stand-alone SMT-LIB script that decided it; `unsat` means valid.
@@ -136,7 +153,7 @@ pub struct Falsehood {
 pub enum Fault {
     Ensures(Falsehood),
     Assert(Falsehood),
-    /// Only in a [`Weakness`].
+    /// Never the fault behind `Refuted`.
     Invariant(Falsehood),
     /// The command at `command` fails, and with it the program.
     Fails {
@@ -167,16 +184,63 @@ pub enum Fault {
     },
 }
 
+impl Fault {
+    /// The false conjunct, if the fault is one.
+    pub fn falsehood(&self) -> Option<&Falsehood> {
+        match self {
+            Fault::Ensures(falsehood) | Fault::Assert(falsehood) | Fault::Invariant(falsehood) => {
+                Some(falsehood)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the obligation is about the claim that this fault breaks.
+    pub fn concerns(&self, obligation: &Obligation) -> bool {
+        match self {
+            Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) => {
+                obligation.span == it.clause && obligation.conjunct.is_none_or(|own| own == it.conjunct)
+            }
+            Fault::Fails { .. } => obligation.kind == ObligationKind::Success,
+            Fault::DividesByZero { span, .. } => {
+                obligation.kind == ObligationKind::Division && obligation.span == *span
+            }
+            Fault::Diverges { loop_span, .. }
+            | Fault::MeasureStays { loop_span, .. }
+            | Fault::NoMeasure { loop_span } => obligation.ending_loop == Some(*loop_span),
+        }
+    }
+}
+
 /// Graphs that lead to a fault. Items keep their identifiers throughout.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Trace {
     pub start: Graph,
     pub steps: Vec<Step>,
+    /// Only in a [`Weakness`].
+    pub jumps: Vec<Jump>,
     /// The graph at the fault.
     pub end: Graph,
 }
 
-/// A run from an admitted input that breaks the specification.
+impl Trace {
+    /// A trace that has not left this graph.
+    pub fn at(graph: &Graph) -> Trace {
+        Trace { start: graph.clone(), steps: Vec::new(), jumps: Vec::new(), end: graph.clone() }
+    }
+}
+
+/// A graph in a trace that no rule application makes. It comes of a loop in a condition, or in a round that fails.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Jump {
+    /// How many steps come before it, undone ones included.
+    pub after_steps: usize,
+    pub graph: Graph,
+    /// The loop whose invariants the graph meets. With none it is the earlier graph, which is restored.
+    pub into_loop: Option<Span>,
+}
+
+/// A run from an admitted input that breaks a clause.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Counterexample {
     pub trace: Trace,

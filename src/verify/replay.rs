@@ -27,8 +27,12 @@ pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
         Violation::Diverges { id, since } => Fault::Diverges { loop_span: program[*id].span, since: *since },
         Violation::DividesByZero(rule, at) => division(&program[*rule], at),
     };
-    let trace =
-        Trace { start: run.input.clone(), steps: run.steps.iter().map(step).collect(), end: run.end.clone() };
+    let trace = Trace {
+        start: run.input.clone(),
+        steps: run.steps.iter().map(step).collect(),
+        jumps: Vec::new(),
+        end: run.end.clone(),
+    };
     Counterexample { trace, fault }
 }
 

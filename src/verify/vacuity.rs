@@ -1,74 +1,135 @@
 //! Warnings for proofs that hold for a poor reason. Sample runs settle most of it; the solver gets the rest.
 
 use super::prove::{Diligence, Finding, Prover, Task};
-use crate::calculus::{Assertion, Claim, Duty, Knowledge, Point};
+use crate::calculus::{Assertion, Claim, Duty, Effects, Knowledge, Point};
 use crate::graph::Graph;
-use crate::interpreter::{Ending, Event, NoOracle, run};
-use crate::logic::{Formula, NodeVar};
-use crate::program::RuleId;
+use crate::interpreter::{Ending, Event, NoOracle, run, walk};
+use crate::logic::{Atom, Binder, EdgeVar, Formula, Label, NodeVar, Term, When};
+use crate::program::{Program, RuleId};
 use crate::smt::{in_batches, isolated};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 use indexmap::IndexSet;
 
 /// The rule calls of one sample run, beyond one for each assertion.
 const STEPS: usize = 20;
-/// How many inputs to try if the first ones leave a rule unused.
+/// How many inputs to try if the first ones leave a part of the program out.
 const MORE_SAMPLES: usize = 40;
 
-pub fn warnings(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Vec<Diagnostic> {
-    let _span = tracing::info_span!("vacuity").entered();
-    let (program, flow) = (prover.program, prover.flow);
-    let implies = |points: &[Point], claim: &Formula| {
-        let task =
-            |point: &Point| Task::new(*point, Duty::Failure, Claim::Holds(claim.clone()), program.main.span);
+#[derive(Default)]
+pub struct Vacuity {
+    pub warnings: Vec<Diagnostic>,
+    /// Why a claim is true of nothing, in a few words.
+    pub reason: Option<&'static str>,
+}
 
-        points.iter().all(|point| {
-            matches!(prover.ask(&task(point), knowledge, &[], Diligence::Glance), Finding::Proved(_))
-        })
+impl Vacuity {
+    fn note(&mut self, span: Span, reason: &'static str, consequence: &str) {
+        self.reason.get_or_insert(reason);
+        self.warnings.push(Diagnostic::warning(span, format!("{reason}{consequence}")));
+    }
+}
+
+/// What no sample run has got to.
+struct Unseen {
+    result: bool,
+    rules: IndexSet<RuleId>,
+    assertions: IndexSet<Span>,
+}
+
+/// `knowledge` holds only facts that are proved.
+pub fn check(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Vacuity {
+    let _span = tracing::info_span!("vacuity").entered();
+    let (program, flow, mut vacuity) = (prover.program, prover.flow, Vacuity::default());
+    let implies = |points: &[Point], claim: &Formula, diligence| {
+        let task = |point| Task::new(point, Duty::Failure, Claim::Holds(claim.clone()), program.main.span);
+        let mut cases = points.iter().flat_map(|point| flow.disjuncts(*point));
+        cases.all(|point| matches!(prover.ask(&task(point), knowledge, &[], diligence), Finding::Proved(_)))
     };
-    if let Some(requires) =
-        program.specification.requires.first().filter(|_| samples.iter().all(|graph| graph.node_count() == 0))
-    {
-        if samples.is_empty() && isolated(|| implies(&[Point::START], &Formula::FALSE)) {
-            return vec![Diagnostic::warning(
+    let follows = |points: &[Point], claim: &Formula| isolated(|| implies(points, claim, Diligence::Quick));
+
+    if let Some(requires) = program.specification.requires.first() {
+        let admits_no = |item: Binder| follows(&[Point::START], &Formula::forall([item], Formula::FALSE));
+        if samples.is_empty() && follows(&[Point::START], &Formula::FALSE) {
+            vacuity.note(requires.span, "the precondition admits no graph", ", so the proof is vacuous");
+            return vacuity;
+        }
+        if samples.iter().all(|graph| graph.node_count() == 0) && admits_no(NodeVar::fresh("x").binder()) {
+            vacuity.note(requires.span, "the precondition admits only the empty graph", "");
+            return vacuity;
+        }
+        if samples.iter().all(|graph| graph.edge_count() == 0)
+            && speaks_of_input_edges(program)
+            && admits_no(EdgeVar::fresh("e").binder())
+        {
+            vacuity.note(
                 requires.span,
-                "the precondition admits no graph, so the proof is vacuous",
-            )];
-        }
-        if isolated(|| {
-            implies(&[Point::START], &Formula::forall([NodeVar::fresh("x").binder()], Formula::FALSE))
-        }) {
-            return vec![Diagnostic::warning(requires.span, "the precondition admits only the empty graph")];
+                "the precondition admits no edge",
+                ", though the claim speaks of edges",
+            );
         }
     }
-    let (mut applied, mut has_result) = (IndexSet::new(), false);
-    let called: IndexSet<RuleId> = program.main.called().collect();
-    let more = std::iter::once_with(|| super::samples::inputs(program, MORE_SAMPLES, &NoOracle)).flatten();
-    let mut inputs = (0..).zip(samples.iter().cloned().chain(more));
-    while (!has_result || applied.len() < called.len())
-        && let Some((seed, input)) = inputs.next()
-    {
-        let mut note =
-            |event: Event| applied.extend(if let Event::Applied(rule) = event { Some(rule) } else { None });
-        has_result |=
-            matches!(run(program, input, seed, STEPS + flow.points().count(), &mut note), Ending::Graph(_));
+
+    let unseen = unseen(program, samples, STEPS + flow.points().count());
+    if unseen.result && follows(&[flow.main.post], &Formula::FALSE) {
+        match program.specification.ensures.first() {
+            Some(ensures) => {
+                vacuity.note(ensures.span, "the program can give no result", ", so any postcondition holds")
+            }
+            None => vacuity
+                .warnings
+                .push(Diagnostic::warning(program.main.span, "the program can give no result")),
+        }
     }
-    let mut warnings = Vec::new();
-    if !has_result && isolated(|| implies(&flow.disjuncts(flow.main.post), &Formula::FALSE)) {
-        warnings.push(Diagnostic::warning(
-            program.main.span,
-            "the program can give no result, so any postcondition holds",
-        ));
+    let points =
+        |test: &dyn Fn(&Assertion) -> bool| flow.points().filter(|at| test(&flow[*at])).collect::<Vec<_>>();
+    for span in unseen.assertions {
+        let reached = points(&|it| matches!(it, Assertion::Asserted(_, clause) if clause.span == span));
+        if follows(&reached, &Formula::FALSE) {
+            vacuity.note(span, "no run reaches an `assert`", ", so any claim would hold here");
+        }
     }
-    let unseen: Vec<RuleId> = called.difference(&applied).copied().collect();
-    let unused = in_batches(&unseen, |&id| {
-        let results: Vec<Point> = flow
-            .points()
-            .filter(|point| matches!(flow[*point], Assertion::Slp(_, rule) if rule == id))
-            .collect();
+    let unused = in_batches(&Vec::from_iter(unseen.rules), |&id| {
+        let results = points(&|it| matches!(it, Assertion::Slp(_, rule) if *rule == id));
         let message =
             || format!("rule `{}` can never apply in a run from an admitted graph", program[id].name);
-        implies(&results, &Formula::FALSE).then(|| Diagnostic::warning(program[id].span, message()))
+        implies(&results, &Formula::FALSE, Diligence::Glance)
+            .then(|| Diagnostic::warning(program[id].span, message()))
     });
-    warnings.into_iter().chain(unused.into_iter().flatten()).collect()
+    vacuity.warnings.extend(unused.into_iter().flatten());
+    vacuity
+}
+
+fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
+    let assertions = walk::assertions(program).map(|clause| clause.span).collect();
+    let mut unseen = Unseen { result: true, rules: program.main.called().collect(), assertions };
+    let more = std::iter::once_with(|| super::samples::inputs(program, MORE_SAMPLES, &NoOracle)).flatten();
+    let mut inputs = (0..).zip(samples.iter().cloned().chain(more));
+    while (unseen.result || !unseen.rules.is_empty() || !unseen.assertions.is_empty())
+        && let Some((seed, input)) = inputs.next()
+    {
+        let mut note = |event: Event| match event {
+            Event::Applied(rule) => _ = unseen.rules.shift_remove(&rule),
+            Event::Asserted(span) => _ = unseen.assertions.shift_remove(&span),
+            Event::LoopHead { .. } => {}
+        };
+        unseen.result &= !matches!(run(program, input, seed, steps, &mut note), Ending::Graph(_));
+    }
+    unseen
+}
+
+/// Whether a claim is about edges that only the input can supply.
+fn speaks_of_input_edges(program: &Program) -> bool {
+    let creates = Effects::of_command(program, &program.main).edges.creates;
+    let from_input = |when: When| when == When::Old || !creates;
+    let clauses = program.specification.ensures.iter().chain(walk::assertions(program));
+    clauses.flat_map(|clause| &clause.conjuncts).any(|conjunct| {
+        conjunct
+            .formula
+            .any_term(|term| matches!(term, Term::Label(Label::Degree(when, ..)) if from_input(*when)))
+            || conjunct.formula.any(&mut |part| match part {
+                Formula::Quantified(_, Binder::Edge(when, _), _)
+                | Formula::Atom(Atom::Edge { when, .. } | Atom::Path(when, ..)) => from_input(*when),
+                _ => false,
+            })
+    })
 }

@@ -32,7 +32,7 @@ pub fn serve(settings: &str) -> ! {
 }
 
 fn answer<J: Job>(job: J) {
-    let answer = job.perform(&mut |remarks| send(&encode(&Reply::<()>::Read(remarks))));
+    let answer = job.perform(&|news| send(&encode(&Reply::<()>::News(news))));
     send(&(encode(&Reply::Done { answer, grown: system::peak_memory() > GROWN }) + "\n"));
 }
 

@@ -4,10 +4,11 @@ use crate::calculus::{self, Transformer};
 use crate::graph::Graph;
 use crate::interpreter::{self, Ending, Evaluator};
 use crate::program::{self, Loaded, Overrides, Program};
-use crate::smt::LabelOracle;
+use crate::smt::{Clock, LabelOracle, distrust_of_sequences};
 use crate::source::{Diagnostic, Sources};
 use crate::verify::{self, Options, Outcome};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::time::Duration;
 
 /// A file that the parent has read.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,8 +33,16 @@ impl Remarks {
     }
 }
 
-/// Takes remarks to the parent at once, so that they outlive a crash.
-type Tell<'a> = &'a mut dyn FnMut(Remarks);
+/// Takes news to the parent at once, so that it outlives a crash or the time limit.
+type Tell<'a> = &'a dyn Fn(News);
+
+#[derive(Serialize, Deserialize)]
+pub enum News {
+    /// An input has been read.
+    Read(Remarks),
+    /// The outcome, should nothing more be found out.
+    SoFar(Box<Outcome>),
+}
 
 pub trait Job: Sized {
     type Answer: Serialize + DeserializeOwned;
@@ -54,7 +63,7 @@ pub enum Request {
 }
 
 fn accept<T>(loaded: Loaded<T>, tell: Tell) -> Option<T> {
-    tell(Remarks { sources: loaded.sources, diagnostics: loaded.diagnostics });
+    tell(News::Read(Remarks { sources: loaded.sources, diagnostics: loaded.diagnostics }));
     loaded.value
 }
 
@@ -80,7 +89,9 @@ impl Job for Verify {
     fn perform(self, tell: Tell) -> Option<Outcome> {
         let _span = tracing::info_span!("file", name = self.program.name).entered();
         let program = accept(load(&self.program, &self.overrides), tell)?;
-        Some(verify::verify(&program, &self.options))
+        Some(verify::verify_in_stages(&program, &self.options, &|outcome| {
+            tell(News::SoFar(Box::new(outcome.clone())))
+        }))
     }
 }
 
@@ -127,8 +138,9 @@ impl Job for Derive {
         let loaded = load(&self.program, &self.overrides);
         let sources = loaded.sources.clone();
         let derivation = calculus::derive(&accept(loaded, tell)?, self.transformer);
-        let derivation =
-            derivation.map_err(|error| tell(Remarks { sources, diagnostics: vec![error] })).ok()?;
+        let derivation = derivation
+            .map_err(|error| tell(News::Read(Remarks { sources, diagnostics: vec![error] })))
+            .ok()?;
         let stages = derivation.stages.into_iter().filter(|_| self.stages);
         let stages = stages.map(|(name, formula)| (name, formula.to_string())).collect();
         Some(Derived { stages, formula: derivation.formula.to_string() })
@@ -177,7 +189,7 @@ impl Job for Run {
                 Ending::DividesByZero(rule) => {
                     let rule = &program[rule];
                     let error = Diagnostic::error(rule.span, format!("division by zero in `{}`", rule.name));
-                    tell(Remarks { sources, diagnostics: vec![error] });
+                    tell(News::Read(Remarks { sources, diagnostics: vec![error] }));
                     return None;
                 }
             },
@@ -198,12 +210,14 @@ pub struct Evaluate {
     pub host: Input,
     /// What `old` reads, if not `host`.
     pub old: Option<Input>,
+    pub timeout: Duration,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Truth {
     Decided(bool),
-    Undecided,
+    /// Says why.
+    Undecided(String),
 }
 
 impl Job for Evaluate {
@@ -217,7 +231,15 @@ impl Job for Evaluate {
             Some(old) => &accept_host(old, tell)?,
             None => &graph,
         };
-        let truth = Evaluator { graph: &graph, old, oracle: &LabelOracle }.holds(&formula);
-        Some(truth.map_or(Truth::Undecided, Truth::Decided))
+        let clock = std::sync::Arc::new(Clock::patient(self.timeout));
+        let truth =
+            Evaluator { graph: &graph, old, oracle: &LabelOracle::new(clock.clone()) }.holds(&formula);
+        let gave_up = "the solver gave up on a label quantifier, or there are too many sets to try";
+        Some(match (truth, distrust_of_sequences()) {
+            (Some(truth), _) => Truth::Decided(truth),
+            _ if clock.is_up() => Truth::Undecided(super::Stop::Timeout(self.timeout).to_string()),
+            (None, Some(reason)) => Truth::Undecided(format!("{gave_up}. {reason}")),
+            (None, None) => Truth::Undecided(gave_up.to_string()),
+        })
     }
 }

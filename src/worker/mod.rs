@@ -60,6 +60,8 @@ pub enum Stop {
 pub struct Finished<T> {
     /// One entry for each input that was read, even if the job then gave no answer.
     pub remarks: Vec<Remarks>,
+    /// The latest outcome that a verification told before its end.
+    pub so_far: Option<Box<Outcome>>,
     pub answer: Result<T, Stop>,
 }
 
@@ -101,13 +103,15 @@ impl Worker {
         Worker { settings, process: None }
     }
 
-    /// Always gives a report: a time limit, a crash or a cancellation is the verdict `unknown`.
+    /// Always gives a report: a time limit, a crash or a cancellation is the verdict `unknown`, unless a bad run
+    /// was found before.
     pub fn verify(&mut self, job: Verify, cancel: &Cancel) -> Report {
         let (file, started) = (job.program.name.clone(), Instant::now());
         let timeout = job.options.timeout;
-        let Finished { mut remarks, answer } = self.perform(job, timeout, cancel);
+        let Finished { mut remarks, so_far, answer } = self.perform(job, timeout, cancel);
         let mut outcome = answer.unwrap_or_else(|stop| match stop {
             Stop::Rejected => Outcome::new(Verdict::Error),
+            _ if let Some(outcome) = so_far.filter(|it| it.verdict == Verdict::Refuted) => *outcome,
             stop => Outcome { gave_up: Some(stop.to_string()), ..Outcome::new(Verdict::Unknown) },
         });
         let Remarks { sources, diagnostics } = remarks.pop().unwrap_or_else(|| Remarks::on_unread(&file));
@@ -116,9 +120,12 @@ impl Worker {
     }
 
     pub fn perform<J: Job>(&mut self, job: J, timeout: Duration, cancel: &Cancel) -> Finished<J::Answer> {
-        let mut remarks = Vec::new();
-        let answer = self.converse::<J>(J::REQUEST(job), timeout, cancel, &mut remarks);
-        Finished { remarks, answer }
+        let (mut remarks, mut so_far) = (Vec::new(), None);
+        let answer = self.converse::<J>(J::REQUEST(job), timeout, cancel, &mut |news| match news {
+            News::Read(read) => remarks.push(read),
+            News::SoFar(outcome) => so_far = Some(outcome),
+        });
+        Finished { remarks, so_far, answer }
     }
 
     /// Every early return drops the process, which kills it.
@@ -127,7 +134,7 @@ impl Worker {
         request: Request,
         timeout: Duration,
         cancel: &Cancel,
-        remarks: &mut Vec<Remarks>,
+        hear: &mut dyn FnMut(News),
     ) -> Result<J::Answer, Stop> {
         let started = Instant::now();
         let mut process = match self.process.take().and_then(Process::if_running) {
@@ -149,7 +156,7 @@ impl Worker {
             match decode(&line)
                 .map_err(|error| Stop::Crashed(format!("the worker's reply is garbled: {error}")))?
             {
-                Reply::Read(read) => remarks.push(read),
+                Reply::News(news) => hear(news),
                 Reply::GaveUp(message) => return Err(Stop::Crashed(message)),
                 Reply::Done { answer, grown } => {
                     self.process = (!grown).then_some(process);
@@ -163,7 +170,7 @@ impl Worker {
 /// A line from the child.
 #[derive(Serialize, Deserialize)]
 enum Reply<T> {
-    Read(Remarks),
+    News(News),
     GaveUp(String),
     /// With no answer the input was rejected. A child that has `grown` is replaced, to give its memory back.
     Done {

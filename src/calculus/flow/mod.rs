@@ -152,6 +152,11 @@ impl Flow<'_> {
         }
     }
 
+    /// The place of the loop, if this is its head.
+    pub fn loop_span(&self, point: Point) -> Option<crate::source::Span> {
+        if let Assertion::Head { id, .. } = self[point] { Some(self.program[id].span) } else { None }
+    }
+
     /// The assertions that make up this one, back to the horizon, in rising order.
     pub fn ancestry(&self, point: Point, horizon: Horizon) -> Vec<Point> {
         self.ancestry_until(point, |at| horizon.stops_at(self, at))

@@ -1,8 +1,9 @@
 //! The source text, with each clause marked by what became of it.
 
 use crate::report::words::{self, markup};
-use crate::report::{Explanation, Report, proof};
+use crate::report::{Report, explanation};
 use crate::source::{SourceId, Span};
+use crate::verify::{Fault, Obligation, Status};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
@@ -29,12 +30,17 @@ fn marks(report: &Report) -> Vec<(Span, &'static str)> {
     let outcome = &report.outcome;
     // What was not written as a clause has the span of a whole command, which is left unmarked.
     let written = outcome.obligations.iter().filter(|it| words::is_in_annotation(&report.sources, it.span));
-    let written = written.sorted_by_key(|it| proof::gravity(&it.status));
-    let mut marks = written.map(|it| (it.span, words::status(&it.status))).collect_vec();
+    let real: Vec<&Fault> = outcome.real_faults().collect();
+    // An obligation can be invalid for want of an invariant. Only a clause that a real run breaks is shown as false.
+    let class = |it: &Obligation| match it.status {
+        Status::Invalid if !real.iter().any(|fault| fault.concerns(it)) => (1, "unknown"),
+        Status::Valid => (0, "valid"),
+        Status::Unknown(_) => (1, "unknown"),
+        Status::Invalid => (2, "invalid"),
+    };
+    let mut marks = written.sorted_by_key(|it| class(it)).map(|it| (it.span, class(it).1)).collect_vec();
     marks.extend(outcome.diagnostics.iter().filter(|it| it.is_error()).map(|it| (it.span, "fault")));
-    if outcome.counterexample.is_some() || outcome.weakness.is_some() {
-        marks.extend(Explanation::all(outcome).iter().map(|it| (it.places[0].0, "fault")));
-    }
+    marks.extend(real.iter().map(|fault| (explanation::places(fault, "")[0].0, "fault")));
     marks
 }
 

@@ -27,7 +27,12 @@ impl Page {
     pub fn add(&mut self, report: &Report) {
         let (id, file) = (format!("file-{}", self.rows.len() + 1), markup(&report.file));
         let verdict = words::verdict(report.outcome.verdict);
-        let badge = format!("<span class=\"badge {verdict}\">{verdict}</span>");
+        let badge = format!("<span class=\"badge {verdict}\">{verdict}</span>")
+            + if report.outcome.vacuous.is_some() {
+                " <span class=\"badge unknown\">vacuous</span>"
+            } else {
+                ""
+            };
         let (remarks, seconds) = (sentence(&words::remarks(report)), report.seconds);
         let finding =
             Explanation::all(&report.outcome).first().map_or(remarks.clone(), |it| sentence(&it.headline));
@@ -35,7 +40,7 @@ impl Page {
             "<tr data-verdict=\"{verdict}\"><td><a href=\"#{id}\">{file}</a><td>{badge}\
              <td class=\"number\">{seconds:.3}<td class=\"faint\">{finding}\n"
         ));
-        let findings = [diagnostics(report), explanations(report), player(report), inferred(report)].concat();
+        let findings = [diagnostics(report), explanations(report), inferred(report)].concat();
         self.sections += &format!(
             "<section id=\"{id}\"><a class=\"back\" href=\"#\">← all files</a>\n\
              <h2>{file} {badge} <small class=\"faint\">{remarks}</small></h2>\n\
@@ -44,7 +49,7 @@ impl Page {
             tree::proof(&report.outcome),
             obligations(report),
         );
-        self.tally.add(report.outcome.verdict);
+        self.tally.add(&report.outcome);
         self.seconds += seconds;
     }
 
@@ -107,15 +112,15 @@ fn explanations(report: &Report) -> String {
     };
     let class = words::verdict(report.outcome.verdict);
     let all = Explanation::all(&report.outcome);
-    all.iter().map(|it| note(class, &it.headline, &it.places.iter().map(place).join(""), &it.help)).collect()
+    all.iter()
+        .map(|it| note(class, &it.headline, &it.places.iter().map(place).join(""), &it.help) + &player(it))
+        .collect()
 }
 
 /// All frames, of which the script shows one at a time.
-fn player(report: &Report) -> String {
-    let frames = story::frames(&report.outcome, MOST_STEPS);
-    if frames.is_empty() {
-        return String::new();
-    }
+fn player(explanation: &Explanation) -> String {
+    let Some(story) = explanation.story else { return String::new() };
+    let frames = story::frames(story, MOST_STEPS);
     let figures = frames.iter().zip(pictures(&frames)).map(|(frame, picture)| {
         let skipped = match frame.skipped {
             0 => String::new(),

@@ -21,7 +21,10 @@ for (const player of all(".player")) {
 document.onkeydown = (event) => {
   const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (!move || event.altKey || event.metaKey || event.target.matches("input")) return;
-  document.querySelector(`:is(.single, :target) [data-move="${move}"]`)?.click();
+  // A file can have several runs; the keys move the one that was last used, or else the first.
+  const selector = `[data-move="${move}"]`;
+  const used = event.target.closest(".player")?.querySelector(selector);
+  (used ?? document.querySelector(`:is(.single, :target) ${selector}`))?.click();
 };
 
 for (const button of all("[data-fold]")) {

@@ -26,6 +26,8 @@ pub fn line(report: &Report) -> String {
         obligations: outcome.obligations.iter().map(|it| Obligation::new(sources, it)).collect(),
         counterexample: outcome.counterexample.as_ref().map(|it| Counterexample::new(sources, it)),
         weakness: outcome.weakness.as_ref().map(|it| Weakness::new(sources, it)),
+        also_false: outcome.also_false.iter().map(|it| Counterexample::new(sources, it)).collect(),
+        vacuous: outcome.vacuous.as_deref(),
         gave_up: outcome.gave_up.as_deref(),
         inferred: (outcome.inferred.iter())
             .map(|it| Inferred { place: Place::new(sources, it.loop_span), clauses: &it.clauses })
@@ -53,6 +55,8 @@ struct File<'a> {
     obligations: Vec<Obligation<'a>>,
     counterexample: Option<Counterexample<'a>>,
     weakness: Option<Weakness<'a>>,
+    also_false: Vec<Counterexample<'a>>,
+    vacuous: Option<&'a str>,
     gave_up: Option<&'a str>,
     inferred: Vec<Inferred<'a>>,
     diagnostics: Vec<Diagnostic<'a>>,

@@ -108,7 +108,24 @@ pub struct Weakness<'a> {
     old: Option<String>,
     before: Option<String>,
     steps: Vec<Step<'a>>,
+    jumps: Vec<Jump<'a>>,
     after: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Jump<'a> {
+    after_steps: usize,
+    graph: String,
+    into_loop: Option<Place<'a>>,
+}
+
+fn jumps<'a>(sources: &'a Sources, trace: &verify::Trace) -> Vec<Jump<'a>> {
+    let jump = |it: &verify::Jump| Jump {
+        after_steps: story::kept_steps(trace, it.after_steps),
+        graph: it.graph.to_string(),
+        into_loop: it.into_loop.map(|span| Place::new(sources, span)),
+    };
+    trace.jumps.iter().map(jump).collect()
 }
 
 impl<'a> Weakness<'a> {
@@ -121,6 +138,7 @@ impl<'a> Weakness<'a> {
             old: weakness.old.as_ref().map(ToString::to_string),
             before: trace.map(|trace| trace.start.to_string()),
             steps: trace.map_or(Vec::new(), steps),
+            jumps: trace.map_or(Vec::new(), |trace| jumps(sources, trace)),
             after: trace.map(|trace| trace.end.to_string()),
         }
     }

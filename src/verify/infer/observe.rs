@@ -5,7 +5,6 @@ use crate::graph::Graph;
 use crate::interpreter::{Evaluator, Event, NoOracle, run};
 use crate::logic::Formula;
 use crate::program::LoopId;
-use crate::smt::LabelOracle;
 use crate::verify::refute::lively_inputs;
 use crate::verify::{prove::Prover, samples};
 use indexmap::{IndexMap, IndexSet};
@@ -40,7 +39,7 @@ impl Observations {
     pub fn new(prover: &Prover, many: bool) -> Observations {
         let (inputs, kept) = if many { MANY } else { FEW };
         let (mut heads, mut rounds) = (IndexMap::<_, IndexSet<_>>::new(), IndexMap::<_, IndexSet<_>>::new());
-        let mut inputs = samples::inputs(prover.program, inputs, &LabelOracle);
+        let mut inputs = samples::inputs(prover.program, inputs, &prover.oracle);
         if many {
             inputs.extend(lively_inputs(prover));
         }

@@ -12,15 +12,15 @@ use crate::calculus::{Duty, Flow, Horizon, Knowledge, Point, Site};
 use crate::interpreter::walk;
 use crate::logic::{Formula, Measure};
 use crate::program::{LoopId, Program};
-use crate::smt::{Effort, Premise, Session, Staging};
+use crate::smt::{Clock, Effort, LabelOracle, Premise, Session, Staging};
 use crate::source::Span;
 pub use attempt::Attempt;
 pub use discharge::{Checked, Finding};
 use indexmap::IndexMap;
 use itertools::Itertools;
 pub use ladder::Diligence;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
 pub use task::{Task, claims};
 
 /// A premise of at most this many rule calls is encoded back to the input.
@@ -39,7 +39,8 @@ pub struct Prover<'a> {
     pub program: &'a Program,
     pub flow: &'a Flow<'a>,
     pub options: &'a Options,
-    deadline: Instant,
+    pub clock: Arc<Clock>,
+    pub oracle: LabelOracle,
     /// The conjuncts of the written invariants.
     written: Knowledge,
     pub has_cuts: bool,
@@ -48,8 +49,7 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    /// No query starts after this much `time`.
-    pub fn new(flow: &'a Flow<'a>, options: &'a Options, time: Duration) -> Prover<'a> {
+    pub fn new(flow: &'a Flow<'a>, options: &'a Options, clock: Clock) -> Prover<'a> {
         let program = flow.program;
         let mut written = Knowledge::default();
         for run in &flow.loops {
@@ -58,14 +58,14 @@ impl<'a> Prover<'a> {
                 .0
                 .insert(Site::Loop(run.id), conjuncts.map(|conjunct| conjunct.formula.clone()).collect());
         }
-        let now = Instant::now();
-        let deadline = now + time.min(Duration::from_secs(u32::MAX.into()));
+        let clock = Arc::new(clock);
+        let oracle = LabelOracle::new(clock.clone());
         let has_cuts = flow.duties.iter().any(|(_, duty)| matches!(duty, Duty::Enter(Site::Cut(_))));
-        Prover { program, flow, options, has_cuts, deadline, written, spent: AtomicUsize::new(0) }
+        Prover { program, flow, options, has_cuts, clock, oracle, written, spent: AtomicUsize::new(0) }
     }
 
     pub fn out_of_time(&self) -> bool {
-        Instant::now() >= self.deadline
+        self.clock.is_up()
     }
 
     /// Between parallel stages this is the same on every run, so it can limit inference where a clock cannot.
@@ -86,8 +86,8 @@ impl<'a> Prover<'a> {
             && points.all(|point| !self.flow.effects_so_far(point).touch(fact))
     }
 
-    pub fn effort(&self, steps: u32) -> Effort {
-        Effort { steps, models: true, deadline: self.deadline }
+    pub fn effort(&self, steps: u32) -> Effort<'_> {
+        Effort { steps, models: true, clock: &self.clock }
     }
 
     /// The written invariants of each site, and then these facts.

@@ -6,7 +6,7 @@ use super::{Reach, Refuter};
 use crate::calculus::{Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::Graph;
 use crate::interpreter::{BadRun, NoOracle, Oracle, find_bad_run};
-use crate::smt::{Bounds, LabelOracle, Search};
+use crate::smt::{Bounds, Search};
 use crate::verify::prove::claims;
 use crate::verify::{replay::admits, shrink::shrink};
 use rayon::prelude::*;
@@ -21,7 +21,7 @@ const UNROLLED: usize = 2_400;
 impl Refuter<'_> {
     pub fn bad_run(&self, reach: Reach) -> Option<BadRun> {
         let _span = tracing::info_span!("bad run", ?reach).entered();
-        let program = self.prover.program;
+        let program = self.program;
         let test = |inputs: &[Graph], states, oracle: &dyn Oracle| {
             inputs
                 .iter()
@@ -35,19 +35,22 @@ impl Refuter<'_> {
         let pass = self.prover.flow.points().count();
         match reach {
             Reach::Samples => test(self.samples(), 30 + pass, &NoOracle),
-            Reach::Small if self.prover.has_cuts => test(&self.more_samples(), 300 + 3 * pass, &LabelOracle)
-                .or_else(|| test(&suspect_inputs(self.prover), 300 + 3 * pass, &LabelOracle))
-                .or_else(|| solve(&SMALL, 300_000)),
-            Reach::Small => {
-                solve(&SMALL, 300_000).or_else(|| test(&self.more_samples(), 300 + 3 * pass, &LabelOracle))
+            Reach::Small if self.prover.has_cuts => {
+                test(&self.more_samples(), 300 + 3 * pass, &self.prover.oracle)
+                    .or_else(|| test(&suspect_inputs(self.prover), 300 + 3 * pass, &self.prover.oracle))
+                    .or_else(|| solve(&SMALL, 300_000))
             }
-            Reach::Large => test(self.samples(), 5_000, &LabelOracle).or_else(|| solve(&LARGE, 1_000_000)),
+            Reach::Small => solve(&SMALL, 300_000)
+                .or_else(|| test(&self.more_samples(), 300 + 3 * pass, &self.prover.oracle)),
+            Reach::Large => {
+                test(self.samples(), 5_000, &self.prover.oracle).or_else(|| solve(&LARGE, 1_000_000))
+            }
         }
     }
 
     /// Asks the solver for a bad run within bounds, and lets the interpreter find it again.
     fn solve(&self, nodes: usize, edges: usize, rounds: usize, steps: u32) -> Option<BadRun> {
-        let program = self.prover.program;
+        let program = self.program;
         let flow = (rounds.min(1)..=rounds)
             .rev()
             .take_while(|_| !self.prover.out_of_time())
@@ -73,16 +76,16 @@ impl Refuter<'_> {
         };
         let bounds = Bounds::with_room(&flow, flow.points(), nodes, edges);
         let model = search.run(bounds, self.prover.effort(steps))?;
-        let hints = Course::follow(&flow, &Knowledge::default(), &model)
+        let hints = Course::follow(&flow, &Knowledge::default(), &model, &self.prover.oracle)
             .map(|course| course.applications)
             .unwrap_or_default();
-        admits(program, &model.input, &LabelOracle)
-            .then(|| find_bad_run(program, &model.input, &hints, 5_000, &LabelOracle))?
+        admits(program, &model.input, &self.prover.oracle)
+            .then(|| find_bad_run(program, &model.input, &hints, 5_000, &self.prover.oracle))?
     }
 
     /// Shrinks greedily, and asks the solver for fewer nodes and then fewer edges until it has none.
     pub fn minimise(&self, run: BadRun) -> BadRun {
-        let mut best = shrink(self.prover.program, run, &LabelOracle);
+        let mut best = shrink(self.program, run, &self.prover.oracle);
         loop {
             let (nodes, edges, rounds) =
                 (best.input.node_count(), best.input.edge_count(), best.steps.len().clamp(2, 6));
@@ -95,7 +98,7 @@ impl Refuter<'_> {
                 .flatten()
                 .find_map_first(|(nodes, edges)| self.solve(nodes, edges, rounds, 300_000))
             {
-                Some(run) => best = shrink(self.prover.program, run, &LabelOracle),
+                Some(run) => best = shrink(self.program, run, &self.prover.oracle),
                 None => return best,
             }
         }

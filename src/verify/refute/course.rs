@@ -2,10 +2,10 @@
 
 use crate::calculus::{Assertion, Flow, Knowledge, Point};
 use crate::graph::{EdgeId, NodeId};
-use crate::interpreter::{Evaluator, Match, apply, matches};
+use crate::interpreter::{Evaluator, Match, Oracle, apply, matches};
 use crate::program::RuleId;
-use crate::smt::{LabelOracle, Model, Move};
-use crate::verify::{Step, Trace, replay};
+use crate::smt::{Model, Move};
+use crate::verify::{Jump, Step, Trace, replay};
 use indexmap::IndexMap;
 
 /// Where the model is at one point.
@@ -13,6 +13,7 @@ use indexmap::IndexMap;
 pub struct Stage {
     /// The input, or the loop head, that the trace starts from.
     pub origin: Point,
+
     pub trace: Trace,
     /// The identifiers of created items, by their slots. Any other item's identifier is its slot.
     nodes: IndexMap<u32, NodeId>,
@@ -28,15 +29,17 @@ pub struct Course {
 
 impl Course {
     /// `None` if the interpreter cannot confirm something.
-    pub fn follow(flow: &Flow, knowledge: &Knowledge, model: &Model) -> Option<Course> {
+    pub fn follow(flow: &Flow, knowledge: &Knowledge, model: &Model, oracle: &dyn Oracle) -> Option<Course> {
         let (program, mut course) = (flow.program, Course::default());
         let (roots, mut used) = (program.dialect.roots, model.input.clone());
         for (point, way) in &model.moves {
             let mut stage = match (way, &flow[*point]) {
-                (Move::Graph(graph), _) => {
-                    let trace = Trace { start: graph.clone(), steps: Vec::new(), end: graph.clone() };
-                    Stage { origin: *point, trace, nodes: IndexMap::new(), edges: IndexMap::new() }
-                }
+                (Move::Graph(graph), _) => Stage {
+                    origin: *point,
+                    trace: Trace::at(graph),
+                    nodes: IndexMap::new(),
+                    edges: IndexMap::new(),
+                },
                 (Move::From(earlier), _) | (Move::Step { .. }, Assertion::Slp(earlier, _)) => {
                     course.stages.get(earlier)?.clone()
                 }
@@ -76,7 +79,7 @@ impl Course {
                 course.applications.push((*id, at));
             }
             used.reserve_ids(&stage.trace.end);
-            let evaluator = Evaluator { graph: &stage.trace.end, old: &model.input, oracle: &LabelOracle };
+            let evaluator = Evaluator { graph: &stage.trace.end, old: &model.input, oracle };
             let facts = flow.site(*point).into_iter().flat_map(|site| knowledge.at(site));
             let confirmed = match &flow[*point] {
                 Assertion::Blocked(_, _, rules) => {
@@ -88,20 +91,47 @@ impl Course {
             if !confirmed {
                 return None;
             }
-            if let Assertion::Tested { witness, .. } = flow[*point]
-                && let Some(tested) =
-                    course.stages.get(&witness).filter(|tested| tested.origin == stage.origin)
-            {
-                let undone = tested
-                    .trace
-                    .steps
-                    .iter()
-                    .skip(stage.trace.steps.len())
-                    .map(|step| Step { undone: true, ..step.clone() });
-                stage.trace.steps.extend(undone.collect::<Vec<_>>());
+            if let Assertion::Tested { witness, .. } = flow[*point] {
+                stage.take_back(flow, course.stages.get(&witness)?);
             }
             course.stages.insert(*point, stage);
         }
         Some(course)
+    }
+}
+
+impl Stage {
+    /// Adds the run of a condition that started here and got to `tested`, and goes back to the graph at hand.
+    fn take_back(&mut self, flow: &Flow, tested: &Stage) {
+        let undone = |step: &Step| Step { undone: true, ..step.clone() };
+        let (trace, run) = (&mut self.trace, &tested.trace);
+        if tested.origin == self.origin {
+            // The condition's trace goes on from this one.
+            trace.steps.extend(run.steps.iter().skip(trace.steps.len()).map(undone));
+            let has_jumped = run.jumps.len() > trace.jumps.len();
+            trace.jumps.clone_from(&run.jumps);
+            if !has_jumped {
+                return;
+            }
+        } else if self.origin == Point::START {
+            // The trace must not pass for a real run, so it starts at the graph that no run may get to.
+            let steps = run.steps.iter().map(undone).collect();
+            (self.origin, *trace) = (tested.origin, Trace { steps, end: trace.end.clone(), ..run.clone() });
+        } else {
+            let offset = trace.steps.len();
+            let into_loop = flow.loop_span(tested.origin);
+            trace.jumps.push(Jump { after_steps: offset, graph: run.start.clone(), into_loop });
+            let moved = |jump: &Jump| Jump { after_steps: offset + jump.after_steps, ..jump.clone() };
+            trace.jumps.extend(run.jumps.iter().map(moved));
+            trace.steps.extend(run.steps.iter().map(undone));
+        }
+        if trace
+            .jumps
+            .last()
+            .is_some_and(|last| last.after_steps == trace.steps.len() && last.into_loop.is_none())
+        {
+            trace.jumps.pop();
+        }
+        trace.jumps.push(Jump { after_steps: trace.steps.len(), graph: trace.end.clone(), into_loop: None });
     }
 }

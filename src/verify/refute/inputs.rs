@@ -4,7 +4,7 @@ use crate::calculus::{Assertion, Claim, Flow, Horizon, Knowledge, Point};
 use crate::graph::Graph;
 use crate::logic::Formula;
 use crate::program::{Command, CommandKind, Program, RuleId};
-use crate::smt::{Bounds, LabelOracle, Search};
+use crate::smt::{Bounds, Search};
 use crate::verify::prove::{Prover, claims};
 use crate::verify::replay::admits;
 use itertools::Itertools;
@@ -67,5 +67,5 @@ fn input(prover: &Prover, flow: &Flow, targets: &[(Point, Claim)], size: usize) 
         tidy: false,
     };
     let model = search.run(Bounds::with_room(flow, flow.points(), size, size), prover.effort(100_000))?;
-    admits(prover.program, &model.input, &LabelOracle).then_some(model.input)
+    admits(prover.program, &model.input, &prover.oracle).then_some(model.input)
 }

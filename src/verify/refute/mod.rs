@@ -2,6 +2,7 @@
 
 mod bad_run;
 mod course;
+mod false_clauses;
 mod inputs;
 mod weakness;
 
@@ -9,7 +10,6 @@ use super::prove::Prover;
 use super::samples;
 use crate::graph::Graph;
 use crate::interpreter::NoOracle;
-use crate::smt::LabelOracle;
 pub use inputs::lively_inputs;
 use std::sync::OnceLock;
 
@@ -28,12 +28,14 @@ pub enum Reach {
 
 pub struct Refuter<'a> {
     prover: &'a Prover<'a>,
+    /// The prover's program, or the same with other claims.
+    program: &'a crate::program::Program,
     samples: OnceLock<Vec<Graph>>,
 }
 
 impl<'a> Refuter<'a> {
     pub fn new(prover: &'a Prover<'a>) -> Self {
-        Refuter { prover, samples: OnceLock::new() }
+        Refuter { prover, program: prover.program, samples: OnceLock::new() }
     }
 
     pub fn with(self, prover: &'a Prover<'a>) -> Self {
@@ -46,6 +48,6 @@ impl<'a> Refuter<'a> {
     }
 
     fn more_samples(&self) -> Vec<Graph> {
-        samples::inputs(self.prover.program, 6 * SAMPLES, &LabelOracle)
+        samples::inputs(self.prover.program, 6 * SAMPLES, &self.prover.oracle)
     }
 }

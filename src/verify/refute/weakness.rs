@@ -3,14 +3,13 @@
 use super::Refuter;
 use super::course::Course;
 use crate::calculus::{Assertion, Claim, Duty, Horizon, Knowledge, Point};
-use crate::interpreter::{Evaluator, find_bad_run, zero_division};
+use crate::interpreter::{Evaluator, zero_division};
 use crate::logic::When;
-use crate::program::{Clause, Command, CommandKind, Program, Specification};
-use crate::smt::{Bounds, LabelOracle, Model, Search};
+use crate::program::Clause;
+use crate::smt::{Bounds, Model, Search};
 use crate::verify::prove::{Attempt, Checked, Task};
-use crate::verify::{Fault, Weakness, describe, replay, shrink::shrink};
+use crate::verify::{Fault, Weakness, describe, replay};
 use rayon::prelude::*;
-use std::sync::Arc;
 
 /// The most nodes and edges, in the order in which they are tried.
 const SIZES: [(usize, usize); 9] = [(0, 0), (1, 0), (1, 1), (2, 1), (2, 2), (3, 3), (4, 4), (6, 6), (9, 9)];
@@ -97,21 +96,18 @@ impl Refuter<'_> {
 
     fn confirm(&self, task: &Task, knowledge: &Knowledge, model: &Model) -> Option<Weakness> {
         let (flow, program) = (self.prover.flow, self.prover.program);
-        let course = Course::follow(flow, knowledge, model)?;
+        let course = Course::follow(flow, knowledge, model, &self.prover.oracle)?;
         let stage = course.stages.get(&task.point)?;
-        if stage.origin == Point::START && !replay::admits(program, &model.input, &LabelOracle) {
+        if stage.origin == Point::START && !replay::admits(program, &model.input, &self.prover.oracle) {
             return None;
         }
-        let at = |graph| Evaluator { graph, old: &model.input, oracle: &LabelOracle };
+        let at = |graph| Evaluator { graph, old: &model.input, oracle: &self.prover.oracle };
         let end = &stage.trace.end;
         let falsehood = || {
             let clause = task.clause?;
             let conjuncts =
                 task.conjunct.map_or_else(|| clause.conjuncts.clone(), |conjunct| vec![conjunct.clone()]);
             replay::falsehood(&Clause { span: clause.span, conjuncts }, &at(end))
-        };
-        let loop_span = |head: Point| {
-            if let Assertion::Head { id, .. } = flow[head] { Some(program[id].span) } else { None }
         };
         let fault = match (task.duty, &task.claim, &flow[task.point]) {
             (Duty::Postcondition, ..) => Fault::Ensures(falsehood()?),
@@ -128,7 +124,7 @@ impl Refuter<'_> {
                 let text = |values: &[_]| values.iter().map(ToString::to_string).collect();
                 (after >= before).then_some(Fault::MeasureStays {
                     clause: task.span,
-                    loop_span: loop_span(head)?,
+                    loop_span: flow.loop_span(head)?,
                     before: text(&before),
                     after: text(&after),
                 })?
@@ -139,52 +135,9 @@ impl Refuter<'_> {
         Some(Weakness {
             fault,
             moment: describe::moment(flow, task.point, task.duty),
-            from_loop: loop_span(stage.origin),
+            from_loop: flow.loop_span(stage.origin),
             trace: Some(stage.trace.clone()),
             old: (relational && stage.origin != Point::START).then(|| model.input.clone()),
         })
-    }
-
-    /// A real run that breaks a written invariant, which shows that it is wrong and not just too weak.
-    pub fn wrong_invariant(&self) -> Option<Weakness> {
-        let program = self.prover.program;
-        if program.loops.iter().all(|own| own.invariants.is_empty()) {
-            return None;
-        }
-        let specification =
-            Specification { requires: program.specification.requires.clone(), ..Specification::default() };
-        let asserting =
-            Program { main: assert_invariants(program, &program.main), specification, ..program.clone() };
-        let run = self
-            .samples()
-            .iter()
-            .find_map(|input| find_bad_run(&asserting, input, &[], 100, &LabelOracle))?;
-        let found = replay::counterexample(&asserting, &shrink(&asserting, run, &LabelOracle));
-        let Fault::Assert(falsehood) = found.fault else { return None };
-        let last = found.trace.steps.iter().rfind(|step| !step.undone);
-        let moment = last.map_or("on entry to the loop".to_string(), |step| format!("after `{}`", step.rule));
-        Some(Weakness {
-            fault: Fault::Invariant(falsehood),
-            moment,
-            from_loop: None,
-            trace: Some(found.trace),
-            old: None,
-        })
-    }
-}
-
-/// The command with each loop's invariants asserted at the start of its rounds, and no other assertion.
-fn assert_invariants(program: &Program, command: &Command) -> Command {
-    let inner = |child: &Command| assert_invariants(program, child);
-    let assert = |body: Command, clause: &Clause| Command {
-        span: body.span,
-        kind: CommandKind::Assert(Arc::new(clause.clone()), Box::new(body)),
-    };
-    match &command.kind {
-        CommandKind::Assert(_, body) => inner(body),
-        CommandKind::Loop(id, _) => {
-            command.map_children(|body| program[*id].invariants.iter().rfold(inner(body), assert))
-        }
-        _ => command.map_children(inner),
     }
 }

@@ -77,7 +77,7 @@ fn text([_, requires, main, ensures]: &Pair, side: usize) -> String {
 /// Whether the interpreter confirms a graph against some obligation, so that the triple must not be proved.
 fn is_shown_wrong(program: &Program) -> bool {
     let (flow, options) = (Flow::new(program), options(EncodingChoice::Staged));
-    let prover = Prover::new(&flow, &options, options.timeout);
+    let prover = Prover::new(&flow, &options, crate::smt::Clock::patient(options.timeout));
     let attempt = Attempt::first(&prover, Diligence::Glance);
     let known = prover.knowledge(&attempt.support.facts);
     Refuter::new(&prover).weaknesses(&attempt, &known, false).iter().any(Option::is_some)
@@ -87,7 +87,7 @@ fn is_shown_wrong(program: &Program) -> bool {
 /// stops at a small counterexample before it gets to the stronger axioms, which would hide a wrong one.
 fn is_valid(program: &Program, axioms: Axioms) -> bool {
     let (flow, options) = (Flow::new(program), options(EncodingChoice::Staged));
-    let prover = Prover::new(&flow, &options, options.timeout);
+    let prover = Prover::new(&flow, &options, crate::smt::Clock::patient(options.timeout));
     let support = Support { facts: prover.lemmas(), ..Support::default() };
     let knowledge = prover.knowledge(&support.facts);
     let (termination, unmeasured) = prover.termination_tasks(&support, &knowledge);
