@@ -53,6 +53,58 @@ fn nothing_of_the_users_is_overwritten() {
 }
 
 #[test]
+fn a_refusal_leaves_the_earlier_files_as_they_were() {
+    let scratch = Scratch::with(&[("a.gp2", REFUTED)]);
+    scratch.gpprove(&["a.gp2", "--out", "out"]);
+    scratch.write("out/a.output.svg", "mine");
+    let (listed, input) = (names(&scratch, "out", ""), scratch.read("out/a.input.host"));
+    assert_eq!(scratch.gpprove(&["a.gp2", "--out", "out"]).code, 2);
+    assert_eq!((names(&scratch, "out", ""), scratch.read("out/a.input.host")), (listed, input));
+}
+
+#[test]
+fn files_of_the_first_release_are_recognised() {
+    let stored = "// Written by gpprove, which may replace it unless it is edited. Checksum 864f133f9c3161e5.\n[ | ]\n";
+    let scratch =
+        Scratch::with(&[("a.gp2", REFUTED), ("out/a.input.host", stored), ("out/a.before.host", stored)]);
+    assert_eq!(scratch.gpprove(&["a.gp2", "--out", "out"]).code, 1);
+    assert!(scratch.read("out/a.input.host").ends_with("\n[ (0, empty) | ]\n"));
+    assert!(!scratch.path("out/a.before.host").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_run_leaves_the_earlier_page() {
+    use std::io::{BufRead, BufReader};
+    use std::process::Stdio;
+    let scratch = Scratch::with(&[("a.gp2", VERIFIED), ("b.gp2", REFUTED)]);
+    scratch.gpprove(&["a.gp2", "--html", "out/page.html"]);
+    let earlier = scratch.read("out/page.html");
+    // After the first file's line, the batch waits for the text of the second.
+    let mut command = scratch.command(&["-j1", "--json", "b.gp2", "/dev/stdin", "--html", "out/page.html"]);
+    let mut batch = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let line = BufReader::new(batch.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
+    batch.kill().unwrap();
+    assert!(line.contains("refuted") && batch.wait().unwrap().code().is_none(), "{line}");
+    assert!(earlier.contains("a.gp2") && scratch.read("out/page.html") == earlier);
+    assert_eq!(names(&scratch, "out", ""), ["page.html"]);
+    assert_eq!(scratch.gpprove(&["b.gp2", "--html", "out/page.html"]).code, 1);
+    assert!(scratch.read("out/page.html").contains("b.gp2"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_page_gets_the_usual_permissions_or_keeps_its_own() {
+    use std::os::unix::fs::PermissionsExt;
+    let scratch = Scratch::with(&[("a.gp2", VERIFIED), ("own.html", "")]);
+    fs::set_permissions(scratch.path("own.html"), fs::Permissions::from_mode(0o640)).unwrap();
+    let mode = |name| scratch.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    for (page, expected) in [("new.html", mode("a.gp2")), ("own.html", 0o640)] {
+        assert_eq!((scratch.gpprove(&["a.gp2", "--html", page]).code, mode(page)), (0, expected));
+    }
+}
+
+#[test]
 fn z3_alone_confirms_the_scripts() {
     let scratch = Scratch::with(&[("a.gp2", VERIFIED)]);
     let line = &scratch.gpprove(&["a.gp2", "--json", "--emit-smt", "smt"]).json()[0];

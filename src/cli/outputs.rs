@@ -1,14 +1,17 @@
 //! Writes files without harming the user's.
 //!
 //! Each file starts with a seal: a comment with a checksum of the rest. Only a file whose seal is unbroken, which
-//! gpprove wrote and nobody has edited since, is ever replaced or removed.
+//! gpprove wrote and nobody has edited since, is ever replaced or removed. A file is written under a temporary
+//! name beside its place and then renamed, so an interrupted run leaves the earlier file whole.
 
 use super::Abort;
 use super::console::cause;
 use crate::report::files::File;
 use std::collections::{BTreeMap, BTreeSet};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
+use tempfile::{NamedTempFile, TempPath};
 
 const SEAL: &str = "Written by gpprove, which may replace it unless it is edited. Checksum";
 const DOCTYPE: &str = "<!DOCTYPE html>";
@@ -58,9 +61,38 @@ fn check_free(path: &Path) -> Result<(), Abort> {
     }
 }
 
-fn write(path: &Path, extension: &str, content: &str) -> Result<(), Abort> {
-    check_free(path)?;
-    fs::write(path, sealed(extension, content)).map_err(|error| failure(path, &error))
+/// A new file in the folder of `path`, with the permissions that writing to `path` would give. Its name is random, so
+/// one that a killed run leaves behind is in nobody's way.
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let create = |name: &Path| fs::File::create_new(name);
+    let folder = path.parent().unwrap_or(Path::new("."));
+    let file = tempfile::Builder::new().prefix(".gpprove-").suffix(".tmp").make_in(folder, create)?;
+    if let Ok(earlier) = fs::metadata(path) {
+        // Some file systems have no permissions to set.
+        file.as_file().set_permissions(earlier.permissions()).ok();
+    }
+    Ok(file)
+}
+
+/// A complete file that is not yet in its place. Dropping it removes it.
+struct Draft {
+    temporary: TempPath,
+    place: PathBuf,
+}
+
+impl Draft {
+    fn write(place: PathBuf, extension: &str, content: &str) -> Result<Draft, Abort> {
+        check_free(&place)?;
+        let written = temporary_beside(&place).and_then(|mut file| {
+            file.as_file_mut().write_all(sealed(extension, content).as_bytes())?;
+            Ok(file.into_temp_path())
+        });
+        Ok(Draft { temporary: written.map_err(|error| failure(&place, &error))?, place })
+    }
+
+    fn publish(self) -> Result<(), Abort> {
+        self.temporary.persist(&self.place).map_err(|refusal| failure(&self.place, &refusal.error))
+    }
 }
 
 fn make_folder(path: &Path) -> Result<(), Abort> {
@@ -74,17 +106,16 @@ fn make_folder(path: &Path) -> Result<(), Abort> {
 pub struct PageFile(PathBuf);
 
 impl PageFile {
-    /// Fails before a long batch rather than after, and empties an earlier page, which would mislead if the batch
-    /// were interrupted.
+    /// Fails before a long batch rather than after. An earlier page stays until the new one is complete.
     pub fn claim(path: PathBuf) -> Result<PageFile, Abort> {
         check_free(&path)?;
         path.parent().map_or(Ok(()), make_folder)?;
-        fs::write(&path, "").map_err(|error| failure(&path, &error))?;
+        temporary_beside(&path).map_err(|error| failure(&path, &error))?;
         Ok(PageFile(path))
     }
 
     pub fn write(&self, page: &str) -> Result<(), Abort> {
-        write(&self.0, "html", page)
+        Draft::write(self.0.clone(), "html", page)?.publish()
     }
 }
 
@@ -116,15 +147,18 @@ impl Folder {
     /// Puts these files in the place of all that an earlier run wrote for this input. Gives their common prefix.
     pub fn replace(&mut self, input: &str, files: &[File]) -> Result<PathBuf, Abort> {
         let stem = self.fresh_stem(input);
-        for stale in self.earlier.remove(&stem).into_iter().flatten().filter(|path| is_ours(path)) {
-            fs::remove_file(&stale).map_err(|error| failure(&stale, &error))?;
-        }
-        let paths: Vec<PathBuf> =
-            files.iter().map(|file| self.path.join(format!("{stem}.{}", file.suffix))).collect();
-        // All or none: half a counterexample beside a graph of the user's would mislead.
-        paths.iter().try_for_each(|path| check_free(path))?;
-        for (path, file) in paths.iter().zip(files) {
-            write(path, file.suffix.rsplit('.').next().unwrap_or_default(), &file.content)?;
+        // All or none: half a counterexample beside a graph of the user's, or of an earlier run, would mislead.
+        let drafts = files.iter().map(|File { suffix, content }| {
+            let extension = suffix.rsplit('.').next().unwrap_or_default();
+            Draft::write(self.path.join(format!("{stem}.{suffix}")), extension, content)
+        });
+        let drafts: Vec<Draft> = drafts.collect::<Result<_, _>>()?;
+        let mut stale = self.earlier.remove(&stem).unwrap_or_default();
+        let places: BTreeSet<&PathBuf> = drafts.iter().map(|draft| &draft.place).collect();
+        stale.retain(|path| !places.contains(path) && is_ours(path));
+        drafts.into_iter().try_for_each(Draft::publish)?;
+        for path in stale {
+            fs::remove_file(&path).map_err(|error| failure(&path, &error))?;
         }
         Ok(self.path.join(stem))
     }
@@ -147,6 +181,24 @@ impl Folder {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn write(path: &Path, extension: &str, content: &str) -> Result<(), Abort> {
+        Draft::write(path.into(), extension, content)?.publish()
+    }
+
+    #[test]
+    fn a_draft_leaves_the_earlier_file_alone_until_it_is_published() {
+        let scratch = tempfile::tempdir().unwrap();
+        let path = scratch.path().join("a.input.host");
+        write(&path, "host", "earlier").unwrap();
+        let [dropped, kept] =
+            ["dropped", "kept"].map(|text| Draft::write(path.clone(), "host", text).unwrap());
+        drop(dropped);
+        assert!(fs::read_to_string(&path).unwrap().ends_with("\nearlier"));
+        kept.publish().unwrap();
+        assert!(fs::read_to_string(&path).unwrap().ends_with("\nkept"));
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
+    }
 
     #[test]
     fn stems_are_plain_and_distinct() {
