@@ -2,7 +2,7 @@
 
 use super::{
     Atom, Binder, Direction, Formula, Item, ItemKind, Label, LabelType, MarkTest, Measure, Node, Operator,
-    Order, Quantifier, Summand, Var, When,
+    Order, Quantifier, SetVar, Summand, Var, When,
 };
 use itertools::Itertools;
 use std::fmt;
@@ -80,12 +80,13 @@ impl Printer {
     }
 
     fn binders(&mut self, binders: &[&Binder]) -> String {
-        let old = |when: &When| if *when == When::Old && !self.inside_old { "old " } else { "" };
+        let old = |when: &When| if *when == When::Old { "old " } else { "" };
         let sort = |binder: &&Binder| match binder {
             Binder::Node(when, _) => format!("{}node", old(when)),
             Binder::Edge(when, _) => format!("{}edge", old(when)),
             Binder::Label(var) => var.1.name().to_string(),
-            Binder::Set(_, var) => if var.1 == ItemKind::Node { "nodeset" } else { "edgeset" }.to_string(),
+            Binder::Set(when, SetVar(_, ItemKind::Node)) => format!("{}nodeset", old(when)),
+            Binder::Set(when, SetVar(_, ItemKind::Edge)) => format!("{}edgeset", old(when)),
         };
         let sorts: Vec<String> = binders.iter().map(sort).collect();
         let named: Vec<_> = binders.iter().map(|binder| self.bind(binder)).zip(sorts).collect();
@@ -126,25 +127,13 @@ impl Printer {
                 (format!("{} implies {}", self.formula(a, OR), self.formula(b, IMPLIES)), IMPLIES)
             }
             Formula::Iff(a, b) => (format!("{} iff {}", self.formula(a, OR), self.formula(b, OR)), IFF),
-            Formula::Quantified(quantifier, first, _) => {
-                // There is no sort `old nodeset`, so `old` goes around such a quantifier.
-                let old_set = |binder: &Binder| matches!(binder, Binder::Set(When::Old, _));
-                let when = if old_set(first) { When::Old } else { When::Now };
-                (self.within(when, |printer| printer.quantified(*quantifier, formula)), NOT)
-            }
+            Formula::Quantified(quantifier, ..) => (self.quantified(*quantifier, formula), NOT),
         };
         parenthesised(text, own, needed)
     }
 
     fn quantified(&mut self, quantifier: Quantifier, formula: &Formula) -> String {
-        let (mut binders, mut body) = (Vec::new(), formula);
-        while let Formula::Quantified(next, binder, inner) = body
-            && *next == quantifier
-            && (self.inside_old || !matches!(binder, Binder::Set(When::Old, _)))
-        {
-            binders.push(binder);
-            body = inner;
-        }
+        let (binders, body) = formula.block(quantifier);
         let depth = self.names.len();
         let word = if quantifier == Quantifier::Forall { "forall" } else { "exists" };
         let text = format!("{word} {} ({})", self.binders(&binders), self.formula(body, IFF));

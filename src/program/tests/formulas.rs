@@ -58,6 +58,18 @@ fn spellings_of_one_formula_agree() {
 }
 
 #[test]
+fn a_set_of_the_input_is_printed_without_moving_its_body_there() {
+    for text in [
+        "forall X: old nodeset (exists x: node (x in X implies mark(x) = none))",
+        "exists x: node; Y: old edgeset; Z: edgeset; e: edge (e in Y and e in Z and source(e) = x)",
+    ] {
+        assert_eq!(formula(text).to_string(), text);
+    }
+    let printed = formula("old(exists X: nodeset (exists x: node (x in X and root(x))))").to_string();
+    assert_eq!(printed, "exists X: old nodeset; x: old node (x in X and old(root(x)))");
+}
+
+#[test]
 fn length_goes_by_the_declared_sort() {
     let kind = |text| format!("{:?}", formula(text)).contains("Characters");
     assert!(kind("exists s: string (length(s) = 2)") && kind("exists s: atom (length(s) = 2)"));
