@@ -171,3 +171,35 @@ fn the_examples_of_the_annotation_reference_hold_or_are_legal() {
         assert!(output.code == 0 && output.stderr.is_empty(), "{output:#?}");
     }
 }
+
+#[test]
+fn slips_get_an_error_a_warning_or_the_right_verdict() {
+    for (name, verdict, remark) in [
+        ("assert-before-last-semicolon", "error", Some((4, "belongs to no command"))),
+        ("clause-without-at", "verified", Some((4, "reads as a clause"))),
+        ("continuation-without-at", "verified", Some((4, "reads as part of a clause"))),
+        ("invariant-inside-its-loop", "verified", Some((4, "outside the brackets"))),
+        ("rest-of-a-switched-off-clause", "verified", Some((4, "before the switched-off `ensures`"))),
+        ("new-node-is-no-old-argument", "refuted", None),
+        ("old-set-is-printed-back", "refuted", None),
+        ("undefined-argument", "refuted", None),
+    ] {
+        let result =
+            &gpprove(["--json", "--timeout=600", &format!("solver-tests/slips/{name}.gp2")]).json()[0];
+        assert_eq!(result["verdict"], verdict, "{result:#}");
+        if let Some((line, words)) = remark {
+            let first = &result["diagnostics"][0];
+            assert!(
+                first["line"] == line && first["message"].as_str().unwrap().contains(words),
+                "{result:#}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_corpus_has_no_slips() {
+    let output = gpprove(["check", "specs"]);
+    let mut warnings = output.stderr.lines().filter(|line| line.starts_with("warning"));
+    assert_eq!((output.code, warnings.find(|line| !line.contains("the York compiler"))), (0, None));
+}

@@ -34,7 +34,7 @@ pub struct Overrides {
 pub struct Loaded<T> {
     /// The texts that spans refer to; the first is the file's.
     pub sources: Sources,
-    /// Errors and warnings, in the order of the text.
+    /// Errors and warnings in the order of the text, with those about the York compiler last.
     pub diagnostics: Vec<Diagnostic>,
     /// Absent exactly if there is an error.
     pub value: Option<T>,

@@ -1,9 +1,10 @@
 //! Errors and warnings about the input, as data.
 
 use super::{Span, nearest};
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
     Error,
@@ -11,7 +12,7 @@ pub enum Severity {
 }
 
 /// What a warning is about, the most pressing first. Every error has the topic `Program`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Topic {
     /// The annotations may not claim what their author meant.
@@ -22,7 +23,7 @@ pub enum Topic {
     York,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Diagnostic {
     pub severity: Severity,
     pub topic: Topic,
@@ -75,21 +76,25 @@ impl Diagnostic {
     }
 }
 
-/// The most errors, and the most warnings, that are kept about one file.
+/// The most errors, and the most warnings, that are shown for one file.
 const MAX_REPORTED: usize = 50;
 
 /// Gathers diagnostics, each once.
 #[derive(Debug, Default)]
 pub struct Diagnostics {
-    errors: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
+    errors: IndexSet<Diagnostic>,
+    /// All of them, since a later one may be more pressing than those found so far.
+    warnings: IndexSet<Diagnostic>,
+    warnings_of_york: usize,
 }
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        let kept = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
-        if kept.len() < MAX_REPORTED && !kept.contains(&diagnostic) {
-            kept.push(diagnostic);
+        if !diagnostic.is_error() {
+            let of_york = diagnostic.topic == Topic::York;
+            self.warnings_of_york += usize::from(self.warnings.insert(diagnostic) && of_york);
+        } else if !self.is_full() {
+            self.errors.insert(diagnostic);
         }
     }
 
@@ -106,15 +111,28 @@ impl Diagnostics {
         self.has_enough(Severity::Error)
     }
 
+    /// Whether a further diagnostic about the program text would not be shown.
     pub fn has_enough(&self, severity: Severity) -> bool {
-        let kept = if severity == Severity::Error { &self.errors } else { &self.warnings };
-        kept.len() == MAX_REPORTED
+        match severity {
+            Severity::Error => self.errors.len() >= MAX_REPORTED,
+            Severity::Warning => self.warnings.len() - self.warnings_of_york >= MAX_REPORTED,
+        }
     }
 
-    /// All that was gathered, in the order of the text.
+    /// What is shown: in the order of the text, but with the warnings about the York compiler after the others.
+    /// Of too many warnings the least pressing are left out, and a last one gives their number.
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
-        self.errors.append(&mut self.warnings);
-        self.errors.sort_by_key(|diagnostic| (diagnostic.span.source, diagnostic.span.start));
-        self.errors
+        self.warnings.sort_by_key(|warning| warning.topic);
+        let left_out = self.warnings.split_off(MAX_REPORTED.min(self.warnings.len()));
+        let mut shown: Vec<_> = self.errors.into_iter().chain(self.warnings).collect();
+        shown.sort_by_key(|it| (it.topic == Topic::York, it.span.source, it.span.start));
+        shown.extend(left_out.first().map(|first| {
+            let message = match left_out.len() {
+                1 => "1 more warning is not shown; it is about this".to_string(),
+                count => format!("{count} more warnings are not shown; one is about this"),
+            };
+            Diagnostic::warning(first.span, message).about(first.topic)
+        }));
+        shown
     }
 }

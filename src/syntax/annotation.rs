@@ -1,102 +1,115 @@
-//! Finds the clauses in a program's comments, and the comments that only look like clauses.
+//! Finds the clauses in a program's comments.
 
 use super::clause::clause;
-use super::lexer::{Comment, Lexed, lex};
+use super::comment::{self, Line, Role};
+use super::lexer::Lexed;
+use super::lookalike::Lookalikes;
 use super::parser::run;
+use super::placement::Surroundings;
 use super::token::{CLAUSES, Spanned, Token};
-use super::{Clause, ClauseKind, Name};
-use crate::source::{Diagnostic, Diagnostics, Span, nearest};
+use super::{Clause, ClauseKind, Lookalike, Name};
+use crate::source::{Diagnostic, Diagnostics, Span};
 
-const OPENER: &str = "//@";
+/// The clauses of a text, and the plain comments that would be clauses with an `@`.
+pub fn clauses<'a>(
+    text: &str,
+    lexed: &Lexed<'a>,
+    diagnostics: &mut Diagnostics,
+) -> (Vec<Clause<'a>>, Vec<Lookalike<'a>>) {
+    let lines = comment::lines(&lexed.comments, diagnostics);
+    let mut lookalikes = Lookalikes::new(text);
+    let mut groups = Vec::new();
+    for block in lines.chunk_by(|a, b| a.tokens_before == b.tokens_before) {
+        lookalikes.find_clauses(block);
+        for lines in block.chunk_by(|_, next| next.role != Role::Annotation || !next.starts_clause()) {
+            let Some(tokens) = join(lines, diagnostics) else { continue };
+            lookalikes.find_continuations(&tokens, lines);
+            groups.push(tokens);
+        }
+    }
+    (parse(&groups, &Surroundings::new(text, &lexed.tokens), diagnostics), lookalikes.parse())
+}
 
-pub fn clauses<'a>(lexed: &Lexed<'a>, diagnostics: &mut Diagnostics) -> Vec<Clause<'a>> {
-    let groups = group_lines(lexed, diagnostics);
+/// The tokens of a formula that stands alone, which `//@` lines continue as they would in a file.
+pub fn formula_tokens<'a>(
+    text: &str,
+    lexed: &Lexed<'a>,
+    diagnostics: &mut Diagnostics,
+) -> (Vec<Spanned<'a>>, Vec<Lookalike<'a>>) {
+    let lines = comment::lines(&lexed.comments, diagnostics);
+    warn_of_orphans(&lines, diagnostics);
+    let mut tokens: Vec<_> = lexed.tokens.iter().copied().chain(annotation_tokens(&lines)).collect();
+    tokens.sort_by_key(|(_, span)| *span);
+
+    let keyword = (Token::Lower("ensures"), Span { start: 0, end: 0, ..lexed.end });
+    let mut lookalikes = Lookalikes::new(text);
+    lookalikes.find_clauses(&lines);
+    lookalikes.find_continuations(&[&[keyword], tokens.as_slice()].concat(), &lines);
+    (tokens, lookalikes.parse())
+}
+
+fn annotation_tokens<'a>(lines: &[Line<'a>]) -> impl Iterator<Item = Spanned<'a>> {
+    lines.iter().filter(|line| line.role == Role::Annotation).flat_map(|line| line.tokens.iter().copied())
+}
+
+/// The tokens of the clause that these lines hold. They end before the next clause or the next code.
+fn join<'a>(lines: &[Line<'a>], diagnostics: &mut Diagnostics) -> Option<Vec<Spanned<'a>>> {
+    let opening = lines.iter().find(|line| line.role == Role::Annotation)?;
+    if !opening.starts_clause() {
+        let (first, span) = opening.tokens[0];
+        let error = Diagnostic::error(span, format!("expected the keyword of a clause, found {first}"))
+            .with_help(format!("the keywords are {}", CLAUSES.join(", ")));
+        diagnostics.push(error.suggesting(first.word().unwrap_or_default(), CLAUSES));
+        return None;
+    }
+    warn_of_orphans(lines, diagnostics);
+    Some(annotation_tokens(lines).collect())
+}
+
+/// Warns where a clause is switched off but its later lines are not, so that they join the clause before it.
+fn warn_of_orphans(lines: &[Line], diagnostics: &mut Diagnostics) {
+    let mut switched_off = None;
+    for line in lines {
+        if line.role == Role::SwitchedOff && line.starts_clause() {
+            switched_off = Some(line.tokens[0].0);
+        } else if let Some(keyword) = switched_off.take_if(|_| line.role == Role::Annotation) {
+            let message = format!("this line continues the clause before the switched-off {keyword}");
+            let help = "switch off every line of a clause, or move the switched-off clause below this line";
+            diagnostics.push(Diagnostic::warning(line.span(), message).with_help(help));
+        }
+    }
+}
+
+fn parse<'a>(
+    groups: &[Vec<Spanned<'a>>],
+    surroundings: &Surroundings,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Clause<'a>> {
     if groups.is_empty() {
         return Vec::new();
     }
     let parser = clause();
     let mut clauses = Vec::new();
-    for tokens in &groups {
-        let span = tokens[0].1.to(tokens[tokens.len() - 1].1);
+    for tokens in groups {
+        let (first, at) = tokens[0];
+        let keyword = Name { text: first.word().unwrap_or_default(), span: at };
+        let span = at.to(tokens[tokens.len() - 1].1);
         let end = Span { start: span.end, ..span };
-        match (run(&parser, tokens, "the end of the clause", end, diagnostics), tokens.as_slice()) {
-            (Some(Clause { keyword, kind: ClauseKind::Assert(_), .. }), _) if is_stranded(lexed, span) => {
-                let error = Diagnostic::error(keyword.span, "this `assert` belongs to no command");
+        let kind = match (run(&parser, tokens, "the end of the clause", end, diagnostics), tokens.as_slice())
+        {
+            (Some(ClauseKind::Assert(_)), _) if surroundings.strands_assertion(span) => {
+                let error = Diagnostic::error(at, "this `assert` belongs to no command");
                 diagnostics
                     .push(error.with_help("put it before a command; at the end of a block, add `; skip`"));
+                continue;
             }
-            (Some(clause), _) => clauses.push(clause),
-            (
-                None,
-                &[(Token::Lower(text @ "predicate"), at), (Token::Lower(name) | Token::Upper(name), _), ..],
-            ) => {
-                let kind = ClauseKind::BrokenPredicate(name);
-                clauses.push(Clause { keyword: Name { text, span: at }, kind, span });
+            (Some(kind), _) => kind,
+            (None, &[(Token::Lower("predicate"), _), (Token::Lower(name) | Token::Upper(name), _), ..]) => {
+                ClauseKind::BrokenPredicate(name)
             }
-            (None, _) => {}
-        }
+            (None, _) => continue,
+        };
+        clauses.push(Clause { keyword, kind, span, place: surroundings.place(span) });
     }
     clauses
-}
-
-/// Whether a clause stands at the end of a block or branch, or inside a rule set. The command that starts next is
-/// then reached at another moment, or on another branch, so an `assert` would be checked in the wrong place.
-fn is_stranded(lexed: &Lexed, clause: Span) -> bool {
-    let (before, after) = lexed.tokens.split_at(lexed.tokens.partition_point(|(_, span)| *span < clause));
-    let is_one_of = |token: Option<&Spanned>, words: &[&str]| {
-        token.is_some_and(|(token, _)| words.iter().any(|word| token.is(word)))
-    };
-    is_one_of(before.last(), &["{", ","]) || is_one_of(after.first(), &[")", "}", ",", "!", "else", "or"])
-}
-
-/// The tokens of each clause. A clause runs on until the next keyword that starts a line, or the next code.
-fn group_lines<'a>(lexed: &Lexed<'a>, diagnostics: &mut Diagnostics) -> Vec<Vec<Spanned<'a>>> {
-    let mut groups: Vec<Vec<Spanned>> = Vec::new();
-    // The number of code tokens before the latest line, and whether its clause had a keyword.
-    let mut latest = None;
-    for comment in &lexed.comments {
-        let Some(text) = comment.text.strip_prefix(OPENER) else {
-            near_miss(comment, diagnostics);
-            continue;
-        };
-        let line = lex(text, comment.span.source, comment.span.start + OPENER.len(), diagnostics);
-        line.comments.iter().for_each(|inner| near_miss(inner, diagnostics));
-        let Some(&(first, span)) = line.tokens.first() else { continue };
-        let continued = latest.filter(|(before, _)| *before == comment.tokens_before).map(|(_, good)| good);
-        if CLAUSES.iter().any(|keyword| first.is(keyword)) {
-            groups.push(line.tokens);
-            latest = Some((comment.tokens_before, true));
-        } else if let (Some(true), Some(group)) = (continued, groups.last_mut()) {
-            group.extend(line.tokens);
-        } else if continued.is_none() {
-            let error = Diagnostic::error(span, format!("expected the keyword of a clause, found {first}"))
-                .with_help(format!("the keywords are {}", CLAUSES.join(", ")));
-            diagnostics.push(error.suggesting(first.word().unwrap_or_default(), CLAUSES));
-            latest = Some((comment.tokens_before, false));
-        }
-    }
-    groups
-}
-
-/// Warns of a plain comment that was probably meant as an annotation. `// @author` and a line that is
-/// commented out, as in `// //@ ensures`, are not.
-fn near_miss(comment: &Comment, diagnostics: &mut Diagnostics) {
-    let is_meant = |line: &str| {
-        let opened = line.trim_start().trim_start_matches(['/', '*', '!']).trim_start();
-        let Some(rest) = opened.strip_prefix(['@', '＠']) else { return false };
-        let word = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
-        ["", "and", "or", "implies", "iff"].contains(&word)
-            || CLAUSES.contains(&word)
-            || nearest(word, CLAUSES).is_some()
-    };
-    let trails = |keyword| {
-        let (before, after) = comment.text.split_once(OPENER).unwrap_or_default();
-        before.contains(char::is_alphanumeric) && after.trim_start().starts_with(keyword)
-    };
-    if comment.text.lines().any(is_meant) || CLAUSES.into_iter().any(trails) {
-        let warning =
-            Diagnostic::warning(comment.span, "this looks like an annotation, but is ignored as a comment");
-        diagnostics
-            .push(warning.with_help("an annotation starts with exactly `//@`, and a line holds only one"));
-    }
 }

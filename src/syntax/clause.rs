@@ -3,10 +3,10 @@
 use super::expression::{Language, formula, variables};
 use super::parser::{Part, identifier, name, parenthesised, token};
 use super::token::Token;
-use super::{Clause, ClauseKind, Expr, Predicate, Summand};
+use super::{ClauseKind, Expr, Predicate, Summand};
 use chumsky::prelude::*;
 
-pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, Clause<'a>> {
+pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, ClauseKind<'a>> {
     let formula = formula(Language::Annotation);
     let variables = variables(identifier("a variable"));
     let stating =
@@ -22,7 +22,7 @@ pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, Clause<'a>> {
     let measure = summand(formula.clone()).separated_by(token("+")).at_least(1).collect();
     let measures = measure.separated_by(token(",")).at_least(1).collect();
     let property = variables.then(parenthesised(formula.clone()));
-    let kind = choice((
+    choice((
         token("predicate").ignore_then(predicate).map(ClauseKind::Predicate).boxed(),
         stating("requires", ClauseKind::Requires),
         stating("ensures", ClauseKind::Ensures),
@@ -32,12 +32,8 @@ pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, Clause<'a>> {
         token("terminates").to(ClauseKind::Terminates),
         token("decreases").ignore_then(measures).map(ClauseKind::Decreases).boxed(),
         token("induct").ignore_then(property).map(|(variables, body)| ClauseKind::Induct(variables, body)),
-    ));
-    identifier("a keyword")
-        .rewind()
-        .then(kind)
-        .map_with(|(keyword, kind), extra| Clause { keyword, kind, span: extra.span() })
-        .boxed()
+    ))
+    .boxed()
 }
 
 fn summand<'t, 'a: 't>(formula: Part<'t, 'a, Expr<'a>>) -> Part<'t, 'a, Summand<'a>> {

@@ -5,16 +5,19 @@
 mod annotation;
 mod clause;
 mod command;
+mod comment;
 mod declaration;
 mod explain;
 mod expression;
 mod graph;
 mod lexer;
+mod lookalike;
 mod parser;
+mod placement;
 mod token;
 mod tree;
 
-use crate::source::{Diagnostic, Diagnostics, SourceId, Sources};
+use crate::source::{Diagnostic, Diagnostics, SourceId, Sources, Span};
 use expression::Language;
 use lexer::{Lexed, lex};
 use parser::run;
@@ -30,9 +33,9 @@ pub fn program<'a>(
     diagnostics: &mut Diagnostics,
 ) -> Option<Annotated<'a, Vec<Declaration<'a>>>> {
     let lexed = lex_file(sources, id, diagnostics);
-    let clauses = annotation::clauses(&lexed, diagnostics);
+    let (clauses, lookalikes) = annotation::clauses(&sources.get(id).text, &lexed, diagnostics);
     let code = run(&declaration::program(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)?;
-    Some(Annotated { code, clauses })
+    Some(Annotated { code, clauses, lookalikes })
 }
 
 /// A command sequence that stands alone.
@@ -42,16 +45,24 @@ pub fn command<'a>(
     diagnostics: &mut Diagnostics,
 ) -> Option<Annotated<'a, Command<'a>>> {
     let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
-    let clauses = annotation::clauses(&lexed, diagnostics);
+    let (clauses, lookalikes) = annotation::clauses(&sources.get(id).text, &lexed, diagnostics);
     let code = run(&command::sequence(), &lexed.tokens, "the end of the command", lexed.end, diagnostics)?;
-    Some(Annotated { code, clauses })
+    Some(Annotated { code, clauses, lookalikes })
 }
 
-/// A formula that stands alone.
-pub fn formula<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Option<Expr<'a>> {
-    let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
+/// A formula that stands alone. It has no clauses: its `//@` lines are part of it.
+pub fn formula<'a>(
+    sources: &'a Sources,
+    id: SourceId,
+    diagnostics: &mut Diagnostics,
+) -> Option<Annotated<'a, Expr<'a>>> {
+    let text = &sources.get(id).text;
+    let lexed = lex(text, id, 0, diagnostics);
+    let (tokens, lookalikes) = annotation::formula_tokens(text, &lexed, diagnostics);
+    let end = tokens.last().map_or(lexed.end, |&(_, last)| Span { start: last.end, ..last });
     let parser = expression::formula(Language::Annotation);
-    run(&parser, &lexed.tokens, "the end of the formula", lexed.end, diagnostics)
+    let code = run(&parser, &tokens, "the end of the formula", end, diagnostics)?;
+    Some(Annotated { code, clauses: Vec::new(), lookalikes })
 }
 
 /// A host graph.

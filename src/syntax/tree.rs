@@ -264,6 +264,39 @@ pub struct Clause<'a> {
     pub keyword: Name<'a>,
     pub kind: ClauseKind<'a>,
     pub span: Span,
+    pub place: Place,
+}
+
+/// Where a clause stands in the code. An `end` is an offset in the text.
+#[derive(Clone, Copy, Debug)]
+pub enum Place {
+    /// Just before a loop's `!`, or after it on the same line.
+    LoopEnd,
+    /// At the start of a condition, a branch or a side of an `or`.
+    Branch {
+        end: usize,
+    },
+    Brackets {
+        end: usize,
+    },
+    Open,
+}
+
+/// A plain comment that would parse if it began with `//@`.
+#[derive(Clone, Debug)]
+pub struct Lookalike<'a> {
+    pub span: Span,
+    pub resemblance: Resemblance,
+    /// The comment holds a quantifier or the like, which prose does not.
+    pub binds_variables: bool,
+    /// The clause that it would be, or be part of.
+    pub reading: ClauseKind<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Resemblance {
+    Clause,
+    Continuation,
 }
 
 #[derive(Clone, Debug)]
@@ -286,4 +319,5 @@ pub enum ClauseKind<'a> {
 pub struct Annotated<'a, T> {
     pub code: T,
     pub clauses: Vec<Clause<'a>>,
+    pub lookalikes: Vec<Lookalike<'a>>,
 }

@@ -4,19 +4,21 @@ use super::formulas::Elaborator;
 use super::scope::Declarations;
 use crate::program::{Clause, Loop};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{self, ClauseKind, Command, CommandKind};
+use crate::syntax::{self, ClauseKind, Command, CommandKind, Name, Place};
 use indexmap::IndexMap;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 /// Annotations by the span of their command. No two commands have the same span.
 #[derive(Default)]
-pub struct Attached {
+pub struct Attached<'a> {
     /// Every loop; its index is its identifier.
     pub loops: IndexMap<Span, Loop>,
     pub assertions: HashMap<Span, Vec<Arc<Clause>>>,
     /// The keyword of each attached clause, with the index of the procedure that it stands in.
     pub owners: Vec<(Span, usize)>,
+    /// The commands that stand between a loop's clause and its loop, each with the keyword right before it.
+    pub passed_over: HashMap<Span, Name<'a>>,
 }
 
 /// A command that a clause can belong to.
@@ -33,7 +35,7 @@ pub fn attach<'a>(
     declarations: &Declarations,
     command: Option<&Command>,
     elaborator: &mut Elaborator<'a, '_>,
-) -> Attached {
+) -> Attached<'a> {
     let loops = targets(declarations, command, |kind| matches!(kind, CommandKind::Loop(_)));
     let commands = targets(declarations, command, |kind| !matches!(kind, CommandKind::Sequence(_)));
     let mut attached = Attached::default();
@@ -46,8 +48,7 @@ pub fn attach<'a>(
             ClauseKind::Assert(_) => (&commands, "command"),
             _ => continue,
         };
-        let next = candidates.get(candidates.partition_point(|target| target.span < clause.span));
-        let Some(target) = next.filter(|target| target.extent.contains(clause.span)) else {
+        let Some(target) = first_after(candidates, clause.span) else {
             if declarations.is_complete() {
                 let keyword = clause.keyword;
                 let error =
@@ -58,10 +59,40 @@ pub fn attach<'a>(
             }
             continue;
         };
+        if !matches!(clause.kind, ClauseKind::Assert(_)) {
+            if let Some(warning) = misplaced(clause, target.span) {
+                elaborator.context.diagnostics.push(warning);
+            } else if let Some(next) =
+                first_after(&commands, clause.span).filter(|it| it.span.end <= target.span.start)
+            {
+                attached.passed_over.insert(next.span, clause.keyword);
+            }
+        }
         attached.owners.extend(target.procedure.map(|procedure| (clause.keyword.span, procedure)));
         attached.add(clause, target.span, elaborator);
     }
     attached
+}
+
+/// The first target that starts after a clause, if it is in the same declaration.
+fn first_after(targets: &[Target], clause: Span) -> Option<&Target> {
+    let next = targets.get(targets.partition_point(|target| target.span < clause));
+    next.filter(|target| target.extent.contains(clause))
+}
+
+/// The warning for an `invariant` or `decreases` whose place suggests another loop than the one it belongs to.
+fn misplaced(clause: &syntax::Clause, its_loop: Span) -> Option<Diagnostic> {
+    let which = match clause.place {
+        Place::LoopEnd => "the next loop, not to the one that ends here",
+        Place::Branch { end } if end < its_loop.start => "a later loop, outside the branch that it stands in",
+        Place::Brackets { end } if end < its_loop.start => {
+            "a later loop, outside the brackets that it stands in"
+        }
+        _ => return None,
+    };
+    let Name { text, span } = clause.keyword;
+    let help = "put it before the loop that it is meant for; a loop starts at its opening bracket";
+    Some(Diagnostic::warning(span, format!("this `{text}` belongs to {which}")).with_help(help))
 }
 
 /// The commands of a kind, by where they start; of two that start together, the outer first.
@@ -84,8 +115,8 @@ fn targets(
     targets
 }
 
-impl Attached {
-    fn add<'a>(&mut self, clause: &'a syntax::Clause<'a>, target: Span, elaborator: &mut Elaborator<'a, '_>) {
+impl<'a> Attached<'a> {
+    fn add(&mut self, clause: &'a syntax::Clause<'a>, target: Span, elaborator: &mut Elaborator<'a, '_>) {
         match &clause.kind {
             ClauseKind::Invariant(formula) => {
                 self.loops[&target].invariants.extend(elaborator.clause(formula, clause.span));

@@ -31,7 +31,7 @@ enum State {
 
 struct Linker<'l, 'a> {
     declarations: &'l Declarations<'a>,
-    attached: &'l Attached,
+    attached: &'l Attached<'a>,
     states: Vec<State>,
     /// The procedure whose body is being linked.
     caller: Option<usize>,

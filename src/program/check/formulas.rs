@@ -1,6 +1,7 @@
 //! Turns the formulas of annotations into sorted ones, with `old` pushed down to the functions.
 
 use super::MAX_DEPTH;
+use super::arguments::Ranges;
 use super::context::{Context, all};
 use super::predicates::Predicates;
 use super::terms::{MarkTerm, Term, kind_of};
@@ -32,6 +33,7 @@ pub struct Elaborator<'a, 'c> {
     pub predicates: Predicates<'a>,
     /// Innermost last.
     pub scope: Vec<Binding<'a>>,
+    pub ranges: Ranges,
     /// The graph that functions and quantifiers read.
     pub when: When,
     pub depth: usize,
@@ -91,6 +93,7 @@ impl<'a> Elaborator<'a, '_> {
             self.context.declare(&mut names, "variable", variable.name, ());
             self.binder(variable)
         }))?;
+        binders.iter().for_each(|binder| self.ranges.add(binder));
         let outer = self.scope.len();
         let bindings = variables.iter().zip(&binders);
         self.scope.extend(bindings.map(|(&declared, binder)| Binding { declared, value: Term::of(binder) }));

@@ -34,9 +34,15 @@ impl<'a> Elaborator<'a, '_> {
                 guard: orient(guard),
                 value: value?,
             };
+            // A guard that folds to `false` has lost its equations. It admits no tuple, so no label matters.
+            let is_void = summand.guard == Formula::FALSE && binders.iter().any(|it| it.item().is_some());
+            if is_void {
+                summand.value = Label::int(1);
+            }
             all(binders
                 .into_iter()
                 .zip(&written.variables)
+                .filter(|(binder, _)| !(is_void && matches!(binder, Binder::Label(_))))
                 .map(|(binder, it)| this.range(binder, it, &mut summand)))?;
             Some(summand)
         })

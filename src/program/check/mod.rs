@@ -2,12 +2,15 @@
 //!
 //! A function here that returns `None` has reported why. Its caller goes on, so that one run finds several errors.
 
+mod arguments;
 mod attach;
 mod commands;
 mod context;
+mod coverage;
 mod edges;
 mod formulas;
 mod host;
+mod lookalikes;
 mod measures;
 mod predicates;
 mod rule_labels;
@@ -17,9 +20,9 @@ mod terms;
 mod vocabulary;
 mod york;
 
-use super::{Dialect, Overrides, Program, Specification};
+use super::{Clause, Dialect, Overrides, Program, Specification};
 use crate::logic::Formula;
-use crate::source::{Sources, Span};
+use crate::source::{SourceId, Sources, Span};
 use crate::syntax::{self, Annotated, ClauseKind, Declaration, Expr};
 pub use context::Context;
 use context::all;
@@ -32,8 +35,8 @@ const MAX_DEPTH: usize = 500;
 
 /// The parsed texts of the [`Overrides`].
 pub struct Replacements<'a> {
-    pub requires: Option<Expr<'a>>,
-    pub ensures: Option<Expr<'a>>,
+    pub requires: Option<Annotated<'a, Expr<'a>>>,
+    pub ensures: Option<Annotated<'a, Expr<'a>>>,
     pub command: Option<Annotated<'a, syntax::Command<'a>>>,
 }
 
@@ -51,9 +54,13 @@ pub fn program<'a>(
     let clauses: Vec<_> = file.clauses.iter().chain(command.iter().flat_map(|it| &it.clauses)).collect();
     let mut elaborator = Elaborator::new(&clauses, context);
     let mut specification = specification(&clauses, replacements, &mut elaborator);
+    let formulas = replacements.requires.iter().chain(&replacements.ensures);
+    let lookalikes = formulas.map(|it| &it.lookalikes).chain(command.map(|it| &it.lookalikes));
     let command = command.map(|command| &command.code);
     let attached = attach::attach(&clauses, &declarations, command, &mut elaborator);
+    elaborator.warn_of_lookalikes(file.lookalikes.iter().chain(lookalikes.flatten()), &clauses);
     let main = commands::main(&declarations, command, &attached, context)?;
+    coverage::warn_of_loops_in_procedures(&main, attached.passed_over, context);
 
     let name = declarations.main().map_or(main.span, |main| declarations.procedures[main].syntax.name.span);
     let flag = |given: bool| -> Option<Span> { given.then_some(name) };
@@ -62,14 +69,20 @@ pub fn program<'a>(
     let dialect = Dialect { roots: overrides.roots, grey_edges: context.grey_edges };
     let loops = attached.loops.into_values().collect();
     let program = Program { rules: rules?, loops, main, specification, dialect };
+    if command.is_none() && program.is_specified() && !context.diagnostics.has_errors() {
+        coverage::warn_of_uncalled_rules(&program, &declarations, context);
+    }
     if context.warns_of_york && !context.diagnostics.has_errors() {
         york::warn(&program, &declarations, &mut context.diagnostics);
     }
     Some(program)
 }
 
-pub fn formula<'a>(formula: &'a Expr<'a>, context: &mut Context) -> Option<Formula> {
-    Elaborator::new(&[], context).closed(formula)
+pub fn formula<'a>(formula: &'a Annotated<'a, Expr<'a>>, context: &mut Context) -> Option<Formula> {
+    let mut elaborator = Elaborator::new(&[], context);
+    let checked = elaborator.closed(&formula.code);
+    elaborator.warn_of_lookalikes(&formula.lookalikes, &[]);
+    checked
 }
 
 /// The clauses that speak of the whole program.
@@ -81,7 +94,9 @@ fn specification<'a>(
     let mut it = Specification::default();
     for clause in clauses {
         match &clause.kind {
-            ClauseKind::Requires(formula) => it.requires.extend(elaborator.clause(formula, clause.span)),
+            ClauseKind::Requires(formula) => {
+                it.requires.extend(elaborator.precondition(formula, clause.span))
+            }
             ClauseKind::Ensures(formula) => it.ensures.extend(elaborator.clause(formula, clause.span)),
             ClauseKind::Succeeds => it.succeeds = it.succeeds.or(Some(clause.span)),
             ClauseKind::Terminates => it.terminates = it.terminates.or(Some(clause.span)),
@@ -89,12 +104,15 @@ fn specification<'a>(
             _ => {}
         }
     }
-    for (clauses, replacement) in
-        [(&mut it.requires, &replacements.requires), (&mut it.ensures, &replacements.ensures)]
-    {
-        if let Some(formula) = replacement {
-            *clauses = elaborator.clause(formula, formula.span).into_iter().collect();
-        }
+    // An option replaces the file's clauses, not those in the text of `--command`.
+    let is_given = |clause: &Clause| clause.span.source != SourceId::FILE;
+    if let Some(Annotated { code, .. }) = &replacements.requires {
+        it.requires.retain(is_given);
+        it.requires.extend(elaborator.precondition(code, code.span));
+    }
+    if let Some(Annotated { code, .. }) = &replacements.ensures {
+        it.ensures.retain(is_given);
+        it.ensures.extend(elaborator.clause(code, code.span));
     }
     it
 }

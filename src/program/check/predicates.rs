@@ -1,13 +1,15 @@
 //! Expands predicates, and cuts clauses into conjuncts through them.
 
+use super::arguments::Ranges;
 use super::context::{Context, all};
-use super::formulas::{Binding, Choice, Elaborator, RELATIONS};
-use super::terms::{FUNCTIONS, Term};
-use crate::logic::{Atom, Binder, Formula, Label, Node, When};
+use super::formulas::{Choice, Elaborator, RELATIONS};
+use super::terms::FUNCTIONS;
+use crate::logic::{Formula, When};
 use crate::program::{Clause, Conjunct};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{self, Chain, ClauseKind, Expr, ExprKind, Name, Predicate, Variable};
+use crate::syntax::{self, Chain, ClauseKind, Expr, ExprKind, Name, Predicate};
 use indexmap::IndexMap;
+use itertools::Itertools;
 use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
@@ -73,6 +75,10 @@ impl<'a> Predicates<'a> {
         }
     }
 
+    pub fn reads_old(&self, predicate: &Predicate) -> bool {
+        self.reading_old.contains(predicate.name.text)
+    }
+
     pub fn is_defined(&self, name: &str) -> bool {
         self.defined.contains_key(name)
     }
@@ -115,8 +121,15 @@ impl<'a, 'c> Elaborator<'a, 'c> {
     /// Collects the predicates among `clauses` and checks each, used or not.
     pub fn new(clauses: &[&'a syntax::Clause<'a>], context: &'c mut Context) -> Self {
         let predicates = Predicates::collect(clauses, context);
-        let mut this =
-            Elaborator { context, predicates, scope: Vec::new(), when: When::Now, depth: 0, size: 0 };
+        let mut this = Elaborator {
+            context,
+            predicates,
+            scope: Vec::new(),
+            ranges: Ranges::default(),
+            when: When::Now,
+            depth: 0,
+            size: 0,
+        };
         for predicate in this.predicates.defined.clone().into_values() {
             if !this.predicates.is_broken(predicate.name.text)
                 && this.binding(&predicate.parameters, |this, _| this.expand(predicate, &[])).is_none()
@@ -125,6 +138,13 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             }
         }
         this
+    }
+
+    pub fn precondition(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
+        self.ranges.in_precondition = true;
+        let clause = self.clause(formula, span);
+        self.ranges.in_precondition = false;
+        clause
     }
 
     pub fn clause(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
@@ -171,42 +191,14 @@ impl<'a, 'c> Elaborator<'a, 'c> {
                 .context
                 .fail(expr.span, format!("`{}` takes {wanted} argument{plural}, not {given}", name.text));
         }
-        let reads_old = self.predicates.reading_old.contains(name.text);
-        let passed =
-            all(parameters.iter().zip(arguments).map(|(to, argument)| self.pass(argument, *to, reads_old)))?;
-        let (scope, values): (Vec<_>, Vec<_>) = passed.into_iter().unzip();
-        let (binders, equations): (Vec<_>, Vec<_>) = values.into_iter().flatten().unzip();
+        let passed = all(parameters.iter().zip(arguments).map(|(to, it)| self.pass(it, *to, predicate)))?;
+        let (scope, variables, conditions): (Vec<_>, Vec<_>, Vec<_>) =
+            passed.into_iter().map(|it| (it.binding, it.variable, it.condition)).multiunzip();
+        let binders = variables.into_iter().flatten().collect_vec();
 
         let outer = std::mem::replace(&mut self.scope, scope);
         let body = self.nested(binders.len(), expr.span, |this| this.expand(predicate, choice));
         self.scope = outer;
-        Some(Formula::exists(binders, Formula::and(equations.into_iter().map(Formula::from).chain([body?]))))
-    }
-
-    /// Passes an argument by value. Where putting it in the parameter's place could change its meaning, the
-    /// parameter becomes a variable of its own, with the equation that fixes it.
-    fn pass(
-        &mut self,
-        argument: &'a Expr<'a>,
-        declared: Variable<'a>,
-        reads_old: bool,
-    ) -> Option<(Binding<'a>, Option<(Binder, Atom)>)> {
-        let binder = self.binder(&declared)?;
-        let parameter = Term::of(&binder);
-        let value = self.term(argument)?;
-        let fixed = match (binder, &value) {
-            _ if value.sort() != parameter.sort() => {
-                return self.mismatch(argument, parameter.sort(), &value);
-            }
-            (Binder::Label(wanted), Term::Label(Label::Var(var))) if var.1.is_within(wanted.1) => None,
-            (Binder::Label(var), Term::Label(label)) => {
-                Some((Binder::Label(var.clone()), Atom::Equal(Label::Var(var), label.clone())))
-            }
-            (Binder::Node(_, var), Term::Node(end @ Node::End(When::Now, ..))) if reads_old => {
-                Some((Binder::Node(When::Now, var.clone()), Atom::SameNode(Node::Var(var), end.clone())))
-            }
-            _ => None,
-        };
-        Some((Binding { declared, value: if fixed.is_some() { parameter } else { value } }, fixed))
+        Some(Formula::exists(binders, Formula::and(conditions.into_iter().unique().chain([body?]))))
     }
 }

@@ -103,10 +103,15 @@ impl<'a> Declarations<'a> {
             scopes.clone().find_map(|(owner, table)| Some((owner, *table.get(name.text)?)))
         else {
             let severity = if reached { Severity::Error } else { Severity::Warning };
-            if self.skipped.contains(name.text) || context.diagnostics.has_enough(severity) {
+            if self.skipped.contains(name.text) {
                 return None;
             }
-            let complaint = self.undeclared(name, scopes.flat_map(|(_, table)| table.keys().copied()));
+            // Looking for the name that was meant is slow, and of no use for a complaint that is only counted.
+            let complaint = if context.diagnostics.has_enough(severity) {
+                Diagnostic::error(name.span, format!("`{}` is not declared", name.text))
+            } else {
+                self.undeclared(name, scopes.flat_map(|(_, table)| table.keys().copied()))
+            };
             return context.report(Diagnostic { severity, ..complaint });
         };
         let is_procedure = is_procedure(name.text);

@@ -1,12 +1,8 @@
 //! Where clauses belong, and that none is dropped in silence.
 
-use super::{RULE, accepted, assert_reports, messages, read};
-use crate::program::{CommandKind, Loaded, Overrides, Program, load};
+use super::{RULE, accepted, assert_reports, messages, read, with_rule};
+use crate::program::{CommandKind, Overrides, Program, load};
 use itertools::Itertools;
-
-fn with_rule(text: &str) -> Loaded<Program> {
-    read(&format!("{text}\n{RULE}"))
-}
 
 #[test]
 fn an_invariant_belongs_to_the_next_loop_and_of_two_to_the_outer() {
@@ -77,6 +73,13 @@ fn measures_and_properties_are_read() {
 }
 
 #[test]
+fn a_measure_with_a_false_guard_counts_nothing() {
+    let text = "Main = //@ decreases sum d: int; x: node (d where label(x) = d and red = blue)\n r!";
+    let decreases = accepted(with_rule(text)).loops.remove(0).decreases.unwrap();
+    assert_eq!(decreases.measures.iter().join(", "), "count x: node (false)");
+}
+
+#[test]
 fn overrides_replace_clauses_and_use_the_files_names() {
     let text = format!(
         "//@ predicate p = 1 = 2\n//@ requires 3 = 4\n//@ ensures 5 = 6\nMain = skip\nP = r!\n{RULE}"
@@ -128,6 +131,7 @@ fn no_clause_is_dropped_in_silence() {
             ("Main = //@ decreases count x: node (true)\n P\nP = r!", "belongs to no loop"),
             ("Main = r //@ assert true", "belongs to no command"),
             ("Main = (r //@ assert true\n)!; r", "belongs to no command; put it before a command"),
+            ("Main = if r then (r //@ assert true\n) else r", "belongs to no command"),
             ("Main = r //@ assert true\n!; r", "belongs to no command"),
             ("Main = if r then r //@ assert true\n else r", "belongs to no command"),
             ("Main = r //@ assert true\n or r", "belongs to no command"),

@@ -1,10 +1,12 @@
 //! Tests of reading: from text to programs, graphs and formulas, or to messages.
 
 mod annotations;
+mod calls;
 mod formulas;
 mod hosts;
 mod limits;
 mod programs;
+mod slips;
 mod york;
 
 use super::{Loaded, Overrides, Program, load};
@@ -15,6 +17,10 @@ const RULE: &str = "r(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n
 
 fn read(text: &str) -> Loaded<Program> {
     load("a.gp2", text.as_bytes(), &Overrides::default())
+}
+
+fn with_rule(text: &str) -> Loaded<Program> {
+    read(&format!("{text}\n{RULE}"))
 }
 
 /// A line `3:5 error: message; help` for each diagnostic.

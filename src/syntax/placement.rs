@@ -1,0 +1,77 @@
+//! What the code around a clause says about where the clause is meant to hold.
+
+use super::Place;
+use super::token::Spanned;
+use crate::source::Span;
+
+/// The offsets at which the parts of the code that go on at one point end.
+#[derive(Clone, Copy, Default)]
+struct Ends {
+    /// The innermost brackets.
+    brackets: Option<usize>,
+    /// The condition, branch or side of an `or` that would start at this point.
+    branch: Option<usize>,
+}
+
+pub struct Surroundings<'s, 'a> {
+    text: &'s str,
+    tokens: &'s [Spanned<'a>],
+    /// For the point before each token, and for the end of the text.
+    ends: Vec<Ends>,
+}
+
+fn is_one_of(token: Option<&Spanned>, words: &[&str]) -> bool {
+    token.is_some_and(|(token, _)| words.iter().any(|word| token.is(word)))
+}
+
+impl<'s, 'a> Surroundings<'s, 'a> {
+    pub fn new(text: &'s str, tokens: &'s [Spanned<'a>]) -> Self {
+        let mut ends = vec![Ends::default(); tokens.len() + 1];
+        let mut outer = Vec::new();
+        for (index, token) in tokens.iter().enumerate().rev() {
+            let (after, here) = (ends[index + 1], Some(token.1.start));
+            ends[index] = if is_one_of(Some(token), &[")", "}"]) {
+                outer.push(after);
+                Ends { brackets: here, branch: here }
+            } else if is_one_of(Some(token), &["(", "{"]) {
+                outer.pop().unwrap_or_default()
+            } else if is_one_of(Some(token), &[";", "then", "else", "or"]) {
+                Ends { branch: here, ..after }
+            } else {
+                after
+            };
+        }
+        Surroundings { text, tokens, ends }
+    }
+
+    /// The tokens before a clause, and those after it.
+    fn around(&self, clause: Span) -> (&[Spanned<'a>], &[Spanned<'a>]) {
+        self.tokens.split_at(self.tokens.partition_point(|(_, span)| *span < clause))
+    }
+
+    /// Whether a clause stands at the end of a block or branch, or inside a rule set. The command that starts next is
+    /// then reached at another moment, or on another branch, so an `assert` would be checked in the wrong place.
+    pub fn strands_assertion(&self, clause: Span) -> bool {
+        let (before, after) = self.around(clause);
+        let next = after.iter().find(|(token, _)| !token.is(";"));
+        is_one_of(before.last(), &["{", ","]) || is_one_of(next, &[")", "}", ",", "!", "else", "or"])
+    }
+
+    pub fn place(&self, clause: Span) -> Place {
+        let (before, after) = self.around(clause);
+        let ends = self.ends[before.len()];
+        let previous = before.iter().rfind(|(token, _)| !token.is(";"));
+        let follows_loop = previous
+            .is_some_and(|(token, span)| token.is("!") && !self.text[span.end..clause.start].contains('\n'));
+        if follows_loop || is_one_of(after.first(), &["!"]) {
+            Place::LoopEnd
+        } else if is_one_of(before.last(), &["if", "try", "then", "else", "or"])
+            && !is_one_of(after.first(), &["if", "try"])
+            && let Some(end) = ends.branch
+        {
+            Place::Branch { end }
+        } else {
+            ends.brackets.map_or(Place::Open, |end| Place::Brackets { end })
+        }
+    }
+}
