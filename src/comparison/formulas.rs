@@ -1,27 +1,76 @@
 //! Simplification, printing and the solver's encodings keep the meaning of a formula.
 
-use super::generate::Graphs;
+use super::generate::{Call, Graphs};
 use super::harness::{Case, compare, truth};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::formula;
 use crate::interpreter::walk::any_formula;
+use crate::interpreter::{Evaluator, NoOracle};
 use crate::logic::{Atom, Binder, Formula, simplify};
 use crate::program::{Clause, Program};
 use crate::smt;
+use itertools::Itertools;
 
 /// A formula, the program that has it as its postcondition, and pairs of a graph and an earlier state of it.
 fn sample(case: &mut Case, pairs: usize) -> (Formula, Program, Vec<(Graph, Graph)>) {
     let generator = &mut case.generator;
+    let predicates =
+        (0..generator.pick(&[0, 0, 1, 2])).map(|_| format!("//@ {}\n", generator.predicate())).join("");
     let depth = generator.rng.usize(2..6);
     let text = if generator.chance(25) { generator.claim(true) } else { generator.formula(depth, true) };
-    let program = case.load(format!("//@ ensures {text}\nMain = skip\n"));
-    let mut graphs = Graphs::new(&program, case.generator.rng.u64(..));
+    // A negation is not cut into conjuncts.
+    let negated = case.load(format!("{predicates}//@ ensures not ({text})\nMain = skip\n"));
+    let program = case.load(format!("{predicates}//@ ensures {text}\nMain = skip\n"));
+    let pairs = graph_pairs(case, &program, pairs);
+    (!Clause::all(&negated.specification.ensures), program, pairs)
+}
+
+fn graph_pairs(case: &mut Case, program: &Program, pairs: usize) -> Vec<(Graph, Graph)> {
+    let mut graphs = Graphs::new(program, case.generator.rng.u64(..));
     let mut pair = |changes| {
         let old = graphs.small(3);
         ((0..changes).fold(old.clone(), |graph, _| graphs.changed(&graph)), old)
     };
-    let pairs = (0..pairs).map(|_| pair(case.generator.rng.usize(..4))).collect();
-    (formula(&text), program, pairs)
+    (0..pairs).map(|_| pair(case.generator.rng.usize(..4))).collect()
+}
+
+#[test]
+fn a_call_holds_of_a_defined_argument_of_the_right_sort_that_meets_the_body() {
+    let counts = compare("calls", 400, |case| {
+        (case.generator.features.old, case.generator.features.sets) = (true, true);
+        let Call { definition, variables, call, meaning } = case.generator.call_with_meaning();
+        let program = case.load(format!(
+            "//@ {definition}\n//@ ensures forall {variables} ({call} iff ({meaning}))\n\
+             //@ ensures exists {variables} ({call})\nMain = skip\n"
+        ));
+        let [agrees, holds] = [0, 1].map(|index| program.specification.ensures[index].formula());
+        for (graph, old) in graph_pairs(case, &program, 8) {
+            assert_ne!(truth(&agrees, &graph, &old), Some(false), "on {graph}, old {old}");
+            case.count("graphs");
+            case.count_if(truth(&holds, &graph, &old) == Some(true), "with a true call");
+        }
+    });
+    counts.expect_share("with a true call", 20, "graphs");
+}
+
+#[test]
+fn printed_measures_keep_their_value() {
+    let counts = compare("measures", 300, |case| {
+        let text = case.generator.measure();
+        let mut read = |text: &str| case.load(format!("Main =\n//@ decreases {text}\n(skip)!"));
+        let measure = |program: &Program| program.loops[0].decreases.clone().unwrap().measures.remove(0);
+        let program = read(&text);
+        let original = measure(&program);
+        let printed = measure(&read(&original.to_string()));
+        for (graph, old) in &graph_pairs(case, &program, 4) {
+            let [expected, found] =
+                [&original, &printed].map(|it| Evaluator { graph, old, oracle: &NoOracle }.measure(it));
+            assert_eq!(found, expected, "written as {text}\non {graph}, old {old}");
+            case.count("graphs");
+            case.count_if(expected > 0.into(), "with a positive value");
+        }
+    });
+    counts.expect_share("with a positive value", 20, "graphs");
 }
 
 #[test]

@@ -63,8 +63,13 @@ impl Generator {
         let procedures =
             names.iter().map(|name| format!("{name} = {}\n", self.sequence(context, 1, depth - 1))).join("");
         context.procedures = names.as_slice();
+        let property = (self.features.paths && self.chance(30)).then(|| format!("//@ {}\n", self.property()));
         Skeleton {
-            commands: format!("Main = {}\n{procedures}", self.sequence(context, length, depth)),
+            commands: format!(
+                "Main = {}\n{procedures}{}",
+                self.sequence(context, length, depth),
+                property.unwrap_or_default()
+            ),
             rules,
         }
     }

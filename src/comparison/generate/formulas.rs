@@ -1,20 +1,39 @@
-//! Random closed formulas and measures.
+//! Random closed formulas.
 
 use super::Generator;
 use super::expressions::Names;
-use crate::logic::LabelType;
+use crate::logic::{ItemKind, LabelType, When};
 use itertools::Itertools;
+use std::fmt;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Item(When, ItemKind),
+    Set(When, ItemKind),
+    Label(LabelType),
+}
+
+impl fmt::Display for Sort {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (when, kind, suffix) = match *self {
+            Sort::Item(when, kind) => (when, kind, ""),
+            Sort::Set(when, kind) => (when, kind, "set"),
+            Sort::Label(of) => return f.write_str(of.name()),
+        };
+        let old = if when == When::Old { "old " } else { "" };
+        write!(f, "{old}{}{suffix}", if kind == ItemKind::Node { "node" } else { "edge" })
+    }
+}
 
 /// The variables in scope.
 #[derive(Clone, Default)]
-struct Scope {
-    nodes: Vec<String>,
-    edges: Vec<String>,
-    /// Each with whether it holds nodes.
-    sets: Vec<(String, bool)>,
-    labels: Vec<(String, LabelType)>,
+pub struct Scope {
+    pub nodes: Vec<String>,
+    pub edges: Vec<String>,
+    pub sets: Vec<(String, ItemKind)>,
+    pub labels: Vec<(String, LabelType)>,
     /// Whether `old` may be used.
-    old: bool,
+    pub old: bool,
 }
 
 impl Generator {
@@ -37,139 +56,136 @@ impl Generator {
         }
     }
 
-    pub fn measure(&mut self) -> String {
-        let mut scope = Scope::default();
-        let binder = self.item_binder(&mut scope);
-        if self.features.integers && self.chance(30) {
-            let names = self.names(&scope);
-            return format!("sum {binder} ({})", self.integer(&names, 1));
+    fn range(&mut self, scope: &Scope) -> (When, ItemKind) {
+        let when = if scope.old && self.chance(45) { When::Old } else { When::Now };
+        (when, if self.chance(62) { ItemKind::Node } else { ItemKind::Edge })
+    }
+
+    pub(super) fn item_sort(&mut self, scope: &Scope) -> Sort {
+        let (when, kind) = self.range(scope);
+        Sort::Item(when, kind)
+    }
+
+    pub(super) fn set_sort(&mut self, scope: &Scope) -> Sort {
+        let (when, kind) = self.range(scope);
+        Sort::Set(when, kind)
+    }
+
+    pub(super) fn label_sort(&mut self) -> Sort {
+        use LabelType::*;
+        Sort::Label(self.pick(&[Int, List, List, Atom, String, Char]))
+    }
+
+    /// Brings a new variable into scope, and gives its name.
+    pub(super) fn bind(&mut self, scope: &mut Scope, sort: Sort) -> String {
+        let name = self.name(match sort {
+            Sort::Item(_, ItemKind::Node) => "x",
+            Sort::Item(_, ItemKind::Edge) => "d",
+            Sort::Set(..) => "X",
+            Sort::Label(_) => "v",
+        });
+        match sort {
+            Sort::Item(_, ItemKind::Node) => scope.nodes.push(name.clone()),
+            Sort::Item(_, ItemKind::Edge) => scope.edges.push(name.clone()),
+            Sort::Set(_, kind) => scope.sets.push((name.clone(), kind)),
+            Sort::Label(of) => scope.labels.push((name.clone(), of)),
         }
-        format!("count {binder} ({})", if self.chance(25) { "true".into() } else { self.literal(&scope) })
+        name
     }
 
-    fn item_binder(&mut self, scope: &mut Scope) -> String {
-        let old = if scope.old && self.chance(45) { "old " } else { "" };
-        let (sort, prefix, bound) =
-            if self.chance(62) { ("node", "x", &mut scope.nodes) } else { ("edge", "d", &mut scope.edges) };
-        // Now and then a name is bound again inside its own scope.
-        let name = self.rng.choice(bound.clone()).filter(|_| self.chance(3) && bound.len() > 1);
-        bound.push(name.unwrap_or_else(|| self.name(prefix)));
-        format!("{}: {old}{sort}", bound[bound.len() - 1])
+    /// Declares a new node or edge.
+    pub(super) fn item_binder(&mut self, scope: &mut Scope) -> String {
+        let sort = self.item_sort(scope);
+        format!("{}: {sort}", self.bind(scope, sort))
     }
 
-    fn compound(&mut self, scope: &Scope, depth: usize) -> String {
+    /// The scope inside `old(...)`, where a further `old` is legal but rare.
+    pub(super) fn under_old(&mut self, scope: &Scope) -> Scope {
+        Scope { old: self.chance(15), ..scope.clone() }
+    }
+
+    pub(super) fn compound(&mut self, scope: &Scope, depth: usize) -> String {
         let has_items = !scope.nodes.is_empty() || !scope.edges.is_empty();
         if depth == 0 && has_items {
             return self.literal(scope);
         }
-        let (depth, mut inner) = (depth.saturating_sub(1), scope.clone());
-        let quantifier = self.pick(&["forall", "exists"]);
+        let depth = depth.saturating_sub(1);
         match self.rng.usize(..20) {
             0..2 if has_items => self.literal(scope),
             2..8 if has_items || depth > 1 => {
-                let [left, right] = [(); 2].map(|()| self.compound(scope, depth));
-                format!(
-                    "({left} {} {right})",
-                    self.pick(&["and", "and", "and", "or", "or", "implies", "implies", "iff"])
-                )
+                let mut text = self.compound(scope, depth);
+                // A chain of three leaves the grouping to the parser.
+                for depth in [depth, 0].into_iter().take(if self.chance(10) { 2 } else { 1 }) {
+                    let word =
+                        self.pick_spelt(&["and", "and", "and", "or", "or", "implies", "implies", "iff"]);
+                    text += &format!(" {word} {}", self.compound(scope, depth));
+                }
+                format!("({text})")
             }
-            8 => format!("not {}", self.compound(scope, depth)),
-            9 if scope.old => format!("old({})", self.compound(&Scope { old: false, ..inner }, depth)),
+            8 => format!("{} {}", self.spelt("not"), self.compound(scope, depth)),
+            9 if scope.old => {
+                let inner = self.under_old(scope);
+                format!("old({})", self.compound(&inner, depth))
+            }
             10..13 if has_items => self.matched(scope, depth),
             13 if self.chance(40) => {
-                let of = self.pick(&[
-                    LabelType::Int,
-                    LabelType::List,
-                    LabelType::Atom,
-                    LabelType::String,
-                    LabelType::Char,
-                ]);
-                let name = self.name("v");
-                inner.labels.push((name.clone(), of));
-                format!("{quantifier} {name}: {} ({})", of.name(), self.compound(&inner, depth))
+                let sort = self.label_sort();
+                self.quantified(scope, sort, depth)
             }
             14..17 if self.features.sets && scope.sets.len() < 2 => {
-                let (name, of_nodes) = (self.name("X"), self.chance(70));
-                inner.sets.push((name.clone(), of_nodes));
-                let sort = if of_nodes { "nodeset" } else { "edgeset" };
-                format!("{quantifier} {name}: {sort} ({})", self.compound(&inner, depth + 1))
+                let sort = self.set_sort(scope);
+                self.quantified(scope, sort, depth + 1)
             }
-            _ => format!("{quantifier} {} ({})", self.item_binder(&mut inner), self.compound(&inner, depth)),
+            _ => {
+                let sort = self.item_sort(scope);
+                self.quantified(scope, sort, depth)
+            }
         }
+    }
+
+    fn quantified(&mut self, scope: &Scope, sort: Sort, depth: usize) -> String {
+        let mut inner = scope.clone();
+        let bound = match sort {
+            Sort::Item(_, ItemKind::Node) => scope.nodes.as_slice(),
+            Sort::Item(_, ItemKind::Edge) => &scope.edges,
+            _ => &[],
+        };
+        // Now and then a name is bound again inside its own scope, or two are bound at once.
+        let names = match self.rng.usize(..100) {
+            0..3 if bound.len() > 1 => self.pick(bound),
+            3..10 if matches!(sort, Sort::Item(..)) => {
+                [(); 2].map(|()| self.bind(&mut inner, sort)).join(", ")
+            }
+            _ => self.bind(&mut inner, sort),
+        };
+        let word = self.pick(&["forall", "exists"]);
+        format!("{} ({})", self.quantifier(word, &names, sort), self.compound(&inner, depth))
+    }
+
+    /// An equation between a label and a pattern, and the new variables that it fixes.
+    pub(super) fn equation(&mut self, scope: &Scope) -> (String, Vec<(String, LabelType)>) {
+        let mut new = Names::default();
+        let labels = self.names(scope).labels;
+        let mut sides = [self.pick(&labels), self.pattern(&mut new)];
+        if self.chance(15) {
+            sides.reverse();
+        }
+        (sides.join(" = "), new.variables)
     }
 
     /// A label quantifier whose variables an equation fixes.
     fn matched(&mut self, scope: &Scope, depth: usize) -> String {
-        let mut new = Names::default();
-        let labels = self.names(scope).labels;
-        let equation = format!("{} = {}", self.pick(&labels), self.pattern(&mut new));
-        if new.variables.is_empty() {
+        let (equation, variables) = self.equation(scope);
+        if variables.is_empty() {
             return equation;
         }
-        let binders = Names::declarations(&new.variables);
-        let body = self.compound(
-            &Scope { labels: [scope.labels.clone(), new.variables].concat(), ..scope.clone() },
-            depth,
-        );
+        let binders = Names::declarations(&variables);
+        let body = self
+            .compound(&Scope { labels: [scope.labels.clone(), variables].concat(), ..scope.clone() }, depth);
         match self.rng.usize(..5) {
             0..2 => format!("forall {binders} ({equation} implies {body})"),
             2 => format!("exists {binders} ({body} and {equation})"),
             _ => format!("exists {binders} ({equation} and {body})"),
         }
-    }
-
-    /// The term, now and then as it is in the input graph.
-    fn maybe_old(&mut self, scope: &Scope, term: String) -> String {
-        if scope.old && self.chance(30) { format!("old({term})") } else { term }
-    }
-
-    fn names(&mut self, scope: &Scope) -> Names {
-        let ends = scope.edges.iter().flat_map(|edge| [format!("source({edge})"), format!("target({edge})")]);
-        let nodes =
-            scope.nodes.iter().cloned().chain(ends.map(|end| self.maybe_old(scope, end))).collect_vec();
-        let labels =
-            nodes.iter().chain(&scope.edges).map(|item| self.maybe_old(scope, format!("label({item})")));
-        Names { variables: scope.labels.clone(), labels: labels.collect(), nodes }
-    }
-
-    fn literal(&mut self, scope: &Scope) -> String {
-        let old = scope.old && self.chance(20);
-        let atom = if old {
-            format!("old({})", self.atom(&Scope { old: false, ..scope.clone() }))
-        } else {
-            self.atom(scope)
-        };
-        if self.chance(40) { format!("not {atom}") } else { atom }
-    }
-
-    fn atom(&mut self, scope: &Scope) -> String {
-        let names = self.names(scope);
-        self.retry(|this| {
-            let of_node = scope.edges.is_empty() || this.chance(55);
-            let items = if of_node { &names.nodes } else { &scope.edges };
-            let [a, b] = [(); 2].map(|()| this.pick(items));
-            let [x, y] = [(); 2].map(|()| this.pick(&names.nodes));
-            Some(match this.rng.usize(..30) {
-                0..6 => format!("mark({a}) = {}", this.mark(of_node)),
-                6 if a != b || scope.old => {
-                    format!("mark({a}) = {}", this.maybe_old(scope, format!("mark({b})")))
-                }
-                7..9 if a != b => format!("{a} = {b}"),
-                9..12 if this.features.roots => format!("root({x})"),
-                12..14 if scope.old => format!("present({a})"),
-                14 if scope.old => format!("label({a}) = old(label({a}))"),
-                15..20 if this.features.paths && (x != y || this.chance(10)) => {
-                    let mark =
-                        if this.chance(30) { format!(", {}", this.mark(false)) } else { String::new() };
-                    format!("{}({x}, {y}{mark})", this.pick(&["path", "path", "linked"]))
-                }
-                20..25 => {
-                    format!("{a} in {}", this.rng.choice(&scope.sets).filter(|set| set.1 == of_node)?.0)
-                }
-                25 if this.chance(50) => format!("edge({x}, {y}, {})", this.mark(false)),
-                26..30 => this.test(&names),
-                _ => return None,
-            })
-        })
     }
 }

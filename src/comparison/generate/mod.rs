@@ -1,11 +1,16 @@
 //! Writes random rules, commands and formulas as text, so that the parser is compared too.
 
+mod atoms;
+mod clauses;
 mod commands;
 mod expressions;
 mod formulas;
 mod graphs;
+mod notation;
 mod rules;
 
+pub use clauses::Call;
+use clauses::Signature;
 pub use commands::{Loops, Skeleton};
 use fastrand::Rng;
 pub use graphs::{Graphs, diagram};
@@ -26,6 +31,10 @@ pub struct Features {
     pub old: bool,
     pub paths: bool,
     pub sets: bool,
+    /// Annotations put any term in any place, so that many are undefined.
+    pub untyped: bool,
+    /// Annotations use the paper's notation beside the plain one.
+    pub paper: bool,
 }
 
 pub struct Generator {
@@ -34,6 +43,8 @@ pub struct Generator {
     node_marks: Vec<&'static str>,
     edge_marks: Vec<&'static str>,
     names: usize,
+    /// The predicates that formulas may call.
+    predicates: Vec<Signature>,
 }
 
 impl Generator {
@@ -53,6 +64,8 @@ impl Generator {
             old: on(35),
             paths: on(25),
             sets: on(10),
+            untyped: on(15),
+            paper: on(20),
         };
         let mut marks = |mut all: Vec<&'static str>, most| {
             rng.shuffle(&mut all);
@@ -61,7 +74,7 @@ impl Generator {
         };
         let node_marks = marks(vec!["red", "green", "blue", "grey"], 2);
         let edge_marks = marks(vec!["red", "green", "blue", "dashed", "dashed", "grey"], 1);
-        Generator { rng, features, node_marks, edge_marks, names: 0 }
+        Generator { rng, features, node_marks, edge_marks, names: 0, predicates: Vec::new() }
     }
 
     pub fn chance(&mut self, percent: u32) -> bool {
@@ -100,4 +113,28 @@ impl Generator {
 /// What follows a list that has this mark.
 fn mark_suffix(mark: &str) -> String {
     if mark == "none" { String::new() } else { format!(" # {mark}") }
+}
+
+#[test]
+fn every_form_of_annotation_is_generated() {
+    let clauses = (0..4000).map(|seed| {
+        let mut it = Generator::new(seed);
+        it.features.paper |= seed % 2 == 0;
+        let predicate = it.predicate();
+        [predicate, it.formula(3, true), it.measure(), it.property()].join("\n")
+    });
+    let text: String = clauses.collect::<String>().chars().filter(|c| !c.is_ascii_digit()).collect();
+    let sorts =
+        ["node", "edge", "nodeset", "edgeset"].map(|sort| [sort.into(), format!("old {sort}")]).concat();
+    let sorts = sorts.into_iter().chain(["list", "atom", "int", "string", "char"].map(String::from));
+    // Without their digits, all names of one sort are alike.
+    let declarations = sorts.flat_map(|sort| [format!(": {sort} ("), format!(": {sort}) = ")]);
+    let forms = "old(old(|old(p(|p()|p(source(|p(old(|p(X|p(label(|true|false|x, x: node|none = mark(|d != d|present(d)|\
+        edge(x, x)|edge(x, x, label(x))|edge(x, x, red)|edge(x, x, label(x) # red)|edge(x, x, label(x), red)|# none)|\
+        path(x, x, any)|linked(x, x, none)|length(label(|) . (|atom(-|old(length(|\
+         * count| * sum|) + count| where |; l: list (|induct x: node; |\
+        forallV x|exists_E d|∀_V|∃L|∀ |lV(|l_E(|mE(|m_V(|(s(d)|(t(d)|¬|∧|∨|≠|≤|≥|∈|⇒|→| => |⇔|↔|<=>";
+    let missing: Vec<_> =
+        declarations.chain(forms.split('|').map(String::from)).filter(|form| !text.contains(form)).collect();
+    assert!(missing.is_empty(), "{missing:?}");
 }
