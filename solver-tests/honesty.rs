@@ -30,13 +30,19 @@ fn an_old_z3_is_not_believed_on_strings() {
     if !on_old(&["--version"]).stdout.contains("(Z3 4.8.") {
         return skip("the system has no Z3 4.8 (Debian: libz3-4)");
     }
-    let claim = text(&file).split("//@ ensures ").nth(1).unwrap().lines().next().unwrap().to_string();
+    assert_eq!(on_old(&["--json", &file]).json()[0]["verdict"], "refuted");
+    // Both are true, but only a solver for strings can tell.
+    let negation =
+        format!("not {}", text(&file).split("//@ ensures ").nth(1).unwrap().lines().next().unwrap());
+    let claim = "forall s, t: string (s . t != s . \"x\" . t)";
     let scratch = Scratch::with(&[("a.host", "[ | ]")]);
-    let (negation, host) = (format!("not {claim}"), scratch.path("a.host"));
-    for arguments in
-        [&[&*file][..], &[&file, "--ensures", &negation], &["eval", &claim, host.to_str().unwrap()]]
-    {
-        let Output { code, stdout, stderr } = on_old(&[arguments, &["--timeout=5"]].concat());
+    let host = scratch.path("a.host");
+    for arguments in [
+        [&file, "--ensures", &negation],
+        [&file, "--ensures", claim],
+        ["eval", claim, host.to_str().unwrap()],
+    ] {
+        let Output { code, stdout, stderr } = on_old(&[&arguments[..], &["--timeout=20"]].concat());
         let said = stdout + &stderr;
         assert!(
             code == 3 && said.contains("gives wrong answers") && said.contains("scripts/install"),

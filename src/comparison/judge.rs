@@ -86,11 +86,10 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
     let objection = objection(program, &inputs);
     let infer = !program.loops.is_empty() && case.generator.chance(50);
     let encoding = case.generator.pick(&[EncodingChoice::Auto, EncodingChoice::Auto, EncodingChoice::Staged]);
-    let start = Instant::now();
     let outcome =
         verify::verify(program, &Options { encoding, infer, timeout: VERDICT_TIME, ..Options::default() });
 
-    let answered = outcome.verdict != Verdict::Unknown || start.elapsed() < VERDICT_TIME;
+    let answered = outcome.gave_up.is_none();
     let explicit = proves(program, EncodingChoice::Explicit, false);
     let alone = outcome.verdict == Verdict::Refuted && proves(program, encoding, infer);
     let verified = outcome.verdict == Verdict::Verified;

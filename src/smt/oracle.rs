@@ -6,13 +6,16 @@ use super::encode::{Axioms, Encoder, Polarity, Scope, State};
 use super::question::in_theory;
 use super::session::Session;
 use super::solver::{Answer, Effort, Engine};
-use crate::interpreter::Oracle;
-use crate::logic::Formula;
+use crate::graph::Graph;
+use crate::interpreter::{Evaluator, NoOracle, Oracle};
+use crate::logic::{Atom, Binder, Formula, Label, Quantifier};
 use crate::program::Dialect;
+use itertools::Itertools;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 const STEPS: u32 = 500_000;
+const MOST_TUPLES: usize = 32;
 
 pub struct LabelOracle {
     clock: Arc<Clock>,
@@ -27,7 +30,7 @@ impl Oracle for LabelOracle {
         if let Some(known) = answers().get(&key) {
             return *known;
         }
-        let answer = self.ask(closed);
+        let answer = if has_small_witness(closed) { Some(true) } else { self.ask(closed) };
         answers().insert(key, answer);
         answer
     }
@@ -66,4 +69,22 @@ impl LabelOracle {
                 .or_else(|| read(session.check(0, Engine::Tactics, effort), true))
         })
     }
+}
+
+/// Whether some plain values for the leading variables make the formula true. The solver is slow to find even those
+/// where strings meet quantifiers.
+fn has_small_witness(closed: &Formula) -> bool {
+    let (binders, body) = closed.block(Quantifier::Exists);
+    let values = [Label::EMPTY, Label::int(0), Label::int(1), Label::Str("".into()), Label::Str("a".into())];
+    let equations = binders.iter().map(|binder| {
+        let Binder::Label(var) = binder else { return Vec::new() };
+        let fitting = values.iter().filter(|value| value.kind().is_within(var.1));
+        fitting.map(|value| Formula::Atom(Atom::Equal(Label::Var(var.clone()), value.clone()))).collect()
+    });
+    let graph = &Graph::default();
+    equations.multi_cartesian_product().take(MOST_TUPLES).any(|equations| {
+        let instance = Formula::and(equations.into_iter().chain([body.clone()]));
+        let instance = Formula::exists(binders.iter().copied().cloned(), instance);
+        Evaluator { graph, old: graph, oracle: &NoOracle }.holds(&instance) == Some(true)
+    })
 }
