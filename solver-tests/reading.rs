@@ -203,3 +203,29 @@ fn the_corpus_has_no_slips() {
     let mut warnings = output.stderr.lines().filter(|line| line.starts_with("warning"));
     assert_eq!((output.code, warnings.find(|line| !line.contains("the York compiler"))), (0, None));
 }
+
+/// Each block comment gets a warning about the York compiler, and the precondition one from the prover.
+fn with_block_comments(comments: usize) -> Scratch {
+    let program = "/* */\n".repeat(comments) + "//@ requires false\n//@ ensures false\nMain = skip";
+    Scratch::with(&[("a.gp2", &program)])
+}
+
+#[test]
+fn check_counts_the_warnings_that_it_does_not_show() {
+    for comments in [50, 51, 60] {
+        let output = with_block_comments(comments).gpprove(&["check", "a.gp2"]);
+        assert_eq!(output.stdout, format!("a.gp2: ok ({comments} warnings)\n"));
+    }
+}
+
+#[test]
+fn the_provers_warnings_come_before_those_about_the_york_compiler_and_share_their_limit() {
+    for (comments, shown, last) in
+        [(2, 3, "block comments"), (50, 51, "1 more warning is"), (60, 51, "11 more warnings are")]
+    {
+        let result = with_block_comments(comments).gpprove(&["--json", "a.gp2"]).json().remove(0);
+        let warnings = result["diagnostics"].as_array().unwrap();
+        assert_eq!((warnings.len(), &warnings[0]["line"]), (shown, &(comments + 1).into()), "{result:#}");
+        assert!(warnings[shown - 1]["message"].as_str().unwrap().contains(last), "{result:#}");
+    }
+}

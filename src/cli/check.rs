@@ -3,6 +3,7 @@
 use super::inputs::{self, has_extension};
 use super::{Abort, Console, Exit, arguments, batch};
 use crate::report::{count, printable};
+use crate::source::Diagnostic;
 use crate::worker::{Cancel, Check, Finished, Settings, Stop};
 
 pub fn check(arguments: arguments::Check, verbosity: u8) -> Result<Exit, Abort> {
@@ -26,7 +27,7 @@ pub fn check(arguments: arguments::Check, verbosity: u8) -> Result<Exit, Abort> 
     let (mut good, mut worst) = (0, Exit::Yes);
     for (path, Finished { remarks, answer, .. }) in results {
         console.remarks(&remarks);
-        let warnings = remarks.iter().map(|it| it.diagnostics.len()).sum();
+        let warnings = remarks.iter().flat_map(|it| &it.diagnostics).map(Diagnostic::count).sum();
         let (exit, result) = match answer {
             Ok(true) if warnings == 0 => (Exit::Yes, "ok".into()),
             Ok(true) => (Exit::Yes, format!("ok ({})", count(warnings, "warning"))),

@@ -84,8 +84,9 @@ impl Document {
 
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let of_prover = self.outcome().into_iter().flat_map(|outcome| &outcome.diagnostics);
-        let remarks = self.remarks.iter().chain(of_prover.filter(|remark| !self.remarks.contains(remark)));
-        let remarks = remarks.map(|remark| {
+        // The prover repeats the warnings from reading the file, so its count of those left out is not added.
+        let of_prover = of_prover.filter(|remark| remark.left_out.is_none()).cloned();
+        let remarks = source::Diagnostics::merge(self.remarks.clone(), of_prover).into_iter().map(|remark| {
             let message = [&remark.message].into_iter().chain(&remark.help).join("\n");
             self.diagnostic(remark.span, remark.severity, message)
         });

@@ -32,6 +32,8 @@ pub struct Diagnostic {
     pub message: String,
     /// What to do about it.
     pub help: Option<String>,
+    /// In the closing note on the warnings that are not shown, their number.
+    pub left_out: Option<usize>,
 }
 
 impl Diagnostic {
@@ -42,6 +44,7 @@ impl Diagnostic {
             span,
             message: message.into(),
             help: None,
+            left_out: None,
         }
     }
 
@@ -74,6 +77,11 @@ impl Diagnostic {
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
+
+    /// How many errors or warnings this accounts for: one, unless it is the note on those left out.
+    pub fn count(&self) -> usize {
+        self.left_out.unwrap_or(1)
+    }
 }
 
 /// The most errors, and the most warnings, that are shown for one file.
@@ -89,6 +97,13 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
+    /// Adds the prover's warnings to a result of [`Self::into_sorted`], under the same order and limit.
+    pub fn merge(shown: Vec<Diagnostic>, more: impl IntoIterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+        let mut all = Diagnostics::default();
+        shown.into_iter().chain(more).for_each(|diagnostic| all.push(diagnostic));
+        all.into_sorted()
+    }
+
     pub fn push(&mut self, diagnostic: Diagnostic) {
         if !diagnostic.is_error() {
             let of_york = diagnostic.topic == Topic::York;
@@ -122,16 +137,21 @@ impl Diagnostics {
     /// What is shown: in the order of the text, but with the warnings about the York compiler after the others.
     /// Of too many warnings the least pressing are left out, and a last one gives their number.
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
-        self.warnings.sort_by_key(|warning| warning.topic);
+        // An earlier note on warnings left out sorts last, so that it is counted into the new one.
+        self.warnings.sort_by_key(|warning| (warning.left_out.is_some(), warning.topic));
         let left_out = self.warnings.split_off(MAX_REPORTED.min(self.warnings.len()));
         let mut shown: Vec<_> = self.errors.into_iter().chain(self.warnings).collect();
         shown.sort_by_key(|it| (it.topic == Topic::York, it.span.source, it.span.start));
         shown.extend(left_out.first().map(|first| {
-            let message = match left_out.len() {
+            let count = left_out.iter().map(Diagnostic::count).sum();
+            let message = match count {
                 1 => "1 more warning is not shown; it is about this".to_string(),
                 count => format!("{count} more warnings are not shown; one is about this"),
             };
-            Diagnostic::warning(first.span, message).about(first.topic)
+            Diagnostic {
+                left_out: Some(count),
+                ..Diagnostic::warning(first.span, message).about(first.topic)
+            }
         }));
         shown
     }

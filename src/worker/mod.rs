@@ -8,6 +8,7 @@ mod process;
 mod system;
 
 use crate::report::Report;
+use crate::source::Diagnostics;
 use crate::verify::{Outcome, Verdict};
 pub use child::serve;
 pub use job::*;
@@ -115,7 +116,7 @@ impl Worker {
             stop => Outcome { gave_up: Some(stop.to_string()), ..Outcome::new(Verdict::Unknown) },
         });
         let Remarks { sources, diagnostics } = remarks.pop().unwrap_or_else(|| Remarks::on_unread(&file));
-        outcome.diagnostics.splice(0..0, diagnostics);
+        outcome.diagnostics = Diagnostics::merge(diagnostics, outcome.diagnostics);
         Report { file, sources, outcome, seconds: started.elapsed().as_secs_f64() }
     }
 
