@@ -1,4 +1,4 @@
-//! What went wrong, where, and what to do about it, in words that no format owns.
+//! What went wrong, where, and what to do about it, in words that all formats share.
 
 use super::story::Story;
 use super::words;
@@ -58,7 +58,7 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[Obligation]
             "a run goes on for ever, though the program claims `terminates`"
         }
     };
-    // The run does not say which obligation it breaks, so a moment is named only if there is no choice.
+    // The run does not say which obligation it breaks, so a moment is named only if all candidates agree.
     let mut moments = obligations
         .iter()
         .filter(|obligation| obligation.status != Status::Valid && fault.concerns(obligation));

@@ -1,4 +1,4 @@
-//! The files that show a trace or repeat an obligation, as names and contents.
+//! The files that `--out` and `--emit-smt` write, as names and contents.
 
 use super::picture::{self, pictures};
 use super::story::{self, Role, Story};
@@ -10,7 +10,7 @@ const MOST_STEPS: usize = 200;
 
 /// A file to be written.
 pub struct File {
-    /// Free of the user's text, such as `input.host`.
+    /// The end of its name, such as `input.host`. It holds no text of the user's, so it is safe in a path.
     pub suffix: String,
     pub content: String,
 }
@@ -37,7 +37,7 @@ pub fn graphs(outcome: &Outcome) -> Vec<File> {
             add("host", format!("{}\n", frame.graph));
         }
         add("dot", picture::dot(&picture));
-        add("svg", picture::svg(&picture));
+        add("svg", picture::svg(&picture).into_string() + "\n");
     }
     files
 }

@@ -1,9 +1,9 @@
-//! Reports built by hand, for the tests of each format.
+//! Reports built without a solver, for the tests of each format.
 
 use super::Report;
-use crate::graph::{Graph, List, Node, NodeId, Value};
+use crate::graph::{Edge, EdgeId, Graph, List, Mark, Node, NodeId, Value};
 use crate::program::Roots;
-use crate::source::{SourceId, Sources, Span};
+use crate::source::{Diagnostic, SourceId, Sources, Span};
 use crate::verify::*;
 
 const TEXT: &str = "//@ ensures forall x: node (label(x) = 0)\nMain = if probe then count!\n";
@@ -104,5 +104,30 @@ pub fn proved(premises: usize) -> Report {
     };
     let proof =
         Some(Proof { root, definitions: vec![Definition { name: "pre".into(), text: "true".into() }] });
-    report(Outcome { proof, obligations: vec![obligation], ..Outcome::new(Verdict::Verified) })
+    let inferred = vec![Inferred { loop_span: span("count!"), clauses: vec!["invariant 0 < 1".into()] }];
+    report(Outcome { proof, obligations: vec![obligation], inferred, ..Outcome::new(Verdict::Verified) })
+}
+
+pub fn rejected() -> Report {
+    let diagnostics = vec![
+        Diagnostic::warning(span("label(x) = 0"), "a warning"),
+        Diagnostic::error(span("probe"), "the rule `probe` is not declared").with_help("declare it"),
+    ];
+    report(Outcome { diagnostics, ..Outcome::new(Verdict::Error) })
+}
+
+/// Refuted by a graph with a root, marks, a loop, an edge at fault, and this string as a label.
+pub fn decorated(label: &str) -> Report {
+    let list = List::from_iter([Value::Str(label.into())]);
+    let mut graph = Graph::default();
+    let source = graph.add_node(Node { list, mark: Mark::Red, root: true });
+    let target = graph.add_node(Node::default());
+    graph.add_edge(Edge { source, target, list: number(7), mark: Mark::Blue });
+    graph.add_edge(Edge { source: target, target, list: List::default(), mark: Mark::Dashed });
+    let trace = Trace { start: graph.clone(), steps: Vec::new(), jumps: Vec::new(), end: graph };
+    let fault = Fault::Ensures(Falsehood { edges: vec![("e".into(), EdgeId(0))], ..falsehood() });
+    report(Outcome {
+        counterexample: Some(Counterexample { trace, fault }),
+        ..Outcome::new(Verdict::Refuted)
+    })
 }

@@ -10,6 +10,8 @@ mod picture;
 pub mod proof;
 mod snippet;
 mod story;
+#[cfg(test)]
+mod tests;
 pub mod text;
 mod words;
 
@@ -34,7 +36,7 @@ pub struct Report {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
     verdicts: [usize; Tally::VERDICTS.len()],
-    /// How many of the verified files are so for a poor reason.
+    /// How many of the verified files have a vacuous proof, such as one from an unsatisfiable precondition.
     vacuous: usize,
 }
 

@@ -78,7 +78,7 @@ impl<'a> Snippets<'a> {
         format!("{line}\n{}", help_line(&explanation.help))
     }
 
-    /// In characters, which making a text printable does not shift.
+    /// A span as a range of characters. Byte offsets would be wrong once control characters are replaced.
     fn locate(&self, span: Span) -> (Name, Range<usize>) {
         let source = self.sources.get(span.source);
         let start = source.text[..span.start].chars().count();

@@ -13,7 +13,7 @@ pub enum Role {
     /// The graph before a step, with the match.
     Match(Option<usize>),
     After(Option<usize>),
-    /// A graph that no step makes.
+    /// A graph that no rule application produced: one assumed at a loop's head, or restored by backtracking.
     Jump,
     /// The graph at the fault, with the culprits.
     Last,
@@ -51,20 +51,29 @@ pub struct Story<'a> {
     pub trace: &'a Trace,
     fault: &'a Fault,
     old: Option<&'a Graph>,
-    /// The trace is a real run from an admitted input.
-    admitted: bool,
+    start: Start,
+}
+
+/// What is known about the first graph of a trace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    /// It meets the precondition, so the trace is a real run.
+    Input,
+    /// It meets the invariants of a loop, and perhaps no run reaches it.
+    Loop,
 }
 
 impl<'a> Story<'a> {
     pub fn of_run(Counterexample { trace, fault }: &'a Counterexample) -> Self {
-        Story { trace, fault, old: None, admitted: true }
+        Story { trace, fault, old: None, start: Start::Input }
     }
 
     pub fn of_weakness(Weakness { trace, fault, old, from_loop, .. }: &'a Weakness) -> Option<Self> {
-        Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), admitted: from_loop.is_none() })
+        let start = if from_loop.is_some() { Start::Loop } else { Start::Input };
+        Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), start })
     }
 
-    /// The one behind the verdict.
+    /// The story that explains the verdict: the counterexample, or else the weak annotation.
     pub fn of(outcome: &'a Outcome) -> Option<Self> {
         outcome
             .counterexample
@@ -75,9 +84,13 @@ impl<'a> Story<'a> {
 }
 
 /// Beyond `most_steps`, the middle is left out.
-pub fn frames(Story { trace, fault, old, admitted }: Story, most_steps: usize) -> Vec<Frame> {
+pub fn frames(Story { trace, fault, old, start }: Story, most_steps: usize) -> Vec<Frame> {
     let mut frames = Vec::from_iter(old.map(|old| Frame::new(Role::Old, "old", old)));
-    frames.push(Frame::new(Role::First, if admitted { "input" } else { "before" }, &trace.start));
+    frames.push(Frame::new(
+        Role::First,
+        if start == Start::Input { "input" } else { "before" },
+        &trace.start,
+    ));
     let jumps =
         |steps: usize| trace.jumps.iter().filter(move |jump| jump.after_steps == steps).map(jump_frame);
     let hidden = most_steps / 2..trace.steps.len().saturating_sub(most_steps / 2);
@@ -91,7 +104,7 @@ pub fn frames(Story { trace, fault, old, admitted }: Story, most_steps: usize) -
         }
     }
     frames.extend(jumps(trace.steps.len()));
-    frames.push(last_frame(trace, fault, admitted));
+    frames.push(last_frame(trace, fault, start));
     frames
 }
 
@@ -118,9 +131,9 @@ fn step_frames(step: &Step, number: Option<usize>, skipped: usize) -> [Frame<'_>
     [matched, Frame { caption, ..Frame::new(Role::After(number), &title, &step.after) }]
 }
 
-fn last_frame<'a>(trace: &'a Trace, fault: &'a Fault, admitted: bool) -> Frame<'a> {
+fn last_frame<'a>(trace: &'a Trace, fault: &'a Fault, start: Start) -> Frame<'a> {
     let title = match fault {
-        _ if !admitted => "after",
+        _ if start == Start::Loop => "after",
         Fault::Ensures(_) => "result",
         _ => "reached",
     };

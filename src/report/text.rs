@@ -90,23 +90,6 @@ mod tests {
     use anstream::adapter::strip_str;
 
     #[test]
-    fn a_refutation_shows_the_conjunct_the_run_and_the_culprits() {
-        let report = fixtures::refuted(1);
-        assert_eq!(strip_str(&verdict_line(&report)).to_string(), "a.gp2: refuted (roots reflected)\n");
-        let text = strip_str(&failure(&report)).to_string();
-        assert!(text.contains("a.gp2:1:29") && text.contains("false, for x = node 0"), "{text}");
-        let run = "  input   [ (0, 0) | ]
-  undone  `probe` at n1 = node 0, with i = 0
-          [ (0, 1) | ]
-  step 1  `count` at n1 = node 0, with i = 0
-          [ (0, 1) | ]
-  result  [ (0, 1) | ]
-          at fault: x = node 0
-";
-        assert!(text.ends_with(run), "{text}");
-    }
-
-    #[test]
     fn a_long_run_loses_its_middle() {
         let text = strip_str(&failure(&fixtures::refuted(100))).to_string();
         assert!(text.contains("step 9 ") && text.contains("81 steps left out\n  step 91 "), "{text}");

@@ -130,11 +130,6 @@ pub fn comment_start(line: &str) -> usize {
     start.map_or(line.len(), |(at, _)| at)
 }
 
-/// Text for HTML or SVG, in an element or an attribute.
-pub fn markup(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
 /// At most `limit` characters, the last of them an ellipsis if some are left out.
 pub fn shorten(text: &str, limit: usize) -> String {
     match text.chars().nth(limit) {

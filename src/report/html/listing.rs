@@ -1,34 +1,40 @@
 //! The source text, with each clause marked by what became of it.
 
-use crate::report::words::{self, markup};
-use crate::report::{Report, explanation};
+use crate::report::{Report, explanation, words};
 use crate::source::{SourceId, Span};
 use crate::verify::{Fault, Obligation, Status};
 use itertools::Itertools;
+use maud::{Markup, html};
 use std::collections::BTreeSet;
 
-const LEGEND: &str = "<p class=\"legend\"><span class=\"clause\">annotation</span> \
-                      <span class=\"valid\">valid</span> <span class=\"unknown\">unknown</span> \
-                      <span class=\"invalid\">invalid</span> <span class=\"fault\">at fault</span></p>";
-
 /// The file, and each formula from the command line that something points at.
-pub fn listings(report: &Report) -> String {
+pub fn listings(report: &Report) -> Markup {
     let marks = marks(report);
     let ids: BTreeSet<SourceId> = marks.iter().map(|(span, _)| span.source).chain([SourceId::FILE]).collect();
-    let listings = ids.into_iter().filter(|id| !report.sources.get(*id).text.is_empty()).map(|id| {
-        let source = report.sources.get(id);
-        let title =
-            if id == SourceId::FILE { String::new() } else { format!("<h3>{}</h3>", markup(&source.name)) };
-        title + &listing(&source.text, marks.iter().filter(|(span, _)| span.source == id))
-    });
-    let legend = if report.outcome.obligations.is_empty() { "" } else { LEGEND };
-    legend.to_owned() + &listings.collect::<String>()
+    html! {
+        @if !report.outcome.obligations.is_empty() {
+            p.legend {
+                span.clause { "annotation" } " "
+                span.valid { "valid" } " "
+                span.unknown { "unknown" } " "
+                span.invalid { "invalid" } " "
+                span.fault { "at fault" }
+            }
+        }
+        @for id in ids {
+            @let source = report.sources.get(id);
+            @if !source.text.is_empty() {
+                @if id != SourceId::FILE { h3 { (source.name) } }
+                (listing(&source.text, marks.iter().filter(|(span, _)| span.source == id)))
+            }
+        }
+    }
 }
 
-/// Spans with their classes, a later one covering an earlier.
+/// Spans with their CSS classes. Where two overlap, the later one wins.
 fn marks(report: &Report) -> Vec<(Span, &'static str)> {
     let outcome = &report.outcome;
-    // What was not written as a clause has the span of a whole command, which is left unmarked.
+    // An obligation with no clause behind it points at a whole command, which is left unmarked.
     let written = outcome.obligations.iter().filter(|it| words::is_in_annotation(&report.sources, it.span));
     let real: Vec<&Fault> = outcome.real_faults().collect();
     // An obligation can be invalid for want of an invariant. Only a clause that a real run breaks is shown as false.
@@ -44,7 +50,7 @@ fn marks(report: &Report) -> Vec<(Span, &'static str)> {
     marks
 }
 
-fn listing<'a>(text: &str, marks: impl Iterator<Item = &'a (Span, &'static str)>) -> String {
+fn listing<'a>(text: &str, marks: impl Iterator<Item = &'a (Span, &'static str)>) -> Markup {
     let mut classes = Vec::with_capacity(text.len());
     for line in text.split_inclusive('\n') {
         let comment = words::comment_start(line);
@@ -54,32 +60,25 @@ fn listing<'a>(text: &str, marks: impl Iterator<Item = &'a (Span, &'static str)>
     for (span, class) in marks {
         classes[span.start..span.end].fill(class);
     }
-    let mut out = String::from("<pre class=\"source\">");
+    let mut lines = Vec::new();
     let mut start = 0;
-    for line in text.split_inclusive('\n') {
-        out += "<span class=\"line\">";
-        let characters = line.trim_end_matches('\n').char_indices();
-        for (class, run) in &characters.chunk_by(|(at, _)| classes[start + at]) {
-            let run = markup(&run.map(|(_, c)| c).collect::<String>().replace('\t', "    "));
-            out += &if class.is_empty() { run } else { format!("<span class=\"{class}\">{run}</span>") };
-        }
-        out += "\n</span>";
-        start += line.len();
+    for text in text.split_inclusive('\n') {
+        lines.push(line(text.trim_end_matches('\n'), &classes[start..]));
+        start += text.len();
     }
-    out + "</pre>\n"
+    html! { pre.source { @for line in lines { (line) } } }
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::report::fixtures;
-
-    #[test]
-    fn a_proved_clause_and_a_false_conjunct_are_marked() {
-        let proved = super::listings(&fixtures::proved(0));
-        assert!(
-            proved.contains("<span class=\"valid\">ensures forall x: node (label(x) = 0)</span>"),
-            "{proved}"
-        );
-        assert!(super::listings(&fixtures::refuted(1)).contains("<span class=\"fault\">label(x) = 0</span>"));
+/// `classes` has the CSS class of each byte of the text, or `""` for none.
+fn line(text: &str, classes: &[&str]) -> Markup {
+    let runs = text.char_indices().chunk_by(|(at, _)| classes[*at]);
+    html! {
+        span.line {
+            @for (class, run) in &runs {
+                @let run = run.map(|(_, c)| c).collect::<String>().replace('\t', "    ");
+                @if class.is_empty() { (run) } @else { span class=(class) { (run) } }
+            }
+            "\n"
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! The JSON formats. Their types are their own, since every field is a promise to other programs.
+//! The JSON formats. They have types apart from the prover's, so that a change there cannot rename a field that
+//! other programs read.
 
 mod proof;
 mod run;

@@ -44,7 +44,7 @@ fn steps(trace: &verify::Trace) -> Vec<Step<'_>> {
     .collect()
 }
 
-/// What a counterexample and a weakness say alike about their fault.
+/// The fields on the fault that a counterexample and a weakness share.
 #[derive(Serialize)]
 struct Violation<'a> {
     violates: &'static str,
@@ -141,29 +141,5 @@ impl<'a> Weakness<'a> {
             jumps: trace.map_or(Vec::new(), |trace| jumps(sources, trace)),
             after: trace.map(|trace| trace.end.to_string()),
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::report::{fixtures, json::line};
-    use serde_json::{Value, json};
-
-    #[test]
-    fn a_counterexample_leaves_out_the_steps_that_were_undone() {
-        let line: Value = serde_json::from_str(&line(&fixtures::refuted(1))).unwrap();
-        let expected = json!({
-            "violates": "ensures",
-            "at": {"line": 1, "column": 29, "text": "label(x) = 0"},
-            "culprits": {"nodes": {"x": 0}, "edges": {}},
-            "input": "[ (0, 0) | ]",
-            "output": "[ (0, 1) | ]",
-            "steps": [
-                {"rule": "count", "graph": "[ (0, 1) | ]", "nodes": {"n1": 0}, "edges": {}, "values": {"i": "0"}},
-            ],
-            "reached": "[ (0, 1) | ]",
-            "repeats": null,
-        });
-        assert_eq!(line["counterexample"], expected);
     }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
-/// More nodes are set on a grid, since the search takes cubic time.
+/// More nodes are set on a grid, since finding all shortest paths takes cubic time.
 const MOST_NODES: usize = 120;
 const ROUNDS: usize = 200;
 /// Between connected parts, in lengths of an edge.
@@ -70,7 +70,7 @@ fn shelve(parts: Vec<Part>) -> impl Iterator<Item = (usize, Point)> {
     })
 }
 
-/// Stress majorisation, from a spiral, whose lack of symmetry leaves no two nodes with the same pull.
+/// Stress majorisation. It starts from a spiral, since a symmetric start can move two nodes to the same place.
 fn relax(distance: &[Vec<f64>]) -> Vec<Point> {
     let nodes = distance.len();
     let turn = |at: usize| at as f64 / nodes as f64;

@@ -23,7 +23,7 @@ pub struct Picture {
     bounds: Bounds,
 }
 
-/// One picture a frame.
+/// One picture for each frame.
 pub fn pictures(frames: &[Frame]) -> Vec<Picture> {
     let graphs: Vec<_> = frames.iter().map(|frame| frame.graph).collect();
     let places = layout::place(&graphs, scene::spacing(&graphs));
@@ -100,7 +100,7 @@ mod tests {
         let edge = Edge { source: NodeId(0), target: NodeId(0), list: List::default(), mark: Mark::Dashed };
         graph.set_edge(EdgeId(0), edge);
         let picture = &draw(&[graph])[0];
-        let (svg, dot) = (svg(picture), dot(picture));
+        let (svg, dot) = (svg(picture).into_string(), dot(picture));
         assert_eq!(svg.matches("<ellipse").count(), 2);
         assert!(svg.contains("stroke-dasharray") && svg.contains("&quot;&lt;b&gt;&amp;\\N&quot;"), "{svg}");
         assert!(dot.contains("peripheries=2") && dot.contains("style=dashed"), "{dot}");

@@ -22,7 +22,7 @@ pub struct Scene {
     pub edges: Vec<EdgeShape>,
 }
 
-/// What nodes and edges have alike.
+/// The label and the highlighting of a node or an edge.
 pub struct Look {
     pub list: List,
     pub mark: Mark,
@@ -92,7 +92,7 @@ impl Scene {
                 .or_default()
                 .push((id, edge));
         }
-        // The directions in which edges leave each node. Loops come last, and take what is free.
+        // The directions in which edges leave each node. Loops are placed last, in a direction that is still free.
         let mut taken: BTreeMap<NodeId, Vec<f64>> = BTreeMap::new();
         let mut edges = Vec::new();
         for ((low, high), bundle) in bundles.iter().sorted_by_key(|((low, high), _)| low == high) {
@@ -190,7 +190,7 @@ fn arc(from: &NodeShape, to: &NodeShape, bend: f64, lane: usize) -> (Curve, Poin
     let shift = way.unit().normal() * (bend * 1.15);
     let (near, far) = (from.centre + way * 0.36 + shift, from.centre + way * 0.64 + shift);
     let curve = Curve([from.border(near - from.centre), near, far, to.border(far - to.centre)]);
-    // Off the middle, where edges tend to cross, and by turns, so that the labels of a bundle miss each other.
+    // Labels avoid the middle, where edges tend to cross. Those of parallel edges alternate between its two sides.
     (curve, curve.at(if lane.is_multiple_of(2) { 0.38 } else { 0.62 }))
 }
 

@@ -232,13 +232,6 @@ mod tests {
     }
 
     #[test]
-    fn what_fits_stays_one_tree_with_its_marks() {
-        let text = document(2);
-        assert!(text.contains("\\TrinaryInfC") && !text.contains("Subtree"), "{text}");
-        assert!(text.contains("[ruleset]$^{\\dagger 1}$") && text.contains("\\stackrel{s}"), "{text}");
-    }
-
-    #[test]
     fn a_wide_row_names_a_subtree() {
         let text = document(4);
         assert!(text.contains("\\QuinaryInfC") && text.contains("\\AxiomC{Subtree 1}"), "{text}");

@@ -7,19 +7,19 @@ use super::words::{self, printable};
 use crate::verify::{Encoding, Implication, Inference, Obligation, Proof, Status};
 pub use latex::latex;
 
-/// What the obligations behind an implication come to.
+/// The combined status of the obligations that establish an implication.
 pub(super) struct Standing<'a> {
-    /// That of the worst obligation; none if the implication holds by its form alone.
+    /// The worst among them; none if the implication holds syntactically and needs no obligation.
     pub status: Option<&'a Status>,
     pub staged: bool,
 }
 
 impl<'a> Standing<'a> {
     pub fn of(implication: &Implication, obligations: &'a [Obligation]) -> Self {
-        let mut own = implication.obligations.iter().filter_map(|index| obligations.get(*index));
+        let mut behind = implication.obligations.iter().filter_map(|index| obligations.get(*index));
         Standing {
-            status: own.clone().map(|obligation| &obligation.status).max_by_key(|status| gravity(status)),
-            staged: own.any(|obligation| obligation.encoding == Encoding::Staged),
+            status: behind.clone().map(|obligation| &obligation.status).max_by_key(|status| gravity(status)),
+            staged: behind.any(|obligation| obligation.encoding == Encoding::Staged),
         }
     }
 
@@ -43,7 +43,7 @@ pub(super) fn gravity(status: &Status) -> u8 {
     }
 }
 
-/// What else there is to say on an inference, one line each.
+/// The assertion at a `break` and the reason for leaving calculus SYN, where they apply, one line each.
 pub(super) fn notes(inference: &Inference) -> impl Iterator<Item = String> {
     let breaks = inference.breaks.iter().map(|at_break| format!("at a break: {at_break}"));
     breaks.chain(inference.beyond_syn.iter().map(|why| format!("beyond SYN: {why}")))
@@ -77,29 +77,5 @@ fn branches(inference: &Inference, obligations: &[Obligation], indent: &str, lin
         if let Some(premise) = premise {
             branches(premise, obligations, &format!("{indent}{stem} "), lines);
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::fixtures;
-
-    #[test]
-    fn the_tree_shows_each_implication_with_its_standing() {
-        let report = fixtures::proved(2);
-        let expected = "\
-[ruleset] {pre} count {post}
-├─ beyond SYN: a reason
-├─ pre  ==>  post  (valid, staged)
-├─ [ruleapp] {pre} count {post}
-└─ [ruleapp] {pre} count {post}
-
-where
-  pre = true
-";
-        assert_eq!(
-            super::text(report.outcome.proof.as_ref().unwrap(), &report.outcome.obligations),
-            expected
-        );
     }
 }
