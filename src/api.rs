@@ -5,7 +5,7 @@ use crate::report::{self, Report};
 use crate::verify::{self, Options, Outcome, Verdict};
 use std::time::Instant;
 
-/// What [`verify`] found.
+/// What [`verify()`] found.
 #[derive(Clone, Debug)]
 pub struct Answer(Report);
 

@@ -39,7 +39,7 @@ pub fn in_order<I: Send + 'static, R: Send + 'static>(
     Ok(std::iter::from_fn(move || {
         for item in items.by_ref().take(LOOKAHEAD + workers - awaited.len()) {
             let (reply, result) = mpsc::sync_channel(1);
-            // Should no thread be left, the result that never comes tells so.
+            // Sending fails only if every thread has panicked, which the `recv` below reports.
             let _ = queue.send((item, reply));
             awaited.push_back(result);
         }

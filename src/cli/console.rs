@@ -14,7 +14,7 @@ pub struct Console {
 }
 
 impl Console {
-    /// A log would tear the bar, so there is none beside it.
+    /// Shows no progress bar while logging is on, since log lines would garble it.
     pub fn with_progress(files: usize) -> Console {
         let wanted = files > 1 && io::stderr().is_terminal() && !tracing::dispatcher::has_been_set();
         let style =
@@ -27,7 +27,7 @@ impl Console {
         Console { progress }
     }
 
-    /// What counts a file as done, from any thread.
+    /// A function that advances the progress bar by one file, from any thread.
     pub fn counter(&self) -> impl Fn() + Send + Sync + 'static {
         let bar = self.progress.as_ref().map(ProgressBar::downgrade);
         move || bar.iter().filter_map(|bar| bar.upgrade()).for_each(|bar| bar.inc(1))
@@ -48,7 +48,7 @@ impl Console {
 
     /// Anything for standard error.
     pub fn aside(&self, text: &str) {
-        // A failure here has nowhere to be told.
+        // If standard error cannot be written, there is nowhere left to report that.
         let _ = self.write(io::stderr(), &for_stream(&io::stderr(), text));
     }
 
@@ -83,7 +83,7 @@ fn for_stream<'a>(stream: &impl RawStream, text: &'a str) -> Cow<'a, str> {
     }
 }
 
-/// An error of the system in the style of our own: in lower case, and without its number.
+/// An error of the operating system in the style of gpprove's messages: in lower case, and without its number.
 pub fn cause(error: &io::Error) -> String {
     error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }

@@ -13,11 +13,11 @@ use walkdir::WalkDir;
 /// A path that is to get a line in the output.
 pub struct Found {
     pub path: PathBuf,
-    /// What the search has already found wrong with it.
+    /// The error, if one came up while its folder was searched.
     problem: Option<String>,
 }
 
-/// A file that gives no text.
+/// A file that cannot be read.
 pub struct Unreadable {
     pub name: String,
     problem: String,
@@ -84,7 +84,7 @@ fn search(folder: &Path, extensions: &[&str]) -> Vec<Found> {
                 let path = error.path().unwrap_or(folder);
                 let problem = match (error.loop_ancestor(), error.io_error()) {
                     (Some(ancestor), _) => format!("a cycle of links leads back to {}", ancestor.display()),
-                    // A link to nothing hides no program unless it is named like one.
+                    // A broken link is reported only if it has one of the extensions.
                     (_, Some(error)) if error.kind() == std::io::ErrorKind::NotFound && !wanted(path) => {
                         continue;
                     }

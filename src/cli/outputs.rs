@@ -38,7 +38,7 @@ fn sealed(extension: &str, content: &str) -> String {
     }
 }
 
-/// A link is never ours, whatever it leads to.
+/// Whether this is a file with an unbroken seal. A symbolic link never counts, whatever it leads to.
 fn is_ours(path: &Path) -> bool {
     let regular = fs::symlink_metadata(path).is_ok_and(|it| it.is_file());
     let text = if regular { fs::read_to_string(path).unwrap_or_default() } else { String::new() };
@@ -49,7 +49,7 @@ fn failure(path: &Path, error: &io::Error) -> Abort {
     Abort::Error(format!("cannot write {}: {}", path.display(), cause(error)))
 }
 
-/// An empty file, such as `mktemp` makes, has nothing to lose.
+/// Fails if writing to `path` would destroy the user's data. An empty file, such as `mktemp` makes, may be replaced.
 fn check_free(path: &Path) -> Result<(), Abort> {
     match fs::symlink_metadata(path) {
         Ok(there) if !(there.is_file() && there.len() == 0 || is_ours(path)) => Err(Abort::Error(format!(
@@ -124,7 +124,7 @@ pub struct Folder {
     path: PathBuf,
     /// The files that an earlier run may have left, by stem.
     earlier: BTreeMap<String, Vec<PathBuf>>,
-    /// In lower case, since some file systems make no difference.
+    /// The stems in use, in lower case, since some file systems ignore case.
     stems: BTreeSet<String>,
 }
 

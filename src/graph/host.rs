@@ -33,7 +33,7 @@ pub struct Graph {
     next_node: u32,
     next_edge: u32,
     roots: BTreeSet<NodeId>,
-    /// Each edge twice: as (source, true, target), and as (target, false, source).
+    /// An index of the edges by node: (node, whether the edge leaves it, other end, edge). Each edge is in it twice.
     ends: BTreeSet<(NodeId, bool, NodeId, EdgeId)>,
 }
 

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
 
-/// Refinement only guides the search, and on a long path it would take as many rounds as there are nodes.
+/// Colour refinement stops after this many rounds. It only guides the search, and a long path would need one per node.
 const MAX_ROUNDS: usize = 24;
 
 /// Whether the graphs differ only in their identifiers.
@@ -48,7 +48,7 @@ impl Classes {
 }
 
 fn hash(value: impl Hash) -> u64 {
-    // The fast hash is nearly linear, and sums of linear hashes collide.
+    // These hashes are added up, so they must mix well: FxHash is nearly linear, and its sums would collide.
     let hash = FxBuildHasher.hash_one(value);
     (hash ^ (hash >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23)
 }
@@ -57,7 +57,7 @@ fn unordered(hashes: impl Iterator<Item = u64>) -> u64 {
     hashes.fold(0, u64::wrapping_add)
 }
 
-/// An edge as one of its ends sees it: the other end, whether it leaves, and its label.
+/// An edge at a node: its other end, whether it leaves the node, and its label.
 type Link<'a> = (usize, bool, &'a List, Mark);
 
 /// A graph whose nodes are numbered densely, and coloured so that every isomorphism keeps the colours.

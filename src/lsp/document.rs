@@ -33,7 +33,7 @@ pub enum Verification {
 
 /// A verification under way, which ends when this is dropped.
 pub struct Running {
-    /// Tells its report from that of an earlier one.
+    /// Identifies this verification, so that a late report from an earlier one is ignored.
     pub ticket: u64,
     pub cancel: Cancel,
 }

@@ -21,12 +21,14 @@ use std::thread::{self, JoinHandle};
 enum Event {
     Editor(Message),
     Disconnected,
-    /// The verdict is `announced` after a save, not after opening a file.
-    Verified {
-        ticket: u64,
-        report: Box<Report>,
-        announced: bool,
-    },
+    Verified { ticket: u64, report: Box<Report>, trigger: Trigger },
+}
+
+/// What started a verification. The verdict is shown as a message only after a save.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Trigger {
+    Open,
+    Save,
 }
 
 pub struct Server {
@@ -74,7 +76,7 @@ impl Server {
                     server.send(response.into());
                 }
                 Event::Editor(Message::Response(_)) => {}
-                Event::Verified { ticket, report, announced } => server.accept(ticket, report, announced),
+                Event::Verified { ticket, report, trigger } => server.accept(ticket, report, trigger),
             }
         }
         server.documents.clear();
@@ -83,7 +85,7 @@ impl Server {
     }
 
     fn send(&self, message: Message) {
-        // If the editor has gone, the loop is about to hear of it.
+        // Sending fails only if the editor has gone, and then the loop gets `Disconnected` next.
         let _ = self.connection.sender.send(message);
     }
 
@@ -112,7 +114,7 @@ impl Server {
             DidOpenTextDocument::METHOD => {
                 let file = params::<DidOpenTextDocument>(note)?.text_document;
                 self.replace(Document::new(file.uri.clone(), file.version, &file.text));
-                self.verify(&file.uri, false);
+                self.verify(&file.uri, Trigger::Open);
             }
             DidChangeTextDocument::METHOD => {
                 let change = params::<DidChangeTextDocument>(note)?;
@@ -125,7 +127,7 @@ impl Server {
                 }
             }
             DidSaveTextDocument::METHOD => {
-                self.verify(&params::<DidSaveTextDocument>(note)?.text_document.uri, true)
+                self.verify(&params::<DidSaveTextDocument>(note)?.text_document.uri, Trigger::Save)
             }
             DidCloseTextDocument::METHOD => {
                 let uri = params::<DidCloseTextDocument>(note)?.text_document.uri;
@@ -143,7 +145,7 @@ impl Server {
         self.documents.insert(document.uri.to_string(), document);
     }
 
-    fn verify(&mut self, uri: &Uri, announced: bool) {
+    fn verify(&mut self, uri: &Uri, trigger: Trigger) {
         let Some(document) = self.documents.get_mut(uri.as_str()).filter(|it| it.is_verifiable) else {
             return;
         };
@@ -155,8 +157,8 @@ impl Server {
         self.verifiers.retain(|verifier| !verifier.is_finished());
         let started = deep_thread().spawn(move || {
             let report = Box::new(Worker::new(Settings::default()).verify(job, &cancel));
-            // The server may be on its way out.
-            let _ = events.send(Event::Verified { ticket, report, announced });
+            // Sending fails only if the server is shutting down.
+            let _ = events.send(Event::Verified { ticket, report, trigger });
         });
         match started {
             Ok(verifier) => self.verifiers.push(verifier),
@@ -164,11 +166,11 @@ impl Server {
         }
     }
 
-    fn accept(&mut self, ticket: u64, report: Box<Report>, announced: bool) {
+    fn accept(&mut self, ticket: u64, report: Box<Report>, trigger: Trigger) {
         let awaits = |it: &&mut Document| matches!(&it.verification, Verification::Running(run) if run.ticket == ticket);
         let Some(document) = self.documents.values_mut().find(awaits) else { return };
         let verdict = strip_str(text::verdict_line(&report).trim_end()).to_string();
-        let announced = announced && report.outcome.verdict != Verdict::Unspecified;
+        let announced = trigger == Trigger::Save && report.outcome.verdict != Verdict::Unspecified;
         document.verification = Verification::Done(report);
         let uri = document.uri.to_string();
         self.publish(&self.documents[&uri]);

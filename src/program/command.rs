@@ -59,7 +59,7 @@ impl Command {
         }
     }
 
-    /// The same command over replaced children.
+    /// A copy of this command with each direct subcommand replaced.
     pub fn map_children(&self, f: impl Fn(&Command) -> Command) -> Command {
         let inner = |child: &Command| Box::new(f(child));
         let kind = match &self.kind {

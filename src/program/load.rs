@@ -8,7 +8,7 @@ use crate::source::{Diagnostic, SourceId, Sources, Span, decode};
 use crate::syntax;
 use serde::{Deserialize, Serialize};
 
-/// The size of the largest host graph that is read. Reading one byte more is enough to be refused.
+/// The size of the largest host graph that is read. A caller need read only one byte more to have a file refused.
 pub const MAX_FILE_BYTES: usize = 8 << 20;
 const MAX_PROGRAM_BYTES: usize = 2 << 20;
 
@@ -29,7 +29,7 @@ pub struct Overrides {
     pub roots: Roots,
 }
 
-/// What was read, and what there is to say about it.
+/// The result of reading a text, with its errors and warnings.
 #[derive(Clone, Debug)]
 pub struct Loaded<T> {
     /// The texts that spans refer to; the first is the file's.

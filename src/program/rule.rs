@@ -4,8 +4,8 @@ use crate::logic::{EdgeVar, Formula, Label, LabelVar, MarkTest, NodeVar};
 use crate::source::Span;
 use std::sync::Arc;
 
-/// An interface node or a kept edge has the same variable on both sides. Every other item has its own, and is
-/// deleted or created.
+/// An interface node or a kept edge has the same variable on both sides. Every other item has a variable
+/// on one side only, and is deleted or created.
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub name: Arc<str>,

@@ -46,7 +46,7 @@ pub struct Decreases {
     pub measures: Vec<Measure>,
 }
 
-/// `induct x: node (F)`: a property of `x` to try induction along paths on.
+/// `induct x: node (F)`: a property of `x`, for which the prover tries induction along paths.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub node: NodeVar,

@@ -91,7 +91,7 @@ const MAX_REPORTED: usize = 50;
 #[derive(Debug, Default)]
 pub struct Diagnostics {
     errors: IndexSet<Diagnostic>,
-    /// All of them, since a later one may be more pressing than those found so far.
+    /// Kept without a limit, since a later one may be more pressing than those found so far.
     warnings: IndexSet<Diagnostic>,
     warnings_of_york: usize,
 }

@@ -3,7 +3,7 @@
 /// Comparing takes quadratic time, and nobody mistypes a name longer than this.
 const LONGEST: usize = 80;
 
-/// The first of the candidates closest to `written`, if it is within a slip of the hand. Case is ignored.
+/// The first of the candidates closest to `written`, if the difference is small enough to be a typing error. Case is ignored.
 pub fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if written.len() > LONGEST {
         return None;

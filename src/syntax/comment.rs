@@ -21,7 +21,7 @@ pub enum Role {
 pub struct Line<'a> {
     pub role: Role,
     pub tokens: Vec<Spanned<'a>>,
-    /// The number of code tokens before it. No code stands between two lines that agree in this.
+    /// The number of code tokens before it. Two lines with the same number have no code between them.
     pub tokens_before: usize,
 }
 
@@ -54,7 +54,7 @@ pub fn lines<'a>(comments: &[Comment<'a>], diagnostics: &mut Diagnostics) -> Vec
     lines
 }
 
-/// The lines of a comment that is no annotation. One that nearly is gets a warning instead.
+/// The lines of a comment that is no annotation. A comment with a misspelt `//@` gets a warning instead.
 fn ignored_lines<'a>(comment: &Comment<'a>, diagnostics: &mut Diagnostics) -> Vec<Line<'a>> {
     if is_near_miss(comment.text) {
         diagnostics.push(
@@ -73,7 +73,7 @@ fn ignored_lines<'a>(comment: &Comment<'a>, diagnostics: &mut Diagnostics) -> Ve
             Some(rest) if line[..line.len() - rest.len()].ends_with(OPENER) => (Role::SwitchedOff, rest),
             _ => (Role::Plain, content),
         };
-        // Prose need not consist of tokens, so what is wrong with it is not reported.
+        // Prose need not consist of tokens, so lexical errors in it are not reported.
         let lexed = lex(content, comment.span.source, end - content.len(), &mut Diagnostics::default());
         Line { role, tokens: lexed.tokens, tokens_before: comment.tokens_before }
     });

@@ -11,7 +11,7 @@ use itertools::Itertools;
 /// The place of a syntax error.
 struct Place<'t, 'a> {
     before: &'t [Spanned<'a>],
-    /// From the unexpected token on.
+    /// The tokens from the unexpected one to the end.
     after: &'t [Spanned<'a>],
     expected: Vec<String>,
 }
@@ -56,7 +56,7 @@ impl<'a> Place<'_, 'a> {
         self.expected.iter().any(|expected| expected.trim_matches('`') == what)
     }
 
-    /// What could have come, without what can follow nearly everything.
+    /// The tokens that were expected. Operators and positions are left out, since they fit nearly everywhere.
     fn alternatives(&self) -> String {
         let optional = [OPERATOR, COMPARISON, "a position"];
         let mut names = self.expected.iter().filter(|name| !optional.contains(&name.as_str())).collect_vec();

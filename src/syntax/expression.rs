@@ -105,16 +105,15 @@ pub fn variables<'t, 'a: 't>(variable: Part<'t, 'a, Name<'a>>) -> Part<'t, 'a, V
     let old = token("old").or_not().map(|old| old.is_some());
     let sort = old.then(name("a type", Token::word)).labelled("a type");
     let group = names(variable).then_ignore(token(":")).then(sort);
-    let groups = group.map(|(names, (old, sort))| declare(names, old, sort)).separated_by(token(";"));
+    let groups = group.map(|(names, (old, sort))| {
+        names.into_iter().map(|name| Variable { name, old, sort }).collect::<Vec<_>>()
+    });
+    let groups = groups.separated_by(token(";"));
     groups.at_least(1).collect().map(|groups: Vec<_>| groups.concat()).boxed()
 }
 
 fn names<'t, 'a: 't>(variable: Part<'t, 'a, Name<'a>>) -> Part<'t, 'a, Vec<Name<'a>>> {
     variable.separated_by(token(",")).at_least(1).collect().boxed()
-}
-
-fn declare<'a>(names: Vec<Name<'a>>, old: bool, sort: Name<'a>) -> Vec<Variable<'a>> {
-    names.into_iter().map(|name| Variable { name, old, sort }).collect()
 }
 
 /// `forall x: node (F)`, or the paper's `forallV x (F)`.
@@ -124,7 +123,7 @@ fn quantified<'t, 'a: 't>(body: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
     let sorted = name("a quantifier", |token| token.word().filter(|word| paper_sort(word).is_some()));
     let sorted = sorted.then(names(identifier("a variable"))).map(|(word, names)| {
         let sort = Name { text: paper_sort(word.text).unwrap_or_default(), ..word };
-        (word, declare(names, false, sort))
+        (word, names.into_iter().map(|name| Variable { name, old: false, sort }).collect())
     });
     let head = plain.then(variables(identifier("a variable"))).or(sorted);
     head.then(body)

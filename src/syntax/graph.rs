@@ -28,7 +28,7 @@ pub fn graph<'t, 'a: 't>() -> Part<'t, 'a, Graph<'a>> {
             label,
         });
 
-    // `[ (1, 2) |` starts with a node or with a position. Only a second `|` tells.
+    // In `[ (1, 2) |`, the pair is a node or the graph's position. It is a position if a second `|` follows.
     let placed = position().then(token("|")).ignore_then(nodes.clone());
     placed
         .or(nodes)

@@ -24,7 +24,7 @@ pub struct Lexed<'a> {
     pub end: Span,
 }
 
-/// What a stretch of text looks like.
+/// The kind of a piece of text, before it is checked and turned into a token.
 #[derive(Clone, Copy)]
 enum Shape {
     Word,
@@ -119,7 +119,7 @@ impl Lexed<'_> {
     }
 }
 
-/// The token that a lexeme is; none for a comment.
+/// The token for a lexeme; none for a comment.
 fn token(shape: Shape, text: &str, span: Span) -> Result<Option<Token<'_>>, Diagnostic> {
     let error = |message: &str| Diagnostic::error(span, message);
     Ok(Some(match shape {

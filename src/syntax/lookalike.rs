@@ -9,9 +9,9 @@ use crate::source::{Diagnostics, Span};
 
 /// The most lines of comments that are read together.
 const MAX_LINES: usize = 12;
-/// The most tokens that are parsed on trial for one text. A clause is parsed again for each comment inside it.
+/// The most tokens that are parsed in all trials on one text. A clause is parsed again for each comment inside it.
 const MAX_TOKENS: usize = 500_000;
-/// A line of so many words that ends in a word or a comma is taken for a sentence that goes on.
+/// A line of at least this many words that ends in a word or a comma is taken for a sentence that goes on.
 const SENTENCE_WORDS: usize = 3;
 
 /// Tokens to try the parser on.
@@ -48,12 +48,13 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
         }
     }
 
-    /// Tries each plain line among those of a clause in its place in that clause.
+    /// Tries each plain comment among a clause's lines as a part of that clause, at the place where it stands.
     pub fn find_continuations(&mut self, clause: &[Spanned<'a>], lines: &[Line<'a>]) {
         let could_continue = |line: &&Line| line.role == Role::Plain && !line.starts_clause();
-        // What follows a switched-off clause continues that one.
-        let own = lines.iter().take_while(|line| line.role != Role::SwitchedOff || !line.starts_clause());
-        for (index, first) in own.enumerate().filter(|(_, line)| could_continue(line)) {
+        // Lines after a commented-out clause (`// //@`) continue that clause, not this one.
+        let of_clause =
+            lines.iter().take_while(|line| line.role != Role::SwitchedOff || !line.starts_clause());
+        for (index, first) in of_clause.enumerate().filter(|(_, line)| could_continue(line)) {
             let rest = lines[index + 1..].iter().take_while(could_continue).take(MAX_LINES);
             self.try_lines(Resemblance::Continuation, clause, first, rest);
         }

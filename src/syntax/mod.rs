@@ -1,6 +1,6 @@
 //! Text to spanned trees: programs, annotations and host graphs.
 //!
-//! The grammar is wider than the language. What has the wrong type or sort is left for `program` to explain.
+//! The grammar is wider than the language. Errors of type and sort are reported later, by `program`.
 
 mod annotation;
 mod clause;

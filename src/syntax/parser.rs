@@ -9,7 +9,7 @@ use chumsky::prelude::*;
 use std::ops::Range;
 
 pub type Tokens<'t, 'a> = MappedInput<'t, Token<'a>, Span, &'t [Spanned<'a>]>;
-/// A custom error is no error: it names a form that was accepted though the York compiler rejects it.
+/// Chumsky's custom errors serve as warnings here: each names a form that only the York compiler rejects.
 pub type Extra<'t, 'a> = extra::Err<Rich<'t, Token<'a>, Span>>;
 /// A parser of tokens that live for `'t`, from a text that lives for `'a`.
 pub type Part<'t, 'a, T> = Boxed<'t, 't, Tokens<'t, 'a>, T, Extra<'t, 'a>>;

@@ -4,7 +4,7 @@ use super::Place;
 use super::token::Spanned;
 use crate::source::Span;
 
-/// The offsets at which the parts of the code that go on at one point end.
+/// For one point in the code, the offsets at which the constructs around it end.
 #[derive(Clone, Copy, Default)]
 struct Ends {
     /// The innermost brackets.

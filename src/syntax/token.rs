@@ -15,7 +15,7 @@ pub enum Token<'a> {
     Number(&'a str),
     Decimal(&'a str),
     Text(&'a str),
-    /// What the lexer has already reported.
+    /// Text that is no token. The lexer has already reported it.
     Bad,
 }
 

@@ -17,7 +17,7 @@ pub struct Variable<'a> {
     pub sort: Name<'a>,
 }
 
-/// A term or a formula; which one is a question of sorts.
+/// A term or a formula. The parser does not tell them apart; the check of sorts does.
 #[derive(Clone, Debug)]
 pub struct Expr<'a> {
     pub kind: ExprKind<'a>,
@@ -115,7 +115,7 @@ impl<'a> Expr<'a> {
         }
     }
 
-    /// The name that this is, or that it applies.
+    /// The name, if this is a bare name or a call.
     pub fn head(&self) -> Option<&'a str> {
         match &self.kind {
             ExprKind::Name(text) | ExprKind::Apply(Name { text, .. }, ..) => Some(text),
@@ -289,7 +289,7 @@ pub struct Lookalike<'a> {
     pub resemblance: Resemblance,
     /// The comment holds a quantifier or the like, which prose does not.
     pub binds_variables: bool,
-    /// The clause that it would be, or be part of.
+    /// The clause that would be read if the comment began with `//@`.
     pub reading: ClauseKind<'a>,
 }
 

@@ -1,4 +1,4 @@
-//! The life of a child process.
+//! The main loop of a child process.
 
 use super::{Job, Reply, Request, Settings, decode, encode, system};
 use std::io::{self, Write};

@@ -1,6 +1,6 @@
 //! Runs jobs in child processes, where a limit on time or memory can be enforced and a crash costs one job.
 //!
-//! A child is this program, started with [`SUBCOMMAND`]. It reads one JSON line a job and answers in JSON lines.
+//! A child is this program, started with [`SUBCOMMAND`]. It reads one JSON line for each job and answers in JSON lines.
 
 mod child;
 mod job;
@@ -22,7 +22,7 @@ pub use system::{deep_thread, start_logging};
 pub const SUBCOMMAND: &str = "__worker";
 /// The default for [`Settings::memory`].
 pub const DEFAULT_MEMORY: u64 = 4096;
-/// How long the library has to stop by itself, which keeps what it has found, before its process is killed.
+/// How long after the time limit a worker is killed. Until then it can stop by itself and report what it has found.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// What a worker's process may use.
@@ -61,7 +61,7 @@ pub enum Stop {
 pub struct Finished<T> {
     /// One entry for each input that was read, even if the job then gave no answer.
     pub remarks: Vec<Remarks>,
-    /// The latest outcome that a verification told before its end.
+    /// The last provisional outcome that a verification sent.
     pub so_far: Option<Box<Outcome>>,
     pub answer: Result<T, Stop>,
 }
@@ -93,7 +93,7 @@ impl Cancel {
 
 /// Performs one job after another, in a process that it starts when needed and replaces when lost.
 ///
-/// A proof is a deep value, so ask for one only on a [`deep_thread`].
+/// Decoding a proof tree recurses deeply, so ask for one only on a [`deep_thread`].
 pub struct Worker {
     settings: Settings,
     process: Option<Process>,

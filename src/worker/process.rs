@@ -1,4 +1,4 @@
-//! The parent's hold on one child process.
+//! The parent's handle on one child process.
 
 use super::{SUBCOMMAND, Settings, encode, system};
 use std::io::{self, BufRead, BufReader, Write};
@@ -49,7 +49,7 @@ impl Process {
         }
     }
 
-    /// To be asked after [`Event::Ended`].
+    /// Why the child ended. Call it only after [`Event::Ended`].
     pub fn cause_of_death(&mut self) -> String {
         let status = self.child.as_mut().and_then(|child| child.kill().and_then(|()| child.wait()).ok());
         let status = status.map_or("cause unknown".into(), |status| status.to_string());

@@ -26,7 +26,7 @@ pub fn start_logging(verbosity: u8) {
     let _ = log.log_internal_errors(false).with_ansi(false).with_writer(io::stderr).try_init();
 }
 
-/// Linux still has the program after an upgrade has replaced its file under a long-lived editor.
+/// The path to start a worker from. On Linux it stays valid if an upgrade replaces the binary while an editor runs it.
 pub fn this_program() -> io::Result<PathBuf> {
     let path = std::env::current_exe()?;
     Ok(if cfg!(target_os = "linux") && !path.exists() { "/proc/self/exe".into() } else { path })

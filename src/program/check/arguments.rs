@@ -9,11 +9,11 @@ use crate::logic::{Atom, Binder, EdgeVar, Formula, Item, ItemKind, Label, Node, 
 use crate::syntax::{Expr, Predicate, Variable};
 use std::collections::HashMap;
 
-/// What is known about the graph that holds the value of a variable.
+/// Which graph, the input or the current one, the value of each variable is known to belong to.
 #[derive(Default)]
 pub struct Ranges {
     graphs: HashMap<Var, When>,
-    /// In a precondition the graph at hand is the input.
+    /// In a precondition the current graph is the input.
     pub in_precondition: bool,
 }
 
@@ -26,7 +26,7 @@ impl Ranges {
         self.in_precondition || self.graphs.get(var) == Some(&when)
     }
 
-    /// The condition for a node, edge or set to be defined. Only the end of a deleted edge is not.
+    /// The condition for a node, edge or set to be defined. Only an end of a deleted edge can be undefined.
     fn defined(&self, value: &Term) -> Formula {
         match value {
             Term::Node(Node::End(When::Now, _, edge)) if !self.is_within(&edge.0, When::Now) => {
@@ -69,8 +69,8 @@ pub struct Passed<'a> {
 }
 
 impl<'a> Elaborator<'a, '_> {
-    /// Passes an argument by value. Where putting it in the parameter's place could change its meaning, the
-    /// parameter becomes a variable of its own, with the equation that fixes it.
+    /// Passes an argument by value. Where substituting it could change its meaning, the parameter becomes a
+    /// fresh variable, with an equation that binds it to the argument.
     pub fn pass(
         &mut self,
         argument: &'a Expr<'a>,

@@ -5,7 +5,7 @@ use super::attach::Attached;
 use super::context::{Context, all};
 use super::scope::Declarations;
 use crate::program::{Command, CommandKind, LoopId, RuleId};
-use crate::source::{Diagnostic, Span, Topic};
+use crate::source::{Diagnostic, Severity, Span, Topic};
 use crate::syntax::{self, Branching, CommandKind as Written, Name};
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ const MAX_COMMANDS: usize = 100_000;
 struct Shape {
     size: usize,
     depth: usize,
-    /// A `break` with no loop around it so far, or the call that leads to one.
+    /// A `break` that no loop within the command encloses, or the procedure call that leads to one.
     loose_break: Option<Span>,
 }
 
@@ -35,9 +35,9 @@ struct Linker<'l, 'a> {
     states: Vec<State>,
     /// The procedure whose body is being linked.
     caller: Option<usize>,
-    /// Whether a run can get to that body.
-    reached: bool,
-    /// How many commands are open around the one at hand.
+    /// How an undeclared name is reported: as an error if a run can reach that body, else as a warning.
+    undeclared: Severity,
+    /// How deeply the current command is nested.
     level: usize,
     context: &'l mut Context,
 }
@@ -51,7 +51,8 @@ pub fn main(
 ) -> Option<Command> {
     let states = vec![State::Unvisited; declarations.procedures.len()];
     let caller = declarations.main();
-    let mut linker = Linker { declarations, attached, states, caller, reached: true, level: 0, context };
+    let mut linker =
+        Linker { declarations, attached, states, caller, undeclared: Severity::Error, level: 0, context };
     let main = match (command, caller) {
         (Some(command), _) => linker.command(command),
         (None, Some(main)) => linker.body(main).map(|(body, shape)| (Command::clone(&body), shape)),
@@ -70,7 +71,7 @@ pub fn main(
             }
         }
     }
-    linker.reached = false;
+    linker.undeclared = Severity::Warning;
     for index in 0..declarations.procedures.len() {
         linker.body(index);
     }
@@ -140,7 +141,7 @@ impl Linker<'_, '_> {
         self.context.fail(span, message)
     }
 
-    /// Links a part of the command whose shape is `whole`.
+    /// Links a subcommand, and adds its shape to `whole`, that of the enclosing command.
     fn part(&mut self, written: &syntax::Command, whole: &mut Shape) -> Option<Command> {
         let (command, shape) = self.command(written)?;
         whole.include(shape);
@@ -153,7 +154,7 @@ impl Linker<'_, '_> {
                 shape.size += names.len().saturating_sub(1);
                 let rules = names
                     .iter()
-                    .map(|name| self.declarations.resolve(*name, self.caller, self.reached, self.context));
+                    .map(|name| self.declarations.resolve(*name, self.caller, self.undeclared, self.context));
                 CommandKind::Call(all(rules)?.into_iter().map(RuleId).collect())
             }
             Written::Procedure(name) => self.call(*name, shape)?,
@@ -189,7 +190,7 @@ impl Linker<'_, '_> {
     }
 
     fn call(&mut self, name: Name, shape: &mut Shape) -> Option<CommandKind> {
-        let index = self.declarations.resolve(name, self.caller, self.reached, self.context)?;
+        let index = self.declarations.resolve(name, self.caller, self.undeclared, self.context)?;
         if matches!(self.states[index], State::Open) {
             let error = Diagnostic::error(name.span, format!("this call makes `{}` recursive", name.text));
             return self.context.report(error.with_help("GP 2 has no recursion; use a loop"));

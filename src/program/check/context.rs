@@ -1,4 +1,4 @@
-//! What the checks find out on their way.
+//! The diagnostics and other findings that all checks add to.
 
 use crate::source::{Diagnostic, Diagnostics, Span, Topic};
 use crate::syntax::{MAX_NESTING, Name};

@@ -21,7 +21,7 @@ pub fn warn_of_uncalled_rules(program: &Program, declarations: &Declarations, co
 }
 
 /// Warns of a loop's clause that stands right before the call of a procedure with a loop, and belongs to a later loop.
-/// `passed_over` has the keyword of a clause for each command that follows it and is not its loop.
+/// `passed_over` maps each command that stands between a clause and its loop to the keyword of that clause.
 pub fn warn_of_loops_in_procedures(
     main: &Command,
     mut passed_over: HashMap<Span, Name>,

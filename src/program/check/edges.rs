@@ -3,9 +3,9 @@
 use crate::logic::MarkTest;
 use crate::program::RuleEdge;
 
-/// Makes each right edge that continues a left edge the same item as that one, and the others plain new edges.
+/// Pairs right edges with the left edges that they preserve. A right edge with no partner is created, and directed.
 ///
-/// The two must have the same ends and the same `(B)`-ness, and an `any` edge continues only an `any` edge.
+/// Partners have the same ends, and both or neither are bidirectional. A right `any` edge needs a left `any` edge.
 /// Equal names pair first, then the written order decides.
 pub fn keep(left: &[RuleEdge], right: &mut [RuleEdge]) {
     let mut free: Vec<&RuleEdge> = left.iter().collect();
@@ -17,7 +17,7 @@ pub fn keep(left: &[RuleEdge], right: &mut [RuleEdge]) {
             }
             let edge = &right[at];
             let is_wildcard = |other: &RuleEdge| other.mark == MarkTest::Any && is_parallel(edge, other);
-            // Taken in written order, a marked edge leaves the `any` edges that later `any` edges cannot do without.
+            // An edge with a fixed mark may take a left `any` edge only if enough remain for the later right `any` edges.
             let needed =
                 (at + 1..right.len()).filter(|&later| !kept[later] && is_wildcard(&right[later])).count();
             let spare = by_name || free.iter().filter(|other| is_wildcard(other)).count() > needed;

@@ -48,7 +48,7 @@ impl<'a> Elaborator<'a, '_> {
         self.formula(expr, &[])
     }
 
-    /// Runs `inner` so many levels further down, within the limits on expansion.
+    /// Runs `inner` at a greater nesting depth, unless that passes the limits on expanded formulas.
     pub fn nested<T>(
         &mut self,
         levels: usize,
@@ -189,12 +189,12 @@ impl<'a> Elaborator<'a, '_> {
 
     fn equality(&mut self, left: &'a Expr<'a>, right: &'a Expr<'a>, span: Span) -> Option<Formula> {
         let (first, second) = (self.term(left), self.term(right));
-        // Beside a mark, `none` is the mark even where a variable has that name.
-        let beside = |own: Option<Term>, expr: &Expr, other: &Option<Term>| match (&expr.kind, other) {
+        // Compared with a mark, `none` is the mark even where a variable has that name.
+        let beside = |term: Option<Term>, expr: &Expr, other: &Option<Term>| match (&expr.kind, other) {
             (ExprKind::Name("none"), Some(Term::Mark(_))) => {
                 Some(Term::Mark(MarkTerm::Test(MarkTest::Is(Mark::None))))
             }
-            _ => own,
+            _ => term,
         };
         let first = beside(first, left, &second);
         let second = beside(second, right, &first);

@@ -6,7 +6,7 @@ use crate::syntax::{Clause, ClauseKind, Lookalike, Resemblance};
 
 impl<'a> Elaborator<'a, '_> {
     /// Prose can parse too, as `requires care` does, so a comment counts only if it binds a variable or if all its
-    /// names mean something. Call this after the real `clauses` are checked, as it draws on the same size limit.
+    /// names are declared. Call this after the real `clauses` are checked, as it draws on the same size limit.
     pub fn warn_of_lookalikes(
         &mut self,
         lookalikes: impl IntoIterator<Item = &'a Lookalike<'a>>,
@@ -29,7 +29,7 @@ impl<'a> Elaborator<'a, '_> {
         }
     }
 
-    /// Whether this would be a legal clause, and more than a keyword that `clauses` already has.
+    /// Whether this would be a legal clause, other than a `succeeds` or `terminates` that `clauses` already has.
     fn would_add(&mut self, reading: &'a ClauseKind<'a>, clauses: &[&Clause]) -> bool {
         use ClauseKind::*;
         match reading {

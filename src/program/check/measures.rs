@@ -34,7 +34,8 @@ impl<'a> Elaborator<'a, '_> {
                 guard: orient(guard),
                 value: value?,
             };
-            // A guard that folds to `false` has lost its equations. It admits no tuple, so no label matters.
+            // A guard that simplifies to `false` no longer has the equations that fix its label variables. The sum is
+            // empty then, so those variables are not needed.
             let is_void = summand.guard == Formula::FALSE && binders.iter().any(|it| it.item().is_some());
             if is_void {
                 summand.value = Label::int(1);
@@ -48,7 +49,7 @@ impl<'a> Elaborator<'a, '_> {
         })
     }
 
-    /// Adds a variable to a summand, if it ranges over finitely many values of the graph at hand.
+    /// Adds a variable to a summand, if it ranges over finitely many values of the current graph.
     fn range(&mut self, binder: Binder, written: &Variable, summand: &mut Summand) -> Option<()> {
         match binder {
             Binder::Node(When::Now, _) | Binder::Edge(When::Now, _) => summand.items.push(binder),
@@ -83,7 +84,7 @@ fn conjuncts(formula: &Formula) -> &[Formula] {
     }
 }
 
-/// Turns each conjunct `pattern = label(x)` round.
+/// Rewrites each conjunct `pattern = label(x)` to `label(x) = pattern`.
 fn orient(guard: Formula) -> Formula {
     Formula::and(conjuncts(&guard).iter().cloned().map(|conjunct| match conjunct {
         Formula::Atom(Atom::Equal(pattern, label @ Label::Of(..))) if pattern_fault(&pattern).is_none() => {

@@ -109,7 +109,7 @@ impl<'a> Predicates<'a> {
             }
             _ => {}
         }
-        // What does not fall into several parts is shown whole, with its quantifier.
+        // A formula that yields only one conjunct is reported as a whole, with its quantifier.
         if conjuncts.len() <= before + 1 {
             conjuncts.truncate(before);
             conjuncts.push((choice.clone(), expr.span));
@@ -153,7 +153,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         self.predicates.cut(formula, &mut Vec::new(), &mut parts);
         let conjuncts = match parts.as_slice() {
             [(_, span)] => vec![Conjunct { formula: whole, span: *span }],
-            // Each is built from the top, so that it has bound variables of its own.
+            // Each conjunct is elaborated anew from the whole formula, so that no two share a bound variable.
             _ => all(parts.iter().map(|(choice, span)| {
                 Some(Conjunct { formula: self.formula(formula, choice)?, span: *span })
             }))?,

@@ -160,7 +160,7 @@ impl<'a> Labels<'a, '_> {
         match &expr.kind {
             ExprKind::Name(word @ ("true" | "false")) => {
                 self.context.lenient(expr.span, "`true` and `false`");
-                // A constant would be folded away, and with it a division beside it that must still count.
+                // Simplifying with a constant could drop an operand whose division by zero must still be detected.
                 let truth = Formula::from(Atom::Equal(Label::EMPTY, Label::EMPTY));
                 Some(if *word == "true" { truth } else { !truth })
             }

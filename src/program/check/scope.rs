@@ -88,12 +88,12 @@ impl<'a> Declarations<'a> {
     }
 
     /// The index of the rule or procedure that a call in `caller` means. The innermost declaration wins.
-    /// A name that means nothing is only warned of in a caller that is not `reached` from `Main`.
+    /// A name that is not declared is reported with this `severity`.
     pub fn resolve(
         &self,
         name: Name,
         caller: Option<usize>,
-        reached: bool,
+        severity: Severity,
         context: &mut Context,
     ) -> Option<usize> {
         let owners = std::iter::successors(caller, |&index| self.procedures[index].parent);
@@ -102,11 +102,10 @@ impl<'a> Declarations<'a> {
         let Some((owner, index)) =
             scopes.clone().find_map(|(owner, table)| Some((owner, *table.get(name.text)?)))
         else {
-            let severity = if reached { Severity::Error } else { Severity::Warning };
             if self.skipped.contains(name.text) {
                 return None;
             }
-            // Looking for the name that was meant is slow, and of no use for a complaint that is only counted.
+            // Looking for the name that was meant is slow, and of no use once messages are counted but not shown.
             let complaint = if context.diagnostics.has_enough(severity) {
                 Diagnostic::error(name.span, format!("`{}` is not declared", name.text))
             } else {

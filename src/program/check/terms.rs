@@ -119,7 +119,7 @@ impl<'a> Elaborator<'a, '_> {
         }
     }
 
-    /// Reports a name that stands for no term; `what` it could have been.
+    /// Reports a name that is not a term. `what` says which kind of name was expected.
     fn no_term(&mut self, name: Name, what: &str) -> Option<Term> {
         let word = name.text;
         if self.predicates.is_broken(word) {

@@ -1,4 +1,4 @@
-//! What the words and operators mean that rules, host graphs and annotations share.
+//! The meaning of the words and operators that rules, host graphs and annotations share.
 
 use super::Context;
 use crate::graph::Mark;
@@ -63,7 +63,7 @@ pub fn as_name<'a>(expr: &Expr<'a>) -> Option<Name<'a>> {
     }
 }
 
-/// Why a list is no pattern, which is a list whose value determines its variables.
+/// Why a list is not a pattern, if it is not. A pattern is a list whose value determines its variables.
 pub fn pattern_fault(list: &Label) -> Option<&'static str> {
     let has_type = |part: &Label, wanted| matches!(part, Label::Var(var) if var.1 == wanted);
     let count = |parts: &[Label], wanted| parts.iter().filter(|part| has_type(part, wanted)).count();

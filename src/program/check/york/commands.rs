@@ -11,7 +11,7 @@ struct Sequel {
     matches: bool,
     /// The command's steps are undone, and then a rule is matched.
     undone: bool,
-    /// That is what a failure here leads to.
+    /// If the command fails, its steps are undone and then a rule is matched.
     undone_on_failure: bool,
     /// The command stands in the condition of an `if`.
     in_test: bool,
@@ -37,7 +37,7 @@ impl std::ops::BitOr for Effects {
 }
 
 impl Sequel {
-    /// The sequel of a command that has one with these effects between itself and `self`.
+    /// What follows `a` in `a; b`, if `self` follows `b` and `next` has the effects of `b`.
     fn after(self, next: Effects) -> Sequel {
         let undone = self.undone || self.undone_on_failure && next.fails;
         Sequel {
@@ -51,7 +51,7 @@ impl Sequel {
 
 struct Commands<'p, 'd> {
     program: &'p Program,
-    /// By rule: what is lost when a step of it is undone, until that has been warned of.
+    /// For each rule, what the York compiler fails to restore when it undoes a step. Cleared once warned of.
     losses: Vec<Option<&'static str>>,
     warnings: &'p mut Warnings<'d>,
 }
