@@ -114,8 +114,8 @@ impl Client {
 fn errors_come_while_typing_and_counterexamples_on_saving() {
     let mut client = Client::start();
     let errors = client.open(&PAINT.replace("skip; paint", "/* 𝔾 */ piant").replace('\n', "\r\n"));
-    assert_eq!(errors[1]["range"]["start"], json!({"line": 2, "character": 16}));
-    assert_eq!(errors[1]["message"], "the rule `piant` is not declared\ndid you mean `paint`?");
+    assert_eq!(errors[0]["range"]["start"], json!({"line": 2, "character": 16}));
+    assert_eq!(errors[0]["message"], "the rule `piant` is not declared\ndid you mean `paint`?");
 
     assert!(client.change(&PAINT.replace("a # red", "a # blue")).is_empty());
     let (findings, verdict) = client.save();
@@ -182,7 +182,7 @@ fn an_edit_kills_the_verification_under_way() {
     let cubes = "//@ ensures forall a, b, c: int (a < 1 or b < 1 or a * a * a + b * b * b != c * c * c)";
     client.open(&format!("{cubes}\nMain = skip"));
     wait_for(&|| {
-        // Until it runs its own program, the server waits for it.
+        // Between fork and exec the server is blocked on the child, so the child must not be stopped before exec.
         let has_started = |id: &i32| {
             fs::read_to_string(format!("/proc/{id}/cmdline")).is_ok_and(|it| it.contains("worker"))
         };

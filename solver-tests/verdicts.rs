@@ -101,7 +101,9 @@ fn vacuous_proofs_get_a_warning() {
             .as_array()
             .unwrap()
             .iter()
-            .map(|own| own["message"].as_str().unwrap())
+            .map(|diagnostic| diagnostic["message"].as_str().unwrap())
+            // Each case calls only some of the shared rules.
+            .filter(|message| !message.contains("is never called"))
             .collect();
         assert!(
             warning.map_or(messages.is_empty(), |warning| messages
