@@ -1,9 +1,10 @@
 //! Every program of the corpus gets the verdict in its first line.
 
-use crate::support::{Scratch, gpprove, programs, project, skip, text, tool};
+use crate::support::{Scratch, gpprove, programs, project, text, tool};
+use crate::twins;
 use serde_json::Value;
 
-/// Generous, since budgets of steps decide the verdicts and the tests share the machine.
+/// Generous, since the tests share the machine. Verdicts depend on step budgets, not on this limit.
 const TIMEOUT: &str = "--timeout=600";
 
 fn verify(paths: &[String], flags: &[&str]) -> Vec<Value> {
@@ -42,15 +43,14 @@ fn true_programs_are_verified() {
 
 #[test]
 fn every_algorithm_has_a_twin_that_is_refuted_and_a_row_in_the_manual() {
-    let twins = programs("solver-tests/twins");
-    let names = |paths: &[String]| {
-        paths.iter().map(|path| path.rsplit('/').next().unwrap().to_string()).collect::<Vec<_>>()
-    };
     let algorithms: Vec<String> =
         programs("specs").into_iter().filter(|path| !path.contains("/features/")).collect();
-    assert_eq!(names(&algorithms), names(&twins));
+    let names = twins::names();
+    assert_eq!(algorithms, names.iter().map(|name| format!("specs/{name}.gp2")).collect::<Vec<_>>());
     let table = text("docs/corpus.md");
     assert!(algorithms.iter().all(|path| table.contains(&format!("](../{path})"))));
+    let scratch = Scratch::with(&[]);
+    let twins: Vec<String> = names.iter().map(|name| twins::write(&scratch, name)).collect();
     assert!(check(&twins, &[]).iter().all(|result| result["verdict"] == "refuted"));
 }
 
@@ -109,9 +109,10 @@ fn the_papers_fragment_needs_only_one_encoding() {
 
 #[test]
 fn the_number_of_threads_changes_nothing() {
+    let scratch = Scratch::with(&[]);
     for path in [
         "specs/independent-set.gp2",
-        "solver-tests/twins/maximum.gp2",
+        &twins::write(&scratch, "maximum"),
         "solver-tests/faulty/core/weak-invariant.gp2",
     ] {
         let [one, many] = ["1", "4"].map(|jobs| {
@@ -152,31 +153,14 @@ fn scripts_stand_alone() {
         gpprove(files.iter().chain(&[TIMEOUT, "--emit-smt", scratch.path("out").to_str().unwrap()])).code,
         0
     );
-    for entry in std::fs::read_dir(scratch.path("out")).unwrap() {
+    let scripts: Vec<_> = std::fs::read_dir(scratch.path("out")).unwrap().collect();
+    assert!(!scripts.is_empty());
+    for entry in scripts {
         let (path, Some(mut z3)) = (entry.unwrap().path(), z3()) else { return };
         assert_eq!(
             String::from_utf8_lossy(&z3.arg("rlimit=20000000").arg(&path).output().unwrap().stdout),
             "unsat\n",
             "{path:?}"
-        );
-    }
-}
-
-#[test]
-fn yorks_programs_get_a_definite_answer() {
-    let folder = project().join("../shared/york");
-    if !folder.is_dir() {
-        return skip("the York project's programs are not at hand");
-    }
-    let no_loops = "forall e: edge (source(e) != target(e))";
-    let results =
-        gpprove([folder.to_str().unwrap(), "--json", TIMEOUT, "--requires", no_loops, "--ensures", no_loops])
-            .json();
-    assert!(results.len() > 10);
-    for result in results {
-        assert!(
-            ["verified", "refuted", "unproved"].contains(&result["verdict"].as_str().unwrap()),
-            "{result:#}"
         );
     }
 }

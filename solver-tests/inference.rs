@@ -57,7 +57,7 @@ fn only_what_the_proof_needs_is_shown() {
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| own["clauses"].as_array().unwrap().len())
+        .map(|of_loop| of_loop["clauses"].as_array().unwrap().len())
         .collect();
     assert!(!counts.is_empty() && counts.iter().all(|count| *count <= 2), "{result:#}");
 }

@@ -9,8 +9,10 @@ mod manual;
 mod output_files;
 mod programs;
 mod reading;
+mod release;
 mod subcommands;
 mod support;
+mod twins;
 mod verdicts;
 #[cfg(target_os = "linux")]
 mod workers;

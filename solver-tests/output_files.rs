@@ -62,16 +62,6 @@ fn a_refusal_leaves_the_earlier_files_as_they_were() {
     assert_eq!((names(&scratch, "out", ""), scratch.read("out/a.input.host")), (listed, input));
 }
 
-#[test]
-fn files_of_the_first_release_are_recognised() {
-    let stored = "// Written by gpprove, which may replace it unless it is edited. Checksum 864f133f9c3161e5.\n[ | ]\n";
-    let scratch =
-        Scratch::with(&[("a.gp2", REFUTED), ("out/a.input.host", stored), ("out/a.before.host", stored)]);
-    assert_eq!(scratch.gpprove(&["a.gp2", "--out", "out"]).code, 1);
-    assert!(scratch.read("out/a.input.host").ends_with("\n[ (0, empty) | ]\n"));
-    assert!(!scratch.path("out/a.before.host").exists());
-}
-
 #[cfg(unix)]
 #[test]
 fn an_interrupted_run_leaves_the_earlier_page() {

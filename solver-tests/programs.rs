@@ -30,7 +30,7 @@ pub const UNSPECIFIED: &str = "Main = skip\n";
 
 pub const ERROR: &str = "Main = missing\n";
 
-/// Has a label with a meaning in each output format, and is refuted with it.
+/// Its counterexample has a label with characters that each output format must escape.
 pub const ODD_TEXT: &str = r#"// </pre><script>document.title = 'broken'</script> \end{document} é
 //@ ensures forall x: node (label(x) != "</svg><b>&amp; \N \u{41} %$#_^~{ '")
 Main = add_one

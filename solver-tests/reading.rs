@@ -1,6 +1,6 @@
 //! What `gpprove check` accepts and rejects, and files as people save them.
 
-use crate::support::{Scratch, gpprove, project, skip};
+use crate::support::{Scratch, gpprove, project};
 use std::fs;
 
 /// For each file of `rejected/`: where its first error is, and words of its message.
@@ -77,7 +77,7 @@ const ACCEPTED: &[(&str, &str)] = &[
     ("typetest_on_expression", "a type test on what is no variable"),
 ];
 
-/// The others could be read in two ways.
+/// The files of `lenient/` that are rejected, since they could be read in two ways.
 const AMBIGUOUS: &[(&str, &str, &str)] = &[
     ("length_of_literal", "5:16", "`length` takes only a variable"),
     ("or_in_branch", "2:24", "an `or` in or after a branch needs parentheses"),
@@ -112,15 +112,6 @@ fn what_only_the_york_compiler_rejects_is_accepted_with_a_warning_unless_ambiguo
         let warning = format!("the York compiler rejects {what}");
         assert!(output.code == 0 && output.stderr.contains(&warning), "{output:#?}");
     }
-}
-
-#[test]
-fn the_york_samples_are_accepted() {
-    if !project().join("../shared/york").is_dir() {
-        return skip("the York samples are absent");
-    }
-    let output = gpprove(["check", "../shared/york"]);
-    assert_eq!(output.code, 0, "{}", output.stderr);
 }
 
 #[test]

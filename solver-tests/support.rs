@@ -12,7 +12,7 @@ pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The binary, to be run in the root of the project, whatever the caller's wishes on colour and logs.
+/// The binary, to be run in the root of the project, without the caller's settings for colour and logs.
 pub fn binary() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_gpprove"));
     command.current_dir(project());
@@ -29,21 +29,26 @@ pub fn gpprove(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Output
 
 /// The `.gp2` files in a folder of the project and below it, as paths from its root.
 pub fn programs(folder: &str) -> Vec<String> {
+    files(folder, "gp2")
+}
+
+/// As [`programs`], for any extension. There must be at least one such file.
+pub fn files(folder: &str, extension: &str) -> Vec<String> {
     let entries =
         walkdir::WalkDir::new(project().join(folder)).sort_by_file_name().into_iter().map(Result::unwrap);
     let paths =
         entries.map(|entry| entry.path().strip_prefix(project()).unwrap().to_str().unwrap().to_string());
-    let found: Vec<String> = paths.filter(|path| path.ends_with(".gp2")).collect();
-    assert!(!found.is_empty(), "no programs in {folder}");
+    let found: Vec<String> = paths.filter(|path| path.ends_with(&format!(".{extension}"))).collect();
+    assert!(!found.is_empty(), "no .{extension} files in {folder}");
     found
 }
 
-/// The text of a file of the project.
+/// The text of a file, by its absolute path or that from the root of the project.
 pub fn text(path: &str) -> String {
     fs::read_to_string(project().join(path)).unwrap_or_else(|error| panic!("{path}: {error}"))
 }
 
-/// What a process left behind.
+/// The exit code and the output of a process.
 #[derive(Debug)]
 pub struct Output {
     /// -1 if a signal ended it.
@@ -77,7 +82,7 @@ impl From<std::process::Output> for Output {
     }
 }
 
-/// A folder that goes when this is dropped.
+/// A temporary folder, which is removed when this is dropped.
 pub struct Scratch(tempfile::TempDir);
 
 impl Scratch {
@@ -115,14 +120,15 @@ impl Scratch {
     }
 }
 
-/// Says that a check is left out, past the test harness, which would swallow `eprintln!`.
+/// Says that a check is left out, or fails under `CI=true`. The test harness would swallow an `eprintln!`.
 pub fn skip(why: &str) {
+    assert!(!std::env::var("CI").is_ok_and(|it| it == "true"), "no check may be skipped with CI=true: {why}");
     let test = std::thread::current();
     let line = format!("SKIPPED in {}: {why}\n", test.name().unwrap_or("a test"));
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
-/// An outside program on `PATH`; without it, the caller's check is skipped aloud.
+/// An outside program on `PATH`; without it, the caller's check is left out as by [`skip`].
 pub fn tool(name: &str) -> Option<Command> {
     let folders = std::env::var_os("PATH").unwrap_or_default();
     let found = std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file());

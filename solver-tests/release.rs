@@ -1,0 +1,117 @@
+//! What was written against the release keeps working. The files in `release/` record what the release did.
+
+use crate::support::{Scratch, files, gpprove, project, text};
+use crate::twins;
+use serde_json::Value;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// The lines of a list in `release/`, without its comments.
+fn record(name: &str) -> Vec<String> {
+    let text = text(&format!("solver-tests/release/{name}"));
+    text.lines().filter(|line| !line.starts_with('#')).map(str::to_owned).collect()
+}
+
+/// The corpus tests verify each program against its `// expect:` line, so it is enough to compare that line.
+/// The other programs have no such line and nothing to prove, and are only read.
+#[test]
+fn the_released_programs_keep_their_verdicts() {
+    let released = record("verdicts.txt");
+    assert_eq!(released.len(), 240);
+    let mut only_read = Vec::new();
+    for (path, verdict) in released.iter().map(|line| line.split_once(' ').unwrap()) {
+        if ["error", "unspecified"].contains(&verdict) {
+            only_read.push((path, verdict));
+            continue;
+        }
+        let program = match path.strip_prefix("solver-tests/twins/") {
+            Some(twin) => twins::program(twin.trim_end_matches(".gp2")),
+            None => text(path),
+        };
+        assert_eq!(program.lines().next(), Some(format!("// expect: {verdict}").as_str()), "{path}");
+    }
+    let results = gpprove(["--json"].into_iter().chain(only_read.iter().map(|(path, _)| *path))).json();
+    assert_eq!(results.len(), only_read.len());
+    for ((path, verdict), result) in only_read.into_iter().zip(results) {
+        // A missing file gets the verdict `error` too.
+        assert!(project().join(path).is_file(), "{path} is gone");
+        assert_eq!(result["verdict"], verdict, "{result:#}");
+    }
+}
+
+/// The files in `release/written/`, by name and content. The release wrote them for `programs/refuted.gp2`, as `a.gp2`.
+fn written() -> Vec<(String, String)> {
+    let extensions = ["host", "dot", "svg", "smt2", "html"];
+    let paths = extensions.into_iter().flat_map(|extension| files("solver-tests/release/written", extension));
+    paths.map(|path| (Path::new(&path).file_name().unwrap().to_str().unwrap().into(), text(&path))).collect()
+}
+
+#[test]
+fn files_that_the_release_wrote_are_replaced_or_removed() {
+    // Its counterexample has no step, and differs from the released one in every file.
+    let scratch = Scratch::with(&[("a.gp2", "//@ ensures exists x: node (true)\nMain = skip")]);
+    let written = written();
+    written.iter().for_each(|(name, content)| drop(scratch.write(name, content)));
+    let output = scratch.gpprove(&["a.gp2", "--out", ".", "--emit-smt", ".", "--html", "page.html"]);
+    assert_eq!(output.code, 1, "{output:#?}");
+    for (name, content) in written {
+        match name.as_str() {
+            "a.step-001.host" => assert!(!scratch.path(&name).exists()),
+            _ => assert_ne!(scratch.read(&name), content),
+        }
+    }
+}
+
+#[test]
+fn a_graph_that_the_release_wrote_still_loads() {
+    let output = gpprove([
+        "run",
+        "solver-tests/release/programs/refuted.gp2",
+        "solver-tests/release/written/a.input.host",
+    ]);
+    let released = text("solver-tests/release/written/a.output.host");
+    assert_eq!((output.code, output.stdout.as_str()), (0, released.split_once('\n').unwrap().1));
+}
+
+/// Adds the path and the type of a value and of all inside it. A premise counts as the inference that holds it.
+fn add_fields(path: &str, value: &Value, fields: &mut BTreeSet<(String, String)>) {
+    let kind = match value {
+        Value::Null => "null",
+        Value::Bool(_) => "boolean",
+        Value::Number(_) => "number",
+        Value::String(_) => "string",
+        Value::Array(items) => {
+            let path = path.strip_suffix(".premises").map_or(format!("{path}[]"), str::to_owned);
+            items.iter().for_each(|item| add_fields(&path, item, fields));
+            "array"
+        }
+        Value::Object(members) => {
+            members.iter().for_each(|(name, member)| add_fields(&format!("{path}.{name}"), member, fields));
+            "object"
+        }
+    };
+    fields.insert((path.into(), kind.into()));
+}
+
+#[test]
+fn every_json_field_of_the_release_is_still_there() {
+    let calls: [&[&str]; 4] = [
+        &["--json", "solver-tests/release/programs"],
+        &["--json", "--no-infer", "solver-tests/release/programs/too-weak.gp2"],
+        &["--json", "solver-tests/release/programs/refuted.gp2", "--ensures", "false"],
+        &["proof", "--format=json", "solver-tests/release/programs/verified.gp2"],
+    ];
+    let mut fields = BTreeSet::new();
+    for line in calls.into_iter().flat_map(|call| gpprove(call).json()) {
+        assert_eq!(line["schema"], 1);
+        add_fields("", &line, &mut fields);
+    }
+    let released = record("json-fields.txt");
+    assert!(released.len() > 100);
+    for line in released {
+        let (path, kinds) = line.split_once(' ').unwrap();
+        for kind in kinds.split(' ') {
+            assert!(fields.contains(&(path.into(), kind.into())), "no {path} of the type {kind}");
+        }
+    }
+}
