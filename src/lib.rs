@@ -13,16 +13,21 @@
 #![warn(missing_docs)]
 
 mod api;
+mod budgets;
 mod calculus;
 pub mod cli;
 #[cfg(test)]
 mod comparison;
 mod graph;
 mod interpreter;
+mod kernel;
 mod logic;
 mod lsp;
+mod oracle;
+mod outcome;
 mod program;
 mod report;
+mod search;
 mod smt;
 mod source;
 mod syntax;

@@ -2,10 +2,9 @@
 //!
 //! Pre(S, c) says that some result of S satisfies `c`; the others are defined by it.
 
-use super::left::{dang, lift, split, val};
 use super::matching::applicable;
-use super::right::{adj, post, shift, spec};
 use super::schema::Generalised;
+use crate::budgets::{CALCULUS_WORK_FACTOR, SPLIT_FACTOR};
 use crate::logic::{Formula, simplify};
 use crate::program::{Command, CommandKind, Program, RuleId};
 use crate::source::Span;
@@ -26,7 +25,7 @@ type Transformed = Result<Formula, Unsupported>;
 
 /// The predicate transformers of one program.
 pub struct Calculus<'p> {
-    program: &'p Program,
+    pub(super) program: &'p Program,
     /// The size that no formula may pass, and with `work` the size of all together.
     limit: usize,
     work: RefCell<usize>,
@@ -36,13 +35,27 @@ pub struct Calculus<'p> {
 
 impl<'p> Calculus<'p> {
     pub fn new(program: &'p Program, limit: usize) -> Self {
-        Calculus { program, limit, work: RefCell::new(limit.saturating_mul(20)), stages: None }
+        Calculus {
+            program,
+            limit,
+            work: RefCell::new(limit.saturating_mul(CALCULUS_WORK_FACTOR)),
+            stages: None,
+        }
     }
 
-    fn note(&self, name: impl FnOnce() -> String, formula: &Formula) {
+    pub(super) fn note(&self, stage: &str, formula: impl FnOnce() -> Formula) {
         if let Some(stages) = &self.stages {
-            stages.borrow_mut().push((name(), formula.clone()));
+            stages.borrow_mut().push((stage.to_string(), formula()));
         }
+    }
+
+    pub(super) fn noted(&self, stage: &str, formula: Formula) -> Formula {
+        self.note(stage, || formula.clone());
+        formula
+    }
+
+    pub(super) fn room_for_split(&self) -> usize {
+        self.limit.saturating_mul(SPLIT_FACTOR)
     }
 
     /// Simplifies, and charges the result to the limits.
@@ -52,50 +65,44 @@ impl<'p> Calculus<'p> {
         Some(simplify(&formula)).filter(|formula| formula.size() <= self.limit).ok_or(Unsupported::TooLarge)
     }
 
-    /// Slp(c, r) = Post(c, r^∨), and Slp(c, r⁻¹) = Post(c, (r^∨)⁻¹).
-    pub fn slp_rule(&self, c: &Formula, id: RuleId, inverse: bool) -> Transformed {
+    /// Slp(c, r) = Post(c, r^∨)
+    pub fn slp_rule(&self, c: &Formula, id: RuleId) -> Transformed {
+        self.post_of_each_orientation(c, id, "", |w| w)
+    }
+
+    /// Pre(r, c) = Slp(c, r⁻¹) = Post(c, (r^∨)⁻¹)
+    pub fn pre_rule(&self, c: &Formula, id: RuleId) -> Transformed {
+        self.post_of_each_orientation(c, id, "^-1", Generalised::inverse)
+    }
+
+    fn post_of_each_orientation(
+        &self,
+        c: &Formula,
+        id: RuleId,
+        suffix: &str,
+        turn: fn(Generalised) -> Generalised,
+    ) -> Transformed {
         if !c.is_first_order() {
             return Err(Unsupported::NotFirstOrder);
         }
-        let (rule, dialect) = (&self.program[id], self.program.dialect);
-        let w = Generalised::new(rule, dialect.roots).guarded().with_degrees_named();
+        let rule = &self.program[id];
+        let w = Generalised::new(rule, self.program.dialect.roots).guarded().with_degrees_named();
         if w.two_way_edges() > self.limit.ilog2() as usize / 2 {
             return Err(Unsupported::TooLarge);
         }
         let ways = w.orientations();
         let count = ways.len();
-        let results = ways.into_iter().enumerate().map(|(way, w)| {
-            let w = if inverse { w.inverse() } else { w };
-            let note = |stage: &str, formula: &Formula| {
+        self.any(ways.into_iter().enumerate().map(|(way, w)| {
+            let earlier = self.stages.as_ref().map_or(0, |stages| stages.borrow().len());
+            let result = self.post(c, &turn(w));
+            if let Some(stages) = &self.stages {
                 let way =
                     if count > 1 { format!(", direction {} of {count}", way + 1) } else { String::new() };
-                self.note(
-                    || format!("{stage} for {}{}{way}", rule.name, if inverse { "^-1" } else { "" }),
-                    formula,
-                );
-            };
-            let split = split(
-                &Formula::and([c.clone(), w.left.condition.clone()]),
-                &w,
-                self.limit.saturating_mul(4),
-            )?;
-            note("Split", &split);
-            note("Dang", &dang(&w.left, &w.right));
-            if self.stages.is_some() {
-                note("Val", &val(&split, &w, dialect));
+                let title = format!(" for {}{suffix}{way}", rule.name);
+                stages.borrow_mut()[earlier..].iter_mut().for_each(|(stage, _)| *stage += &title);
             }
-            let lifted = lift(split, &w, dialect);
-            note("Lift", &lifted);
-            let adjusted = self.tidy(adj(&lifted, &w))?;
-            note("Adj", &adjusted);
-            note("Spec", &spec(&w.right));
-            let shifted = shift(adjusted, &w);
-            note("Shift", &shifted);
-            let result = self.tidy(post(shifted, &w))?;
-            note("Post", &result);
-            Ok(result)
-        });
-        self.any(results)
+            result
+        }))
     }
 
     fn any(&self, parts: impl IntoIterator<Item = Transformed>) -> Transformed {
@@ -112,7 +119,7 @@ impl<'p> Calculus<'p> {
         match &command.kind {
             _ if *c == Formula::FALSE => Ok(Formula::FALSE),
             // ⋁ Slp(c, rᵢ)
-            CommandKind::Call(rules) => self.any(rules.iter().map(|rule| self.slp_rule(c, *rule, false))),
+            CommandKind::Call(rules) => self.any(rules.iter().map(|rule| self.slp_rule(c, *rule))),
             // Slp(Slp(c, P), Q)
             CommandKind::Sequence(commands) => {
                 commands.iter().try_fold(c.clone(), |c, command| self.slp(&c, command))
@@ -144,7 +151,7 @@ impl<'p> Calculus<'p> {
                 rules.iter().map(|rule| Ok(applicable(&self.program[*rule], self.program.dialect.roots))),
             ),
             // ⋁ Slp(c, rᵢ⁻¹)
-            CommandKind::Call(rules) => self.any(rules.iter().map(|rule| self.slp_rule(c, *rule, true))),
+            CommandKind::Call(rules) => self.any(rules.iter().map(|rule| self.pre_rule(c, *rule))),
             // Pre(P, Pre(Q, c))
             CommandKind::Sequence(commands) => {
                 commands.iter().try_rfold(c.clone(), |c, command| self.pre(command, &c))

@@ -1,14 +1,12 @@
 //! One predicate transformer applied to `Main`, with the stages on the way.
 
 use super::{Calculus, Unsupported};
+use crate::budgets;
 use crate::logic::{Formula, When};
 use crate::program::{Clause, Program};
 use crate::source::Diagnostic;
 use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
-
-/// Far more than anyone reads, and still computed in seconds.
-const LIMIT: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Transformer {
@@ -26,7 +24,7 @@ pub struct Derivation {
 
 /// Applies a transformer to `Main`: Slp to its precondition, Wlp to its postcondition.
 pub fn derive(program: &Program, transformer: Transformer) -> Result<Derivation, Diagnostic> {
-    let mut calculus = Calculus::new(program, LIMIT);
+    let mut calculus = Calculus::new(program, budgets::PRINTED_FORMULA);
     calculus.stages = Some(RefCell::default());
     let (main, specification) = (&program.main, &program.specification);
     let clauses = match transformer {

@@ -1,101 +1,77 @@
-//! What a command can change. Everything else that is known survives it.
+//! What a rule changes, and what a command can change. Everything else that is known survives it.
 
-use crate::logic::{Atom, Binder, Formula, ItemKind, Label, Term};
-use crate::program::{Command, CommandKind, Program, Rule};
+use super::Generalised;
+use crate::logic::{Atom, Binder, Formula, Item, ItemKind, Label, Term};
+use crate::program::{Command, CommandKind, Program, Roots, Rule};
 
-/// Changes to lists, marks and roots count only for kept items.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Effects {
-    pub nodes: ItemEffects,
-    pub edges: ItemEffects,
-    pub roots: bool,
+/// One difference between the two sides of a rule.
+#[derive(Clone, PartialEq)]
+pub struct Change {
+    pub item: Item,
+    pub aspect: Aspect,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ItemEffects {
-    pub creates: bool,
-    pub deletes: bool,
-    pub lists: bool,
-    pub marks: bool,
+/// The last three are about items that are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aspect {
+    Created,
+    Deleted,
+    List,
+    Mark,
+    Root,
 }
 
-impl ItemEffects {
-    const ALL: ItemEffects = ItemEffects { creates: true, deletes: true, lists: true, marks: true };
-
-    fn or(self, other: ItemEffects) -> ItemEffects {
-        ItemEffects {
-            creates: self.creates || other.creates,
-            deletes: self.deletes || other.deletes,
-            lists: self.lists || other.lists,
-            marks: self.marks || other.marks,
+impl Generalised {
+    pub fn changes(&self) -> Vec<Change> {
+        let (left, right) = (&self.left, &self.right);
+        let mut changes = Vec::new();
+        for (item, list, mark) in right.items() {
+            let aspects = match left.find(&item) {
+                None => vec![(Aspect::Created, true)],
+                Some((old_list, old_mark)) => vec![
+                    (Aspect::List, old_list != list),
+                    (Aspect::Mark, old_mark != mark),
+                    (Aspect::Root, left.root(&item) != right.root(&item)),
+                ],
+            };
+            let changed = aspects.into_iter().filter(|(_, differs)| *differs);
+            changes.extend(changed.map(|(aspect, _)| Change { item: item.clone(), aspect }));
         }
-    }
-
-    /// Whether the set of items can change.
-    pub fn reshapes(self) -> bool {
-        self.creates || self.deletes
+        changes.extend(left.minus(right).map(|item| Change { item, aspect: Aspect::Deleted }));
+        changes
     }
 }
+
+/// A set of aspects for nodes, and one for edges.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effects(u16);
 
 impl Effects {
-    pub const ALL: Effects = Effects { nodes: ItemEffects::ALL, edges: ItemEffects::ALL, roots: true };
+    pub const ALL: Effects = Effects(u16::MAX);
+
+    fn of(kind: ItemKind, aspect: Aspect) -> Effects {
+        Effects(1 << (8 * kind as u16 + aspect as u16))
+    }
 
     pub fn or(self, other: Effects) -> Effects {
-        Effects {
-            nodes: self.nodes.or(other.nodes),
-            edges: self.edges.or(other.edges),
-            roots: self.roots || other.roots,
-        }
+        Effects(self.0 | other.0)
     }
 
-    pub fn on(self, kind: ItemKind) -> ItemEffects {
-        if kind == ItemKind::Node { self.nodes } else { self.edges }
+    pub fn has(self, kind: ItemKind, aspect: Aspect) -> bool {
+        self.0 & Effects::of(kind, aspect).0 != 0
     }
 
-    /// Whether the formula reads something that can change.
-    pub fn touch(self, formula: &Formula) -> bool {
-        let in_term = |term: Term| match term {
-            Term::Label(Label::Of(_, item)) => self.on(item.kind()).lists,
-            Term::Label(Label::Degree(..)) => self.edges.reshapes(),
-            _ => false,
-        };
-        formula.any_term(in_term)
-            || formula.any(&mut |part| match part {
-                Formula::Quantified(_, Binder::Set(_, set), _) => self.on(set.1).reshapes(),
-                Formula::Quantified(_, binder, _) => {
-                    binder.item().is_some_and(|item| self.on(item.kind()).reshapes())
-                }
-                Formula::Atom(Atom::HasMark(_, item, _)) => self.on(item.kind()).marks,
-                Formula::Atom(Atom::SameMark((_, a), (_, b))) => {
-                    self.on(a.kind()).marks || self.on(b.kind()).marks
-                }
-                Formula::Atom(Atom::Root(..)) => self.roots,
-                Formula::Atom(Atom::Edge { .. } | Atom::Path(..)) => self.edges != ItemEffects::default(),
-                _ => false,
-            })
+    /// Whether the set of these items can change.
+    pub fn reshapes(self, kind: ItemKind) -> bool {
+        self.has(kind, Aspect::Created) || self.has(kind, Aspect::Deleted)
     }
 
+    /// The root mode decides which nodes match, but not whether a root changes.
     pub fn of_rule(rule: &Rule) -> Effects {
-        let (left, right) = (&rule.left, &rule.right);
-        let nodes: Vec<_> =
-            left.nodes.iter().filter_map(|node| Some((node, right.node(&node.var)?))).collect();
-        let edges: Vec<_> =
-            left.edges.iter().filter_map(|edge| Some((edge, right.edge(&edge.var)?))).collect();
-        Effects {
-            nodes: ItemEffects {
-                creates: right.nodes.len() > nodes.len(),
-                deletes: left.nodes.len() > nodes.len(),
-                lists: nodes.iter().any(|(before, after)| before.list != after.list),
-                marks: nodes.iter().any(|(before, after)| before.mark != after.mark),
-            },
-            edges: ItemEffects {
-                creates: right.edges.len() > edges.len(),
-                deletes: left.edges.len() > edges.len(),
-                lists: edges.iter().any(|(before, after)| before.list != after.list),
-                marks: edges.iter().any(|(before, after)| before.mark != after.mark),
-            },
-            roots: nodes.iter().any(|(before, after)| before.root != after.root),
-        }
+        let changes = Generalised::new(rule, Roots::Reflect).changes().into_iter();
+        changes
+            .map(|change| Effects::of(change.item.kind(), change.aspect))
+            .fold(Effects::default(), Effects::or)
     }
 
     pub fn of_command(program: &Program, command: &Command) -> Effects {
@@ -108,5 +84,29 @@ impl Effects {
             _ => command.children().into_iter().map(|child| Effects::of_command(program, child)).collect(),
         };
         parts.into_iter().fold(Effects::default(), Effects::or)
+    }
+
+    /// Whether the formula reads something that can change. No proof rests on this.
+    pub fn touch(self, formula: &Formula) -> bool {
+        let (marks, edges) = (|item: &Item| self.has(item.kind(), Aspect::Mark), ItemKind::Edge);
+        let in_term = |term: Term| match term {
+            Term::Label(Label::Of(_, item)) => self.has(item.kind(), Aspect::List),
+            Term::Label(Label::Degree(..)) => self.reshapes(edges),
+            _ => false,
+        };
+        formula.any_term(in_term)
+            || formula.any(&mut |part| match part {
+                Formula::Quantified(_, Binder::Set(_, set), _) => self.reshapes(set.1),
+                Formula::Quantified(_, binder, _) => {
+                    binder.item().is_some_and(|item| self.reshapes(item.kind()))
+                }
+                Formula::Atom(Atom::HasMark(_, item, _)) => marks(item),
+                Formula::Atom(Atom::SameMark((_, a), (_, b))) => marks(a) || marks(b),
+                Formula::Atom(Atom::Root(..)) => self.has(ItemKind::Node, Aspect::Root),
+                Formula::Atom(Atom::Edge { .. } | Atom::Path(..)) => {
+                    self.reshapes(edges) || self.has(edges, Aspect::Mark) || self.has(edges, Aspect::List)
+                }
+                _ => false,
+            })
     }
 }

@@ -1,6 +1,6 @@
 //! The explicit encoding: a symbolic assertion as one of the paper's closed first-order formulas.
 
-use super::{Assertion, Calculus, Flow, Horizon, Knowledge, Point, Test, Unsupported};
+use super::{Assertion, Calculus, Flow, Horizon, InvariantMap, Point, Site, Test, Unsupported};
 use crate::logic::{Formula, When};
 use crate::program::Clause;
 use std::collections::HashMap;
@@ -8,21 +8,24 @@ use std::collections::HashMap;
 /// Expands assertions. A loop head is its invariants and no more, whatever the horizon.
 pub struct Explicit<'a> {
     flow: &'a Flow<'a>,
-    knowledge: &'a Knowledge,
+    invariants: &'a InvariantMap,
     horizon: Horizon,
     calculus: Calculus<'a>,
     done: HashMap<Point, Formula>,
+    /// The sites whose facts have been put in.
+    pub sites: Vec<Site>,
 }
 
 impl<'a> Explicit<'a> {
     /// No formula will be larger than `limit`.
-    pub fn new(flow: &'a Flow<'a>, knowledge: &'a Knowledge, horizon: Horizon, limit: usize) -> Self {
+    pub fn new(flow: &'a Flow<'a>, invariants: &'a InvariantMap, horizon: Horizon, limit: usize) -> Self {
         Explicit {
             flow,
-            knowledge,
+            invariants,
             horizon,
             calculus: Calculus::new(flow.program, limit),
             done: HashMap::new(),
+            sites: Vec::new(),
         }
     }
 
@@ -31,14 +34,15 @@ impl<'a> Explicit<'a> {
             return Ok(formula.clone());
         }
         let flow = self.flow;
+        self.sites.extend(flow.site(point));
         let facts =
-            Formula::and(flow.site(point).into_iter().flat_map(|site| self.knowledge.at(site)).cloned());
+            Formula::and(flow.site(point).into_iter().flat_map(|site| self.invariants.at(site)).cloned());
         let formula = match &flow[point] {
             Assertion::Never => Formula::FALSE,
             Assertion::Start => Clause::all(&flow.program.specification.requires).at(When::Now),
             Assertion::Slp(before, rule) => {
                 let c = self.expand(*before)?;
-                self.calculus.slp_rule(&c, *rule, false)?
+                self.calculus.slp_rule(&c, *rule)?
             }
             Assertion::Blocked(before, command, _) => {
                 Formula::and([self.expand(*before)?, self.calculus.fail(command)?])

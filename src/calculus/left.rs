@@ -2,54 +2,121 @@
 //!
 //! The variables of the rule's items serve as the paper's node and edge constants.
 
-use super::Unsupported;
 use super::schema::{Generalised, Side, end_of};
+use super::{Aspect, Calculus, Change, Unsupported};
 use crate::logic::{
     Atom, Binder, Direction, EdgeVar, End, Formula, Item, Label, MarkTest, Node, NodeVar, Quantifier,
     Rewrite, Substitution, Term, When, simplify,
 };
 use crate::program::Dialect;
+use itertools::Itertools;
 
-/// Lift(c, w) = Val(Split(c ∧ ac_L, r) ∧ Dang(r), r), given the result of Split.
-pub fn lift(split: Formula, w: &Generalised, dialect: Dialect) -> Formula {
-    val(&Formula::and([split, dang(&w.left, &w.right)]), w, dialect)
+impl Calculus<'_> {
+    /// Lift(c, w) = Val(Split(c ∧ ac_L, r) ∧ Dang(r), r)
+    pub(super) fn lift(&self, c: &Formula, w: &Generalised) -> Result<Formula, Unsupported> {
+        let split = split(&Formula::and([c.clone(), w.left.condition.clone()]), w, self.room_for_split())?;
+        let (dang, dialect) = (dang(&w.left, &w.right), self.program.dialect);
+        self.note("Split", || split.clone());
+        self.note("Dang", || dang.clone());
+        self.note("Val", || val(&split, w, dialect));
+        Ok(self.noted("Lift", val(&Formula::and([split, dang]), w, dialect)))
+    }
 }
 
 /// Split(∃x (c), r) = ⋁ᵢ Split(c[x ↦ vᵢ], r) ∨ ∃x (⋀ᵢ x ≠ vᵢ ∧ Split(c, r))
 ///
 /// The vᵢ are only those items of L where the rule changes something that `c` reads: of the others, `c` says the
 /// same before and after. The ends of an edge outside L are told apart in the atoms that read them.
-pub fn split(c: &Formula, w: &Generalised, limit: usize) -> Result<Formula, Unsupported> {
-    let mut room = limit;
-    let result = split_within(&c.map_atoms(&mut Atom::unfolded), w, &mut room);
-    if room == 0 { Err(Unsupported::TooLarge) } else { Ok(result) }
+fn split(c: &Formula, w: &Generalised, room: usize) -> Result<Formula, Unsupported> {
+    Splitter { w, changes: w.changes(), room }.split(&c.map_atoms(&mut Atom::unfolded))
 }
 
-fn split_within(c: &Formula, w: &Generalised, room: &mut usize) -> Formula {
-    *room = room.saturating_sub(1);
-    match c {
-        _ if *room == 0 => Formula::TRUE,
-        Formula::Atom(atom) => inc(atom, w, &[]),
-        Formula::Quantified(quantifier, binder, body) if let Some(x) = binder.item() => {
-            let matters = |v: &Binder| {
-                v.item().is_some_and(|v| {
+struct Splitter<'a> {
+    w: &'a Generalised,
+    changes: Vec<Change>,
+    /// How many more subformulas may be visited.
+    room: usize,
+}
+
+impl Splitter<'_> {
+    fn split(&mut self, c: &Formula) -> Result<Formula, Unsupported> {
+        self.room = self.room.checked_sub(1).ok_or(Unsupported::TooLarge)?;
+        Ok(match c {
+            Formula::Atom(atom) => self.inc(atom, &[]),
+            Formula::Quantified(quantifier, binder, body) if let Some(x) = binder.item() => {
+                let matters = |v: &Item| {
                     v.kind() == x.kind()
-                        && (w.right.find(&v).is_none() || body.any_atom(|atom| changes(w, &v, atom, &x)))
-                })
-            };
-            let constants: Vec<Binder> = w.left.binders().into_iter().filter(matters).collect();
-            let inside =
-                constants.iter().map(|v| Substitution::default().rename(binder.var(), v.var()).apply(body));
-            let inside: Vec<Formula> = inside.map(|instance| split_within(&instance, w, room)).collect();
-            let outside = restrict(
-                *quantifier,
-                binder,
-                constants.iter().filter_map(Binder::item),
-                split_within(body, w, room),
-            );
-            Formula::junction(*quantifier == Quantifier::Forall, inside.into_iter().chain([outside]))
+                        && (self.has(v, Aspect::Deleted) || body.any_atom(|atom| self.alters(v, atom, &x)))
+                };
+                let mut constants = self.w.left.binders();
+                constants.retain(|v| v.item().is_some_and(|v| matters(&v)));
+                let inside = constants
+                    .iter()
+                    .map(|v| Substitution::default().rename(binder.var(), v.var()).apply(body));
+                let mut cases: Vec<Formula> = inside.map(|instance| self.split(&instance)).try_collect()?;
+                cases.push(restrict(
+                    *quantifier,
+                    binder,
+                    constants.iter().filter_map(Binder::item),
+                    self.split(body)?,
+                ));
+                Formula::junction(*quantifier == Quantifier::Forall, cases)
+            }
+            _ => {
+                let mut children =
+                    c.children().map(|child| self.split(child)).try_collect::<_, Vec<_>, _>()?.into_iter();
+                c.map_children(|_| children.next().expect("each child has been split"))
+            }
+        })
+    }
+
+    /// inc(a, r) = ⋁ᵢ (s(x) = vᵢ ∧ a[s(x) ↦ vᵢ]) ∨ (⋀ᵢ s(x) ≠ vᵢ ∧ a), and likewise for t(x).
+    fn inc(&self, atom: &Atom, done: &[Node]) -> Formula {
+        let mut open = None;
+        atom.any_term(&mut |term| {
+            if let Term::Node(end @ Node::End(_, _, edge)) = term
+                && self.w.left.edge(edge).is_none()
+                && !done.contains(end)
+            {
+                open = Some(end.clone());
+            }
+            open.is_some()
+        });
+        let Some(end) = open else { return atom.clone().into() };
+        // By Dang, an edge outside L never ends at a deleted node; and a kept edge ends at kept nodes.
+        let changed = |v: &&NodeVar| {
+            !self.has(&v.item(), Aspect::Deleted) && self.alters(&v.item(), atom, &Item::Node(end.clone()))
+        };
+        let constants: Vec<&NodeVar> =
+            self.w.left.nodes.iter().map(|node| &node.var).filter(changed).collect();
+        let at = |v: &NodeVar| Formula::Atom(Atom::SameNode(end.clone(), v.term()));
+        let inside = constants.iter().map(|v| {
+            let instance = Formula::Atom(atom.clone()).replace_node(&end, &v.term());
+            Formula::and([at(v), instance.map_atoms(&mut |atom| self.inc(atom, done))])
+        });
+        let rest = self.inc(atom, &[done, std::slice::from_ref(&end)].concat());
+        Formula::or(inside.chain([Formula::and(constants.iter().map(|v| !at(v)).chain([rest]))]))
+    }
+
+    fn has(&self, v: &Item, aspect: Aspect) -> bool {
+        self.changes.iter().any(|change| change.item == *v && change.aspect == aspect)
+    }
+
+    /// Whether the rule changes, at its kept item `v`, something that the atom reads of `x`.
+    fn alters(&self, v: &Item, atom: &Atom, x: &Item) -> bool {
+        let is_x = |node: &Node| matches!(x, Item::Node(x) if x == node);
+        match atom {
+            Atom::HasMark(_, item, _) => item == x && self.has(v, Aspect::Mark),
+            Atom::SameMark((_, a), (_, b)) => (a == x || b == x) && self.has(v, Aspect::Mark),
+            Atom::Root(_, at) => is_x(at) && self.has(v, Aspect::Root),
+            _ => atom.any_term(&mut |term| match (term, v) {
+                (Term::Label(Label::Of(_, item)), _) => item == x && self.has(v, Aspect::List),
+                (Term::Label(Label::Degree(_, direction, at)), Item::Node(Node::Var(v))) => {
+                    is_x(at) && gain(self.w, *direction, v) != 0
+                }
+                _ => false,
+            }),
         }
-        _ => c.map_children(|child| split_within(child, w, room)),
     }
 }
 
@@ -66,55 +133,6 @@ pub(super) fn restrict(
     Formula::quantified(quantifier, [binder.clone()], body)
 }
 
-/// inc(a, r) = ⋁ᵢ (s(x) = vᵢ ∧ a[s(x) ↦ vᵢ]) ∨ (⋀ᵢ s(x) ≠ vᵢ ∧ a), and likewise for t(x).
-fn inc(atom: &Atom, w: &Generalised, done: &[Node]) -> Formula {
-    let mut open = None;
-    atom.any_term(&mut |term| {
-        if let Term::Node(end @ Node::End(_, _, edge)) = term
-            && w.left.edge(edge).is_none()
-            && !done.contains(end)
-        {
-            open = Some(end.clone());
-        }
-        open.is_some()
-    });
-    let Some(end) = open else { return atom.clone().into() };
-    // By Dang, an edge outside L never ends at a deleted node; and a kept edge ends at kept nodes.
-    let changed =
-        |v: &&NodeVar| w.right.node(v).is_some() && changes(w, &v.item(), atom, &Item::Node(end.clone()));
-    let constants: Vec<&NodeVar> = w.left.nodes.iter().map(|node| &node.var).filter(changed).collect();
-    let at = |v: &NodeVar| Formula::Atom(Atom::SameNode(end.clone(), v.term()));
-    let inside = constants.iter().map(|v| {
-        Formula::and([
-            at(v),
-            Formula::Atom(atom.clone())
-                .replace_node(&end, &v.term())
-                .map_atoms(&mut |atom| inc(atom, w, done)),
-        ])
-    });
-    let rest = inc(atom, w, &[done, std::slice::from_ref(&end)].concat());
-    Formula::or(inside.chain([Formula::and(constants.iter().map(|v| !at(v)).chain([rest]))]))
-}
-
-/// Whether the rule changes, at its kept item `v`, something that the atom reads of `x`.
-fn changes(w: &Generalised, v: &Item, atom: &Atom, x: &Item) -> bool {
-    let (Some(before), Some(after)) = (w.left.find(v), w.right.find(v)) else { return true };
-    let node = if let Item::Node(Node::Var(v)) = v { w.left.node(v).zip(w.right.node(v)) } else { None };
-    let is_x = |node: &Node| matches!(x, Item::Node(x) if x == node);
-    match atom {
-        Atom::HasMark(_, item, _) => item == x && before.1 != after.1,
-        Atom::SameMark((_, a), (_, b)) => (a == x || b == x) && before.1 != after.1,
-        Atom::Root(_, at) => is_x(at) && node.is_some_and(|(before, after)| before.root != after.root),
-        _ => atom.any_term(&mut |term| match term {
-            Term::Label(Label::Of(_, item)) => item == x && before.0 != after.0,
-            Term::Label(Label::Degree(_, direction, at)) => {
-                is_x(at) && node.is_some_and(|(v, _)| gain(w, *direction, &v.var) != 0)
-            }
-            _ => false,
-        }),
-    }
-}
-
 /// By how much the rule raises the degree of a kept node.
 pub(super) fn gain(w: &Generalised, direction: Direction, v: &NodeVar) -> i64 {
     w.right.degree(direction, v) - w.left.degree(direction, v)
@@ -127,13 +145,13 @@ pub fn dang(side: &Side, other: &Side) -> Formula {
     let x = EdgeVar::fresh("e");
     let lone = side.nodes.iter().map(|node| &node.var).filter(|v| other.node(v).is_none());
     Formula::and(lone.map(|v| {
-        let own = side
+        let matched = side
             .edges
             .iter()
             .filter(|edge| edge.source == *v || edge.target == *v)
             .map(|edge| edge.var.item());
         let away = End::BOTH.map(|end| !Formula::Atom(Atom::SameNode(x.end(end), v.term())));
-        restrict(Quantifier::Forall, &x.binder(), own, Formula::and(away))
+        restrict(Quantifier::Forall, &x.binder(), matched, Formula::and(away))
     }))
 }
 
@@ -141,7 +159,7 @@ pub fn dang(side: &Side, other: &Side) -> Formula {
 ///
 /// A mark that is `any` is an unknown among the real marks, and so is a root that L leaves open. If the rule keeps
 /// it, the term stays, as it means the same afterwards. If not, every value is tried.
-pub fn val(c: &Formula, w: &Generalised, dialect: Dialect) -> Formula {
+fn val(c: &Formula, w: &Generalised, dialect: Dialect) -> Formula {
     let mut result = simplify(&evaluate(c, w));
     let mut try_each = |choices: Vec<Generalised>| {
         let cases: Vec<Formula> = choices.iter().map(|choice| evaluate(&result, choice)).collect();

@@ -3,11 +3,9 @@
 use super::left::dang;
 use super::right::{injective, spec};
 use super::schema::Generalised;
+use crate::budgets;
 use crate::logic::{Binder, Formula, simplify};
 use crate::program::{Roots, Rule};
-
-/// With more bidirectional edges than this, one formula for each way they can point would be too many.
-const MOST_ORIENTED: usize = 3;
 
 /// The nodes, edges and variables of the left side, in that order.
 pub fn left_binders(w: &Generalised) -> Vec<Binder> {
@@ -20,7 +18,7 @@ pub fn matched(w: &Generalised) -> Formula {
 }
 
 fn some_match(w: Generalised, wanted: &Formula) -> Formula {
-    let ways = if w.two_way_edges() <= MOST_ORIENTED { w.orientations() } else { vec![w] };
+    let ways = if w.two_way_edges() <= budgets::ORIENTED_EDGES { w.orientations() } else { vec![w] };
     simplify(&Formula::or(
         ways.iter().map(|w| Formula::exists(left_binders(w), Formula::and([matched(w), wanted.clone()]))),
     ))

@@ -12,9 +12,9 @@ mod schema;
 
 pub use command::{Calculus, Unsupported};
 pub use derivation::{Transformer, derive};
-pub use effects::Effects;
+pub use effects::{Aspect, Change, Effects};
 pub use explicit::Explicit;
 pub use flow::*;
 pub use matching::{applicable, division_is_safe, left_binders, matched};
 pub use right::spec;
-pub use schema::{Generalised, Side};
+pub use schema::Generalised;

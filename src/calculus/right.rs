@@ -2,14 +2,34 @@
 
 use super::left::{dang, gain, restrict};
 use super::schema::{Generalised, Side};
+use super::{Calculus, Unsupported};
 use crate::logic::{Atom, Binder, End, Formula, Item, Label, Node, NodeVar, Rewrite, When};
 use itertools::Itertools;
+
+impl Calculus<'_> {
+    /// Post(c, w) = ∃x₁, ..., xₙ (Var(Shift(c, w)))
+    pub(super) fn post(&self, c: &Formula, w: &Generalised) -> Result<Formula, Unsupported> {
+        let binders = w.right.binders().into_iter().chain(w.variables.iter().cloned().map(Binder::Label));
+        let closed = Formula::exists(binders, Formula::and([injective(&w.right), self.shift(c, w)?]));
+        Ok(self.noted("Post", self.tidy(closed)?))
+    }
+
+    /// Shift(c, w) = Adj(Lift(c, w), r) ∧ ac_R ∧ Spec(R) ∧ Dang(r⁻¹)
+    fn shift(&self, c: &Formula, w: &Generalised) -> Result<Formula, Unsupported> {
+        let adjusted = self.noted("Adj", self.tidy(adj(&self.lift(c, w)?, w))?);
+        let spec = self.noted("Spec", spec(&w.right));
+        Ok(self.noted(
+            "Shift",
+            Formula::and([spec, w.right.condition.clone(), dang(&w.right, &w.left), adjusted]),
+        ))
+    }
+}
 
 /// Adj(c, r) says of the graph after the step what `c` says of the graph before:
 /// nothing equals a deleted item, quantifiers leave out the created items, and degrees move by what the rule adds.
 ///
 /// Val must come first, or a deleted item would not even equal itself.
-pub fn adj(c: &Formula, w: &Generalised) -> Formula {
+fn adj(c: &Formula, w: &Generalised) -> Formula {
     let deleted = |item: Item| w.left.minus(&w.right).contains(&item);
     match c {
         Formula::Atom(Atom::SameNode(a, b)) if [a, b].iter().any(|v| deleted(Item::Node((*v).clone()))) => {
@@ -61,19 +81,8 @@ pub fn spec(side: &Side) -> Formula {
     Formula::and(ends.chain(labels).chain(roots))
 }
 
-/// Shift(c, w) = Adj(Lift(c, w), r) ∧ ac_R ∧ Spec(R) ∧ Dang(r⁻¹), given the result of Adj.
-pub fn shift(adjusted: Formula, w: &Generalised) -> Formula {
-    Formula::and([spec(&w.right), w.right.condition.clone(), dang(&w.right, &w.left), adjusted])
-}
-
 /// That the items of a side are different from one another.
 pub fn injective(side: &Side) -> Formula {
     let items: Vec<Item> = side.items().map(|(item, ..)| item).collect();
     Formula::and(items.iter().tuple_combinations().map(|(a, b)| !Atom::same(a.clone(), b.clone())))
-}
-
-/// Post(c, w) = ∃x₁, ..., xₙ (Var(Shift(c, w))), given the result of Shift.
-pub fn post(shifted: Formula, w: &Generalised) -> Formula {
-    let binders = w.right.binders().into_iter().chain(w.variables.iter().cloned().map(Binder::Label));
-    Formula::exists(binders, Formula::and([injective(&w.right), shifted]))
 }

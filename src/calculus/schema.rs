@@ -38,9 +38,9 @@ impl Generalised {
             let nodes = graph.nodes.iter().map(|node| node.var.0.clone());
             nodes.chain(graph.edges.iter().map(|edge| edge.var.0.clone())).collect::<Vec<_>>()
         };
-        let own =
+        let declared =
             [items(&rule.left), items(&rule.right), rule.variables.iter().map(|var| var.0.clone()).collect()];
-        let mut fresh = own
+        let mut fresh = declared
             .iter()
             .flatten()
             .unique()
@@ -171,7 +171,12 @@ impl Side {
 
     /// The list and mark of an item, if it is a constant of this side.
     pub fn find(&self, item: &Item) -> Option<(&Label, MarkTest)> {
-        self.items().find(|(own, ..)| own == item).map(|(_, list, mark)| (list, mark))
+        self.items().find(|(constant, ..)| constant == item).map(|(_, list, mark)| (list, mark))
+    }
+
+    /// Whether an item is a root, if it is a node of this side and the side says so.
+    pub fn root(&self, item: &Item) -> Option<bool> {
+        self.nodes.iter().find(|node| node.var.item() == *item)?.root
     }
 
     /// The items of this side that the other lacks.

@@ -8,7 +8,7 @@ use crate::interpreter::walk::any_formula;
 use crate::interpreter::{Evaluator, NoOracle};
 use crate::logic::{Atom, Binder, Formula, simplify};
 use crate::program::{Clause, Program};
-use crate::smt;
+use crate::search::pinned::Pinned;
 use itertools::Itertools;
 
 /// A formula, the program that has it as its postcondition, and pairs of a graph and an earlier state of it.
@@ -111,21 +111,16 @@ fn encodings_agree_with_the_evaluator() {
         for (graph, old) in &pairs {
             let Some(value) = truth(&formula, graph, old) else { continue };
             let place = format!("a formula that is {value} on {graph}, old {old}");
-            let bounded = smt::bounded_truth(graph, old, &formula, program.dialect);
+            let pinned = Pinned { now: graph, old, dialect: program.dialect };
+            let bounded = pinned.bounded_truth(&formula);
             assert_ne!(bounded, Some(!value), "the finite encoding is wrong about {place}");
             let fact = if value { formula.clone() } else { !formula.clone() };
-            assert!(
-                !smt::refutes_on(graph, old, &fact, program.dialect),
-                "the encoding is wrong about {place}"
-            );
+            assert!(!pinned.refutes(&fact), "the encoding is wrong about {place}");
             case.count("graphs");
             case.count_if(bounded.is_some(), "decided by the finite encoding");
             if first_order {
                 case.count("first-order");
-                case.count_if(
-                    smt::refutes_on(graph, old, &!fact, program.dialect),
-                    "decided by the prover's encoding",
-                );
+                case.count_if(pinned.refutes(&!fact), "decided by the prover's encoding");
             }
         }
     });

@@ -2,9 +2,9 @@
 
 use super::harness::{Case, oracle, truth};
 use crate::graph::{Graph, isomorphic};
-use crate::interpreter::{Ending, Event, all_results, apply, find_bad_run, matches, run};
+use crate::interpreter::{Ending, Event, admits, all_results, apply, find_bad_run, matches, run};
 use crate::program::{Clause, Program};
-use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict, admits};
+use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict};
 use itertools::Itertools;
 use std::time::{Duration, Instant};
 
@@ -18,7 +18,7 @@ const PROOF_TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 2
 
 /// Whether there is a proof. No search for a bad run can hide it.
 pub fn proves(program: &Program, encoding: EncodingChoice, infer: bool) -> bool {
-    verify::proves(program, &Options { encoding, infer, timeout: PROOF_TIME, ..Options::default() })
+    crate::search::proves(program, &Options { encoding, infer, timeout: PROOF_TIME, ..Options::default() })
 }
 
 /// What a proof would rule out, and the runs from these admitted inputs show.

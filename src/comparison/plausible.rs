@@ -8,7 +8,7 @@ use crate::interpreter::fixtures::{formula, program};
 use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad_run, run};
 use crate::logic::Formula;
 use crate::program::Program;
-use crate::verify::inputs;
+use crate::search::samples::inputs;
 use itertools::Itertools;
 
 /// A graph of a run, and the run's input.

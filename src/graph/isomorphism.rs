@@ -1,12 +1,10 @@
 //! Isomorphism of labelled multigraphs: colour refinement, then a search within each connected component.
 
 use super::{Graph, List, Mark, NodeId};
+use crate::budgets;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
-
-/// Colour refinement stops after this many rounds. It only guides the search, and a long path would need one per node.
-const MAX_ROUNDS: usize = 24;
 
 /// Whether the graphs differ only in their identifiers.
 pub fn isomorphic(a: &Graph, b: &Graph) -> bool {
@@ -82,7 +80,7 @@ impl<'a> Coloured<'a> {
         }
         let mut colours: Vec<u64> = graph.nodes().map(|(_, node)| hash(node)).collect();
         let mut classes = 0;
-        for _ in 0..MAX_ROUNDS {
+        for _ in 0..budgets::REFINEMENT_ROUNDS {
             let mut next: Vec<u64> = colours.iter().map(hash).collect();
             for &(source, target, label) in &edges {
                 next[source] = next[source].wrapping_add(hash((label, true, colours[target])));

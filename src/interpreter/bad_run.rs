@@ -6,14 +6,10 @@ use super::explore::{Explorer, Limits, Sight, Strategy};
 use super::matching::Match;
 use super::trail::Application;
 use super::walk;
+use crate::budgets;
 use crate::graph::Graph;
 use crate::program::{LoopId, Program, RuleId};
 use crate::source::Span;
-
-/// How much larger than the input a graph may get, besides one for every eight states of the budget.
-const GROWTH: usize = 200;
-/// The size of a graph, over that of the input, for which a state counts as one.
-const USUAL_SIZE: usize = 24;
 
 #[derive(Clone, Debug)]
 pub struct BadRun {
@@ -57,8 +53,8 @@ pub fn find_bad_run(
     let near = budget / 3 + 8 * hints.len();
     for (strategy, states) in [(Strategy::Near(hints), near), (Strategy::Deep, budget - budget / 3)] {
         let size = input.size();
-        let total_size = states.saturating_mul(4 * (size + USUAL_SIZE));
-        let limits = Limits { states, graph_size: 2 * size + GROWTH + states / 8, total_size };
+        let total_size = states.saturating_mul(4 * (size + budgets::STATE_SIZE));
+        let limits = Limits { states, graph_size: 2 * size + budgets::RUN_GROWTH + states / 8, total_size };
         let complete =
             Explorer::new(program, input, pinned, strategy, limits).explore(&mut |sight, place, trail| {
                 let graph = &place.snapshot.graph;

@@ -3,13 +3,11 @@
 use super::evaluator::{Evaluation, Evaluator};
 use super::goal::{Goal, Shape};
 use super::scope::Scope;
+use crate::budgets;
 use crate::graph::{EdgeId, NodeId};
 use crate::logic::{Binder, Formula};
 use crate::program::Clause;
 use crate::source::Span;
-
-/// Disjuncts that are further than this from true are not told apart.
-const FAR: usize = 64;
 
 /// The items that make a formula false, by the names of their variables, outermost first.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -87,7 +85,13 @@ impl Evaluation<'_> {
                 let explained = parts.into_iter().rev().filter_map(|part| {
                     let mut own = Culprits::default();
                     self.explain(part, &mut own);
-                    let distance = || if part.is_fixed() { self.distance(part.opposite(), FAR) } else { FAR };
+                    let distance = || {
+                        if part.is_fixed() {
+                            self.distance(part.opposite(), budgets::BLAME_DISTANCE)
+                        } else {
+                            budgets::BLAME_DISTANCE
+                        }
+                    };
                     (own != Culprits::default()).then(|| (distance(), own))
                 });
                 if let Some((_, own)) = explained.min_by_key(|(distance, _)| *distance) {

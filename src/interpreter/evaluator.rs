@@ -3,15 +3,13 @@
 use super::goal::Goal;
 use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
+use crate::budgets;
 use crate::graph::Graph;
 use crate::logic::{Binder, Formula, ItemKind, Measure, Quantifier, Summand, When};
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
 use num_traits::Signed;
 use std::cell::Cell;
-
-/// How many sets one evaluation may try.
-const MAX_SETS: usize = 1 << 20;
 
 /// Decides what no search of a finite graph can.
 pub trait Oracle: Sync {
@@ -138,7 +136,7 @@ impl<'a> Evaluation<'a> {
         let affordable = move |value: Bound| {
             if let Bound::Set(_) = value {
                 self.sets_tried.set(self.sets_tried.get() + 1);
-                if self.sets_tried.get() > MAX_SETS {
+                if self.sets_tried.get() > budgets::EVALUATED_SETS {
                     return None;
                 }
             }

@@ -1,13 +1,9 @@
 //! Everything that a program can do on one graph.
 
 use super::explore::{Explorer, Limits, Sight, Strategy};
+use crate::budgets;
 use crate::graph::{Classes, Graph};
 use crate::program::Program;
-
-/// How much larger than the input a graph may get, for each state of the bound and at most.
-const GROWTH: (usize, usize) = (2, 1 << 17);
-/// The sizes of all graphs together, for each state of the bound and at most. The latter is about a gigabyte.
-const TOTAL_SIZE: (usize, usize) = (500, 10_000_000);
 
 #[derive(Clone, Debug, Default)]
 pub struct Results {
@@ -24,8 +20,11 @@ pub struct Results {
 /// Follows all runs through at most `bound` different states, and fewer if their graphs are large.
 pub fn all_results(program: &Program, input: &Graph, bound: usize) -> Results {
     let scaled = |(factor, most): (usize, usize)| bound.saturating_mul(factor).min(most);
-    let limits =
-        Limits { states: bound, graph_size: input.size() + scaled(GROWTH), total_size: scaled(TOTAL_SIZE) };
+    let limits = Limits {
+        states: bound,
+        graph_size: input.size() + scaled(budgets::ALL_RUNS_GROWTH),
+        total_size: scaled(budgets::ALL_RUNS_SIZE),
+    };
     let (mut results, mut classes) = (Results::default(), Classes::default());
     let complete =
         Explorer::new(program, input, false, Strategy::Deep, limits).explore(&mut |sight, place, _| {

@@ -3,13 +3,9 @@
 use super::control::{Control, Stop, Store};
 use super::matching::{Effect, Match, Matcher, Start};
 use super::rewrite::{Change, rewrite, undo};
+use crate::budgets;
 use crate::graph::{Graph, NodeId};
 use crate::program::{LoopId, Program, RuleId};
-
-/// Up to this many nodes, a match is looked for at a random place; beyond, near the latest changes.
-const SMALL: usize = 64;
-/// The range in which the limit on steps also limits how much larger than the input a list may get.
-const LIST_GROWTH: (usize, usize) = (1 << 12, 1 << 20);
 
 /// How a run ends.
 #[derive(Clone, Debug)]
@@ -43,7 +39,7 @@ pub fn run(
     limit: usize,
     observer: &mut dyn FnMut(Event),
 ) -> Ending {
-    let max_list = graph.size() + limit.clamp(LIST_GROWTH.0, LIST_GROWTH.1);
+    let max_list = graph.size() + limit.clamp(budgets::LIST_GROWTH.0, budgets::LIST_GROWTH.1);
     let roots = program.dialect.roots;
     let mut finder = Finder {
         matchers: program.rules.iter().map(|rule| Matcher::new(rule, roots)).collect(),
@@ -151,8 +147,9 @@ impl Finder<'_> {
             });
             found
         };
-        let (scanning, direct): (Vec<RuleId>, Vec<RuleId>) =
-            rules.iter().partition(|rule| graph.node_count() > SMALL && self.matchers[rule.0].scans());
+        let (scanning, direct): (Vec<RuleId>, Vec<RuleId>) = rules.iter().partition(|rule| {
+            graph.node_count() > budgets::RANDOM_MATCH_NODES && self.matchers[rule.0].scans()
+        });
         let found = first(&direct, None);
         if found.is_some() || scanning.is_empty() {
             return found;

@@ -4,11 +4,9 @@ use super::evaluator::{Evaluation, any};
 use super::goal::{Goal, Shape};
 use super::scope::Slot;
 use super::walk;
+use crate::budgets;
 use crate::graph::List;
 use crate::logic::{Atom, Binder, Formula, Label};
-
-/// Splitting cases that match nothing multiplies the questions to the oracle, so it stops after this many.
-const MAX_QUESTIONS: usize = 16;
 
 impl Evaluation<'_> {
     /// Whether the open variables have values that meet all goals. If so, those that were matched keep them.
@@ -60,7 +58,11 @@ impl Evaluation<'_> {
         }
         let rank = |goal: &Goal| match goal.shape() {
             Shape::Some(Binder::Label(_), _) => Some(0),
-            _ if self.questions_asked.get() - asked >= MAX_QUESTIONS || !has_equation(goal.formula) => None,
+            _ if self.questions_asked.get() - asked >= budgets::ORACLE_QUESTIONS
+                || !has_equation(goal.formula) =>
+            {
+                None
+            }
             Shape::Some(..) => Some(1),
             Shape::Any(_) | Shape::Cases(_) => Some(2),
             Shape::Every(Binder::Node(..) | Binder::Edge(..), _) => Some(3),

@@ -13,6 +13,7 @@ mod tests;
 use crate::graph::Mark;
 use crate::logic::ItemKind;
 pub use command::{Command, CommandKind, LoopId, RuleId};
+use itertools::Itertools;
 pub use load::{Loaded, MAX_FILE_BYTES, Overrides, definition, lint, load, load_formula, load_host};
 pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
 use serde::{Deserialize, Serialize};
@@ -61,6 +62,24 @@ pub struct Program {
 }
 
 impl Program {
+    /// The same program with its rules, and each rule set, sorted by a key.
+    pub fn with_rules_sorted<K: Ord>(&self, key: impl Fn(&Rule) -> K) -> Program {
+        fn renumbered(command: &Command, places: &[RuleId]) -> Command {
+            let CommandKind::Call(rules) = &command.kind else {
+                return command.map_children(|child| renumbered(child, places));
+            };
+            Command {
+                kind: CommandKind::Call(rules.iter().map(|old| places[old.0]).sorted().collect()),
+                ..*command
+            }
+        }
+        let order = (0..self.rules.len()).sorted_by_cached_key(|at| key(&self.rules[*at])).collect_vec();
+        let mut places = vec![RuleId(0); order.len()];
+        order.iter().enumerate().for_each(|(place, old)| places[*old] = RuleId(place));
+        let rules = order.iter().map(|at| self.rules[*at].clone()).collect();
+        Program { rules, main: renumbered(&self.main, &places), ..self.clone() }
+    }
+
     /// Whether the annotations state anything to prove.
     pub fn is_specified(&self) -> bool {
         let Specification { requires, ensures, succeeds, terminates, .. } = &self.specification;

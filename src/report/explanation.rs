@@ -3,7 +3,7 @@
 use super::story::Story;
 use super::words;
 use crate::source::Span;
-use crate::verify::{Counterexample, Fault, Obligation, Outcome, Status, Weakness};
+use crate::verify::{Counterexample, CounterexampleToInduction, Fault, ObligationReport, Outcome, Status};
 
 /// How many open obligations are explained one by one.
 const MOST_OBLIGATIONS: usize = 5;
@@ -24,7 +24,7 @@ impl Explanation<'_> {
     pub fn all(outcome: &Outcome) -> Vec<Explanation<'_>> {
         let runs = outcome.counterexample.iter().chain(&outcome.also_false);
         let runs = runs.map(|run| refutation(run, &outcome.obligations));
-        let shown: Vec<Explanation> = outcome.weakness.iter().map(weak_annotation).chain(runs).collect();
+        let shown: Vec<Explanation> = outcome.cti.iter().map(weak_annotation).chain(runs).collect();
         if !shown.is_empty() {
             return shown;
         }
@@ -46,7 +46,7 @@ impl Explanation<'_> {
     }
 }
 
-fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[Obligation]) -> Explanation<'a> {
+fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationReport]) -> Explanation<'a> {
     let fault = &counterexample.fault;
     let headline = match fault {
         Fault::Ensures(_) => "a run ends in a graph that breaks the postcondition",
@@ -72,7 +72,7 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[Obligation]
     }
 }
 
-fn weak_annotation(weakness: &Weakness) -> Explanation<'_> {
+fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
     const STRENGTHEN: &str = "no bad run was found. If no run can bring the first graph below to the loop, add an \
                               `invariant` that rules that graph out";
     let too_weak = |goal: &str| {
@@ -81,8 +81,8 @@ fn weak_annotation(weakness: &Weakness) -> Explanation<'_> {
             format!("{STRENGTHEN}; if one can, the program may be at fault"),
         )
     };
-    let reached = weakness.from_loop.is_none();
-    let (headline, help) = match &weakness.fault {
+    let reached = cti.from_loop.is_none();
+    let (headline, help) = match &cti.fault {
         Fault::Invariant(_) if reached => (
             "the invariant is wrong: a run from an admitted input breaks it".into(),
             "correct or remove this invariant; no run was found that breaks the specification itself".into(),
@@ -110,17 +110,17 @@ fn weak_annotation(weakness: &Weakness) -> Explanation<'_> {
         Fault::Fails { .. } => too_weak("`succeeds`"),
         Fault::DividesByZero { .. } => too_weak("the absence of division by zero"),
     };
-    let mut places = places(&weakness.fault, &weakness.moment);
-    if let Some(span) = weakness.from_loop.filter(|span| places.iter().all(|(other, _)| other != span)) {
+    let mut places = places(&cti.fault, &cti.moment);
+    if let Some(span) = cti.from_loop.filter(|span| places.iter().all(|(other, _)| other != span)) {
         places.push((span, "the first graph meets the invariants of this loop".into()));
     }
-    for span in weakness.trace.iter().flat_map(|trace| &trace.jumps).filter_map(|jump| jump.into_loop) {
+    for span in cti.trace.iter().flat_map(|trace| &trace.jumps).filter_map(|jump| jump.into_loop) {
         places.push((span, "a graph titled `in loop` meets the invariants of this loop".into()));
     }
-    Explanation { headline, places, help: Some(help), story: Story::of_weakness(weakness) }
+    Explanation { headline, places, help: Some(help), story: Story::of_cti(cti) }
 }
 
-fn open_obligation(obligation: &Obligation) -> Explanation<'_> {
+fn open_obligation(obligation: &ObligationReport) -> Explanation<'_> {
     let claim = words::claim(obligation);
     let (headline, remark) = match &obligation.status {
         Status::Unknown(reason) => (format!("could not decide whether {claim}"), reason.clone()),

@@ -59,14 +59,14 @@ pub fn refuted(steps: usize) -> Report {
 }
 
 pub fn unproved() -> Report {
-    let weakness = Weakness {
+    let cti = CounterexampleToInduction {
         fault: Fault::Invariant(falsehood()),
         moment: "after `count`".into(),
         from_loop: Some(span("count!")),
         trace: Some(trace(1)),
         old: None,
     };
-    report(Outcome { weakness: Some(weakness), ..Outcome::new(Verdict::Unproved) })
+    report(Outcome { cti: Some(cti), ..Outcome::new(Verdict::Unproved) })
 }
 
 /// A proof whose root has one staged implication and so many premises.
@@ -92,8 +92,8 @@ pub fn proved(premises: usize) -> Report {
         }],
         ..leaf
     };
-    let obligation = Obligation {
-        kind: ObligationKind::Postcondition,
+    let obligation = ObligationReport {
+        kind: ReportedKind::Postcondition,
         status: Status::Valid,
         encoding: Encoding::Staged,
         span: falsehood().clause,

@@ -2,7 +2,7 @@
 
 use super::words;
 use crate::graph::{EdgeId, Graph, NodeId};
-use crate::verify::{Counterexample, Fault, Jump, Outcome, Step, Trace, Weakness};
+use crate::verify::{Counterexample, CounterexampleToInduction, Fault, Jump, Outcome, Step, Trace};
 
 /// What a frame shows. Steps are numbered from 1, and one that was undone has no number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,18 +68,16 @@ impl<'a> Story<'a> {
         Story { trace, fault, old: None, start: Start::Input }
     }
 
-    pub fn of_weakness(Weakness { trace, fault, old, from_loop, .. }: &'a Weakness) -> Option<Self> {
+    pub fn of_cti(
+        CounterexampleToInduction { trace, fault, old, from_loop, .. }: &'a CounterexampleToInduction,
+    ) -> Option<Self> {
         let start = if from_loop.is_some() { Start::Loop } else { Start::Input };
         Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), start })
     }
 
     /// The story that explains the verdict: the counterexample, or else the weak annotation.
     pub fn of(outcome: &'a Outcome) -> Option<Self> {
-        outcome
-            .counterexample
-            .as_ref()
-            .map(Story::of_run)
-            .or_else(|| Story::of_weakness(outcome.weakness.as_ref()?))
+        outcome.counterexample.as_ref().map(Story::of_run).or_else(|| Story::of_cti(outcome.cti.as_ref()?))
     }
 }
 

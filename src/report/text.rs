@@ -100,7 +100,7 @@ mod tests {
     fn an_invariant_is_called_wrong_only_if_a_real_run_breaks_it() {
         let mut report = fixtures::unproved();
         assert!(failure(&report).contains("too weak"));
-        report.outcome.weakness.as_mut().unwrap().from_loop = None;
+        report.outcome.cti.as_mut().unwrap().from_loop = None;
         assert!(failure(&report).contains("the invariant is wrong: a run from an admitted input"));
     }
 }

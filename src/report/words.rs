@@ -4,7 +4,7 @@ use super::Report;
 use crate::graph::{EdgeId, NodeId};
 use crate::program::Roots;
 use crate::source::{SourceId, Sources, Span};
-use crate::verify::{Encoding, Obligation, ObligationKind, Status, Step, Verdict};
+use crate::verify::{Encoding, ObligationReport, ReportedKind, Status, Step, Verdict};
 use itertools::Itertools;
 
 pub fn verdict(verdict: Verdict) -> &'static str {
@@ -34,15 +34,15 @@ pub fn encoding(encoding: Encoding) -> &'static str {
 }
 
 /// What an obligation claims: "the invariant holds after `paint`".
-pub fn claim(obligation: &Obligation) -> String {
+pub fn claim(obligation: &ObligationReport) -> String {
     let claim = match obligation.kind {
-        ObligationKind::Postcondition => "the postcondition holds",
-        ObligationKind::InvariantEntry | ObligationKind::InvariantPreserved => "the invariant holds",
-        ObligationKind::Assertion => "the assertion holds",
-        ObligationKind::Division => "nothing is divided by zero",
-        ObligationKind::Success => "no run fails",
-        ObligationKind::Termination => "the measure falls",
-        ObligationKind::Lemma => "what was known still holds",
+        ReportedKind::Postcondition => "the postcondition holds",
+        ReportedKind::InvariantEntry | ReportedKind::InvariantPreserved => "the invariant holds",
+        ReportedKind::Assertion => "the assertion holds",
+        ReportedKind::Division => "nothing is divided by zero",
+        ReportedKind::Success => "no run fails",
+        ReportedKind::Termination => "the measure falls",
+        ReportedKind::Lemma => "what was known still holds",
     };
     format!("{claim} {}", obligation.moment).trim_end().to_owned()
 }

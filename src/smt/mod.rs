@@ -1,30 +1,27 @@
-//! Obligations to Z3, and models back to graphs. No other module names `z3`.
+//! Sorted terms, their text in SMT-LIB, and Z3. This module knows nothing of graphs, and no other names `z3`.
 
 mod clock;
 mod context;
-mod datum;
-mod encode;
-mod expr;
-mod label;
-mod oracle;
-#[cfg(test)]
-mod pinned;
-mod question;
+mod function;
+mod operators;
 mod script;
-mod search;
-mod session;
 mod solver;
+mod sort;
+mod term;
+#[cfg(test)]
+mod tests;
+mod value;
 mod version;
 
 pub use clock::Clock;
-pub use context::{in_batches, isolated};
-pub use encode::{Axioms, Bounds, Burden, Guessing};
-pub use oracle::LabelOracle;
-#[cfg(test)]
-pub use pinned::{bounded_truth, refutes_on};
-pub use question::{Premise, Question, Staging};
-pub use script::Script;
-pub use search::{Model, Move, Search};
-pub use session::Session;
-pub use solver::{Answer, Effort, OUT_OF_TIME};
+pub use context::isolated;
+pub use function::{Function, Predicate};
+pub use operators::{and, ite, or, sum};
+pub use script::{Script, TriggerHint, Unprintable};
+pub use solver::{Answer, Engine, Instantiation, Reason, Session, Settings, Solver, check};
+pub use sort::Sort;
+pub use term::{
+    Bool, Int, Node, Operator, Quantified, Quantifier, Term, Triggers, Variable, every, exists, forall,
+};
+pub use value::Value;
 pub use version::{distrust_of_sequences, version};

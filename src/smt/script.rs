@@ -1,135 +1,197 @@
-//! Collects declarations and assertions into an SMT-LIB script.
+//! Formulas as an SMT-LIB script. Z3 reads this text, and `--emit-smt` writes it.
 
-use super::expr::{Expr, Parameter, Sort, exists, parameters, sx};
-use crate::calculus::Site;
+use super::term::{Node, Operator, Quantified, Quantifier, Triggers};
+use super::{Bool, Function, Sort, Term, Variable};
+use crate::budgets::SCRIPT_TERMS;
 use itertools::Itertools;
-use std::collections::HashMap;
-use std::fmt::Write;
+use num_bigint::Sign;
+use rustc_hash::FxHashMap;
 
-/// The axiom that some values of the constants make the exception true, or else the conclusion holds. There are too
-/// many to assert, so the solver gets the conclusions of those whose exceptions it can rule out.
-#[derive(PartialEq, Eq)]
-pub struct Offer {
-    pub constants: Vec<Parameter>,
-    pub exception: Expr,
-    pub conclusion: Expr,
-}
-
-/// Names say what a thing is for and never come from the user's text, so renaming changes no question.
-#[derive(Default)]
-pub struct Writer {
-    declarations: String,
-    assertions: Vec<Expr>,
-    offers: Vec<Offer>,
-    definitions: HashMap<(String, Expr), Expr>,
-    names: usize,
-    bytes: usize,
-}
-
-impl Writer {
-    pub fn name(&mut self, stem: &str) -> Expr {
-        self.names += 1;
-        sx!("{stem}!{}", self.names)
-    }
-
-    /// Counts text that is not in the script yet, so that a term which explodes is noticed in time.
-    pub fn charge(&mut self, bytes: usize) {
-        self.bytes += bytes;
-    }
-
-    pub fn size(&self) -> usize {
-        self.bytes + self.declarations.len()
-    }
-
-    pub fn function(&mut self, stem: &str, arguments: &[Sort], result: Sort) -> Expr {
-        let name = self.name(stem);
-        let _ =
-            writeln!(self.declarations, "(declare-fun {name} ({}) {result})", arguments.iter().format(" "));
-        name
-    }
-
-    pub fn constant(&mut self, stem: &str, sort: Sort) -> Expr {
-        self.function(stem, &[], sort)
-    }
-
-    /// A macro. The same definition gets the same name, which tells later code that two functions are one.
-    pub fn define(&mut self, stem: &str, variables: &[Parameter], result: Sort, body: Expr) -> Expr {
-        let key = (parameters(variables), body);
-        if let Some(name) = self.definitions.get(&key) {
-            return name.clone();
-        }
-        let name = self.name(stem);
-        let _ = writeln!(self.declarations, "(define-fun {name} ({}) {result} {})", key.0, key.1);
-        self.definitions.insert(key, name.clone());
-        name
-    }
-
-    pub fn assert(&mut self, fact: Expr) {
-        if fact.constant() != Some(true) {
-            self.assertions.push(fact);
-        }
-    }
-
-    pub fn offer(&mut self, offer: Offer) {
-        self.offers.push(offer);
-    }
-
-    pub fn finish(self, preamble: String, goals: Vec<Expr>) -> Script {
-        let mut text = preamble + &self.declarations;
-        for fact in self.assertions.iter().chain(&goals) {
-            let _ = writeln!(text, "(assert {fact})");
-        }
-        let (premises, goals, offers) = (self.assertions.len(), goals.len(), self.offers);
-        Script {
-            text,
-            premises,
-            goals,
-            offers,
-            facts: Vec::new(),
-            exact: true,
-            alternates: false,
-            sequences: true,
-        }
-    }
-}
-
-#[derive(PartialEq, Eq)]
+/// Declarations, and one `assert` for each formula.
 pub struct Script {
-    /// The assertions that always hold, then the negation of each claim.
     pub(super) text: String,
-    pub(super) premises: usize,
-    pub(super) goals: usize,
-    pub(super) offers: Vec<Offer>,
-    /// The switch of each fact whose use is tracked.
-    pub(super) facts: Vec<(Expr, (Site, usize))>,
-    /// No axiom was left out, so stronger ones will not turn `sat` into `unsat`.
-    pub(super) exact: bool,
-    /// It says that for every item there is another, so the search for a model may never end.
-    pub(super) alternates: bool,
-    /// It uses the solver's strings or sequences.
-    pub(super) sequences: bool,
+    pub(super) assertions: usize,
+    /// It uses the theory of strings or sequences.
+    pub(super) has_sequences: bool,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Unprintable {
+    #[error("the script grows too large")]
+    TooLarge,
+    #[error("a variable stands outside its binder")]
+    FreeVariable,
+}
+
+/// May give a quantifier other triggers than it has.
+pub type TriggerHint<'a> = &'a dyn Fn(&Quantified) -> Option<Triggers>;
 
 impl Script {
-    /// The script for any solver, if it has one claim, with these of its offers. `unsat` means that the claim is valid.
-    pub fn stand_alone(&self, offers: &[usize]) -> String {
-        let axiom = |offer: &Offer| {
-            format!(
-                "(assert (or {} {}))\n",
-                exists(&offer.constants, offer.exception.clone()),
-                offer.conclusion
-            )
+    /// Symbols are named in the order in which they occur, so the text depends on the formulas alone.
+    pub fn new<'a>(
+        formulas: impl IntoIterator<Item = &'a Bool>,
+        hint: TriggerHint,
+    ) -> Result<Script, Unprintable> {
+        let (declarations, sorts, names, macros) = Default::default();
+        let mut printer = Printer { hint, declarations, sorts, names, macros, room: SCRIPT_TERMS };
+        let (mut body, mut assertions) = (String::new(), 0);
+        for formula in formulas {
+            body += "(assert ";
+            printer.term(&formula.any(), &mut Vec::new(), &mut body)?;
+            body += ")\n";
+            assertions += 1;
+        }
+        let has_sequences = printer.sorts.iter().any(|sort| matches!(sort, Sort::String | Sort::Sequence(_)));
+        Ok(Script { text: printer.declarations + &body, assertions, has_sequences })
+    }
+
+    /// The script for any solver.
+    pub fn stand_alone(&self) -> String {
+        format!("(set-logic ALL)\n{}(check-sat)\n", self.text)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+}
+
+struct Printer<'a> {
+    hint: TriggerHint<'a>,
+    declarations: String,
+    sorts: Vec<Sort>,
+    /// By address. The symbol is kept, so that no other can get that address.
+    names: FxHashMap<usize, (String, Function)>,
+    /// By their definitions, so that equal macros get one name.
+    macros: FxHashMap<String, String>,
+    room: usize,
+}
+
+impl Printer<'_> {
+    /// A variable is named by its place among those that are `bound` around the term.
+    fn term(&mut self, term: &Term, bound: &mut Vec<Variable>, out: &mut String) -> Result<(), Unprintable> {
+        self.room =
+            self.room.checked_sub(1).filter(|room| term.size() <= *room).ok_or(Unprintable::TooLarge)?;
+        self.declare(term.sort());
+        match term.node() {
+            Node::Bool(value) => *out += &value.to_string(),
+            Node::Int(n) if n.sign() == Sign::Minus => *out += &format!("(- {})", n.magnitude()),
+            Node::Int(n) => *out += &n.to_string(),
+            // A backslash would start an escape, and a quote is written twice.
+            Node::String(text) => {
+                *out += &format!("\"{}\"", text.replace('\\', "\\u{5c}").replace('"', "\"\""))
+            }
+            Node::Variable(variable) => {
+                *out += &format!(
+                    "v{}",
+                    bound.iter().rposition(|it| it == variable).ok_or(Unprintable::FreeVariable)?
+                )
+            }
+            Node::Apply(operator, arguments) => {
+                let (open, close) = if arguments.is_empty() { ("", "") } else { ("(", ")") };
+                *out += open;
+                match operator {
+                    Operator::Named(name) => *out += name,
+                    Operator::Is(constructor) => *out += &format!("(_ is {constructor})"),
+                    Operator::EmptySequence => *out += &format!("(as seq.empty {})", term.sort()),
+                    Operator::Function(function) => *out += self.name(function)?,
+                }
+                self.terms(arguments, bound, out)?;
+                *out += close;
+            }
+            Node::Quantified(quantified) => self.quantified(quantified, bound, out)?,
+        }
+        Ok(())
+    }
+
+    fn terms(
+        &mut self,
+        terms: &[Term],
+        bound: &mut Vec<Variable>,
+        out: &mut String,
+    ) -> Result<(), Unprintable> {
+        terms.iter().try_for_each(|term| {
+            out.push(' ');
+            self.term(term, bound, out)
+        })
+    }
+
+    fn quantified(
+        &mut self,
+        it: &Quantified,
+        bound: &mut Vec<Variable>,
+        out: &mut String,
+    ) -> Result<(), Unprintable> {
+        let Triggers { patterns, weight } = (self.hint)(it).unwrap_or_else(|| it.triggers.clone());
+        let (open, close) = if patterns.is_empty() && weight.is_none() { ("", ")") } else { ("(! ", "))") };
+        let word = if it.quantifier == Quantifier::Forall { "forall" } else { "exists" };
+        *out += &format!("({word} ({}) {open}", self.bind(&it.variables, bound));
+        self.term(&it.body.any(), bound, out)?;
+        for pattern in patterns {
+            *out += " :pattern (";
+            self.terms(&pattern, bound, out)?;
+            *out += ")";
+        }
+        out.extend(weight.map(|weight| format!(" :weight {weight}")));
+        *out += close;
+        bound.truncate(bound.len() - it.variables.len());
+        Ok(())
+    }
+
+    fn bind(&mut self, variables: &[Variable], bound: &mut Vec<Variable>) -> String {
+        let binding = |variable: &Variable| {
+            self.declare(variable.sort);
+            bound.push(*variable);
+            format!("(v{} {})", bound.len() - 1, variable.sort)
         };
-        let axioms = offers.iter().map(|at| axiom(&self.offers[*at]));
-        format!("(set-logic ALL)\n{}{}(check-sat)\n", self.text, axioms.format(""))
+        variables.iter().map(binding).join(" ")
     }
 
-    /// Whether Z3 is likely to settle it either way.
-    pub fn is_easy(&self) -> bool {
-        self.exact && !self.alternates
+    /// Declares the function if it is new.
+    fn name(&mut self, function: &Function) -> Result<&str, Unprintable> {
+        if !self.names.contains_key(&function.address()) {
+            let symbol = &function.0;
+            symbol.arguments.iter().chain([&symbol.result]).for_each(|sort| self.declare(*sort));
+            let (command, mut signature) = match symbol.definition {
+                Some(_) => ("define-fun", String::new()),
+                None => {
+                    ("declare-fun", format!("({}) {}", symbol.arguments.iter().format(" "), symbol.result))
+                }
+            };
+            if let Some((parameters, body)) = &symbol.definition {
+                let bound = &mut Vec::new();
+                signature = format!("({}) {} ", self.bind(parameters, bound), symbol.result);
+                self.term(body, bound, &mut signature)?;
+            }
+            let name = self.macros.get(&signature).cloned().unwrap_or_else(|| {
+                let name = format!("{}!{}", symbol.stem, self.names.len());
+                self.declarations += &format!("({command} {name} {signature})\n");
+                self.macros.extend(symbol.definition.is_some().then(|| (signature, name.clone())));
+                name
+            });
+            self.names.insert(function.address(), (name, function.clone()));
+        }
+        Ok(&self.names[&function.address()].0)
     }
 
-    pub fn is_exact(&self) -> bool {
-        self.exact
+    fn declare(&mut self, sort: Sort) {
+        if matches!(sort, Sort::Bool | Sort::Int) || self.sorts.contains(&sort) {
+            return;
+        }
+        self.sorts.push(sort);
+        match sort {
+            Sort::Bool | Sort::Int | Sort::String => {}
+            Sort::Sequence(item) => self.declare(*item),
+            Sort::Uninterpreted(name) => self.declarations += &format!("(declare-sort {name} 0)\n"),
+            Sort::Datatype(_) => {
+                let mut constructors = String::new();
+                for (name, fields) in sort.constructors() {
+                    fields.iter().filter_map(|field| field.1).for_each(|inner| self.declare(inner));
+                    let fields =
+                        fields.iter().map(|(name, inner)| format!(" ({name} {})", inner.unwrap_or(sort)));
+                    constructors += &format!("({name}{})", fields.format(""));
+                }
+                self.declarations += &format!("(declare-datatypes (({sort} 0)) (({constructors})))\n");
+            }
+        }
     }
 }

@@ -1,157 +1,201 @@
-//! One query to Z3.
+//! Puts scripts to Z3.
 
-use super::session::Session;
-use super::{Clock, distrust_of_sequences};
-use crate::calculus::Site;
+use super::{Clock, Script, Value, distrust_of_sequences};
 use std::time::{Duration, Instant};
-use z3::ast::Bool;
-use z3::{Model, Params, SatResult, Solver, Tactic};
+use z3::ast::{Ast, Bool};
+use z3::{Params, SatResult, Tactic};
 
-/// How hard one query may try.
-#[derive(Clone, Copy)]
-pub struct Effort<'a> {
-    /// Z3's `rlimit`, a count of steps that is the same on every run.
-    pub steps: u32,
-    /// Instantiate quantifiers from candidate models too, and not only by matching. That can find models.
-    pub models: bool,
-    pub clock: &'a Clock,
+/// Options that steer Z3's search, and change nothing of what `unsat` means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    /// Z3's count of steps, which is the same on every run.
+    pub rlimit: u32,
+    pub instantiation: Instantiation,
+}
+
+/// How quantifiers are instantiated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instantiation {
+    /// Where their patterns match. That soon runs out of things to try, but misses some proofs.
+    Ematching,
+    /// From candidate models too, which can also show a script to be satisfiable.
+    EmatchingAndMbqi,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
-    Valid(Used),
-    /// The script has a model, which need not be a real graph. Without [`Effort::models`] it only means that matching
-    /// found no contradiction.
-    Invalid,
-    Unknown(String),
+    Unsat,
+    Sat,
+    /// E-matching has no more instances to try, and has found no contradiction.
+    Saturated,
+    Unknown(Reason),
 }
 
-/// What a proof used of the things that it could have done without.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Used {
-    pub facts: Vec<(Site, usize)>,
-    pub offers: Vec<usize>,
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Reason {
+    #[error("the time limit was reached")]
+    Time,
+    #[error("Z3 used up its budget of steps")]
+    Rlimit,
+    #[error("Z3 found neither a proof nor a model for the quantifiers")]
+    Quantifiers,
+    #[error("Z3 cannot decide the theory: {0}")]
+    Incomplete(String),
+    #[error("{0}")]
+    Distrusted(&'static str),
+    #[error("Z3 rejected the script")]
+    Rejected,
+}
+
+/// Whether the assertions of the script can all hold.
+pub fn check(script: &Script, settings: Settings, clock: &Clock) -> Answer {
+    Session::read(script).map_or(Answer::Unknown(Reason::Rejected), |session| {
+        session.solver(Engine::Core, settings, clock).assert(0..script.assertions).check(&[])
+    })
+}
+
+/// A script that Z3 has read. Its formulas are known by their positions, and none is asserted yet.
+pub struct Session<'a> {
+    script: &'a Script,
+    formulas: Vec<Bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Engine {
+pub enum Engine {
     /// The core solver, which is the cheapest to start.
     Core,
-    /// The same, for many checks in a row.
+
+    /// For many checks in a row.
     Incremental,
     /// Z3's own choice of tactics, which decides linear arithmetic.
     Tactics,
 }
 
-/// A solver that holds the premises of a session, and the conclusions of some offers.
-pub(super) struct Query<'a> {
-    session: &'a Session<'a>,
-    pub solver: Solver,
-    effort: Effort<'a>,
-    time: Duration,
-    facts: Vec<Bool>,
-    accepted: Vec<(usize, Bool)>,
-}
+impl<'a> Session<'a> {
+    /// `None` if Z3 rejects the script.
+    pub fn read(script: &'a Script) -> Option<Session<'a>> {
+        tracing::trace!(script = script.text);
+        let reader = Tactic::new("skip").solver();
+        reader.from_string(script.text.as_str());
+        let formulas = reader.get_assertions();
+        // The `z3` crate drops parse errors, and the assertions with them.
+        if formulas.len() != script.assertions {
+            tracing::error!(script = script.text, "Z3 rejected a script");
+            return None;
+        }
+        Some(Session { script, formulas })
+    }
 
-impl<'a> Query<'a> {
-    pub fn new(
-        session: &'a Session<'a>,
-        engine: Engine,
-        accepted: &[usize],
-        effort: Effort<'a>,
-    ) -> Query<'a> {
+    pub fn solver(&self, engine: Engine, settings: Settings, clock: &'a Clock) -> Solver<'_> {
         let solver = match engine {
             Engine::Core => Tactic::new("smt").solver(),
-            Engine::Incremental => Solver::new(),
+            Engine::Incremental => z3::Solver::new(),
             Engine::Tactics => Tactic::new("default").solver(),
         };
-        let facts: Vec<Bool> =
-            session.script.facts.iter().map(|(name, _)| Bool::new_const(name.0.as_str())).collect();
+        let time = if self.script.has_sequences { clock.slice() } else { clock.left() };
+        let mbqi = settings.instantiation != Instantiation::Ematching;
         let mut params = Params::new();
-        params.set_u32("rlimit", effort.steps);
-        let time = if session.script.sequences { effort.clock.slice() } else { effort.clock.left() };
+        params.set_u32("rlimit", settings.rlimit);
         params.set_u32("timeout", u32::try_from(time.as_millis() + 1).unwrap_or(u32::MAX));
-        params.set_bool("mbqi", effort.models);
-        params.set_bool("candidate_models", !effort.models);
+        params.set_bool("mbqi", mbqi);
+        params.set_bool("candidate_models", !mbqi);
         params.set_bool("auto_config", false);
         params.set_bool("ctrl_c", false);
-        params.set_bool("unsat_core", !facts.is_empty() || !accepted.is_empty());
-        params.set_bool("core.minimize", !facts.is_empty());
+
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
-        params.set_symbol("string_solver", if session.script.sequences { "seq" } else { "none" });
+        params.set_symbol("string_solver", if self.script.has_sequences { "seq" } else { "none" });
         if engine == Engine::Incremental {
             params.set_bool("ignore_solver1", true);
         }
         solver.set_params(&params);
-        session.premises.iter().for_each(|premise| solver.assert(premise));
-        let accepted: Vec<(usize, Bool)> =
-            accepted.iter().map(|at| (*at, Bool::new_const(format!("accepted!{at}")))).collect();
-        accepted.iter().for_each(|(at, switch)| solver.assert(switch.implies(session.conclusion(*at))));
-        Query { session, solver, effort, time, facts, accepted }
-    }
-
-    pub fn with(self, fact: &Bool) -> Self {
-        self.solver.assert(fact);
-        self
-    }
-
-    pub fn check(&self) -> (Answer, Option<Model>) {
-        let (script, out_of_time) = (self.session.script, || self.effort.clock.is_up());
-        if out_of_time() {
-            return (Answer::Unknown(OUT_OF_TIME.to_string()), None);
-        }
-        let switches: Vec<Bool> =
-            self.facts.iter().chain(self.accepted.iter().map(|(_, switch)| switch)).cloned().collect();
-        let started = Instant::now();
-        let result = self.solver.check_assumptions(&switches);
-        tracing::debug!(?result, offers = self.accepted.len(), bytes = script.text.len(), time = ?started.elapsed(), "query");
-        let reason = if result == SatResult::Unknown {
-            self.solver.get_reason_unknown().unwrap_or_default()
-        } else {
-            String::new()
-        };
-        let interrupted = result == SatResult::Unknown && started.elapsed() >= self.time;
-        if interrupted {
-            self.effort.clock.note_interruption();
-        }
-        let gave_up = result == SatResult::Unknown
-            && (self.effort.models
-                || interrupted
-                || reason.contains("resource")
-                || reason.contains("cancel"));
-        let model = if result == SatResult::Unsat || gave_up { None } else { self.solver.get_model() };
-        let undecided = result == SatResult::Unknown && model.is_none();
-        self.session.cost.update(|cost| cost + if undecided { 16 } else { 2 } + script.text.len() / 4_000);
-        let answer = match result {
-            // A model is still of use: it is only a suggestion, which the interpreter checks.
-            _ if let Some(reason) = distrust_of_sequences().filter(|_| script.sequences) => {
-                Answer::Unknown(reason.to_string())
-            }
-            SatResult::Unsat => {
-                let core = if switches.is_empty() { Vec::new() } else { self.solver.get_unsat_core() };
-                let facts = script.facts.iter().zip(&self.facts).filter(|(_, switch)| core.contains(switch));
-                let offers = self.accepted.iter().filter(|(_, switch)| core.contains(switch));
-                Answer::Valid(Used {
-                    facts: facts.map(|((_, fact), _)| *fact).collect(),
-                    offers: offers.map(|(at, _)| *at).collect(),
-                })
-            }
-            SatResult::Unknown if interrupted || out_of_time() => Answer::Unknown(OUT_OF_TIME.to_string()),
-            _ if undecided => Answer::Unknown(explain(&reason)),
-            _ => Answer::Invalid,
-        };
-        (answer, model)
+        Solver { session: self, solver, params, settings, clock, time, model: None }
     }
 }
 
-pub const OUT_OF_TIME: &str = "the time limit was reached";
+pub struct Solver<'a> {
+    session: &'a Session<'a>,
+    solver: z3::Solver,
+    params: Params,
+    settings: Settings,
+    clock: &'a Clock,
+    time: Duration,
+    /// That of the latest check.
+    model: Option<z3::Model>,
+}
 
-fn explain(reason: &str) -> String {
-    if reason.contains("quantifiers") {
-        "Z3 found neither a proof nor a model for the quantifiers".to_string()
-    } else if reason.contains("incomplete") {
-        format!("Z3 cannot decide the theory: {reason}")
-    } else {
-        "Z3 used up its budget of steps".to_string()
+impl Solver<'_> {
+    pub fn script(&self) -> &Script {
+        self.session.script
+    }
+
+    pub fn assert(&mut self, formulas: impl IntoIterator<Item = usize>) -> &mut Self {
+        formulas.into_iter().for_each(|at| self.solver.assert(&self.session.formulas[at]));
+        self
+    }
+
+    /// Makes the unsatisfiable cores minimal, at some cost.
+    pub fn minimise_cores(&mut self) {
+        self.params.set_bool("core.minimize", true);
+        self.solver.set_params(&self.params);
+    }
+
+    /// Whether what is asserted can hold together with the `assumed` formulas, which are Boolean constants.
+    pub fn check(&mut self, assumed: &[usize]) -> Answer {
+        self.model = None;
+        if self.clock.is_up() {
+            return Answer::Unknown(Reason::Time);
+        }
+        let assumed: Vec<Bool> = assumed.iter().map(|at| self.session.formulas[*at].clone()).collect();
+        if !assumed.is_empty() {
+            self.params.set_bool("unsat_core", true);
+            self.solver.set_params(&self.params);
+        }
+        let (script, started) = (self.session.script, Instant::now());
+        let result = self.solver.check_assumptions(&assumed);
+        tracing::debug!(?result, settings = ?self.settings, bytes = script.bytes(), time = ?started.elapsed(), "query");
+        let answer = match result {
+            SatResult::Unsat => Answer::Unsat,
+            SatResult::Sat => Answer::Sat,
+            SatResult::Unknown if started.elapsed() >= self.time => {
+                self.clock.note_interruption();
+                Answer::Unknown(Reason::Time)
+            }
+            SatResult::Unknown => self.unknown(self.solver.get_reason_unknown().unwrap_or_default()),
+        };
+        if matches!(answer, Answer::Sat | Answer::Saturated) {
+            self.model = self.solver.get_model();
+        }
+        // The model is kept, since it is only a suggestion.
+        let distrust = distrust_of_sequences().filter(|_| script.has_sequences);
+        distrust.map_or(answer, |why| Answer::Unknown(Reason::Distrusted(why)))
+    }
+
+    fn unknown(&self, reason: String) -> Answer {
+        let is_spent = reason.contains("resource") || reason.contains("cancel");
+        match self.settings.instantiation {
+            _ if self.clock.is_up() => Answer::Unknown(Reason::Time),
+            Instantiation::Ematching if !is_spent => Answer::Saturated,
+            _ if reason.contains("quantifiers") => Answer::Unknown(Reason::Quantifiers),
+            _ if reason.contains("incomplete") => Answer::Unknown(Reason::Incomplete(reason)),
+            _ => Answer::Unknown(Reason::Rlimit),
+        }
+    }
+
+    /// After `unsat`, those of the assumed formulas that it took.
+    pub fn core(&self, assumed: &[usize]) -> Vec<usize> {
+        let core = if assumed.is_empty() { Vec::new() } else { self.solver.get_unsat_core() };
+        assumed.iter().copied().filter(|at| core.contains(&self.session.formulas[*at])).collect()
+    }
+
+    /// Whether there is a model, and the formula is true in it.
+    pub fn satisfies(&self, formula: usize) -> bool {
+        let value = self.model.as_ref().and_then(|model| model.eval(&self.session.formulas[formula], true));
+        value.and_then(|value| value.as_bool()) == Some(true)
+    }
+
+    /// The model's values for the arguments of an atomic formula.
+    pub fn values(&self, formula: usize) -> Option<Vec<Value>> {
+        let (model, arguments) = (self.model.as_ref()?, self.session.formulas[formula].children());
+        arguments.iter().map(|term| Value::read(&model.eval(term, true)?)).collect()
     }
 }

@@ -1,84 +1,21 @@
-//! The order in which proofs and counterexamples are looked for, and the verdict that comes of it.
+//! The verdict.
 
-use super::canonical::canonical;
 use super::explain::explain;
-use super::infer::{Ambition, Inference, clauses};
-use super::prove::{Attempt, Checked, Diligence, Finding, Prover};
-use super::refute::{Reach, Refuter};
-use super::{
-    Counterexample, Encoding, Obligation, ObligationKind, Options, Outcome, Status, Verdict, describe,
-    replay, tree, vacuity,
-};
-use crate::calculus::{Duty, Flow, Knowledge};
-use crate::interpreter::BadRun;
+use super::{tree, vacuity};
+use crate::budgets;
+use crate::calculus::{Flow, ObligationKind, Site};
+use crate::interpreter::Refuted;
 use crate::logic::{Atom, Formula};
+use crate::outcome::{
+    Counterexample, Encoding, ObligationReport, Outcome, ReportedKind, Status, Verdict, describe,
+};
 use crate::program::{Program, Roots};
+use crate::search::infer::clauses;
+use crate::search::prove::{Attempt, Checked, Finding, Prover};
+use crate::search::refute::Refuter;
+use crate::search::{self, Found, Options, search};
 use crate::smt::Clock;
-use std::time::{Duration, Instant};
-
-/// How long a query about strings may take at first.
-const FIRST_SLICE: Duration = Duration::from_secs(1);
-
-/// The stages of the search after the first try with the written annotations.
-#[derive(Clone, Copy)]
-enum Stage {
-    Infer(Ambition),
-    Refute(Reach),
-    /// Try harder on what is open, unless something is known to be missing anyway.
-    Insist,
-}
-
-/// Looks for a proof, and between the stages asks `refute` for a bad run, with growing reach.
-/// Also gives all the facts that were shown on the way, whether a proof needs them or not.
-fn search<'p>(
-    prover: &'p Prover<'p>,
-    refute: impl Fn(Reach) -> Option<BadRun>,
-) -> (Attempt<'p>, Knowledge, Option<BadRun>) {
-    use Stage::*;
-    // A proof has no need of these runs, but they cost little and save a hopeless search.
-    let mut bad = refute(Reach::Samples);
-    let diligence = if bad.is_some() { Diligence::Glance } else { Diligence::Quick };
-    let mut attempt = Attempt::first(prover, diligence);
-    let mut inference = Inference::new(prover, attempt.support.facts.clone());
-    // Where every loop has an invariant, the user probably wrote all that is needed.
-    let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
-    let opening: &[Stage] = match annotated && !attempt.is_doubted() {
-        true => &[Infer(Ambition::Measures), Refute(Reach::Small), Insist, Infer(Ambition::Basics), Insist],
-        false => &[Infer(Ambition::Basics), Refute(Reach::Small), Insist],
-    };
-    for stage in opening.iter().chain(&[Infer(Ambition::All), Insist, Refute(Reach::Large)]) {
-        match *stage {
-            _ if bad.is_some() || attempt.is_proof() || prover.out_of_time() => break,
-            Refute(reach) => bad = refute(reach),
-            Insist if attempt.is_doubted() => {}
-            Insist => attempt.insist(prover),
-            Infer(ambition) => {
-                let Some((support, holes)) =
-                    inference.advance(ambition, &attempt.checked).filter(|_| !prover.out_of_time())
-                else {
-                    continue;
-                };
-                attempt = attempt.with(prover, support);
-                // A proof that the solver found among many facts can elude it among few.
-                if holes == 0 && !attempt.checked.iter().all(Checked::is_proved) {
-                    attempt.insist(prover);
-                    if !attempt.checked.iter().all(Checked::is_proved) {
-                        attempt = attempt.with(prover, inference.all());
-                    }
-                }
-            }
-        }
-    }
-    (attempt, inference.facts, bad)
-}
-
-/// Whether the search for a proof succeeds when no bad run can stop it.
-#[cfg(test)]
-pub fn proves(program: &Program, options: &Options) -> bool {
-    let program = canonical(program);
-    let flow = Flow::new(&program);
-    search(&Prover::new(&flow, options, Clock::patient(options.timeout)), |_| None).0.is_proof()
-}
+use std::time::Instant;
 
 /// Proves or refutes a program's specification, on the threads of the current rayon pool.
 pub fn verify(program: &Program, options: &Options) -> Outcome {
@@ -90,85 +27,106 @@ pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&O
     if !program.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
     }
-    let (program, started) = (&canonical(program), Instant::now());
-    let flow = Flow::new(program);
-    let mut slice = FIRST_SLICE;
+    let (program, started) = (&program.with_rules_sorted(search::rule_key), Instant::now());
+    let flow = search::outline(program);
+    let mut slice = budgets::STRING_QUERY_TIME;
     loop {
         let left = options.timeout.saturating_sub(started.elapsed());
         // A little of the time is kept back, to explain what the search leaves open.
-        let [seeker, explainer] =
-            [left / 10 * 9, left].map(|time| Prover::new(&flow, options, Clock::new(time, slice)));
+        let [seeker, explainer] = [left / 10 * budgets::SEARCH_TENTHS, left]
+            .map(|time| Prover::new(&flow, options, Clock::new(time, slice)));
         let outcome = decide(&seeker, &explainer, so_far);
         let interrupted = seeker.clock.interruptions() + explainer.clock.interruptions() > 0;
         if outcome.verdict != Verdict::Unknown || !interrupted || seeker.out_of_time() {
             return outcome;
         }
-        slice *= 4;
+        slice *= budgets::STRING_TIME_FACTOR;
     }
 }
 
 fn decide<'p>(seeker: &'p Prover<'p>, prover: &'p Prover<'p>, so_far: &dyn Fn(&Outcome)) -> Outcome {
     let (program, options) = (prover.program, prover.options);
-    let tell = |run: &BadRun| {
-        let counterexample = replay::counterexample(program, run);
-        let roots = roots(prover, Some(&counterexample));
-        so_far(&Outcome { counterexample: Some(counterexample), roots, ..Outcome::new(Verdict::Refuted) });
+    let tell = |run: &Refuted| {
+        let mut outcome = Outcome::new(Verdict::Unknown);
+        outcome.refute(program, run);
+        so_far(&Outcome { roots: roots(prover, outcome.counterexample.as_ref()), ..outcome });
         // The verdict is settled, and a fuller report is not worth a long wait.
         seeker.clock.tolerate(0);
         prover.clock.tolerate(1);
     };
     let refuter = Refuter::new(seeker);
-    let (attempt, facts, bad) = search(seeker, |reach| refuter.bad_run(reach).inspect(tell));
+    let Found { attempt, facts, refuted } = search(seeker, |reach| refuter.bad_run(reach).inspect(tell));
     let cut_short = |prover: &Prover| prover.out_of_time() || prover.clock.interruptions() > 0;
     let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
     let time_limit = format!("the time limit of {} s was reached", options.timeout.as_secs_f64());
 
     let mut outcome = Outcome::new(Verdict::Unknown);
-    outcome.obligations = obligations(prover.flow, &attempt);
-    if bad.is_none() && attempt.is_proof() {
-        let vacuity = vacuity::check(prover, &prover.knowledge(&facts), refuter.samples());
+    outcome.obligations = obligations(prover.flow, &attempt, options);
+    if refuted.is_none()
+        && let Some(verified) = attempt.conclude(prover)
+    {
+        let vacuity = vacuity::check(prover, &prover.invariants(&facts), refuter.samples());
         if vacuity.reason.is_none() && cut_short(prover) {
             outcome.gave_up = Some(format!("{time_limit} while checking that the proof is not vacuous"));
         } else {
-            outcome.verdict = if program.is_specified() { Verdict::Verified } else { Verdict::Unspecified };
+            outcome.verify(program, verified);
             (outcome.diagnostics, outcome.vacuous) = (vacuity.warnings, vacuity.reason.map(str::to_string));
         }
-    } else if bad.is_none() && hurried {
+    } else if refuted.is_none() && hurried {
         // A graph against these invariants would show nothing: the search might have found better ones.
         outcome.gave_up = Some(time_limit);
     } else {
-        let bad = bad.map(|run| refuter.minimise(run)).inspect(tell);
-        outcome.counterexample = bad.map(|run| replay::counterexample(program, &run));
-        explain(&mut outcome, &refuter, &attempt, &prover.knowledge(&facts));
+        if let Some(run) = refuted.map(|run| refuter.minimise(run)).inspect(tell) {
+            outcome.refute(program, &run);
+        }
+        explain(&mut outcome, prover, &refuter, &attempt, &prover.invariants(&facts));
         if outcome.verdict == Verdict::Unknown && cut_short(prover) {
             outcome.gave_up = Some(time_limit);
         }
     }
     if outcome.verdict != Verdict::Refuted {
-        outcome.inferred = clauses(prover, &attempt.support);
+        outcome.inferred = clauses(prover, &attempt.annotations);
     }
     outcome.roots = roots(prover, outcome.counterexample.as_ref());
     outcome.proof = options.proof.then(|| tree::proof(prover, &attempt));
     outcome
 }
 
-fn obligations(flow: &Flow, attempt: &Attempt) -> Vec<Obligation> {
-    let checked = attempt.checked.iter().map(|Checked { task, finding, encoding, script, .. }| Obligation {
-        kind: task.kind(),
-        status: match finding {
-            Finding::Proved(_) => Status::Valid,
-            Finding::Doubted => Status::Unknown("Z3 has a model, but no small graph confirms it".to_string()),
-            Finding::Open(reason) => Status::Unknown(reason.clone()),
-        },
-        encoding: *encoding,
-        span: task.span,
-        conjunct: task.conjunct.map(|conjunct| conjunct.span),
-        ending_loop: if let Duty::Descend(head) = task.duty { flow.loop_span(head) } else { None },
-        moment: describe::moment(flow, task.point, task.duty),
-        script: script.clone(),
+fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<ObligationReport> {
+    let checked = attempt.checked.iter().map(|Checked { obligation, finding, encoding, script, .. }| {
+        ObligationReport {
+            kind: match obligation.kind {
+                ObligationKind::Postcondition => ReportedKind::Postcondition,
+                ObligationKind::Success => ReportedKind::Success,
+                ObligationKind::Initiation(Site::Loop(_)) => ReportedKind::InvariantEntry,
+                ObligationKind::Initiation(Site::Cut(_)) => ReportedKind::Lemma,
+                ObligationKind::Consecution(_) => ReportedKind::InvariantPreserved,
+                ObligationKind::Assertion(_) => ReportedKind::Assertion,
+                ObligationKind::Division(_) => ReportedKind::Division,
+                ObligationKind::Decrease(_) => ReportedKind::Termination,
+            },
+            status: match finding {
+                Finding::Proved(_) => Status::Valid,
+                Finding::UnconfirmedModel => {
+                    Status::Unknown("Z3 has a model, which the interpreter has not confirmed".to_string())
+                }
+                Finding::Provable(_) => Status::Unknown("the kernel has not checked the proof".to_string()),
+                Finding::Open(reason) => Status::Unknown(reason.clone()),
+            },
+            encoding: *encoding,
+            span: obligation.span,
+            conjunct: obligation.conjunct.map(|conjunct| conjunct.span),
+            ending_loop: if let ObligationKind::Decrease(head) = obligation.kind {
+                flow.loop_span(head)
+            } else {
+                None
+            },
+            moment: describe::moment(flow, obligation.point, obligation.kind),
+            script: script.as_ref().filter(|_| options.scripts).map(|script| script.stand_alone()),
+        }
     });
-    let unmeasured = attempt.unmeasured.iter().map(|id| Obligation {
-        kind: ObligationKind::Termination,
+    let unmeasured = attempt.unmeasured.iter().map(|id| ObligationReport {
+        kind: ReportedKind::Termination,
         status: Status::Unknown("no measure was found".to_string()),
         encoding: Encoding::Staged,
         span: flow.program[*id].span,

@@ -1,15 +1,26 @@
 //! Says what is at fault where there is no proof, and blames no more than the graphs show.
 
-use super::prove::Attempt;
-use super::refute::Refuter;
-use super::{Counterexample, Fault, Obligation, Outcome, Status, Verdict, Weakness};
-use crate::calculus::Knowledge;
+use crate::calculus::{Assertion, Horizon, InvariantMap};
 use crate::graph::Graph;
+use crate::outcome::{
+    Counterexample, CounterexampleToInduction, Fault, ObligationReport, Outcome, Status, Verdict,
+};
+use crate::program::Clause;
+use crate::search::Polish;
+use crate::search::prove::{Attempt, Prover};
+use crate::search::refute::Refuter;
 
 /// Completes an outcome that has its obligations, and its counterexample if the search found one.
-pub fn explain(outcome: &mut Outcome, refuter: &Refuter, attempt: &Attempt, known: &Knowledge) {
-    let weaknesses = refuter.weaknesses(attempt, known, outcome.counterexample.is_none());
-    let from_input = weaknesses.iter().flatten().filter(|it| it.from_loop.is_none());
+pub fn explain(
+    outcome: &mut Outcome,
+    prover: &Prover,
+    refuter: &Refuter,
+    attempt: &Attempt,
+    known: &InvariantMap,
+) {
+    let polish = if outcome.counterexample.is_none() { Polish::SmallModel } else { Polish::AnyModel };
+    let ctis = refuter.ctis(attempt, known, polish);
+    let from_input = ctis.iter().flatten().filter(|it| it.from_loop.is_none());
     let suspects: Vec<Graph> = from_input.filter_map(|it| Some(it.trace.as_ref()?.start.clone())).collect();
     let is_open = |found: &[Counterexample]| {
         let mut open = outcome.obligations.iter().filter(|it| it.status != Status::Valid);
@@ -17,13 +28,19 @@ pub fn explain(outcome: &mut Outcome, refuter: &Refuter, attempt: &Attempt, know
     };
     outcome.also_false = refuter.false_clauses(outcome.counterexample.as_ref(), &suspects, is_open);
     if outcome.counterexample.is_none() {
-        let refuting = outcome.also_false.iter().position(|run| !matches!(run.fault, Fault::Invariant(_)));
-        outcome.counterexample = refuting.map(|at| outcome.also_false.remove(at));
+        let mut refuting = outcome.also_false.iter().filter(|run| !matches!(run.fault, Fault::Invariant(_)));
+        if let Some(run) = refuting.find_map(|run| refuter.confirm_run(run)) {
+            outcome.refute(prover.program, &refuter.minimise(run));
+            outcome.also_false = refuter.false_clauses(outcome.counterexample.as_ref(), &suspects, |_| false);
+        }
     }
+    outcome
+        .also_false
+        .retain(|run| outcome.counterexample.is_some() || matches!(run.fault, Fault::Invariant(_)));
+    withdraw_proofs_from_false_clauses(outcome, prover, attempt);
 
-    let has_graph = |at: usize| weaknesses.get(at).is_some_and(Option::is_some);
+    let has_graph = |at: usize| ctis.get(at).is_some_and(Option::is_some);
     if outcome.counterexample.is_some() {
-        outcome.verdict = Verdict::Refuted;
         // The search stopped at the bad run, so a true clause may merely lack its invariants.
         let open = outcome.obligations.iter_mut().enumerate().filter(|(at, _)| has_graph(*at));
         open.for_each(|(_, it)| {
@@ -34,14 +51,14 @@ pub fn explain(outcome: &mut Outcome, refuter: &Refuter, attempt: &Attempt, know
         shown.for_each(|(_, it)| it.status = Status::Invalid);
         let wrong = (!outcome.also_false.is_empty()).then(|| wrong_invariant(outcome.also_false.remove(0)));
         let unmeasured = outcome.obligations.get(attempt.checked.len()).map(no_measure);
-        outcome.weakness = wrong.or(weaknesses.iter().flatten().next().cloned()).or(unmeasured);
-        if outcome.weakness.is_some() {
+        outcome.cti = wrong.or(ctis.iter().flatten().next().cloned()).or(unmeasured);
+        if outcome.cti.is_some() {
             outcome.verdict = Verdict::Unproved;
         }
     }
     for fault in outcome.real_faults().cloned().collect::<Vec<_>>() {
         let is_suspect =
-            |(_, it): &(usize, &mut Obligation)| it.status != Status::Valid && fault.concerns(it);
+            |(_, it): &(usize, &mut ObligationReport)| it.status != Status::Valid && fault.concerns(it);
         let mut suspects: Vec<_> = outcome.obligations.iter_mut().enumerate().filter(is_suspect).collect();
         // The run makes one of the claim's obligations invalid; with several, a graph has to tell which.
         if suspects.len() > 1 {
@@ -51,13 +68,38 @@ pub fn explain(outcome: &mut Outcome, refuter: &Refuter, attempt: &Attempt, know
     }
 }
 
-fn wrong_invariant(Counterexample { trace, fault }: Counterexample) -> Weakness {
-    let last = trace.steps.iter().rfind(|step| !step.undone);
-    let moment = last.map_or("on entry to the loop".to_string(), |step| format!("after `{}`", step.rule));
-    Weakness { fault, moment, from_loop: None, trace: Some(trace), old: None }
+/// An obligation that assumes a false invariant or assertion is valid, but shows nothing of its own clause.
+fn withdraw_proofs_from_false_clauses(outcome: &mut Outcome, prover: &Prover, attempt: &Attempt) {
+    let runs = outcome.counterexample.iter().chain(&outcome.also_false);
+    let false_clauses: Vec<_> = runs.filter_map(|run| Some(run.fault.falsehood()?.clause)).collect();
+    for (report, checked) in outcome.obligations.iter_mut().zip(&attempt.checked) {
+        let is_false = |clause: &Clause| clause.span != report.span && false_clauses.contains(&clause.span);
+        let assumes_false = |point| match prover.flow[point] {
+            Assertion::Head { id, .. } => prover.program[id].invariants.iter().any(is_false),
+            Assertion::Asserted(_, clause) => is_false(clause),
+            _ => false,
+        };
+        if checked.is_proved()
+            && prover.flow.ancestry(checked.obligation.point, Horizon::Far).into_iter().any(assumes_false)
+        {
+            report.status = Status::Unknown("its proof may rest on a clause that a run breaks".into());
+        }
+    }
 }
 
-fn no_measure(obligation: &Obligation) -> Weakness {
+fn wrong_invariant(Counterexample { trace, fault }: Counterexample) -> CounterexampleToInduction {
+    let last = trace.steps.iter().rfind(|step| !step.undone);
+    let moment = last.map_or("on entry to the loop".to_string(), |step| format!("after `{}`", step.rule));
+    CounterexampleToInduction { fault, moment, from_loop: None, trace: Some(trace), old: None }
+}
+
+fn no_measure(obligation: &ObligationReport) -> CounterexampleToInduction {
     let fault = Fault::NoMeasure { loop_span: obligation.span };
-    Weakness { fault, moment: obligation.moment.clone(), from_loop: None, trace: None, old: None }
+    CounterexampleToInduction {
+        fault,
+        moment: obligation.moment.clone(),
+        from_loop: None,
+        trace: None,
+        old: None,
+    }
 }

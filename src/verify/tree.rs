@@ -1,37 +1,39 @@
-//! Writes a proof out as a tree of calculus SYN, with the obligations at its [cons] steps.
+//! Writes a proof out as a tree of calculus SYN, with the obligations at its \[cons\] steps.
 
-use super::prove::{Attempt, Prover};
 use super::{Definition, Encoding, Implication, Inference, Proof, describe};
-use crate::calculus::{Assertion, Calculus, Duty, Knowledge, Point, Site, Test, Triple, Unsupported};
+use crate::calculus::{
+    Assertion, Calculus, InvariantMap, ObligationKind, Point, Site, Test, Triple, Unsupported,
+};
 use crate::logic::Formula;
 use crate::program::{Clause, CommandKind, LoopId, RuleId};
+use crate::search::prove::{Attempt, Prover};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
 /// A longer assertion gets a name.
 const LONGEST: usize = 44;
 
-/// The postcondition that a subtree is to end in, with the duty that implying it fulfils.
+/// The postcondition that a subtree is to end in, with the kind that implying it fulfils.
 #[derive(Clone)]
-struct Target(String, Option<Duty>);
+struct Target(String, Option<ObligationKind>);
 
 struct Tree<'a> {
     prover: &'a Prover<'a>,
     attempt: &'a Attempt<'a>,
-    knowledge: Knowledge,
+    invariants: InvariantMap,
     names: IndexMap<Point, String>,
     definitions: IndexMap<String, String>,
 }
 
 pub fn proof(prover: &Prover, attempt: &Attempt) -> Proof {
-    let knowledge = prover.knowledge(&attempt.support.facts);
-    let mut tree = Tree { prover, attempt, knowledge, names: IndexMap::new(), definitions: IndexMap::new() };
+    let invariants = prover.invariants(&attempt.annotations.invariants);
+    let mut tree = Tree { prover, attempt, invariants, names: IndexMap::new(), definitions: IndexMap::new() };
     let (specification, main) = (&prover.program.specification, &prover.flow.main);
     tree.definitions.insert("pre".to_string(), Clause::all(&specification.requires).to_string());
     tree.definitions.insert("post".to_string(), Clause::all(&specification.ensures).to_string());
-    let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(Duty::Postcondition))));
+    let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(ObligationKind::Postcondition))));
     if specification.succeeds.is_some() && main.fails != Point::NEVER {
-        let implication = tree.implication(main.fails, "false", Some(Duty::Failure));
+        let implication = tree.implication(main.fails, "false", Some(ObligationKind::Success));
         root.implications.push(implication);
         root.beyond_syn.get_or_insert("no run fails".to_string());
     }
@@ -50,7 +52,7 @@ impl Tree<'_> {
     }
 
     fn facts(&self, site: Site) -> String {
-        Formula::and(self.knowledge.at(site).iter().cloned()).to_string()
+        Formula::and(self.invariants.at(site).iter().cloned()).to_string()
     }
 
     fn invariant(&mut self, id: LoopId) -> String {
@@ -83,7 +85,7 @@ impl Tree<'_> {
             }
             Assertion::Or(parts) => parts.iter().map(|part| self.name(*part)).join(" or "),
             Assertion::Head { id, .. } => self.invariant(*id),
-            Assertion::Cut(before) if self.knowledge.at(Site::Cut(point)).is_empty() => self.name(*before),
+            Assertion::Cut(before) if self.invariants.at(Site::Cut(point)).is_empty() => self.name(*before),
             Assertion::Cut(before) => {
                 let lemma = self.define("lemma", self.facts(Site::Cut(point)));
                 and(self, before, lemma)
@@ -99,13 +101,15 @@ impl Tree<'_> {
     }
 
     /// That the assertion at a point implies a conclusion, with the obligations that show it.
-    fn implication(&mut self, point: Point, conclusion: &str, duty: Option<Duty>) -> Implication {
+    fn implication(&mut self, point: Point, conclusion: &str, kind: Option<ObligationKind>) -> Implication {
         let cases = self.prover.flow.disjuncts(point);
         let obligations = self
             .attempt
             .checked
             .iter()
-            .positions(|checked| Some(checked.task.duty) == duty && cases.contains(&checked.task.point))
+            .positions(|checked| {
+                Some(checked.obligation.kind) == kind && cases.contains(&checked.obligation.point)
+            })
             .collect();
         Implication { premise: self.name(point), conclusion: conclusion.to_string(), obligations }
     }
@@ -123,15 +127,15 @@ impl Tree<'_> {
         }
     }
 
-    /// [cons], from `pre` to the inference's precondition, and from its postcondition to the target.
+    /// \[cons\], from `pre` to the inference's precondition, and from its postcondition to the target.
     fn cons(
         &mut self,
-        before: Option<(Point, Option<Duty>)>,
+        before: Option<(Point, Option<ObligationKind>)>,
         inner: Inference,
         after: Option<(Point, &Target)>,
     ) -> Inference {
-        let entry = before.map(|(point, duty)| self.implication(point, &inner.pre, duty));
-        let exit = after.map(|(point, Target(name, duty))| self.implication(point, name, *duty));
+        let entry = before.map(|(point, kind)| self.implication(point, &inner.pre, kind));
+        let exit = after.map(|(point, Target(name, kind))| self.implication(point, name, *kind));
         let [entry, exit] = [entry, exit]
             .map(|own| own.filter(|own| own.premise != own.conclusion || !own.obligations.is_empty()));
         if entry.is_none() && exit.is_none() {
@@ -151,11 +155,10 @@ impl Tree<'_> {
         }
     }
 
-    /// Whether Success or Fail of the command has no first-order formula.
-    fn is_beyond(&self, triple: &Triple, with_success: bool) -> bool {
-        let calculus = Calculus::new(self.prover.program, 2_000);
-        let loops = triple.command.walk().any(|command| matches!(command.kind, CommandKind::Loop(..)));
-        loops && (with_success || matches!(calculus.fail(triple.command), Err(Unsupported::Loop(_))))
+    /// Whether Fail of the command has no first-order formula.
+    fn has_no_fail(&self, triple: &Triple) -> bool {
+        let calculus = Calculus::new(self.prover.program, crate::budgets::TREE_FORMULA);
+        has_loop(triple) && matches!(calculus.fail(triple.command), Err(Unsupported::Loop(_)))
     }
 
     fn derive(&mut self, triple: &Triple, target: Option<&Target>) -> Inference {
@@ -175,7 +178,7 @@ impl Tree<'_> {
                     let next = children.get(at + 1).map(|next| next.pre);
                     let lemma = next
                         .filter(|next| *next != child.post)
-                        .map(|cut| Target(self.name(cut), Some(Duty::Enter(Site::Cut(cut)))));
+                        .map(|cut| Target(self.name(cut), Some(ObligationKind::Initiation(Site::Cut(cut)))));
                     premises.push(self.derive(child, if next.is_none() { target } else { lemma.as_ref() }));
                 }
                 self.step("comp", triple, post, premises)
@@ -188,7 +191,8 @@ impl Tree<'_> {
             CommandKind::Loop(id, _) => self.alap(triple, *id, &own),
             CommandKind::Assert(..) => {
                 let (asserted, body) = (children[0].pre, self.derive(&children[0], target));
-                let implication = self.implication(triple.pre, &body.pre, Some(Duty::Assert(asserted)));
+                let implication =
+                    self.implication(triple.pre, &body.pre, Some(ObligationKind::Assertion(asserted)));
                 Inference { implications: vec![implication], ..self.step("assert", triple, post, vec![body]) }
             }
             CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
@@ -209,7 +213,7 @@ impl Tree<'_> {
             let division = self.implication(
                 triple.pre,
                 &format!("no divisor in {command} is 0"),
-                Some(Duty::Divide(rule)),
+                Some(ObligationKind::Division(rule)),
             );
             let implications = if division.obligations.is_empty() { Vec::new() } else { vec![division] };
             let axiom = Inference { command, implications, ..self.step("ruleapp", triple, post, Vec::new()) };
@@ -225,14 +229,14 @@ impl Tree<'_> {
     fn branching(&mut self, triple: &Triple, target: &Target) -> Inference {
         let (condition, is_try) =
             (&triple.children[0], matches!(triple.command.kind, CommandKind::Try { .. }));
-        let has_duties = |inference: &Inference| {
+        let has_obligations = |inference: &Inference| {
             any_step(inference, &|step| {
                 step.rule == "alap" || step.implications.iter().any(|own| !own.obligations.is_empty())
             })
         };
         let earlier = (self.names.clone(), self.definitions.clone());
         let tested = self.derive(condition, None);
-        if !is_try && !has_duties(&tested) {
+        if !is_try && !has_obligations(&tested) {
             (self.names, self.definitions) = earlier;
         }
         let [then, otherwise] = [1, 2].map(|branch| self.derive(&triple.children[branch], Some(target)));
@@ -244,9 +248,9 @@ impl Tree<'_> {
                 otherwise,
             ]
         } else {
-            Some(tested).filter(has_duties).into_iter().chain([then, otherwise]).collect()
+            Some(tested).filter(has_obligations).into_iter().chain([then, otherwise]).collect()
         };
-        let beyond_syn = self.is_beyond(condition, true).then(|| "the condition has a loop".to_string());
+        let beyond_syn = has_loop(condition).then(|| "the condition has a loop".to_string());
         Inference {
             beyond_syn,
             ..self.step(if is_try { "try" } else { "if" }, triple, target.0.clone(), premises)
@@ -255,10 +259,12 @@ impl Tree<'_> {
 
     fn alap(&mut self, triple: &Triple, id: LoopId, target: &Target) -> Inference {
         let (round, invariant) = (&triple.children[0], self.invariant(id));
-        let body = self.derive(round, Some(&Target(invariant.clone(), Some(Duty::Repeat(id)))));
-        let descent = self.implication(round.post, "the measure is lower", Some(Duty::Descend(round.pre)));
+        let body =
+            self.derive(round, Some(&Target(invariant.clone(), Some(ObligationKind::Consecution(id)))));
+        let descent =
+            self.implication(round.post, "the measure is lower", Some(ObligationKind::Decrease(round.pre)));
         let beyond = match () {
-            _ if self.is_beyond(round, false) => Some("the body is no iteration command"),
+            _ if self.has_no_fail(round) => Some("the body is no iteration command"),
             _ if !descent.obligations.is_empty() => Some("the loop is also shown to end"),
             _ => None,
         };
@@ -270,10 +276,18 @@ impl Tree<'_> {
             breaks: (round.breaks != Point::NEVER).then(|| self.name(round.breaks)),
             ..self.step("alap", triple, exit, vec![body])
         };
-        self.cons(Some((triple.pre, Some(Duty::Enter(Site::Loop(id))))), alap, Some((triple.post, target)))
+        self.cons(
+            Some((triple.pre, Some(ObligationKind::Initiation(Site::Loop(id))))),
+            alap,
+            Some((triple.post, target)),
+        )
     }
 }
 
 fn any_step(inference: &Inference, test: &impl Fn(&Inference) -> bool) -> bool {
     test(inference) || inference.premises.iter().any(|premise| any_step(premise, test))
+}
+
+fn has_loop(triple: &Triple) -> bool {
+    triple.command.walk().any(|command| matches!(command.kind, CommandKind::Loop(..)))
 }

@@ -1,19 +1,16 @@
 //! Warnings for proofs that hold for a poor reason. Sample runs settle most of it; the solver gets the rest.
 
-use super::prove::{Diligence, Finding, Prover, Task};
-use crate::calculus::{Assertion, Claim, Duty, Effects, Knowledge, Point};
+use crate::budgets;
+use crate::calculus::{Aspect, Assertion, Effects, InvariantMap, ObligationKind, Point};
 use crate::graph::Graph;
 use crate::interpreter::{Ending, Event, NoOracle, run, walk};
-use crate::logic::{Atom, Binder, EdgeVar, Formula, Label, NodeVar, Term, When};
+use crate::kernel::{Claim, Obligation};
+use crate::logic::{Atom, Binder, EdgeVar, Formula, ItemKind, Label, NodeVar, Term, When};
 use crate::program::{Program, RuleId};
-use crate::smt::{in_batches, isolated};
+use crate::search::prove::{Effort, Prover, in_batches};
+use crate::smt::isolated;
 use crate::source::{Diagnostic, Span};
 use indexmap::IndexSet;
-
-/// The rule calls of one sample run, beyond one for each assertion.
-const STEPS: usize = 20;
-/// How many inputs to try if the first ones leave a part of the program out.
-const MORE_SAMPLES: usize = 40;
 
 #[derive(Default)]
 pub struct Vacuity {
@@ -36,16 +33,18 @@ struct Unseen {
     assertions: IndexSet<Span>,
 }
 
-/// `knowledge` holds only facts that are proved.
-pub fn check(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Vacuity {
+/// `invariants` holds only facts that are proved.
+pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> Vacuity {
     let _span = tracing::info_span!("vacuity").entered();
     let (program, flow, mut vacuity) = (prover.program, prover.flow, Vacuity::default());
-    let implies = |points: &[Point], claim: &Formula, diligence| {
-        let task = |point| Task::new(point, Duty::Failure, Claim::Holds(claim.clone()), program.main.span);
+    let implies = |points: &[Point], claim: &Formula, effort| {
+        let obligation = |point| {
+            Obligation::new(point, ObligationKind::Success, Claim::Holds(claim.clone()), program.main.span)
+        };
         let mut cases = points.iter().flat_map(|point| flow.disjuncts(*point));
-        cases.all(|point| matches!(prover.ask(&task(point), knowledge, &[], diligence), Finding::Proved(_)))
+        cases.all(|point| prover.is_provable(&obligation(point), invariants, effort))
     };
-    let follows = |points: &[Point], claim: &Formula| isolated(|| implies(points, claim, Diligence::Quick));
+    let follows = |points: &[Point], claim: &Formula| isolated(|| implies(points, claim, Effort::Usual));
 
     if let Some(requires) = program.specification.requires.first() {
         let admits_no = |item: Binder| follows(&[Point::START], &Formula::forall([item], Formula::FALSE));
@@ -69,7 +68,7 @@ pub fn check(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Vacui
         }
     }
 
-    let unseen = unseen(program, samples, STEPS + flow.points().count());
+    let unseen = unseen(program, samples, budgets::COVERAGE_STEPS + flow.points().count());
     if unseen.result && follows(&[flow.main.post], &Formula::FALSE) {
         match program.specification.ensures.first() {
             Some(ensures) => {
@@ -92,7 +91,7 @@ pub fn check(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Vacui
         let results = points(&|it| matches!(it, Assertion::Slp(_, rule) if *rule == id));
         let message =
             || format!("rule `{}` can never apply in a run from an admitted graph", program[id].name);
-        implies(&results, &Formula::FALSE, Diligence::Glance)
+        implies(&results, &Formula::FALSE, Effort::Least)
             .then(|| Diagnostic::warning(program[id].span, message()))
     });
     vacuity.warnings.extend(unused.into_iter().flatten());
@@ -102,7 +101,10 @@ pub fn check(prover: &Prover, knowledge: &Knowledge, samples: &[Graph]) -> Vacui
 fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
     let assertions = walk::assertions(program).map(|clause| clause.span).collect();
     let mut unseen = Unseen { result: true, rules: program.main.called().collect(), assertions };
-    let more = std::iter::once_with(|| super::samples::inputs(program, MORE_SAMPLES, &NoOracle)).flatten();
+    let more = std::iter::once_with(|| {
+        crate::search::samples::inputs(program, budgets::COVERAGE_SAMPLES, &NoOracle)
+    })
+    .flatten();
     let mut inputs = (0..).zip(samples.iter().cloned().chain(more));
     while (unseen.result || !unseen.rules.is_empty() || !unseen.assertions.is_empty())
         && let Some((seed, input)) = inputs.next()
@@ -119,7 +121,7 @@ fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
 
 /// Whether a claim is about edges that only the input can supply.
 fn speaks_of_input_edges(program: &Program) -> bool {
-    let creates = Effects::of_command(program, &program.main).edges.creates;
+    let creates = Effects::of_command(program, &program.main).has(ItemKind::Edge, Aspect::Created);
     let from_input = |when: When| when == When::Old || !creates;
     let clauses = program.specification.ensures.iter().chain(walk::assertions(program));
     clauses.flat_map(|clause| &clause.conjuncts).any(|conjunct| {

@@ -3,8 +3,9 @@
 use crate::calculus::{self, Transformer};
 use crate::graph::Graph;
 use crate::interpreter::{self, Ending, Evaluator};
+use crate::oracle::LabelOracle;
 use crate::program::{self, Loaded, Overrides, Program};
-use crate::smt::{Clock, LabelOracle, distrust_of_sequences};
+use crate::smt::{Clock, distrust_of_sequences};
 use crate::source::{Diagnostic, Sources};
 use crate::verify::{self, Options, Outcome};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};

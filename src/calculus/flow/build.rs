@@ -1,57 +1,62 @@
 //! Carries assertions forward through a program, by the rules of calculus SYN.
 
-use super::{Assertion, Duty, Flow, LoopRun, Point, Site, Test, Triple, disjuncts};
+use super::{Assertion, Flow, LoopRun, ObligationKind, Outline, Point, Site, Test, Triple, disjuncts};
 use crate::calculus::Effects;
 use crate::logic::Term;
 use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleId};
 use itertools::Itertools;
 
-/// A sequence is cut if it calls more rules than this outside its loops.
-const LONG: usize = 6;
-/// A cut follows at least this many rule calls.
-const BETWEEN_CUTS: usize = 2;
+/// Says before which commands of a sequence to cut. Any choice is sound.
+type Cuts<'a> = &'a dyn Fn(&[Command]) -> Vec<usize>;
 
-struct Builder<'p> {
+struct Builder<'p, 'a> {
     program: &'p Program,
+    cuts: Cuts<'a>,
+    /// The effects of each rule.
+    effects: Vec<Effects>,
     /// How often loops are unrolled; with `None` they get invariants.
     rounds_per_loop: Option<usize>,
     /// Unrolling gives up past this many assertions.
     limit: usize,
     assertions: Vec<(Assertion<'p>, Effects)>,
-    duties: Vec<(Point, Duty)>,
+    obligations: Vec<(Point, ObligationKind)>,
     loops: Vec<LoopRun>,
     rounds: Vec<(Point, Point)>,
 }
 
-impl<'p> Flow<'p> {
-    /// The assertions of the program's proof.
-    pub fn new(program: &'p Program) -> Flow<'p> {
-        Builder::build(program, None, usize::MAX)
-    }
-
-    /// The runs in which no loop has more than `rounds` full rounds, unless that takes over `limit` assertions.
-    pub fn unrolled(program: &'p Program, rounds: usize, limit: usize) -> Option<Flow<'p>> {
-        Some(Builder::build(program, Some(rounds), limit)).filter(|flow| flow.assertions.len() <= limit)
+impl<'p> Outline<'p> {
+    pub fn new(program: &'p Program, cuts: Cuts) -> Outline<'p> {
+        Outline(Builder::build(program, cuts, None, usize::MAX))
     }
 }
 
-impl<'p> Builder<'p> {
-    fn build(program: &'p Program, rounds_per_loop: Option<usize>, limit: usize) -> Flow<'p> {
+impl<'p> Flow<'p> {
+    /// The runs in which no loop has more than `rounds` full rounds, unless that takes over `limit` assertions.
+    pub fn unrolled(program: &'p Program, rounds: usize, limit: usize) -> Option<Flow<'p>> {
+        Some(Builder::build(program, &|_| Vec::new(), Some(rounds), limit))
+            .filter(|flow| flow.assertions.len() <= limit)
+    }
+}
+
+impl<'p, 'a> Builder<'p, 'a> {
+    fn build(program: &'p Program, cuts: Cuts<'a>, rounds_per_loop: Option<usize>, limit: usize) -> Flow<'p> {
         let assertions = vec![(Assertion::Never, Effects::default()), (Assertion::Start, Effects::default())];
         let mut builder = Builder {
             program,
+            cuts,
+            effects: program.rules.iter().map(Effects::of_rule).collect(),
             rounds_per_loop,
             limit,
             assertions,
-            duties: Vec::new(),
+            obligations: Vec::new(),
             loops: Vec::new(),
             rounds: Vec::new(),
         };
         let main = builder.command(&program.main, Point::START);
-        builder.owe(main.post, Duty::Postcondition);
-        builder.owe(main.fails, Duty::Failure);
-        let Builder { assertions, duties, loops, rounds, .. } = builder;
-        Flow { program, assertions, duties, loops, rounds, main }
+        builder.require(main.post, ObligationKind::Postcondition);
+        builder.require(main.fails, ObligationKind::Success);
+        let Builder { assertions, obligations, loops, rounds, .. } = builder;
+        Flow { program, assertions, obligations, loops, rounds, main }
     }
 
     fn add(&mut self, assertion: Assertion<'p>) -> Point {
@@ -59,8 +64,8 @@ impl<'p> Builder<'p> {
         if parts.contains(&Point::NEVER) {
             return Point::NEVER;
         }
-        let own = match &assertion {
-            Assertion::Slp(_, rule) => Effects::of_rule(&self.program[*rule]),
+        let added = match &assertion {
+            Assertion::Slp(_, rule) => self.effects[rule.0],
             Assertion::Head { effects, .. } => *effects,
             Assertion::Tested { base, .. } => {
                 parts = vec![*base];
@@ -68,7 +73,7 @@ impl<'p> Builder<'p> {
             }
             _ => Effects::default(),
         };
-        let effects = parts.iter().fold(own, |effects, part| effects.or(self.assertions[part.0].1));
+        let effects = parts.iter().fold(added, |effects, part| effects.or(self.assertions[part.0].1));
         self.assertions.push((assertion, effects));
         Point(self.assertions.len() - 1)
     }
@@ -82,11 +87,12 @@ impl<'p> Builder<'p> {
         }
     }
 
-    fn owe(&mut self, point: Point, duty: Duty) {
+    fn require(&mut self, point: Point, kind: ObligationKind) {
         // An unrolled program is searched in one query, which gains nothing from telling the cases apart.
         let cases =
             if self.rounds_per_loop.is_some() { vec![point] } else { disjuncts(&self.assertions, point) };
-        self.duties.extend(cases.into_iter().filter(|case| *case != Point::NEVER).map(|case| (case, duty)));
+        self.obligations
+            .extend(cases.into_iter().filter(|case| *case != Point::NEVER).map(|case| (case, kind)));
     }
 
     fn tested(&mut self, triple: &Triple<'p>, test: Test) -> Point {
@@ -110,7 +116,7 @@ impl<'p> Builder<'p> {
             }
             CommandKind::Assert(clause, body) => {
                 let asserted = self.add(Assertion::Asserted(pre, clause));
-                self.owe(pre, Duty::Assert(asserted));
+                self.require(pre, ObligationKind::Assertion(asserted));
                 let body = self.command(body, asserted);
                 self.branch(&mut triple, vec![body]);
             }
@@ -151,7 +157,7 @@ impl<'p> Builder<'p> {
 
         for &rule in &rules {
             if divides(&self.program[rule]) {
-                self.owe(triple.pre, Duty::Divide(rule));
+                self.require(triple.pre, ObligationKind::Division(rule));
             }
         }
         let results: Vec<Point> =
@@ -161,17 +167,14 @@ impl<'p> Builder<'p> {
     }
 
     fn sequence(&mut self, triple: &mut Triple<'p>, commands: &'p [Command]) {
-        let long = self.rounds_per_loop.is_none() && calls(triple.command) > LONG;
-        let (mut at, mut since_cut, mut steps) = (triple.pre, 0, Vec::new());
-        for command in commands {
-            if long && since_cut >= BETWEEN_CUTS && !matches!(command.kind, CommandKind::Loop(..)) {
+        let (cuts, mut at, mut steps) = ((self.cuts)(commands), triple.pre, Vec::new());
+        for (position, command) in commands.iter().enumerate() {
+            if cuts.contains(&position) {
                 let cut = self.add(Assertion::Cut(at));
-                self.owe(at, Duty::Enter(Site::Cut(cut)));
-                (at, since_cut) = (cut, 0);
+                self.require(at, ObligationKind::Initiation(Site::Cut(cut)));
+                at = cut;
             }
             let step = self.command(command, at);
-            since_cut =
-                if matches!(command.kind, CommandKind::Loop(..)) { 0 } else { since_cut + calls(command) };
             at = step.post;
             steps.push(step);
         }
@@ -183,7 +186,7 @@ impl<'p> Builder<'p> {
 
     /// {c} S {c} and Break(c, S, d) give {c} S! {c ∧ Fail(S) ∨ d}.
     fn alap(&mut self, triple: &mut Triple<'p>, id: LoopId, body: &'p Command) {
-        self.owe(triple.pre, Duty::Enter(Site::Loop(id)));
+        self.require(triple.pre, ObligationKind::Initiation(Site::Loop(id)));
         let head = self.add(Assertion::Head {
             entry: triple.pre,
             id,
@@ -191,7 +194,7 @@ impl<'p> Builder<'p> {
         });
         let earlier = self.loops.len();
         let round = self.command(body, head);
-        self.owe(round.post, Duty::Repeat(id));
+        self.require(round.post, ObligationKind::Consecution(id));
         self.loops.push(LoopRun { id, head, again: round.post, inner: self.loops.len() - earlier });
         let exhausted = self.tested(&round, Test::Exhausted);
         triple.post = self.any([exhausted, round.breaks]);
@@ -210,15 +213,6 @@ impl<'p> Builder<'p> {
             heads.push(round.post);
         }
         triple.post = self.any(exits);
-    }
-}
-
-/// How many rules a command calls outside its loops.
-fn calls(command: &Command) -> usize {
-    match &command.kind {
-        CommandKind::Call(rules) => rules.len(),
-        CommandKind::Loop(..) => 0,
-        _ => command.children().into_iter().map(calls).sum(),
     }
 }
 

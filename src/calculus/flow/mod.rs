@@ -3,12 +3,13 @@
 //! Assertions share their parts, so a program has about as many as it has commands.
 
 mod build;
-mod knowledge;
+mod invariants;
 
 use super::Effects;
 use crate::program::{Clause, Command, LoopId, Program, RuleId};
+use crate::source::Span;
 use indexmap::IndexSet;
-pub use knowledge::{Claim, Horizon, InnerLoop, Knowledge, Site};
+pub use invariants::{Horizon, InvariantMap, Site};
 
 /// Names an assertion. Its parts have smaller numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,20 +74,31 @@ impl Assertion<'_> {
 
 /// What must be shown at a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Duty {
+pub enum ObligationKind {
     Postcondition,
-    /// The program fails here, so with `succeeds` the point must be out of reach.
-    Failure,
+    /// The program fails here, so with `succeeds` no run may get here.
+    Success,
     /// The invariants or lemmas of a site hold on the way in.
-    Enter(Site),
+    Initiation(Site),
     /// The invariants hold after a round.
-    Repeat(LoopId),
+    Consecution(LoopId),
     /// The clause that this later point assumes.
-    Assert(Point),
+    Assertion(Point),
     /// The rule does not divide by zero.
-    Divide(RuleId),
-    /// A measure is lower than at this loop head. The prover adds these duties, once it has a measure.
-    Descend(Point),
+    Division(RuleId),
+    /// A measure is lower than at this loop head. The kernel adds these, once there is a measure.
+    Decrease(Point),
+}
+
+impl ObligationKind {
+    /// The site whose facts are to be shown.
+    pub fn site(self) -> Option<Site> {
+        match self {
+            ObligationKind::Initiation(site) => Some(site),
+            ObligationKind::Consecution(id) => Some(Site::Loop(id)),
+            _ => None,
+        }
+    }
 }
 
 /// One occurrence of a loop; a loop in a procedure has one for each call.
@@ -113,12 +125,23 @@ pub struct Flow<'p> {
     pub program: &'p Program,
     assertions: Vec<(Assertion<'p>, Effects)>,
     /// In the order of the program. A point here is never a disjunction.
-    pub duties: Vec<(Point, Duty)>,
+    pub obligations: Vec<(Point, ObligationKind)>,
     /// Inner loops first.
     pub loops: Vec<LoopRun>,
     /// In an unrolled program, the starts of two rounds of one loop: the earlier, then the later.
     pub rounds: Vec<(Point, Point)>,
     pub main: Triple<'p>,
+}
+
+/// The flow of a whole program with no loop unrolled, which is the outline of its proof. It cannot be altered.
+pub struct Outline<'p>(Flow<'p>);
+
+impl<'p> std::ops::Deref for Outline<'p> {
+    type Target = Flow<'p>;
+
+    fn deref(&self) -> &Flow<'p> {
+        &self.0
+    }
 }
 
 impl<'p> std::ops::Index<Point> for Flow<'p> {
@@ -152,8 +175,16 @@ impl Flow<'_> {
         }
     }
 
+    /// Where to point for something about a site that was not written.
+    pub fn span(&self, site: Site) -> Span {
+        match site {
+            Site::Loop(id) => self.program[id].span,
+            Site::Cut(point) => self.main.command_at(point).unwrap_or(&self.program.main).span,
+        }
+    }
+
     /// The place of the loop, if this is its head.
-    pub fn loop_span(&self, point: Point) -> Option<crate::source::Span> {
+    pub fn loop_span(&self, point: Point) -> Option<Span> {
         if let Assertion::Head { id, .. } = self[point] { Some(self.program[id].span) } else { None }
     }
 

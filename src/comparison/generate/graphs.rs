@@ -5,7 +5,7 @@ use crate::graph::{Edge, Graph, Mark, Node, NodeId};
 use crate::interpreter::reaches;
 use crate::logic::{ItemKind, Route};
 use crate::program::Program;
-use crate::verify::Vocabulary;
+use crate::search::vocabulary::Vocabulary;
 use itertools::{Either, Itertools};
 
 pub struct Graphs<'p> {

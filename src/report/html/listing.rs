@@ -2,7 +2,7 @@
 
 use crate::report::{Report, explanation, words};
 use crate::source::{SourceId, Span};
-use crate::verify::{Fault, Obligation, Status};
+use crate::verify::{Fault, ObligationReport, Status};
 use itertools::Itertools;
 use maud::{Markup, html};
 use std::collections::BTreeSet;
@@ -38,7 +38,7 @@ fn marks(report: &Report) -> Vec<(Span, &'static str)> {
     let written = outcome.obligations.iter().filter(|it| words::is_in_annotation(&report.sources, it.span));
     let real: Vec<&Fault> = outcome.real_faults().collect();
     // An obligation can be invalid for want of an invariant. Only a clause that a real run breaks is shown as false.
-    let class = |it: &Obligation| match it.status {
+    let class = |it: &ObligationReport| match it.status {
         Status::Invalid if !real.iter().any(|fault| fault.concerns(it)) => (1, "unknown"),
         Status::Valid => (0, "valid"),
         Status::Unknown(_) => (1, "unknown"),

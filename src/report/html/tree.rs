@@ -2,7 +2,7 @@
 
 use crate::report::proof::{Standing, notes};
 use crate::report::words;
-use crate::verify::{Inference, Obligation, Outcome, Verdict};
+use crate::verify::{Inference, ObligationReport, Outcome, Verdict};
 use maud::{Markup, html};
 
 /// Deeper inferences start folded, unless they lead to an open obligation.
@@ -29,7 +29,7 @@ struct Subtree {
     has_open_obligation: bool,
 }
 
-fn subtree(step: &Inference, obligations: &[Obligation], depth: usize) -> Subtree {
+fn subtree(step: &Inference, obligations: &[ObligationReport], depth: usize) -> Subtree {
     let standings: Vec<Standing> = step.implications.iter().map(|it| Standing::of(it, obligations)).collect();
     let premises: Vec<Subtree> = step.premises.iter().map(|it| subtree(it, obligations, depth + 1)).collect();
     let has_open_obligation =

@@ -7,7 +7,7 @@ mod run;
 use super::{Report, words};
 use crate::program::Roots;
 use crate::source::{Severity, SourceId, Sources, Span};
-use crate::verify::{self, Encoding, ObligationKind, Status, Verdict};
+use crate::verify::{self, Encoding, ReportedKind, Status, Verdict};
 use proof::Proof;
 use run::{Counterexample, Weakness};
 use serde::Serialize;
@@ -26,7 +26,7 @@ pub fn line(report: &Report) -> String {
         roots: outcome.roots,
         obligations: outcome.obligations.iter().map(|it| Obligation::new(sources, it)).collect(),
         counterexample: outcome.counterexample.as_ref().map(|it| Counterexample::new(sources, it)),
-        weakness: outcome.weakness.as_ref().map(|it| Weakness::new(sources, it)),
+        weakness: outcome.cti.as_ref().map(|it| Weakness::new(sources, it)),
         also_false: outcome.also_false.iter().map(|it| Counterexample::new(sources, it)).collect(),
         vacuous: outcome.vacuous.as_deref(),
         gave_up: outcome.gave_up.as_deref(),
@@ -97,7 +97,7 @@ impl<'a> Quote<'a> {
 
 #[derive(Serialize)]
 struct Obligation<'a> {
-    kind: ObligationKind,
+    kind: ReportedKind,
     status: &'static str,
     encoding: Encoding,
     #[serde(flatten)]
@@ -108,7 +108,7 @@ struct Obligation<'a> {
 }
 
 impl<'a> Obligation<'a> {
-    fn new(sources: &'a Sources, obligation: &'a verify::Obligation) -> Self {
+    fn new(sources: &'a Sources, obligation: &'a verify::ObligationReport) -> Self {
         Obligation {
             kind: obligation.kind,
             status: words::status(&obligation.status),

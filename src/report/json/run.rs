@@ -129,7 +129,7 @@ fn jumps<'a>(sources: &'a Sources, trace: &verify::Trace) -> Vec<Jump<'a>> {
 }
 
 impl<'a> Weakness<'a> {
-    pub fn new(sources: &'a Sources, weakness: &'a verify::Weakness) -> Self {
+    pub fn new(sources: &'a Sources, weakness: &'a verify::CounterexampleToInduction) -> Self {
         let trace = weakness.trace.as_ref();
         Weakness {
             violation: Violation::new(sources, &weakness.fault),

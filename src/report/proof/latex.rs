@@ -3,7 +3,7 @@
 use super::Standing;
 use super::typeset::{assertion, code, prose, sentence};
 use crate::report::{Report, words};
-use crate::verify::{Implication, Inference, Obligation, Proof};
+use crate::verify::{Implication, Inference, ObligationReport, Proof};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use std::collections::VecDeque;
@@ -118,7 +118,7 @@ fn fit(premises: Vec<Tree>, room: usize) -> Vec<Tree> {
 
 #[derive(Default)]
 struct Builder<'a> {
-    obligations: &'a [Obligation],
+    obligations: &'a [ObligationReport],
     long_assertions: IndexSet<&'a str>,
     long_commands: IndexSet<&'a str>,
     reasons: IndexSet<&'a str>,

@@ -4,7 +4,7 @@ mod latex;
 mod typeset;
 
 use super::words::{self, printable};
-use crate::verify::{Encoding, Implication, Inference, Obligation, Proof, Status};
+use crate::verify::{Encoding, Implication, Inference, ObligationReport, Proof, Status};
 pub use latex::latex;
 
 /// The combined status of the obligations that establish an implication.
@@ -15,7 +15,7 @@ pub(super) struct Standing<'a> {
 }
 
 impl<'a> Standing<'a> {
-    pub fn of(implication: &Implication, obligations: &'a [Obligation]) -> Self {
+    pub fn of(implication: &Implication, obligations: &'a [ObligationReport]) -> Self {
         let mut behind = implication.obligations.iter().filter_map(|index| obligations.get(*index));
         Standing {
             status: behind.clone().map(|obligation| &obligation.status).max_by_key(|status| gravity(status)),
@@ -50,7 +50,7 @@ pub(super) fn notes(inference: &Inference) -> impl Iterator<Item = String> {
 }
 
 /// The tree with its conclusion first, and then what the names in it stand for.
-pub fn text(proof: &Proof, obligations: &[Obligation]) -> String {
+pub fn text(proof: &Proof, obligations: &[ObligationReport]) -> String {
     let mut lines = vec![triple(&proof.root)];
     branches(&proof.root, obligations, "", &mut lines);
     if !proof.definitions.is_empty() {
@@ -65,7 +65,7 @@ fn triple(Inference { rule, pre, command, post, .. }: &Inference) -> String {
     format!("[{rule}] {{{pre}}} {command} {{{post}}}")
 }
 
-fn branches(inference: &Inference, obligations: &[Obligation], indent: &str, lines: &mut Vec<String>) {
+fn branches(inference: &Inference, obligations: &[ObligationReport], indent: &str, lines: &mut Vec<String>) {
     let implications = inference.implications.iter().map(|it| {
         format!("{}  ==>  {}  ({})", it.premise, it.conclusion, Standing::of(it, obligations).remark())
     });

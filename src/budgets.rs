@@ -1,0 +1,142 @@
+//! Every budget of the search, with its unit and what it buys. None bears on soundness.
+//!
+//! Units: a *step* is one of Z3's `rlimit`, of which a million take about half a second; a *state* is one that the
+//! interpreter visits; the *size* of a formula counts its subformulas, and that of a graph its items and their labels.
+
+use std::time::Duration;
+
+macro_rules! budgets {
+    ($($name:ident: $type:ty = $value:expr, $meaning:literal;)*) => {
+        $(#[doc = $meaning] pub const $name: $type = $value;)*
+    };
+}
+
+budgets! {
+    // The calculus
+    SMALL_FORMULA: usize = 250, "Size up to which `auto` takes the explicit encoding, so that the paper's proof is the one checked.";
+    LARGE_FORMULA: usize = 50_000, "Size up to which `--encoding explicit` builds a premise.";
+    UNCUT_FORMULA: usize = 5_000, "The same for its second try, which looks back past the cuts.";
+    PRINTED_FORMULA: usize = 100_000, "Size of what `slp` and the like print: far more than anyone reads, and still computed in seconds.";
+    TREE_FORMULA: usize = 2_000, "Size up to which the proof tree works out Fail, to tell whether a step is in calculus SYN.";
+    SPLIT_FACTOR: usize = 4, "Times the size limit that Split may reach before it is simplified.";
+    CALCULUS_WORK_FACTOR: usize = 20, "Times the size limit that all formulas on the way may have together.";
+    ORIENTED_EDGES: usize = 3, "Bidirectional edges up to which Success has one case for each way they point, which gives Z3 simpler triggers.";
+    UNCUT_CALLS: usize = 6, "Rule calls outside loops up to which a sequence is not cut.";
+    CALLS_BETWEEN_CUTS: usize = 2, "Rule calls that a cut follows at least.";
+
+    // Scripts
+    TRANSLATION_STEPS: usize = 400_000, "Subformulas that one encoding may translate. Nested `iff` doubles them.";
+    SCRIPT_TERMS: usize = 1_000_000, "Terms in one script. More would only waste Z3's time.";
+    FERTILE_WEIGHT: u32 = 7, "Z3's weight for a quantifier whose instances bring new items. It allows two generations of them.";
+    UNFOLDING_WEIGHT: u32 = 9, "Z3's weight for unfolding a path, so that the rest of the path is not unfolded too.";
+    MODEL_REPEATS: usize = 10_000, "Items in a repetition that is read from a model. A longer one is of no use in a counterexample.";
+    STRING_QUERY_TIME: Duration = Duration::from_secs(1), "Time for a query about strings at first, since Z3 may not count its steps there.";
+    STRING_TIME_FACTOR: u32 = 4, "How that time grows when the search starts again.";
+    SEARCH_TENTHS: u32 = 9, "Tenths of the time limit for the search. The rest is for explaining what it leaves open.";
+
+    // Proofs
+    SMALL_RLIMIT: u32 = 80_000, "Steps for a configuration at first. Nearly all proofs take fewer.";
+    LARGE_RLIMIT: u32 = 600_000, "Steps for a configuration on a retry.";
+    RECHECK_FACTOR: u32 = 4, "Times as many steps for the kernel's one query, where the search has shown the side conditions apart.";
+    SHORT_PREMISE: usize = 8, "Rule calls up to which a premise goes back to the input at once.";
+    LONG_PREMISE: usize = 24, "Rule calls beyond which a premise takes Z3 so long to read that it is a last resort.";
+    JOBS_PER_CONTEXT: usize = 6, "Short jobs that share a Z3 context, since a new one costs half a typical query.";
+    INCREMENTAL_CASES: usize = 5, "Cases from which an incremental solver is worth its start.";
+    INDUCTION_ROUNDS: usize = 2, "Rounds of instances of induction, each of which may rest on those before.";
+    GUESSED_PROPERTIES: usize = 24, "Properties from the claims, and from the premises, for induction and as sets.";
+    EDGE_RELATIONS: usize = 4, "Relations between the labels at an edge's ends that are tried along paths.";
+    NAMED_ITEMS: usize = 8, "Skolem constants that properties are made of.";
+    PATH_STARTS: usize = 4, "Of those, the nodes whose reachable sets are tried as properties.";
+    SET_SEEDS: usize = 3, "Named or new items that sets are built around.";
+    SET_INSTANCES: usize = 200, "Instances of quantifiers over sets in one script.";
+
+    // Inference
+    INFERENCE_COST: usize = 2_500, "Cost after which no round of inference starts. A unit is about a millisecond, and the same on every run.";
+    QUERY_COST: usize = 2, "Cost of a query with an answer.";
+    UNDECIDED_COST: usize = 16, "Cost of one without.";
+    BYTES_PER_COST: usize = 4_000, "Bytes of script that cost one more.";
+    INFERENCE_LOOPS: usize = 10, "Loops beyond which a program gets only the basic candidates.";
+    CARRYING_LOOPS: usize = 4, "Loops up to which a candidate for one is tried at all others.";
+    CANDIDATE_CHECKS: usize = 1_500, "Candidates in a batch, counted once for each place where they must be shown.";
+    HOUDINI_RLIMIT: u32 = 150_000, "Steps for sifting the candidates at one place.";
+    TINY_ITEMS: usize = 3, "Nodes, and edges, of the graphs that rule a claim out before stronger axioms are tried on it.";
+    CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
+    FEATURE_FORMULA: usize = 12, "Size of a part of an annotation that serves as a literal.";
+    FEATURES: usize = 40, "Literals for one choice of variables. A row of their truth values is one `u64`.";
+    CLAUSE_LITERALS: usize = 3, "Literals in a learnt clause.";
+    LEARNT_CLAUSES: usize = 24, "Clauses for one choice of variables.";
+    MUTANTS: usize = 500, "Graphs near the samples, which a learnt clause has to rule some out of.";
+    NUMBERED_SHAPES: usize = 2, "Shapes of labels whose integers are compared between two nodes.";
+    LOWER_BOUNDS: usize = 3, "Literals of the rules that are tried as lower bounds.";
+    COMPARED_BOUNDS: usize = 5, "Bounds that are taken from comparisons.";
+    FEW_OBSERVATIONS: (usize, usize) = (16, 60), "Inputs to run, and graphs to keep for each loop, to prune candidates before Z3 is asked.";
+    MANY_OBSERVATIONS: (usize, usize) = (80, 400), "The same, to learn clauses from.";
+    OBSERVED_STEPS: usize = 40, "Rule calls of such a run, beyond one pass through the program.";
+    OBSERVED_GRAPH: usize = 80, "Size of a graph beyond which a run has little more to show.";
+    PULL_BACK_HEADS: usize = 2, "Loop heads before an open obligation that get a candidate from it.";
+    PULLED_BACK_CLAIMS: usize = 40, "Such candidates in all.";
+    TRIM_HALVINGS: usize = 3, "Rounds of leaving out facts where Z3 gives no core. Each failed try takes a whole budget.";
+    MEASURE_PARTS: usize = 4, "Parts of an inferred lexicographic measure.";
+    MEASURE_TRIES: usize = 12, "Candidates that Z3 is asked about for each part.";
+
+    // Sample inputs
+    FIRST_SAMPLES: usize = 10, "Inputs that every program is run on before Z3 is asked anything.";
+    MORE_SAMPLES: usize = 60, "Inputs for a program that was not proved at once.";
+    SAMPLE_SIZES: [usize; 12] = [1, 2, 3, 2, 4, 3, 1, 5, 2, 3, 4, 6], "Nodes to aim at, in turn.";
+    SAMPLE_EVALUATIONS: usize = 50, "Evaluations of the precondition for each input wanted.";
+    ORACLE_EVALUATIONS: usize = 8, "Evaluations that a question to the oracle counts as.";
+    EVALUATION_WORK: usize = 100, "Subformulas for which an evaluation counts once more.";
+    SAMPLE_EDITS: usize = 16, "Edits in a row that bring a draft no nearer to the precondition, after which it is given up.";
+    COVERING_INPUTS: usize = 8, "Rules for which Z3 is asked for an input that gets to them.";
+    COVERING_FLOW: usize = 100, "Points of an unrolled program up to which that is done.";
+    COVERING_ITEMS: usize = 4, "Nodes, and edges, of such an input.";
+    SUSPECT_RULES: usize = 200, "Rules of a long program for which Z3 is asked for an input on which they alone do harm.";
+    INPUT_RLIMIT: u32 = 100_000, "Steps for either kind of input.";
+    COVERAGE_SAMPLES: usize = 40, "Further inputs to get to each rule and `assert`, before Z3 is asked whether none does.";
+    COVERAGE_STEPS: usize = 20, "Rule calls of such a run, beyond one pass through the program.";
+
+    // Bad runs
+    FIRST_STATES: usize = 30, "States for each of the first samples, beyond one pass through the program.";
+    MORE_STATES: usize = 300, "States for each further sample, beyond three passes.";
+    MOST_STATES: usize = 5_000, "States for an input from Z3, and for the samples in the end.";
+    SMALL_UNROLLINGS: [(usize, usize, usize); 3] = [(1, 1, 2), (2, 2, 2), (3, 3, 3)], "Nodes, edges and rounds of each loop for the first bounded searches.";
+    LARGE_UNROLLINGS: [(usize, usize, usize); 8] = [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
+    SMALL_SEARCH_RLIMIT: u32 = 300_000, "Steps for each of the first.";
+    LARGE_SEARCH_RLIMIT: u32 = 1_000_000, "Steps for each of the last.";
+    UNROLLED_SIZE: usize = 2_400, "Points of an unrolled program, times the items of its input.";
+    SPARE_NODES: usize = 6, "Nodes that a run in a bounded search may create.";
+    SPARE_EDGES: usize = 9, "Edges that it may create.";
+    QUANTIFIER_COPIES: usize = 300, "Copies up to which a bounded search writes a quantifier out.";
+    FALSE_CLAUSES: usize = 32, "False conjuncts that get a run of their own.";
+    FALSE_CLAUSE_STATES: usize = 100, "States for each input that they are looked for on, beyond one pass.";
+
+    // Counterexamples to induction
+    CTI_SIZES: [(usize, usize); 9] = [(0, 0), (1, 0), (1, 1), (2, 1), (2, 2), (3, 3), (4, 4), (6, 6), (9, 9)], "Nodes and edges, in the order in which they are tried.";
+    FEW_CTI_SIZES: usize = 6, "How many of those sizes each open obligation gets. Only the one to show gets the rest.";
+    CTI_SEARCHES: usize = 32, "Open obligations that get a search.";
+    CTI_QUERY_SIZE: usize = 2_500, "Points in a premise, times the items of the universe.";
+    CTI_RLIMIT: u32 = 500_000, "Steps for each size.";
+
+    // Small counterexamples
+    SOFT_ROUNDS: usize = 24, "Queries for a model that meets more soft constraints.";
+    SOFT_ROUNDS_ONE_BY_ONE: usize = 12, "Of those, the ones that give up a single constraint of a conflict, and not all.";
+    SMALL_INTEGERS: usize = 4, "Integers from 0 that a small model prefers as labels.";
+    SHRINK_STATES: usize = 150_000, "States for all of the shrinking of one run.";
+    SHRINK_TRY_STATES: usize = 150, "States for one smaller input, besides those of the run in hand.";
+    SHRINK_PAIRS: usize = 6, "Items up to which two are also dropped at once, since a precondition may admit them only in pairs.";
+    SHRINK_ROUNDS: (usize, usize) = (2, 6), "The range of rounds when Z3 is asked for a smaller input.";
+
+    // The interpreter
+    EVALUATED_SETS: usize = 1 << 20, "Sets that one evaluation may try.";
+    ORACLE_QUESTIONS: usize = 16, "Questions to the oracle after which no more cases are split, since that multiplies them.";
+    ORACLE_RLIMIT: u32 = 500_000, "Steps for one question.";
+    WITNESS_TUPLES: usize = 32, "Tuples of plain values that the oracle tries before it asks Z3.";
+    BLAME_DISTANCE: usize = 64, "Changed facts beyond which graphs are not told apart by how far they are from meeting a formula.";
+    RUN_GROWTH: usize = 200, "Size by which a graph may outgrow its input in a search for a bad run, besides 1 for every 8 states.";
+    STATE_SIZE: usize = 24, "Size of a graph, over that of the input, for which a state counts as one.";
+    ALL_RUNS_GROWTH: (usize, usize) = (2, 1 << 17), "Size by which a graph may outgrow its input in `run --all`: for each state of the bound, and at most.";
+    ALL_RUNS_SIZE: (usize, usize) = (500, 10_000_000), "Sizes of all its graphs together, likewise. The latter is about a gigabyte.";
+    LIST_GROWTH: (usize, usize) = (1 << 12, 1 << 20), "The range in which a run's limit on steps also limits the growth of a list.";
+    RANDOM_MATCH_NODES: usize = 64, "Nodes up to which a match is looked for at a random place. Beyond, it is looked for near the latest changes.";
+    REFINEMENT_ROUNDS: usize = 24, "Rounds of colour refinement before a test of isomorphism. A long path would need one for each node.";
+}

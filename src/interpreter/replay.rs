@@ -1,0 +1,41 @@
+//! The only maker of [`Refuted`].
+
+use super::{BadRun, Evaluator, Match, Oracle, find_bad_run};
+use crate::graph::Graph;
+use crate::logic::ItemKind;
+use crate::program::{Program, RuleId};
+
+/// A run from an admitted input that breaks the specification. The interpreter has made each of its steps.
+#[derive(Clone, Debug)]
+pub struct Refuted(BadRun);
+
+impl std::ops::Deref for Refuted {
+    type Target = BadRun;
+
+    fn deref(&self) -> &BadRun {
+        &self.0
+    }
+}
+
+/// Runs the program on the input, first along the `choices`, and visits about so many `states`.
+pub fn replay(
+    program: &Program,
+    input: &Graph,
+    choices: &[(RuleId, Match)],
+    states: usize,
+    oracle: &dyn Oracle,
+) -> Option<Refuted> {
+    find_bad_run(program, input, choices, states, oracle)
+        .filter(|_| admits(program, input, oracle))
+        .map(Refuted)
+}
+
+/// Whether the graph is certainly an input that the program has to handle.
+pub fn admits(program: &Program, graph: &Graph, oracle: &dyn Oracle) -> bool {
+    let [node_marks, edge_marks] = [ItemKind::Node, ItemKind::Edge].map(|kind| program.dialect.marks(kind));
+    let evaluator = Evaluator { graph, old: graph, oracle };
+    let mut conjuncts = program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
+    graph.nodes().all(|(_, node)| node_marks.contains(&node.mark))
+        && graph.edges().all(|(_, edge)| edge_marks.contains(&edge.mark))
+        && conjuncts.all(|conjunct| evaluator.holds(&conjunct.formula) == Some(true))
+}

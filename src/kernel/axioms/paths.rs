@@ -1,0 +1,116 @@
+//! What is true of the reflexive and transitive closure of finitely many edges.
+
+use crate::budgets::UNFOLDING_WEIGHT;
+use crate::kernel::Relation;
+use crate::kernel::sorts::{self, EDGE, NODE, source, target};
+use crate::logic::End;
+use crate::smt::{Bool, Function, Predicate, Term, Variable, and, every, forall, or};
+
+/// The empty path; an edge is a path; paths join; a path that has an edge lies within the graph; and without
+/// directions a path can be walked back.
+pub(super) fn closure(Relation { reach, uses, directed, nodes, .. }: &Relation) -> Bool {
+    let path = |x: &Term, y: &Term| reach.at([x, y]);
+    let symmetric = every([NODE, NODE], |[x, y]| path(x, y).implies(path(y, x)).on(&[path(x, y)]));
+    and([
+        every([NODE], |[x]| path(x, x)),
+        every([EDGE], |[e]| {
+            uses.of(e).implies(path(&source(e), &target(e))).on(&[source(e)]).or_on(&[target(e)])
+        }),
+        every([NODE; 3], |[x, y, z]| {
+            and([path(x, y), path(y, z)]).implies(path(x, z)).on(&[path(x, y), path(y, z)])
+        }),
+        every([NODE; 2], |[x, y]| {
+            path(x, y).implies(or([x.equals(y), and([nodes.of(x), nodes.of(y)])])).on(&[path(x, y)])
+        }),
+        if *directed { true.into() } else { symmetric },
+    ])
+}
+
+/// A shortest path between two nodes leaves the first by an edge, and enters the last by one.
+pub(super) fn unfolding(relation: &Relation) -> Bool {
+    let path = |x: &Term, y: &Term| relation.reach.at([x, y]);
+    let has_edge = |is_it: &dyn Fn([&Term; 4]) -> Bool| {
+        let step = Function::fresh("step", &[NODE, NODE], EDGE);
+        every([NODE, NODE], |[x, y]| {
+            let e = step.at([x, y]);
+            let crosses = or(relation.crossings(&e).iter().map(|(from, to)| is_it([x, from, to, y])));
+            let unfolded = and([path(x, y), !x.equals(y)]).implies(and([relation.uses.of(&e), crosses]));
+            unfolded.on(&[path(x, y)]).weighing(UNFOLDING_WEIGHT)
+        })
+    };
+    let first = has_edge(&|[x, from, to, y]| and([from.equals(x), !to.equals(x), path(to, y)]));
+    let last = has_edge(&|[x, from, to, y]| and([to.equals(y), !from.equals(y), path(x, from)]));
+    // Without directions, symmetry gives the last edge from the first.
+    if relation.directed { and([first, last]) } else { first }
+}
+
+/// More edges give more paths.
+pub(super) fn subset(less: &Relation, more: &Relation) -> Bool {
+    every([NODE, NODE], |[x, y]| less.reach.at([x, y]).implies(more.reach.at([x, y])))
+}
+
+/// When an edge goes, no path is new, and a shortest path that is lost crossed that edge once.
+pub(super) fn deletion(before: &Relation, after: &Relation, edge: &Term) -> Bool {
+    let lost = every([NODE, NODE], |[x, y]| {
+        before.reach.at([x, y]).implies(or([after.reach.at([x, y]), after.through(x, edge, y)]))
+    });
+    and([subset(after, before), lost])
+}
+
+/// A node with no edges has no path to or from another.
+pub(super) fn isolated(Relation { reach, .. }: &Relation, node: &Term) -> Bool {
+    every([NODE], |[x]| or([reach.at([x, node]), reach.at([node, x])]).implies(x.equals(node)))
+}
+
+/// If a property holds at the start of a path and not at its end, some edge on the way loses it.
+pub(super) fn induction(relation: &Relation, property: &Predicate) -> Bool {
+    let parameters: Vec<Term> = parameters(property).map(|sort| Term::constant("crossing", sort)).collect();
+    or([
+        loses(relation, property, &parameters, &Term::constant("crossing", EDGE)),
+        is_carried(relation, property),
+    ])
+}
+
+/// The sorts of a property's arguments, but for the last.
+pub fn parameters(property: &Predicate) -> impl Iterator<Item = crate::smt::Sort> {
+    property.arguments()[..property.arguments().len() - 1].iter().copied()
+}
+
+/// That the edge can be crossed from a node with the property to one without.
+pub fn loses(relation: &Relation, property: &Predicate, parameters: &[Term], edge: &Term) -> Bool {
+    let holds = |node: &Term| property.at(parameters.iter().chain([node]));
+    and([
+        relation.uses.of(edge),
+        or(relation.crossings(edge).iter().map(|(from, to)| and([holds(from), !holds(to)]))),
+    ])
+}
+
+/// That every path keeps the property, whatever its parameters.
+pub fn is_carried(relation: &Relation, property: &Predicate) -> Bool {
+    let variables: Vec<Variable> = parameters(property).chain([NODE, NODE]).map(Variable::fresh).collect();
+    let terms: Vec<Term> = variables.iter().map(|variable| variable.term()).collect();
+    let [parameters @ .., x, y] = &terms[..] else { unreachable!("two were added") };
+    let holds = |node: &Term| property.at(parameters.iter().chain([node]));
+    forall(&variables, and([relation.reach.at([x, y]), holds(x)]).implies(holds(y)))
+}
+
+/// A finite preorder has no endless chain. So if some items have a property, one of them has a way back from each of
+/// them that it leads to, going `toward` one end of the edges. An edge counts as its node at that end. With an
+/// `example`, the first part is said of that item only.
+pub(super) fn extreme(
+    relation: &Relation,
+    toward: End,
+    property: &Predicate,
+    example: Option<&Term>,
+) -> Bool {
+    let sort = property.arguments()[0];
+    let node = |item: &Term| if sort == EDGE { sorts::end(toward, item) } else { item.clone() };
+    let leads = |from: &Term, to: &Term| match toward {
+        End::Target => relation.reach.at([&node(from), &node(to)]),
+        End::Source => relation.reach.at([&node(to), &node(from)]),
+    };
+    let last = &Term::constant("extreme", sort);
+    let if_this_then_last = |x: &Term| property.of(x).implies(property.of(last));
+    let exists = example.map_or_else(|| every([sort], |[x]| if_this_then_last(x)), if_this_then_last);
+    and([exists, every([sort], |[x]| property.of(x).implies(leads(last, x).implies(leads(x, last))))])
+}

@@ -1,0 +1,101 @@
+//! The only makers of [`Proved`] and [`Verified`].
+
+use super::encoding::Assumption;
+use super::{Annotations, Claim, Encoding, GoalId, obligations};
+use crate::calculus::{Flow, Outline, Point, Site};
+use crate::logic::Formula;
+use crate::smt::{self, Answer, Clock, Script, Settings, TriggerHint, Unprintable};
+use std::collections::HashSet;
+use std::sync::Arc;
+
+/// How to look for a proof.
+pub struct Hints<'a> {
+    /// The positions of the premises to use.
+    pub premises: &'a [usize],
+    pub triggers: TriggerHint<'a>,
+    pub settings: Settings,
+}
+
+/// No run is at the point with the claim false, as long as the assumptions have held until then.
+#[derive(Clone)]
+pub struct Proved<'p> {
+    flow: &'p Flow<'p>,
+    point: Point,
+    claim: Claim,
+    assumptions: Vec<Assumption>,
+    script: Arc<Script>,
+}
+
+pub enum Open {
+    Unprintable(Unprintable),
+    /// Z3's answer to this script was not `unsat`.
+    Answered(Answer, Arc<Script>),
+}
+
+/// The program meets its specification.
+pub struct Verified(());
+
+/// Asks Z3 whether the goal contradicts some of the premises.
+pub fn check<'p>(
+    encoding: &Encoding<'p, '_>,
+    goal: GoalId,
+    hints: &Hints,
+    clock: &Clock,
+) -> Result<Proved<'p>, Open> {
+    let goal = &encoding[goal];
+    let premises = || hints.premises.iter().map(|at| &encoding.premises()[*at]);
+    let formulas = premises().map(|premise| &premise.formula).chain([&goal.violation]);
+    let script = Arc::new(Script::new(formulas, hints.triggers).map_err(Open::Unprintable)?);
+    match smt::check(&script, hints.settings, clock) {
+        Answer::Unsat => {
+            let (flow, assumptions) = (encoding.flow(), encoding.assumptions(premises()));
+            Ok(Proved { flow, point: goal.point, claim: goal.claim.clone(), assumptions, script })
+        }
+        answer => Err(Open::Answered(answer, script)),
+    }
+}
+
+impl Proved<'_> {
+    /// What Z3 found unsatisfiable.
+    pub fn script(&self) -> &Arc<Script> {
+        &self.script
+    }
+
+    /// Whether it assumes nothing that a proof with these annotations does not show.
+    pub fn is_supported_by(&self, annotations: &Annotations) -> bool {
+        let is_written = |site: Site, fact: &Formula| match site {
+            Site::Loop(id) => self.flow.program[id]
+                .invariants
+                .iter()
+                .flat_map(|it| &it.conjuncts)
+                .any(|it| it.formula == *fact),
+            Site::Cut(_) => false,
+        };
+        self.assumptions.iter().all(|assumption| match assumption {
+            Assumption::Fact(site, fact) => {
+                is_written(*site, fact) || annotations.invariants.at(*site).contains(fact)
+            }
+            Assumption::Summary(round) => annotations.summaries.iter().any(|summary| summary.round == *round),
+        })
+    }
+}
+
+/// Checks that every obligation is proved, whole or in its parts, from assumptions that have obligations too.
+pub fn conclude<'a>(
+    outline: &Outline,
+    annotations: &Annotations,
+    proofs: impl IntoIterator<Item = &'a Proved<'a>>,
+) -> Option<Verified> {
+    let parts = |claim: &Claim| match claim {
+        Claim::Holds(formula) => formula.parts().iter().map(|part| Claim::Holds(part.canonical())).collect(),
+        Claim::Decreases(_) => vec![claim.clone()],
+    };
+    let flow: &Flow = outline;
+    let usable =
+        proofs.into_iter().filter(|it| std::ptr::eq(it.flow, flow) && it.is_supported_by(annotations));
+    let shown: HashSet<(Point, Claim)> =
+        usable.flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part))).collect();
+    let (due, unmeasured) = obligations(flow, annotations);
+    let mut due = due.iter().flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)));
+    (unmeasured.is_empty() && due.all(|part| shown.contains(&part))).then_some(Verified(()))
+}

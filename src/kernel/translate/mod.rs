@@ -1,0 +1,231 @@
+//! Translates formulas about graphs into formulas for the solver.
+//!
+//! The translation of a formula has the formula's truth value, for a suitable choice of the new symbols. Where a
+//! [`Polarity`] allows it, a quantifier is replaced by a Skolem constant, and then only that choice matters.
+
+mod formula;
+mod matching;
+mod quantifier;
+mod sets;
+mod term;
+
+use super::graphs::{Attribute, Graphs, State};
+use super::labels::{Labels, Theory, Value};
+use super::paths::Paths;
+use super::totals::Totals;
+use super::{Decrease, Translated, sorts};
+use crate::budgets::TRANSLATION_STEPS;
+use crate::calculus::Site;
+use crate::logic::{Binder, Formula, Item, Node, Var, When};
+use crate::program::Dialect;
+use crate::smt::{Bool, Function, Predicate, Sort, Term, Variable};
+pub use formula::Polarity;
+pub use sets::{Member, Sets};
+
+/// The symbols and premises of one encoding.
+pub struct Translator {
+    pub labels: Labels,
+    pub graphs: Graphs,
+    pub paths: Paths,
+    pub sets: Sets,
+    pub totals: Totals,
+    pub premises: Vec<Premise>,
+    /// The Skolem constants, and the constants for created items.
+    pub witnesses: Vec<Term>,
+    /// Each scope in which variables got Skolem constants.
+    pub(super) scopes: Vec<Scope>,
+    /// The constants for the leading variables of denied claims.
+    culprits: Vec<Term>,
+    /// How many more subformulas may be translated.
+    fuel: usize,
+}
+
+pub struct Premise {
+    pub formula: Bool,
+    pub source: Source,
+}
+
+/// What a premise says. That helps to choose among premises, and tells what a proof assumes.
+pub enum Source {
+    /// How a run gets from point to point.
+    Run,
+    /// That a rule has no match.
+    Failure,
+    /// That a part of an annotation holds of the graph.
+    Formula {
+        part: Formula,
+        state: State,
+        origin: Origin,
+    },
+    Summary(Decrease),
+    /// What this symbol stands for.
+    Definition(Function),
+    /// An instance that was asked for.
+    Instance,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Precondition,
+    Assertion,
+    /// The invariant or lemma at this position among those of the site.
+    Fact(Site, usize),
+    /// The whole assertion at a point.
+    Explicit,
+}
+
+/// What a variable of a formula stands for.
+#[derive(Clone)]
+enum Binding {
+    /// A node or an edge, with a presence predicate that is known to hold of it.
+    Item(Term, Option<Predicate>),
+    Label(Value),
+    /// With the presence predicate of the set's graph.
+    Set(Member, Predicate),
+}
+
+/// The context in which a formula is translated.
+#[derive(Clone)]
+pub struct Scope {
+    /// The graph at hand.
+    pub state: State,
+    /// The solver's variables that are bound around here.
+    pub bound: Vec<Variable>,
+    bindings: Vec<(Var, Binding)>,
+}
+
+impl Scope {
+    pub fn new(state: State) -> Scope {
+        Scope { state, bound: Vec::new(), bindings: Vec::new() }
+    }
+
+    pub fn binds(&self, var: &Var) -> bool {
+        self.bindings.iter().any(|(bound, _)| bound == var)
+    }
+
+    fn get(&self, var: &Var) -> &Binding {
+        let binding = self.bindings.iter().rfind(|(bound, _)| bound == var);
+        &binding.expect("a translated formula is closed by its scope").1
+    }
+
+    fn graph(&self, when: When) -> State {
+        if when == When::Old { State::INPUT } else { self.state }
+    }
+
+    pub(super) fn bind_variable(&mut self, sort: Sort) -> Term {
+        self.bound.push(Variable::fresh(sort));
+        self.bound[self.bound.len() - 1].term()
+    }
+
+    /// Lets a variable stand for an item that the graph need not have.
+    pub(super) fn name_item(&mut self, variable: &Item, term: Term) {
+        self.bindings.push((var_of(variable).clone(), Binding::Item(term, None)));
+    }
+
+    /// What a node or edge variable stands for.
+    pub(super) fn item(&self, variable: &Item) -> Term {
+        self.located(variable).0
+    }
+
+    fn located(&self, variable: &Item) -> (Term, Option<Predicate>) {
+        let Binding::Item(term, has) = self.get(var_of(variable)) else {
+            unreachable!("a variable has one sort")
+        };
+        (term.clone(), has.clone())
+    }
+}
+
+fn var_of(item: &Item) -> &Var {
+    match item {
+        Item::Node(Node::Var(var)) => &var.0,
+        Item::Edge(var) => &var.0,
+        Item::Node(Node::End(..)) => unreachable!("the item is a variable"),
+    }
+}
+
+impl Translator {
+    pub fn new(dialect: Dialect, theory: Theory) -> Translator {
+        let labels = Labels::new(theory);
+        let graphs = Graphs::new(dialect, labels.sorts.list);
+        let (paths, sets, totals, premises, witnesses, scopes, culprits) = Default::default();
+        Translator {
+            labels,
+            graphs,
+            paths,
+            sets,
+            totals,
+            premises,
+            witnesses,
+            scopes,
+            culprits,
+            fuel: TRANSLATION_STEPS,
+        }
+    }
+
+    /// Gives the premise's position.
+    pub(super) fn add(&mut self, formula: Bool, source: Source) -> usize {
+        self.collect_facts();
+        self.premises.push(Premise { formula, source });
+        self.premises.len() - 1
+    }
+
+    /// Makes premises of what has become known of the graphs' functions.
+    pub(super) fn collect_facts(&mut self) {
+        let facts = self.graphs.facts.drain(..);
+        self.premises
+            .extend(facts.map(|(symbol, formula)| Premise { formula, source: Source::Definition(symbol) }));
+    }
+
+    /// Adds that a closed formula is true of a graph if the guard holds. Each of its parts is a premise of its own,
+    /// which gets its own triggers and can be left out on its own.
+    pub(super) fn assume(
+        &mut self,
+        guard: &Bool,
+        formula: &Formula,
+        state: State,
+        origin: Origin,
+    ) -> Translated<()> {
+        for part in formula.parts() {
+            let translated = self.formula(&part, Polarity::Positive, &Scope::new(state))?;
+            self.add(guard.implies(translated), Source::Formula { part, state, origin });
+        }
+        Ok(())
+    }
+
+    pub(super) fn witness(&mut self, stem: &'static str, sort: Sort) -> Term {
+        self.witnesses.push(Term::constant(stem, sort));
+        self.witnesses[self.witnesses.len() - 1].clone()
+    }
+
+    pub(super) fn function(&mut self, state: State, attribute: Attribute) -> Function {
+        let function = self.graphs.function(state, attribute);
+        self.collect_facts();
+        function
+    }
+
+    /// Where the solver has values that GP 2 lacks, the formula still defines some predicate, and any will do.
+    pub(super) fn property(
+        &mut self,
+        formula: &Formula,
+        parameters: &[Binder],
+        scope: &Scope,
+    ) -> Translated<Predicate> {
+        let mut scope = scope.clone();
+        for binder in parameters {
+            match (binder, binder.item()) {
+                (Binder::Label(var), _) => {
+                    let value = Value::new(var.1, scope.bind_variable(self.labels.sorts.of(var.1)));
+                    scope.bindings.push((var.0.clone(), Binding::Label(value)));
+                }
+                (_, item) => {
+                    let item = item.expect("a parameter is no set");
+                    let term = scope.bind_variable(sorts::items(item.kind()));
+                    scope.name_item(&item, term);
+                }
+            }
+        }
+        let body = self.formula(formula, Polarity::Both, &scope)?;
+        self.collect_facts();
+        Ok(Function::define("property", &scope.bound, body))
+    }
+}

@@ -1,0 +1,82 @@
+//! Puts what the kernel and the interpreter certify into the terms of an outcome.
+
+use super::{Counterexample, Falsehood, Fault, Outcome, Step, Trace, Verdict};
+use crate::graph::{EdgeId, Graph, NodeId};
+use crate::interpreter::{Application, BadRun, Broken, Evaluator, Match, Refuted, Violation};
+use crate::kernel::Verified;
+
+use crate::program::{Clause, Program, Rule};
+
+/// The only places where the two verdicts with a guarantee are given, each for its certificate.
+impl Outcome {
+    pub fn verify(&mut self, program: &Program, _: Verified) {
+        self.verdict = if program.is_specified() { Verdict::Verified } else { Verdict::Unspecified };
+    }
+
+    pub fn refute(&mut self, program: &Program, run: &Refuted) {
+        (self.verdict, self.counterexample) = (Verdict::Refuted, Some(counterexample(program, run)));
+    }
+}
+
+pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
+    let step = |Application { rule, at, before, after, undone }: &Application| {
+        step(&program[*rule], at, before.clone(), after.clone(), *undone)
+    };
+    let fault = match &run.violation {
+        Violation::Ensures(broken) => Fault::Ensures(broken.clone().into()),
+        Violation::Assert(broken) => Fault::Assert(broken.clone().into()),
+        Violation::Fails(command) => Fault::Fails { command: *command },
+        Violation::Diverges { id, since } => Fault::Diverges { loop_span: program[*id].span, since: *since },
+        Violation::DividesByZero(rule, at) => division(&program[*rule], at),
+    };
+    let trace = Trace {
+        start: run.input.clone(),
+        steps: run.steps.iter().map(step).collect(),
+        jumps: Vec::new(),
+        end: run.end.clone(),
+    };
+    Counterexample { trace, fault }
+}
+
+pub fn step(rule: &Rule, at: &Match, before: Graph, after: Graph, undone: bool) -> Step {
+    let values =
+        rule.variables.iter().map(|var| var.0.name().to_owned()).zip(at.values.iter().cloned()).collect();
+    Step {
+        rule: rule.name.to_string(),
+        nodes: nodes(rule, at),
+        edges: edges(rule, at),
+        values,
+        before,
+        after,
+        undone,
+    }
+}
+
+/// The fault of a rule that divides by zero at this match.
+pub fn division(rule: &Rule, at: &Match) -> Fault {
+    Fault::DividesByZero {
+        rule: rule.name.to_string(),
+        span: rule.span,
+        nodes: nodes(rule, at),
+        edges: edges(rule, at),
+    }
+}
+
+/// The first conjunct of the clause that is certainly false.
+pub fn falsehood(clause: &Clause, evaluator: &Evaluator) -> Option<Falsehood> {
+    evaluator.broken(clause).map(Falsehood::from)
+}
+
+impl From<Broken> for Falsehood {
+    fn from(Broken { clause, conjunct, culprits }: Broken) -> Falsehood {
+        Falsehood { clause, conjunct, nodes: culprits.nodes, edges: culprits.edges }
+    }
+}
+
+fn nodes(rule: &Rule, at: &Match) -> Vec<(String, NodeId)> {
+    rule.left.nodes.iter().zip(&at.nodes).map(|(node, id)| (node.var.0.name().to_owned(), *id)).collect()
+}
+
+fn edges(rule: &Rule, at: &Match) -> Vec<(String, EdgeId)> {
+    rule.left.edges.iter().zip(&at.edges).map(|(edge, id)| (edge.var.0.name().to_owned(), *id)).collect()
+}

@@ -1,0 +1,217 @@
+//! Finds a lexicographic measure among the usual ones.
+
+use super::basics::{KINDS, variable};
+use super::observe::Observations;
+use super::shapes::pattern;
+use crate::budgets;
+use crate::calculus::{Effects, Generalised, InvariantMap};
+use crate::kernel::Strictness;
+use crate::logic::{
+    Atom, Binder, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure, NodeVar, Operator,
+    Order, Summand, Term, Var, When, simplify,
+};
+use crate::program::{Command, CommandKind, LoopId, Rule};
+use crate::search::prove::Prover;
+use itertools::Itertools;
+use std::cmp::Ordering;
+
+pub fn find(
+    prover: &Prover,
+    id: LoopId,
+    invariants: &InvariantMap,
+    observations: &Observations,
+) -> Option<Vec<Measure>> {
+    let body = prover
+        .program
+        .main
+        .walk()
+        .find(|command| matches!(command.kind, CommandKind::Loop(own, _) if own == id))?;
+    let falls = |measures: &[Measure], strictness| prover.decreases(id, measures, strictness, invariants);
+    let rounds = observations.rounds(id);
+    // With no round seen, the loop may never go round at all, and then any measure does.
+    let trivial = vec![Measure(vec![count(vec![variable(ItemKind::Node).0], Formula::TRUE)])];
+    if rounds.is_empty() && falls(&trivial, Strictness::Below) {
+        return Some(trivial);
+    }
+    let changes = |measure: &Measure| {
+        rounds
+            .iter()
+            .map(|(before, after)| {
+                after.evaluator().measure(measure).cmp(&before.evaluator().measure(measure))
+            })
+            .collect()
+    };
+    let mut candidates: Vec<(Vec<Ordering>, Measure)> =
+        usual(prover, body).into_iter().map(|measure| (changes(&measure), measure)).collect();
+    let (mut chosen, mut open): (Vec<Measure>, Vec<usize>) = (Vec::new(), (0..rounds.len()).collect());
+    for _ in 0..budgets::MEASURE_PARTS {
+        let tally = |changes: &[Ordering], wanted| open.iter().filter(|at| changes[**at] == wanted).count();
+        let plausible = candidates.iter().positions(|(changes, _)| tally(changes, Ordering::Greater) == 0);
+        let ranked: Vec<usize> = plausible
+            .sorted_by_key(|at| tally(&candidates[*at].0, Ordering::Equal))
+            .take(budgets::MEASURE_TRIES)
+            .collect();
+        let with = |at: &usize| [&chosen[..], std::slice::from_ref(&candidates[*at].1)].concat();
+        let mut last = ranked.iter().filter(|at| tally(&candidates[**at].0, Ordering::Equal) == 0).map(with);
+        if let Some(mut measures) = last.find(|measures| falls(measures, Strictness::Below)) {
+            for at in (0..measures.len() - 1).rev() {
+                let fewer = [&measures[..at], &measures[at + 1..]].concat();
+                measures = if falls(&fewer, Strictness::Below) { fewer } else { measures };
+            }
+            return Some(measures);
+        }
+        let (changes, measure) =
+            candidates.remove(*ranked.iter().find(|at| falls(&with(at), Strictness::AtMost))?);
+        open.retain(|at| changes[*at] == Ordering::Equal);
+        chosen.push(measure);
+    }
+    None
+}
+
+fn count(items: Vec<Binder>, guard: Formula) -> Summand {
+    Summand { factor: 1, items, labels: Vec::new(), guard, value: Label::int(1) }
+}
+
+/// The measures that the body can change, simplest first.
+fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
+    let (program, mut found) = (prover.program, Vec::new());
+    let rules: Vec<&Rule> = body.called().unique().map(|id| &program[id]).collect();
+    let sides: Vec<Generalised> =
+        rules.iter().map(|rule| Generalised::new(rule, program.dialect.roots)).collect();
+    for kind in KINDS {
+        let (x, item) = variable(kind);
+        let used = |mark: &MarkTest| {
+            sides
+                .iter()
+                .flat_map(|w| w.left.items().chain(w.right.items()))
+                .any(|(own, _, test)| own.kind() == kind && test == *mark)
+        };
+        let marked = program
+            .dialect
+            .marks(kind)
+            .into_iter()
+            .map(MarkTest::Is)
+            .filter(used)
+            .map(|mark| Atom::HasMark(When::Now, item.clone(), mark));
+        let root =
+            if let Item::Node(node) = &item { Some(Atom::Root(When::Now, node.clone())) } else { None };
+        let tests: Vec<Formula> = marked.chain(root).map(Formula::Atom).collect();
+        let guards =
+            [Formula::TRUE].into_iter().chain(tests.clone()).chain(tests.into_iter().map(|test| !test));
+        found.extend(guards.map(|guard| count(vec![x.clone()], guard)));
+        let label = Label::Of(When::Now, item.clone());
+        let text = LabelVar(Var::fresh("w"), LabelType::String);
+        let sum = |labels, guard, value| Summand { factor: 1, items: vec![x.clone()], labels, guard, value };
+        found.extend([
+            sum(vec![], Formula::TRUE, label.clone()),
+            sum(vec![], Formula::TRUE, Label::Length(Box::new(label.clone()))),
+        ]);
+        if sides
+            .iter()
+            .flat_map(|w| &w.variables)
+            .any(|var| matches!(var.1, LabelType::String | LabelType::Char))
+        {
+            found.push(sum(
+                vec![text.clone()],
+                Atom::Equal(label.clone(), Label::Var(text.clone())).into(),
+                Label::Characters(text),
+            ));
+        }
+        for (_, list, _) in sides.iter().flat_map(|w| w.left.items()).filter(|(own, ..)| own.kind() == kind) {
+            let (labels, shape) = pattern(list, false);
+            let guard = Formula::Atom(Atom::Equal(label.clone(), shape));
+            let values = labels
+                .iter()
+                .filter(|var| var.1 == LabelType::Int && list.parts().len() > 1)
+                .cloned()
+                .map(Label::Var);
+            found.extend(values.map(|value| sum(labels.clone(), guard.clone(), value)));
+        }
+    }
+    let (x, y) = (NodeVar::fresh("x"), NodeVar::fresh("y"));
+    found.push(count(
+        vec![x.binder(), y.binder()],
+        !Formula::Atom(Atom::Edge {
+            when: When::Now,
+            source: x.term(),
+            target: y.term(),
+            list: None,
+            mark: None,
+        }),
+    ));
+    found.extend(sides.iter().flat_map(of_rule));
+    let effects = Effects::of_command(program, body);
+    let changes = |summand: &Summand| {
+        effects.touch(&Formula::exists(
+            summand.items.clone(),
+            Formula::and([summand.guard.clone(), summand.value.is_zero()]),
+        )) || summand.value == Label::int(1)
+            && effects.touch(&Formula::exists(summand.items.clone(), summand.guard.clone()))
+    };
+    found
+        .into_iter()
+        .filter(changes)
+        .map(|summand| Measure(vec![summand]))
+        .unique_by(ToString::to_string)
+        .collect()
+}
+
+/// What a rule seems to use up: the items like those that it matches, and the gap in each comparison that it makes.
+fn of_rule(w: &Generalised) -> Vec<Summand> {
+    let mut found = Vec::new();
+    let conditions = w.left.condition.conjuncts(true);
+    let over = |items: &[(Item, &Label, MarkTest)]| {
+        let labels: Vec<LabelVar> = w
+            .variables
+            .iter()
+            .filter(|var| items.iter().any(|(_, list, _)| Term::Label(list).mentions(&var.0)))
+            .cloned()
+            .collect();
+        let like = items.iter().flat_map(|(item, list, mark)| {
+            [
+                Atom::HasMark(When::Now, item.clone(), *mark),
+                Atom::Equal(Label::Of(When::Now, item.clone()), (*list).clone()),
+            ]
+        });
+        let binders = w
+            .left
+            .binders()
+            .into_iter()
+            .filter(|binder| items.iter().any(|(item, ..)| binder.item().as_ref() == Some(item)))
+            .collect();
+        Summand { labels, ..count(binders, Formula::and(like.map(Formula::Atom))) }
+    };
+    let within = |summand: &Summand, formula: &Formula| {
+        formula
+            .free()
+            .iter()
+            .all(|free| summand.items.contains(free) || summand.labels.iter().any(|var| var.0 == *free.var()))
+    };
+    for items in (1..=2).flat_map(|size| w.left.items().combinations(size)) {
+        let summand = over(&items);
+        let local: Vec<Formula> = conditions
+            .iter()
+            .filter(|(_, part)| within(&summand, part))
+            .map(|(sign, part)| (*part).clone().iff(Formula::Const(*sign)))
+            .collect();
+        if items.len() == 1 || !local.is_empty() {
+            let labels = summand.labels.iter().cloned().map(Binder::Label);
+            found.push(count(
+                summand.items.clone(),
+                simplify(&Formula::exists(
+                    labels,
+                    Formula::and([summand.guard.clone(), Formula::and(local.clone())]),
+                )),
+            ));
+        }
+        for condition in local {
+            let Formula::Atom(Atom::Compare(order, a, b)) = condition else { continue };
+            let (high, low) = if matches!(order, Order::Greater | Order::AtLeast) { (a, b) } else { (b, a) };
+            let gap = Label::arithmetic(Operator::Subtract, high, low);
+            let value =
+                if matches!(order, Order::AtMost | Order::AtLeast) { gap.plus(1.into()) } else { gap };
+            found.push(Summand { value, ..summand.clone() });
+        }
+    }
+    found
+}

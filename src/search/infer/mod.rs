@@ -1,0 +1,282 @@
+//! Proposes invariants and measures. Nothing here is trusted: the proposals are proved like written annotations.
+
+mod basics;
+mod features;
+mod learn;
+mod measures;
+mod observe;
+mod shapes;
+mod strengthen;
+mod trim;
+
+use super::prove::{Checked, Effort, Prover, distinct, is_same};
+use super::query::Assumptions;
+use crate::budgets;
+use crate::calculus::{InvariantMap, ObligationKind, Site};
+use crate::kernel::{self, Annotations, Claim, Obligation};
+use crate::logic::{Formula, Measure};
+use crate::outcome::Inferred;
+use crate::program::LoopId;
+use crate::smt::isolated;
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use observe::Observations;
+use rayon::prelude::*;
+
+/// Where a batch of candidates comes from.
+#[derive(Clone, Copy, Debug)]
+enum Batch {
+    /// No candidates: perhaps only a measure is missing.
+    Nothing,
+    /// The annotations' at_site conjuncts.
+    Stated,
+    Basics,
+    /// Clauses over single items, learnt from sample runs.
+    Items,
+    /// Clauses over pairs of nodes too.
+    Pairs,
+    /// What the open obligations lack.
+    Strengthened,
+}
+
+/// How much to try.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    Measures,
+    Basics,
+    All,
+}
+
+impl Tier {
+    fn batches(self) -> &'static [Batch] {
+        match self {
+            Tier::Measures => &[Batch::Nothing],
+            Tier::Basics => &[Batch::Nothing, Batch::Stated, Batch::Basics],
+            Tier::All => {
+                &[Batch::Items, Batch::Pairs, Batch::Strengthened, Batch::Pairs, Batch::Strengthened]
+            }
+        }
+    }
+}
+
+pub struct Inference<'a> {
+    prover: &'a Prover<'a>,
+    /// Everything that has been shown to be inductive.
+    pub facts: InvariantMap,
+    measures: IndexMap<LoopId, Vec<Measure>>,
+    /// The candidates that were dropped. They get another chance beside later ones, but are not learnt again.
+    dropped: IndexMap<Site, IndexSet<Formula>>,
+    /// The facts that the latest proof has.
+    needed: InvariantMap,
+    /// Measures have been looked for.
+    measured: bool,
+    /// How much of the [`budgets::INFERENCE_COST`] is left.
+    budget: usize,
+}
+
+impl<'a> Inference<'a> {
+    pub fn new(prover: &'a Prover<'a>, lemmas: InvariantMap) -> Self {
+        Inference {
+            prover,
+            needed: lemmas.clone(),
+            facts: lemmas,
+            measures: IndexMap::new(),
+            dropped: IndexMap::new(),
+            measured: false,
+            budget: budgets::INFERENCE_COST,
+        }
+    }
+
+    /// Gives the annotations for a proof that has fewer holes than the one `so_far`, if there is one, and how many of
+    /// its obligations are still open.
+    pub fn advance(&mut self, tier: Tier, so_far: &[Checked<'a>]) -> Option<(Annotations, usize)> {
+        let prover = self.prover;
+        let mut open: Vec<Obligation> = so_far
+            .iter()
+            .filter(|checked| !checked.is_proved())
+            .map(|checked| checked.obligation.clone())
+            .collect();
+        if prover.flow.loops.is_empty()
+            || self.budget == 0
+            || (self.unmeasured().is_empty() && (tier == Tier::Measures || !prover.options.infer))
+        {
+            return None;
+        }
+        if tier == Tier::All && prover.flow.loops.len() > budgets::INFERENCE_LOOPS {
+            return None;
+        }
+        let _span = tracing::info_span!("infer", ?tier).entered();
+        let observations = Observations::new(prover, tier == Tier::All);
+        // No help can make a false invariant inductive.
+        let infer = prover.options.infer && !observations.break_invariant(prover);
+        let before = (open.len(), self.measures.len());
+        for &batch in tier.batches().iter().filter(|batch| infer || matches!(batch, Batch::Nothing)) {
+            let (known, spent) = (self.facts.count(), prover.spent());
+            self.keep_inductive(self.candidates(batch, &observations, &open));
+            tracing::info!(?batch, facts = self.facts.count());
+            let (invariants, more) = (prover.invariants(&self.facts), self.facts.count() > known);
+            if more {
+                let summaries = prover.summaries_for_all(&self.all(), &invariants);
+                let fails = |obligation: &Obligation| {
+                    !isolated(|| {
+                        prover.is_provable(
+                            obligation,
+                            Assumptions { invariants: &invariants, summaries: &summaries },
+                            Effort::Usual,
+                        )
+                    })
+                };
+                open = open.into_par_iter().with_max_len(1).filter(fails).collect();
+            }
+            if more || !std::mem::replace(&mut self.measured, true) {
+                let found = self
+                    .unmeasured()
+                    .into_par_iter()
+                    .filter_map(|id| Some((id, measures::find(prover, id, &invariants, &observations)?)));
+                self.measures.extend(found.collect::<Vec<_>>());
+            }
+            self.budget = self.budget.saturating_sub(prover.spent() - spent);
+            if (open.is_empty() && self.unmeasured().is_empty()) || prover.out_of_time() || self.budget == 0 {
+                break;
+            }
+        }
+        (before != (open.len(), self.measures.len())).then(|| (self.trimmed(so_far, &open), open.len()))
+    }
+
+    fn unmeasured(&self) -> Vec<LoopId> {
+        let needs =
+            |id: &LoopId| self.prover.program[*id].decreases.is_none() && !self.measures.contains_key(id);
+        kernel::loops_to_end(self.prover.flow).into_iter().filter(needs).collect()
+    }
+
+    /// The facts that the proof so far has, and those that the newly closed obligations need.
+    fn trimmed(&mut self, so_far: &[Checked<'a>], open: &[Obligation]) -> Annotations {
+        let (prover, mut all) = (self.prover, self.all());
+        let closed = so_far.iter().filter(|checked| {
+            !checked.is_proved() && !open.iter().any(|obligation| is_same(obligation, &checked.obligation))
+        });
+        let mut obligations: Vec<Obligation> = closed.map(|checked| checked.obligation.clone()).collect();
+        if all.invariants != self.needed {
+            all.summaries = prover.summaries_for_all(&all, &prover.invariants(&all.invariants));
+            let termination = kernel::obligations(prover.flow, &all)
+                .0
+                .into_iter()
+                .filter(|it| matches!(it.claim, Claim::Decreases(_)));
+            obligations.extend(
+                termination.filter(|obligation| {
+                    !so_far.iter().any(|checked| is_same(&checked.obligation, obligation))
+                }),
+            );
+            self.needed = trim::needed(prover, &all, &self.needed, obligations);
+        }
+        Annotations { invariants: self.needed.clone(), ..all }
+    }
+
+    /// The annotations with nothing trimmed.
+    pub fn all(&self) -> Annotations {
+        Annotations { invariants: self.facts.clone(), measures: self.measures.clone(), summaries: Vec::new() }
+    }
+
+    fn candidates(&self, batch: Batch, observations: &Observations, open: &[Obligation]) -> InvariantMap {
+        let (prover, mut candidates) = (self.prover, InvariantMap::default());
+        let invariants = prover.invariants(&self.facts);
+        let ids: Vec<LoopId> = prover.flow.loops.iter().map(|run| run.id).unique().collect();
+        let shared = match batch {
+            Batch::Nothing => return candidates,
+            Batch::Stated => basics::stated(prover),
+            Batch::Basics => basics::candidates(prover),
+            Batch::Items => basics::further_candidates(prover),
+            Batch::Pairs => Vec::new(),
+            Batch::Strengthened => strengthen::candidates(prover, open),
+        };
+        let none = IndexSet::new();
+        let for_loop = |id: &LoopId| {
+            let site = Site::Loop(*id);
+            if prover.out_of_time() {
+                return (site, Vec::new());
+            }
+            let (known, dropped) = (invariants.at(site), self.dropped.get(&site).unwrap_or(&none));
+            let mut at_site: Vec<Formula> =
+                shared.iter().filter(|candidate| observations.admit(*id, candidate)).cloned().collect();
+            if matches!(batch, Batch::Items | Batch::Pairs) {
+                at_site.extend(learn::clauses(
+                    prover,
+                    observations.at(*id),
+                    known,
+                    dropped,
+                    matches!(batch, Batch::Pairs),
+                ));
+            }
+            (site, at_site)
+        };
+        candidates.0.extend(ids.par_iter().map(for_loop).collect::<Vec<_>>());
+        // What holds at one loop often has to be carried through the others.
+        let all = distinct(candidates.0.values().chain(self.facts.0.values()).flatten().cloned());
+        for site in prover.flow.points().filter_map(|point| prover.flow.site(point)).unique() {
+            let fits = |candidate: &&Formula| {
+                if let Site::Loop(id) = site { observations.admit(id, candidate) } else { true }
+            };
+            let carried = all
+                .iter()
+                .filter(|_| ids.len() <= budgets::CARRYING_LOOPS || matches!(site, Site::Cut(_)))
+                .filter(fits);
+            let known: IndexSet<Formula> =
+                invariants.at(site).iter().flat_map(Formula::parts).map(|part| part.canonical()).collect();
+            let at_site =
+                candidates.at(site).iter().chain(carried).chain(self.dropped.get(&site).unwrap_or(&none));
+            let at_site = distinct(
+                at_site
+                    .filter(|candidate| {
+                        !known.contains(&candidate.canonical()) && !prover.is_framed(site, candidate)
+                    })
+                    .cloned(),
+            );
+            candidates.0.insert(site, at_site);
+        }
+        candidates
+    }
+
+    fn keep_inductive(&mut self, candidates: InvariantMap) {
+        let checks = self
+            .prover
+            .flow
+            .obligations
+            .iter()
+            .filter_map(|(_, kind): &(_, ObligationKind)| kind.site())
+            .map(|site| candidates.at(site).len());
+        let is_new = |(site, facts): (&Site, &Vec<Formula>)| {
+            facts.len() > self.dropped.get(site).map_or(0, IndexSet::len)
+        };
+        if checks.sum::<usize>() > budgets::CANDIDATE_CHECKS || !candidates.0.iter().any(is_new) {
+            return;
+        }
+        let kept =
+            self.prover.largest_inductive(&self.facts, candidates.clone(), self.prover.spent() + self.budget);
+        for (site, facts) in candidates.0 {
+            self.dropped
+                .insert(site, facts.into_iter().filter(|fact| !kept.at(site).contains(fact)).collect());
+        }
+        self.facts.add_all(&kept);
+    }
+}
+
+/// The inferred part of a proof's annotations, as clauses to paste.
+pub fn clauses(prover: &Prover, annotations: &Annotations) -> Vec<Inferred> {
+    let ids = prover
+        .flow
+        .loops
+        .iter()
+        .map(|run| run.id)
+        .unique()
+        .sorted_by_key(|id| prover.program[*id].span.start);
+    let inferred = ids.map(|id| {
+        let invariants =
+            annotations.invariants.at(Site::Loop(id)).iter().map(|fact| format!("invariant {fact}"));
+        let measure = annotations
+            .measures
+            .get(&id)
+            .map(|measures| format!("decreases {}", measures.iter().format(", ")));
+        Inferred { loop_span: prover.program[id].span, clauses: invariants.chain(measure).collect() }
+    });
+    inferred.filter(|inferred| !inferred.clauses.is_empty()).collect()
+}

@@ -1,0 +1,27 @@
+//! Looks for proofs and for bad runs. Nothing here is trusted: a proof counts only once the kernel has checked it, and
+//! a bad run only once the interpreter has replayed it.
+
+mod bounded;
+mod cuts;
+pub mod infer;
+mod options;
+#[cfg(test)]
+pub mod pinned;
+pub mod prove;
+mod query;
+pub mod refute;
+mod rule_order;
+pub mod samples;
+mod shrink;
+mod stages;
+#[cfg(test)]
+mod tests;
+pub mod vocabulary;
+
+pub use bounded::Polish;
+pub use cuts::outline;
+pub use options::{EncodingChoice, Options};
+pub use rule_order::rule_key;
+#[cfg(test)]
+pub use stages::proves;
+pub use stages::{Found, search};

@@ -1,0 +1,41 @@
+//! How to verify.
+
+use serde::{Deserialize, Serialize};
+use std::time::Duration;
+
+/// How obligations are put to the solver.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum EncodingChoice {
+    /// Explicit where that applies, stays small and succeeds; otherwise staged.
+    #[default]
+    Auto,
+    /// The paper's closed formulas over one graph.
+    Explicit,
+    /// The earlier graphs named instead of eliminated.
+    Staged,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Options {
+    pub encoding: EncodingChoice,
+    /// Look for invariants that the file lacks.
+    pub infer: bool,
+    /// No query starts after this time, and a running one is asked to stop.
+    pub timeout: Duration,
+    /// Fill in the script of each obligation.
+    pub scripts: bool,
+    /// Fill in the proof tree.
+    pub proof: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            encoding: EncodingChoice::Auto,
+            infer: true,
+            timeout: Duration::from_secs(60),
+            scripts: false,
+            proof: false,
+        }
+    }
+}

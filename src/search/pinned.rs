@@ -1,0 +1,181 @@
+//! The encodings of a formula on one given graph, for comparison with the evaluator.
+
+use super::bounded::{BoundedQuery, Bounds, Target, Universe};
+use super::query::{Axioms, Form, Formulas, Guessing, ListTheory, Query};
+use crate::calculus::{Horizon, InvariantMap, Outline};
+use crate::graph::{Graph, List, Mark, Value};
+use crate::interpreter::fixtures::program;
+use crate::kernel::labels::{Labels, Value as LabelTerm};
+use crate::kernel::sorts::{self, source, target};
+use crate::kernel::{Attribute, Axiom, Claim, Encoding, Frames, Lookback, State};
+use crate::logic::{Atom, Formula, ItemKind, Label, MarkTest};
+use crate::program::{Dialect, Program};
+use crate::smt::{self, Answer, Bool, Clock, Instantiation, Int, Settings, Term, and, every, isolated};
+use itertools::Itertools;
+use std::time::Duration;
+
+/// With this, the head of a loop has any graph at all.
+const LOOKBACK: Lookback = Lookback { horizon: Horizon::Loops, frames: Frames::Forgotten };
+
+/// A graph and an earlier state of it.
+pub struct Pinned<'a> {
+    pub now: &'a Graph,
+    pub old: &'a Graph,
+    pub dialect: Dialect,
+}
+
+impl Pinned<'_> {
+    /// Whether the kernel's encoding, with every axiom and in some theory of labels, shows the formula false.
+    pub fn refutes(&self, formula: &Formula) -> bool {
+        let strong = Axioms {
+            edges_per_degree: 3,
+            unfolding: true,
+            finiteness: true,
+            induction: Guessing::FromAll,
+            sets: Guessing::FromAll,
+            filtered: false,
+        };
+        let attempts = [
+            (Axioms::PLAIN, ListTheory::Fast),
+            (Axioms::PLAIN, ListTheory::Sequences),
+            (strong, ListTheory::Fast),
+        ];
+        let (program, invariants) = (self.program(), InvariantMap::default());
+        let flow = Outline::new(&program, &|_| Vec::new());
+        attempts.into_iter().any(|(axioms, lists)| {
+            let form = Form::Staged((&invariants).into(), LOOKBACK);
+            let Ok(mut query) = Query::new(&flow, form, flow.loops[0].head, &[self.claim(formula)], lists)
+            else {
+                return false;
+            };
+            let (universe, state) = (Universe::new(self.bounds()), query.encoding[query.goals[0]].state);
+            let mut formulas = self.pins(&mut query.encoding, &universe, state);
+            let mut selection = query.select(axioms);
+            for (relation, property) in selection.inductions.into_iter().take(40) {
+                selection.premises.push(query.axiom(Axiom::Induction { relation, property }));
+            }
+            formulas
+                .extend(selection.premises.iter().map(|at| query.encoding.premises()[*at].formula.clone()));
+            formulas.push(query.encoding[query.goals[0]].violation.clone());
+            answer(formulas) == Some(Answer::Unsat)
+        })
+    }
+
+    /// The truth of the formula in a finite universe.
+    pub fn bounded_truth(&self, formula: &Formula) -> Option<bool> {
+        let (program, invariants, bounds) = (self.program(), &InvariantMap::default(), self.bounds());
+        let flow = &Outline::new(&program, &|_| Vec::new());
+        let targets = &[(flow.loops[0].head, Target::Breaks(self.claim(formula)))];
+        let query = BoundedQuery {
+            flow,
+            assumptions: invariants.into(),
+            lookback: LOOKBACK,
+            targets,
+            universe: Universe::new(bounds),
+            rlimit: 0,
+        };
+        let (mut encoding, goals) = query.encode().ok()?;
+        let (universe, state) = (query.universe, encoding.reach(targets[0].0).ok()?.1);
+        let mut formulas = self.pins(&mut encoding, &universe, state);
+        formulas.push(goals[0].clone());
+        let formulas =
+            formulas.iter().map(|it| universe.ground(it)).chain(universe.premises(&mut encoding, &goals));
+        match answer(formulas.collect())? {
+            Answer::Unsat => Some(false),
+            Answer::Sat => Some(true),
+            _ => None,
+        }
+    }
+
+    fn program(&self) -> Program {
+        Program { dialect: self.dialect, ..program("Main = (skip)!") }
+    }
+
+    /// A claim that is false just if the formula is true. It names the graphs' lists, so that the theory has them.
+    fn claim(&self, formula: &Formula) -> Claim {
+        let literal = |value: &Value| match value {
+            Value::Int(n) => Label::Int(n.clone()),
+            Value::Str(text) => Label::Str(text.clone()),
+        };
+        let lists = [self.now, self.old]
+            .map(|it| it.nodes().map(|it| &it.1.list).chain(it.edges().map(|it| &it.1.list)));
+        let named = lists.into_iter().flatten().map(|list| Label::list(list.iter().map(literal)));
+        let trivial = named.map(|list| Formula::Atom(Atom::Equal(list.clone(), list)));
+        Claim::Holds(!Formula::and(trivial.chain([formula.clone()])))
+    }
+
+    /// The identifiers of both graphs, the old ones first.
+    fn ids(&self, kind: ItemKind) -> Vec<u32> {
+        let of = |graph: &Graph| match kind {
+            ItemKind::Node => graph.nodes().map(|(id, _)| id.0).collect_vec(),
+            ItemKind::Edge => graph.edges().map(|(id, _)| id.0).collect_vec(),
+        };
+        of(self.old).into_iter().chain(of(self.now)).unique().collect()
+    }
+
+    fn bounds(&self) -> Bounds {
+        let (nodes, edges) = (self.old.node_count(), self.old.edge_count());
+        Bounds {
+            nodes,
+            edges,
+            spare_nodes: self.ids(ItemKind::Node).len() - nodes,
+            spare_edges: self.ids(ItemKind::Edge).len() - edges,
+        }
+    }
+
+    /// That the input and the graph in this state are the two given ones.
+    fn pins(&self, encoding: &mut Encoding, universe: &Universe, state: State) -> Vec<Bool> {
+        let slot =
+            |kind, id: u32| &universe.slots(kind)[self.ids(kind).iter().position(|it| *it == id).unwrap()];
+        let mut labels = Labels::new(encoding.symbols().labels.theory);
+        labels.literals.clone_from(&encoding.symbols().labels.literals);
+        let mut facts = Vec::new();
+        for (state, graph) in [(State::INPUT, self.old), (state, self.now)] {
+            let mut items: Vec<(ItemKind, &Term, &List, Mark)> = Vec::new();
+            for (id, node) in graph.nodes() {
+                let x = slot(ItemKind::Node, id.0);
+                facts.push(encoding.function(state, Attribute::Root).of(x).bool().equals(&node.root.into()));
+                items.push((ItemKind::Node, x, &node.list, node.mark));
+            }
+            for (id, edge) in graph.edges() {
+                let (e, [from, to]) = (
+                    slot(ItemKind::Edge, id.0),
+                    [edge.source, edge.target].map(|it| slot(ItemKind::Node, it.0)),
+                );
+                facts.push(and([source(e).equals(from), target(e).equals(to)]));
+                items.push((ItemKind::Edge, e, &edge.list, edge.mark));
+            }
+            for (kind, item, list, mark) in &items {
+                let term = |value: &Value| match value {
+                    Value::Int(n) => LabelTerm::Int(Int::from(n.clone())),
+                    Value::Str(text) => LabelTerm::Str(labels.literal(text)),
+                };
+                let parts = list.iter().map(term).collect();
+                facts.push(
+                    encoding
+                        .function(state, Attribute::List(*kind))
+                        .of(item)
+                        .equals(&labels.concatenate(parts).unwrap()),
+                );
+                let marked = encoding.function(state, Attribute::Mark(*kind)).of(item);
+                facts.push(encoding.symbols().graphs.marks(*kind).passes(&marked, MarkTest::Is(*mark)));
+            }
+            for kind in [ItemKind::Node, ItemKind::Edge] {
+                let has = encoding.function(state, Attribute::Present(kind)).predicate();
+                let present = items.iter().filter(|item| item.0 == kind).map(|item| item.1).collect_vec();
+                facts.extend(present.iter().map(|item| has.of(item)));
+                facts.push(every([sorts::items(kind)], |[x]| has.of(x).implies(x.is_among(present))));
+                facts.extend(universe.slots(kind).iter().tuple_combinations().map(|(a, b)| !a.equals(b)));
+            }
+        }
+        facts
+    }
+}
+
+fn answer(all: Vec<Bool>) -> Option<Answer> {
+    let mut formulas = Formulas::default();
+    formulas.extend(all);
+    let (script, clock) = (formulas.script()?, Clock::patient(Duration::from_secs(2)));
+    let settings = Settings { rlimit: 100_000, instantiation: Instantiation::EmatchingAndMbqi };
+    Some(isolated(|| smt::check(&script, settings, &clock)))
+}

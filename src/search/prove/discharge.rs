@@ -1,0 +1,292 @@
+//! Tries the encodings and the portfolio on an obligation, cheapest first.
+
+use super::portfolio::Configuration;
+use super::{Effort, Prover, in_batches, parts};
+use crate::budgets::{LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, UNCUT_FORMULA};
+use crate::calculus::{Horizon, InvariantMap, Unsupported};
+use crate::kernel::{self, Axiom, Claim, ExplicitPremise, Hints, Obligation, Open, Proved, Unfit};
+use crate::outcome::Encoding;
+use crate::search::EncodingChoice;
+use crate::search::query::{Assumptions, Fact, Form, ListTheory, Query, Selection, triggers};
+use crate::smt::{Answer, Instantiation, Reason, Script, Settings, isolated};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Finding<'p> {
+    Proved(Proved<'p>),
+    /// Z3 has found a proof that used these of the tracked facts. The kernel has not been asked.
+    Provable(Vec<Fact>),
+    /// Z3 has a model, and no premise was left out. The interpreter has not checked that model.
+    UnconfirmedModel,
+    Open(String),
+}
+
+/// What a proof is wanted for.
+#[derive(Clone, Copy)]
+enum Purpose<'a> {
+    Kernel,
+    /// To guide the search, and to tell which of these facts it takes.
+    Advice(&'a [Fact]),
+}
+
+#[derive(Clone)]
+pub struct Checked<'p> {
+    pub obligation: Obligation<'p>,
+    pub finding: Finding<'p>,
+    pub encoding: Encoding,
+    /// The script that was proved, or else the last that was tried.
+    pub script: Option<Arc<Script>>,
+    pub effort: Effort,
+}
+
+impl<'p> Checked<'p> {
+    pub fn proof(&self) -> Option<&Proved<'p>> {
+        if let Finding::Proved(proof) = &self.finding { Some(proof) } else { None }
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.proof().is_some()
+    }
+}
+
+fn open<'p>(reason: impl ToString) -> Finding<'p> {
+    Finding::Open(reason.to_string())
+}
+
+impl<'p> Prover<'p> {
+    /// Discharges the obligations in parallel. One that takes more than the least effort is replaced by its parts.
+    pub fn discharge(
+        &self,
+        obligations: &[Obligation<'p>],
+        assumptions: Assumptions,
+        effort: Effort,
+    ) -> Vec<Vec<Checked<'p>>> {
+        let further = |whole: Checked<'p>| match &parts(&whole.obligation)[..] {
+            _ if whole.is_proved() => vec![whole],
+            [only] if matches!(whole.finding, Finding::UnconfirmedModel) || effort == Effort::Least => {
+                vec![Checked { obligation: only.clone(), ..whole }]
+            }
+            parts => parts
+                .par_iter()
+                .with_max_len(1)
+                .map(|it| isolated(|| self.check(it.clone(), assumptions, effort)))
+                .collect(),
+        };
+        let first = in_batches(obligations, |it| self.check(it.clone(), assumptions, Effort::Least));
+        first.into_par_iter().with_max_len(1).map(further).collect()
+    }
+
+    /// Call it in a context of its own.
+    pub(super) fn check(
+        &self,
+        obligation: Obligation<'p>,
+        assumptions: Assumptions,
+        effort: Effort,
+    ) -> Checked<'p> {
+        let _span =
+            tracing::info_span!("obligation", kind = ?obligation.kind, point = ?obligation.point, ?effort)
+                .entered();
+        let mut checked = Checked {
+            obligation,
+            finding: open(Reason::Time),
+            encoding: Encoding::Staged,
+            script: None,
+            effort,
+        };
+        if self.out_of_time() {
+            return checked;
+        }
+        let obligation = &checked.obligation;
+        let explicit = self.explicit_premises(obligation, assumptions.invariants);
+        let mut forms: Vec<Form> = explicit.iter().flatten().map(Form::Explicit).collect();
+        // The explicit encoding has no way to speak of two graphs, so termination is always staged.
+        if self.options.encoding != EncodingChoice::Explicit || !matches!(obligation.claim, Claim::Holds(_)) {
+            forms.extend(
+                self.horizons(obligation).into_iter().map(|it| Form::Staged(assumptions, self.lookback(it))),
+            );
+        }
+        if let (true, Some(Err(reason))) = (forms.is_empty(), explicit.first()) {
+            let finding = open(format!("the explicit encoding does not apply: {reason}"));
+            return Checked { finding, encoding: Encoding::Explicit, ..checked };
+        }
+        let first_staged = forms.iter().position(|form| matches!(form, Form::Staged(..)));
+        for (at, form) in forms.iter().enumerate() {
+            // Where the staged encoding follows, the explicit one gets a single try.
+            let gets_one_try = first_staged.is_some_and(|first| at < first);
+            let is_long = matches!(form, Form::Staged(_, it) if self.flow.steps(obligation.point, it.horizon) > LONG_PREMISE);
+            let is_last_resort = is_long && Some(at) != first_staged;
+            let effort_here = match effort {
+                Effort::Most if gets_one_try => continue,
+                Effort::Least if is_last_resort => continue,
+                Effort::Usual if gets_one_try || is_last_resort => Effort::Least,
+                same => same,
+            };
+            (checked.finding, checked.script) =
+                self.try_portfolio(obligation, *form, effort_here, Purpose::Kernel);
+            checked.encoding =
+                if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged };
+            match checked.finding {
+                // A model refutes the obligation only if no premise was left out, as in the last form.
+                Finding::UnconfirmedModel if at + 1 < forms.len() => {
+                    checked.finding = open("the known facts are too weak")
+                }
+                // Looking further back is the only hope once there is a model; until then it mostly slows Z3 down.
+                Finding::Open(_) if gets_one_try || effort == Effort::Most => {}
+                _ => break,
+            }
+        }
+        tracing::info!(proved = checked.is_proved(), encoding = ?checked.encoding);
+        checked
+    }
+
+    /// Which of the `tracked` facts a proof uses, if the staged encoding gives one. Call it in a context of its own.
+    pub fn facts_used<'a>(
+        &self,
+        obligation: &Obligation,
+        assumptions: impl Into<Assumptions<'a>>,
+        tracked: &[Fact],
+        effort: Effort,
+    ) -> Option<Vec<Fact>> {
+        let form = Form::Staged(assumptions.into(), self.lookback(self.horizons(obligation)[0]));
+        match self.try_portfolio(obligation, form, effort, Purpose::Advice(tracked)).0 {
+            Finding::Proved(_) => Some(Vec::new()),
+            Finding::Provable(facts) => Some(facts),
+            Finding::UnconfirmedModel | Finding::Open(_) => None,
+        }
+    }
+
+    /// Whether the staged encoding gives a proof. Call it in a context of its own.
+    pub fn is_provable<'a>(
+        &self,
+        obligation: &Obligation,
+        assumptions: impl Into<Assumptions<'a>>,
+        effort: Effort,
+    ) -> bool {
+        self.facts_used(obligation, assumptions, &[], effort).is_some()
+    }
+
+    /// The horizons worth trying, the most promising first and the widest last.
+    pub fn horizons(&self, obligation: &Obligation) -> Vec<Horizon> {
+        let first = match (&obligation.claim, self.horizon(obligation.point)) {
+            (Claim::Decreases(decrease), Horizon::Near) => Horizon::Round(decrease.since),
+            (_, horizon) => horizon,
+        };
+        let between = (first == Horizon::Near).then_some(Horizon::Loops);
+        let mut horizons: Vec<Horizon> = [first].into_iter().chain(between).chain([Horizon::Far]).collect();
+        horizons.dedup_by_key(|horizon| self.flow.ancestry(obligation.point, *horizon).len());
+        horizons
+    }
+
+    fn explicit_premises(
+        &self,
+        obligation: &Obligation,
+        invariants: &InvariantMap,
+    ) -> Vec<Result<ExplicitPremise<'p>, Unsupported>> {
+        let Claim::Holds(claim) = &obligation.claim else { return Vec::new() };
+        let expand = |horizon, limit| match claim.is_first_order() {
+            true => ExplicitPremise::new(self.flow, invariants, obligation.point, horizon, limit),
+            false => Err(Unsupported::NotFirstOrder),
+        };
+        match self.options.encoding {
+            EncodingChoice::Staged => Vec::new(),
+            EncodingChoice::Auto => vec![expand(Horizon::Near, SMALL_FORMULA)],
+            EncodingChoice::Explicit if self.has_cuts => {
+                vec![expand(Horizon::Near, LARGE_FORMULA), expand(Horizon::Loops, UNCUT_FORMULA)]
+            }
+            EncodingChoice::Explicit => vec![expand(Horizon::Loops, LARGE_FORMULA)],
+        }
+    }
+
+    /// Tries one configuration after another, until there is a proof or a model. Also gives the last script.
+    fn try_portfolio(
+        &self,
+        obligation: &Obligation,
+        form: Form<'p, '_>,
+        effort: Effort,
+        purpose: Purpose,
+    ) -> (Finding<'p>, Option<Arc<Script>>) {
+        let claims = std::slice::from_ref(&obligation.claim);
+        let mut query = match Query::new(self.flow, form, obligation.point, claims, ListTheory::Fast) {
+            Ok(query) => query,
+            Err(unfit) => return (open(unfit), None),
+        };
+        let (mut last, mut tried) = ((open(Unfit::TooLarge), None), Vec::<(Selection, Instantiation)>::new());
+        for Configuration { axioms, lists, mut settings } in effort.portfolio() {
+            if self.out_of_time() {
+                return (open(Reason::Time), last.1);
+            }
+            if lists != ListTheory::Fast {
+                let theory = |query: &Query| query.encoding.symbols().labels.theory;
+                let other = Query::new(self.flow, form, obligation.point, claims, lists).ok();
+                let Some(other) = other.filter(|other| theory(other) != theory(&query)) else { continue };
+                (query, tried) = (other, Vec::new());
+            }
+            let selection = query.select(axioms);
+            if selection.is_easy() {
+                settings.instantiation = Instantiation::EmatchingAndMbqi;
+            }
+            let covers =
+                |how: Instantiation| how == settings.instantiation || how == Instantiation::EmatchingAndMbqi;
+            if tried.iter().any(|(earlier, how)| *earlier == selection && covers(*how)) {
+                continue;
+            }
+            let (answer, script) = match self.try_selection(&mut query, &selection, settings, purpose) {
+                Ok(Finding::Proved(proof)) => {
+                    return (Finding::Proved(proof.clone()), Some(proof.script().clone()));
+                }
+                Ok(provable) => return (provable, None),
+                Err(failure) => failure,
+            };
+            let is_first_of_many = tried.is_empty() && lists == ListTheory::Fast && effort == Effort::Usual;
+            if (answer == Answer::Sat && selection.is_exact)
+                || (is_first_of_many
+                    && self.false_of_tiny_graphs(form, obligation.point, claims, &[0]) == [0])
+            {
+                return (Finding::UnconfirmedModel, script);
+            }
+            last.1 = script.or(last.1);
+            last.0 = match answer {
+                Answer::Unknown(reason) => open(reason),
+                _ => open("Z3 found no proof with the axioms that it was given"),
+            };
+            tried.push((selection, settings.instantiation));
+        }
+        last
+    }
+
+    fn try_selection(
+        &self,
+        query: &mut Query<'p, '_>,
+        selection: &Selection,
+        mut settings: Settings,
+        purpose: Purpose,
+    ) -> Result<Finding<'p>, (Answer, Option<Arc<Script>>)> {
+        let tracked = if let Purpose::Advice(tracked) = purpose { tracked } else { &[] };
+        let mut premises = selection.premises.clone();
+        if !selection.inductions.is_empty() || !tracked.is_empty() {
+            let used =
+                query.find_used(self, selection, tracked, settings).map_err(|answer| (answer, None))?;
+            if let Purpose::Advice(_) = purpose {
+                return Ok(Finding::Provable(used.facts));
+            }
+            let instances = used.inductions.iter().map(|at| selection.inductions[*at].clone());
+            premises.extend(
+                instances.map(|(relation, property)| query.axiom(Axiom::Induction { relation, property })),
+            );
+            settings.rlimit = settings.rlimit.saturating_mul(RECHECK_FACTOR);
+        }
+        let hints = Hints { premises: &premises, triggers: &triggers, settings };
+        match kernel::check(&query.encoding, query.goals[0], &hints, &self.clock) {
+            Ok(proof) => {
+                self.charge(&Answer::Unsat, proof.script().bytes());
+                Ok(Finding::Proved(proof))
+            }
+            Err(Open::Answered(answer, script)) => {
+                self.charge(&answer, script.bytes());
+                Err((answer, Some(script)))
+            }
+            Err(Open::Unprintable(reason)) => Ok(open(reason)),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Looks for a proof of each obligation, and has the kernel check it.
+
+mod attempt;
+mod discharge;
+mod houdini;
+mod parts;
+mod portfolio;
+mod termination;
+
+use super::{EncodingChoice, Options};
+use crate::budgets::{BYTES_PER_COST, QUERY_COST, SHORT_PREMISE, UNDECIDED_COST};
+use crate::calculus::{Horizon, InvariantMap, ObligationKind, Outline, Point, Site};
+use crate::interpreter::walk;
+use crate::kernel::{Frames, Lookback};
+use crate::logic::Formula;
+use crate::oracle::LabelOracle;
+use crate::program::Program;
+use crate::smt::{Answer, Clock, Solver};
+pub use attempt::Attempt;
+pub use discharge::{Checked, Finding};
+use itertools::Itertools;
+pub use parts::{is_same, parts};
+pub use portfolio::{Effort, in_batches};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// What all parts of one search share.
+pub struct Prover<'p> {
+    pub program: &'p Program,
+    pub flow: &'p Outline<'p>,
+    pub options: &'p Options,
+    pub clock: Arc<Clock>,
+    pub oracle: LabelOracle,
+    /// The conjuncts of the written invariants.
+    written: InvariantMap,
+    pub has_cuts: bool,
+    /// The cost of all attempts at proof so far.
+    spent: AtomicUsize,
+}
+
+impl<'p> Prover<'p> {
+    pub fn new(flow: &'p Outline<'p>, options: &'p Options, clock: Clock) -> Prover<'p> {
+        let (program, clock, mut written) = (flow.program, Arc::new(clock), InvariantMap::default());
+        for occurrence in &flow.loops {
+            let conjuncts = program[occurrence.id].invariants.iter().flat_map(|clause| &clause.conjuncts);
+            written.0.insert(
+                Site::Loop(occurrence.id),
+                conjuncts.map(|conjunct| conjunct.formula.clone()).collect(),
+            );
+        }
+        let has_cuts =
+            flow.obligations.iter().any(|(_, kind)| matches!(kind, ObligationKind::Initiation(Site::Cut(_))));
+        let oracle = LabelOracle::new(clock.clone());
+        Prover { program, flow, options, has_cuts, clock, oracle, written, spent: AtomicUsize::new(0) }
+    }
+
+    pub fn out_of_time(&self) -> bool {
+        self.clock.is_up()
+    }
+
+    /// Between parallel stages this is the same on every run, so it can limit inference where a clock cannot.
+    pub fn spent(&self) -> usize {
+        self.spent.load(Ordering::Relaxed)
+    }
+
+    fn charge(&self, answer: &Answer, bytes: usize) {
+        let cost = if matches!(answer, Answer::Unknown(_)) { UNDECIDED_COST } else { QUERY_COST };
+        self.spent.fetch_add(cost + bytes / BYTES_PER_COST, Ordering::Relaxed);
+    }
+
+    /// Checks, and counts the cost.
+    pub fn charged(&self, solver: &mut Solver, assumed: &[usize]) -> Answer {
+        let answer = solver.check(assumed);
+        self.charge(&answer, solver.script().bytes());
+        answer
+    }
+
+    /// Whether a site knows the fact without being told: the precondition has it, and nothing since can change it.
+    pub fn is_framed(&self, site: Site, fact: &Formula) -> bool {
+        let mut required = self.program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
+        let mut points = self.flow.points().filter(|point| self.flow.site(*point) == Some(site));
+        self.lookback(Horizon::Far).frames == Frames::Kept
+            && required.any(|known| known.formula.canonical() == fact.canonical())
+            && points.all(|point| !self.flow.effects_so_far(point).touch(fact))
+    }
+
+    /// The written invariants of each site, and then these facts.
+    pub fn invariants(&self, facts: &InvariantMap) -> InvariantMap {
+        let mut all = self.written.clone();
+        all.add_all(facts);
+        all
+    }
+
+    pub fn written(&self, site: Site) -> &[Formula] {
+        self.written.at(site)
+    }
+
+    pub fn lookback(&self, horizon: Horizon) -> Lookback {
+        let frames =
+            if self.options.encoding == EncodingChoice::Explicit { Frames::Forgotten } else { Frames::Kept };
+        Lookback { horizon, frames }
+    }
+
+    /// The horizon to try first.
+    pub fn horizon(&self, point: Point) -> Horizon {
+        if !self.has_cuts && self.flow.steps(point, Horizon::Far) <= SHORT_PREMISE {
+            Horizon::Far
+        } else {
+            Horizon::Near
+        }
+    }
+
+    /// The conjuncts of all annotations, each once.
+    pub fn known_conjuncts(&self) -> Vec<Formula> {
+        let specification = &self.program.specification;
+        let invariants = self.program.loops.iter().flat_map(|it| &it.invariants);
+        let asserted = walk::assertions(self.program);
+        let clauses =
+            specification.requires.iter().chain(&specification.ensures).chain(invariants).chain(asserted);
+        distinct(clauses.flat_map(|clause| &clause.conjuncts).map(|conjunct| conjunct.formula.clone()))
+    }
+
+    /// The known conjuncts that can be shown to hold at each cut of a long program.
+    pub fn lemmas(&self) -> InvariantMap {
+        let known = self.known_conjuncts();
+        let cuts = self.flow.points().filter(|point| self.flow.site(*point) == Some(Site::Cut(*point)));
+        let candidates = InvariantMap(cuts.map(|cut| (Site::Cut(cut), known.clone())).collect());
+        self.largest_inductive(&InvariantMap::default(), candidates, usize::MAX)
+    }
+}
+
+/// The formulas without `true`, and without those that repeat an earlier one.
+pub fn distinct(formulas: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
+    formulas.into_iter().filter(|formula| *formula != Formula::TRUE).unique_by(Formula::canonical).collect()
+}

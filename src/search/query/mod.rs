@@ -1,0 +1,134 @@
+//! One question to the solver: its encoding, and the choice of premises and of instances of axioms.
+
+mod induction;
+mod properties;
+mod relevance;
+mod select;
+mod sets;
+mod sift;
+mod symbols;
+mod triggers;
+
+use crate::calculus::{Flow, InvariantMap, Point};
+use crate::kernel::labels::{Lists, Theory, Usage};
+use crate::kernel::{Axiom, Claim, Encoding, ExplicitPremise, GoalId, Lookback, Member, Summary, Unfit};
+use crate::oracle::{exact_theory, in_theory};
+pub use induction::Fact;
+pub use properties::Guessing;
+pub use relevance::Features;
+pub use select::{Axioms, Selection};
+pub use sift::{Cases, Formulas, Switch};
+pub use symbols::Symbols;
+pub use triggers::triggers;
+
+/// What a proof may take for granted.
+#[derive(Clone, Copy)]
+pub struct Assumptions<'a> {
+    /// The written ones included.
+    pub invariants: &'a InvariantMap,
+    pub summaries: &'a [Summary],
+}
+
+impl<'a> From<&'a InvariantMap> for Assumptions<'a> {
+    fn from(invariants: &'a InvariantMap) -> Self {
+        Assumptions { invariants, summaries: &[] }
+    }
+}
+
+impl Assumptions<'_> {
+    /// Denies a claim. One about measures gets the summaries of the loops within its round, for the same measures.
+    pub fn deny(self, encoding: &mut Encoding, point: Point, claim: &Claim) -> Result<GoalId, Unfit> {
+        let goal = encoding.deny(point, claim)?;
+        let Claim::Decreases(claim) = claim else { return Ok(goal) };
+        for Summary { round, .. } in self.summaries {
+            let is_inside = round.since > claim.since && encoding.ways().any(|(at, _)| at == round.since);
+            if is_inside && round.measures.first() == claim.measures.first() {
+                encoding.assume_summary(round)?;
+            }
+        }
+        Ok(goal)
+    }
+}
+
+/// Which encoding to take.
+#[derive(Clone, Copy)]
+pub enum Form<'p, 'a> {
+    Explicit(&'a ExplicitPremise<'p>),
+    Staged(Assumptions<'a>, Lookback),
+}
+
+/// Which theory of lists to take, where the question is not about atoms alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ListTheory {
+    /// The datatype, if need be with axioms.
+    Fast,
+    Sequences,
+}
+
+impl ListTheory {
+    fn choose(self, usage: Usage) -> Theory {
+        let exact = exact_theory(usage);
+        let lists = match (self, exact.lists) {
+            (_, Lists::Opaque) => Lists::Opaque,
+            (ListTheory::Sequences, _) => Lists::Sequences,
+            _ if usage.characters && usage.all_lists => Lists::Sequences,
+            _ if usage.back && !usage.front => Lists::Snoc,
+            _ => Lists::Cons,
+        };
+        Theory { lists, ..exact }
+    }
+}
+
+/// Whether the assertion at a point implies each of some claims.
+pub struct Query<'p, 'a> {
+    pub encoding: Encoding<'p, 'a>,
+    pub goals: Vec<GoalId>,
+    /// The instances so far, each with its position among the premises.
+    axioms: Vec<(Axiom, usize)>,
+    set_instances: Vec<((usize, Member), usize)>,
+}
+
+impl<'p, 'a> Query<'p, 'a> {
+    pub fn new(
+        flow: &'p Flow<'p>,
+        form: Form<'p, 'a>,
+        point: Point,
+        claims: &[Claim],
+        lists: ListTheory,
+    ) -> Result<Self, Unfit> {
+        let encode = |theory| {
+            let mut encoding = match form {
+                Form::Explicit(premise) => Encoding::explicit(premise, theory)?,
+                Form::Staged(assumptions, lookback) => {
+                    Encoding::staged(flow, assumptions.invariants, lookback, theory)?
+                }
+            };
+            let deny = |claim| match form {
+                Form::Explicit(_) => encoding.deny(point, claim),
+                Form::Staged(assumptions, _) => assumptions.deny(&mut encoding, point, claim),
+            };
+            let goals = claims.iter().map(deny).collect::<Result<_, _>>()?;
+            let usage = encoding.symbols().labels.usage;
+            Ok((Query { encoding, goals, axioms: Vec::new(), set_instances: Vec::new() }, usage))
+        };
+        in_theory(|usage| lists.choose(usage), encode)
+    }
+
+    /// The position of an instance among the premises.
+    pub fn axiom(&mut self, axiom: Axiom) -> usize {
+        self.axioms.iter().find(|(known, _)| *known == axiom).map(|(_, at)| *at).unwrap_or_else(|| {
+            let at = self.encoding.instantiate(&axiom);
+            self.axioms.push((axiom, at));
+            at
+        })
+    }
+
+    fn set_instance(&mut self, quantifier: usize, set: Member) -> Option<usize> {
+        let key = (quantifier, set);
+        self.set_instances.iter().find(|(known, _)| *known == key).map(|(_, at)| *at).or_else(|| {
+            let at = self.encoding.instantiate_set(quantifier, &[], key.1.clone()).ok()?;
+            self.set_instances.push((key, at));
+            Some(at)
+        })
+    }
+}

@@ -1,0 +1,221 @@
+//! Chooses premises, and the axioms about the symbols that occur in them.
+
+use super::properties::{Guesser, Guessing};
+use super::{Features, Query, Symbols, triggers};
+use crate::budgets::SET_INSTANCES;
+use crate::kernel::{Attribute, Axiom, Link, Origin, Source};
+use crate::smt::{Predicate, Quantifier};
+use indexmap::IndexSet;
+
+/// Which true axioms a script gets. More prove more, and make the solver slower.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Axioms {
+    /// How many edges at a node its degree is known to provide.
+    pub edges_per_degree: usize,
+    /// A path has a first and a last edge, and a sum falls if any one term does.
+    pub unfolding: bool,
+    /// A finite graph has no endless chain.
+    pub finiteness: bool,
+    /// Which properties get induction along paths, and which stand in for all sets.
+    pub induction: Guessing,
+    pub sets: Guessing,
+    /// Premises pass the relevance filter.
+    pub filtered: bool,
+}
+
+impl Axioms {
+    pub const PLAIN: Axioms = Axioms {
+        edges_per_degree: 1,
+        unfolding: false,
+        finiteness: false,
+        induction: Guessing::None,
+        sets: Guessing::None,
+        filtered: false,
+    };
+    pub const FILTERED: Axioms = Axioms { filtered: true, ..Axioms::PLAIN };
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Selection {
+    /// By their positions in the encoding.
+    pub premises: Vec<usize>,
+    /// Relations with properties to try induction on. They are too many to assert.
+    pub inductions: Vec<(usize, Predicate)>,
+    /// No premise or axiom is left out, so more will not turn `sat` into `unsat`.
+    pub is_exact: bool,
+    /// It says that for every item there is another, so the search for a model may never end.
+    pub alternates: bool,
+}
+
+impl Selection {
+    /// Whether Z3 is likely to settle it either way.
+    pub fn is_easy(&self) -> bool {
+        self.is_exact && !self.alternates
+    }
+}
+
+/// A selection in the making.
+pub(super) struct Selector<'q, 'p, 'a> {
+    pub query: &'q mut Query<'p, 'a>,
+    pub axioms: Axioms,
+    pub chosen: IndexSet<usize>,
+    pub symbols: Symbols,
+    is_exact: bool,
+    /// The set quantifiers that have their instances, and how many those are.
+    instantiated: Vec<usize>,
+    set_instances: usize,
+}
+
+impl Query<'_, '_> {
+    pub fn select(&mut self, axioms: Axioms) -> Selection {
+        let relevant = axioms
+            .filtered
+            .then(|| Features::of_claims(self.goals.iter().map(|id| &self.encoding[*id].claim)));
+        let (mut wanted, mut is_exact, mut symbols) = (Vec::new(), true, Symbols::default());
+        for (at, premise) in self.encoding.premises().iter().enumerate() {
+            match &premise.source {
+                Source::Definition(_) | Source::Instance => {}
+                Source::Formula { part, origin, .. }
+                    if *origin != Origin::Explicit
+                        && relevant.as_ref().is_some_and(|it| !it.covers(&Features::of(part))) =>
+                {
+                    is_exact = false
+                }
+                _ => wanted.push(at),
+            }
+        }
+        self.goals.iter().for_each(|id| symbols.add(&self.encoding[*id].violation));
+        let (chosen, instantiated, set_instances) = Default::default();
+        let mut selector =
+            Selector { query: self, axioms, chosen, symbols, is_exact, instantiated, set_instances };
+        wanted.into_iter().for_each(|at| selector.choose(at));
+        selector.saturate();
+        let inductions = selector.guess_instances();
+        selector.saturate();
+
+        let Selector { chosen, is_exact, .. } = selector;
+        let goals = self.goals.iter().map(|id| &self.encoding[*id].violation);
+        let mut formulas = chosen.iter().map(|at| &self.encoding.premises()[*at].formula).chain(goals);
+        let alternates = formulas.any(|formula| triggers::has(formula, Quantifier::Exists));
+        Selection { premises: chosen.into_iter().collect(), inductions, is_exact, alternates }
+    }
+}
+
+impl Selector<'_, '_, '_> {
+    fn choose(&mut self, premise: usize) {
+        let formula = &self.query.encoding.premises()[premise].formula;
+        if formula.truth() != Some(true) && self.chosen.insert(premise) {
+            self.symbols.add(formula);
+        }
+    }
+
+    fn choose_axiom(&mut self, axiom: Axiom) {
+        let at = self.query.axiom(axiom);
+        self.choose(at);
+    }
+
+    /// Adds what is known of each symbol, until that brings no new one.
+    fn saturate(&mut self) {
+        loop {
+            let before = self.chosen.len();
+            self.instantiate_sets();
+            for axiom in self.background() {
+                self.is_exact &= matches!(axiom, Axiom::Alphabet(_));
+                self.choose_axiom(axiom);
+            }
+            // A definition speaks of earlier symbols, so going backward saves rounds.
+            for at in (0..self.query.encoding.premises().len()).rev() {
+                if matches!(&self.query.encoding.premises()[at].source, Source::Definition(it) if self.symbols.has(it))
+                {
+                    self.choose(at);
+                }
+            }
+            if self.chosen.len() == before {
+                return;
+            }
+        }
+    }
+
+    /// The axioms that take no guessing.
+    fn background(&mut self) -> Vec<Axiom> {
+        let (known, seen, mut axioms) = (self.query.encoding.symbols(), &self.symbols, Vec::new());
+        let (lists, usage) = (&known.labels.functions, known.labels.usage);
+        let (length, append) = (
+            seen.has(&lists.length),
+            [&lists.append, &lists.last, &lists.init].iter().any(|it| seen.has(it)),
+        );
+        let of_lists =
+            [(length, Axiom::Length), (append, Axiom::Append), (length && append, Axiom::LengthOfAppend)];
+        axioms.extend(of_lists.into_iter().filter_map(|(wanted, axiom)| wanted.then_some(axiom)));
+        for (function, unknown) in
+            known.graphs.unknowns.iter().enumerate().filter(|(_, it)| seen.has(&it.function))
+        {
+            axioms.extend(match unknown.attribute {
+                Attribute::List(_) if usage.all_strings || usage.all_lists => Some(Axiom::Alphabet(function)),
+                Attribute::Degree(_) => {
+                    Some(Axiom::Degree { function, named_edges: self.axioms.edges_per_degree })
+                }
+                _ => None,
+            });
+        }
+        let is_seen = |relation: usize| seen.has(&known.paths.relations[relation].reach);
+        for (at, relation) in known.paths.relations.iter().enumerate() {
+            if is_seen(at) && relation.reach.definition().is_none() {
+                axioms.push(Axiom::Closure(at));
+                axioms.extend(self.axioms.unfolding.then_some(Axiom::Unfolding(at)));
+            }
+        }
+        for (at, (_, link)) in known.paths.links.iter().enumerate() {
+            let latest = match *link {
+                Link::Subset { less, more } => less.max(more),
+                Link::Deletion { after: relation, .. } | Link::Isolated { relation, .. } => relation,
+            };
+            axioms.extend(is_seen(latest).then_some(Axiom::Link(at)));
+        }
+        for (at, unknown) in
+            known.totals.unknowns.iter().enumerate().filter(|(_, it)| seen.has_constant(&it.total.value))
+        {
+            axioms.push(match unknown.total.weight.arguments().len() {
+                // A long sum is hard on the solver.
+                2.. if !self.axioms.unfolding => Axiom::TotalIsMonotone(at),
+                _ if self.axioms.unfolding || unknown.touched.is_empty() => Axiom::TotalWithOneMore(at),
+                _ => Axiom::TotalIsLocal(at),
+            });
+        }
+        axioms
+    }
+
+    fn instantiate_sets(&mut self) {
+        for at in 0..self.query.encoding.symbols().sets.quantifiers.len() {
+            if self.instantiated.contains(&at)
+                || !self.symbols.has(&self.query.encoding.symbols().sets.quantifiers[at].symbol)
+            {
+                continue;
+            }
+            self.instantiated.push(at);
+            self.is_exact = false;
+            let room = SET_INSTANCES.saturating_sub(self.set_instances);
+            for set in
+                if room == 0 { Vec::new() } else { Guesser::new(self).likely_sets(at) }.into_iter().take(room)
+            {
+                self.set_instances += 1;
+                self.query.set_instance(at, set).into_iter().for_each(|instance| self.choose(instance));
+            }
+        }
+    }
+
+    /// Chooses the instances of finiteness, and gives those of induction.
+    fn guess_instances(&mut self) -> Vec<(usize, Predicate)> {
+        if !self.axioms.finiteness && self.axioms.induction == Guessing::None {
+            return Vec::new();
+        }
+        let mut guesser = Guesser::new(self);
+        let (extremes, inductions) = (guesser.extremes(), guesser.inductions());
+        extremes.into_iter().for_each(|axiom| self.choose_axiom(axiom));
+        for (relation, property) in &inductions {
+            self.symbols.add_function(property);
+            self.symbols.add_function(&self.query.encoding.symbols().paths.relations[*relation].uses);
+        }
+        inductions
+    }
+}

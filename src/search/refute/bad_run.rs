@@ -1,0 +1,101 @@
+//! The search for a run that breaks the specification, and for the smallest such run.
+
+use super::course::Course;
+use super::inputs::suspect_inputs;
+use super::{Reach, Refuter, WHOLE_RUN, claims};
+use crate::budgets;
+use crate::calculus::{Flow, InvariantMap};
+use crate::graph::Graph;
+use crate::interpreter::{NoOracle, Oracle, Refuted, replay};
+use crate::search::bounded::{BoundedQuery, Bounds, Polish, Target, Universe};
+use crate::search::shrink::shrink;
+use rayon::prelude::*;
+
+impl Refuter<'_> {
+    pub fn bad_run(&self, reach: Reach) -> Option<Refuted> {
+        let _span = tracing::info_span!("bad run", ?reach).entered();
+        let program = self.program;
+        let test = |inputs: &[Graph], states, oracle: &dyn Oracle| {
+            inputs
+                .iter()
+                .take_while(|_| !self.prover.out_of_time())
+                .find_map(|input| replay(program, input, &[], states, oracle))
+        };
+        let solve = |sizes: &[(usize, usize, usize)], rlimit| {
+            sizes
+                .par_iter()
+                .find_map_first(|&(nodes, edges, rounds)| self.solve(nodes, edges, rounds, rlimit))
+        };
+        // One pass through a long program takes a state for each of its assertions.
+        let pass = self.prover.flow.points().count();
+        match reach {
+            Reach::Samples => test(self.samples(), budgets::FIRST_STATES + pass, &NoOracle),
+            Reach::Small if self.prover.has_cuts => {
+                test(&self.more_samples(), budgets::MORE_STATES + 3 * pass, &self.prover.oracle)
+                    .or_else(|| {
+                        test(
+                            &suspect_inputs(self.prover),
+                            budgets::MORE_STATES + 3 * pass,
+                            &self.prover.oracle,
+                        )
+                    })
+                    .or_else(|| solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT))
+            }
+            Reach::Small => solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)
+                .or_else(|| test(&self.more_samples(), budgets::MORE_STATES + 3 * pass, &self.prover.oracle)),
+            Reach::Large => test(self.samples(), budgets::MOST_STATES, &self.prover.oracle)
+                .or_else(|| solve(&budgets::LARGE_UNROLLINGS, budgets::LARGE_SEARCH_RLIMIT)),
+        }
+    }
+
+    /// Asks the solver for a bad run within bounds, and lets the interpreter find it again.
+    fn solve(&self, nodes: usize, edges: usize, rounds: usize, rlimit: u32) -> Option<Refuted> {
+        let program = self.program;
+        let flow =
+            (rounds.min(1)..=rounds).rev().take_while(|_| !self.prover.out_of_time()).find_map(|rounds| {
+                Flow::unrolled(program, rounds, budgets::UNROLLED_SIZE / (nodes + edges).max(4))
+            })?;
+        let (flow, invariants, oracle) = (&flow, &InvariantMap::default(), &self.prover.oracle);
+        let cycles = flow.rounds.iter().filter(|_| program.specification.terminates.is_some());
+        let targets =
+            &[claims(flow), cycles.map(|(earlier, later)| (*later, Target::Repeats(*earlier))).collect()]
+                .concat();
+        if targets.is_empty() {
+            return None;
+        }
+        let universe = Universe::new(Bounds::with_room(flow, flow.points(), nodes, edges));
+        let query = BoundedQuery {
+            flow,
+            assumptions: invariants.into(),
+            lookback: WHOLE_RUN,
+            targets,
+            universe,
+            rlimit,
+        };
+        let model = query.find(self.prover, Polish::SmallModel)?;
+        let choices = Course::follow(flow, invariants, &model, oracle).map(|course| course.applications);
+        replay(program, &model.input, &choices.unwrap_or_default(), budgets::MOST_STATES, oracle)
+    }
+
+    /// Shrinks greedily, and asks the solver for fewer nodes and then fewer edges until it has none.
+    pub fn minimise(&self, run: Refuted) -> Refuted {
+        let mut best = shrink(self.program, run, &self.prover.oracle);
+        loop {
+            let (nodes, edges, rounds) = (
+                best.input.node_count(),
+                best.input.edge_count(),
+                best.steps.len().clamp(budgets::SHRINK_ROUNDS.0, budgets::SHRINK_ROUNDS.1),
+            );
+            let smaller = [
+                nodes.checked_sub(1).map(|nodes| (nodes, (edges + 1).max(nodes + 1))),
+                edges.checked_sub(1).map(|edges| (nodes, edges)),
+            ];
+            match smaller.into_par_iter().flatten().find_map_first(|(nodes, edges)| {
+                self.solve(nodes, edges, rounds, budgets::SMALL_SEARCH_RLIMIT)
+            }) {
+                Some(run) => best = shrink(self.program, run, &self.prover.oracle),
+                None => return best,
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Counterexamples to induction: graphs that show an obligation to be invalid, though no run may get to them.
+
+use super::Refuter;
+use super::course::Course;
+use crate::budgets;
+use crate::calculus::{Assertion, Horizon, InvariantMap, ObligationKind, Point};
+use crate::interpreter::{Evaluator, admits, zero_division};
+use crate::kernel::{Claim, Decrease, Obligation, Strictness};
+use crate::logic::When;
+use crate::outcome::{CounterexampleToInduction, Fault, describe, runs};
+use crate::program::Clause;
+use crate::search::bounded::{BoundedQuery, Bounds, Model, Polish, Target, Universe};
+use crate::search::prove::{Attempt, Checked};
+use crate::search::query::Assumptions;
+use rayon::prelude::*;
+
+impl Refuter<'_> {
+    /// For each obligation, a confirmed graph that makes it invalid, if one is found. Graphs that meet all the
+    /// `known` facts tell most, so they come first. To show the first one, ask for a small model;
+    /// larger graphs are then tried until there is one.
+    pub fn ctis(
+        &self,
+        attempt: &Attempt,
+        known: &InvariantMap,
+        first: Polish,
+    ) -> Vec<Option<CounterexampleToInduction>> {
+        let used = self.prover.invariants(&attempt.annotations.invariants);
+        let open: Vec<(usize, &Checked)> = attempt
+            .checked
+            .iter()
+            .enumerate()
+            .filter(|(_, checked)| !checked.is_proved())
+            .take(budgets::CTI_SEARCHES)
+            .collect();
+        let search = |obligation: &Obligation, sizes, polish| {
+            let from = |invariants| {
+                self.cti(
+                    obligation,
+                    Assumptions { invariants, summaries: &attempt.annotations.summaries },
+                    sizes,
+                    polish,
+                )
+            };
+            from(known).or_else(|| (used != *known).then(|| from(&used))?)
+        };
+        let mut found = vec![None; attempt.checked.len()];
+        let small: Vec<_> = open
+            .par_iter()
+            .map(|(at, checked)| {
+                (
+                    *at,
+                    search(
+                        &checked.obligation,
+                        &budgets::CTI_SIZES[..budgets::FEW_CTI_SIZES],
+                        Polish::AnyModel,
+                    ),
+                )
+            })
+            .collect();
+        small.into_iter().for_each(|(at, cti)| found[at] = cti);
+        let shown = match found.iter().position(Option::is_some) {
+            _ if first == Polish::AnyModel => None,
+            Some(at) => {
+                search(&attempt.checked[at].obligation, &budgets::CTI_SIZES[..budgets::FEW_CTI_SIZES], first)
+                    .map(|cti| (at, cti))
+            }
+            None => open.par_iter().find_map_first(|(at, checked)| {
+                Some((
+                    *at,
+                    search(&checked.obligation, &budgets::CTI_SIZES[budgets::FEW_CTI_SIZES..], first)?,
+                ))
+            }),
+        };
+        if let Some((at, cti)) = shown {
+            found[at] = Some(cti);
+        }
+        found
+    }
+
+    fn cti(
+        &self,
+        obligation: &Obligation,
+        assumptions: Assumptions,
+        sizes: &[(usize, usize)],
+        polish: Polish,
+    ) -> Option<CounterexampleToInduction> {
+        let (prover, flow) = (self.prover, self.prover.flow);
+        // A cut is no part of the user's proof, so a graph there would show nothing.
+        let horizon = match &obligation.claim {
+            _ if flow.steps(obligation.point, Horizon::Far) <= budgets::LONG_PREMISE => Horizon::Far,
+            Claim::Decreases(decrease) => Horizon::Round(decrease.since),
+            _ => Horizon::Loops,
+        };
+        let (lookback, targets) =
+            (prover.lookback(horizon), &[(obligation.point, Target::Breaks(obligation.claim.clone()))]);
+        let points = flow.ancestry(obligation.point, horizon);
+        let bounds =
+            sizes.iter().map(|&(nodes, edges)| Bounds::with_room(flow, points.iter().copied(), nodes, edges));
+        let fits = |it: &Bounds| {
+            points.len() * (it.nodes + it.edges + it.spare_nodes + it.spare_edges) <= budgets::CTI_QUERY_SIZE
+        };
+        bounds.filter(fits).take_while(|_| !prover.out_of_time()).find_map(|bounds| {
+            let query = BoundedQuery {
+                flow,
+                assumptions,
+                lookback,
+                targets,
+                universe: Universe::new(bounds),
+                rlimit: budgets::CTI_RLIMIT,
+            };
+            self.confirm(obligation, assumptions.invariants, &query.find(prover, polish)?)
+        })
+    }
+
+    fn confirm(
+        &self,
+        obligation: &Obligation,
+        invariants: &InvariantMap,
+        model: &Model,
+    ) -> Option<CounterexampleToInduction> {
+        let (flow, program) = (self.prover.flow, self.prover.program);
+        let course = Course::follow(flow, invariants, model, &self.prover.oracle)?;
+        let stage = course.stages.get(&obligation.point)?;
+        if stage.origin == Point::START && !admits(program, &model.input, &self.prover.oracle) {
+            return None;
+        }
+        let at = |graph| Evaluator { graph, old: &model.input, oracle: &self.prover.oracle };
+        let end = &stage.trace.end;
+        let falsehood = || {
+            let clause = obligation.clause?;
+            let conjuncts = obligation
+                .conjunct
+                .map_or_else(|| clause.conjuncts.clone(), |conjunct| vec![conjunct.clone()]);
+            runs::falsehood(&Clause { span: clause.span, conjuncts }, &at(end))
+        };
+        let fault = match (obligation.kind, &obligation.claim, &flow[obligation.point]) {
+            (ObligationKind::Postcondition, ..) => Fault::Ensures(falsehood()?),
+            (ObligationKind::Assertion(_), ..) => Fault::Assert(falsehood()?),
+            (ObligationKind::Initiation(_) | ObligationKind::Consecution(_), ..) => {
+                Fault::Invariant(falsehood()?)
+            }
+            (ObligationKind::Success, _, Assertion::Blocked(_, command, _)) => {
+                Fault::Fails { command: command.span }
+            }
+            (ObligationKind::Division(rule), ..) => {
+                runs::division(&program[rule], &zero_division(&program[rule], program.dialect.roots, end)?)
+            }
+            (
+                ObligationKind::Decrease(head),
+                Claim::Decreases(Decrease { measures, strictness: Strictness::Below, .. }),
+                _,
+            ) => {
+                let [before, after] = [&course.stages.get(&head)?.trace.end, end].map(|graph| {
+                    measures.iter().map(|measure| at(graph).measure(measure)).collect::<Vec<_>>()
+                });
+                let text = |values: &[_]| values.iter().map(ToString::to_string).collect();
+                (after >= before).then_some(Fault::MeasureStays {
+                    clause: obligation.span,
+                    loop_span: flow.loop_span(head)?,
+                    before: text(&before),
+                    after: text(&after),
+                })?
+            }
+            _ => return None,
+        };
+        let relational = self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(When::Old));
+        Some(CounterexampleToInduction {
+            fault,
+            moment: describe::moment(flow, obligation.point, obligation.kind),
+            from_loop: flow.loop_span(stage.origin),
+            trace: Some(stage.trace.clone()),
+            old: (relational && stage.origin != Point::START).then(|| model.input.clone()),
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! Looks for graphs that show a fault. The solver only suggests them; the interpreter confirms each one.
+
+mod bad_run;
+mod course;
+mod false_clauses;
+mod induction;
+mod inputs;
+
+use super::bounded::Target;
+use super::prove::Prover;
+use super::samples;
+use crate::budgets;
+use crate::calculus::{Flow, Horizon, Point};
+use crate::graph::Graph;
+use crate::interpreter::NoOracle;
+use crate::kernel::{Frames, Lookback, Obligation};
+use crate::program::Program;
+pub use inputs::covering_inputs;
+use std::sync::OnceLock;
+
+/// How far to look for a bad run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    /// Run the program on a few inputs.
+    Samples,
+    /// More inputs, and the solver on graphs of up to three nodes.
+    Small,
+    Large,
+}
+
+/// A search through whole runs looks back to the input.
+const WHOLE_RUN: Lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
+
+/// What the annotations claim anywhere in a flow.
+fn claims(flow: &Flow) -> Vec<(Point, Target)> {
+    let obligations =
+        flow.obligations.iter().flat_map(|(point, kind)| Obligation::written(flow, *point, *kind));
+    obligations.map(|it| (it.point, Target::Breaks(it.claim))).collect()
+}
+
+pub struct Refuter<'a> {
+    prover: &'a Prover<'a>,
+    /// The prover's program, or the same with other claims.
+    program: &'a Program,
+    samples: OnceLock<Vec<Graph>>,
+}
+
+impl<'a> Refuter<'a> {
+    pub fn new(prover: &'a Prover<'a>) -> Self {
+        Refuter { prover, program: prover.program, samples: OnceLock::new() }
+    }
+
+    pub fn with(self, prover: &'a Prover<'a>) -> Self {
+        Refuter { prover, ..self }
+    }
+
+    /// Some admitted inputs.
+    pub fn samples(&self) -> &[Graph] {
+        self.samples.get_or_init(|| samples::inputs(self.prover.program, budgets::FIRST_SAMPLES, &NoOracle))
+    }
+
+    fn more_samples(&self) -> Vec<Graph> {
+        samples::inputs(self.prover.program, budgets::MORE_SAMPLES, &self.prover.oracle)
+    }
+}

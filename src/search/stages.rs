@@ -1,0 +1,73 @@
+//! The order in which proofs and bad runs are looked for.
+
+use super::infer::{Inference, Tier};
+use super::prove::{Attempt, Checked, Effort, Prover};
+use super::refute::Reach;
+use crate::calculus::InvariantMap;
+use crate::interpreter::Refuted;
+
+/// What a search came to.
+pub struct Found<'p> {
+    pub attempt: Attempt<'p>,
+    /// All the facts that were shown on the way, whether the proof needs them or not.
+    pub facts: InvariantMap,
+    pub refuted: Option<Refuted>,
+}
+
+/// The stages of the search after the first try with the written annotations.
+#[derive(Clone, Copy)]
+enum Stage {
+    Infer(Tier),
+    Refute(Reach),
+    /// Try harder on what is open, unless something is known to be missing anyway.
+    Retry,
+}
+
+/// Looks for a proof, and between the stages asks `refute` for a bad run, with growing reach.
+pub fn search<'p>(prover: &'p Prover<'p>, refute: impl Fn(Reach) -> Option<Refuted>) -> Found<'p> {
+    use Stage::*;
+    // A proof has no need of these runs, but they cost little and save a hopeless search.
+    let mut refuted = refute(Reach::Samples);
+    let effort = if refuted.is_some() { Effort::Least } else { Effort::Usual };
+    let mut attempt = Attempt::first(prover, effort);
+    let mut inference = Inference::new(prover, attempt.annotations.invariants.clone());
+    // Where every loop has an invariant, the user probably wrote all that is needed.
+    let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
+    let opening: &[Stage] = match annotated && !attempt.has_unconfirmed_model() {
+        true => &[Infer(Tier::Measures), Refute(Reach::Small), Retry, Infer(Tier::Basics), Retry],
+        false => &[Infer(Tier::Basics), Refute(Reach::Small), Retry],
+    };
+    for stage in opening.iter().chain(&[Infer(Tier::All), Retry, Refute(Reach::Large)]) {
+        match *stage {
+            _ if refuted.is_some() || attempt.is_complete() || prover.out_of_time() => break,
+            Refute(reach) => refuted = refute(reach),
+            Retry if attempt.has_unconfirmed_model() => {}
+            Retry => attempt.retry(prover),
+            Infer(tier) => {
+                let Some((annotations, holes)) =
+                    inference.advance(tier, &attempt.checked).filter(|_| !prover.out_of_time())
+                else {
+                    continue;
+                };
+                attempt = attempt.with(prover, annotations);
+                // A proof that the solver found among many facts can elude it among few.
+                if holes == 0 && !attempt.checked.iter().all(Checked::is_proved) {
+                    attempt.retry(prover);
+                    if !attempt.checked.iter().all(Checked::is_proved) {
+                        attempt = attempt.with(prover, inference.all());
+                    }
+                }
+            }
+        }
+    }
+    Found { attempt, facts: inference.facts, refuted }
+}
+
+/// Whether the search for a proof succeeds when no bad run can stop it.
+#[cfg(test)]
+pub fn proves(program: &crate::program::Program, options: &super::Options) -> bool {
+    let program = program.with_rules_sorted(super::rule_key);
+    let flow = super::outline(&program);
+    let prover = Prover::new(&flow, options, crate::smt::Clock::patient(options.timeout));
+    search(&prover, |_| None).attempt.conclude(&prover).is_some()
+}

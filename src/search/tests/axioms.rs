@@ -1,0 +1,103 @@
+//! The axioms for degrees, paths, induction, finiteness and sets.
+
+use super::pairs::check;
+use crate::search::query::{Axioms, Guessing};
+
+const UNFOLDING: Axioms = Axioms { unfolding: true, ..Axioms::PLAIN };
+const STRONG: &str = "forall x, y: node (path(x, y))";
+
+#[test]
+#[rustfmt::skip]
+fn degrees() {
+    check(Axioms { edges_per_degree: 3, ..Axioms::PLAIN }, &[
+        ["a degree is never negative", "true", "skip", "forall x: node (indeg(x) >= <<0 | 1>>)"],
+        ["an edge counts at its own end", "true", "skip", "forall e: edge (outdeg(<<source | target>>(e)) > 0)"],
+        ["different edges count apart", "true", "skip", "forall e, f: edge (<<e != f and |>> target(e) = target(f) implies indeg(target(e)) > 1)"],
+        ["a degree provides edges", "exists x: node (outdeg(x) = <<2 | 1>>)", "skip", "exists e, f: edge (e != f and source(e) = source(f))"],
+        ["a degree provides edges at its own end", "true", "skip", "forall x: node (<<indeg | outdeg>>(x) > 0 implies exists e: edge (target(e) = x))"],
+        ["a new edge adds one", "forall x: node (outdeg(x) = 0)", "link", "exists x: node (outdeg(x) = <<1 | 2>>)"],
+        ["a deleted edge takes one", "forall x: node (indeg(x) = 1)", "unlink", "exists x: node (indeg(x) = <<0 | 2>>)"],
+        ["a new node has only the rule's edges", "forall x: node (mark(x) = none)", "sprout", "forall x: node (mark(x) = red implies <<outdeg | indeg>>(x) = 0)"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn paths_in_one_graph() {
+    check(Axioms::PLAIN, &[
+        ["the empty path needs its node", "true", "<<paint | remove>>", "forall x: old node (path(x, x))"],
+        ["an edge is a path", "true", "skip", "forall x, y: node (edge(x, y) implies path(<<x, y | y, x>>))"],
+        ["only edges with the mark count", "true", "skip", "forall x, y: node (edge(x, y <<, red |>>) implies path(x, y, red))"],
+        ["paths join", "true", "skip", "forall x, y, z: node (path(x, y) and path(<<y, z | z, y>>) implies path(x, z))"],
+        ["only `linked` is symmetric", "true", "skip", "forall x, y: node (<<linked | path>>(x, y) implies <<linked | path>>(y, x))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn unfolding() {
+    check(UNFOLDING, &[
+        ["a first edge", "true", "skip", "forall x, y: node (path(x, y) <<and x != y |>> implies exists e: edge (source(e) = x))"],
+        ["a last edge", "true", "skip", "forall x, y: node (path(x, y) and x != y implies exists e: edge (target(e) = y <<| and source(e) = x>>))"],
+        ["a first edge in either direction", "true", "skip", "forall x, y: node (linked(x, y) and x != y implies exists e: edge (source(e) = x <<or target(e) = x |>>))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn paths_over_steps() {
+    check(Axioms::PLAIN, &[
+        ["a new edge adds paths", "true", "link", "exists x, y: node (x != y and path(x, y) <<| and path(y, x)>>)"],
+        ["a new edge keeps paths", "true", "link", "forall x, y: node (<<old(path(x, y)) implies path(x, y) | path(x, y) implies old(path(x, y))>>)"],
+        ["a deleted edge adds no path", "true", "unlink", "forall x, y: node (<<path(x, y) implies old(path(x, y)) | old(path(x, y)) implies path(x, y)>>)"],
+        ["a lost path crossed the deleted edge", "forall x, y: node (<<linked | path>>(x, y))", "turn", "forall x, y: node (<<linked | path>>(x, y))"],
+        ["a new node is on no path", "true", "<<add | sprout>>", "forall x, y: node (path(x, y) and x != y implies old(present(y)))"],
+        ["a deleted node is on no path", "forall x, y: node (linked(x, y))", "<<prune | unlink>>", "forall x, y: node (linked(x, y))"],
+        ["an edge gains the mark", "true", "dash", "exists x, y: node (x != y and path(x, y, <<dashed | none>>))"],
+        ["an `any` edge loses the mark", "true", "<<dash | solid>>", "forall x, y: node (old(path(x, y, red)) implies path(x, y, red))"],
+        ["branches merge", STRONG, "(<<paint | unlink>> or link); paint", STRONG],
+        ["a loop that only adds edges", STRONG, "<<connect | unlink>>!", STRONG],
+        ["a loop that only deletes edges", "true", "<<unlink | connect>>!", "forall x, y: node (path(x, y) implies old(path(x, y)))"],
+        ["a loop that changes marks", "true", "dash!", "forall x, y: node (old(path(x, y <<|, none>>)) implies path(x, y <<|, none>>))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn induction() {
+    const FORWARD: &str = "forall e: edge (mark(source(e)) = red implies mark(target(e)) = red)";
+    check(Axioms { induction: Guessing::FromClaim, ..Axioms::PLAIN }, &[
+        ["an order along edges", "forall e: edge (label(source(e)) + <<1 | 0>> <= label(target(e)))", "skip", "forall e: edge (not path(target(e), source(e)))"],
+        ["forward", FORWARD, "skip", "forall x, y: node (path(<<x, y | y, x>>) and mark(x) = red implies mark(y) = red)"],
+        ["`linked` crosses an edge both ways", "forall e: edge (mark(source(e)) = red <<iff | implies>> mark(target(e)) = red)", "skip", "forall x, y: node (linked(x, y) and mark(x) = red implies mark(y) = red)"],
+        ["every edge of the path must carry the property", "forall e: edge (mark(e) = none and root(source(e)) implies root(target(e)))", "skip", "forall x, y: node (path(x, y <<, none |>>) and root(x) implies root(y))"],
+        ["another path as the property", "true", "skip", "forall x, y: node (path(x, y <<, red |>>) implies path(x, y <<|, red>>))"],
+        ["a written property with a parameter", "forall e: edge (label(source(e)) <= label(target(e)))\n//@ induct x: node; i: int (label(x) >= i)", "skip", "forall x, y: node (path(x, y) and label(x) >= 1 implies label(y) >= <<0 | 2>>)"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn finiteness() {
+    const CYCLE: &str = "exists e: edge (path(target(e), source(e)) <<| and source(e) = target(e)>>)";
+    check(Axioms { finiteness: true, ..Axioms::PLAIN }, &[
+        ["no endless chain forward", "exists e: edge (true) and forall x: node (exists e: edge (source(e) = x))", "skip", CYCLE],
+        ["no endless chain backward", "exists e: edge (true) and forall x: node (exists e: edge (target(e) = x))", "skip", CYCLE],
+        ["no node need have the property", "<<exists e: edge (true) and |>> forall x: node (exists e: edge (source(e) = x))", "skip", "exists e: edge (path(target(e), source(e)))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn sets() {
+    const BIPARTITE: &str = "exists X: nodeset (forall e: edge (source(e) in X iff not target(e) in X))";
+    check(Axioms { sets: Guessing::FromClaim, ..Axioms::PLAIN }, &[
+        ["the premise's own set", BIPARTITE, "<<unlink | link>>", BIPARTITE],
+        ["a new node is put in or left out", BIPARTITE, "sprout <<| ; link>>", BIPARTITE],
+        ["the nodes with a mark", "forall e: edge (mark(source(e)) = red <<and mark(target(e)) = blue |>>)", "skip", BIPARTITE],
+        ["a set of edges", "true", "skip", "exists X: edgeset (forall e: edge (e in X <<| and mark(e) = red>>))"],
+        ["a set holds only what its graph has", "true", "<<paint | remove>>", "exists X: nodeset (forall x: old node (x in X))"],
+        ["a set may depend on a node", "forall x: node (exists X: nodeset (forall y: node (y in X iff y = x)))", "skip", "forall x, y: node (x = y <<or x != y and exists X: nodeset (x in X or true) |>>)"],
+        ["what holds of all sets", "forall X: nodeset (forall e: edge (source(e) in X implies target(e) in X))", "skip", "forall e: edge (mark(source(e)) = red implies mark(target(e)) = <<red | blue>>)"],
+    ]);
+}

@@ -1,0 +1,70 @@
+//! The theories of integers, lists and strings.
+
+use super::pairs::check;
+use super::{EncodingChoice, options, program, proves, triple};
+use crate::search::query::Axioms;
+
+#[test]
+#[rustfmt::skip]
+fn integers() {
+    check(Axioms::PLAIN, &[
+        ["division truncates", "forall x: node (label(x) = -7)", "halve", "exists x: node (label(x) = <<-3 | -4>>)"],
+        ["a negative divisor", "true", "skip", "forall i: int (i = 7 implies i / -2 = -3 and -i / -2 = <<3 | 4>>)"],
+        ["a quotient by zero is undefined", "true", "skip", "forall i: int (<<i != 0 implies |>> int(1 / i))"],
+        ["a rule must not divide by zero", "forall x: node (label(x) >= <<1 | 0>>)", "invert", "true"],
+        ["arithmetic on a string is undefined", "<<forall x: node (int(label(x))) | true>>", "skip", "forall x: node (label(x) < 0 or label(x) >= 0)"],
+        ["a factor must divide", "forall x: node (label(x) = 6)", "skip", "forall x: node (exists i: int (label(x) = <<-3 | 4>> * i))"],
+        ["a linear pattern", "forall x: node (label(x) = 7)", "skip", "forall x: node (exists i: int (label(x) = i * 2 + 1 and i = <<3 | 4>>))"],
+        ["both sides of a minus", "forall x: node (label(x) = 7)", "skip", "forall x: node (exists i: int (label(x) = 1 - (i - 2) and i = <<-4 | 10>>))"],
+        ["zero fixes nothing", "forall x: node (label(x) = 0)", "skip", "forall x: node; i: int (label(x) = <<1 | 0>> * i implies i = 0)"],
+        ["a literal at each end of a string", r#"forall x: node (label(x) = "ab")"#, "skip", r#"forall x: node (exists s: string (label(x) = <<"a" | "ab">>.s."b"))"#],
+        ["a negated pattern", "forall x: node (label(x) = 3)", "skip", "forall x: node (exists i: int (label(x) = -i and i = <<-3 | 3>>))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn lists() {
+    check(Axioms::PLAIN, &[
+        ["a list may be longer than one atom", "true", "skip", "forall x: node (<<atom(label(x)) | label(x) != empty>> implies int(label(x)) or string(label(x)))"],
+        ["`empty` is no atom", "true", "skip", "forall a: <<atom | list>> (a != empty)"],
+        ["there are more strings than the literals", "true", "skip", "forall s: string (s != 0 <<| and (s = \"a\" or s = \"b\")>>)"],
+        ["the first item", "forall x: node (label(x) = 1:2:3)", "<<behead | curtail>>", "exists x: node (label(x) = 2:3)"],
+        ["the last item", "forall x: node (label(x) = 1:2:3)", "<<curtail | behead>>", "exists x: node (label(x) = 1:2)"],
+        ["the order of the rest", "forall x: node (label(x) = 2:3:4)", "curtail", "exists x: node (label(x) = <<2:3 | 3:2>>)"],
+        ["both ends", "forall x: node (label(x) = 1:2:3:4)", "swap", "exists x: node (label(x) = <<4:2:3:1 | 4:3:2:1>>)"],
+        ["two items from the far end", "forall x: node (label(x) = 1:2:3)", "skip", "forall x: node (exists h, i, j: int; a: list (label(x) = h:a:i:j and i = <<2 | 3>>))"],
+        ["an item counts one", "true", "skip", "forall h: atom; a: list (length(h:a) = length(a) + <<1 | 0>>)"],
+        ["only `empty` has no length", "true", "skip", "forall a: list (length(a) <= <<0 | 1>> implies a = empty)"],
+        ["lengths add up", "true", "skip", "forall a, b: list (length(a:b) = length(a) <<+ | *>> length(b))"],
+        ["`empty` is the unit", "true", "skip", "forall a, b: list (b = empty implies a:b = a and b:a = <<a | b>>)"],
+        ["only empty lists make `empty`", "true", "skip", "forall a, b: list (a:b = empty <<implies | iff>> a = empty)"],
+        ["lists join in order", "true", "skip", "forall a, b, c: list (c = a:b implies c:a = <<a:b:a | b:a:a>>)"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn strings() {
+    check(Axioms::PLAIN, &[
+        ["a string pattern", "forall x: node (label(x) = \"abc\")", "rotate", "exists x: node (label(x) = <<\"bca\" | \"cab\">>)"],
+        ["a character from the end", "true", "skip", "exists s: string; c: char (\"abc\" = s.c and c = <<\"c\" | \"a\">>)"],
+        ["a character is one long", "true", "skip", "forall c: <<char | string>> (c != \"\")"],
+        ["the length of an atom", "true", "skip", "forall a: atom (<<int(a) implies |>> length(a) = 1)"],
+        ["a string is one item", "forall x: node (label(x) = \"abc\")", "skip", "forall x: node (length(label(x)) = <<1 | 3>>)"],
+        ["a backslash is a character", "true", "skip", "exists s: string (s = \"\\u{41}\" and length(s) = <<6 | 1>>)"],
+        ["a label's string can be a witness", "true", "skip", "forall x: node (string(label(x)) implies exists s: string (s.s = label(x).label(x) <<| and s != label(x)>>))"],
+    ]);
+}
+
+/// The solver has many more characters, which must not serve as witnesses.
+#[test]
+fn the_alphabet_ends_where_that_of_gp2_does() {
+    let other_than = |last: char| {
+        let others = (' '..=last).filter(|c| *c != '"').map(|c| format!("c != \"{c}\""));
+        let claim = format!("exists c: char ({})", others.collect::<Vec<_>>().join(" and "));
+        proves(&program(&triple("true", "skip", &claim, "")), &options(EncodingChoice::Staged))
+    };
+    assert!(other_than('}'));
+    assert!(!other_than('~'));
+}

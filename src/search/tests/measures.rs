@@ -1,0 +1,41 @@
+//! How a step and an inner loop change a termination measure.
+
+use super::pairs::check;
+use crate::search::query::Axioms;
+
+#[test]
+#[rustfmt::skip]
+fn sums() {
+    check(Axioms::PLAIN, &[
+        ["a count falls", "true", "\n//@ decreases count x: node (mark(x) = <<none | red>>)\npaint!", "true"],
+        ["it falls strictly", "true", "\n//@ decreases count x: node (mark(x) = none)\n<<paint | zero>>!", "true"],
+        ["a created item counts", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; <<sprout | add>>)!", "true"],
+        ["a deleted item no longer counts", "true", "\n//@ decreases count <<e: edge | x: node>> (true)\nunlink!", "true"],
+        ["a negative term counts 0", "true", "\n//@ decreases sum x: node (label(x))\n<<lower | sink>>!", "true"],
+        ["a pattern fixes the term", "true", "\n//@ decreases sum x: node; i: int (<<9 | 8>> - i where label(x) = i)\nraise!", "true"],
+        ["an item outside the match may rise", "true", "\n//@ decreases count x: node (mark(x) = none) + 2 * count e: edge (mark(source(e)) = <<none | red>>)\npaint!", "true"],
+        ["pairs", "true", "\n//@ decreases count x, y: node (not edge(x, y))\n<<connect | link>>!", "true"],
+        ["a pair outside the match may rise", "true", "\n//@ decreases count x, y: node (mark(x) = none and mark(y) != <<green | none>> or x = y and mark(x) = none)\npaint!", "true"],
+        ["factors", "true", "\n//@ decreases <<2 | 1>> * count x: node (mark(x) = none) + count x: node (mark(x) = red)\npaint!", "true"],
+        ["the first measure counts most", "true", "\n//@ decreases count x: node (mark(x) = <<none | red>>), count x: node (mark(x) = <<red | none>>)\npaint!", "true"],
+        ["the second decides a tie", "true", "\n//@ decreases count x: node (mark(x) = none), sum x: node (label(x))\n{paint, <<lower | raise>>}!", "true"],
+        ["each branch of a merge", "true", "\n//@ decreases count x: node (mark(x) = none)\n((paint or <<dye | zero>>); zero)!", "true"],
+    ]);
+    check(Axioms { unfolding: true, ..Axioms::PLAIN }, &[
+        ["an item outside the match falls", "forall x: node (exists e: edge (source(e) = x))", "\n//@ decreases count e: edge (mark(<<source | target>>(e)) = none)\npaint!", "true"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn inner_loops() {
+    check(Axioms::PLAIN, &[
+        ["one that never raises the measure", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; <<dye | wipe>>!)!", "true"],
+        ["it may have no round at all", "true", "\n//@ decreases count x: node (mark(x) = none)\n(<<paint | skip>>; dye!)!", "true"],
+        ["one that raises only a later measure", "true", "\n//@ decreases count x: node (mark(x) = none), sum x: node (label(x))\n(<<paint | lower>>; raise!)!", "true"],
+        ["one that must have a round", "true", "\n//@ decreases count x: node (mark(x) = none)\n(<<zero | skip>>; paint!)!", "true"],
+        ["its round must lower the measure", "true", "\n//@ decreases count x: node (mark(x) = none)\n(lower; <<paint | raise>>!)!", "true"],
+        ["the round that breaks is no full round", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; (dye; <<paint | wipe; wipe>>; break)!)!", "true"],
+        ["a loop inside an inner loop", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; (dye; <<paint | wipe>>!)!)!", "true"],
+    ]);
+}
