@@ -189,10 +189,13 @@ fn slips_get_an_error_a_warning_or_the_right_verdict() {
 }
 
 #[test]
-fn the_corpus_has_no_slips() {
+fn the_corpus_has_no_slips_but_one_uncalled_rule() {
     let output = gpprove(["check", "specs"]);
-    let mut warnings = output.stderr.lines().filter(|line| line.starts_with("warning"));
-    assert_eq!((output.code, warnings.find(|line| !line.contains("the York compiler"))), (0, None));
+    let warnings = output.stderr.lines().filter(|line| line.starts_with("warning"));
+    let slips: Vec<_> = warnings.filter(|line| !line.contains("the York compiler")).collect();
+    assert_eq!(output.code, 0);
+    // It is in `specs/features/programs/loop-in-try.gp2`.
+    assert!(matches!(slips[..], [only] if only.contains("the rule `unmark` is never called")), "{slips:#?}");
 }
 
 /// Each block comment gets a warning about the York compiler, and the precondition one from the prover.
