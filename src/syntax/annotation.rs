@@ -103,6 +103,13 @@ fn parse<'a>(
                     .push(error.with_help("put it before a command; at the end of a block, add `; skip`"));
                 continue;
             }
+            (Some(kind @ ClauseKind::Assert(_)), _) if surroundings.ends_condition(span) => {
+                let message = "this `assert` belongs to the branch after `then`, not to the condition";
+                let help =
+                    "put it after `then`; or end the condition with the `assert` and `skip`, in brackets";
+                diagnostics.push(Diagnostic::warning(at, message).with_help(help));
+                kind
+            }
             (Some(kind), _) => kind,
             (None, &[(Token::Lower("predicate"), _), (Token::Lower(name) | Token::Upper(name), _), ..]) => {
                 ClauseKind::BrokenPredicate(name)

@@ -1,12 +1,16 @@
 //! Sorts the lines of comments into annotations, annotations that are switched off, and plain text.
 
 use super::lexer::{Comment, lex};
-use super::token::{CLAUSES, Spanned};
+use super::prose::{is_quantifier, opens_sentence};
+use super::token::{CLAUSES, Spanned, Token};
 use crate::source::{Diagnostic, Diagnostics, Span, nearest};
 
 const OPENER: &str = "//@";
 /// What stands before the text of a comment's line.
 const DECORATION: [char; 3] = ['/', '*', '!'];
+const AT_SIGNS: [char; 2] = ['@', '＠'];
+/// The words that start a later line of a clause.
+const CONNECTIVES: [&str; 4] = ["and", "or", "implies", "iff"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -56,7 +60,7 @@ pub fn lines<'a>(comments: &[Comment<'a>], diagnostics: &mut Diagnostics) -> Vec
 
 /// The lines of a comment that is no annotation. A comment with a misspelt `//@` gets a warning instead.
 fn ignored_lines<'a>(comment: &Comment<'a>, diagnostics: &mut Diagnostics) -> Vec<Line<'a>> {
-    if is_near_miss(comment.text) {
+    if comment.text.lines().any(|line| is_near_miss(line, comment.span)) {
         diagnostics.push(
             Diagnostic::warning(comment.span, "this looks like an annotation, but is ignored as a comment")
                 .with_help("an annotation starts with exactly `//@`, and a line holds only one"),
@@ -68,32 +72,63 @@ fn ignored_lines<'a>(comment: &Comment<'a>, diagnostics: &mut Diagnostics) -> Ve
     let mut end = comment.span.start;
     let lines = text.split_inclusive('\n').map(|line| {
         end += line.len();
-        let content = line.trim_start_matches(|c: char| c.is_whitespace() || DECORATION.contains(&c));
-        let (role, content) = match content.strip_prefix('@') {
-            Some(rest) if line[..line.len() - rest.len()].ends_with(OPENER) => (Role::SwitchedOff, rest),
-            _ => (Role::Plain, content),
+        let content = undecorated(line);
+        let tagged = content.strip_prefix(AT_SIGNS);
+        let content = tagged.unwrap_or(content);
+        let mut tokens = tokens_of(content, Span { start: end - content.len(), ..comment.span });
+        let role = if line[..line.len() - content.len()].ends_with(OPENER) {
+            Role::SwitchedOff
+        } else {
+            Role::Plain
         };
-        // Prose need not consist of tokens, so lexical errors in it are not reported.
-        let lexed = lex(content, comment.span.source, end - content.len(), &mut Diagnostics::default());
-        Line { role, tokens: lexed.tokens, tokens_before: comment.tokens_before }
+        if role == Role::Plain {
+            mend_keyword(&mut tokens, tagged.is_some());
+        }
+        Line { role, tokens, tokens_before: comment.tokens_before }
     });
     lines.collect()
 }
 
-/// Whether a comment has a misspelt or misplaced `//@`. `// @author` and `// //@ ensures` do not.
-fn is_near_miss(comment: &str) -> bool {
-    let is_meant = |line: &str| {
-        let opened = line.trim_start().trim_start_matches(DECORATION).trim_start();
-        let Some(rest) = opened.strip_prefix(['@', '＠']) else { return false };
-        let word = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
-        ["", "and", "or", "implies", "iff"].contains(&word)
-            || CLAUSES.contains(&word)
-            || nearest(word, CLAUSES).is_some()
+fn undecorated(line: &str) -> &str {
+    line.trim_start_matches(|c: char| c.is_whitespace() || DECORATION.contains(&c))
+}
+
+/// Prose need not consist of tokens, so lexical errors in it are not reported.
+fn tokens_of(text: &str, at: Span) -> Vec<Spanned<'_>> {
+    lex(text, at.source, at.start, &mut Diagnostics::default()).tokens
+}
+
+/// The keyword that `token` is but for its case or, with `allow_typo`, its spelling.
+fn keyword(token: Token, allow_typo: bool) -> Option<&'static str> {
+    let word = token.word()?;
+    let same = CLAUSES.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
+    same.or_else(|| allow_typo.then(|| nearest(word, CLAUSES))?)
+}
+
+/// Turns `Ensures: F` into `ensures F`, so that the line can be tried as a clause.
+fn mend_keyword(tokens: &mut Vec<Spanned>, allow_typo: bool) {
+    let Some(keyword) = tokens.first().and_then(|(token, _)| keyword(*token, allow_typo)) else { return };
+    tokens[0].0 = Token::Lower(keyword);
+    if tokens.len() > 2 && tokens[1].0.is(":") {
+        tokens.remove(1);
+    }
+}
+
+/// Whether a line has a misspelt or misplaced `//@`. `// @author` and `// //@ ensures` do not.
+fn is_near_miss(line: &str, comment: Span) -> bool {
+    let opens_annotation = |text| {
+        let tokens = tokens_of(text, comment);
+        let Some((&(first, _), rest)) = tokens.split_first() else { return false };
+        let is_exact = keyword(first, false).is_some() || CONNECTIVES.iter().any(|word| first.is(word));
+        // Many words are close to a keyword, as `insert` is to `assert`, so a typo needs more evidence.
+        let is_typo = keyword(first, true).is_some() && rest.first().is_some_and(|it| is_quantifier(it.0));
+        is_typo || is_exact && !opens_sentence(rest)
     };
-    let trails = |keyword| {
-        let (before, after) = comment.split_once(OPENER).unwrap_or_default();
-        before.contains(char::is_alphanumeric) && after.trim_start().starts_with(keyword)
-    };
-    comment.lines().any(is_meant)
-        || CLAUSES.into_iter().chain(["and ", "or ", "implies ", "iff "]).any(trails)
+    let opened = line.trim_start().trim_start_matches(DECORATION);
+    let has_wrong_opener = line.trim_start().starts_with('/')
+        && opened.strip_prefix(AT_SIGNS).is_some_and(|rest| rest.starts_with(char::is_whitespace));
+    let trailing = line.split_once(OPENER).filter(|(before, _)| before.contains(char::is_alphanumeric));
+    has_wrong_opener
+        || opened.trim_start().strip_prefix(AT_SIGNS).is_some_and(opens_annotation)
+        || trailing.is_some_and(|(_, after)| opens_annotation(after))
 }

@@ -51,13 +51,14 @@ fn rule<'t, 'a: 't>() -> Part<'t, 'a, Rule<'a>> {
         token("interface").then(token("=")).ignore_then(interface).boxed(),
         token("where").ignore_then(formula(Language::Rule)).or_not(),
     ))
-    .map(|(name, variables, left, right, interface, condition)| Rule {
+    .map_with(|(name, variables, left, right, interface, condition), extra| Rule {
         name,
         variables,
         left,
         right,
         interface,
         condition,
+        span: extra.span(),
     })
     .boxed()
 }

@@ -3,7 +3,8 @@
 use super::clause::clause;
 use super::comment::{Line, Role};
 use super::parser::run;
-use super::token::{Spanned, Token};
+use super::prose::{binds_variables, is_prose};
+use super::token::Spanned;
 use super::{Lookalike, Resemblance};
 use crate::source::{Diagnostics, Span};
 
@@ -63,7 +64,7 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
     /// Whether `line` is a lone word, such as `terminates`, that ends a sentence from the line above.
     fn ends_sentence(&self, earlier: &[Line], line: &Line) -> bool {
         let Some(above) = earlier.last().filter(|above| above.role == Role::Plain) else { return false };
-        line.tokens.len() == 1
+        unpunctuated(&line.tokens).len() == 1
             && self.text[above.span().end..line.span().start].matches('\n').count() == 1
             && above.tokens.iter().filter(|(token, _)| token.word().is_some()).count() >= SENTENCE_WORDS
             && above.tokens.last().is_some_and(|(token, _)| token.word().is_some() || token.is(","))
@@ -87,7 +88,8 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
                 return;
             }
             self.tokens_left -= size;
-            let (binds_variables, tokens) = (binds_variables(&added), [before, &added, after].concat());
+            let added = if after.is_empty() { unpunctuated(&added) } else { &added };
+            let (binds_variables, tokens) = (binds_variables(added), [before, added, after].concat());
             self.trials.push(Trial { span, resemblance, binds_variables, tokens });
         }
     }
@@ -107,22 +109,10 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
     }
 }
 
-/// A quick test that spares the parser most comments: no clause has an unreadable token, or three names in a row
-/// without a word of the annotation language among them.
-fn is_prose(tokens: &[Spanned]) -> bool {
-    let is_name = |(token, _): &Spanned| {
-        matches!(token, Token::Lower(word) | Token::Upper(word) if !["in", "implies", "iff"].contains(word))
-            && !is_binder(*token)
-    };
-    tokens.iter().any(|(token, _)| *token == Token::Bad) || tokens.windows(3).any(|it| it.iter().all(is_name))
-}
-
-fn is_binder(token: Token) -> bool {
-    token.word().is_some_and(|word| {
-        word.starts_with("forall") || word.starts_with("exists") || ["count", "sum", "induct"].contains(&word)
-    })
-}
-
-fn binds_variables(tokens: &[Spanned]) -> bool {
-    tokens.windows(3).any(|it| is_binder(it[0].0) && [":", ",", "("].iter().any(|next| it[2].0.is(next)))
+/// The tokens without a closing `;` or `.`. One word with a full stop, as in `Terminates.`, stays a sentence.
+fn unpunctuated<'t, 'a>(tokens: &'t [Spanned<'a>]) -> &'t [Spanned<'a>] {
+    match tokens {
+        [rest @ .., (last, _)] if last.is(";") && !rest.is_empty() || last.is(".") && rest.len() > 1 => rest,
+        _ => tokens,
+    }
 }

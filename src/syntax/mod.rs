@@ -14,6 +14,7 @@ mod lexer;
 mod lookalike;
 mod parser;
 mod placement;
+mod prose;
 mod token;
 mod tree;
 

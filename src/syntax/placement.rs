@@ -1,7 +1,7 @@
 //! What the code around a clause says about where the clause is meant to hold.
 
-use super::Place;
 use super::token::Spanned;
+use super::{Enclosure, Place};
 use crate::source::Span;
 
 /// For one point in the code, the offsets at which the constructs around it end.
@@ -18,6 +18,8 @@ pub struct Surroundings<'s, 'a> {
     tokens: &'s [Spanned<'a>],
     /// For the point before each token, and for the end of the text.
     ends: Vec<Ends>,
+    /// The offsets at which blank lines end.
+    blank_lines: Vec<usize>,
 }
 
 fn is_one_of(token: Option<&Spanned>, words: &[&str]) -> bool {
@@ -41,7 +43,12 @@ impl<'s, 'a> Surroundings<'s, 'a> {
                 after
             };
         }
-        Surroundings { text, tokens, ends }
+        let mut offset = 0;
+        let blank_lines = text.split_inclusive('\n').filter_map(|line| {
+            offset += line.len();
+            line.trim().is_empty().then_some(offset)
+        });
+        Surroundings { text, tokens, ends, blank_lines: blank_lines.collect() }
     }
 
     /// The tokens before a clause, and those after it.
@@ -57,21 +64,41 @@ impl<'s, 'a> Surroundings<'s, 'a> {
         is_one_of(before.last(), &["{", ","]) || is_one_of(next, &[")", "}", ",", "!", "else", "or"])
     }
 
+    /// Whether a clause stands between a condition and its `then`.
+    pub fn ends_condition(&self, clause: Span) -> bool {
+        is_one_of(self.around(clause).1.first(), &["then"])
+    }
+
     pub fn place(&self, clause: Span) -> Place {
         let (before, after) = self.around(clause);
+        let on_its_line = |(_, span): &&Spanned| !self.text[span.end..clause.start].contains('\n');
+        let blank_lines_before = |offset| self.blank_lines.partition_point(|end| *end <= offset);
+        let adjoins = |(_, span): &&Spanned| blank_lines_before(clause.end) == blank_lines_before(span.start);
+        let last_except = |words| before.iter().rfind(|token| !is_one_of(Some(token), words));
+        Place {
+            at_loop_end: is_one_of(last_except(&[";"]).filter(on_its_line), &["!"])
+                || is_one_of(after.first(), &["!"]),
+            at_command_end: is_one_of(after.first(), &[";", "then", "else", "or"]),
+            previous_end: last_except(&[";", ")"]).map_or(0, |(_, span)| span.end),
+            beside: before
+                .last()
+                .filter(on_its_line)
+                .or(after.first().filter(adjoins))
+                .map(|(_, span)| *span),
+            enclosure: self.enclosure(clause),
+        }
+    }
+
+    fn enclosure(&self, clause: Span) -> Option<Enclosure> {
+        let (before, after) = self.around(clause);
         let ends = self.ends[before.len()];
-        let previous = before.iter().rfind(|(token, _)| !token.is(";"));
-        let follows_loop = previous
-            .is_some_and(|(token, span)| token.is("!") && !self.text[span.end..clause.start].contains('\n'));
-        if follows_loop || is_one_of(after.first(), &["!"]) {
-            Place::LoopEnd
-        } else if is_one_of(before.last(), &["if", "try", "then", "else", "or"])
+        if is_one_of(before.last(), &["if", "try", "then", "else", "or"])
             && !is_one_of(after.first(), &["if", "try"])
             && let Some(end) = ends.branch
         {
-            Place::Branch { end }
+            Some(Enclosure::Branch { end })
         } else {
-            ends.brackets.map_or(Place::Open, |end| Place::Brackets { end })
+            ends.brackets.map(|end| Enclosure::Brackets { end })
         }
     }
 }

@@ -176,6 +176,7 @@ pub struct Rule<'a> {
     pub right: Graph<'a>,
     pub interface: Vec<Name<'a>>,
     pub condition: Option<Expr<'a>>,
+    pub span: Span,
 }
 
 /// Its span leaves out parentheses around the whole.
@@ -267,19 +268,29 @@ pub struct Clause<'a> {
     pub place: Place,
 }
 
-/// Where a clause stands in the code. An `end` is an offset in the text.
+/// Where a clause stands in the code. The numbers are offsets in the text.
 #[derive(Clone, Copy, Debug)]
-pub enum Place {
+pub struct Place {
     /// Just before a loop's `!`, or after it on the same line.
-    LoopEnd,
-    /// At the start of a condition, a branch or a side of an `or`.
+    pub at_loop_end: bool,
+    /// Before the `;`, `then`, `else` or `or` that ends a command.
+    pub at_command_end: bool,
+    /// Where the code before it ends, apart from any `;` and `)`.
+    pub previous_end: usize,
+    /// The token that a reader ties it to: the one before it on its line, or else the next, if no blank line parts them.
+    pub beside: Option<Span>,
+    pub enclosure: Option<Enclosure>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Enclosure {
+    /// The clause opens a condition, a branch or a side of an `or`.
     Branch {
         end: usize,
     },
     Brackets {
         end: usize,
     },
-    Open,
 }
 
 /// A plain comment that would parse if it began with `//@`.

@@ -1,10 +1,11 @@
 //! Gives each `invariant`, `decreases` and `assert` to the loop or command that it belongs to.
 
 use super::formulas::Elaborator;
+use super::misplaced::LoopClause;
 use super::scope::Declarations;
 use crate::program::{Clause, Loop};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{self, ClauseKind, Command, CommandKind, Name, Place};
+use crate::syntax::{self, ClauseKind, Command, CommandKind};
 use indexmap::IndexMap;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -17,8 +18,7 @@ pub struct Attached<'a> {
     pub assertions: HashMap<Span, Vec<Arc<Clause>>>,
     /// The keyword of each attached clause, with the index of the procedure that it stands in.
     pub owners: Vec<(Span, usize)>,
-    /// The commands that stand between a loop's clause and its loop, each with the keyword right before it.
-    pub passed_over: HashMap<Span, Name<'a>>,
+    pub loop_clauses: Vec<LoopClause<'a>>,
 }
 
 /// A command that a clause can belong to.
@@ -38,6 +38,8 @@ pub fn attach<'a>(
 ) -> Attached<'a> {
     let loops = targets(declarations, command, |kind| matches!(kind, CommandKind::Loop(_)));
     let commands = targets(declarations, command, |kind| !matches!(kind, CommandKind::Sequence(_)));
+    let mut by_end: Vec<_> = targets(declarations, command, |_| true).iter().map(|it| it.span).collect();
+    by_end.sort_by_key(|span| (span.source, span.end));
     let mut attached = Attached::default();
     for &Target { span, .. } in &loops {
         attached.loops.insert(span, Loop { span, invariants: Vec::new(), decreases: None });
@@ -60,13 +62,9 @@ pub fn attach<'a>(
             continue;
         };
         if !matches!(clause.kind, ClauseKind::Assert(_)) {
-            if let Some(warning) = misplaced(clause, target.span) {
-                elaborator.context.diagnostics.push(warning);
-            } else if let Some(next) =
-                first_after(&commands, clause.span).filter(|it| it.span.end <= target.span.start)
-            {
-                attached.passed_over.insert(next.span, clause.keyword);
-            }
+            let next = first_after(&commands, clause.span).unwrap_or(target).span;
+            let previous = last_before(&by_end, clause);
+            attached.loop_clauses.push(LoopClause { clause, its_loop: target.span, previous, next });
         }
         attached.owners.extend(target.procedure.map(|procedure| (clause.keyword.span, procedure)));
         attached.add(clause, target.span, elaborator);
@@ -80,19 +78,13 @@ fn first_after(targets: &[Target], clause: Span) -> Option<&Target> {
     next.filter(|target| target.extent.contains(clause))
 }
 
-/// The warning for an `invariant` or `decreases` whose place suggests another loop than the one it belongs to.
-fn misplaced(clause: &syntax::Clause, its_loop: Span) -> Option<Diagnostic> {
-    let which = match clause.place {
-        Place::LoopEnd => "the next loop, not to the one that ends here",
-        Place::Branch { end } if end < its_loop.start => "a later loop, outside the branch that it stands in",
-        Place::Brackets { end } if end < its_loop.start => {
-            "a later loop, outside the brackets that it stands in"
-        }
-        _ => return None,
-    };
-    let Name { text, span } = clause.keyword;
-    let help = "put it before the loop that it is meant for; a loop starts at its opening bracket";
-    Some(Diagnostic::warning(span, format!("this `{text}` belongs to {which}")).with_help(help))
+/// The largest command that ends directly before a clause. `commands` are sorted by where they end.
+fn last_before(commands: &[Span], clause: &syntax::Clause) -> Option<Span> {
+    let up_to = |offset| commands.partition_point(|it| (it.source, it.end) < (clause.span.source, offset));
+    commands[up_to(clause.place.previous_end)..up_to(clause.span.start)]
+        .iter()
+        .copied()
+        .min_by_key(|it| it.start)
 }
 
 /// The commands of a kind, by where they start; of two that start together, the outer first.

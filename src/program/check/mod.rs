@@ -12,6 +12,7 @@ mod formulas;
 mod host;
 mod lookalikes;
 mod measures;
+mod misplaced;
 mod predicates;
 mod rule_labels;
 mod rules;
@@ -60,7 +61,8 @@ pub fn program<'a>(
     let attached = attach::attach(&clauses, &declarations, command, &mut elaborator);
     elaborator.warn_of_lookalikes(file.lookalikes.iter().chain(lookalikes.flatten()), &clauses);
     let main = commands::main(&declarations, command, &attached, context)?;
-    coverage::warn_of_loops_in_procedures(&main, attached.passed_over, context);
+    misplaced::warn_of_loop_clauses(&attached.loop_clauses, &main, context);
+    misplaced::warn_of_contracts(&file.clauses, &declarations, context);
 
     let name = declarations.main().map_or(main.span, |main| declarations.procedures[main].syntax.name.span);
     let flag = |given: bool| -> Option<Span> { given.then_some(name) };

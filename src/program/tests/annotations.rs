@@ -109,6 +109,10 @@ fn no_clause_is_dropped_in_silence() {
         with_rule,
         &[
             ("// @ensures false\nMain = r", IGNORED),
+            ("// @Ensures undefined\nMain = r", IGNORED),
+            ("// @ensures for all x: node (root(x))\nMain = r", IGNORED),
+            ("// @ensure forall x: node (\nMain = r", IGNORED),
+            ("///@ anything at all\nMain = r", IGNORED),
             ("///@ ensures false\nMain = r", IGNORED),
             ("Main = r // note //@ ensures false", IGNORED),
             ("//@ requires true //@ ensures false\nMain = r", IGNORED),

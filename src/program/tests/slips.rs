@@ -31,10 +31,45 @@ fn a_last_semicolon_does_not_carry_an_assertion_out_of_its_block() {
 }
 
 #[test]
+fn an_assertion_before_then_is_warned_of_and_still_checked() {
+    const BRANCH: &str = "warning: this `assert` belongs to the branch after `then`";
+    let asserting = |body: &str| in_main("assert true", body);
+    assert_reports(asserting, &[("if r @ then r", BRANCH), ("try (r; r)\n @ then r else r", BRANCH)]);
+    assert!(accepted(asserting("if r @ then r")).is_specified());
+    assert_silent(asserting, &["if r then @ r", "if (r; @ skip) then r"]);
+}
+
+#[test]
+fn a_clause_that_reads_as_a_declarations_contract_is_warned_of() {
+    for clause in ["requires true", "ensures true", "succeeds", "terminates"] {
+        let file = |text: &str| with_rule(&text.replace('@', &format!("//@ {clause}\n")));
+        const OF_P: &str = "speaks of the whole program, not of `P`";
+        assert_reports(
+            file,
+            &[
+                ("Main = P\n@P = r", OF_P),
+                ("Main = P\n@// A remark.\nP = r", OF_P),
+                ("Main = P\nP =\n@\n r", OF_P),
+                ("Main = P\nP = r @", OF_P),
+                ("Main = Q\nQ = [\n@P = r ] P", OF_P),
+                ("Main = r; s\n@s() [ | ] => [ | ] interface = {}", "not of `s`"),
+                ("Main = r; s\ns()\n@[ | ] => [ | ] interface = {}", "not of `s`"),
+            ],
+        );
+        assert_silent(
+            file,
+            &["@P = r\nMain = r", "P = r\n@Main = r", "Main =\n@ r", "Main = P @P = r", "Main = P\n@\nP = r"],
+        );
+    }
+}
+
+#[test]
 fn a_loops_clause_in_the_wrong_place_is_warned_of() {
     const BRACKETS: &str = "belongs to a later loop, outside the brackets";
     const BRANCH: &str = "belongs to a later loop, outside the branch";
     const END: &str = "belongs to the next loop, not to the one that ends here";
+    const BEFORE: &str = "belongs to the next loop, not to the one before it";
+    const IN_P: &str = "belongs to a later loop, not to the one in `P`";
     for clause in ["invariant true", "decreases count x: node (true)"] {
         assert_reports(
             |body| in_main(clause, body),
@@ -49,7 +84,17 @@ fn a_loops_clause_in_the_wrong_place_is_warned_of() {
                 ("r @ !; r!", END),
                 ("r! @ ; r!", END),
                 ("r!; @ r!", END),
-                ("@ P; r!", "belongs to a later loop, not to the one in `P`"),
+                ("r!\n @ ; r!", BEFORE),
+                ("(r!) @ ; r!", BEFORE),
+                ("if r then r!\n @ else r!", BEFORE),
+                ("r!;\n @ skip; r!", BEFORE),
+                ("@ P; r!", IN_P),
+                ("@ try P; r!", IN_P),
+                ("@ try P then r!", IN_P),
+                ("@ r; P; r!", IN_P),
+                ("P @ ; r!", IN_P),
+                ("try P else (r); @ r; r!", IN_P),
+                ("@ if r then r! else r!", "belongs to only the first loop of the next command"),
             ],
         );
         assert_silent(
@@ -59,6 +104,11 @@ fn a_loops_clause_in_the_wrong_place_is_warned_of() {
                 "(@ (r); r!)!",
                 "r!;\n @ r!",
                 "@ Q; r!",
+                "P; @ r!",
+                "r @ ; r!",
+                "r!; r; @ r; r!",
+                "r!;\n @ try (P; r!)!",
+                "@ r!; P",
                 "@ P!",
                 "@ if r then r else r!",
                 "if r then @ (r; r!) else r",
@@ -102,6 +152,14 @@ fn a_comment_that_reads_as_a_clause_is_warned_of() {
             ("// terminates", CLAUSE),
             ("// A sentence that ends.\n// succeeds", CLAUSE),
             ("// invariant p", CLAUSE),
+            ("// ensures false;", CLAUSE),
+            ("// ensures: p", CLAUSE),
+            ("// Ensures p", CLAUSE),
+            ("// REQUIRES: forall x: node;\n//   e: edge (p).", CLAUSE),
+            ("// terminates;", CLAUSE),
+            ("// @ensure p", CLAUSE),
+            ("// and false;", PART),
+            ("//@ ensures p and\n// @ p and\n//@ p", PART),
             ("// assert p", CLAUSE),
             ("// predicate q(x: node) = root(x)", CLAUSE),
             ("// decreases 2 * count x: node (true)", CLAUSE),
@@ -144,6 +202,17 @@ fn prose_is_not_warned_of() {
             "// ----------",
             "// p",
             "// ensures",
+            "// Requires: care.",
+            "// Terminates.",
+            "// Succeeds:",
+            "// On every graph the loop\n// terminates;",
+            "// @input a graph",
+            "// @insert nodes",
+            "// @required by the course",
+            "// @requires a connected graph (of any size)",
+            "// @ 2024 York",
+            "// Annotations start with //@ and run to the end of the line.",
+            "// Write //@ ensures to state a claim",
         ],
     );
     assert_silent(with_rule, &["//@ ensures true\nMain = r // and false"]);
