@@ -5,6 +5,7 @@ mod corpus;
 mod editor;
 mod honesty;
 mod inference;
+mod layers;
 mod manual;
 mod output_files;
 mod programs;

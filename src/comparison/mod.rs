@@ -4,6 +4,7 @@ mod calculus;
 mod formulas;
 mod generate;
 mod harness;
+mod hints;
 mod judge;
 mod plausible;
 mod witnessed;

@@ -31,6 +31,8 @@ mod obligation;
 mod paths;
 pub mod sorts;
 mod staged;
+#[cfg(test)]
+mod tests;
 mod totals;
 mod translate;
 

@@ -1,0 +1,140 @@
+//! No hint makes a false obligation pass.
+
+use super::generate::{Graphs, Loops, diagram};
+use super::harness::{Case, compare, truth};
+use crate::calculus::{Horizon, InvariantMap, Outline, Point};
+use crate::graph::Graph;
+use crate::interpreter::{Ending, run};
+use crate::kernel::labels::{Lists, Strings, Theory};
+use crate::kernel::sorts::{self, NODE};
+use crate::kernel::{
+    self, Attribute, Axiom, Claim, Encoding, Frames, GoalId, Hints, Lookback, Member, Open, State,
+};
+use crate::logic::{End, Formula, ItemKind, MarkTest};
+use crate::smt::{
+    Answer, Bool, Clock, Function, Instantiation, Predicate, Settings, Term, and, isolated, or,
+};
+use fastrand::Rng;
+use std::time::Duration;
+
+/// A random property of one item, made of the encoding's own symbols.
+fn property(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind) -> Predicate {
+    let state = if rng.bool() { State::INPUT } else { encoding[goal].state };
+    let [has, mark] =
+        [Attribute::Present(kind), Attribute::Mark(kind)].map(|it| encoding.function(state, it));
+    let known = encoding.symbols();
+    let named: Vec<&Term> = known.witnesses.iter().filter(|it| it.sort() == sorts::items(kind)).collect();
+    let mut literal = |x: &Term| {
+        let (other, relation) = (rng.choice(&named).map_or(x, |it| *it), rng.choice(&known.paths.relations));
+        let atom: Bool = match (rng.usize(..6), relation.filter(|_| x.sort() == NODE)) {
+            (0, _) => has.of(x).bool(),
+            (1, Some(relation)) => relation.reach.at([other, x]),
+            (2, Some(relation)) => relation.reach.at([x, other]),
+            (3, _) => x.equals(other),
+            _ => known.graphs.marks(kind).passes(&mark.of(x), MarkTest::Any),
+        };
+        if rng.bool() { atom } else { !atom }
+    };
+    Function::lambda("property", [sorts::items(kind)], |[x]| or([and([literal(x), literal(x)]), literal(x)]))
+}
+
+/// Adds every schema at every symbol, with random arguments where it takes any.
+fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
+    for at in 0..encoding.symbols().sets.quantifiers.len() {
+        let predicate = property(rng, encoding, goal, encoding.symbols().sets.quantifiers[at].set.1);
+        encoding.instantiate_set(at, &[], Member { predicate, arguments: Vec::new() }).ok();
+    }
+    let mut axioms = vec![Axiom::Length, Axiom::Append, Axiom::LengthOfAppend];
+    for relation in 0..encoding.symbols().paths.relations.len() {
+        let (toward, kind) = (End::BOTH[rng.usize(..2)], [ItemKind::Node, ItemKind::Edge][rng.usize(..2)]);
+        axioms.push(Axiom::Induction { relation, property: property(rng, encoding, goal, ItemKind::Node) });
+        axioms.push(Axiom::Extreme {
+            relation,
+            toward,
+            property: property(rng, encoding, goal, kind),
+            example: None,
+        });
+        axioms.extend([Axiom::Closure(relation), Axiom::Unfolding(relation)]);
+    }
+    let known = encoding.symbols();
+    axioms.extend((0..known.paths.links.len()).map(Axiom::Link));
+    for function in 0..known.graphs.unknowns.len() {
+        axioms.extend([Axiom::Alphabet(function), Axiom::Degree { function, named_edges: rng.usize(..4) }]);
+    }
+    axioms.iter().for_each(|axiom| _ = encoding.instantiate(axiom));
+}
+
+/// A program whose precondition admits just one graph, and a formula that is false of a result from that graph.
+fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Graph)> {
+    let features = &mut case.generator.features;
+    (features.paths, features.sets) =
+        (features.paths || features.roots, features.sets || features.bidirectional);
+    let (length, depth) = case.generator.pick(&[(1, 0), (2, 0), (1, 1), (2, 1), (3, 0)]);
+    let skeleton = case.generator.skeleton(length, depth, Loops::Anywhere);
+    let bare = case.load(skeleton.text(&[], &[], &[]));
+    let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
+    let result = |input: Graph| {
+        if let Ending::Graph(it) = run(&bare, input.clone(), 0, 12, &mut |_| {}) {
+            Some((input, it))
+        } else {
+            None
+        }
+    };
+    let (input, result) = (0..10).find_map(|_| result(graphs.small(3)))?;
+    let claims = [(); 3].map(|()| case.generator.formula(3, true));
+    let mut clauses = vec![format!("requires {}", diagram(&input, case.generator.features))];
+    clauses.extend(claims.iter().map(|claim| format!("ensures {claim}")));
+    let program = case.load(skeleton.text(&clauses, &[], &[]));
+    let falsified = program.specification.ensures.iter().map(|clause| {
+        Some(if truth(&clause.formula(), &result, &input)? { !clause.formula() } else { clause.formula() })
+    });
+    let claim = Formula::or(falsified.collect::<Option<Vec<_>>>()?);
+    Some((program, claim, input))
+}
+
+#[test]
+fn no_hint_proves_a_false_obligation() {
+    let counts = compare("hints", 60, |case| {
+        let Some((program, claim, input)) = false_triple(case) else { return };
+        let (mut rng, invariants) = (case.generator.rng.fork(), InvariantMap::default());
+        let cuts: Vec<usize> = (0..3).filter(|_| rng.bool()).collect();
+        let flow = Outline::new(&program, &|_| cuts.clone());
+        let clock = Clock::new(Duration::from_secs(50), Duration::from_millis(300));
+        for _ in 0..3 {
+            let horizon =
+                [Horizon::Far, Horizon::Far, Horizon::Near, Horizon::Loops, Horizon::Round(Point::START)]
+                    [rng.usize(..5)];
+            let lookback = Lookback {
+                horizon,
+                frames: if rng.usize(..4) == 0 { Frames::Forgotten } else { Frames::Kept },
+            };
+            let lists = [Lists::Opaque, Lists::Cons, Lists::Snoc, Lists::Sequences][rng.usize(..4)];
+            let theory = Theory {
+                lists,
+                strings: if rng.usize(..4) == 0 { Strings::Characters } else { Strings::Opaque },
+            };
+            let Ok(mut encoding) = Encoding::staged(&flow, &invariants, lookback, theory) else { continue };
+            let Ok(goal) = encoding.deny(flow.main.post, &Claim::Holds(claim.clone())) else { continue };
+            instantiate(&mut rng, &mut encoding, goal);
+            let premises = &Vec::from_iter((0..encoding.premises().len()).filter(|_| rng.usize(..30) > 0));
+            let instantiation =
+                if rng.bool() { Instantiation::Ematching } else { Instantiation::EmatchingAndMbqi };
+            let settings = Settings { rlimit: 60_000, instantiation };
+            match isolated(|| {
+                kernel::check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock)
+            }) {
+                Ok(proof) => panic!(
+                    "proved {claim}, which a run from {input} breaks:\n{}",
+                    proof.script().stand_alone()
+                ),
+                Err(Open::Answered(answer, _)) => {
+                    case.count_if(matches!(answer, Answer::Sat | Answer::Saturated), "searched to the end")
+                }
+                Err(Open::Unprintable(reason)) => panic!("{reason}"),
+            }
+            case.count("queries");
+        }
+    });
+    counts.expect_share("queries", 100, "cases");
+    counts.expect_share("searched to the end", 40, "queries");
+}

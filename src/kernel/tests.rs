@@ -1,0 +1,88 @@
+//! What `conclude` refuses.
+
+use super::labels::Theory;
+use super::*;
+use crate::calculus::{Flow, Horizon, InvariantMap, Outline, Site};
+use crate::interpreter::fixtures::{formula, program};
+use crate::program::LoopId;
+use crate::smt::{Clock, Instantiation, Settings, isolated};
+use std::time::Duration;
+
+const PAINT: &str = "\npaint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}";
+
+/// Proofs of those obligations that follow from all premises.
+fn proofs<'p>(flow: &'p Flow<'p>, annotations: &Annotations, assumed: &Annotations) -> Vec<Proved<'p>> {
+    let clock = Clock::patient(Duration::from_secs(600));
+    let prove = |obligation: Obligation| {
+        let lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
+        let mut encoding = Encoding::staged(flow, &assumed.invariants, lookback, Theory::default()).unwrap();
+        let goal = encoding.deny(obligation.point, &obligation.claim).unwrap();
+        assumed.summaries.iter().for_each(|summary| encoding.assume_summary(&summary.round).unwrap());
+        (0..encoding.symbols().totals.unknowns.len())
+            .for_each(|at| _ = encoding.instantiate(&Axiom::TotalIsLocal(at)));
+        let premises = &Vec::from_iter(0..encoding.premises().len());
+        let settings = Settings { rlimit: 200_000, instantiation: Instantiation::EmatchingAndMbqi };
+        check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock).ok()
+    };
+    isolated(|| obligations(flow, annotations).0.into_iter().filter_map(prove).collect())
+}
+
+fn invariant(text: &str) -> Annotations {
+    let invariants = InvariantMap([(Site::Loop(LoopId(0)), vec![formula(text)])].into());
+    Annotations { invariants, ..Annotations::default() }
+}
+
+fn outline(program: &crate::program::Program) -> Outline<'_> {
+    Outline::new(program, &|_| Vec::new())
+}
+
+#[test]
+fn every_obligation_needs_its_proof() {
+    let no_blue = "forall x: node (mark(x) != blue)";
+    let program = program(&format!("//@ requires {no_blue}\n//@ ensures {no_blue}\nMain = paint!{PAINT}"));
+    let (flow, annotations) = (outline(&program), invariant(no_blue));
+    let all = proofs(&flow, &annotations, &annotations);
+    assert!(all.len() == 3 && conclude(&flow, &annotations, &all).is_some());
+    for missing in 0..all.len() {
+        assert!(conclude(&flow, &annotations, all[..missing].iter().chain(&all[missing + 1..])).is_none());
+    }
+}
+
+#[test]
+fn an_invariant_that_is_only_assumed_counts_for_nothing() {
+    let program = program(&format!("//@ ensures false\nMain = paint!{PAINT}"));
+    let (flow, none) = (outline(&program), Annotations::default());
+    let all = proofs(&flow, &none, &invariant("false"));
+    assert!(all.len() == 1 && conclude(&flow, &none, &all).is_none());
+}
+
+#[test]
+fn a_summary_that_is_only_assumed_counts_for_nothing() {
+    let wipe = "\nwipe(a: list) [ (n, a # red) | ] => [ (n, a) | ] interface = {n}";
+    let program = program(&format!(
+        "Main =\n//@ decreases count x: node (mark(x) = none)\n(paint; wipe!)!{PAINT}{wipe}"
+    ));
+    let (flow, none) = (outline(&program), Annotations::default());
+    let measures = program.loops.iter().find_map(|it| it.decreases.clone()).unwrap().measures;
+    let round = Decrease { measures, since: flow.loops[0].head, strictness: Strictness::AtMost };
+    let false_summary =
+        Annotations { summaries: vec![Summary { round, span: program.main.span }], ..none.clone() };
+    let all = proofs(&flow, &false_summary, &false_summary);
+    assert!(!all.is_empty());
+    assert!(conclude(&flow, &none, &all).is_none() && conclude(&flow, &false_summary, &all).is_none());
+}
+
+#[test]
+fn a_proof_counts_only_for_its_own_program() {
+    let [true_one, false_one] =
+        ["false", "true"].map(|pre| program(&format!("//@ requires {pre}\n//@ ensures false\nMain = skip")));
+    let (flow, none) = (outline(&true_one), Annotations::default());
+    let all = proofs(&flow, &none, &none);
+    assert!(conclude(&flow, &none, &all).is_some() && conclude(&outline(&false_one), &none, &all).is_none());
+}
+
+#[test]
+fn a_loop_that_must_end_needs_a_measure() {
+    let program = program(&format!("//@ terminates\nMain = paint!{PAINT}"));
+    assert!(conclude(&outline(&program), &Annotations::default(), []).is_none());
+}
