@@ -26,7 +26,7 @@ type Transformed = Result<Formula, Unsupported>;
 /// The predicate transformers of one program.
 pub struct Calculus<'p> {
     pub(super) program: &'p Program,
-    /// The size that no formula may pass, and with `work` the size of all together.
+    /// The largest size of one formula. `work` bounds the size of all together.
     limit: usize,
     work: RefCell<usize>,
     /// Each intermediate formula under its name, if they are wanted.
@@ -110,7 +110,7 @@ impl<'p> Calculus<'p> {
         if parts.len() == 1 { Ok(parts.remove(0)) } else { self.tidy(Formula::or(parts)) }
     }
 
-    /// `guard ∧ c`, where the guard is not asked for if `c` is false.
+    /// `guard ∧ c`, where the guard is not computed if `c` is false.
     fn when(&self, guard: impl FnOnce() -> Transformed, c: Formula) -> Transformed {
         if c == Formula::FALSE { Ok(c) } else { self.tidy(Formula::and([guard()?, c])) }
     }

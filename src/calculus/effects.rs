@@ -1,4 +1,4 @@
-//! What a rule changes, and what a command can change. Everything else that is known survives it.
+//! What a rule changes, and what a command can change. All else is its frame.
 
 use super::Generalised;
 use crate::logic::{Atom, Binder, Formula, Item, ItemKind, Label, Term};

@@ -60,7 +60,7 @@ impl Splitter<'_> {
                     constants.iter().filter_map(Binder::item),
                     self.split(body)?,
                 ));
-                Formula::junction(*quantifier == Quantifier::Forall, cases)
+                Formula::junction(quantifier.junction(), cases)
             }
             _ => {
                 let mut children =

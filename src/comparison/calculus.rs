@@ -1,6 +1,6 @@
 //! Success, Fail, Wlp and Slp hold of exactly the graphs that the interpreter's runs say.
 
-use super::generate::{Features, Graphs, Loops, Skeleton, diagram};
+use super::generate::{Features, Graphs, Loops, Reads, Skeleton, diagram};
 use super::harness::{Case, compare, truth};
 use crate::calculus::{Transformer, derive};
 use crate::graph::{Graph, isomorphic};
@@ -20,7 +20,11 @@ fn skeleton(case: &mut Case) -> Skeleton {
 }
 
 fn assertion(case: &mut Case) -> String {
-    if case.generator.chance(60) { case.generator.claim(false) } else { case.generator.formula(3, false) }
+    if case.generator.chance(60) {
+        case.generator.claim(Reads::Now)
+    } else {
+        case.generator.formula(3, Reads::Now)
+    }
 }
 
 fn derived(case: &mut Case, program: &Program, transformer: Transformer) -> Option<Formula> {
@@ -98,11 +102,11 @@ fn slp_holds_of_the_results_and_of_nothing_else() {
         known.extend(case.generator.chance(40).then(|| (*input).clone()));
         let claim = if case.generator.chance(50) { claim } else { "true".into() };
         let diagrams = known.iter().map(|graph| diagram(graph, Features::default())).join(" or ");
-        let pinned = case.load(skeleton.text(&[format!("requires {claim} and ({diagrams})")], &[], &[]));
-        let Some(slp) = derived(case, &pinned, Transformer::Slp) else { return };
-        let pre = Clause::all(&pinned.specification.requires);
+        let restricted = case.load(skeleton.text(&[format!("requires {claim} and ({diagrams})")], &[], &[]));
+        let Some(slp) = derived(case, &restricted, Transformer::Slp) else { return };
+        let pre = Clause::all(&restricted.specification.requires);
         let reached = known.iter().map(|graph| match truth(&pre, graph, graph)? {
-            true => Some(results(&pinned, graph)?.graphs),
+            true => Some(results(&restricted, graph)?.graphs),
             false => Some(Vec::new()),
         });
         let Some(reached) = reached.collect::<Option<Vec<_>>>().map(|all| all.concat()) else { return };

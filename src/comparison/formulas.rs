@@ -1,6 +1,6 @@
 //! Simplification, printing and the solver's encodings keep the meaning of a formula.
 
-use super::generate::{Call, Graphs};
+use super::generate::{Call, Graphs, Reads};
 use super::harness::{Case, compare, truth};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::formula;
@@ -17,7 +17,11 @@ fn sample(case: &mut Case, pairs: usize) -> (Formula, Program, Vec<(Graph, Graph
     let predicates =
         (0..generator.pick(&[0, 0, 1, 2])).map(|_| format!("//@ {}\n", generator.predicate())).join("");
     let depth = generator.rng.usize(2..6);
-    let text = if generator.chance(25) { generator.claim(true) } else { generator.formula(depth, true) };
+    let text = if generator.chance(25) {
+        generator.claim(Reads::NowAndOld)
+    } else {
+        generator.formula(depth, Reads::NowAndOld)
+    };
     // A negation is not cut into conjuncts.
     let negated = case.load(format!("{predicates}//@ ensures not ({text})\nMain = skip\n"));
     let program = case.load(format!("{predicates}//@ ensures {text}\nMain = skip\n"));

@@ -1,6 +1,6 @@
 //! No hint makes a false obligation pass.
 
-use super::generate::{Graphs, Loops, diagram};
+use super::generate::{Graphs, Loops, Reads, diagram};
 use super::harness::{Case, compare, truth};
 use crate::calculus::{Horizon, InvariantMap, Outline, Point};
 use crate::graph::Graph;
@@ -81,7 +81,7 @@ fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Gr
         }
     };
     let (input, result) = (0..10).find_map(|_| result(graphs.small(3)))?;
-    let claims = [(); 3].map(|()| case.generator.formula(3, true));
+    let claims = [(); 3].map(|()| case.generator.formula(3, Reads::NowAndOld));
     let mut clauses = vec![format!("requires {}", diagram(&input, case.generator.features))];
     clauses.extend(claims.iter().map(|claim| format!("ensures {claim}")));
     let program = case.load(skeleton.text(&clauses, &[], &[]));

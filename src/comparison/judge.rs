@@ -1,4 +1,4 @@
-//! Holds the prover's answers for one annotated program against the interpreter's runs.
+//! Compares the prover's answers for one annotated program with the interpreter's runs.
 
 use super::harness::{Case, oracle, truth};
 use crate::graph::{Graph, isomorphic};
@@ -16,12 +16,16 @@ const VERDICT_TIME: Duration = Duration::from_secs(1);
 /// For the proof search alone, which on a false triple would go on until all its budgets are spent.
 const PROOF_TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 200 } else { 80 });
 
-/// Whether there is a proof. No search for a bad run can hide it.
-pub fn proves(program: &Program, encoding: EncodingChoice, infer: bool) -> bool {
-    crate::search::proves(program, &Options { encoding, infer, timeout: PROOF_TIME, ..Options::default() })
+/// Whether a proof is found. No bad run is looked for, since a refutation would hide a wrong proof.
+pub fn proves(program: &Program, options: Options) -> bool {
+    crate::search::proves(program, &Options { timeout: PROOF_TIME, ..options })
 }
 
-/// What a proof would rule out, and the runs from these admitted inputs show.
+pub fn without_inference(encoding: EncodingChoice) -> Options {
+    Options { encoding, infer: false, ..Options::default() }
+}
+
+/// A run from one of these admitted inputs that breaks the specification or an invariant, in words.
 fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
     inputs.iter().find_map(|input| {
         if let Some(bad) = find_bad_run(program, input, &[], 200, &oracle()) {
@@ -63,7 +67,7 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
     let (encoding, infer) =
         (case.generator.pick(&[Auto, Auto, Staged, Staged, Explicit]), case.generator.chance(40));
     let start = Instant::now();
-    let proved = proves(program, encoding, infer);
+    let proved = proves(program, Options { encoding, infer, ..Options::default() });
     case.count("triples");
     case.count_if(proved || start.elapsed() < PROOF_TIME / 2, "answered");
     if proved {
@@ -90,8 +94,9 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
         verify::verify(program, &Options { encoding, infer, timeout: VERDICT_TIME, ..Options::default() });
 
     let answered = outcome.gave_up.is_none();
-    let explicit = proves(program, EncodingChoice::Explicit, false);
-    let alone = outcome.verdict == Verdict::Refuted && proves(program, encoding, infer);
+    let explicit = proves(program, without_inference(EncodingChoice::Explicit));
+    let alone = outcome.verdict == Verdict::Refuted
+        && proves(program, Options { encoding, infer, ..Options::default() });
     let verified = outcome.verdict == Verdict::Verified;
     if explicit || alone || verified {
         let how = if explicit { "Explicit".into() } else { format!("{encoding:?}, infer {infer}") };
@@ -104,7 +109,7 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
     outcome.counterexample.iter().for_each(|counterexample| replay(program, counterexample));
 
     case.count("triples");
-    // Shares are taken of these, so that a busy machine fails no test.
+    // The required shares count only answers given in time, so that a busy machine fails no test.
     case.count_if(answered, "answered");
     case.count(format!("{:?}", outcome.verdict).to_lowercase());
     case.count_if(explicit, "proved by the explicit encoding");

@@ -1,6 +1,6 @@
 //! Triples whose annotations hold on a few sampled runs, so that many are true and the rest nearly so.
 
-use super::generate::{Graphs, Loops, Skeleton};
+use super::generate::{Graphs, Loops, Reads, Skeleton};
 use super::harness::{Case, compare, oracle, truth};
 use super::judge::{judge, judge_proof};
 use crate::graph::Graph;
@@ -58,10 +58,10 @@ fn observe(program: &Program, inputs: &[Moment]) -> Observed {
 }
 
 /// Random claims that are true of some of these graphs and false of others.
-fn claims(case: &mut Case, skeleton: &Skeleton, old: bool, among: &[Moment]) -> Vec<Claim> {
+fn claims(case: &mut Case, skeleton: &Skeleton, reads: Reads, among: &[Moment]) -> Vec<Claim> {
     let generator = &mut case.generator;
-    let mut texts = (0..10).map(|_| generator.claim(old)).collect_vec();
-    texts.extend((0..2).map(|_| generator.formula(3, old)));
+    let mut texts = (0..10).map(|_| generator.claim(reads)).collect_vec();
+    texts.extend((0..2).map(|_| generator.formula(3, reads)));
     for text in generator.rng.choose_multiple(skeleton.occurrences(), 4) {
         texts.push(if generator.chance(60) { format!("not {text}") } else { text });
     }
@@ -87,7 +87,7 @@ fn falling_measure(case: &mut Case, heads: &[(Moment, usize)]) -> Option<String>
     })
 }
 
-/// Whether the program makes something new of some of these inputs. Of one that does not, little can be false.
+/// Whether the program changes at least two of these inputs. One that changes nothing tests little.
 fn is_lively(program: &Program, inputs: &[Moment]) -> bool {
     let changes = |input: &&Moment| {
         observe(program, std::slice::from_ref(input)).results.iter().any(|(result, input)| result != input)
@@ -95,7 +95,7 @@ fn is_lively(program: &Program, inputs: &[Moment]) -> bool {
     inputs.iter().filter(|(graph, _)| graph.node_count() > 0).take(20).filter(changes).nth(1).is_some()
 }
 
-/// A program without annotations, lively if a few tries find one, and inputs for it.
+/// A program without annotations, which changes its inputs if a few tries find such a one, and inputs for it.
 fn subject(case: &mut Case) -> (Skeleton, Program, Vec<Moment>) {
     let shapes = [(1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (2, 1), (1, 2), (2, 2), (7, 0), (5, 1)];
     let (length, depth) = case.generator.pick(&shapes);
@@ -115,7 +115,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     let (skeleton, bare, all) = subject(case);
     let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
 
-    let mut pool = claims(case, &skeleton, false, &all);
+    let mut pool = claims(case, &skeleton, Reads::Now, &all);
     let (mut admitted, mut pre) = (all.clone(), Vec::new());
     let wanted = case.generator.rng.usize(..4);
     for claim in &pool {
@@ -128,7 +128,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     admitted.truncate(case.generator.pick(&[3, 8, 20, 40]));
     let seen = observe(&bare, &admitted);
     let changed = all.iter().map(|(old, _)| (graphs.changed(old), old.clone())).collect_vec();
-    pool.extend(claims(case, &skeleton, true, &changed));
+    pool.extend(claims(case, &skeleton, Reads::NowAndOld, &changed));
     case.generator.rng.shuffle(&mut pool);
 
     let mut post =
@@ -146,11 +146,11 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
         let candidates = pre.iter().chain(post.iter().copied()).chain(&pool).unique_by(|claim| &claim.text);
         let kept = candidates.filter(|claim| heads.iter().all(|(moment, _)| claim.holds(moment)));
         let most = case.generator.pick(&[0, 2, 4, 4]);
-        let mut own = kept.take(most).map(|claim| format!("invariant {}", claim.text)).collect_vec();
+        let mut loop_clauses = kept.take(most).map(|claim| format!("invariant {}", claim.text)).collect_vec();
         if terminates && case.generator.chance(50) {
-            own.extend(falling_measure(case, heads));
+            loop_clauses.extend(falling_measure(case, heads));
         }
-        loops.push(own);
+        loops.push(loop_clauses);
     }
 
     let mut assertions = vec![Vec::new(); skeleton.places_for_assertions()];

@@ -1,14 +1,14 @@
 //! Triples that deny one known run in full detail. A prover that loses that run, or that derives anything false
 //! about it, proves them.
 
-use super::generate::{Features, Graphs, Loops, diagram};
+use super::generate::{Features, Graphs, Loops, Reads, diagram};
 use super::harness::{Case, compare, truth};
-use super::judge::{judge, proves};
+use super::judge::{judge, proves, without_inference};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::formula;
 use crate::interpreter::{Ending, Event, all_results, matches, run};
 use crate::program::Program;
-use crate::verify::{EncodingChoice, Verdict};
+use crate::verify::{EncodingChoice, Options, Verdict};
 use itertools::Itertools;
 
 /// A formula that is true of the graph: its diagram or none, and random claims or their negations.
@@ -20,7 +20,7 @@ fn description(case: &mut Case, graph: &Graph, old: Option<&Graph>) -> String {
     let generator = &mut case.generator;
     let mut facts = Vec::from_iter(generator.chance(85).then(|| diagram(graph, generator.features)));
     for _ in 0..generator.rng.usize(..if facts.is_empty() { 8 } else { 3 }) {
-        facts.extend(fact(generator.claim(old.is_some())));
+        facts.extend(fact(generator.claim(if old.is_some() { Reads::NowAndOld } else { Reads::Now })));
     }
     if facts.is_empty() { "true".into() } else { facts.join(" and ") }
 }
@@ -86,7 +86,7 @@ fn no_run_is_lost() {
         let infer = !loops.is_empty() && case.generator.chance(30);
         for encoding in [EncodingChoice::Staged, EncodingChoice::Explicit] {
             assert!(
-                !proves(&program, encoding, infer),
+                !proves(&program, Options { encoding, infer, ..Options::default() }),
                 "proved ({encoding:?}) in spite of {kind} from {input}"
             );
         }
@@ -107,13 +107,16 @@ fn no_near_miss_is_taken_for_a_match() {
         for input in near.unique_by(|graph| (graph.node_count(), graph.edge_count())).take(3) {
             let clauses = [format!("requires {}", diagram(&input, Features::default())), "succeeds".into()];
             let program = case.load(skeleton.text(&clauses, &[], &[]));
-            assert!(!proves(&program, EncodingChoice::Staged, false), "proved, though it fails on {input}");
+            assert!(
+                !proves(&program, without_inference(EncodingChoice::Staged)),
+                "proved, though it fails on {input}"
+            );
             case.count("near misses");
         }
     });
 }
 
-/// The true twin: from one graph, a program without loops gives one of its results.
+/// The converse, with true triples: from one graph, a program without loops gives one of its results.
 #[test]
 fn no_run_is_made_up() {
     let counts = compare("triples that list all results", 30, |case| {

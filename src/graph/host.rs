@@ -11,6 +11,13 @@ pub struct NodeId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct EdgeId(pub u32);
 
+/// Whether an edge enters a node or leaves it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Direction {
+    In,
+    Out,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Node {
     pub list: List,
@@ -33,8 +40,8 @@ pub struct Graph {
     next_node: u32,
     next_edge: u32,
     roots: BTreeSet<NodeId>,
-    /// An index of the edges by node: (node, whether the edge leaves it, other end, edge). Each edge is in it twice.
-    ends: BTreeSet<(NodeId, bool, NodeId, EdgeId)>,
+    /// An index of the edges by node: (node, direction, other end, edge). Each edge is in it twice.
+    ends: BTreeSet<(NodeId, Direction, NodeId, EdgeId)>,
 }
 
 impl Graph {
@@ -73,23 +80,25 @@ impl Graph {
         self.roots.iter().copied()
     }
 
-    /// The edges at a node, each with whether it leaves the node. A loop comes twice, once either way.
-    pub fn incident(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, bool)> {
-        let all = (id, false, NodeId(0), EdgeId(0))..=(id, true, NodeId(u32::MAX), EdgeId(u32::MAX));
-        self.ends.range(all).map(|&(_, leaves, _, edge)| (edge, leaves))
+    /// The edges at a node, each with its direction. A loop comes twice, once either way.
+    pub fn incident(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, Direction)> {
+        let all = (id, Direction::In, NodeId(0), EdgeId(0))
+            ..=(id, Direction::Out, NodeId(u32::MAX), EdgeId(u32::MAX));
+        self.ends.range(all).map(|&(_, direction, _, edge)| (edge, direction))
     }
 
     /// The edges from one node to another.
     pub fn between(&self, source: NodeId, target: NodeId) -> impl Iterator<Item = &Edge> {
-        let all = (source, true, target, EdgeId(0))..=(source, true, target, EdgeId(u32::MAX));
+        let all =
+            (source, Direction::Out, target, EdgeId(0))..=(source, Direction::Out, target, EdgeId(u32::MAX));
         self.ends.range(all).map(|(.., edge)| &self.edges[edge])
     }
 
-    /// The edges at a node, each with whether it leaves the node and with the node at its other end.
-    pub fn neighbours(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, &Edge, bool, NodeId)> {
-        self.incident(id).map(|(id, leaves)| {
+    /// The edges at a node, each with its direction and the node at its other end.
+    pub fn neighbours(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, &Edge, Direction, NodeId)> {
+        self.incident(id).map(|(id, direction)| {
             let edge = &self.edges[&id];
-            (id, edge, leaves, if leaves { edge.target } else { edge.source })
+            (id, edge, direction, if direction == Direction::Out { edge.target } else { edge.source })
         })
     }
 
@@ -128,7 +137,10 @@ impl Graph {
         self.next_edge = self.next_edge.max(id.0 + 1);
         if self.edges.get(&id).is_none_or(|was| (was.source, was.target) != (edge.source, edge.target)) {
             self.remove_edge(id);
-            self.ends.extend([(edge.source, true, edge.target, id), (edge.target, false, edge.source, id)]);
+            self.ends.extend([
+                (edge.source, Direction::Out, edge.target, id),
+                (edge.target, Direction::In, edge.source, id),
+            ]);
         }
         self.edges.insert(id, edge);
     }
@@ -144,8 +156,8 @@ impl Graph {
 
     pub fn remove_edge(&mut self, id: EdgeId) -> Option<Edge> {
         let edge = self.edges.remove(&id)?;
-        self.ends.remove(&(edge.source, true, edge.target, id));
-        self.ends.remove(&(edge.target, false, edge.source, id));
+        self.ends.remove(&(edge.source, Direction::Out, edge.target, id));
+        self.ends.remove(&(edge.target, Direction::In, edge.source, id));
         Some(edge)
     }
 

@@ -1,6 +1,6 @@
 //! Isomorphism of labelled multigraphs: colour refinement, then a search within each connected component.
 
-use super::{Graph, List, Mark, NodeId};
+use super::{Direction, Graph, List, Mark, NodeId};
 use crate::budgets;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -32,16 +32,22 @@ pub struct Classes {
 }
 
 impl Classes {
-    /// The number of the graph's class, and whether that class is new.
-    pub fn insert(&mut self, graph: &Graph) -> (usize, bool) {
+    /// Adds the graph, and says whether its class is new.
+    pub fn insert(&mut self, graph: &Graph) -> bool {
+        let next = self.count;
+        self.number(graph) == next
+    }
+
+    /// Adds the graph, and gives the number of its class.
+    pub fn number(&mut self, graph: &Graph) -> usize {
         let signature = unordered(Coloured::new(graph).colours.into_iter());
         let known = self.by_signature.entry(signature).or_default();
         if let Some((_, class)) = known.iter().find(|(other, _)| isomorphic(graph, other)) {
-            return (*class, false);
+            return *class;
         }
         known.push((graph.clone(), self.count));
         self.count += 1;
-        (self.count - 1, true)
+        self.count - 1
     }
 }
 
@@ -55,8 +61,8 @@ fn unordered(hashes: impl Iterator<Item = u64>) -> u64 {
     hashes.fold(0, u64::wrapping_add)
 }
 
-/// An edge at a node: its other end, whether it leaves the node, and its label.
-type Link<'a> = (usize, bool, &'a List, Mark);
+/// An edge at a node: its other end, its direction, and its label.
+type Link<'a> = (usize, Direction, &'a List, Mark);
 
 /// A graph whose nodes are numbered densely, and coloured so that every isomorphism keeps the colours.
 struct Coloured<'a> {
@@ -74,8 +80,8 @@ impl<'a> Coloured<'a> {
         let mut edges = Vec::with_capacity(graph.edge_count());
         for (_, edge) in graph.edges() {
             let (source, target) = (index(edge.source), index(edge.target));
-            links[source].push((target, true, &edge.list, edge.mark));
-            links[target].push((source, false, &edge.list, edge.mark));
+            links[source].push((target, Direction::Out, &edge.list, edge.mark));
+            links[target].push((source, Direction::In, &edge.list, edge.mark));
             edges.push((source, target, hash((&edge.list, edge.mark, source == target))));
         }
         let mut colours: Vec<u64> = graph.nodes().map(|(_, node)| hash(node)).collect();
@@ -83,8 +89,8 @@ impl<'a> Coloured<'a> {
         for _ in 0..budgets::REFINEMENT_ROUNDS {
             let mut next: Vec<u64> = colours.iter().map(hash).collect();
             for &(source, target, label) in &edges {
-                next[source] = next[source].wrapping_add(hash((label, true, colours[target])));
-                next[target] = next[target].wrapping_add(hash((label, false, colours[source])));
+                next[source] = next[source].wrapping_add(hash((label, Direction::Out, colours[target])));
+                next[target] = next[target].wrapping_add(hash((label, Direction::In, colours[source])));
             }
             colours = next;
             let count = colours.iter().sorted_unstable().dedup().count();
@@ -189,7 +195,7 @@ mod tests {
             });
             let (a, b) = (graph(nodes, a), graph(nodes, b));
             assert_eq!(isomorphic(&a, &b), expected, "{a} and {b}");
-            assert_eq!(classes.insert(&a).0 == classes.insert(&b).0, expected, "{a} and {b}");
+            assert_eq!(classes.number(&a) == classes.number(&b), expected, "{a} and {b}");
             same += usize::from(expected);
         }
         assert!(same > 500);

@@ -4,7 +4,7 @@ mod host;
 mod isomorphism;
 mod label;
 
-pub use host::{Edge, EdgeId, Graph, Node, NodeId};
+pub use host::{Direction, Edge, EdgeId, Graph, Node, NodeId};
 pub use isomorphism::Classes;
 #[cfg(test)]
 pub use isomorphism::isomorphic;

@@ -2,7 +2,7 @@
 
 use super::culprits::Broken;
 use super::evaluator::{Evaluator, Oracle};
-use super::explore::{Explorer, Limits, Sight, Strategy};
+use super::explore::{Explorer, Limits, Merging, Sight, Strategy};
 use super::matching::Match;
 use super::trail::Application;
 use super::walk;
@@ -47,7 +47,8 @@ pub fn find_bad_run(
     let specification = &program.specification;
     let asserted = walk::assertions(program);
     let mut conjuncts = specification.ensures.iter().chain(asserted).flat_map(|clause| &clause.conjuncts);
-    let pinned = conjuncts.any(|conjunct| walk::reads_old(&conjunct.formula));
+    let reads_old = conjuncts.any(|conjunct| walk::reads_old(&conjunct.formula));
+    let merging = if reads_old { Merging::FixingInput } else { Merging::Isomorphic };
 
     let mut bad = None;
     let near = budget / 3 + 8 * hints.len();
@@ -56,7 +57,7 @@ pub fn find_bad_run(
         let total_size = states.saturating_mul(4 * (size + budgets::STATE_SIZE));
         let limits = Limits { states, graph_size: 2 * size + budgets::RUN_GROWTH + states / 8, total_size };
         let complete =
-            Explorer::new(program, input, pinned, strategy, limits).explore(&mut |sight, place, trail| {
+            Explorer::new(program, input, merging, strategy, limits).explore(&mut |sight, place, trail| {
                 let graph = &place.snapshot.graph;
                 let evaluator = Evaluator { graph, old: input, oracle };
                 let violation = match sight {

@@ -11,7 +11,7 @@ pub trait Store {
     fn restore(&mut self, saved: Self::Saved);
 }
 
-/// A point at which the caller has a part to play.
+/// A point at which control returns to the caller.
 #[derive(Clone, Copy)]
 pub enum Stop<'p> {
     /// Apply one of the rules, or call [`Control::fail`].

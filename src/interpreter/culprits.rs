@@ -5,7 +5,7 @@ use super::goal::{Goal, Shape};
 use super::scope::Scope;
 use crate::budgets;
 use crate::graph::{EdgeId, NodeId};
-use crate::logic::{Binder, Formula};
+use crate::logic::{Binder, Formula, Sign};
 use crate::program::Clause;
 use crate::source::Span;
 
@@ -28,7 +28,7 @@ impl Evaluator<'_> {
     /// The items that make a closed formula false; none if it is not.
     pub fn culprits(&self, formula: &Formula) -> Culprits {
         let mut culprits = Culprits::default();
-        Evaluation::new(*self).explain(Goal::new(formula, false, Scope::default()), &mut culprits);
+        Evaluation::new(*self).explain(Goal::new(formula, Sign::Negative, Scope::default()), &mut culprits);
         culprits
     }
 
@@ -47,7 +47,10 @@ impl Evaluator<'_> {
     /// it is true. Also gives the number of subformulas that were evaluated to find that out.
     pub fn distance(&self, formula: &Formula, most: usize) -> (usize, usize) {
         let evaluation = Evaluation::new(*self);
-        (evaluation.distance(Goal::new(formula, true, Scope::default()), most), evaluation.work.get())
+        (
+            evaluation.distance(Goal::new(formula, Sign::Positive, Scope::default()), most),
+            evaluation.work.get(),
+        )
     }
 }
 
@@ -83,8 +86,8 @@ impl Evaluation<'_> {
             // Of the parts of a false disjunction, the one nearest to true is the one that was meant to hold.
             Shape::All(parts) if matches!(goal.formula, Formula::Or(_)) => {
                 let explained = parts.into_iter().rev().filter_map(|part| {
-                    let mut own = Culprits::default();
-                    self.explain(part, &mut own);
+                    let mut of_part = Culprits::default();
+                    self.explain(part, &mut of_part);
                     let distance = || {
                         if part.is_fixed() {
                             self.distance(part.opposite(), budgets::BLAME_DISTANCE)
@@ -92,11 +95,11 @@ impl Evaluation<'_> {
                             budgets::BLAME_DISTANCE
                         }
                     };
-                    (own != Culprits::default()).then(|| (distance(), own))
+                    (of_part != Culprits::default()).then(|| (distance(), of_part))
                 });
-                if let Some((_, own)) = explained.min_by_key(|(distance, _)| *distance) {
-                    culprits.nodes.extend(own.nodes);
-                    culprits.edges.extend(own.edges);
+                if let Some((_, of_part)) = explained.min_by_key(|(distance, _)| *distance) {
+                    culprits.nodes.extend(of_part.nodes);
+                    culprits.edges.extend(of_part.edges);
                 }
             }
             Shape::All(parts) => parts.into_iter().for_each(|part| self.explain(part, culprits)),
@@ -120,7 +123,7 @@ impl Evaluation<'_> {
                 let start = if self.range(binder).next().is_some() { most } else { most.min(3) };
                 self.range(binder).flatten().fold(start, |least, slot| lower(least, body.with(&slot)))
             }
-            _ => usize::from(self.truth(goal.formula, goal.scope) != Some(goal.wanted)),
+            _ => usize::from(self.truth(goal.formula, goal.scope) != Some(goal.sign == Sign::Positive)),
         }
     }
 }

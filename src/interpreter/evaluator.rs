@@ -5,11 +5,12 @@ use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use crate::budgets;
 use crate::graph::Graph;
-use crate::logic::{Binder, Formula, ItemKind, Measure, Quantifier, Summand, When};
+use crate::logic::{Binder, Formula, ItemKind, Measure, Sign, Summand, When};
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
 use num_traits::Signed;
 use std::cell::Cell;
+use std::iter::once_with;
 
 /// Decides what no search of a finite graph can.
 pub trait Oracle: Sync {
@@ -103,22 +104,23 @@ impl<'a> Evaluation<'a> {
     /// The truth of a formula whose free variables all have values.
     pub fn truth(&self, formula: &Formula, scope: Scope) -> Option<bool> {
         self.work.set(self.work.get() + 1);
-        let is = |formula, wanted| self.truth(formula, scope).map(|value| value == wanted);
+        let holds = |formula| self.truth(formula, scope);
+        let fails = |formula| holds(formula).map(|value| !value);
         match formula {
             Formula::Const(value) => Some(*value),
             Formula::Atom(atom) => Some(self.terms(scope).holds(atom)),
-            Formula::Not(inner) => is(inner, false),
-            Formula::And(parts) => any(parts.iter().map(|part| is(part, false))).map(|broken| !broken),
-            Formula::Or(parts) => any(parts.iter().map(|part| is(part, true))),
-            Formula::Implies(a, b) => any([(a, false), (b, true)].into_iter().map(|(f, value)| is(f, value))),
-            Formula::Iff(a, b) => is(a, is(b, true)?),
+            Formula::Not(inner) => fails(inner),
+            Formula::And(parts) => any(parts.iter().map(fails)).map(|broken| !broken),
+            Formula::Or(parts) => any(parts.iter().map(holds)),
+            Formula::Implies(a, b) => any(once_with(|| fails(a)).chain(once_with(|| holds(b)))),
+            Formula::Iff(a, b) => Some(holds(b)? == holds(a)?),
             Formula::Quantified(quantifier, binder, body) => {
-                let decisive = *quantifier == Quantifier::Exists;
+                let sign = quantifier.existential_sign();
                 let witness = |slot: &Slot| match binder {
-                    Binder::Label(_) => self.solve(&[Goal::new(body, decisive, scope.with(slot))]),
-                    _ => self.truth(body, scope.with(slot)).map(|value| value == decisive),
+                    Binder::Label(_) => self.solve(&[Goal::new(body, sign, scope.with(slot))]),
+                    _ => self.truth(body, scope.with(slot)).map(|value| sign.apply(value)),
                 };
-                any(self.range(binder).map(|slot| witness(&slot?))).map(|found| found == decisive)
+                any(self.range(binder).map(|slot| witness(&slot?))).map(|found| sign.apply(found))
             }
         }
     }
@@ -159,7 +161,7 @@ impl<'a> Evaluation<'a> {
         }
         let labels: Vec<Slot> = summand.labels.iter().map(|var| Slot::new(&var.0, None)).collect();
         let scope = scope.with_all(&labels);
-        if self.solve(&[Goal::new(&summand.guard, true, scope)]) != Some(true) {
+        if self.solve(&[Goal::new(&summand.guard, Sign::Positive, scope)]) != Some(true) {
             return BigInt::ZERO;
         }
         self.terms(scope).integer(&summand.value).filter(BigInt::is_positive).unwrap_or_default()

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-/// Something that a run comes to.
+/// An event of a run that a specification can speak of.
 pub enum Sight<'a> {
     Result,
     Fails(Span),
@@ -24,10 +24,18 @@ pub enum Sight<'a> {
 /// Which runs come first.
 #[derive(Clone, Copy)]
 pub enum Strategy<'a> {
-    /// Those with the fewest steps other than these, which are followed in order.
+    /// Breadth first, but these steps, taken in order, cost nothing.
     Near(&'a [(RuleId, Match)]),
     /// Depth first, which finds a cycle whenever there is one.
     Deep,
+}
+
+/// Which states count as one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Merging {
+    Isomorphic,
+    /// Only by an isomorphism that leaves the input's items in place, since `old` can tell them apart.
+    FixingInput,
 }
 
 pub struct Limits {
@@ -63,7 +71,7 @@ type Pending<'p> = (Rc<State<'p>>, Option<(RuleId, Match)>);
 /// The commands under way with the classes of their saved graphs, the class of the graph, and the hints followed.
 type Key = (Vec<(*const Command, Option<usize>)>, usize, usize);
 
-/// Is shown each sight, and says whether the search is over.
+/// Is called on each event, and says whether the search is over.
 pub type Visit<'v> = &'v mut dyn FnMut(Sight, &Place, &Trail) -> bool;
 
 pub struct Explorer<'p> {
@@ -78,11 +86,10 @@ pub struct Explorer<'p> {
 }
 
 impl<'p> Explorer<'p> {
-    /// With `pinned`, states are merged only by isomorphisms that leave the input's items in place.
     pub fn new(
         program: &'p Program,
         input: &'p Graph,
-        pinned: bool,
+        merging: Merging,
         strategy: Strategy<'p>,
         limits: Limits,
     ) -> Self {
@@ -94,7 +101,7 @@ impl<'p> Explorer<'p> {
             strategy,
             limits,
             matchers: program.rules.iter().map(|_| None).collect(),
-            trail: Trail::new(pinned.then_some(input)),
+            trail: Trail::new((merging == Merging::FixingInput).then_some(input)),
             pending: VecDeque::from([(Rc::new(start), None)]),
             visited: FxHashSet::default(),
             complete: true,

@@ -1,12 +1,13 @@
 //! A formula together with the truth value that it should have.
 
 use super::scope::{Scope, Slot};
-use crate::logic::{Binder, Formula, Quantifier};
+use crate::logic::{Binder, Formula, Sign};
 
 #[derive(Clone, Copy)]
 pub struct Goal<'a> {
     pub formula: &'a Formula,
-    pub wanted: bool,
+    /// Positive if the formula should be true.
+    pub sign: Sign,
     pub scope: Scope<'a>,
 }
 
@@ -22,16 +23,16 @@ pub enum Shape<'a> {
 }
 
 impl<'a> Goal<'a> {
-    /// A goal whose formula is no negation.
-    pub fn new(formula: &'a Formula, wanted: bool, scope: Scope<'a>) -> Self {
+    /// Moves leading negations into the sign.
+    pub fn new(formula: &'a Formula, sign: Sign, scope: Scope<'a>) -> Self {
         match formula {
-            Formula::Not(inner) => Goal::new(inner, !wanted, scope),
-            _ => Goal { formula, wanted, scope },
+            Formula::Not(inner) => Goal::new(inner, !sign, scope),
+            _ => Goal { formula, sign, scope },
         }
     }
 
     pub fn opposite(self) -> Self {
-        Goal { wanted: !self.wanted, ..self }
+        Goal { sign: !self.sign, ..self }
     }
 
     pub fn with(&'a self, slot: &'a Slot<'a>) -> Self {
@@ -44,23 +45,23 @@ impl<'a> Goal<'a> {
     }
 
     pub fn shape(&self) -> Shape<'a> {
-        let wanted = self.wanted;
-        let goal = |formula, wanted| Goal::new(formula, wanted, self.scope);
-        let junction = |all, parts| if all { Shape::All(parts) } else { Shape::Any(parts) };
+        let sign = self.sign;
+        let goal = |formula, sign| Goal::new(formula, sign, self.scope);
+        let junction =
+            |sign, parts| if sign == Sign::Positive { Shape::All(parts) } else { Shape::Any(parts) };
         match self.formula {
             Formula::Const(_) | Formula::Atom(_) | Formula::Not(_) => Shape::Literal,
-            Formula::And(parts) => junction(wanted, parts.iter().map(|part| goal(part, wanted)).collect()),
-            Formula::Or(parts) => junction(!wanted, parts.iter().map(|part| goal(part, wanted)).collect()),
-            Formula::Implies(a, b) => junction(!wanted, vec![goal(a, !wanted), goal(b, wanted)]),
-            Formula::Iff(a, b) => {
-                Shape::Cases([true, false].map(|side| [goal(a, side), goal(b, side == wanted)]))
+            Formula::And(parts) => junction(sign, parts.iter().map(|part| goal(part, sign)).collect()),
+            Formula::Or(parts) => junction(!sign, parts.iter().map(|part| goal(part, sign)).collect()),
+            Formula::Implies(a, b) => junction(!sign, vec![goal(a, !sign), goal(b, sign)]),
+            Formula::Iff(a, b) => Shape::Cases([
+                [goal(a, Sign::Positive), goal(b, sign)],
+                [goal(a, Sign::Negative), goal(b, !sign)],
+            ]),
+            Formula::Quantified(quantifier, binder, body) if quantifier.existential_sign() != sign => {
+                Shape::Every(binder, goal(body, sign))
             }
-            Formula::Quantified(quantifier, binder, body)
-                if (*quantifier == Quantifier::Forall) == wanted =>
-            {
-                Shape::Every(binder, goal(body, wanted))
-            }
-            Formula::Quantified(_, binder, body) => Shape::Some(binder, goal(body, wanted)),
+            Formula::Quantified(_, binder, body) => Shape::Some(binder, goal(body, sign)),
         }
     }
 }

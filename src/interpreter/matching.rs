@@ -4,7 +4,7 @@ use super::evaluator::{Evaluation, Evaluator, NoOracle};
 use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use super::walk;
-use crate::graph::{EdgeId, Graph, List, Mark, NodeId};
+use crate::graph::{Direction, EdgeId, Graph, List, Mark, NodeId};
 use crate::logic::MarkTest;
 use crate::program::{Roots, Rule};
 
@@ -16,7 +16,7 @@ pub struct Match {
     pub values: Vec<List>,
 }
 
-/// What a match leads to, unless the rule's condition turns it down.
+/// What a match leads to, unless the rule's condition is false there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     Applies,
@@ -59,7 +59,7 @@ pub fn slots(rule: &Rule) -> Vec<Slot<'_>> {
 pub struct Start {
     /// The only node to try for the first node of the plan.
     pub anchor: Option<NodeId>,
-    /// Turns each list of candidates round, so that other matches come first.
+    /// Rotates each list of candidates, so that other matches come first.
     pub turn: u64,
 }
 
@@ -67,12 +67,12 @@ pub struct Start {
 #[derive(Clone, Copy)]
 enum Step {
     Node(usize),
-    /// An edge at the matched node `from`, which is its source if `forward`.
+    /// An edge at the matched node `from`, with its direction there.
     Edge {
         edge: usize,
         from: usize,
         to: usize,
-        forward: bool,
+        direction: Direction,
     },
 }
 
@@ -110,10 +110,13 @@ impl<'a> Matcher<'a> {
             {
                 let edge = edges.remove(at);
                 let [source, target] = ends[edge];
-                let forward = placed[source];
-                let (from, to) = if forward { (source, target) } else { (target, source) };
+                let (from, to, direction) = if placed[source] {
+                    (source, target, Direction::Out)
+                } else {
+                    (target, source, Direction::In)
+                };
                 placed[to] = true;
-                plan.push(Step::Edge { edge, from, to, forward });
+                plan.push(Step::Edge { edge, from, to, direction });
             } else if let Some(node) = (0..placed.len()).filter(|at| !placed[*at]).max_by_key(rarity) {
                 placed[node] = true;
                 plan.push(Step::Node(node));
@@ -131,7 +134,7 @@ impl<'a> Matcher<'a> {
         matches!(self.plan.first(), Some(Step::Node(node)) if !self.rule.left.nodes[*node].root)
     }
 
-    /// Visits the matches until `visit` has had enough, and says whether it has.
+    /// Visits the matches until `visit` returns true, and says whether it did.
     pub fn search(&self, graph: &Graph, start: Start, visit: Visit) -> bool {
         let terms = Terms { graph, old: graph, scope: Scope::new(&self.slots) };
         let stopped = self.follow(&terms, &self.plan, start, visit);
@@ -162,13 +165,13 @@ impl<'a> Matcher<'a> {
                     first.is_some_and(|(first, _)| graph.nodes_from(first).any(place))
                 }
             }
-            Step::Edge { edge, from, to, forward } => {
+            Step::Edge { edge, from, to, direction } => {
                 let Some(here) = self.slots[from].node() else { return false };
                 let wanted = &self.rule.left.edges[edge];
                 let candidates = || {
                     // A loop is listed both ways, and is one match all the same.
-                    graph.neighbours(here).filter(|&(_, host, leaves, other)| {
-                        (leaves == forward || wanted.bidirectional && other != here)
+                    graph.neighbours(here).filter(|&(_, host, way, other)| {
+                        (way == direction || wanted.bidirectional && other != here)
                             && wanted.mark.admits(host.mark)
                     })
                 };

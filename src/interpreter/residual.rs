@@ -4,7 +4,7 @@ use super::evaluator::Evaluation;
 use super::goal::Goal;
 use super::scope::{Scope, Slot};
 use crate::graph::{List, Value};
-use crate::logic::{Atom, Binder, Formula, Label, LabelVar, Quantifier, Var};
+use crate::logic::{Atom, Binder, Formula, Label, LabelVar, Var};
 
 impl Evaluation<'_> {
     /// Whether the open variables have values that meet all goals, in the oracle's judgement.
@@ -12,7 +12,7 @@ impl Evaluation<'_> {
         let mut residual = Residual { evaluation: self, names: Vec::new() };
         let parts = goals.iter().map(|goal| {
             let formula = residual.formula(goal.formula, goal.scope)?;
-            Some(if goal.wanted { formula } else { !formula })
+            Some(goal.sign.apply(formula))
         });
         match Formula::and(parts.collect::<Option<Vec<_>>>()?) {
             Formula::Const(value) => Some(value),
@@ -69,7 +69,7 @@ impl Residual<'_> {
             }
             Formula::Quantified(quantifier, binder, body) => {
                 let parts = self.evaluation.range(binder).map(|slot| self.formula(body, scope.with(&slot?)));
-                Formula::junction(*quantifier == Quantifier::Forall, parts.collect::<Option<Vec<_>>>()?)
+                Formula::junction(quantifier.junction(), parts.collect::<Option<Vec<_>>>()?)
             }
         })
     }

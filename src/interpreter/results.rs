@@ -1,6 +1,6 @@
 //! Everything that a program can do on one graph.
 
-use super::explore::{Explorer, Limits, Sight, Strategy};
+use super::explore::{Explorer, Limits, Merging, Sight, Strategy};
 use crate::budgets;
 use crate::graph::{Classes, Graph};
 use crate::program::Program;
@@ -26,17 +26,18 @@ pub fn all_results(program: &Program, input: &Graph, bound: usize) -> Results {
         total_size: scaled(budgets::ALL_RUNS_SIZE),
     };
     let (mut results, mut classes) = (Results::default(), Classes::default());
-    let complete =
-        Explorer::new(program, input, false, Strategy::Deep, limits).explore(&mut |sight, place, _| {
+    let complete = Explorer::new(program, input, Merging::Isomorphic, Strategy::Deep, limits).explore(
+        &mut |sight, place, _| {
             let graph = &place.snapshot.graph;
             match sight {
-                Sight::Result => results.graphs.extend(classes.insert(graph).1.then(|| graph.clone())),
+                Sight::Result => results.graphs.extend(classes.insert(graph).then(|| graph.clone())),
                 Sight::Fails(_) => results.fails = true,
                 Sight::DividesByZero(..) => results.divides_by_zero = true,
                 Sight::Diverges(..) => results.diverges = true,
                 Sight::Assert(_) => {}
             }
             false
-        });
+        },
+    );
     Results { bound_reached: !complete, ..results }
 }

@@ -6,7 +6,7 @@ use super::scope::Slot;
 use super::walk;
 use crate::budgets;
 use crate::graph::List;
-use crate::logic::{Atom, Binder, Formula, Label};
+use crate::logic::{Atom, Binder, Formula, Label, Sign};
 
 impl Evaluation<'_> {
     /// Whether the open variables have values that meet all goals. If so, those that were matched keep them.
@@ -16,18 +16,18 @@ impl Evaluation<'_> {
 
     /// Whether a goal with no open variable is met.
     fn is_met(&self, goal: &Goal) -> Option<bool> {
-        self.truth(goal.formula, goal.scope).map(|value| value == goal.wanted)
+        self.truth(goal.formula, goal.scope).map(|value| goal.sign.apply(value))
     }
 
     fn solve_since(&self, goals: &[Goal], asked: usize) -> Option<bool> {
         let mut pending: Vec<Goal> = goals.iter().rev().copied().collect();
-        let (mut open, mut doubt) = (Vec::new(), false);
+        let (mut open, mut undecided) = (Vec::new(), false);
         while let Some(goal) = pending.pop() {
             if goal.is_fixed() {
                 match self.is_met(&goal) {
                     Some(true) => {}
                     Some(false) => return Some(false),
-                    None => doubt = true,
+                    None => undecided = true,
                 }
                 continue;
             }
@@ -38,10 +38,10 @@ impl Evaluation<'_> {
             }
         }
         let solved = if open.is_empty() { Some(true) } else { self.split(open, asked) };
-        solved.filter(|solved| !(*solved && doubt))
+        solved.filter(|solved| !(*solved && undecided))
     }
 
-    /// Takes one step toward values, on goals that all have open variables.
+    /// Solves an equation, or else splits a goal into cases, or else asks the oracle. Every goal has an open variable.
     fn split(&self, mut goals: Vec<Goal>, asked: usize) -> Option<bool> {
         if let Some((goal, (pattern, lists))) =
             goals.iter().find_map(|goal| Some((goal, self.equation(goal)?)))
@@ -90,13 +90,13 @@ impl Evaluation<'_> {
     fn equation<'g>(&self, goal: &Goal<'g>) -> Option<(&'g Label, Vec<List>)> {
         let terms = self.terms(goal.scope);
         match goal.formula {
-            Formula::Atom(Atom::Equal(a, b)) if goal.wanted => {
+            Formula::Atom(Atom::Equal(a, b)) if goal.sign == Sign::Positive => {
                 let (pattern, known) = if goal.scope.fixes_term(a) { (b, a) } else { (a, b) };
                 let usable = goal.scope.fixes_term(known) && terms.binds(pattern);
                 usable.then(|| (pattern, terms.list(known).into_iter().collect()))
             }
             Formula::Atom(atom @ Atom::Edge { list: Some(pattern), .. })
-                if goal.wanted && terms.binds(pattern) =>
+                if goal.sign == Sign::Positive && terms.binds(pattern) =>
             {
                 Some((pattern, terms.edge_lists(atom).into_iter().cloned().collect()))
             }

@@ -108,7 +108,7 @@ impl<'a> Terms<'a> {
             }
             Label::Degree(when, direction, node) => {
                 let edges = self.at(*when).incident(self.node_in(*when, node)?);
-                Some(edges.filter(|(_, leaves)| *leaves == (*direction == Direction::Out)).count().into())
+                Some(edges.filter(|(_, way)| way == direction).count().into())
             }
             Label::Length(list) => Some(self.list(list)?.len().into()),
             Label::Characters(var) => match &*self.scope.slot(&var.0)?.list()? {
@@ -175,8 +175,9 @@ pub fn reaches(graph: &Graph, route: Route, from: NodeId, to: NodeId) -> bool {
         if node == to {
             return true;
         }
-        for (_, edge, leaves, other) in graph.neighbours(node) {
-            let usable = (leaves || !route.directed) && route.mark.is_none_or(|mark| mark.admits(edge.mark));
+        for (_, edge, direction, other) in graph.neighbours(node) {
+            let usable = (direction == Direction::Out || !route.directed)
+                && route.mark.is_none_or(|mark| mark.admits(edge.mark));
             if usable && seen.insert(other) {
                 pending.push(other);
             }

@@ -22,12 +22,12 @@ pub struct Application {
 pub struct Snapshot {
     pub graph: Graph,
     class: OnceCell<usize>,
-    pinned_class: OnceCell<usize>,
+    tagged_class: OnceCell<usize>,
 }
 
 impl Snapshot {
     pub fn new(graph: Graph) -> Rc<Snapshot> {
-        Rc::new(Snapshot { graph, class: OnceCell::new(), pinned_class: OnceCell::new() })
+        Rc::new(Snapshot { graph, class: OnceCell::new(), tagged_class: OnceCell::new() })
     }
 }
 
@@ -53,16 +53,16 @@ pub enum Entry {
 pub struct Trail<'a> {
     /// Each entry with the one before it.
     entries: Vec<(Option<usize>, Entry)>,
-    /// The heads on any run, so that most need no look back along their own.
+    /// The loop heads of all runs together. A head that is not among them needs no search of the current run.
     heads: FxHashSet<(usize, usize)>,
     classes: Classes,
     /// The input, if the identities of its items matter.
-    pinned: Option<&'a Graph>,
+    fixed_input: Option<&'a Graph>,
 }
 
 impl<'a> Trail<'a> {
-    pub fn new(pinned: Option<&'a Graph>) -> Self {
-        Trail { entries: Vec::new(), heads: FxHashSet::default(), classes: Classes::default(), pinned }
+    pub fn new(fixed_input: Option<&'a Graph>) -> Self {
+        Trail { entries: Vec::new(), heads: FxHashSet::default(), classes: Classes::default(), fixed_input }
     }
 
     pub fn push(&mut self, run: &mut Option<usize>, entry: Entry) {
@@ -75,16 +75,16 @@ impl<'a> Trail<'a> {
 
     /// Graphs of one class have the same futures, and the same formulas hold in them.
     pub fn class(&mut self, snapshot: &Snapshot) -> usize {
-        match self.pinned {
+        match self.fixed_input {
             Some(input) => {
-                *snapshot.pinned_class.get_or_init(|| self.classes.insert(&pin(&snapshot.graph, input)).0)
+                *snapshot.tagged_class.get_or_init(|| self.classes.number(&tagged(&snapshot.graph, input)))
             }
             None => self.plain_class(snapshot),
         }
     }
 
     fn plain_class(&mut self, snapshot: &Snapshot) -> usize {
-        *snapshot.class.get_or_init(|| self.classes.insert(&snapshot.graph).0)
+        *snapshot.class.get_or_init(|| self.classes.number(&snapshot.graph))
     }
 
     /// Notes a loop head. If this activation has had an isomorphic graph, says after how many steps.
@@ -126,16 +126,16 @@ impl<'a> Trail<'a> {
 }
 
 /// The graph with each list extended by the item's identifier, or by -1 if the input lacks the item.
-fn pin(graph: &Graph, input: &Graph) -> Graph {
-    let tagged = |list: &List, id: Option<u32>| -> List {
+fn tagged(graph: &Graph, input: &Graph) -> Graph {
+    let tag = |list: &List, id: Option<u32>| -> List {
         list.iter().cloned().chain([Value::Int(id.map_or(-1, i64::from).into())]).collect()
     };
-    let mut pinned = graph.clone();
+    let mut result = graph.clone();
     for (id, node) in graph.nodes() {
-        pinned.set_node(id, Node { list: tagged(&node.list, input.node(id).map(|_| id.0)), ..*node });
+        result.set_node(id, Node { list: tag(&node.list, input.node(id).map(|_| id.0)), ..*node });
     }
     for (id, edge) in graph.edges() {
-        pinned.set_edge(id, Edge { list: tagged(&edge.list, input.edge(id).map(|_| id.0)), ..*edge });
+        result.set_edge(id, Edge { list: tag(&edge.list, input.edge(id).map(|_| id.0)), ..*edge });
     }
-    pinned
+    result
 }

@@ -213,7 +213,7 @@ fn step(out: &mut Translator, w: &Generalised, before: State, guard: &Bool) -> T
     let (binders, applies) = (left_binders(w), Formula::and([matched(w), w.left.condition.clone()]));
     let mut scope = Scope::new(before);
     let applies =
-        out.some(&Vec::from_iter(&binders), &applies.conjuncts(true), Polarity::Positive, &mut scope)?;
+        out.some(&Vec::from_iter(&binders), &applies.conjuncts(), Polarity::Positive, &mut scope)?;
     out.add(guard.implies(applies), Source::Run);
 
     let mut created: Vec<Term> = Vec::new();

@@ -108,7 +108,7 @@ impl Translator {
         }
         // Equations of the guard fix the label variables, so the scope has their values afterwards.
         let labels: Vec<_> = summand.labels.iter().collect();
-        counts.push(self.some_labels(&labels, &summand.guard.conjuncts(true), Polarity::Both, &mut scope)?);
+        counts.push(self.some_labels(&labels, &summand.guard.conjuncts(), Polarity::Both, &mut scope)?);
         let value = self.typed(&summand.value, LabelType::Int, &scope, &mut counts)?.int();
         counts.push(Int::from(0).below(&value));
         Ok(Function::define("weight", &scope.bound, ite(&and(counts), value, Int::from(0)).any()))

@@ -63,7 +63,7 @@ fn compare(order: Order, a: Label, b: Label) -> Formula {
     }
 }
 
-/// `t + j` against `k` is `t` against `k - j`. Both comparisons are false if `t` is no integer.
+/// Comparing `t + j` with `k` is comparing `t` with `k - j`. Both comparisons are false if `t` is no integer.
 fn move_constant(a: Label, b: Label) -> (Label, Label) {
     match (offset(&a), &b) {
         (Some((term, j)), Label::Int(k)) => (term.clone(), Label::Int(k - j)),
@@ -89,7 +89,7 @@ impl Label {
         }
         match self {
             Label::Int(n) => Label::Int(n + k),
-            // Adding 0 to what may be no integer is a test, and has to stay.
+            // `t + 0` is undefined unless `t` is an integer, so the 0 may have to stay.
             _ if k.is_zero() && self.kind() == LabelType::Int => self,
             _ if k.is_negative() => Label::arithmetic(Operator::Subtract, self, Label::Int(-k)),
             _ => Label::arithmetic(Operator::Add, self, Label::Int(k)),

@@ -62,7 +62,56 @@ pub enum Formula {
     Quantified(Quantifier, Binder, Box<Formula>),
 }
 
+/// Whether a formula is meant as it stands, or negated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sign {
+    Positive,
+    Negative,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Junction {
+    And,
+    Or,
+}
+
+impl Sign {
+    /// The formula, its truth value or its translation, negated if the sign is negative.
+    pub fn apply<T: std::ops::Not<Output = T>>(self, value: T) -> T {
+        if self == Sign::Positive { value } else { !value }
+    }
+}
+
+impl std::ops::Not for Sign {
+    type Output = Sign;
+
+    fn not(self) -> Sign {
+        if self == Sign::Positive { Sign::Negative } else { Sign::Positive }
+    }
+}
+
+impl Junction {
+    pub fn dual(self) -> Junction {
+        if self == Junction::And { Junction::Or } else { Junction::And }
+    }
+
+    /// Its truth value when it has no parts.
+    pub fn unit(self) -> bool {
+        self == Junction::And
+    }
+}
+
 impl Quantifier {
+    /// What joins the instances when the quantifier is written out.
+    pub fn junction(self) -> Junction {
+        if self == Quantifier::Forall { Junction::And } else { Junction::Or }
+    }
+
+    /// The sign with which it is existential: `forall x (F)` is `not exists x (not F)`.
+    pub fn existential_sign(self) -> Sign {
+        if self == Quantifier::Exists { Sign::Positive } else { Sign::Negative }
+    }
+
     pub fn dual(self) -> Quantifier {
         match self {
             Quantifier::Forall => Quantifier::Exists,
@@ -124,29 +173,28 @@ impl Formula {
     pub const FALSE: Formula = Formula::Const(false);
 
     pub fn and(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        Formula::junction(true, parts)
+        Formula::junction(Junction::And, parts)
     }
 
     pub fn or(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        Formula::junction(false, parts)
+        Formula::junction(Junction::Or, parts)
     }
 
-    /// A conjunction if `unit` is true, else a disjunction.
-    pub fn junction(unit: bool, parts: impl IntoIterator<Item = Formula>) -> Formula {
+    pub fn junction(junction: Junction, parts: impl IntoIterator<Item = Formula>) -> Formula {
         let mut flat = Vec::new();
         for part in parts {
             match part {
-                Formula::Const(value) if value == unit => {}
+                Formula::Const(value) if value == junction.unit() => {}
                 Formula::Const(_) => return part,
-                Formula::And(inner) if unit => flat.extend(inner),
-                Formula::Or(inner) if !unit => flat.extend(inner),
+                Formula::And(inner) if junction == Junction::And => flat.extend(inner),
+                Formula::Or(inner) if junction == Junction::Or => flat.extend(inner),
                 part => flat.push(part),
             }
         }
         match flat.len() {
-            0 => Formula::Const(unit),
+            0 => Formula::Const(junction.unit()),
             1 => flat.remove(0),
-            _ if unit => Formula::And(flat),
+            _ if junction == Junction::And => Formula::And(flat),
             _ => Formula::Or(flat),
         }
     }

@@ -14,12 +14,13 @@ mod typing;
 mod variable;
 mod visit;
 
-pub use formula::{Atom, Formula, Order, Quantifier, Route};
+pub use crate::graph::Direction;
+pub use formula::{Atom, Formula, Junction, Order, Quantifier, Route, Sign};
 pub use measure::{Measure, Summand};
 pub use pattern::Shape;
 pub use rewrite::Rewrite;
 pub use simplify::simplify;
 pub use substitute::Substitution;
-pub use term::{Direction, End, Item, Label, MarkTest, Node, Operator, When};
+pub use term::{End, Item, Label, MarkTest, Node, Operator, When};
 pub use variable::{Binder, EdgeVar, ItemKind, LabelType, LabelVar, NodeVar, SetVar, Var};
 pub use visit::{Signed, Term};

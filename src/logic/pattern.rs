@@ -47,7 +47,7 @@ impl Label {
     /// Whether the value of this term leaves `var` at most one value.
     pub fn fixes(&self, var: &LabelVar) -> bool {
         match self {
-            Label::Var(own) => own == var,
+            Label::Var(found) => found == var,
             Label::Negate(inner) => inner.fixes(var),
             Label::Arithmetic(operator, a, b) => [(a, b), (b, a)].into_iter().any(|(unknown, known)| {
                 let Label::Int(constant) = &**known else { return false };

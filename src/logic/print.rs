@@ -46,8 +46,8 @@ struct Printer {
     inside_old: bool,
 }
 
-fn parenthesised(text: String, own: u8, needed: u8) -> String {
-    if own < needed { format!("({text})") } else { text }
+fn parenthesised(text: String, precedence: u8, needed: u8) -> String {
+    if precedence < needed { format!("({text})") } else { text }
 }
 
 fn mark(test: MarkTest) -> &'static str {
@@ -57,13 +57,13 @@ fn mark(test: MarkTest) -> &'static str {
 impl Printer {
     /// Brings a variable into scope under a name that is legal and not in use.
     fn bind(&mut self, binder: &Binder) -> String {
-        let own = binder.var().name();
+        let given = binder.var().name();
         let base = match binder {
-            _ if own.starts_with(|c: char| c.is_ascii_alphabetic()) => own.to_string(),
-            Binder::Node(..) => format!("n{own}"),
-            Binder::Edge(..) => format!("e{own}"),
-            Binder::Label(_) => format!("a{own}"),
-            Binder::Set(..) => format!("X{own}"),
+            _ if given.starts_with(|c: char| c.is_ascii_alphabetic()) => given.to_string(),
+            Binder::Node(..) => format!("n{given}"),
+            Binder::Edge(..) => format!("e{given}"),
+            Binder::Label(_) => format!("a{given}"),
+            Binder::Set(..) => format!("X{given}"),
         };
         let free = |name: &String| {
             !WORDS.split(' ').any(|word| word == name) && self.names.iter().all(|(_, used)| used != name)
@@ -76,7 +76,12 @@ impl Printer {
     }
 
     fn name(&self, var: &Var) -> String {
-        self.names.iter().rev().find(|(own, _)| own == var).map_or(var.name(), |(_, name)| name).to_string()
+        self.names
+            .iter()
+            .rev()
+            .find(|(bound, _)| bound == var)
+            .map_or(var.name(), |(_, name)| name)
+            .to_string()
     }
 
     fn binders(&mut self, binders: &[&Binder]) -> String {
@@ -107,7 +112,7 @@ impl Printer {
     }
 
     fn formula(&mut self, formula: &Formula, needed: u8) -> String {
-        let (text, own) = match formula {
+        let (text, precedence) = match formula {
             Formula::Const(value) => (value.to_string(), NOT),
             Formula::Atom(atom) => (self.atom(atom, "="), NOT),
             Formula::Not(inner) => match &**inner {
@@ -129,7 +134,7 @@ impl Printer {
             Formula::Iff(a, b) => (format!("{} iff {}", self.formula(a, OR), self.formula(b, OR)), IFF),
             Formula::Quantified(quantifier, ..) => (self.quantified(*quantifier, formula), NOT),
         };
-        parenthesised(text, own, needed)
+        parenthesised(text, precedence, needed)
     }
 
     fn quantified(&mut self, quantifier: Quantifier, formula: &Formula) -> String {
@@ -205,7 +210,7 @@ impl Printer {
     }
 
     fn label(&mut self, label: &Label, needed: u8) -> String {
-        let (text, own) = match label {
+        let (text, precedence) = match label {
             Label::Int(n) => {
                 (n.to_string(), if n.sign() == num_bigint::Sign::Minus { SIGN } else { PRIMARY })
             }
@@ -217,13 +222,16 @@ impl Printer {
             Label::Join(parts) => (parts.iter().map(|part| self.label(part, PRIMARY)).join(" . "), JOIN),
             Label::Negate(inner) => (format!("-{}", self.label(inner, JOIN)), SIGN),
             Label::Arithmetic(operator, a, b) => {
-                let (sign, own) = match operator {
+                let (sign, precedence) = match operator {
                     Operator::Add => ("+", SUM),
                     Operator::Subtract => ("-", SUM),
                     Operator::Multiply => ("*", PRODUCT),
                     Operator::Divide => ("/", PRODUCT),
                 };
-                (format!("{} {sign} {}", self.label(a, own), self.label(b, own + 1)), own)
+                (
+                    format!("{} {sign} {}", self.label(a, precedence), self.label(b, precedence + 1)),
+                    precedence,
+                )
             }
             Label::Of(when, item) => (self.call(*when, "label", item), PRIMARY),
             Label::Degree(when, direction, node) => {
@@ -237,7 +245,7 @@ impl Printer {
             }
             Label::Characters(var) => (format!("length({})", self.name(&var.0)), PRIMARY),
         };
-        parenthesised(text, own, needed)
+        parenthesised(text, precedence, needed)
     }
 
     fn summand(&mut self, summand: &Summand) -> String {

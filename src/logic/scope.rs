@@ -1,7 +1,7 @@
 //! Simplifying existential quantifiers: variables that an equation defines go, and the others get small scopes.
 
 use super::simplify::{Known, factor, operands};
-use super::{Atom, Binder, Formula, Label, Node, Substitution, Term};
+use super::{Atom, Binder, Formula, Junction, Label, Node, Sign, Substitution, Term};
 
 /// `exists binders (body)`, for a simplified body.
 pub(super) fn exists(mut binders: Vec<Binder>, mut body: Formula, known: &mut Known) -> Formula {
@@ -9,7 +9,7 @@ pub(super) fn exists(mut binders: Vec<Binder>, mut body: Formula, known: &mut Kn
         binders.iter().enumerate().find_map(|(at, binder)| Some((at, one_point(binder, &body)?)))
     {
         binders.remove(at);
-        body = known.simplify(&solved, true);
+        body = known.simplify(&solved, Sign::Positive);
     }
     if let Formula::Or(parts) = &body {
         let helps = |part: &Formula| {
@@ -18,7 +18,10 @@ pub(super) fn exists(mut binders: Vec<Binder>, mut body: Formula, known: &mut Kn
         if parts.iter().any(helps) {
             let (apart, together): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(helps);
             let parts = apart.into_iter().chain([Formula::or(together)]);
-            return factor(false, &Formula::or(parts.map(|part| exists(binders.clone(), part, known))));
+            return factor(
+                Junction::Or,
+                &Formula::or(parts.map(|part| exists(binders.clone(), part, known))),
+            );
         }
     }
     narrow(&binders, &body)
@@ -28,7 +31,7 @@ pub(super) fn exists(mut binders: Vec<Binder>, mut body: Formula, known: &mut Kn
 fn one_point(binder: &Binder, body: &Formula) -> Option<Formula> {
     let var = binder.var();
     let defines = |left: Term, right: Term| left.var() == Some(var) && !right.mentions(var);
-    operands(body, true).iter().find_map(|conjunct| {
+    operands(body, Junction::And).iter().find_map(|conjunct| {
         let Formula::Atom(atom) = conjunct else { return None };
         let empty = Substitution::default();
         let (mut substitution, sorted) = match (binder, atom) {
@@ -59,7 +62,7 @@ fn one_point(binder: &Binder, body: &Formula) -> Option<Formula> {
 
 /// Gives each group of conjuncts that share variables its own quantifier.
 fn narrow(binders: &[Binder], body: &Formula) -> Formula {
-    let conjuncts = operands(body, true);
+    let conjuncts = operands(body, Junction::And);
     // Conjuncts that share a variable take the number of the first of them.
     let mut group: Vec<usize> = (0..conjuncts.len()).collect();
     let mut users = Vec::new();
@@ -73,7 +76,7 @@ fn narrow(binders: &[Binder], body: &Formula) -> Formula {
         users.push(using.first().copied());
     }
     let groups = (0..conjuncts.len()).map(|number| {
-        let members = conjuncts.iter().zip(&group).filter(|(_, own)| **own == number);
+        let members = conjuncts.iter().zip(&group).filter(|(_, its_group)| **its_group == number);
         let bound = binders.iter().zip(&users).filter(|(_, user)| user.is_some_and(|at| group[at] == number));
         match members.map(|(conjunct, _)| conjunct.clone()).collect::<Vec<_>>() {
             members if members.is_empty() => Formula::TRUE,
@@ -84,5 +87,5 @@ fn narrow(binders: &[Binder], body: &Formula) -> Formula {
     let unused =
         binders.iter().zip(&users).filter(|(binder, user)| user.is_none() && binder.item().is_some());
     let inhabited = unused.map(|(binder, _)| Formula::exists([binder.clone()], Formula::TRUE));
-    factor(true, &Formula::and(inhabited.chain(groups)))
+    factor(Junction::And, &Formula::and(inhabited.chain(groups)))
 }

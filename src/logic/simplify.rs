@@ -1,6 +1,8 @@
 //! Simplification to an equivalent formula in negation normal form that a person can read.
 
-use super::{Atom, Formula, Item, LabelType, MarkTest, Order, Quantifier, When, fold::fold, scope};
+use super::{
+    Atom, Formula, Item, Junction, LabelType, MarkTest, Order, Sign, Signed, When, fold::fold, scope,
+};
 use crate::graph::Mark;
 use indexmap::IndexMap;
 
@@ -10,28 +12,31 @@ pub fn simplify(formula: &Formula) -> Formula {
     if formula.reads(When::Old) {
         return formula.clone();
     }
-    Known::default().simplify(formula, true)
+    Known::default().simplify(formula, Sign::Positive)
 }
 
 /// The literals that hold wherever the formula at hand matters.
 #[derive(Default)]
-pub(super) struct Known(Vec<(bool, Atom)>);
+pub(super) struct Known(Vec<(Sign, Atom)>);
 
 impl Known {
-    /// Simplifies the formula, or with `sign` false its negation.
-    pub(super) fn simplify(&mut self, formula: &Formula, sign: bool) -> Formula {
+    /// Simplifies the formula, or with a negative sign its negation.
+    pub(super) fn simplify(&mut self, formula: &Formula, sign: Sign) -> Formula {
+        // De Morgan's laws.
+        let and = if sign == Sign::Positive { Junction::And } else { Junction::Or };
         match formula {
-            Formula::Const(value) => Formula::Const(*value == sign),
+            Formula::Const(value) => Formula::Const(sign.apply(*value)),
             Formula::Not(inner) => self.simplify(inner, !sign),
             Formula::Atom(atom) => match fold(atom) {
                 Formula::Atom(folded) if folded == *atom => self.literal(folded, sign),
                 other => self.simplify(&other, sign),
             },
-            Formula::And(parts) => self.junction(sign, parts.iter().map(|part| (sign, part)).collect()),
-            Formula::Or(parts) => self.junction(!sign, parts.iter().map(|part| (sign, part)).collect()),
-            Formula::Implies(a, b) => self.junction(!sign, vec![(!sign, a), (sign, b)]),
-            Formula::Iff(a, b) => match (self.simplify(a, true), self.simplify(b, sign)) {
-                (Formula::Const(value), side) | (side, Formula::Const(value)) => signed(side, value),
+            Formula::And(parts) => self.junction(and, parts.iter().map(|part| (sign, part)).collect()),
+            Formula::Or(parts) => self.junction(and.dual(), parts.iter().map(|part| (sign, part)).collect()),
+            Formula::Implies(a, b) => self.junction(and.dual(), vec![(!sign, a), (sign, b)]),
+            Formula::Iff(a, b) => match (self.simplify(a, Sign::Positive), self.simplify(b, sign)) {
+                (Formula::Const(true), side) | (side, Formula::Const(true)) => side,
+                (Formula::Const(false), side) | (side, Formula::Const(false)) => negated(side),
                 (a, b) => a.iff(b),
             },
             Formula::Quantified(quantifier, ..) => {
@@ -40,24 +45,22 @@ impl Known {
                     binders.iter().any(|binder| atom.any_term(&mut |term| term.var() == Some(binder.var())))
                 };
                 let mut inner = Known(self.0.iter().filter(|(_, atom)| !hidden(atom)).cloned().collect());
-                let exists = *quantifier == Quantifier::Exists;
-                let body = inner.simplify(body, exists);
-                signed(
-                    scope::exists(binders.into_iter().cloned().collect(), body, &mut inner),
-                    exists == sign,
-                )
+                let existential = quantifier.existential_sign();
+                let body = inner.simplify(body, existential);
+                let some = scope::exists(binders.into_iter().cloned().collect(), body, &mut inner);
+                if sign == existential { some } else { negated(some) }
             }
         }
     }
 
-    fn literal(&self, atom: Atom, sign: bool) -> Formula {
-        if let Some((value, _)) = self.0.iter().find(|(_, known)| known.is_same_as(&atom)) {
-            return Formula::Const(*value == sign);
+    fn literal(&self, atom: Atom, sign: Sign) -> Formula {
+        if let Some((known_sign, _)) = self.0.iter().find(|(_, known)| known.is_same_as(&atom)) {
+            return Formula::Const(*known_sign == sign);
         }
         match &atom {
             Atom::HasMark(_, item, test) => {
                 if let Some(mark) = self.mark(item) {
-                    return Formula::Const(test.admits(mark) == sign);
+                    return Formula::Const(sign.apply(test.admits(mark)));
                 }
             }
             Atom::SameMark((_, a), (_, b)) => {
@@ -70,64 +73,66 @@ impl Known {
             }
             _ => {}
         }
-        signed(atom.into(), sign)
+        if sign == Sign::Positive { atom.into() } else { negated(atom.into()) }
     }
 
     fn mark(&self, item: &Item) -> Option<Mark> {
         self.0.iter().find_map(|known| match known {
-            (true, Atom::HasMark(_, marked, MarkTest::Is(mark))) if marked == item => Some(*mark),
+            (Sign::Positive, Atom::HasMark(_, marked, MarkTest::Is(mark))) if marked == item => Some(*mark),
             _ => None,
         })
     }
 
-    /// A conjunction if `unit`, else a disjunction. A part only matters if each literal beside it is `unit`.
-    fn junction(&mut self, unit: bool, parts: Vec<(bool, &Formula)>) -> Formula {
+    /// Each part is simplified given that the literals beside it are true (in a disjunction, false), since it does
+    /// not matter otherwise.
+    fn junction(&mut self, junction: Junction, parts: Vec<Signed>) -> Formula {
         let depth = self.0.len();
-        let mut results = vec![Formula::Const(unit); parts.len()];
+        let mut results = vec![Formula::Const(junction.unit()); parts.len()];
         let mut order: Vec<usize> = (0..parts.len()).collect();
         order.sort_by_key(|&at| as_literal(parts[at].1).is_none());
         for at in order {
             let result = self.simplify(parts[at].1, parts[at].0);
-            if result == Formula::Const(!unit) {
+            if result == Formula::Const(!junction.unit()) {
                 self.0.truncate(depth);
                 return result;
             }
-            let literals = operands(&result, unit).iter().filter_map(as_literal);
-            self.0.extend(literals.map(|(sign, atom)| (sign == unit, atom.clone())));
+            let literals = operands(&result, junction).iter().filter_map(as_literal);
+            let given = |sign: Sign| if junction == Junction::And { sign } else { !sign };
+            self.0.extend(literals.map(|(sign, atom)| (given(sign), atom.clone())));
             results[at] = result;
         }
         self.0.truncate(depth);
-        factor(unit, &Formula::junction(unit, results))
+        factor(junction, &Formula::junction(junction, results))
     }
 }
 
-fn as_literal(formula: &Formula) -> Option<(bool, &Atom)> {
+fn as_literal(formula: &Formula) -> Option<(Sign, &Atom)> {
     match formula {
-        Formula::Atom(atom) => Some((true, atom)),
+        Formula::Atom(atom) => Some((Sign::Positive, atom)),
         Formula::Not(inner) => as_literal(inner).map(|(sign, atom)| (!sign, atom)),
         _ => None,
     }
 }
 
-/// The conjuncts if `unit`, else the disjuncts.
-pub(super) fn operands(formula: &Formula, unit: bool) -> &[Formula] {
-    match (formula, unit) {
-        (Formula::And(parts), true) | (Formula::Or(parts), false) => parts,
-        (Formula::Const(value), _) if *value == unit => &[],
+/// The conjuncts or the disjuncts.
+pub(super) fn operands(formula: &Formula, junction: Junction) -> &[Formula] {
+    match (formula, junction) {
+        (Formula::And(parts), Junction::And) | (Formula::Or(parts), Junction::Or) => parts,
+        (Formula::Const(value), _) if *value == junction.unit() => &[],
         _ => std::slice::from_ref(formula),
     }
 }
 
 /// Drops repeated parts, and turns `a and b or a and c` into `a and (b or c)`; likewise the dual.
-pub(super) fn factor(unit: bool, formula: &Formula) -> Formula {
-    let parts = operands(formula, unit);
+pub(super) fn factor(junction: Junction, formula: &Formula) -> Formula {
+    let parts = operands(formula, junction);
     if parts.len() < 2 {
         return formula.clone();
     }
     let mut keyed: Vec<IndexMap<Formula, &Formula>> = Vec::new();
     for part in parts {
         let factors: IndexMap<_, _> =
-            operands(part, !unit).iter().map(|factor| (factor.canonical(), factor)).collect();
+            operands(part, junction.dual()).iter().map(|factor| (factor.canonical(), factor)).collect();
         let within =
             |a: &IndexMap<Formula, _>, b: &IndexMap<Formula, _>| a.keys().all(|key| b.contains_key(key));
         if !keyed.iter().any(|earlier| within(earlier, &factors)) {
@@ -136,19 +141,16 @@ pub(super) fn factor(unit: bool, formula: &Formula) -> Formula {
         }
     }
     let shared = |key: &Formula| keyed.iter().all(|factors| factors.contains_key(key));
-    let pick = |factors: &IndexMap<Formula, &Formula>, wanted: bool| {
-        let picked = factors.iter().filter(|(key, _)| shared(key) == wanted);
-        Formula::junction(!unit, picked.map(|(_, factor)| (*factor).clone()))
+    let pick = |factors: &IndexMap<Formula, &Formula>, keep: &dyn Fn(&Formula) -> bool| {
+        let picked = factors.iter().filter(|(key, _)| keep(key));
+        Formula::junction(junction.dual(), picked.map(|(_, factor)| (*factor).clone()))
     };
-    let rest = Formula::junction(unit, keyed.iter().map(|factors| pick(factors, false)));
-    Formula::junction(!unit, [pick(&keyed[0], true), rest])
+    let rest = Formula::junction(junction, keyed.iter().map(|factors| pick(factors, &|key| !shared(key))));
+    Formula::junction(junction.dual(), [pick(&keyed[0], &shared), rest])
 }
 
-/// A formula in negation normal form, or with `sign` false its negation in that form.
-fn signed(formula: Formula, sign: bool) -> Formula {
-    if sign {
-        return formula;
-    }
+/// The negation of a formula in negation normal form, in that form.
+fn negated(formula: Formula) -> Formula {
     let total = |label: &super::Label| label.has_type(LabelType::Int) == Formula::TRUE;
     match formula {
         Formula::Atom(Atom::Compare(order, a, b)) if total(&a) && total(&b) => {
@@ -160,11 +162,11 @@ fn signed(formula: Formula, sign: bool) -> Formula {
             };
             Atom::Compare(opposite, a, b).into()
         }
-        Formula::And(parts) => Formula::or(parts.into_iter().map(|part| signed(part, false))),
-        Formula::Or(parts) => Formula::and(parts.into_iter().map(|part| signed(part, false))),
-        Formula::Iff(a, b) => a.iff(signed(*b, false)),
+        Formula::And(parts) => Formula::or(parts.into_iter().map(negated)),
+        Formula::Or(parts) => Formula::and(parts.into_iter().map(negated)),
+        Formula::Iff(a, b) => a.iff(negated(*b)),
         Formula::Quantified(quantifier, binder, body) => {
-            Formula::quantified(quantifier.dual(), [binder], signed(*body, false))
+            Formula::quantified(quantifier.dual(), [binder], negated(*body))
         }
         other => !other,
     }

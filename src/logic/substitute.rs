@@ -25,7 +25,7 @@ impl Substitution {
         self
     }
 
-    /// Leaves [`Label::Characters`] alone, which takes only a variable: the caller sees that there is none.
+    /// Leaves [`Label::Characters`] alone, which takes only a variable: the caller must rule it out.
     pub fn with_label(mut self, from: &LabelVar, to: Label) -> Self {
         self.0.push((from.0.clone(), Replacement::Label(to)));
         self
@@ -110,7 +110,7 @@ impl Formula {
 }
 
 impl Atom {
-    /// Whether the two atoms are one, read in either direction.
+    /// Whether the two atoms are the same, up to symmetry.
     pub fn is_same_as(&self, other: &Atom) -> bool {
         self == other
             || match (self, other) {

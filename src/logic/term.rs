@@ -1,7 +1,7 @@
 //! Terms. A function of an item that its graph lacks is undefined, and so is every term around it.
 
 use super::{EdgeVar, ItemKind, LabelVar, NodeVar};
-use crate::graph::Mark;
+use crate::graph::{Direction, Mark};
 use num_bigint::BigInt;
 use std::sync::Arc;
 
@@ -31,12 +31,6 @@ impl End {
             End::Target => "target",
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Direction {
-    In,
-    Out,
 }
 
 impl Direction {

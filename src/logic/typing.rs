@@ -42,11 +42,14 @@ impl Label {
 
     /// `kind(self)`, decided as far as the form of the term allows.
     pub fn has_type(&self, kind: LabelType) -> Formula {
-        let own = self.kind();
+        let narrowest = self.kind();
         let items = self.parts().iter().filter(|part| part.is_atomic()).count();
-        if own.is_within(kind) {
+        if narrowest.is_within(kind) {
             self.defined()
-        } else if !kind.is_within(own) || items > 1 || *self == Label::EMPTY || matches!(self, Label::Str(_))
+        } else if !kind.is_within(narrowest)
+            || items > 1
+            || *self == Label::EMPTY
+            || matches!(self, Label::Str(_))
         {
             Formula::FALSE
         } else {

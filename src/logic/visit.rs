@@ -1,6 +1,6 @@
 //! Looking into formulas.
 
-use super::{Atom, Binder, EdgeVar, Formula, Item, Label, Node, Quantifier, SetVar, Var, When};
+use super::{Atom, Binder, EdgeVar, Formula, Item, Label, Node, Quantifier, SetVar, Sign, Var, When};
 use indexmap::IndexSet;
 
 /// A term of any sort.
@@ -12,8 +12,8 @@ pub enum Term<'a> {
     Set(&'a SetVar),
 }
 
-/// A formula, or with `false` its negation.
-pub type Signed<'a> = (bool, &'a Formula);
+/// A formula, or its negation.
+pub type Signed<'a> = (Sign, &'a Formula);
 
 impl<'a> Term<'a> {
     fn of(item: &'a Item) -> Term<'a> {
@@ -207,15 +207,20 @@ impl Formula {
         !(self.reads(When::Old) || self.has_paths() || self.has_sets())
     }
 
-    /// The parts whose conjunction is this formula, or with `sign` false its negation.
-    pub fn conjuncts(&self, sign: bool) -> Vec<Signed<'_>> {
+    /// The parts whose conjunction is this formula.
+    pub fn conjuncts(&self) -> Vec<Signed<'_>> {
+        self.conjuncts_as(Sign::Positive)
+    }
+
+    /// The parts whose conjunction is this formula with this sign.
+    pub fn conjuncts_as(&self, sign: Sign) -> Vec<Signed<'_>> {
         match (self, sign) {
-            (Formula::Const(value), _) if *value == sign => Vec::new(),
-            (Formula::Not(inner), _) => inner.conjuncts(!sign),
-            (Formula::And(parts), true) | (Formula::Or(parts), false) => {
-                parts.iter().flat_map(|part| part.conjuncts(sign)).collect()
+            (Formula::Const(value), _) if sign.apply(*value) => Vec::new(),
+            (Formula::Not(inner), _) => inner.conjuncts_as(!sign),
+            (Formula::And(parts), Sign::Positive) | (Formula::Or(parts), Sign::Negative) => {
+                parts.iter().flat_map(|part| part.conjuncts_as(sign)).collect()
             }
-            (Formula::Implies(a, b), false) => [a.conjuncts(true), b.conjuncts(false)].concat(),
+            (Formula::Implies(a, b), Sign::Negative) => [a.conjuncts(), b.conjuncts_as(sign)].concat(),
             _ => vec![(sign, self)],
         }
     }

@@ -72,7 +72,7 @@ pub fn brief(program: &Program, inner: &Command) -> String {
     }
 }
 
-/// When a kind falls due.
+/// Where in the run an obligation must hold, in words.
 pub fn moment(flow: &Flow, point: Point, kind: ObligationKind) -> String {
     let last = last_event(flow, point);
     match kind {

@@ -91,16 +91,16 @@ pub enum ReportedKind {
     Success,
     /// A measure falls, or in an inner loop does not rise.
     Termination,
-    /// A known conjunct holds again between two commands of a long program.
+    /// An intermediate assertion holds between two commands of a long program.
     Lemma,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Status {
     Valid,
-    /// A graph that the evaluator has checked shows it. If the program is refuted, a real run breaks the claim too.
+    /// The evaluator has checked a counterexample. If the program is refuted, a real run breaks the claim too.
     Invalid,
-    /// Says why.
+    /// Undecided, for this reason.
     Unknown(String),
 }
 
@@ -203,7 +203,8 @@ impl Fault {
     pub fn concerns(&self, obligation: &ObligationReport) -> bool {
         match self {
             Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) => {
-                obligation.span == it.clause && obligation.conjunct.is_none_or(|own| own == it.conjunct)
+                obligation.span == it.clause
+                    && obligation.conjunct.is_none_or(|conjunct| conjunct == it.conjunct)
             }
             Fault::Fails { .. } => obligation.kind == ReportedKind::Success,
             Fault::DividesByZero { span, .. } => {
@@ -234,7 +235,8 @@ impl Trace {
     }
 }
 
-/// A graph in a trace that no rule application makes. It comes of a loop in a condition, or in a round that fails.
+/// A graph in a trace that no rule application makes. It stands for the rounds of a loop that is inside a
+/// condition or inside a round that fails.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Jump {
     /// How many steps come before it, undone ones included.

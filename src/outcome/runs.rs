@@ -19,8 +19,9 @@ impl Outcome {
 }
 
 pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
-    let step = |Application { rule, at, before, after, undone }: &Application| {
-        step(&program[*rule], at, before.clone(), after.clone(), *undone)
+    let step = |Application { rule, at, before, after, undone }: &Application| Step {
+        undone: *undone,
+        ..step(&program[*rule], at, before.clone(), after.clone())
     };
     let fault = match &run.violation {
         Violation::Ensures(broken) => Fault::Ensures(broken.clone().into()),
@@ -38,7 +39,7 @@ pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
     Counterexample { trace, fault }
 }
 
-pub fn step(rule: &Rule, at: &Match, before: Graph, after: Graph, undone: bool) -> Step {
+pub fn step(rule: &Rule, at: &Match, before: Graph, after: Graph) -> Step {
     let values =
         rule.variables.iter().map(|var| var.0.name().to_owned()).zip(at.values.iter().cloned()).collect();
     Step {
@@ -48,7 +49,7 @@ pub fn step(rule: &Rule, at: &Match, before: Graph, after: Graph, undone: bool) 
         values,
         before,
         after,
-        undone,
+        undone: false,
     }
 }
 

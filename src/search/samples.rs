@@ -25,7 +25,7 @@ pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph
             break;
         }
         let draft = sampler.draft(size);
-        if let Some(graph) = sampler.repair(draft).filter(|graph| classes.insert(graph).1) {
+        if let Some(graph) = sampler.repair(draft).filter(|graph| classes.insert(graph)) {
             sampler.nodes.extend(graph.nodes().map(|(_, node)| node.clone()));
             sampler.edges.extend(graph.edges().map(|(_, edge)| edge.clone()));
             graphs.push(graph);

@@ -13,7 +13,7 @@ use itertools::Itertools;
 /// A longer assertion gets a name.
 const LONGEST: usize = 44;
 
-/// The postcondition that a subtree is to end in, with the kind that implying it fulfils.
+/// The postcondition that a subtree is to end in, and the kind of the obligations that show it.
 #[derive(Clone)]
 struct Target(String, Option<ObligationKind>);
 
@@ -137,7 +137,7 @@ impl Tree<'_> {
         let entry = before.map(|(point, kind)| self.implication(point, &inner.pre, kind));
         let exit = after.map(|(point, Target(name, kind))| self.implication(point, name, *kind));
         let [entry, exit] = [entry, exit]
-            .map(|own| own.filter(|own| own.premise != own.conclusion || !own.obligations.is_empty()));
+            .map(|side| side.filter(|it| it.premise != it.conclusion || !it.obligations.is_empty()));
         if entry.is_none() && exit.is_none() {
             return inner;
         }
@@ -162,13 +162,13 @@ impl Tree<'_> {
     }
 
     fn derive(&mut self, triple: &Triple, target: Option<&Target>) -> Inference {
-        let own = match target {
+        let goal = match target {
             Some(target) => target.clone(),
             None => Target(self.name(triple.post), None),
         };
-        let (post, children) = (own.0.clone(), &triple.children);
+        let (post, children) = (goal.0.clone(), &triple.children);
         match &triple.command.kind {
-            CommandKind::Call(rules) => self.call(triple, rules, &own),
+            CommandKind::Call(rules) => self.call(triple, rules, &goal),
             CommandKind::Procedure(name, _) => {
                 Inference { command: name.to_string(), ..self.derive(&children[0], target) }
             }
@@ -184,11 +184,11 @@ impl Tree<'_> {
                 self.step("comp", triple, post, premises)
             }
             CommandKind::Or(..) => {
-                let premises = children.iter().map(|child| self.derive(child, Some(&own))).collect();
+                let premises = children.iter().map(|child| self.derive(child, Some(&goal))).collect();
                 self.step("or", triple, post, premises)
             }
-            CommandKind::If { .. } | CommandKind::Try { .. } => self.branching(triple, &own),
-            CommandKind::Loop(id, _) => self.alap(triple, *id, &own),
+            CommandKind::If { .. } | CommandKind::Try { .. } => self.branching(triple, &goal),
+            CommandKind::Loop(id, _) => self.alap(triple, *id, &goal),
             CommandKind::Assert(..) => {
                 let (asserted, body) = (children[0].pre, self.derive(&children[0], target));
                 let implication =
@@ -199,7 +199,7 @@ impl Tree<'_> {
                 let (rule, reached) =
                     (describe::command(self.prover.program, triple.command), self.name(triple.post));
                 let axiom = self.step(&rule, triple, reached, Vec::new());
-                self.cons(None, axiom, Some((triple.post, &own)))
+                self.cons(None, axiom, Some((triple.post, &goal)))
             }
         }
     }
@@ -207,7 +207,8 @@ impl Tree<'_> {
     fn call(&mut self, triple: &Triple, rules: &[RuleId], target: &Target) -> Inference {
         let (flow, mut premises) = (self.prover.flow, Vec::new());
         for rule in describe::as_declared(self.prover.program, rules) {
-            let is_result = |point: &Point| matches!(flow[*point], Assertion::Slp(_, own) if own == rule);
+            let is_result =
+                |point: &Point| matches!(flow[*point], Assertion::Slp(_, applied) if applied == rule);
             let result = flow.disjuncts(triple.post).into_iter().find(is_result).unwrap_or(Point::NEVER);
             let (command, post) = (self.prover.program[rule].name.to_string(), self.name(result));
             let division = self.implication(
@@ -231,7 +232,8 @@ impl Tree<'_> {
             (&triple.children[0], matches!(triple.command.kind, CommandKind::Try { .. }));
         let has_obligations = |inference: &Inference| {
             any_step(inference, &|step| {
-                step.rule == "alap" || step.implications.iter().any(|own| !own.obligations.is_empty())
+                step.rule == "alap"
+                    || step.implications.iter().any(|implication| !implication.obligations.is_empty())
             })
         };
         let earlier = (self.names.clone(), self.definitions.clone());

@@ -5,7 +5,7 @@ use crate::logic::Formula;
 use crate::program::LoopId;
 use indexmap::IndexMap;
 
-/// A place that has facts of its own: invariants for a loop, lemmas for a cut.
+/// A place where facts are assumed and shown: invariants for a loop, lemmas for a cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Site {
     Loop(LoopId),

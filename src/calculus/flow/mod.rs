@@ -82,7 +82,7 @@ pub enum ObligationKind {
     Initiation(Site),
     /// The invariants hold after a round.
     Consecution(LoopId),
-    /// The clause that this later point assumes.
+    /// The `assert` holds, which this later point then assumes.
     Assertion(Point),
     /// The rule does not divide by zero.
     Division(RuleId),

@@ -12,7 +12,7 @@ impl Generator {
         if scope.old && self.chance(30) { format!("old({term})") } else { term }
     }
 
-    /// The terms that a scope with at least one node or edge offers.
+    /// The terms that can be formed in a scope, which must have a node or an edge.
     pub(super) fn names(&mut self, scope: &Scope) -> Names {
         let mut nodes = scope.nodes.clone();
         for (edge, end) in scope.edges.iter().cartesian_product(End::BOTH) {
@@ -50,7 +50,7 @@ impl Generator {
             let equals = this.pick_spelt(&["=", "=", "=", "!="]);
             Some(match this.rng.usize(..42) {
                 0..6 => {
-                    let mut sides = [this.applied("mark", kind, &a), this.mark(of_node).into()];
+                    let mut sides = [this.applied("mark", kind, &a), this.mark(kind).into()];
                     if this.chance(10) {
                         sides.reverse();
                     }
@@ -65,26 +65,31 @@ impl Generator {
                 12..14 if scope.old || this.chance(5) => format!("present({a})"),
                 14 if scope.old => format!("label({a}) = old(label({a}))"),
                 15..20 if this.features.paths && (x != y || this.chance(10)) => {
-                    let mark =
-                        if this.chance(30) { format!(", {}", this.mark(false)) } else { String::new() };
+                    let mark = if this.chance(30) {
+                        format!(", {}", this.mark(ItemKind::Edge))
+                    } else {
+                        String::new()
+                    };
                     format!("{}({x}, {y}{mark})", this.pick(&["path", "path", "linked"]))
                 }
                 20..25 => {
                     let (set, _) = this.rng.choice(&scope.sets).filter(|set| set.1 == kind)?;
                     format!("{a} {} {set}", this.spelt("in"))
                 }
-                25 if this.chance(50) => format!("edge({x}, {y}, {})", this.mark(false)),
+                25 if this.chance(50) => format!("edge({x}, {y}, {})", this.mark(ItemKind::Edge)),
                 25 if this.chance(50) => {
                     format!(
                         "edge({x}, {y}, {}{} {})",
                         this.list(&names, 1),
                         this.pick(&[",", " #"]),
-                        this.mark(false)
+                        this.mark(ItemKind::Edge)
                     )
                 }
                 26..30 => this.test(&names),
                 30 if this.chance(10) => this.pick(&["true", "false"]).into(),
-                30 if this.chance(5) => format!("{} {equals} {}", this.mark(true), this.mark(true)),
+                30 if this.chance(5) => {
+                    format!("{} {equals} {}", this.mark(ItemKind::Node), this.mark(ItemKind::Node))
+                }
                 31..34 if this.features.untyped => this.untyped_test(scope, &names),
                 34..42 => this.call(scope)?,
                 _ => return None,

@@ -89,12 +89,12 @@ impl Generator {
             }
             Some((variables, this.argument(&scope, *sort)?))
         });
-        let around = |old: bool, text: &str| if old { format!("old({text})") } else { text.to_string() };
         let in_old = self.chance(25);
+        let around = |text: &str| if in_old { format!("old({text})") } else { text.to_string() };
         let (ranges, equal) = match *sort {
             Sort::Item(when, kind) => (
                 [when, When::Old].map(|when| Sort::Item(when, kind)),
-                format!("{parameter} = {}", around(in_old, &argument)),
+                format!("{parameter} = {}", around(&argument)),
             ),
             Sort::Set(when, kind) => {
                 let agree = |when| {
@@ -105,15 +105,15 @@ impl Generator {
                     [When::Now, When::Old].map(agree).join(" and "),
                 )
             }
-            Sort::Label(_) => ([*sort; 2], format!("{parameter} = {}", around(in_old, &argument))),
+            Sort::Label(_) => ([*sort; 2], format!("{parameter} = {}", around(&argument))),
         };
-        let body = around(in_old, &body);
+        let body = around(&body);
         let mut cases =
             ranges.iter().dedup().map(|sort| format!("exists {parameter}: {sort} ({equal} and {body})"));
         Call {
             definition,
             variables,
-            call: around(in_old, &format!("{name}({argument})")),
+            call: around(&format!("{name}({argument})")),
             meaning: cases.join(" or "),
         }
     }

@@ -4,7 +4,7 @@ use super::Generator;
 use super::rules::RuleText;
 use itertools::Itertools;
 
-/// Stand where a loop's clauses, and where an assertion, may go.
+/// Placeholders for the clauses of a loop, and for an assertion.
 const LOOP: char = '\u{1}';
 const ASSERT: char = '\u{2}';
 

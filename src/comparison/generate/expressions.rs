@@ -1,7 +1,7 @@
 //! Random patterns, list expressions and comparisons, for rules and for formulas.
 
 use super::Generator;
-use crate::logic::LabelType;
+use crate::logic::{ItemKind, LabelType};
 use itertools::Itertools;
 
 /// What an expression may mention.
@@ -160,9 +160,9 @@ impl Generator {
             }
             10..14 => {
                 let (source, target) = (this.rng.choice(&names.nodes)?, this.rng.choice(&names.nodes)?);
-                let label = this
-                    .chance(35)
-                    .then(|| format!(", {}{}", this.list(names, 1), super::mark_suffix(this.mark(false))));
+                let label = this.chance(35).then(|| {
+                    format!(", {}{}", this.list(names, 1), super::mark_suffix(this.mark(ItemKind::Edge)))
+                });
                 Some(format!("edge({source}, {target}{})", label.unwrap_or_default()))
             }
             _ => None,

@@ -25,6 +25,13 @@ impl fmt::Display for Sort {
     }
 }
 
+/// The graphs that a formula may speak of.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reads {
+    Now,
+    NowAndOld,
+}
+
 /// The variables in scope.
 #[derive(Clone, Default)]
 pub struct Scope {
@@ -37,14 +44,17 @@ pub struct Scope {
 }
 
 impl Generator {
-    /// A formula of any shape, nested `depth` deep. It uses `old` only if that is allowed.
-    pub fn formula(&mut self, depth: usize, old: bool) -> String {
-        self.compound(&Scope { old: old && self.features.old, ..Scope::default() }, depth)
+    /// A formula of any shape, nested `depth` deep.
+    pub fn formula(&mut self, depth: usize, reads: Reads) -> String {
+        self.compound(
+            &Scope { old: reads == Reads::NowAndOld && self.features.old, ..Scope::default() },
+            depth,
+        )
     }
 
     /// A formula like those that people write: all items of a kind, or some, meet one of a few tests.
-    pub fn claim(&mut self, old: bool) -> String {
-        let mut scope = Scope { old: old && self.features.old, ..Scope::default() };
+    pub fn claim(&mut self, reads: Reads) -> String {
+        let mut scope = Scope { old: reads == Reads::NowAndOld && self.features.old, ..Scope::default() };
         let binders = (0..self.pick(&[1, 1, 1, 2])).map(|_| self.item_binder(&mut scope)).join("; ");
         let part =
             |this: &mut Self| if this.chance(15) { this.compound(&scope, 2) } else { this.literal(&scope) };

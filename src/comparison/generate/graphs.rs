@@ -1,7 +1,7 @@
 //! Random graphs on which a program's rules match or nearly match, and formulas that describe one graph.
 
 use super::Features;
-use crate::graph::{Edge, Graph, Mark, Node, NodeId};
+use crate::graph::{Direction, Edge, Graph, Mark, Node, NodeId};
 use crate::interpreter::reaches;
 use crate::logic::{ItemKind, Route};
 use crate::program::Program;
@@ -136,8 +136,8 @@ pub fn diagram(graph: &Graph, features: Features) -> String {
             "exists {name}: node ({apart}label({name}) = {list} and mark({name}) = {mark} and {not}root({name}) and "
         );
         if features.degrees {
-            let [into, out] =
-                [false, true].map(|way| graph.incident(id).filter(|(_, leaves)| *leaves == way).count());
+            let [into, out] = [Direction::In, Direction::Out]
+                .map(|way| graph.incident(id).filter(|(_, it)| *it == way).count());
             text += &format!("indeg({name}) = {into} and outdeg({name}) = {out} and ");
         }
         nodes.push(name);

@@ -9,10 +9,12 @@ mod graphs;
 mod notation;
 mod rules;
 
+use crate::logic::ItemKind;
 pub use clauses::Call;
 use clauses::Signature;
 pub use commands::{Loops, Skeleton};
 use fastrand::Rng;
+pub use formulas::Reads;
 pub use graphs::{Graphs, diagram};
 
 /// The parts of the language that one case uses. A case with few of them is small enough for its rules and
@@ -100,8 +102,8 @@ impl Generator {
     }
 
     /// A mark for a node or an edge: `none`, `any` or a colour.
-    fn mark(&mut self, of_node: bool) -> &'static str {
-        let marks = if of_node { &self.node_marks } else { &self.edge_marks };
+    fn mark(&mut self, kind: ItemKind) -> &'static str {
+        let marks = if kind == ItemKind::Node { &self.node_marks } else { &self.edge_marks };
         match self.rng.usize(..10) {
             0..5 => "none",
             5..7 if self.features.any => "any",
@@ -121,7 +123,7 @@ fn every_form_of_annotation_is_generated() {
         let mut it = Generator::new(seed);
         it.features.paper |= seed % 2 == 0;
         let predicate = it.predicate();
-        [predicate, it.formula(3, true), it.measure(), it.property()].join("\n")
+        [predicate, it.formula(3, Reads::NowAndOld), it.measure(), it.property()].join("\n")
     });
     let text: String = clauses.collect::<String>().chars().filter(|c| !c.is_ascii_digit()).collect();
     let sorts =

@@ -2,6 +2,7 @@
 
 use super::expressions::Names;
 use super::{Generator, mark_suffix};
+use crate::logic::ItemKind;
 use itertools::Itertools;
 
 #[derive(Clone)]
@@ -82,7 +83,7 @@ impl Generator {
             side.nodes.push(Node {
                 name: self.name("n"),
                 list: self.pattern(names),
-                mark: self.mark(true),
+                mark: self.mark(ItemKind::Node),
                 root,
             });
         }
@@ -94,7 +95,7 @@ impl Generator {
             };
             let taken = side.edges.iter().any(|edge| edge.bidirectional && joins(edge));
             let bidirectional = self.features.bidirectional && !taken && self.chance(60);
-            let (name, list, mark) = (self.name("e"), self.pattern(names), self.mark(false));
+            let (name, list, mark) = (self.name("e"), self.pattern(names), self.mark(ItemKind::Edge));
             side.edges.push(Edge { name, source, target, list, mark, bidirectional });
         }
         side
@@ -108,22 +109,22 @@ impl Generator {
         (side.nodes[source].name.clone(), side.nodes[target % side.nodes.len()].name.clone())
     }
 
-    fn colour(&mut self, of_node: bool) -> &'static str {
-        self.retry(|this| Some(this.mark(of_node)).filter(|mark| *mark != "any"))
+    fn colour(&mut self, kind: ItemKind) -> &'static str {
+        self.retry(|this| Some(this.mark(kind)).filter(|mark| *mark != "any"))
     }
 
     fn right_side(&mut self, left: &Side, names: &Names) -> Side {
         let mut side = Side::default();
         for mut node in left.nodes.iter().filter(|node| names.nodes.contains(&node.name)).cloned() {
             node.list = if self.chance(30) { self.list(names, 2) } else { node.list };
-            node.mark = if self.chance(50) { self.colour(true) } else { node.mark };
+            node.mark = if self.chance(50) { self.colour(ItemKind::Node) } else { node.mark };
             node.root ^= self.features.roots && self.chance(35);
             side.nodes.push(node);
         }
         for mut edge in left.edges.iter().cloned() {
             if names.nodes.contains(&edge.source) && names.nodes.contains(&edge.target) && self.chance(65) {
                 edge.list = if self.chance(25) { self.list(names, 2) } else { edge.list };
-                edge.mark = if self.chance(40) { self.colour(false) } else { edge.mark };
+                edge.mark = if self.chance(40) { self.colour(ItemKind::Edge) } else { edge.mark };
                 side.edges.push(edge);
             }
         }
@@ -132,13 +133,13 @@ impl Generator {
             side.nodes.push(Node {
                 name: self.name("n"),
                 list: self.list(names, 1),
-                mark: self.colour(true),
+                mark: self.colour(ItemKind::Node),
                 root,
             });
         }
         while !side.nodes.is_empty() && self.chance(28) {
             let (source, target) = self.ends(&side);
-            let (name, list, mark) = (self.name("e"), self.list(names, 1), self.colour(false));
+            let (name, list, mark) = (self.name("e"), self.list(names, 1), self.colour(ItemKind::Edge));
             side.edges.push(Edge { name, source, target, list, mark, bidirectional: false });
         }
         side

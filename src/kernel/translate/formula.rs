@@ -2,7 +2,7 @@
 
 use super::{Binding, Scope, Translator};
 use crate::kernel::{Attribute, Translated, Unfit};
-use crate::logic::{Atom, Formula, Item, LabelType, MarkTest, Node, Order};
+use crate::logic::{Atom, Formula, Item, LabelType, MarkTest, Node, Order, Sign};
 use crate::smt::{Bool, and, or};
 use itertools::Itertools;
 
@@ -17,11 +17,11 @@ pub enum Polarity {
 }
 
 impl Polarity {
-    pub(super) fn negated(self) -> Polarity {
-        match self {
-            Polarity::Positive => Polarity::Negative,
-            Polarity::Negative => Polarity::Positive,
-            Polarity::Both => Polarity::Both,
+    pub(super) fn under(self, sign: Sign) -> Polarity {
+        match (self, sign) {
+            (Polarity::Positive, Sign::Negative) => Polarity::Negative,
+            (Polarity::Negative, Sign::Negative) => Polarity::Positive,
+            _ => self,
         }
     }
 }
@@ -29,8 +29,9 @@ impl Polarity {
 impl Translator {
     pub fn formula(&mut self, formula: &Formula, polarity: Polarity, scope: &Scope) -> Translated<Bool> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Unfit::TooLarge)?;
+        let negated = polarity.under(Sign::Negative);
         let mut implication =
-            |a, b| Ok(self.formula(a, polarity.negated(), scope)?.implies(self.formula(b, polarity, scope)?));
+            |a, b| Ok(self.formula(a, negated, scope)?.implies(self.formula(b, polarity, scope)?));
         Ok(match formula {
             Formula::Const(value) => (*value).into(),
             Formula::Implies(a, b) => implication(a, b)?,
@@ -41,7 +42,7 @@ impl Translator {
             Formula::Iff(a, b) => {
                 self.formula(a, Polarity::Both, scope)?.equals(&self.formula(b, Polarity::Both, scope)?)
             }
-            Formula::Not(inner) => !self.formula(inner, polarity.negated(), scope)?,
+            Formula::Not(inner) => !self.formula(inner, negated, scope)?,
             Formula::And(parts) => and(self.formulas(parts, polarity, scope)?),
             Formula::Or(parts) => or(self.formulas(parts, polarity, scope)?),
             Formula::Quantified(quantifier, binder, body) => {

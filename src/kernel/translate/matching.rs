@@ -4,7 +4,7 @@
 use super::{Binding, Scope, Translator};
 use crate::kernel::Translated;
 use crate::kernel::labels::{Middle, Value};
-use crate::logic::{self, Atom, Formula, Label, LabelType, LabelVar, Operator, Shape, Signed};
+use crate::logic::{self, Atom, Formula, Label, LabelType, LabelVar, Operator, Shape, Sign, Signed};
 use crate::smt::{Bool, Int, Term};
 
 /// Both readings of an equation, each as a subject and a pattern.
@@ -13,9 +13,9 @@ pub(super) fn sides(formula: &Formula) -> impl Iterator<Item = (&Label, &Label)>
     equation.into_iter().flatten()
 }
 
-/// What is left of the equations that have been taken apart. With the bindings that they gave, it says the same.
+/// What remains to be said of the solved equations: together with the new bindings, it is equivalent to them.
 pub(super) struct Unsolved<'a> {
-    /// Those that have no value yet.
+    /// The variables that have no value yet.
     pub variables: Vec<&'a LabelVar>,
     /// Parts of a pattern that determine nothing, with the value that each must have.
     pub equations: Vec<(Value, Label)>,
@@ -41,7 +41,7 @@ impl Translator {
                 rest.is_fixed_by(pattern)
                     && !rest.variables.iter().any(|var| logic::Term::Label(subject).mentions(&var.0))
             };
-            let mut equations = conjuncts.iter().enumerate().filter(|(_, (sign, _))| *sign);
+            let mut equations = conjuncts.iter().enumerate().filter(|(_, (sign, _))| *sign == Sign::Positive);
             let Some((at, (subject, pattern))) =
                 equations.find_map(|(at, (_, it))| Some((at, sides(it).find(usable)?)))
             else {
@@ -124,7 +124,7 @@ impl Translator {
         let width = |pieces: &[Label]| Int::from(pieces.iter().filter_map(Label::width).sum::<usize>());
         let (length, fixed) = (self.labels.characters(text)?, width(&[front, back].concat()));
         rest.tests.push(if middle.is_empty() { length.equals(&fixed) } else { fixed.at_most(&length) });
-        // Each piece with its start and its length. For a literal at either end the solver has better than a slice.
+        // Each piece with its start and its length. A literal at either end becomes a faster prefix or suffix test.
         let mut slices = Vec::new();
         for (at, piece) in front.iter().enumerate() {
             match piece {

@@ -34,7 +34,7 @@ pub struct Translator {
     pub witnesses: Vec<Term>,
     /// Each scope in which variables got Skolem constants.
     pub(super) scopes: Vec<Scope>,
-    /// The constants for the leading variables of denied claims.
+    /// The Skolem constants for the leading variables of negated claims.
     culprits: Vec<Term>,
     /// How many more subformulas may be translated.
     fuel: usize,
@@ -60,7 +60,7 @@ pub enum Source {
     Summary(Decrease),
     /// What this symbol stands for.
     Definition(Function),
-    /// An instance that was asked for.
+    /// An instance of an axiom schema or of a set quantifier.
     Instance,
 }
 
@@ -169,15 +169,15 @@ impl Translator {
         self.premises.len() - 1
     }
 
-    /// Makes premises of what has become known of the graphs' functions.
+    /// Adds the pending facts about the graphs' functions to the premises.
     pub(super) fn collect_facts(&mut self) {
         let facts = self.graphs.facts.drain(..);
         self.premises
             .extend(facts.map(|(symbol, formula)| Premise { formula, source: Source::Definition(symbol) }));
     }
 
-    /// Adds that a closed formula is true of a graph if the guard holds. Each of its parts is a premise of its own,
-    /// which gets its own triggers and can be left out on its own.
+    /// Adds that a closed formula is true of a graph if the guard holds. Each part is a separate premise, so
+    /// that it has separate triggers and can be left out.
     pub(super) fn assume(
         &mut self,
         guard: &Bool,
@@ -203,7 +203,8 @@ impl Translator {
         function
     }
 
-    /// Where the solver has values that GP 2 lacks, the formula still defines some predicate, and any will do.
+    /// The formula as a predicate of the parameters. The axioms hold of every predicate, so it does not matter what
+    /// this one says of values that GP 2 lacks.
     pub(super) fn property(
         &mut self,
         formula: &Formula,

@@ -5,7 +5,7 @@ use super::matching::{Unsolved, sides};
 use super::{Binding, Polarity, Scope, Translator};
 use crate::kernel::labels::Value;
 use crate::kernel::{State, Translated, Unfit, sorts};
-use crate::logic::{Binder, Formula, LabelVar, Quantifier, Signed};
+use crate::logic::{Binder, Formula, LabelVar, Quantifier, Sign, Signed};
 use crate::smt::{Bool, Sort, Term, and, exists, or};
 
 /// Whether an existential quantifier here can be replaced by a constant for its witness.
@@ -22,23 +22,23 @@ impl Translator {
         polarity: Polarity,
         scope: &Scope,
     ) -> Translated<Bool> {
-        let sign = quantifier == Quantifier::Exists;
-        let polarity = if sign { polarity } else { polarity.negated() };
+        let sign = quantifier.existential_sign();
+        let polarity = polarity.under(sign);
         let some = if let Binder::Set(when, set) = first {
-            self.some_set(*when, set, &inner.clone().iff(Formula::Const(sign)), polarity, scope)?
+            self.some_set(*when, set, &sign.apply(inner.clone()), polarity, scope)?
         } else {
             let (binders, body) = leading(formula, quantifier, |binder| !matches!(binder, Binder::Set(..)));
-            self.some(&binders, &body.conjuncts(sign), polarity, &mut scope.clone())?
+            self.some(&binders, &body.conjuncts_as(sign), polarity, &mut scope.clone())?
         };
-        Ok(if sign { some } else { !some })
+        Ok(sign.apply(some))
     }
 
-    /// That a closed formula is false of a graph: one of its conjuncts is. It takes only one, so all conjuncts of all
-    /// denied formulas can share the constants for their leading variables.
+    /// That a closed formula is false of a graph: one of its conjuncts is. A counterexample breaks just one conjunct
+    /// of one goal, so all of them can share the Skolem constants for their leading variables.
     pub(in crate::kernel) fn denial(&mut self, formula: &Formula, state: State) -> Translated<Bool> {
         let mut cases = Vec::new();
-        for (sign, conjunct) in formula.conjuncts(true) {
-            let universal = if sign { Quantifier::Forall } else { Quantifier::Exists };
+        for (sign, conjunct) in formula.conjuncts() {
+            let universal = if sign == Sign::Positive { Quantifier::Forall } else { Quantifier::Exists };
             let (binders, body) = leading(conjunct, universal, |binder| binder.item().is_some());
             let (mut scope, mut unused, mut case) = (Scope::new(state), self.culprits.clone(), Vec::new());
             for binder in binders {
@@ -51,7 +51,7 @@ impl Translator {
                 });
                 case.push(self.bind_item(binder, culprit, &mut scope));
             }
-            case.push(self.some(&[], &body.conjuncts(!sign), Polarity::Positive, &mut scope)?);
+            case.push(self.some(&[], &body.conjuncts_as(!sign), Polarity::Positive, &mut scope)?);
             cases.push(and(case));
         }
         Ok(or(cases))
@@ -122,10 +122,7 @@ impl Translator {
             parts.push(self.labels.equal(value, expected)?);
         }
         for (sign, conjunct) in rest {
-            parts.push(match sign {
-                true => self.formula(conjunct, polarity, scope)?,
-                false => !self.formula(conjunct, polarity.negated(), scope)?,
-            });
+            parts.push(sign.apply(self.formula(conjunct, polarity.under(sign), scope)?));
         }
         Ok(exists(&scope.bound.split_off(depth), and(parts)))
     }
@@ -143,25 +140,25 @@ fn expose_equation<'a>(
     conjuncts: &[Signed<'a>],
 ) -> Option<Vec<Existential<'a>>> {
     let fixes = |formula: &Formula, var: &LabelVar| sides(formula).any(|(_, pattern)| pattern.fixes(var));
-    let open =
-        labels.iter().find(|var| !conjuncts.iter().any(|(sign, conjunct)| *sign && fixes(conjunct, var)))?;
+    let is_equation = |(sign, it): &Signed, var| *sign == Sign::Positive && fixes(it, var);
+    let open = labels.iter().find(|var| !conjuncts.iter().any(|it| is_equation(it, var)))?;
     let mut hiding =
         conjuncts.iter().enumerate().filter(|(_, (_, it))| it.any(&mut |part| fixes(part, open)));
     hiding.find_map(|(at, &(sign, conjunct))| {
         let with = |parts: Vec<Signed<'a>>| [&conjuncts[..at], &conjuncts[at + 1..], &parts].concat();
-        let negated_cases = conjunct.conjuncts(!sign);
+        let negated_cases = conjunct.conjuncts_as(!sign);
         if negated_cases.len() > 1 {
-            let case = |(sign, case): Signed<'a>| (binders.to_vec(), with(case.conjuncts(!sign)));
+            let case = |(sign, case): Signed<'a>| (binders.to_vec(), with(case.conjuncts_as(!sign)));
             return Some(negated_cases.into_iter().map(case).collect());
         }
-        let existential = if sign { Quantifier::Exists } else { Quantifier::Forall };
+        let existential = if sign == Sign::Positive { Quantifier::Exists } else { Quantifier::Forall };
         let (inner, body) = leading(conjunct, existential, |binder| !matches!(binder, Binder::Set(..)));
         let clashes = |binder: &&Binder| {
             binders.iter().any(|outer| outer.var() == binder.var())
                 || conjuncts.iter().any(|(_, other)| other.mentions(binder.var()))
         };
         (!inner.is_empty() && !inner.iter().any(clashes))
-            .then(|| vec![([binders, &inner].concat(), with(body.conjuncts(sign)))])
+            .then(|| vec![([binders, &inner].concat(), with(body.conjuncts_as(sign)))])
     })
 }
 

@@ -140,7 +140,7 @@ impl<'a> Elaborator<'a, '_> {
             }
             ExprKind::Chain(chain @ (Chain::And | Chain::Or), parts) => {
                 let parts = all(parts.iter().map(|part| self.formula(part, &[])))?;
-                Some(Formula::junction(*chain == Chain::And, parts))
+                Some(if *chain == Chain::And { Formula::and(parts) } else { Formula::or(parts) })
             }
             ExprKind::Binary(binary @ (Binary::Implies | Binary::Iff), left, right) => {
                 let (left, right) = (self.formula(left, &[]), self.formula(right, &[]));

@@ -165,10 +165,12 @@ impl<'a> Labels<'a, '_> {
                 Some(if *word == "true" { truth } else { !truth })
             }
             ExprKind::Not(inner) => Some(!self.condition(inner)?),
-            ExprKind::Chain(chain @ (Chain::And | Chain::Or), parts) => Some(Formula::junction(
-                *chain == Chain::And,
-                all(parts.iter().map(|part| self.condition(part)))?,
-            )),
+            ExprKind::Chain(Chain::And, parts) => {
+                Some(Formula::and(all(parts.iter().map(|part| self.condition(part)))?))
+            }
+            ExprKind::Chain(Chain::Or, parts) => {
+                Some(Formula::or(all(parts.iter().map(|part| self.condition(part)))?))
+            }
             ExprKind::Binary(binary @ (Binary::Equal | Binary::Unequal), left, right) => {
                 let [left, right] = [left, right].map(|side| self.list(side));
                 let equal = Formula::from(Atom::Equal(left?, right?));

@@ -159,7 +159,7 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
 /// What a rule seems to use up: the items like those that it matches, and the gap in each comparison that it makes.
 fn of_rule(w: &Generalised) -> Vec<Summand> {
     let mut found = Vec::new();
-    let conditions = w.left.condition.conjuncts(true);
+    let conditions = w.left.condition.conjuncts();
     let over = |items: &[(Item, &Label, MarkTest)]| {
         let labels: Vec<LabelVar> = w
             .variables
@@ -192,7 +192,7 @@ fn of_rule(w: &Generalised) -> Vec<Summand> {
         let local: Vec<Formula> = conditions
             .iter()
             .filter(|(_, part)| within(&summand, part))
-            .map(|(sign, part)| (*part).clone().iff(Formula::Const(*sign)))
+            .map(|(sign, part)| sign.apply((*part).clone()))
             .collect();
         if items.len() == 1 || !local.is_empty() {
             let labels = summand.labels.iter().cloned().map(Binder::Label);

@@ -79,7 +79,7 @@ impl Course {
                         .filter(|(id, _)| before.edge(*id).is_none())
                         .filter_map(|(id, _)| Some((slots.next()?, id))),
                 );
-                stage.trace.steps.push(runs::step(rule, &at, before, after.clone(), false));
+                stage.trace.steps.push(runs::step(rule, &at, before, after.clone()));
                 stage.trace.end = after;
                 course.applications.push((*id, at));
             }
