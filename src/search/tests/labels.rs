@@ -2,6 +2,10 @@
 
 use super::pairs::check;
 use super::{EncodingChoice, options, program, proves, triple};
+use crate::calculus::{Horizon, InvariantMap};
+use crate::kernel::labels::{Lists, Theory};
+use crate::kernel::{Encoding, Frames, Lookback, Unfit};
+use crate::search::outline;
 use crate::search::query::Axioms;
 
 #[test]
@@ -27,6 +31,7 @@ fn integers() {
 fn lists() {
     check(Axioms::PLAIN, &[
         ["a list may be longer than one atom", "true", "skip", "forall x: node (<<atom(label(x)) | label(x) != empty>> implies int(label(x)) or string(label(x)))"],
+        ["a longer list is no atom", "forall x: node (<<int(label(x)) | label(x) != empty>>)", "skip", "forall x: node (atom(label(x)))"],
         ["`empty` is no atom", "true", "skip", "forall a: <<atom | list>> (a != empty)"],
         ["there are more strings than the literals", "true", "skip", "forall s: string (s != 0 <<| and (s = \"a\" or s = \"b\")>>)"],
         ["the first item", "forall x: node (label(x) = 1:2:3)", "<<behead | curtail>>", "exists x: node (label(x) = 2:3)"],
@@ -34,6 +39,7 @@ fn lists() {
         ["the order of the rest", "forall x: node (label(x) = 2:3:4)", "curtail", "exists x: node (label(x) = <<2:3 | 3:2>>)"],
         ["both ends", "forall x: node (label(x) = 1:2:3:4)", "swap", "exists x: node (label(x) = <<4:2:3:1 | 4:3:2:1>>)"],
         ["two items from the far end", "forall x: node (label(x) = 1:2:3)", "skip", "forall x: node (exists h, i, j: int; a: list (label(x) = h:a:i:j and i = <<2 | 3>>))"],
+        ["two items from the back alone", "forall x: node (label(x) = 1:2:3)", "skip", "forall x: node (exists i, j: int; a: list (label(x) = a:i:j and i = <<2 | 3>>))"],
         ["an item counts one", "true", "skip", "forall h: atom; a: list (length(h:a) = length(a) + <<1 | 0>>)"],
         ["only `empty` has no length", "true", "skip", "forall a: list (length(a) <= <<0 | 1>> implies a = empty)"],
         ["lengths add up", "true", "skip", "forall a, b: list (length(a:b) = length(a) <<+ | *>> length(b))"],
@@ -54,6 +60,7 @@ fn strings() {
         ["a string is one item", "forall x: node (label(x) = \"abc\")", "skip", "forall x: node (length(label(x)) = <<1 | 3>>)"],
         ["a backslash is a character", "true", "skip", "exists s: string (s = \"\\u{41}\" and length(s) = <<6 | 1>>)"],
         ["a label's string can be a witness", "true", "skip", "forall x: node (string(label(x)) implies exists s: string (s.s = label(x).label(x) <<| and s != label(x)>>))"],
+        ["a label can hold the character after the quote", "true", "skip", r##"forall x: node (char(label(x)) implies exists s: string (s.s = label(x).label(x) and s != <<"" | "#">>))"##],
     ]);
 }
 
@@ -67,4 +74,18 @@ fn the_alphabet_ends_where_that_of_gp2_does() {
     };
     assert!(other_than('}'));
     assert!(!other_than('~'));
+}
+
+/// The search never settles on opaque lists here, so no pair of triples would show a wrong translation.
+#[test]
+fn opaque_lists_refuse_two_items() {
+    let refusal = |label: &str| {
+        let program = program(&triple(&format!("forall x: node (label(x) = {label})"), "skip", "true", ""));
+        let (flow, invariants) = (outline(&program), InvariantMap::default());
+        let lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
+        Encoding::staged(&flow, &invariants, lookback, Theory { lists: Lists::Opaque, ..Theory::default() })
+            .err()
+    };
+    assert_eq!(refusal("2"), None);
+    assert!(matches!(refusal("1:2"), Some(Unfit::Theory(_))));
 }

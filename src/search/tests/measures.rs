@@ -23,6 +23,7 @@ fn sums() {
     ]);
     check(Axioms { unfolding: true, ..Axioms::PLAIN }, &[
         ["an item outside the match falls", "forall x: node (exists e: edge (source(e) = x))", "\n//@ decreases count e: edge (mark(<<source | target>>(e)) = none)\npaint!", "true"],
+        ["a pair with one matched item may rise", "true", "\n//@ decreases count x, y: node (mark(x) = none and (x = y or mark(y) = <<blue | red>>))\npaint!", "true"],
     ]);
 }
 
