@@ -28,6 +28,7 @@ budgets! {
     TRANSLATION_STEPS: usize = 400_000, "Subformulas that one encoding may translate. Nested `iff` doubles them.";
     SCRIPT_TERMS: usize = 1_000_000, "Terms in one script. More would only waste Z3's time.";
     FERTILE_WEIGHT: u32 = 7, "Z3's weight for a quantifier whose instances bring new items. It allows two generations of them.";
+    GENERATION_LIMIT: u32 = 20, "Z3's `qi.lazy_threshold`: the sum of weights at which a chain of instances ends.";
     UNFOLDING_WEIGHT: u32 = 9, "Z3's weight for unfolding a path, so that the rest of the path is not unfolded too.";
     MODEL_REPEATS: usize = 10_000, "Items in a repetition that is read from a model. A longer one is of no use in a counterexample.";
     STRING_QUERY_TIME: Duration = Duration::from_secs(1), "Time for a query about strings at first, since Z3 may not count its steps there.";
@@ -35,13 +36,19 @@ budgets! {
     SEARCH_TENTHS: u32 = 9, "Tenths of the time limit for the search. The rest is for explaining what it leaves open.";
 
     // Proofs
-    SMALL_RLIMIT: u32 = 80_000, "Steps for a configuration at first. Nearly all proofs take fewer.";
-    LARGE_RLIMIT: u32 = 600_000, "Steps for a configuration on a retry.";
+    FIRST_RLIMIT: u32 = 40_000, "Steps for the first try at an obligation. Nine in ten proofs take fewer.";
+    USUAL_RLIMIT: u32 = 80_000, "Steps for each configuration of the second try, which inference also uses.";
+    ROUND_RLIMIT: u32 = 250_000, "Steps for each configuration in the first round after that.";
+    ROUND_GROWTH: u32 = 3, "How that grows from round to round, until the time is up.";
+    SURE_ROUNDS: u32 = 3, "Rounds that an obligation gets even if no configuration runs out of steps, for their deeper instances.";
+    CORE_ITEMS: usize = 3, "Nodes, and edges, of the graphs that select premises at first. Every second round has one more.";
+    CORE_RLIMIT: u32 = 20_000, "Steps to find the premises that small graphs need, times the square of their nodes.";
     RECHECK_FACTOR: u32 = 4, "Times as many steps for the kernel's one query, where the search has shown the side conditions apart.";
     SHORT_PREMISE: usize = 8, "Rule calls up to which a premise goes back to the input at once.";
     LONG_PREMISE: usize = 24, "Rule calls beyond which a premise takes Z3 so long to read that it is a last resort.";
     JOBS_PER_CONTEXT: usize = 6, "Short jobs that share a Z3 context, since a new one costs half a typical query.";
     INCREMENTAL_CASES: usize = 5, "Cases from which an incremental solver is worth its start.";
+    SIFT_HALVINGS: usize = 4, "How often side conditions that Z3 cannot decide together are split in two, so that a hard one hides few others.";
     INDUCTION_ROUNDS: usize = 2, "Rounds of instances of induction, each of which may rest on those before.";
     GUESSED_PROPERTIES: usize = 24, "Properties from the claims, and from the premises, for induction and as sets.";
     EDGE_RELATIONS: usize = 4, "Relations between the labels at an edge's ends that are tried along paths.";
@@ -114,7 +121,7 @@ budgets! {
     CTI_SIZES: [(usize, usize); 9] = [(0, 0), (1, 0), (1, 1), (2, 1), (2, 2), (3, 3), (4, 4), (6, 6), (9, 9)], "Nodes and edges, in the order in which they are tried.";
     FEW_CTI_SIZES: usize = 6, "How many of those sizes each open obligation gets. Only the one to show gets the rest.";
     CTI_SEARCHES: usize = 32, "Open obligations that get a search.";
-    CTI_QUERY_SIZE: usize = 2_500, "Points in a premise, times the items of the universe.";
+    BOUNDED_QUERY_SIZE: usize = 2_500, "Points in a premise, times the items of the universe.";
     CTI_RLIMIT: u32 = 500_000, "Steps for each size.";
 
     // Small counterexamples

@@ -87,6 +87,7 @@ fn rewriting_keeps_meaning() {
             ("printed and read", formula(&original.to_string())),
             ("simplified, printed and read", formula(&simplified.to_string())),
             ("simplified", simplified),
+            ("in normal form", original.normal()),
         ];
         let mut seen = [false; 2];
         for (graph, old) in &pairs {

@@ -119,7 +119,7 @@ fn no_hint_proves_a_false_obligation() {
             let premises = &Vec::from_iter((0..encoding.premises().len()).filter(|_| rng.usize(..30) > 0));
             let instantiation =
                 if rng.bool() { Instantiation::Ematching } else { Instantiation::EmatchingAndMbqi };
-            let settings = Settings { rlimit: 60_000, instantiation };
+            let settings = Settings::new(60_000, instantiation);
             match isolated(|| {
                 kernel::check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock)
             }) {

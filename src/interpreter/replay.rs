@@ -7,13 +7,23 @@ use crate::program::{Program, RuleId};
 
 /// A run from an admitted input that breaks the specification. The interpreter has made each of its steps.
 #[derive(Clone, Debug)]
-pub struct Refuted(BadRun);
+pub struct Refuted {
+    run: BadRun,
+    /// The address of the program.
+    program: usize,
+}
+
+impl Refuted {
+    pub fn is_about(&self, program: &Program) -> bool {
+        self.program == std::ptr::from_ref(program).addr()
+    }
+}
 
 impl std::ops::Deref for Refuted {
     type Target = BadRun;
 
     fn deref(&self) -> &BadRun {
-        &self.0
+        &self.run
     }
 }
 
@@ -27,7 +37,7 @@ pub fn replay(
 ) -> Option<Refuted> {
     find_bad_run(program, input, choices, states, oracle)
         .filter(|_| admits(program, input, oracle))
-        .map(Refuted)
+        .map(|run| Refuted { run, program: std::ptr::from_ref(program).addr() })
 }
 
 /// Whether the graph is certainly an input that the program has to handle.

@@ -4,6 +4,7 @@ use super::encoding::Assumption;
 use super::{Annotations, Claim, Encoding, GoalId, obligations};
 use crate::calculus::{Flow, Outline, Point, Site};
 use crate::logic::Formula;
+use crate::program::Program;
 use crate::smt::{self, Answer, Clock, Script, Settings, TriggerHint, Unprintable};
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -33,7 +34,13 @@ pub enum Open {
 }
 
 /// The program meets its specification.
-pub struct Verified(());
+pub struct Verified<'p>(&'p Program);
+
+impl Verified<'_> {
+    pub fn is_about(&self, program: &Program) -> bool {
+        std::ptr::eq(self.0, program)
+    }
+}
 
 /// Asks Z3 whether the goal contradicts some of the premises.
 pub fn check<'p>(
@@ -81,11 +88,12 @@ impl Proved<'_> {
 }
 
 /// Checks that every obligation is proved, whole or in its parts, from assumptions that have obligations too.
-pub fn conclude<'a>(
-    outline: &Outline,
+pub fn conclude<'p: 'a, 'a>(
+    outline: &Outline<'p>,
     annotations: &Annotations,
     proofs: impl IntoIterator<Item = &'a Proved<'a>>,
-) -> Option<Verified> {
+) -> Option<Verified<'p>> {
+    // `parts` gives formulas whose conjunction is the whole, and `canonical` only renames bound variables.
     let parts = |claim: &Claim| match claim {
         Claim::Holds(formula) => formula.parts().iter().map(|part| Claim::Holds(part.canonical())).collect(),
         Claim::Decreases(_) => vec![claim.clone()],
@@ -97,5 +105,6 @@ pub fn conclude<'a>(
         usable.flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part))).collect();
     let (due, unmeasured) = obligations(flow, annotations);
     let mut due = due.iter().flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)));
-    (unmeasured.is_empty() && due.all(|part| shown.contains(&part))).then_some(Verified(()))
+    (annotations.are_well_formed() && unmeasured.is_empty() && due.all(|part| shown.contains(&part)))
+        .then_some(Verified(outline.program))
 }

@@ -123,6 +123,7 @@ impl<'p, 'a> Encoding<'p, 'a> {
         let (guard, state) = self.reach(point)?;
         let earlier = self.translator.scopes.len();
         let is_false = match (claim, &self.form) {
+            (Claim::Holds(formula), _) if !formula.is_well_formed() => return Err(Unfit::IllFormed),
             (Claim::Holds(formula), Form::Explicit(_)) if !formula.is_first_order() => {
                 return Err(Unfit::NotExplicit);
             }

@@ -9,11 +9,15 @@
 //!    formulas for the solver. Take any run up to a moment at which it is at some point, such that the invariants have
 //!    held *so far*. Then the solver's symbols have an interpretation that makes all the formulas true: sorts hold the
 //!    run's items, each graph's functions are those of the run, a guard says that the run passed its point, and a
-//!    Skolem symbol is a witness. Each method that adds a formula keeps this so, whatever its arguments.
+//!    Skolem symbol is a witness. A graph that the run does not have is any graph
+//!    at all. Each method that adds a formula keeps this so, for any arguments.
 //! 3. **So `unsat` is a proof** ([`check`]). If a run broke a claim, the same interpretation would make its
-//!    [`Goal`](encoding::Goal) true as well, and so any choice of premises with that goal would have a model.
+//!    [`Goal`](encoding::Goal) true as well, and so any choice of premises with that goal would have a model. A goal may share
+//!    constants with other goals, but each query has one only. Its constants get their values first, and the Skolem
+//!    symbols of axioms, which may depend on them, after that.
 //! 4. **What is assumed is also shown** ([`conclude`]). A [`Proved`] records the invariants that were among its
-//!    premises, and counts only if their own obligations are in the proof. Now consider the first moment at which any
+//!    premises, and counts only if they are well formed and their own obligations are in the proof.
+//!    Now consider the first moment at which any
 //!    run breaks any obligation: the invariants have held so far, so by step 3 there is no such moment.
 //!
 //! Whoever calls the kernel picks the invariants, the measures, how far back to look, the theory of labels, the
@@ -57,6 +61,8 @@ pub enum Unfit {
     Theory(labels::Usage),
     #[error("the explicit encoding speaks of one graph only")]
     NotExplicit,
+    #[error("the claim is not well formed")]
+    IllFormed,
 }
 
 type Translated<T> = Result<T, Unfit>;

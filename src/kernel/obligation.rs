@@ -21,6 +21,15 @@ pub struct Annotations {
     pub summaries: Vec<Summary>,
 }
 
+impl Annotations {
+    /// A formula that could not be written has no meaning, so two encodings might read it in two ways.
+    pub(super) fn are_well_formed(&self) -> bool {
+        let of_summaries = self.summaries.iter().flat_map(|summary| &summary.round.measures);
+        self.invariants.0.values().flatten().all(Formula::is_well_formed)
+            && self.measures.values().flatten().chain(of_summaries).all(Measure::is_well_formed)
+    }
+}
+
 /// That `claim` holds whenever a run gets to `point`. The other fields only say where it comes from.
 #[derive(Clone)]
 pub struct Obligation<'p> {

@@ -1,7 +1,8 @@
 //! The staged encoding: each point of the proof outline has a guard and a graph.
 //!
 //! A run may pass a point many times. Follow it back from its last moment, and at each loop head skip the earlier
-//! rounds, back to where the loop was entered. What is left passes each point at most once. The guards of the points
+//! rounds, back to where the loop was entered. Steps that were undone, in a condition or in a round that failed,
+//! stay in it. What is left passes each point at most once. The guards of the points
 //! that it passes are true, and all others false. Each premise here says what such a passage implies.
 
 use super::graphs::{Attribute, Descent, State, Step};

@@ -4,6 +4,7 @@ use super::labels::Theory;
 use super::*;
 use crate::calculus::{Flow, Horizon, InvariantMap, Outline, Site};
 use crate::interpreter::fixtures::{formula, program};
+use crate::logic::{Atom, Binder, Formula, Label, LabelType, LabelVar};
 use crate::program::LoopId;
 use crate::smt::{Clock, Instantiation, Settings, isolated};
 use std::time::Duration;
@@ -21,7 +22,7 @@ fn proofs<'p>(flow: &'p Flow<'p>, annotations: &Annotations, assumed: &Annotatio
         (0..encoding.symbols().totals.unknowns.len())
             .for_each(|at| _ = encoding.instantiate(&Axiom::TotalIsLocal(at)));
         let premises = &Vec::from_iter(0..encoding.premises().len());
-        let settings = Settings { rlimit: 200_000, instantiation: Instantiation::EmatchingAndMbqi };
+        let settings = Settings::new(200_000, Instantiation::EmatchingAndMbqi);
         check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock).ok()
     };
     isolated(|| obligations(flow, annotations).0.into_iter().filter_map(prove).collect())
@@ -85,4 +86,21 @@ fn a_proof_counts_only_for_its_own_program() {
 fn a_loop_that_must_end_needs_a_measure() {
     let program = program(&format!("//@ terminates\nMain = paint!{PAINT}"));
     assert!(conclude(&outline(&program), &Annotations::default(), []).is_none());
+}
+
+#[test]
+fn an_ill_formed_invariant_counts_for_nothing() {
+    let program = program(&format!("//@ ensures true\nMain = paint!{PAINT}"));
+    let (flow, good) = (outline(&program), invariant("exists s: string (string(s))"));
+    let all = proofs(&flow, &good, &good);
+    assert!(conclude(&flow, &good, &all).is_some());
+    let var = crate::logic::Var::fresh("s");
+    let [binder, occurrence] = [LabelType::String, LabelType::Int].map(|kind| LabelVar(var.clone(), kind));
+    let open = Formula::Atom(Atom::HasType(LabelType::String, Label::Var(occurrence)));
+    for bad in [Formula::exists([Binder::Label(binder)], open.clone()), open] {
+        // No obligation is due at a loop that does not exist, so only the form can be at fault.
+        let mut annotations = good.clone();
+        annotations.invariants.add(Site::Loop(LoopId(1)), [bad]);
+        assert!(conclude(&flow, &annotations, &all).is_none());
+    }
 }

@@ -106,7 +106,8 @@ impl Translator {
                 scope.bind_variable(sorts::items(binder.item().expect("a sum ranges over items").kind()));
             counts.push(self.bind_item(binder, item, &mut scope));
         }
-        // Equations of the guard fix the label variables, so the scope has their values afterwards.
+        // Equations of the guard give the label variables their values. Should one be left open and be used in the value,
+        // it is free there, and no script can be printed.
         let labels: Vec<_> = summand.labels.iter().collect();
         counts.push(self.some_labels(&labels, &summand.guard.conjuncts(), Polarity::Both, &mut scope)?);
         let value = self.typed(&summand.value, LabelType::Int, &scope, &mut counts)?.int();

@@ -3,6 +3,7 @@
 mod fold;
 mod formula;
 mod measure;
+mod normal;
 mod pattern;
 mod print;
 mod rewrite;
@@ -13,6 +14,7 @@ mod term;
 mod typing;
 mod variable;
 mod visit;
+mod well_formed;
 
 pub use crate::graph::Direction;
 pub use formula::{Atom, Formula, Junction, Order, Quantifier, Route, Sign};

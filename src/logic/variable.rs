@@ -61,6 +61,16 @@ pub enum ItemKind {
     Edge,
 }
 
+impl ItemKind {
+    pub const BOTH: [ItemKind; 2] = [ItemKind::Node, ItemKind::Edge];
+
+    /// A fresh variable over the graph at hand, as a binder and as a term.
+    pub fn variable(self) -> (Binder, Item) {
+        let (x, e) = (NodeVar::fresh("x"), EdgeVar::fresh("e"));
+        if self == ItemKind::Node { (x.binder(), x.item()) } else { (e.binder(), e.item()) }
+    }
+}
+
 /// GP 2's types: `list` ⊃ `atom` ⊃ `string` ⊃ `char`, and `atom` ⊃ `int`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LabelType {

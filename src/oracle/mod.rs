@@ -48,7 +48,7 @@ impl LabelOracle {
         });
         let formula = translated.ok().filter(|_| !self.clock.is_up())?;
         let script = Script::new(&[formula.clone(), !formula], &|_| None).ok()?;
-        let settings = Settings { rlimit: ORACLE_RLIMIT, instantiation: Instantiation::EmatchingAndMbqi };
+        let settings = Settings::new(ORACLE_RLIMIT, Instantiation::EmatchingAndMbqi);
         isolated(|| {
             let session = Session::read(&script)?;
             // A closed formula in an exact theory is true just if it has a model.

@@ -9,11 +9,13 @@ use crate::program::{Clause, Program, Rule};
 
 /// The only places where the two verdicts with a guarantee are given, each for its certificate.
 impl Outcome {
-    pub fn verify(&mut self, program: &Program, _: Verified) {
+    pub fn verify(&mut self, program: &Program, verified: Verified) {
+        assert!(verified.is_about(program), "the proof is of another program");
         self.verdict = if program.is_specified() { Verdict::Verified } else { Verdict::Unspecified };
     }
 
     pub fn refute(&mut self, program: &Program, run: &Refuted) {
+        assert!(run.is_about(program), "the run is of another program");
         (self.verdict, self.counterexample) = (Verdict::Refuted, Some(counterexample(program, run)));
     }
 }

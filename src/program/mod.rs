@@ -80,6 +80,26 @@ impl Program {
         Program { rules, main: renumbered(&self.main, &places), ..self.clone() }
     }
 
+    /// The same program with its annotations in normal form.
+    pub fn in_normal_form(&self) -> Program {
+        fn normalise(clause: &mut Clause) {
+            clause.conjuncts.iter_mut().for_each(|conjunct| conjunct.formula = conjunct.formula.normal());
+        }
+        fn with_normal_assertions(command: &Command) -> Command {
+            let mut command = command.map_children(with_normal_assertions);
+            if let CommandKind::Assert(clause, _) = &mut command.kind {
+                normalise(std::sync::Arc::make_mut(clause));
+            }
+            command
+        }
+        let mut program = Program { main: with_normal_assertions(&self.main), ..self.clone() };
+        let Specification { requires, ensures, properties, .. } = &mut program.specification;
+        let invariants = program.loops.iter_mut().flat_map(|it| &mut it.invariants);
+        requires.iter_mut().chain(ensures).chain(invariants).for_each(normalise);
+        properties.iter_mut().for_each(|property| property.formula = property.formula.normal());
+        program
+    }
+
     /// Whether the annotations state anything to prove.
     pub fn is_specified(&self) -> bool {
         let Specification { requires, ensures, succeeds, terminates, .. } = &self.specification;

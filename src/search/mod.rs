@@ -10,7 +10,7 @@ pub mod pinned;
 pub mod prove;
 mod query;
 pub mod refute;
-mod rule_order;
+
 pub mod samples;
 mod shrink;
 mod stages;
@@ -21,7 +21,8 @@ pub mod vocabulary;
 pub use bounded::Polish;
 pub use cuts::outline;
 pub use options::{EncodingChoice, Options};
-pub use rule_order::rule_key;
 #[cfg(test)]
 pub use stages::proves;
 pub use stages::{Found, search};
+pub use wording::prepared;
+mod wording;

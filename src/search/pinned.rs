@@ -1,7 +1,7 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
 use super::bounded::{BoundedQuery, Bounds, Target, Universe};
-use super::query::{Axioms, Form, Formulas, Guessing, ListTheory, Query};
+use super::query::{Axioms, Form, Formulas, Guessing, ListTheory, Premises, Query};
 use crate::calculus::{Horizon, InvariantMap, Outline};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::interpreter::fixtures::program;
@@ -33,7 +33,7 @@ impl Pinned<'_> {
             finiteness: true,
             induction: Guessing::FromAll,
             sets: Guessing::FromAll,
-            filtered: false,
+            forests: true,
         };
         let attempts = [
             (Axioms::PLAIN, ListTheory::Fast),
@@ -50,7 +50,7 @@ impl Pinned<'_> {
             };
             let (universe, state) = (Universe::new(self.bounds()), query.encoding[query.goals[0]].state);
             let mut formulas = self.pins(&mut query.encoding, &universe, state);
-            let mut selection = query.select(axioms);
+            let mut selection = query.select(Premises::All, axioms);
             for (relation, property) in selection.inductions.into_iter().take(40) {
                 selection.premises.push(query.axiom(Axiom::Induction { relation, property }));
             }
@@ -176,6 +176,6 @@ fn answer(all: Vec<Bool>) -> Option<Answer> {
     let mut formulas = Formulas::default();
     formulas.extend(all);
     let (script, clock) = (formulas.script()?, Clock::patient(Duration::from_secs(2)));
-    let settings = Settings { rlimit: 100_000, instantiation: Instantiation::EmatchingAndMbqi };
+    let settings = Settings::new(100_000, Instantiation::EmatchingAndMbqi);
     Some(isolated(|| smt::check(&script, settings, &clock)))
 }

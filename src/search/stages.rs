@@ -42,7 +42,7 @@ pub fn search<'p>(prover: &'p Prover<'p>, refute: impl Fn(Reach) -> Option<Refut
             _ if refuted.is_some() || attempt.is_complete() || prover.out_of_time() => break,
             Refute(reach) => refuted = refute(reach),
             Retry if attempt.has_unconfirmed_model() => {}
-            Retry => attempt.retry(prover),
+            Retry => attempt.retry(prover, 0),
             Infer(tier) => {
                 let Some((annotations, holes)) =
                     inference.advance(tier, &attempt.checked).filter(|_| !prover.out_of_time())
@@ -52,7 +52,7 @@ pub fn search<'p>(prover: &'p Prover<'p>, refute: impl Fn(Reach) -> Option<Refut
                 attempt = attempt.with(prover, annotations);
                 // A proof that the solver found among many facts can elude it among few.
                 if holes == 0 && !attempt.checked.iter().all(Checked::is_proved) {
-                    attempt.retry(prover);
+                    attempt.retry(prover, 0);
                     if !attempt.checked.iter().all(Checked::is_proved) {
                         attempt = attempt.with(prover, inference.all());
                     }
@@ -60,13 +60,20 @@ pub fn search<'p>(prover: &'p Prover<'p>, refute: impl Fn(Reach) -> Option<Refut
             }
         }
     }
+    // Budgets grow until the time is up, for as long as nothing shows that an annotation is missing.
+    for round in 1.. {
+        if refuted.is_some() || attempt.is_complete() || prover.out_of_time() || !attempt.deserves(round) {
+            break;
+        }
+        attempt.retry(prover, round);
+    }
     Found { attempt, facts: inference.facts, refuted }
 }
 
 /// Whether the search for a proof succeeds when no bad run can stop it.
 #[cfg(test)]
 pub fn proves(program: &crate::program::Program, options: &super::Options) -> bool {
-    let program = program.with_rules_sorted(super::rule_key);
+    let program = super::prepared(program);
     let flow = super::outline(&program);
     let prover = Prover::new(&flow, options, crate::smt::Clock::patient(options.timeout));
     search(&prover, |_| None).attempt.conclude(&prover).is_some()

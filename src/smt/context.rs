@@ -6,8 +6,12 @@ use std::{cell::Cell, sync::Once};
 pub fn isolated<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
     // Z3 would instantiate `forall x, y (F implies path(x, y))` only for paths that it has already heard of. There is
     // no way to set this for one solver.
-    static MORE_TRIGGERS: Once = Once::new();
-    MORE_TRIGGERS.call_once(|| z3::set_global_param("pi.max_multi_patterns", "2"));
+    static GLOBAL_OPTIONS: Once = Once::new();
+    GLOBAL_OPTIONS.call_once(|| {
+        z3::set_global_param("pi.max_multi_patterns", "2");
+        // It would print one for each pattern that it cannot use.
+        z3::set_global_param("warning", "false");
+    });
     // The `z3` crate makes a context for each thread in any case, and it is as good as new the first time.
     thread_local!(static USED: Cell<bool> = const { Cell::new(false) });
     if USED.replace(true) { z3::with_z3_config(&z3::Config::new(), work) } else { work() }

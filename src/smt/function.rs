@@ -17,11 +17,20 @@ pub(super) struct Symbol {
     pub definition: Option<(Vec<Variable>, Term)>,
 }
 
+/// A stem goes into the script as it is, before a `!` and a number.
+fn checked(stem: &'static str) -> &'static str {
+    assert!(
+        !stem.is_empty() && stem.bytes().all(|c| c.is_ascii_lowercase() || c == b'_'),
+        "`{stem}` is no stem"
+    );
+    stem
+}
+
 impl Function {
     /// A function that nothing has been said of.
     pub fn fresh(stem: &'static str, arguments: &[Sort], result: Sort) -> Function {
         Function(
-            Arc::new(Symbol { stem, arguments: arguments.to_vec(), result, definition: None }),
+            Arc::new(Symbol { stem: checked(stem), arguments: arguments.to_vec(), result, definition: None }),
             PhantomData,
         )
     }
@@ -37,7 +46,10 @@ impl<S> Function<S> {
     pub fn define(stem: &'static str, parameters: &[Variable], body: Term<S>) -> Self {
         let arguments = parameters.iter().map(|parameter| parameter.sort).collect();
         let definition = Some((parameters.to_vec(), body.any()));
-        Function(Arc::new(Symbol { stem, arguments, result: body.sort(), definition }), PhantomData)
+        Function(
+            Arc::new(Symbol { stem: checked(stem), arguments, result: body.sort(), definition }),
+            PhantomData,
+        )
     }
 
     /// A macro over fresh variables of these sorts.

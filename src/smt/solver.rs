@@ -11,6 +11,13 @@ pub struct Settings {
     /// Z3's count of steps, which is the same on every run.
     pub rlimit: u32,
     pub instantiation: Instantiation,
+    pub seed: u32,
+}
+
+impl Settings {
+    pub fn new(rlimit: u32, instantiation: Instantiation) -> Settings {
+        Settings { rlimit, instantiation, seed: 0 }
+    }
 }
 
 /// How quantifiers are instantiated.
@@ -20,6 +27,8 @@ pub enum Instantiation {
     Ematching,
     /// From candidate models too, which can also show a script to be satisfiable.
     EmatchingAndMbqi,
+    /// From candidate models alone, which makes few instances where patterns match far too often.
+    Mbqi,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,6 +106,8 @@ impl<'a> Session<'a> {
         let mut params = Params::new();
         params.set_u32("rlimit", settings.rlimit);
         params.set_u32("timeout", u32::try_from(time.as_millis() + 1).unwrap_or(u32::MAX));
+        params.set_u32("random_seed", settings.seed);
+        params.set_bool("ematching", settings.instantiation != Instantiation::Mbqi);
         params.set_bool("mbqi", mbqi);
         params.set_bool("candidate_models", !mbqi);
         params.set_bool("auto_config", false);

@@ -32,6 +32,9 @@ impl PartialEq for Datatype {
 impl Sort {
     /// Declares a datatype, which lives as long as the process.
     pub fn datatype(name: &'static str, constructors: Vec<Constructor>) -> Sort {
+        let fields = constructors.iter().flat_map(|it| it.1.iter().map(|field| field.0));
+        let mut members = constructors.iter().map(|it| it.0.as_str()).chain(fields);
+        assert!(members.all(is_member_name), "{name} has a constructor or selector with a bad name");
         Sort::Datatype(Box::leak(Box::new(Datatype { name, constructors })))
     }
 
@@ -45,13 +48,24 @@ impl Sort {
     }
 }
 
+/// Such as `l.cons`, which can be neither other syntax, nor a symbol of a theory, a variable or a function.
+fn is_member_name(name: &str) -> bool {
+    let is_word = |word: &str| !word.is_empty() && word.bytes().all(|c| c.is_ascii_lowercase());
+    name.split_once('.').is_some_and(|(family, rest)| {
+        is_word(family) && !["str", "seq", "re"].contains(&family) && is_word(rest)
+    })
+}
+
 impl fmt::Display for Sort {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Sort::Bool | Sort::Int | Sort::String => fmt::Debug::fmt(self, f),
             Sort::Sequence(item) => write!(f, "(Seq {item})"),
-            Sort::Uninterpreted(name) => f.write_str(name),
-            Sort::Datatype(datatype) => f.write_str(datatype.name),
+            Sort::Uninterpreted(name) | Sort::Datatype(Datatype { name, .. }) => {
+                // Z3 itself refuses a name that is taken.
+                assert!(name.bytes().all(|c| c.is_ascii_alphabetic()), "`{name}` is no name for a sort");
+                f.write_str(name)
+            }
         }
     }
 }

@@ -10,7 +10,7 @@ fn text(formula: &Bool) -> Result<String, Unprintable> {
 }
 
 fn answer(formula: Bool) -> Answer {
-    let settings = Settings { rlimit: 100_000, instantiation: Instantiation::EmatchingAndMbqi };
+    let settings = Settings::new(100_000, Instantiation::EmatchingAndMbqi);
     let clock = Clock::patient(Duration::from_secs(600));
     isolated(|| check(&Script::new([&formula], &|_| None).unwrap(), settings, &clock))
 }
@@ -59,4 +59,10 @@ fn terms_are_equal_up_to_bound_variables_and_no_further() {
 fn a_string_is_read_as_it_is_meant() {
     let length = Term::string("\\u{41}\"".into()).length();
     assert_eq!(answer(!length.equals(&Int::from(7))), Answer::Unsat);
+}
+
+#[test]
+#[should_panic(expected = "is no stem")]
+fn a_name_cannot_smuggle_in_a_command() {
+    Term::constant("a () Bool) (assert false) (declare-fun b", Sort::Bool);
 }

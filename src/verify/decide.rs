@@ -27,7 +27,7 @@ pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&O
     if !program.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
     }
-    let (program, started) = (&program.with_rules_sorted(search::rule_key), Instant::now());
+    let (program, started) = (&search::prepared(program), Instant::now());
     let flow = search::outline(program);
     let mut slice = budgets::STRING_QUERY_TIME;
     loop {
@@ -111,6 +111,7 @@ fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<Obligat
                     Status::Unknown("Z3 has a model, which the interpreter has not confirmed".to_string())
                 }
                 Finding::Provable(_) => Status::Unknown("the kernel has not checked the proof".to_string()),
+                Finding::OutOfSteps => Status::Unknown(crate::smt::Reason::Rlimit.to_string()),
                 Finding::Open(reason) => Status::Unknown(reason.clone()),
             },
             encoding: *encoding,

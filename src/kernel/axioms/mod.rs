@@ -4,6 +4,7 @@
 //! symbol that it makes. The arguments exist before those symbols, so they cannot depend on them.
 
 mod degrees;
+mod finiteness;
 mod lists;
 pub mod paths;
 mod totals;
@@ -11,7 +12,7 @@ mod totals;
 use super::labels::Lists;
 use super::{Attribute, Link, Source, Translator, sorts};
 use crate::logic::{End, ItemKind, LabelType};
-use crate::smt::{Bool, Predicate, Term, every};
+use crate::smt::{Bool, Function, Predicate, Term, every};
 
 /// A schema with its arguments. Functions, relations, links and totals are named by their positions in the
 /// [`Translator`], so an axiom is always about what the symbol really stands for.
@@ -32,6 +33,17 @@ pub enum Axiom {
     /// A path has a first and a last edge.
     Unfolding(usize),
     Link(usize),
+    /// The node has an edge of the relation at this end, or else no path that way.
+    DeadEnd {
+        relation: usize,
+        node: Term,
+        end: End,
+    },
+    /// If no two edges share this end, the paths from there do not branch.
+    Linear {
+        relation: usize,
+        end: End,
+    },
     /// Induction along paths, for a property of some parameters and then a node.
     Induction {
         relation: usize,
@@ -43,6 +55,16 @@ pub enum Axiom {
         toward: End,
         property: Predicate,
         example: Option<Term>,
+    },
+    /// Among the nodes or edges with a property, one has the highest rank.
+    Highest {
+        property: Predicate,
+        rank: Function,
+    },
+    /// Some integer or string is the label of no item, by these functions of a node or an edge.
+    Unused {
+        kind: LabelType,
+        labels: Vec<Function>,
     },
     /// A total falls if one term does and none rises.
     TotalIsMonotone(usize),
@@ -65,6 +87,9 @@ impl Translator {
         let guarded = |relation: &usize, schema: &dyn Fn(&super::Relation) -> Bool| {
             relations.get(*relation).map(|it| it.guard.implies(schema(it)))
         };
+        // Only the sorts of items are finite.
+        let is_of_items =
+            |function: &Function| [[sorts::NODE], [sorts::EDGE]].iter().any(|it| it == function.arguments());
         match axiom {
             Axiom::Length => datatype.map(lists::length),
             Axiom::Append => datatype.map(lists::append),
@@ -92,6 +117,19 @@ impl Translator {
             Axiom::Extreme { relation, toward, property, example } => {
                 guarded(relation, &|it| paths::extreme(it, *toward, property, example.as_ref()))
             }
+            Axiom::DeadEnd { relation, node, end } => {
+                guarded(relation, &|it| paths::dead_end(it, node, *end))
+            }
+            Axiom::Linear { relation, end } => guarded(relation, &|it| paths::linear(it, *end)),
+            Axiom::Highest { property, rank } => {
+                is_of_items(&property.any()).then(|| finiteness::highest(property, rank))
+            }
+            Axiom::Unused { kind: kind @ (LabelType::Int | LabelType::String), labels }
+                if labels.iter().all(is_of_items) =>
+            {
+                finiteness::unused(&mut self.labels, *kind, labels)
+            }
+            Axiom::Unused { .. } => None,
             Axiom::Link(link) => {
                 let (guard, link) = self.paths.links.get(*link)?;
                 Some(guard.implies(match link {

@@ -62,6 +62,32 @@ pub(super) fn isolated(Relation { reach, .. }: &Relation, node: &Term) -> Bool {
     every([NODE], |[x]| or([reach.at([x, node]), reach.at([node, x])]).implies(x.equals(node)))
 }
 
+/// A path that starts at a node (or ends there) and has an edge, has one with the node as its source (or target).
+/// So when the last edge at a leaf is deleted, [`deletion`] tells exactly which paths are left.
+pub(super) fn dead_end(relation: &Relation, node: &Term, end: End) -> Bool {
+    let edge = Term::constant("exit", EDGE);
+    let at_node = relation.crossings(&edge).into_iter().map(|(from, to)| {
+        let (near, far) = if end == End::Source { (from, to) } else { (to, from) };
+        and([near.equals(node), !far.equals(node)])
+    });
+    let path = |x: &Term| relation.reach.at(if end == End::Source { [node, x] } else { [x, node] });
+    or([and([relation.uses.of(&edge), or(at_node)]), every([NODE], |[x]| path(x).implies(x.equals(node)))])
+}
+
+/// If each node is the source (or target) of edges to one node at most, then all that it reaches (or is reached from)
+/// lies on one path. With [`dead_end`] that tells exactly which paths are left when a forest loses an edge.
+pub(super) fn linear(relation: &Relation, end: End) -> Bool {
+    let other = if end == End::Source { End::Target } else { End::Source };
+    let [e, f] = [(); 2].map(|()| Term::constant("fork", EDGE));
+    let same = |end| sorts::end(end, &e).equals(&sorts::end(end, &f));
+    let forks = and([relation.uses.of(&e), relation.uses.of(&f), same(end), !same(other)]);
+    let path = |x: &Term, y: &Term| relation.reach.at(if end == End::Source { [x, y] } else { [y, x] });
+    or([
+        forks,
+        every([NODE; 3], |[x, y, z]| and([path(x, y), path(x, z)]).implies(or([path(y, z), path(z, y)]))),
+    ])
+}
+
 /// If a property holds at the start of a path and not at its end, some edge on the way loses it.
 pub(super) fn induction(relation: &Relation, property: &Predicate) -> Bool {
     let parameters: Vec<Term> = parameters(property).map(|sort| Term::constant("crossing", sort)).collect();

@@ -1,7 +1,8 @@
 //! Quantifiers over sets.
 //!
 //! A set that is said to exist is a Skolem predicate. Otherwise the quantifier is replaced by a new symbol for its
-//! truth value, of which the solver learns only by instances.
+//! truth value, of which the solver learns only by instances. The variables bound around it also range over items that
+//! the graph lacks, and over strings that GP 2 lacks. There the symbol is true if some set meets the body as translated.
 
 use super::{Binding, Polarity, Scope, Source, Translator};
 use crate::kernel::{Translated, sorts};

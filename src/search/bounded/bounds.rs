@@ -1,6 +1,6 @@
 //! How many items a bounded search has.
 
-use crate::budgets::{SPARE_EDGES, SPARE_NODES};
+use crate::budgets::{BOUNDED_QUERY_SIZE, SPARE_EDGES, SPARE_NODES};
 use crate::calculus::{Aspect, Assertion, Flow, Point};
 use crate::logic::ItemKind;
 
@@ -24,6 +24,11 @@ impl Bounds {
             (self.edges, self.spare_edges)
         };
         (input, input + spare)
+    }
+
+    /// Whether a premise of so many points makes a query of tolerable size.
+    pub fn suit(self, points: usize) -> bool {
+        points * (self.nodes + self.edges + self.spare_nodes + self.spare_edges) <= BOUNDED_QUERY_SIZE
     }
 
     /// Bounds with room for what a run through these points creates.

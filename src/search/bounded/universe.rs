@@ -2,6 +2,7 @@
 
 use super::Bounds;
 use crate::budgets::QUANTIFIER_COPIES;
+use crate::kernel::labels::Strings;
 use crate::kernel::sorts::{self, EDGE, NODE};
 use crate::kernel::{Attribute, Axiom, Encoding, Member, Relation, State, Unfit};
 use crate::logic::{End, ItemKind};
@@ -17,11 +18,9 @@ pub struct Universe {
     slots: [Vec<Term>; 2],
 }
 
-const KINDS: [ItemKind; 2] = [ItemKind::Node, ItemKind::Edge];
-
 impl Universe {
     pub fn new(bounds: Bounds) -> Universe {
-        let slots = KINDS
+        let slots = ItemKind::BOTH
             .map(|kind| (0..bounds.of(kind).1).map(|_| Term::constant("slot", sorts::items(kind))).collect());
         Universe { bounds, slots }
     }
@@ -32,7 +31,7 @@ impl Universe {
     }
 
     fn of_sort(&self, sort: Sort) -> Option<&[Term]> {
-        KINDS.into_iter().find(|kind| sorts::items(*kind) == sort).map(|kind| self.slots(kind))
+        ItemKind::BOTH.into_iter().find(|kind| sorts::items(*kind) == sort).map(|kind| self.slots(kind))
     }
 
     /// Instantiates each quantifier over sets with the set that has one truth value for each slot.
@@ -58,13 +57,16 @@ impl Universe {
         Ok(())
     }
 
-    /// The encoding's premises in this universe, and the exact meaning of the symbols in them and in the `goals`.
+    /// The encoding's premises in this universe, in order, and then the exact meaning of the symbols in them and in the `goals`.
     pub fn premises(&self, encoding: &mut Encoding, goals: &[Bool]) -> Vec<Bool> {
-        let (usage, unknowns) = (encoding.symbols().labels.usage, encoding.symbols().graphs.unknowns.clone());
+        let unknowns = encoding.symbols().graphs.unknowns.clone();
+        let has_characters = encoding.symbols().labels.theory.strings == Strings::Characters;
+        let usage = encoding.symbols().labels.usage;
         let mut exact = Vec::new();
         for (at, unknown) in unknowns.iter().enumerate() {
             match unknown.attribute {
-                Attribute::List(_) if usage.all_strings || usage.all_lists => {
+                // Without this axiom Z3 may also give strings that do not meet the constraints on them.
+                Attribute::List(_) if has_characters || usage.all_strings || usage.all_lists => {
                     _ = encoding.instantiate(&Axiom::Alphabet(at))
                 }
                 Attribute::Degree(direction) => {
@@ -108,7 +110,7 @@ impl Universe {
             .filter(|it| it.reach.definition().is_none() && symbols.has(&it.reach));
         formulas.extend(relations.map(|relation| self.closure(relation)));
         formulas.extend(self.confinement(encoding));
-        formulas.retain(|formula| formula.truth() != Some(true));
+
         formulas
     }
 
@@ -118,7 +120,7 @@ impl Universe {
         let ends =
             self.slots(ItemKind::Edge).iter().flat_map(|edge| End::BOTH.map(|end| sorts::end(end, edge)));
         let named = known.witnesses.iter().cloned().chain(ends).collect_vec();
-        for kind in KINDS {
+        for kind in ItemKind::BOTH {
             let (slots, named) =
                 (self.slots(kind), named.iter().filter(|item| item.sort() == sorts::items(kind)));
             facts.extend(slots.iter().tuple_combinations().map(|(a, b)| !a.equals(b)));

@@ -4,18 +4,10 @@ use super::{features, shapes};
 use crate::budgets;
 use crate::calculus::Calculus;
 use crate::logic::{
-    Atom, Binder, EdgeVar, Formula, Item, ItemKind, Label, MarkTest, NodeVar, Quantifier, Substitution, When,
-    simplify,
+    Atom, Formula, Item, ItemKind, Label, MarkTest, NodeVar, Quantifier, Substitution, When, simplify,
 };
 use crate::program::CommandKind;
 use crate::search::prove::{Prover, distinct};
-
-pub(super) fn variable(kind: ItemKind) -> (Binder, Item) {
-    let (x, e) = (NodeVar::fresh("x"), EdgeVar::fresh("e"));
-    if kind == ItemKind::Node { (x.binder(), x.item()) } else { (e.binder(), e.item()) }
-}
-
-pub(super) const KINDS: [ItemKind; 2] = [ItemKind::Node, ItemKind::Edge];
 
 pub fn stated(prover: &Prover) -> Vec<Formula> {
     distinct(prover.known_conjuncts().iter().flat_map(Formula::parts))
@@ -24,8 +16,8 @@ pub fn stated(prover: &Prover) -> Vec<Formula> {
 pub fn candidates(prover: &Prover) -> Vec<Formula> {
     let known = prover.known_conjuncts();
     let mut found: Vec<Formula> = known.iter().flat_map(pieces).collect();
-    for kind in KINDS {
-        let (x, item) = variable(kind);
+    for kind in ItemKind::BOTH {
+        let (x, item) = kind.variable();
         let lacks = |mark| {
             Formula::forall(
                 [x.clone()],
@@ -86,8 +78,8 @@ pub(super) fn pieces(formula: &Formula) -> Vec<Formula> {
 /// Old items stay, no item is new, and each keeps its label, mark and root.
 fn unchanged() -> Vec<Formula> {
     let mut found = Vec::new();
-    for kind in KINDS {
-        let (x, item) = variable(kind);
+    for kind in ItemKind::BOTH {
+        let (x, item) = kind.variable();
         let present = |when| Formula::Atom(Atom::Present(when, item.clone()));
         found.extend([
             Formula::forall([x.at(When::Old)], present(When::Now)),
@@ -125,7 +117,7 @@ fn exits(prover: &Prover) -> Vec<Formula> {
 /// From `forall x (F)`: each item is as in `F`, or as the right side of some rule has it.
 fn as_some_rule_leaves_it(prover: &Prover, conjunct: &Formula) -> Option<Formula> {
     let Formula::Quantified(Quantifier::Forall, binder, body) = conjunct else { return None };
-    let (x, item) = variable(binder.item()?.kind());
+    let (x, item) = binder.item()?.kind().variable();
     let body = Substitution::default().rename(binder.var(), x.var()).apply(body);
     let left = shapes::right_sides(prover.program, &item);
     Some(Formula::forall([x], simplify(&Formula::or(std::iter::once(body).chain(left)))))

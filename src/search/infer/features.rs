@@ -1,6 +1,5 @@
 //! The properties of items that learnt invariants are made of, drawn from the rules and the annotations.
 
-use super::basics::{KINDS, variable};
 use super::shapes::{has_shape, labels, pattern, shapes};
 use crate::budgets;
 use crate::logic::{
@@ -37,7 +36,7 @@ fn open_parts(prover: &Prover) -> Vec<(Vec<Binder>, Formula)> {
 
 /// The rule's condition, with each variable that is a whole label replaced by `label(...)`.
 fn condition_on_items(rule: &Rule) -> Formula {
-    let whole = KINDS.into_iter().flat_map(|kind| labels(&rule.left, kind));
+    let whole = ItemKind::BOTH.into_iter().flat_map(|kind| labels(&rule.left, kind));
     let names = whole.fold(Substitution::default(), |names, (item, list, _)| match list {
         Label::Var(var) => names.with_label(var, Label::Of(When::Now, item)),
         _ => names,
@@ -206,10 +205,10 @@ fn tidy(features: Vec<Formula>) -> Vec<Formula> {
 /// That some item has a feature.
 pub(super) fn witnesses(prover: &Prover) -> Vec<Formula> {
     let features = Features::new(prover);
-    let of_kind = |kind| {
-        let (x, item) = variable(kind);
+    let of_kind = |kind: ItemKind| {
+        let (x, item) = kind.variable();
         let own = [features.simple(&item), features.instances(std::slice::from_ref(&item))].concat();
         tidy(own).into_iter().map(move |feature| Formula::exists([x.clone()], feature))
     };
-    KINDS.into_iter().flat_map(of_kind).collect()
+    ItemKind::BOTH.into_iter().flat_map(of_kind).collect()
 }

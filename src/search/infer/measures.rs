@@ -1,6 +1,5 @@
 //! Finds a lexicographic measure among the usual ones.
 
-use super::basics::{KINDS, variable};
 use super::observe::Observations;
 use super::shapes::pattern;
 use crate::budgets;
@@ -29,7 +28,7 @@ pub fn find(
     let falls = |measures: &[Measure], strictness| prover.decreases(id, measures, strictness, invariants);
     let rounds = observations.rounds(id);
     // With no round seen, the loop may never go round at all, and then any measure does.
-    let trivial = vec![Measure(vec![count(vec![variable(ItemKind::Node).0], Formula::TRUE)])];
+    let trivial = vec![Measure(vec![count(vec![ItemKind::Node.variable().0], Formula::TRUE)])];
     if rounds.is_empty() && falls(&trivial, Strictness::Below) {
         return Some(trivial);
     }
@@ -78,8 +77,8 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
     let rules: Vec<&Rule> = body.called().unique().map(|id| &program[id]).collect();
     let sides: Vec<Generalised> =
         rules.iter().map(|rule| Generalised::new(rule, program.dialect.roots)).collect();
-    for kind in KINDS {
-        let (x, item) = variable(kind);
+    for kind in ItemKind::BOTH {
+        let (x, item) = kind.variable();
         let used = |mark: &MarkTest| {
             sides
                 .iter()

@@ -62,24 +62,31 @@ impl<'p> Attempt<'p> {
         Attempt { checked: obligations.iter().flat_map(result).collect(), annotations, unmeasured }
     }
 
-    /// Tries harder where the solver gave no answer.
-    pub fn retry(&mut self, prover: &Prover<'p>) {
-        let invariants = &prover.invariants(&self.annotations.invariants);
+    /// Gives each obligation that is undecided this round of the portfolio, unless it has had it.
+    pub fn retry(&mut self, prover: &Prover<'p>, round: u32) {
+        let (invariants, effort) = (&prover.invariants(&self.annotations.invariants), Effort::Round(round));
         let assumptions = Assumptions { invariants, summaries: &self.annotations.summaries };
-        let again = |checked: Checked<'p>| match checked.finding {
-            Finding::Open(_) if checked.effort != Effort::Most => {
-                isolated(|| prover.check(checked.obligation, assumptions, Effort::Most))
+        let again = |checked: Checked<'p>| {
+            if checked.effort >= effort || !checked.deserves(round) {
+                return checked;
             }
-            _ => checked,
+            let new = isolated(|| prover.check(checked.obligation.clone(), assumptions, effort));
+            Checked { script: new.script.clone().or(checked.script), ..new }
         };
         self.checked = std::mem::take(&mut self.checked).into_par_iter().with_max_len(1).map(again).collect();
+    }
+
+    /// Whether this round might complete the proof.
+    pub fn deserves(&self, round: u32) -> bool {
+        self.unmeasured.is_empty()
+            && self.checked.iter().all(|checked| checked.is_proved() || checked.deserves(round))
     }
 
     pub fn is_complete(&self) -> bool {
         self.unmeasured.is_empty() && self.checked.iter().all(Checked::is_proved)
     }
 
-    pub fn conclude(&self, prover: &Prover) -> Option<Verified> {
+    pub fn conclude(&self, prover: &Prover<'p>) -> Option<Verified<'p>> {
         let verified =
             kernel::conclude(prover.flow, &self.annotations, self.checked.iter().filter_map(Checked::proof));
         debug_assert!(verified.is_some() || !self.is_complete(), "the kernel misses an obligation");

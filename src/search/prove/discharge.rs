@@ -1,14 +1,18 @@
 //! Tries the encodings and the portfolio on an obligation, cheapest first.
 
-use super::portfolio::Configuration;
+use super::portfolio::{Configuration, Relevance};
 use super::{Effort, Prover, in_batches, parts};
-use crate::budgets::{LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, UNCUT_FORMULA};
+use crate::budgets::{
+    CORE_RLIMIT, LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, SURE_ROUNDS, UNCUT_FORMULA,
+};
 use crate::calculus::{Horizon, InvariantMap, Unsupported};
 use crate::kernel::{self, Axiom, Claim, ExplicitPremise, Hints, Obligation, Open, Proved, Unfit};
 use crate::outcome::Encoding;
 use crate::search::EncodingChoice;
-use crate::search::query::{Assumptions, Fact, Form, ListTheory, Query, Selection, triggers};
+use crate::search::bounded::{Bounded, BoundedQuery, Bounds, Target, Universe};
+use crate::search::query::{Assumptions, Fact, Form, Instances, ListTheory, Premises, Query, Selection};
 use crate::smt::{Answer, Instantiation, Reason, Script, Settings, isolated};
+use indexmap::IndexMap;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -19,6 +23,8 @@ pub enum Finding<'p> {
     Provable(Vec<Fact>),
     /// Z3 has a model, and no premise was left out. The interpreter has not checked that model.
     UnconfirmedModel,
+    /// Some configuration ran out of steps, so more may help.
+    OutOfSteps,
     Open(String),
 }
 
@@ -45,8 +51,30 @@ impl<'p> Checked<'p> {
         if let Finding::Proved(proof) = &self.finding { Some(proof) } else { None }
     }
 
+    pub(super) fn deserves(&self, round: u32) -> bool {
+        matches!(self.finding, Finding::OutOfSteps)
+            || (matches!(self.finding, Finding::Open(_)) && round < SURE_ROUNDS)
+    }
+
     pub fn is_proved(&self) -> bool {
         self.proof().is_some()
+    }
+}
+
+/// A query that gave no proof.
+struct Tried {
+    selection: Selection,
+    instances: Instances,
+    settings: Settings,
+    answer: Answer,
+}
+
+impl Tried {
+    /// Whether this other query could only fail likewise.
+    fn covers(&self, selection: &Selection, instances: Instances, settings: Settings) -> bool {
+        let has_model = self.answer == Answer::Sat && selection.inductions.is_empty();
+        let is_as_before = (self.instances, self.settings) == (instances, settings);
+        self.selection == *selection && (has_model || is_as_before)
     }
 }
 
@@ -117,13 +145,13 @@ impl<'p> Prover<'p> {
             let is_long = matches!(form, Form::Staged(_, it) if self.flow.steps(obligation.point, it.horizon) > LONG_PREMISE);
             let is_last_resort = is_long && Some(at) != first_staged;
             let effort_here = match effort {
-                Effort::Most if gets_one_try => continue,
+                Effort::Round(_) if gets_one_try => continue,
                 Effort::Least if is_last_resort => continue,
                 Effort::Usual if gets_one_try || is_last_resort => Effort::Least,
                 same => same,
             };
             (checked.finding, checked.script) =
-                self.try_portfolio(obligation, *form, effort_here, Purpose::Kernel);
+                self.try_portfolio(obligation, *form, &effort_here.portfolio(), Purpose::Kernel);
             checked.encoding =
                 if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged };
             match checked.finding {
@@ -132,7 +160,8 @@ impl<'p> Prover<'p> {
                     checked.finding = open("the known facts are too weak")
                 }
                 // Looking further back is the only hope once there is a model; until then it mostly slows Z3 down.
-                Finding::Open(_) if gets_one_try || effort == Effort::Most => {}
+                Finding::Open(_) | Finding::OutOfSteps if gets_one_try => {}
+                Finding::Open(_) if effort > Effort::Usual => {}
                 _ => break,
             }
         }
@@ -149,10 +178,10 @@ impl<'p> Prover<'p> {
         effort: Effort,
     ) -> Option<Vec<Fact>> {
         let form = Form::Staged(assumptions.into(), self.lookback(self.horizons(obligation)[0]));
-        match self.try_portfolio(obligation, form, effort, Purpose::Advice(tracked)).0 {
+        match self.try_portfolio(obligation, form, &effort.portfolio(), Purpose::Advice(tracked)).0 {
             Finding::Proved(_) => Some(Vec::new()),
             Finding::Provable(facts) => Some(facts),
-            Finding::UnconfirmedModel | Finding::Open(_) => None,
+            _ => None,
         }
     }
 
@@ -198,12 +227,35 @@ impl<'p> Prover<'p> {
         }
     }
 
+    /// Whether small graphs break the claim, and else which premises it takes to rule them out.
+    fn on_small_graphs(&self, obligation: &Obligation, form: Form, items: usize) -> Bounded {
+        let (flow, point, Form::Staged(assumptions, lookback)) = (self.flow, obligation.point, form) else {
+            return Bounded::Undecided;
+        };
+        let points = flow.ancestry(point, lookback.horizon);
+        let bounds = Bounds::with_room(flow, points.iter().copied(), items, items);
+        if !bounds.suit(points.len()) {
+            return Bounded::Undecided;
+        }
+        let (targets, universe) =
+            (&[(point, Target::Breaks(obligation.claim.clone()))], Universe::new(bounds));
+        BoundedQuery {
+            flow,
+            assumptions,
+            lookback,
+            targets,
+            universe,
+            rlimit: CORE_RLIMIT.saturating_mul(items.pow(2) as u32),
+        }
+        .premises_needed(self)
+    }
+
     /// Tries one configuration after another, until there is a proof or a model. Also gives the last script.
     fn try_portfolio(
         &self,
         obligation: &Obligation,
         form: Form<'p, '_>,
-        effort: Effort,
+        portfolio: &[Configuration],
         purpose: Purpose,
     ) -> (Finding<'p>, Option<Arc<Script>>) {
         let claims = std::slice::from_ref(&obligation.claim);
@@ -211,8 +263,9 @@ impl<'p> Prover<'p> {
             Ok(query) => query,
             Err(unfit) => return (open(unfit), None),
         };
-        let (mut last, mut tried) = ((open(Unfit::TooLarge), None), Vec::<(Selection, Instantiation)>::new());
-        for Configuration { axioms, lists, mut settings } in effort.portfolio() {
+        let (mut last, mut tried, mut cores) =
+            ((open(Unfit::TooLarge), None), Vec::<Tried>::new(), IndexMap::new());
+        for &Configuration { relevance, axioms, lists, instances, mut settings } in portfolio {
             if self.out_of_time() {
                 return (open(Reason::Time), last.1);
             }
@@ -222,35 +275,44 @@ impl<'p> Prover<'p> {
                 let Some(other) = other.filter(|other| theory(other) != theory(&query)) else { continue };
                 (query, tried) = (other, Vec::new());
             }
-            let selection = query.select(axioms);
-            if selection.is_easy() {
+            let premises = match relevance {
+                Relevance::All => Premises::All,
+                Relevance::LikeTheClaim => Premises::LikeTheClaim,
+                Relevance::Core(items) => {
+                    match cores.entry(items).or_insert_with(|| self.on_small_graphs(obligation, form, items))
+                    {
+                        Bounded::Broken => return (Finding::UnconfirmedModel, last.1),
+                        Bounded::Holds(needed) => Premises::Only(needed),
+                        Bounded::Undecided => Premises::All,
+                    }
+                }
+            };
+            let selection = query.select(premises, axioms);
+            if selection.is_easy() && settings.instantiation == Instantiation::Ematching {
                 settings.instantiation = Instantiation::EmatchingAndMbqi;
             }
-            let covers =
-                |how: Instantiation| how == settings.instantiation || how == Instantiation::EmatchingAndMbqi;
-            if tried.iter().any(|(earlier, how)| *earlier == selection && covers(*how)) {
+            if tried.iter().any(|earlier| earlier.covers(&selection, instances, settings)) {
                 continue;
             }
-            let (answer, script) = match self.try_selection(&mut query, &selection, settings, purpose) {
-                Ok(Finding::Proved(proof)) => {
-                    return (Finding::Proved(proof.clone()), Some(proof.script().clone()));
-                }
-                Ok(provable) => return (provable, None),
-                Err(failure) => failure,
-            };
-            let is_first_of_many = tried.is_empty() && lists == ListTheory::Fast && effort == Effort::Usual;
-            if (answer == Answer::Sat && selection.is_exact)
-                || (is_first_of_many
-                    && self.false_of_tiny_graphs(form, obligation.point, claims, &[0]) == [0])
-            {
+            let (answer, script) =
+                match self.try_selection(&mut query, &selection, (instances, settings), purpose) {
+                    Ok(Finding::Proved(proof)) => {
+                        return (Finding::Proved(proof.clone()), Some(proof.script().clone()));
+                    }
+                    Ok(provable) => return (provable, None),
+                    Err(failure) => failure,
+                };
+            if answer == Answer::Sat && selection.is_exact {
                 return (Finding::UnconfirmedModel, script);
             }
             last.1 = script.or(last.1);
-            last.0 = match answer {
+            last.0 = match &answer {
+                _ if matches!(last.0, Finding::OutOfSteps) => Finding::OutOfSteps,
+                Answer::Unknown(Reason::Rlimit) => Finding::OutOfSteps,
                 Answer::Unknown(reason) => open(reason),
                 _ => open("Z3 found no proof with the axioms that it was given"),
             };
-            tried.push((selection, settings.instantiation));
+            tried.push(Tried { selection, instances, settings, answer });
         }
         last
     }
@@ -259,24 +321,25 @@ impl<'p> Prover<'p> {
         &self,
         query: &mut Query<'p, '_>,
         selection: &Selection,
-        mut settings: Settings,
+        (instances, mut settings): (Instances, Settings),
         purpose: Purpose,
     ) -> Result<Finding<'p>, (Answer, Option<Arc<Script>>)> {
         let tracked = if let Purpose::Advice(tracked) = purpose { tracked } else { &[] };
         let mut premises = selection.premises.clone();
         if !selection.inductions.is_empty() || !tracked.is_empty() {
-            let used =
-                query.find_used(self, selection, tracked, settings).map_err(|answer| (answer, None))?;
+            let used = query
+                .find_used(self, selection, tracked, settings, instances)
+                .map_err(|answer| (answer, None))?;
             if let Purpose::Advice(_) = purpose {
                 return Ok(Finding::Provable(used.facts));
             }
-            let instances = used.inductions.iter().map(|at| selection.inductions[*at].clone());
+            let inductions = used.inductions.iter().map(|at| selection.inductions[*at].clone());
             premises.extend(
-                instances.map(|(relation, property)| query.axiom(Axiom::Induction { relation, property })),
+                inductions.map(|(relation, property)| query.axiom(Axiom::Induction { relation, property })),
             );
             settings.rlimit = settings.rlimit.saturating_mul(RECHECK_FACTOR);
         }
-        let hints = Hints { premises: &premises, triggers: &triggers, settings };
+        let hints = Hints { premises: &premises, triggers: &|it| instances.triggers(it), settings };
         match kernel::check(&query.encoding, query.goals[0], &hints, &self.clock) {
             Ok(proof) => {
                 self.charge(&Answer::Unsat, proof.script().bytes());

@@ -6,7 +6,7 @@ use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind,
 use crate::kernel::{Claim, Obligation};
 use crate::logic::Formula;
 use crate::search::bounded::{BoundedQuery, Bounds, Target, Universe};
-use crate::search::query::{Axioms, Cases, Features, Form, Formulas, ListTheory, Query};
+use crate::search::query::{Axioms, Cases, Features, Form, Formulas, ListTheory, Premises, Query};
 use crate::smt::{Instantiation, Session, Settings};
 use indexmap::IndexSet;
 
@@ -106,7 +106,8 @@ impl<'p> Prover<'p> {
         let mut query = Query::new(self.flow, form, point, claims, ListTheory::Fast)
             .ok()
             .filter(|_| !self.out_of_time())?;
-        let (selection, mut formulas) = (query.select(Axioms::FILTERED), Formulas::default());
+        let (selection, mut formulas) =
+            (query.select(Premises::LikeTheClaim, Axioms::PLAIN), Formulas::default());
         let premises = formulas
             .extend(selection.premises.iter().map(|at| query.encoding.premises()[*at].formula.clone()));
         let cases = formulas.cases(query.goals.iter().map(|id| query.encoding[*id].violation.clone()));
@@ -114,11 +115,8 @@ impl<'p> Prover<'p> {
         let session = Session::read(&script)?;
         let instantiation =
             if selection.is_easy() { Instantiation::EmatchingAndMbqi } else { Instantiation::Ematching };
-        let mut solver = session.solver(
-            Cases::engine(&all),
-            Settings { rlimit: HOUDINI_RLIMIT, instantiation },
-            &self.clock,
-        );
+        let mut solver =
+            session.solver(Cases::engine(&all), Settings::new(HOUDINI_RLIMIT, instantiation), &self.clock);
         solver.assert(premises);
         let sifted = cases.sift(self, solver, &all, &[]);
         if selection.is_easy() {

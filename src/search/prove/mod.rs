@@ -80,7 +80,9 @@ impl<'p> Prover<'p> {
         let mut required = self.program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
         let mut points = self.flow.points().filter(|point| self.flow.site(*point) == Some(site));
         self.lookback(Horizon::Far).frames == Frames::Kept
-            && required.any(|known| known.formula.canonical() == fact.canonical())
+            && required.any(|known| {
+                known.formula.parts().iter().any(|part| part.normal().canonical() == fact.canonical())
+            })
             && points.all(|point| !self.flow.effects_so_far(point).touch(fact))
     }
 
@@ -110,14 +112,16 @@ impl<'p> Prover<'p> {
         }
     }
 
-    /// The conjuncts of all annotations, each once.
+    /// The parts of all annotations, each once, in an order that does not depend on the wording.
     pub fn known_conjuncts(&self) -> Vec<Formula> {
         let specification = &self.program.specification;
         let invariants = self.program.loops.iter().flat_map(|it| &it.invariants);
         let asserted = walk::assertions(self.program);
         let clauses =
             specification.requires.iter().chain(&specification.ensures).chain(invariants).chain(asserted);
-        distinct(clauses.flat_map(|clause| &clause.conjuncts).map(|conjunct| conjunct.formula.clone()))
+        let parts =
+            clauses.flat_map(|clause| &clause.conjuncts).flat_map(|conjunct| conjunct.formula.parts());
+        distinct(parts.map(|part| part.normal()).sorted_by_cached_key(Formula::shape))
     }
 
     /// The known conjuncts that can be shown to hold at each cut of a long program.

@@ -1,77 +1,103 @@
-//! The configurations of axioms, theories and solver options, in the order in which they are tried.
+//! The configurations of premises, axioms, theories and solver options, in the order in which they are tried.
 
-use crate::budgets::{JOBS_PER_CONTEXT, LARGE_RLIMIT, SMALL_RLIMIT};
-use crate::search::query::{Axioms, Guessing, ListTheory};
+use crate::budgets::{CORE_ITEMS, FIRST_RLIMIT, JOBS_PER_CONTEXT, ROUND_GROWTH, ROUND_RLIMIT, USUAL_RLIMIT};
+use crate::search::query::{Axioms, Guessing, Instances, ListTheory};
 use crate::smt::{Instantiation, Settings, isolated};
-use itertools::Itertools;
 use rayon::prelude::*;
 
 /// How long to keep trying.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     /// The plain axioms, on a small budget.
     Least,
-    /// The usual axioms, on a small budget.
+    /// Each kind of axiom, on a small budget.
     Usual,
-    /// What `Usual` leaves out.
-    Most,
+    /// All configurations. Each round has a larger budget, deeper instances and larger graphs than the one before.
+    Round(u32),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Configuration {
+/// How premises are selected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relevance {
+    All,
+    /// Those that are costly only in ways in which the claim is.
+    LikeTheClaim,
+    /// Those that it takes to rule out the graphs of so many nodes and edges. A true fact more is seldom among them.
+    Core(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Configuration {
+    pub relevance: Relevance,
     pub axioms: Axioms,
+    pub instances: Instances,
     pub lists: ListTheory,
     pub settings: Settings,
 }
 
 impl Effort {
     pub(super) fn portfolio(self) -> Vec<Configuration> {
-        use Instantiation::{Ematching, EmatchingAndMbqi as Both};
-        let (filtered, plain) = (Axioms::FILTERED, Axioms::PLAIN);
-        let inductive = |axioms| Axioms { edges_per_degree: 3, induction: Guessing::FromClaim, ..axioms };
-        let wide = Axioms { induction: Guessing::FromAll, ..plain };
-        let unfolding = |axioms| Axioms { unfolding: true, ..axioms };
-        let finite = Axioms { finiteness: true, ..plain };
-        let sets = |sets| Axioms { sets, ..plain };
-        let all = Axioms { edges_per_degree: 8, sets: Guessing::FromClaim, ..unfolding(inductive(finite)) };
-        let each = |rlimit, instantiation, axioms: &[Axioms]| {
-            let settings = Settings { rlimit, instantiation };
-            axioms
-                .iter()
-                .map(|&axioms| Configuration { axioms, lists: ListTheory::Fast, settings })
-                .collect_vec()
+        use Instantiation::{Ematching, EmatchingAndMbqi as Both, Mbqi};
+        use Relevance::{All, LikeTheClaim};
+        let (rlimit, round) = match self {
+            Effort::Least => (FIRST_RLIMIT, 0),
+            Effort::Usual => (USUAL_RLIMIT, 0),
+            Effort::Round(round) => {
+                (ROUND_RLIMIT.saturating_mul(ROUND_GROWTH.saturating_pow(round)), round + 1)
+            }
         };
-        let with_sequences = |rlimit, axioms| {
-            vec![Configuration {
-                axioms,
-                lists: ListTheory::Sequences,
-                settings: Settings { rlimit, instantiation: Both },
-            }]
+        let core = Relevance::Core(CORE_ITEMS + round.div_ceil(2) as usize);
+        let (inferred, near) = (Instances::Inferred, Instances::NearGoal { depth: 2 + round });
+        let with = |relevance, axioms, instances, instantiation| {
+            let settings = Settings { rlimit, instantiation, seed: round };
+            Configuration { relevance, axioms, instances, lists: ListTheory::Fast, settings }
+        };
+        let with_sequences = |it: Configuration| Configuration { lists: ListTheory::Sequences, ..it };
+        let plain = Axioms::PLAIN;
+        let structure =
+            Axioms { edges_per_degree: 3 + 2 * round as usize, unfolding: true, forests: true, ..plain };
+        let finite = Axioms { finiteness: true, forests: true, ..plain };
+        let [sets, more_sets] = [Guessing::FromClaim, Guessing::FromAll].map(|sets| Axioms { sets, ..plain });
+        let [induction, more_induction] =
+            [Guessing::FromClaim, Guessing::FromAll].map(|induction| Axioms { induction, ..plain });
+        let everything = Axioms {
+            finiteness: true,
+            sets: Guessing::FromClaim,
+            induction: Guessing::FromClaim,
+            ..structure
         };
         match self {
-            Effort::Least => each(SMALL_RLIMIT, Ematching, &[filtered, plain]),
-            Effort::Usual => itertools::concat([
-                each(
-                    SMALL_RLIMIT,
-                    Ematching,
-                    &[
-                        filtered,
-                        plain,
-                        sets(Guessing::FromClaim),
-                        Axioms { edges_per_degree: 3, ..unfolding(filtered) },
-                    ],
-                ),
-                each(SMALL_RLIMIT, Both, &[filtered, finite]),
-                each(3 * SMALL_RLIMIT, Ematching, &[inductive(plain)]),
-                with_sequences(SMALL_RLIMIT, filtered),
-            ]),
-            Effort::Most => itertools::concat([
-                each(LARGE_RLIMIT, Ematching, &[filtered, plain, sets(Guessing::FromAll)]),
-                each(LARGE_RLIMIT, Both, &[filtered, finite]),
-                each(LARGE_RLIMIT, Ematching, &[inductive(finite), wide, unfolding(inductive(plain)), all]),
-                each(LARGE_RLIMIT, Both, &[inductive(plain), unfolding(plain), sets(Guessing::FromAll)]),
-                with_sequences(LARGE_RLIMIT, plain),
-            ]),
+            Effort::Least => {
+                vec![with(LikeTheClaim, plain, inferred, Ematching), with(All, plain, near, Ematching)]
+            }
+            Effort::Usual => vec![
+                with(LikeTheClaim, plain, inferred, Ematching),
+                with(core, sets, near, Ematching),
+                with(core, structure, inferred, Ematching),
+                with(core, finite, near, Ematching),
+                with(core, induction, inferred, Ematching),
+                with(All, plain, inferred, Ematching),
+                with(core, plain, inferred, Both),
+                with_sequences(with(LikeTheClaim, plain, inferred, Both)),
+            ],
+            Effort::Round(_) => vec![
+                with(core, finite, near, Ematching),
+                with(core, structure, near, Ematching),
+                with(LikeTheClaim, plain, near, Ematching),
+                with(core, Axioms { forests: true, ..sets }, inferred, Mbqi),
+                with(core, more_induction, inferred, Ematching),
+                with(core, more_sets, inferred, Ematching),
+                with(All, induction, inferred, Ematching),
+                with(All, structure, inferred, Both),
+                with(core, everything, near, Ematching),
+                with(LikeTheClaim, plain, inferred, Mbqi),
+                with(core, finite, inferred, Both),
+                with(core, more_sets, inferred, Mbqi),
+                with(core, induction, inferred, Both),
+                with(All, finite, near, Ematching),
+                with(All, everything, inferred, Ematching),
+                with_sequences(with(core, plain, inferred, Both)),
+            ],
         }
     }
 }

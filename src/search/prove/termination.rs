@@ -69,13 +69,13 @@ impl Prover<'_> {
     }
 
     fn rounds_do(&self, round: &Decrease, span: Span, assumptions: Assumptions) -> bool {
-        let has_paths =
-            round.measures.iter().flat_map(|measure| &measure.0).any(|summand| summand.guard.has_paths());
-        let effort = if has_paths { Effort::Usual } else { Effort::Least };
         let obligations = Obligation::of_rounds(self.flow, round, span);
 
         isolated(|| {
-            obligations.iter().rev().all(|obligation| self.is_provable(obligation, assumptions, effort))
+            obligations
+                .iter()
+                .rev()
+                .all(|obligation| self.is_provable(obligation, assumptions, Effort::Usual))
         })
     }
 }

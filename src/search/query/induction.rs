@@ -5,8 +5,8 @@
 
 use super::properties::{Guesser, Guessing, also_from_start, distinct, set_of};
 use super::sift::{Cases, Formulas, Sifted, Switch};
-use super::{Query, Selection};
-use crate::budgets::{INDUCTION_ROUNDS, PATH_STARTS};
+use super::{Instances, Query, Selection};
+use crate::budgets::{INDUCTION_ROUNDS, PATH_STARTS, SIFT_HALVINGS};
 use crate::calculus::Site;
 use crate::kernel::axioms::paths::{is_carried, loses, parameters};
 use crate::kernel::sorts::EDGE;
@@ -14,7 +14,8 @@ use crate::kernel::{Axiom, Origin, Source, State};
 use crate::logic::{End, ItemKind};
 use crate::search::prove::Prover;
 use crate::smt::{
-    Answer, Engine, Function, Instantiation, Predicate, Reason, Session, Settings, Sort, Term, Variable, and,
+    Answer, Engine, Function, Instantiation, Node, Operator, Predicate, Reason, Session, Settings, Sort,
+    Term, Variable, and,
 };
 use indexmap::IndexMap;
 use itertools::{Itertools, iproduct};
@@ -84,7 +85,19 @@ impl Guesser<'_, '_, '_> {
             }
         }
         instances
+            .sort_by_key(|(_, property)| (property.arguments().len().max(2), unfolded_size(&property.any())));
+        instances
     }
+}
+
+/// The size of a property, through its negation.
+fn unfolded_size(property: &Function) -> usize {
+    let Some((_, body)) = property.definition() else { return 0 };
+    let inner = |term: &Term| {
+        if let Node::Apply(Operator::Function(it), _) = term.node() { unfolded_size(it) } else { 0 }
+    };
+    body.size()
+        + if let Node::Apply(Operator::Named("not"), negated) = body.node() { inner(&negated[0]) } else { 0 }
 }
 
 fn negated(property: &Predicate) -> Predicate {
@@ -128,6 +141,7 @@ impl Query<'_, '_> {
         selection: &Selection,
         tracked: &[Fact],
         settings: Settings,
+        instances: Instances,
     ) -> Result<Used, Answer> {
         let (mut formulas, mut switches, mut asserted) = (Formulas::default(), IndexMap::new(), Vec::new());
         for premise in selection.premises.iter().map(|at| &self.encoding.premises()[*at]) {
@@ -159,7 +173,7 @@ impl Query<'_, '_> {
             conclusions.push(formulas.switch(relation.guard.implies(is_carried(relation, property))));
         }
         let losses = formulas.cases(losses);
-        let script = formulas.script().ok_or(Answer::Unknown(Reason::Rejected))?;
+        let script = formulas.script_with(instances).ok_or(Answer::Unknown(Reason::Rejected))?;
         let session = Session::read(&script).ok_or(Answer::Unknown(Reason::Rejected))?;
         Trial { prover, session, settings, asserted, facts, conclusions, losses }.prove()
     }
@@ -173,8 +187,7 @@ impl Trial<'_> {
             let earlier = rounds.concat();
             let mut accepted = (0..self.conclusions.len()).filter(|at| !earlier.contains(at)).collect_vec();
             if !accepted.is_empty() {
-                let Sifted { possible, undecided, .. } = self.sift(&accepted, &earlier);
-                accepted.retain(|at| !possible.contains(at) && !undecided.contains(at));
+                accepted = self.with_true_side_conditions(accepted, &earlier, SIFT_HALVINGS);
             }
             if accepted.is_empty() && answer.is_some() {
                 break;
@@ -206,6 +219,25 @@ impl Trial<'_> {
         let switches = accepted.iter().map(|at| self.conclusions[*at]);
         solver.assert(self.asserted.iter().copied().chain(switches.clone().map(|it| it.guarded)));
         (solver, self.facts.values().copied().chain(switches.map(|it| it.on)).collect())
+    }
+
+    fn with_true_side_conditions(
+        &self,
+        mut instances: Vec<usize>,
+        accepted: &[usize],
+        halvings: usize,
+    ) -> Vec<usize> {
+        let Sifted { possible, undecided, .. } = self.sift(&instances, accepted);
+        instances.retain(|at| !possible.contains(at) && !undecided.contains(at));
+        // The instances are sorted by size, and a hard one is mostly a large one.
+        if undecided.len() > 1 && halvings > 0 {
+            instances.extend(self.with_true_side_conditions(
+                undecided[..undecided.len() / 2].to_vec(),
+                accepted,
+                halvings - 1,
+            ));
+        }
+        instances
     }
 
     /// Which of these instances can have a false side condition.

@@ -1,5 +1,6 @@
 //! One question to the solver: its encoding, and the choice of premises and of instances of axioms.
 
+mod extremes;
 mod induction;
 mod properties;
 mod relevance;
@@ -16,10 +17,10 @@ use crate::oracle::{exact_theory, in_theory};
 pub use induction::Fact;
 pub use properties::Guessing;
 pub use relevance::Features;
-pub use select::{Axioms, Selection};
+pub use select::{Axioms, Premises, Selection, is_optional};
 pub use sift::{Cases, Formulas, Switch};
 pub use symbols::Symbols;
-pub use triggers::triggers;
+pub use triggers::Instances;
 
 /// What a proof may take for granted.
 #[derive(Clone, Copy)]

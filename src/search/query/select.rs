@@ -1,9 +1,10 @@
 //! Chooses premises, and the axioms about the symbols that occur in them.
 
 use super::properties::{Guesser, Guessing};
-use super::{Features, Query, Symbols, triggers};
+use super::{Features, Query, Symbols, extremes, triggers};
 use crate::budgets::SET_INSTANCES;
-use crate::kernel::{Attribute, Axiom, Link, Origin, Source};
+use crate::kernel::{Attribute, Axiom, Link, Origin, Premise, Source, sorts};
+use crate::logic::End;
 use crate::smt::{Predicate, Quantifier};
 use indexmap::IndexSet;
 
@@ -14,13 +15,13 @@ pub struct Axioms {
     pub edges_per_degree: usize,
     /// A path has a first and a last edge, and a sum falls if any one term does.
     pub unfolding: bool,
-    /// A finite graph has no endless chain.
+    /// A finite graph has no endless chain, and has a largest, a least and an unused label.
     pub finiteness: bool,
     /// Which properties get induction along paths, and which stand in for all sets.
     pub induction: Guessing,
     pub sets: Guessing,
-    /// Premises pass the relevance filter.
-    pub filtered: bool,
+    /// Where a relation loses an edge: that an end of it may be a leaf, and that paths in a forest do not branch.
+    pub forests: bool,
 }
 
 impl Axioms {
@@ -30,9 +31,23 @@ impl Axioms {
         finiteness: false,
         induction: Guessing::None,
         sets: Guessing::None,
-        filtered: false,
+        forests: false,
     };
-    pub const FILTERED: Axioms = Axioms { filtered: true, ..Axioms::PLAIN };
+}
+
+/// Which of the optional premises a script gets.
+#[derive(Clone, Copy)]
+pub enum Premises<'a> {
+    All,
+    /// Those that pass the relevance filter.
+    LikeTheClaim,
+    /// Those at these positions among the optional ones.
+    Only(&'a [usize]),
+}
+
+/// Whether a proof may do without the premise. The others say what the steps of the run are.
+pub fn is_optional(premise: &Premise) -> bool {
+    matches!(premise.source, Source::Formula { .. } | Source::Failure)
 }
 
 #[derive(Clone, PartialEq)]
@@ -67,22 +82,25 @@ pub(super) struct Selector<'q, 'p, 'a> {
 }
 
 impl Query<'_, '_> {
-    pub fn select(&mut self, axioms: Axioms) -> Selection {
-        let relevant = axioms
-            .filtered
-            .then(|| Features::of_claims(self.goals.iter().map(|id| &self.encoding[*id].claim)));
-        let (mut wanted, mut is_exact, mut symbols) = (Vec::new(), true, Symbols::default());
+    pub fn select(&mut self, premises: Premises, axioms: Axioms) -> Selection {
+        let relevant = Features::of_claims(self.goals.iter().map(|id| &self.encoding[*id].claim));
+        let (mut wanted, mut is_exact, mut symbols, mut optional) =
+            (Vec::new(), true, Symbols::default(), 0..);
         for (at, premise) in self.encoding.premises().iter().enumerate() {
-            match &premise.source {
-                Source::Definition(_) | Source::Instance => {}
-                Source::Formula { part, origin, .. }
-                    if *origin != Origin::Explicit
-                        && relevant.as_ref().is_some_and(|it| !it.covers(&Features::of(part))) =>
+            let is_wanted = match (&premise.source, premises) {
+                (Source::Definition(_) | Source::Instance, _) => continue,
+                (Source::Formula { part, origin, .. }, Premises::LikeTheClaim)
+                    if *origin != Origin::Explicit =>
                 {
-                    is_exact = false
+                    relevant.covers(&Features::of(part))
                 }
-                _ => wanted.push(at),
-            }
+                (_, Premises::Only(needed)) if is_optional(premise) => {
+                    optional.next().is_some_and(|it| needed.contains(&it))
+                }
+                _ => true,
+            };
+            is_exact &= is_wanted;
+            wanted.extend(is_wanted.then_some(at));
         }
         self.goals.iter().for_each(|id| symbols.add(&self.encoding[*id].violation));
         let (chosen, instantiated, set_instances) = Default::default();
@@ -171,6 +189,17 @@ impl Selector<'_, '_, '_> {
                 Link::Deletion { after: relation, .. } | Link::Isolated { relation, .. } => relation,
             };
             axioms.extend(is_seen(latest).then_some(Axiom::Link(at)));
+            if let Link::Deletion { after: relation, ref edge, .. } = *link
+                && is_seen(relation)
+                && self.axioms.forests
+            {
+                for end in End::BOTH {
+                    axioms.push(Axiom::DeadEnd { relation, node: sorts::end(end, edge), end });
+                    axioms.extend(
+                        known.paths.relations[relation].directed.then_some(Axiom::Linear { relation, end }),
+                    );
+                }
+            }
         }
         for (at, unknown) in
             known.totals.unknowns.iter().enumerate().filter(|(_, it)| seen.has_constant(&it.total.value))
@@ -208,6 +237,15 @@ impl Selector<'_, '_, '_> {
     fn guess_instances(&mut self) -> Vec<(usize, Predicate)> {
         if !self.axioms.finiteness && self.axioms.induction == Guessing::None {
             return Vec::new();
+        }
+        if self.axioms.finiteness {
+            let encoding = &self.query.encoding;
+            let goals = self.query.goals.iter().map(|id| &encoding[*id].violation);
+            let stated = self.chosen.iter().map(|at| &encoding.premises()[*at]).filter(|it| is_optional(it));
+            let formulas = goals.chain(stated.map(|premise| &premise.formula));
+            extremes::instances(formulas, encoding.symbols().labels.sorts.list)
+                .into_iter()
+                .for_each(|it| self.choose_axiom(it));
         }
         let mut guesser = Guesser::new(self);
         let (extremes, inductions) = (guesser.extremes(), guesser.inductions());

@@ -1,6 +1,6 @@
 //! Many related questions in one script.
 
-use super::triggers;
+use super::Instances;
 use crate::budgets::INCREMENTAL_CASES;
 use crate::search::prove::Prover;
 use crate::smt::{Answer, Bool, Engine, Function, Script, Solver, Sort, Term, or};
@@ -65,7 +65,11 @@ impl Formulas {
 
     /// `None` if it is too large.
     pub fn script(&self) -> Option<Script> {
-        Script::new(&self.0, &triggers).ok()
+        self.script_with(Instances::Inferred)
+    }
+
+    pub fn script_with(&self, instances: Instances) -> Option<Script> {
+        Script::new(&self.0, &|it| instances.triggers(it)).ok()
     }
 }
 

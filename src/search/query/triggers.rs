@@ -1,15 +1,55 @@
-//! Keeps Z3 from making ever more items by instantiating `forall ... exists`.
+//! Steers E-matching: which terms a quantifier is instantiated on, and how deep that goes.
 
-use crate::budgets::FERTILE_WEIGHT;
-use crate::smt::{Node, Operator, Quantified, Quantifier, Sort, Term, Triggers};
+use crate::budgets::{FERTILE_WEIGHT, GENERATION_LIMIT};
+use crate::smt::{Function, Node, Operator, Quantified, Quantifier, Sort, Term, Triggers, Variable};
 
-/// A weight for each quantifier whose instances bring new items.
-pub fn triggers(quantified: &Quantified) -> Option<Triggers> {
-    let inner =
-        if quantified.quantifier == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
-    let is_fertile =
-        quantified.triggers.patterns.is_empty() && binds_items(quantified) && has(&quantified.body, inner);
-    is_fertile.then(|| Triggers { patterns: Vec::new(), weight: Some(FERTILE_WEIGHT) })
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instances {
+    /// On the patterns that Z3 infers, with two generations of new items.
+    Inferred,
+    /// On all items so far. Those are the goal's constants and what has come of them, in so many generations.
+    NearGoal { depth: u32 },
+}
+
+impl Instances {
+    pub fn triggers(self, quantified: &Quantified) -> Option<Triggers> {
+        if !quantified.triggers.patterns.is_empty() || !binds_items(quantified) {
+            return None;
+        }
+        let inner =
+            if quantified.quantifier == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
+        let (weight, pattern) = match self {
+            Instances::Inferred => (FERTILE_WEIGHT, None),
+            Instances::NearGoal { depth } => {
+                let guards =
+                    quantified.variables.iter().map(|variable| guard(&quantified.body.any(), *variable));
+                ((GENERATION_LIMIT / depth).max(2) - 1, guards.collect::<Option<Vec<Term>>>())
+            }
+        };
+        // Each instance of such a quantifier brings new items.
+        let weight = has(&quantified.body, inner).then_some(weight);
+        Some(Triggers { patterns: Vec::from_iter(pattern), weight })
+    }
+}
+
+/// The first uninterpreted predicate of just this variable, through macros. For a guarded variable that is its
+/// presence in some graph, which Z3 has met for every item.
+fn guard(term: &Term, variable: Variable) -> Option<Term> {
+    fn underlying(function: &Function) -> Option<Function> {
+        let Some((parameters, body)) = function.definition() else { return Some(function.clone()) };
+        if let Node::Apply(Operator::Function(found), _) = guard(body, parameters[0])?.node() {
+            Some(found.clone())
+        } else {
+            None
+        }
+    }
+    let Node::Apply(operator, arguments) = term.node() else { return None };
+    match operator {
+        Operator::Function(function) if term.sort() == Sort::Bool && *arguments == [variable.term()] => {
+            Some(underlying(function)?.of(&arguments[0]))
+        }
+        _ => arguments.iter().find_map(|argument| guard(argument, variable)),
+    }
 }
 
 fn binds_items(quantified: &Quantified) -> bool {

@@ -96,20 +96,19 @@ impl Refuter<'_> {
         let points = flow.ancestry(obligation.point, horizon);
         let bounds =
             sizes.iter().map(|&(nodes, edges)| Bounds::with_room(flow, points.iter().copied(), nodes, edges));
-        let fits = |it: &Bounds| {
-            points.len() * (it.nodes + it.edges + it.spare_nodes + it.spare_edges) <= budgets::CTI_QUERY_SIZE
-        };
-        bounds.filter(fits).take_while(|_| !prover.out_of_time()).find_map(|bounds| {
-            let query = BoundedQuery {
-                flow,
-                assumptions,
-                lookback,
-                targets,
-                universe: Universe::new(bounds),
-                rlimit: budgets::CTI_RLIMIT,
-            };
-            self.confirm(obligation, assumptions.invariants, &query.find(prover, polish)?)
-        })
+        bounds.filter(|bounds| bounds.suit(points.len())).take_while(|_| !prover.out_of_time()).find_map(
+            |bounds| {
+                let query = BoundedQuery {
+                    flow,
+                    assumptions,
+                    lookback,
+                    targets,
+                    universe: Universe::new(bounds),
+                    rlimit: budgets::CTI_RLIMIT,
+                };
+                self.confirm(obligation, assumptions.invariants, &query.find(prover, polish)?)
+            },
+        )
     }
 
     fn confirm(

@@ -6,7 +6,7 @@ use crate::interpreter::fixtures::program;
 use crate::kernel::{self, Annotations, Axiom, Hints, Obligation, Proved};
 use crate::program::Program;
 use crate::search::prove::{Attempt, Effort, Prover};
-use crate::search::query::{Assumptions, Axioms, Form, ListTheory, Query, triggers};
+use crate::search::query::{Assumptions, Axioms, Form, Instances, ListTheory, Premises, Query};
 use crate::search::refute::Refuter;
 use crate::search::{EncodingChoice, Polish, outline, proves};
 use crate::smt::{Clock, Instantiation, Settings, isolated};
@@ -102,21 +102,19 @@ fn is_valid(program: &Program, axioms: Axioms) -> bool {
             [Instantiation::Ematching, Instantiation::EmatchingAndMbqi]
         );
         ways.find_map(|(horizon, lists, instantiation)| {
-            let (form, settings) = (
-                Form::Staged(assumptions, prover.lookback(*horizon)),
-                Settings { rlimit: RLIMIT, instantiation },
-            );
+            let (form, settings) =
+                (Form::Staged(assumptions, prover.lookback(*horizon)), Settings::new(RLIMIT, instantiation));
             let mut query =
                 Query::new(&flow, form, obligation.point, std::slice::from_ref(&obligation.claim), lists)
                     .ok()?;
-            let mut selection = query.select(axioms);
-            let used = query.find_used(&prover, &selection, &[], settings).ok()?;
+            let mut selection = query.select(Premises::All, axioms);
+            let used = query.find_used(&prover, &selection, &[], settings, Instances::Inferred).ok()?;
             for (relation, property) in used.inductions.iter().map(|at| selection.inductions[*at].clone()) {
                 selection.premises.push(query.axiom(Axiom::Induction { relation, property }));
             }
             let hints = Hints {
                 premises: &selection.premises,
-                triggers: &triggers,
+                triggers: &|it| Instances::Inferred.triggers(it),
                 settings: Settings { rlimit: 4 * RLIMIT, ..settings },
             };
             kernel::check(&query.encoding, query.goals[0], &hints, &prover.clock).ok()

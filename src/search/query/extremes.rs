@@ -1,0 +1,102 @@
+//! Finds what a question needs the largest, the least or an unused value of.
+//!
+//! A finite graph contradicts "for each item there is a higher one". So wherever an existential quantifier that Z3
+//! has to instantiate again and again compares a number of its item, that number has a maximum and a minimum.
+
+use super::properties::distinct;
+use crate::kernel::Axiom;
+use crate::kernel::sorts::{EDGE, NODE};
+use crate::logic::LabelType;
+use crate::smt::{Bool, Function, Node, Operator, Quantified, Quantifier, Sort, Term, Variable, and};
+
+/// Instances for some formulas, in a theory with this sort of lists.
+pub fn instances<'a>(formulas: impl Iterator<Item = &'a Bool>, lists: Sort) -> Vec<Axiom> {
+    let (mut existentials, mut axioms, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+    let mut has_label_quantifier = false;
+    formulas.for_each(|formula| {
+        collect(&formula.any(), Quantifier::Exists, &mut existentials, &mut has_label_quantifier)
+    });
+    for quantified in existentials {
+        for item in quantified.variables.iter().copied().filter(|it| [NODE, EDGE].contains(&it.sort)) {
+            let body = if quantified.quantifier == Quantifier::Exists {
+                quantified.body.clone()
+            } else {
+                !quantified.body.clone()
+            };
+            let about_item = conjuncts(&body).into_iter().filter(|part| is_function_of(&part.any(), item));
+            let property = Function::define("property", &[item], and(about_item));
+            for (operator, side) in
+                sides(&body.any()).into_iter().filter(|(_, side)| is_function_of(side, item))
+            {
+                if side.sort() == Sort::Int && operator != "=" {
+                    let ranks =
+                        [side.int(), -side.int()].map(|rank| Function::define("rank", &[item], rank.any()));
+                    axioms.extend(ranks.map(|rank| Axiom::Highest { property: property.clone(), rank }));
+                } else if side.sort() == lists {
+                    labels.push(Function::define("label", &[item], side));
+                }
+            }
+        }
+    }
+    if has_label_quantifier && !labels.is_empty() {
+        let labels = distinct(labels);
+        axioms.extend(
+            [LabelType::Int, LabelType::String].map(|kind| Axiom::Unused { kind, labels: labels.clone() }),
+        );
+    }
+    distinct(axioms)
+}
+
+/// The quantifiers that are `wanted` in negation normal form; and whether another is over labels.
+fn collect(term: &Term, wanted: Quantifier, found: &mut Vec<Quantified>, over_labels: &mut bool) {
+    let dual = if wanted == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
+    match term.node() {
+        Node::Quantified(quantified) => {
+            found.extend((quantified.quantifier == wanted).then(|| quantified.clone()));
+            *over_labels |= quantified.quantifier != wanted
+                && quantified.variables.iter().any(|it| ![NODE, EDGE].contains(&it.sort));
+            collect(&quantified.body.any(), wanted, found, over_labels);
+        }
+        Node::Apply(operator, parts) => {
+            for (at, part) in parts.iter().enumerate() {
+                let is_negated =
+                    *operator == Operator::Named("not") || (*operator == Operator::Named("=>") && at == 0);
+                collect(part, if is_negated { dual } else { wanted }, found, over_labels);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn conjuncts(formula: &Bool) -> Vec<Bool> {
+    match formula.node() {
+        Node::Apply(Operator::Named("and"), parts) => {
+            parts.iter().flat_map(|part| conjuncts(&part.bool())).collect()
+        }
+        _ => vec![formula.clone()],
+    }
+}
+
+/// The sides of the comparisons and equations in a formula.
+fn sides(term: &Term) -> Vec<(&'static str, Term)> {
+    match term.node() {
+        Node::Apply(Operator::Named(name @ ("<" | "<=" | "=")), parts) => {
+            parts.iter().map(|it| (*name, it.clone())).collect()
+        }
+        Node::Apply(_, parts) => parts.iter().flat_map(sides).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Whether this is the term's one variable.
+fn is_function_of(term: &Term, variable: Variable) -> bool {
+    fn variables(term: &Term) -> Vec<Option<Variable>> {
+        match term.node() {
+            Node::Variable(variable) => vec![Some(*variable)],
+            Node::Apply(_, parts) => parts.iter().flat_map(variables).collect(),
+            Node::Quantified(_) => vec![None],
+            _ => Vec::new(),
+        }
+    }
+    distinct(variables(term)) == [Some(variable)]
+}
