@@ -58,13 +58,12 @@ budgets! {
     SET_INSTANCES: usize = 200, "Instances of quantifiers over sets in one script.";
 
     // Inference
-    INFERENCE_COST: usize = 2_500, "Cost after which no round of inference starts. A unit is about a millisecond, and the same on every run.";
+    INFERENCE_COST: (usize, usize) = (1_750, 750), "Cost after which no round of inference starts: for the program, and for each loop. A unit is about a millisecond, and the same on every run.";
     QUERY_COST: usize = 2, "Cost of a query with an answer.";
     UNDECIDED_COST: usize = 16, "Cost of one without.";
     BYTES_PER_COST: usize = 4_000, "Bytes of script that cost one more.";
-    INFERENCE_LOOPS: usize = 10, "Loops beyond which a program gets only the basic candidates.";
-    CARRYING_LOOPS: usize = 4, "Loops up to which a candidate for one is tried at all others.";
-    CANDIDATE_CHECKS: usize = 1_500, "Candidates in a batch, counted once for each place where they must be shown.";
+    NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates, and that a first premise looks back over.";
+    CANDIDATES: usize = 160, "Candidates in a batch for one loop or cut.";
     HOUDINI_RLIMIT: u32 = 150_000, "Steps for sifting the candidates at one place.";
     TINY_ITEMS: usize = 3, "Nodes, and edges, of the graphs that rule a claim out before stronger axioms are tried on it.";
     CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
@@ -78,10 +77,10 @@ budgets! {
     COMPARED_BOUNDS: usize = 5, "Bounds that are taken from comparisons.";
     FEW_OBSERVATIONS: (usize, usize) = (16, 60), "Inputs to run, and graphs to keep for each loop, to prune candidates before Z3 is asked.";
     MANY_OBSERVATIONS: (usize, usize) = (80, 400), "The same, to learn clauses from.";
-    OBSERVED_STEPS: usize = 40, "Rule calls of such a run, beyond one pass through the program.";
+    OBSERVED_STEPS: usize = 20, "Rule calls of such a run, for the program and for each of its loops, beyond one pass through it.";
     OBSERVED_GRAPH: usize = 80, "Size of a graph beyond which a run has little more to show.";
     PULL_BACK_HEADS: usize = 2, "Loop heads before an open obligation that get a candidate from it.";
-    PULLED_BACK_CLAIMS: usize = 40, "Such candidates in all.";
+    PULLED_BACK_CLAIMS: usize = 40, "Such candidates from one obligation, and for one loop.";
     TRIM_HALVINGS: usize = 3, "Rounds of leaving out facts where Z3 gives no core. Each failed try takes a whole budget.";
     MEASURE_PARTS: usize = 4, "Parts of an inferred lexicographic measure.";
     MEASURE_TRIES: usize = 12, "Candidates that Z3 is asked about for each part.";
@@ -100,13 +99,18 @@ budgets! {
     SUSPECT_RULES: usize = 200, "Rules of a long program for which Z3 is asked for an input on which they alone do harm.";
     INPUT_RLIMIT: u32 = 100_000, "Steps for either kind of input.";
     COVERAGE_SAMPLES: usize = 40, "Further inputs to get to each rule and `assert`, before Z3 is asked whether none does.";
-    COVERAGE_STEPS: usize = 20, "Rule calls of such a run, beyond one pass through the program.";
 
     // Bad runs
     FIRST_STATES: usize = 30, "States for each of the first samples, beyond one pass through the program.";
     MORE_STATES: usize = 300, "States for each further sample, beyond three passes.";
     MOST_STATES: usize = 5_000, "States for an input from Z3, and for the samples in the end.";
+    GUIDED_INPUTS: [usize; 3] = [150, 600, 2_000], "Further inputs, guided by the rules that they reach, at each reach. Later rounds multiply the last.";
+    GUIDED_GRAPH: usize = 10, "Nodes, and edges, up to which such an input grows.";
+    GUIDED_STEPS: usize = 100, "Rule calls of a run on such an input, beyond those of an observed run.";
+    BACKWARD_STEPS: usize = 32, "Steps from loop head to loop head, back from a counterexample to induction.";
+    BACKWARD_STARTS: usize = 2, "Counterexamples to induction to go back from.";
     SMALL_UNROLLINGS: [(usize, usize, usize); 3] = [(1, 1, 2), (2, 2, 2), (3, 3, 3)], "Nodes, edges and rounds of each loop for the first bounded searches.";
+    MEDIUM_UNROLLINGS: [(usize, usize, usize); 2] = [(4, 4, 1), (5, 2, 1)], "The same for those before the costlier kinds of inference.";
     LARGE_UNROLLINGS: [(usize, usize, usize); 8] = [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
     SMALL_SEARCH_RLIMIT: u32 = 300_000, "Steps for each of the first.";
     LARGE_SEARCH_RLIMIT: u32 = 1_000_000, "Steps for each of the last.";
@@ -123,6 +127,9 @@ budgets! {
     CTI_SEARCHES: usize = 32, "Open obligations that get a search.";
     BOUNDED_QUERY_SIZE: usize = 2_500, "Points in a premise, times the items of the universe.";
     CTI_RLIMIT: u32 = 500_000, "Steps for each size.";
+    HOLDING_SIZES: [usize; 5] = [1, 2, 3, 4, 6], "Nodes, and edges, up to which an undecided obligation is said to hold.";
+    HOLDING_SEARCHES: usize = 5, "Undecided obligations of which that is said.";
+    WATCH_DELAY: Duration = Duration::from_millis(100), "Time after which the written invariants are looked at apart, for a user who waits.";
 
     // Small counterexamples
     SOFT_ROUNDS: usize = 24, "Queries for a model that meets more soft constraints.";
@@ -146,4 +153,5 @@ budgets! {
     LIST_GROWTH: (usize, usize) = (1 << 12, 1 << 20), "The range in which a run's limit on steps also limits the growth of a list.";
     RANDOM_MATCH_NODES: usize = 64, "Nodes up to which a match is looked for at a random place. Beyond, it is looked for near the latest changes.";
     REFINEMENT_ROUNDS: usize = 24, "Rounds of colour refinement before a test of isomorphism. A long path would need one for each node.";
+    STACK: usize = 256 << 20, "Bytes of stack for a thread, since the library recurses over formulas. Only the pages that it touches cost memory.";
 }

@@ -94,6 +94,9 @@ pub struct Verify {
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
     pub proving: Proving,
+    /// Check only the clause on this line, assuming the others; the verdict is then at best `partial`
+    #[arg(long, value_name = "LINE", conflicts_with = "html", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    pub only: Option<usize>,
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
@@ -241,7 +244,7 @@ pub struct Proving {
     no_infer: bool,
     #[command(flatten)]
     pub strictness: Strictness,
-    /// How many threads to use [default: one for each core]
+    /// How many threads to use, at most one for each core [default: that many]
     #[arg(short, long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     jobs: Option<usize>,
     #[command(flatten)]
@@ -263,7 +266,9 @@ impl Proving {
     }
 
     pub fn settings(&self, verbosity: u8) -> Settings {
-        let threads = self.jobs.unwrap_or_else(|| Settings::default().threads);
+        // More threads than cores would only get in each other's way.
+        let cores = Settings::default().threads;
+        let threads = self.jobs.map_or(cores, |jobs| jobs.min(cores));
         Settings { threads, ..self.limits.settings(verbosity) }
     }
 }

@@ -6,7 +6,7 @@ use crate::worker::Remarks;
 use anstream::{AutoStream, ColorChoice, adapter::strip_str, stream::RawStream};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
-use std::{borrow::Cow, time::Duration};
+use std::{borrow::Cow, cell::OnceCell, time::Duration};
 
 #[derive(Default)]
 pub struct Console {
@@ -72,6 +72,28 @@ impl Console {
         match &self.progress {
             Some(bar) if !text.is_empty() => bar.suspend(write),
             _ => write(),
+        }
+    }
+}
+
+/// A text on the terminal that goes away again when this is dropped.
+pub struct Notice(OnceCell<ProgressBar>);
+
+impl Notice {
+    pub fn on_terminal() -> Option<Notice> {
+        io::stderr().is_terminal().then(|| Notice(OnceCell::new()))
+    }
+
+    pub fn show(&self, text: &str) {
+        let text = for_stream(&io::stderr(), text).into_owned();
+        let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
+        let bar = self
+            .0
+            .get_or_init(|| ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear));
+        match bar.is_hidden() || tracing::dispatcher::has_been_set() {
+            // A dumb terminal cannot take a text back, and log lines would garble it.
+            true => Console::default().aside(&text),
+            false => bar.set_message(text),
         }
     }
 }

@@ -85,7 +85,7 @@ impl Exit {
 
     fn of(tally: &Tally) -> Exit {
         let exits = tally.counts().filter_map(|(verdict, _)| match verdict {
-            Verdict::Verified => Some(Exit::Yes),
+            Verdict::Verified | Verdict::Partial => Some(Exit::Yes),
             Verdict::Refuted | Verdict::Unproved => Some(Exit::No),
             Verdict::Unknown => Some(Exit::Undecided),
             Verdict::Error => Some(Exit::Error),

@@ -1,16 +1,16 @@
 //! `gpprove verify` and `gpprove proof`.
 
 use super::arguments::{self, Format};
+use super::console::Notice;
 use super::inputs::{self, Found};
 use super::outputs::{Folder, PageFile};
 use super::{Abort, Console, Exit, batch};
-use crate::program::Overrides;
 use crate::report::{Report, Tally, files, html::Page, json, proof, text};
 use crate::verify::{Options, Outcome, Verdict};
-use crate::worker::{Cancel, Remarks, Verify, Worker};
+use crate::worker::{Cancel, Input, Remarks, Verify, Worker};
 
 pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort> {
-    let arguments::Verify { paths, proving, json, emit_smt, out, html } = arguments;
+    let arguments::Verify { paths, proving, only, json, emit_smt, out, html } = arguments;
     let found = inputs::find(&paths, &["gp2"]);
     let alone = found.len() == 1;
     let overrides = proving.overrides();
@@ -22,7 +22,11 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
     let console = Console::with_progress(found.len());
     let count_one = console.counter();
     let reports = batch::in_order(found, proving.settings(verbosity), move |worker, found| {
-        let report = report(worker, &found, overrides.clone(), options.clone());
+        let report = report(worker, &found, |program| Verify {
+            only,
+            is_watched: alone,
+            ..Verify::new(program, overrides.clone(), options.clone())
+        });
         count_one();
         report
     })?;
@@ -68,7 +72,10 @@ pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> 
     let arguments::Proof { file, format, proving } = arguments;
     let mut worker = Worker::new(proving.settings(verbosity));
     let options = Options { proof: true, ..proving.options() };
-    let report = report(&mut worker, &Found::file(&file), proving.overrides(), options);
+    let report = report(&mut worker, &Found::file(&file), |program| Verify {
+        is_watched: true,
+        ..Verify::new(program, proving.overrides(), options)
+    });
     let Outcome { verdict, diagnostics, obligations, proof, .. } = &report.outcome;
 
     let console = Console::default();
@@ -92,9 +99,15 @@ pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> 
     Ok(Exit::of(&tally).max(proving.strictness.exit(diagnostics)))
 }
 
-fn report(worker: &mut Worker, found: &Found, overrides: Overrides, options: Options) -> Report {
+fn report(worker: &mut Worker, found: &Found, job: impl FnOnce(Input) -> Verify) -> Report {
     match found.read() {
-        Ok(program) => worker.verify(Verify { program, overrides, options }, &Cancel::default()),
+        Ok(program) => {
+            let (job, notice) = (job(program), Notice::on_terminal());
+            let job = Verify { is_watched: job.is_watched && notice.is_some(), ..job };
+            worker.verify(job, &Cancel::default(), &|doubt| {
+                notice.iter().for_each(|it| it.show(&text::doubt(&doubt)))
+            })
+        }
         Err(unreadable) => {
             let Remarks { sources, diagnostics } = unreadable.remarks();
             let outcome = Outcome { diagnostics, ..Outcome::new(Verdict::Error) };

@@ -36,6 +36,8 @@ pub struct Running {
     /// Identifies this verification, so that a late report from an earlier one is ignored.
     pub ticket: u64,
     pub cancel: Cancel,
+    /// What is already known to be wrong with a written invariant.
+    pub doubt: Option<Box<Report>>,
 }
 
 impl Drop for Running {
@@ -74,7 +76,12 @@ impl Document {
     }
 
     fn outcome(&self) -> Option<&Outcome> {
-        if let Verification::Done(report) = &self.verification { Some(&report.outcome) } else { None }
+        match &self.verification {
+            Verification::Done(report) | Verification::Running(Running { doubt: Some(report), .. }) => {
+                Some(&report.outcome)
+            }
+            _ => None,
+        }
     }
 
     /// The loops for which clauses were found.
@@ -96,13 +103,18 @@ impl Document {
     /// Why the verdict is not `verified`, with the graphs that show it.
     fn findings(&self, outcome: &Outcome) -> Vec<Diagnostic> {
         let (verdict, severity) = match outcome.verdict {
+            _ if matches!(self.verification, Verification::Running(_)) => ("so far", Severity::Warning),
             Verdict::Refuted => ("refuted", Severity::Error),
             Verdict::Unproved => ("unproved", Severity::Error),
             Verdict::Unknown => ("unknown", Severity::Warning),
             _ => return Vec::new(),
         };
 
-        let explained = Explanation::all(outcome).into_iter().map(|explanation| {
+        let explanations = match self.verification {
+            Verification::Running(_) => Explanation::of_doubt(outcome),
+            _ => Explanation::all(outcome),
+        };
+        let explained = explanations.into_iter().map(|explanation| {
             let trace = strip_str(&text::trace(&explanation)).to_string();
             let Explanation { headline, places, help, .. } = explanation;
             let (span, remark) = &places[0];

@@ -21,6 +21,7 @@ use std::thread::{self, JoinHandle};
 enum Event {
     Editor(Message),
     Disconnected,
+    Doubted { ticket: u64, report: Box<Report> },
     Verified { ticket: u64, report: Box<Report>, trigger: Trigger },
 }
 
@@ -76,6 +77,7 @@ impl Server {
                     server.send(response.into());
                 }
                 Event::Editor(Message::Response(_)) => {}
+                Event::Doubted { ticket, report } => server.doubt(ticket, report),
                 Event::Verified { ticket, report, trigger } => server.accept(ticket, report, trigger),
             }
         }
@@ -151,18 +153,33 @@ impl Server {
         };
         self.tickets += 1;
         let (ticket, cancel, events) = (self.tickets, Cancel::default(), self.events.clone());
-        document.verification = Verification::Running(Running { ticket, cancel: cancel.clone() });
+        document.verification =
+            Verification::Running(Running { ticket, cancel: cancel.clone(), doubt: None });
         let program = Input { name: document.name(), bytes: document.text.clone().into_bytes() };
-        let job = Verify { program, overrides: Overrides::default(), options: Options::default() };
+        let job =
+            Verify { is_watched: true, ..Verify::new(program, Overrides::default(), Options::default()) };
         self.verifiers.retain(|verifier| !verifier.is_finished());
         let started = deep_thread().spawn(move || {
-            let report = Box::new(Worker::new(Settings::default()).verify(job, &cancel));
             // Sending fails only if the server is shutting down.
+            let doubt = |report| _ = events.send(Event::Doubted { ticket, report: Box::new(report) });
+            let report = Box::new(Worker::new(Settings::default()).verify(job, &cancel, &doubt));
             let _ = events.send(Event::Verified { ticket, report, trigger });
         });
         match started {
             Ok(verifier) => self.verifiers.push(verifier),
             Err(error) => self.show(MessageType::ERROR, format!("cannot start the verification: {error}")),
+        }
+    }
+
+    fn doubt(&mut self, ticket: u64, report: Box<Report>) {
+        let running =
+            self.documents.iter_mut().find_map(|(uri, document)| match &mut document.verification {
+                Verification::Running(run) if run.ticket == ticket => Some((uri.clone(), run)),
+                _ => None,
+            });
+        if let Some((uri, run)) = running {
+            run.doubt = Some(report);
+            self.publish(&self.documents[&uri]);
         }
     }
 

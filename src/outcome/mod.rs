@@ -27,6 +27,8 @@ pub enum Verdict {
     Error,
     /// The file states nothing to prove.
     Unspecified,
+    /// The one clause that `--only` names holds if the others do.
+    Partial,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -124,6 +126,10 @@ pub struct ObligationReport {
     pub ending_loop: Option<Span>,
     /// When the claim must hold: "on entry to the loop", "after `paint`", "at the end, after `paint!`".
     pub moment: String,
+    /// If it is undecided: Z3 finds no counterexample with up to so many nodes and so many edges.
+    pub holds_up_to: Option<usize>,
+    /// Whether a loop comes before it, whose invariants might help.
+    pub follows_loop: bool,
     /// The stand-alone SMT-LIB script that decided it; `unsat` means valid.
     pub script: Option<String>,
 }
@@ -265,6 +271,28 @@ pub struct CounterexampleToInduction {
     pub trace: Option<Trace>,
     /// The input graph, where it is not the trace's first graph and the annotations use `old`.
     pub old: Option<Graph>,
+    /// Where the loop has no written invariant: the one that was tried, which the first graph meets and the trace breaks.
+    pub candidate: Option<String>,
+    /// What was proved to hold at that loop, besides the written invariants.
+    pub known: Vec<String>,
+    /// Inference stopped at its budget, with candidates left to try.
+    pub is_inference_spent: bool,
+}
+
+impl CounterexampleToInduction {
+    /// One whose trace, if it has one, starts at an input.
+    pub fn new(fault: Fault, moment: String, trace: Option<Trace>) -> Self {
+        CounterexampleToInduction {
+            fault,
+            moment,
+            from_loop: None,
+            trace,
+            old: None,
+            candidate: None,
+            known: Vec::new(),
+            is_inference_spent: false,
+        }
+    }
 }
 
 /// Clauses that were found for a loop, each one line without the `//@`, such as `invariant ...`.

@@ -12,6 +12,7 @@ mod tests;
 
 use crate::graph::Mark;
 use crate::logic::ItemKind;
+use crate::source::Span;
 pub use command::{Command, CommandKind, LoopId, RuleId};
 use itertools::Itertools;
 pub use load::{Loaded, MAX_FILE_BYTES, Overrides, definition, lint, load, load_formula, load_host};
@@ -97,6 +98,36 @@ impl Program {
         let invariants = program.loops.iter_mut().flat_map(|it| &mut it.invariants);
         requires.iter_mut().chain(ensures).chain(invariants).for_each(normalise);
         properties.iter_mut().for_each(|property| property.formula = property.formula.normal());
+        program
+    }
+
+    /// The places of the clauses that have to be proved.
+    pub fn claims(&self) -> Vec<Span> {
+        let Specification { ensures, succeeds, terminates, .. } = &self.specification;
+        let asserted = self.main.walk().filter_map(|it| {
+            if let CommandKind::Assert(clause, _) = &it.kind { Some(&**clause) } else { None }
+        });
+        let clauses = ensures.iter().chain(self.loops.iter().flat_map(|it| &it.invariants)).chain(asserted);
+        let measures = self.loops.iter().filter_map(|it| Some(it.decreases.as_ref()?.span));
+        clauses.map(|it| it.span).chain(*succeeds).chain(*terminates).chain(measures).collect()
+    }
+
+    /// The same program with only the claims at some places. `terminates` keeps the measures with it.
+    pub fn with_claims(&self, is_kept: impl Fn(Span) -> bool) -> Program {
+        fn with_assertions(command: &Command, is_kept: &impl Fn(Span) -> bool) -> Command {
+            match &command.kind {
+                CommandKind::Assert(clause, body) if !is_kept(clause.span) => with_assertions(body, is_kept),
+                _ => command.map_children(|child| with_assertions(child, is_kept)),
+            }
+        }
+        let mut program = Program { main: with_assertions(&self.main, &is_kept), ..self.clone() };
+        let Specification { ensures, succeeds, terminates, .. } = &mut program.specification;
+        ensures.retain(|clause| is_kept(clause.span));
+        (*succeeds, *terminates) = (succeeds.filter(|it| is_kept(*it)), terminates.filter(|it| is_kept(*it)));
+        for each in &mut program.loops {
+            each.invariants.retain(|clause| is_kept(clause.span));
+            each.decreases.take_if(|it| terminates.is_none() && !is_kept(it.span));
+        }
         program
     }
 

@@ -3,10 +3,15 @@
 use super::story::Story;
 use super::words;
 use crate::source::Span;
-use crate::verify::{Counterexample, CounterexampleToInduction, Fault, ObligationReport, Outcome, Status};
+use crate::verify::{
+    Counterexample, CounterexampleToInduction, Fault, ObligationReport, Outcome, ReportedKind, Status,
+};
+use itertools::Itertools;
 
 /// How many open obligations are explained one by one.
 const MOST_OBLIGATIONS: usize = 5;
+/// How many of the facts at a loop are listed.
+const MOST_FACTS: usize = 12;
 
 /// One finding about a program.
 #[derive(Clone)]
@@ -17,6 +22,8 @@ pub struct Explanation<'a> {
     pub help: Option<String>,
     /// The graphs that show it.
     pub story: Option<Story<'a>>,
+    /// What was proved at the loop that the story starts from.
+    pub known: Vec<String>,
 }
 
 impl Explanation<'_> {
@@ -30,19 +37,41 @@ impl Explanation<'_> {
         }
         let open = outcome.obligations.iter().filter(|obligation| obligation.status != Status::Valid);
         let more = open.clone().count().saturating_sub(MOST_OBLIGATIONS);
-        let mut all: Vec<Explanation> = open.take(MOST_OBLIGATIONS).map(open_obligation).collect();
-        // Where a limit ended the search, the annotations may be good as they are.
-        if let Some(last) = all.last_mut().filter(|_| outcome.gave_up.is_none()) {
-            let advice =
-                "a stronger `invariant`, or an `assert` on the way, makes the solver's steps smaller";
-            last.help = Some(match more {
-                0 => advice.to_owned(),
-                more => {
-                    format!("{advice}; `--json` lists {} like this", words::count(more, "more obligation"))
+        let shown: Vec<_> = open.take(MOST_OBLIGATIONS).collect();
+        let mut all: Vec<Explanation> = shown.iter().copied().map(open_obligation).collect();
+        if let Some(last) = all.last_mut() {
+            let advice = match (&outcome.gave_up, shown.iter().any(|it| it.follows_loop)) {
+                // The limit ended the search so early that the annotations may be good as they are.
+                (Some(_), _) if shown.iter().all(|it| it.holds_up_to.is_none()) => return all,
+                (_, true) => {
+                    "a further `invariant`, or an `assert` on the way, makes the solver's steps smaller"
                 }
-            });
+                (_, false) => {
+                    "an `assert` on the way, or an `induct` hint for paths, makes the solver's steps smaller"
+                }
+            };
+            let longer = outcome.gave_up.as_ref().map(|_| "a longer `--timeout` may do".to_owned());
+            let more = (more > 0)
+                .then(|| format!("`--json` lists {} like this", words::count(more, "more obligation")));
+            last.help = Some(longer.into_iter().chain([advice.to_owned()]).chain(more).join("; "));
         }
         all
+    }
+
+    /// What is wrong with a written invariant, for as long as the search goes on.
+    pub fn of_doubt<'a>(outcome: &'a Outcome) -> Vec<Explanation<'a>> {
+        let provisional = |cti: &'a CounterexampleToInduction| {
+            let explanation = weak_annotation(cti);
+            match cti.from_loop {
+                None => Explanation { help: Some("the search for a bad run goes on".into()), ..explanation },
+                Some(_) => Explanation {
+                    headline: "the written invariants are not inductive as they stand".into(),
+                    help: Some("the search goes on, and may find what they lack".into()),
+                    ..explanation
+                },
+            }
+        };
+        outcome.cti.iter().map(provisional).collect()
     }
 }
 
@@ -59,9 +88,20 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationR
         }
     };
     // The run does not say which obligation it breaks, so a moment is named only if all candidates agree.
-    let mut moments = obligations
-        .iter()
-        .filter(|obligation| obligation.status != Status::Valid && fault.concerns(obligation));
+    // A valid one is a candidate too if its proof may have assumed something false.
+    let is_assumed = |it: &ObligationReport| {
+        !matches!(
+            it.kind,
+            ReportedKind::Postcondition
+                | ReportedKind::Success
+                | ReportedKind::Division
+                | ReportedKind::Termination
+        )
+    };
+    let is_in_doubt =
+        obligations.iter().any(|it| it.status != Status::Valid && is_assumed(it) && !fault.concerns(it));
+    let mut moments =
+        obligations.iter().filter(|it| (is_in_doubt || it.status != Status::Valid) && fault.concerns(it));
     let first = moments.next().map_or("", |obligation| &obligation.moment);
     let moment = if moments.all(|obligation| obligation.moment == first) { first } else { "" };
     Explanation {
@@ -69,6 +109,7 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationR
         places: places(fault, moment),
         help: None,
         story: Some(Story::of_run(counterexample)),
+        known: Vec::new(),
     }
 }
 
@@ -112,22 +153,49 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
     };
     let mut places = places(&cti.fault, &cti.moment);
     if let Some(span) = cti.from_loop.filter(|span| places.iter().all(|(other, _)| other != span)) {
-        places.push((span, "the first graph meets the invariants of this loop".into()));
+        let remark = match cti.candidate {
+            Some(_) => "the first graph meets all that is known at this loop, and the candidate",
+            None => "the first graph meets the invariants of this loop",
+        };
+        places.push((span, remark.into()));
     }
     for span in cti.trace.iter().flat_map(|trace| &trace.jumps).filter_map(|jump| jump.into_loop) {
         places.push((span, "a graph titled `in loop` meets the invariants of this loop".into()));
     }
-    Explanation { headline, places, help: Some(help), story: Story::of_cti(cti) }
+    let candidate = cti.candidate.as_ref().map(|it| {
+        format!("the loop has no written invariant, and the round below breaks the best candidate, `{it}`")
+    });
+    let spent = cti.is_inference_spent.then(|| "inference stopped at its budget".to_owned());
+    let help = candidate.into_iter().chain(spent).chain([help]).join("; ");
+    let more = cti
+        .known
+        .len()
+        .checked_sub(MOST_FACTS + 1)
+        .map(|more| format!("and {} in `--json`", words::count(more + 1, "more fact")));
+    let known = cti.known.iter().take(MOST_FACTS).cloned().chain(more).collect();
+    Explanation { headline, places, help: Some(help), story: Story::of_cti(cti), known }
 }
 
 fn open_obligation(obligation: &ObligationReport) -> Explanation<'_> {
     let claim = words::claim(obligation);
     let (headline, remark) = match &obligation.status {
-        Status::Unknown(reason) => (format!("could not decide whether {claim}"), reason.clone()),
+        Status::Unknown(reason) => {
+            let bound = obligation.holds_up_to.map(|size| {
+                format!(
+                    "no counterexample has at most {} and {}",
+                    words::count(size, "node"),
+                    words::count(size, "edge")
+                )
+            });
+            (
+                format!("could not decide whether {claim}"),
+                [reason.clone()].into_iter().chain(bound).join("; "),
+            )
+        }
         _ => (format!("it does not follow that {claim}"), "not implied by what is known here".into()),
     };
     let places = in_clause(obligation.conjunct.unwrap_or(obligation.span), obligation.span, remark);
-    Explanation { headline, places, help: None, story: None }
+    Explanation { headline, places, help: None, story: None, known: Vec::new() }
 }
 
 /// Where a fault lies, the main place first.

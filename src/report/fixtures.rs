@@ -60,6 +60,9 @@ pub fn refuted(steps: usize) -> Report {
 
 pub fn unproved() -> Report {
     let cti = CounterexampleToInduction {
+        candidate: None,
+        known: Vec::new(),
+        is_inference_spent: false,
         fault: Fault::Invariant(falsehood()),
         moment: "after `count`".into(),
         from_loop: Some(span("count!")),
@@ -93,6 +96,8 @@ pub fn proved(premises: usize) -> Report {
         ..leaf
     };
     let obligation = ObligationReport {
+        holds_up_to: None,
+        follows_loop: false,
         kind: ReportedKind::Postcondition,
         status: Status::Valid,
         encoding: Encoding::Staged,

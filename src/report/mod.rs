@@ -41,8 +41,9 @@ pub struct Tally {
 }
 
 impl Tally {
-    const VERDICTS: [Verdict; 6] = [
+    const VERDICTS: [Verdict; 7] = [
         Verdict::Verified,
+        Verdict::Partial,
         Verdict::Refuted,
         Verdict::Unproved,
         Verdict::Unknown,

@@ -31,6 +31,7 @@ impl<'a> Snippets<'a> {
         };
         let explanation = Explanation {
             story: None,
+            known: Vec::new(),
             headline: diagnostic.message.clone(),
             places: vec![(diagnostic.span, "here".into())],
             help: diagnostic.help.clone(),

@@ -75,6 +75,11 @@ impl<'a> Story<'a> {
         Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), start })
     }
 
+    /// Whether it is one graph at a loop, and no more.
+    pub fn stays_at_loop(&self) -> bool {
+        self.start == Start::Loop && self.trace.steps.is_empty() && self.trace.jumps.is_empty()
+    }
+
     /// The story that explains the verdict: the counterexample, or else the weak annotation.
     pub fn of(outcome: &'a Outcome) -> Option<Self> {
         outcome.counterexample.as_ref().map(Story::of_run).or_else(|| Story::of_cti(outcome.cti.as_ref()?))

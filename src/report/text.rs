@@ -21,7 +21,7 @@ pub fn verdict_line(report: &Report) -> String {
     let style = BOLD.fg_color(match verdict {
         Verdict::Verified => Some(AnsiColor::Green.into()),
         Verdict::Refuted | Verdict::Error => Some(AnsiColor::Red.into()),
-        Verdict::Unproved | Verdict::Unknown => Some(AnsiColor::Yellow.into()),
+        Verdict::Unproved | Verdict::Unknown | Verdict::Partial => Some(AnsiColor::Yellow.into()),
         Verdict::Unspecified => None,
     });
     let remarks = printable(&words::remarks(report));
@@ -43,14 +43,32 @@ pub fn failure(report: &Report) -> String {
     explanations.iter().map(|it| snippets.draw("why", colour, it) + &trace(it)).collect()
 }
 
+/// What is wrong with a written invariant, while the search goes on.
+pub fn doubt(report: &Report) -> String {
+    let mut snippets = Snippets::new(&report.sources);
+    Explanation::of_doubt(&report.outcome)
+        .iter()
+        .map(|it| snippets.draw("so far", Color::Yellow, it) + &trace(it))
+        .collect()
+}
+
 /// The graphs that lead to the fault, with the rule and the match between each two.
 pub fn trace(explanation: &Explanation) -> String {
     let mut rows: Vec<(String, String)> = Vec::new();
+    let is_still = explanation.story.is_some_and(|story| story.stays_at_loop());
     for frame in explanation.story.into_iter().flat_map(|story| story::frames(story, MOST_STEPS)) {
         if frame.skipped > 0 {
             rows.push(("...".into(), format!("{} left out", words::count(frame.skipped, "step"))));
         }
         match frame.role {
+            // With no step between them, the graphs before and after are the same.
+            Role::First if is_still => {}
+            Role::Last if is_still => rows.extend(
+                [("at loop".into(), frame.graph.to_string())]
+                    .into_iter()
+                    .chain((!frame.caption.is_empty()).then_some((String::new(), frame.caption))),
+            ),
+
             Role::Match(_) => match frame.caption.split_once(", with ") {
                 Some((items, values)) if frame.caption.len() > LONGEST_MATCH => {
                     rows.extend([
@@ -67,6 +85,8 @@ pub fn trace(explanation: &Explanation) -> String {
             }
         }
     }
+    let titles = ["known"].into_iter().chain(std::iter::repeat(""));
+    rows.extend(titles.map(String::from).zip(explanation.known.iter().map(|fact| printable(fact))));
     let width = rows.iter().map(|(title, _)| title.len()).max().unwrap_or(0);
     rows.iter().map(|(title, text)| format!("  {BOLD}{title:width$}{BOLD:#}  {text}\n")).join("")
 }

@@ -10,6 +10,7 @@ use itertools::Itertools;
 pub fn verdict(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Verified => "verified",
+        Verdict::Partial => "partial",
         Verdict::Refuted => "refuted",
         Verdict::Unproved => "unproved",
         Verdict::Unknown => "unknown",
@@ -54,6 +55,7 @@ pub fn remarks(report: &Report) -> String {
     let errors = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
     let first = match outcome.verdict {
         Verdict::Verified => Some(count(outcome.obligations.len(), "obligation")),
+        Verdict::Partial => Some("the clause holds if the others do, which were not checked".into()),
         Verdict::Unspecified => Some("no `ensures`, `assert`, `succeeds` or `terminates` to prove".into()),
         Verdict::Error => (errors > 1).then(|| count(errors, "error")),
         Verdict::Unknown => outcome.gave_up.clone(),

@@ -21,6 +21,7 @@ pub mod vocabulary;
 pub use bounded::Polish;
 pub use cuts::outline;
 pub use options::{EncodingChoice, Options};
+pub use query::Assumptions;
 #[cfg(test)]
 pub use stages::proves;
 pub use stages::{Found, search};

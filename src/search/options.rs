@@ -1,5 +1,6 @@
 //! How to verify.
 
+use crate::source::Span;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
@@ -26,6 +27,8 @@ pub struct Options {
     pub scripts: bool,
     /// Fill in the proof tree.
     pub proof: bool,
+    /// Check only the clause at this place, and assume the other invariants and assertions.
+    pub only: Option<Span>,
 }
 
 impl Default for Options {
@@ -36,6 +39,7 @@ impl Default for Options {
             timeout: Duration::from_secs(60),
             scripts: false,
             proof: false,
+            only: None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::infer::{Inference, Tier};
 use super::prove::{Attempt, Checked, Effort, Prover};
-use super::refute::Reach;
+use super::refute::{Reach, Refuter};
 use crate::calculus::InvariantMap;
 use crate::interpreter::Refuted;
 
@@ -12,6 +12,7 @@ pub struct Found<'p> {
     /// All the facts that were shown on the way, whether the proof needs them or not.
     pub facts: InvariantMap,
     pub refuted: Option<Refuted>,
+    pub is_inference_spent: bool,
 }
 
 /// The stages of the search after the first try with the written annotations.
@@ -19,15 +20,24 @@ pub struct Found<'p> {
 enum Stage {
     Infer(Tier),
     Refute(Reach),
+    /// Look for a run to a graph that breaks an open obligation.
+    Backward,
     /// Try harder on what is open, unless something is known to be missing anyway.
     Retry,
 }
 
-/// Looks for a proof, and between the stages asks `refute` for a bad run, with growing reach.
-pub fn search<'p>(prover: &'p Prover<'p>, refute: impl Fn(Reach) -> Option<Refuted>) -> Found<'p> {
+/// Looks for a proof, and between the stages has the `refuter` look for a bad run, with growing reach. That run
+/// goes to `found` at once.
+pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl Fn(&Refuted)) -> Found<'p> {
     use Stage::*;
+    let refute = |reach| refuter?.bad_run(reach).inspect(&found);
     // A proof has no need of these runs, but they cost little and save a hopeless search.
     let mut refuted = refute(Reach::Samples);
+    // In a long program, even the lemmas cost more than further runs.
+    if refuted.is_none() && prover.has_cuts {
+        refuted = refute(Reach::Guided);
+    }
+
     let effort = if refuted.is_some() { Effort::Least } else { Effort::Usual };
     let mut attempt = Attempt::first(prover, effort);
     let mut inference = Inference::new(prover, attempt.annotations.invariants.clone());
@@ -37,10 +47,21 @@ pub fn search<'p>(prover: &'p Prover<'p>, refute: impl Fn(Reach) -> Option<Refut
         true => &[Infer(Tier::Measures), Refute(Reach::Small), Retry, Infer(Tier::Basics), Retry],
         false => &[Infer(Tier::Basics), Refute(Reach::Small), Retry],
     };
-    for stage in opening.iter().chain(&[Infer(Tier::All), Retry, Refute(Reach::Large)]) {
+    for stage in opening.iter().chain(&[
+        Refute(Reach::Medium),
+        Infer(Tier::All),
+        Retry,
+        Backward,
+        Refute(Reach::Large),
+    ]) {
         match *stage {
             _ if refuted.is_some() || attempt.is_complete() || prover.out_of_time() => break,
             Refute(reach) => refuted = refute(reach),
+            Backward => {
+                refuted = refuter
+                    .and_then(|it| it.bad_run_behind(&attempt, &prover.invariants(&inference.facts)))
+                    .inspect(&found)
+            }
             Retry if attempt.has_unconfirmed_model() => {}
             Retry => attempt.retry(prover, 0),
             Infer(tier) => {
@@ -66,8 +87,11 @@ pub fn search<'p>(prover: &'p Prover<'p>, refute: impl Fn(Reach) -> Option<Refut
             break;
         }
         attempt.retry(prover, round);
+        if !attempt.is_complete() {
+            refuted = refute(Reach::Round(round));
+        }
     }
-    Found { attempt, facts: inference.facts, refuted }
+    Found { attempt, is_inference_spent: inference.budget == 0, facts: inference.facts, refuted }
 }
 
 /// Whether the search for a proof succeeds when no bad run can stop it.
@@ -76,5 +100,5 @@ pub fn proves(program: &crate::program::Program, options: &super::Options) -> bo
     let program = super::prepared(program);
     let flow = super::outline(&program);
     let prover = Prover::new(&flow, options, crate::smt::Clock::patient(options.timeout));
-    search(&prover, |_| None).attempt.conclude(&prover).is_some()
+    search(&prover, None, |_| {}).attempt.conclude(&prover).is_some()
 }

@@ -66,8 +66,14 @@ impl<'p> Vocabulary<'p> {
             this.note_formula(&rule.condition);
         }
         let asserted = walk::assertions(program);
-        let clauses =
-            program.specification.requires.iter().chain(&program.specification.ensures).chain(asserted);
+        // Inputs have to meet the precondition, so many rules must not drown its words.
+        let required = program
+            .specification
+            .requires
+            .iter()
+            .cycle()
+            .take(program.specification.requires.len() * (1 + program.rules.len() / 2));
+        let clauses = required.chain(&program.specification.ensures).chain(asserted);
         for clause in clauses.chain(program.loops.iter().flat_map(|each| &each.invariants)) {
             clause.conjuncts.iter().for_each(|conjunct| this.note_formula(&conjunct.formula));
         }
@@ -207,6 +213,11 @@ impl<'p> Vocabulary<'p> {
                 let heard = self.rng.choice(&self.integers).filter(|_| self.rng.bool());
                 let near = heard.map(|n| n + [0, 0, 1, -1][self.rng.usize(..4)]);
                 Value::Int(near.unwrap_or_else(|| self.rng.i8(-1..5).into())).into()
+            }
+            // A number that is spoken of may be a bound on a length.
+            LabelType::String if self.one_in(4) => {
+                let length = self.rng.choice(&self.integers).and_then(|n| u8::try_from(n).ok()).unwrap_or(3);
+                Value::Str("a".repeat(usize::from(length) + self.rng.usize(..2)).into()).into()
             }
             LabelType::String | LabelType::Char => {
                 let heard = self.rng.choice(&self.strings).filter(|_| self.rng.bool());

@@ -1,6 +1,6 @@
 //! The only use of wall time in a search.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 /// The time limit, and a guard against queries that never end.
@@ -14,12 +14,19 @@ pub struct Clock {
     interruptions: AtomicUsize,
     /// With more interruptions than this, the time is up.
     tolerated: AtomicUsize,
+    is_stopped: AtomicBool,
 }
 
 impl Clock {
     pub fn new(time: Duration, slice: Duration) -> Clock {
         let deadline = Instant::now() + time.min(Duration::from_secs(u32::MAX.into()));
-        Clock { deadline, slice, interruptions: AtomicUsize::new(0), tolerated: AtomicUsize::new(usize::MAX) }
+        Clock {
+            deadline,
+            slice,
+            interruptions: AtomicUsize::new(0),
+            tolerated: AtomicUsize::new(usize::MAX),
+            is_stopped: false.into(),
+        }
     }
 
     /// A clock that interrupts nothing before its deadline.
@@ -28,7 +35,14 @@ impl Clock {
     }
 
     pub fn is_up(&self) -> bool {
-        Instant::now() >= self.deadline || self.interruptions() > self.tolerated.load(Ordering::Relaxed)
+        self.is_stopped.load(Ordering::Relaxed)
+            || Instant::now() >= self.deadline
+            || self.interruptions() > self.tolerated.load(Ordering::Relaxed)
+    }
+
+    /// The time is up from now on.
+    pub fn stop(&self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
     }
 
     pub fn interruptions(&self) -> usize {

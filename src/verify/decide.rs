@@ -1,9 +1,9 @@
 //! The verdict.
 
-use super::explain::explain;
+use super::explain::{bound_undecided, explain};
 use super::{tree, vacuity};
 use crate::budgets;
-use crate::calculus::{Flow, ObligationKind, Site};
+use crate::calculus::{Flow, Horizon, ObligationKind, Site};
 use crate::interpreter::Refuted;
 use crate::logic::{Atom, Formula};
 use crate::outcome::{
@@ -27,15 +27,26 @@ pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&O
     if !program.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
     }
-    let (program, started) = (&search::prepared(program), Instant::now());
-    let flow = search::outline(program);
+    let (written, started) = (program, Instant::now());
+    let mut program = search::prepared(written);
+    // The clause alone is to be refuted. Its proof may assume the invariants and the assertions.
+    let alone = options.only.map(|only| program.with_claims(|span| span == only));
+    if let Some(alone) = &alone {
+        program.specification = alone.specification.clone();
+        program
+            .loops
+            .iter_mut()
+            .zip(&alone.loops)
+            .for_each(|(it, alone)| it.decreases.clone_from(&alone.decreases));
+    }
+    let flow = search::outline(&program);
     let mut slice = budgets::STRING_QUERY_TIME;
     loop {
         let left = options.timeout.saturating_sub(started.elapsed());
         // A little of the time is kept back, to explain what the search leaves open.
         let [seeker, explainer] = [left / 10 * budgets::SEARCH_TENTHS, left]
             .map(|time| Prover::new(&flow, options, Clock::new(time, slice)));
-        let outcome = decide(&seeker, &explainer, so_far);
+        let outcome = decide(&seeker, &explainer, written, alone.as_ref().unwrap_or(&program), so_far);
         let interrupted = seeker.clock.interruptions() + explainer.clock.interruptions() > 0;
         if outcome.verdict != Verdict::Unknown || !interrupted || seeker.out_of_time() {
             return outcome;
@@ -44,25 +55,35 @@ pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&O
     }
 }
 
-fn decide<'p>(seeker: &'p Prover<'p>, prover: &'p Prover<'p>, so_far: &dyn Fn(&Outcome)) -> Outcome {
+/// `seeker` looks for a proof and for a run that breaks the `claims`, and `prover` has the time to explain.
+fn decide<'p>(
+    seeker: &'p Prover<'p>,
+    prover: &'p Prover<'p>,
+    written: &Program,
+    claims: &'p Program,
+    so_far: &dyn Fn(&Outcome),
+) -> Outcome {
     let (program, options) = (prover.program, prover.options);
     let tell = |run: &Refuted| {
         let mut outcome = Outcome::new(Verdict::Unknown);
-        outcome.refute(program, run);
+        outcome.refute(claims, run);
         so_far(&Outcome { roots: roots(prover, outcome.counterexample.as_ref()), ..outcome });
         // The verdict is settled, and a fuller report is not worth a long wait.
         seeker.clock.tolerate(0);
         prover.clock.tolerate(1);
     };
-    let refuter = Refuter::new(seeker);
-    let Found { attempt, facts, refuted } = search(seeker, |reach| refuter.bad_run(reach).inspect(tell));
+    let refuter = Refuter::new(seeker).about(claims);
+    let Found { attempt, facts, refuted, is_inference_spent } = search(seeker, Some(&refuter), tell);
     let cut_short = |prover: &Prover| prover.out_of_time() || prover.clock.interruptions() > 0;
     let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
     let time_limit = format!("the time limit of {} s was reached", options.timeout.as_secs_f64());
 
     let mut outcome = Outcome::new(Verdict::Unknown);
     outcome.obligations = obligations(prover.flow, &attempt, options);
-    if refuted.is_none()
+    if refuted.is_none() && options.only.is_some() && attempt.is_complete() {
+        outcome.verdict = Verdict::Partial;
+    } else if refuted.is_none()
+        && options.only.is_none()
         && let Some(verified) = attempt.conclude(prover)
     {
         let vacuity = vacuity::check(prover, &prover.invariants(&facts), refuter.samples());
@@ -77,18 +98,22 @@ fn decide<'p>(seeker: &'p Prover<'p>, prover: &'p Prover<'p>, so_far: &dyn Fn(&O
         outcome.gave_up = Some(time_limit);
     } else {
         if let Some(run) = refuted.map(|run| refuter.minimise(run)).inspect(tell) {
-            outcome.refute(program, &run);
+            outcome.refute(claims, &run);
         }
         explain(&mut outcome, prover, &refuter, &attempt, &prover.invariants(&facts));
         if outcome.verdict == Verdict::Unknown && cut_short(prover) {
             outcome.gave_up = Some(time_limit);
         }
     }
+    if outcome.verdict == Verdict::Unknown {
+        bound_undecided(&mut outcome, prover, &attempt);
+    }
+    outcome.cti.iter_mut().for_each(|it| it.is_inference_spent = is_inference_spent);
     if outcome.verdict != Verdict::Refuted {
         outcome.inferred = clauses(prover, &attempt.annotations);
     }
     outcome.roots = roots(prover, outcome.counterexample.as_ref());
-    outcome.proof = options.proof.then(|| tree::proof(prover, &attempt));
+    outcome.proof = options.proof.then(|| tree::proof(prover, &attempt, written));
     outcome
 }
 
@@ -123,6 +148,11 @@ fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<Obligat
                 None
             },
             moment: describe::moment(flow, obligation.point, obligation.kind),
+            holds_up_to: None,
+            follows_loop: flow
+                .ancestry(obligation.point, Horizon::Loops)
+                .into_iter()
+                .any(|at| flow.loop_span(at).is_some()),
             script: script.as_ref().filter(|_| options.scripts).map(|script| script.stand_alone()),
         }
     });
@@ -134,6 +164,8 @@ fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<Obligat
         conjunct: None,
         ending_loop: Some(flow.program[*id].span),
         moment: "over a round of the loop".to_string(),
+        holds_up_to: None,
+        follows_loop: true,
         script: None,
     });
     checked.chain(unmeasured).collect()

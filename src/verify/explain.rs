@@ -1,14 +1,16 @@
 //! Says what is at fault where there is no proof, and blames no more than the graphs show.
 
+use crate::budgets;
 use crate::calculus::{Assertion, Horizon, InvariantMap};
 use crate::graph::Graph;
 use crate::outcome::{
     Counterexample, CounterexampleToInduction, Fault, ObligationReport, Outcome, Status, Verdict,
 };
 use crate::program::Clause;
-use crate::search::Polish;
 use crate::search::prove::{Attempt, Prover};
 use crate::search::refute::Refuter;
+use crate::search::{Assumptions, Polish};
+use rayon::prelude::*;
 
 /// Completes an outcome that has its obligations, and its counterexample if the search found one.
 pub fn explain(
@@ -30,7 +32,7 @@ pub fn explain(
     if outcome.counterexample.is_none() {
         let mut refuting = outcome.also_false.iter().filter(|run| !matches!(run.fault, Fault::Invariant(_)));
         if let Some(run) = refuting.find_map(|run| refuter.confirm_run(run)) {
-            outcome.refute(prover.program, &refuter.minimise(run));
+            outcome.refute(refuter.program, &refuter.minimise(run));
             outcome.also_false = refuter.false_clauses(outcome.counterexample.as_ref(), &suspects, |_| false);
         }
     }
@@ -51,7 +53,13 @@ pub fn explain(
         shown.for_each(|(_, it)| it.status = Status::Invalid);
         let wrong = (!outcome.also_false.is_empty()).then(|| wrong_invariant(outcome.also_false.remove(0)));
         let unmeasured = outcome.obligations.get(attempt.checked.len()).map(no_measure);
-        outcome.cti = wrong.or(ctis.iter().flatten().next().cloned()).or(unmeasured);
+        let mut weak = ctis
+            .iter()
+            .zip(&attempt.checked)
+            .filter_map(|(cti, checked)| Some((cti.clone()?, &checked.obligation)));
+        outcome.cti = wrong
+            .or_else(|| weak.next().map(|(cti, obligation)| refuter.more_telling(cti, obligation, known)))
+            .or(unmeasured);
         if outcome.cti.is_some() {
             outcome.verdict = Verdict::Unproved;
         }
@@ -87,19 +95,26 @@ fn withdraw_proofs_from_false_clauses(outcome: &mut Outcome, prover: &Prover, at
     }
 }
 
-fn wrong_invariant(Counterexample { trace, fault }: Counterexample) -> CounterexampleToInduction {
+pub fn wrong_invariant(Counterexample { trace, fault }: Counterexample) -> CounterexampleToInduction {
     let last = trace.steps.iter().rfind(|step| !step.undone);
     let moment = last.map_or("on entry to the loop".to_string(), |step| format!("after `{}`", step.rule));
-    CounterexampleToInduction { fault, moment, from_loop: None, trace: Some(trace), old: None }
+    CounterexampleToInduction::new(fault, moment, Some(trace))
 }
 
 fn no_measure(obligation: &ObligationReport) -> CounterexampleToInduction {
-    let fault = Fault::NoMeasure { loop_span: obligation.span };
-    CounterexampleToInduction {
-        fault,
-        moment: obligation.moment.clone(),
-        from_loop: None,
-        trace: None,
-        old: None,
-    }
+    CounterexampleToInduction::new(
+        Fault::NoMeasure { loop_span: obligation.span },
+        obligation.moment.clone(),
+        None,
+    )
+}
+
+/// Says of the first undecided obligations up to what size they hold.
+pub fn bound_undecided(outcome: &mut Outcome, prover: &Prover, attempt: &Attempt) {
+    let invariants = &prover.invariants(&attempt.annotations.invariants);
+    let assumptions = Assumptions { invariants, summaries: &attempt.annotations.summaries };
+    let open = outcome.obligations.iter_mut().zip(&attempt.checked).filter(|(_, it)| !it.is_proved());
+    let open: Vec<_> = open.take(budgets::HOLDING_SEARCHES).collect();
+    open.into_par_iter()
+        .for_each(|(report, it)| report.holds_up_to = prover.holds_up_to(&it.obligation, assumptions));
 }

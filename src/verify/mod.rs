@@ -4,7 +4,9 @@ mod decide;
 mod explain;
 mod tree;
 mod vacuity;
+mod watch;
 
 pub use crate::outcome::*;
 pub use crate::search::{EncodingChoice, Options};
 pub use decide::{verify, verify_in_stages};
+pub use watch::watched;

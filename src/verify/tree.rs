@@ -4,8 +4,9 @@ use super::{Definition, Encoding, Implication, Inference, Proof, describe};
 use crate::calculus::{
     Assertion, Calculus, InvariantMap, ObligationKind, Point, Site, Test, Triple, Unsupported,
 };
+use crate::interpreter::walk;
 use crate::logic::Formula;
-use crate::program::{Clause, CommandKind, LoopId, RuleId};
+use crate::program::{Clause, CommandKind, LoopId, Program, RuleId};
 use crate::search::prove::{Attempt, Prover};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -19,16 +20,24 @@ struct Target(String, Option<ObligationKind>);
 
 struct Tree<'a> {
     prover: &'a Prover<'a>,
+    written: &'a Program,
     attempt: &'a Attempt<'a>,
     invariants: InvariantMap,
     names: IndexMap<Point, String>,
     definitions: IndexMap<String, String>,
 }
 
-pub fn proof(prover: &Prover, attempt: &Attempt) -> Proof {
-    let invariants = prover.invariants(&attempt.annotations.invariants);
-    let mut tree = Tree { prover, attempt, invariants, names: IndexMap::new(), definitions: IndexMap::new() };
-    let (specification, main) = (&prover.program.specification, &prover.flow.main);
+/// The annotations are printed as they are `written`, and not in the prover's normal form.
+pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
+    let mut invariants = InvariantMap::default();
+    for id in prover.flow.loops.iter().map(|it| it.id) {
+        let conjuncts = written[id].invariants.iter().flat_map(|clause| &clause.conjuncts);
+        invariants.0.insert(Site::Loop(id), conjuncts.map(|it| it.formula.clone()).collect());
+    }
+    invariants.add_all(&attempt.annotations.invariants);
+    let mut tree =
+        Tree { prover, written, attempt, invariants, names: IndexMap::new(), definitions: IndexMap::new() };
+    let (specification, main) = (&written.specification, &prover.flow.main);
     tree.definitions.insert("pre".to_string(), Clause::all(&specification.requires).to_string());
     tree.definitions.insert("post".to_string(), Clause::all(&specification.ensures).to_string());
     let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(ObligationKind::Postcondition))));
@@ -49,6 +58,14 @@ impl Tree<'_> {
             format!("{stem}{}", self.definitions.keys().filter(|name| name.starts_with(stem)).count() + 1);
         self.definitions.insert(name.clone(), text);
         name
+    }
+
+    fn as_written(&self, assertion: &Clause) -> String {
+        walk::assertions(self.written)
+            .find(|it| it.span == assertion.span)
+            .unwrap_or(assertion)
+            .formula()
+            .to_string()
     }
 
     fn facts(&self, site: Site) -> String {
@@ -91,7 +108,7 @@ impl Tree<'_> {
                 and(self, before, lemma)
             }
             Assertion::Asserted(before, clause) => {
-                let claim = self.define("claim", clause.formula().to_string());
+                let claim = self.define("claim", self.as_written(clause));
                 and(self, before, claim)
             }
         };

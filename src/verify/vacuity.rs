@@ -68,7 +68,7 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
         }
     }
 
-    let unseen = unseen(program, samples, budgets::COVERAGE_STEPS + flow.points().count());
+    let unseen = unseen(program, samples, prover.run_length());
     if unseen.result && follows(&[flow.main.post], &Formula::FALSE) {
         match program.specification.ensures.first() {
             Some(ensures) => {

@@ -14,9 +14,12 @@ pub fn serve(settings: &str) -> ! {
     let settings: Settings = decode(settings).unwrap_or_else(|error| give_up(error.to_string()));
     std::panic::set_hook(Box::new(move |panic| give_up(cause(panic, settings))));
     system::start_logging(settings.verbosity);
-    system::limit_memory(settings.memory, settings.threads);
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(settings.threads).stack_size(system::STACK).build();
+    // One more thread may watch the invariants.
+    system::limit_memory(settings.memory, settings.threads + 1);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(settings.threads)
+        .stack_size(crate::budgets::STACK)
+        .build();
     let pool = pool.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
     // Jobs run in the pool, which leaves this thread free to notice the end of the input.
     for line in io::stdin().lines().map_while(Result::ok) {

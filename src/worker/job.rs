@@ -6,7 +6,7 @@ use crate::interpreter::{self, Ending, Evaluator};
 use crate::oracle::LabelOracle;
 use crate::program::{self, Loaded, Overrides, Program};
 use crate::smt::{Clock, distrust_of_sequences};
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, SourceId, Sources, Span};
 use crate::verify::{self, Options, Outcome};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::time::Duration;
@@ -35,7 +35,7 @@ impl Remarks {
 }
 
 /// Takes news to the parent at once, so that it outlives a crash or the time limit.
-type Tell<'a> = &'a dyn Fn(News);
+type Tell<'a> = &'a (dyn Fn(News) + Sync);
 
 #[derive(Serialize, Deserialize)]
 pub enum News {
@@ -43,6 +43,8 @@ pub enum News {
     Read(Remarks),
     /// The outcome, should nothing more be found out.
     SoFar(Box<Outcome>),
+    /// What is wrong with a written invariant. The search goes on, and may yet make up for a weak one.
+    Doubt(Box<Outcome>),
 }
 
 pub trait Job: Sized {
@@ -81,6 +83,40 @@ pub struct Verify {
     pub program: Input,
     pub overrides: Overrides,
     pub options: Options,
+    /// The line of the one clause to check.
+    pub only: Option<usize>,
+    /// Whether someone waits for [`News::Doubt`].
+    pub is_watched: bool,
+}
+
+impl Verify {
+    pub fn new(program: Input, overrides: Overrides, options: Options) -> Verify {
+        Verify { program, overrides, options, only: None, is_watched: false }
+    }
+}
+
+/// The clause to prove that has a part on this line. If there is none, the program is rejected.
+fn clause_on(line: usize, loaded: &mut Loaded<Program>) -> Option<Span> {
+    let (claims, sources) = (loaded.value.as_ref()?.claims(), &loaded.sources);
+    let lines =
+        |span: Span| sources.position(span).line..=sources.position(Span { start: span.end, ..span }).line;
+    let claims = claims.into_iter().filter(|span| span.source == SourceId::FILE);
+    let nearest =
+        claims.min_by_key(
+            |span| if lines(*span).contains(&line) { 0 } else { lines(*span).start().abs_diff(line) },
+        );
+    if nearest.is_none_or(|span| !lines(span).contains(&line)) {
+        let error = Diagnostic::error(
+            nearest.unwrap_or_default(),
+            format!("`--only {line}`: there is no clause to prove on line {line}"),
+        );
+        let help = nearest.map_or("the file has none".into(), |span| {
+            format!("the nearest is on line {}", lines(span).start())
+        });
+        loaded.diagnostics.push(error.with_help(help));
+        loaded.value = None;
+    }
+    nearest
 }
 
 impl Job for Verify {
@@ -89,10 +125,19 @@ impl Job for Verify {
 
     fn perform(self, tell: Tell) -> Option<Outcome> {
         let _span = tracing::info_span!("file", name = self.program.name).entered();
-        let program = accept(load(&self.program, &self.overrides), tell)?;
-        Some(verify::verify_in_stages(&program, &self.options, &|outcome| {
-            tell(News::SoFar(Box::new(outcome.clone())))
-        }))
+        let mut loaded = load(&self.program, &self.overrides);
+        let options =
+            &Options { only: self.only.and_then(|line| clause_on(line, &mut loaded)), ..self.options };
+        let program = &accept(loaded, tell)?;
+        let work = || {
+            verify::verify_in_stages(program, options, &|outcome| {
+                tell(News::SoFar(Box::new(outcome.clone())))
+            })
+        };
+        Some(match self.is_watched && options.only.is_none() {
+            true => verify::watched(program, options, &|outcome| tell(News::Doubt(Box::new(outcome))), work),
+            false => work(),
+        })
     }
 }
 

@@ -106,10 +106,19 @@ impl Worker {
 
     /// Always gives a report: a time limit, a crash or a cancellation is the verdict `unknown`, unless a bad run
     /// was found before.
-    pub fn verify(&mut self, job: Verify, cancel: &Cancel) -> Report {
+    /// If the job is watched, `doubt` may get a report on a written invariant before that.
+    pub fn verify(&mut self, job: Verify, cancel: &Cancel, doubt: &dyn Fn(Report)) -> Report {
         let (file, started) = (job.program.name.clone(), Instant::now());
         let timeout = job.options.timeout;
-        let Finished { mut remarks, so_far, answer } = self.perform(job, timeout, cancel);
+        let Finished { mut remarks, so_far, answer } =
+            self.perform_and_tell(job, timeout, cancel, &|outcome, read| {
+                doubt(Report {
+                    file: file.clone(),
+                    sources: read.sources.clone(),
+                    outcome,
+                    seconds: started.elapsed().as_secs_f64(),
+                })
+            });
         let mut outcome = answer.unwrap_or_else(|stop| match stop {
             Stop::Rejected => Outcome::new(Verdict::Error),
             _ if let Some(outcome) = so_far.filter(|it| it.verdict == Verdict::Refuted) => *outcome,
@@ -121,10 +130,25 @@ impl Worker {
     }
 
     pub fn perform<J: Job>(&mut self, job: J, timeout: Duration, cancel: &Cancel) -> Finished<J::Answer> {
+        self.perform_and_tell(job, timeout, cancel, &|_, _| {})
+    }
+
+    fn perform_and_tell<J: Job>(
+        &mut self,
+        job: J,
+        timeout: Duration,
+        cancel: &Cancel,
+        doubt: &dyn Fn(Outcome, &Remarks),
+    ) -> Finished<J::Answer> {
         let (mut remarks, mut so_far) = (Vec::new(), None);
         let answer = self.converse::<J>(J::REQUEST(job), timeout, cancel, &mut |news| match news {
             News::Read(read) => remarks.push(read),
             News::SoFar(outcome) => so_far = Some(outcome),
+            News::Doubt(outcome) => {
+                if let Some(read) = remarks.last() {
+                    doubt(*outcome, read)
+                }
+            }
         });
         Finished { remarks, so_far, answer }
     }

@@ -1,11 +1,9 @@
 //! What workers need of the operating system: stacks, limits, logs and a quick exit.
 
+use crate::budgets::STACK;
 use std::path::PathBuf;
 use std::{io, thread};
 use tracing_subscriber::{EnvFilter, fmt::format::FmtSpan};
-
-/// The library recurses over formulas and commands. Only the pages that it touches cost memory.
-pub const STACK: usize = 256 << 20;
 
 /// A thread with enough stack for any call into the library.
 pub fn deep_thread() -> thread::Builder {

@@ -45,6 +45,8 @@ pub enum Horizon {
     Loops,
     /// At this loop head, so that the whole of one round is seen.
     Round(Point),
+    /// At the loop heads and cuts up to this point.
+    Since(Point),
     /// At the input.
     Far,
 }
@@ -55,6 +57,7 @@ impl Horizon {
             Horizon::Near => flow.site(point).is_some(),
             Horizon::Loops => matches!(flow[point], Assertion::Head { .. }),
             Horizon::Round(head) => point == head,
+            Horizon::Since(first) => point <= first && flow.site(point).is_some(),
             Horizon::Far => false,
         }
     }

@@ -105,6 +105,7 @@ struct Obligation<'a> {
     moment: &'a str,
     conjunct: Option<Quote<'a>>,
     reason: Option<&'a str>,
+    holds_up_to: Option<usize>,
 }
 
 impl<'a> Obligation<'a> {
@@ -115,6 +116,7 @@ impl<'a> Obligation<'a> {
             encoding: obligation.encoding,
             place: Place::new(sources, obligation.span),
             moment: &obligation.moment,
+            holds_up_to: obligation.holds_up_to,
             conjunct: obligation.conjunct.map(|span| Quote::new(sources, span)),
             reason: if let Status::Unknown(reason) = &obligation.status { Some(reason) } else { None },
         }

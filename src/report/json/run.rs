@@ -110,6 +110,8 @@ pub struct Weakness<'a> {
     steps: Vec<Step<'a>>,
     jumps: Vec<Jump<'a>>,
     after: Option<String>,
+    candidate: Option<&'a str>,
+    known: &'a [String],
 }
 
 #[derive(Serialize)]
@@ -134,6 +136,8 @@ impl<'a> Weakness<'a> {
         Weakness {
             violation: Violation::new(sources, &weakness.fault),
             moment: &weakness.moment,
+            candidate: weakness.candidate.as_deref(),
+            known: &weakness.known,
             from_loop: weakness.from_loop.map(|span| Place::new(sources, span)),
             old: weakness.old.as_ref().map(ToString::to_string),
             before: trace.map(|trace| trace.start.to_string()),

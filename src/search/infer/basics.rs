@@ -1,20 +1,16 @@
 //! Candidates that are read off the text: the annotations, the marks, the roots, and the exits of loops.
 
+use super::vicinity::Vicinity;
 use super::{features, shapes};
 use crate::budgets;
 use crate::calculus::Calculus;
 use crate::logic::{
     Atom, Formula, Item, ItemKind, Label, MarkTest, NodeVar, Quantifier, Substitution, When, simplify,
 };
-use crate::program::CommandKind;
-use crate::search::prove::{Prover, distinct};
+use crate::search::prove::distinct;
 
-pub fn stated(prover: &Prover) -> Vec<Formula> {
-    distinct(prover.known_conjuncts().iter().flat_map(Formula::parts))
-}
-
-pub fn candidates(prover: &Prover) -> Vec<Formula> {
-    let known = prover.known_conjuncts();
+pub fn candidates(near: &Vicinity) -> Vec<Formula> {
+    let known = &near.conjuncts;
     let mut found: Vec<Formula> = known.iter().flat_map(pieces).collect();
     for kind in ItemKind::BOTH {
         let (x, item) = kind.variable();
@@ -24,7 +20,7 @@ pub fn candidates(prover: &Prover) -> Vec<Formula> {
                 !Formula::Atom(Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark))),
             )
         };
-        found.extend(prover.program.dialect.marks(kind).into_iter().map(lacks));
+        found.extend(near.program.dialect.marks(kind).into_iter().map(lacks));
         found.extend([
             Formula::forall([x.clone()], Formula::FALSE),
             Formula::exists([x.clone()], Formula::TRUE),
@@ -33,7 +29,7 @@ pub fn candidates(prover: &Prover) -> Vec<Formula> {
     let (x, y) = (NodeVar::fresh("x"), NodeVar::fresh("y"));
     let root = |node: &NodeVar| Formula::Atom(Atom::Root(When::Now, node.term()));
     found.push(Formula::forall([x.binder()], !root(&x)));
-    if prover.program.rules.iter().any(|rule| rule.right.nodes.iter().any(|node| node.root)) {
+    if near.rules.iter().any(|rule| rule.right.nodes.iter().any(|node| node.root)) {
         found.push(Formula::exists([x.binder()], root(&x)));
         found.push(Formula::forall(
             [x.binder(), y.binder()],
@@ -43,15 +39,17 @@ pub fn candidates(prover: &Prover) -> Vec<Formula> {
     if known.iter().any(|conjunct| conjunct.reads(When::Old)) {
         found.extend(unchanged());
     }
-    found.extend(exits(prover));
+    if near.bodies.len() > 1 {
+        found.extend(exits(near));
+    }
     distinct(found)
 }
 
 /// Candidates that fewer programs need.
-pub fn further_candidates(prover: &Prover) -> Vec<Formula> {
+pub fn further_candidates(near: &Vicinity) -> Vec<Formula> {
     let mut found = Vec::new();
-    for conjunct in prover.known_conjuncts() {
-        found.extend(as_some_rule_leaves_it(prover, &conjunct));
+    for conjunct in &near.conjuncts {
+        found.extend(as_some_rule_leaves_it(near, conjunct));
         // What is said of the input and of the result may be one and the same thing all along.
         for part in conjunct
             .subformulas()
@@ -65,7 +63,7 @@ pub fn further_candidates(prover: &Prover) -> Vec<Formula> {
             found.extend([now.clone(), !now]);
         }
     }
-    found.extend(features::witnesses(prover));
+    found.extend(features::witnesses(near));
     distinct(found)
 }
 
@@ -103,22 +101,17 @@ fn unchanged() -> Vec<Formula> {
 }
 
 /// What is known when a loop's body has failed.
-fn exits(prover: &Prover) -> Vec<Formula> {
-    let bodies =
-        prover.program.main.walk().filter_map(|command| {
-            if let CommandKind::Loop(_, body) = &command.kind { Some(body) } else { None }
-        });
-    let failures = bodies
-        .filter(|_| prover.flow.loops.len() > 1)
-        .filter_map(|body| Calculus::new(prover.program, budgets::CANDIDATE_FORMULA).fail(body).ok());
+fn exits(near: &Vicinity) -> Vec<Formula> {
+    let calculus = Calculus::new(near.program, budgets::CANDIDATE_FORMULA);
+    let failures = near.bodies.iter().filter_map(|body| calculus.fail(body).ok());
     failures.flat_map(|failure| pieces(&failure)).filter(|piece| *piece != Formula::FALSE).collect()
 }
 
 /// From `forall x (F)`: each item is as in `F`, or as the right side of some rule has it.
-fn as_some_rule_leaves_it(prover: &Prover, conjunct: &Formula) -> Option<Formula> {
+fn as_some_rule_leaves_it(near: &Vicinity, conjunct: &Formula) -> Option<Formula> {
     let Formula::Quantified(Quantifier::Forall, binder, body) = conjunct else { return None };
     let (x, item) = binder.item()?.kind().variable();
     let body = Substitution::default().rename(binder.var(), x.var()).apply(body);
-    let left = shapes::right_sides(prover.program, &item);
+    let left = shapes::right_sides(near, &item);
     Some(Formula::forall([x], simplify(&Formula::or(std::iter::once(body).chain(left)))))
 }

@@ -1,20 +1,21 @@
 //! The properties of items that learnt invariants are made of, drawn from the rules and the annotations.
 
-use super::shapes::{has_shape, labels, pattern, shapes};
+use super::shapes::{Literals, has_shape, labels, pattern, shapes};
+use super::vicinity::Vicinity;
 use crate::budgets;
 use crate::logic::{
     Atom, Binder, EdgeVar, End, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Node, NodeVar,
     Order, Substitution, When,
 };
 use crate::program::Rule;
-use crate::search::prove::{Prover, distinct};
+use crate::search::prove::distinct;
 use itertools::Itertools;
 
 /// The parts of the annotations and of the rules' conditions whose free variables are all nodes or edges.
 /// An edge's ends count as nodes of their own where nothing else is said of the edge.
-fn open_parts(prover: &Prover) -> Vec<(Vec<Binder>, Formula)> {
-    let mut formulas = prover.known_conjuncts();
-    formulas.extend(prover.program.rules.iter().map(condition_on_items));
+fn open_parts(near: &Vicinity) -> Vec<(Vec<Binder>, Formula)> {
+    let mut formulas = near.conjuncts.clone();
+    formulas.extend(near.rules.iter().copied().map(condition_on_items));
     let mut found = Vec::new();
     for whole in &formulas {
         let mut pending = vec![whole];
@@ -81,15 +82,15 @@ fn instance((free, formula): &(Vec<Binder>, Formula), items: &[Item]) -> Option<
 }
 
 pub(super) struct Features<'a> {
-    prover: &'a Prover<'a>,
+    near: &'a Vicinity<'a>,
     parts: Vec<(Vec<Binder>, Formula)>,
     relational: bool,
 }
 
 impl<'a> Features<'a> {
-    pub fn new(prover: &'a Prover<'a>) -> Self {
-        let relational = prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(When::Old));
-        Features { prover, parts: open_parts(prover), relational }
+    pub fn new(near: &'a Vicinity<'a>) -> Self {
+        let relational = near.conjuncts.iter().any(|conjunct| conjunct.reads(When::Old));
+        Features { near, parts: open_parts(near), relational }
     }
 
     fn instances(&self, items: &[Item]) -> Vec<Formula> {
@@ -98,8 +99,8 @@ impl<'a> Features<'a> {
 
     /// Marks and roots.
     fn simple(&self, item: &Item) -> Vec<Formula> {
-        let program = self.prover.program;
-        let sides = program.rules.iter().flat_map(|rule| [&rule.left, &rule.right]);
+        let program = self.near.program;
+        let sides = self.near.rules.iter().flat_map(|rule| [&rule.left, &rule.right]);
         let used: Vec<MarkTest> = sides
             .flat_map(|side| labels(side, item.kind()))
             .map(|(.., mark)| mark)
@@ -122,7 +123,7 @@ impl<'a> Features<'a> {
     pub fn of_item(&self, item: &Item) -> Vec<Formula> {
         let mut found = self.simple(item);
         found.extend(self.instances(std::slice::from_ref(item)));
-        found.extend(shapes(self.prover, item));
+        found.extend(shapes(self.near, item));
         if self.relational && !matches!(item, Item::Node(Node::End(..))) {
             let same = Atom::Equal(Label::Of(When::Now, item.clone()), Label::Of(When::Old, item.clone()));
             found.extend(
@@ -171,21 +172,20 @@ impl<'a> Features<'a> {
             [self.instances(&[x.clone(), y.clone()]), self.instances(&[y.clone(), x.clone()])].concat(),
         );
         let lists = self
-            .prover
-            .program
+            .near
             .rules
             .iter()
             .flat_map(|rule| labels(&rule.right, ItemKind::Node))
             .map(|(_, list, _)| list);
         let numbered = lists
-            .map(|list| pattern(list, true))
+            .map(|list| pattern(list, Literals::Dropped))
             .filter(|(variables, _)| variables.iter().filter(|var| var.1 == LabelType::Int).count() == 1);
         let numbered: Vec<_> = numbered
             .unique_by(|(variables, _)| variables.iter().map(|var| var.1).collect::<Vec<_>>())
             .take(budgets::NUMBERED_SHAPES)
             .collect();
         for (first, order) in numbered.iter().cartesian_product([Order::Less, Order::Greater]) {
-            let second = pattern(&first.1, true);
+            let second = pattern(&first.1, Literals::Dropped);
             let number = |(variables, _): &(Vec<LabelVar>, Label)| {
                 variables.iter().find(|var| var.1 == LabelType::Int).cloned().map(Label::Var)
             };
@@ -203,12 +203,12 @@ fn tidy(features: Vec<Formula>) -> Vec<Formula> {
 }
 
 /// That some item has a feature.
-pub(super) fn witnesses(prover: &Prover) -> Vec<Formula> {
-    let features = Features::new(prover);
+pub(super) fn witnesses(near: &Vicinity) -> Vec<Formula> {
+    let features = Features::new(near);
     let of_kind = |kind: ItemKind| {
         let (x, item) = kind.variable();
-        let own = [features.simple(&item), features.instances(std::slice::from_ref(&item))].concat();
-        tidy(own).into_iter().map(move |feature| Formula::exists([x.clone()], feature))
+        let of_item = [features.simple(&item), features.instances(std::slice::from_ref(&item))].concat();
+        tidy(of_item).into_iter().map(move |feature| Formula::exists([x.clone()], feature))
     };
     ItemKind::BOTH.into_iter().flat_map(of_kind).collect()
 }

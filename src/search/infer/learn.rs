@@ -4,10 +4,10 @@
 
 use super::features::Features;
 use super::observe::Sample;
+use super::vicinity::Vicinity;
 use crate::budgets;
 use crate::graph::{Edge, Graph, Node};
 use crate::logic::{Binder, EdgeVar, Formula, ItemKind, NodeVar, When};
-use crate::search::prove::Prover;
 use crate::search::vocabulary::Vocabulary;
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -44,14 +44,22 @@ impl Clause {
     }
 }
 
+/// What a clause may speak of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    Items,
+    /// Pairs of nodes too.
+    Pairs,
+}
+
 pub fn clauses(
-    prover: &Prover,
+    near: &Vicinity,
     samples: &[Sample],
     known: &[Formula],
     dropped: &IndexSet<Formula>,
-    pairs: bool,
+    scope: Scope,
 ) -> Vec<Formula> {
-    let features = Features::new(prover);
+    let features = Features::new(near);
     let (x, y, e) = (NodeVar::fresh("x"), NodeVar::fresh("y"), EdgeVar::fresh("e"));
     let mut templates = vec![
         (vec![x.binder()], features.of_item(&x.item())),
@@ -59,14 +67,14 @@ pub fn clauses(
         (vec![Binder::Edge(When::Old, e.clone())], features.of_old_edge(&e)),
     ];
     templates.retain(|(_, features)| features.len() > 1);
-    if pairs {
+    if scope == Scope::Pairs {
         templates.push((vec![x.binder(), y.binder()], features.of_pair(&x, &y)));
     }
     let banned: IndexSet<Formula> = dropped.iter().map(Formula::canonical).collect();
     let meets = |sample: &Sample, facts: &[Formula]| {
         facts.iter().all(|fact| sample.evaluator().holds(fact) != Some(false))
     };
-    let (mut mutants, mut found) = (mutants(prover, samples), Vec::new());
+    let (mut mutants, mut found) = (mutants(near, samples), Vec::new());
     mutants.retain(|mutant| meets(mutant, known));
     for (binders, mut features) in templates {
         features.truncate(budgets::FEATURES);
@@ -139,8 +147,8 @@ fn cover(
 }
 
 /// Graphs that differ from a sample in one or two things.
-fn mutants(prover: &Prover, samples: &[Sample]) -> Vec<Sample> {
-    let mut vocabulary = Vocabulary::new(prover.program, 1);
+fn mutants(near: &Vicinity, samples: &[Sample]) -> Vec<Sample> {
+    let mut vocabulary = Vocabulary::new(near.program, 1);
     let usable: Vec<&Sample> = samples.iter().filter(|sample| sample.graph.node_count() > 0).collect();
     let mutant = |(count, sample): (usize, &&Sample)| {
         let mut graph = (*sample.graph).clone();

@@ -1,7 +1,7 @@
 //! Finds a lexicographic measure among the usual ones.
 
 use super::observe::Observations;
-use super::shapes::pattern;
+use super::shapes::{Literals, pattern};
 use crate::budgets;
 use crate::calculus::{Effects, Generalised, InvariantMap};
 use crate::kernel::Strictness;
@@ -24,7 +24,7 @@ pub fn find(
         .program
         .main
         .walk()
-        .find(|command| matches!(command.kind, CommandKind::Loop(own, _) if own == id))?;
+        .find(|command| matches!(command.kind, CommandKind::Loop(other, _) if other == id))?;
     let falls = |measures: &[Measure], strictness| prover.decreases(id, measures, strictness, invariants);
     let rounds = observations.rounds(id);
     // With no round seen, the loop may never go round at all, and then any measure does.
@@ -83,7 +83,7 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
             sides
                 .iter()
                 .flat_map(|w| w.left.items().chain(w.right.items()))
-                .any(|(own, _, test)| own.kind() == kind && test == *mark)
+                .any(|(other, _, test)| other.kind() == kind && test == *mark)
         };
         let marked = program
             .dialect
@@ -116,8 +116,10 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
                 Label::Characters(text),
             ));
         }
-        for (_, list, _) in sides.iter().flat_map(|w| w.left.items()).filter(|(own, ..)| own.kind() == kind) {
-            let (labels, shape) = pattern(list, false);
+        for (_, list, _) in
+            sides.iter().flat_map(|w| w.left.items()).filter(|(other, ..)| other.kind() == kind)
+        {
+            let (labels, shape) = pattern(list, Literals::Kept);
             let guard = Formula::Atom(Atom::Equal(label.clone(), shape));
             let values = labels
                 .iter()
@@ -147,10 +149,17 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
         )) || summand.value == Label::int(1)
             && effects.touch(&Formula::exists(summand.items.clone(), summand.guard.clone()))
     };
+    // Negative values count as 0, so a sum and its mirror image together are the sum of the absolute values.
+    let absolute = |summand: &Summand| {
+        let value = Label::arithmetic(Operator::Subtract, Label::int(0), summand.value.clone());
+        Measure(vec![summand.clone(), Summand { value, ..summand.clone() }])
+    };
+    found.retain(changes);
+    let signed = found.iter().filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_))).map(absolute);
     found
-        .into_iter()
-        .filter(changes)
-        .map(|summand| Measure(vec![summand]))
+        .iter()
+        .map(|summand| Measure(vec![summand.clone()]))
+        .chain(signed)
         .unique_by(ToString::to_string)
         .collect()
 }

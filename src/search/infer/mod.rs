@@ -8,11 +8,12 @@ mod observe;
 mod shapes;
 mod strengthen;
 mod trim;
+mod vicinity;
 
 use super::prove::{Checked, Effort, Prover, distinct, is_same};
 use super::query::Assumptions;
 use crate::budgets;
-use crate::calculus::{InvariantMap, ObligationKind, Site};
+use crate::calculus::{InvariantMap, Site};
 use crate::kernel::{self, Annotations, Claim, Obligation};
 use crate::logic::{Formula, Measure};
 use crate::outcome::Inferred;
@@ -20,21 +21,21 @@ use crate::program::LoopId;
 use crate::smt::isolated;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
+use learn::Scope;
 use observe::Observations;
 use rayon::prelude::*;
+use vicinity::Vicinity;
 
 /// Where a batch of candidates comes from.
 #[derive(Clone, Copy, Debug)]
 enum Batch {
     /// No candidates: perhaps only a measure is missing.
     Nothing,
-    /// The annotations' at_site conjuncts.
+    /// The conjuncts of the annotations.
     Stated,
     Basics,
-    /// Clauses over single items, learnt from sample runs.
-    Items,
-    /// Clauses over pairs of nodes too.
-    Pairs,
+    /// Clauses that are learnt from sample runs.
+    Learnt(Scope),
     /// What the open obligations lack.
     Strengthened,
 }
@@ -52,9 +53,13 @@ impl Tier {
         match self {
             Tier::Measures => &[Batch::Nothing],
             Tier::Basics => &[Batch::Nothing, Batch::Stated, Batch::Basics],
-            Tier::All => {
-                &[Batch::Items, Batch::Pairs, Batch::Strengthened, Batch::Pairs, Batch::Strengthened]
-            }
+            Tier::All => &[
+                Batch::Learnt(Scope::Items),
+                Batch::Learnt(Scope::Pairs),
+                Batch::Strengthened,
+                Batch::Learnt(Scope::Pairs),
+                Batch::Strengthened,
+            ],
         }
     }
 }
@@ -71,7 +76,7 @@ pub struct Inference<'a> {
     /// Measures have been looked for.
     measured: bool,
     /// How much of the [`budgets::INFERENCE_COST`] is left.
-    budget: usize,
+    pub budget: usize,
 }
 
 impl<'a> Inference<'a> {
@@ -83,7 +88,7 @@ impl<'a> Inference<'a> {
             measures: IndexMap::new(),
             dropped: IndexMap::new(),
             measured: false,
-            budget: budgets::INFERENCE_COST,
+            budget: budgets::INFERENCE_COST.0 + budgets::INFERENCE_COST.1 * prover.flow.loops.len(),
         }
     }
 
@@ -102,11 +107,9 @@ impl<'a> Inference<'a> {
         {
             return None;
         }
-        if tier == Tier::All && prover.flow.loops.len() > budgets::INFERENCE_LOOPS {
-            return None;
-        }
+
         let _span = tracing::info_span!("infer", ?tier).entered();
-        let observations = Observations::new(prover, tier == Tier::All);
+        let observations = Observations::new(prover, tier);
         // No help can make a false invariant inductive.
         let infer = prover.options.infer && !observations.break_invariant(prover);
         let before = (open.len(), self.measures.len());
@@ -179,75 +182,66 @@ impl<'a> Inference<'a> {
 
     fn candidates(&self, batch: Batch, observations: &Observations, open: &[Obligation]) -> InvariantMap {
         let (prover, mut candidates) = (self.prover, InvariantMap::default());
-        let invariants = prover.invariants(&self.facts);
-        let ids: Vec<LoopId> = prover.flow.loops.iter().map(|run| run.id).unique().collect();
-        let shared = match batch {
+        let pulled_back = match batch {
             Batch::Nothing => return candidates,
-            Batch::Stated => basics::stated(prover),
-            Batch::Basics => basics::candidates(prover),
-            Batch::Items => basics::further_candidates(prover),
-            Batch::Pairs => Vec::new(),
             Batch::Strengthened => strengthen::candidates(prover, open),
+            _ => InvariantMap::default(),
         };
-        let none = IndexSet::new();
-        let for_loop = |id: &LoopId| {
-            let site = Site::Loop(*id);
-            if prover.out_of_time() {
-                return (site, Vec::new());
-            }
-            let (known, dropped) = (invariants.at(site), self.dropped.get(&site).unwrap_or(&none));
-            let mut at_site: Vec<Formula> =
-                shared.iter().filter(|candidate| observations.admit(*id, candidate)).cloned().collect();
-            if matches!(batch, Batch::Items | Batch::Pairs) {
-                at_site.extend(learn::clauses(
-                    prover,
-                    observations.at(*id),
-                    known,
-                    dropped,
-                    matches!(batch, Batch::Pairs),
+        let (invariants, none) = (prover.invariants(&self.facts), IndexSet::new());
+        let dropped = |site: Site| self.dropped.get(&site).unwrap_or(&none);
+        let for_loop = |id: LoopId| {
+            let (site, near) = (Site::Loop(id), Vicinity::of(prover, id));
+            let mut found = match batch {
+                _ if prover.out_of_time() => Vec::new(),
+                Batch::Stated => distinct(near.conjuncts.iter().flat_map(Formula::parts)),
+                Batch::Basics => basics::candidates(&near),
+                Batch::Learnt(Scope::Items) => basics::further_candidates(&near),
+                _ => near.loops.iter().flat_map(|id| pulled_back.at(Site::Loop(*id))).cloned().collect(),
+            };
+            found.retain(|candidate| observations.admit(id, candidate));
+            if let (Batch::Learnt(scope), false) = (batch, prover.out_of_time()) {
+                found.extend(learn::clauses(
+                    &near,
+                    observations.at(id),
+                    invariants.at(site),
+                    dropped(site),
+                    scope,
                 ));
             }
-            (site, at_site)
+            (id, (found, near.loops))
         };
-        candidates.0.extend(ids.par_iter().map(for_loop).collect::<Vec<_>>());
-        // What holds at one loop often has to be carried through the others.
-        let all = distinct(candidates.0.values().chain(self.facts.0.values()).flatten().cloned());
-        for site in prover.flow.points().filter_map(|point| prover.flow.site(point)).unique() {
-            let fits = |candidate: &&Formula| {
-                if let Site::Loop(id) = site { observations.admit(id, candidate) } else { true }
-            };
-            let carried = all
-                .iter()
-                .filter(|_| ids.len() <= budgets::CARRYING_LOOPS || matches!(site, Site::Cut(_)))
-                .filter(fits);
-            let known: IndexSet<Formula> =
-                invariants.at(site).iter().flat_map(Formula::parts).map(|part| part.canonical()).collect();
-            let at_site =
-                candidates.at(site).iter().chain(carried).chain(self.dropped.get(&site).unwrap_or(&none));
-            let at_site = distinct(
-                at_site
-                    .filter(|candidate| {
-                        !known.contains(&candidate.canonical()) && !prover.is_framed(site, candidate)
-                    })
-                    .cloned(),
-            );
-            candidates.0.insert(site, at_site);
+        let ids: Vec<LoopId> = prover.flow.loops.iter().map(|it| it.id).unique().collect();
+        let by_loop: IndexMap<_, _> =
+            ids.into_par_iter().map(for_loop).collect::<Vec<_>>().into_iter().collect();
+
+        // What holds at one loop often has to be carried through the loops and cuts near it.
+        let (mut sites, mut latest) = (IndexMap::new(), prover.flow.loops[0].id);
+        for site in prover.flow.points().filter_map(|point| prover.flow.site(point)) {
+            latest = if let Site::Loop(id) = site { id } else { latest };
+            sites.entry(site).or_insert(latest);
         }
+        let for_site = |(site, nearest): (Site, LoopId)| {
+            let (first, nearby) = &by_loop[&nearest];
+            let carried =
+                nearby.iter().flat_map(|id| by_loop[id].0.iter().chain(self.facts.at(Site::Loop(*id))));
+            let known = invariants.at(site).iter().flat_map(Formula::parts).chain(prover.framed(site));
+            let known: IndexSet<Formula> = known.map(|part| part.canonical()).collect();
+            let fits = |candidate: &Formula| {
+                !known.contains(&candidate.canonical())
+                    && (site != Site::Loop(nearest) || observations.admit(nearest, candidate))
+            };
+            let all = distinct(first.iter().chain(carried).chain(dropped(site)).cloned());
+            (site, all.into_iter().filter(fits).take(budgets::CANDIDATES).collect())
+        };
+        candidates.0.extend(Vec::from_iter(sites).into_par_iter().map(for_site).collect::<Vec<_>>());
         candidates
     }
 
     fn keep_inductive(&mut self, candidates: InvariantMap) {
-        let checks = self
-            .prover
-            .flow
-            .obligations
-            .iter()
-            .filter_map(|(_, kind): &(_, ObligationKind)| kind.site())
-            .map(|site| candidates.at(site).len());
         let is_new = |(site, facts): (&Site, &Vec<Formula>)| {
-            facts.len() > self.dropped.get(site).map_or(0, IndexSet::len)
+            facts.iter().any(|fact| self.dropped.get(site).is_none_or(|dropped| !dropped.contains(fact)))
         };
-        if checks.sum::<usize>() > budgets::CANDIDATE_CHECKS || !candidates.0.iter().any(is_new) {
+        if !candidates.0.iter().any(is_new) {
             return;
         }
         let kept =

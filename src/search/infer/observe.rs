@@ -1,5 +1,6 @@
 //! The graphs that sample runs have at loop heads. Most candidates fail on one, long before Z3 is asked.
 
+use super::Tier;
 use crate::budgets;
 use crate::calculus::Site;
 use crate::graph::Graph;
@@ -31,13 +32,15 @@ pub struct Observations {
 }
 
 impl Observations {
-    pub fn new(prover: &Prover, many: bool) -> Observations {
+    pub fn new(prover: &Prover, tier: Tier) -> Observations {
+        let many = tier == Tier::All;
         let (inputs, kept) = if many { budgets::MANY_OBSERVATIONS } else { budgets::FEW_OBSERVATIONS };
         let (mut heads, mut rounds) = (IndexMap::<_, IndexSet<_>>::new(), IndexMap::<_, IndexSet<_>>::new());
         let mut inputs = samples::inputs(prover.program, inputs, &prover.oracle);
         if many {
             inputs.extend(covering_inputs(prover));
         }
+        let length = prover.run_length();
         for (seed, input) in (0..).zip(inputs) {
             let (input, mut last) = (Arc::new(input), IndexMap::<usize, Sample>::new());
             let mut note = |event: Event| {
@@ -53,13 +56,7 @@ impl Observations {
                     last.swap_remove(&activation);
                 }
             };
-            run(
-                prover.program,
-                (*input).clone(),
-                seed,
-                budgets::OBSERVED_STEPS + prover.flow.points().count(),
-                &mut note,
-            );
+            run(prover.program, (*input).clone(), seed, length, &mut note);
         }
         Observations { heads: thinned(heads, kept), rounds: thinned(rounds, kept) }
     }
@@ -85,9 +82,9 @@ impl Observations {
 }
 
 fn thinned<T>(all: IndexMap<LoopId, IndexSet<T>>, most: usize) -> IndexMap<LoopId, Vec<T>> {
-    let thin = |own: IndexSet<T>| {
-        let stride = own.len().div_ceil(most).max(1);
-        own.into_iter().step_by(stride).collect()
+    let thin = |seen: IndexSet<T>| {
+        let stride = seen.len().div_ceil(most).max(1);
+        seen.into_iter().step_by(stride).collect()
     };
-    all.into_iter().map(|(id, own)| (id, thin(own))).collect()
+    all.into_iter().map(|(id, seen)| (id, thin(seen))).collect()
 }

@@ -1,12 +1,13 @@
 //! What labels look like, read off the rules.
 
+use super::vicinity::Vicinity;
 use crate::budgets;
 use crate::logic::{
     Atom, Binder, Direction, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Order, Term, Var,
     When, simplify,
 };
-use crate::program::{Program, Rule, RuleGraph};
-use crate::search::prove::{Prover, distinct};
+use crate::program::{Rule, RuleGraph};
+use crate::search::prove::distinct;
 use itertools::Itertools;
 
 /// The lists and marks of one kind of item on one side of a rule.
@@ -17,15 +18,21 @@ pub(super) fn labels(side: &RuleGraph, kind: ItemKind) -> Vec<(Item, &Label, Mar
     }
 }
 
-/// A pattern that the values of a list expression match: literals stay unless `loose`, and all else is a variable.
-pub(super) fn pattern(list: &Label, loose: bool) -> (Vec<LabelVar>, Label) {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Literals {
+    Kept,
+    Dropped,
+}
+
+/// A pattern that the values of a list expression match. All but the literals that are kept becomes a variable.
+pub(super) fn pattern(list: &Label, literals: Literals) -> (Vec<LabelVar>, Label) {
     let mut variables = Vec::new();
     let parts = list
         .parts()
         .iter()
         .coalesce(|a, b| if a.is_atomic() || b.is_atomic() { Err((a, b)) } else { Ok(a) })
         .map(|part| match part {
-            Label::Int(_) | Label::Str(_) if !loose => part.clone(),
+            Label::Int(_) | Label::Str(_) if literals == Literals::Kept => part.clone(),
             _ => {
                 let kind = if matches!(part, Label::Str(_)) { LabelType::String } else { part.kind() };
                 let name = match kind {
@@ -52,28 +59,26 @@ pub(super) fn has_shape(
 }
 
 /// For each item that a rule changes or creates, what it looks like afterwards.
-pub(super) fn right_sides(program: &Program, item: &Item) -> Vec<Formula> {
+pub(super) fn right_sides(near: &Vicinity, item: &Item) -> Vec<Formula> {
     let of_rule = |rule: &'_ Rule| -> Vec<Formula> {
         let before = labels(&rule.left, item.kind());
-        let changed = labels(&rule.right, item.kind()).into_iter().filter(|own| !before.contains(own));
+        let changed = labels(&rule.right, item.kind()).into_iter().filter(|item| !before.contains(item));
         changed
             .map(|(_, list, mark)| {
                 Formula::and([
                     Atom::HasMark(When::Now, item.clone(), mark).into(),
-                    has_shape(item, &pattern(list, false), Formula::TRUE),
+                    has_shape(item, &pattern(list, Literals::Kept), Formula::TRUE),
                 ])
             })
             .collect()
     };
-    distinct(program.rules.iter().flat_map(of_rule))
+    distinct(near.rules.iter().copied().flat_map(of_rule))
 }
 
 /// The shapes of the lists in the rules, with bounds on their integers.
-pub(super) fn shapes(prover: &Prover, item: &Item) -> Vec<Formula> {
-    let program = prover.program;
+pub(super) fn shapes(near: &Vicinity, item: &Item) -> Vec<Formula> {
     let lists = || {
-        program
-            .rules
+        near.rules
             .iter()
             .flat_map(|rule| [&rule.right, &rule.left])
             .flat_map(|side| labels(side, item.kind()))
@@ -82,13 +87,13 @@ pub(super) fn shapes(prover: &Prover, item: &Item) -> Vec<Formula> {
     let literals = lists().flat_map(Label::parts).filter(|part| matches!(part, Label::Int(_))).cloned();
     let bounds: Vec<Label> =
         [Label::int(0)].into_iter().chain(literals).unique().take(budgets::LOWER_BOUNDS).collect();
-    let limits = compared_literals(prover);
+    let limits = compared_literals(near);
     let mut found = Vec::new();
     for list in lists() {
-        let loose = pattern(list, true);
+        let loose = pattern(list, Literals::Dropped);
         found.extend([
             has_shape(item, &loose, Formula::TRUE),
-            has_shape(item, &pattern(list, false), Formula::TRUE),
+            has_shape(item, &pattern(list, Literals::Kept), Formula::TRUE),
         ]);
         let integers: Vec<Label> =
             loose.0.iter().filter(|var| var.1 == LabelType::Int).cloned().map(Label::Var).collect();
@@ -124,10 +129,9 @@ pub(super) fn shapes(prover: &Prover, item: &Item) -> Vec<Formula> {
 
 /// The bounds that the rules' conditions and the annotations suggest: a number that is tested to be below `n` often
 /// stays at most `n`, and one that is tested to be at most `n` stays at most `n + 1`.
-fn compared_literals(prover: &Prover) -> Vec<(Order, Label)> {
-    let known = prover.known_conjuncts();
+fn compared_literals(near: &Vicinity) -> Vec<(Order, Label)> {
     let atoms =
-        prover.program.rules.iter().map(|rule| &rule.condition).chain(&known).flat_map(Formula::subformulas);
+        near.rules.iter().map(|rule| &rule.condition).chain(&near.conjuncts).flat_map(Formula::subformulas);
     let bounds = atoms.flat_map(|atom| match atom {
         Formula::Atom(Atom::Compare(order, _, Label::Int(n))) => match order {
             Order::Less => vec![(Order::AtMost, n.clone())],

@@ -2,23 +2,28 @@
 
 use super::basics::pieces;
 use crate::budgets;
-use crate::calculus::{Assertion, Calculus, Horizon, Point, Test};
+use crate::calculus::{Assertion, Calculus, Horizon, InvariantMap, Point, Site, Test};
 use crate::kernel::{Claim, Obligation};
 use crate::logic::{Formula, simplify};
-use crate::search::prove::{Prover, distinct};
+use crate::search::prove::Prover;
 
-pub fn candidates(prover: &Prover, open: &[Obligation]) -> Vec<Formula> {
-    let mut found = Vec::new();
+pub fn candidates(prover: &Prover, open: &[Obligation]) -> InvariantMap {
+    let mut all = InvariantMap::default();
     for obligation in open {
-        if let Claim::Holds(claim) = &obligation.claim {
-            pull_back(prover, obligation.point, claim.clone(), budgets::PULL_BACK_HEADS, &mut found);
+        let (Claim::Holds(claim), mut found) = (&obligation.claim, Vec::new()) else { continue };
+        pull_back(prover, obligation.point, claim.clone(), budgets::PULL_BACK_HEADS, &mut found);
+        for (site, claim) in found {
+            let at_site = all.0.entry(site).or_default();
+            if at_site.len() < budgets::PULLED_BACK_CLAIMS {
+                at_site.extend(pieces(&claim));
+            }
         }
     }
-    distinct(found.iter().flat_map(pieces))
+    all
 }
 
 /// Finds what must hold at the loop heads before a point, for the claim to hold there.
-fn pull_back(prover: &Prover, point: Point, claim: Formula, heads: usize, found: &mut Vec<Formula>) {
+fn pull_back(prover: &Prover, point: Point, claim: Formula, heads: usize, found: &mut Vec<(Site, Formula)>) {
     let calculus = Calculus::new(prover.program, budgets::CANDIDATE_FORMULA);
     if found.len() > budgets::PULLED_BACK_CLAIMS || claim == Formula::TRUE || heads == 0 {
         return;
@@ -27,8 +32,8 @@ fn pull_back(prover: &Prover, point: Point, claim: Formula, heads: usize, found:
         |known: Option<Formula>| known.map_or(claim.clone(), |known| simplify(&known.implies(claim.clone())));
     match &prover.flow[point] {
         Assertion::Never | Assertion::Start => {}
-        Assertion::Head { entry, .. } => {
-            found.push(claim.clone());
+        Assertion::Head { entry, id, .. } => {
+            found.push((Site::Loop(*id), claim.clone()));
             pull_back(prover, *entry, claim, heads - 1, found);
         }
         Assertion::Slp(before, rule) => {

@@ -50,7 +50,9 @@ impl<'p> Attempt<'p> {
                 if earlier.is_empty() || settled(&whole).is_some() { Vec::new() } else { parts(&whole) };
             if parts.iter().any(|part| settled(part).is_some()) { parts } else { vec![whole] }
         };
-        let (obligations, unmeasured) = kernel::obligations(prover.flow, &annotations);
+        let (mut obligations, unmeasured) = kernel::obligations(prover.flow, &annotations);
+        obligations
+            .retain(|it| it.clause.is_none() || prover.options.only.is_none_or(|only| it.span == only));
         let obligations: Vec<Obligation> = obligations.into_iter().flat_map(split).collect();
         let new: Vec<Obligation> = obligations.iter().filter(|it| settled(it).is_none()).cloned().collect();
         let assumptions = Assumptions { invariants, summaries: &annotations.summaries };

@@ -3,7 +3,8 @@
 use super::portfolio::{Configuration, Relevance};
 use super::{Effort, Prover, in_batches, parts};
 use crate::budgets::{
-    CORE_RLIMIT, LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, SURE_ROUNDS, UNCUT_FORMULA,
+    CORE_RLIMIT, HOLDING_SIZES, LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, SURE_ROUNDS,
+    UNCUT_FORMULA,
 };
 use crate::calculus::{Horizon, InvariantMap, Unsupported};
 use crate::kernel::{self, Axiom, Claim, ExplicitPremise, Hints, Obligation, Open, Proved, Unfit};
@@ -248,6 +249,15 @@ impl<'p> Prover<'p> {
             rlimit: CORE_RLIMIT.saturating_mul(items.pow(2) as u32),
         }
         .premises_needed(self)
+    }
+
+    /// The most nodes and edges with which Z3 finds that no graph breaks the claim.
+    pub fn holds_up_to(&self, obligation: &Obligation, assumptions: Assumptions) -> Option<usize> {
+        let form = Form::Staged(assumptions, self.lookback(self.horizons(obligation)[0]));
+        let holds = |items: &usize| {
+            matches!(isolated(|| self.on_small_graphs(obligation, form, *items)), Bounded::Holds(_))
+        };
+        HOLDING_SIZES.into_iter().take_while(holds).last()
     }
 
     /// Tries one configuration after another, until there is a proof or a model. Also gives the last script.

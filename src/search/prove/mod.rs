@@ -8,13 +8,15 @@ mod portfolio;
 mod termination;
 
 use super::{EncodingChoice, Options};
-use crate::budgets::{BYTES_PER_COST, QUERY_COST, SHORT_PREMISE, UNDECIDED_COST};
-use crate::calculus::{Horizon, InvariantMap, ObligationKind, Outline, Point, Site};
+use crate::budgets::{
+    BYTES_PER_COST, NEARBY_LOOPS, OBSERVED_STEPS, QUERY_COST, SHORT_PREMISE, UNDECIDED_COST,
+};
+use crate::calculus::{Effects, Horizon, InvariantMap, ObligationKind, Outline, Point, Site};
 use crate::interpreter::walk;
 use crate::kernel::{Frames, Lookback};
 use crate::logic::Formula;
 use crate::oracle::LabelOracle;
-use crate::program::Program;
+use crate::program::{Clause, Program};
 use crate::smt::{Answer, Clock, Solver};
 pub use attempt::Attempt;
 pub use discharge::{Checked, Finding};
@@ -75,15 +77,20 @@ impl<'p> Prover<'p> {
         answer
     }
 
-    /// Whether a site knows the fact without being told: the precondition has it, and nothing since can change it.
-    pub fn is_framed(&self, site: Site, fact: &Formula) -> bool {
-        let mut required = self.program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
-        let mut points = self.flow.points().filter(|point| self.flow.site(*point) == Some(site));
-        self.lookback(Horizon::Far).frames == Frames::Kept
-            && required.any(|known| {
-                known.formula.parts().iter().any(|part| part.normal().canonical() == fact.canonical())
-            })
-            && points.all(|point| !self.flow.effects_so_far(point).touch(fact))
+    /// What a site knows without being told: the precondition has it, and nothing since can change it.
+    pub fn framed(&self, site: Site) -> Vec<Formula> {
+        let required = self.program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
+        let points = self.flow.points().filter(|point| self.flow.site(*point) == Some(site));
+        let effects =
+            points.map(|point| self.flow.effects_so_far(point)).fold(Effects::default(), Effects::or);
+        let is_kept =
+            |fact: &Formula| self.lookback(Horizon::Far).frames == Frames::Kept && !effects.touch(fact);
+        required.flat_map(|known| known.formula.parts()).map(|part| part.normal()).filter(is_kept).collect()
+    }
+
+    /// Enough rule calls for a sample run to go round each loop a few times.
+    pub fn run_length(&self) -> usize {
+        OBSERVED_STEPS * (1 + self.flow.loops.len()) + self.flow.points().count()
     }
 
     /// The written invariants of each site, and then these facts.
@@ -105,17 +112,23 @@ impl<'p> Prover<'p> {
 
     /// The horizon to try first.
     pub fn horizon(&self, point: Point) -> Horizon {
-        if !self.has_cuts && self.flow.steps(point, Horizon::Far) <= SHORT_PREMISE {
-            Horizon::Far
-        } else {
-            Horizon::Near
+        if self.has_cuts {
+            return Horizon::Near;
         }
+        let ancestry = self.flow.ancestry(point, Horizon::Far);
+        let mut heads = ancestry.into_iter().rev().filter(|at| self.flow.site(*at).is_some());
+        let window = heads.nth(NEARBY_LOOPS).map_or(Horizon::Far, Horizon::Since);
+        if self.flow.steps(point, window) <= SHORT_PREMISE { window } else { Horizon::Near }
     }
 
     /// The parts of all annotations, each once, in an order that does not depend on the wording.
     pub fn known_conjuncts(&self) -> Vec<Formula> {
+        self.conjuncts_with(self.program.loops.iter().flat_map(|it| &it.invariants))
+    }
+
+    /// The same, with only these of the invariants.
+    pub fn conjuncts_with(&self, invariants: impl Iterator<Item = &'p Clause>) -> Vec<Formula> {
         let specification = &self.program.specification;
-        let invariants = self.program.loops.iter().flat_map(|it| &it.invariants);
         let asserted = walk::assertions(self.program);
         let clauses =
             specification.requires.iter().chain(&specification.ensures).chain(invariants).chain(asserted);

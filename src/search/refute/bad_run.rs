@@ -28,23 +28,29 @@ impl Refuter<'_> {
         };
         // One pass through a long program takes a state for each of its assertions.
         let pass = self.prover.flow.points().count();
+        let guided =
+            |seeds: &[Graph], count| self.corpus.lock().ok()?.bad_run(self.prover, program, seeds, count);
+        let more = |inputs: &[Graph]| test(inputs, budgets::MORE_STATES + 3 * pass, &self.prover.oracle);
+        let [few, some, many] = budgets::GUIDED_INPUTS;
+        let samples = || {
+            let seeds = self.more_samples();
+            more(&seeds).or_else(|| guided(&seeds, few))
+        };
+        let small = || solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT);
         match reach {
             Reach::Samples => test(self.samples(), budgets::FIRST_STATES + pass, &NoOracle),
+            Reach::Guided => guided(self.samples(), few),
             Reach::Small if self.prover.has_cuts => {
-                test(&self.more_samples(), budgets::MORE_STATES + 3 * pass, &self.prover.oracle)
-                    .or_else(|| {
-                        test(
-                            &suspect_inputs(self.prover),
-                            budgets::MORE_STATES + 3 * pass,
-                            &self.prover.oracle,
-                        )
-                    })
-                    .or_else(|| solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT))
+                samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)
             }
-            Reach::Small => solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)
-                .or_else(|| test(&self.more_samples(), budgets::MORE_STATES + 3 * pass, &self.prover.oracle)),
+            Reach::Small => small().or_else(samples),
+            Reach::Medium => {
+                guided(&[], some).or_else(|| solve(&budgets::MEDIUM_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT))
+            }
             Reach::Large => test(self.samples(), budgets::MOST_STATES, &self.prover.oracle)
+                .or_else(|| guided(&[], many))
                 .or_else(|| solve(&budgets::LARGE_UNROLLINGS, budgets::LARGE_SEARCH_RLIMIT)),
+            Reach::Round(round) => guided(&[], many.saturating_mul(round as usize)),
         }
     }
 

@@ -39,7 +39,8 @@ impl Refuter<'_> {
         let mut found: Vec<Counterexample> = known.into_iter().cloned().collect();
         while found.len() < budgets::FALSE_CLAUSES && !self.prover.out_of_time() {
             let program = &remaining_claims(self.program, &found);
-            let refuter = Refuter { program, prover: self.prover, samples: self.samples().to_vec().into() };
+            let refuter =
+                Refuter { program, samples: self.samples().to_vec().into(), ..Refuter::new(self.prover) };
             let earlier = found.iter().map(|run| &run.trace.start);
             let mut inputs = earlier.chain(suspects).chain(self.samples());
             let states = budgets::FALSE_CLAUSE_STATES + self.prover.flow.points().count();
@@ -72,7 +73,7 @@ impl Refuter<'_> {
 }
 
 /// The program with its invariants as assertions, and without the claims that these runs break.
-fn remaining_claims(program: &Program, found: &[Counterexample]) -> Program {
+pub(super) fn remaining_claims(program: &Program, found: &[Counterexample]) -> Program {
     let is_false = |clause: Span, conjunct: Span| {
         let is_this = |it: &Falsehood| (it.clause, it.conjunct) == (clause, conjunct);
         found.iter().filter_map(|run| run.fault.falsehood()).any(is_this)

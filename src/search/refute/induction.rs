@@ -35,7 +35,7 @@ impl Refuter<'_> {
         let search = |obligation: &Obligation, sizes, polish| {
             let from = |invariants| {
                 self.cti(
-                    obligation,
+                    std::slice::from_ref(obligation),
                     Assumptions { invariants, summaries: &attempt.annotations.summaries },
                     sizes,
                     polish,
@@ -77,22 +77,25 @@ impl Refuter<'_> {
         found
     }
 
-    fn cti(
+    /// The smallest graph that makes one of these obligations invalid. They are all at one point.
+    pub(super) fn cti(
         &self,
-        obligation: &Obligation,
+        obligations: &[Obligation],
         assumptions: Assumptions,
         sizes: &[(usize, usize)],
         polish: Polish,
     ) -> Option<CounterexampleToInduction> {
-        let (prover, flow) = (self.prover, self.prover.flow);
+        let (prover, flow, obligation) = (self.prover, self.prover.flow, obligations.first()?);
         // A cut is no part of the user's proof, so a graph there would show nothing.
         let horizon = match &obligation.claim {
             _ if flow.steps(obligation.point, Horizon::Far) <= budgets::LONG_PREMISE => Horizon::Far,
             Claim::Decreases(decrease) => Horizon::Round(decrease.since),
             _ => Horizon::Loops,
         };
-        let (lookback, targets) =
-            (prover.lookback(horizon), &[(obligation.point, Target::Breaks(obligation.claim.clone()))]);
+        let (lookback, targets) = (
+            prover.lookback(horizon),
+            &Vec::from_iter(obligations.iter().map(|it| (it.point, Target::Breaks(it.claim.clone())))),
+        );
         let points = flow.ancestry(obligation.point, horizon);
         let bounds =
             sizes.iter().map(|&(nodes, edges)| Bounds::with_room(flow, points.iter().copied(), nodes, edges));
@@ -106,7 +109,8 @@ impl Refuter<'_> {
                     universe: Universe::new(bounds),
                     rlimit: budgets::CTI_RLIMIT,
                 };
-                self.confirm(obligation, assumptions.invariants, &query.find(prover, polish)?)
+                let model = query.find(prover, polish)?;
+                obligations.iter().find_map(|it| self.confirm(it, assumptions.invariants, &model))
             },
         )
     }
@@ -163,12 +167,11 @@ impl Refuter<'_> {
             _ => return None,
         };
         let relational = self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(When::Old));
+        let moment = describe::moment(flow, obligation.point, obligation.kind);
         Some(CounterexampleToInduction {
-            fault,
-            moment: describe::moment(flow, obligation.point, obligation.kind),
             from_loop: flow.loop_span(stage.origin),
-            trace: Some(stage.trace.clone()),
             old: (relational && stage.origin != Point::START).then(|| model.input.clone()),
+            ..CounterexampleToInduction::new(fault, moment, Some(stage.trace.clone()))
         })
     }
 }

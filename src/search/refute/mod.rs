@@ -1,14 +1,16 @@
 //! Looks for graphs that show a fault. The solver only suggests them; the interpreter confirms each one.
 
+mod backward;
 mod bad_run;
 mod course;
 mod false_clauses;
 mod induction;
 mod inputs;
+mod invariants;
 
 use super::bounded::Target;
 use super::prove::Prover;
-use super::samples;
+use super::samples::{self, Corpus};
 use crate::budgets;
 use crate::calculus::{Flow, Horizon, Point};
 use crate::graph::Graph;
@@ -16,16 +18,23 @@ use crate::interpreter::NoOracle;
 use crate::kernel::{Frames, Lookback, Obligation};
 use crate::program::Program;
 pub use inputs::covering_inputs;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 /// How far to look for a bad run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
     /// Run the program on a few inputs.
     Samples,
+    /// Some more, guided by the rules that they reach.
+    Guided,
     /// More inputs, and the solver on graphs of up to three nodes.
     Small,
+    /// Still more inputs, and the solver on one round of each loop.
+    Medium,
+    /// Many rounds, and larger graphs.
     Large,
+    /// Ever more inputs, as in this round of the portfolio.
+    Round(u32),
 }
 
 /// A search through whole runs looks back to the input.
@@ -41,13 +50,19 @@ fn claims(flow: &Flow) -> Vec<(Point, Target)> {
 pub struct Refuter<'a> {
     prover: &'a Prover<'a>,
     /// The prover's program, or the same with other claims.
-    program: &'a Program,
+    pub program: &'a Program,
     samples: OnceLock<Vec<Graph>>,
+    corpus: Mutex<Corpus>,
 }
 
 impl<'a> Refuter<'a> {
     pub fn new(prover: &'a Prover<'a>) -> Self {
-        Refuter { prover, program: prover.program, samples: OnceLock::new() }
+        Refuter { prover, program: prover.program, samples: OnceLock::new(), corpus: Mutex::default() }
+    }
+
+    /// Looks only for runs that break the claims of this program, which is the prover's with fewer claims.
+    pub fn about(self, program: &'a Program) -> Self {
+        Refuter { program, ..self }
     }
 
     pub fn with(self, prover: &'a Prover<'a>) -> Self {

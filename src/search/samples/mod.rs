@@ -1,24 +1,20 @@
 //! Small graphs that meet the precondition, to run the program on before the solver is asked anything.
 
+mod guided;
+
 use super::vocabulary::Vocabulary;
 use crate::budgets;
 use crate::graph::{Classes, Edge, EdgeId, Graph, Node, NodeId};
 use crate::interpreter::{Culprits, Evaluator, Oracle};
 use crate::logic::{Formula, ItemKind};
 use crate::program::{Clause, Program};
+pub use guided::Corpus;
 use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Up to `count` admitted graphs, smallest first and no two isomorphic. They depend on the program alone.
 pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph> {
-    let mut sampler = Sampler {
-        program,
-        precondition: Clause::all(&program.specification.requires),
-        meter: Meter { oracle, spent: AtomicUsize::new(0), limit: budgets::SAMPLE_EVALUATIONS * count },
-        vocabulary: Vocabulary::new(program, 0),
-        nodes: Vec::new(),
-        edges: Vec::new(),
-    };
+    let mut sampler = Sampler::new(program, count, 0, oracle);
     let (mut graphs, mut classes) = (Vec::new(), Classes::default());
     for size in [0].into_iter().chain(budgets::SAMPLE_SIZES.into_iter().cycle()) {
         if graphs.len() >= count || sampler.meter.is_spent() {
@@ -26,8 +22,7 @@ pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph
         }
         let draft = sampler.draft(size);
         if let Some(graph) = sampler.repair(draft).filter(|graph| classes.insert(graph)) {
-            sampler.nodes.extend(graph.nodes().map(|(_, node)| node.clone()));
-            sampler.edges.extend(graph.edges().map(|(_, edge)| edge.clone()));
+            sampler.remember(&graph);
             graphs.push(graph);
         }
     }
@@ -76,7 +71,24 @@ struct Sampler<'a> {
     edges: Vec<Edge>,
 }
 
-impl Sampler<'_> {
+impl<'a> Sampler<'a> {
+    /// With the budget for so many inputs.
+    fn new(program: &'a Program, count: usize, seed: u64, oracle: &'a dyn Oracle) -> Self {
+        Sampler {
+            program,
+            precondition: Clause::all(&program.specification.requires),
+            meter: Meter { oracle, spent: AtomicUsize::new(0), limit: budgets::SAMPLE_EVALUATIONS * count },
+            vocabulary: Vocabulary::new(program, seed),
+            nodes: Vec::new(),
+            edges: Vec::new(),
+        }
+    }
+
+    fn remember(&mut self, admitted: &Graph) {
+        self.nodes.extend(admitted.nodes().map(|(_, node)| node.clone()));
+        self.edges.extend(admitted.edges().map(|(_, edge)| edge.clone()));
+    }
+
     fn node(&mut self) -> Node {
         let fresh = self.vocabulary.node();
         let rng = &mut self.vocabulary.rng;

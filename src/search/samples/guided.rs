@@ -1,0 +1,136 @@
+//! Coverage-guided testing: an input whose run does something new is kept, and varied to get further ones.
+
+use super::Sampler;
+use crate::budgets;
+use crate::graph::{Edge, Graph, Node};
+use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Oracle, Refuted, replay, run, walk};
+use crate::program::{Program, RuleId};
+use crate::search::prove::Prover;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+/// That a rule came just after another, and about how often in one run.
+type Behaviour = (Option<RuleId>, RuleId, u32);
+
+/// The inputs that have shown something new. A search can be taken up again where it stopped.
+#[derive(Default)]
+pub struct Corpus {
+    inputs: Vec<Graph>,
+    seen: FxHashSet<Behaviour>,
+    /// The inputs tried so far, which seeds the next.
+    tried: u64,
+}
+
+impl Corpus {
+    /// Tries the `seeds`, and so many inputs more.
+    pub fn bad_run(
+        &mut self,
+        prover: &Prover,
+        program: &Program,
+        seeds: &[Graph],
+        count: usize,
+    ) -> Option<Refuted> {
+        let mut sampler = Sampler::new(program, count / 2, self.tried, &prover.oracle);
+        seeds.iter().chain(&self.inputs).for_each(|input| sampler.remember(input));
+        let (steps, pass) = (prover.run_length() + budgets::GUIDED_STEPS, prover.flow.points().count());
+        let has_assertions = walk::assertions(program).next().is_some();
+        for at in (0..seeds.len() + count).take_while(|_| !prover.out_of_time()) {
+            let Some(input) = seeds.get(at).cloned().or_else(|| self.next_input(&mut sampler)) else {
+                continue;
+            };
+            self.tried += 1;
+            let (mut applied, mut last) = (Vec::new(), None);
+            let ending = run(program, input.clone(), self.tried, steps, &mut |event| {
+                if let Event::Applied(rule) = event {
+                    applied.push((last.replace(rule), rule));
+                }
+            });
+            let known = self.seen.len();
+            self.seen.extend(
+                applied.into_iter().counts().into_iter().map(|((a, b), count)| (a, b, count.ilog2().min(3))),
+            );
+            let is_new = self.seen.len() > known;
+            let states = match is_new || looks_bad(program, &input, &ending, &NoOracle) {
+                true => Some(budgets::MORE_STATES + 3 * pass),
+                false => has_assertions.then_some(budgets::FIRST_STATES + pass),
+            };
+            if let Some(run) = states.and_then(|states| replay(program, &input, &[], states, &prover.oracle))
+            {
+                return Some(run);
+            }
+            self.inputs.extend(is_new.then_some(input));
+        }
+        None
+    }
+
+    fn next_input(&self, sampler: &mut Sampler) -> Option<Graph> {
+        if sampler.meter.is_spent() {
+            return None;
+        }
+        let rng = &mut sampler.vocabulary.rng;
+        let draft = match rng.choice(&self.inputs).filter(|_| rng.usize(..4) > 0) {
+            Some(input) => {
+                let mut graph = input.clone();
+                (0..rng.usize(1..4)).for_each(|_| sampler.vary(&mut graph));
+                graph
+            }
+            None => {
+                let size = rng.choice(budgets::SAMPLE_SIZES)?;
+                sampler.draft(size)
+            }
+        };
+        sampler
+            .repair(draft)
+            .filter(|graph| graph.node_count().max(graph.edge_count()) <= budgets::GUIDED_GRAPH)
+    }
+}
+
+fn looks_bad(program: &Program, input: &Graph, ending: &Ending, oracle: &dyn Oracle) -> bool {
+    let specification = &program.specification;
+    match ending {
+        Ending::Graph(graph) => {
+            let mut conjuncts = specification.ensures.iter().flat_map(|clause| &clause.conjuncts);
+            conjuncts.any(|it| Evaluator { graph, old: input, oracle }.holds(&it.formula) == Some(false))
+        }
+        Ending::Fail => specification.succeeds.is_some(),
+        Ending::DividesByZero(_) => true,
+        Ending::LimitReached => specification.terminates.is_some(),
+    }
+}
+
+impl Sampler<'_> {
+    /// Makes labels equal, adds a node like one that is there, glues the left side of a rule on, or edits an item.
+    fn vary(&mut self, graph: &mut Graph) {
+        let (ids, rng) = (graph.nodes().map(|(id, _)| id).collect_vec(), &mut self.vocabulary.rng);
+        let (Some(&one), Some(&other)) = (rng.choice(&ids), rng.choice(&ids)) else {
+            return self.edit(graph, &Culprits::default());
+        };
+        match (rng.usize(..8), rng.choice(&self.program.rules)) {
+            (0, _) => graph.set_node(one, Node { list: graph[other].list.clone(), ..graph[one] }),
+            (kind @ (1 | 2), _) => {
+                let new = graph.add_node(Node { root: false, ..graph[other].clone() });
+                graph.add_edge(if kind == 1 { self.edge(one, new) } else { self.edge(new, one) });
+            }
+            (3 | 4, Some(rule)) => {
+                for planted in self.vocabulary.plant(rule, graph) {
+                    let rng = &mut self.vocabulary.rng;
+                    let Some(&kept) = rng.choice(&ids).filter(|_| rng.bool()) else { continue };
+                    let moved = |end| if end == planted { kept } else { end };
+                    for (id, edge) in
+                        graph.incident(planted).map(|(id, _)| (id, graph[id].clone())).collect_vec()
+                    {
+                        graph.set_edge(
+                            id,
+                            Edge { source: moved(edge.source), target: moved(edge.target), ..edge },
+                        );
+                    }
+                    if rng.bool() {
+                        graph.set_node(kept, graph[planted].clone());
+                    }
+                    graph.remove_node(planted);
+                }
+            }
+            _ => self.edit(graph, &Culprits::default()),
+        }
+    }
+}
