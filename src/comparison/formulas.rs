@@ -88,6 +88,8 @@ fn rewriting_keeps_meaning() {
             ("simplified, printed and read", formula(&simplified.to_string())),
             ("simplified", simplified),
             ("in normal form", original.normal()),
+            ("in parts", Formula::and(original.parts())),
+            ("in normal form and in parts", Formula::and(original.normal().parts())),
         ];
         let mut seen = [false; 2];
         for (graph, old) in &pairs {
@@ -104,6 +106,17 @@ fn rewriting_keeps_meaning() {
         case.count_if(seen == [true; 2], "true of some graphs and false of others");
     });
     counts.expect_share("true of some graphs and false of others", 50, "cases");
+}
+
+#[test]
+fn the_normal_form_is_its_own_normal_form() {
+    let counts = compare("normal", 2000, |case| {
+        let (original, ..) = sample(case, 0);
+        let [once, twice] = [original.normal(), original.normal().normal()];
+        assert!(once.canonical() == twice.canonical(), "{once}\nbecomes\n{twice}");
+        case.count_if(once != original, "changed by the first pass");
+    });
+    counts.expect_share("changed by the first pass", 50, "cases");
 }
 
 #[test]

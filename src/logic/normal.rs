@@ -51,7 +51,7 @@ fn negation_normal(formula: &Formula, sign: Sign) -> Formula {
             // A negation can stand on either side, so it is put on the second.
             let mut sides = [a, b].map(|side| negation_normal(side, Sign::Positive));
             let mut sign = sign;
-            for side in sides.iter_mut().filter(|side| is_negative(side)) {
+            for side in sides.iter_mut().filter(|side| is_better_negated(side)) {
                 (*side, sign) = (negated(side), !sign);
             }
             sides.sort_by_cached_key(Formula::shape);
@@ -91,15 +91,21 @@ fn sorted(formula: Formula) -> Formula {
 
 /// Whether most of its literals are negated. Just one of a formula and its negation is, unless that is a tie.
 fn is_negative(formula: &Formula) -> bool {
-    fn balance(formula: &Formula) -> isize {
-        match formula {
-            Formula::Atom(_) => 1,
-            Formula::Not(_) => -1,
-            Formula::Iff(..) => 0,
-            _ => formula.children().map(balance).sum(),
-        }
-    }
     balance(formula) < 0
+}
+
+/// The same, with a tie broken by the shapes, so that a formula and its negation make one choice.
+fn is_better_negated(formula: &Formula) -> bool {
+    is_negative(formula) || balance(formula) == 0 && negated(formula).shape() < formula.shape()
+}
+
+fn balance(formula: &Formula) -> isize {
+    match formula {
+        Formula::Atom(_) => 1,
+        Formula::Not(_) => -1,
+        Formula::Iff(..) => 0,
+        _ => formula.children().map(balance).sum(),
+    }
 }
 
 /// Whether it is a conjunction of quantified formulas, perhaps under `forall`, which are best proved one by one.
@@ -119,7 +125,6 @@ fn with_implications(formula: &Formula) -> Formula {
             with_implications(&sorted(Formula::and(others.iter().map(negated))))
                 .implies(with_implications(&conclusion))
         }
-
         Formula::Or(parts) if parts.iter().any(is_negative) && !parts.iter().all(is_negative) => {
             let (premises, conclusions): (Vec<_>, Vec<_>) = parts.iter().partition(|part| is_negative(part));
             let premise = sorted(Formula::and(premises.into_iter().map(negated)));
@@ -175,6 +180,19 @@ impl Rewrite for Anonymous {
             Label::Var(var) => Label::Var(LabelVar(Var::at_depth(0), var.1)),
             Label::Characters(var) => Label::Characters(LabelVar(Var::at_depth(0), var.1)),
             _ => label.descend(self),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::interpreter::fixtures::formula;
+
+    #[test]
+    fn parts_that_differ_only_in_a_free_variable_are_both_kept() {
+        let both = formula("forall x: node (exists y: node (edge(x, y)) and exists y: node (edge(y, y)))");
+        for version in [both.canonical(), both] {
+            assert_eq!(version.normal().size(), version.size());
         }
     }
 }

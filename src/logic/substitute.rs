@@ -105,7 +105,11 @@ impl Formula {
                 _ => formula.map_children(|child| walk(child, names)),
             }
         }
-        walk(self, &mut Substitution::default())
+        // A part of a canonical formula has such variables free, and no binder may capture them.
+        let taken = self.free().iter().filter_map(|it| it.var().depth()).max().map_or(0, |depth| depth + 1);
+        let mut kept =
+            (0..taken).map(Var::at_depth).fold(Substitution::default(), |names, it| names.rename(&it, &it));
+        walk(self, &mut kept)
     }
 }
 

@@ -24,6 +24,11 @@ impl Var {
         Var { id: u64::MAX - depth as u64, name: Arc::default() }
     }
 
+    /// The inverse of [`Var::at_depth`].
+    pub(super) fn depth(&self) -> Option<usize> {
+        (self.id > u64::MAX / 2).then(|| (u64::MAX - self.id) as usize)
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
