@@ -125,25 +125,6 @@ fn the_number_of_threads_changes_nothing() {
 }
 
 #[test]
-fn renaming_and_reordering_rules_changes_no_script() {
-    let original = text("specs/two-colouring.gp2");
-    let (head, rules) = original.split_at(original.find("\ninit(").unwrap());
-    let reordered = head.replace("{col_blue, col_red}", "{col_red, col_blue}")
-        + &rules.rsplit("\n\n").collect::<Vec<_>>().join("\n\n");
-    let scripts = [original.clone(), reordered.replace("col_", "dye_").replace("n1", "v")].map(|program| {
-        let scratch = Scratch::with(&[("a.gp2", &program)]);
-        assert_eq!(scratch.gpprove(&["a.gp2", "--emit-smt", "out"]).code, 0);
-        let mut files: Vec<_> =
-            std::fs::read_dir(scratch.path("out")).unwrap().map(|entry| entry.unwrap().path()).collect();
-        files.sort();
-        let code = |script: String| script.lines().filter(|line| !line.starts_with(';')).collect::<String>();
-        files.iter().map(|file| code(std::fs::read_to_string(file).unwrap())).collect::<Vec<_>>()
-    });
-    assert_eq!(scripts[0].len(), 9);
-    assert!(scripts[0] == scripts[1], "the scripts differ");
-}
-
-#[test]
 fn scripts_stand_alone() {
     let pinned = project().join(".z3/bin/z3");
     let z3 = || if pinned.is_file() { Some(std::process::Command::new(&pinned)) } else { tool("z3") };

@@ -11,6 +11,7 @@ mod output_files;
 mod programs;
 mod reading;
 mod release;
+mod rewording;
 mod subcommands;
 mod support;
 mod twins;
