@@ -10,9 +10,9 @@ use crate::kernel::sorts::{self, NODE};
 use crate::kernel::{
     self, Attribute, Axiom, Claim, Encoding, Frames, GoalId, Hints, Lookback, Member, Open, State,
 };
-use crate::logic::{End, Formula, ItemKind, MarkTest};
+use crate::logic::{End, Formula, ItemKind, LabelType, MarkTest};
 use crate::smt::{
-    Answer, Bool, Clock, Function, Instantiation, Predicate, Settings, Term, and, isolated, or,
+    Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Settings, Term, and, isolated, ite, or,
 };
 use fastrand::Rng;
 use std::time::Duration;
@@ -38,7 +38,16 @@ fn property(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind
     Function::lambda("property", [sorts::items(kind)], |[x]| or([and([literal(x), literal(x)]), literal(x)]))
 }
 
-/// Adds every schema at every symbol, with random arguments where it takes any.
+/// A random integer function of one item.
+fn rank(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind) -> Function {
+    let [first, second] = [(); 2].map(|()| property(rng, encoding, goal, kind));
+    let [a, b] = [(); 2].map(|()| Int::from(rng.usize(..3)));
+    Function::lambda("rank", [sorts::items(kind)], |[x]| {
+        (ite(&first.of(x), a, Int::from(0)) - ite(&second.of(x), b, Int::from(0))).any()
+    })
+}
+
+/// Adds half of the schemas at each symbol, with random arguments. With all at once, Z3 mostly runs out of steps.
 fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
     for at in 0..encoding.symbols().sets.quantifiers.len() {
         let predicate = property(rng, encoding, goal, encoding.symbols().sets.quantifiers[at].set.1);
@@ -55,13 +64,28 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
             example: None,
         });
         axioms.extend([Axiom::Closure(relation), Axiom::Unfolding(relation)]);
+        for end in End::BOTH {
+            let nodes = encoding.symbols().witnesses.iter().filter(|it| it.sort() == NODE);
+            let node = rng.choice(Vec::from_iter(nodes)).cloned();
+            axioms.extend(node.map(|node| Axiom::DeadEnd { relation, node, end }));
+            axioms.push(Axiom::Linear { relation, end });
+        }
+    }
+    for kind in ItemKind::BOTH {
+        let (property, rank) = (property(rng, encoding, goal, kind), rank(rng, encoding, goal, kind));
+        axioms.push(Axiom::Highest { property, rank });
+        let labels =
+            [State::INPUT, encoding[goal].state].map(|it| encoding.function(it, Attribute::List(kind)));
+        axioms.extend(
+            [LabelType::Int, LabelType::String].map(|kind| Axiom::Unused { kind, labels: labels.to_vec() }),
+        );
     }
     let known = encoding.symbols();
     axioms.extend((0..known.paths.links.len()).map(Axiom::Link));
     for function in 0..known.graphs.unknowns.len() {
         axioms.extend([Axiom::Alphabet(function), Axiom::Degree { function, named_edges: rng.usize(..4) }]);
     }
-    axioms.iter().for_each(|axiom| _ = encoding.instantiate(axiom));
+    axioms.iter().filter(|_| rng.bool()).for_each(|axiom| _ = encoding.instantiate(axiom));
 }
 
 /// A program whose precondition admits just one graph, and a formula that is false of a result from that graph.
@@ -94,7 +118,7 @@ fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Gr
 
 #[test]
 fn no_hint_proves_a_false_obligation() {
-    let counts = compare("hints", 60, |case| {
+    let counts = compare("hints", 200, |case| {
         let Some((program, claim, input)) = false_triple(case) else { return };
         let (mut rng, invariants) = (case.generator.rng.fork(), InvariantMap::default());
         let cuts: Vec<usize> = (0..3).filter(|_| rng.bool()).collect();
@@ -127,14 +151,17 @@ fn no_hint_proves_a_false_obligation() {
                     "proved {claim}, which a run from {input} breaks:\n{}",
                     proof.script().stand_alone()
                 ),
-                Err(Open::Answered(answer, _)) => {
+                // MBQI ends only with a model, which Z3 seldom finds for these axioms.
+                Err(Open::Answered(answer, _)) if instantiation == Instantiation::Ematching => {
+                    case.count("by E-matching");
                     case.count_if(matches!(answer, Answer::Sat | Answer::Saturated), "searched to the end")
                 }
+                Err(Open::Answered(..)) => {}
                 Err(Open::Unprintable(reason)) => panic!("{reason}"),
             }
             case.count("queries");
         }
     });
     counts.expect_share("queries", 100, "cases");
-    counts.expect_share("searched to the end", 40, "queries");
+    counts.expect_share("searched to the end", 40, "by E-matching");
 }

@@ -1,4 +1,4 @@
-//! What `conclude` refuses.
+//! What the kernel refuses.
 
 use super::labels::Theory;
 use super::*;
@@ -6,7 +6,7 @@ use crate::calculus::{Flow, Horizon, InvariantMap, Outline, Site};
 use crate::interpreter::fixtures::{formula, program};
 use crate::logic::{Atom, Binder, Formula, Label, LabelType, LabelVar};
 use crate::program::LoopId;
-use crate::smt::{Clock, Instantiation, Settings, isolated};
+use crate::smt::{Clock, Function, Instantiation, Settings, Sort, isolated};
 use std::time::Duration;
 
 const PAINT: &str = "\npaint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}";
@@ -102,5 +102,25 @@ fn an_ill_formed_invariant_counts_for_nothing() {
         let mut annotations = good.clone();
         annotations.invariants.add(Site::Loop(LoopId(1)), [bad]);
         assert!(conclude(&flow, &annotations, &all).is_none());
+    }
+}
+
+#[test]
+fn only_items_are_finite_and_only_integers_and_strings_are_not() {
+    let mut translator = Translator::new(Default::default(), Theory::default());
+    let list = translator.labels.sorts.list;
+    let mut says_something = |axiom: Axiom| {
+        let at = translator.instantiate(&axiom);
+        translator.premises[at].formula.truth().is_none()
+    };
+    for (sort, is_finite) in [(sorts::NODE, true), (sorts::EDGE, true), (Sort::Int, false), (list, false)] {
+        let [property, rank, label] =
+            [Sort::Bool, Sort::Int, list].map(|to| Function::fresh("f", &[sort], to));
+        assert_eq!(says_something(Axiom::Highest { property: property.predicate(), rank }), is_finite);
+        let mut unused = |kind| says_something(Axiom::Unused { kind, labels: vec![label.clone()] });
+        assert_eq!(
+            [LabelType::Int, LabelType::String, LabelType::Char].map(&mut unused),
+            [is_finite, is_finite, false]
+        );
     }
 }

@@ -1,9 +1,13 @@
-//! The axioms for degrees, paths, induction, finiteness and sets.
+//! The axioms for degrees, paths, forests, induction, finiteness and sets.
 
 use super::pairs::check;
 use crate::search::query::{Axioms, Guessing};
 
 const UNFOLDING: Axioms = Axioms { unfolding: true, ..Axioms::PLAIN };
+const FORESTS: Axioms = Axioms { forests: true, ..Axioms::PLAIN };
+const FINITENESS: Axioms = Axioms { finiteness: true, ..Axioms::PLAIN };
+const ONE_EDGE_AT_AN_END: &str =
+    "forall e, f: edge (<<source(e) = source(f) | target(e) = target(f)>> implies e = f)";
 const STRONG: &str = "forall x, y: node (path(x, y))";
 
 #[test]
@@ -64,6 +68,26 @@ fn paths_over_steps() {
 
 #[test]
 #[rustfmt::skip]
+fn dead_ends() {
+    const ONE_EXIT: &str = "forall e, f: edge (source(e) = source(f) implies e = f)";
+    check(FORESTS, &[
+        ["the last edge from a node", ONE_EDGE_AT_AN_END, "unlink", "forall e: old edge; x, y: node (not present(e) and x = old(source(e)) and path(x, y) implies x = y)"],
+        ["paths still end there", ONE_EXIT, "unlink", "forall e: old edge; x, y: node (not present(e) and x = old(source(e)) and path(<<x, y | y, x>>) implies x = y)"],
+        ["`linked` leaves by either end", ONE_EXIT, "unlink", "forall e: old edge; x, y: node (not present(e) and x = old(source(e)) and <<path | linked>>(x, y) implies x = y)"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn paths_that_do_not_branch() {
+    check(FORESTS, &[
+        ["forward", ONE_EDGE_AT_AN_END, "unlink", "forall x, y, z: node (path(x, y) and path(x, z) implies path(y, z) or path(z, y))"],
+        ["backward", "forall e, f: edge (<<target(e) = target(f) | source(e) = source(f)>> implies e = f)", "unlink", "forall x, y, z: node (path(y, x) and path(z, x) implies path(y, z) or path(z, y))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
 fn induction() {
     const FORWARD: &str = "forall e: edge (mark(source(e)) = red implies mark(target(e)) = red)";
     check(Axioms { induction: Guessing::FromClaim, ..Axioms::PLAIN }, &[
@@ -80,10 +104,38 @@ fn induction() {
 #[rustfmt::skip]
 fn finiteness() {
     const CYCLE: &str = "exists e: edge (path(target(e), source(e)) <<| and source(e) = target(e)>>)";
-    check(Axioms { finiteness: true, ..Axioms::PLAIN }, &[
+    check(FINITENESS, &[
         ["no endless chain forward", "exists e: edge (true) and forall x: node (exists e: edge (source(e) = x))", "skip", CYCLE],
         ["no endless chain backward", "exists e: edge (true) and forall x: node (exists e: edge (target(e) = x))", "skip", CYCLE],
         ["no node need have the property", "<<exists e: edge (true) and |>> forall x: node (exists e: edge (source(e) = x))", "skip", "exists e: edge (path(target(e), source(e)))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn highest_ranks() {
+    check(FINITENESS, &[
+        ["a largest label", "forall x: node (exists y: node (label(x) + <<1 | 0>> <= label(y)))", "skip", "forall x: node (false)"],
+        ["a least label of an edge", "forall e: edge (exists f: edge (label(f) + <<1 | 0>> <= label(e)))", "skip", "forall e: edge (false)"],
+        ["no item need have the property", "forall x: node (root(x) implies exists y: node (root(y) and label(x) < label(y)))", "skip", "forall x: node (<<not root(x) | false>>)"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn unused_labels() {
+    check(FINITENESS, &[
+        ["an integer", "true", "skip", "exists i: int (<<| 0 <= i and i <= 1 and>> forall x: node (label(x) != i))"],
+        ["a string", "true", "skip", "exists s: string (forall e: edge (<<not |>> label(e) = s))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn comprehension() {
+    check(Axioms::PLAIN, &[
+        ["a set for each node", "true", "skip", "<<forall x: node (exists X: nodeset | exists X: nodeset (forall x: node>> (forall y: node (y in X iff edge(x, y))))"],
+        ["a set between two bounds", "forall x: node (root(x) implies mark(x) = <<red | any>>)", "skip", "exists X: nodeset (forall x: node ((root(x) implies x in X) and (x in X implies mark(x) = red)))"],
     ]);
 }
 
