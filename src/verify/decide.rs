@@ -86,6 +86,11 @@ fn decide<'p>(
         && options.only.is_none()
         && let Some(verified) = attempt.conclude(prover)
     {
+        let times = attempt
+            .checked
+            .iter()
+            .map(|it| if let Finding::Proved(_, time) = it.finding { time.as_secs_f64() } else { 0.0 });
+        tracing::info!(seconds = times.sum::<f64>(), "the queries of the final proof");
         let vacuity = vacuity::check(prover, &prover.invariants(&facts), refuter.samples());
         if vacuity.reason.is_none() && cut_short(prover) {
             outcome.gave_up = Some(format!("{time_limit} while checking that the proof is not vacuous"));
@@ -131,7 +136,7 @@ fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<Obligat
                 ObligationKind::Decrease(_) => ReportedKind::Termination,
             },
             status: match finding {
-                Finding::Proved(_) => Status::Valid,
+                Finding::Proved(..) => Status::Valid,
                 Finding::UnconfirmedModel => {
                     Status::Unknown("Z3 has a model, which the interpreter has not confirmed".to_string())
                 }

@@ -21,12 +21,13 @@ pub fn explain(
     known: &InvariantMap,
 ) {
     let polish = if outcome.counterexample.is_none() { Polish::SmallModel } else { Polish::AnyModel };
-    let ctis = refuter.ctis(attempt, known, polish);
+    let is_settled = outcome.counterexample.is_some() && prover.has_heavy_runs();
+    let ctis = if is_settled { Vec::new() } else { refuter.ctis(attempt, known, polish) };
     let from_input = ctis.iter().flatten().filter(|it| it.from_loop.is_none());
     let suspects: Vec<Graph> = from_input.filter_map(|it| Some(it.trace.as_ref()?.start.clone())).collect();
     let is_open = |found: &[Counterexample]| {
         let mut open = outcome.obligations.iter().filter(|it| it.status != Status::Valid);
-        !found.is_empty() && open.any(|it| found.iter().all(|run| !run.fault.concerns(it)))
+        !is_settled && !found.is_empty() && open.any(|it| found.iter().all(|run| !run.fault.concerns(it)))
     };
     outcome.also_false = refuter.false_clauses(outcome.counterexample.as_ref(), &suspects, is_open);
     if outcome.counterexample.is_none() {

@@ -3,7 +3,7 @@
 use crate::budgets::FERTILE_WEIGHT;
 use crate::kernel::sorts::{self, EDGE, NODE};
 use crate::logic::End;
-use crate::smt::{Bool, Function, Int, Predicate, Sort, and, every};
+use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, every, ite, or, sum};
 
 /// In a finite graph, the edges that have a node at this end can be numbered from 1 to its degree.
 pub fn edges_are_numbered(degree: &Function, end: End, has: &Predicate, named_edges: usize) -> Bool {
@@ -26,4 +26,12 @@ pub fn edges_are_numbered(degree: &Function, end: End, has: &Predicate, named_ed
         and(edges).on(&[degree.of(x)]).weighing(FERTILE_WEIGHT)
     });
     and([natural, numbered, provided])
+}
+
+/// If a node has no edges at this end but some of these, its degree is at most their number.
+pub fn at_most(degree: &Function, end: End, has: &Predicate, node: &Term, edges: &[Term]) -> Bool {
+    let is_at_node = |e: &Term| and([has.of(e), sorts::end(end, e).equals(node)]);
+    let other = &Term::constant("other_edge", EDGE);
+    let count = sum(edges.iter().map(|e| ite(&is_at_node(e), Int::from(1), Int::from(0))));
+    or([and([is_at_node(other), !other.is_among(edges)]), degree.of(node).int().at_most(&count)])
 }

@@ -28,6 +28,12 @@ pub enum Axiom {
         function: usize,
         named_edges: usize,
     },
+    /// This unknown degree of the node counts no more than these edges, unless it has another.
+    DegreeAtMost {
+        function: usize,
+        node: Term,
+        edges: Vec<Term>,
+    },
     /// The relation is reflexive and transitive, and has its edges.
     Closure(usize),
     /// A path has a first and a last edge.
@@ -101,13 +107,20 @@ impl Translator {
                     labels.is_legal(LabelType::List, &unknown.function.of(x))
                 }))
             }
-            Axiom::Degree { function, named_edges } => {
+            Axiom::Degree { function, .. } | Axiom::DegreeAtMost { function, .. } => {
                 let unknown = self.graphs.unknowns.get(*function)?.clone();
                 let Attribute::Degree(direction) = unknown.attribute else { return None };
                 let has = self.graphs.has(unknown.state, ItemKind::Edge);
-                let numbered =
-                    degrees::edges_are_numbered(&unknown.function, direction.end(), &has, *named_edges);
-                Some(self.graphs.guard(unknown.state).implies(numbered))
+                let (degree, end) = (&unknown.function, direction.end());
+                Some(self.graphs.guard(unknown.state).implies(match axiom {
+                    Axiom::DegreeAtMost { node, edges, .. } => {
+                        degrees::at_most(degree, end, &has, node, edges)
+                    }
+                    Axiom::Degree { named_edges, .. } => {
+                        degrees::edges_are_numbered(degree, end, &has, *named_edges)
+                    }
+                    _ => return None,
+                }))
             }
             Axiom::Closure(relation) => guarded(relation, &paths::closure),
             Axiom::Unfolding(relation) => guarded(relation, &paths::unfolding),

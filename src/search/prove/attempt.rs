@@ -16,14 +16,10 @@ pub struct Attempt<'p> {
 }
 
 impl<'p> Attempt<'p> {
-    /// With the written annotations, and the lemmas that they give.
+    /// With the written annotations, and but for the least effort the lemmas that they give.
     pub fn first(prover: &Prover<'p>, effort: Effort) -> Attempt<'p> {
-        Attempt::new(
-            prover,
-            Annotations { invariants: prover.lemmas(), ..Annotations::default() },
-            effort,
-            None,
-        )
+        let invariants = if effort > Effort::Least { prover.lemmas() } else { Default::default() };
+        Attempt::new(prover, Annotations { invariants, ..Annotations::default() }, effort, None)
     }
 
     /// With other annotations. A proof is used again if what it assumed is still there.

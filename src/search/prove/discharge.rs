@@ -3,8 +3,8 @@
 use super::portfolio::{Configuration, Relevance};
 use super::{Effort, Prover, in_batches, parts};
 use crate::budgets::{
-    CORE_RLIMIT, HOLDING_SIZES, LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, SURE_ROUNDS,
-    UNCUT_FORMULA,
+    CORE_ITEMS, CORE_RLIMIT, HOLDING_SIZES, LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA,
+    SURE_ROUNDS, UNCUT_FORMULA,
 };
 use crate::calculus::{Horizon, InvariantMap, Unsupported};
 use crate::kernel::{self, Axiom, Claim, ExplicitPremise, Hints, Obligation, Open, Proved, Unfit};
@@ -16,10 +16,12 @@ use crate::smt::{Answer, Instantiation, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 #[derive(Clone)]
 pub enum Finding<'p> {
-    Proved(Proved<'p>),
+    /// With the time that the kernel's query took.
+    Proved(Proved<'p>, Duration),
     /// Z3 has found a proof that used these of the tracked facts. The kernel has not been asked.
     Provable(Vec<Fact>),
     /// Z3 has a model, and no premise was left out. The interpreter has not checked that model.
@@ -49,7 +51,7 @@ pub struct Checked<'p> {
 
 impl<'p> Checked<'p> {
     pub fn proof(&self) -> Option<&Proved<'p>> {
-        if let Finding::Proved(proof) = &self.finding { Some(proof) } else { None }
+        if let Finding::Proved(proof, _) = &self.finding { Some(proof) } else { None }
     }
 
     pub(super) fn deserves(&self, round: u32) -> bool {
@@ -61,6 +63,9 @@ impl<'p> Checked<'p> {
         self.proof().is_some()
     }
 }
+
+/// What the graphs of each size have said of a claim.
+type SmallGraphs = IndexMap<usize, Bounded>;
 
 /// A query that gave no proof.
 struct Tried {
@@ -131,9 +136,8 @@ impl<'p> Prover<'p> {
         let mut forms: Vec<Form> = explicit.iter().flatten().map(Form::Explicit).collect();
         // The explicit encoding has no way to speak of two graphs, so termination is always staged.
         if self.options.encoding != EncodingChoice::Explicit || !matches!(obligation.claim, Claim::Holds(_)) {
-            forms.extend(
-                self.horizons(obligation).into_iter().map(|it| Form::Staged(assumptions, self.lookback(it))),
-            );
+            let horizons = self.written_horizon(obligation).into_iter().chain(self.horizons(obligation));
+            forms.extend(horizons.map(|it| Form::Staged(assumptions, self.lookback(it))));
         }
         if let (true, Some(Err(reason))) = (forms.is_empty(), explicit.first()) {
             let finding = open(format!("the explicit encoding does not apply: {reason}"));
@@ -151,8 +155,14 @@ impl<'p> Prover<'p> {
                 Effort::Usual if gets_one_try || is_last_resort => Effort::Least,
                 same => same,
             };
+            let was_out_of_steps = matches!(checked.finding, Finding::OutOfSteps) && !gets_one_try;
+            let mut small = SmallGraphs::default();
             (checked.finding, checked.script) =
-                self.try_portfolio(obligation, *form, &effort_here.portfolio(), Purpose::Kernel);
+                self.try_portfolio(obligation, *form, &effort_here.portfolio(), Purpose::Kernel, &mut small);
+            if was_out_of_steps && matches!(checked.finding, Finding::Open(_)) {
+                checked.finding = Finding::OutOfSteps;
+            }
+            let seems_valid = small.values().any(|it| matches!(it, Bounded::Holds(_)));
             checked.encoding =
                 if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged };
             match checked.finding {
@@ -163,6 +173,7 @@ impl<'p> Prover<'p> {
                 // Looking further back is the only hope once there is a model; until then it mostly slows Z3 down.
                 Finding::Open(_) | Finding::OutOfSteps if gets_one_try => {}
                 Finding::Open(_) if effort > Effort::Usual => {}
+                Finding::OutOfSteps if effort > Effort::Usual && !seems_valid => {}
                 _ => break,
             }
         }
@@ -179,8 +190,17 @@ impl<'p> Prover<'p> {
         effort: Effort,
     ) -> Option<Vec<Fact>> {
         let form = Form::Staged(assumptions.into(), self.lookback(self.horizons(obligation)[0]));
-        match self.try_portfolio(obligation, form, &effort.portfolio(), Purpose::Advice(tracked)).0 {
-            Finding::Proved(_) => Some(Vec::new()),
+        match self
+            .try_portfolio(
+                obligation,
+                form,
+                &effort.portfolio(),
+                Purpose::Advice(tracked),
+                &mut SmallGraphs::default(),
+            )
+            .0
+        {
+            Finding::Proved(..) => Some(Vec::new()),
             Finding::Provable(facts) => Some(facts),
             _ => None,
         }
@@ -194,6 +214,17 @@ impl<'p> Prover<'p> {
         effort: Effort,
     ) -> bool {
         self.facts_used(obligation, assumptions, &[], effort).is_some()
+    }
+
+    /// A written invariant is mostly meant to be all that is known at its loop. Stopping there leaves out the copies of
+    /// the invariants of earlier loops, which are what slows Z3 down most.
+    fn written_horizon(&self, obligation: &Obligation) -> Option<Horizon> {
+        let sites = |horizon| {
+            self.flow.ancestry(obligation.point, horizon).into_iter().filter_map(|at| self.flow.site(at))
+        };
+        let is_written = sites(Horizon::Near).all(|site| !self.written(site).is_empty());
+        let leaves_out = sites(Horizon::Near).count() < sites(self.horizons(obligation)[0]).count();
+        (matches!(obligation.claim, Claim::Holds(_)) && is_written && leaves_out).then_some(Horizon::Near)
     }
 
     /// The horizons worth trying, the most promising first and the widest last.
@@ -267,15 +298,18 @@ impl<'p> Prover<'p> {
         form: Form<'p, '_>,
         portfolio: &[Configuration],
         purpose: Purpose,
+        small: &mut SmallGraphs,
     ) -> (Finding<'p>, Option<Arc<Script>>) {
         let claims = std::slice::from_ref(&obligation.claim);
         let mut query = match Query::new(self.flow, form, obligation.point, claims, ListTheory::Fast) {
             Ok(query) => query,
             Err(unfit) => return (open(unfit), None),
         };
-        let (mut last, mut tried, mut cores) =
-            ((open(Unfit::TooLarge), None), Vec::<Tried>::new(), IndexMap::new());
-        for &Configuration { relevance, axioms, lists, instances, mut settings } in portfolio {
+        let (mut last, mut tried) = ((open(Unfit::TooLarge), None), Vec::<Tried>::new());
+        for (at, &Configuration { relevance, axioms, lists, instances, mut settings }) in
+            portfolio.iter().enumerate()
+        {
+            let _span = tracing::trace_span!("configuration", at).entered();
             if self.out_of_time() {
                 return (open(Reason::Time), last.1);
             }
@@ -289,8 +323,12 @@ impl<'p> Prover<'p> {
                 Relevance::All => Premises::All,
                 Relevance::LikeTheClaim => Premises::LikeTheClaim,
                 Relevance::Core(items) => {
-                    match cores.entry(items).or_insert_with(|| self.on_small_graphs(obligation, form, items))
-                    {
+                    match small.entry(items).or_insert_with(|| {
+                        let mut answers = (CORE_ITEMS..=items)
+                            .rev()
+                            .map(|items| self.on_small_graphs(obligation, form, items));
+                        answers.find(|it| *it != Bounded::Undecided).unwrap_or(Bounded::Undecided)
+                    }) {
                         Bounded::Broken => return (Finding::UnconfirmedModel, last.1),
                         Bounded::Holds(needed) => Premises::Only(needed),
                         Bounded::Undecided => Premises::All,
@@ -306,8 +344,8 @@ impl<'p> Prover<'p> {
             }
             let (answer, script) =
                 match self.try_selection(&mut query, &selection, (instances, settings), purpose) {
-                    Ok(Finding::Proved(proof)) => {
-                        return (Finding::Proved(proof.clone()), Some(proof.script().clone()));
+                    Ok(Finding::Proved(proof, time)) => {
+                        return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()));
                     }
                     Ok(provable) => return (provable, None),
                     Err(failure) => failure,
@@ -350,10 +388,11 @@ impl<'p> Prover<'p> {
             settings.rlimit = settings.rlimit.saturating_mul(RECHECK_FACTOR);
         }
         let hints = Hints { premises: &premises, triggers: &|it| instances.triggers(it), settings };
+        let started = Instant::now();
         match kernel::check(&query.encoding, query.goals[0], &hints, &self.clock) {
             Ok(proof) => {
                 self.charge(&Answer::Unsat, proof.script().bytes());
-                Ok(Finding::Proved(proof))
+                Ok(Finding::Proved(proof, started.elapsed()))
             }
             Err(Open::Answered(answer, script)) => {
                 self.charge(&answer, script.bytes());

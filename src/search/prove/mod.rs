@@ -9,7 +9,7 @@ mod termination;
 
 use super::{EncodingChoice, Options};
 use crate::budgets::{
-    BYTES_PER_COST, NEARBY_LOOPS, OBSERVED_STEPS, QUERY_COST, SHORT_PREMISE, UNDECIDED_COST,
+    BYTES_PER_COST, LONG_PREMISE, NEARBY_LOOPS, OBSERVED_STEPS, QUERY_COST, SHORT_PREMISE, UNDECIDED_COST,
 };
 use crate::calculus::{Effects, Horizon, InvariantMap, ObligationKind, Outline, Point, Site};
 use crate::interpreter::walk;
@@ -88,6 +88,13 @@ impl<'p> Prover<'p> {
         required.flat_map(|known| known.formula.parts()).map(|part| part.normal()).filter(is_kept).collect()
     }
 
+    /// Whether a bounded search through whole runs takes Z3 seconds just to read: each rule call multiplies the terms for
+    /// a path. That is not worth it once the verdict is known.
+    pub fn has_heavy_runs(&self) -> bool {
+        self.flow.steps(self.flow.main.post, Horizon::Far) > LONG_PREMISE
+            && self.known_conjuncts().iter().any(Formula::has_paths)
+    }
+
     /// Enough rule calls for a sample run to go round each loop a few times.
     pub fn run_length(&self) -> usize {
         OBSERVED_STEPS * (1 + self.flow.loops.len()) + self.flow.points().count()
@@ -116,8 +123,9 @@ impl<'p> Prover<'p> {
             return Horizon::Near;
         }
         let ancestry = self.flow.ancestry(point, Horizon::Far);
-        let mut heads = ancestry.into_iter().rev().filter(|at| self.flow.site(*at).is_some());
-        let window = heads.nth(NEARBY_LOOPS).map_or(Horizon::Far, Horizon::Since);
+        let heads = ancestry.into_iter().rev().filter(|at| self.flow.site(*at).is_some()).collect_vec();
+        // After many loops, the last two have to tell all that matters. A proof that needs more gets a wider horizon later.
+        let window = if heads.len() <= NEARBY_LOOPS { Horizon::Far } else { Horizon::Since(heads[1]) };
         if self.flow.steps(point, window) <= SHORT_PREMISE { window } else { Horizon::Near }
     }
 

@@ -56,6 +56,7 @@ impl Effort {
         let plain = Axioms::PLAIN;
         let structure =
             Axioms { edges_per_degree: 3 + 2 * round as usize, unfolding: true, forests: true, ..plain };
+        let lean = Axioms { edges_per_degree: 0, ..plain };
         let finite = Axioms { finiteness: true, forests: true, ..plain };
         let [sets, more_sets] = [Guessing::FromClaim, Guessing::FromAll].map(|sets| Axioms { sets, ..plain });
         let [induction, more_induction] =
@@ -73,6 +74,7 @@ impl Effort {
             Effort::Usual => vec![
                 with(LikeTheClaim, plain, inferred, Ematching),
                 with(core, sets, near, Ematching),
+                with(core, lean, inferred, Ematching),
                 with(core, structure, inferred, Ematching),
                 with(core, finite, near, Ematching),
                 with(core, induction, inferred, Ematching),
@@ -83,6 +85,7 @@ impl Effort {
             Effort::Round(_) => vec![
                 with(core, finite, near, Ematching),
                 with(core, structure, near, Ematching),
+                with(core, lean, inferred, Ematching),
                 with(LikeTheClaim, plain, near, Ematching),
                 with(core, Axioms { forests: true, ..sets }, inferred, Mbqi),
                 with(core, more_induction, inferred, Ematching),

@@ -3,9 +3,11 @@
 use super::properties::{Guesser, Guessing};
 use super::{Features, Query, Symbols, extremes, triggers};
 use crate::budgets::SET_INSTANCES;
-use crate::kernel::{Attribute, Axiom, Link, Origin, Premise, Source, sorts};
-use crate::logic::End;
-use crate::smt::{Predicate, Quantifier};
+use crate::calculus::Assertion;
+use crate::kernel::{Attribute, Axiom, Claim, Link, Origin, Premise, Source, Way, sorts};
+use crate::logic::{End, Formula};
+use crate::program::Rule;
+use crate::smt::{Predicate, Quantifier, Term};
 use indexmap::IndexSet;
 
 /// Which true axioms a script gets. More prove more, and make the solver slower.
@@ -84,6 +86,12 @@ pub(super) struct Selector<'q, 'p, 'a> {
 impl Query<'_, '_> {
     pub fn select(&mut self, premises: Premises, axioms: Axioms) -> Selection {
         let relevant = Features::of_claims(self.goals.iter().map(|id| &self.encoding[*id].claim));
+        let claimed = self.goals.iter().flat_map(|id| {
+            if let Claim::Holds(claim) = &self.encoding[*id].claim { claim.parts() } else { Vec::new() }
+        });
+        let claimed: Vec<Formula> =
+            if let Premises::Only(_) = premises { claimed.collect() } else { Vec::new() };
+        let is_hypothesis = |premise: &Premise| matches!(&premise.source, Source::Formula { part, .. } if claimed.contains(part));
         let (mut wanted, mut is_exact, mut symbols, mut optional) =
             (Vec::new(), true, Symbols::default(), 0..);
         for (at, premise) in self.encoding.premises().iter().enumerate() {
@@ -95,7 +103,8 @@ impl Query<'_, '_> {
                     relevant.covers(&Features::of(part))
                 }
                 (_, Premises::Only(needed)) if is_optional(premise) => {
-                    optional.next().is_some_and(|it| needed.contains(&it))
+                    // The graphs may be too small to show that a claim needs its own hypothesis.
+                    optional.next().is_some_and(|it| needed.contains(&it)) || is_hypothesis(premise)
                 }
                 _ => true,
             };
@@ -175,6 +184,14 @@ impl Selector<'_, '_, '_> {
                 }
                 _ => None,
             });
+            if matches!(unknown.attribute, Attribute::Degree(_)) {
+                let bounds = self.deleted_nodes().into_iter().map(|(node, edges)| Axiom::DegreeAtMost {
+                    function,
+                    node,
+                    edges,
+                });
+                axioms.extend(bounds);
+            }
         }
         let is_seen = |relation: usize| seen.has(&known.paths.relations[relation].reach);
         for (at, relation) in known.paths.relations.iter().enumerate() {
@@ -212,6 +229,19 @@ impl Selector<'_, '_, '_> {
             });
         }
         axioms
+    }
+
+    /// Each node that a step deletes, with the matched edges. By the dangling condition it has no others.
+    fn deleted_nodes(&self) -> Vec<(Term, Vec<Term>)> {
+        let (flow, mut found) = (self.query.encoding.flow(), Vec::new());
+        for (point, way) in self.query.encoding.ways() {
+            let (Way::Step { matched, .. }, Assertion::Slp(_, rule)) = (way, &flow[point]) else { continue };
+            let Rule { left, right, .. } = &flow.program[*rule];
+            let (nodes, edges) = matched.split_at(left.nodes.len());
+            let deleted = left.nodes.iter().zip(nodes).filter(|(node, _)| right.node(&node.var).is_none());
+            found.extend(deleted.map(|(_, node)| (node.clone(), edges.to_vec())));
+        }
+        found
     }
 
     fn instantiate_sets(&mut self) {

@@ -1,7 +1,7 @@
 //! The search for a run that breaks the specification, and for the smallest such run.
 
 use super::course::Course;
-use super::inputs::suspect_inputs;
+use super::inputs::{sized_inputs, suspect_inputs};
 use super::{Reach, Refuter, WHOLE_RUN, claims};
 use crate::budgets;
 use crate::calculus::{Flow, InvariantMap};
@@ -31,15 +31,16 @@ impl Refuter<'_> {
         let guided =
             |seeds: &[Graph], count| self.corpus.lock().ok()?.bad_run(self.prover, program, seeds, count);
         let more = |inputs: &[Graph]| test(inputs, budgets::MORE_STATES + 3 * pass, &self.prover.oracle);
+        let with_all_sizes = |samples: Vec<Graph>| [sized_inputs(self.prover, &samples), samples].concat();
         let [few, some, many] = budgets::GUIDED_INPUTS;
         let samples = || {
-            let seeds = self.more_samples();
+            let seeds = with_all_sizes(self.more_samples());
             more(&seeds).or_else(|| guided(&seeds, few))
         };
         let small = || solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT);
         match reach {
             Reach::Samples => test(self.samples(), budgets::FIRST_STATES + pass, &NoOracle),
-            Reach::Guided => guided(self.samples(), few),
+            Reach::Guided => guided(&with_all_sizes(self.samples().to_vec()), few),
             Reach::Small if self.prover.has_cuts => {
                 samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)
             }
@@ -86,6 +87,9 @@ impl Refuter<'_> {
     /// Shrinks greedily, and asks the solver for fewer nodes and then fewer edges until it has none.
     pub fn minimise(&self, run: Refuted) -> Refuted {
         let mut best = shrink(self.program, run, &self.prover.oracle);
+        if self.prover.has_heavy_runs() {
+            return best;
+        }
         loop {
             let (nodes, edges, rounds) = (
                 best.input.node_count(),

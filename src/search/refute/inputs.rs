@@ -6,7 +6,7 @@ use crate::calculus::{Assertion, Flow, InvariantMap, Outline, Point};
 use crate::graph::Graph;
 use crate::interpreter::admits;
 use crate::kernel::Claim;
-use crate::logic::Formula;
+use crate::logic::{Atom, Formula, NodeVar};
 use crate::program::{Command, CommandKind, Program, RuleId};
 use crate::search::bounded::{BoundedQuery, Bounds, Polish, Target, Universe};
 use crate::search::prove::Prover;
@@ -63,9 +63,29 @@ pub(super) fn suspect_inputs(prover: &Prover) -> Vec<Graph> {
     rules.par_iter().enumerate().flat_map_iter(of_rule).collect()
 }
 
+/// An admitted input of each small number of nodes that none of the `samples` has.
+pub(super) fn sized_inputs(prover: &Prover, samples: &[Graph]) -> Vec<Graph> {
+    let lacking =
+        (2..=budgets::COVERING_ITEMS).filter(|size| samples.iter().all(|graph| graph.node_count() != *size));
+    let of_size = |size| {
+        let nodes = (0..size).map(|_| NodeVar::fresh("x")).collect_vec();
+        let equal = nodes.iter().tuple_combinations().map(|(x, y)| Atom::same(x.item(), y.item()));
+        let fewer = Formula::forall(nodes.iter().map(NodeVar::binder), Formula::or(equal));
+        input(prover, prover.flow, &[(Point::START, Target::Breaks(Claim::Holds(fewer)))], size)
+    };
+    lacking.collect_vec().into_par_iter().filter_map(of_size).collect()
+}
+
 fn input(prover: &Prover, flow: &Flow, targets: &[(Point, Target)], size: usize) -> Option<Graph> {
-    let (invariants, universe) =
-        (&InvariantMap::default(), Universe::new(Bounds::with_room(flow, flow.points(), size, size)));
+    let (invariants, universe) = (
+        &InvariantMap::default(),
+        Universe::new(Bounds::with_room(
+            flow,
+            flow.points().filter(|at| targets.iter().any(|(last, _)| at <= last)),
+            size,
+            size,
+        )),
+    );
     let query = BoundedQuery {
         flow,
         assumptions: invariants.into(),

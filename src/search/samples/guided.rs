@@ -30,7 +30,7 @@ impl Corpus {
         seeds: &[Graph],
         count: usize,
     ) -> Option<Refuted> {
-        let mut sampler = Sampler::new(program, count / 2, self.tried, &prover.oracle);
+        let mut sampler = Sampler::new(program, count, self.tried, &prover.oracle);
         seeds.iter().chain(&self.inputs).for_each(|input| sampler.remember(input));
         let (steps, pass) = (prover.run_length() + budgets::GUIDED_STEPS, prover.flow.points().count());
         let has_assertions = walk::assertions(program).next().is_some();
