@@ -19,7 +19,7 @@ const LAYERS: [(&str, &str); 18] = [
     ("search", "budgets source graph logic program interpreter smt calculus kernel oracle outcome"),
     ("verify", "budgets source graph logic program interpreter smt calculus kernel outcome search"),
     ("report", "source graph program verify"),
-    ("worker", "source graph program interpreter smt calculus oracle verify report"),
+    ("worker", "budgets source graph program interpreter smt calculus oracle verify report"),
     ("lsp", "source program verify report worker"),
     ("cli", "source program smt calculus verify report worker lsp"),
 ];
