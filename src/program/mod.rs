@@ -101,6 +101,14 @@ impl Program {
         program
     }
 
+    /// The body of a loop, if the program has a call of it.
+    pub fn body(&self, id: LoopId) -> Option<&Command> {
+        self.main.walk().find_map(|command| match &command.kind {
+            CommandKind::Loop(other, body) if *other == id => Some(&**body),
+            _ => None,
+        })
+    }
+
     /// The places of the clauses that have to be proved.
     pub fn claims(&self) -> Vec<Span> {
         let Specification { ensures, succeeds, terminates, .. } = &self.specification;

@@ -1,5 +1,6 @@
 //! Looks for proofs and for bad runs. Nothing here is trusted: a proof counts only once the kernel has checked it, and
-//! a bad run only once the interpreter has replayed it.
+//! a bad run only once the interpreter has replayed it. Both are about the program that [`prepared`] gives, which
+//! rests on `logic::normal` alone.
 
 mod bounded;
 mod cuts;

@@ -6,19 +6,20 @@
 mod bounds;
 mod labels;
 mod model;
+mod premises;
 mod universe;
 
 use super::prove::Prover;
-use super::query::{Assumptions, Cases, Formulas, Switch, is_optional};
+use super::query::{Assumptions, Cases, Formulas, Switch};
 use crate::budgets::{SOFT_ROUNDS, SOFT_ROUNDS_ONE_BY_ONE};
 use crate::calculus::{Flow, Point};
 use crate::kernel::{Claim, Encoding, Lookback, Unfit};
 use crate::oracle::{exact_theory, in_theory};
 use crate::smt::{Answer, Bool, Engine, Instantiation, Session, Settings, Sort, Term, and, isolated, or};
 pub use bounds::Bounds;
-use itertools::Itertools;
 use model::Reader;
 pub use model::{Model, Move};
+pub use premises::{Bounded, Method};
 pub use universe::Universe;
 
 /// Whether a run over small graphs gets to one of some points with its target met.
@@ -37,15 +38,6 @@ pub enum Target {
     Breaks(Claim),
     /// The graph is the one at this earlier point.
     Repeats(Point),
-}
-
-/// What small graphs say of a claim.
-#[derive(Clone, PartialEq, Eq)]
-pub enum Bounded {
-    Broken,
-    /// Given the optional premises at these positions.
-    Holds(Vec<usize>),
-    Undecided,
 }
 
 /// Whether to spend some more queries on a model with few items and plain labels.
@@ -96,38 +88,6 @@ impl<'a> BoundedQuery<'a> {
         let mut solver = session.solver(Cases::engine(among), self.settings(), &prover.clock);
         solver.assert(premises);
         Some(cases.sift(prover, solver, among, &[]).possible)
-    }
-
-    /// Whether a small run meets the first target, and if none does, which of the optional premises that takes. They
-    /// are most likely the ones that a proof for all graphs takes. Call it in a context of its own.
-    pub fn premises_needed(&self, prover: &Prover) -> Bounded {
-        let ask = || {
-            let (mut encoding, hits) = self.encode().ok()?;
-            let (mut formulas, mut asserted, mut switches) = (Formulas::default(), Vec::new(), Vec::new());
-            for (at, premise) in self.universe.premises(&mut encoding, &hits).into_iter().enumerate() {
-                let switch = encoding
-                    .premises()
-                    .get(at)
-                    .is_some_and(is_optional)
-                    .then(|| formulas.switch(premise.clone()));
-                asserted.push(switch.map_or_else(|| formulas.push(premise), |switch| switch.guarded));
-                switches.extend(switch.map(|switch| switch.on));
-            }
-            asserted.push(formulas.push(self.universe.ground(&hits[0])));
-            let script = formulas.script()?;
-            let session = Session::read(&script)?;
-            let mut solver = session.solver(Engine::Core, self.settings(), &prover.clock);
-
-            match prover.charged(solver.assert(asserted), &switches) {
-                Answer::Sat => Some(Bounded::Broken),
-                Answer::Unsat => {
-                    let core = solver.core(&switches);
-                    Some(Bounded::Holds(switches.iter().positions(|switch| core.contains(switch)).collect()))
-                }
-                _ => None,
-            }
-        };
-        ask().unwrap_or(Bounded::Undecided)
     }
 
     pub fn find(&self, prover: &Prover, polish: Polish) -> Option<Model> {

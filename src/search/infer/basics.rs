@@ -24,6 +24,7 @@ pub fn candidates(near: &Vicinity) -> Vec<Formula> {
         found.extend([
             Formula::forall([x.clone()], Formula::FALSE),
             Formula::exists([x.clone()], Formula::TRUE),
+            Formula::forall([x.clone()], shapes::as_in_own_rules(near, &item)),
         ]);
     }
     let (x, y) = (NodeVar::fresh("x"), NodeVar::fresh("y"));

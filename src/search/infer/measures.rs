@@ -9,7 +9,7 @@ use crate::logic::{
     Atom, Binder, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure, NodeVar, Operator,
     Order, Summand, Term, Var, When, simplify,
 };
-use crate::program::{Command, CommandKind, LoopId, Rule};
+use crate::program::{Command, LoopId, Rule};
 use crate::search::prove::Prover;
 use itertools::Itertools;
 use std::cmp::Ordering;
@@ -20,11 +20,7 @@ pub fn find(
     invariants: &InvariantMap,
     observations: &Observations,
 ) -> Option<Vec<Measure>> {
-    let body = prover
-        .program
-        .main
-        .walk()
-        .find(|command| matches!(command.kind, CommandKind::Loop(other, _) if other == id))?;
+    let body = prover.program.body(id)?;
     let falls = |measures: &[Measure], strictness| prover.decreases(id, measures, strictness, invariants);
     let rounds = observations.rounds(id);
     // With no round seen, the loop may never go round at all, and then any measure does.

@@ -58,19 +58,29 @@ pub(super) fn has_shape(
     simplify(&Formula::exists(variables.iter().cloned().map(Binder::Label), Formula::and([equation, more])))
 }
 
+fn looks_like(item: &Item, (_, list, mark): (Item, &Label, MarkTest)) -> Formula {
+    Formula::and([
+        Atom::HasMark(When::Now, item.clone(), mark).into(),
+        has_shape(item, &pattern(list, Literals::Kept), Formula::TRUE),
+    ])
+}
+
+/// That the item looks like one of those in the loop's own rules, on either side.
+pub(super) fn as_in_own_rules(near: &Vicinity, item: &Item) -> Formula {
+    let items = near
+        .own_rules
+        .iter()
+        .flat_map(|rule| [&rule.left, &rule.right])
+        .flat_map(|side| labels(side, item.kind()));
+    Formula::or(distinct(items.map(|other| looks_like(item, other))))
+}
+
 /// For each item that a rule changes or creates, what it looks like afterwards.
 pub(super) fn right_sides(near: &Vicinity, item: &Item) -> Vec<Formula> {
     let of_rule = |rule: &'_ Rule| -> Vec<Formula> {
         let before = labels(&rule.left, item.kind());
         let changed = labels(&rule.right, item.kind()).into_iter().filter(|item| !before.contains(item));
-        changed
-            .map(|(_, list, mark)| {
-                Formula::and([
-                    Atom::HasMark(When::Now, item.clone(), mark).into(),
-                    has_shape(item, &pattern(list, Literals::Kept), Formula::TRUE),
-                ])
-            })
-            .collect()
+        changed.map(|other| looks_like(item, other)).collect()
     };
     distinct(near.rules.iter().copied().flat_map(of_rule))
 }

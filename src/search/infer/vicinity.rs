@@ -14,6 +14,8 @@ pub struct Vicinity<'p> {
     /// The bodies of those loops.
     pub bodies: Vec<&'p Command>,
     pub rules: Vec<&'p Rule>,
+    /// Those that the loop itself calls.
+    pub own_rules: Vec<&'p Rule>,
     /// The parts of the annotations.
     pub conjuncts: Vec<Formula>,
 }
@@ -53,6 +55,8 @@ impl<'p> Vicinity<'p> {
         let rules = called.into_iter().sorted_by_key(|id| id.0).map(|id| &program[id]).collect();
         let conjuncts = prover.conjuncts_with(loops.iter().flat_map(|id| &program[*id].invariants));
         let bodies = bodies.into_iter().unique_by(|body| body.span).collect();
-        Vicinity { program, loops, bodies, rules, conjuncts }
+        let own_rules =
+            program.body(id).into_iter().flat_map(Command::called).unique().map(|id| &program[id]).collect();
+        Vicinity { program, loops, bodies, rules, own_rules, conjuncts }
     }
 }

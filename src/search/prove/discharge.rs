@@ -3,14 +3,13 @@
 use super::portfolio::{Configuration, Relevance};
 use super::{Effort, Prover, in_batches, parts};
 use crate::budgets::{
-    CORE_ITEMS, CORE_RLIMIT, HOLDING_SIZES, LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA,
-    SURE_ROUNDS, UNCUT_FORMULA,
+    LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, SURE_ROUNDS, UNCUT_FORMULA,
 };
 use crate::calculus::{Horizon, InvariantMap, Unsupported};
 use crate::kernel::{self, Axiom, Claim, ExplicitPremise, Hints, Obligation, Open, Proved, Unfit};
 use crate::outcome::Encoding;
 use crate::search::EncodingChoice;
-use crate::search::bounded::{Bounded, BoundedQuery, Bounds, Target, Universe};
+use crate::search::bounded::Bounded;
 use crate::search::query::{Assumptions, Fact, Form, Instances, ListTheory, Premises, Query, Selection};
 use crate::smt::{Answer, Instantiation, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
@@ -162,7 +161,7 @@ impl<'p> Prover<'p> {
             if was_out_of_steps && matches!(checked.finding, Finding::Open(_)) {
                 checked.finding = Finding::OutOfSteps;
             }
-            let seems_valid = small.values().any(|it| matches!(it, Bounded::Holds(_)));
+            let seems_valid = small.values().any(|it| matches!(it, Bounded::Holds(_) | Bounded::Likely(_)));
             checked.encoding =
                 if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged };
             match checked.finding {
@@ -218,7 +217,7 @@ impl<'p> Prover<'p> {
 
     /// A written invariant is mostly meant to be all that is known at its loop. Stopping there leaves out the copies of
     /// the invariants of earlier loops, which are what slows Z3 down most.
-    fn written_horizon(&self, obligation: &Obligation) -> Option<Horizon> {
+    pub(super) fn written_horizon(&self, obligation: &Obligation) -> Option<Horizon> {
         let sites = |horizon| {
             self.flow.ancestry(obligation.point, horizon).into_iter().filter_map(|at| self.flow.site(at))
         };
@@ -259,38 +258,6 @@ impl<'p> Prover<'p> {
         }
     }
 
-    /// Whether small graphs break the claim, and else which premises it takes to rule them out.
-    fn on_small_graphs(&self, obligation: &Obligation, form: Form, items: usize) -> Bounded {
-        let (flow, point, Form::Staged(assumptions, lookback)) = (self.flow, obligation.point, form) else {
-            return Bounded::Undecided;
-        };
-        let points = flow.ancestry(point, lookback.horizon);
-        let bounds = Bounds::with_room(flow, points.iter().copied(), items, items);
-        if !bounds.suit(points.len()) {
-            return Bounded::Undecided;
-        }
-        let (targets, universe) =
-            (&[(point, Target::Breaks(obligation.claim.clone()))], Universe::new(bounds));
-        BoundedQuery {
-            flow,
-            assumptions,
-            lookback,
-            targets,
-            universe,
-            rlimit: CORE_RLIMIT.saturating_mul(items.pow(2) as u32),
-        }
-        .premises_needed(self)
-    }
-
-    /// The most nodes and edges with which Z3 finds that no graph breaks the claim.
-    pub fn holds_up_to(&self, obligation: &Obligation, assumptions: Assumptions) -> Option<usize> {
-        let form = Form::Staged(assumptions, self.lookback(self.horizons(obligation)[0]));
-        let holds = |items: &usize| {
-            matches!(isolated(|| self.on_small_graphs(obligation, form, *items)), Bounded::Holds(_))
-        };
-        HOLDING_SIZES.into_iter().take_while(holds).last()
-    }
-
     /// Tries one configuration after another, until there is a proof or a model. Also gives the last script.
     fn try_portfolio(
         &self,
@@ -323,14 +290,10 @@ impl<'p> Prover<'p> {
                 Relevance::All => Premises::All,
                 Relevance::LikeTheClaim => Premises::LikeTheClaim,
                 Relevance::Core(items) => {
-                    match small.entry(items).or_insert_with(|| {
-                        let mut answers = (CORE_ITEMS..=items)
-                            .rev()
-                            .map(|items| self.on_small_graphs(obligation, form, items));
-                        answers.find(|it| *it != Bounded::Undecided).unwrap_or(Bounded::Undecided)
-                    }) {
+                    match small.entry(items).or_insert_with(|| self.on_small_graphs(obligation, form, items))
+                    {
                         Bounded::Broken => return (Finding::UnconfirmedModel, last.1),
-                        Bounded::Holds(needed) => Premises::Only(needed),
+                        Bounded::Holds(needed) | Bounded::Likely(needed) => Premises::Only(needed),
                         Bounded::Undecided => Premises::All,
                     }
                 }

@@ -5,6 +5,7 @@ mod discharge;
 mod houdini;
 mod parts;
 mod portfolio;
+mod small_graphs;
 mod termination;
 
 use super::{EncodingChoice, Options};

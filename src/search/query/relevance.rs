@@ -42,6 +42,11 @@ impl Features {
         Features::of(&Formula::And(formulas.collect()))
     }
 
+    /// In how many ways it is costly.
+    pub fn count(&self) -> usize {
+        self.paths.len() + [self.sets, self.alternates, self.wide].into_iter().filter(|it| *it).count()
+    }
+
     pub(super) fn covers(&self, other: &Features) -> bool {
         other.paths.is_subset(&self.paths)
             && other.sets <= self.sets

@@ -89,9 +89,12 @@ impl Query<'_, '_> {
         let claimed = self.goals.iter().flat_map(|id| {
             if let Claim::Holds(claim) = &self.encoding[*id].claim { claim.parts() } else { Vec::new() }
         });
-        let claimed: Vec<Formula> =
-            if let Premises::Only(_) = premises { claimed.collect() } else { Vec::new() };
-        let is_hypothesis = |premise: &Premise| matches!(&premise.source, Source::Formula { part, .. } if claimed.contains(part));
+        let claimed: Vec<Formula> = if let Premises::Only(_) = premises {
+            claimed.map(|part| part.canonical()).collect()
+        } else {
+            Vec::new()
+        };
+        let is_hypothesis = |premise: &Premise| matches!(&premise.source, Source::Formula { part, .. } if claimed.contains(&part.canonical()));
         let (mut wanted, mut is_exact, mut symbols, mut optional) =
             (Vec::new(), true, Symbols::default(), 0..);
         for (at, premise) in self.encoding.premises().iter().enumerate() {

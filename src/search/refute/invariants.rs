@@ -7,7 +7,7 @@ use crate::calculus::{Calculus, InvariantMap, ObligationKind, Site};
 use crate::kernel::{Claim, Obligation};
 use crate::logic::Formula;
 use crate::outcome::{Counterexample, CounterexampleToInduction, Fault, runs};
-use crate::program::{CommandKind, LoopId};
+use crate::program::LoopId;
 use crate::search::Polish;
 use crate::search::shrink::shrink;
 use itertools::Itertools;
@@ -75,11 +75,7 @@ impl Refuter<'_> {
     ) -> Option<CounterexampleToInduction> {
         let (flow, falsehood) = (self.prover.flow, fault.falsehood()?);
         let conjunct = obligation.clause?.conjuncts.iter().find(|it| it.span == falsehood.conjunct)?;
-        let body = self.program.main.walk().find_map(|command| match &command.kind {
-            CommandKind::Loop(other, body) if *other == id => Some(body),
-            _ => None,
-        })?;
-        let ends = Calculus::new(self.program, CANDIDATE_FORMULA).fail(body).ok();
+        let ends = Calculus::new(self.program, CANDIDATE_FORMULA).fail(self.program.body(id)?).ok();
         let candidates =
             [Some(conjunct.formula.clone()), ends.map(|ends| ends.implies(conjunct.formula.clone()))];
         candidates.into_iter().flatten().find_map(|candidate| {
