@@ -308,9 +308,13 @@ impl<'p> Prover<'p> {
             let (answer, script) =
                 match self.try_selection(&mut query, &selection, (instances, settings), purpose) {
                     Ok(Finding::Proved(proof, time)) => {
+                        tracing::debug!(configuration = at, "proved");
                         return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()));
                     }
-                    Ok(provable) => return (provable, None),
+                    Ok(provable) => {
+                        tracing::debug!(configuration = at, "proved");
+                        return (provable, None);
+                    }
                     Err(failure) => failure,
                 };
             if answer == Answer::Sat && selection.is_exact {

@@ -12,7 +12,7 @@ use super::{EncodingChoice, Options};
 use crate::budgets::{
     BYTES_PER_COST, LONG_PREMISE, NEARBY_LOOPS, OBSERVED_STEPS, QUERY_COST, SHORT_PREMISE, UNDECIDED_COST,
 };
-use crate::calculus::{Effects, Horizon, InvariantMap, ObligationKind, Outline, Point, Site};
+use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind, Outline, Point, Site};
 use crate::interpreter::walk;
 use crate::kernel::{Frames, Lookback};
 use crate::logic::Formula;
@@ -92,7 +92,7 @@ impl<'p> Prover<'p> {
     /// Whether a bounded search through whole runs takes Z3 seconds just to read: each rule call multiplies the terms for
     /// a path. That is not worth it once the verdict is known.
     pub fn has_heavy_runs(&self) -> bool {
-        self.flow.steps(self.flow.main.post, Horizon::Far) > LONG_PREMISE
+        self.flow.points().filter(|at| matches!(self.flow[*at], Assertion::Slp(..))).count() > LONG_PREMISE
             && self.known_conjuncts().iter().any(Formula::has_paths)
     }
 

@@ -88,6 +88,7 @@ impl Effort {
                 with(core, lean, inferred, Ematching),
                 with(LikeTheClaim, plain, near, Ematching),
                 with(core, Axioms { forests: true, ..sets }, inferred, Mbqi),
+                with(core, Axioms { forests: true, ..induction }, inferred, Ematching),
                 with(core, more_induction, inferred, Ematching),
                 with(core, more_sets, inferred, Ematching),
                 with(All, induction, inferred, Ematching),

@@ -2,13 +2,14 @@
 
 use super::properties::{Guesser, Guessing};
 use super::{Features, Query, Symbols, extremes, triggers};
-use crate::budgets::SET_INSTANCES;
+use crate::budgets::{PATH_STARTS, SET_INSTANCES};
 use crate::calculus::Assertion;
 use crate::kernel::{Attribute, Axiom, Claim, Link, Origin, Premise, Source, Way, sorts};
 use crate::logic::{End, Formula};
 use crate::program::Rule;
 use crate::smt::{Predicate, Quantifier, Term};
 use indexmap::IndexSet;
+use itertools::Itertools;
 
 /// Which true axioms a script gets. More prove more, and make the solver slower.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +24,7 @@ pub struct Axioms {
     pub induction: Guessing,
     pub sets: Guessing,
     /// Where a relation loses an edge: that an end of it may be a leaf, and that paths in a forest do not branch.
+    /// With induction, any named node may be a leaf too.
     pub forests: bool,
 }
 
@@ -201,6 +203,17 @@ impl Selector<'_, '_, '_> {
             if is_seen(at) && relation.reach.definition().is_none() {
                 axioms.push(Axiom::Closure(at));
                 axioms.extend(self.axioms.unfolding.then_some(Axiom::Unfolding(at)));
+                let named =
+                    known.witnesses.iter().filter(|it| it.sort() == sorts::NODE && seen.has_constant(*it));
+                let is_wanted = self.axioms.forests
+                    && self.axioms.induction != Guessing::None
+                    && known.paths.mentioned.contains(&at);
+                let ends = named.take(if is_wanted { PATH_STARTS } else { 0 }).cartesian_product(End::BOTH);
+                axioms.extend(ends.map(|(node, end)| Axiom::DeadEnd {
+                    relation: at,
+                    node: node.clone(),
+                    end,
+                }));
             }
         }
         for (at, (_, link)) in known.paths.links.iter().enumerate() {
