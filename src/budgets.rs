@@ -109,10 +109,11 @@ budgets! {
     GUIDED_STEPS: usize = 100, "Rule calls of a run on such an input, beyond those of an observed run.";
     BACKWARD_STEPS: usize = 32, "Steps from loop head to loop head, back from a counterexample to induction.";
     BACKWARD_STARTS: usize = 2, "Counterexamples to induction to go back from.";
-    SMALL_UNROLLINGS: [(usize, usize, usize); 3] = [(1, 1, 2), (2, 2, 2), (3, 3, 3)], "Nodes, edges and rounds of each loop for the first bounded searches.";
-    MEDIUM_UNROLLINGS: [(usize, usize, usize); 2] = [(4, 4, 1), (5, 2, 1)], "The same for those before the costlier kinds of inference.";
+    TINY_UNROLLINGS: [(usize, usize, usize); 2] = [(1, 1, 2), (2, 2, 2)], "Nodes, edges and rounds of each loop for the first bounded searches.";
+    SMALL_UNROLLINGS: [(usize, usize, usize); 1] = [(3, 3, 3)], "The same for those after inference.";
+    MEDIUM_UNROLLINGS: [(usize, usize, usize); 2] = [(4, 4, 1), (5, 2, 1)], "The same for those after the first round of the portfolio.";
     LARGE_UNROLLINGS: [(usize, usize, usize); 8] = [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
-    SMALL_SEARCH_RLIMIT: u32 = 300_000, "Steps for each of the first.";
+    SMALL_SEARCH_RLIMIT: u32 = 300_000, "Steps for each but the last.";
     LARGE_SEARCH_RLIMIT: u32 = 1_000_000, "Steps for each of the last.";
     UNROLLED_SIZE: usize = 2_400, "Points of an unrolled program, times the items of its input.";
     SPARE_NODES: usize = 6, "Nodes that a run in a bounded search may create.";

@@ -44,16 +44,18 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
     // Where every loop has an invariant, the user probably wrote all that is needed.
     let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
     let opening: &[Stage] = match annotated && !attempt.has_unconfirmed_model() {
-        true => &[Infer(Tier::Measures), Refute(Reach::Small), Retry, Infer(Tier::Basics), Retry],
-        false => &[Infer(Tier::Basics), Refute(Reach::Small), Retry],
+        true => &[
+            Infer(Tier::Measures),
+            Refute(Reach::Tiny),
+            Retry,
+            Refute(Reach::Small),
+            Infer(Tier::Basics),
+            Retry,
+            Infer(Tier::All),
+        ],
+        false => &[Infer(Tier::Basics), Refute(Reach::Tiny), Retry, Infer(Tier::All), Refute(Reach::Small)],
     };
-    for stage in opening.iter().chain(&[
-        Refute(Reach::Medium),
-        Infer(Tier::All),
-        Retry,
-        Backward,
-        Refute(Reach::Large),
-    ]) {
+    for stage in opening.iter().chain(&[Retry, Refute(Reach::Medium), Backward, Refute(Reach::Large)]) {
         match *stage {
             _ if refuted.is_some() || attempt.is_complete() || prover.out_of_time() => break,
             Refute(reach) => refuted = refute(reach),

@@ -46,7 +46,10 @@ impl Refuter<'_> {
             let states = budgets::FALSE_CLAUSE_STATES + self.prover.flow.points().count();
             let Some(run) = inputs
                 .find_map(|input| replay(program, input, &[], states, &self.prover.oracle))
-                .or_else(|| is_open(&found).then(|| refuter.bad_run(Reach::Small))?)
+                .or_else(|| {
+                    is_open(&found)
+                        .then(|| refuter.bad_run(Reach::Tiny).or_else(|| refuter.bad_run(Reach::Small)))?
+                })
             else {
                 break;
             };

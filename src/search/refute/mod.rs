@@ -27,7 +27,9 @@ pub enum Reach {
     Samples,
     /// Some more, guided by the rules that they reach.
     Guided,
-    /// More inputs, and the solver on graphs of up to three nodes.
+    /// The solver on graphs of up to two nodes, and guided inputs.
+    Tiny,
+    /// The solver on graphs of three nodes, and more runs on each input.
     Small,
     /// Still more inputs, and the solver on one round of each loop.
     Medium,

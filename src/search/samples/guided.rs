@@ -50,9 +50,9 @@ impl Corpus {
                 applied.into_iter().counts().into_iter().map(|((a, b), count)| (a, b, count.ilog2().min(3))),
             );
             let is_new = self.seen.len() > known;
-            let states = match is_new || looks_bad(program, &input, &ending, &NoOracle) {
+            let states = match looks_bad(program, &input, &ending, &NoOracle) {
                 true => Some(budgets::MORE_STATES + 3 * pass),
-                false => has_assertions.then_some(budgets::FIRST_STATES + pass),
+                false => (is_new || has_assertions).then_some(budgets::FIRST_STATES + pass),
             };
             if let Some(run) = states.and_then(|states| replay(program, &input, &[], states, &prover.oracle))
             {
