@@ -133,6 +133,31 @@ fn errors_come_while_typing_and_counterexamples_on_saving() {
 }
 
 #[test]
+fn a_wrong_invariant_is_shown_while_the_search_goes_on() {
+    // The postcondition is true, and keeps Z3 busy.
+    let program = |invariant: &str| {
+        format!(
+            "//@ requires forall x: node (label(x) = 0)
+             //@ ensures forall a, b, c: int (a < 1 or b < 1 or a * a * a + b * b * b != c * c * c)
+             Main =
+             //@ invariant forall x: node ({invariant})
+             up!
+             up(i: int) [ (n, i) | ] => [ (n, i + 2) | ] interface = {{n}} where i < 9"
+        )
+    };
+    for (invariant, says) in [("label(x) != 4", "the invariant is wrong"), ("label(x) != 5", "not inductive")]
+    {
+        let mut client = Client::start();
+        client.open(&program(invariant));
+        let early = &client.diagnostics()[0];
+        let message = early["message"].as_str().unwrap();
+        assert!(message.starts_with("so far: ") && message.contains(says), "{message}");
+        assert_eq!(early["range"]["start"]["line"], 3);
+        client.leave();
+    }
+}
+
+#[test]
 fn inferred_clauses_are_shown_and_offered() {
     let mut client = Client::start();
     client.open(PAINT);

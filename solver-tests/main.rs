@@ -3,6 +3,8 @@
 mod command_line;
 mod corpus;
 mod editor;
+mod explanations;
+mod hard;
 mod honesty;
 mod inference;
 mod layers;

@@ -84,6 +84,10 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
     axioms.extend((0..known.paths.links.len()).map(Axiom::Link));
     for function in 0..known.graphs.unknowns.len() {
         axioms.extend([Axiom::Alphabet(function), Axiom::Degree { function, named_edges: rng.usize(..4) }]);
+        let (nodes, mut edges): (Vec<_>, Vec<_>) =
+            known.witnesses.iter().cloned().partition(|it| it.sort() == NODE);
+        edges.retain(|it| it.sort() == sorts::EDGE && rng.bool());
+        axioms.extend(rng.choice(nodes).map(|node| Axiom::DegreeAtMost { function, node, edges }));
     }
     axioms.iter().filter(|_| rng.bool()).for_each(|axiom| _ = encoding.instantiate(axiom));
 }

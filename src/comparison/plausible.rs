@@ -9,6 +9,7 @@ use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad
 use crate::logic::Formula;
 use crate::program::Program;
 use crate::search::samples::inputs;
+use crate::verify::{Options, Verdict};
 use itertools::Itertools;
 
 /// A graph of a run, and the run's input.
@@ -191,4 +192,16 @@ fn verdicts_agree_with_the_runs() {
         judge(case, &program, &graphs);
     });
     counts.expect_share("refuted", 10, "answered");
+}
+
+#[test]
+#[ignore = "it measures what the default options decide in five seconds; scripts/compare runs it"]
+fn few_triples_stay_undecided() {
+    let counts = compare("plausible triples in five seconds", 100, |case| {
+        let options = Options { timeout: std::time::Duration::from_secs(5), ..Options::default() };
+        let verdict = crate::verify::verify(&triple(case).0, &options).verdict;
+        case.count(format!("{verdict:?}").to_lowercase());
+        case.count_if(matches!(verdict, Verdict::Verified | Verdict::Refuted), "decided");
+    });
+    counts.expect_share("decided", 98, "cases");
 }

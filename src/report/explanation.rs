@@ -24,6 +24,8 @@ pub struct Explanation<'a> {
     pub story: Option<Story<'a>>,
     /// What was proved at the loop that the story starts from.
     pub known: Vec<String>,
+    /// The invariant that was tried there.
+    pub candidate: Option<&'a str>,
 }
 
 impl Explanation<'_> {
@@ -40,20 +42,17 @@ impl Explanation<'_> {
         let shown: Vec<_> = open.take(MOST_OBLIGATIONS).collect();
         let mut all: Vec<Explanation> = shown.iter().copied().map(open_obligation).collect();
         if let Some(last) = all.last_mut() {
-            let advice = match (&outcome.gave_up, shown.iter().any(|it| it.follows_loop)) {
-                // The limit ended the search so early that the annotations may be good as they are.
-                (Some(_), _) if shown.iter().all(|it| it.holds_up_to.is_none()) => return all,
-                (_, true) => {
-                    "a further `invariant`, or an `assert` on the way, makes the solver's steps smaller"
-                }
-                (_, false) => {
-                    "an `assert` on the way, or an `induct` hint for paths, makes the solver's steps smaller"
-                }
-            };
+            // The limit may have ended the search so early that the annotations are good as they are.
+            let is_early = outcome.gave_up.is_some() && shown.iter().all(|it| it.holds_up_to.is_none());
+            let advice = (!is_early).then(|| match shown.iter().any(|it| it.follows_loop) {
+                true => "a further `invariant`, or an `assert` on the way, makes the solver's steps smaller"
+                    .to_owned(),
+                false => "an `assert` on the way makes the solver's steps smaller".to_owned(),
+            });
             let longer = outcome.gave_up.as_ref().map(|_| "a longer `--timeout` may do".to_owned());
             let more = (more > 0)
                 .then(|| format!("`--json` lists {} like this", words::count(more, "more obligation")));
-            last.help = Some(longer.into_iter().chain([advice.to_owned()]).chain(more).join("; "));
+            last.help = Some(longer.into_iter().chain(advice).chain(more).join("; "));
         }
         all
     }
@@ -110,6 +109,7 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationR
         help: None,
         story: Some(Story::of_run(counterexample)),
         known: Vec::new(),
+        candidate: None,
     }
 }
 
@@ -162,8 +162,8 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
     for span in cti.trace.iter().flat_map(|trace| &trace.jumps).filter_map(|jump| jump.into_loop) {
         places.push((span, "a graph titled `in loop` meets the invariants of this loop".into()));
     }
-    let candidate = cti.candidate.as_ref().map(|it| {
-        format!("the loop has no written invariant, and the round below breaks the best candidate, `{it}`")
+    let candidate = cti.candidate.as_ref().map(|_| {
+        "the loop has no written invariant, and the round below breaks the best candidate for one".to_owned()
     });
     let spent = cti.is_inference_spent.then(|| "inference stopped at its budget".to_owned());
     let help = candidate.into_iter().chain(spent).chain([help]).join("; ");
@@ -173,7 +173,14 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
         .checked_sub(MOST_FACTS + 1)
         .map(|more| format!("and {} in `--json`", words::count(more + 1, "more fact")));
     let known = cti.known.iter().take(MOST_FACTS).cloned().chain(more).collect();
-    Explanation { headline, places, help: Some(help), story: Story::of_cti(cti), known }
+    Explanation {
+        headline,
+        places,
+        help: Some(help),
+        story: Story::of_cti(cti),
+        known,
+        candidate: cti.candidate.as_deref(),
+    }
 }
 
 fn open_obligation(obligation: &ObligationReport) -> Explanation<'_> {
@@ -195,7 +202,7 @@ fn open_obligation(obligation: &ObligationReport) -> Explanation<'_> {
         _ => (format!("it does not follow that {claim}"), "not implied by what is known here".into()),
     };
     let places = in_clause(obligation.conjunct.unwrap_or(obligation.span), obligation.span, remark);
-    Explanation { headline, places, help: None, story: None, known: Vec::new() }
+    Explanation { headline, places, help: None, story: None, known: Vec::new(), candidate: None }
 }
 
 /// Where a fault lies, the main place first.

@@ -32,6 +32,7 @@ impl<'a> Snippets<'a> {
         let explanation = Explanation {
             story: None,
             known: Vec::new(),
+            candidate: None,
             headline: diagnostic.message.clone(),
             places: vec![(diagnostic.span, "here".into())],
             help: diagnostic.help.clone(),

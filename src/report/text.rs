@@ -85,6 +85,7 @@ pub fn trace(explanation: &Explanation) -> String {
             }
         }
     }
+    rows.extend(explanation.candidate.map(|it| ("tried".into(), printable(it))));
     let titles = ["known"].into_iter().chain(std::iter::repeat(""));
     rows.extend(titles.map(String::from).zip(explanation.known.iter().map(|fact| printable(fact))));
     let width = rows.iter().map(|(title, _)| title.len()).max().unwrap_or(0);

@@ -19,10 +19,9 @@ pub fn watched<T>(
     doubt: &(dyn Fn(Outcome) + Sync),
     work: impl FnOnce() -> T,
 ) -> T {
-    let has_invariants = program.loops.iter().any(|it| !it.invariants.is_empty());
-    let pool =
-        has_invariants.then(|| rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK).build());
-    let Some(Ok(pool)) = pool else { return work() };
+    let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK).build() else {
+        return work();
+    };
     let program = search::prepared(program);
     let flow = search::outline(&program);
     let prover = &Prover::new(&flow, options, Clock::new(options.timeout, STRING_QUERY_TIME));

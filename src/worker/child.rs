@@ -14,8 +14,7 @@ pub fn serve(settings: &str) -> ! {
     let settings: Settings = decode(settings).unwrap_or_else(|error| give_up(error.to_string()));
     std::panic::set_hook(Box::new(move |panic| give_up(cause(panic, settings))));
     system::start_logging(settings.verbosity);
-    // One more thread may watch the invariants.
-    system::limit_memory(settings.memory, settings.threads + 1);
+    system::limit_memory(settings.memory, settings.threads);
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(settings.threads)
         .stack_size(crate::budgets::STACK)

@@ -134,10 +134,12 @@ impl Job for Verify {
                 tell(News::SoFar(Box::new(outcome.clone())))
             })
         };
-        Some(match self.is_watched && options.only.is_none() {
-            true => verify::watched(program, options, &|outcome| tell(News::Doubt(Box::new(outcome))), work),
-            false => work(),
-        })
+        let has_invariants = program.loops.iter().any(|it| !it.invariants.is_empty());
+        if !self.is_watched || !has_invariants || options.only.is_some() {
+            return Some(work());
+        }
+        super::system::allow_another_thread();
+        Some(verify::watched(program, options, &|outcome| tell(News::Doubt(Box::new(outcome))), work))
     }
 }
 

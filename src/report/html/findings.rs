@@ -44,7 +44,7 @@ pub fn diagnostics(report: &Report) -> Markup {
 }
 
 pub fn explanation(report: &Report, explanation: &Explanation) -> Markup {
-    let Explanation { headline, places, help, story, known } = explanation;
+    let Explanation { headline, places, help, story, known, candidate } = explanation;
     let places = html! {
         @for (span, remark) in places {
             p {
@@ -58,6 +58,7 @@ pub fn explanation(report: &Report, explanation: &Explanation) -> Markup {
     html! {
         (note(words::verdict(report.outcome.verdict), headline, places, help.as_deref()))
         @if let Some(story) = story { (player(*story)) }
+        @if let Some(candidate) = candidate { p { "The candidate: " code { (candidate) } } }
         @if !known.is_empty() {
             p { "Known at this loop:" }
             ul { @for fact in known { li { code { (fact) } } } }

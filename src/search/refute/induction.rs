@@ -97,22 +97,23 @@ impl Refuter<'_> {
             &Vec::from_iter(obligations.iter().map(|it| (it.point, Target::Breaks(it.claim.clone())))),
         );
         let points = flow.ancestry(obligation.point, horizon);
-        let bounds =
-            sizes.iter().map(|&(nodes, edges)| Bounds::with_room(flow, points.iter().copied(), nodes, edges));
-        bounds.filter(|bounds| bounds.suit(points.len())).take_while(|_| !prover.out_of_time()).find_map(
-            |bounds| {
-                let query = BoundedQuery {
-                    flow,
-                    assumptions,
-                    lookback,
-                    targets,
-                    universe: Universe::new(bounds),
-                    rlimit: budgets::CTI_RLIMIT,
-                };
-                let model = query.find(prover, polish)?;
-                obligations.iter().find_map(|it| self.confirm(it, assumptions.invariants, &model))
-            },
-        )
+        let of_size = |(nodes, edges)| {
+            let bounds = Bounds::with_room(flow, points.iter().copied(), nodes, edges);
+            (bounds.suit(points.len()) && !prover.out_of_time()).then_some(())?;
+            let query = BoundedQuery {
+                flow,
+                assumptions,
+                lookback,
+                targets,
+                universe: Universe::new(bounds),
+                rlimit: budgets::CTI_RLIMIT,
+            };
+            let model = query.find(prover, polish)?;
+            obligations.iter().find_map(|it| self.confirm(it, assumptions.invariants, &model))
+        };
+        let ((nodes, edges), found) = sizes.iter().find_map(|size| Some((*size, of_size(*size)?)))?;
+        let fewer_edges = (0..edges).rev().take_while(|_| polish == Polish::SmallModel);
+        fewer_edges.map_while(|edges| of_size((nodes, edges))).last().or(Some(found))
     }
 
     fn confirm(

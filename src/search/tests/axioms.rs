@@ -27,6 +27,15 @@ fn degrees() {
 
 #[test]
 #[rustfmt::skip]
+fn degrees_of_deleted_nodes() {
+    check(Axioms { edges_per_degree: 0, ..Axioms::PLAIN }, &[
+        ["a deleted node has only the matched edges", "forall x: node (indeg(x) != <<1 | 2>>)", "prune", "false"],
+        ["a matched edge counts at its own end only", "forall x: node (<<outdeg | indeg>>(x) > 0)", "prune", "false"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
 fn paths_in_one_graph() {
     check(Axioms::PLAIN, &[
         ["the empty path needs its node", "true", "<<paint | remove>>", "forall x: old node (path(x, x))"],

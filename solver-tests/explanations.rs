@@ -1,0 +1,94 @@
+//! What a report says where there is no proof, and the check of one clause.
+
+use crate::support::{Output, Scratch};
+use serde_json::{Value, json};
+
+const COUNTER: &str = "//@ requires forall x: node (mark(x) = none and label(x) = 0)
+//@ ensures forall x: node (label(x) != 7)
+Main = (up or break)!
+up(i: int) [ (n, i) | ] => [ (n, i + 2) | ] interface = {n}";
+
+const PAINT: &str = "//@ requires forall x: node (mark(x) = none and not root(x))
+//@ ensures forall x: node (mark(x) = red)
+//@ ensures forall x: node
+//@   (label(x) = 0)
+//@ terminates
+Main =
+  //@ invariant forall x: node (mark(x) = none or mark(x) = red)
+  //@ invariant forall x: node (mark(x) != red)
+  paint!
+paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}";
+
+fn run(program: &str, flags: &[&str]) -> Output {
+    Scratch::with(&[("a.gp2", program)]).gpprove(&[&["a.gp2"], flags].concat())
+}
+
+fn result(program: &str, flags: &[&str]) -> Value {
+    run(program, &[flags, &["--json"]].concat()).json().remove(0)
+}
+
+#[test]
+fn with_no_invariant_the_round_that_breaks_the_claim_is_shown() {
+    let weakness = &result(COUNTER, &["--no-infer"])["weakness"];
+    assert_eq!(weakness["candidate"], "forall x: node (label(x) != 7)");
+    assert_eq!([&weakness["before"], &weakness["after"]], ["[ (0, 5) | ]", "[ (0, 7) | ]"]);
+    assert_eq!(weakness["known"], json!(["forall x: node (mark(x) = none)"]));
+    let text = run(COUNTER, &["--no-infer"]).stdout;
+    assert!(
+        text.contains("step 1  `up`") && text.contains("known   forall x: node (mark(x) = none)"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_graph_with_no_step_is_shown_once() {
+    let program = COUNTER.replace("Main =", "Main =\n//@ invariant true\n");
+    let text = run(&program, &["--no-infer"]).stdout;
+    assert!(text.matches("[ (0, 7) | ]").count() == 1 && text.contains("at loop"), "{text}");
+}
+
+/// True by counting, which no axiom has: a finite graph cannot have fewer edges going in than going out.
+#[test]
+fn an_undecided_claim_comes_with_a_bound_and_fitting_advice() {
+    let program = "//@ requires forall x: node (indeg(x) <= outdeg(x))
+        //@ ensures forall x: node (indeg(x) = outdeg(x))
+        Main = skip";
+    let result = result(program, &["--timeout=15"]);
+    assert_eq!(result["verdict"], "unknown");
+    assert!(result["obligations"][0]["holds_up_to"].as_u64() >= Some(1), "{result:#}");
+    let text = run(program, &["--timeout=5"]).stdout;
+    assert!(text.contains("help:") && !text.contains("invariant"), "{text}");
+}
+
+#[test]
+fn only_checks_one_clause_and_assumes_the_others() {
+    let verdict = |line: &str| result(PAINT, &["--only", line])["verdict"].as_str().unwrap().to_owned();
+    let verdicts = ["2", "3", "4", "5", "7", "8"].map(verdict);
+    assert_eq!(verdicts, ["partial", "refuted", "refuted", "partial", "partial", "unproved"]);
+    let output = run(PAINT, &["--only", "7"]);
+    assert!(output.code == 0 && output.stdout.starts_with("a.gp2: partial"), "{output:#?}");
+    let lines = result(PAINT, &["--only", "7"])["obligations"].clone();
+    assert!(lines.as_array().unwrap().iter().all(|it| it["line"] == 7), "{lines:#}");
+}
+
+#[test]
+fn only_needs_a_clause_to_prove() {
+    let output = run(PAINT, &["--only", "1"]);
+    assert!(output.code == 2 && output.stderr.contains("the nearest is on line 2"), "{output:#?}");
+    assert_eq!(run(PAINT, &["--only", "2", "--html", "a.html"]).code, 2);
+}
+
+#[test]
+fn a_moment_is_named_only_if_the_run_is_known_to_end_there() {
+    let program = "//@ requires forall x: node (mark(x) = none) and exists x: node (not root(x))
+        //@ ensures forall x: node (mark(x) = none)
+        Main = (paint;
+          //@ assert forall x: node (mark(x) = none)
+          skip) or (add; add; add; paint; dye)
+        paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
+        dye(a: list) [ (n, a # red) | ] => [ (n, a # blue) | ] interface = {n}
+        add() [ | ] => [ (n, 0) | ] interface = {}";
+    let text = run(program, &[]).stdout;
+    let report = text.split("why: ").find(|it| it.contains("breaks the postcondition")).unwrap();
+    assert!(report.contains("step 5") || !report.contains("after `dye`"), "{text}");
+}
