@@ -44,7 +44,7 @@ fn with_no_invariant_the_round_that_breaks_the_claim_is_shown() {
 fn a_graph_with_no_step_is_shown_once() {
     let program = COUNTER.replace("Main =", "Main =\n//@ invariant true\n");
     let text = run(&program, &["--no-infer"]).stdout;
-    assert!(text.matches("[ (0, 7) | ]").count() == 1 && text.contains("at loop"), "{text}");
+    assert!(text.matches(", 7) | ]").count() == 1 && text.contains("at loop"), "{text}");
 }
 
 /// True by counting, which no axiom has: a finite graph cannot have fewer edges going in than going out.

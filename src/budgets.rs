@@ -64,6 +64,7 @@ budgets! {
     BYTES_PER_COST: usize = 4_000, "Bytes of script that cost one more.";
     NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates, and that a first premise looks back over.";
     CANDIDATES: usize = 160, "Candidates in a batch for one loop or cut.";
+    INTERLUDES: [usize; 4] = [150, 300, 600, 900], "Cost of inference after which it waits for each of the first searches for a bad run, so that it hides no plain bug.";
     HOUDINI_RLIMIT: u32 = 150_000, "Steps for sifting the candidates at one place.";
     TINY_ITEMS: usize = 3, "Nodes, and edges, of the graphs that rule a claim out before stronger axioms are tried on it.";
     CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
@@ -105,14 +106,15 @@ budgets! {
     MORE_STATES: usize = 300, "States for each further sample, beyond three passes.";
     MOST_STATES: usize = 5_000, "States for an input from Z3, and for the samples in the end.";
     GUIDED_INPUTS: [usize; 3] = [150, 600, 2_000], "Further inputs, guided by the rules that they reach, at each reach. Later rounds multiply the last.";
-    GUIDED_GRAPH: usize = 10, "Nodes, and edges, up to which such an input grows.";
+    GUIDED_GRAPH: (usize, usize) = (24, 10), "Nodes, and edges, up to which such an input grows; and the same where all its subsets may have to be tried.";
+    GUIDED_REPEATS: usize = 8, "Times that one rule follows another, up to which each count is a new behaviour.";
     GUIDED_STEPS: usize = 100, "Rule calls of a run on such an input, beyond those of an observed run.";
     BACKWARD_STEPS: usize = 32, "Steps from loop head to loop head, back from a counterexample to induction.";
     BACKWARD_STARTS: usize = 2, "Counterexamples to induction to go back from.";
     TINY_UNROLLINGS: [(usize, usize, usize); 2] = [(1, 1, 2), (2, 2, 2)], "Nodes, edges and rounds of each loop for the first bounded searches.";
     SMALL_UNROLLINGS: [(usize, usize, usize); 1] = [(3, 3, 3)], "The same for those after inference.";
     MEDIUM_UNROLLINGS: [(usize, usize, usize); 2] = [(4, 4, 1), (5, 2, 1)], "The same for those after the first round of the portfolio.";
-    LARGE_UNROLLINGS: [(usize, usize, usize); 8] = [(4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
+    LARGE_UNROLLINGS: [(usize, usize, usize); 9] = [(2, 8, 1), (4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
     SMALL_SEARCH_RLIMIT: u32 = 300_000, "Steps for each but the last.";
     LARGE_SEARCH_RLIMIT: u32 = 1_000_000, "Steps for each of the last.";
     UNROLLED_SIZE: usize = 2_400, "Points of an unrolled program, times the items of its input.";

@@ -39,9 +39,9 @@ impl Counts {
 /// One random case. It fails by panicking.
 pub struct Case {
     pub generator: Generator,
-    roots: Roots,
+    pub roots: Roots,
     /// The program that was read last.
-    text: String,
+    pub text: String,
     counted: Vec<String>,
 }
 

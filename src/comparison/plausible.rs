@@ -199,9 +199,16 @@ fn verdicts_agree_with_the_runs() {
 fn few_triples_stay_undecided() {
     let counts = compare("plausible triples in five seconds", 100, |case| {
         let options = Options { timeout: std::time::Duration::from_secs(5), ..Options::default() };
-        let verdict = crate::verify::verify(&triple(case).0, &options).verdict;
+        triple(case);
+        // A written invariant that is false leaves a triple `unproved`, whatever the prover does.
+        let is_help = |line: &&str| line.contains("//@ invariant") || line.contains("//@ decreases");
+        let bare = case.text.lines().filter(|line| !is_help(line)).join("\n");
+        let verdict = crate::verify::verify(&case.load(bare), &options).verdict;
         case.count(format!("{verdict:?}").to_lowercase());
-        case.count_if(matches!(verdict, Verdict::Verified | Verdict::Refuted), "decided");
+        match verdict {
+            Verdict::Verified | Verdict::Refuted => case.count("decided"),
+            _ => eprintln!("// {verdict:?}, with --roots {:?}\n{}\n", case.roots, case.text),
+        }
     });
     counts.expect_share("decided", 98, "cases");
 }

@@ -3,8 +3,10 @@
 use super::infer::{Inference, Tier};
 use super::prove::{Attempt, Checked, Effort, Prover};
 use super::refute::{Reach, Refuter};
+use crate::budgets::INTERLUDES;
 use crate::calculus::InvariantMap;
 use crate::interpreter::Refuted;
+use std::cell::{OnceCell, RefCell};
 
 /// What a search came to.
 pub struct Found<'p> {
@@ -16,7 +18,7 @@ pub struct Found<'p> {
 }
 
 /// The stages of the search after the first try with the written annotations.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Infer(Tier),
     Refute(Reach),
@@ -26,49 +28,75 @@ enum Stage {
     Retry,
 }
 
+/// The searches for a bad run, each of which is made once.
+struct Hunt<'a> {
+    prover: &'a Prover<'a>,
+    refuter: Option<&'a Refuter<'a>>,
+    found: &'a dyn Fn(&Refuted),
+    done: RefCell<Vec<Stage>>,
+    refuted: OnceCell<Refuted>,
+}
+
+impl Hunt<'_> {
+    fn run(&self, stage: Stage, attempt: Option<&Attempt>) {
+        let Some(refuter) = self.refuter.filter(|_| !self.is_over() && !self.done.borrow().contains(&stage))
+        else {
+            return;
+        };
+        self.done.borrow_mut().push(stage);
+        let run = match stage {
+            Stage::Refute(reach) => refuter.bad_run(reach),
+            _ => attempt.and_then(|it| {
+                refuter.bad_run_behind(it, &self.prover.invariants(&it.annotations.invariants))
+            }),
+        };
+        if let Some(run) = run {
+            (self.found)(self.refuted.get_or_init(|| run));
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.refuted.get().is_some() || self.prover.out_of_time()
+    }
+}
+
 /// Looks for a proof, and between the stages has the `refuter` look for a bad run, with growing reach. That run
 /// goes to `found` at once.
 pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl Fn(&Refuted)) -> Found<'p> {
     use Stage::*;
-    let refute = |reach| refuter?.bad_run(reach).inspect(&found);
+    let hunt = Hunt { prover, refuter, found: &found, done: RefCell::default(), refuted: OnceCell::new() };
     // A proof has no need of these runs, but they cost little and save a hopeless search.
-    let mut refuted = refute(Reach::Samples);
+    hunt.run(Refute(Reach::Samples), None);
     // In a long program, even the lemmas cost more than further runs.
-    if refuted.is_none() && prover.has_cuts {
-        refuted = refute(Reach::Guided);
+    if prover.has_cuts {
+        hunt.run(Refute(Reach::Guided), None);
     }
-
-    let effort = if refuted.is_some() { Effort::Least } else { Effort::Usual };
-    let mut attempt = Attempt::first(prover, effort);
+    let mut attempt = Attempt::first(prover, if hunt.is_over() { Effort::Least } else { Effort::Usual });
     let mut inference = Inference::new(prover, attempt.annotations.invariants.clone());
     // Where every loop has an invariant, the user probably wrote all that is needed.
     let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
+    let [tiny, small, medium] = [Reach::Tiny, Reach::Small, Reach::Medium].map(Refute);
     let opening: &[Stage] = match annotated && !attempt.has_unconfirmed_model() {
-        true => &[
-            Infer(Tier::Measures),
-            Refute(Reach::Tiny),
-            Retry,
-            Refute(Reach::Small),
-            Infer(Tier::Basics),
-            Retry,
-            Infer(Tier::All),
-        ],
-        false => &[Infer(Tier::Basics), Refute(Reach::Tiny), Retry, Infer(Tier::All), Refute(Reach::Small)],
+        true => &[Infer(Tier::Measures), tiny, Retry, small, Infer(Tier::Basics), Retry, Infer(Tier::All)],
+        false => &[Infer(Tier::Basics), tiny, Retry, Infer(Tier::All), small],
     };
-    for stage in opening.iter().chain(&[Retry, Refute(Reach::Medium), Backward, Refute(Reach::Large)]) {
-        match *stage {
-            _ if refuted.is_some() || attempt.is_complete() || prover.out_of_time() => break,
-            Refute(reach) => refuted = refute(reach),
-            Backward => {
-                refuted = refuter
-                    .and_then(|it| it.bad_run_behind(&attempt, &prover.invariants(&inference.facts)))
-                    .inspect(&found)
-            }
+    for &stage in opening.iter().chain(&[Retry, medium, Backward, Refute(Reach::Large)]) {
+        match stage {
+            _ if hunt.is_over() || attempt.is_complete() => break,
+            Refute(_) | Backward => hunt.run(stage, Some(&attempt)),
             Retry if attempt.has_unconfirmed_model() => {}
             Retry => attempt.retry(prover, 0),
             Infer(tier) => {
+                let go_on = |cost: usize| {
+                    let due = INTERLUDES.iter().take_while(|after| cost >= **after);
+                    [tiny, small, Backward, medium]
+                        .into_iter()
+                        .zip(due)
+                        .for_each(|(stage, _)| hunt.run(stage, Some(&attempt)));
+                    !hunt.is_over()
+                };
                 let Some((annotations, holes)) =
-                    inference.advance(tier, &attempt.checked).filter(|_| !prover.out_of_time())
+                    inference.advance(tier, &attempt.checked, &go_on).filter(|_| !hunt.is_over())
                 else {
                     continue;
                 };
@@ -85,15 +113,20 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
     }
     // Budgets grow until the time is up, for as long as nothing shows that an annotation is missing.
     for round in 1.. {
-        if refuted.is_some() || attempt.is_complete() || prover.out_of_time() || !attempt.deserves(round) {
+        if hunt.is_over() || attempt.is_complete() || !attempt.deserves(round) {
             break;
         }
         attempt.retry(prover, round);
         if !attempt.is_complete() {
-            refuted = refute(Reach::Round(round));
+            hunt.run(Refute(Reach::Round(round)), None);
         }
     }
-    Found { attempt, is_inference_spent: inference.budget == 0, facts: inference.facts, refuted }
+    Found {
+        attempt,
+        is_inference_spent: inference.is_spent(),
+        facts: inference.facts,
+        refuted: hunt.refuted.into_inner(),
+    }
 }
 
 /// Whether the search for a proof succeeds when no bad run can stop it.

@@ -75,8 +75,9 @@ pub struct Inference<'a> {
     needed: InvariantMap,
     /// Measures have been looked for.
     measured: bool,
-    /// How much of the [`budgets::INFERENCE_COST`] is left.
-    pub budget: usize,
+    /// The cost so far, and the most that it may be.
+    spent: usize,
+    budget: usize,
 }
 
 impl<'a> Inference<'a> {
@@ -88,13 +89,19 @@ impl<'a> Inference<'a> {
             measures: IndexMap::new(),
             dropped: IndexMap::new(),
             measured: false,
+            spent: 0,
             budget: budgets::INFERENCE_COST.0 + budgets::INFERENCE_COST.1 * prover.flow.loops.len(),
         }
     }
 
     /// Gives the annotations for a proof that has fewer holes than the one `so_far`, if there is one, and how many of
-    /// its obligations are still open.
-    pub fn advance(&mut self, tier: Tier, so_far: &[Checked<'a>]) -> Option<(Annotations, usize)> {
+    /// its obligations are still open. Now and then `go_on` is told the cost so far, and may end the inference.
+    pub fn advance(
+        &mut self,
+        tier: Tier,
+        so_far: &[Checked<'a>],
+        go_on: &dyn Fn(usize) -> bool,
+    ) -> Option<(Annotations, usize)> {
         let prover = self.prover;
         let mut open: Vec<Obligation> = so_far
             .iter()
@@ -102,7 +109,7 @@ impl<'a> Inference<'a> {
             .map(|checked| checked.obligation.clone())
             .collect();
         if prover.flow.loops.is_empty()
-            || self.budget == 0
+            || self.is_spent()
             || (self.unmeasured().is_empty() && (tier == Tier::Measures || !prover.options.infer))
         {
             return None;
@@ -115,7 +122,10 @@ impl<'a> Inference<'a> {
         let before = (open.len(), self.measures.len());
         for &batch in tier.batches().iter().filter(|batch| infer || matches!(batch, Batch::Nothing)) {
             let (known, spent) = (self.facts.count(), prover.spent());
-            self.keep_inductive(self.candidates(batch, &observations, &open));
+            self.keep_inductive(self.candidates(batch, &observations, &open), go_on);
+            if !go_on(self.spent + prover.spent() - spent) {
+                return None;
+            }
             tracing::info!(?batch, facts = self.facts.count());
             let (invariants, more) = (prover.invariants(&self.facts), self.facts.count() > known);
             if more {
@@ -138,12 +148,16 @@ impl<'a> Inference<'a> {
                     .filter_map(|id| Some((id, measures::find(prover, id, &invariants, &observations)?)));
                 self.measures.extend(found.collect::<Vec<_>>());
             }
-            self.budget = self.budget.saturating_sub(prover.spent() - spent);
-            if (open.is_empty() && self.unmeasured().is_empty()) || prover.out_of_time() || self.budget == 0 {
+            self.spent += prover.spent() - spent;
+            if (open.is_empty() && self.unmeasured().is_empty()) || prover.out_of_time() || self.is_spent() {
                 break;
             }
         }
         (before != (open.len(), self.measures.len())).then(|| (self.trimmed(so_far, &open), open.len()))
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.spent >= self.budget
     }
 
     fn unmeasured(&self) -> Vec<LoopId> {
@@ -237,15 +251,19 @@ impl<'a> Inference<'a> {
         candidates
     }
 
-    fn keep_inductive(&mut self, candidates: InvariantMap) {
+    fn keep_inductive(&mut self, candidates: InvariantMap, go_on: &dyn Fn(usize) -> bool) {
         let is_new = |(site, facts): (&Site, &Vec<Formula>)| {
             facts.iter().any(|fact| self.dropped.get(site).is_none_or(|dropped| !dropped.contains(fact)))
         };
         if !candidates.0.iter().any(is_new) {
             return;
         }
-        let kept =
-            self.prover.largest_inductive(&self.facts, candidates.clone(), self.prover.spent() + self.budget);
+        let start = self.prover.spent();
+        let may_spend = |next: usize| {
+            let spent = self.spent + self.prover.spent() - start;
+            spent < self.budget && go_on(spent + next)
+        };
+        let kept = self.prover.largest_inductive(&self.facts, candidates.clone(), &may_spend);
         for (site, facts) in candidates.0 {
             self.dropped
                 .insert(site, facts.into_iter().filter(|fact| !kept.at(site).contains(fact)).collect());

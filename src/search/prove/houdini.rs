@@ -12,12 +12,12 @@ use indexmap::IndexSet;
 
 impl<'p> Prover<'p> {
     /// The candidates that are inductive together, given the written invariants and `proved`. There are none if
-    /// [`Prover::spent`] reaches `limit` first.
+    /// `may_spend` refuses a round, given the least that it will cost.
     pub fn largest_inductive(
         &self,
         proved: &InvariantMap,
         mut candidates: InvariantMap,
-        limit: usize,
+        may_spend: &dyn Fn(usize) -> bool,
     ) -> InvariantMap {
         let obligations: Vec<(Point, ObligationKind, Site)> = self
             .flow
@@ -27,9 +27,6 @@ impl<'p> Prover<'p> {
             .collect();
         let mut changed: Option<IndexSet<Site>> = None;
         while changed.as_ref().is_none_or(|sites| !sites.is_empty()) {
-            if self.out_of_time() || self.spent() >= limit {
-                return InvariantMap::default();
-            }
             let mut invariants = self.invariants(proved);
             invariants.add_all(&candidates);
             let stale = |point: Point| {
@@ -49,6 +46,9 @@ impl<'p> Prover<'p> {
                     .map(move |group| (point, kind, site, group))
             });
             let due: Vec<_> = jobs.collect();
+            if self.out_of_time() || !may_spend(due.iter().map(|(.., group)| group.len()).sum()) {
+                return InvariantMap::default();
+            }
             let failures = in_batches(&due, |(point, kind, site, group)| {
                 let claims: Vec<Claim> =
                     group.iter().map(|at| Claim::Holds(candidates.at(*site)[*at].clone())).collect();

@@ -151,7 +151,7 @@ impl<'p> Prover<'p> {
         let known = self.known_conjuncts();
         let cuts = self.flow.points().filter(|point| self.flow.site(*point) == Some(Site::Cut(*point)));
         let candidates = InvariantMap(cuts.map(|cut| (Site::Cut(cut), known.clone())).collect());
-        self.largest_inductive(&InvariantMap::default(), candidates, usize::MAX)
+        self.largest_inductive(&InvariantMap::default(), candidates, &|_| true)
     }
 }
 

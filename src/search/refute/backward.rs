@@ -23,8 +23,11 @@ impl Refuter<'_> {
                 flow.points().find(|at| flow.loop_span(*at) == cti.from_loop && *at >= Point::START)?;
             let (mut graph, mut seen) = (cti.trace?.start, IndexMap::<Point, Classes>::new());
             for _ in (0..budgets::BACKWARD_STEPS).take_while(|_| !self.prover.out_of_time()) {
-                if at == Point::START {
-                    return replay(self.program, &graph, &[], budgets::MOST_STATES, &self.prover.oracle);
+                // The graph may well be an admitted input as it is.
+                let states = if at == Point::START { budgets::MOST_STATES } else { budgets::MORE_STATES };
+                let run = replay(self.program, &graph, &[], states, &self.prover.oracle);
+                if run.is_some() || at == Point::START {
+                    return run;
                 }
                 seen.entry(at).or_default().insert(&graph).then_some(())?;
                 (at, graph) = self.predecessor(at, &graph, known)?;

@@ -4,13 +4,14 @@ use super::Sampler;
 use crate::budgets;
 use crate::graph::{Edge, Graph, Node};
 use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Oracle, Refuted, replay, run, walk};
+use crate::logic::Formula;
 use crate::program::{Program, RuleId};
 use crate::search::prove::Prover;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-/// That a rule came just after another, and about how often in one run.
-type Behaviour = (Option<RuleId>, RuleId, u32);
+/// That a rule came just after another, and how often in one run.
+type Behaviour = (Option<RuleId>, RuleId, usize);
 
 /// The inputs that have shown something new. A search can be taken up again where it stopped.
 #[derive(Default)]
@@ -33,9 +34,15 @@ impl Corpus {
         let mut sampler = Sampler::new(program, count, self.tried, &prover.oracle);
         seeds.iter().chain(&self.inputs).for_each(|input| sampler.remember(input));
         let (steps, pass) = (prover.run_length() + budgets::GUIDED_STEPS, prover.flow.points().count());
+        let largest = if prover.known_conjuncts().iter().any(Formula::has_sets) {
+            budgets::GUIDED_GRAPH.1
+        } else {
+            budgets::GUIDED_GRAPH.0
+        };
         let has_assertions = walk::assertions(program).next().is_some();
         for at in (0..seeds.len() + count).take_while(|_| !prover.out_of_time()) {
-            let Some(input) = seeds.get(at).cloned().or_else(|| self.next_input(&mut sampler)) else {
+            let Some(input) = seeds.get(at).cloned().or_else(|| self.next_input(&mut sampler, largest))
+            else {
                 continue;
             };
             self.tried += 1;
@@ -47,7 +54,11 @@ impl Corpus {
             });
             let known = self.seen.len();
             self.seen.extend(
-                applied.into_iter().counts().into_iter().map(|((a, b), count)| (a, b, count.ilog2().min(3))),
+                applied
+                    .into_iter()
+                    .counts()
+                    .into_iter()
+                    .map(|((a, b), count)| (a, b, count.min(budgets::GUIDED_REPEATS))),
             );
             let is_new = self.seen.len() > known;
             let states = match looks_bad(program, &input, &ending, &NoOracle) {
@@ -63,12 +74,14 @@ impl Corpus {
         None
     }
 
-    fn next_input(&self, sampler: &mut Sampler) -> Option<Graph> {
+    fn next_input(&self, sampler: &mut Sampler, largest: usize) -> Option<Graph> {
         if sampler.meter.is_spent() {
             return None;
         }
         let rng = &mut sampler.vocabulary.rng;
-        let draft = match rng.choice(&self.inputs).filter(|_| rng.usize(..4) > 0) {
+        // The latest input has mostly got furthest.
+        let parent = if rng.bool() { self.inputs.last() } else { rng.choice(&self.inputs) };
+        let draft = match parent.filter(|_| rng.usize(..4) > 0) {
             Some(input) => {
                 let mut graph = input.clone();
                 (0..rng.usize(1..4)).for_each(|_| sampler.vary(&mut graph));
@@ -79,9 +92,7 @@ impl Corpus {
                 sampler.draft(size)
             }
         };
-        sampler
-            .repair(draft)
-            .filter(|graph| graph.node_count().max(graph.edge_count()) <= budgets::GUIDED_GRAPH)
+        sampler.repair(draft).filter(|graph| graph.node_count().max(graph.edge_count()) <= largest)
     }
 }
 
@@ -112,9 +123,10 @@ impl Sampler<'_> {
                 graph.add_edge(if kind == 1 { self.edge(one, new) } else { self.edge(new, one) });
             }
             (3 | 4, Some(rule)) => {
+                let is_apart = self.vocabulary.one_in(3);
                 for planted in self.vocabulary.plant(rule, graph) {
                     let rng = &mut self.vocabulary.rng;
-                    let Some(&kept) = rng.choice(&ids).filter(|_| rng.bool()) else { continue };
+                    let Some(&kept) = rng.choice(&ids).filter(|_| !is_apart && rng.bool()) else { continue };
                     let moved = |end| if end == planted { kept } else { end };
                     for (id, edge) in
                         graph.incident(planted).map(|(id, _)| (id, graph[id].clone())).collect_vec()
