@@ -106,7 +106,7 @@ budgets! {
     MORE_STATES: usize = 300, "States for each further sample, beyond three passes.";
     MOST_STATES: usize = 5_000, "States for an input from Z3, and for the samples in the end.";
     GUIDED_INPUTS: [usize; 3] = [150, 600, 2_000], "Further inputs, guided by the rules that they reach, at each reach. Later rounds multiply the last.";
-    GUIDED_GRAPH: (usize, usize) = (24, 10), "Nodes, and edges, up to which such an input grows; and the same where all its subsets may have to be tried.";
+    GUIDED_GRAPH: (usize, usize) = (24, 10), "Nodes, and edges, up to which such an input grows; and the same where all its subsets or triples may have to be tried.";
     GUIDED_REPEATS: usize = 8, "Times that one rule follows another, up to which each count is a new behaviour.";
     GUIDED_STEPS: usize = 100, "Rule calls of a run on such an input, beyond those of an observed run.";
     BACKWARD_STEPS: usize = 32, "Steps from loop head to loop head, back from a counterexample to induction.";

@@ -78,7 +78,7 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
     let [tiny, small, medium] = [Reach::Tiny, Reach::Small, Reach::Medium].map(Refute);
     let opening: &[Stage] = match annotated && !attempt.has_unconfirmed_model() {
         true => &[Infer(Tier::Measures), tiny, Retry, small, Infer(Tier::Basics), Retry, Infer(Tier::All)],
-        false => &[Infer(Tier::Basics), tiny, Retry, Infer(Tier::All), small],
+        false => &[tiny, Infer(Tier::Basics), Retry, Infer(Tier::All), small],
     };
     for &stage in opening.iter().chain(&[Retry, medium, Backward, Refute(Reach::Large)]) {
         match stage {

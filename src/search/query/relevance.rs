@@ -42,6 +42,10 @@ impl Features {
         Features::of(&Formula::And(formulas.collect()))
     }
 
+    pub fn is_dear_to_evaluate(&self) -> bool {
+        self.sets || self.wide
+    }
+
     /// In how many ways it is costly.
     pub fn count(&self) -> usize {
         self.paths.len() + [self.sets, self.alternates, self.wide].into_iter().filter(|it| *it).count()

@@ -1,7 +1,7 @@
 //! The search for a run that breaks the specification, and for the smallest such run.
 
 use super::course::Course;
-use super::inputs::{sized_inputs, suspect_inputs};
+use super::inputs::{matching_inputs, sized_inputs, suspect_inputs};
 use super::{Reach, Refuter, WHOLE_RUN, claims};
 use crate::budgets;
 use crate::calculus::{Flow, InvariantMap};
@@ -32,6 +32,7 @@ impl Refuter<'_> {
             |seeds: &[Graph], count| self.corpus.lock().ok()?.bad_run(self.prover, program, seeds, count);
         let more = |inputs: &[Graph]| test(inputs, budgets::MORE_STATES + 3 * pass, &self.prover.oracle);
         let with_all_sizes = |samples: Vec<Graph>| [sized_inputs(self.prover, &samples), samples].concat();
+        let unseen = || Some(self.corpus.lock().ok()?.unseen(program));
         let [few, some, many] = budgets::GUIDED_INPUTS;
         let samples = || {
             let seeds = with_all_sizes(self.more_samples());
@@ -47,9 +48,8 @@ impl Refuter<'_> {
                 samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)
             }
             Reach::Small => small().or_else(samples),
-            Reach::Medium => {
-                guided(&[], some).or_else(|| solve(&budgets::MEDIUM_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT))
-            }
+            Reach::Medium => guided(&matching_inputs(self.prover, &unseen().unwrap_or_default()), some)
+                .or_else(|| solve(&budgets::MEDIUM_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)),
             Reach::Large => test(self.samples(), budgets::MOST_STATES, &self.prover.oracle)
                 .or_else(|| guided(&[], many))
                 .or_else(|| solve(&budgets::LARGE_UNROLLINGS, budgets::LARGE_SEARCH_RLIMIT)),

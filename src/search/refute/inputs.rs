@@ -63,6 +63,18 @@ pub(super) fn suspect_inputs(prover: &Prover) -> Vec<Graph> {
     rules.par_iter().enumerate().flat_map_iter(of_rule).collect()
 }
 
+/// For each of these rules, an admitted input to which it applies.
+pub(super) fn matching_inputs(prover: &Prover, rules: &[RuleId]) -> Vec<Graph> {
+    let of_rule = |rule: &RuleId| {
+        let main = Command { kind: CommandKind::Call(vec![*rule]), span: prover.program.main.span };
+        let (alone, left) = (Program { main, ..prover.program.clone() }, &prover.program[*rule].left);
+        let flow = Outline::new(&alone, &|_| Vec::new());
+        let applied = [(flow.main.post, Target::Breaks(Claim::Holds(Formula::FALSE)))];
+        input(prover, &flow, &applied, left.nodes.len().max(left.edges.len()) + 1)
+    };
+    rules[..rules.len().min(budgets::COVERING_INPUTS)].par_iter().filter_map(of_rule).collect()
+}
+
 /// An admitted input of each small number of nodes that none of the `samples` has.
 pub(super) fn sized_inputs(prover: &Prover, samples: &[Graph]) -> Vec<Graph> {
     let lacking =

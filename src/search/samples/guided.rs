@@ -4,11 +4,11 @@ use super::Sampler;
 use crate::budgets;
 use crate::graph::{Edge, Graph, Node};
 use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Oracle, Refuted, replay, run, walk};
-use crate::logic::Formula;
 use crate::program::{Program, RuleId};
 use crate::search::prove::Prover;
+use crate::search::query::Features;
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// That a rule came just after another, and how often in one run.
 type Behaviour = (Option<RuleId>, RuleId, usize);
@@ -34,7 +34,7 @@ impl Corpus {
         let mut sampler = Sampler::new(program, count, self.tried, &prover.oracle);
         seeds.iter().chain(&self.inputs).for_each(|input| sampler.remember(input));
         let (steps, pass) = (prover.run_length() + budgets::GUIDED_STEPS, prover.flow.points().count());
-        let largest = if prover.known_conjuncts().iter().any(Formula::has_sets) {
+        let largest = if prover.known_conjuncts().iter().any(|it| Features::of(it).is_dear_to_evaluate()) {
             budgets::GUIDED_GRAPH.1
         } else {
             budgets::GUIDED_GRAPH.0
@@ -75,6 +75,7 @@ impl Corpus {
     }
 
     fn next_input(&self, sampler: &mut Sampler, largest: usize) -> Option<Graph> {
+        let fits = |graph: &Graph| graph.node_count().max(graph.edge_count()) <= largest;
         if sampler.meter.is_spent() {
             return None;
         }
@@ -84,6 +85,19 @@ impl Corpus {
         let draft = match parent.filter(|_| rng.usize(..4) > 0) {
             Some(input) => {
                 let mut graph = input.clone();
+                // Two inputs side by side let each rule apply as often as on both.
+                if let Some(other) = rng.choice(&self.inputs).filter(|_| rng.usize(..4) == 0) {
+                    let ids: FxHashMap<_, _> =
+                        other.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
+                    for (_, edge) in other.edges() {
+                        graph.add_edge(Edge {
+                            source: ids[&edge.source],
+                            target: ids[&edge.target],
+                            ..edge.clone()
+                        });
+                    }
+                    return sampler.repair(graph).filter(fits);
+                }
                 (0..rng.usize(1..4)).for_each(|_| sampler.vary(&mut graph));
                 graph
             }
@@ -92,7 +106,17 @@ impl Corpus {
                 sampler.draft(size)
             }
         };
-        sampler.repair(draft).filter(|graph| graph.node_count().max(graph.edge_count()) <= largest)
+        sampler.repair(draft).filter(fits)
+    }
+
+    /// The rules that no run has applied.
+    pub fn unseen(&self, program: &Program) -> Vec<RuleId> {
+        program
+            .main
+            .called()
+            .unique()
+            .filter(|rule| self.seen.iter().all(|(_, seen, _)| seen != rule))
+            .collect()
     }
 }
 
