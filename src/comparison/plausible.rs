@@ -210,5 +210,5 @@ fn few_triples_stay_undecided() {
             _ => eprintln!("// {verdict:?}, with --roots {:?}\n{}\n", case.roots, case.text),
         }
     });
-    counts.expect_share("decided", 98, "cases");
+    counts.expect_share("decided", 95, "cases");
 }

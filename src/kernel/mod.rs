@@ -11,7 +11,7 @@
 //!    run's items, each graph's functions are those of the run, a guard says that the run passed its point, and a
 //!    Skolem symbol is a witness. A graph that the run does not have is any graph
 //!    at all. Each method that adds a formula keeps this so, for any arguments.
-//! 3. **So `unsat` is a proof** ([`check`]). If a run broke a claim, the same interpretation would make its
+//! 3. **So `unsat` is a proof** ([`check()`]). If a run broke a claim, the same interpretation would make its
 //!    [`Goal`](encoding::Goal) true as well, and so any choice of premises with that goal would have a model. A goal may share
 //!    constants with other goals, but each query has one only. Its constants get their values first, and the Skolem
 //!    symbols of axioms, which may depend on them, after that.

@@ -69,20 +69,13 @@ impl Prover<'_> {
     }
 
     fn rounds_do(&self, round: &Decrease, span: Span, assumptions: Assumptions) -> bool {
-        // Most candidates fail, so they get little effort unless paths or inner loops make a proof dear.
-        let has_paths =
-            round.measures.iter().flat_map(|measure| &measure.0).any(|summand| summand.guard.has_paths());
-        let is_written =
-            self.program.loops.iter().any(|it| it.decreases.as_ref().is_some_and(|it| it.span == span));
-        let effort = if has_paths || is_written || !assumptions.summaries.is_empty() {
-            Effort::Usual
-        } else {
-            Effort::Least
-        };
         let obligations = Obligation::of_rounds(self.flow, round, span);
 
         isolated(|| {
-            obligations.iter().rev().all(|obligation| self.is_provable(obligation, assumptions, effort))
+            obligations
+                .iter()
+                .rev()
+                .all(|obligation| self.is_provable(obligation, assumptions, Effort::Usual))
         })
     }
 }
