@@ -92,3 +92,25 @@ fn a_moment_is_named_only_if_the_run_is_known_to_end_there() {
     let report = text.split("why: ").find(|it| it.contains("breaks the postcondition")).unwrap();
     assert!(report.contains("step 5") || !report.contains("after `dye`"), "{text}");
 }
+
+/// Two new nodes break the claim, with labels that are too large for Z3 to find.
+#[test]
+fn a_bound_leaves_room_for_the_items_that_a_loop_creates() {
+    let program = "//@ requires exists x, y: node (x != y) and forall x: node (mark(x) = none)
+        //@ ensures forall x, y: node (x != y and not old(present(x)) and not old(present(y)) and label(y) > 0
+        //@   implies not label(x) * label(x) - 61 * label(y) * label(y) = 1)
+        Main = renew!
+        renew(n: int) [ (a, n) | ] => [ (b, n # red) | ] interface = {}";
+    let result = result(program, &["--no-infer", "--timeout=8"]);
+    assert_ne!(result["verdict"], "verified");
+    assert!(result["obligations"].as_array().unwrap().iter().all(|it| it["holds_up_to"].as_u64() < Some(2)));
+}
+
+#[test]
+fn facts_that_rest_on_an_open_invariant_are_marked() {
+    let caveat = |invariant: &str| {
+        let program = COUNTER.replace("Main =", &format!("Main =\n//@ invariant {invariant}\n"));
+        run(&program, &["--no-infer"]).stdout.contains("provided that the written invariants")
+    };
+    assert!(caveat("forall x: node (label(x) != 7)") && !caveat("true"));
+}

@@ -115,8 +115,13 @@ impl Program {
         let asserted = self.main.walk().filter_map(|it| {
             if let CommandKind::Assert(clause, _) = &it.kind { Some(&**clause) } else { None }
         });
-        let clauses = ensures.iter().chain(self.loops.iter().flat_map(|it| &it.invariants)).chain(asserted);
-        let measures = self.loops.iter().filter_map(|it| Some(it.decreases.as_ref()?.span));
+        let called = self
+            .main
+            .walk()
+            .filter_map(|it| if let CommandKind::Loop(id, _) = it.kind { Some(&self[id]) } else { None })
+            .collect_vec();
+        let clauses = ensures.iter().chain(called.iter().flat_map(|it| &it.invariants)).chain(asserted);
+        let measures = called.iter().filter_map(|it| Some(it.decreases.as_ref()?.span));
         clauses.map(|it| it.span).chain(*succeeds).chain(*terminates).chain(measures).collect()
     }
 

@@ -33,7 +33,11 @@ impl Explanation<'_> {
     pub fn all(outcome: &Outcome) -> Vec<Explanation<'_>> {
         let runs = outcome.counterexample.iter().chain(&outcome.also_false);
         let runs = runs.map(|run| refutation(run, &outcome.obligations));
-        let shown: Vec<Explanation> = outcome.cti.iter().map(weak_annotation).chain(runs).collect();
+        let mut shown: Vec<Explanation> = outcome.cti.iter().map(weak_annotation).chain(runs).collect();
+        let is_in_doubt = outcome.obligations.iter().any(is_open_assumption);
+        for explanation in shown.iter_mut().filter(|it| is_in_doubt && !it.known.is_empty()) {
+            explanation.known.push("(provided that the written invariants and assertions hold)".into());
+        }
         if !shown.is_empty() {
             return shown;
         }
@@ -74,6 +78,13 @@ impl Explanation<'_> {
     }
 }
 
+/// Whether it is not shown, though the proofs of other obligations may assume its claim.
+fn is_open_assumption(obligation: &ObligationReport) -> bool {
+    use ReportedKind::{Assertion, InvariantEntry, InvariantPreserved, Lemma};
+    obligation.status != Status::Valid
+        && matches!(obligation.kind, InvariantEntry | InvariantPreserved | Assertion | Lemma)
+}
+
 fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationReport]) -> Explanation<'a> {
     let fault = &counterexample.fault;
     let headline = match fault {
@@ -88,17 +99,7 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationR
     };
     // The run does not say which obligation it breaks, so a moment is named only if all candidates agree.
     // A valid one is a candidate too if its proof may have assumed something false.
-    let is_assumed = |it: &ObligationReport| {
-        !matches!(
-            it.kind,
-            ReportedKind::Postcondition
-                | ReportedKind::Success
-                | ReportedKind::Division
-                | ReportedKind::Termination
-        )
-    };
-    let is_in_doubt =
-        obligations.iter().any(|it| it.status != Status::Valid && is_assumed(it) && !fault.concerns(it));
+    let is_in_doubt = obligations.iter().any(|it| is_open_assumption(it) && !fault.concerns(it));
     let mut moments =
         obligations.iter().filter(|it| (is_in_doubt || it.status != Status::Valid) && fault.concerns(it));
     let first = moments.next().map_or("", |obligation| &obligation.moment);

@@ -101,7 +101,8 @@ impl Pinned<'_> {
             .map(|it| it.nodes().map(|it| &it.1.list).chain(it.edges().map(|it| &it.1.list)));
         let named = lists.into_iter().flatten().map(|list| Label::list(list.iter().map(literal)));
         let trivial = named.map(|list| Formula::Atom(Atom::Equal(list.clone(), list)));
-        Claim::Holds(!Formula::and(trivial.chain([formula.clone()])))
+        // `Formula::and` would drop the names beside a `false`.
+        Claim::Holds(!Formula::And(trivial.chain([formula.clone()]).collect()))
     }
 
     /// The identifiers of both graphs, the old ones first.

@@ -82,7 +82,7 @@ fn ignored_lines<'a>(comment: &Comment<'a>, diagnostics: &mut Diagnostics) -> Ve
             Role::Plain
         };
         if role == Role::Plain {
-            mend_keyword(&mut tokens, tagged.is_some());
+            mend_keyword(&mut tokens, if tagged.is_some() { Spelling::Near } else { Spelling::Exact });
         }
         Line { role, tokens, tokens_before: comment.tokens_before }
     });
@@ -98,16 +98,22 @@ fn tokens_of(text: &str, at: Span) -> Vec<Spanned<'_>> {
     lex(text, at.source, at.start, &mut Diagnostics::default()).tokens
 }
 
-/// The keyword that `token` is but for its case or, with `allow_typo`, its spelling.
-fn keyword(token: Token, allow_typo: bool) -> Option<&'static str> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spelling {
+    Exact,
+    Near,
+}
+
+/// The keyword that `token` is, in any case.
+fn keyword(token: Token, spelling: Spelling) -> Option<&'static str> {
     let word = token.word()?;
     let same = CLAUSES.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
-    same.or_else(|| allow_typo.then(|| nearest(word, CLAUSES))?)
+    same.or_else(|| (spelling == Spelling::Near).then(|| nearest(word, CLAUSES))?)
 }
 
 /// Turns `Ensures: F` into `ensures F`, so that the line can be tried as a clause.
-fn mend_keyword(tokens: &mut Vec<Spanned>, allow_typo: bool) {
-    let Some(keyword) = tokens.first().and_then(|(token, _)| keyword(*token, allow_typo)) else { return };
+fn mend_keyword(tokens: &mut Vec<Spanned>, spelling: Spelling) {
+    let Some(keyword) = tokens.first().and_then(|(token, _)| keyword(*token, spelling)) else { return };
     tokens[0].0 = Token::Lower(keyword);
     if tokens.len() > 2 && tokens[1].0.is(":") {
         tokens.remove(1);
@@ -119,9 +125,11 @@ fn is_near_miss(line: &str, comment: Span) -> bool {
     let opens_annotation = |text| {
         let tokens = tokens_of(text, comment);
         let Some((&(first, _), rest)) = tokens.split_first() else { return false };
-        let is_exact = keyword(first, false).is_some() || CONNECTIVES.iter().any(|word| first.is(word));
+        let is_exact =
+            keyword(first, Spelling::Exact).is_some() || CONNECTIVES.iter().any(|word| first.is(word));
         // Many words are close to a keyword, as `insert` is to `assert`, so a typo needs more evidence.
-        let is_typo = keyword(first, true).is_some() && rest.first().is_some_and(|it| is_quantifier(it.0));
+        let is_typo =
+            keyword(first, Spelling::Near).is_some() && rest.first().is_some_and(|it| is_quantifier(it.0));
         is_typo || is_exact && !opens_sentence(rest)
     };
     let opened = line.trim_start().trim_start_matches(DECORATION);

@@ -31,38 +31,58 @@ impl Bounds {
         points * (self.nodes + self.edges + self.spare_nodes + self.spare_edges) <= BOUNDED_QUERY_SIZE
     }
 
-    /// Bounds with room for what a run through these points creates.
+    /// Bounds with room for what a run through these points is likely to create.
     pub fn with_room(flow: &Flow, points: impl Iterator<Item = Point>, nodes: usize, edges: usize) -> Bounds {
-        let program = flow.program;
-        let mut created = indexmap::IndexMap::<Point, (usize, usize)>::new();
-        for point in points {
-            let before = flow[point].parts().into_iter().filter_map(|part| created.get(&part).copied());
-            let (mut new_nodes, mut new_edges) =
-                before.fold((0, 0), |most, counts| (most.0.max(counts.0), most.1.max(counts.1)));
-            match flow[point] {
-                Assertion::Slp(_, rule) => {
-                    let (left, right) = (&program[rule].left, &program[rule].right);
-                    new_nodes += right.nodes.iter().filter(|node| left.node(&node.var).is_none()).count();
-                    new_edges += right.edges.iter().filter(|edge| left.edge(&edge.var).is_none()).count();
-                }
-                // By then the graph may have items that the input lacks.
-                Assertion::Head { .. } => {
-                    let effects = flow.effects_so_far(point);
-                    new_nodes = new_nodes.max(usize::from(effects.has(ItemKind::Node, Aspect::Created)));
-                    new_edges = new_edges.max(usize::from(effects.has(ItemKind::Edge, Aspect::Created)));
-                }
-                _ => {}
-            }
-            created.insert(point, (new_nodes, new_edges));
-        }
-        let most = |pick: fn(&(usize, usize)) -> usize, cap: usize| {
-            created.values().map(pick).max().unwrap_or(0).min(cap)
-        };
+        let (new_nodes, new_edges) = created(flow, points, |so_far| so_far.max(1));
         Bounds {
             nodes,
             edges,
-            spare_nodes: most(|counts| counts.0, SPARE_NODES),
-            spare_edges: most(|counts| counts.1, SPARE_EDGES),
+            spare_nodes: new_nodes.min(SPARE_NODES),
+            spare_edges: new_edges.min(SPARE_EDGES),
         }
     }
+
+    /// Bounds with room for every run whose graphs have at most so many nodes and edges, if that is not too much.
+    pub fn for_all_runs(flow: &Flow, points: impl Iterator<Item = Point>, items: usize) -> Option<Bounds> {
+        let (spare_nodes, spare_edges) = created(flow, points, |so_far| so_far + items);
+        (spare_nodes <= SPARE_NODES && spare_edges <= SPARE_EDGES).then_some(Bounds {
+            nodes: items,
+            edges: items,
+            spare_nodes,
+            spare_edges,
+        })
+    }
+}
+
+/// The most nodes and edges that a run creates. The graph at a loop head or a cut may have any that the input lacks,
+/// and `at_site` tells how many to reckon with there.
+fn created(
+    flow: &Flow,
+    points: impl Iterator<Item = Point>,
+    at_site: impl Fn(usize) -> usize,
+) -> (usize, usize) {
+    let program = flow.program;
+    let mut created = indexmap::IndexMap::<Point, (usize, usize)>::new();
+    for point in points {
+        let before = flow[point].parts().into_iter().filter_map(|part| created.get(&part).copied());
+        let (mut new_nodes, mut new_edges) =
+            before.fold((0, 0), |most, counts| (most.0.max(counts.0), most.1.max(counts.1)));
+        match flow[point] {
+            Assertion::Slp(_, rule) => {
+                let (left, right) = (&program[rule].left, &program[rule].right);
+                new_nodes += right.nodes.iter().filter(|node| left.node(&node.var).is_none()).count();
+                new_edges += right.edges.iter().filter(|edge| left.edge(&edge.var).is_none()).count();
+            }
+            Assertion::Head { .. } | Assertion::Cut(_) => {
+                for (kind, new) in [(ItemKind::Node, &mut new_nodes), (ItemKind::Edge, &mut new_edges)] {
+                    if flow.effects_so_far(point).has(kind, Aspect::Created) {
+                        *new = at_site(*new);
+                    }
+                }
+            }
+            _ => {}
+        }
+        created.insert(point, (new_nodes, new_edges));
+    }
+    created.values().fold((0, 0), |most, counts| (most.0.max(counts.0), most.1.max(counts.1)))
 }

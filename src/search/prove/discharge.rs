@@ -2,11 +2,8 @@
 
 use super::portfolio::{Configuration, Relevance};
 use super::{Effort, Prover, in_batches, parts};
-use crate::budgets::{
-    LARGE_FORMULA, LONG_PREMISE, RECHECK_FACTOR, SMALL_FORMULA, SURE_ROUNDS, UNCUT_FORMULA,
-};
-use crate::calculus::{Horizon, InvariantMap, Unsupported};
-use crate::kernel::{self, Axiom, Claim, ExplicitPremise, Hints, Obligation, Open, Proved, Unfit};
+use crate::budgets::{LONG_PREMISE, RECHECK_FACTOR, SURE_ROUNDS};
+use crate::kernel::{self, Axiom, Claim, Hints, Obligation, Open, Proved, Unfit};
 use crate::outcome::Encoding;
 use crate::search::EncodingChoice;
 use crate::search::bounded::Bounded;
@@ -213,49 +210,6 @@ impl<'p> Prover<'p> {
         effort: Effort,
     ) -> bool {
         self.facts_used(obligation, assumptions, &[], effort).is_some()
-    }
-
-    /// A written invariant is mostly meant to be all that is known at its loop. Stopping there leaves out the copies of
-    /// the invariants of earlier loops, which are what slows Z3 down most.
-    pub(super) fn written_horizon(&self, obligation: &Obligation) -> Option<Horizon> {
-        let sites = |horizon| {
-            self.flow.ancestry(obligation.point, horizon).into_iter().filter_map(|at| self.flow.site(at))
-        };
-        let is_written = sites(Horizon::Near).all(|site| !self.written(site).is_empty());
-        let leaves_out = sites(Horizon::Near).count() < sites(self.horizons(obligation)[0]).count();
-        (matches!(obligation.claim, Claim::Holds(_)) && is_written && leaves_out).then_some(Horizon::Near)
-    }
-
-    /// The horizons worth trying, the most promising first and the widest last.
-    pub fn horizons(&self, obligation: &Obligation) -> Vec<Horizon> {
-        let first = match (&obligation.claim, self.horizon(obligation.point)) {
-            (Claim::Decreases(decrease), Horizon::Near) => Horizon::Round(decrease.since),
-            (_, horizon) => horizon,
-        };
-        let between = (first == Horizon::Near).then_some(Horizon::Loops);
-        let mut horizons: Vec<Horizon> = [first].into_iter().chain(between).chain([Horizon::Far]).collect();
-        horizons.dedup_by_key(|horizon| self.flow.ancestry(obligation.point, *horizon).len());
-        horizons
-    }
-
-    fn explicit_premises(
-        &self,
-        obligation: &Obligation,
-        invariants: &InvariantMap,
-    ) -> Vec<Result<ExplicitPremise<'p>, Unsupported>> {
-        let Claim::Holds(claim) = &obligation.claim else { return Vec::new() };
-        let expand = |horizon, limit| match claim.is_first_order() {
-            true => ExplicitPremise::new(self.flow, invariants, obligation.point, horizon, limit),
-            false => Err(Unsupported::NotFirstOrder),
-        };
-        match self.options.encoding {
-            EncodingChoice::Staged => Vec::new(),
-            EncodingChoice::Auto => vec![expand(Horizon::Near, SMALL_FORMULA)],
-            EncodingChoice::Explicit if self.has_cuts => {
-                vec![expand(Horizon::Near, LARGE_FORMULA), expand(Horizon::Loops, UNCUT_FORMULA)]
-            }
-            EncodingChoice::Explicit => vec![expand(Horizon::Loops, LARGE_FORMULA)],
-        }
     }
 
     /// Tries one configuration after another, until there is a proof or a model. Also gives the last script.

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod discharge;
+mod horizons;
 mod houdini;
 mod parts;
 mod portfolio;
@@ -9,10 +10,8 @@ mod small_graphs;
 mod termination;
 
 use super::{EncodingChoice, Options};
-use crate::budgets::{
-    BYTES_PER_COST, LONG_PREMISE, NEARBY_LOOPS, OBSERVED_STEPS, QUERY_COST, SHORT_PREMISE, UNDECIDED_COST,
-};
-use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind, Outline, Point, Site};
+use crate::budgets::{BYTES_PER_COST, LONG_PREMISE, OBSERVED_STEPS, QUERY_COST, UNDECIDED_COST};
+use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind, Outline, Site};
 use crate::interpreter::walk;
 use crate::kernel::{Frames, Lookback};
 use crate::logic::Formula;
@@ -116,18 +115,6 @@ impl<'p> Prover<'p> {
         let frames =
             if self.options.encoding == EncodingChoice::Explicit { Frames::Forgotten } else { Frames::Kept };
         Lookback { horizon, frames }
-    }
-
-    /// The horizon to try first.
-    pub fn horizon(&self, point: Point) -> Horizon {
-        if self.has_cuts {
-            return Horizon::Near;
-        }
-        let ancestry = self.flow.ancestry(point, Horizon::Far);
-        let heads = ancestry.into_iter().rev().filter(|at| self.flow.site(*at).is_some()).collect_vec();
-        // After many loops, the last two have to tell all that matters. A proof that needs more gets a wider horizon later.
-        let window = if heads.len() <= NEARBY_LOOPS { Horizon::Far } else { Horizon::Since(heads[1]) };
-        if self.flow.steps(point, window) <= SHORT_PREMISE { window } else { Horizon::Near }
     }
 
     /// The parts of all annotations, each once, in an order that does not depend on the wording.

@@ -2,6 +2,7 @@
 
 use super::Prover;
 use crate::budgets::{CORE_ITEMS, CORE_RLIMIT, HOLDING_SIZES};
+use crate::calculus::Point;
 use crate::kernel::Obligation;
 use crate::search::bounded::{Bounded, BoundedQuery, Bounds, Method, Target, Universe};
 use crate::search::query::{Assumptions, Form};
@@ -10,7 +11,11 @@ use crate::smt::isolated;
 impl Prover<'_> {
     /// Whether graphs of so many nodes and edges break the claim, and else which premises it takes to rule them out.
     pub(super) fn on_small_graphs(&self, obligation: &Obligation, form: Form, items: usize) -> Bounded {
-        let ask = |items, method: Method| self.ask(obligation, form, items, method);
+        let ask = |items, method: Method| {
+            let bounds =
+                |points: &[Point]| Some(Bounds::with_room(self.flow, points.iter().copied(), items, items));
+            self.ask(obligation, form, bounds, method)
+        };
         match ask(CORE_ITEMS, Method::Core) {
             Bounded::Holds(core) if items > CORE_ITEMS => match ask(items, Method::Grow(&core)) {
                 Bounded::Undecided => Bounded::Holds(core),
@@ -27,25 +32,32 @@ impl Prover<'_> {
         let of_horizon = |horizon| {
             let form = Form::Staged(assumptions, self.lookback(horizon));
             let holds = |items: &usize| {
-                matches!(isolated(|| self.ask(obligation, form, *items, Method::Core)), Bounded::Holds(_))
+                let bounds =
+                    |points: &[Point]| Bounds::for_all_runs(self.flow, points.iter().copied(), *items);
+                matches!(isolated(|| self.ask(obligation, form, bounds, Method::Core)), Bounded::Holds(_))
             };
             HOLDING_SIZES.into_iter().take_while(holds).last()
         };
         horizon.filter_map(of_horizon).max()
     }
 
-    fn ask(&self, obligation: &Obligation, form: Form, items: usize, method: Method) -> Bounded {
+    fn ask(
+        &self,
+        obligation: &Obligation,
+        form: Form,
+        bounds: impl Fn(&[Point]) -> Option<Bounds>,
+        method: Method,
+    ) -> Bounded {
         let (flow, point, Form::Staged(assumptions, lookback)) = (self.flow, obligation.point, form) else {
             return Bounded::Undecided;
         };
         let points = flow.ancestry(point, lookback.horizon);
-        let bounds = Bounds::with_room(flow, points.iter().copied(), items, items);
-        if !bounds.suit(points.len()) || self.out_of_time() {
+        let Some(bounds) = bounds(&points).filter(|it| it.suit(points.len()) && !self.out_of_time()) else {
             return Bounded::Undecided;
-        }
+        };
         let (targets, universe) =
             (&[(point, Target::Breaks(obligation.claim.clone()))], Universe::new(bounds));
-        let rlimit = CORE_RLIMIT.saturating_mul(items.pow(2) as u32);
+        let rlimit = CORE_RLIMIT.saturating_mul(bounds.nodes.pow(2) as u32);
         BoundedQuery { flow, assumptions, lookback, targets, universe, rlimit }
             .premises_needed(self, method)
             .unwrap_or(Bounded::Undecided)

@@ -1,7 +1,7 @@
 //! A relevance filter: leaves out a premise that is costly in a way in which the claim is not.
 
 use crate::kernel::Claim;
-use crate::logic::{Atom, Formula, Quantifier, Route, When};
+use crate::logic::{Atom, Formula, Quantifier, Route, Sign, When};
 use indexmap::IndexSet;
 
 /// The things in a formula that make the solver slow.
@@ -23,7 +23,7 @@ impl Features {
         Features {
             paths: formula.subformulas().into_iter().filter_map(path).collect(),
             sets: formula.has_sets(),
-            alternates: alternates(formula, true, false),
+            alternates: alternates(formula, Sign::Positive, Quantifier::Exists),
             wide: width(formula) >= 3,
         }
     }
@@ -64,18 +64,20 @@ fn width(formula: &Formula) -> usize {
     usize::from(binds) + formula.children().map(width).max().unwrap_or(0)
 }
 
-fn alternates(formula: &Formula, sign: bool, under_forall: bool) -> bool {
+/// Whether some quantifier over items is existential and stands under a universal one. `outer` is `Forall` under one.
+fn alternates(formula: &Formula, sign: Sign, outer: Quantifier) -> bool {
+    let is_under_forall = outer == Quantifier::Forall;
     match formula {
-        Formula::Atom(Atom::Edge { .. }) => sign && under_forall,
-        Formula::Not(inner) => alternates(inner, !sign, under_forall),
-        Formula::Implies(a, b) => alternates(a, !sign, under_forall) || alternates(b, sign, under_forall),
-        Formula::Iff(..) => formula
-            .children()
-            .any(|side| alternates(side, true, under_forall) || alternates(side, false, under_forall)),
-        Formula::Quantified(quantifier, binder, body) if binder.item().is_some() => {
-            let universal = (*quantifier == Quantifier::Forall) == sign;
-            (under_forall && !universal) || alternates(body, sign, under_forall || universal)
+        Formula::Atom(Atom::Edge { .. }) => sign == Sign::Positive && is_under_forall,
+        Formula::Not(inner) => alternates(inner, !sign, outer),
+        Formula::Implies(a, b) => alternates(a, !sign, outer) || alternates(b, sign, outer),
+        Formula::Iff(..) => {
+            formula.children().any(|side| alternates(side, sign, outer) || alternates(side, !sign, outer))
         }
-        _ => formula.children().any(|child| alternates(child, sign, under_forall)),
+        Formula::Quantified(quantifier, binder, body) if binder.item().is_some() => {
+            let inner = if sign == Sign::Positive { *quantifier } else { quantifier.dual() };
+            (is_under_forall && inner == Quantifier::Exists) || alternates(body, sign, inner)
+        }
+        _ => formula.children().any(|child| alternates(child, sign, outer)),
     }
 }
