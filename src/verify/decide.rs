@@ -14,7 +14,7 @@ use crate::search::infer::clauses;
 use crate::search::prove::{Attempt, Checked, Finding, Prover};
 use crate::search::refute::Refuter;
 use crate::search::{self, Found, Options, search};
-use crate::smt::Clock;
+use crate::smt::{Clock, distrust_of_sequences};
 use std::time::Instant;
 
 /// Proves or refutes a program's specification, on the threads of the current rayon pool.
@@ -47,12 +47,19 @@ pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&O
         let [seeker, explainer] = [left / 10 * budgets::SEARCH_TENTHS, left]
             .map(|time| Prover::new(&flow, options, Clock::new(time, slice)));
         let outcome = decide(&seeker, &explainer, written, alone.as_ref().unwrap_or(&program), so_far);
-        let interrupted = seeker.clock.interruptions() + explainer.clock.interruptions() > 0;
-        if outcome.verdict != Verdict::Unknown || !interrupted || seeker.out_of_time() {
+        if outcome.verdict != Verdict::Unknown
+            || !(was_interrupted(&seeker) || was_interrupted(&explainer))
+            || seeker.out_of_time()
+        {
             return outcome;
         }
         slice *= budgets::STRING_TIME_FACTOR;
     }
+}
+
+/// Whether a query about strings might have an answer with more time. That of an old Z3 would not be believed.
+fn was_interrupted(prover: &Prover) -> bool {
+    prover.clock.interruptions() > 0 && distrust_of_sequences().is_none()
 }
 
 /// `seeker` looks for a proof and for a run that breaks the `claims`, and `prover` has the time to explain.
@@ -74,7 +81,7 @@ fn decide<'p>(
     };
     let refuter = Refuter::new(seeker).about(claims);
     let Found { attempt, facts, refuted, is_inference_spent } = search(seeker, Some(&refuter), tell);
-    let cut_short = |prover: &Prover| prover.out_of_time() || prover.clock.interruptions() > 0;
+    let cut_short = |prover: &Prover| prover.out_of_time() || was_interrupted(prover);
     let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
     let time_limit = format!("the time limit of {} s was reached", options.timeout.as_secs_f64());
 

@@ -17,7 +17,10 @@ impl Refuter<'_> {
     pub fn bad_run_behind(&self, attempt: &Attempt, known: &InvariantMap) -> Option<Refuted> {
         let _span = tracing::info_span!("backward").entered();
         let flow = self.prover.flow;
-        let ctis = self.ctis(attempt, known, Polish::AnyModel).into_iter().flatten();
+        let ctis = self.ctis(attempt, known, Polish::AnyModel).into_iter().zip(&attempt.checked);
+        // A graph that merely breaks the claim is far less likely to have a predecessor than one from which a round does.
+        let ctis =
+            ctis.filter_map(|(cti, checked)| Some(self.more_telling(cti?, &checked.obligation, known)));
         ctis.take(budgets::BACKWARD_STARTS).find_map(|cti| {
             let mut at =
                 flow.points().find(|at| flow.loop_span(*at) == cti.from_loop && *at >= Point::START)?;

@@ -61,7 +61,9 @@ impl Corpus {
                     .map(|((a, b), count)| (a, b, count.min(budgets::GUIDED_REPEATS))),
             );
             let is_new = self.seen.len() > known;
-            let states = match looks_bad(program, &input, &ending, &NoOracle) {
+            // Endless runs are dear to search, and mostly all alike.
+            let is_like_others = !is_new && matches!(ending, Ending::LimitReached);
+            let states = match !is_like_others && looks_bad(program, &input, &ending, &NoOracle) {
                 true => Some(budgets::MORE_STATES + 3 * pass),
                 false => (is_new || has_assertions).then_some(budgets::FIRST_STATES + pass),
             };
