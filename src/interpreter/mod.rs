@@ -29,6 +29,7 @@ pub use culprits::{Broken, Culprits};
 pub use evaluator::{Evaluator, NoOracle, Oracle};
 pub use matching::{Match, matches, zero_division};
 pub use replay::{Refuted, admits, replay};
+pub use residual::literal;
 pub use results::{Results, all_results};
 pub use rewrite::apply;
 pub use run::{Ending, Event, run};

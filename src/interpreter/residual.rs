@@ -35,7 +35,8 @@ fn address(slot: &Slot) -> usize {
     std::ptr::from_ref(slot).addr()
 }
 
-fn literal(list: &List) -> Label {
+/// The term whose value is this list.
+pub fn literal(list: &List) -> Label {
     Label::list(list.iter().map(|value| match value {
         Value::Int(n) => Label::Int(n.clone()),
         Value::Str(text) => Label::Str(text.clone()),

@@ -5,10 +5,11 @@ use super::query::{Axioms, Form, Formulas, Guessing, ListTheory, Premises, Query
 use crate::calculus::{Horizon, InvariantMap, Outline};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::interpreter::fixtures::program;
+use crate::interpreter::literal;
 use crate::kernel::labels::{Labels, Value as LabelTerm};
 use crate::kernel::sorts::{self, source, target};
 use crate::kernel::{Attribute, Axiom, Claim, Encoding, Frames, Lookback, State};
-use crate::logic::{Atom, Formula, ItemKind, Label, MarkTest};
+use crate::logic::{Atom, Formula, ItemKind, MarkTest};
 use crate::program::{Dialect, Program};
 use crate::smt::{self, Answer, Bool, Clock, Instantiation, Int, Settings, Term, and, every, isolated};
 use itertools::Itertools;
@@ -93,13 +94,9 @@ impl Pinned<'_> {
 
     /// A claim that is false just if the formula is true. It names the graphs' lists, so that the theory has them.
     fn claim(&self, formula: &Formula) -> Claim {
-        let literal = |value: &Value| match value {
-            Value::Int(n) => Label::Int(n.clone()),
-            Value::Str(text) => Label::Str(text.clone()),
-        };
         let lists = [self.now, self.old]
             .map(|it| it.nodes().map(|it| &it.1.list).chain(it.edges().map(|it| &it.1.list)));
-        let named = lists.into_iter().flatten().map(|list| Label::list(list.iter().map(literal)));
+        let named = lists.into_iter().flatten().map(literal);
         let trivial = named.map(|list| Formula::Atom(Atom::Equal(list.clone(), list)));
         // `Formula::and` would drop the names beside a `false`.
         Claim::Holds(!Formula::And(trivial.chain([formula.clone()]).collect()))

@@ -4,8 +4,8 @@ use super::Refuter;
 use super::course::Course;
 use crate::budgets;
 use crate::calculus::{Horizon, InvariantMap, ObligationKind, Point};
-use crate::graph::{Classes, Graph, List, Value};
-use crate::interpreter::{Refuted, replay};
+use crate::graph::{Classes, Graph, List};
+use crate::interpreter::{Refuted, literal, replay};
 use crate::kernel::Claim;
 use crate::logic::{Atom, EdgeVar, End, Formula, Item, ItemKind, Label, MarkTest, NodeVar, When};
 use crate::search::bounded::{BoundedQuery, Bounds, Polish, Target, Universe};
@@ -83,12 +83,8 @@ fn diagram(graph: &Graph) -> Formula {
     let nodes: IndexMap<_, _> = graph.nodes().map(|(id, _)| (id, NodeVar::fresh("x"))).collect();
     let edges = graph.edges().map(|(_, edge)| (edge, EdgeVar::fresh("e"))).collect_vec();
     let labelled = |item: Item, list: &List, mark| {
-        let literal = |value: &Value| match value {
-            Value::Int(n) => Label::Int(n.clone()),
-            Value::Str(text) => Label::Str(text.clone()),
-        };
         [
-            Atom::Equal(Label::Of(When::Now, item.clone()), Label::list(list.iter().map(literal))),
+            Atom::Equal(Label::Of(When::Now, item.clone()), literal(list)),
             Atom::HasMark(When::Now, item, MarkTest::Is(mark)),
         ]
         .map(Formula::Atom)

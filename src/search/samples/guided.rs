@@ -3,7 +3,7 @@
 use super::Sampler;
 use crate::budgets;
 use crate::graph::{Edge, Graph, Node};
-use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Oracle, Refuted, replay, run, walk};
+use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Refuted, replay, run, walk};
 use crate::program::{Program, RuleId};
 use crate::search::prove::Prover;
 use crate::search::query::Features;
@@ -63,7 +63,7 @@ impl Corpus {
             let is_new = self.seen.len() > known;
             // Endless runs are dear to search, and mostly all alike.
             let is_like_others = !is_new && matches!(ending, Ending::LimitReached);
-            let states = match !is_like_others && looks_bad(program, &input, &ending, &NoOracle) {
+            let states = match !is_like_others && looks_bad(program, &input, &ending) {
                 true => Some(budgets::MORE_STATES + 3 * pass),
                 false => (is_new || has_assertions).then_some(budgets::FIRST_STATES + pass),
             };
@@ -122,12 +122,14 @@ impl Corpus {
     }
 }
 
-fn looks_bad(program: &Program, input: &Graph, ending: &Ending, oracle: &dyn Oracle) -> bool {
+fn looks_bad(program: &Program, input: &Graph, ending: &Ending) -> bool {
     let specification = &program.specification;
     match ending {
         Ending::Graph(graph) => {
             let mut conjuncts = specification.ensures.iter().flat_map(|clause| &clause.conjuncts);
-            conjuncts.any(|it| Evaluator { graph, old: input, oracle }.holds(&it.formula) == Some(false))
+            conjuncts.any(|it| {
+                Evaluator { graph, old: input, oracle: &NoOracle }.holds(&it.formula) == Some(false)
+            })
         }
         Ending::Fail => specification.succeeds.is_some(),
         Ending::DividesByZero(_) => true,
