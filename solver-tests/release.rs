@@ -39,6 +39,20 @@ fn the_released_programs_keep_their_verdicts() {
     }
 }
 
+/// `release/rewritten/` has the released text of each algorithm that has changed since, and of its twin.
+#[test]
+fn so_do_those_that_have_been_rewritten() {
+    let (folder, scratch) = ("solver-tests/release/rewritten", Scratch::with(&[]));
+    let paths = files(folder, "gp2");
+    assert!(!paths.is_empty());
+    for path in paths {
+        let name = Path::new(&path).file_stem().unwrap().to_str().unwrap();
+        let twin = scratch.write("twin.gp2", twins::apply(folder, name, &text(&path)));
+        let results = gpprove(["--json", "--timeout=600", &path, twin.to_str().unwrap()]).json();
+        assert_eq!([&results[0]["verdict"], &results[1]["verdict"]], ["verified", "refuted"], "{path}");
+    }
+}
+
 /// The files in `release/written/`, by name and content. The release wrote them for `programs/refuted.gp2`, as `a.gp2`.
 fn written() -> Vec<(String, String)> {
     let extensions = ["host", "dot", "svg", "smt2", "html"];

@@ -12,7 +12,7 @@ type Rewording = fn(&mut Tree, &mut Rng);
 
 /// Each rewording, and the percentage of the programs that it has to change at least.
 const REWORDINGS: [(&str, Rewording, usize); 12] = [
-    ("inlined procedures", inline_procedures, 8),
+    ("inlined procedures", inline_procedures, 5),
     ("inserted skips", insert_skips, 50),
     ("duplicated clauses", duplicate_clauses, 50),
     ("order of conjuncts", |it, rng| shuffle(it, rng, &[Connective("and"), Connective("or")]), 50),

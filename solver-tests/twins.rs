@@ -12,11 +12,11 @@ pub fn names() -> Vec<String> {
 
 /// The text of a twin. Panics if the lines that it changes, or those next to them, are no longer in the algorithm.
 pub fn program(name: &str) -> String {
-    apply(name, &text(&format!("specs/{name}.gp2")))
+    apply(FOLDER, name, &text(&format!("specs/{name}.gp2")))
 }
 
-fn apply(name: &str, algorithm: &str) -> String {
-    let path = format!("{FOLDER}/{name}.diff");
+pub fn apply(folder: &str, name: &str, algorithm: &str) -> String {
+    let path = format!("{folder}/{name}.diff");
     let diff = text(&path);
     let patch = diffy::Patch::from_str(&diff).unwrap_or_else(|error| panic!("{path}: {error}"));
     diffy::apply(algorithm, &patch)
@@ -31,5 +31,5 @@ pub fn write(scratch: &Scratch, name: &str) -> String {
 #[test]
 #[should_panic(expected = "no longer fits specs/maximum.gp2")]
 fn a_twin_is_not_made_from_an_algorithm_that_has_changed() {
-    apply("maximum", &text("specs/maximum.gp2").replace("where j > i", "where i < j"));
+    apply(FOLDER, "maximum", &text("specs/maximum.gp2").replace("where j > i", "where i < j"));
 }

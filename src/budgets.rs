@@ -56,6 +56,10 @@ budgets! {
     PATH_STARTS: usize = 4, "Of those, the nodes whose reachable sets are tried as properties.";
     SET_SEEDS: usize = 3, "Named or new items that sets are built around.";
     SET_INSTANCES: usize = 200, "Instances of quantifiers over sets in one script.";
+    FAMILY_MEMBERS: usize = 2, "Times the depth of a configuration: the values of its parameters at which a path or a total is tried.";
+    RELATED_TOTALS: usize = 16, "Pairs of totals that are compared in one script.";
+    REGION_COUNTS: usize = 5, "Counts whose Venn diagram is drawn. Each one more doubles the regions.";
+    FACTORS: usize = 3, "Counts whose products are compared with a count of pairs.";
 
     // Inference
     INFERENCE_COST: (usize, usize) = (1_750, 750), "Cost after which no round of inference starts: for the program, and for each loop. A unit is about a millisecond, and the same on every run.";
@@ -121,6 +125,8 @@ budgets! {
     SPARE_NODES: usize = 6, "Nodes that a run in a bounded search may create.";
     SPARE_EDGES: usize = 9, "Edges that it may create.";
     QUANTIFIER_COPIES: usize = 300, "Copies up to which a bounded search writes a quantifier out.";
+    UNFOLDINGS: (usize, usize) = (9, 3), "Times that it unfolds an inductive predicate at most: one over items, and one over labels.";
+    RANGED_ITEMS: usize = 6, "Items of a list of which Z3 is told that they are 32-bit integers.";
     FALSE_CLAUSES: usize = 32, "False conjuncts that get a run of their own.";
     FALSE_CLAUSE_STATES: usize = 100, "States for each input that they are looked for on, beyond one pass.";
 
@@ -145,6 +151,8 @@ budgets! {
 
     // The interpreter
     EVALUATED_SETS: usize = 1 << 20, "Sets that one evaluation may try.";
+    RECURSION_WORK: (usize, usize) = (4_000, 100), "Subformulas for one call of an inductive predicate over labels: at least, and for each unit of the graph's size.";
+    RECURSION_LIST: usize = 1_000, "Size of a list up to which such a predicate is decided of it.";
     ORACLE_QUESTIONS: usize = 16, "Questions to the oracle after which no more cases are split, since that multiplies them.";
     ORACLE_RLIMIT: u32 = 500_000, "Steps for one question.";
     WITNESS_TUPLES: usize = 32, "Tuples of plain values that the oracle tries before it asks Z3.";

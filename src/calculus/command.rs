@@ -15,7 +15,9 @@ use std::cell::RefCell;
 pub enum Unsupported {
     #[error("the formula would have to say what a loop computes")]
     Loop(Span),
-    #[error("`old`, paths and sets are beyond first-order logic over one graph")]
+    #[error(
+        "`old`, paths, sets, totals, `steps` and inductive predicates are beyond first-order logic over one graph"
+    )]
     NotFirstOrder,
     #[error("the formula grows too large")]
     TooLarge,

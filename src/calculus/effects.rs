@@ -92,10 +92,11 @@ impl Effects {
         let in_term = |term: Term| match term {
             Term::Label(Label::Of(_, item)) => self.has(item.kind(), Aspect::List),
             Term::Label(Label::Degree(..)) => self.reshapes(edges),
+            Term::Label(Label::Steps) => true,
             _ => false,
         };
-        formula.any_term(in_term)
-            || formula.any(&mut |part| match part {
+        formula.any_term_within(in_term)
+            || formula.any_within(&mut |part| match part {
                 Formula::Quantified(_, Binder::Set(_, set), _) => self.reshapes(set.1),
                 Formula::Quantified(_, binder, _) => {
                     binder.item().is_some_and(|item| self.reshapes(item.kind()))

@@ -40,6 +40,7 @@ impl<'a> Explicit<'a> {
         let formula = match &flow[point] {
             Assertion::Never => Formula::FALSE,
             Assertion::Start => Clause::all(&flow.program.specification.requires).at(When::Now),
+            Assertion::AnyGraph(_) => Formula::TRUE,
             Assertion::Slp(before, rule) => {
                 let c = self.expand(*before)?;
                 self.calculus.slp_rule(&c, *rule)?

@@ -5,7 +5,7 @@ use super::right::{injective, spec};
 use super::schema::Generalised;
 use crate::budgets;
 use crate::logic::{Binder, Formula, simplify};
-use crate::program::{Roots, Rule};
+use crate::program::{Dialect, Roots, Rule, RuleError};
 
 /// The nodes, edges and variables of the left side, in that order.
 pub fn left_binders(w: &Generalised) -> Vec<Binder> {
@@ -31,11 +31,14 @@ pub fn applicable(rule: &Rule, roots: Roots) -> Formula {
     some_match(w, &condition)
 }
 
-/// That no match divides by zero: in the condition at any match, on the right at one that meets the condition.
-/// `None` if the rule has no divisor that could be zero.
-pub fn division_is_safe(rule: &Rule, roots: Roots) -> Option<Formula> {
-    let w = Generalised::new(rule, roots);
-    let (in_condition, on_right) = w.divisors_are_not_zero();
+/// That no match has the error: in the condition at any match, on the right at one that meets the condition.
+/// `None` if no term of the rule could have it.
+pub fn is_safe(rule: &Rule, dialect: Dialect, error: RuleError) -> Option<Formula> {
+    let w = Generalised::new(rule, dialect.roots);
+    let (given, (in_condition, on_right)) = match error {
+        RuleError::DivisionByZero => (Formula::TRUE, w.divisors_are_not_zero()),
+        RuleError::Overflow => w.integers_are_within(&dialect.integers.range()?),
+    };
     let unsafe_match = Formula::or([!in_condition, Formula::and([w.left.condition.clone(), !on_right])]);
-    (unsafe_match != Formula::FALSE).then(|| !some_match(w, &unsafe_match))
+    (unsafe_match != Formula::FALSE).then(|| !some_match(w, &Formula::and([given, unsafe_match])))
 }

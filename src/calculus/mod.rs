@@ -15,6 +15,6 @@ pub use derivation::{Transformer, derive};
 pub use effects::{Aspect, Change, Effects};
 pub use explicit::Explicit;
 pub use flow::*;
-pub use matching::{applicable, division_is_safe, left_binders, matched};
+pub use matching::{applicable, is_safe, left_binders, matched};
 pub use right::spec;
 pub use schema::Generalised;

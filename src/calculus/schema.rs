@@ -2,10 +2,11 @@
 
 use crate::logic::{
     Atom, Binder, Direction, EdgeVar, End, Formula, Item, Label, LabelType, LabelVar, MarkTest, NodeVar,
-    Rewrite, Substitution, Term, Var,
+    Order, Rewrite, Substitution, Term, Var,
 };
 use crate::program::{Roots, Rule, RuleEdge, RuleGraph};
 use itertools::Itertools;
+use num_bigint::BigInt;
 
 /// ⟨L ← K → R, ac_L, ac_R⟩. The items of K have the same variable on both sides.
 #[derive(Clone)]
@@ -84,6 +85,46 @@ impl Generalised {
             Term::Label(list).any(&mut |term| note(&mut on_right, term));
         }
         (Formula::and(in_condition), Formula::and(on_right))
+    }
+
+    /// That the integers which the rule reads from the graph are in range. Then, that those which it computes are: to
+    /// match and to test the condition, and on the right.
+    pub fn integers_are_within(&self, [least, greatest]: &[BigInt; 2]) -> (Formula, (Formula, Formula)) {
+        let is_within = |term: &Label| match term {
+            Label::Int(n) => Formula::Const(least <= n && n <= greatest),
+            _ => Formula::and([(Order::Less, least), (Order::Greater, greatest)].map(|(order, bound)| {
+                !Formula::Atom(Atom::Compare(order, term.clone(), Label::Int(bound.clone())))
+            })),
+        };
+        let (mut read, mut in_condition, mut on_right) = (Vec::new(), Vec::new(), Vec::new());
+        for part in self.left.lists().flat_map(Label::parts) {
+            match part {
+                Label::Var(LabelVar(_, LabelType::Int)) => read.push(is_within(part)),
+                // To match `-i`, the rule negates what it reads.
+                Label::Negate(variable) => {
+                    read.push(is_within(part));
+                    in_condition.push(is_within(variable));
+                }
+                _ => {}
+            }
+        }
+        let mut note = |computed: &mut Vec<Formula>, term: Term| {
+            match term {
+                Term::Label(it @ (Label::Int(_) | Label::Negate(_) | Label::Arithmetic(..))) => {
+                    computed.push(is_within(it))
+                }
+                Term::Label(it @ (Label::Degree(..) | Label::Length(_) | Label::Characters(_))) => {
+                    read.push(is_within(it))
+                }
+                _ => {}
+            }
+            false
+        };
+        self.left.condition.any_term(|term| note(&mut in_condition, term));
+        for list in self.right.lists() {
+            Term::Label(list).any(&mut |term| note(&mut on_right, term));
+        }
+        (Formula::and(read), (Formula::and(in_condition), Formula::and(on_right)))
     }
 
     /// Adds to ac_L that no divisor is zero, for a match that divides by zero gives no result.

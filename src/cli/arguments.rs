@@ -1,7 +1,7 @@
 //! The grammar of the command line. The comments on its items are the text of `--help`.
 
 use super::Exit;
-use crate::program::{Overrides, Roots};
+use crate::program::{Integers, Overrides, Roots};
 use crate::source::{Diagnostic, Topic};
 use crate::verify::{EncodingChoice, Options};
 use crate::worker::{DEFAULT_MEMORY, Settings};
@@ -166,6 +166,9 @@ pub struct Run {
     /// Print every result up to isomorphism, one a line
     #[arg(long)]
     pub all: bool,
+    /// Also print the number of rule applications, undone ones included, as a comment
+    #[arg(long, conflicts_with = "all")]
+    pub steps: bool,
     /// Decides the choices of a single run
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
@@ -188,6 +191,9 @@ pub struct Eval {
     /// The graph that `old` speaks of, with the same numbers for the same items [default: HOST]
     #[arg(long, value_name = "HOST")]
     pub old: Option<PathBuf>,
+    /// The value of `steps`
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub steps: usize,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -198,11 +204,15 @@ pub struct Mode {
     #[arg(long, value_name = "MODE", default_value = "reflect")]
     #[arg(value_parser = one_of([("reflect", Roots::Reflect), ("preserve", Roots::Preserve)]))]
     roots: Roots,
+    /// With 32, inputs hold only 32-bit integers, and a rule that leaves that range is an error
+    #[arg(long, value_name = "SIZE", default_value = "unbounded")]
+    #[arg(value_parser = one_of([("unbounded", Integers::Unbounded), ("32", Integers::Bits32)]))]
+    integers: Integers,
 }
 
 impl Mode {
     pub fn overrides(&self) -> Overrides {
-        Overrides { roots: self.roots, ..Overrides::default() }
+        Overrides { roots: self.roots, integers: self.integers, ..Overrides::default() }
     }
 }
 

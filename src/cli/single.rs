@@ -4,7 +4,7 @@ use super::arguments::{self, Limits};
 use super::inputs::Found;
 use super::{Abort, Console, Exit};
 use crate::calculus::Transformer;
-use crate::program::Overrides;
+use crate::program::{Overrides, RuleError};
 use crate::worker::{Cancel, Derive, Endings, Evaluate, Finished, Job, Run, Runs, Stop, Truth, Worker};
 
 const DEFAULT_STEPS: usize = 10_000_000;
@@ -53,7 +53,12 @@ pub fn run(arguments: arguments::Run, verbosity: u8) -> Result<Exit, Abort> {
     };
     let (program, host) = (Found::file(&arguments.file).read()?, Found::file(&arguments.host).read()?);
     let job = Run { program, overrides: arguments.mode.overrides(), host, runs };
-    perform(job, &arguments.limits, verbosity, |console, endings| show_endings(console, &endings, runs))
+    perform(job, &arguments.limits, verbosity, |console, endings| {
+        let exit = show_endings(console, &endings, runs)?;
+        console
+            .data(&if arguments.steps { format!("// steps = {}\n", endings.steps) } else { String::new() })
+            .map(|()| exit)
+    })
 }
 
 fn show_endings(console: &Console, endings: &Endings, runs: Runs) -> Result<Exit, Abort> {
@@ -68,13 +73,18 @@ fn show_endings(console: &Console, endings: &Endings, runs: Runs) -> Result<Exit
         ),
     };
     let notes = [
-        (endings.divides_by_zero, "error", "a run ends in a division by zero".into()),
+        (
+            endings.error == Some(RuleError::DivisionByZero),
+            "error",
+            "a run ends in a division by zero".into(),
+        ),
+        (endings.error == Some(RuleError::Overflow), "error", "a run ends in an overflow".into()),
         (endings.diverges, "note", "a run may diverge: it comes back to a graph that it has seen".into()),
         (endings.bound_reached, "note", format!("{bound} (see --bound)")),
     ];
     notes.iter().filter(|(applies, ..)| *applies).for_each(|(_, kind, note)| console.say(kind, note));
     Ok(match endings {
-        Endings { divides_by_zero: true, .. } => Exit::Error,
+        Endings { error: Some(_), .. } => Exit::Error,
         Endings { bound_reached: true, .. } => Exit::Undecided,
         Endings { graphs, .. } if graphs.is_empty() => Exit::No,
         _ => Exit::Yes,
@@ -87,6 +97,7 @@ pub fn eval(arguments: arguments::Eval, verbosity: u8) -> Result<Exit, Abort> {
         formula: arguments.formula,
         host: Found::file(&arguments.host).read()?,
         old,
+        steps: arguments.steps,
         timeout: arguments.limits.timeout,
     };
     perform(job, &arguments.limits, verbosity, |console, truth| match truth {

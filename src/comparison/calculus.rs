@@ -1,7 +1,7 @@
 //! Success, Fail, Wlp and Slp hold of exactly the graphs that the interpreter's runs say.
 
-use super::generate::{Features, Graphs, Loops, Reads, Skeleton, diagram};
-use super::harness::{Case, compare, truth};
+use super::generate::{Features, Generator, Graphs, Loops, Reads, Skeleton, diagram};
+use super::harness::{Case, compare_with, truth};
 use crate::calculus::{Transformer, derive};
 use crate::graph::{Graph, isomorphic};
 use crate::interpreter::{Results, all_results};
@@ -46,7 +46,7 @@ fn expect(case: &mut Case, name: &str, formula: &Formula, graph: &Graph, expecte
 
 #[test]
 fn preconditions_are_exact() {
-    let counts = compare("Success, Fail and Wlp", 300, |case| {
+    let counts = compare_with(Generator::basic, "Success, Fail and Wlp", 300, |case| {
         let text = skeleton(case).text(&[format!("ensures {}", assertion(case))], &[], &[]);
         let program = case.load(text);
         let post = Clause::all(&program.specification.ensures);
@@ -65,7 +65,7 @@ fn preconditions_are_exact() {
             ] {
                 // A division by zero has an obligation of its own. The calculus takes it for a failed match, so
                 // there it may see more runs than there are.
-                let expected = expected.filter(|value| *value == cautious || !results.divides_by_zero);
+                let expected = expected.filter(|value| *value == cautious || results.error.is_none());
                 if let (Some(formula), Some(expected)) = (formula, expected) {
                     expect(case, name, formula, &graph, expected);
                 }
@@ -80,7 +80,7 @@ fn preconditions_are_exact() {
 /// A precondition that admits only a few known graphs lets all predecessors be listed.
 #[test]
 fn slp_holds_of_the_results_and_of_nothing_else() {
-    let counts = compare("Slp", 120, |case| {
+    let counts = compare_with(Generator::basic, "Slp", 120, |case| {
         let (skeleton, claim) = (skeleton(case), assertion(case));
         let open = case.load(skeleton.text(&[format!("requires {claim}")], &[], &[]));
         let Some(slp) = derived(case, &open, Transformer::Slp) else { return };

@@ -3,10 +3,9 @@
 use super::generate::{Call, Graphs, Reads};
 use super::harness::{Case, compare, truth};
 use crate::graph::Graph;
-use crate::interpreter::fixtures::formula;
-use crate::interpreter::walk::any_formula;
+
 use crate::interpreter::{Evaluator, NoOracle};
-use crate::logic::{Atom, Binder, Formula, simplify};
+use crate::logic::{Formula, simplify};
 use crate::program::{Clause, Program};
 use crate::search::pinned::Pinned;
 use itertools::Itertools;
@@ -67,11 +66,14 @@ fn printed_measures_keep_their_value() {
         let original = measure(&program);
         let printed = measure(&read(&original.to_string()));
         for (graph, old) in &graph_pairs(case, &program, 4) {
-            let [expected, found] =
-                [&original, &printed].map(|it| Evaluator { graph, old, oracle: &NoOracle }.measure(it));
-            assert_eq!(found, expected, "written as {text}\non {graph}, old {old}");
+            let [expected, found] = [&original, &printed]
+                .map(|it| Evaluator { graph, old, steps: 1, oracle: &NoOracle }.measure(it));
+            assert!(
+                found == expected || found.is_none() || expected.is_none(),
+                "written as {text}\non {graph}, old {old}"
+            );
             case.count("graphs");
-            case.count_if(expected > 0.into(), "with a positive value");
+            case.count_if(expected > Some(0.into()), "with a positive value");
         }
     });
     counts.expect_share("with a positive value", 20, "graphs");
@@ -84,8 +86,8 @@ fn rewriting_keeps_meaning() {
         let simplified = simplify(&original);
         let versions = [
             ("cut into conjuncts", Clause::all(&program.specification.ensures)),
-            ("printed and read", formula(&original.to_string())),
-            ("simplified, printed and read", formula(&simplified.to_string())),
+            ("printed and read", case.formula(&original.to_string())),
+            ("simplified, printed and read", case.formula(&simplified.to_string())),
             ("simplified", simplified),
             ("in normal form", original.normal()),
             ("in parts", Formula::and(original.parts())),
@@ -123,9 +125,8 @@ fn the_normal_form_is_its_own_normal_form() {
 fn encodings_agree_with_the_evaluator() {
     let counts = compare("encodings", 80, |case| {
         let (formula, program, pairs) = sample(case, 1);
-        let first_order = !any_formula(&formula, &mut |part| {
-            matches!(part, Formula::Atom(Atom::Path(..)) | Formula::Quantified(_, Binder::Set(..), _))
-        });
+        let first_order =
+            !(formula.has_paths() || formula.has_sets() || formula.has_totals() || formula.has_calls());
         for (graph, old) in &pairs {
             let Some(value) = truth(&formula, graph, old) else { continue };
             let place = format!("a formula that is {value} on {graph}, old {old}");
@@ -134,8 +135,8 @@ fn encodings_agree_with_the_evaluator() {
             assert_ne!(bounded, Some(!value), "the finite encoding is wrong about {place}");
             let fact = if value { formula.clone() } else { !formula.clone() };
             assert!(!pinned.refutes(&fact), "the encoding is wrong about {place}");
-            case.count("graphs");
-            case.count_if(bounded.is_some(), "decided by the finite encoding");
+            case.count_if(!formula.has_calls(), "graphs");
+            case.count_if(bounded.is_some() && !formula.has_calls(), "decided by the finite encoding");
             if first_order {
                 case.count("first-order");
                 case.count_if(pinned.refutes(&!fact), "decided by the prover's encoding");

@@ -3,10 +3,10 @@
 use super::generate::Generator;
 use crate::graph::Graph;
 use crate::interpreter::Evaluator;
-use crate::interpreter::fixtures::program_with;
+use crate::interpreter::fixtures::{program, program_with};
 use crate::logic::Formula;
 use crate::oracle::LabelOracle;
-use crate::program::{Program, Roots};
+use crate::program::{Dialect, Integers, Program, Roots};
 use crate::smt::Clock;
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -40,21 +40,42 @@ impl Counts {
 pub struct Case {
     pub generator: Generator,
     pub roots: Roots,
+    pub integers: Integers,
     /// The program that was read last.
     pub text: String,
     counted: Vec<String>,
 }
 
 impl Case {
-    fn new(seed: u64) -> Case {
-        let mut generator = Generator::new(seed);
+    fn new(mut generator: Generator) -> Case {
         let roots = generator.pick(&[Roots::Reflect, Roots::Preserve]);
-        Case { generator, roots, text: String::new(), counted: vec!["cases".into()] }
+        Case {
+            generator,
+            roots,
+            integers: Integers::Unbounded,
+            text: String::new(),
+            counted: vec!["cases".into()],
+        }
     }
 
     pub fn load(&mut self, text: String) -> Program {
-        self.text = text;
-        program_with(&self.text, self.roots)
+        self.text = self.generator.definitions.clone() + &text;
+        let program = program_with(&self.text, self.roots);
+        Program { dialect: Dialect { integers: self.integers, ..program.dialect }, ..program }
+    }
+
+    /// Reads a formula, which may call the inductive predicates.
+    pub fn formula(&self, text: &str) -> Formula {
+        // A negation is not cut into conjuncts.
+        !program(&format!("{}//@ ensures not ({text})\nMain = skip", self.generator.definitions))
+            .specification
+            .ensures[0]
+            .formula()
+    }
+
+    /// Takes 32-bit integers, if the case has that feature.
+    pub fn bound_integers(&mut self) {
+        self.integers = if self.generator.features.bounded { Integers::Bits32 } else { Integers::Unbounded };
     }
 
     pub fn count(&mut self, what: impl Into<String>) {
@@ -73,7 +94,11 @@ pub fn oracle() -> LabelOracle {
 
 /// The truth of a formula in the judgement of the evaluator.
 pub fn truth(formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
-    Evaluator { graph, old, oracle: &oracle() }.holds(formula)
+    truth_after(0, formula, graph, old)
+}
+
+pub fn truth_after(steps: usize, formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
+    Evaluator { graph, old, steps, oracle: &oracle() }.holds(formula)
 }
 
 fn setting(name: &str) -> Option<u64> {
@@ -81,17 +106,22 @@ fn setting(name: &str) -> Option<u64> {
 }
 
 /// What the case counted, and its report if it failed.
-fn run_case(name: &str, seed: u64, check: fn(&mut Case)) -> (Vec<String>, Option<String>) {
+fn run_case(
+    name: &str,
+    seed: u64,
+    generator: fn(u64) -> Generator,
+    check: fn(&mut Case),
+) -> (Vec<String>, Option<String>) {
     // With a pool of its own, a case never waits for the queries of another.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK).build().unwrap();
     let (sender, receiver) = std::sync::mpsc::channel();
     let start = Instant::now();
     pool.spawn(move || {
-        let mut case = Case::new(seed);
+        let mut case = Case::new(generator(seed));
         let result = catch_unwind(AssertUnwindSafe(|| check(&mut case)));
         sender.send((case, result)).ok();
     });
-    let Ok((Case { roots, text, counted, .. }, result)) = receiver.recv_timeout(HUNG) else {
+    let Ok((Case { roots, integers, text, counted, .. }, result)) = receiver.recv_timeout(HUNG) else {
         println!("{name}: seed {seed} was abandoned after {HUNG:?}");
         return (vec!["abandoned".into()], None);
     };
@@ -100,13 +130,20 @@ fn run_case(name: &str, seed: u64, check: fn(&mut Case)) -> (Vec<String>, Option
     }
     let report = result.err().map(|cause| {
         let cause = cause.downcast_ref::<String>().map(String::as_str).or(cause.downcast_ref().copied());
-        format!("{name}, seed {seed}, roots {roots:?}: {}\n{text}", cause.unwrap_or("a panic"))
+        format!(
+            "{name}, seed {seed}, roots {roots:?}, integers {integers:?}: {}\n{text}",
+            cause.unwrap_or("a panic")
+        )
     });
     (counted, report)
 }
 
 /// Runs `quick` cases, or `COMPARE_CASES`, with seeds from 0, or from `COMPARE_SEED`.
 pub fn compare(name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
+    compare_with(Generator::new, name, quick, check)
+}
+
+pub fn compare_with(generator: fn(u64) -> Generator, name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
     let first = setting("COMPARE_SEED").unwrap_or(0);
     let end = first + setting("COMPARE_CASES").unwrap_or(quick);
     let (next, counts, failures) =
@@ -117,7 +154,7 @@ pub fn compare(name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
             if seed >= end {
                 break;
             }
-            let (counted, failure) = run_case(name, seed, check);
+            let (counted, failure) = run_case(name, seed, generator, check);
             failures.lock().unwrap().extend(failure);
             let mut counts = counts.lock().unwrap();
             counted.into_iter().for_each(|what| *counts.0.entry(what).or_default() += 1);

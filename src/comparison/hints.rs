@@ -1,18 +1,20 @@
 //! No hint makes a false obligation pass.
 
 use super::generate::{Graphs, Loops, Reads, diagram};
-use super::harness::{Case, compare, truth};
+use super::harness::{Case, compare, truth_after};
 use crate::calculus::{Horizon, InvariantMap, Outline, Point};
 use crate::graph::Graph;
-use crate::interpreter::{Ending, run};
+use crate::interpreter::{Ending, Event, run};
 use crate::kernel::labels::{Lists, Strings, Theory};
 use crate::kernel::sorts::{self, NODE};
 use crate::kernel::{
-    self, Attribute, Axiom, Claim, Encoding, Frames, GoalId, Hints, Lookback, Member, Open, State,
+    self, Attribute, Axiom, Claim, Combination, Encoding, Frames, GoalId, Hints, Lookback, Member, OneMore,
+    Open, State,
 };
-use crate::logic::{End, Formula, ItemKind, LabelType, MarkTest};
+use crate::logic::{Direction, End, Formula, ItemKind, LabelType, MarkTest};
 use crate::smt::{
-    Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Settings, Term, and, isolated, ite, or,
+    Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Settings, Sort, Term, Variable, and,
+    isolated, ite, or,
 };
 use fastrand::Rng;
 use std::time::Duration;
@@ -47,13 +49,84 @@ fn rank(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind) ->
     })
 }
 
+/// A Skolem constant of the sort, or else a new constant.
+fn constant(rng: &mut Rng, encoding: &Encoding, sort: Sort) -> Term {
+    let named = Vec::from_iter(encoding.symbols().witnesses.iter().filter(|it| it.sort() == sort));
+    rng.choice(named).cloned().unwrap_or_else(|| Term::constant("any", sort))
+}
+
+fn of_totals(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axiom> {
+    let (count, mut axioms) = (encoding.symbols().totals.all.len(), Vec::new());
+    for at in 0..count {
+        let others = (0..rng.usize(..3)).map(|_| rng.usize(..count)).collect::<Vec<_>>();
+        let multiple = |total: usize| {
+            let arguments = encoding.symbols().totals.all[total]
+                .value
+                .arguments()
+                .iter()
+                .map(|sort| constant(rng, encoding, *sort))
+                .collect();
+            (Int::from(rng.i32(-2..3)), total, arguments)
+        };
+        let terms = [at].into_iter().chain(others).map(multiple).collect();
+        let [named, among] = [(); 2].map(|()| {
+            (0..rng.usize(..4))
+                .map(|n| constant(rng, encoding, sorts::items(ItemKind::BOTH[n / 2])))
+                .collect()
+        });
+        let one_more = if rng.bool() { OneMore::Any } else { OneMore::Among(among) };
+        let direction = [Direction::In, Direction::Out][rng.usize(..2)];
+        axioms.extend([
+            Axiom::Bounded(Combination {
+                variables: Vec::new(),
+                terms,
+                named,
+                witnesses: rng.usize(..3),
+                one_more,
+            }),
+            Axiom::Total(at),
+            Axiom::Product([at, rng.usize(..count)]),
+            Axiom::ByNode(at, direction.end()),
+            Axiom::DegreeIsCount(encoding[goal].state, direction),
+        ]);
+    }
+    axioms
+}
+
+fn of_fixpoints(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axiom> {
+    let mut axioms = Vec::new();
+    for (fixpoint, it) in encoding.symbols().fixpoints.clone().iter().enumerate() {
+        let of_symbol = |symbol: &Predicate| {
+            let variables = Vec::from_iter(symbol.arguments().iter().copied().map(Variable::fresh));
+            let kind = if variables[0].sort == NODE { ItemKind::Node } else { ItemKind::Edge };
+            Function::define(
+                "property",
+                &variables,
+                property(rng, encoding, goal, kind).of(&variables[0].term()),
+            )
+        };
+        let properties = it.symbols.iter().map(of_symbol).collect();
+        axioms.extend([Axiom::Equations { fixpoint, weight: 7 }, Axiom::Leastness { fixpoint, properties }]);
+    }
+    axioms
+}
+
 /// Adds half of the schemas at each symbol, with random arguments. With all at once, Z3 mostly runs out of steps.
 fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
     for at in 0..encoding.symbols().sets.quantifiers.len() {
         let predicate = property(rng, encoding, goal, encoding.symbols().sets.quantifiers[at].set.1);
         encoding.instantiate_set(at, &[], Member { predicate, arguments: Vec::new() }).ok();
     }
-    let mut axioms = vec![Axiom::Length, Axiom::Append, Axiom::LengthOfAppend];
+    let mut axioms = [
+        vec![Axiom::Length, Axiom::Append, Axiom::LengthOfAppend],
+        of_totals(rng, encoding, goal),
+        of_fixpoints(rng, encoding, goal),
+    ]
+    .concat();
+    for (at, family) in encoding.symbols().paths.families.clone().iter().enumerate().cycle().take(3) {
+        let parameters = &family.uses.arguments()[..family.uses.arguments().len() - 1];
+        encoding.relation(at, &Vec::from_iter(parameters.iter().map(|sort| constant(rng, encoding, *sort))));
+    }
     for relation in 0..encoding.symbols().paths.relations.len() {
         let (toward, kind) = (End::BOTH[rng.usize(..2)], [ItemKind::Node, ItemKind::Edge][rng.usize(..2)]);
         axioms.push(Axiom::Induction { relation, property: property(rng, encoding, goal, ItemKind::Node) });
@@ -64,6 +137,11 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
             example: None,
         });
         axioms.extend([Axiom::Closure(relation), Axiom::Unfolding(relation)]);
+        let (pair, ends) = (
+            [relation, rng.usize(..encoding.symbols().paths.relations.len())],
+            [(); 2].map(|()| constant(rng, encoding, NODE)),
+        );
+        axioms.extend([Axiom::Subset(pair), Axiom::Detour(pair, Some(ends).filter(|_| rng.bool()))]);
         for end in End::BOTH {
             let nodes = encoding.symbols().witnesses.iter().filter(|it| it.sort() == NODE);
             let node = rng.choice(Vec::from_iter(nodes)).cloned();
@@ -83,7 +161,11 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
     let known = encoding.symbols();
     axioms.extend((0..known.paths.links.len()).map(Axiom::Link));
     for function in 0..known.graphs.unknowns.len() {
-        axioms.extend([Axiom::Alphabet(function), Axiom::Degree { function, named_edges: rng.usize(..4) }]);
+        axioms.extend([
+            Axiom::Range { function, items: rng.usize(..4) },
+            Axiom::Alphabet(function),
+            Axiom::Degree { function, named_edges: rng.usize(..4) },
+        ]);
         let (nodes, mut edges): (Vec<_>, Vec<_>) =
             known.witnesses.iter().cloned().partition(|it| it.sort() == NODE);
         edges.retain(|it| it.sort() == sorts::EDGE && rng.bool());
@@ -94,6 +176,7 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
 
 /// A program whose precondition admits just one graph, and a formula that is false of a result from that graph.
 fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Graph)> {
+    case.bound_integers();
     let features = &mut case.generator.features;
     (features.paths, features.sets) =
         (features.paths || features.roots, features.sets || features.bidirectional);
@@ -102,19 +185,23 @@ fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Gr
     let bare = case.load(skeleton.text(&[], &[], &[]));
     let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
     let result = |input: Graph| {
-        if let Ending::Graph(it) = run(&bare, input.clone(), 0, 12, &mut |_| {}) {
-            Some((input, it))
-        } else {
-            None
-        }
+        let mut steps = 0;
+        let ending = run(&bare, input.clone(), 0, 12, &mut |event| {
+            steps += usize::from(matches!(event, Event::Applied(_)))
+        });
+        if let Ending::Graph(it) = ending { Some((input, it, steps)) } else { None }
     };
-    let (input, result) = (0..10).find_map(|_| result(graphs.small(3)))?;
+    let (input, result, steps) = (0..10).find_map(|_| result(graphs.small(3)))?;
     let claims = [(); 3].map(|()| case.generator.formula(3, Reads::NowAndOld));
     let mut clauses = vec![format!("requires {}", diagram(&input, case.generator.features))];
     clauses.extend(claims.iter().map(|claim| format!("ensures {claim}")));
     let program = case.load(skeleton.text(&clauses, &[], &[]));
     let falsified = program.specification.ensures.iter().map(|clause| {
-        Some(if truth(&clause.formula(), &result, &input)? { !clause.formula() } else { clause.formula() })
+        Some(if truth_after(steps, &clause.formula(), &result, &input)? {
+            !clause.formula()
+        } else {
+            clause.formula()
+        })
     });
     let claim = Formula::or(falsified.collect::<Option<Vec<_>>>()?);
     Some((program, claim, input))
@@ -141,7 +228,7 @@ fn no_hint_proves_a_false_obligation() {
                 lists,
                 strings: if rng.usize(..4) == 0 { Strings::Characters } else { Strings::Opaque },
             };
-            let Ok(mut encoding) = Encoding::staged(&flow, &invariants, lookback, theory) else { continue };
+            let mut encoding = Encoding::staged(&flow, &invariants, lookback, theory);
             let Ok(goal) = encoding.deny(flow.main.post, &Claim::Holds(claim.clone())) else { continue };
             instantiate(&mut rng, &mut encoding, goal);
             let premises = &Vec::from_iter((0..encoding.premises().len()).filter(|_| rng.usize(..30) > 0));

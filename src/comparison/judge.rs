@@ -1,8 +1,9 @@
 //! Compares the prover's answers for one annotated program with the interpreter's runs.
 
-use super::harness::{Case, oracle, truth};
+use super::harness::{Case, oracle, truth, truth_after};
 use crate::graph::{Graph, isomorphic};
 use crate::interpreter::{Ending, Event, admits, all_results, apply, find_bad_run, matches, run};
+use crate::logic::{Atom, Formula};
 use crate::program::{Clause, Program};
 use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict};
 use itertools::Itertools;
@@ -33,15 +34,23 @@ fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
         }
         let mut broken = None;
         run(program, input.clone(), 0, 30, &mut |event| {
-            if let Event::LoopHead { id, graph, .. } = event
+            if let Event::LoopHead { id, graph, steps, .. } = event
                 && graph.size() < 30
-                && truth(&Clause::all(&program[id].invariants), graph, input) == Some(false)
+                && truth_after(steps, &Clause::all(&program[id].invariants), graph, input) == Some(false)
             {
                 broken = Some(format!("from {input} a run gets to {graph}, where an invariant is false"));
             }
         });
         broken
     })
+}
+
+fn against_lemmas(program: &Program, graphs: &[Graph]) -> Option<String> {
+    let breaks = |graph: &&Graph| {
+        program.dialect.oversized(graph).is_none()
+            && truth(&Clause::all(&program.lemmas), graph, graph) == Some(false)
+    };
+    graphs.iter().find(breaks).map(|graph| format!("a lemma is false of {graph}"))
 }
 
 /// Fails unless the runs from the admitted inputs agree that the program is correct.
@@ -59,6 +68,26 @@ fn count_proof(case: &mut Case, program: &Program, inputs: &[Graph]) {
     case.count_if(!inputs.is_empty(), "verified with a satisfiable precondition");
     case.count_if(inputs.iter().any(gives_result), "verified with a result from a non-empty input");
     case.count_if(!program.loops.is_empty(), "verified with loops");
+    let stated = Formula::and(
+        program.specification.requires.iter().chain(program.specification.conclusions()).map(Clause::formula),
+    );
+    let has_guard = stated.any_within(
+        &mut |it| matches!(it, Formula::Atom(Atom::Path(_, route, ..)) if route.guard().is_some()),
+    );
+    for (has, what) in [
+        (stated.has_totals(), "totals"),
+        (stated.has_steps(), "steps"),
+        (has_guard, "guards"),
+        (stated.has_calls(), "inductive predicates"),
+        (!program.lemmas.is_empty(), "lemmas"),
+        (
+            program.specification.conclusions().count() > program.specification.ensures.len(),
+            "claims about failure",
+        ),
+        (program.dialect.integers.range().is_some(), "32-bit integers"),
+    ] {
+        case.count_if(has, &format!("verified with {what}"));
+    }
 }
 
 /// Fails if the search for a proof, on its own, succeeds in spite of a run from one of the graphs.
@@ -75,7 +104,7 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
         confirm(
             program,
             &inputs,
-            objection(program, &inputs).as_deref(),
+            objection(program, &inputs).or_else(|| against_lemmas(program, graphs)).as_deref(),
             &format!("{encoding:?}, infer {infer}"),
         );
         case.count("verified");
@@ -87,7 +116,7 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
 /// Gives the verdict.
 pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
     let inputs = graphs.iter().filter(|graph| admits(program, graph, &oracle())).cloned().collect_vec();
-    let objection = objection(program, &inputs);
+    let objection = objection(program, &inputs).or_else(|| against_lemmas(program, graphs));
     let infer = !program.loops.is_empty() && case.generator.chance(50);
     let encoding = case.generator.pick(&[EncodingChoice::Auto, EncodingChoice::Auto, EncodingChoice::Staged]);
     let outcome =
@@ -131,8 +160,9 @@ fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
     let mut reached = vec![input];
     for step in &trace.steps {
         let rule = program.rules.iter().find(|rule| *rule.name == step.rule).expect("a declared rule");
-        let results =
-            matches(rule, roots, &step.before).into_iter().map(|at| apply(rule, roots, &at, &step.before));
+        let results = matches(rule, program.dialect, &step.before)
+            .into_iter()
+            .map(|at| apply(rule, roots, &at, &step.before));
         assert!(
             reached.iter().any(|graph| graph.to_string() == step.before.to_string()),
             "a step from nowhere"
@@ -149,17 +179,23 @@ fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
     assert_eq!(last.to_string(), trace.end.to_string(), "the trace from {input} does not lead to its end");
 
     let all = all_results(program, input, 2000);
-    let is_false = |clause: &Clause| truth(&clause.formula(), &trace.end, input) == Some(false);
+    let is_false =
+        |clause: &Clause| truth_after(trace.steps.len(), &clause.formula(), &trace.end, input) == Some(false);
     let (stated, possible) = match fault {
         Fault::Ensures(_) => (
             specification.ensures.iter().any(is_false),
             all.graphs.iter().any(|result| isomorphic(result, &trace.end)),
         ),
-        Fault::Assert(_) => (crate::interpreter::walk::assertions(program).any(is_false), true),
-        Fault::Fails { .. } => (specification.succeeds.is_some(), all.fails),
+        Fault::Assert(_) => (program.assertions().any(is_false), true),
+        Fault::GivesResult(_) => (specification.fails_if.iter().any(is_false), !all.graphs.is_empty()),
+        Fault::Fails { .. } => {
+            (specification.succeeds.is_some() || specification.succeeds_if.iter().any(is_false), all.fails)
+        }
         Fault::Diverges { .. } => (specification.terminates.is_some(), all.diverges),
-        Fault::DividesByZero { .. } => (true, all.divides_by_zero),
-        Fault::Invariant(_) | Fault::MeasureStays { .. } | Fault::NoMeasure { .. } => (false, false),
+        Fault::Error { .. } => (true, all.error.is_some()),
+        Fault::Invariant(_) | Fault::Lemma(_) | Fault::MeasureStays { .. } | Fault::NoMeasure { .. } => {
+            (false, false)
+        }
     };
     assert!(stated && (possible || all.bound_reached), "no run from {input} has the fault {fault:?}");
 }

@@ -1,10 +1,10 @@
 //! Triples whose annotations hold on a few sampled runs, so that many are true and the rest nearly so.
 
-use super::generate::{Graphs, Loops, Reads, Skeleton};
-use super::harness::{Case, compare, oracle, truth};
+use super::generate::{Generator, Graphs, Loops, Reads, Skeleton};
+use super::harness::{Case, compare, compare_with, oracle, truth_after};
 use super::judge::{judge, judge_proof};
 use crate::graph::Graph;
-use crate::interpreter::fixtures::{formula, program};
+use crate::interpreter::fixtures::program;
 use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad_run, run};
 use crate::logic::Formula;
 use crate::program::Program;
@@ -12,8 +12,8 @@ use crate::search::samples::inputs;
 use crate::verify::{Options, Verdict};
 use itertools::Itertools;
 
-/// A graph of a run, and the run's input.
-type Moment = (Graph, Graph);
+/// A graph of a run, the run's input, and the steps between them.
+type Moment = (Graph, Graph, usize);
 
 #[derive(Clone)]
 struct Claim {
@@ -22,8 +22,8 @@ struct Claim {
 }
 
 impl Claim {
-    fn holds(&self, (graph, old): &Moment) -> bool {
-        truth(&self.formula, graph, old) == Some(true)
+    fn holds(&self, (graph, old, steps): &Moment) -> bool {
+        truth_after(*steps, &self.formula, graph, old) == Some(true)
     }
 }
 
@@ -33,26 +33,28 @@ struct Observed {
     results: Vec<Moment>,
     /// For each loop, its heads, each with its round.
     heads: Vec<Vec<(Moment, usize)>>,
-    fails: bool,
+    /// The inputs from which a run failed.
+    failed: Vec<Graph>,
     endless: bool,
 }
 
 fn observe(program: &Program, inputs: &[Moment]) -> Observed {
     let mut seen = Observed { heads: vec![Vec::new(); program.loops.len()], ..Observed::default() };
-    for (seed, (input, _)) in inputs.iter().enumerate() {
-        let mut rounds = std::collections::HashMap::new();
+    for (seed, (input, ..)) in inputs.iter().enumerate() {
+        let (mut rounds, mut applied) = (std::collections::HashMap::new(), 0);
         let mut observer = |event: Event| match event {
-            Event::LoopHead { id, activation, graph } if graph.size() < 30 => {
+            Event::LoopHead { id, activation, graph, steps } if graph.size() < 30 => {
                 let round = *rounds.entry(activation).and_modify(|round| *round += 1).or_insert(0);
-                seen.heads[id.0].extend((round < 4).then(|| ((graph.clone(), input.clone()), round)));
+                seen.heads[id.0].extend((round < 4).then(|| ((graph.clone(), input.clone(), steps), round)));
             }
+            Event::Applied(_) => applied += 1,
             _ => {}
         };
         match run(program, input.clone(), seed as u64, 40, &mut observer) {
-            Ending::Graph(result) => seen.results.push((result, input.clone())),
-            Ending::Fail => seen.fails = true,
+            Ending::Graph(result) => seen.results.push((result, input.clone(), applied)),
+            Ending::Fail => seen.failed.push(input.clone()),
             Ending::LimitReached => seen.endless = true,
-            Ending::DividesByZero(_) => {}
+            Ending::Error(..) => {}
         }
     }
     seen
@@ -67,7 +69,7 @@ fn claims(case: &mut Case, skeleton: &Skeleton, reads: Reads, among: &[Moment]) 
         texts.push(if generator.chance(60) { format!("not {text}") } else { text });
     }
     generator.rng.shuffle(&mut texts);
-    let claims = texts.into_iter().map(|text| Claim { formula: formula(&text), text });
+    let claims = texts.into_iter().map(|text| Claim { formula: case.formula(&text), text });
     claims.filter(|claim| !among.iter().map(|moment| claim.holds(moment)).all_equal()).collect()
 }
 
@@ -76,11 +78,15 @@ fn falling_measure(case: &mut Case, heads: &[(Moment, usize)]) -> Option<String>
     (0..5).find_map(|_| {
         let parts = case.generator.rng.usize(1..3);
         let clause = format!("decreases {}", (0..parts).map(|_| case.generator.measure()).join(", "));
-        let measures = program(&format!("Main =\n//@ {clause}\n(skip)!")).loops.remove(0).decreases?.measures;
-        let value = |(graph, old): &Moment| {
+        let measures = program(&format!("{}Main =\n//@ {clause}\n(skip)!", case.generator.definitions))
+            .loops
+            .remove(0)
+            .decreases?
+            .measures;
+        let value = |(graph, old, steps): &Moment| {
             measures
                 .iter()
-                .map(|measure| Evaluator { graph, old, oracle: &NoOracle }.measure(measure))
+                .map(|measure| Evaluator { graph, old, steps: *steps, oracle: &NoOracle }.measure(measure))
                 .collect_vec()
         };
         let mut rounds = heads.iter().tuple_windows().filter(|(_, (_, round))| *round > 0);
@@ -91,9 +97,9 @@ fn falling_measure(case: &mut Case, heads: &[(Moment, usize)]) -> Option<String>
 /// Whether the program changes at least two of these inputs. One that changes nothing tests little.
 fn is_lively(program: &Program, inputs: &[Moment]) -> bool {
     let changes = |input: &&Moment| {
-        observe(program, std::slice::from_ref(input)).results.iter().any(|(result, input)| result != input)
+        observe(program, std::slice::from_ref(input)).results.iter().any(|(result, input, _)| result != input)
     };
-    inputs.iter().filter(|(graph, _)| graph.node_count() > 0).take(20).filter(changes).nth(1).is_some()
+    inputs.iter().filter(|(graph, ..)| graph.node_count() > 0).take(20).filter(changes).nth(1).is_some()
 }
 
 /// A program without annotations, which changes its inputs if a few tries find such a one, and inputs for it.
@@ -105,7 +111,7 @@ fn subject(case: &mut Case) -> (Skeleton, Program, Vec<Moment>) {
         let skeleton = case.generator.skeleton(length, depth, loops);
         let bare = case.load(skeleton.text(&[], &[], &[]));
         let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
-        let inputs = (0..40).map(|_| graphs.small(4)).map(|graph| (graph.clone(), graph)).collect_vec();
+        let inputs = (0..40).map(|_| graphs.small(4)).map(|graph| (graph.clone(), graph, 0)).collect_vec();
         (skeleton, bare, inputs)
     });
     tries.find_or_last(|(_, bare, inputs)| is_lively(bare, inputs)).expect("there is a try")
@@ -113,6 +119,7 @@ fn subject(case: &mut Case) -> (Skeleton, Program, Vec<Moment>) {
 
 /// An annotated program, and graphs to judge it on.
 fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
+    case.bound_integers();
     let (skeleton, bare, all) = subject(case);
     let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
 
@@ -128,7 +135,11 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     }
     admitted.truncate(case.generator.pick(&[3, 8, 20, 40]));
     let seen = observe(&bare, &admitted);
-    let changed = all.iter().map(|(old, _)| (graphs.changed(old), old.clone())).collect_vec();
+    let changed = all
+        .iter()
+        .enumerate()
+        .map(|(at, (old, ..))| (graphs.changed(old), old.clone(), at % 3))
+        .collect_vec();
     pool.extend(claims(case, &skeleton, Reads::NowAndOld, &changed));
     case.generator.rng.shuffle(&mut pool);
 
@@ -138,7 +149,32 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     let mut clauses = pre.iter().map(|claim| format!("requires {}", claim.text)).collect_vec();
     clauses.extend(post.iter().map(|claim| format!("ensures {}", claim.text)));
     clauses.extend(post.is_empty().then(|| "ensures true".into()));
-    clauses.extend((!seen.fails && case.generator.chance(50)).then(|| "succeeds".into()));
+    clauses.extend((seen.failed.is_empty() && case.generator.chance(50)).then(|| "succeeds".into()));
+    if case.generator.features.failure {
+        let (gave, failed) =
+            (seen.results.iter().map(|(_, input, _)| input).collect_vec(), seen.failed.iter().collect_vec());
+        let never = |claim: &Claim, inputs: &[&Graph]| {
+            inputs.iter().all(|it| !claim.holds(&((*it).clone(), (*it).clone(), 0)))
+        };
+        let clause = |claim: Claim| match (never(&claim, &gave), never(&claim, &failed)) {
+            (true, _) if failed.iter().all(|it| !never(&claim, &[it])) => {
+                Some(format!("fails iff {}", claim.text))
+            }
+            (true, _) => Some(format!("fails if {}", claim.text)),
+            (_, true) => Some(format!("succeeds if {}", claim.text)),
+            _ => None,
+        };
+        clauses.extend(claims(case, &skeleton, Reads::Now, &all).into_iter().filter_map(clause).take(2));
+    }
+    if case.generator.features.inductive && !case.generator.features.old {
+        let lemmas = (0..6)
+            .map(|_| case.generator.lemma())
+            .collect_vec()
+            .into_iter()
+            .map(|text| Claim { formula: case.formula(&text), text });
+        let plausible = lemmas.filter(|lemma| all[..12].iter().all(|moment| lemma.holds(moment)));
+        clauses.extend(plausible.take(2).map(|lemma| format!("lemma {}", lemma.text)));
+    }
     let terminates = !bare.loops.is_empty() && case.generator.chance(if seen.endless { 10 } else { 50 });
     clauses.extend(terminates.then(|| "terminates".into()));
 
@@ -161,7 +197,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
             assertions[place] = vec![format!("assert {}", claim.text)];
             let program = case.load(skeleton.text(&[], &[], &assertions));
             let mut bad =
-                admitted.iter().filter_map(|(input, _)| find_bad_run(&program, input, &[], 20, &oracle()));
+                admitted.iter().filter_map(|(input, ..)| find_bad_run(&program, input, &[], 20, &oracle()));
             if !bad.any(|run| matches!(run.violation, Violation::Assert(_))) {
                 break;
             }
@@ -172,7 +208,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     let program = case.load(skeleton.text(&clauses, &loops, &assertions));
     let mut graphs = Graphs::new(&program, case.generator.rng.u64(..));
     let others = (0..40).map(|_| graphs.small(4)).chain(inputs(&program, 20, &oracle()));
-    let graphs = all.into_iter().map(|(graph, _)| graph).chain(others).collect_vec();
+    let graphs = all.into_iter().map(|(graph, ..)| graph).chain(others).collect_vec();
     (program, graphs)
 }
 
@@ -180,6 +216,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
 fn no_proved_triple_has_a_bad_run() {
     let counts = compare("proofs of plausible triples", 40, |case| {
         let (program, graphs) = triple(case);
+        case.count_if(!case.generator.features.is_basic(), "with more than the basic features");
         judge_proof(case, &program, &graphs);
     });
     counts.expect_share("verified with a result from a non-empty input", 10, "answered");
@@ -197,7 +234,7 @@ fn verdicts_agree_with_the_runs() {
 #[test]
 #[ignore = "it measures what the default options decide in five seconds; scripts/compare runs it"]
 fn few_triples_stay_undecided() {
-    let counts = compare("plausible triples in five seconds", 100, |case| {
+    let counts = compare_with(Generator::basic, "plausible triples in five seconds", 100, |case| {
         let options = Options { timeout: std::time::Duration::from_secs(5), ..Options::default() };
         triple(case);
         // A written invariant that is false leaves a triple `unproved`, whatever the prover does.

@@ -2,26 +2,25 @@
 //! about it, proves them.
 
 use super::generate::{Features, Graphs, Loops, Reads, diagram};
-use super::harness::{Case, compare, truth};
+use super::harness::{Case, compare, truth_after};
 use super::judge::{judge, proves, without_inference};
 use crate::graph::Graph;
-use crate::interpreter::fixtures::formula;
+
 use crate::interpreter::{Ending, Event, all_results, matches, run};
 use crate::program::Program;
 use crate::verify::{EncodingChoice, Options, Verdict};
 use itertools::Itertools;
 
 /// A formula that is true of the graph: its diagram or none, and random claims or their negations.
-fn description(case: &mut Case, graph: &Graph, old: Option<&Graph>) -> String {
-    let fact = |claim: String| {
-        let value = truth(&formula(&claim), graph, old.unwrap_or(graph))?;
-        Some(if value { claim } else { format!("not {claim}") })
-    };
-    let generator = &mut case.generator;
-    let mut facts = Vec::from_iter(generator.chance(85).then(|| diagram(graph, generator.features)));
-    for _ in 0..generator.rng.usize(..if facts.is_empty() { 8 } else { 3 }) {
-        facts.extend(fact(generator.claim(if old.is_some() { Reads::NowAndOld } else { Reads::Now })));
+fn description(case: &mut Case, graph: &Graph, run: Option<(&Graph, usize)>) -> String {
+    let ((old, steps), features) = (run.unwrap_or((graph, 0)), case.generator.features);
+    let mut facts = Vec::from_iter(case.generator.chance(85).then(|| diagram(graph, features)));
+    for _ in 0..case.generator.rng.usize(..if facts.is_empty() { 8 } else { 3 }) {
+        let claim = case.generator.claim(if run.is_some() { Reads::NowAndOld } else { Reads::Now });
+        let value = truth_after(steps, &case.formula(&claim), graph, old);
+        facts.extend(value.map(|value| if value { claim } else { format!("not {claim}") }));
     }
+    facts.extend(features.steps.then(|| format!("steps = {steps}")));
     if facts.is_empty() { "true".into() } else { facts.join(" and ") }
 }
 
@@ -32,14 +31,17 @@ fn is_small(graph: &Graph) -> bool {
 /// Mostly a graph on which the program does something, or else one that is a small change away from such a graph.
 fn telling_input(case: &mut Case, program: &Program) -> Graph {
     let mut graphs = Graphs::new(program, case.generator.rng.u64(..));
-    let applies = |graph: &Graph| {
-        program.rules.iter().any(|rule| !matches(rule, program.dialect.roots, graph).is_empty())
-    };
+    let applies =
+        |graph: &Graph| program.rules.iter().any(|rule| !matches(rule, program.dialect, graph).is_empty());
     let lively = (0..10).map(|_| graphs.small(3)).find_or_last(applies).unwrap_or_default();
     if case.generator.chance(60) {
         return lively;
     }
-    (0..10).map(|_| graphs.spoilt(&lively)).find_or_last(|graph| !applies(graph)).unwrap_or(lively)
+    (0..10)
+        .map(|_| graphs.spoilt(&lively))
+        .filter(|it| program.dialect.oversized(it).is_none())
+        .find_or_last(|graph| !applies(graph))
+        .unwrap_or(lively)
 }
 
 #[test]
@@ -48,23 +50,31 @@ fn no_run_is_lost() {
         let (length, depth) =
             case.generator.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (1, 2)]);
         let loops = if case.generator.chance(30) { Loops::Anywhere } else { Loops::Never };
+        case.bound_integers();
         case.generator.features.paths |= case.generator.chance(30);
         case.generator.features.degrees |= case.generator.chance(30);
         let skeleton = case.generator.skeleton(length, depth, loops);
         let bare = case.load(skeleton.text(&[], &[], &[]));
         let input = telling_input(case, &bare);
-        let mut heads = vec![Vec::new(); bare.loops.len()];
+        let (mut heads, mut steps) = (vec![Vec::new(); bare.loops.len()], 0);
         let ending = run(&bare, input.clone(), case.generator.rng.u64(..), 30, &mut |event| {
+            steps += usize::from(matches!(event, Event::Applied(_)));
             if let Event::LoopHead { id, graph, .. } = event {
                 heads[id.0].push(graph.clone());
             }
         });
         let (kind, denial) = match ending {
+            Ending::Graph(_) if case.generator.features.failure => {
+                ("a result", format!("fails if {}", description(case, &input, None)))
+            }
+            Ending::Fail if case.generator.features.failure => {
+                ("a failure", format!("succeeds if {}", description(case, &input, None)))
+            }
             Ending::Graph(result) if is_small(&result) => {
-                ("a result", format!("ensures not ({})", description(case, &result, Some(&input))))
+                ("a result", format!("ensures not ({})", description(case, &result, Some((&input, steps)))))
             }
             Ending::Fail => ("a failure", "succeeds".into()),
-            Ending::DividesByZero(_) => ("a division by zero", "ensures true".into()),
+            Ending::Error(..) => ("an error", "ensures true".into()),
             Ending::LimitReached if all_results(&bare, &input, 100).diverges => {
                 ("a cycle", "terminates".into())
             }
@@ -126,7 +136,7 @@ fn no_run_is_made_up() {
         let input = Graphs::new(&bare, case.generator.rng.u64(..)).small(2);
         let all = all_results(&bare, &input, 100);
         if all.bound_reached
-            || all.divides_by_zero
+            || all.error.is_some()
             || all.graphs.len() > 3
             || !all.graphs.iter().all(is_small)
         {

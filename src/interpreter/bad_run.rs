@@ -5,10 +5,10 @@ use super::evaluator::{Evaluator, Oracle};
 use super::explore::{Explorer, Limits, Merging, Sight, Strategy};
 use super::matching::Match;
 use super::trail::Application;
-use super::walk;
 use crate::budgets;
 use crate::graph::Graph;
-use crate::program::{LoopId, Program, RuleId};
+use crate::logic::When;
+use crate::program::{Clause, LoopId, Program, RuleError, RuleId};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -24,17 +24,19 @@ pub struct BadRun {
 pub enum Violation {
     Ensures(Broken),
     Assert(Broken),
-    /// The command at this place fails, and with it the program.
-    Fails(Span),
+    /// The run gives a graph, against this `fails if`.
+    GivesResult(Broken),
+    /// The command at this place fails, and with it the program: against `succeeds`, or else against this `succeeds if`.
+    Fails(Span, Option<Broken>),
     /// The loop is back at a graph isomorphic to the one that it had after the first `since` steps.
     Diverges {
         id: LoopId,
         since: usize,
     },
-    DividesByZero(RuleId, Match),
+    Error(RuleError, RuleId, Match),
 }
 
-/// A run that breaks `ensures`, an `assert`, `succeeds` or `terminates`, or divides by zero. The precondition is
+/// A run that breaks the specification or an `assert`, or has an error in a rule. The precondition is
 /// the caller's to check. About `budget` states are visited: first along the steps in `hints` and on the
 /// shortest runs, then depth first.
 pub fn find_bad_run(
@@ -45,10 +47,12 @@ pub fn find_bad_run(
     oracle: &dyn Oracle,
 ) -> Option<BadRun> {
     let specification = &program.specification;
-    let asserted = walk::assertions(program);
-    let mut conjuncts = specification.ensures.iter().chain(asserted).flat_map(|clause| &clause.conjuncts);
-    let reads_old = conjuncts.any(|conjunct| walk::reads_old(&conjunct.formula));
-    let merging = if reads_old { Merging::FixingInput } else { Merging::Isomorphic };
+    let claimed =
+        || specification.ensures.iter().chain(program.assertions()).flat_map(|clause| &clause.conjuncts);
+    let merging = Merging {
+        fixes_input: claimed().any(|it| it.formula.reads(When::Old)),
+        counts_steps: claimed().any(|it| it.formula.has_steps()),
+    };
 
     let mut bad = None;
     let near = budget / 3 + 8 * hints.len();
@@ -59,19 +63,22 @@ pub fn find_bad_run(
         let complete =
             Explorer::new(program, input, merging, strategy, limits).explore(&mut |sight, place, trail| {
                 let graph = &place.snapshot.graph;
-                let evaluator = Evaluator { graph, old: input, oracle };
+                let evaluator = Evaluator { graph, old: input, steps: place.steps, oracle };
+                let broken = |clauses: &[Clause]| clauses.iter().find_map(|clause| evaluator.broken(clause));
                 let violation = match sight {
-                    Sight::Result => specification
-                        .ensures
-                        .iter()
-                        .find_map(|clause| evaluator.broken(clause))
-                        .map(Violation::Ensures),
+                    Sight::Result => (broken(&specification.ensures).map(Violation::Ensures))
+                        .or_else(|| broken(&specification.fails_if).map(Violation::GivesResult)),
                     Sight::Assert(clause) => evaluator.broken(clause).map(Violation::Assert),
-                    Sight::Fails(span) => specification.succeeds.map(|_| Violation::Fails(span)),
+                    Sight::Fails(span) if specification.succeeds.is_some() => {
+                        Some(Violation::Fails(span, None))
+                    }
+                    Sight::Fails(span) => {
+                        broken(&specification.succeeds_if).map(|it| Violation::Fails(span, Some(it)))
+                    }
                     Sight::Diverges(id, since) => {
                         specification.terminates.map(|_| Violation::Diverges { id, since })
                     }
-                    Sight::DividesByZero(rule, at) => Some(Violation::DividesByZero(rule, at.clone())),
+                    Sight::Error(error, rule, at) => Some(Violation::Error(error, rule, at.clone())),
                 };
                 bad = violation.map(|violation| BadRun {
                     input: input.clone(),

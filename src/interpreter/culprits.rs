@@ -3,9 +3,10 @@
 use super::evaluator::{Evaluation, Evaluator};
 use super::goal::{Goal, Shape};
 use super::scope::Scope;
+use super::walk;
 use crate::budgets;
 use crate::graph::{EdgeId, NodeId};
-use crate::logic::{Binder, Formula, Sign};
+use crate::logic::{Binder, Formula, Label, Sign};
 use crate::program::Clause;
 use crate::source::Span;
 
@@ -14,6 +15,8 @@ use crate::source::Span;
 pub struct Culprits {
     pub nodes: Vec<(String, NodeId)>,
     pub edges: Vec<(String, EdgeId)>,
+    /// The totals and the `steps` that bear on it, each with its value.
+    pub values: Vec<(String, String)>,
 }
 
 /// A false conjunct of a clause.
@@ -62,7 +65,19 @@ impl Evaluation<'_> {
     /// Adds the witnesses of a goal, if it is met.
     fn explain(&self, goal: Goal, culprits: &mut Culprits) {
         match goal.shape() {
-            Shape::Literal | Shape::Every(..) => {}
+            Shape::Literal => {
+                _ = walk::any_term(goal.formula, &mut |term| {
+                    if matches!(term, Label::Total(_) | Label::Steps)
+                        && goal.scope.fixes_term(term)
+                        && let Some(Some(value)) = self.decided(|| self.terms(goal.scope).integer(term))
+                        && !culprits.values.iter().any(|(known, _)| *known == term.to_string())
+                    {
+                        culprits.values.push((term.to_string(), value.to_string()));
+                    }
+                    false
+                })
+            }
+            Shape::Every(..) => {}
             Shape::Any(parts) => {
                 if let Some(part) = parts.into_iter().find(|part| self.can_meet(*part)) {
                     self.explain(part, culprits);
@@ -100,6 +115,7 @@ impl Evaluation<'_> {
                 if let Some((_, of_part)) = explained.min_by_key(|(distance, _)| *distance) {
                     culprits.nodes.extend(of_part.nodes);
                     culprits.edges.extend(of_part.edges);
+                    culprits.values.extend(of_part.values);
                 }
             }
             Shape::All(parts) => parts.into_iter().for_each(|part| self.explain(part, culprits)),

@@ -1,15 +1,16 @@
 //! The truth of formulas, and the values of measures, on concrete graphs.
 
 use super::goal::Goal;
+use super::inductive::Tables;
 use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use crate::budgets;
 use crate::graph::Graph;
-use crate::logic::{Binder, Formula, ItemKind, Measure, Sign, Summand, When};
+use crate::logic::{Binder, Formula, ItemKind, Measure, When};
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
 use num_traits::Signed;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::iter::once_with;
 
 /// Decides what no search of a finite graph can.
@@ -32,11 +33,19 @@ pub struct Evaluator<'a> {
     pub graph: &'a Graph,
     /// The input graph, which `old` reads.
     pub old: &'a Graph,
+    /// The rule applications so far.
+    pub steps: usize,
     pub oracle: &'a dyn Oracle,
 }
 
-impl Evaluator<'_> {
-    /// The truth of a closed formula; `None` if the oracle gives up or there are too many sets to try.
+impl<'a> Evaluator<'a> {
+    /// At the start of a run from this graph.
+    pub fn of_input(graph: &'a Graph, oracle: &'a dyn Oracle) -> Self {
+        Evaluator { graph, old: graph, steps: 0, oracle }
+    }
+
+    /// The truth of a closed formula; `None` if the oracle gives up, there are too many sets to try, or a recursion
+    /// does not come to rest.
     pub fn holds(&self, formula: &Formula) -> Option<bool> {
         Evaluation::new(*self).truth(formula, Scope::default())
     }
@@ -61,12 +70,11 @@ impl Evaluator<'_> {
         rows
     }
 
-    /// The value of a measure. A tuple whose guard cannot be decided adds nothing.
-    pub fn measure(&self, measure: &Measure) -> BigInt {
+    /// The value of a measure, if it can be decided.
+    pub fn measure(&self, measure: &Measure) -> Option<BigInt> {
         let evaluation = Evaluation::new(*self);
-        let value =
-            |summand: &Summand| evaluation.sum(summand, &summand.items, Scope::default()) * summand.factor;
-        measure.0.iter().map(value).sum()
+        let value = evaluation.decided(|| evaluation.terms(Scope::default()).integer(&measure.0))?;
+        Some(value.filter(BigInt::is_positive).unwrap_or_default())
     }
 }
 
@@ -90,15 +98,32 @@ pub struct Evaluation<'a> {
     pub questions_asked: Cell<usize>,
     /// How many subformulas have been evaluated.
     pub work: Cell<usize>,
+    /// A term has come out as undefined only because it could not be decided.
+    has_given_up: Cell<bool>,
+    pub tables: RefCell<Tables>,
 }
 
 impl<'a> Evaluation<'a> {
     pub fn new(on: Evaluator<'a>) -> Self {
-        Evaluation { on, sets_tried: Cell::new(0), questions_asked: Cell::new(0), work: Cell::new(0) }
+        let (sets_tried, questions_asked, work, has_given_up, tables) = Default::default();
+        Evaluation { on, sets_tried, questions_asked, work, has_given_up, tables }
     }
 
     pub fn terms<'s>(&'s self, scope: Scope<'s>) -> Terms<'s> {
-        Terms { graph: self.on.graph, old: self.on.old, scope }
+        Terms { graph: self.on.graph, old: self.on.old, scope, evaluation: Some(self) }
+    }
+
+    /// For a term that cannot be decided. Whoever evaluates terms must do so within [`Evaluation::decided`].
+    pub fn give_up<T>(&self) -> Option<T> {
+        self.has_given_up.set(true);
+        None
+    }
+
+    /// The result, unless it rests on a term that could not be decided.
+    pub fn decided<T>(&self, evaluate: impl FnOnce() -> T) -> Option<T> {
+        let outer = self.has_given_up.replace(false);
+        let result = evaluate();
+        (!self.has_given_up.replace(outer)).then_some(result)
     }
 
     /// The truth of a formula whose free variables all have values.
@@ -108,7 +133,7 @@ impl<'a> Evaluation<'a> {
         let fails = |formula| holds(formula).map(|value| !value);
         match formula {
             Formula::Const(value) => Some(*value),
-            Formula::Atom(atom) => Some(self.terms(scope).holds(atom)),
+            Formula::Atom(atom) => self.decided(|| self.terms(scope).holds(atom)),
             Formula::Not(inner) => fails(inner),
             Formula::And(parts) => any(parts.iter().map(fails)).map(|broken| !broken),
             Formula::Or(parts) => any(parts.iter().map(holds)),
@@ -153,17 +178,5 @@ impl<'a> Evaluation<'a> {
             ItemKind::Node => Either::Left(graph.nodes().map(|(id, _)| Bound::Node(id))),
             ItemKind::Edge => Either::Right(graph.edges().map(|(id, _)| Bound::Edge(id))),
         }
-    }
-
-    fn sum(&self, summand: &Summand, items: &[Binder], scope: Scope) -> BigInt {
-        if let Some((first, rest)) = items.split_first() {
-            return self.range(first).flatten().map(|slot| self.sum(summand, rest, scope.with(&slot))).sum();
-        }
-        let labels: Vec<Slot> = summand.labels.iter().map(|var| Slot::new(&var.0, None)).collect();
-        let scope = scope.with_all(&labels);
-        if self.solve(&[Goal::new(&summand.guard, Sign::Positive, scope)]) != Some(true) {
-            return BigInt::ZERO;
-        }
-        self.terms(scope).integer(&summand.value).filter(BigInt::is_positive).unwrap_or_default()
     }
 }

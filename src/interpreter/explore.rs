@@ -5,7 +5,7 @@ use super::matching::{Effect, Match, Matcher, Start};
 use super::rewrite::rewrite;
 use super::trail::{Entry, Snapshot, Trail};
 use crate::graph::Graph;
-use crate::program::{Clause, Command, LoopId, Program, RuleId};
+use crate::program::{Clause, Command, LoopId, Program, RuleError, RuleId};
 use crate::source::Span;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
@@ -16,7 +16,7 @@ pub enum Sight<'a> {
     Result,
     Fails(Span),
     Assert(&'a Clause),
-    DividesByZero(RuleId, &'a Match),
+    Error(RuleError, RuleId, &'a Match),
     /// The loop is back at a graph isomorphic to the one that it had after so many steps.
     Diverges(LoopId, usize),
 }
@@ -30,12 +30,13 @@ pub enum Strategy<'a> {
     Deep,
 }
 
-/// Which states count as one.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Merging {
-    Isomorphic,
-    /// Only by an isomorphism that leaves the input's items in place, since `old` can tell them apart.
-    FixingInput,
+/// What tells apart two states whose graphs are isomorphic.
+#[derive(Clone, Copy, Default)]
+pub struct Merging {
+    /// The isomorphism has to leave the input's items in place, since `old` can tell them apart.
+    pub fixes_input: bool,
+    /// The two have to be after equally many steps.
+    pub counts_steps: bool,
 }
 
 pub struct Limits {
@@ -53,7 +54,8 @@ pub struct Place {
     pub snapshot: Rc<Snapshot>,
     /// The graph after the latest step, even if that was taken back: it knows which identifiers are used.
     latest: Rc<Snapshot>,
-    steps: usize,
+    /// The rule applications so far, undone ones included.
+    pub steps: usize,
     /// The end of this run in the trail.
     pub entry: Option<usize>,
 }
@@ -68,8 +70,9 @@ struct State<'p> {
 /// A state to go on from, after a step that is made only when its turn comes.
 type Pending<'p> = (Rc<State<'p>>, Option<(RuleId, Match)>);
 
-/// The commands under way with the classes of their saved graphs, the class of the graph, and the hints followed.
-type Key = (Vec<(*const Command, Option<usize>)>, usize, usize);
+/// The commands under way with the classes of their saved graphs, the class of the graph, the hints followed, and the
+/// steps if they count.
+type Key = (Vec<(*const Command, Option<usize>)>, usize, usize, Option<usize>);
 
 /// Is called on each event, and says whether the search is over.
 pub type Visit<'v> = &'v mut dyn FnMut(Sight, &Place, &Trail) -> bool;
@@ -77,6 +80,7 @@ pub type Visit<'v> = &'v mut dyn FnMut(Sight, &Place, &Trail) -> bool;
 pub struct Explorer<'p> {
     program: &'p Program,
     strategy: Strategy<'p>,
+    counts_steps: bool,
     limits: Limits,
     matchers: Vec<Option<Matcher<'p>>>,
     trail: Trail<'p>,
@@ -99,9 +103,10 @@ impl<'p> Explorer<'p> {
         Explorer {
             program,
             strategy,
+            counts_steps: merging.counts_steps,
             limits,
             matchers: program.rules.iter().map(|_| None).collect(),
-            trail: Trail::new((merging == Merging::FixingInput).then_some(input)),
+            trail: Trail::new(merging.fixes_input.then_some(input)),
             pending: VecDeque::from([(Rc::new(start), None)]),
             visited: FxHashSet::default(),
             complete: true,
@@ -156,7 +161,11 @@ impl<'p> Explorer<'p> {
             if let Stop::Head { id, activation, .. } = stop {
                 let Place { snapshot, entry, steps, .. } = &mut state.place;
                 if let Some(since) = self.trail.head(entry, activation, snapshot, *steps) {
-                    return visit(Sight::Diverges(id, since), &state.place, &self.trail);
+                    let (has_stepped, is_over) =
+                        (since < *steps, visit(Sight::Diverges(id, since), &state.place, &self.trail));
+                    if is_over || !(self.counts_steps && has_stepped) {
+                        return is_over;
+                    }
                 }
             }
             if let Stop::Call(_) | Stop::Choice(_) = stop {
@@ -194,14 +203,19 @@ impl<'p> Explorer<'p> {
         let position = state.control.position();
         let position =
             position.map(|(at, saved)| (std::ptr::from_ref(at), saved.map(|s| self.trail.class(&s.0))));
-        let key = (position.collect(), self.trail.class(&state.place.snapshot), state.hints_followed);
+        let key = (
+            position.collect(),
+            self.trail.class(&state.place.snapshot),
+            state.hints_followed,
+            self.counts_steps.then_some(state.place.steps),
+        );
         self.visited.insert(key)
     }
 
     fn matches(&mut self, rules: &[RuleId], graph: &Graph) -> Vec<(RuleId, Match, Effect)> {
         let mut found = Vec::new();
         for &rule in rules {
-            let new = || Matcher::new(&self.program[rule], self.program.dialect.roots);
+            let new = || Matcher::new(&self.program[rule], self.program.dialect);
             let cut = self.matchers[rule.0].get_or_insert_with(new).search(
                 graph,
                 Start::default(),
@@ -223,8 +237,8 @@ impl<'p> Explorer<'p> {
         }
         let state = Rc::new(state);
         for (rule, at, effect) in found {
-            if effect == Effect::DividesByZero {
-                if visit(Sight::DividesByZero(rule, &at), &state.place, &self.trail) {
+            if let Effect::Errs(error) = effect {
+                if visit(Sight::Error(error, rule, &at), &state.place, &self.trail) {
                     return true;
                 }
             } else if deep || self.is_hinted(&state, rule, &at) {

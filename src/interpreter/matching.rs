@@ -5,8 +5,9 @@ use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use super::walk;
 use crate::graph::{Direction, EdgeId, Graph, List, Mark, NodeId};
-use crate::logic::MarkTest;
-use crate::program::{Roots, Rule};
+use crate::logic::{Label, MarkTest};
+use crate::program::{Dialect, Integers, Roots, Rule, RuleError};
+use std::cell::Cell;
 
 /// The images of a rule's left nodes, left edges and variables, in the rule's order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -20,24 +21,24 @@ pub struct Match {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     Applies,
-    DividesByZero,
+    Errs(RuleError),
 }
 
 /// The matches at which the rule applies without error.
-pub fn matches(rule: &Rule, roots: Roots, graph: &Graph) -> Vec<Match> {
+pub fn matches(rule: &Rule, dialect: Dialect, graph: &Graph) -> Vec<Match> {
     let mut all = Vec::new();
-    Matcher::new(rule, roots).search(graph, Start::default(), &mut |found, effect| {
+    Matcher::new(rule, dialect).search(graph, Start::default(), &mut |found, effect| {
         all.extend((effect == Effect::Applies).then_some(found));
         false
     });
     all
 }
 
-/// A match at which the rule divides by zero: anywhere in its condition, or on the right if the condition holds.
-pub fn zero_division(rule: &Rule, roots: Roots, graph: &Graph) -> Option<Match> {
+/// A match at which the rule has the error: anywhere in its condition, or on the right if the condition holds.
+pub fn erring_match(rule: &Rule, dialect: Dialect, error: RuleError, graph: &Graph) -> Option<Match> {
     let mut first = None;
-    Matcher::new(rule, roots).search(graph, Start::default(), &mut |found, effect| {
-        first = (effect == Effect::DividesByZero).then_some(found);
+    Matcher::new(rule, dialect).search(graph, Start::default(), &mut |found, effect| {
+        first = (effect == Effect::Errs(error)).then_some(found);
         first.is_some()
     });
     first
@@ -79,7 +80,7 @@ enum Step {
 /// A rule with its search plan.
 pub struct Matcher<'a> {
     rule: &'a Rule,
-    roots: Roots,
+    dialect: Dialect,
     plan: Vec<Step>,
     /// For each left node that the rule deletes, how many edge ends it has in the left graph.
     deleted_degree: Vec<Option<usize>>,
@@ -90,7 +91,7 @@ pub struct Matcher<'a> {
 type Visit<'v> = &'v mut dyn FnMut(Match, Effect) -> bool;
 
 impl<'a> Matcher<'a> {
-    pub fn new(rule: &'a Rule, roots: Roots) -> Self {
+    pub fn new(rule: &'a Rule, dialect: Dialect) -> Self {
         let left = &rule.left;
         let index = |var| walk::position(left, var);
         let ends: Vec<[usize; 2]> =
@@ -126,7 +127,7 @@ impl<'a> Matcher<'a> {
         }
         let deleted = left.nodes.iter().map(|node| rule.right.node(&node.var).is_none());
         let deleted_degree = deleted.enumerate().map(|(at, deleted)| deleted.then(|| degree(at))).collect();
-        Matcher { rule, roots, plan, deleted_degree, slots: slots(rule) }
+        Matcher { rule, dialect, plan, deleted_degree, slots: slots(rule) }
     }
 
     /// Whether a search has to try every node of the graph, for want of a root to begin at.
@@ -136,7 +137,7 @@ impl<'a> Matcher<'a> {
 
     /// Visits the matches until `visit` returns true, and says whether it did.
     pub fn search(&self, graph: &Graph, start: Start, visit: Visit) -> bool {
-        let terms = Terms { graph, old: graph, scope: Scope::new(&self.slots) };
+        let terms = Terms::of_rule(graph, Scope::new(&self.slots));
         let stopped = self.follow(&terms, &self.plan, start, visit);
         if stopped {
             self.slots.iter().for_each(|slot| slot.set(None));
@@ -197,7 +198,7 @@ impl<'a> Matcher<'a> {
 
     fn place_node(&self, terms: &Terms, node: usize, id: NodeId, go_on: &mut dyn FnMut() -> bool) -> bool {
         let (wanted, host) = (&self.rule.left.nodes[node], &terms.graph[id]);
-        let root_fits = wanted.root == host.root || host.root && self.roots == Roots::Preserve;
+        let root_fits = wanted.root == host.root || host.root && self.dialect.roots == Roots::Preserve;
         // Edges match one to one, so nothing dangles exactly if the degrees agree.
         let dangles = |degree| terms.graph.incident(id).take(degree + 1).count() != degree;
         if !root_fits
@@ -214,23 +215,29 @@ impl<'a> Matcher<'a> {
     }
 
     fn effect(&self, terms: &Terms) -> Option<Effect> {
-        let Rule { condition, right, .. } = self.rule;
-        let mut divides = |term| terms.is_zero_division(term);
-        if walk::any_term(condition, &mut divides) {
-            return Some(Effect::DividesByZero);
+        let (Rule { left, condition, right, .. }, integers) = (self.rule, self.dialect.integers);
+        let error = Cell::new(None);
+        let mut errs = |term| {
+            let overflows = || integers != Integers::Unbounded && terms.overflows(term, integers);
+            error.set(if terms.is_zero_division(term) {
+                Some(RuleError::DivisionByZero)
+            } else {
+                overflows().then_some(RuleError::Overflow)
+            });
+            error.get().is_some()
+        };
+        // To match `-i`, the rule negates what it reads.
+        let negation_overflows = |part: &Label| matches!(part, Label::Negate(i) if terms.integer(i).is_some_and(|n| !integers.include(&n)));
+        if left.lists().flat_map(Label::parts).any(negation_overflows) {
+            return Some(Effect::Errs(RuleError::Overflow));
         }
-        let evaluation =
-            Evaluation::new(Evaluator { graph: terms.graph, old: terms.graph, oracle: &NoOracle });
-        if evaluation.truth(condition, terms.scope) != Some(true) {
-            return None;
+        if !walk::any_term(condition, &mut errs) {
+            Evaluation::new(Evaluator::of_input(terms.graph, &NoOracle))
+                .truth(condition, terms.scope)
+                .filter(|holds| *holds)?;
+            right.lists().any(|list| walk::any_subterm(list, &mut errs));
         }
-        let mut lists =
-            right.nodes.iter().map(|node| &node.list).chain(right.edges.iter().map(|edge| &edge.list));
-        Some(if lists.any(|list| walk::any_subterm(list, &mut divides)) {
-            Effect::DividesByZero
-        } else {
-            Effect::Applies
-        })
+        Some(error.get().map_or(Effect::Applies, Effect::Errs))
     }
 
     fn current(&self) -> Match {

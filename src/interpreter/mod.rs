@@ -2,6 +2,7 @@
 //! encoding, so that each tests the other.
 
 mod bad_run;
+mod closures;
 mod control;
 mod culprits;
 mod evaluator;
@@ -9,6 +10,7 @@ mod explore;
 #[cfg(test)]
 pub mod fixtures;
 mod goal;
+mod inductive;
 mod matching;
 mod pattern;
 mod replay;
@@ -27,7 +29,7 @@ pub mod walk;
 pub use bad_run::{BadRun, Violation, find_bad_run};
 pub use culprits::{Broken, Culprits};
 pub use evaluator::{Evaluator, NoOracle, Oracle};
-pub use matching::{Match, matches, zero_division};
+pub use matching::{Match, erring_match, matches};
 pub use replay::{Refuted, admits, replay};
 pub use residual::literal;
 pub use results::{Results, all_results};

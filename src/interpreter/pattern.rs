@@ -3,7 +3,7 @@
 use super::scope::Bound;
 use super::terms::{Terms, has_type};
 use crate::graph::Value;
-use crate::logic::{Label, LabelType, Operator};
+use crate::logic::{Argument, Label, LabelType, Operator};
 use num_bigint::BigInt;
 use num_traits::Zero;
 
@@ -36,6 +36,17 @@ impl Terms<'_> {
                 None => found(),
             },
             _ => false,
+        }
+    }
+
+    /// Likewise for the labels among some arguments.
+    pub fn unify_all(&self, arguments: &[Argument], values: &[Bound], found: Found) -> bool {
+        match (arguments, values) {
+            ([Argument::Label(first), arguments @ ..], [Bound::List(list), values @ ..]) => {
+                self.unify(first, list, &mut || self.unify_all(arguments, values, found))
+            }
+            ([_, arguments @ ..], [_, values @ ..]) => self.unify_all(arguments, values, found),
+            _ => found(),
         }
     }
 

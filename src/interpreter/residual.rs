@@ -4,7 +4,7 @@ use super::evaluator::Evaluation;
 use super::goal::Goal;
 use super::scope::{Scope, Slot};
 use crate::graph::{List, Value};
-use crate::logic::{Atom, Binder, Formula, Label, LabelVar, Var};
+use crate::logic::{Atom, Binder, Formula, Label, LabelVar, Operator, Sum, Var};
 
 impl Evaluation<'_> {
     /// Whether the open variables have values that meet all goals, in the oracle's judgement.
@@ -52,7 +52,9 @@ impl Residual<'_> {
         let mut part = |part| self.formula(part, scope);
         Some(match formula {
             Formula::Const(_) => formula.clone(),
-            Formula::Atom(atom) => self.atom(atom, scope).unwrap_or(Formula::FALSE),
+            Formula::Atom(atom) => {
+                self.evaluation.decided(|| self.atom(atom, scope))?.unwrap_or(Formula::FALSE)
+            }
             Formula::Not(inner) => !part(inner)?,
             Formula::And(parts) => Formula::and(parts.iter().map(part).collect::<Option<Vec<_>>>()?),
             Formula::Or(parts) => Formula::or(parts.iter().map(part).collect::<Option<Vec<_>>>()?),
@@ -61,12 +63,7 @@ impl Residual<'_> {
             Formula::Quantified(quantifier, Binder::Label(var), body) => {
                 let slot = Slot::new(&var.0, None);
                 let body = self.formula(body, scope.with(&slot))?;
-                match self.names.iter().position(|(at, _)| *at == address(&slot)) {
-                    Some(used) => {
-                        Formula::quantified(*quantifier, [Binder::Label(self.names.remove(used).1)], body)
-                    }
-                    None => body,
-                }
+                Formula::quantified(*quantifier, self.release(&slot).map(Binder::Label), body)
             }
             Formula::Quantified(quantifier, binder, body) => {
                 let parts = self.evaluation.range(binder).map(|slot| self.formula(body, scope.with(&slot?)));
@@ -92,6 +89,7 @@ impl Residual<'_> {
                         .map(|on| Atom::Equal(list.clone(), literal(on)).into()),
                 )
             }
+            Atom::Path(..) | Atom::Call(..) => return self.evaluation.give_up(),
             _ => Formula::Const(terms.holds(atom)),
         })
     }
@@ -110,10 +108,42 @@ impl Residual<'_> {
             Label::Length(list) => Label::Length(Box::new(part(list)?)),
             Label::Var(var) => Label::Var(self.name(var, scope)?),
             Label::Characters(var) => Label::Characters(self.name(var, scope)?),
-            Label::Int(_) | Label::Str(_) | Label::Of(..) | Label::Degree(..) => {
+            Label::Total(closure) if closure.arguments.iter().all(|it| it.term().var().is_some()) => {
+                let sum = closure.opened();
+                self.sum(&sum, &sum.items, scope).or_else(|| self.evaluation.give_up())?
+            }
+            Label::Total(_) => return self.evaluation.give_up(),
+            Label::Int(_) | Label::Str(_) | Label::Of(..) | Label::Degree(..) | Label::Steps => {
                 unreachable!("it has no variable")
             }
         })
+    }
+
+    /// One sum over no items for each tuple. `None` if a part cannot be decided.
+    fn sum(&mut self, sum: &Sum, items: &[Binder], scope: Scope) -> Option<Label> {
+        if let Some((first, rest)) = items.split_first() {
+            let terms = self.evaluation.range(first).map(|slot| self.sum(sum, rest, scope.with(&slot?)));
+            let terms = terms.collect::<Option<Vec<_>>>()?.into_iter();
+            return Some(
+                terms.fold(Label::int(0), |so_far, term| Label::arithmetic(Operator::Add, so_far, term)),
+            );
+        }
+        let slots: Vec<Slot> = sum.labels.iter().map(|var| Slot::new(&var.0, None)).collect();
+        let scope = scope.with_all(&slots);
+        let (guard, value) = (self.formula(&sum.guard, scope)?, self.term(&sum.value, scope));
+        let labels = slots.iter().filter_map(|slot| self.release(slot)).collect();
+        let value = value.filter(|_| guard != Formula::FALSE);
+        Some(
+            value.map_or(Label::int(0), |value| {
+                Sum { items: Vec::new(), labels, guard, value, ..*sum }.total()
+            }),
+        )
+    }
+
+    /// The variable of a slot that goes out of scope, if it was used.
+    fn release(&mut self, slot: &Slot) -> Option<LabelVar> {
+        let used = self.names.iter().position(|(at, _)| *at == address(slot))?;
+        Some(self.names.remove(used).1)
     }
 
     fn name(&mut self, var: &LabelVar, scope: Scope) -> Option<LabelVar> {

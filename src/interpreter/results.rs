@@ -3,14 +3,15 @@
 use super::explore::{Explorer, Limits, Merging, Sight, Strategy};
 use crate::budgets;
 use crate::graph::{Classes, Graph};
-use crate::program::Program;
+use crate::program::{Program, RuleError};
 
 #[derive(Clone, Debug, Default)]
 pub struct Results {
     /// No two are isomorphic.
     pub graphs: Vec<Graph>,
     pub fails: bool,
-    pub divides_by_zero: bool,
+    /// An error that some run ends in.
+    pub error: Option<RuleError>,
     /// Some run comes back to a state that it was in.
     pub diverges: bool,
     /// Some runs were not followed to their end, so there may be more to find.
@@ -26,13 +27,13 @@ pub fn all_results(program: &Program, input: &Graph, bound: usize) -> Results {
         total_size: scaled(budgets::ALL_RUNS_SIZE),
     };
     let (mut results, mut classes) = (Results::default(), Classes::default());
-    let complete = Explorer::new(program, input, Merging::Isomorphic, Strategy::Deep, limits).explore(
+    let complete = Explorer::new(program, input, Merging::default(), Strategy::Deep, limits).explore(
         &mut |sight, place, _| {
             let graph = &place.snapshot.graph;
             match sight {
                 Sight::Result => results.graphs.extend(classes.insert(graph).then(|| graph.clone())),
                 Sight::Fails(_) => results.fails = true,
-                Sight::DividesByZero(..) => results.divides_by_zero = true,
+                Sight::Error(error, ..) => results.error = Some(error),
                 Sight::Diverges(..) => results.diverges = true,
                 Sight::Assert(_) => {}
             }

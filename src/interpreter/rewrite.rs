@@ -33,7 +33,7 @@ pub fn rewrite(rule: &Rule, roots: Roots, at: &Match, graph: &mut Graph, journal
     let scope = Scope::new(&slots);
 
     // Degrees on the right are those before the step, so every list is computed first.
-    let terms = Terms { graph, old: graph, scope };
+    let terms = Terms::of_rule(graph, scope);
     let value = |list| terms.list(list).expect("the right side is defined at a match that applies");
     let node_lists: Vec<_> = rule.right.nodes.iter().map(|node| value(&node.list)).collect();
     let edge_lists: Vec<_> = rule.right.edges.iter().map(|edge| value(&edge.list)).collect();

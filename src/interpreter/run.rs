@@ -5,14 +5,14 @@ use super::matching::{Effect, Match, Matcher, Start};
 use super::rewrite::{Change, rewrite, undo};
 use crate::budgets;
 use crate::graph::{Graph, NodeId};
-use crate::program::{LoopId, Program, RuleId};
+use crate::program::{LoopId, Program, RuleError, RuleId};
 
 /// How a run ends.
 #[derive(Clone, Debug)]
 pub enum Ending {
     Graph(Graph),
     Fail,
-    DividesByZero(RuleId),
+    Error(RuleError, RuleId),
     /// The run took too many steps, or a list grew too large.
     LimitReached,
 }
@@ -25,6 +25,8 @@ pub enum Event<'a> {
         id: LoopId,
         activation: usize,
         graph: &'a Graph,
+        /// The rule applications so far.
+        steps: usize,
     },
     Applied(RuleId),
     /// The `assert` at this place is reached.
@@ -42,30 +44,30 @@ pub fn run(
     let max_list = graph.size() + limit.clamp(budgets::LIST_GROWTH.0, budgets::LIST_GROWTH.1);
     let roots = program.dialect.roots;
     let mut finder = Finder {
-        matchers: program.rules.iter().map(|rule| Matcher::new(rule, roots)).collect(),
+        matchers: program.rules.iter().map(|rule| Matcher::new(rule, program.dialect)).collect(),
         rng: fastrand::Rng::with_seed(seed),
         recent: Vec::new(),
         cursor: None,
     };
     let mut host = Journalled { graph, journal: Vec::new(), forgotten: 0 };
     let mut control = Control::new(&program.main);
-    let mut steps = 0;
+    let (mut calls, mut steps) = (0, 0);
     loop {
         let stop = control.advance(&mut host);
-        steps += usize::from(matches!(stop, Stop::Call(_) | Stop::Head { .. }));
+        calls += usize::from(matches!(stop, Stop::Call(_) | Stop::Head { .. }));
         match stop {
-            _ if steps > limit => return Ending::LimitReached,
+            _ if calls > limit => return Ending::LimitReached,
             Stop::Done => return Ending::Graph(host.graph),
             Stop::Failed(_) => return Ending::Fail,
             Stop::Assert(clause) => observer(Event::Asserted(clause.span)),
             Stop::Choice(sides) => control.choose(sides[finder.rng.usize(..2)]),
             Stop::Head { id, activation } => {
                 host.forget_before(control.position().find_map(|(_, saved)| saved.copied()));
-                observer(Event::LoopHead { id, activation, graph: &host.graph });
+                observer(Event::LoopHead { id, activation, graph: &host.graph, steps });
             }
             Stop::Call(rules) => match finder.find(rules, &host.graph) {
                 None => control.fail(),
-                Some((rule, _, Effect::DividesByZero)) => return Ending::DividesByZero(rule),
+                Some((rule, _, Effect::Errs(error))) => return Ending::Error(error, rule),
                 Some((_, at, _)) if at.values.iter().any(|list| list.size() > max_list) => {
                     return Ending::LimitReached;
                 }
@@ -73,6 +75,7 @@ pub fn run(
                     let before = host.journal.len();
                     rewrite(&program[rule], roots, &at, &mut host.graph, &mut host.journal);
                     finder.note(&host.journal[before..], &host.graph);
+                    steps += 1;
                     observer(Event::Applied(rule));
                 }
             },

@@ -5,7 +5,7 @@ use crate::graph::{EdgeId, List, NodeId};
 use crate::logic::{Formula, Label, LabelVar, Var};
 use std::cell::RefCell;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Bound {
     Node(NodeId),
     Edge(EdgeId),
@@ -30,6 +30,10 @@ impl<'a> Slot<'a> {
 
     pub fn is_open(&self) -> bool {
         self.value.borrow().is_none()
+    }
+
+    pub fn value(&self) -> Option<Bound> {
+        self.value.borrow().clone()
     }
 
     pub fn node(&self) -> Option<NodeId> {

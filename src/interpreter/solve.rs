@@ -8,10 +8,24 @@ use crate::budgets;
 use crate::graph::List;
 use crate::logic::{Atom, Binder, Formula, Label, Sign};
 
+/// What stays the same throughout one search for values.
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    /// The questions that the oracle had been asked before it.
+    pub asked: usize,
+    /// Is called on each solution, with the values in place, and says whether that is one to stop at.
+    pub accept: &'a dyn Fn() -> Option<bool>,
+}
+
 impl Evaluation<'_> {
     /// Whether the open variables have values that meet all goals. If so, those that were matched keep them.
     pub fn solve(&self, goals: &[Goal]) -> Option<bool> {
-        self.solve_since(goals, self.questions_asked.get())
+        self.solve_with(goals, self.search())
+    }
+
+    /// A search that stops at the first solution.
+    pub fn search(&self) -> Search<'static> {
+        Search { asked: self.questions_asked.get(), accept: &|| Some(true) }
     }
 
     /// Whether a goal with no open variable is met.
@@ -19,7 +33,7 @@ impl Evaluation<'_> {
         self.truth(goal.formula, goal.scope).map(|value| goal.sign.apply(value))
     }
 
-    fn solve_since(&self, goals: &[Goal], asked: usize) -> Option<bool> {
+    pub fn solve_with(&self, goals: &[Goal], search: Search) -> Option<bool> {
         let mut pending: Vec<Goal> = goals.iter().rev().copied().collect();
         let (mut open, mut undecided) = (Vec::new(), false);
         while let Some(goal) = pending.pop() {
@@ -37,28 +51,31 @@ impl Evaluation<'_> {
                 _ => open.push(goal),
             }
         }
-        let solved = if open.is_empty() { Some(true) } else { self.split(open, asked) };
-        solved.filter(|solved| !(*solved && undecided))
+        let search = if undecided { Search { accept: &|| None, ..search } } else { search };
+        if open.is_empty() { (search.accept)() } else { self.decided(|| self.split(open, search))? }
     }
 
-    /// Solves an equation, or else splits a goal into cases, or else asks the oracle. Every goal has an open variable.
-    fn split(&self, mut goals: Vec<Goal>, asked: usize) -> Option<bool> {
+    /// Solves an equation or a call, or else splits a goal into cases, or else asks the oracle. Every goal has an open variable.
+    fn split(&self, mut goals: Vec<Goal>, search: Search) -> Option<bool> {
         if let Some((goal, (pattern, lists))) =
             goals.iter().find_map(|goal| Some((goal, self.equation(goal)?)))
         {
             // The equation stays among the goals, since matching skips what it cannot solve.
             let mut result = Some(false);
             let mut found = || {
-                result = any([result, self.solve_since(&goals, asked)]);
+                result = any([result, self.solve_with(&goals, search)]);
                 result == Some(true)
             };
             let terms = self.terms(goal.scope);
             let solved = lists.iter().any(|list| terms.unify(pattern, list, &mut found));
             return if solved { Some(true) } else { result };
         }
+        if let Some(at) = goals.iter().position(|goal| self.is_generator(goal)) {
+            return self.solve_by_answers(goals.remove(at), &goals, search);
+        }
         let rank = |goal: &Goal| match goal.shape() {
             Shape::Some(Binder::Label(_), _) => Some(0),
-            _ if self.questions_asked.get() - asked >= budgets::ORACLE_QUESTIONS
+            _ if self.questions_asked.get() - search.asked >= budgets::ORACLE_QUESTIONS
                 || !has_equation(goal.formula) =>
             {
                 None
@@ -70,10 +87,10 @@ impl Evaluation<'_> {
         };
         let Some((_, at)) = goals.iter().enumerate().filter_map(|(at, goal)| Some((rank(goal)?, at))).min()
         else {
-            return self.ask(&goals);
+            return if self.ask(&goals)? { (search.accept)() } else { Some(false) };
         };
         let chosen = goals.remove(at);
-        let with = |more: &[Goal]| self.solve_since(&[more, &goals].concat(), asked);
+        let with = |more: &[Goal]| self.solve_with(&[more, &goals].concat(), search);
         match chosen.shape() {
             Shape::Some(binder, body) => any(self.range(binder).map(|slot| with(&[body.with(&slot?)]))),
             Shape::Any(parts) => any(parts.into_iter().map(|part| with(&[part]))),
@@ -107,6 +124,6 @@ impl Evaluation<'_> {
 
 fn has_equation(formula: &Formula) -> bool {
     walk::any_formula(formula, &mut |part| {
-        matches!(part, Formula::Atom(Atom::Equal(..) | Atom::Edge { list: Some(_), .. }))
+        matches!(part, Formula::Atom(Atom::Equal(..) | Atom::Edge { list: Some(_), .. } | Atom::Call(..)))
     })
 }

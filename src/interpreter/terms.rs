@@ -1,10 +1,13 @@
 //! The values of terms and atomic formulas. `None` stands for undefined.
 
+use super::evaluator::Evaluation;
 use super::scope::{Bound, Scope};
-use crate::graph::{Edge, Graph, List, Mark, NodeId, Value};
+use crate::graph::{Edge, EdgeId, Graph, List, Mark, NodeId, Value};
 use crate::logic::{
-    Atom, Direction, EdgeVar, End, Item, Label, LabelType, Node, Operator, Order, Route, When,
+    Argument, Atom, Binder, Direction, EdgeVar, Edges, End, Item, Label, LabelType, Node, Operator, Order,
+    When,
 };
+use crate::program::Integers;
 use num_bigint::BigInt;
 use num_traits::Zero;
 use rustc_hash::FxHashSet;
@@ -26,9 +29,16 @@ pub struct Terms<'a> {
     pub graph: &'a Graph,
     pub old: &'a Graph,
     pub scope: Scope<'a>,
+    /// For the terms that only annotations have.
+    pub evaluation: Option<&'a Evaluation<'a>>,
 }
 
 impl<'a> Terms<'a> {
+    /// For the terms of a rule.
+    pub fn of_rule(graph: &'a Graph, scope: Scope<'a>) -> Self {
+        Terms { graph, old: graph, scope, evaluation: None }
+    }
+
     pub fn at(&self, when: When) -> &'a Graph {
         match when {
             When::Now => self.graph,
@@ -67,6 +77,26 @@ impl<'a> Terms<'a> {
             Item::Node(node) => self.at(when).node(self.node(node)?).map(|node| (&node.list, node.mark)),
             Item::Edge(var) => self.edge(when, var).map(|edge| (&edge.list, edge.mark)),
         }
+    }
+
+    /// Undefined unless it is of the parameter's sort.
+    pub fn value(&self, parameter: &Binder, argument: &Argument) -> Option<Bound> {
+        match (argument, parameter) {
+            (Argument::Item(item), _) => self.item(item),
+            (Argument::Set(set), _) => self.scope.slot(&set.0)?.value(),
+            (Argument::Label(label), Binder::Label(var)) => {
+                self.list(label).filter(|it| has_type(it, var.1)).map(Bound::List)
+            }
+            (Argument::Label(_), _) => None,
+        }
+    }
+
+    pub fn values(&self, parameters: &[Binder], arguments: &[Argument]) -> Option<Vec<Bound>> {
+        parameters
+            .iter()
+            .zip(arguments)
+            .map(|(parameter, argument)| self.value(parameter, argument))
+            .collect()
     }
 
     pub fn list(&self, term: &Label) -> Option<List> {
@@ -110,6 +140,8 @@ impl<'a> Terms<'a> {
                 let edges = self.at(*when).incident(self.node_in(*when, node)?);
                 Some(edges.filter(|(_, way)| way == direction).count().into())
             }
+            Label::Total(closure) => self.evaluation?.total(closure, self.scope),
+            Label::Steps => Some(self.evaluation?.on.steps.into()),
             Label::Length(list) => Some(self.list(list)?.len().into()),
             Label::Characters(var) => match &*self.scope.slot(&var.0)?.list()? {
                 [Value::Str(text)] => Some(text.len().into()),
@@ -125,6 +157,12 @@ impl<'a> Terms<'a> {
     pub fn is_zero_division(&self, term: &Label) -> bool {
         let Label::Arithmetic(Operator::Divide, _, divisor) = term else { return false };
         self.integer(divisor).is_some_and(|n| n.is_zero())
+    }
+
+    /// Whether this very term is a literal or the result of arithmetic, and out of range.
+    pub fn overflows(&self, term: &Label, integers: Integers) -> bool {
+        matches!(term, Label::Int(_) | Label::Negate(_) | Label::Arithmetic(..))
+            && self.integer(term).is_some_and(|n| !integers.include(&n))
     }
 
     /// The lists of the edges that an `edge(...)` test looks at; none for any other atom.
@@ -161,24 +199,39 @@ impl<'a> Terms<'a> {
             Atom::Edge { list: None, .. } => !self.edge_lists(atom).is_empty(),
             Atom::Edge { list: Some(list), .. } => self.edge_lists(atom).contains(&&self.list(list)?),
             Atom::Path(when, route, from, to) => {
-                reaches(self.at(*when), *route, self.node_in(*when, from)?, self.node_in(*when, to)?)
+                let ends = [self.node_in(*when, from)?, self.node_in(*when, to)?];
+                match &route.edges {
+                    Edges::Marked(test) => reaches(self.at(*when), route.directed, ends, |_, edge| {
+                        test.is_none_or(|it| it.admits(edge.mark))
+                    }),
+                    Edges::Meeting(guard) => {
+                        self.evaluation?.reaches_along(guard, route.directed, ends, self.scope)?
+                    }
+                }
+            }
+            Atom::Call(when, callee, arguments) => {
+                self.evaluation?.call(*when, callee, arguments, self.scope)?
             }
             Atom::In(item, set) => self.scope.slot(&set.0)?.contains(&self.item(item)?),
         })
     }
 }
 
-pub fn reaches(graph: &Graph, route: Route, from: NodeId, to: NodeId) -> bool {
+pub fn reaches(
+    graph: &Graph,
+    directed: bool,
+    [from, to]: [NodeId; 2],
+    mut may_use: impl FnMut(EdgeId, &Edge) -> bool,
+) -> bool {
     let mut seen = FxHashSet::from_iter([from]);
     let mut pending = vec![from];
     while let Some(node) = pending.pop() {
         if node == to {
             return true;
         }
-        for (_, edge, direction, other) in graph.neighbours(node) {
-            let usable = (direction == Direction::Out || !route.directed)
-                && route.mark.is_none_or(|mark| mark.admits(edge.mark));
-            if usable && seen.insert(other) {
+        for (id, edge, direction, other) in graph.neighbours(node) {
+            if (direction == Direction::Out || !directed) && !seen.contains(&other) && may_use(id, edge) {
+                seen.insert(other);
                 pending.push(other);
             }
         }

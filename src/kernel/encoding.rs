@@ -3,10 +3,12 @@
 use super::graphs::{Attribute, State};
 use super::labels::Theory;
 use super::staged::{Lookback, Stages, Way};
-use super::{Axiom, Claim, Decrease, Member, Origin, Premise, Scope, Source, Translated, Translator, Unfit};
+use super::{
+    Axiom, Claim, Decrease, Member, Origin, Premise, Scope, Source, Translated, Translator, Unfit, Weight,
+};
 use crate::calculus::{Effects, Explicit, Flow, Horizon, InvariantMap, Point, Site, Unsupported};
-use crate::logic::{Binder, Formula};
-use crate::smt::{Bool, Function, Predicate, Variable, and};
+use crate::logic::{Binder, End, Formula, Measure};
+use crate::smt::{Bool, Function, Predicate, Term, Variable, and};
 
 /// Formulas that are true of every run of a program in which some invariants hold.
 pub struct Encoding<'p, 'a> {
@@ -85,10 +87,12 @@ impl<'p, 'a> Encoding<'p, 'a> {
         invariants: &'a InvariantMap,
         lookback: Lookback,
         theory: Theory,
-    ) -> Translated<Self> {
-        let mut translator = Translator::new(flow.program.dialect, theory);
-        let stages = Stages::new(flow, invariants, lookback, &mut translator)?;
-        Ok(Encoding { flow, form: Form::Staged(stages), translator, goals: Vec::new() })
+    ) -> Self {
+        let (form, translator) = (
+            Form::Staged(Stages::new(flow, invariants, lookback)),
+            Translator::new(flow.program.dialect, theory),
+        );
+        Encoding { flow, form, translator, goals: Vec::new() }
     }
 
     pub fn flow(&self) -> &'p Flow<'p> {
@@ -121,9 +125,13 @@ impl<'p, 'a> Encoding<'p, 'a> {
 
     pub fn deny(&mut self, point: Point, claim: &Claim) -> Translated<GoalId> {
         let (guard, state) = self.reach(point)?;
+        self.translator.assume_lemmas(&guard, self.flow.lemmas_at(point), state)?;
         let earlier = self.translator.scopes.len();
         let is_false = match (claim, &self.form) {
             (Claim::Holds(formula), _) if !formula.is_well_formed() => return Err(Unfit::IllFormed),
+            (Claim::Decreases(it), _) if !it.measures.iter().all(Measure::is_well_formed) => {
+                return Err(Unfit::IllFormed);
+            }
             (Claim::Holds(formula), Form::Explicit(_)) if !formula.is_first_order() => {
                 return Err(Unfit::NotExplicit);
             }
@@ -182,6 +190,36 @@ impl<'p, 'a> Encoding<'p, 'a> {
         self.translator.property(formula, parameters, scope)
     }
 
+    /// The position of the total of a weight, unless that is not over items.
+    pub fn total(&mut self, weight: Weight) -> Option<usize> {
+        self.translator.totals.of(weight)
+    }
+
+    /// The count of the pairs of what two totals count, which [`Axiom::Product`] is about.
+    pub fn pairs(&mut self, factors: [usize; 2]) -> Option<usize> {
+        Some(self.translator.totals.product(factors)?.0)
+    }
+
+    /// A total over edges at one node, and the sum of that over all nodes, which [`Axiom::ByNode`] is about.
+    pub fn by_node(&mut self, total: usize, end: End) -> Option<[usize; 2]> {
+        Some(self.translator.totals.by_node(total, end)?.0)
+    }
+
+    /// The count of a graph's edges, which [`Axiom::DegreeIsCount`] takes node by node.
+    pub fn edge_count(&mut self, state: State) -> usize {
+        self.translator.edge_count(state)
+    }
+
+    /// The position of the relation that a family has for these arguments.
+    pub fn relation(&mut self, family: usize, arguments: &[Term]) -> usize {
+        self.translator.paths.member(family, arguments)
+    }
+
+    /// The right sides of a fixpoint's equations, with these predicates for the recursive calls.
+    pub fn right_sides(&mut self, fixpoint: usize, recursion: &[Predicate]) -> Translated<Vec<Predicate>> {
+        self.translator.right_sides(&self.translator.fixpoints[fixpoint].clone(), recursion)
+    }
+
     /// That two graphs are the same.
     pub fn same_graph(&mut self, a: State, b: State) -> Bool {
         let same = self.translator.graphs.agree(a, b, Effects::ALL);
@@ -189,7 +227,7 @@ impl<'p, 'a> Encoding<'p, 'a> {
         same
     }
 
-    /// What these premises take for granted. The precondition is given, and each `assert` has its obligations.
+    /// What these premises take for granted. The precondition is given, and each `assert` and `lemma` has its obligations.
     pub(super) fn assumptions<'b>(&self, premises: impl Iterator<Item = &'b Premise>) -> Vec<Assumption> {
         let stages = match &self.form {
             Form::Explicit(premise) => return premise.assumptions.clone(),

@@ -8,7 +8,7 @@ use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, every, ite, or
 use std::collections::HashMap;
 use std::sync::Arc;
 
-/// Names a graph.
+/// Names a graph, with the number of steps that it took to get there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct State(usize);
 
@@ -66,6 +66,8 @@ pub(super) enum Descent {
     Merge(Bool, State, State),
     /// Any graph that commands with these effects can make from an earlier one.
     Havoc(State, Effects),
+    /// The first graph again, after the steps that led to the second were taken back.
+    Undone(State, State),
 }
 
 /// One rule application.
@@ -104,6 +106,7 @@ pub struct Graphs {
     /// A function is defined only once something reads it.
     functions: HashMap<(State, Attribute), Function>,
     pub unknowns: Vec<Unknown>,
+    steps: HashMap<State, Int>,
     /// What has become known of a function, and is not among the premises yet.
     pub(super) facts: Vec<(Function, Bool)>,
 }
@@ -111,7 +114,8 @@ pub struct Graphs {
 impl Graphs {
     pub(super) fn new(dialect: Dialect, lists: Sort) -> Graphs {
         let states = vec![(Arc::new(Descent::Input), true.into())];
-        Graphs { dialect, lists, states, functions: HashMap::new(), unknowns: Vec::new(), facts: Vec::new() }
+        let (functions, unknowns, steps, facts) = Default::default();
+        Graphs { dialect, lists, states, functions, unknowns, steps, facts }
     }
 
     pub(super) fn add(&mut self, descent: Descent, guard: Bool) -> State {
@@ -149,6 +153,7 @@ impl Graphs {
                     [first, second] => pointwise(attribute, |x| ite(selector, first.of(x), second.of(x))),
                 }
             }
+            Descent::Undone(restored, _) => self.function(*restored, attribute),
             Descent::Havoc(before, effects) => self.after_havoc(state, *before, *effects, attribute),
         };
         self.functions.insert((state, attribute), function.clone());
@@ -158,7 +163,7 @@ impl Graphs {
             Descent::Havoc(_, it) => {
                 it.has(ItemKind::Node, Aspect::Deleted) || it.has(ItemKind::Edge, Aspect::Created)
             }
-            Descent::Step(_) | Descent::Merge(..) => false,
+            Descent::Step(_) | Descent::Merge(..) | Descent::Undone(..) => false,
         };
         if may_dangle && attribute == Attribute::Present(ItemKind::Edge) {
             // The ends of an edge are in its graph.
@@ -168,6 +173,29 @@ impl Graphs {
             self.facts.push((function.clone(), self.guard(state).implies(closed)));
         }
         function
+    }
+
+    /// The rule applications up to a graph, if a formula has read them.
+    pub fn known_steps(&self, state: State) -> Option<&Int> {
+        self.steps.get(&state)
+    }
+
+    pub(super) fn steps(&mut self, state: State) -> Int {
+        if let Some(known) = self.steps.get(&state) {
+            return known.clone();
+        }
+        let steps = match &*self.descent(state) {
+            Descent::Input => Int::from(0),
+            Descent::Step(step) => self.steps(step.before) + Int::from(1),
+            Descent::Merge(selector, first, second) => ite(selector, self.steps(*first), self.steps(*second)),
+            Descent::Undone(_, latest) => self.steps(*latest),
+            Descent::Havoc(before, _) => {
+                let (earlier, later) = (self.steps(*before), Function::fresh("steps", &[], Sort::Int));
+                self.facts.push((later.clone(), earlier.at_most(&later.at([]).int())));
+                later.at([]).int()
+            }
+        };
+        self.steps.entry(state).or_insert(Function::define("steps", &[], steps).at([])).clone()
     }
 
     fn unknown(&mut self, state: State, attribute: Attribute) -> Function {

@@ -20,6 +20,8 @@
 //!    Now consider the first moment at which any
 //!    run breaks any obligation: the invariants have held so far, so by step 3 there is no such moment.
 //!
+//! A `lemma` is an obligation at a point of its own, which stands for any graph. It may assume only earlier lemmas.
+//!
 //! Whoever calls the kernel picks the invariants, the measures, how far back to look, the theory of labels, the
 //! premises, the instances of axioms and Z3's options. A bad choice can lose a proof, but cannot make a wrong one.
 //!
@@ -29,6 +31,7 @@
 pub mod axioms;
 mod check;
 mod encoding;
+mod fixpoints;
 mod graphs;
 pub mod labels;
 mod obligation;
@@ -40,15 +43,17 @@ mod tests;
 mod totals;
 mod translate;
 
-pub use axioms::Axiom;
+pub use axioms::{Axiom, Combination, OneMore};
 pub use check::{Hints, Open, Proved, Verified, check, conclude};
 pub use encoding::{Encoding, ExplicitPremise, GoalId};
+pub use fixpoints::Fixpoint;
 pub use graphs::{Attribute, State};
 pub use obligation::{
     Annotations, Claim, Decrease, Obligation, Strictness, Summary, loops_to_end, obligations,
 };
 pub use paths::{Link, Relation};
 pub use staged::{Frames, Lookback, Way};
+pub use totals::{Total, Weight};
 pub use translate::{Member, Origin, Polarity, Premise, Scope, Source, Translator};
 
 /// Why a formula has no translation.
@@ -61,6 +66,8 @@ pub enum Unfit {
     Theory(labels::Usage),
     #[error("the explicit encoding speaks of one graph only")]
     NotExplicit,
+    #[error("a lemma has an encoding to itself")]
+    NotAlone,
     #[error("the claim is not well formed")]
     IllFormed,
 }

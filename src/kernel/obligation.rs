@@ -4,7 +4,7 @@
 //! rules of calculus SYN. A loop ends if each full round lowers a measure in a well-founded order: measures are
 //! natural numbers, compared lexicographically. A run that never ends would go round some loop for ever.
 
-use crate::calculus::{Assertion, Flow, InvariantMap, ObligationKind, Point, Site, division_is_safe};
+use crate::calculus::{Assertion, Flow, InvariantMap, ObligationKind, Point, Site, is_safe};
 use crate::logic::{Formula, Measure};
 use crate::program::{Clause, Conjunct, LoopId};
 use crate::source::Span;
@@ -80,11 +80,14 @@ impl<'p> Obligation<'p> {
     pub fn written(flow: &Flow<'p>, point: Point, kind: ObligationKind) -> Vec<Self> {
         let program = flow.program;
         let holds = |formula, span| Obligation::new(point, kind, Claim::Holds(formula), span);
-        let all = |clauses: &'p [Clause]| {
+        let all = |clauses: &'p [Clause]| -> Vec<Self> {
             clauses.iter().map(|it| Obligation { clause: Some(it), ..holds(it.formula(), it.span) }).collect()
         };
         match kind {
-            ObligationKind::Postcondition => all(&program.specification.ensures),
+            ObligationKind::Postcondition => {
+                [all(&program.specification.ensures), all(&program.specification.fails_if)].concat()
+            }
+            ObligationKind::Lemma(at) => all(&program.lemmas[at..=at]),
             ObligationKind::Initiation(Site::Loop(id)) | ObligationKind::Consecution(id) => {
                 all(&program[id].invariants)
             }
@@ -92,14 +95,14 @@ impl<'p> Obligation<'p> {
                 Assertion::Asserted(_, clause) => all(std::slice::from_ref(clause)),
                 _ => unreachable!("an `assert` that is reached has its assertion"),
             },
-            // The program fails at this point, so no run may get there.
+            // The program fails at this point, so no run may get there, or none from certain inputs.
             ObligationKind::Success => {
-                Vec::from_iter(program.specification.succeeds.map(|at| holds(Formula::FALSE, at)))
+                let never = program.specification.succeeds.map(|at| holds(Formula::FALSE, at));
+                never.into_iter().chain(all(&program.specification.succeeds_if)).collect()
             }
-            ObligationKind::Division(id) => {
-                let safe = division_is_safe(&program[id], program.dialect.roots);
-                Vec::from_iter(safe.map(|safe| holds(safe, program[id].span)))
-            }
+            ObligationKind::Safety(error, id) => Vec::from_iter(
+                is_safe(&program[id], program.dialect, error).map(|safe| holds(safe, program[id].span)),
+            ),
             ObligationKind::Initiation(Site::Cut(_)) | ObligationKind::Decrease(_) => Vec::new(),
         }
     }

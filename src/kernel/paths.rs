@@ -2,12 +2,12 @@
 //!
 //! Each [`Relation`] stands for the reflexive and transitive closure of some edges, over all of the sort `Node`. First-order
 //! logic cannot define that, so it is an uninterpreted predicate unless it can be defined from an earlier one, and
-//! `axioms::paths` has what is true of it.
+//! `axioms::paths` has what is true of it. Where any formula picks the edges, there is a [`Family`] of relations.
 
 use super::graphs::{Attribute, Descent, Graphs, State, Step};
 use super::sorts::{EDGE, NODE, source, target};
 use crate::calculus::Aspect;
-use crate::logic::{ItemKind, MarkTest, Route};
+use crate::logic::{ItemKind, MarkTest};
 use crate::smt::{Bool, Function, Predicate, Sort, Term, and, ite, or};
 use indexmap::{IndexMap, IndexSet};
 
@@ -21,6 +21,21 @@ pub struct Relation {
     /// If the guard holds, `nodes` holds of the ends of those edges.
     pub guard: Bool,
     pub nodes: Predicate,
+}
+
+/// For each value of some parameters, the closure of the edges that meet a formula. Both predicates take those first.
+#[derive(Clone)]
+pub struct Family {
+    pub reach: Predicate,
+    pub uses: Predicate,
+    pub directed: bool,
+}
+
+/// All edges, or those with a mark. The text of a rule tells exactly which of them a step adds and removes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Route {
+    pub directed: bool,
+    pub mark: Option<MarkTest>,
 }
 
 /// How relations are related, if the guard beside it holds. They are named by their positions.
@@ -40,13 +55,18 @@ pub struct Paths {
     pub links: Vec<(Bool, Link)>,
     /// The relations that formulas speak of.
     pub mentioned: IndexSet<usize>,
+    pub families: Vec<Family>,
     known: IndexMap<(State, Route), usize>,
 }
 
 impl Relation {
     /// The ways to cross an edge, each from one end to the other.
     pub fn crossings(&self, e: &Term) -> Vec<(Term, Term)> {
-        let back = (!self.directed).then(|| (target(e), source(e)));
+        Relation::ways(self.directed, e)
+    }
+
+    pub fn ways(directed: bool, e: &Term) -> Vec<(Term, Term)> {
+        let back = (!directed).then(|| (target(e), source(e)));
         [(source(e), target(e))].into_iter().chain(back).collect()
     }
 
@@ -64,12 +84,43 @@ impl Paths {
         self.relations[at].reach.clone()
     }
 
+    /// The same edges have the same paths.
+    pub(super) fn family(&mut self, uses: Predicate, directed: bool) -> Predicate {
+        self.families
+            .iter()
+            .find(|it| it.uses == uses && it.directed == directed)
+            .map(|it| it.reach.clone())
+            .unwrap_or_else(|| {
+                let parameters =
+                    uses.arguments().strip_suffix(&[EDGE]).expect("the last argument is an edge");
+                let reach =
+                    Function::fresh("reach", &[parameters, &[NODE, NODE]].concat(), Sort::Bool).predicate();
+                self.families.push(Family { reach: reach.clone(), uses, directed });
+                reach
+            })
+    }
+
+    /// The position of a family's relation for these arguments, which may be any terms without variables.
+    pub(super) fn member(&mut self, family: usize, arguments: &[Term]) -> usize {
+        let Family { reach, uses, directed } = &self.families[family];
+        let reach = Function::lambda("reach", [NODE, NODE], |ends| reach.at(arguments.iter().chain(ends)));
+        let at = self.relations.iter().position(|it| it.reach == reach).unwrap_or_else(|| {
+            let uses = Function::lambda("uses", [EDGE], |edge| uses.at(arguments.iter().chain(edge)));
+            let nodes = Function::lambda("anywhere", [NODE], |_| true.into());
+            self.relations.push(Relation { reach, uses, directed: *directed, guard: true.into(), nodes });
+            self.relations.len() - 1
+        });
+        self.mentioned.insert(at);
+        at
+    }
+
     fn relation(&mut self, graphs: &mut Graphs, state: State, route: Route) -> usize {
         if let Some(known) = self.known.get(&(state, route)) {
             return *known;
         }
         let at = match &*graphs.descent(state) {
             Descent::Input => self.unknown(graphs, state, route),
+            Descent::Undone(restored, _) => self.relation(graphs, *restored, route),
             Descent::Step(step) => self.after_step(graphs, state, route, step),
             Descent::Merge(selector, first, second) => match [first, second]
                 .map(|it| self.relation(graphs, *it, route))

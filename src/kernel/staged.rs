@@ -7,7 +7,7 @@
 
 use super::graphs::{Attribute, Descent, State, Step};
 use super::sorts::{self, source, target};
-use super::{Decrease, Origin, Polarity, Scope, Source, Strictness, Translated, Translator};
+use super::{Decrease, Origin, Polarity, Scope, Source, Strictness, Translated, Translator, Unfit};
 use crate::calculus::{
     Aspect, Assertion, Change, Effects, Flow, Generalised, Horizon, InvariantMap, Point, applicable,
     left_binders, matched,
@@ -68,21 +68,23 @@ impl Lookback {
 }
 
 impl<'p, 'a> Stages<'p, 'a> {
-    pub fn new(
-        flow: &'p Flow<'p>,
-        invariants: &'a InvariantMap,
-        lookback: Lookback,
-        out: &mut Translator,
-    ) -> Translated<Self> {
-        let mut stages =
-            Stages { flow, invariants, lookback, points: IndexMap::new(), applicable: IndexMap::new() };
-        if lookback.frames == Frames::Kept {
-            stages.reach(Point::START, out)?;
-        }
-        Ok(stages)
+    pub fn new(flow: &'p Flow<'p>, invariants: &'a InvariantMap, lookback: Lookback) -> Self {
+        Stages { flow, invariants, lookback, points: IndexMap::new(), applicable: IndexMap::new() }
     }
 
     pub fn reach(&mut self, point: Point, out: &mut Translator) -> Translated<(Bool, State)> {
+        // The graph of a lemma stands in for the input, so nothing else may be said of that.
+        let is_of_lemma = |at: &Point| matches!(self.flow[*at], Assertion::AnyGraph(_));
+        match self.points.first() {
+            Some((first, _)) if *first != point && (is_of_lemma(first) || is_of_lemma(&point)) => {
+                return Err(Unfit::NotAlone);
+            }
+            None if !is_of_lemma(&point) && self.lookback.frames == Frames::Kept => {
+                let start = self.encode(Point::START, out)?;
+                self.points.insert(Point::START, start);
+            }
+            _ => {}
+        }
         let is_boundary = |at| self.points.contains_key(&at) || self.lookback.stops_at(self.flow, at);
         // Parts come before what they make up, so this needs no recursion.
         for next in self.flow.ancestry_until(point, is_boundary) {
@@ -99,7 +101,7 @@ impl<'p, 'a> Stages<'p, 'a> {
         let (flow, program) = (self.flow, self.flow.program);
         let guard = match flow[point] {
             Assertion::Never => false.into(),
-            Assertion::Start => true.into(),
+            Assertion::Start | Assertion::AnyGraph(_) => true.into(),
             _ => Term::constant("at", Sort::Bool).bool(),
         };
         // A run gets here only by way of the earlier point.
@@ -121,6 +123,7 @@ impl<'p, 'a> Stages<'p, 'a> {
                 assume(out, &program.specification.requires, State::INPUT, Origin::Precondition)?;
                 (State::INPUT, Way::Unknown(State::INPUT))
             }
+            Assertion::AnyGraph(_) => (State::INPUT, Way::Unknown(State::INPUT)),
             _ if self.lookback.stops_at(flow, point) => {
                 let effects = if self.lookback.frames == Frames::Kept {
                     flow.effects_so_far(point)
@@ -156,8 +159,10 @@ impl<'p, 'a> Stages<'p, 'a> {
             }
             // The condition's run is undone, but what it showed of the earlier graph stays true.
             Assertion::Tested { base, witness, .. } => {
-                after(out, witness);
-                (after(out, base), Way::Same)
+                let (latest, restored) = (after(out, witness), after(out, base));
+                let undone = (latest != restored)
+                    .then(|| out.graphs.add(Descent::Undone(restored, latest), guard.clone()));
+                (undone.unwrap_or(restored), Way::Same)
             }
             Assertion::Or(parts) => self.choice(out, parts, &guard),
             Assertion::Cut(before) => (after(out, before), Way::Same),
@@ -171,6 +176,11 @@ impl<'p, 'a> Stages<'p, 'a> {
             for (at, fact) in self.invariants.at(site).iter().enumerate() {
                 out.assume(&guard, fact, state, Origin::Fact(site, at))?;
             }
+        }
+        if matches!(way, Way::Unknown(_))
+            || matches!(flow[point], Assertion::Asserted(..) | Assertion::Cut(_))
+        {
+            out.assume_lemmas(&guard, flow.lemmas_at(point), state)?;
         }
         Ok(Stage { guard, state, way })
     }

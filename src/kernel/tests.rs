@@ -2,10 +2,12 @@
 
 use super::labels::Theory;
 use super::*;
+use super::{Combination, OneMore};
 use crate::calculus::{Flow, Horizon, InvariantMap, Outline, Site};
 use crate::interpreter::fixtures::{formula, program};
 use crate::logic::{Atom, Binder, Formula, Label, LabelType, LabelVar};
 use crate::program::LoopId;
+use crate::smt::Int;
 use crate::smt::{Clock, Function, Instantiation, Settings, Sort, isolated};
 use std::time::Duration;
 
@@ -16,11 +18,22 @@ fn proofs<'p>(flow: &'p Flow<'p>, annotations: &Annotations, assumed: &Annotatio
     let clock = Clock::patient(Duration::from_secs(600));
     let prove = |obligation: Obligation| {
         let lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
-        let mut encoding = Encoding::staged(flow, &assumed.invariants, lookback, Theory::default()).unwrap();
+        let mut encoding = Encoding::staged(flow, &assumed.invariants, lookback, Theory::default());
         let goal = encoding.deny(obligation.point, &obligation.claim).unwrap();
         assumed.summaries.iter().for_each(|summary| encoding.assume_summary(&summary.round).unwrap());
-        (0..encoding.symbols().totals.unknowns.len())
-            .for_each(|at| _ = encoding.instantiate(&Axiom::TotalIsLocal(at)));
+        for (at, total) in encoding.symbols().totals.all.clone().into_iter().enumerate() {
+            encoding.instantiate(&Axiom::Total(at));
+            if let Some((before, named)) = total.earlier {
+                let terms = vec![(Int::from(1), at, Vec::new()), (Int::from(-1), before, Vec::new())];
+                encoding.instantiate(&Axiom::Bounded(Combination {
+                    variables: Vec::new(),
+                    terms,
+                    named,
+                    witnesses: 0,
+                    one_more: OneMore::Any,
+                }));
+            }
+        }
         let premises = &Vec::from_iter(0..encoding.premises().len());
         let settings = Settings::new(200_000, Instantiation::EmatchingAndMbqi);
         check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock).ok()
@@ -122,5 +135,24 @@ fn only_items_are_finite_and_only_integers_and_strings_are_not() {
             [LabelType::Int, LabelType::String, LabelType::Char].map(&mut unused),
             [is_finite, is_finite, false]
         );
+    }
+}
+
+#[test]
+fn a_lemma_rests_only_on_earlier_lemmas() {
+    let false_of_some = "forall x: node (not root(x))";
+    let text = format!(
+        "//@ requires false\n//@ lemma {false_of_some}\n//@ lemma {false_of_some}\n//@ ensures true\nMain = skip"
+    );
+    let (program, none) = (program(&text), Annotations::default());
+    let flow = outline(&program);
+    let proofs = proofs(&flow, &none, &none);
+    assert_eq!(proofs.len(), 2, "the second lemma and the postcondition");
+    assert!(conclude(&flow, &none, &proofs).is_none());
+
+    let (lemma, lookback) = (flow.obligations[0].0, Lookback { horizon: Horizon::Far, frames: Frames::Kept });
+    for points in [[lemma, flow.main.post], [flow.main.post, lemma], [flow.obligations[1].0, lemma]] {
+        let mut encoding = Encoding::staged(&flow, &none.invariants, lookback, Theory::default());
+        assert_eq!(points.map(|point| encoding.reach(point).err()), [None, Some(super::Unfit::NotAlone)]);
     }
 }

@@ -1,33 +1,74 @@
-//! Termination measures. A sum over a graph is a constant, of which `axioms::totals` tells how steps change it.
+//! `count` and `sum`. Each is an uninterpreted function of its parameters, and `axioms::totals` has what is true of it.
 
 use super::graphs::{Descent, State};
-use super::{Polarity, Scope, Strictness, Translated, Translator, sorts};
-use crate::logic::{LabelType, Measure, Summand};
-use crate::smt::{Bool, Function, Int, Sort, Term, and, ite, or, sum};
+use super::sorts::{EDGE, NODE};
+use super::{Polarity, Scope, Strictness, Translated, Translator};
+use crate::logic::{Abstraction, Binder, Closure, ItemKind, Label, LabelType, Measure, Negatives};
+use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, ite, or};
 use std::collections::HashMap;
+use std::sync::Arc;
 
-/// `value` stands for the sum of `weight` over all tuples of items. A weight is never negative.
-#[derive(Clone)]
-pub struct Total {
-    pub value: Int,
-    pub weight: Function,
+/// What a tuple of items adds to a sum. Both functions take the parameters, and then the items.
+#[derive(Clone, PartialEq)]
+pub struct Weight {
+    pub parameters: usize,
+    pub counts: Predicate,
+    /// What a tuple that counts adds, unless that is 1.
+    pub amount: Option<Function>,
 }
 
-/// A total that is an uninterpreted constant.
+/// `value` stands for the sum of `weight` over all tuples of the sorts, which are finite.
 #[derive(Clone)]
-pub struct UnknownTotal {
-    pub total: Total,
-    /// The total of the graph before, unless this one is the input's.
-    pub before: Option<Total>,
-    /// If the guard holds, these items all differ.
-    pub touched: Vec<Term>,
-    pub guard: Bool,
+pub struct Total {
+    pub value: Function,
+    pub weight: Weight,
+    /// No tuple has a negative weight.
+    pub is_natural: bool,
+    /// Its weight is that of the first total if the selector holds, and else that of the second.
+    pub merges: Option<(Bool, [usize; 2])>,
+    /// The same sum in the graph before, with the items that were touched since. No axiom rests on this.
+    pub earlier: Option<(usize, Vec<Term>)>,
 }
 
 #[derive(Default)]
 pub struct Totals {
-    pub unknowns: Vec<UnknownTotal>,
-    known: HashMap<(State, Summand), Total>,
+    pub all: Vec<Total>,
+    /// Each total that a formula speaks of, with the graph at hand there.
+    pub mentioned: Vec<(usize, State, Negatives)>,
+    /// Each total that is a sum in some graph, be it only one on the way.
+    pub met: Vec<(usize, State)>,
+    known: HashMap<(Arc<Abstraction>, State), usize>,
+}
+
+impl Weight {
+    pub fn items(&self) -> &[Sort] {
+        &self.counts.arguments()[self.parameters..]
+    }
+
+    /// What the tuple adds, times a factor.
+    pub fn times(&self, factor: &Int, arguments: &[Term]) -> Int {
+        let amount =
+            self.amount.as_ref().map_or(factor.clone(), |it| factor.clone() * it.at(arguments).int());
+        ite(&self.counts.at(arguments), amount, Int::from(0))
+    }
+}
+
+impl Totals {
+    /// The same weights have the same sum.
+    pub(super) fn of(&mut self, weight: Weight) -> Option<usize> {
+        weight.items().iter().all(|sort| [NODE, EDGE].contains(sort)).then_some(())?;
+        self.all.iter().position(|it| it.weight == weight).or_else(|| {
+            let value = Function::fresh("total", &weight.counts.arguments()[..weight.parameters], Sort::Int);
+            self.all.push(Total {
+                value,
+                is_natural: weight.amount.is_none(),
+                weight,
+                merges: None,
+                earlier: None,
+            });
+            Some(self.all.len() - 1)
+        })
+    }
 }
 
 impl Translator {
@@ -44,74 +85,88 @@ impl Translator {
         })
     }
 
-    fn measure(&mut self, state: State, Measure(summands): &Measure) -> Translated<Int> {
-        let terms = summands.iter().map(|it| Ok(Int::from(it.factor) * self.total(state, it)?.value));
-        Ok(sum(terms.collect::<Translated<Vec<_>>>()?))
+    fn measure(&mut self, state: State, Measure(term): &Measure) -> Translated<Int> {
+        let mut counts = Vec::new();
+        let value = self.typed(term, LabelType::Int, &Scope::new(state), &mut counts)?.int();
+        counts.push(Int::from(0).at_most(&value));
+        Ok(ite(&and(counts), value, Int::from(0)))
     }
 
-    fn total(&mut self, state: State, summand: &Summand) -> Translated<Total> {
-        if let Some(known) = self.totals.known.get(&(state, summand.clone())) {
-            return Ok(known.clone());
-        }
-        let weight = self.weight(state, summand)?;
-        let value = match &*self.graphs.descent(state) {
-            Descent::Input => self.unknown_total(state, &weight, None, &[]),
-            Descent::Merge(selector, first, second) => {
-                let merged =
-                    ite(selector, self.total(*first, summand)?.value, self.total(*second, summand)?.value);
-                Function::define("total", &[], merged).at([])
-            }
-            Descent::Havoc(before, _) => {
-                let before = self.total(*before, summand)?;
-                self.unknown_total(state, &weight, Some(before), &[])
-            }
-            Descent::Step(step) => {
-                let before = self.total(step.before, summand)?;
-                self.unknown_total(state, &weight, Some(before), &step.touched)
-            }
-        };
-        self.totals
-            .known
-            .insert((state, summand.clone()), Total { value: value.clone(), weight: weight.clone() });
-        Ok(Total { value, weight })
-    }
-
-    fn unknown_total(
+    pub(super) fn total(
         &mut self,
-        state: State,
-        weight: &Function,
-        before: Option<Total>,
-        touched: &[Term],
-    ) -> Int {
-        // The same weights have the same sum.
-        if let Some(same) = before.as_ref().filter(|before| before.weight == *weight) {
-            return same.value.clone();
+        closure: &Closure,
+        scope: &Scope,
+        defined: &mut Vec<Bool>,
+    ) -> Translated<Int> {
+        let (inner, arguments) = self.enter(&closure.of.parameters, &closure.arguments, scope, defined)?;
+        if closure.of.sum.items.is_empty() {
+            return Ok(self.weight(&closure.of, &inner)?.times(&Int::from(1), &arguments));
         }
-        let value = Term::constant("total", Sort::Int).int();
-        let total = Total { value: value.clone(), weight: weight.clone() };
-        self.totals.unknowns.push(UnknownTotal {
-            total,
-            before,
-            touched: touched.to_vec(),
-            guard: self.graphs.guard(state),
-        });
-        value
+        let at = self.total_in(&closure.of, &inner)?;
+        self.totals.mentioned.push((at, scope.state, closure.of.sum.negatives));
+        Ok(self.totals.all[at].value.at(&arguments).int())
     }
 
-    /// What one tuple of items adds to the sum, which is 0 unless the graph has them all.
-    fn weight(&mut self, state: State, summand: &Summand) -> Translated<Function> {
-        let (mut scope, mut counts) = (Scope::new(state), Vec::new());
-        for binder in &summand.items {
-            let item =
-                scope.bind_variable(sorts::items(binder.item().expect("a sum ranges over items").kind()));
+    pub(super) fn edge_count(&mut self, state: State) -> usize {
+        let has = self.graphs.has(state, ItemKind::Edge);
+        let counts = Function::lambda("counts", [EDGE], |[e]| has.of(e));
+        self.totals.of(Weight { parameters: 0, counts, amount: None }).expect("edges are items")
+    }
+
+    /// Also makes the totals of the same sum in the graphs before.
+    fn total_in(&mut self, of: &Arc<Abstraction>, scope: &Scope) -> Translated<usize> {
+        let key = (of.clone(), scope.state);
+        if let Some(known) = self.totals.known.get(&key) {
+            return Ok(*known);
+        }
+        let descent = self.graphs.descent(scope.state);
+        let mut before = |state: &State| self.total_in(of, &scope.in_state(*state));
+        let (merges, earlier) = match &*descent {
+            Descent::Input => (None, None),
+            Descent::Merge(selector, first, second) => {
+                (Some((selector.clone(), [before(first)?, before(second)?])), None)
+            }
+            Descent::Havoc(state, _) | Descent::Undone(state, _) => {
+                (None, Some((before(state)?, Vec::new())))
+            }
+            Descent::Step(step) => (None, Some((before(&step.before)?, step.touched.clone()))),
+        };
+        let (weight, known) = (self.weight(of, scope)?, self.totals.all.len());
+        let at = self.totals.of(weight).expect("a sum ranges over items");
+        let total = &mut self.totals.all[at];
+        total.is_natural |= of.sum.negatives == Negatives::Skipped;
+        if at == known {
+            (total.merges, total.earlier) = (merges, earlier);
+        }
+        self.totals.met.push((at, scope.state));
+        // The scope has the sets, which the key lacks.
+        if !of.parameters.iter().any(|it| matches!(it, Binder::Set(..))) {
+            self.totals.known.insert(key, at);
+        }
+        Ok(at)
+    }
+
+    /// A tuple counts only if the graph has all its items. The scope binds the parameters.
+    pub(super) fn weight(
+        &mut self,
+        Abstraction { sum, .. }: &Abstraction,
+        scope: &Scope,
+    ) -> Translated<Weight> {
+        let (mut scope, parameters, mut counts) = (scope.clone(), scope.bound.len(), Vec::new());
+        for binder in &sum.items {
+            let item = scope.bind_variable(self.sort_of(binder));
             counts.push(self.bind_item(binder, item, &mut scope));
         }
         // Equations of the guard give the label variables their values. Should one be left open and be used in the value,
         // it is free there, and no script can be printed.
-        let labels: Vec<_> = summand.labels.iter().collect();
-        counts.push(self.some_labels(&labels, &summand.guard.conjuncts(), Polarity::Both, &mut scope)?);
-        let value = self.typed(&summand.value, LabelType::Int, &scope, &mut counts)?.int();
-        counts.push(Int::from(0).below(&value));
-        Ok(Function::define("weight", &scope.bound, ite(&and(counts), value, Int::from(0)).any()))
+        let labels: Vec<_> = sum.labels.iter().collect();
+        counts.push(self.some_labels(&labels, &sum.guard.conjuncts(), Polarity::Both, &mut scope)?);
+        let mut amount = None;
+        if sum.value != Label::int(1) {
+            let value = self.typed(&sum.value, LabelType::Int, &scope, &mut counts)?.int();
+            counts.extend((sum.negatives == Negatives::Skipped).then(|| Int::from(0).below(&value)));
+            amount = Some(Function::define("amount", &scope.bound, value.any()));
+        }
+        Ok(Weight { parameters, counts: Function::define("counts", &scope.bound, and(counts)), amount })
     }
 }

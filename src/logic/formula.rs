@@ -1,6 +1,9 @@
 //! Formulas, and constructors that fold the Boolean constants away.
 
-use super::{Binder, EdgeVar, End, Item, Label, LabelType, MarkTest, Node, SetVar, When};
+use super::{
+    Argument, Binder, Callee, Closure, EdgeVar, End, Item, Label, LabelType, MarkTest, Node, SetVar, Sum,
+    When,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Order {
@@ -11,11 +14,32 @@ pub enum Order {
 }
 
 /// The edges that a path may use, and how.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
     /// `path` follows directions; `linked` does not.
     pub directed: bool,
-    pub mark: Option<MarkTest>,
+    pub edges: Edges,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Edges {
+    /// All, or those with a mark. A rule's text tells what it does to these.
+    Marked(Option<MarkTest>),
+    /// Those that this `count` of edges counts.
+    Meeting(Closure),
+}
+
+impl Edges {
+    /// The edges of a graph that meet the guard.
+    pub fn meeting(when: When, edge: EdgeVar, guard: Formula) -> Edges {
+        match guard {
+            Formula::Const(true) => Edges::Marked(None),
+            Formula::Atom(Atom::HasMark(read, item, test)) if read == when && item == edge.item() => {
+                Edges::Marked(Some(test))
+            }
+            guard => Edges::Meeting(Sum::count(vec![Binder::Edge(when, edge)], guard).closed()),
+        }
+    }
 }
 
 /// An atomic formula. It is false if one of its terms is undefined.
@@ -42,6 +66,8 @@ pub enum Atom {
     /// Reachability by zero or more edges; false for a node that the graph lacks.
     Path(When, Route, Node, Node),
     In(Item, SetVar),
+    /// A call of an inductive predicate, which is also false if an argument is not of its parameter's sort.
+    Call(When, Callee, Vec<Argument>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,21 +1,20 @@
-//! Termination measures: natural numbers computed from a graph.
+//! Termination measures.
 
-use super::{Binder, Formula, Label, LabelVar};
+use super::{Label, Negatives, Operator, Sum};
 
-/// The sum of its summands.
+/// A closed integer term. It counts as 0 where it is negative or undefined, so it is a natural number.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Measure(pub Vec<Summand>);
+pub struct Measure(pub Label);
 
-/// `factor` times the sum of `value` over the tuples of `items` that meet `guard`. A value that is negative or
-/// no integer counts as 0, so a measure is never negative. `count x: node (F)` has the value 1 and the guard `F`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Summand {
-    pub factor: u32,
-    /// Node and edge variables, all over the graph at hand.
-    pub items: Vec<Binder>,
-    /// Variables that `guard` fixes: each stands in a conjunct `label(x) = pattern`, with a pattern as on the
-    /// left of a rule.
-    pub labels: Vec<LabelVar>,
-    pub guard: Formula,
-    pub value: Label,
+impl Measure {
+    /// The positive terms of some sums, added up.
+    pub fn of_sums(sums: impl IntoIterator<Item = Sum>) -> Measure {
+        let totals = sums.into_iter().map(|sum| Sum { negatives: Negatives::Skipped, ..sum }.total());
+        Measure(totals.reduce(|a, b| Label::arithmetic(Operator::Add, a, b)).unwrap_or(Label::int(0)))
+    }
+
+    /// A formula that reads what the measure reads.
+    pub fn formula(&self) -> super::Formula {
+        super::Atom::HasType(super::LabelType::Int, self.0.clone()).into()
+    }
 }

@@ -1,7 +1,9 @@
 //! Sorted first-order formulas over graphs, with substitution, simplification and printing.
 
+mod closure;
 mod fold;
 mod formula;
+mod inductive;
 mod measure;
 mod normal;
 mod pattern;
@@ -17,8 +19,10 @@ mod visit;
 mod well_formed;
 
 pub use crate::graph::Direction;
-pub use formula::{Atom, Formula, Junction, Order, Quantifier, Route, Sign};
-pub use measure::{Measure, Summand};
+pub use closure::{Abstraction, Argument, Closure, Negatives, Sum};
+pub use formula::{Atom, Edges, Formula, Junction, Order, Quantifier, Route, Sign};
+pub use inductive::{Callee, Equation, Equations, Inductive};
+pub use measure::Measure;
 pub use pattern::Shape;
 pub use rewrite::Rewrite;
 pub use simplify::simplify;

@@ -3,7 +3,8 @@
 //! Only laws of propositional logic and the duality of the quantifiers are used, which hold of undefined terms too.
 
 use super::{
-    Atom, EdgeVar, Formula, Junction, Label, LabelVar, Node, NodeVar, Order, Rewrite, SetVar, Sign, Var,
+    Atom, Closure, EdgeVar, Formula, Junction, Label, LabelVar, Node, NodeVar, Order, Rewrite, SetVar, Sign,
+    Sum, Var,
 };
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
@@ -40,7 +41,7 @@ fn negation_normal(formula: &Formula, sign: Sign) -> Formula {
     let all = |parts: &[Formula]| parts.iter().map(|part| negation_normal(part, sign)).collect();
     match formula {
         Formula::Const(value) => Formula::Const(sign.apply(*value)),
-        Formula::Atom(atom) => sign.apply(oriented(atom).into()),
+        Formula::Atom(atom) => sign.apply(oriented(&NormalBodies.atom(atom)).into()),
         Formula::Not(inner) => negation_normal(inner, !sign),
         Formula::And(parts) => join(Junction::And, all(parts)),
         Formula::Or(parts) => join(Junction::Or, all(parts)),
@@ -138,7 +139,8 @@ fn with_implications(formula: &Formula) -> Formula {
 fn oriented(atom: &Atom) -> Atom {
     let rank = |side: &Label| {
         let shape = Formula::Atom(Atom::Equal(side.clone(), Label::EMPTY)).shape();
-        let reads_graph = super::Term::Label(side).any(&mut |term| term.when().is_some());
+        let reads_graph = super::Term::Label(side)
+            .any(&mut |term| term.when().is_some() || matches!(term, super::Term::Label(Label::Total(_))));
         (!matches!(side, Label::Of(..)), !reads_graph, matches!(side, Label::Int(_) | Label::Str(_)), shape)
     };
     match atom.clone() {
@@ -156,6 +158,20 @@ fn oriented(atom: &Atom) -> Atom {
         }
         Atom::SameNode(a @ Node::Var(_), b @ Node::End(..)) => Atom::SameNode(b, a),
         same => same,
+    }
+}
+
+/// Brings the bodies of closures into normal form.
+struct NormalBodies;
+
+impl Rewrite for NormalBodies {
+    fn closure(&mut self, closure: &Closure) -> Closure {
+        let normal = |sum: &Sum| Sum {
+            guard: sum.guard.normal(),
+            value: NormalBodies.label(&sum.value),
+            ..sum.clone()
+        };
+        closure.descend(self).map(normal)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Formulas in the annotation syntax, so that they can be pasted back.
 
 use super::{
-    Atom, Binder, Direction, Formula, Item, ItemKind, Label, LabelType, MarkTest, Measure, Node, Operator,
-    Order, Quantifier, SetVar, Summand, Var, When,
+    Argument, Atom, Binder, Callee, Closure, Direction, Edges, Formula, Item, ItemKind, Label, LabelType,
+    MarkTest, Measure, Negatives, Node, Operator, Order, Quantifier, SetVar, Sum, Var, When,
 };
 use itertools::Itertools;
 use std::fmt;
@@ -10,7 +10,7 @@ use std::fmt;
 /// Words that a printed variable avoids, since the annotation language gives them a meaning.
 const WORDS: &str = "Main if try then else skip fail break where and or not edge indeg outdeg interface empty length \
     red green blue grey dashed any int char string atom list none node forall exists implies iff true false label \
-    mark source target root old present path linked in count sum nodeset edgeset lV lE mV mE l_V l_E m_V m_E \
+    mark source target root old present path linked in count sum card steps nodeset edgeset lV lE mV mE l_V l_E m_V m_E \
     forallV forallE forallL existsV existsE existsL";
 
 // How tightly each connective and operator binds.
@@ -34,15 +34,28 @@ impl fmt::Display for Formula {
     }
 }
 
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut printer = Printer::default();
+        Formula::Atom(Atom::HasType(LabelType::List, self.clone()))
+            .free()
+            .iter()
+            .for_each(|binder| drop(printer.bind(binder)));
+        f.write_str(&printer.label(self, LIST))
+    }
+}
+
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}", self.0.iter().map(|summand| Printer::default().summand(summand)).format(" + "))
+        self.0.fmt(f)
     }
 }
 
 #[derive(Default)]
 struct Printer {
     names: Vec<(Var, String)>,
+    /// The graph that each variable so far ranges over.
+    ranges: Vec<(Var, Option<When>)>,
     inside_old: bool,
 }
 
@@ -72,6 +85,8 @@ impl Printer {
         let numbered = (2..).map(|n| format!("{base}{separator}{n}"));
         let name = std::iter::once(base.clone()).chain(numbered).find(free).unwrap_or_default();
         self.names.push((binder.var().clone(), name.clone()));
+        self.ranges.retain(|(var, _)| var != binder.var());
+        self.ranges.push((binder.var().clone(), binder.when()));
         name
     }
 
@@ -85,7 +100,8 @@ impl Printer {
     }
 
     fn binders(&mut self, binders: &[&Binder]) -> String {
-        let old = |when: &When| if *when == When::Old { "old " } else { "" };
+        let inside_old = self.inside_old;
+        let old = |when: &When| if *when == When::Old && !inside_old { "old " } else { "" };
         let sort = |binder: &&Binder| match binder {
             Binder::Node(when, _) => format!("{}node", old(when)),
             Binder::Edge(when, _) => format!("{}edge", old(when)),
@@ -179,13 +195,28 @@ impl Printer {
                 )
             }),
             Atom::Path(when, route, a, b) => self.within(*when, |printer| {
-                let limit = route.mark.map_or(String::new(), |test| format!(", {}", mark(test)));
+                let limit = match &route.edges {
+                    Edges::Marked(test) => test.map_or(String::new(), |test| format!(", {}", mark(test))),
+                    Edges::Meeting(guard) => format!(", {}", printer.summed(&guard.opened())),
+                };
                 format!(
                     "{}({}, {}{limit})",
                     if route.directed { "path" } else { "linked" },
                     printer.node(a),
                     printer.node(b)
                 )
+            }),
+            Atom::Call(when, callee, arguments) => self.within(*when, |printer| {
+                let name = match callee {
+                    Callee::Defined(predicate) => predicate.equation().name.to_string(),
+                    Callee::Recursive(at) => format!("predicate{at}"),
+                };
+                let arguments = arguments.iter().map(|argument| match argument {
+                    Argument::Item(item) => printer.item(item),
+                    Argument::Label(label) => printer.label(label, LIST),
+                    Argument::Set(set) => printer.name(&set.0),
+                });
+                format!("{name}({})", { arguments }.join(", "))
             }),
             Atom::In(item, set) => format!("{} in {}", self.item(item), self.name(&set.0)),
         }
@@ -244,21 +275,41 @@ impl Printer {
                 (format!("length({}{padding})", self.label(list, LIST)), PRIMARY)
             }
             Label::Characters(var) => (format!("length({})", self.name(&var.0)), PRIMARY),
+            Label::Total(closure) => (self.total(closure), PRIMARY),
+            Label::Steps => ("steps".to_string(), PRIMARY),
         };
         parenthesised(text, precedence, needed)
     }
 
-    fn summand(&mut self, summand: &Summand) -> String {
-        let labels: Vec<Binder> = summand.labels.iter().cloned().map(Binder::Label).collect();
-        let binders = self.binders(&summand.items.iter().chain(&labels).collect::<Vec<_>>());
-        let (guard, value) = (self.formula(&summand.guard, IFF), self.label(&summand.value, LIST));
-        let factor = if summand.factor == 1 { String::new() } else { format!("{} * ", summand.factor) };
-        if summand.value == Label::int(1) && labels.is_empty() {
-            format!("{factor}count {binders} ({guard})")
-        } else if summand.guard == Formula::TRUE {
-            format!("{factor}sum {binders} ({value})")
+    /// A sum that skips negative values stands only in a measure, where that needs no saying.
+    fn total(&mut self, closure: &Closure) -> String {
+        let sum = closure.opened();
+        let is_count = sum.value == Label::int(1);
+        if let (true, [binder], Formula::Atom(Atom::In(member, set))) = (is_count, &sum.items[..], &sum.guard)
+            && binder.item().as_ref() == Some(member)
+            && self.ranges.contains(&(set.0.clone(), binder.when()))
+        {
+            return format!("card({})", self.name(&set.0));
+        }
+        let is_old =
+            sum.negatives == Negatives::Added && closure.reads(When::Old) && !closure.reads(When::Now);
+        self.within(if is_old { When::Old } else { When::Now }, |printer| {
+            format!("{} {}", if is_count { "count" } else { "sum" }, printer.summed(&sum))
+        })
+    }
+
+    /// `x: node (F)`, or `x: node (T where F)`.
+    fn summed(&mut self, sum: &Sum) -> String {
+        let depth = self.names.len();
+        let binders = self.binders(&sum.binders().collect_vec().iter().collect_vec());
+        let (guard, value) = (self.formula(&sum.guard, IFF), self.label(&sum.value, LIST));
+        self.names.truncate(depth);
+        if sum.value == Label::int(1) {
+            format!("{binders} ({guard})")
+        } else if sum.guard == Formula::TRUE {
+            format!("{binders} ({value})")
         } else {
-            format!("{factor}sum {binders} ({value} where {guard})")
+            format!("{binders} ({value} where {guard})")
         }
     }
 }

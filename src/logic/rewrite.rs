@@ -1,6 +1,6 @@
 //! Rebuilding formulas term by term.
 
-use super::{Atom, EdgeVar, Formula, Item, Label, Node, SetVar, When};
+use super::{Argument, Atom, Closure, EdgeVar, Edges, Formula, Item, Label, Node, Route, SetVar, When};
 
 /// A replacement of terms. Each method defaults to rebuilding its term from the replaced parts.
 pub trait Rewrite: Sized {
@@ -31,6 +31,19 @@ pub trait Rewrite: Sized {
         }
     }
 
+    fn argument(&mut self, argument: &Argument) -> Argument {
+        match argument {
+            Argument::Item(item) => Argument::Item(self.item(item)),
+            Argument::Label(label) => Argument::Label(self.label(label)),
+            Argument::Set(set) => Argument::Set(self.set(set)),
+        }
+    }
+
+    /// The body of a closure has variables of its own, so by default only the arguments are replaced.
+    fn closure(&mut self, closure: &Closure) -> Closure {
+        closure.descend(self)
+    }
+
     fn atom(&mut self, atom: &Atom) -> Atom {
         match atom {
             Atom::SameNode(a, b) => Atom::SameNode(self.node(a), self.node(b)),
@@ -51,7 +64,18 @@ pub trait Rewrite: Sized {
                 list: list.as_ref().map(|list| self.label(list)),
                 mark: *mark,
             },
-            Atom::Path(when, route, a, b) => Atom::Path(self.when(*when), *route, self.node(a), self.node(b)),
+            Atom::Path(when, route, a, b) => {
+                let edges = match &route.edges {
+                    Edges::Meeting(guard) => Edges::Meeting(self.closure(guard)),
+                    marked => marked.clone(),
+                };
+                Atom::Path(self.when(*when), Route { edges, ..*route }, self.node(a), self.node(b))
+            }
+            Atom::Call(when, callee, arguments) => Atom::Call(
+                self.when(*when),
+                callee.clone(),
+                arguments.iter().map(|it| self.argument(it)).collect(),
+            ),
             Atom::In(item, set) => Atom::In(self.item(item), self.set(set)),
         }
     }
@@ -66,10 +90,44 @@ impl Node {
     }
 }
 
+impl Closure {
+    pub fn descend(&self, rewrite: &mut impl Rewrite) -> Closure {
+        Closure {
+            of: self.of.clone(),
+            arguments: self.arguments.iter().map(|it| rewrite.argument(it)).collect(),
+        }
+    }
+}
+
+/// Makes every function read one graph.
+struct At(When);
+
+impl Rewrite for At {
+    fn when(&mut self, _: When) -> When {
+        self.0
+    }
+
+    fn label(&mut self, label: &Label) -> Label {
+        if (label, self.0) == (&Label::Steps, When::Old) { Label::int(0) } else { label.descend(self) }
+    }
+
+    fn closure(&mut self, closure: &Closure) -> Closure {
+        closure.descend(self).map(|sum| sum.at(self.0))
+    }
+}
+
 impl Label {
+    /// The term with every function reading this graph.
+    pub fn at(&self, when: When) -> Label {
+        At(when).label(self)
+    }
+
     pub fn descend(&self, rewrite: &mut impl Rewrite) -> Label {
         match self {
-            Label::Int(_) | Label::Str(_) | Label::Var(_) | Label::Characters(_) => self.clone(),
+            Label::Int(_) | Label::Str(_) | Label::Var(_) | Label::Characters(_) | Label::Steps => {
+                self.clone()
+            }
+            Label::Total(closure) => Label::Total(rewrite.closure(closure)),
             Label::List(parts) => Label::list(parts.iter().map(|part| rewrite.label(part))),
             Label::Join(parts) => Label::join(parts.iter().map(|part| rewrite.label(part))),
             Label::Negate(inner) => Label::negate(rewrite.label(inner)),
@@ -126,12 +184,6 @@ impl Formula {
 
     /// The formula with every function and quantifier reading this graph; for `Old` that is `old(F)`.
     pub fn at(&self, when: When) -> Formula {
-        struct At(When);
-        impl Rewrite for At {
-            fn when(&mut self, _: When) -> When {
-                self.0
-            }
-        }
         match self {
             Formula::Atom(atom) => At(when).atom(atom).into(),
             Formula::Quantified(quantifier, binder, body) => {

@@ -49,7 +49,12 @@ fn one_point(binder: &Binder, body: &Formula) -> Option<Formula> {
                 let mut sides = [(a, b), (b, a)].into_iter();
                 let (_, t) = sides
                     .find(|(a, b)| matches!(a, Label::Var(_)) && defines(Term::Label(a), Term::Label(b)))?;
-                if body.any_term(|term| matches!(term, Term::Label(Label::Characters(y)) if y == x)) {
+                // The characters of a term other than a variable cannot be written.
+                let is_measured = |term| matches!(term, Term::Label(Label::Characters(y)) if y == x);
+                let is_passed = |atom: &Atom| {
+                    atom.closures().iter().flat_map(|it| &it.arguments).any(|it| it.term().mentions(var))
+                };
+                if body.any_term(is_measured) || body.any_atom(is_passed) {
                     return None;
                 }
                 (empty.with_label(x, t.clone()), t.has_type(x.1))

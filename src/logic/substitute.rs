@@ -1,6 +1,9 @@
 //! Substitution that captures nothing, and equality up to the names of bound variables.
 
-use super::{Atom, EdgeVar, Formula, Label, LabelVar, Node, NodeVar, Rewrite, SetVar, Term, Var};
+use super::{
+    Argument, Atom, Binder, EdgeVar, Formula, Item, Label, LabelType, LabelVar, Node, NodeVar, Rewrite,
+    SetVar, Term, Var,
+};
 
 #[derive(Clone)]
 enum Replacement {
@@ -25,10 +28,19 @@ impl Substitution {
         self
     }
 
-    /// Leaves [`Label::Characters`] alone, which takes only a variable: the caller must rule it out.
+    /// [`Label::Characters`] takes only a variable of its type, so the caller must rule it out for other terms.
     pub fn with_label(mut self, from: &LabelVar, to: Label) -> Self {
         self.0.push((from.0.clone(), Replacement::Label(to)));
         self
+    }
+
+    /// Puts an argument for a parameter of its sort.
+    pub fn with(self, parameter: &Binder, argument: &Argument) -> Self {
+        match (parameter, argument) {
+            (Binder::Node(_, var), Argument::Item(Item::Node(node))) => self.with_node(var, node.clone()),
+            (Binder::Label(var), Argument::Label(label)) => self.with_label(var, label.clone()),
+            _ => self.rename(parameter.var(), argument.term().var().expect("an edge or a set is a variable")),
+        }
     }
 
     pub fn apply(&mut self, formula: &Formula) -> Formula {
@@ -83,7 +95,13 @@ impl Rewrite for Substitution {
                 Some(Replacement::Label(to)) => to.clone(),
                 _ => Label::Var(LabelVar(self.renamed(var), *kind)),
             },
-            Label::Characters(LabelVar(var, kind)) => Label::Characters(LabelVar(self.renamed(var), *kind)),
+            Label::Characters(LabelVar(var, kind)) => match self.get(var) {
+                Some(Replacement::Label(Label::Var(to))) if to.1 == LabelType::Int => Label::int(1),
+                Some(Replacement::Label(Label::Var(to))) if to.1.is_within(*kind) => {
+                    Label::Characters(to.clone())
+                }
+                _ => Label::Characters(LabelVar(self.renamed(var), *kind)),
+            },
             _ => label.descend(self),
         }
     }
@@ -92,24 +110,36 @@ impl Rewrite for Substitution {
 impl Formula {
     /// A key that is equal for formulas that differ only in their bound variables.
     pub fn canonical(&self) -> Formula {
-        fn walk(formula: &Formula, names: &mut Substitution) -> Formula {
+        // A part of a canonical formula has such variables free, and no binder may capture them.
+        let taken = self.free().iter().filter_map(|it| it.var().depth()).max().map_or(0, |depth| depth + 1);
+        self.renumbered(taken, &|_, new| new)
+    }
+
+    /// Likewise for a formula whose free variables have depths below `taken`. It still prints with its names.
+    pub(super) fn numbered_from(&self, taken: usize) -> Formula {
+        self.renumbered(taken, &|old, new| new.named(old.name()))
+    }
+
+    fn renumbered(&self, taken: usize, name: &dyn Fn(&Var, Var) -> Var) -> Formula {
+        fn walk(
+            formula: &Formula,
+            depth: usize,
+            names: &mut Substitution,
+            name: &dyn Fn(&Var, Var) -> Var,
+        ) -> Formula {
             match formula {
                 Formula::Atom(atom) => names.atom(atom).into(),
                 Formula::Quantified(quantifier, binder, body) => {
-                    let var = Var::at_depth(names.0.len());
+                    let var = name(binder.var(), Var::at_depth(depth));
                     names.0.push((binder.var().clone(), Replacement::Var(var.clone())));
-                    let body = walk(body, names);
+                    let body = walk(body, depth + 1, names, name);
                     names.0.pop();
                     Formula::Quantified(*quantifier, binder.with_var(var), Box::new(body))
                 }
-                _ => formula.map_children(|child| walk(child, names)),
+                _ => formula.map_children(|child| walk(child, depth, names, name)),
             }
         }
-        // A part of a canonical formula has such variables free, and no binder may capture them.
-        let taken = self.free().iter().filter_map(|it| it.var().depth()).max().map_or(0, |depth| depth + 1);
-        let mut kept =
-            (0..taken).map(Var::at_depth).fold(Substitution::default(), |names, it| names.rename(&it, &it));
-        walk(self, &mut kept)
+        walk(self, taken, &mut Substitution::default(), name)
     }
 }
 

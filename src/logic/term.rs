@@ -1,6 +1,6 @@
 //! Terms. A function of an item that its graph lacks is undefined, and so is every term around it.
 
-use super::{EdgeVar, ItemKind, LabelVar, NodeVar};
+use super::{Closure, EdgeVar, ItemKind, LabelVar, NodeVar};
 use crate::graph::{Direction, Mark};
 use num_bigint::BigInt;
 use std::sync::Arc;
@@ -112,6 +112,10 @@ pub enum Label {
     Length(Box<Label>),
     /// `length(v)` of a `string`, `char` or `atom` variable: its characters, or 1 if it holds an integer.
     Characters(LabelVar),
+    /// `count`, `sum` or `card`.
+    Total(Closure),
+    /// The number of rule applications so far.
+    Steps,
 }
 
 impl Label {

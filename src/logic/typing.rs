@@ -1,6 +1,6 @@
 //! What the form of a list expression tells about its value.
 
-use super::{Atom, Formula, Label, LabelType, Operator, Term};
+use super::{Argument, Atom, Binder, Closure, Formula, Label, LabelType, Operator, Term};
 
 impl Label {
     /// The narrowest type that the value has whenever it is defined.
@@ -15,7 +15,9 @@ impl Label {
             | Label::Arithmetic(..)
             | Label::Degree(..)
             | Label::Length(_)
-            | Label::Characters(_) => LabelType::Int,
+            | Label::Characters(_)
+            | Label::Total(_)
+            | Label::Steps => LabelType::Int,
         }
     }
 
@@ -36,6 +38,12 @@ impl Label {
                 if *operator == Operator::Divide { !b.is_zero() } else { Formula::TRUE },
             ]),
             Label::Length(inner) => inner.defined(),
+            Label::Total(Closure { of, arguments }) => {
+                Formula::and(of.parameters.iter().zip(arguments).map(|passed| match passed {
+                    (Binder::Label(parameter), Argument::Label(argument)) => argument.has_type(parameter.1),
+                    _ => Formula::TRUE,
+                }))
+            }
             _ => Formula::TRUE,
         }
     }

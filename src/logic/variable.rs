@@ -24,6 +24,11 @@ impl Var {
         Var { id: u64::MAX - depth as u64, name: Arc::default() }
     }
 
+    /// The same variable, to be printed with another name.
+    pub(super) fn named(self, name: &str) -> Var {
+        Var { name: name.into(), ..self }
+    }
+
     /// The inverse of [`Var::at_depth`].
     pub(super) fn depth(&self) -> Option<usize> {
         (self.id > u64::MAX / 2).then(|| (u64::MAX - self.id) as usize)

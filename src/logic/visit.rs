@@ -1,6 +1,9 @@
 //! Looking into formulas.
 
-use super::{Atom, Binder, EdgeVar, Formula, Item, Label, Node, Quantifier, SetVar, Sign, Var, When};
+use super::{
+    Argument, Atom, Binder, Callee, Closure, EdgeVar, Edges, Formula, Item, Label, Node, Quantifier, Route,
+    SetVar, Sign, Var, When,
+};
 use indexmap::IndexSet;
 
 /// A term of any sort.
@@ -16,7 +19,7 @@ pub enum Term<'a> {
 pub type Signed<'a> = (Sign, &'a Formula);
 
 impl<'a> Term<'a> {
-    fn of(item: &'a Item) -> Term<'a> {
+    pub fn of(item: &'a Item) -> Term<'a> {
         match item {
             Item::Node(node) => Term::Node(node),
             Item::Edge(edge) => Term::Edge(edge),
@@ -37,6 +40,7 @@ impl<'a> Term<'a> {
                 }
                 Term::Label(Label::Of(_, item)) => Term::of(item).any(test),
                 Term::Label(Label::Degree(_, _, node)) => Term::Node(node).any(test),
+                Term::Label(Label::Total(closure)) => closure.arguments.iter().any(|it| it.term().any(test)),
                 _ => false,
             }
     }
@@ -62,6 +66,7 @@ impl<'a> Term<'a> {
             Term::Node(Node::End(when, ..)) | Term::Label(Label::Of(when, _) | Label::Degree(when, ..)) => {
                 Some(*when)
             }
+            Term::Label(Label::Steps) => Some(When::Now),
             _ => None,
         }
     }
@@ -72,7 +77,12 @@ impl Atom {
     pub fn any_term<'a>(&'a self, test: &mut impl FnMut(Term<'a>) -> bool) -> bool {
         let mut any = |term: Term<'a>| term.any(test);
         match self {
-            Atom::SameNode(a, b) | Atom::Path(_, _, a, b) => any(Term::Node(a)) || any(Term::Node(b)),
+            Atom::SameNode(a, b) => any(Term::Node(a)) || any(Term::Node(b)),
+            Atom::Path(_, route, a, b) => {
+                let mut arguments = route.guard().into_iter().flat_map(|guard| &guard.arguments);
+                any(Term::Node(a)) || any(Term::Node(b)) || arguments.any(|it| any(it.term()))
+            }
+            Atom::Call(_, _, arguments) => arguments.iter().map(Argument::term).any(any),
             Atom::SameEdge(a, b) => any(Term::Edge(a)) || any(Term::Edge(b)),
             Atom::Equal(a, b) | Atom::Compare(_, a, b) => any(Term::Label(a)) || any(Term::Label(b)),
             Atom::HasType(_, label) => any(Term::Label(label)),
@@ -88,7 +98,27 @@ impl Atom {
         }
     }
 
-    /// Whether the atom or a term in it reads this graph.
+    /// Its sums, and the guard of its path.
+    pub fn closures(&self) -> Vec<&Closure> {
+        let mut found =
+            Vec::from_iter(if let Atom::Path(_, route, ..) = self { route.guard() } else { None });
+        self.any_term(&mut |term| {
+            found.extend(if let Term::Label(Label::Total(closure)) = term { Some(closure) } else { None });
+            false
+        });
+        found
+    }
+
+    /// The formulas that it stands for: the bodies of its closures, and of the predicate that it calls.
+    pub fn definitions(&self) -> Vec<&Formula> {
+        let mut found: Vec<&Formula> = self.closures().into_iter().map(|it| &it.of.text).collect();
+        if let Atom::Call(when, Callee::Defined(predicate), _) = self {
+            found.extend(predicate.0.iter().map(|equation| equation.body(*when)));
+        }
+        found
+    }
+
+    /// Whether the atom, a term in it or one of its definitions reads this graph.
     pub fn reads(&self, graph: When) -> bool {
         let directly = match self {
             Atom::HasMark(when, ..)
@@ -99,7 +129,15 @@ impl Atom {
             Atom::SameMark((a, _), (b, _)) => *a == graph || *b == graph,
             _ => false,
         };
-        directly || self.any_term(&mut |term| term.when() == Some(graph))
+        directly
+            || self.any_term(&mut |term| term.when() == Some(graph))
+            || self.definitions().iter().any(|body| body.reads(graph))
+    }
+}
+
+impl Route {
+    pub fn guard(&self) -> Option<&Closure> {
+        if let Edges::Meeting(guard) = &self.edges { Some(guard) } else { None }
     }
 }
 
@@ -117,6 +155,18 @@ impl Formula {
     /// Whether this formula or one inside it passes the test.
     pub fn any<'a>(&'a self, test: &mut impl FnMut(&'a Formula) -> bool) -> bool {
         test(self) || self.children().any(|child| child.any(test))
+    }
+
+    /// As [`Formula::any`], but it also looks into the [`definitions`](Atom::definitions) of atoms.
+    pub fn any_within<'a>(&'a self, test: &mut dyn FnMut(&'a Formula) -> bool) -> bool {
+        self.any(&mut |part| {
+        test(part) || matches!(part, Formula::Atom(atom) if atom.definitions().iter().any(|it| it.any_within(test)))
+    })
+    }
+
+    /// Whether a term passes the test, in the formula or in a definition within it.
+    pub fn any_term_within<'a>(&'a self, mut test: impl FnMut(Term<'a>) -> bool) -> bool {
+        self.any_within(&mut |part| matches!(part, Formula::Atom(atom) if atom.any_term(&mut test)))
     }
 
     pub fn any_atom<'a>(&'a self, mut test: impl FnMut(&'a Atom) -> bool) -> bool {
@@ -193,18 +243,37 @@ impl Formula {
     }
 
     pub fn has_paths(&self) -> bool {
-        self.any_atom(|atom| matches!(atom, Atom::Path(..)))
+        self.any_within(&mut |part| matches!(part, Formula::Atom(Atom::Path(..))))
     }
 
     pub fn has_sets(&self) -> bool {
-        self.any(&mut |formula| {
-            matches!(formula, Formula::Quantified(_, Binder::Set(..), _) | Formula::Atom(Atom::In(..)))
+        self.any_within(&mut |part| {
+            matches!(part, Formula::Quantified(_, Binder::Set(..), _) | Formula::Atom(Atom::In(..)))
         })
     }
 
-    /// Whether the formula is in the paper's logic: no `old`, no paths, no sets.
+    pub fn has_totals(&self) -> bool {
+        self.any_term_within(|term| matches!(term, Term::Label(Label::Total(_))))
+    }
+
+    pub fn has_steps(&self) -> bool {
+        self.any_term_within(|term| matches!(term, Term::Label(Label::Steps)))
+    }
+
+    pub fn has_calls(&self) -> bool {
+        self.any_within(&mut |part| matches!(part, Formula::Atom(Atom::Call(..))))
+    }
+
+    /// Whether the formula is in the paper's logic: no `old`, paths, sets, totals, `steps` or inductive predicates.
     pub fn is_first_order(&self) -> bool {
-        !(self.reads(When::Old) || self.has_paths() || self.has_sets())
+        let is_beyond = |term| matches!(term, Term::Label(Label::Total(_) | Label::Steps));
+        let has_more = self.any(&mut |part| match part {
+            Formula::Quantified(_, Binder::Set(..), _)
+            | Formula::Atom(Atom::In(..) | Atom::Path(..) | Atom::Call(..)) => true,
+            Formula::Atom(atom) => atom.any_term(&mut { is_beyond }),
+            _ => false,
+        });
+        !has_more && !self.reads(When::Old)
     }
 
     /// The parts whose conjunction is this formula.

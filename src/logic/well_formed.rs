@@ -1,39 +1,61 @@
 //! What the checker guarantees of every formula that it reads, as a test for formulas from elsewhere.
 
-use super::{Binder, Formula, Label, LabelType, LabelVar, Measure, Node, Term, When};
+use super::{
+    Argument, Atom, Binder, Callee, Closure, Equation, Formula, Label, LabelType, LabelVar, Measure, Node,
+    Term,
+};
 use crate::graph::is_character;
 
 impl Formula {
     /// Whether it is closed, uses each variable at the sort of its binder, and has only terms that can be written.
     pub fn is_well_formed(&self) -> bool {
-        is_well_formed(self, &mut Vec::new())
+        self.is_well_formed_within(&[], &[])
+    }
+
+    /// Likewise where these variables are bound, and these equations may be called recursively.
+    pub fn is_well_formed_within(&self, bound: &[Binder], equations: &[Equation]) -> bool {
+        match self {
+            Formula::Atom(atom) => {
+                !atom.any_term(&mut |term| !is_good(term, bound))
+                    && atom.closures().into_iter().all(is_good_closure)
+                    && match atom {
+                        Atom::Call(_, Callee::Defined(it), arguments) => {
+                            fit(arguments, &it.equation().parameters)
+                        }
+                        Atom::Call(_, Callee::Recursive(at), arguments) => {
+                            equations.get(*at).is_some_and(|it| fit(arguments, &it.parameters))
+                        }
+                        Atom::Path(when, route, ..) => route.guard().is_none_or(|guard| {
+                            let sum = &guard.of.sum;
+                            matches!(sum.items[..], [Binder::Edge(graph, _)] if graph == *when)
+                                && sum.value == Label::int(1)
+                        }),
+                        _ => true,
+                    }
+            }
+            Formula::Quantified(_, binder, body) => {
+                body.is_well_formed_within(&[bound, std::slice::from_ref(binder)].concat(), equations)
+            }
+            _ => self.children().all(|child| child.is_well_formed_within(bound, equations)),
+        }
     }
 }
 
 impl Measure {
-    /// Likewise; and each sum ranges over the graph at hand.
     pub fn is_well_formed(&self) -> bool {
-        self.0.iter().all(|summand| {
-            let mut bound: Vec<Binder> = summand.labels.iter().cloned().map(Binder::Label).collect();
-            bound.splice(0..0, summand.items.iter().cloned());
-            summand.items.iter().all(|binder| binder.item().is_some() && binder.when() == Some(When::Now))
-                && !Term::Label(&summand.value).any(&mut |term| !is_good(term, &bound))
-                && is_well_formed(&summand.guard, &mut bound)
-        })
+        self.formula().is_well_formed()
     }
 }
 
-fn is_well_formed(formula: &Formula, bound: &mut Vec<Binder>) -> bool {
-    match formula {
-        Formula::Atom(atom) => !atom.any_term(&mut |term| !is_good(term, bound)),
-        Formula::Quantified(_, binder, body) => {
-            bound.push(binder.clone());
-            let is_good = is_well_formed(body, bound);
-            bound.pop();
-            is_good
-        }
-        _ => formula.children().all(|child| is_well_formed(child, bound)),
-    }
+fn fit(arguments: &[Argument], parameters: &[Binder]) -> bool {
+    arguments.len() == parameters.len()
+        && arguments.iter().zip(parameters).all(|(it, parameter)| it.fits(parameter))
+}
+
+fn is_good_closure(Closure { of, arguments }: &Closure) -> bool {
+    fit(arguments, &of.parameters)
+        && of.sum.items.iter().all(|binder| binder.item().is_some())
+        && of.text.is_well_formed_within(&of.parameters, &[])
 }
 
 /// Of the term itself, and not of those inside it.

@@ -79,6 +79,6 @@ fn has_small_witness(closed: &Formula) -> bool {
     equations.multi_cartesian_product().take(WITNESS_TUPLES).any(|equations| {
         let instance = Formula::and(equations.into_iter().chain([body.clone()]));
         let instance = Formula::exists(binders.iter().copied().cloned(), instance);
-        Evaluator { graph, old: graph, oracle: &NoOracle }.holds(&instance) == Some(true)
+        Evaluator::of_input(graph, &NoOracle).holds(&instance) == Some(true)
     })
 }

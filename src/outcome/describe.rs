@@ -84,7 +84,8 @@ pub fn moment(flow: &Flow, point: Point, kind: ObligationKind) -> String {
             "on entry to the loop".to_string()
         }
         ObligationKind::Initiation(Site::Loop(_)) => format!("on entry to the loop, {last}"),
-        ObligationKind::Division(rule) => format!("in `{}`, {last}", flow.program[rule].name),
+        ObligationKind::Lemma(_) => String::new(),
+        ObligationKind::Safety(_, rule) => format!("in `{}`, {last}", flow.program[rule].name),
         ObligationKind::Initiation(Site::Cut(_))
         | ObligationKind::Consecution(_)
         | ObligationKind::Assertion(_)
@@ -96,7 +97,7 @@ pub fn moment(flow: &Flow, point: Point, kind: ObligationKind) -> String {
 fn last_event(flow: &Flow, point: Point) -> String {
     let quoted = |inner| format!("`{}`", brief(flow.program, inner));
     match &flow[point] {
-        Assertion::Never | Assertion::Start => "at the start".to_string(),
+        Assertion::Never | Assertion::Start | Assertion::AnyGraph(_) => "at the start".to_string(),
         Assertion::Slp(_, rule) => format!("after `{}`", flow.program[*rule].name),
         Assertion::Blocked(_, inner, _) if matches!(inner.kind, CommandKind::Fail) => "at `fail`".to_string(),
         Assertion::Blocked(_, inner, _) | Assertion::Tested { command: inner, test: Test::Failed, .. } => {

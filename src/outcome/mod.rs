@@ -5,7 +5,7 @@ mod proof;
 pub mod runs;
 
 use crate::graph::{EdgeId, Graph, List, NodeId};
-use crate::program::Roots;
+use crate::program::{Integers, Roots, RuleError};
 use crate::source::{Diagnostic, Span};
 pub use proof::*;
 use serde::{Deserialize, Serialize};
@@ -37,6 +37,7 @@ pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
     /// The root mode, if the program or its annotations speak of roots.
     pub roots: Option<Roots>,
+    pub integers: Integers,
     pub obligations: Vec<ObligationReport>,
     /// Present exactly if the verdict is `Refuted`.
     pub counterexample: Option<Counterexample>,
@@ -59,6 +60,7 @@ impl Outcome {
             verdict,
             diagnostics: Vec::new(),
             roots: None,
+            integers: Integers::Unbounded,
             obligations: Vec::new(),
             counterexample: None,
             cti: None,
@@ -89,12 +91,27 @@ pub enum ReportedKind {
     Assertion,
     /// No rule divides by zero.
     Division,
-    /// No run fails.
+    /// No rule leaves the range of integers.
+    Overflow,
+    /// No run fails, or none from certain inputs.
     Success,
+    /// No run from certain inputs gives a graph.
+    Failure,
+    /// A `lemma` holds of every graph.
+    StatedLemma,
     /// A measure falls, or in an inner loop does not rise.
     Termination,
     /// An intermediate assertion holds between two commands of a long program.
     Lemma,
+}
+
+impl From<RuleError> for ReportedKind {
+    fn from(error: RuleError) -> ReportedKind {
+        match error {
+            RuleError::DivisionByZero => ReportedKind::Division,
+            RuleError::Overflow => ReportedKind::Overflow,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -156,6 +173,8 @@ pub struct Falsehood {
     /// The items that make it so, by the names of their variables.
     pub nodes: Vec<(String, NodeId)>,
     pub edges: Vec<(String, EdgeId)>,
+    /// The totals and the `steps` that bear on it, each with its value.
+    pub values: Vec<(String, String)>,
 }
 
 /// What is wrong at the end of a trace.
@@ -165,17 +184,23 @@ pub enum Fault {
     Assert(Falsehood),
     /// Never the fault behind `Refuted`.
     Invariant(Falsehood),
-    /// The command at `command` fails, and with it the program.
+    /// Only in a [`CounterexampleToInduction`], of one graph.
+    Lemma(Falsehood),
+    /// The run gives a graph, though its input meets a `fails if`.
+    GivesResult(Falsehood),
+    /// The command at `command` fails, and with it the program: against a `succeeds if`, or else against `succeeds`.
     Fails {
         command: Span,
+        against: Option<Falsehood>,
     },
     /// The loop is back at a graph isomorphic to the one that it had after the first `since` steps.
     Diverges {
         loop_span: Span,
         since: usize,
     },
-    /// The rule divides by zero on this match.
-    DividesByZero {
+    /// The rule has an error on this match.
+    Error {
+        error: RuleError,
         rule: String,
         span: Span,
         nodes: Vec<(String, NodeId)>,
@@ -198,9 +223,12 @@ impl Fault {
     /// The false conjunct, if the fault is one.
     pub fn falsehood(&self) -> Option<&Falsehood> {
         match self {
-            Fault::Ensures(falsehood) | Fault::Assert(falsehood) | Fault::Invariant(falsehood) => {
-                Some(falsehood)
-            }
+            Fault::Ensures(it)
+            | Fault::Assert(it)
+            | Fault::Invariant(it)
+            | Fault::Lemma(it)
+            | Fault::GivesResult(it) => Some(it),
+            Fault::Fails { against, .. } => against.as_ref(),
             _ => None,
         }
     }
@@ -208,13 +236,19 @@ impl Fault {
     /// Whether the obligation is about the claim that this fault breaks.
     pub fn concerns(&self, obligation: &ObligationReport) -> bool {
         match self {
-            Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) => {
+            Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) | Fault::Lemma(it) => {
                 obligation.span == it.clause
                     && obligation.conjunct.is_none_or(|conjunct| conjunct == it.conjunct)
             }
-            Fault::Fails { .. } => obligation.kind == ReportedKind::Success,
-            Fault::DividesByZero { span, .. } => {
-                obligation.kind == ReportedKind::Division && obligation.span == *span
+            Fault::GivesResult(it) => {
+                (obligation.kind, obligation.span) == (ReportedKind::Failure, it.clause)
+            }
+            Fault::Fails { against, .. } => {
+                obligation.kind == ReportedKind::Success
+                    && against.as_ref().is_none_or(|it| it.clause == obligation.span)
+            }
+            Fault::Error { error, span, .. } => {
+                (obligation.kind, obligation.span) == ((*error).into(), *span)
             }
             Fault::Diverges { loop_span, .. }
             | Fault::MeasureStays { loop_span, .. }
@@ -271,6 +305,8 @@ pub struct CounterexampleToInduction {
     pub trace: Option<Trace>,
     /// The input graph, where it is not the trace's first graph and the annotations use `old`.
     pub old: Option<Graph>,
+    /// Likewise `steps` at the first graph.
+    pub steps_before: Option<usize>,
     /// Where the loop has no written invariant: the one that was tried, which the first graph meets and the trace breaks.
     pub candidate: Option<String>,
     /// What was proved to hold at that loop, besides the written invariants.
@@ -288,6 +324,7 @@ impl CounterexampleToInduction {
             from_loop: None,
             trace,
             old: None,
+            steps_before: None,
             candidate: None,
             known: Vec::new(),
             is_inference_spent: false,

@@ -5,7 +5,7 @@ use crate::graph::{EdgeId, Graph, NodeId};
 use crate::interpreter::{Application, BadRun, Broken, Evaluator, Match, Refuted, Violation};
 use crate::kernel::Verified;
 
-use crate::program::{Clause, Program, Rule};
+use crate::program::{Clause, Program, Rule, RuleError};
 
 /// The only places where the two verdicts with a guarantee are given, each for its certificate.
 impl Outcome {
@@ -28,9 +28,12 @@ pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
     let fault = match &run.violation {
         Violation::Ensures(broken) => Fault::Ensures(broken.clone().into()),
         Violation::Assert(broken) => Fault::Assert(broken.clone().into()),
-        Violation::Fails(command) => Fault::Fails { command: *command },
+        Violation::GivesResult(broken) => Fault::GivesResult(broken.clone().into()),
+        Violation::Fails(command, against) => {
+            Fault::Fails { command: *command, against: against.clone().map(Into::into) }
+        }
         Violation::Diverges { id, since } => Fault::Diverges { loop_span: program[*id].span, since: *since },
-        Violation::DividesByZero(rule, at) => division(&program[*rule], at),
+        Violation::Error(kind, rule, at) => error(*kind, &program[*rule], at),
     };
     let trace = Trace {
         start: run.input.clone(),
@@ -55,9 +58,10 @@ pub fn step(rule: &Rule, at: &Match, before: Graph, after: Graph) -> Step {
     }
 }
 
-/// The fault of a rule that divides by zero at this match.
-pub fn division(rule: &Rule, at: &Match) -> Fault {
-    Fault::DividesByZero {
+/// The fault of a rule that has an error at this match.
+pub fn error(error: RuleError, rule: &Rule, at: &Match) -> Fault {
+    Fault::Error {
+        error,
         rule: rule.name.to_string(),
         span: rule.span,
         nodes: nodes(rule, at),
@@ -72,7 +76,7 @@ pub fn falsehood(clause: &Clause, evaluator: &Evaluator) -> Option<Falsehood> {
 
 impl From<Broken> for Falsehood {
     fn from(Broken { clause, conjunct, culprits }: Broken) -> Falsehood {
-        Falsehood { clause, conjunct, nodes: culprits.nodes, edges: culprits.edges }
+        Falsehood { clause, conjunct, nodes: culprits.nodes, edges: culprits.edges, values: culprits.values }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reads programs, host graphs and formulas: decodes, parses and checks them.
 
 use super::check::{self, Context, Replacements};
-use super::{Program, Roots};
+use super::{Integers, Program, Roots};
 use crate::graph::Graph;
 use crate::logic::Formula;
 use crate::source::{Diagnostic, SourceId, Sources, Span, decode};
@@ -27,6 +27,7 @@ pub struct Overrides {
     pub terminates: bool,
     /// What a rule node that is no root may match.
     pub roots: Roots,
+    pub integers: Integers,
 }
 
 /// The result of reading a text, with its errors and warnings.
@@ -83,10 +84,15 @@ fn read_program(name: &str, bytes: &[u8], overrides: &Overrides, context: &mut C
 
 /// Reads a host graph. Items with numbers for names keep them as identifiers.
 pub fn load_host(name: &str, bytes: &[u8]) -> Loaded<Graph> {
+    load_input(name, bytes, Integers::Unbounded)
+}
+
+/// Reads a host graph whose integers have to be in a range.
+pub fn load_input(name: &str, bytes: &[u8], integers: Integers) -> Loaded<Graph> {
     let context = &mut Context::default();
     finish(open(name, bytes, MAX_FILE_BYTES, context), context, |sources, context| {
         let graph = syntax::host(sources, SourceId::FILE, &mut context.diagnostics)?;
-        Some(check::host(&graph, context))
+        Some(check::host(&graph, integers, context))
     })
 }
 

@@ -11,11 +11,15 @@ mod specification;
 mod tests;
 
 use crate::graph::Mark;
+use crate::graph::{Graph, Value};
 use crate::logic::ItemKind;
 use crate::source::Span;
 pub use command::{Command, CommandKind, LoopId, RuleId};
 use itertools::Itertools;
-pub use load::{Loaded, MAX_FILE_BYTES, Overrides, definition, lint, load, load_formula, load_host};
+pub use load::{
+    Loaded, MAX_FILE_BYTES, Overrides, definition, lint, load, load_formula, load_host, load_input,
+};
+use num_bigint::BigInt;
 pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
 use serde::{Deserialize, Serialize};
 pub use specification::{Clause, Conjunct, Decreases, Loop, Property, Specification};
@@ -31,10 +35,39 @@ pub enum Roots {
     Preserve,
 }
 
+/// The integers that labels hold and rules compute with. Those of annotations are always unbounded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Integers {
+    #[default]
+    Unbounded,
+    /// As with the York compiler.
+    Bits32,
+}
+
+impl Integers {
+    /// The least and the greatest.
+    pub fn range(self) -> Option<[BigInt; 2]> {
+        (self == Integers::Bits32).then(|| [i32::MIN, i32::MAX].map(BigInt::from))
+    }
+
+    pub fn include(self, n: &BigInt) -> bool {
+        self == Integers::Unbounded || i32::try_from(n).is_ok()
+    }
+}
+
+/// What ends a run in a rule, and is no failure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum RuleError {
+    DivisionByZero,
+    /// An integer leaves the range of [`Integers`].
+    Overflow,
+}
+
 /// The choices that the meaning of a program depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dialect {
     pub roots: Roots,
+    pub integers: Integers,
     /// The file puts `grey` on an edge, which makes it an edge mark.
     pub grey_edges: bool,
 }
@@ -49,6 +82,16 @@ impl Dialect {
         };
         Mark::ALL.into_iter().filter(admitted).collect()
     }
+
+    /// An integer of the graph that is out of range.
+    pub fn oversized(self, graph: &Graph) -> Option<&BigInt> {
+        let lists =
+            graph.nodes().map(|(_, node)| &node.list).chain(graph.edges().map(|(_, edge)| &edge.list));
+        lists.flat_map(|list| list.iter()).find_map(|value| match value {
+            Value::Int(n) if !self.integers.include(n) => Some(n),
+            _ => None,
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +102,8 @@ pub struct Program {
     pub loops: Vec<Loop>,
     pub main: Command,
     pub specification: Specification,
+    /// Each is to hold of every graph, and may rest on those before it.
+    pub lemmas: Vec<Clause>,
     pub dialect: Dialect,
 }
 
@@ -94,9 +139,14 @@ impl Program {
             command
         }
         let mut program = Program { main: with_normal_assertions(&self.main), ..self.clone() };
-        let Specification { requires, ensures, properties, .. } = &mut program.specification;
+        let Specification { requires, ensures, fails_if, succeeds_if, properties, .. } =
+            &mut program.specification;
         let invariants = program.loops.iter_mut().flat_map(|it| &mut it.invariants);
-        requires.iter_mut().chain(ensures).chain(invariants).for_each(normalise);
+        [requires, ensures, fails_if, succeeds_if, &mut program.lemmas]
+            .into_iter()
+            .flatten()
+            .chain(invariants)
+            .for_each(normalise);
         properties.iter_mut().for_each(|property| property.formula = property.formula.normal());
         program
     }
@@ -111,16 +161,19 @@ impl Program {
 
     /// The places of the clauses that have to be proved.
     pub fn claims(&self) -> Vec<Span> {
-        let Specification { ensures, succeeds, terminates, .. } = &self.specification;
-        let asserted = self.main.walk().filter_map(|it| {
-            if let CommandKind::Assert(clause, _) = &it.kind { Some(&**clause) } else { None }
-        });
+        let Specification { succeeds, terminates, .. } = &self.specification;
+
         let called = self
             .main
             .walk()
             .filter_map(|it| if let CommandKind::Loop(id, _) = it.kind { Some(&self[id]) } else { None })
             .collect_vec();
-        let clauses = ensures.iter().chain(called.iter().flat_map(|it| &it.invariants)).chain(asserted);
+        let clauses = self
+            .specification
+            .conclusions()
+            .chain(&self.lemmas)
+            .chain(called.iter().flat_map(|it| &it.invariants))
+            .chain(self.assertions());
         let measures = called.iter().filter_map(|it| Some(it.decreases.as_ref()?.span));
         clauses.map(|it| it.span).chain(*succeeds).chain(*terminates).chain(measures).collect()
     }
@@ -134,8 +187,11 @@ impl Program {
             }
         }
         let mut program = Program { main: with_assertions(&self.main, &is_kept), ..self.clone() };
-        let Specification { ensures, succeeds, terminates, .. } = &mut program.specification;
-        ensures.retain(|clause| is_kept(clause.span));
+        let Specification { ensures, fails_if, succeeds_if, succeeds, terminates, .. } =
+            &mut program.specification;
+        for clauses in [ensures, fails_if, succeeds_if, &mut program.lemmas] {
+            clauses.retain(|clause| is_kept(clause.span));
+        }
         (*succeeds, *terminates) = (succeeds.filter(|it| is_kept(*it)), terminates.filter(|it| is_kept(*it)));
         for each in &mut program.loops {
             each.invariants.retain(|clause| is_kept(clause.span));
@@ -144,15 +200,22 @@ impl Program {
         program
     }
 
+    /// The `assert` clauses that `Main` can reach.
+    pub fn assertions(&self) -> impl Iterator<Item = &Clause> {
+        self.main.walk().filter_map(|it| {
+            if let CommandKind::Assert(clause, _) = &it.kind { Some(&**clause) } else { None }
+        })
+    }
+
     /// Whether the annotations state anything to prove.
     pub fn is_specified(&self) -> bool {
-        let Specification { requires, ensures, succeeds, terminates, .. } = &self.specification;
+        let Specification { requires, succeeds, terminates, .. } = &self.specification;
         !requires.is_empty()
-            || !ensures.is_empty()
+            || self.specification.conclusions().chain(&self.lemmas).next().is_some()
             || succeeds.is_some()
             || terminates.is_some()
             || self.loops.iter().any(|each| !each.invariants.is_empty() || each.decreases.is_some())
-            || self.main.walk().any(|command| matches!(command.kind, CommandKind::Assert(..)))
+            || self.assertions().next().is_some()
     }
 }
 

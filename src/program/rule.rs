@@ -53,6 +53,10 @@ impl RuleGraph {
         self.nodes.iter().find(|node| node.var == *var)
     }
 
+    pub fn lists(&self) -> impl Iterator<Item = &Label> {
+        self.nodes.iter().map(|node| &node.list).chain(self.edges.iter().map(|edge| &edge.list))
+    }
+
     pub fn edge(&self, var: &EdgeVar) -> Option<&RuleEdge> {
         self.edges.iter().find(|edge| edge.var == *var)
     }

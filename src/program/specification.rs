@@ -3,7 +3,7 @@
 use crate::logic::{Formula, Measure, NodeVar};
 use crate::source::Span;
 
-/// One `requires`, `ensures`, `invariant` or `assert`.
+/// One clause that states a formula, such as `requires` or `invariant`.
 #[derive(Clone, Debug)]
 pub struct Clause {
     /// From the keyword to the end of the formula.
@@ -58,7 +58,28 @@ pub struct Property {
 pub struct Specification {
     pub requires: Vec<Clause>,
     pub ensures: Vec<Clause>,
+    /// For each `fails if F`, that the input does not meet `F`. It has to hold of every result.
+    pub fails_if: Vec<Clause>,
+    /// For each `succeeds if F`, the same. It has to hold wherever the program fails.
+    pub succeeds_if: Vec<Clause>,
     pub succeeds: Option<Span>,
     pub terminates: Option<Span>,
     pub properties: Vec<Property>,
+}
+
+impl Specification {
+    /// What has to hold of every result.
+    pub fn postconditions(&self) -> impl Iterator<Item = &Clause> {
+        self.ensures.iter().chain(&self.fails_if)
+    }
+
+    /// Whether the clause at this place is a `fails if` or a `fails iff`.
+    pub fn is_about_failure(&self, clause: Span) -> bool {
+        self.fails_if.iter().any(|it| it.span == clause)
+    }
+
+    /// The claims about how a run ends.
+    pub fn conclusions(&self) -> impl Iterator<Item = &Clause> {
+        self.postconditions().chain(&self.succeeds_if)
+    }
 }

@@ -2,9 +2,11 @@
 
 use super::story::Story;
 use super::words;
+use crate::program::RuleError;
 use crate::source::Span;
 use crate::verify::{
-    Counterexample, CounterexampleToInduction, Fault, ObligationReport, Outcome, ReportedKind, Status,
+    Counterexample, CounterexampleToInduction, Falsehood, Fault, ObligationReport, Outcome, ReportedKind,
+    Status,
 };
 use itertools::Itertools;
 
@@ -12,6 +14,9 @@ use itertools::Itertools;
 const MOST_OBLIGATIONS: usize = 5;
 /// How many of the facts at a loop are listed.
 const MOST_FACTS: usize = 12;
+/// How many totals are given with their values, and with how many characters each.
+const MOST_VALUES: usize = 4;
+const LONGEST_TERM: usize = 48;
 
 /// One finding about a program.
 #[derive(Clone)]
@@ -80,9 +85,9 @@ impl Explanation<'_> {
 
 /// Whether it is not shown, though the proofs of other obligations may assume its claim.
 fn is_open_assumption(obligation: &ObligationReport) -> bool {
-    use ReportedKind::{Assertion, InvariantEntry, InvariantPreserved, Lemma};
+    use ReportedKind::{Assertion, InvariantEntry, InvariantPreserved, Lemma, StatedLemma};
     obligation.status != Status::Valid
-        && matches!(obligation.kind, InvariantEntry | InvariantPreserved | Assertion | Lemma)
+        && matches!(obligation.kind, InvariantEntry | InvariantPreserved | Assertion | Lemma | StatedLemma)
 }
 
 fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationReport]) -> Explanation<'a> {
@@ -91,8 +96,11 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationR
         Fault::Ensures(_) => "a run ends in a graph that breaks the postcondition",
         Fault::Assert(_) => "a run reaches an assertion with a graph that breaks it",
         Fault::Invariant(_) => "a run breaks an invariant",
-        Fault::Fails { .. } => "a run fails, though the program claims `succeeds`",
-        Fault::DividesByZero { .. } => "a run divides by zero",
+        Fault::Lemma(_) => "a lemma is false",
+        Fault::GivesResult(_) => "a run gives a graph from an input on which the program claims to fail",
+        Fault::Fails { against: None, .. } => "a run fails, though the program claims `succeeds`",
+        Fault::Fails { .. } => "a run fails from an input on which the program claims to succeed",
+        Fault::Error { error, .. } => &format!("a run {}", words::erring(*error)),
         Fault::Diverges { .. } | Fault::MeasureStays { .. } | Fault::NoMeasure { .. } => {
             "a run goes on for ever, though the program claims `terminates`"
         }
@@ -149,8 +157,15 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
         ),
         Fault::Ensures(_) => too_weak("the postcondition"),
         Fault::Assert(_) => too_weak("the assertion"),
-        Fault::Fails { .. } => too_weak("`succeeds`"),
-        Fault::DividesByZero { .. } => too_weak("the absence of division by zero"),
+        Fault::Lemma(_) => (
+            "the lemma is false of a graph".into(),
+            "correct or remove it; a lemma speaks of every graph, admitted or not".into(),
+        ),
+        Fault::GivesResult(_) => too_weak("that the program fails on those inputs"),
+        Fault::Fails { against: None, .. } => too_weak("`succeeds`"),
+        Fault::Fails { .. } => too_weak("that the program succeeds on those inputs"),
+        Fault::Error { error: RuleError::DivisionByZero, .. } => too_weak("the absence of division by zero"),
+        Fault::Error { error: RuleError::Overflow, .. } => too_weak("the absence of overflow"),
     };
     let mut places = places(&cti.fault, &cti.moment);
     if let Some(span) = cti.from_loop.filter(|span| places.iter().all(|(other, _)| other != span)) {
@@ -211,18 +226,33 @@ pub fn places(fault: &Fault, moment: &str) -> Vec<(Span, String)> {
     let with_items =
         |text: String, items: String| if items.is_empty() { text } else { format!("{text}, for {items}") };
     let at_moment = |text: &str| format!("{text} {moment}").trim_end().to_owned();
+    let blamed = |it: &Falsehood, remark: String| {
+        let values = it
+            .values
+            .iter()
+            .take(MOST_VALUES)
+            .map(|(term, value)| format!("{} is {value}", words::shorten(term, LONGEST_TERM)));
+        let remark = with_items(remark, words::items(&it.nodes, &it.edges));
+        in_clause(it.conjunct, it.clause, [remark].into_iter().chain(values).join("; "))
+    };
     match fault {
-        Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) => in_clause(
-            it.conjunct,
-            it.clause,
-            with_items(at_moment("false"), words::items(&it.nodes, &it.edges)),
-        ),
-        Fault::Fails { command } => vec![(*command, "this fails on the last graph".into())],
+        Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) | Fault::Lemma(it) => {
+            blamed(it, at_moment("false"))
+        }
+        Fault::GivesResult(it) => blamed(it, "by this, no run from the input gives a graph".into()),
+        Fault::Fails { command, against } => {
+            let claim =
+                against.iter().flat_map(|it| blamed(it, "by this, no run from the input fails".into()));
+            [(*command, "this fails on the last graph".into())].into_iter().chain(claim).collect()
+        }
         Fault::Diverges { loop_span, .. } => {
             vec![(*loop_span, "this loop comes back to a graph that it has seen".into())]
         }
-        Fault::DividesByZero { rule, span, nodes, edges } => {
-            vec![(*span, with_items(format!("`{rule}` divides by zero"), words::items(nodes, edges)))]
+        Fault::Error { error, rule, span, nodes, edges } => {
+            vec![(
+                *span,
+                with_items(format!("`{rule}` {}", words::erring(*error)), words::items(nodes, edges)),
+            )]
         }
         Fault::MeasureStays { clause, loop_span, before, after } => vec![
             (*clause, format!("goes from ({}) to ({})", before.join(", "), after.join(", "))),

@@ -42,6 +42,7 @@ fn falsehood() -> Falsehood {
     Falsehood {
         clause: span("ensures forall x: node (label(x) = 0)"),
         conjunct: span("label(x) = 0"),
+        values: Vec::new(),
         nodes: vec![("x".into(), NodeId(0))],
         edges: Vec::new(),
     }
@@ -68,6 +69,7 @@ pub fn unproved() -> Report {
         from_loop: Some(span("count!")),
         trace: Some(trace(1)),
         old: None,
+        steps_before: None,
     };
     report(Outcome { cti: Some(cti), ..Outcome::new(Verdict::Unproved) })
 }

@@ -51,6 +51,7 @@ pub struct Story<'a> {
     pub trace: &'a Trace,
     fault: &'a Fault,
     old: Option<&'a Graph>,
+    steps_before: Option<usize>,
     start: Start,
 }
 
@@ -61,18 +62,24 @@ enum Start {
     Input,
     /// It meets the invariants of a loop, and perhaps no run reaches it.
     Loop,
+    /// It is any graph, and all that the trace has.
+    Any,
 }
 
 impl<'a> Story<'a> {
     pub fn of_run(Counterexample { trace, fault }: &'a Counterexample) -> Self {
-        Story { trace, fault, old: None, start: Start::Input }
+        Story { trace, fault, old: None, steps_before: None, start: Start::Input }
     }
 
     pub fn of_cti(
-        CounterexampleToInduction { trace, fault, old, from_loop, .. }: &'a CounterexampleToInduction,
+        CounterexampleToInduction { trace, fault, old, from_loop, steps_before, .. }: &'a CounterexampleToInduction,
     ) -> Option<Self> {
-        let start = if from_loop.is_some() { Start::Loop } else { Start::Input };
-        Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), start })
+        let start = match (fault, from_loop) {
+            (Fault::Lemma(_), _) => Start::Any,
+            (_, Some(_)) => Start::Loop,
+            (_, None) => Start::Input,
+        };
+        Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), steps_before: *steps_before, start })
     }
 
     /// Whether it is one graph at a loop, and no more.
@@ -87,13 +94,13 @@ impl<'a> Story<'a> {
 }
 
 /// Beyond `most_steps`, the middle is left out.
-pub fn frames(Story { trace, fault, old, start }: Story, most_steps: usize) -> Vec<Frame> {
+pub fn frames(Story { trace, fault, old, steps_before, start }: Story, most_steps: usize) -> Vec<Frame> {
     let mut frames = Vec::from_iter(old.map(|old| Frame::new(Role::Old, "old", old)));
-    frames.push(Frame::new(
-        Role::First,
-        if start == Start::Input { "input" } else { "before" },
-        &trace.start,
-    ));
+    let caption = steps_before.map_or(String::new(), |steps| format!("with steps = {steps}"));
+    let title = if start == Start::Input { "input" } else { "before" };
+    frames.extend(
+        (start != Start::Any).then(|| Frame { caption, ..Frame::new(Role::First, title, &trace.start) }),
+    );
     let jumps =
         |steps: usize| trace.jumps.iter().filter(move |jump| jump.after_steps == steps).map(jump_frame);
     let hidden = most_steps / 2..trace.steps.len().saturating_sub(most_steps / 2);
@@ -137,7 +144,8 @@ fn step_frames(step: &Step, number: Option<usize>, skipped: usize) -> [Frame<'_>
 fn last_frame<'a>(trace: &'a Trace, fault: &'a Fault, start: Start) -> Frame<'a> {
     let title = match fault {
         _ if start == Start::Loop => "after",
-        Fault::Ensures(_) => "result",
+        Fault::Lemma(_) => "graph",
+        Fault::Ensures(_) | Fault::GivesResult(_) => "result",
         _ => "reached",
     };
     let (nodes, edges) = culprits(fault);
@@ -147,6 +155,9 @@ fn last_frame<'a>(trace: &'a Trace, fault: &'a Fault, start: Start) -> Frame<'a>
             step => format!("the same as after step {step}, up to isomorphism"),
         },
         _ if nodes.is_empty() && edges.is_empty() => String::new(),
+        Fault::GivesResult(_) | Fault::Fails { .. } => {
+            format!("in the input: {}", words::items(nodes, edges))
+        }
         _ => format!("at fault: {}", words::items(nodes, edges)),
     };
     Frame { caption, nodes, edges, ..Frame::new(Role::Last, title, &trace.end) }
@@ -163,7 +174,7 @@ type Named<'a, Id> = &'a [(String, Id)];
 /// The nodes and edges that a fault is about.
 pub fn culprits(fault: &Fault) -> (Named<'_, NodeId>, Named<'_, EdgeId>) {
     match (fault, fault.falsehood()) {
-        (Fault::DividesByZero { nodes, edges, .. }, _) => (nodes, edges),
+        (Fault::Error { nodes, edges, .. }, _) => (nodes, edges),
         (_, Some(falsehood)) => (&falsehood.nodes, &falsehood.edges),
         _ => (&[], &[]),
     }

@@ -2,7 +2,7 @@
 
 use super::Report;
 use crate::graph::{EdgeId, NodeId};
-use crate::program::Roots;
+use crate::program::{Integers, Roots, RuleError};
 use crate::source::{SourceId, Sources, Span};
 use crate::verify::{Encoding, ObligationReport, ReportedKind, Status, Step, Verdict};
 use itertools::Itertools;
@@ -41,7 +41,10 @@ pub fn claim(obligation: &ObligationReport) -> String {
         ReportedKind::InvariantEntry | ReportedKind::InvariantPreserved => "the invariant holds",
         ReportedKind::Assertion => "the assertion holds",
         ReportedKind::Division => "nothing is divided by zero",
+        ReportedKind::Overflow => "no integer overflows",
         ReportedKind::Success => "no run fails",
+        ReportedKind::Failure => "no run from those inputs is",
+        ReportedKind::StatedLemma => "the lemma holds of every graph",
         ReportedKind::Termination => "the measure falls",
         ReportedKind::Lemma => "what was known still holds",
     };
@@ -66,10 +69,19 @@ pub fn remarks(report: &Report) -> String {
         Roots::Reflect => "roots reflected".to_owned(),
         Roots::Preserve => "roots preserved".to_owned(),
     });
-    [outcome.vacuous.as_ref().map(|reason| format!("vacuous: {reason}")), first, inferred, roots]
+    let integers = (outcome.integers == Integers::Bits32).then(|| "32-bit integers".to_owned());
+    [outcome.vacuous.as_ref().map(|reason| format!("vacuous: {reason}")), first, inferred, roots, integers]
         .into_iter()
         .flatten()
         .join(", ")
+}
+
+/// What a rule or a run does that has this error.
+pub fn erring(error: RuleError) -> &'static str {
+    match error {
+        RuleError::DivisionByZero => "divides by zero",
+        RuleError::Overflow => "overflows a 32-bit integer",
+    }
 }
 
 /// "1 file", "2 files".

@@ -1,7 +1,7 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
 use super::bounded::{BoundedQuery, Bounds, Target, Universe};
-use super::query::{Axioms, Form, Formulas, Guessing, ListTheory, Premises, Query};
+use super::query::{Axioms, Counting, Form, Formulas, Guessing, ListTheory, Premises, Query};
 use crate::calculus::{Horizon, InvariantMap, Outline};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::interpreter::fixtures::program;
@@ -35,6 +35,8 @@ impl Pinned<'_> {
             induction: Guessing::FromAll,
             sets: Guessing::FromAll,
             forests: true,
+            counting: Counting::Regions,
+            depth: 3,
         };
         let attempts = [
             (Axioms::PLAIN, ListTheory::Fast),
@@ -75,7 +77,7 @@ impl Pinned<'_> {
             universe: Universe::new(bounds),
             rlimit: 0,
         };
-        let (mut encoding, goals) = query.encode().ok()?;
+        let (mut encoding, goals) = query.encode().ok().filter(|(it, _)| query.universe.is_exact(it))?;
         let (universe, state) = (query.universe, encoding.reach(targets[0].0).ok()?.1);
         let mut formulas = self.pins(&mut encoding, &universe, state);
         formulas.push(goals[0].clone());
@@ -127,7 +129,8 @@ impl Pinned<'_> {
             |kind, id: u32| &universe.slots(kind)[self.ids(kind).iter().position(|it| *it == id).unwrap()];
         let mut labels = Labels::new(encoding.symbols().labels.theory);
         labels.literals.clone_from(&encoding.symbols().labels.literals);
-        let mut facts = Vec::new();
+        let mut facts =
+            Vec::from_iter(encoding.symbols().graphs.known_steps(state).map(|it| it.equals(&Int::from(0))));
         for (state, graph) in [(State::INPUT, self.old), (state, self.now)] {
             let mut items: Vec<(ItemKind, &Term, &List, Mark)> = Vec::new();
             for (id, node) in graph.nodes() {

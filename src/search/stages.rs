@@ -1,11 +1,14 @@
 //! The order in which proofs and bad runs are looked for.
 
+use super::Polish;
 use super::infer::{Inference, Tier};
 use super::prove::{Attempt, Checked, Effort, Prover};
 use super::refute::{Reach, Refuter};
 use crate::budgets::INTERLUDES;
-use crate::calculus::InvariantMap;
+use crate::calculus::{InvariantMap, ObligationKind};
 use crate::interpreter::Refuted;
+use crate::logic::Formula;
+use crate::outcome::CounterexampleToInduction;
 use std::cell::{OnceCell, RefCell};
 
 /// What a search came to.
@@ -14,6 +17,8 @@ pub struct Found<'p> {
     /// All the facts that were shown on the way, whether the proof needs them or not.
     pub facts: InvariantMap,
     pub refuted: Option<Refuted>,
+    /// A graph against a lemma. No proof is looked for then.
+    pub false_lemma: Option<CounterexampleToInduction>,
     pub is_inference_spent: bool,
 }
 
@@ -72,6 +77,17 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
         hunt.run(Refute(Reach::Guided), None);
     }
     let mut attempt = Attempt::first(prover, if hunt.is_over() { Effort::Least } else { Effort::Usual });
+    let has_open_lemma = |attempt: &Attempt| {
+        attempt
+            .checked
+            .iter()
+            .any(|it| !it.is_proved() && matches!(it.obligation.kind, ObligationKind::Lemma(_)))
+    };
+    let against_lemmas = |attempt: &Attempt, reaches: &[Reach]| {
+        let refuter = refuter.filter(|_| has_open_lemma(attempt) && !hunt.is_over())?;
+        reaches.iter().find_map(|reach| refuter.false_lemma(*reach))
+    };
+    let mut false_lemma = against_lemmas(&attempt, &[Reach::Samples, Reach::Tiny]);
     let mut inference = Inference::new(prover, attempt.annotations.invariants.clone());
     // Where every loop has an invariant, the user probably wrote all that is needed.
     let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
@@ -84,6 +100,7 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
         match stage {
             _ if hunt.is_over() || attempt.is_complete() => break,
             Refute(_) | Backward => hunt.run(stage, Some(&attempt)),
+            _ if false_lemma.is_some() => {}
             Retry if attempt.has_unconfirmed_model() => {}
             Retry => attempt.retry(prover, 0),
             Infer(tier) => {
@@ -111,9 +128,19 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
             }
         }
     }
+    false_lemma = false_lemma.or_else(|| against_lemmas(&attempt, &[Reach::Small, Reach::Medium]));
+    // Z3 seldom has a model where a predicate is inductive, so only a graph can show that trying harder is of no use.
+    let is_hopeless = |refuter: &Refuter| {
+        let known = prover.invariants(&inference.facts);
+        refuter.false_invariant().is_some()
+            || refuter.ctis(&attempt, &known, Polish::AnyModel).iter().any(Option::is_some)
+    };
+    let has_calls = prover.known_conjuncts().iter().any(Formula::has_calls);
+    let is_hopeless = false_lemma.is_some()
+        || has_calls && !hunt.is_over() && !attempt.is_complete() && refuter.is_some_and(is_hopeless);
     // Budgets grow until the time is up, for as long as nothing shows that an annotation is missing.
     for round in 1.. {
-        if hunt.is_over() || attempt.is_complete() || !attempt.deserves(round) {
+        if is_hopeless || hunt.is_over() || attempt.is_complete() || !attempt.deserves(round) {
             break;
         }
         attempt.retry(prover, round);
@@ -123,6 +150,7 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
     }
     Found {
         attempt,
+        false_lemma,
         is_inference_spent: inference.is_spent(),
         facts: inference.facts,
         refuted: hunt.refuted.into_inner(),

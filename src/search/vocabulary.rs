@@ -2,7 +2,7 @@
 
 use crate::graph::{Edge, Graph, List, Mark, Node, NodeId, Value};
 use crate::interpreter::walk;
-use crate::logic::{Atom, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest};
+use crate::logic::{Atom, Edges, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Route};
 use crate::program::{Program, Rule};
 use fastrand::Rng;
 use itertools::Itertools;
@@ -65,7 +65,7 @@ impl<'p> Vocabulary<'p> {
             }
             this.note_formula(&rule.condition);
         }
-        let asserted = walk::assertions(program);
+        let asserted = program.assertions();
         // Inputs have to meet the precondition, so many rules must not drown its words.
         let required = program
             .specification
@@ -73,10 +73,11 @@ impl<'p> Vocabulary<'p> {
             .iter()
             .cycle()
             .take(program.specification.requires.len() * (1 + program.rules.len() / 2));
-        let clauses = required.chain(&program.specification.ensures).chain(asserted);
+        let clauses = required.chain(program.specification.conclusions()).chain(asserted);
         for clause in clauses.chain(program.loops.iter().flat_map(|each| &each.invariants)) {
             clause.conjuncts.iter().for_each(|conjunct| this.note_formula(&conjunct.formula));
         }
+        this.integers.extend(program.dialect.integers.range().into_iter().flatten());
         this
     }
 
@@ -97,12 +98,13 @@ impl<'p> Vocabulary<'p> {
         walk::any_term(formula, &mut |term| self.note_literal(term));
         walk::any_formula(formula, &mut |part| {
             let Formula::Atom(atom) = part else { return false };
+            atom.definitions().into_iter().for_each(|body| self.note_formula(body));
             match atom {
                 Atom::Root(..) => self.roots = true,
                 Atom::HasMark(_, item, test) => self.words(kind_of(item)).note_mark(*test),
                 Atom::SameMark((_, item), _) => self.words(kind_of(item)).note_mark(MarkTest::Any),
-                Atom::Path(_, route, ..) => {
-                    route.mark.into_iter().for_each(|m| self.words(ItemKind::Edge).note_mark(m))
+                Atom::Path(_, Route { edges: Edges::Marked(Some(mark)), .. }, ..) => {
+                    self.words(ItemKind::Edge).note_mark(*mark)
                 }
                 Atom::Edge { list, mark, .. } => {
                     mark.iter().for_each(|mark| self.words(ItemKind::Edge).note_mark(*mark));

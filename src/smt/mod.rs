@@ -22,6 +22,7 @@ pub use solver::{Answer, Engine, Instantiation, Reason, Session, Settings, Solve
 pub use sort::Sort;
 pub use term::{
     Bool, Int, Node, Operator, Quantified, Quantifier, Term, Triggers, Variable, every, exists, forall,
+    forall_with,
 };
 pub use value::Value;
 pub use version::{distrust_of_sequences, version};

@@ -111,13 +111,26 @@ macro_rules! on_integers {
         }
     )*};
 }
-on_integers!(Add add "+", Sub sub "-", Mul mul "*");
+on_integers!(Add add "+", Sub sub "-");
+
+impl Mul for Int {
+    type Output = Int;
+
+    fn mul(self, other: Int) -> Int {
+        match (self.node(), other.node()) {
+            (Node::Int(a), Node::Int(b)) => Int::from(a * b),
+            _ if self == Int::from(1) => other,
+            _ if other == Int::from(1) => self,
+            _ => apply("*", vec![self.any(), other.any()], Sort::Int),
+        }
+    }
+}
 
 impl Neg for Int {
     type Output = Int;
 
     fn neg(self) -> Int {
-        apply("-", vec![self.any()], Sort::Int)
+        if let Node::Int(n) = self.node() { Int::from(-n) } else { apply("-", vec![self.any()], Sort::Int) }
     }
 }
 

@@ -74,6 +74,13 @@ pub struct Triggers {
     pub weight: Option<u32>,
 }
 
+impl Triggers {
+    /// Any one of these terms.
+    pub fn on(terms: impl IntoIterator<Item = Term>) -> Triggers {
+        Triggers { patterns: terms.into_iter().map(|term| vec![term]).collect(), weight: None }
+    }
+}
+
 impl Variable {
     pub fn fresh(sort: Sort) -> Variable {
         static NEXT: AtomicU64 = AtomicU64::new(0);
@@ -184,7 +191,10 @@ impl From<Quantified> for Bool {
 }
 
 pub fn forall(variables: &[Variable], body: Bool) -> Bool {
-    let triggers = Triggers::default();
+    forall_with(variables, body, Triggers::default())
+}
+
+pub fn forall_with(variables: &[Variable], body: Bool, triggers: Triggers) -> Bool {
     Quantified { quantifier: Quantifier::Forall, variables: variables.to_vec(), body, triggers }.into()
 }
 
@@ -200,7 +210,7 @@ pub fn every<const N: usize, B: Into<Triggered>>(
 ) -> Bool {
     let variables = sorts.map(Variable::fresh);
     let Triggered(body, triggers) = body(variables.map(Variable::term).each_ref()).into();
-    Quantified { quantifier: Quantifier::Forall, variables: variables.to_vec(), body, triggers }.into()
+    forall_with(&variables, body, triggers)
 }
 
 /// The body of a quantifier, with its triggers.

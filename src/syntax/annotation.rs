@@ -6,7 +6,8 @@ use super::lexer::Lexed;
 use super::lookalike::Lookalikes;
 use super::parser::run;
 use super::placement::Surroundings;
-use super::token::{CLAUSES, Spanned, Token};
+use super::prose::is_binder;
+use super::token::{CLAUSES, SOFT_CLAUSES, Spanned, Token};
 use super::{Clause, ClauseKind, Lookalike, Name};
 use crate::source::{Diagnostic, Diagnostics, Span};
 
@@ -21,13 +22,38 @@ pub fn clauses<'a>(
     let mut groups = Vec::new();
     for block in lines.chunk_by(|a, b| a.tokens_before == b.tokens_before) {
         lookalikes.find_clauses(block);
-        for lines in block.chunk_by(|_, next| next.role != Role::Annotation || !next.starts_clause()) {
+        let chunks = block.chunk_by(|_, next| next.role != Role::Annotation || !next.starts_clause());
+        for lines in chunks.flat_map(at_soft_keywords) {
             let Some(tokens) = join(lines, diagnostics) else { continue };
             lookalikes.find_continuations(&tokens, lines);
             groups.push(tokens);
         }
     }
     (parse(&groups, &Surroundings::new(text, &lexed.tokens), diagnostics), lookalikes.parse())
+}
+
+/// Cuts the lines before each `inductive`, `lemma` or `fails` that follows a complete clause.
+fn at_soft_keywords<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<&'l [Line<'a>]> {
+    let (mut pieces, mut start) = (Vec::new(), 0);
+    for (at, line) in lines.iter().enumerate() {
+        if line.role == Role::Annotation && line.may_start_clause() && is_complete(&lines[start..at], line) {
+            pieces.push(&lines[start..at]);
+            start = at;
+        }
+    }
+    pieces.push(&lines[start..]);
+    pieces
+}
+
+/// Whether the clause in these lines has no place for a name at the start of the `next`.
+fn is_complete(lines: &[Line], next: &Line) -> bool {
+    let tokens: Vec<Spanned> = annotation_tokens(lines).collect();
+    let Some(&(last, end)) = tokens.last() else { return false };
+    let goes_on_with =
+        |symbols: &[&str]| next.tokens.get(1).is_none_or(|it| symbols.iter().any(|symbol| it.0.is(symbol)));
+    let is_variable = is_binder(last) && goes_on_with(&[":", ",", "("]);
+    // After a bracket no name can follow, even if the clause has an error.
+    last.is(")") || !is_variable && run(&clause(), &tokens, "", end, &mut Diagnostics::default()).is_some()
 }
 
 /// The tokens of a formula that stands alone, which `//@` lines continue as they would in a file.
@@ -55,11 +81,12 @@ fn annotation_tokens<'a>(lines: &[Line<'a>]) -> impl Iterator<Item = Spanned<'a>
 /// The tokens of the clause that these lines hold. They end before the next clause or the next code.
 fn join<'a>(lines: &[Line<'a>], diagnostics: &mut Diagnostics) -> Option<Vec<Spanned<'a>>> {
     let opening = lines.iter().find(|line| line.role == Role::Annotation)?;
-    if !opening.starts_clause() {
+    if !opening.may_start_clause() {
+        let keywords = [&CLAUSES[..], &SOFT_CLAUSES].concat();
         let (first, span) = opening.tokens[0];
         let error = Diagnostic::error(span, format!("expected the keyword of a clause, found {first}"))
-            .with_help(format!("the keywords are {}", CLAUSES.join(", ")));
-        diagnostics.push(error.suggesting(first.word().unwrap_or_default(), CLAUSES));
+            .with_help(format!("the keywords are {}", keywords.join(", ")));
+        diagnostics.push(error.suggesting(first.word().unwrap_or_default(), keywords));
         return None;
     }
     warn_of_orphans(lines, diagnostics);
@@ -70,7 +97,7 @@ fn join<'a>(lines: &[Line<'a>], diagnostics: &mut Diagnostics) -> Option<Vec<Spa
 fn warn_of_orphans(lines: &[Line], diagnostics: &mut Diagnostics) {
     let mut switched_off = None;
     for line in lines {
-        if line.role == Role::SwitchedOff && line.starts_clause() {
+        if line.role == Role::SwitchedOff && line.may_start_clause() {
             switched_off = Some(line.tokens[0].0);
         } else if let Some(keyword) = switched_off.take_if(|_| line.role == Role::Annotation) {
             let message = format!("this line continues the clause before the switched-off {keyword}");
@@ -111,9 +138,14 @@ fn parse<'a>(
                 kind
             }
             (Some(kind), _) => kind,
-            (None, &[(Token::Lower("predicate"), _), (Token::Lower(name) | Token::Upper(name), _), ..]) => {
-                ClauseKind::BrokenPredicate(name)
-            }
+            (
+                None,
+                &[
+                    (Token::Lower("predicate" | "inductive"), _),
+                    (Token::Lower(name) | Token::Upper(name), _),
+                    ..,
+                ],
+            ) => ClauseKind::BrokenPredicate(name),
             (None, _) => continue,
         };
         clauses.push(Clause { keyword, kind, span, place: surroundings.place(span) });

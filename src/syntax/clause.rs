@@ -1,9 +1,9 @@
 //! The clauses of annotations.
 
 use super::expression::{Language, formula, variables};
-use super::parser::{Part, identifier, name, parenthesised, token};
-use super::token::Token;
-use super::{ClauseKind, Expr, Predicate, Summand};
+use super::parser::{Part, identifier, parenthesised, token};
+
+use super::{ClauseKind, Expr, Predicate};
 use chumsky::prelude::*;
 
 pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, ClauseKind<'a>> {
@@ -19,34 +19,24 @@ pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, ClauseKind<'a>> {
             body,
         },
     );
-    let measure = summand(formula.clone()).separated_by(token("+")).at_least(1).collect();
-    let measures = measure.separated_by(token(",")).at_least(1).collect();
+    let measures = formula.clone().separated_by(token(",")).at_least(1).collect();
     let property = variables.then(parenthesised(formula.clone()));
     choice((
-        token("predicate").ignore_then(predicate).map(ClauseKind::Predicate).boxed(),
+        token("predicate").ignore_then(predicate.clone()).map(ClauseKind::Predicate).boxed(),
+        token("inductive").ignore_then(predicate).map(ClauseKind::Inductive).boxed(),
+        stating("lemma", ClauseKind::Lemma),
         stating("requires", ClauseKind::Requires),
         stating("ensures", ClauseKind::Ensures),
         stating("invariant", ClauseKind::Invariant),
         stating("assert", ClauseKind::Assert),
-        token("succeeds").to(ClauseKind::Succeeds),
+        token("succeeds")
+            .ignore_then(stating("if", ClauseKind::SucceedsIf).or_not())
+            .map(|it| it.unwrap_or(ClauseKind::Succeeds)),
+        token("fails")
+            .ignore_then(stating("if", ClauseKind::FailsIf).or(stating("iff", ClauseKind::FailsIff))),
         token("terminates").to(ClauseKind::Terminates),
         token("decreases").ignore_then(measures).map(ClauseKind::Decreases).boxed(),
         token("induct").ignore_then(property).map(|(variables, body)| ClauseKind::Induct(variables, body)),
     ))
     .boxed()
-}
-
-fn summand<'t, 'a: 't>(formula: Part<'t, 'a, Expr<'a>>) -> Part<'t, 'a, Summand<'a>> {
-    let factor =
-        name("a factor", |token| if let Token::Number(digits) = token { Some(digits) } else { None });
-    let variables = variables(identifier("a variable"));
-    let guard = token("where").ignore_then(formula.clone()).or_not();
-    let count = variables.clone().then(parenthesised(formula.clone().map(|guard| (None, Some(guard)))));
-    let sum = variables.then(parenthesised(formula.map(Some).then(guard)));
-    factor
-        .then_ignore(token("*"))
-        .or_not()
-        .then(token("count").ignore_then(count).or(token("sum").ignore_then(sum)))
-        .map(|(factor, (variables, (value, guard)))| Summand { factor, variables, value, guard })
-        .boxed()
 }

@@ -2,7 +2,7 @@
 
 use super::lexer::{Comment, lex};
 use super::prose::{is_quantifier, opens_sentence};
-use super::token::{CLAUSES, Spanned, Token};
+use super::token::{CLAUSES, SOFT_CLAUSES, Spanned, Token};
 use crate::source::{Diagnostic, Diagnostics, Span, nearest};
 
 const OPENER: &str = "//@";
@@ -32,6 +32,10 @@ pub struct Line<'a> {
 impl Line<'_> {
     pub fn starts_clause(&self) -> bool {
         CLAUSES.iter().any(|keyword| self.tokens[0].0.is(keyword))
+    }
+
+    pub fn may_start_clause(&self) -> bool {
+        self.starts_clause() || SOFT_CLAUSES.iter().any(|keyword| self.tokens[0].0.is(keyword))
     }
 
     pub fn span(&self) -> Span {

@@ -2,7 +2,7 @@
 
 use super::parser::{Part, identifier, name, parenthesised, token};
 use super::token::{MARKS, Token};
-use super::{Binary, Chain, Expr, ExprKind, Name, Variable};
+use super::{Binary, Chain, Expr, ExprKind, Name, Total, Variable};
 use crate::source::Span;
 use chumsky::prelude::*;
 
@@ -80,11 +80,12 @@ fn primary<'t, 'a: 't>(inner: Level<'t, 'a>, language: Language) -> Level<'t, 'a
             .then(arguments.clone())
             .map(|(name, (arguments, mark))| ExprKind::Apply(name, arguments, mark.map(Box::new)))
     };
+    let total = total(inner.clone());
     let group = parenthesised(inner);
     let kind = match language {
         Language::Rule => leaf.or(apply(built_in)).boxed(),
         Language::Annotation => {
-            choice((quantified(group.clone()), apply(identifier("a name").or(built_in).boxed()), leaf))
+            choice((quantified(group.clone()), total, apply(identifier("a name").or(built_in).boxed()), leaf))
                 .boxed()
         }
     };
@@ -131,6 +132,17 @@ fn quantified<'t, 'a: 't>(body: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
             true => ExprKind::Forall(variables, Box::new(body)),
             false => ExprKind::Exists(variables, Box::new(body)),
         })
+        .boxed()
+}
+
+/// `count x: node (F)`, or `sum x: node (T where F)`. Where no variable follows, these words are names.
+fn total<'t, 'a: 't>(inner: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
+    let variables = variables(identifier("a variable"));
+    let guard = token("where").ignore_then(inner.clone()).or_not();
+    let count = variables.clone().then(parenthesised(inner.clone().map(|guard| (None, Some(guard)))));
+    let sum = variables.then(parenthesised(inner.map(Some).then(guard)));
+    choice((token("count").ignore_then(count), token("sum").ignore_then(sum)))
+        .map(|(variables, (value, guard))| ExprKind::Total(Box::new(Total { variables, value, guard })))
         .boxed()
 }
 

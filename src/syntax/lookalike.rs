@@ -39,10 +39,10 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
     pub fn find_clauses(&mut self, lines: &[Line<'a>]) {
         for (index, first) in lines.iter().enumerate() {
             if first.role == Role::Plain
-                && first.starts_clause()
+                && first.may_start_clause()
                 && !self.ends_sentence(&lines[..index], first)
             {
-                let rest = lines[index + 1..].iter().take_while(|line| !line.starts_clause());
+                let rest = lines[index + 1..].iter().take_while(|line| !line.may_start_clause());
                 let rest = rest.take(MAX_LINES).filter(|line| line.role != Role::SwitchedOff);
                 self.try_lines(Resemblance::Clause, &[], first, rest);
             }

@@ -25,7 +25,7 @@ pub fn is_quantifier(token: Token) -> bool {
     token.word().is_some_and(|word| word.starts_with("forall") || word.starts_with("exists"))
 }
 
-fn is_binder(token: Token) -> bool {
+pub fn is_binder(token: Token) -> bool {
     is_quantifier(token) || ["count", "sum", "induct"].iter().any(|word| token.is(word))
 }
 

@@ -34,6 +34,8 @@ pub const CLAUSES: [&str; 9] = [
     "decreases",
     "induct",
 ];
+/// These are also names, so they start a clause only where the clause before is complete.
+pub const SOFT_CLAUSES: [&str; 3] = ["inductive", "lemma", "fails"];
 const KEYWORDS: [&str; 17] = [
     "if",
     "try",

@@ -1,6 +1,7 @@
 //! The syntax trees. They borrow their names from the text.
 
 use super::MAX_NESTING;
+use super::token::Token;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -42,8 +43,18 @@ pub enum ExprKind<'a> {
     Binary(Binary, Box<Expr<'a>>, Box<Expr<'a>>),
     Forall(Vec<Variable<'a>>, Box<Expr<'a>>),
     Exists(Vec<Variable<'a>>, Box<Expr<'a>>),
+    /// `count` or `sum`.
+    Total(Box<Total<'a>>),
     /// Stands for an expression deeper than [`MAX_NESTING`], which is never built.
     TooDeep,
+}
+
+/// `sum variables (value where guard)`. A `count` has no value.
+#[derive(Clone, Debug)]
+pub struct Total<'a> {
+    pub variables: Vec<Variable<'a>>,
+    pub value: Option<Expr<'a>>,
+    pub guard: Option<Expr<'a>>,
 }
 
 /// The associative operators.
@@ -76,6 +87,7 @@ impl<'a> Expr<'a> {
     pub(super) fn new(kind: ExprKind<'a>, span: Span) -> Self {
         let levels = match &kind {
             ExprKind::Forall(variables, _) | ExprKind::Exists(variables, _) => variables.len(),
+            ExprKind::Total(total) => total.variables.len(),
             _ => 1,
         };
         let mut expr = Expr { kind, span, parenthesised: false, depth: 0 };
@@ -93,6 +105,7 @@ impl<'a> Expr<'a> {
             Apply(_, parts, _) | Chain(_, parts) => (None, parts),
             Negate(inner) | Not(inner) | Forall(_, inner) | Exists(_, inner) => (Some(inner), &[]),
             Binary(_, left, right) => (Some(left), std::slice::from_ref(right)),
+            Total(total) => (total.value.as_ref(), total.guard.as_slice()),
         };
         first.into_iter().chain(rest)
     }
@@ -112,6 +125,19 @@ impl<'a> Expr<'a> {
         match &self.kind {
             ExprKind::Chain(chain, parts) if *chain == operator => parts,
             _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The variable and the formula of `e: edge (F)`, which the parser takes for a list that ends in a call.
+    pub fn as_edge_guard(&self) -> Option<(Variable<'a>, &Expr<'a>)> {
+        let [name, call] = self.parts(Chain::List) else { return None };
+        match (&name.kind, &call.kind) {
+            (&ExprKind::Name(text), ExprKind::Apply(sort @ Name { text: "edge", .. }, guard, None))
+                if guard.len() == 1 && matches!(Token::spelt(text), Token::Lower(_) | Token::Upper(_)) =>
+            {
+                Some((Variable { name: Name { text, span: name.span }, old: false, sort: *sort }, &guard[0]))
+            }
+            _ => None,
         }
     }
 
@@ -251,15 +277,6 @@ pub struct Predicate<'a> {
     pub body: Expr<'a>,
 }
 
-/// `factor * sum variables (value where guard)`. A `count` has no value.
-#[derive(Clone, Debug)]
-pub struct Summand<'a> {
-    pub factor: Option<Name<'a>>,
-    pub variables: Vec<Variable<'a>>,
-    pub value: Option<Expr<'a>>,
-    pub guard: Option<Expr<'a>>,
-}
-
 #[derive(Clone, Debug)]
 pub struct Clause<'a> {
     pub keyword: Name<'a>,
@@ -313,13 +330,18 @@ pub enum Resemblance {
 #[derive(Clone, Debug)]
 pub enum ClauseKind<'a> {
     Predicate(Predicate<'a>),
+    Inductive(Predicate<'a>),
+    Lemma(Expr<'a>),
     Requires(Expr<'a>),
     Ensures(Expr<'a>),
     Invariant(Expr<'a>),
     Assert(Expr<'a>),
     Succeeds,
+    SucceedsIf(Expr<'a>),
+    FailsIf(Expr<'a>),
+    FailsIff(Expr<'a>),
     Terminates,
-    Decreases(Vec<Vec<Summand<'a>>>),
+    Decreases(Vec<Expr<'a>>),
     Induct(Vec<Variable<'a>>, Expr<'a>),
     /// A predicate of this name whose definition has a syntax error.
     BrokenPredicate(&'a str),

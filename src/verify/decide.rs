@@ -29,7 +29,7 @@ pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&O
     }
     let (written, started) = (program, Instant::now());
     let mut program = search::prepared(written);
-    // The clause alone is to be refuted. Its proof may assume the invariants and the assertions.
+    // The clause alone is to be refuted. Its proof may assume the invariants, the assertions and the lemmas.
     let alone = options.only.map(|only| program.with_claims(|span| span == only));
     if let Some(alone) = &alone {
         program.specification = alone.specification.clone();
@@ -74,13 +74,18 @@ fn decide<'p>(
     let tell = |run: &Refuted| {
         let mut outcome = Outcome::new(Verdict::Unknown);
         outcome.refute(claims, run);
-        so_far(&Outcome { roots: roots(prover, outcome.counterexample.as_ref()), ..outcome });
+        so_far(&Outcome {
+            roots: roots(prover, outcome.counterexample.as_ref()),
+            integers: program.dialect.integers,
+            ..outcome
+        });
         // The verdict is settled, and a fuller report is not worth a long wait.
         seeker.clock.tolerate(0);
         prover.clock.tolerate(1);
     };
     let refuter = Refuter::new(seeker).about(claims);
-    let Found { attempt, facts, refuted, is_inference_spent } = search(seeker, Some(&refuter), tell);
+    let Found { attempt, facts, refuted, false_lemma, is_inference_spent } =
+        search(seeker, Some(&refuter), tell);
     let cut_short = |prover: &Prover| prover.out_of_time() || was_interrupted(prover);
     let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
     let time_limit = format!("the time limit of {} s was reached", options.timeout.as_secs_f64());
@@ -105,14 +110,14 @@ fn decide<'p>(
             outcome.verify(program, verified);
             (outcome.diagnostics, outcome.vacuous) = (vacuity.warnings, vacuity.reason.map(str::to_string));
         }
-    } else if refuted.is_none() && hurried {
+    } else if refuted.is_none() && false_lemma.is_none() && hurried {
         // A graph against these invariants would show nothing: the search might have found better ones.
         outcome.gave_up = Some(time_limit);
     } else {
         if let Some(run) = refuted.map(|run| refuter.minimise(run)).inspect(tell) {
             outcome.refute(claims, &run);
         }
-        explain(&mut outcome, prover, &refuter, &attempt, &prover.invariants(&facts));
+        explain(&mut outcome, prover, &refuter, &attempt, &prover.invariants(&facts), false_lemma);
         if outcome.verdict == Verdict::Unknown && cut_short(prover) {
             outcome.gave_up = Some(time_limit);
         }
@@ -124,7 +129,8 @@ fn decide<'p>(
     if outcome.verdict != Verdict::Refuted {
         outcome.inferred = clauses(prover, &attempt.annotations);
     }
-    outcome.roots = roots(prover, outcome.counterexample.as_ref());
+    (outcome.roots, outcome.integers) =
+        (roots(prover, outcome.counterexample.as_ref()), program.dialect.integers);
     outcome.proof = options.proof.then(|| tree::proof(prover, &attempt, written));
     outcome
 }
@@ -133,13 +139,19 @@ fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<Obligat
     let checked = attempt.checked.iter().map(|Checked { obligation, finding, encoding, script, .. }| {
         ObligationReport {
             kind: match obligation.kind {
+                ObligationKind::Postcondition
+                    if flow.program.specification.is_about_failure(obligation.span) =>
+                {
+                    ReportedKind::Failure
+                }
                 ObligationKind::Postcondition => ReportedKind::Postcondition,
+                ObligationKind::Lemma(_) => ReportedKind::StatedLemma,
                 ObligationKind::Success => ReportedKind::Success,
                 ObligationKind::Initiation(Site::Loop(_)) => ReportedKind::InvariantEntry,
                 ObligationKind::Initiation(Site::Cut(_)) => ReportedKind::Lemma,
                 ObligationKind::Consecution(_) => ReportedKind::InvariantPreserved,
                 ObligationKind::Assertion(_) => ReportedKind::Assertion,
-                ObligationKind::Division(_) => ReportedKind::Division,
+                ObligationKind::Safety(error, _) => error.into(),
                 ObligationKind::Decrease(_) => ReportedKind::Termination,
             },
             status: match finding {
@@ -192,7 +204,8 @@ fn roots(prover: &Prover, shown: Option<&Counterexample>) -> Option<Roots> {
 fn speaks_of_roots(prover: &Prover) -> bool {
     let mut nodes =
         prover.program.rules.iter().flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes));
-    let mentions = |formula: &Formula| formula.any_atom(|atom| matches!(atom, Atom::Root(..)));
+    let mentions =
+        |formula: &Formula| formula.any_within(&mut |part| matches!(part, Formula::Atom(Atom::Root(..))));
     nodes.any(|node| node.root)
         || prover.known_conjuncts().iter().any(mentions)
         || prover.program.dialect.roots != Default::default()

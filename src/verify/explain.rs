@@ -4,7 +4,7 @@ use crate::budgets;
 use crate::calculus::{Assertion, Horizon, InvariantMap};
 use crate::graph::Graph;
 use crate::outcome::{
-    Counterexample, CounterexampleToInduction, Fault, ObligationReport, Outcome, Status, Verdict,
+    Counterexample, CounterexampleToInduction, Falsehood, Fault, ObligationReport, Outcome, Status, Verdict,
 };
 use crate::program::Clause;
 use crate::search::prove::{Attempt, Prover};
@@ -19,6 +19,7 @@ pub fn explain(
     refuter: &Refuter,
     attempt: &Attempt,
     known: &InvariantMap,
+    false_lemma: Option<CounterexampleToInduction>,
 ) {
     let polish = if outcome.counterexample.is_none() { Polish::SmallModel } else { Polish::AnyModel };
     let is_settled = outcome.counterexample.is_some() && prover.has_heavy_runs();
@@ -40,7 +41,14 @@ pub fn explain(
     outcome
         .also_false
         .retain(|run| outcome.counterexample.is_some() || matches!(run.fault, Fault::Invariant(_)));
-    withdraw_proofs_from_false_clauses(outcome, prover, attempt);
+    let false_lemma =
+        false_lemma.or_else(|| ctis.iter().flatten().find(|it| matches!(it.fault, Fault::Lemma(_))).cloned());
+    withdraw_proofs_from_false_clauses(
+        outcome,
+        prover,
+        attempt,
+        false_lemma.as_ref().and_then(|it| it.fault.falsehood()),
+    );
 
     let has_graph = |at: usize| ctis.get(at).is_some_and(Option::is_some);
     if outcome.counterexample.is_some() {
@@ -58,7 +66,8 @@ pub fn explain(
             .iter()
             .zip(&attempt.checked)
             .filter_map(|(cti, checked)| Some((cti.clone()?, &checked.obligation)));
-        outcome.cti = wrong
+        outcome.cti = false_lemma
+            .or(wrong)
             .or_else(|| weak.next().map(|(cti, obligation)| refuter.more_telling(cti, obligation, known)))
             .or(unmeasured);
         if outcome.cti.is_some() {
@@ -77,8 +86,13 @@ pub fn explain(
     }
 }
 
-/// An obligation that assumes a false invariant or assertion is valid, but shows nothing of its own clause.
-fn withdraw_proofs_from_false_clauses(outcome: &mut Outcome, prover: &Prover, attempt: &Attempt) {
+/// An obligation that assumes a false invariant, assertion or lemma is valid, but shows nothing of its own clause.
+fn withdraw_proofs_from_false_clauses(
+    outcome: &mut Outcome,
+    prover: &Prover,
+    attempt: &Attempt,
+    false_lemma: Option<&Falsehood>,
+) {
     let runs = outcome.counterexample.iter().chain(&outcome.also_false);
     let false_clauses: Vec<_> = runs.filter_map(|run| Some(run.fault.falsehood()?.clause)).collect();
     for (report, checked) in outcome.obligations.iter_mut().zip(&attempt.checked) {
@@ -92,6 +106,10 @@ fn withdraw_proofs_from_false_clauses(outcome: &mut Outcome, prover: &Prover, at
             && prover.flow.ancestry(checked.obligation.point, Horizon::Far).into_iter().any(assumes_false)
         {
             report.status = Status::Unknown("its proof may rest on a clause that a run breaks".into());
+        }
+        let mut lemmas = prover.flow.lemmas_at(checked.obligation.point).iter();
+        if checked.is_proved() && false_lemma.is_some_and(|it| lemmas.any(|lemma| lemma.span == it.clause)) {
+            report.status = Status::Unknown("its proof may rest on a false lemma".into());
         }
     }
 }

@@ -4,9 +4,9 @@ use super::{Definition, Encoding, Implication, Inference, Proof, describe};
 use crate::calculus::{
     Assertion, Calculus, InvariantMap, ObligationKind, Point, Site, Test, Triple, Unsupported,
 };
-use crate::interpreter::walk;
+
 use crate::logic::Formula;
-use crate::program::{Clause, CommandKind, LoopId, Program, RuleId};
+use crate::program::{Clause, CommandKind, LoopId, Program, RuleError, RuleId};
 use crate::search::prove::{Attempt, Prover};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -39,12 +39,29 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
         Tree { prover, written, attempt, invariants, names: IndexMap::new(), definitions: IndexMap::new() };
     let (specification, main) = (&written.specification, &prover.flow.main);
     tree.definitions.insert("pre".to_string(), Clause::all(&specification.requires).to_string());
-    tree.definitions.insert("post".to_string(), Clause::all(&specification.ensures).to_string());
+    tree.definitions.insert(
+        "post".to_string(),
+        Formula::and(specification.postconditions().map(Clause::formula)).to_string(),
+    );
     let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(ObligationKind::Postcondition))));
-    if specification.succeeds.is_some() && main.fails != Point::NEVER {
-        let implication = tree.implication(main.fails, "false", Some(ObligationKind::Success));
-        root.implications.push(implication);
-        root.beyond_syn.get_or_insert("no run fails".to_string());
+    if (specification.succeeds.is_some() || !specification.succeeds_if.is_empty())
+        && main.fails != Point::NEVER
+    {
+        let (conclusion, remark) = match specification.succeeds {
+            Some(_) => ("false".to_string(), "no run fails"),
+            None => (
+                tree.define("failure", Clause::all(&specification.succeeds_if).to_string()),
+                "no run fails from certain inputs",
+            ),
+        };
+        root.implications.push(tree.implication(main.fails, &conclusion, Some(ObligationKind::Success)));
+        root.beyond_syn.get_or_insert(remark.to_string());
+    }
+    for &(point, kind) in &prover.flow.obligations {
+        if let ObligationKind::Lemma(at) = kind {
+            let name = tree.define("lemma", written.lemmas[at].formula().to_string());
+            root.implications.push(tree.implication(point, &name, Some(kind)));
+        }
     }
     Proof {
         root,
@@ -61,7 +78,8 @@ impl Tree<'_> {
     }
 
     fn as_written(&self, assertion: &Clause) -> String {
-        walk::assertions(self.written)
+        self.written
+            .assertions()
             .find(|it| it.span == assertion.span)
             .unwrap_or(assertion)
             .formula()
@@ -93,6 +111,7 @@ impl Tree<'_> {
         let text = match &flow[point] {
             Assertion::Never => "false".to_string(),
             Assertion::Start => "pre".to_string(),
+            Assertion::AnyGraph(_) => "true".to_string(),
             Assertion::Slp(before, rule) => format!("Slp({}, {})", self.name(*before), program[*rule].name),
             Assertion::Tested { base, command, test: Test::Succeeded, .. } => {
                 and(self, base, format!("Success({})", describe::command(program, command)))
@@ -228,12 +247,14 @@ impl Tree<'_> {
                 |point: &Point| matches!(flow[*point], Assertion::Slp(_, applied) if applied == rule);
             let result = flow.disjuncts(triple.post).into_iter().find(is_result).unwrap_or(Point::NEVER);
             let (command, post) = (self.prover.program[rule].name.to_string(), self.name(result));
-            let division = self.implication(
-                triple.pre,
-                &format!("no divisor in {command} is 0"),
-                Some(ObligationKind::Division(rule)),
-            );
-            let implications = if division.obligations.is_empty() { Vec::new() } else { vec![division] };
+            let safety = [
+                (RuleError::DivisionByZero, format!("no divisor in {command} is 0")),
+                (RuleError::Overflow, format!("{command} does not overflow")),
+            ]
+            .map(|(error, claim)| {
+                self.implication(triple.pre, &claim, Some(ObligationKind::Safety(error, rule)))
+            });
+            let implications = safety.into_iter().filter(|it| !it.obligations.is_empty()).collect();
             let axiom = Inference { command, implications, ..self.step("ruleapp", triple, post, Vec::new()) };
             premises.push(self.cons(None, axiom, Some((result, target))));
         }

@@ -3,7 +3,7 @@
 use crate::budgets;
 use crate::calculus::{Aspect, Assertion, Effects, InvariantMap, ObligationKind, Point};
 use crate::graph::Graph;
-use crate::interpreter::{Ending, Event, NoOracle, run, walk};
+use crate::interpreter::{Ending, Event, NoOracle, run};
 use crate::kernel::{Claim, Obligation};
 use crate::logic::{Atom, Binder, EdgeVar, Formula, ItemKind, Label, NodeVar, Term, When};
 use crate::program::{Program, RuleId};
@@ -74,6 +74,7 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
             Some(ensures) => {
                 vacuity.note(ensures.span, "the program can give no result", ", so any postcondition holds")
             }
+            None if !program.specification.fails_if.is_empty() => {}
             None => vacuity
                 .warnings
                 .push(Diagnostic::warning(program.main.span, "the program can give no result")),
@@ -99,7 +100,7 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
 }
 
 fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
-    let assertions = walk::assertions(program).map(|clause| clause.span).collect();
+    let assertions = program.assertions().map(|clause| clause.span).collect();
     let mut unseen = Unseen { result: true, rules: program.main.called().collect(), assertions };
     let more = std::iter::once_with(|| {
         crate::search::samples::inputs(program, budgets::COVERAGE_SAMPLES, &NoOracle)
@@ -123,12 +124,12 @@ fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
 fn speaks_of_input_edges(program: &Program) -> bool {
     let creates = Effects::of_command(program, &program.main).has(ItemKind::Edge, Aspect::Created);
     let from_input = |when: When| when == When::Old || !creates;
-    let clauses = program.specification.ensures.iter().chain(walk::assertions(program));
+    let clauses = program.specification.conclusions().chain(program.assertions());
     clauses.flat_map(|clause| &clause.conjuncts).any(|conjunct| {
         conjunct
             .formula
-            .any_term(|term| matches!(term, Term::Label(Label::Degree(when, ..)) if from_input(*when)))
-            || conjunct.formula.any(&mut |part| match part {
+            .any_term_within(|term| matches!(term, Term::Label(Label::Degree(when, ..)) if from_input(*when)))
+            || conjunct.formula.any_within(&mut |part| match part {
                 Formula::Quantified(_, Binder::Edge(when, _), _)
                 | Formula::Atom(Atom::Edge { when, .. } | Atom::Path(when, ..)) => from_input(*when),
                 _ => false,

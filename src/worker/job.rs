@@ -2,9 +2,9 @@
 
 use crate::calculus::{self, Transformer};
 use crate::graph::Graph;
-use crate::interpreter::{self, Ending, Evaluator};
+use crate::interpreter::{self, Ending, Evaluator, Event};
 use crate::oracle::LabelOracle;
-use crate::program::{self, Loaded, Overrides, Program};
+use crate::program::{self, Loaded, Overrides, Program, RuleError};
 use crate::smt::{Clock, distrust_of_sequences};
 use crate::source::{Diagnostic, SourceId, Sources, Span};
 use crate::verify::{self, Options, Outcome};
@@ -215,7 +215,9 @@ pub struct Endings {
     /// In host syntax, no two isomorphic.
     pub graphs: Vec<String>,
     pub fails: bool,
-    pub divides_by_zero: bool,
+    pub error: Option<RuleError>,
+    /// The rule applications of a single run.
+    pub steps: usize,
     pub diverges: bool,
     pub bound_reached: bool,
 }
@@ -227,25 +229,31 @@ impl Job for Run {
     fn perform(self, tell: Tell) -> Option<Endings> {
         let loaded = load(&self.program, &self.overrides);
         let sources = loaded.sources.clone();
-        let (program, graph) = accept(loaded, tell).zip(accept_host(&self.host, tell))?;
+        let host = program::load_input(&self.host.name, &self.host.bytes, self.overrides.integers);
+        let (program, graph) = accept(loaded, tell).zip(accept(host, tell))?;
         let mut endings = Endings::default();
         match self.runs {
-            Runs::One { seed, steps } => match interpreter::run(&program, graph, seed, steps, &mut |_| {}) {
+            Runs::One { seed, steps } => match interpreter::run(&program, graph, seed, steps, &mut |event| {
+                endings.steps += usize::from(matches!(event, Event::Applied(_)))
+            }) {
                 Ending::Graph(graph) => endings.graphs.push(graph.to_string()),
                 Ending::Fail => endings.fails = true,
                 Ending::LimitReached => endings.bound_reached = true,
-                Ending::DividesByZero(rule) => {
-                    let rule = &program[rule];
-                    let error = Diagnostic::error(rule.span, format!("division by zero in `{}`", rule.name));
+                Ending::Error(error, rule) => {
+                    let (rule, what) = (
+                        &program[rule],
+                        if error == RuleError::Overflow { "overflow" } else { "division by zero" },
+                    );
+                    let error = Diagnostic::error(rule.span, format!("{what} in `{}`", rule.name));
                     tell(News::Read(Remarks { sources, diagnostics: vec![error] }));
                     return None;
                 }
             },
             Runs::All { states } => {
-                let interpreter::Results { graphs, fails, divides_by_zero, diverges, bound_reached } =
+                let interpreter::Results { graphs, fails, error, diverges, bound_reached } =
                     interpreter::all_results(&program, &graph, states);
                 let graphs = graphs.iter().map(Graph::to_string).collect();
-                endings = Endings { graphs, fails, divides_by_zero, diverges, bound_reached };
+                endings = Endings { graphs, fails, error, diverges, bound_reached, steps: 0 };
             }
         }
         Some(endings)
@@ -258,6 +266,7 @@ pub struct Evaluate {
     pub host: Input,
     /// What `old` reads, if not `host`.
     pub old: Option<Input>,
+    pub steps: usize,
     pub timeout: Duration,
 }
 
@@ -281,8 +290,9 @@ impl Job for Evaluate {
         };
         let clock = std::sync::Arc::new(Clock::patient(self.timeout));
         let truth =
-            Evaluator { graph: &graph, old, oracle: &LabelOracle::new(clock.clone()) }.holds(&formula);
-        let gave_up = "the solver gave up on a label quantifier, or there are too many sets to try";
+            Evaluator { graph: &graph, old, steps: self.steps, oracle: &LabelOracle::new(clock.clone()) }
+                .holds(&formula);
+        let gave_up = "the solver gave up on a label quantifier, there are too many sets to try, or a recursion does not come to rest";
         Some(match (truth, distrust_of_sequences()) {
             (Some(truth), _) => Truth::Decided(truth),
             _ if clock.is_up() => Truth::Undecided(super::Stop::Timeout(self.timeout).to_string()),

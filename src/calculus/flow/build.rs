@@ -3,7 +3,7 @@
 use super::{Assertion, Flow, LoopRun, ObligationKind, Outline, Point, Site, Test, Triple, disjuncts};
 use crate::calculus::Effects;
 use crate::logic::Term;
-use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleId};
+use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleError, RuleId};
 use itertools::Itertools;
 
 /// Says before which commands of a sequence to cut. Any choice is sound.
@@ -52,11 +52,16 @@ impl<'p, 'a> Builder<'p, 'a> {
             loops: Vec::new(),
             rounds: Vec::new(),
         };
+        let lemmas = if rounds_per_loop.is_none() { &program.lemmas[..] } else { &[] };
+        for at in 0..lemmas.len() {
+            let any = builder.add(Assertion::AnyGraph(at));
+            builder.require(any, ObligationKind::Lemma(at));
+        }
         let main = builder.command(&program.main, Point::START);
         builder.require(main.post, ObligationKind::Postcondition);
         builder.require(main.fails, ObligationKind::Success);
         let Builder { assertions, obligations, loops, rounds, .. } = builder;
-        Flow { program, assertions, obligations, loops, rounds, main }
+        Flow { program, assertions, obligations, loops, rounds, main, lemmas }
     }
 
     fn add(&mut self, assertion: Assertion<'p>) -> Point {
@@ -157,7 +162,10 @@ impl<'p, 'a> Builder<'p, 'a> {
 
         for &rule in &rules {
             if divides(&self.program[rule]) {
-                self.require(triple.pre, ObligationKind::Division(rule));
+                self.require(triple.pre, ObligationKind::Safety(RuleError::DivisionByZero, rule));
+            }
+            if self.program.dialect.integers.range().is_some() {
+                self.require(triple.pre, ObligationKind::Safety(RuleError::Overflow, rule));
             }
         }
         let results: Vec<Point> =
@@ -218,7 +226,5 @@ impl<'p, 'a> Builder<'p, 'a> {
 
 fn divides(rule: &Rule) -> bool {
     let mut division = |term: Term| term.divisor().is_some();
-    let mut lists =
-        rule.right.nodes.iter().map(|node| &node.list).chain(rule.right.edges.iter().map(|edge| &edge.list));
-    lists.any(|list| Term::Label(list).any(&mut division)) || rule.condition.any_term(division)
+    rule.right.lists().any(|list| Term::Label(list).any(&mut division)) || rule.condition.any_term(division)
 }

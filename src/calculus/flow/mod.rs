@@ -6,7 +6,7 @@ mod build;
 mod invariants;
 
 use super::Effects;
-use crate::program::{Clause, Command, LoopId, Program, RuleId};
+use crate::program::{Clause, Command, LoopId, Program, RuleError, RuleId};
 use crate::source::Span;
 use indexmap::IndexSet;
 pub use invariants::{Horizon, InvariantMap, Site};
@@ -47,6 +47,8 @@ pub enum Assertion<'p> {
     Cut(Point),
     /// c ∧ F, after `assert F`.
     Asserted(Point, &'p Clause),
+    /// Any graph that meets the lemmas before the one at this position. It is no point of a run.
+    AnyGraph(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +62,7 @@ pub enum Test {
 impl Assertion<'_> {
     pub fn parts(&self) -> Vec<Point> {
         match self {
-            Assertion::Never | Assertion::Start => Vec::new(),
+            Assertion::Never | Assertion::Start | Assertion::AnyGraph(_) => Vec::new(),
             Assertion::Slp(before, _)
             | Assertion::Blocked(before, ..)
             | Assertion::Head { entry: before, .. }
@@ -84,8 +86,10 @@ pub enum ObligationKind {
     Consecution(LoopId),
     /// The `assert` holds, which this later point then assumes.
     Assertion(Point),
-    /// The rule does not divide by zero.
-    Division(RuleId),
+    /// The rule does not have this error.
+    Safety(RuleError, RuleId),
+    /// The `lemma` at this position holds of every graph.
+    Lemma(usize),
     /// A measure is lower than at this loop head. The kernel adds these, once there is a measure.
     Decrease(Point),
 }
@@ -131,6 +135,8 @@ pub struct Flow<'p> {
     /// In an unrolled program, the starts of two rounds of one loop: the earlier, then the later.
     pub rounds: Vec<(Point, Point)>,
     pub main: Triple<'p>,
+    /// The lemmas that have obligations here, and so may be assumed.
+    pub lemmas: &'p [Clause],
 }
 
 /// The flow of a whole program with no loop unrolled, which is the outline of its proof. It cannot be altered.
@@ -173,6 +179,11 @@ impl Flow<'_> {
             Assertion::Cut(_) => Some(Site::Cut(point)),
             _ => None,
         }
+    }
+
+    /// The lemmas that may be assumed at a point.
+    pub fn lemmas_at(&self, point: Point) -> &[Clause] {
+        if let Assertion::AnyGraph(at) = self[point] { &self.lemmas[..at] } else { self.lemmas }
     }
 
     /// Where to point for something about a site that was not written.

@@ -40,6 +40,15 @@ impl Generator {
     }
 
     fn atom(&mut self, scope: &Scope) -> String {
+        if (self.features.totals || self.features.steps) && self.chance(15) {
+            return self.tally(scope);
+        }
+        if self.features.inductive
+            && self.chance(25)
+            && let Some(call) = self.call(scope)
+        {
+            return call;
+        }
         let names = self.names(scope);
         self.retry(|this| {
             let of_node = scope.edges.is_empty() || this.chance(55);
@@ -65,7 +74,9 @@ impl Generator {
                 12..14 if scope.old || this.chance(5) => format!("present({a})"),
                 14 if scope.old => format!("label({a}) = old(label({a}))"),
                 15..20 if this.features.paths && (x != y || this.chance(10)) => {
-                    let mark = if this.chance(30) {
+                    let mark = if this.features.guards && this.chance(70) {
+                        this.guard(scope)
+                    } else if this.chance(30) {
                         format!(", {}", this.mark(ItemKind::Edge))
                     } else {
                         String::new()

@@ -8,8 +8,14 @@ use itertools::Itertools;
 
 #[derive(Clone)]
 pub struct Signature {
-    name: String,
-    parameters: Vec<(String, Sort)>,
+    pub name: String,
+    pub parameters: Vec<(String, Sort)>,
+}
+
+impl Signature {
+    pub fn declarations(&self) -> String {
+        self.parameters.iter().map(|(name, sort)| format!("{name}: {sort}")).join("; ")
+    }
 }
 
 /// A call of a predicate, and what the manual says that it means, in a formula without that predicate.
@@ -43,9 +49,10 @@ impl Generator {
         let parameters = (0..count).map(|_| parameter(self)).collect_vec();
         scope.old &= self.chance(50);
         let (name, body) = (self.name("p"), self.compound(&scope, 1));
-        let declared = parameters.iter().map(|(name, sort)| format!("{name}: {sort}")).join("; ");
-        let clause = format!("predicate {} = {body}", self.with_arguments(&name, &declared));
-        self.predicates.push(Signature { name, parameters });
+        let signature = Signature { name, parameters };
+        let clause =
+            format!("predicate {} = {body}", self.with_arguments(&signature.name, &signature.declarations()));
+        self.predicates.push(signature);
         (clause, body)
     }
 
@@ -54,7 +61,7 @@ impl Generator {
     }
 
     /// A term for a parameter. It may be undefined, of another label type, or new where the parameter is `old`.
-    fn argument(&mut self, scope: &Scope, sort: Sort) -> Option<String> {
+    pub(super) fn argument(&mut self, scope: &Scope, sort: Sort) -> Option<String> {
         let names = self.names(scope);
         match sort {
             Sort::Item(_, ItemKind::Node) => self.rng.choice(names.nodes),
@@ -120,20 +127,28 @@ impl Generator {
 
     /// One part of a `decreases` clause.
     pub fn measure(&mut self) -> String {
-        (0..self.pick(&[1, 1, 1, 1, 2])).map(|_| self.summand()).join(" + ")
+        let sum = (0..self.pick(&[1, 1, 1, 1, 2]))
+            .map(|_| self.summand(&Scope { is_of_measure: true, ..Scope::default() }))
+            .join(" + ");
+        match () {
+            _ if self.features.steps && self.chance(20) => format!("{sum} + 3 - steps"),
+            _ if self.features.totals && self.chance(20) => format!("4 - {sum}"),
+            _ => sum,
+        }
     }
 
-    fn summand(&mut self) -> String {
-        let mut scope = Scope::default();
+    /// A `count` or a `sum`, perhaps with a factor.
+    pub(super) fn summand(&mut self, outer: &Scope) -> String {
+        let mut scope = outer.clone();
         let mut binders =
             (0..self.pick(&[1, 1, 1, 1, 2])).map(|_| self.item_binder(&mut scope)).collect_vec();
         let mut guard = Vec::new();
-        scope.old = self.features.old && self.chance(30);
+        scope.old = self.features.old && self.chance(30) && (outer.old || outer.is_of_measure);
         if self.chance(15) {
             let (equation, variables) = self.equation(&scope);
             binders.extend((!variables.is_empty()).then(|| Names::declarations(&variables)));
             guard.push(equation);
-            scope.labels = variables;
+            scope.labels.extend(variables);
         }
         let is_sum = (self.features.integers || self.features.untyped) && self.chance(30);
         if self.chance(if is_sum { 30 } else { 75 }) {

@@ -41,6 +41,8 @@ pub struct Scope {
     pub labels: Vec<(String, LabelType)>,
     /// Whether `old` may be used.
     pub old: bool,
+    /// In a measure, `old` may be used below the variables.
+    pub is_of_measure: bool,
 }
 
 impl Generator {
@@ -55,6 +57,9 @@ impl Generator {
     /// A formula like those that people write: all items of a kind, or some, meet one of a few tests.
     pub fn claim(&mut self, reads: Reads) -> String {
         let mut scope = Scope { old: reads == Reads::NowAndOld && self.features.old, ..Scope::default() };
+        if (self.features.totals || self.features.steps) && self.chance(45) {
+            return format!("({})", self.tally(&scope));
+        }
         let binders = (0..self.pick(&[1, 1, 1, 2])).map(|_| self.item_binder(&mut scope)).join("; ");
         let part =
             |this: &mut Self| if this.chance(15) { this.compound(&scope, 2) } else { this.literal(&scope) };

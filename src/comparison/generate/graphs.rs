@@ -3,7 +3,7 @@
 use super::Features;
 use crate::graph::{Direction, Edge, Graph, Mark, Node, NodeId};
 use crate::interpreter::reaches;
-use crate::logic::{ItemKind, Route};
+use crate::logic::ItemKind;
 use crate::program::Program;
 use crate::search::vocabulary::Vocabulary;
 use itertools::{Either, Itertools};
@@ -22,7 +22,10 @@ impl<'p> Graphs<'p> {
     pub fn small(&mut self, nodes: usize) -> Graph {
         loop {
             let graph = self.draw();
-            if graph.node_count() <= nodes && graph.edge_count() <= nodes + 1 {
+            if graph.node_count() <= nodes
+                && graph.edge_count() <= nodes + 1
+                && self.program.dialect.oversized(&graph).is_none()
+            {
                 return graph;
             }
         }
@@ -155,8 +158,7 @@ pub fn diagram(graph: &Graph, features: Features) -> String {
         graph.nodes().map(|(id, _)| id).cartesian_product(graph.nodes().map(|(id, _)| id).collect_vec())
     {
         if features.paths && from != to {
-            let not =
-                if reaches(graph, Route { directed: true, mark: None }, from, to) { "" } else { "not " };
+            let not = if reaches(graph, true, [from, to], |_, _| true) { "" } else { "not " };
             text += &format!("{not}path(p{}, p{}) and ", from.0, to.0);
         }
     }

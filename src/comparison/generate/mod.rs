@@ -3,6 +3,7 @@
 mod atoms;
 mod clauses;
 mod commands;
+mod definitions;
 mod expressions;
 mod formulas;
 mod graphs;
@@ -37,6 +38,23 @@ pub struct Features {
     pub untyped: bool,
     /// Annotations use the paper's notation beside the plain one.
     pub paper: bool,
+    pub totals: bool,
+    pub steps: bool,
+    /// Paths along the edges that meet a formula.
+    pub guards: bool,
+    /// Inductive predicates and lemmas.
+    pub inductive: bool,
+    /// `fails if` and the like.
+    pub failure: bool,
+    /// `--integers 32`
+    pub bounded: bool,
+}
+
+impl Features {
+    /// Whether it has none of the last six.
+    pub fn is_basic(self) -> bool {
+        !(self.totals || self.steps || self.guards || self.inductive || self.failure || self.bounded)
+    }
 }
 
 pub struct Generator {
@@ -47,10 +65,27 @@ pub struct Generator {
     names: usize,
     /// The predicates that formulas may call.
     predicates: Vec<Signature>,
+    /// The clauses that define the inductive ones.
+    pub definitions: String,
 }
 
 impl Generator {
     pub fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(!seed);
+        let [totals, steps, guards, inductive, failure, bounded] =
+            [35, 20, 20, 20, 20, 12].map(|percent| rng.u32(..100) < percent);
+        let mut this = Generator::basic(seed);
+        this.features = Features { totals, steps, guards, inductive, failure, bounded, ..this.features };
+        (this.features.paths, this.features.integers) =
+            (this.features.paths || guards, this.features.integers || bounded);
+        if inductive {
+            this.define_inductive_predicates();
+        }
+        this
+    }
+
+    /// With features that are [basic](Features::is_basic).
+    pub fn basic(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let mut on = |percent| rng.u32(..100) < percent;
         let features = Features {
@@ -68,6 +103,7 @@ impl Generator {
             sets: on(10),
             untyped: on(15),
             paper: on(20),
+            ..Features::default()
         };
         let mut marks = |mut all: Vec<&'static str>, most| {
             rng.shuffle(&mut all);
@@ -76,7 +112,15 @@ impl Generator {
         };
         let node_marks = marks(vec!["red", "green", "blue", "grey"], 2);
         let edge_marks = marks(vec!["red", "green", "blue", "dashed", "dashed", "grey"], 1);
-        Generator { rng, features, node_marks, edge_marks, names: 0, predicates: Vec::new() }
+        Generator {
+            rng,
+            features,
+            node_marks,
+            edge_marks,
+            names: 0,
+            predicates: Vec::new(),
+            definitions: String::new(),
+        }
     }
 
     pub fn chance(&mut self, percent: u32) -> bool {
@@ -123,7 +167,8 @@ fn every_form_of_annotation_is_generated() {
         let mut it = Generator::new(seed);
         it.features.paper |= seed % 2 == 0;
         let predicate = it.predicate();
-        [predicate, it.formula(3, Reads::NowAndOld), it.measure(), it.property()].join("\n")
+        [it.definitions.clone(), predicate, it.formula(3, Reads::NowAndOld), it.measure(), it.property()]
+            .join("\n")
     });
     let text: String = clauses.collect::<String>().chars().filter(|c| !c.is_ascii_digit()).collect();
     let sorts =
@@ -134,7 +179,7 @@ fn every_form_of_annotation_is_generated() {
     let forms = "old(old(|old(p(|p()|p(source(|p(old(|p(X|p(label(|true|false|x, x: node|none = mark(|d != d|present(d)|\
         edge(x, x)|edge(x, x, label(x))|edge(x, x, red)|edge(x, x, label(x) # red)|edge(x, x, label(x), red)|# none)|\
         path(x, x, any)|linked(x, x, none)|length(label(|) . (|atom(-|old(length(|\
-         * count| * sum|) + count| where |; l: list (|induct x: node; |\
+         * count| * sum|) + count| where |; l: list (|induct x: node; |card(X)|steps|x, d: edge (|inductive q(|old(count |\
         forallV x|exists_E d|∀_V|∃L|∀ |lV(|l_E(|mE(|m_V(|(s(d)|(t(d)|¬|∧|∨|≠|≤|≥|∈|⇒|→| => |⇔|↔|<=>";
     let missing: Vec<_> =
         declarations.chain(forms.split('|').map(String::from)).filter(|form| !text.contains(form)).collect();

@@ -11,7 +11,7 @@ const NOW: &str = r#"[ (0(R), 1:2 # red) (1, "ab") (2, -7 # blue) (4, empty) |
 const OLD: &str = r#"[ (0, 1) (1, "ab") (2, 0) (3, 9) | (0, 0, 1, 5) (2, 3, 0, empty) ]"#;
 
 fn on_example<T>(oracle: &dyn Oracle, ask: impl FnOnce(Evaluator) -> T) -> T {
-    ask(Evaluator { graph: &graph(NOW), old: &graph(OLD), oracle })
+    ask(Evaluator { graph: &graph(NOW), old: &graph(OLD), steps: 4, oracle })
 }
 
 fn check(cases: &[(bool, &str)]) {
@@ -107,6 +107,73 @@ fn a_measure_is_never_negative() {
     let measures = program(text).loops[0].decreases.clone().unwrap().measures;
     assert_eq!(
         on_example(&NoOracle, |on| [on.measure(&measures[0]), on.measure(&measures[1])]),
-        [3.into(), 5.into()]
+        [Some(3.into()), Some(5.into())]
     );
+}
+
+#[test]
+fn totals() {
+    check(&[
+        (
+            true,
+            "count x: node (true) = 4 and old(count e: edge (true)) = 2 and count x: old node (present(x)) = 3",
+        ),
+        (true, "sum x: node (label(x)) = -7 and sum x: node (1 / (indeg(x) - 1)) = -1"),
+        (true, "sum x: node; i: int; a: list (i where label(x) = a:i) = -5"),
+        (true, "forall x: node (count e: edge (target(e) = x) = indeg(x))"),
+        (true, "sum x: node (count y: node (path(x, y))) = count x, y: node (path(x, y))"),
+        (true, "forall X: nodeset (card(X) <= 4) and exists X: nodeset (old(card(X)) = 4)"),
+        (false, "exists X: old edgeset (card(X) = 3)"),
+        (true, "steps = 4 and old(steps) = 0 and count x: node (indeg(x) + 3 = steps) = 1"),
+    ]);
+}
+
+#[test]
+fn guarded_paths() {
+    check(&[
+        (
+            true,
+            "exists x, y: node (root(x) and mark(y) = blue and path(x, y, e: edge (source(e) != target(e))))",
+        ),
+        (false, "exists x, y: node (root(x) and mark(y) = blue and path(x, y, e: edge (int(label(e)))))"),
+        (true, "forall d: edge (linked(target(d), source(d), e: edge (e = d)))"),
+        (false, "exists x, y: node (x != y and old(path(x, y, e: edge (mark(e) = dashed))))"),
+    ]);
+}
+
+#[test]
+fn inductive_predicates() {
+    let definitions = "//@ inductive fact(n, f: int) = n = 0 and f = 1 or exists g: int (n > 0 and fact(n - 1, g) and f = n * g)
+        //@ inductive ends(x: node) = forall e: edge (source(e) = x implies ends(target(e)))
+        //@ inductive even(n: int) = n = 0 or n > 0 and odd(n - 1)
+        //@ inductive odd(n: int) = n > 0 and even(n - 1)
+        //@ inductive reversed(a, b: list) = a = empty and b = empty or exists h: atom; c, d: list (a = h:c and reversed(c, d) and b = d:h)
+        //@ inductive climbs(n: int) = climbs(n + 1)
+        //@ inductive squares(n: int) = squares(n * n)
+        //@ inductive idle = idle";
+    for (expected, text) in [
+        (
+            Some(true),
+            "fact(5, 120) and not fact(5, 119) and not fact(-1, 1) and not fact(\"a\", 1) and not fact(1 / 0, 1)",
+        ),
+        (Some(true), "exists f: int (fact(6, f) and f > 700) and forall f: int (fact(6, f) implies f = 720)"),
+        (Some(true), "count x: node (ends(x)) = 1 and old(count x: node (ends(x))) = 4"),
+        (Some(true), "even(10) and odd(7) and not even(7)"),
+        (
+            Some(true),
+            "forall a: list (reversed(1:2:\"c\", a) implies a = \"c\":2:1) and exists a: list (reversed(1:2:3, a) and a = 3:2:1)",
+        ),
+        (Some(false), "idle"),
+        (None, "climbs(0)"),
+        (None, "squares(2)"),
+        (None, "count x: node (climbs(indeg(x))) = 0"),
+        (None, "exists i: int (i = count x: node (climbs(0)))"),
+        (None, "forall x, y: node (path(x, y, e: edge (climbs(0))) implies x = y)"),
+        (None, "forall n: int (even(n) implies n >= 0)"),
+    ] {
+        let formula =
+            program(&format!("{definitions}\n//@ ensures {text}\nMain = skip")).specification.ensures[0]
+                .formula();
+        assert_eq!(on_example(&NoOracle, |on| on.holds(&formula)), expected, "{text}");
+    }
 }

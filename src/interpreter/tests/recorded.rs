@@ -24,7 +24,7 @@ fn agrees_with_the_york_compiler_in_both_root_modes() {
             let expected = (expected.trim() != "FAIL").then(|| graph(&expected));
             let all = all_results(&program, &input, 10_000);
             let case = format!("{} with {roots:?}", path.display());
-            assert!(!all.bound_reached && !all.diverges && !all.divides_by_zero, "{case}");
+            assert!(!all.bound_reached && !all.diverges && all.error.is_none(), "{case}");
             assert_eq!((all.fails, all.graphs.len()), (expected.is_none(), expected.iter().len()), "{case}");
             assert!(all.graphs.iter().zip(&expected).all(|(a, b)| isomorphic(a, b)), "{case}");
             for seed in 0..4 {

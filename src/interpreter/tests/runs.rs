@@ -3,6 +3,7 @@
 use crate::graph::{Edge, Graph, Mark, Node, NodeId};
 use crate::interpreter::fixtures::{graph, program};
 use crate::interpreter::*;
+use crate::program::RuleError;
 use crate::program::RuleId;
 use itertools::Itertools;
 
@@ -85,10 +86,13 @@ fn symmetric_states_are_merged() {
 fn a_division_in_a_condition_is_not_guarded_and_is_no_failure() {
     let program = with_rules("Main = invert");
     let all = all_results(&program, &isolated([0]), 10);
-    assert_eq!((all.divides_by_zero, all.fails, all.graphs.len()), (true, false, 0));
+    assert_eq!((all.error.is_some(), all.fails, all.graphs.len()), (true, false, 0));
     let (rule, roots, input) = (&program.rules[5], program.dialect.roots, isolated([1, 0, 2]));
-    assert_eq!(zero_division(rule, roots, &input).unwrap().nodes, [NodeId(1)]);
-    let [only] = &matches(rule, roots, &input)[..] else { panic!("one match applies") };
+    assert_eq!(
+        erring_match(rule, program.dialect, RuleError::DivisionByZero, &input).unwrap().nodes,
+        [NodeId(1)]
+    );
+    let [only] = &matches(rule, program.dialect, &input)[..] else { panic!("one match applies") };
     assert_eq!(apply(rule, roots, only, &input).to_string(), "[ (0, 1 # red) (1, 0) (2, 2) | ]");
 }
 

@@ -35,3 +35,8 @@ pub fn at_most(degree: &Function, end: End, has: &Predicate, node: &Term, edges:
     let count = sum(edges.iter().map(|e| ite(&is_at_node(e), Int::from(1), Int::from(0))));
     or([and([is_at_node(other), !other.is_among(edges)]), degree.of(node).int().at_most(&count)])
 }
+
+/// `count` stands for the number of edges at a node.
+pub fn is_count(degree: &Function, count: &Function, has: &Predicate) -> Bool {
+    every([NODE], |[x]| has.of(x).implies(degree.of(x).equals(&count.of(x))).on(&[count.of(x)]))
+}

@@ -1,7 +1,7 @@
-//! Length and concatenation, for lists as a datatype.
+//! Length and concatenation, for lists as a datatype; and the range of integers.
 
-use crate::kernel::labels::{Labels, ListFunctions, Sorts};
-use crate::smt::{Bool, Int, Term, and, every};
+use crate::kernel::labels::{Labels, ListFunctions, Lists, Sorts};
+use crate::smt::{Bool, Int, Sort, Term, and, every};
 
 /// The defining equations of length. It is never negative, and only the empty list has none.
 pub fn length(labels: &Labels) -> Bool {
@@ -59,4 +59,32 @@ pub fn length_of_append(labels: &Labels) -> Bool {
     every([list, list], |[a, b]| {
         length(&append.at([a, b])).equals(&(length(a) + length(b))).on(&[append.at([a, b])])
     })
+}
+
+/// That the integers of a list are in range. Of the datatype this is said for the nearest `items` and the farthest.
+pub fn in_range(labels: &Labels, list: &Term, items: usize, [least, greatest]: &[Int; 2]) -> Bool {
+    let fits = |atom: &Term| {
+        let n = atom.field("a.number").int();
+        atom.is("a.int").implies(and([least.at_most(&n), n.at_most(greatest)]))
+    };
+    match labels.theory.lists {
+        Lists::Opaque => fits(list),
+        Lists::Sequences => every([Sort::Int], |[at]| {
+            and([Int::from(0).at_most(&at.int()), at.int().below(&list.length())])
+                .implies(fits(&list.nth(&at.int())))
+        }),
+        Lists::Cons | Lists::Snoc => {
+            let tails: Vec<Term> = std::iter::successors(Some(list.clone()), |it| Some(it.field("l.tail")))
+                .take(items)
+                .collect();
+            let nearest = tails.iter().rfold(true.into(), |rest, it| {
+                it.is("l.cons").implies(and([fits(&it.field("l.head")), rest]))
+            });
+            let has_both_ends = Bool::from(labels.usage.front && labels.usage.back);
+            and([
+                nearest,
+                and([has_both_ends, list.is("l.cons")]).implies(fits(&labels.functions.last.of(list))),
+            ])
+        }
+    }
 }

@@ -9,10 +9,12 @@ mod lists;
 pub mod paths;
 mod totals;
 
+pub use totals::{Combination, OneMore};
+
 use super::labels::Lists;
-use super::{Attribute, Link, Source, Translator, sorts};
-use crate::logic::{End, ItemKind, LabelType};
-use crate::smt::{Bool, Function, Predicate, Term, every};
+use super::{Attribute, Link, Source, State, Translator, sorts};
+use crate::logic::{Direction, End, ItemKind, LabelType};
+use crate::smt::{Bool, Function, Int, Predicate, Term, and, every};
 
 /// A schema with its arguments. Functions, relations, links and totals are named by their positions in the
 /// [`Translator`], so an axiom is always about what the symbol really stands for.
@@ -72,12 +74,35 @@ pub enum Axiom {
         kind: LabelType,
         labels: Vec<Function>,
     },
-    /// A total falls if one term does and none rises.
-    TotalIsMonotone(usize),
-    /// A total changes by what the touched tuples change, or less, if no other term rises.
-    TotalIsLocal(usize),
-    /// The same, with the change of any one other tuple added.
-    TotalWithOneMore(usize),
+    /// If the second relation has all edges of the first, it has all its paths.
+    Subset([usize; 2]),
+    /// A path of the first relation is one of the second, but for the edges that this lacks. With ends, that is said of
+    /// the path between those only.
+    Detour([usize; 2], Option<[Term; 2]>),
+    /// A count is not negative, and the total after a choice is that of the branch taken.
+    Total(usize),
+    Bounded(Combination),
+    /// The product of two counts is the number of pairs.
+    Product([usize; 2]),
+    /// A total over edges is the sum of its parts at each node.
+    ByNode(usize, End),
+    /// A degree in this graph is the count of its edges at the node.
+    DegreeIsCount(State, Direction),
+    /// The closure rule and inversion for these inductive predicates, with Z3's weight for them.
+    Equations {
+        fixpoint: usize,
+        weight: u32,
+    },
+    /// Induction on them, with a property for each.
+    Leastness {
+        fixpoint: usize,
+        properties: Vec<Predicate>,
+    },
+    /// The integers in the labels of this unknown function are in range, as far as so many items of a list.
+    Range {
+        function: usize,
+        items: usize,
+    },
 }
 
 impl Translator {
@@ -88,7 +113,7 @@ impl Translator {
 
     /// `None` if the schema does not apply to the arguments.
     fn axiom(&mut self, axiom: &Axiom) -> Option<Bool> {
-        let (labels, relations, totals) = (&self.labels, &self.paths.relations, &self.totals.unknowns);
+        let (labels, relations, totals) = (&self.labels, &self.paths.relations, &self.totals.all);
         let datatype = matches!(labels.theory.lists, Lists::Cons | Lists::Snoc).then_some(labels);
         let guarded = |relation: &usize, schema: &dyn Fn(&super::Relation) -> Bool| {
             relations.get(*relation).map(|it| it.guard.implies(schema(it)))
@@ -153,12 +178,46 @@ impl Translator {
                     Link::Isolated { relation, node } => paths::isolated(&relations[*relation], node),
                 }))
             }
-            Axiom::TotalIsMonotone(total) => {
-                totals::Change::of(totals.get(*total)?).map(|it| it.is_monotone())
+            Axiom::Subset([a, b]) | Axiom::Detour([a, b], _) => {
+                let (a, b) = (
+                    relations.get(*a)?,
+                    relations.get(*b).filter(|b| relations[*a].directed || !b.directed)?,
+                );
+                Some(and([a.guard.clone(), b.guard.clone()]).implies(match axiom {
+                    Axiom::Detour(_, Some([x, y])) => paths::detour(a, b, x, y),
+                    Axiom::Detour(_, None) => paths::detours(a, b),
+                    _ => paths::subset_unless_an_edge_lacks(a, b),
+                }))
             }
-            Axiom::TotalIsLocal(total) => totals::Change::of(totals.get(*total)?).map(|it| it.is_local()),
-            Axiom::TotalWithOneMore(total) => {
-                totals::Change::of(totals.get(*total)?).map(|it| it.with_one_more())
+            Axiom::Total(total) => Some(totals::by_construction(totals.get(*total)?, totals)),
+            Axiom::Bounded(combination) => combination.is_bounded(totals),
+            Axiom::Product(factors) => Some(self.totals.product(*factors)?.1),
+            Axiom::ByNode(total, end) => Some(self.totals.by_node(*total, *end)?.1),
+            &Axiom::DegreeIsCount(state, direction) => {
+                let edges = self.edge_count(state);
+                let ([count, _], _) = self.totals.by_node(edges, direction.end())?;
+                let (degree, has) = (
+                    self.graphs.function(state, Attribute::Degree(direction)),
+                    self.graphs.has(state, ItemKind::Node),
+                );
+                Some(self.graphs.guard(state).implies(degrees::is_count(
+                    &degree,
+                    &self.totals.all[count].value,
+                    &has,
+                )))
+            }
+            Axiom::Equations { fixpoint, weight } => Some(self.fixpoints.get(*fixpoint)?.unfolding(*weight)),
+            Axiom::Leastness { fixpoint, properties } => {
+                self.induction(&self.fixpoints.get(*fixpoint)?.clone(), properties)
+            }
+            Axiom::Range { function, items } => {
+                let (unknown, range) =
+                    (self.graphs.unknowns.get(*function)?, self.graphs.dialect.integers.range()?);
+                let Attribute::List(kind) = unknown.attribute else { return None };
+                Some(every([sorts::items(kind)], |[x]| {
+                    let list = unknown.function.of(x);
+                    lists::in_range(labels, &list, *items, &range.map(Int::from)).on(&[list])
+                }))
             }
         }
     }

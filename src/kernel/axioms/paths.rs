@@ -4,7 +4,7 @@ use crate::budgets::UNFOLDING_WEIGHT;
 use crate::kernel::Relation;
 use crate::kernel::sorts::{self, EDGE, NODE, source, target};
 use crate::logic::End;
-use crate::smt::{Bool, Function, Predicate, Term, Variable, and, every, forall, or};
+use crate::smt::{Bool, Function, Predicate, Term, Variable, and, every, forall, ite, or};
 
 /// The empty path; an edge is a path; paths join; a path that has an edge lies within the graph; and without
 /// directions a path can be walked back.
@@ -55,6 +55,37 @@ pub(super) fn deletion(before: &Relation, after: &Relation, edge: &Term) -> Bool
         before.reach.at([x, y]).implies(or([after.reach.at([x, y]), after.through(x, edge, y)]))
     });
     and([subset(after, before), lost])
+}
+
+/// Here and below, `b` has no directions if `a` has none.
+pub(super) fn subset_unless_an_edge_lacks(a: &Relation, b: &Relation) -> Bool {
+    let edge = &Term::constant("lacking", EDGE);
+    or([and([a.uses.of(edge), !b.uses.of(edge)]), subset(a, b)])
+}
+
+/// Take a shortest path of `a`. Unless it is one of `b`, it has a first and a last edge that `b` lacks, and is one of `b`
+/// before and after those. Between them it is too, or has a third such edge.
+pub(super) fn detour(a: &Relation, b: &Relation, x: &Term, y: &Term) -> Bool {
+    let skolem = |stem, sort| Function::fresh(stem, &[NODE, NODE], sort).at([x, y]);
+    let [first, last, third] = [(); 3].map(|()| skolem("detour", EDGE));
+    let [(p, q), (r, s)] = [&first, &last].map(|e| {
+        if a.directed { (source(e), target(e)) } else { (skolem("from", NODE), skolem("to", NODE)) }
+    });
+    let lacks = |e: &Term| and([a.uses.of(e), !b.uses.of(e)]);
+    let crosses = |e, from: &Term, to: &Term| {
+        or(a.crossings(e).iter().map(|way| and([way.0.equals(from), way.1.equals(to)])))
+    };
+    let both = |from: &Term, to: &Term| and([a.reach.at([from, to]), b.reach.at([from, to])]);
+    let between = or([b.reach.at([&q, &r]), and([lacks(&third), !third.is_among([&first, &last])])]);
+    let middle =
+        ite(&first.equals(&last), and([p.equals(&r), q.equals(&s)]), and([a.reach.at([&q, &r]), between]));
+    let leaves = and([both(x, &p), lacks(&first), crosses(&first, &p, &q), !q.equals(x)]);
+    let returns = and([crosses(&last, &r, &s), !r.equals(y), lacks(&last), both(&s, y)]);
+    a.reach.at([x, y]).implies(or([b.reach.at([x, y]), and([leaves, middle, returns])]))
+}
+
+pub(super) fn detours(a: &Relation, b: &Relation) -> Bool {
+    every([NODE, NODE], |[x, y]| detour(a, b, x, y).on(&[a.reach.at([x, y])]).weighing(UNFOLDING_WEIGHT))
 }
 
 /// A node with no edges has no path to or from another.

@@ -1,78 +1,170 @@
-//! How a finite sum changes: by the sum of the changes of its terms.
-//!
-//! Each schema first offers a tuple whose term rises, as a Skolem constant. It bounds the sum only if there is none.
+//! What is true of finite sums.
 
-use crate::kernel::totals::{Total, UnknownTotal};
-use crate::smt::{Bool, Function, Int, Term, Variable, and, forall, or, sum};
+use crate::budgets::FERTILE_WEIGHT;
+use crate::kernel::sorts::{self, EDGE, NODE};
+use crate::kernel::totals::{Total, Totals, Weight};
+use crate::logic::End;
+use crate::smt::{
+    Bool, Function, Int, Sort, Term, Triggers, Variable, and, forall, forall_with, ite, or, sum,
+};
 use itertools::Itertools;
 
-pub struct Change<'a> {
-    before: &'a Total,
-    after: &'a Total,
-    touched: &'a [Term],
-    guard: &'a Bool,
+/// A linear combination of totals over tuples of the same sorts, for all values of some variables.
+#[derive(Clone, PartialEq)]
+pub struct Combination {
+    pub variables: Vec<Variable>,
+    /// Factors, the positions of totals, and their arguments.
+    pub terms: Vec<(Int, usize, Vec<Term>)>,
+    /// The tuples of these items are listed.
+    pub named: Vec<Term>,
+    /// How many tuples with a positive term are listed after them, one by one.
+    pub witnesses: usize,
+    pub one_more: OneMore,
 }
 
-impl<'a> Change<'a> {
-    pub fn of(UnknownTotal { total, before, touched, guard }: &'a UnknownTotal) -> Option<Change<'a>> {
-        Some(Change { before: before.as_ref()?, after: total, touched, guard })
-    }
+/// Which tuples that are not listed may sharpen a bound by their own term, each on its own.
+#[derive(Clone, PartialEq)]
+pub enum OneMore {
+    Among(Vec<Term>),
+    Any,
+}
 
-    /// If no term rises, the sum does not; and it falls if the term of a touched tuple does.
-    pub fn is_monotone(&self) -> Bool {
-        let (before, after) = (&self.before.value, &self.after.value);
-        let one_falls = or(self.touched_tuples().map(|tuple| self.at(&tuple).below(&Int::from(0))));
-        let bounded = and([after.at_most(before), one_falls.implies(after.below(before))]);
-        self.guard.implies(or([self.rises(&self.some_tuple()), bounded]))
-    }
-
-    /// If no term rises outside the touched tuples, which all differ, the sum changes by at most what theirs do.
-    pub fn is_local(&self) -> Bool {
-        self.unless_another_rises(self.after.value.at_most(&self.local_bound()))
-    }
-
-    /// Then it also changes by at most that, plus the change of any one other term.
-    pub fn with_one_more(&self) -> Bool {
-        let variables: Vec<Variable> =
-            self.after.weight.arguments().iter().copied().map(Variable::fresh).collect();
-        let tuple: Vec<Term> = variables.iter().map(|variable| variable.term()).collect();
-        let bound = Function::define("bound", &[], self.local_bound()).at([]);
-        let sharper =
-            or([self.is_touched(&tuple), self.after.value.at_most(&(bound.clone() + self.at(&tuple)))]);
-        self.unless_another_rises(and([self.after.value.at_most(&bound), forall(&variables, sharper)]))
-    }
-
-    fn unless_another_rises(&self, bounded: Bool) -> Bool {
-        let tuple = self.some_tuple();
-        self.guard.implies(or([and([!self.is_touched(&tuple), self.rises(&tuple)]), bounded]))
-    }
-
-    fn local_bound(&self) -> Int {
-        sum(self.touched_tuples().map(|tuple| self.at(&tuple)).chain([self.before.value.clone()]))
-    }
-
-    /// The change of one term.
-    fn at(&self, tuple: &[Term]) -> Int {
-        self.after.weight.at(tuple).int() - self.before.weight.at(tuple).int()
-    }
-
-    fn rises(&self, tuple: &[Term]) -> Bool {
-        Int::from(0).below(&self.at(tuple))
-    }
-
-    fn some_tuple(&self) -> Vec<Term> {
-        self.after.weight.arguments().iter().map(|sort| Term::constant("rising", *sort)).collect()
-    }
-
-    fn touched_tuples(&self) -> impl Iterator<Item = Vec<Term>> {
-        let of_sort =
-            |sort: &_| self.touched.iter().filter(|item| item.sort() == *sort).cloned().collect_vec();
-        self.after.weight.arguments().iter().map(of_sort).multi_cartesian_product()
-    }
-
-    fn is_touched(&self, tuple: &[Term]) -> Bool {
-        and(tuple
+impl Combination {
+    /// The combination is the sum of its terms. So it is at most those of the listed tuples, unless another tuple has a
+    /// positive term, for which there is a Skolem symbol.
+    pub(super) fn is_bounded(&self, totals: &[Total]) -> Option<Bool> {
+        let terms =
+            self.terms.iter().map(|(factor, at, arguments)| Some((factor, totals.get(*at)?, arguments)));
+        let terms = terms.collect::<Option<Vec<_>>>()?;
+        let sorts = terms.iter().map(|(_, total, _)| total.weight.items()).all_equal_value().ok()?;
+        let value = sum(terms
             .iter()
-            .map(|item| item.is_among(self.touched.iter().filter(|other| other.sort() == item.sort()))))
+            .map(|(factor, total, arguments)| (*factor).clone() * total.value.at(*arguments).int()));
+        let term_of = |tuple: &[Term]| {
+            sum(terms
+                .iter()
+                .map(|(factor, total, arguments)| total.weight.times(factor, &[arguments, tuple].concat())))
+        };
+        let of_sort =
+            |items: &[Term], sort: Sort| items.iter().filter(|it| it.sort() == sort).cloned().collect_vec();
+        let tuples = |items: &[Term]| {
+            sorts.iter().map(|sort| of_sort(items, *sort)).multi_cartesian_product().collect_vec()
+        };
+        let is_named =
+            |tuple: &[Term]| and(tuple.iter().map(|it| it.is_among(&of_sort(&self.named, it.sort()))));
+
+        // Two names may stand for one item, which then counts under the first.
+        let named = self.named.iter().fold(Vec::new(), |mut named, it| {
+            named.extend((!named.contains(it)).then(|| it.clone()));
+            named
+        });
+        let is_first =
+            |item: &Term| !item.is_among(of_sort(&named, item.sort()).iter().take_while(|it| *it != item));
+        let listed = tuples(&named)
+            .into_iter()
+            .map(|tuple| ite(&and(tuple.iter().map(is_first)), term_of(&tuple), Int::from(0)));
+        let mut bound = sum(listed);
+        let sharper =
+            |tuple: &[Term]| or([is_named(tuple), value.at_most(&(bound.clone() + term_of(tuple)))]);
+        let mut bounded = vec![and([
+            value.at_most(&bound),
+            match &self.one_more {
+                OneMore::Among(items) => and(tuples(items).iter().map(|tuple| sharper(tuple))),
+                OneMore::Any => {
+                    let (variables, tuple): (Vec<_>, Vec<_>) =
+                        sorts.iter().copied().map(Variable::fresh).map(|it| (it, it.term())).unzip();
+                    forall(&variables, sharper(&tuple))
+                }
+            },
+        ])];
+
+        let (outer, outer_sorts): (Vec<Term>, Vec<Sort>) =
+            self.variables.iter().map(|it| (it.term(), it.sort)).unzip();
+        let (mut witnesses, mut are_positive) = (Vec::<Vec<Term>>::new(), Vec::new());
+        for _ in 0..=self.witnesses {
+            let tuple = sorts
+                .iter()
+                .map(|sort| Function::fresh("positive", &outer_sorts, *sort).at(&outer))
+                .collect_vec();
+            let is_earlier =
+                or(witnesses.iter().map(|other| and(other.iter().zip(&tuple).map(|(a, b)| a.equals(b)))));
+            are_positive.push(and([!is_named(&tuple), !is_earlier, Int::from(0).below(&term_of(&tuple))]));
+            bound = bound + term_of(&tuple);
+            bounded.push(value.at_most(&bound));
+            witnesses.push(tuple);
+        }
+        let cases = bounded.into_iter().zip(are_positive).rev();
+        let formula =
+            cases.fold(true.into(), |rest, (bounded, is_positive)| or([bounded, and([is_positive, rest])]));
+        let patterns = terms
+            .iter()
+            .filter(|(.., arguments)| **arguments == outer)
+            .map(|(_, total, _)| total.value.at(&outer));
+        Some(forall_with(
+            &self.variables,
+            formula,
+            Triggers { weight: Some(FERTILE_WEIGHT), ..Triggers::on(patterns) },
+        ))
+    }
+}
+
+/// For all values of the parameters.
+fn always(total: &Total, claim: impl FnOnce(Int, &[Term]) -> Bool) -> Bool {
+    let (variables, arguments): (Vec<_>, Vec<_>) =
+        total.value.arguments().iter().copied().map(Variable::fresh).map(|it| (it, it.term())).unzip();
+    let value = total.value.at(&arguments);
+    forall_with(&variables, claim(value.int(), &arguments), Triggers::on([value]))
+}
+
+/// What the making of a total tells.
+pub(super) fn by_construction(total: &Total, all: &[Total]) -> Bool {
+    always(total, |value, arguments| {
+        let merged = total.merges.iter().map(|(selector, cases)| {
+            let [first, second] = cases.map(|at| all[at].value.at(arguments).int());
+            value.equals(&ite(selector, first, second))
+        });
+        and(merged.chain(total.is_natural.then(|| Int::from(0).at_most(&value))))
+    })
+}
+
+impl Totals {
+    /// The product of two counts is the number of pairs. Gives the position of that.
+    pub(in crate::kernel) fn product(&mut self, factors: [usize; 2]) -> Option<(usize, Bool)> {
+        let [a, b] = factors.map(|at| {
+            self.all.get(at).filter(|it| it.weight.parameters == 0 && it.weight.amount.is_none()).cloned()
+        });
+        let (a, b, sorts) = (a.clone()?, b.clone()?, [a?.weight.items(), b?.weight.items()].concat());
+        let (variables, tuple): (Vec<_>, Vec<_>) =
+            sorts.into_iter().map(Variable::fresh).map(|it| (it, it.term())).unzip();
+        let (first, second) = tuple.split_at(a.weight.items().len());
+        let counts = Function::define(
+            "counts",
+            &variables,
+            and([a.weight.counts.at(first), b.weight.counts.at(second)]),
+        );
+        let pairs = self.of(Weight { parameters: 0, counts, amount: None })?;
+        Some((
+            pairs,
+            self.all[pairs].value.at([]).int().equals(&(a.value.at([]).int() * b.value.at([]).int())),
+        ))
+    }
+
+    /// A sum over edges can be taken node by node. Gives the positions of the sum at one node, and of the sum of those.
+    pub(in crate::kernel) fn by_node(&mut self, total: usize, end: End) -> Option<([usize; 2], Bool)> {
+        let Total { value, weight, .. } = self
+            .all
+            .get(total)
+            .filter(|it| it.weight.counts.arguments() == [EDGE] && it.weight.parameters == 0)?
+            .clone();
+        let counts = Function::lambda("counts", [NODE, EDGE], |[x, e]| {
+            and([weight.counts.of(e), sorts::end(end, e).equals(x)])
+        });
+        let amount =
+            weight.amount.map(|amount| Function::lambda("amount", [NODE, EDGE], |[_, e]| amount.of(e)));
+        let at_node = self.of(Weight { parameters: 1, counts, amount })?;
+        let (counts, amount) =
+            (Function::lambda("counts", [NODE], |_| true.into()), Some(self.all[at_node].value.clone()));
+        let over_nodes = self.of(Weight { parameters: 0, counts, amount })?;
+        Some(([at_node, over_nodes], self.all[over_nodes].value.at([]).equals(&value.at([]))))
     }
 }

@@ -100,6 +100,15 @@ impl Labels {
         self.concatenate(vec![value])
     }
 
+    /// A value that has this type, as a term of the type's sort.
+    pub(in crate::kernel) fn widen(&mut self, value: Value, kind: LabelType) -> Translated<Term> {
+        match kind {
+            LabelType::List => self.list(value),
+            LabelType::Atom => Ok(self.atom(value)),
+            _ => Ok(value.term()),
+        }
+    }
+
     pub fn concatenate(&mut self, mut parts: Vec<Value>) -> Translated<Term> {
         let lists: Vec<usize> = parts.iter().positions(|part| matches!(part, Value::List(_))).collect();
         self.usage.tuples |= parts.len() > 1;

@@ -1,8 +1,9 @@
 //! Connectives and atoms.
 
 use super::{Binding, Scope, Translator};
+use crate::kernel::paths::Route;
 use crate::kernel::{Attribute, Translated, Unfit};
-use crate::logic::{Atom, Formula, Item, LabelType, MarkTest, Node, Order, Sign};
+use crate::logic::{Atom, Callee, Edges, Formula, Item, LabelType, MarkTest, Node, Order, Sign};
 use crate::smt::{Bool, and, or};
 use itertools::Itertools;
 
@@ -110,7 +111,28 @@ impl Translator {
             }
             Atom::Path(when, route, from, to) => {
                 let ends = [from, to].map(|end| self.item_in(*when, &node(end), scope, defined));
-                self.paths.reach(&mut self.graphs, scope.graph(*when), *route).at(&ends)
+                match &route.edges {
+                    &Edges::Marked(mark) => self
+                        .paths
+                        .reach(&mut self.graphs, scope.graph(*when), Route { directed: route.directed, mark })
+                        .at(&ends),
+                    Edges::Meeting(guard) => {
+                        let (inner, arguments) =
+                            self.enter(&guard.of.parameters, &guard.arguments, scope, defined)?;
+                        let uses = self.weight(&guard.of, &inner)?.counts;
+                        self.paths.family(uses, route.directed).at(arguments.iter().chain(&ends))
+                    }
+                }
+            }
+            Atom::Call(when, callee, arguments) => {
+                let (symbol, equation) = match (callee, &scope.recursion) {
+                    (Callee::Defined(it), _) => (self.inductive(it, *when, scope.state)?, it.equation()),
+                    (Callee::Recursive(at), Some((equations, symbols))) => {
+                        (symbols[*at].clone(), &equations[*at])
+                    }
+                    (Callee::Recursive(_), None) => return Err(Unfit::IllFormed),
+                };
+                symbol.at(&self.enter(&equation.parameters, arguments, scope, defined)?.1)
             }
             // A set holds only items of its graph.
             Atom::In(item, set) => {

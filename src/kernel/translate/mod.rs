@@ -13,14 +13,15 @@ use super::graphs::{Attribute, Graphs, State};
 use super::labels::{Labels, Theory, Value};
 use super::paths::Paths;
 use super::totals::Totals;
-use super::{Decrease, Translated, sorts};
+use super::{Decrease, Fixpoint, Translated, sorts};
 use crate::budgets::TRANSLATION_STEPS;
 use crate::calculus::Site;
-use crate::logic::{Binder, Formula, Item, Node, Var, When};
-use crate::program::Dialect;
+use crate::logic::{Binder, Equations, Formula, Item, Node, Var, When};
+use crate::program::{Clause, Dialect};
 use crate::smt::{Bool, Function, Predicate, Sort, Term, Variable};
 pub use formula::Polarity;
 pub use sets::{Member, Sets};
+use std::sync::Arc;
 
 /// The symbols and premises of one encoding.
 pub struct Translator {
@@ -29,6 +30,7 @@ pub struct Translator {
     pub paths: Paths,
     pub sets: Sets,
     pub totals: Totals,
+    pub fixpoints: Vec<Fixpoint>,
     pub premises: Vec<Premise>,
     /// The Skolem constants, and the constants for created items.
     pub witnesses: Vec<Term>,
@@ -36,6 +38,8 @@ pub struct Translator {
     pub(super) scopes: Vec<Scope>,
     /// The Skolem constants for the leading variables of negated claims.
     culprits: Vec<Term>,
+    /// The graphs that the lemmas are assumed of, each under a guard.
+    with_lemmas: Vec<(Bool, State)>,
     /// How many more subformulas may be translated.
     fuel: usize,
 }
@@ -68,6 +72,7 @@ pub enum Source {
 pub enum Origin {
     Precondition,
     Assertion,
+    Lemma,
     /// The invariant or lemma at this position among those of the site.
     Fact(Site, usize),
     /// The whole assertion at a point.
@@ -92,11 +97,40 @@ pub struct Scope {
     /// The solver's variables that are bound around here.
     pub bound: Vec<Variable>,
     bindings: Vec<(Var, Binding)>,
+    /// The equations that the formula is a part of, and what stands for their recursive calls.
+    recursion: Option<(Arc<Equations>, Vec<Predicate>)>,
 }
 
 impl Scope {
     pub fn new(state: State) -> Scope {
-        Scope { state, bound: Vec::new(), bindings: Vec::new() }
+        Scope { state, bound: Vec::new(), bindings: Vec::new(), recursion: None }
+    }
+
+    pub(super) fn within(
+        state: State,
+        bound: &[Variable],
+        equations: &Arc<Equations>,
+        recursion: &[Predicate],
+    ) -> Scope {
+        Scope {
+            bound: bound.to_vec(),
+            recursion: Some((equations.clone(), recursion.to_vec())),
+            ..Scope::new(state)
+        }
+    }
+
+    pub(super) fn in_state(&self, state: State) -> Scope {
+        Scope { state, ..self.clone() }
+    }
+
+    /// Lets a label, node or edge variable stand for a term. The graph need not have the item.
+    pub(super) fn name(&mut self, binder: &Binder, term: Term) {
+        let binding = if let Binder::Label(var) = binder {
+            Binding::Label(Value::new(var.1, term))
+        } else {
+            Binding::Item(term, None)
+        };
+        self.bindings.push((binder.var().clone(), binding));
     }
 
     pub fn binds(&self, var: &Var) -> bool {
@@ -147,17 +181,20 @@ impl Translator {
     pub fn new(dialect: Dialect, theory: Theory) -> Translator {
         let labels = Labels::new(theory);
         let graphs = Graphs::new(dialect, labels.sorts.list);
-        let (paths, sets, totals, premises, witnesses, scopes, culprits) = Default::default();
+        let (paths, sets, totals, fixpoints, premises, witnesses, scopes, culprits, with_lemmas) =
+            Default::default();
         Translator {
             labels,
             graphs,
             paths,
             sets,
             totals,
+            fixpoints,
             premises,
             witnesses,
             scopes,
             culprits,
+            with_lemmas,
             fuel: TRANSLATION_STEPS,
         }
     }
@@ -192,6 +229,25 @@ impl Translator {
         Ok(())
     }
 
+    pub(super) fn assume_lemmas(&mut self, guard: &Bool, lemmas: &[Clause], state: State) -> Translated<()> {
+        if !self
+            .with_lemmas
+            .iter()
+            .any(|(known, at)| *at == state && (known == guard || known.truth() == Some(true)))
+        {
+            self.with_lemmas.push((guard.clone(), state));
+            self.assume(guard, &Clause::all(lemmas), state, Origin::Lemma)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn sort_of(&self, binder: &Binder) -> Sort {
+        match binder {
+            Binder::Label(var) => self.labels.sorts.of(var.1),
+            _ => sorts::items(binder.item().expect("a set is no term").kind()),
+        }
+    }
+
     pub(super) fn witness(&mut self, stem: &'static str, sort: Sort) -> Term {
         self.witnesses.push(Term::constant(stem, sort));
         self.witnesses[self.witnesses.len() - 1].clone()
@@ -213,17 +269,8 @@ impl Translator {
     ) -> Translated<Predicate> {
         let mut scope = scope.clone();
         for binder in parameters {
-            match (binder, binder.item()) {
-                (Binder::Label(var), _) => {
-                    let value = Value::new(var.1, scope.bind_variable(self.labels.sorts.of(var.1)));
-                    scope.bindings.push((var.0.clone(), Binding::Label(value)));
-                }
-                (_, item) => {
-                    let item = item.expect("a parameter is no set");
-                    let term = scope.bind_variable(sorts::items(item.kind()));
-                    scope.name_item(&item, term);
-                }
-            }
+            let term = scope.bind_variable(self.sort_of(binder));
+            scope.name(binder, term);
         }
         let body = self.formula(formula, Polarity::Both, &scope)?;
         self.collect_facts();

@@ -1,9 +1,9 @@
 //! Terms. What must hold for a term to be defined is collected beside it, in `defined`.
 
-use super::{Binding, Scope, Translator};
+use super::{Binding, Member, Scope, Translator};
 use crate::kernel::labels::Value;
 use crate::kernel::{Attribute, Translated, sorts};
-use crate::logic::{Item, ItemKind, Label, LabelType, Node, Operator, When};
+use crate::logic::{Argument, Binder, Item, ItemKind, Label, LabelType, Node, Operator, When};
 use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, ite};
 
 impl Translator {
@@ -51,6 +51,46 @@ impl Translator {
     ) -> Term {
         let term = self.item_in(when, item, scope, defined);
         self.graphs.function(scope.graph(when), attribute).of(&term)
+    }
+
+    /// A scope with a solver variable for each parameter, and the terms to pass for those. A set is passed as its predicate,
+    /// and only the arguments of that become variables.
+    pub(in crate::kernel) fn enter(
+        &mut self,
+        parameters: &[Binder],
+        arguments: &[Argument],
+        scope: &Scope,
+        defined: &mut Vec<Bool>,
+    ) -> Translated<(Scope, Vec<Term>)> {
+        let (mut inner, mut terms) = (Scope::new(scope.state), Vec::new());
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            let term = match (parameter, argument) {
+                (_, Argument::Item(item)) => self.item(item, scope, defined),
+                (Binder::Label(var), Argument::Label(label)) => {
+                    let value = self.label(label, scope, defined)?;
+                    let value = self.labels.narrow(value, var.1, defined)?;
+                    self.labels.widen(value, var.1)?
+                }
+                _ => {
+                    let Some(Binding::Set(member, has)) = argument.term().var().map(|set| scope.get(set))
+                    else {
+                        unreachable!("an argument has the sort of its parameter")
+                    };
+                    terms.extend(member.arguments.iter().cloned());
+                    let arguments =
+                        member.arguments.iter().map(|it| inner.bind_variable(it.sort())).collect();
+                    inner.bindings.push((
+                        parameter.var().clone(),
+                        Binding::Set(Member { arguments, ..member.clone() }, has.clone()),
+                    ));
+                    continue;
+                }
+            };
+            let variable = inner.bind_variable(term.sort());
+            inner.name(parameter, variable);
+            terms.push(term);
+        }
+        Ok((inner, terms))
     }
 
     /// The value at a type, which is defined only if it has that type.
@@ -111,6 +151,8 @@ impl Translator {
                 self.read(*when, Attribute::Degree(*direction), &Item::Node(node.clone()), scope, defined)
                     .int(),
             ),
+            Label::Total(closure) => Value::Int(self.total(closure, scope, defined)?),
+            Label::Steps => Value::Int(self.graphs.steps(scope.state)),
             Label::Length(list) => {
                 let list = self.label(list, scope, defined)?;
                 Value::Int(self.labels.length(list)?)

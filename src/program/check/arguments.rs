@@ -22,6 +22,15 @@ impl Ranges {
         self.graphs.extend(binder.when().map(|when| (binder.var().clone(), when)));
     }
 
+    /// For a variable that may stand for an item of either graph.
+    pub fn forget(&mut self, var: &Var) {
+        self.graphs.remove(var);
+    }
+
+    pub fn graph(&self, var: &Var) -> Option<When> {
+        self.graphs.get(var).copied()
+    }
+
     fn is_within(&self, var: &Var, when: When) -> bool {
         self.in_precondition || self.graphs.get(var) == Some(&when)
     }
@@ -69,6 +78,21 @@ pub struct Passed<'a> {
 }
 
 impl<'a> Elaborator<'a, '_> {
+    /// A fresh variable for the parameter, the argument, and what must hold of that if the parameter is `old`.
+    pub fn argument(
+        &mut self,
+        argument: &'a Expr<'a>,
+        declared: Variable<'a>,
+    ) -> Option<(Binder, Term, Formula)> {
+        let binder = self.binder(&declared)?;
+        let (wanted, value) = (Term::of(&binder).sort(), self.term(argument)?);
+        if value.sort() != wanted {
+            return self.mismatch(argument, wanted, &value);
+        }
+        let sorted = if declared.old { self.ranges.in_input(&value) } else { Formula::TRUE };
+        Some((binder, value, sorted))
+    }
+
     /// Passes an argument by value. Where substituting it could change its meaning, the parameter becomes a
     /// fresh variable, with an equation that binds it to the argument.
     pub fn pass(
@@ -77,13 +101,8 @@ impl<'a> Elaborator<'a, '_> {
         declared: Variable<'a>,
         to: &Predicate,
     ) -> Option<Passed<'a>> {
-        let binder = self.binder(&declared)?;
+        let (binder, value, sorted) = self.argument(argument, declared)?;
         let parameter = Term::of(&binder);
-        let value = self.term(argument)?;
-        if value.sort() != parameter.sort() {
-            return self.mismatch(argument, parameter.sort(), &value);
-        }
-        let sorted = if declared.old { self.ranges.in_input(&value) } else { Formula::TRUE };
         // An equation with an undefined side is false, so it also says that the argument is defined.
         let (variable, defined) = match (binder, &value) {
             (Binder::Label(wanted), Term::Label(Label::Var(var))) if var.1.is_within(wanted.1) => {

@@ -5,11 +5,11 @@ use super::arguments::Ranges;
 use super::context::{Context, all};
 use super::predicates::Predicates;
 use super::terms::{MarkTerm, Term, kind_of};
-use super::vocabulary::{TYPES, label_type, order};
+use super::vocabulary::{TYPES, as_name, label_type, order};
 use crate::graph::Mark;
 use crate::logic::{
-    Atom, Binder, EdgeVar, Formula, ItemKind, LabelVar, MarkTest, NodeVar, Quantifier, Route, SetVar, Var,
-    When,
+    Atom, Binder, EdgeVar, Edges, Formula, ItemKind, LabelVar, MarkTest, NodeVar, Quantifier, Route, SetVar,
+    Var, When,
 };
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Binary, Chain, Expr, ExprKind, Name, Variable};
@@ -38,6 +38,8 @@ pub struct Elaborator<'a, 'c> {
     pub when: When,
     pub depth: usize,
     pub size: usize,
+    /// The limit on size is passed, and that has been reported.
+    pub is_too_large: bool,
 }
 
 /// Picks one conjunct of a formula: the operand to take at each `and` on the way down. Empty for the whole.
@@ -55,11 +57,12 @@ impl<'a> Elaborator<'a, '_> {
         span: Span,
         inner: impl FnOnce(&mut Self) -> Option<T>,
     ) -> Option<T> {
-        if self.size > MAX_SIZE {
+        if self.is_too_large {
             return None;
         }
         self.size += levels;
         if self.size > MAX_SIZE {
+            self.is_too_large = true;
             let message = format!("the annotations expand to more than {MAX_SIZE} terms, which is the limit");
             return self.context.fail(span, message);
         }
@@ -77,7 +80,7 @@ impl<'a> Elaborator<'a, '_> {
     /// Runs `inner` on the input graph.
     pub fn in_old<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
         let when = std::mem::replace(&mut self.when, When::Old);
-        let result = inner(self);
+        let result = self.under("`old`", inner);
         self.when = when;
         result
     }
@@ -134,7 +137,7 @@ impl<'a> Elaborator<'a, '_> {
         match &expr.kind {
             ExprKind::Name("true") => Some(Formula::TRUE),
             ExprKind::Name("false") => Some(Formula::FALSE),
-            ExprKind::Not(inner) => Some(!self.formula(inner, &[])?),
+            ExprKind::Not(inner) => Some(!self.under("`not`", |this| this.formula(inner, &[]))?),
             ExprKind::Chain(Chain::And, parts) if !choice.is_empty() => {
                 self.formula(&parts[choice[0]], &choice[1..])
             }
@@ -142,9 +145,14 @@ impl<'a> Elaborator<'a, '_> {
                 let parts = all(parts.iter().map(|part| self.formula(part, &[])))?;
                 Some(if *chain == Chain::And { Formula::and(parts) } else { Formula::or(parts) })
             }
-            ExprKind::Binary(binary @ (Binary::Implies | Binary::Iff), left, right) => {
-                let (left, right) = (self.formula(left, &[]), self.formula(right, &[]));
-                Some(if *binary == Binary::Iff { left?.iff(right?) } else { left?.implies(right?) })
+            ExprKind::Binary(Binary::Implies, left, right) => {
+                let left = self.under("the left of `implies`", |this| this.formula(left, &[]));
+                left.zip(self.formula(right, &[])).map(|(left, right)| left.implies(right))
+            }
+            ExprKind::Binary(Binary::Iff, left, right) => {
+                let [left, right] =
+                    self.under("`iff`", |this| [left, right].map(|side| this.formula(side, &[])));
+                Some(left?.iff(right?))
             }
             ExprKind::Forall(variables, body) => self.quantified(Quantifier::Forall, variables, body, choice),
             ExprKind::Exists(variables, body) => self.quantified(Quantifier::Exists, variables, body, &[]),
@@ -237,6 +245,20 @@ impl<'a> Elaborator<'a, '_> {
         Some(Atom::In(self.item(item, Some(set.1))?, set).into())
     }
 
+    /// What limits a path: a mark, or `e: edge (F)`.
+    fn edges(&mut self, limit: &'a Expr<'a>) -> Option<Edges> {
+        let Some((variable, guard)) = limit.as_edge_guard() else {
+            if as_name(limit).is_none() {
+                return self.context.fail(limit.span, "expected the name of a mark, or `e: edge (F)`");
+            }
+            return self.edge_mark(limit).map(|mark| Edges::Marked(Some(mark)));
+        };
+        self.binding(&[variable], |this, binders| {
+            let guard = this.under("the guard of a path", |this| this.formula(guard, &[]))?;
+            Some(Edges::meeting(this.when, EdgeVar(binders[0].var().clone()), guard))
+        })
+    }
+
     fn relation(&mut self, name: Name, arguments: &'a [Expr<'a>], mark: Option<Name>) -> Option<Atom> {
         let when = self.when;
         Some(match (name.text, arguments, mark) {
@@ -251,8 +273,8 @@ impl<'a> Elaborator<'a, '_> {
             }
             ("path" | "linked", [from, to, rest @ ..], None) if rest.len() <= 1 => {
                 let (from, to) = (self.node(from), self.node(to));
-                let mark = all(rest.iter().map(|mark| self.edge_mark(mark)))?.pop();
-                Atom::Path(when, Route { directed: name.text == "path", mark }, from?, to?)
+                let edges = rest.first().map_or(Some(Edges::Marked(None)), |limit| self.edges(limit))?;
+                Atom::Path(when, Route { directed: name.text == "path", edges }, from?, to?)
             }
             (_, [operand], None) if label_type(name.text).is_some() => {
                 Atom::HasType(label_type(name.text)?, self.label(operand)?)
@@ -260,7 +282,7 @@ impl<'a> Elaborator<'a, '_> {
             _ => {
                 let wanted = match name.text {
                     "edge" => "two nodes, and perhaps a list and a mark",
-                    "path" | "linked" => "two nodes, and perhaps a mark",
+                    "path" | "linked" => "two nodes, and perhaps a mark or `e: edge (F)`",
                     _ => "one argument",
                 };
                 return self.context.fail(name.span, format!("`{}` takes {wanted}", name.text));

@@ -4,6 +4,7 @@ use super::context::{Context, all};
 use super::vocabulary::integer;
 use crate::graph::{Edge, EdgeId, Graph, List, Mark, Node, NodeId, Value};
 use crate::logic::{ItemKind, MarkTest};
+use crate::program::Integers;
 use crate::source::{Diagnostic, Topic};
 use crate::syntax::{self, Chain, Expr, ExprKind, Name};
 use indexmap::IndexMap;
@@ -12,12 +13,12 @@ use std::collections::HashSet;
 /// Larger numbers are treated as names, which leaves identifiers for the items that a run creates.
 const MAX_ID: u32 = 1 << 30;
 
-pub fn host(written: &syntax::Graph, context: &mut Context) -> Graph {
+pub fn host(written: &syntax::Graph, integers: Integers, context: &mut Context) -> Graph {
     let mut graph = Graph::default();
     let mut nodes = IndexMap::new();
     for (node, id) in written.nodes.iter().zip(identifiers(written.nodes.iter().map(|node| node.name))) {
         context.declare(&mut nodes, "node", node.name, NodeId(id));
-        if let Some((list, mark)) = label(&node.label, ItemKind::Node, context) {
+        if let Some((list, mark)) = label(&node.label, ItemKind::Node, integers, context) {
             graph.set_node(NodeId(id), Node { list, mark, root: node.root });
         }
     }
@@ -40,7 +41,7 @@ pub fn host(written: &syntax::Graph, context: &mut Context) -> Graph {
             })
         });
         if let ([Some(source), Some(target)], Some((list, mark))) =
-            (ends, label(&edge.label, ItemKind::Edge, context))
+            (ends, label(&edge.label, ItemKind::Edge, integers, context))
         {
             graph.set_edge(EdgeId(id), Edge { source, target, list, mark });
         }
@@ -60,10 +61,20 @@ fn identifiers<'a>(names: impl Iterator<Item = Name<'a>> + Clone) -> Vec<u32> {
     ids.into_iter().filter_map(|id| id.or_else(|| free.next())).collect()
 }
 
-fn label(label: &syntax::Label, kind: ItemKind, context: &mut Context) -> Option<(List, Mark)> {
+fn label(
+    label: &syntax::Label,
+    kind: ItemKind,
+    integers: Integers,
+    context: &mut Context,
+) -> Option<(List, Mark)> {
     let parts =
         label.list.parts(Chain::List).iter().filter(|part| !matches!(part.kind, ExprKind::Name("empty")));
-    let values = all(parts.map(|part| value(part, context)));
+    let values = all(parts.map(|part| match value(part, context)? {
+        Value::Int(n) if !integers.include(&n) => {
+            context.fail(part.span, "this integer does not fit in 32 bits")
+        }
+        value => Some(value),
+    }));
     match context.item_mark(label.mark, kind)? {
         MarkTest::Is(mark) => Some((values?.into_iter().collect(), mark)),
         MarkTest::Any => context.fail(label.mark?.span, "only a rule can have the mark `any`"),

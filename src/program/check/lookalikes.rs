@@ -1,7 +1,7 @@
 //! Warns of plain comments that were probably meant as annotations.
 
 use super::formulas::Elaborator;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Topic};
 use crate::syntax::{Clause, ClauseKind, Lookalike, Resemblance};
 
 impl<'a> Elaborator<'a, '_> {
@@ -24,7 +24,16 @@ impl<'a> Elaborator<'a, '_> {
                 };
                 let message = format!("this reads as {what}, but is ignored as a comment");
                 let help = "start it with `//@` to have it checked, or with `// //@` to switch it off";
-                self.context.diagnostics.push(Diagnostic::warning(lookalike.span, message).with_help(help));
+                // A file that passed `--strict` before these clauses existed has to pass still.
+                use ClauseKind::{FailsIf, FailsIff, Inductive, Lemma, SucceedsIf};
+                let is_lenient = matches!(
+                    lookalike.reading,
+                    Inductive(_) | Lemma(_) | SucceedsIf(_) | FailsIf(_) | FailsIff(_)
+                );
+                let topic = if is_lenient { Topic::Program } else { Topic::Annotations };
+                self.context
+                    .diagnostics
+                    .push(Diagnostic::warning(lookalike.span, message).with_help(help).about(topic));
             }
         }
     }
@@ -33,10 +42,9 @@ impl<'a> Elaborator<'a, '_> {
     fn would_add(&mut self, reading: &'a ClauseKind<'a>, clauses: &[&Clause]) -> bool {
         use ClauseKind::*;
         match reading {
-            Requires(formula) | Ensures(formula) | Invariant(formula) | Assert(formula) => {
-                self.closed(formula).is_some()
-            }
-            Predicate(predicate) => {
+            Requires(formula) | Ensures(formula) | Invariant(formula) | Assert(formula) | Lemma(formula)
+            | SucceedsIf(formula) | FailsIf(formula) | FailsIff(formula) => self.closed(formula).is_some(),
+            Predicate(predicate) | Inductive(predicate) => {
                 self.binding(&predicate.parameters, |this, _| this.closed(&predicate.body)).is_some()
             }
             Decreases(measures) => self.decreases(measures, Default::default()).is_some(),

@@ -89,7 +89,12 @@ pub fn warn_of_contracts(clauses: &[Clause], declarations: &Declarations, contex
     let extents: BTreeMap<Span, &str> = procedures.chain(rules).collect();
     for clause in clauses {
         let opens_file = extents.range(..clause.span).next().is_none();
-        if opens_file || !matches!(clause.kind, Requires(_) | Ensures(_) | Succeeds | Terminates) {
+        if opens_file
+            || !matches!(
+                clause.kind,
+                Requires(_) | Ensures(_) | Succeeds | SucceedsIf(_) | FailsIf(_) | FailsIff(_) | Terminates
+            )
+        {
             continue;
         }
         let at = clause.place.beside.unwrap_or(clause.span);

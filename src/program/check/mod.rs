@@ -10,6 +10,7 @@ mod coverage;
 mod edges;
 mod formulas;
 mod host;
+mod inductive;
 mod lookalikes;
 mod measures;
 mod misplaced;
@@ -18,11 +19,12 @@ mod rule_labels;
 mod rules;
 mod scope;
 mod terms;
+mod totals;
 mod vocabulary;
 mod york;
 
 use super::{Clause, Dialect, Overrides, Program, Specification};
-use crate::logic::Formula;
+use crate::logic::{Formula, Sign};
 use crate::source::{SourceId, Sources, Span};
 use crate::syntax::{self, Annotated, ClauseKind, Declaration, Expr};
 pub use context::Context;
@@ -55,6 +57,14 @@ pub fn program<'a>(
     let clauses: Vec<_> = file.clauses.iter().chain(command.iter().flat_map(|it| &it.clauses)).collect();
     let mut elaborator = Elaborator::new(&clauses, context);
     let mut specification = specification(&clauses, replacements, &mut elaborator);
+    let lemma = |clause: &&'a syntax::Clause| {
+        if let ClauseKind::Lemma(formula) = &clause.kind {
+            elaborator.lemma(formula, clause.span)
+        } else {
+            None
+        }
+    };
+    let lemmas = clauses.iter().filter_map(lemma).collect();
     let formulas = replacements.requires.iter().chain(&replacements.ensures);
     let lookalikes = formulas.map(|it| &it.lookalikes).chain(command.map(|it| &it.lookalikes));
     let command = command.map(|command| &command.code);
@@ -68,9 +78,10 @@ pub fn program<'a>(
     let flag = |given: bool| -> Option<Span> { given.then_some(name) };
     specification.succeeds = specification.succeeds.or(flag(overrides.succeeds));
     specification.terminates = specification.terminates.or(flag(overrides.terminates));
-    let dialect = Dialect { roots: overrides.roots, grey_edges: context.grey_edges };
+    let dialect =
+        Dialect { roots: overrides.roots, integers: overrides.integers, grey_edges: context.grey_edges };
     let loops = attached.loops.into_values().collect();
-    let program = Program { rules: rules?, loops, main, specification, dialect };
+    let program = Program { rules: rules?, loops, main, specification, lemmas, dialect };
     if command.is_none() && program.is_specified() && !context.diagnostics.has_errors() {
         coverage::warn_of_uncalled_rules(&program, &declarations, context);
     }
@@ -101,6 +112,16 @@ fn specification<'a>(
             }
             ClauseKind::Ensures(formula) => it.ensures.extend(elaborator.clause(formula, clause.span)),
             ClauseKind::Succeeds => it.succeeds = it.succeeds.or(Some(clause.span)),
+            ClauseKind::SucceedsIf(inputs) => {
+                it.succeeds_if.extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
+            }
+            ClauseKind::FailsIf(inputs) => {
+                it.fails_if.extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
+            }
+            ClauseKind::FailsIff(inputs) => {
+                it.fails_if.extend(elaborator.of_input(inputs, Sign::Negative, clause.span));
+                it.succeeds_if.extend(elaborator.of_input(inputs, Sign::Positive, clause.span));
+            }
             ClauseKind::Terminates => it.terminates = it.terminates.or(Some(clause.span)),
             ClauseKind::Induct(variables, body) => it.properties.extend(elaborator.property(variables, body)),
             _ => {}

@@ -3,8 +3,9 @@
 use super::arguments::Ranges;
 use super::context::{Context, all};
 use super::formulas::{Choice, Elaborator, RELATIONS};
+use super::inductive::Inductives;
 use super::terms::FUNCTIONS;
-use crate::logic::{Formula, When};
+use crate::logic::{Formula, Sign, When};
 use crate::program::{Clause, Conjunct};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Chain, ClauseKind, Expr, ExprKind, Name, Predicate};
@@ -21,6 +22,7 @@ pub struct Predicates<'a> {
     reading_old: HashSet<&'a str>,
     /// Those being expanded, outermost first.
     open: Vec<&'a str>,
+    pub inductives: Inductives<'a>,
 }
 
 fn is_built_in(word: &str) -> bool {
@@ -32,7 +34,8 @@ impl<'a> Predicates<'a> {
         let mut predicates = Predicates::default();
         for clause in clauses {
             match &clause.kind {
-                ClauseKind::Predicate(predicate @ Predicate { name, parameters, .. }) => {
+                ClauseKind::Predicate(predicate) | ClauseKind::Inductive(predicate) => {
+                    let Predicate { name, parameters, .. } = predicate;
                     if ["true", "false"].contains(&name.text)
                         || is_built_in(name.text) && !parameters.is_empty()
                     {
@@ -40,6 +43,11 @@ impl<'a> Predicates<'a> {
                             .diagnostics
                             .error(name.span, format!("`{}` is built in; choose another name", name.text));
                     } else {
+                        if matches!(clause.kind, ClauseKind::Inductive(_))
+                            && !predicates.is_defined(name.text)
+                        {
+                            predicates.inductives.declare(name.text);
+                        }
                         context.declare(&mut predicates.defined, "predicate", *name, predicate);
                     }
                 }
@@ -75,6 +83,15 @@ impl<'a> Predicates<'a> {
         }
     }
 
+    pub fn get(&self, name: &str) -> Option<&'a Predicate<'a>> {
+        self.defined.get(name).copied()
+    }
+
+    /// Notes that its definition has an error, which has been reported.
+    pub fn give_up(&mut self, predicate: &Predicate<'a>) {
+        self.broken.insert(predicate.name.text);
+    }
+
     pub fn reads_old(&self, predicate: &Predicate) -> bool {
         self.reading_old.contains(predicate.name.text)
     }
@@ -95,7 +112,9 @@ impl<'a> Predicates<'a> {
     fn cut(&self, expr: &Expr, choice: &mut Vec<usize>, conjuncts: &mut Vec<(Vec<usize>, Span)>) {
         let before = conjuncts.len();
         match (&expr.kind, self.called_by(expr)) {
-            (_, Some(predicate)) => return self.cut(&predicate.body, choice, conjuncts),
+            (_, Some(predicate)) if !self.inductives.has(predicate.name.text) => {
+                return self.cut(&predicate.body, choice, conjuncts);
+            }
             (ExprKind::Chain(Chain::And, parts), _) => {
                 for (index, part) in parts.iter().enumerate() {
                     choice.push(index);
@@ -129,12 +148,15 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             when: When::Now,
             depth: 0,
             size: 0,
+            is_too_large: false,
         };
+        this.define_inductives();
         for predicate in this.predicates.defined.clone().into_values() {
             if !this.predicates.is_broken(predicate.name.text)
+                && !this.predicates.inductives.has(predicate.name.text)
                 && this.binding(&predicate.parameters, |this, _| this.expand(predicate, &[])).is_none()
             {
-                this.predicates.broken.insert(predicate.name.text);
+                this.predicates.give_up(predicate);
             }
         }
         this
@@ -145,6 +167,34 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         let clause = self.clause(formula, span);
         self.ranges.in_precondition = false;
         clause
+    }
+
+    /// That the input meets the formula, or with a negative sign that it does not.
+    pub fn of_input(&mut self, formula: &'a Expr<'a>, sign: Sign, span: Span) -> Option<Clause> {
+        let meets = self.in_old(|this| this.closed(formula))?;
+        Some(Clause { span, conjuncts: vec![Conjunct { formula: sign.apply(meets), span: formula.span }] })
+    }
+
+    pub fn lemma(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
+        let clause = self.clause(formula, span)?;
+        let is_old = |part: &&Expr| {
+            matches!(part.kind, ExprKind::Apply(Name { text: "old", .. }, ..))
+                || self
+                    .predicates
+                    .called_by(part)
+                    .is_some_and(|it| self.predicates.reads_old(it) && clause.formula().reads(When::Old))
+        };
+        let (word, part) = match formula.walk().find(is_old) {
+            old if old.is_some() || clause.formula().reads(When::Old) => ("old", old),
+            _ if clause.formula().has_steps() => {
+                ("steps", formula.walk().find(|it| it.head() == Some("steps")))
+            }
+            _ => return Some(clause),
+        };
+        let error = Diagnostic::error(part.unwrap_or(formula).span, format!("a lemma cannot use `{word}`"));
+        self.context.report(
+            error.with_help("it speaks of every graph; for a claim about runs, use `assert` or `invariant`"),
+        )
     }
 
     pub fn clause(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
@@ -182,7 +232,9 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         if self.predicates.open.contains(&name.text) {
             let error =
                 Diagnostic::error(at, format!("this use makes the predicate `{}` recursive", name.text));
-            return self.context.report(error.with_help("for reachability there are `path` and `linked`"));
+            return self.context.report(error.with_help(
+                "write `inductive` for `predicate`; for reachability there are `path` and `linked`",
+            ));
         }
         if arguments.len() != parameters.len() {
             let (wanted, given) = (parameters.len(), arguments.len());
@@ -190,6 +242,9 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             return self
                 .context
                 .fail(expr.span, format!("`{}` takes {wanted} argument{plural}, not {given}", name.text));
+        }
+        if self.predicates.inductives.has(name.text) {
+            return self.inductive_call(predicate, arguments, at);
         }
         let passed = all(parameters.iter().zip(arguments).map(|(to, it)| self.pass(it, *to, predicate)))?;
         let (scope, variables, conditions): (Vec<_>, Vec<_>, Vec<_>) =

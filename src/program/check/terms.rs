@@ -4,7 +4,9 @@ use super::context::all;
 use super::formulas::{Binding, Elaborator, RELATIONS};
 use super::vocabulary::{as_name, direction, integer, label_type, mark_names, mark_test, operator};
 use crate::graph::Mark;
-use crate::logic::{Binder, EdgeVar, End, Item, ItemKind, Label, LabelType, MarkTest, Node, SetVar, When};
+use crate::logic::{
+    Binder, EdgeVar, End, Item, ItemKind, Label, LabelType, MarkTest, Negatives, Node, SetVar, When,
+};
 use crate::source::Diagnostic;
 use crate::syntax::{Chain, Expr, ExprKind, Name};
 
@@ -76,6 +78,12 @@ impl<'a> Elaborator<'a, '_> {
             {
                 (Some((function, kind)), [argument], None) => this.apply(function, kind, argument),
                 (Some(_), ..) => this.context.fail(expr.span, format!("`{}` takes one argument", name.text)),
+                (None, [set], None) if this.is_built_in(*name, "card") => {
+                    this.cardinality(set).map(Term::Label)
+                }
+                (None, ..) if this.is_built_in(*name, "card") => {
+                    this.context.fail(expr.span, "`card` takes one argument")
+                }
                 (None, ..) => this.no_term(*name, "function or predicate"),
             },
             _ => this.operation(expr).map(Term::Label),
@@ -95,6 +103,7 @@ impl<'a> Elaborator<'a, '_> {
                 let (left, right) = (self.label(left), self.label(right));
                 Some(Label::arithmetic(operator(*binary)?, left?, right?))
             }
+            ExprKind::Total(total) => self.total(total, Negatives::Added),
             ExprKind::TooDeep => self.context.too_deep(expr.span),
             _ => self.context.fail(expr.span, "expected a term, found a formula"),
         }
@@ -102,6 +111,11 @@ impl<'a> Elaborator<'a, '_> {
 
     fn lookup(&self, name: &str) -> Option<&Binding<'a>> {
         self.scope.iter().rev().find(|binding| binding.declared.name.text == name)
+    }
+
+    /// Whether the name is this word, and no predicate hides it.
+    fn is_built_in(&self, name: Name, word: &str) -> bool {
+        name.text == word && !self.predicates.is_defined(word) && !self.predicates.is_broken(word)
     }
 
     fn name(&mut self, name: Name) -> Option<Term> {
@@ -112,6 +126,10 @@ impl<'a> Elaborator<'a, '_> {
         }
         match name.text {
             "empty" => Some(Term::Label(Label::EMPTY)),
+            _ if self.is_built_in(name, "steps") => {
+                let is_at_start = self.when == When::Old || self.ranges.in_precondition;
+                Some(Term::Label(if is_at_start { Label::int(0) } else { Label::Steps }))
+            }
             word if word == "cyan" || mark_test(word).is_some() => {
                 Some(Term::Mark(MarkTerm::Test(self.context.mark(name)?)))
             }
@@ -128,14 +146,23 @@ impl<'a> Elaborator<'a, '_> {
         if what.starts_with("variable") && (FUNCTIONS.contains(&word) || RELATIONS.contains(&word)) {
             return self.context.fail(name.span, format!("`{word}` needs arguments"));
         }
+        if ["count", "sum"].contains(&word) && !self.predicates.is_defined(word) {
+            let error = Diagnostic::error(name.span, format!("`{word}` needs variables to range over"));
+            return self.context.report(
+                error.with_help("as in `count x: node (mark(x) = red)` or `sum e: edge (label(e))`"),
+            );
+        }
         if RELATIONS.contains(&word) || ["true", "false"].contains(&word) || self.predicates.is_defined(word)
         {
             let error = Diagnostic::error(name.span, format!("expected a term, but `{word}` is a formula"));
             return self.context.report(error.with_help("formulas are compared with `iff`"));
         }
         let variables = self.scope.iter().map(|binding| binding.declared.name.text);
-        let built_in =
-            FUNCTIONS.into_iter().chain(RELATIONS).chain(["true", "false", "empty"]).chain(mark_names());
+        let built_in = FUNCTIONS
+            .into_iter()
+            .chain(RELATIONS)
+            .chain(["true", "false", "empty", "steps", "card"])
+            .chain(mark_names());
         let error = Diagnostic::error(name.span, format!("there is no {what} `{word}`"));
         self.context.unknown(error, word, variables.chain(self.predicates.names()).chain(built_in))
     }

@@ -85,7 +85,9 @@ pub fn pattern_fault(list: &Label) -> Option<&'static str> {
         Label::Degree(..) => Some("a degree"),
         Label::Length(_) | Label::Characters(_) => Some("`length`"),
         Label::Negate(_) | Label::Arithmetic(..) => Some("arithmetic"),
-        Label::Join(_) | Label::List(_) | Label::Of(..) => Some("a computed part"),
+        Label::Join(_) | Label::List(_) | Label::Of(..) | Label::Total(_) | Label::Steps => {
+            Some("a computed part")
+        }
     })
 }
 

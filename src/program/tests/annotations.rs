@@ -76,7 +76,7 @@ fn measures_and_properties_are_read() {
 fn a_measure_with_a_false_guard_counts_nothing() {
     let text = "Main = //@ decreases sum d: int; x: node (d where label(x) = d and red = blue)\n r!";
     let decreases = accepted(with_rule(text)).loops.remove(0).decreases.unwrap();
-    assert_eq!(decreases.measures.iter().join(", "), "count x: node (false)");
+    assert_eq!(decreases.measures.iter().join(", "), "0");
 }
 
 #[test]
@@ -163,13 +163,10 @@ fn wrong_clauses_are_explained() {
             ("predicate p(x: node) = true\nensures p", "`p` takes 1 argument, not 0"),
             ("predicate p(x: node) = true\nensures p(1)", "expected a node, found a label"),
             ("predicate path(x: node) = true", "`path` is built in"),
-            ("decreases 3", "a measure adds up terms"),
             ("decreases sum d: int (d)", "nothing fixes the value of `d`"),
             ("decreases sum x: node; d: int (d where label(x) = d + 1)", "nothing fixes"),
             ("decreases sum x: node; d: int (d where label(x) = d or true)", "nothing fixes"),
-            ("decreases count x: old node (true)", "the graph at hand"),
             ("decreases count x: node (true)\ndecreases count x: node (true)", "already has a `decreases`"),
-            ("decreases 9999999999 * count x: node (true)", "a factor can be at most"),
             ("induct e: edge (true)", "must be a node"),
         ],
     );

@@ -47,7 +47,7 @@ fn a_call_is_false_for_an_argument_that_is_undefined_or_of_another_sort() {
         ("forall X: edgeset (old_edges(X) iff not exists e: edge (e in X))", true),
         ("forall X: old nodeset (old_nodes(X) and any_set(X))", true),
     ] {
-        let found = Evaluator { graph, old, oracle: &NoOracle }.holds(&clause("ensures", text));
+        let found = Evaluator { graph, old, steps: 0, oracle: &NoOracle }.holds(&clause("ensures", text));
         assert_eq!(found, Some(expected), "{text}");
     }
 }

@@ -2,6 +2,7 @@
 
 mod annotations;
 mod calls;
+mod definitions;
 mod formulas;
 mod hosts;
 mod limits;

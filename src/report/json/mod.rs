@@ -5,7 +5,7 @@ mod proof;
 mod run;
 
 use super::{Report, words};
-use crate::program::Roots;
+use crate::program::{Integers, Roots};
 use crate::source::{Severity, SourceId, Sources, Span};
 use crate::verify::{self, Encoding, ReportedKind, Status, Verdict};
 use proof::Proof;
@@ -24,6 +24,7 @@ pub fn line(report: &Report) -> String {
         verdict: outcome.verdict,
         seconds: (seconds * 1e4).round() / 1e4,
         roots: outcome.roots,
+        integers: (outcome.integers == Integers::Bits32).then_some(32),
         obligations: outcome.obligations.iter().map(|it| Obligation::new(sources, it)).collect(),
         counterexample: outcome.counterexample.as_ref().map(|it| Counterexample::new(sources, it)),
         weakness: outcome.cti.as_ref().map(|it| Weakness::new(sources, it)),
@@ -53,6 +54,7 @@ struct File<'a> {
     verdict: Verdict,
     seconds: f64,
     roots: Option<Roots>,
+    integers: Option<u32>,
     obligations: Vec<Obligation<'a>>,
     counterexample: Option<Counterexample<'a>>,
     weakness: Option<Weakness<'a>>,

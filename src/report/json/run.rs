@@ -2,6 +2,7 @@
 
 use super::{Place, Quote};
 use crate::graph::{EdgeId, NodeId};
+use crate::program::RuleError;
 use crate::report::{explanation, story};
 use crate::source::Sources;
 use crate::verify::{self, Fault};
@@ -50,6 +51,7 @@ struct Violation<'a> {
     violates: &'static str,
     at: Quote<'a>,
     culprits: Items<'a>,
+    values: IndexMap<&'a str, &'a str>,
 }
 
 impl<'a> Violation<'a> {
@@ -61,11 +63,19 @@ impl<'a> Violation<'a> {
             Fault::Fails { .. } => "succeeds",
             Fault::Diverges { .. } | Fault::NoMeasure { .. } => "terminates",
             Fault::MeasureStays { .. } => "decreases",
-            Fault::DividesByZero { .. } => "division",
+            Fault::Error { error: RuleError::DivisionByZero, .. } => "division",
+            Fault::Error { error: RuleError::Overflow, .. } => "overflow",
+            Fault::GivesResult(_) => "fails",
+            Fault::Lemma(_) => "lemma",
         };
         let (nodes, edges) = story::culprits(fault);
         let at = Quote::new(sources, explanation::places(fault, "")[0].0);
-        Violation { violates, at, culprits: Items::new(nodes, edges) }
+        let values = fault
+            .falsehood()
+            .into_iter()
+            .flat_map(|it| &it.values)
+            .map(|(term, value)| (term.as_str(), value.as_str()));
+        Violation { violates, at, culprits: Items::new(nodes, edges), values: values.collect() }
     }
 }
 
@@ -88,7 +98,7 @@ impl<'a> Counterexample<'a> {
         Counterexample {
             violation: Violation::new(sources, fault),
             input: trace.start.to_string(),
-            output: matches!(fault, Fault::Ensures(_)).then(|| trace.end.to_string()),
+            output: matches!(fault, Fault::Ensures(_) | Fault::GivesResult(_)).then(|| trace.end.to_string()),
             steps: steps(trace),
             reached: trace.end.to_string(),
             repeats: match fault {
@@ -107,6 +117,7 @@ pub struct Weakness<'a> {
     from_loop: Option<Place<'a>>,
     old: Option<String>,
     before: Option<String>,
+    steps_before: Option<usize>,
     steps: Vec<Step<'a>>,
     jumps: Vec<Jump<'a>>,
     after: Option<String>,
@@ -141,6 +152,7 @@ impl<'a> Weakness<'a> {
             from_loop: weakness.from_loop.map(|span| Place::new(sources, span)),
             old: weakness.old.as_ref().map(ToString::to_string),
             before: trace.map(|trace| trace.start.to_string()),
+            steps_before: weakness.steps_before,
             steps: trace.map_or(Vec::new(), steps),
             jumps: trace.map_or(Vec::new(), |trace| jumps(sources, trace)),
             after: trace.map(|trace| trace.end.to_string()),

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod labels;
+mod meanings;
 mod model;
 mod premises;
 mod universe;
@@ -52,7 +53,7 @@ impl<'a> BoundedQuery<'a> {
     pub fn encode(&self) -> Result<(Encoding<'a, 'a>, Vec<Bool>), Unfit> {
         in_theory(exact_theory, |theory| {
             let mut encoding =
-                Encoding::staged(self.flow, self.assumptions.invariants, self.lookback, theory)?;
+                Encoding::staged(self.flow, self.assumptions.invariants, self.lookback, theory);
             let mut hits = Vec::new();
             for (point, target) in self.targets {
                 hits.push(match target {
@@ -67,7 +68,7 @@ impl<'a> BoundedQuery<'a> {
                     }
                 });
             }
-            self.universe.quantify_over_subsets(&mut encoding)?;
+            self.universe.define_symbols(&mut encoding)?;
             let usage = encoding.symbols().labels.usage;
             Ok(((encoding, hits), usage))
         })
@@ -79,7 +80,7 @@ impl<'a> BoundedQuery<'a> {
 
     /// The targets that some small run meets. Call it in a context of its own.
     pub fn reachable(&self, prover: &Prover) -> Option<Vec<usize>> {
-        let (mut encoding, hits) = self.encode().ok()?;
+        let (mut encoding, hits) = self.encode().ok().filter(|(it, _)| self.universe.is_exact(it))?;
         let (universe, mut formulas) = (&self.universe, Formulas::default());
         let premises = formulas.extend(universe.premises(&mut encoding, &hits));
         let cases = formulas.cases(hits.iter().map(|hit| universe.ground(hit)));
@@ -105,10 +106,11 @@ impl<'a> BoundedQuery<'a> {
         let soft = if polish == Polish::SmallModel { reader.soft_constraints(&encoding) } else { Vec::new() };
         let mut soft: Vec<_> = soft.into_iter().map(|constraint| formulas.switch(constraint)).collect();
         let script = formulas.script()?;
+        let settings = self.settings();
         let values = isolated(|| {
             let session = Session::read(&script)?;
             let ask = |soft: &[Switch]| {
-                let mut solver = session.solver(Engine::Core, self.settings(), &prover.clock);
+                let mut solver = session.solver(Engine::Core, settings, &prover.clock);
                 let assumed: Vec<usize> = soft.iter().map(|switch| switch.on).collect();
                 let answer = solver
                     .assert(asserted.iter().copied().chain(soft.iter().map(|it| it.guarded)))

@@ -20,8 +20,8 @@ pub struct Model {
 
 /// How a model gets to a point. Items are numbered by their slots in the universe.
 pub enum Move {
-    /// The input, or some graph at a loop head.
-    Graph(Graph),
+    /// The input, or some graph at a loop head, with the steps so far.
+    Graph(Graph, usize),
     /// The slots of the left side's items and of those that the rule creates; nodes first.
     Step { matched: Vec<u32>, created: Vec<u32> },
     /// The graph is that of an earlier point.
@@ -41,8 +41,12 @@ struct Slot {
 }
 
 enum ProbedWay {
-    Unknown(State),
-    Step { matched: Vec<Probe>, created: Vec<Probe> },
+    /// With the steps so far, if they matter.
+    Unknown(State, Option<Probe>),
+    Step {
+        matched: Vec<Probe>,
+        created: Vec<Probe>,
+    },
     Choice(Vec<Probe>),
     Same,
 }
@@ -64,7 +68,10 @@ impl Reader {
         reader.hits = reader.probe(hits);
         for (point, way) in encoding.ways() {
             let probed = match way {
-                Way::Unknown(state) => ProbedWay::Unknown(*state),
+                Way::Unknown(state) => {
+                    let steps = encoding.symbols().graphs.known_steps(*state);
+                    ProbedWay::Unknown(*state, steps.map(|it| reader.probe(std::slice::from_ref(it))[0]))
+                }
                 Way::Step { matched, created } => {
                     ProbedWay::Step { matched: reader.probe(matched), created: reader.probe(created) }
                 }
@@ -146,6 +153,10 @@ impl Values<'_> {
         self.name(probe) == "true"
     }
 
+    fn number(&self, probe: Probe) -> Option<usize> {
+        if let Value::Int(n) = &self.values[probe] { u32::try_from(n).ok().map(|n| n as usize) } else { None }
+    }
+
     fn slot(&self, item: Probe) -> Option<u32> {
         let slots = &self.reader.slots[usize::from(self.reader.terms[item].sort() == EDGE)];
         Some(slots.iter().position(|slot| self.name(*slot) == self.name(item))? as u32)
@@ -179,9 +190,9 @@ impl Values<'_> {
         let slots = |items: &[Probe]| items.iter().map(|item| self.slot(*item)).collect::<Option<Vec<u32>>>();
         let parts = query.flow[point].parts();
         let (before, last) = match self.reader.ways.get(&point)? {
-            ProbedWay::Unknown(state) => (
+            ProbedWay::Unknown(state, steps) => (
                 if query.lookback.stops_at(query.flow, point) { Vec::new() } else { parts },
-                Move::Graph(self.graph(*state)?),
+                Move::Graph(self.graph(*state)?, steps.map_or(Some(0), |it| self.number(it))?),
             ),
             ProbedWay::Step { matched, created } => {
                 (parts, Move::Step { matched: slots(matched)?, created: slots(created)? })

@@ -31,7 +31,7 @@ pub enum Method<'a> {
 impl BoundedQuery<'_> {
     /// Whether a small run meets the first target, and else which premises forbid it. Call it in a context of its own.
     pub fn premises_needed(&self, prover: &Prover, method: Method) -> Option<Bounded> {
-        let (mut encoding, hits) = self.encode().ok()?;
+        let (mut encoding, hits) = self.encode().ok().filter(|(it, _)| self.universe.is_exact(it))?;
         let (mut formulas, mut asserted, mut optional) = (Formulas::default(), Vec::new(), Vec::new());
         for (at, formula) in self.universe.premises(&mut encoding, &hits).into_iter().enumerate() {
             let Some(premise) = encoding.premises().get(at).filter(|it| is_optional(it)) else {

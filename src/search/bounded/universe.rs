@@ -1,28 +1,37 @@
 //! A finite universe of items, in which quantifiers unfold, and degrees, paths, sets and totals are exact.
 
 use super::Bounds;
-use crate::budgets::QUANTIFIER_COPIES;
+use crate::budgets::{QUANTIFIER_COPIES, RANGED_ITEMS};
 use crate::kernel::labels::Strings;
 use crate::kernel::sorts::{self, EDGE, NODE};
 use crate::kernel::{Attribute, Axiom, Encoding, Member, Relation, State, Unfit};
 use crate::logic::{End, ItemKind};
 use crate::search::query::Symbols;
 use crate::smt::{
-    Bool, Function, Int, Node, Quantified, Quantifier, Sort, Term, Variable, and, ite, or, sum,
+    Bool, Function, Int, Node, Operator, Quantified, Quantifier, Sort, Term, Variable, and, ite, or, sum,
 };
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+/// The function is kept beside its replacement, so that no other can get its address.
+type Replacements = FxHashMap<usize, (Function, Function)>;
 
 pub struct Universe {
     bounds: Bounds,
     /// The constants for the nodes, and those for the edges.
     slots: [Vec<Term>; 2],
+    /// By their addresses, symbols and the macros that stand for them.
+    meanings: RefCell<Replacements>,
+    /// The same for each macro so far, with its quantifiers written out.
+    grounded: RefCell<Replacements>,
 }
 
 impl Universe {
     pub fn new(bounds: Bounds) -> Universe {
         let slots = ItemKind::BOTH
             .map(|kind| (0..bounds.of(kind).1).map(|_| Term::constant("slot", sorts::items(kind))).collect());
-        Universe { bounds, slots }
+        Universe { bounds, slots, meanings: RefCell::default(), grounded: RefCell::default() }
     }
 
     /// Every item that there can be.
@@ -30,30 +39,67 @@ impl Universe {
         &self.slots[kind as usize]
     }
 
-    fn of_sort(&self, sort: Sort) -> Option<&[Term]> {
+    pub(super) fn of_sort(&self, sort: Sort) -> Option<&[Term]> {
         ItemKind::BOTH.into_iter().find(|kind| sorts::items(*kind) == sort).map(|kind| self.slots(kind))
     }
 
-    /// Instantiates each quantifier over sets with the set that has one truth value for each slot.
-    pub(super) fn quantify_over_subsets(&self, encoding: &mut Encoding) -> Result<(), Unfit> {
-        let mut at = 0;
-        while let Some(kind) = encoding.symbols().sets.quantifiers.get(at).map(|quantifier| quantifier.set.1)
-        {
-            let bits = self.slots(kind).iter().map(|_| Variable::fresh(Sort::Bool)).collect_vec();
-            let x = Variable::fresh(sorts::items(kind));
-            let picked = self
-                .slots(kind)
-                .iter()
-                .zip(&bits)
-                .map(|(slot, bit)| and([bit.term().bool(), x.term().equals(slot)]));
-            let predicate = Function::define("pick", &[&bits[..], &[x]].concat(), or(picked));
-            encoding.instantiate_set(
-                at,
-                &bits,
-                Member { predicate, arguments: bits.iter().map(|bit| bit.term()).collect() },
-            )?;
-            at += 1;
+    /// Gives the sets, the inductive predicates, the totals and the families of relations their meanings.
+    pub(super) fn define_symbols(&self, encoding: &mut Encoding) -> Result<(), Unfit> {
+        let define = |symbol: &Function, meaning| {
+            _ = self.meanings.borrow_mut().insert(symbol.address(), (symbol.clone(), meaning))
+        };
+        // Each of these can bring more of both.
+        let (mut sets, mut fixpoints) = (0, 0);
+        loop {
+            if let Some(kind) =
+                encoding.symbols().sets.quantifiers.get(sets).map(|quantifier| quantifier.set.1)
+            {
+                self.quantify_over_subsets(encoding, sets, kind)?;
+                sets += 1;
+            } else if let Some(symbols) =
+                encoding.symbols().fixpoints.get(fixpoints).map(|it| it.symbols.clone())
+            {
+                if !self.meanings.borrow().contains_key(&symbols[0].address()) {
+                    symbols
+                        .iter()
+                        .zip(self.fixpoint(encoding, fixpoints)?)
+                        .for_each(|(symbol, it)| define(&symbol.any(), it.any()));
+                }
+                fixpoints += 1;
+            } else {
+                break;
+            }
         }
+        let known = encoding.symbols();
+        known.totals.all.iter().for_each(|total| define(&total.value, self.total(total)));
+        known
+            .paths
+            .families
+            .iter()
+            .for_each(|it| define(&it.reach.any(), self.closure(&it.uses, it.directed).any()));
+        Ok(())
+    }
+
+    /// Whether every symbol has its exact meaning. An inductive predicate may have only some of its solutions.
+    pub fn is_exact(&self, encoding: &Encoding) -> bool {
+        encoding.symbols().fixpoints.iter().all(|it| self.unfoldings(it).1)
+    }
+
+    /// Instantiates a quantifier over sets with the set that has one truth value for each slot.
+    fn quantify_over_subsets(&self, encoding: &mut Encoding, at: usize, kind: ItemKind) -> Result<(), Unfit> {
+        let bits = self.slots(kind).iter().map(|_| Variable::fresh(Sort::Bool)).collect_vec();
+        let x = Variable::fresh(sorts::items(kind));
+        let picked = self
+            .slots(kind)
+            .iter()
+            .zip(&bits)
+            .map(|(slot, bit)| and([bit.term().bool(), x.term().equals(slot)]));
+        let predicate = Function::define("pick", &[&bits[..], &[x]].concat(), or(picked));
+        encoding.instantiate_set(
+            at,
+            &bits,
+            Member { predicate, arguments: bits.iter().map(|bit| bit.term()).collect() },
+        )?;
         Ok(())
     }
 
@@ -64,6 +110,11 @@ impl Universe {
         let usage = encoding.symbols().labels.usage;
         let mut exact = Vec::new();
         for (at, unknown) in unknowns.iter().enumerate() {
+            if matches!(unknown.attribute, Attribute::List(_))
+                && encoding.flow().program.dialect.integers.range().is_some()
+            {
+                encoding.instantiate(&Axiom::Range { function: at, items: RANGED_ITEMS });
+            }
             match unknown.attribute {
                 // Without this axiom Z3 may also give strings that do not meet the constraints on them.
                 Attribute::List(_) if has_characters || usage.all_strings || usage.all_lists => {
@@ -93,12 +144,6 @@ impl Universe {
             }
         }
         let known = encoding.symbols();
-        for total in known.totals.unknowns.iter().map(|unknown| &unknown.total) {
-            let Some((variables, weight)) = total.weight.definition() else { continue };
-            let terms =
-                self.assignments(variables).map(|mut values| self.substituted(weight, &mut values).int());
-            exact.push(total.value.equals(&sum(terms)));
-        }
         let mut formulas =
             known.premises.iter().map(|premise| self.ground(&premise.formula)).chain(exact).collect_vec();
         let mut symbols = Symbols::default();
@@ -108,7 +153,7 @@ impl Universe {
             .relations
             .iter()
             .filter(|it| it.reach.definition().is_none() && symbols.has(&it.reach));
-        formulas.extend(relations.map(|relation| self.closure(relation)));
+        formulas.extend(relations.map(|relation| self.exactly(relation)));
         formulas.extend(self.confinement(encoding));
 
         formulas
@@ -140,22 +185,8 @@ impl Universe {
         facts
     }
 
-    /// Warshall's algorithm.
-    fn closure(&self, relation: &Relation) -> Bool {
-        let direct = Function::lambda("reach", [NODE, NODE], |[x, y]| {
-            let joins = |e| {
-                let ways =
-                    relation.crossings(e).into_iter().map(|(from, to)| and([from.equals(x), to.equals(y)]));
-                and([relation.uses.of(e), or(ways)])
-            };
-            or(self.slots(ItemKind::Edge).iter().map(joins).chain([x.equals(y)]))
-        });
-        let nodes = self.slots(ItemKind::Node);
-        let reach = nodes.iter().fold(direct, |reach, via| {
-            Function::lambda("reach", [NODE, NODE], |[x, y]| {
-                or([reach.at([x, y]), and([reach.at([x, via]), reach.at([via, y])])])
-            })
-        });
+    fn exactly(&self, relation: &Relation) -> Bool {
+        let (nodes, reach) = (self.slots(ItemKind::Node), self.closure(&relation.uses, relation.directed));
         and(nodes
             .iter()
             .cartesian_product(nodes)
@@ -177,12 +208,29 @@ impl Universe {
         variables.iter().map(values).multi_cartesian_product()
     }
 
+    /// The function with its meaning, and with the quantifiers in that written out.
+    fn function(&self, function: &Function) -> Function {
+        if let Some((_, known)) = self.grounded.borrow().get(&function.address()) {
+            return known.clone();
+        }
+        let meaning = self.meanings.borrow().get(&function.address()).map_or(function, |it| &it.1).clone();
+        let Some((parameters, body)) = meaning.definition() else { return meaning };
+        let grounded = Function::define("ground", parameters, self.substituted(body, &mut Vec::new()));
+        self.grounded.borrow_mut().insert(function.address(), (function.clone(), grounded.clone()));
+        grounded
+    }
+
     fn substituted(&self, term: &Term, values: &mut Vec<(Variable, Term)>) -> Term {
         let quantified = match term.node() {
             Node::Variable(variable) => {
                 return values.iter().rfind(|it| it.0 == *variable).map_or(term, |it| &it.1).clone();
             }
             Node::Quantified(quantified) => quantified,
+            Node::Apply(Operator::Function(function), arguments) if !self.meanings.borrow().is_empty() => {
+                return self
+                    .function(function)
+                    .at(&arguments.iter().map(|it| self.substituted(it, values)).collect_vec());
+            }
             _ => return term.map_arguments(|argument| self.substituted(argument, values)),
         };
         let (mut items, mut kept): (Vec<Variable>, Vec<Variable>) =

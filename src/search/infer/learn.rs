@@ -154,7 +154,7 @@ fn mutants(near: &Vicinity, samples: &[Sample]) -> Vec<Sample> {
         let mut graph = (*sample.graph).clone();
         graph.reserve_ids(&sample.input);
         (0..=count % 2).for_each(|_| mutate(&mut graph, &mut vocabulary).unwrap_or(()));
-        Sample { graph: Arc::new(graph), input: sample.input.clone() }
+        Sample { graph: Arc::new(graph), ..(*sample).clone() }
     };
     usable.iter().cycle().take(budgets::MUTANTS).enumerate().map(mutant).collect()
 }

@@ -7,7 +7,7 @@ use crate::calculus::{Effects, Generalised, InvariantMap};
 use crate::kernel::Strictness;
 use crate::logic::{
     Atom, Binder, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure, NodeVar, Operator,
-    Order, Summand, Term, Var, When, simplify,
+    Order, Sum, Term, Var, When, simplify,
 };
 use crate::program::{Command, LoopId, Rule};
 use crate::search::prove::Prover;
@@ -24,7 +24,7 @@ pub fn find(
     let falls = |measures: &[Measure], strictness| prover.decreases(id, measures, strictness, invariants);
     let rounds = observations.rounds(id);
     // With no round seen, the loop may never go round at all, and then any measure does.
-    let trivial = vec![Measure(vec![count(vec![ItemKind::Node.variable().0], Formula::TRUE)])];
+    let trivial = vec![Measure::of_sums([Sum::count(vec![ItemKind::Node.variable().0], Formula::TRUE)])];
     if rounds.is_empty() && falls(&trivial, Strictness::Below) {
         return Some(trivial);
     }
@@ -63,10 +63,6 @@ pub fn find(
     None
 }
 
-fn count(items: Vec<Binder>, guard: Formula) -> Summand {
-    Summand { factor: 1, items, labels: Vec::new(), guard, value: Label::int(1) }
-}
-
 /// The measures that the body can change, simplest first.
 fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
     let (program, mut found) = (prover.program, Vec::new());
@@ -93,10 +89,10 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
         let tests: Vec<Formula> = marked.chain(root).map(Formula::Atom).collect();
         let guards =
             [Formula::TRUE].into_iter().chain(tests.clone()).chain(tests.into_iter().map(|test| !test));
-        found.extend(guards.map(|guard| count(vec![x.clone()], guard)));
+        found.extend(guards.map(|guard| Sum::count(vec![x.clone()], guard)));
         let label = Label::Of(When::Now, item.clone());
         let text = LabelVar(Var::fresh("w"), LabelType::String);
-        let sum = |labels, guard, value| Summand { factor: 1, items: vec![x.clone()], labels, guard, value };
+        let sum = |labels, guard, value| Sum { labels, value, ..Sum::count(vec![x.clone()], guard) };
         found.extend([
             sum(vec![], Formula::TRUE, label.clone()),
             sum(vec![], Formula::TRUE, Label::Length(Box::new(label.clone()))),
@@ -126,7 +122,7 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
         }
     }
     let (x, y) = (NodeVar::fresh("x"), NodeVar::fresh("y"));
-    found.push(count(
+    found.push(Sum::count(
         vec![x.binder(), y.binder()],
         !Formula::Atom(Atom::Edge {
             when: When::Now,
@@ -138,30 +134,30 @@ fn usual(prover: &Prover, body: &Command) -> Vec<Measure> {
     ));
     found.extend(sides.iter().flat_map(of_rule));
     let effects = Effects::of_command(program, body);
-    let changes = |summand: &Summand| {
+    let changes = |sum: &Sum| {
         effects.touch(&Formula::exists(
-            summand.items.clone(),
-            Formula::and([summand.guard.clone(), summand.value.is_zero()]),
-        )) || summand.value == Label::int(1)
-            && effects.touch(&Formula::exists(summand.items.clone(), summand.guard.clone()))
+            sum.items.clone(),
+            Formula::and([sum.guard.clone(), sum.value.is_zero()]),
+        )) || sum.value == Label::int(1)
+            && effects.touch(&Formula::exists(sum.items.clone(), sum.guard.clone()))
     };
     // Negative values count as 0, so a sum and its mirror image together are the sum of the absolute values.
-    let absolute = |summand: &Summand| {
-        let value = Label::arithmetic(Operator::Subtract, Label::int(0), summand.value.clone());
-        Measure(vec![summand.clone(), Summand { value, ..summand.clone() }])
+    let absolute = |sum: &Sum| {
+        let value = Label::arithmetic(Operator::Subtract, Label::int(0), sum.value.clone());
+        Measure::of_sums([sum.clone(), Sum { value, ..sum.clone() }])
     };
     found.retain(changes);
     let signed = found.iter().filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_))).map(absolute);
     found
         .iter()
-        .map(|summand| Measure(vec![summand.clone()]))
+        .map(|sum| Measure::of_sums([sum.clone()]))
         .chain(signed)
         .unique_by(ToString::to_string)
         .collect()
 }
 
 /// What a rule seems to use up: the items like those that it matches, and the gap in each comparison that it makes.
-fn of_rule(w: &Generalised) -> Vec<Summand> {
+fn of_rule(w: &Generalised) -> Vec<Sum> {
     let mut found = Vec::new();
     let conditions = w.left.condition.conjuncts();
     let over = |items: &[(Item, &Label, MarkTest)]| {
@@ -183,28 +179,28 @@ fn of_rule(w: &Generalised) -> Vec<Summand> {
             .into_iter()
             .filter(|binder| items.iter().any(|(item, ..)| binder.item().as_ref() == Some(item)))
             .collect();
-        Summand { labels, ..count(binders, Formula::and(like.map(Formula::Atom))) }
+        Sum { labels, ..Sum::count(binders, Formula::and(like.map(Formula::Atom))) }
     };
-    let within = |summand: &Summand, formula: &Formula| {
+    let within = |sum: &Sum, formula: &Formula| {
         formula
             .free()
             .iter()
-            .all(|free| summand.items.contains(free) || summand.labels.iter().any(|var| var.0 == *free.var()))
+            .all(|free| sum.items.contains(free) || sum.labels.iter().any(|var| var.0 == *free.var()))
     };
     for items in (1..=2).flat_map(|size| w.left.items().combinations(size)) {
-        let summand = over(&items);
+        let sum = over(&items);
         let local: Vec<Formula> = conditions
             .iter()
-            .filter(|(_, part)| within(&summand, part))
+            .filter(|(_, part)| within(&sum, part))
             .map(|(sign, part)| sign.apply((*part).clone()))
             .collect();
         if items.len() == 1 || !local.is_empty() {
-            let labels = summand.labels.iter().cloned().map(Binder::Label);
-            found.push(count(
-                summand.items.clone(),
+            let labels = sum.labels.iter().cloned().map(Binder::Label);
+            found.push(Sum::count(
+                sum.items.clone(),
                 simplify(&Formula::exists(
                     labels,
-                    Formula::and([summand.guard.clone(), Formula::and(local.clone())]),
+                    Formula::and([sum.guard.clone(), Formula::and(local.clone())]),
                 )),
             ));
         }
@@ -214,7 +210,7 @@ fn of_rule(w: &Generalised) -> Vec<Summand> {
             let gap = Label::arithmetic(Operator::Subtract, high, low);
             let value =
                 if matches!(order, Order::AtMost | Order::AtLeast) { gap.plus(1.into()) } else { gap };
-            found.push(Summand { value, ..summand.clone() });
+            found.push(Sum { value, ..sum.clone() });
         }
     }
     found

@@ -16,11 +16,12 @@ use std::sync::Arc;
 pub struct Sample {
     pub graph: Arc<Graph>,
     pub input: Arc<Graph>,
+    pub steps: usize,
 }
 
 impl Sample {
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator { graph: &self.graph, old: &self.input, oracle: &NoOracle }
+        Evaluator { graph: &self.graph, old: &self.input, steps: self.steps, oracle: &NoOracle }
     }
 }
 
@@ -40,13 +41,19 @@ impl Observations {
         if many {
             inputs.extend(covering_inputs(prover));
         }
-        let length = prover.run_length();
+        // Unless they are counted, steps would only tell equal samples apart.
+        let (length, counts_steps) =
+            (prover.run_length(), prover.known_conjuncts().iter().any(Formula::has_steps));
         for (seed, input) in (0..).zip(inputs) {
             let (input, mut last) = (Arc::new(input), IndexMap::<usize, Sample>::new());
             let mut note = |event: Event| {
-                let Event::LoopHead { id, activation, graph, .. } = event else { return };
+                let Event::LoopHead { id, activation, graph, steps } = event else { return };
                 if graph.size() <= budgets::OBSERVED_GRAPH {
-                    let sample = Sample { graph: Arc::new(graph.clone()), input: input.clone() };
+                    let sample = Sample {
+                        graph: Arc::new(graph.clone()),
+                        input: input.clone(),
+                        steps: if counts_steps { steps } else { 0 },
+                    };
                     heads.entry(id).or_default().insert(sample.clone());
                     rounds
                         .entry(id)

@@ -31,7 +31,7 @@ fn pull_back(prover: &Prover, point: Point, claim: Formula, heads: usize, found:
     let unless =
         |known: Option<Formula>| known.map_or(claim.clone(), |known| simplify(&known.implies(claim.clone())));
     match &prover.flow[point] {
-        Assertion::Never | Assertion::Start => {}
+        Assertion::Never | Assertion::Start | Assertion::AnyGraph(_) => {}
         Assertion::Head { entry, id, .. } => {
             found.push((Site::Loop(*id), claim.clone()));
             pull_back(prover, *entry, claim, heads - 1, found);

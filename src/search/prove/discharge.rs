@@ -7,7 +7,9 @@ use crate::kernel::{self, Axiom, Claim, Hints, Obligation, Open, Proved, Unfit};
 use crate::outcome::Encoding;
 use crate::search::EncodingChoice;
 use crate::search::bounded::Bounded;
-use crate::search::query::{Assumptions, Fact, Form, Instances, ListTheory, Premises, Query, Selection};
+use crate::search::query::{
+    Assumptions, Counting, Fact, Form, Instances, ListTheory, Premises, Query, Selection,
+};
 use crate::smt::{Answer, Instantiation, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
 use rayon::prelude::*;
@@ -233,6 +235,9 @@ impl<'p> Prover<'p> {
             let _span = tracing::trace_span!("configuration", at).entered();
             if self.out_of_time() {
                 return (open(Reason::Time), last.1);
+            }
+            if axioms.counting == Counting::Regions && !query.states_totals() {
+                continue;
             }
             if lists != ListTheory::Fast {
                 let theory = |query: &Query| query.encoding.symbols().labels.theory;

@@ -12,7 +12,7 @@ mod termination;
 use super::{EncodingChoice, Options};
 use crate::budgets::{BYTES_PER_COST, LONG_PREMISE, OBSERVED_STEPS, QUERY_COST, UNDECIDED_COST};
 use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind, Outline, Site};
-use crate::interpreter::walk;
+
 use crate::kernel::{Frames, Lookback};
 use crate::logic::Formula;
 use crate::oracle::LabelOracle;
@@ -41,8 +41,8 @@ pub struct Prover<'p> {
 }
 
 impl<'p> Prover<'p> {
-    pub fn new(flow: &'p Outline<'p>, options: &'p Options, clock: Clock) -> Prover<'p> {
-        let (program, clock, mut written) = (flow.program, Arc::new(clock), InvariantMap::default());
+    pub fn new(flow: &'p Outline<'p>, options: &'p Options, clock: impl Into<Arc<Clock>>) -> Prover<'p> {
+        let (program, clock, mut written) = (flow.program, clock.into(), InvariantMap::default());
         for occurrence in &flow.loops {
             let conjuncts = program[occurrence.id].invariants.iter().flat_map(|clause| &clause.conjuncts);
             written.0.insert(
@@ -125,9 +125,13 @@ impl<'p> Prover<'p> {
     /// The same, with only these of the invariants.
     pub fn conjuncts_with(&self, invariants: impl Iterator<Item = &'p Clause>) -> Vec<Formula> {
         let specification = &self.program.specification;
-        let asserted = walk::assertions(self.program);
-        let clauses =
-            specification.requires.iter().chain(&specification.ensures).chain(invariants).chain(asserted);
+        let asserted = self.program.assertions();
+        let clauses = specification
+            .requires
+            .iter()
+            .chain(specification.conclusions())
+            .chain(invariants)
+            .chain(asserted);
         let parts =
             clauses.flat_map(|clause| &clause.conjuncts).flat_map(|conjunct| conjunct.formula.parts());
         distinct(parts.map(|part| part.normal()).sorted_by_cached_key(Formula::shape))

@@ -1,7 +1,7 @@
 //! The configurations of premises, axioms, theories and solver options, in the order in which they are tried.
 
 use crate::budgets::{CORE_ITEMS, FIRST_RLIMIT, JOBS_PER_CONTEXT, ROUND_GROWTH, ROUND_RLIMIT, USUAL_RLIMIT};
-use crate::search::query::{Axioms, Guessing, Instances, ListTheory};
+use crate::search::query::{Axioms, Counting, Guessing, Instances, ListTheory};
 use crate::smt::{Instantiation, Settings, isolated};
 use rayon::prelude::*;
 
@@ -53,9 +53,17 @@ impl Effort {
             Configuration { relevance, axioms, instances, lists: ListTheory::Fast, settings }
         };
         let with_sequences = |it: Configuration| Configuration { lists: ListTheory::Sequences, ..it };
-        let plain = Axioms::PLAIN;
-        let structure =
-            Axioms { edges_per_degree: 3 + 2 * round as usize, unfolding: true, forests: true, ..plain };
+        let plain = Axioms { counting: Counting::Pairs, ..Axioms::PLAIN };
+        let depth = 3 + round as usize;
+        let [regions, more_regions] =
+            [2, depth].map(|depth| Axioms { counting: Counting::Regions, depth, ..plain });
+        let structure = Axioms {
+            edges_per_degree: 3 + 2 * round as usize,
+            depth,
+            unfolding: true,
+            forests: true,
+            ..plain
+        };
         let lean = Axioms { edges_per_degree: 0, ..plain };
         let finite = Axioms { finiteness: true, forests: true, ..plain };
         let [sets, more_sets] = [Guessing::FromClaim, Guessing::FromAll].map(|sets| Axioms { sets, ..plain });
@@ -69,10 +77,14 @@ impl Effort {
         };
         match self {
             Effort::Least => {
-                vec![with(LikeTheClaim, plain, inferred, Ematching), with(All, plain, near, Ematching)]
+                vec![
+                    with(LikeTheClaim, Axioms::PLAIN, inferred, Ematching),
+                    with(All, plain, near, Ematching),
+                ]
             }
             Effort::Usual => vec![
                 with(LikeTheClaim, plain, inferred, Ematching),
+                with(LikeTheClaim, regions, inferred, Ematching),
                 with(core, sets, near, Ematching),
                 with(core, lean, inferred, Ematching),
                 with(core, structure, inferred, Ematching),
@@ -85,6 +97,7 @@ impl Effort {
             Effort::Round(_) => vec![
                 with(core, finite, near, Ematching),
                 with(core, structure, near, Ematching),
+                with(core, regions, inferred, Ematching),
                 with(LikeTheClaim, plain, near, Ematching),
                 with(All, induction, inferred, Ematching),
                 with(core, Axioms { forests: true, ..sets }, inferred, Mbqi),
@@ -92,6 +105,7 @@ impl Effort {
                 with(core, more_induction, inferred, Ematching),
                 with(core, more_sets, inferred, Ematching),
                 with(All, structure, inferred, Both),
+                with(All, more_regions, inferred, Ematching),
                 with(core, everything, near, Ematching),
                 with(LikeTheClaim, plain, inferred, Mbqi),
                 with(core, finite, inferred, Both),

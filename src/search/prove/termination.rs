@@ -70,10 +70,12 @@ impl Prover<'_> {
 
     fn rounds_do(&self, round: &Decrease, span: Span, assumptions: Assumptions) -> bool {
         // Most measures that are tried fail, so they get little effort unless paths or nested loops make a proof dear.
-        let has_paths =
-            round.measures.iter().flat_map(|measure| &measure.0).any(|summand| summand.guard.has_paths());
+        let is_dear = round
+            .measures
+            .iter()
+            .any(|measure| measure.formula().has_paths() || measure.formula().has_calls());
         let is_nested = self.flow.loops.iter().any(|it| it.inner > 0);
-        let effort = if has_paths || is_nested { Effort::Usual } else { Effort::Least };
+        let effort = if is_dear || is_nested { Effort::Usual } else { Effort::Least };
         let obligations = Obligation::of_rounds(self.flow, round, span);
 
         isolated(|| {

@@ -29,6 +29,20 @@ impl Guesser<'_, '_, '_> {
         }
         let mut properties = self.written().into_iter().filter(|it| it.arguments().len() == 1).collect_vec();
         properties.extend(self.states.clone().into_iter().map(|state| self.present(state, ItemKind::Edge)));
+        // Among the nodes that an inductive predicate does not hold of, one is farthest.
+        for (fixpoint, symbol) in self
+            .encoding
+            .symbols()
+            .fixpoints
+            .clone()
+            .iter()
+            .flat_map(|it| it.symbols.iter().map(move |symbol| (it, symbol)))
+        {
+            if symbol.arguments() == [crate::kernel::sorts::NODE] && self.states.contains(&fixpoint.state) {
+                let has = self.present(fixpoint.state, NODE);
+                properties.push(set_of(NODE, |x| and([has.of(x), !symbol.of(x)])));
+            }
+        }
         let (named, mut axioms) = (self.named(NODE), Vec::new());
         for ((at, relation), toward) in
             self.relations.iter().filter(|it| it.1.directed).cartesian_product([End::Target, End::Source])

@@ -1,25 +1,31 @@
 //! One question to the solver: its encoding, and the choice of premises and of instances of axioms.
 
 mod extremes;
+mod fixpoints;
 mod induction;
 mod properties;
 mod relevance;
+mod routes;
 mod select;
 mod sets;
 mod sift;
 mod symbols;
+mod totals;
 mod triggers;
 
 use crate::calculus::{Flow, InvariantMap, Point};
 use crate::kernel::labels::{Lists, Theory, Usage};
 use crate::kernel::{Axiom, Claim, Encoding, ExplicitPremise, GoalId, Lookback, Member, Summary, Unfit};
+use crate::logic::Negatives;
 use crate::oracle::{exact_theory, in_theory};
+use crate::smt::{Sort, Variable};
 pub use induction::Fact;
 pub use properties::Guessing;
 pub use relevance::Features;
 pub use select::{Axioms, Premises, Selection, is_optional};
 pub use sift::{Cases, Formulas, Switch};
 pub use symbols::Symbols;
+pub use totals::Counting;
 pub use triggers::Instances;
 
 /// What a proof may take for granted.
@@ -87,6 +93,8 @@ pub struct Query<'p, 'a> {
     /// The instances so far, each with its position among the premises.
     axioms: Vec<(Axiom, usize)>,
     set_instances: Vec<((usize, Member), usize)>,
+    /// Instances with parameters share these, so that one is known when it comes again.
+    variables: Vec<Vec<Variable>>,
 }
 
 impl<'p, 'a> Query<'p, 'a> {
@@ -101,7 +109,7 @@ impl<'p, 'a> Query<'p, 'a> {
             let mut encoding = match form {
                 Form::Explicit(premise) => Encoding::explicit(premise, theory)?,
                 Form::Staged(assumptions, lookback) => {
-                    Encoding::staged(flow, assumptions.invariants, lookback, theory)?
+                    Encoding::staged(flow, assumptions.invariants, lookback, theory)
                 }
             };
             let deny = |claim| match form {
@@ -110,7 +118,16 @@ impl<'p, 'a> Query<'p, 'a> {
             };
             let goals = claims.iter().map(deny).collect::<Result<_, _>>()?;
             let usage = encoding.symbols().labels.usage;
-            Ok((Query { encoding, goals, axioms: Vec::new(), set_instances: Vec::new() }, usage))
+            Ok((
+                Query {
+                    encoding,
+                    goals,
+                    axioms: Vec::new(),
+                    set_instances: Vec::new(),
+                    variables: Vec::new(),
+                },
+                usage,
+            ))
         };
         in_theory(|usage| lists.choose(usage), encode)
     }
@@ -121,6 +138,19 @@ impl<'p, 'a> Query<'p, 'a> {
             let at = self.encoding.instantiate(&axiom);
             self.axioms.push((axiom, at));
             at
+        })
+    }
+
+    /// Whether there is a total other than the outermost sums of a measure.
+    pub fn states_totals(&self) -> bool {
+        self.encoding.symbols().totals.mentioned.iter().any(|(.., negatives)| *negatives == Negatives::Added)
+    }
+
+    fn variables(&mut self, sorts: &[Sort]) -> Vec<Variable> {
+        let fits = |known: &&Vec<Variable>| known.iter().map(|it| it.sort).eq(sorts.iter().copied());
+        self.variables.iter().find(fits).cloned().unwrap_or_else(|| {
+            self.variables.push(sorts.iter().copied().map(Variable::fresh).collect());
+            self.variables[self.variables.len() - 1].clone()
         })
     }
 

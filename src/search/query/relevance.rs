@@ -1,14 +1,18 @@
 //! A relevance filter: leaves out a premise that is costly in a way in which the claim is not.
 
 use crate::kernel::Claim;
-use crate::logic::{Atom, Formula, Quantifier, Route, Sign, When};
+use crate::logic::{Atom, Formula, Measure, Quantifier, Route, Sign, When};
 use indexmap::IndexSet;
 
 /// The things in a formula that make the solver slow.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Features {
     paths: IndexSet<(When, Route)>,
+    /// It has a path along the edges that meet a formula, which may be compared with any other.
+    guards: bool,
     sets: bool,
+    totals: bool,
+    calls: bool,
     /// It says that for every item there is another.
     alternates: bool,
     /// It speaks of all triples of items, or more.
@@ -17,11 +21,19 @@ pub struct Features {
 
 impl Features {
     pub fn of(formula: &Formula) -> Features {
-        let path = |part: &Formula| {
-            if let Formula::Atom(Atom::Path(when, route, ..)) = part { Some((*when, *route)) } else { None }
-        };
+        let (mut paths, mut guards) = (IndexSet::new(), false);
+        formula.any_within(&mut |part| {
+            if let Formula::Atom(Atom::Path(when, route, ..)) = part {
+                paths.extend(route.guard().is_none().then(|| (*when, route.clone())));
+                guards |= route.guard().is_some();
+            }
+            false
+        });
         Features {
-            paths: formula.subformulas().into_iter().filter_map(path).collect(),
+            paths,
+            guards,
+            totals: formula.has_totals(),
+            calls: formula.has_calls(),
             sets: formula.has_sets(),
             alternates: alternates(formula, Sign::Positive, Quantifier::Exists),
             wide: width(formula) >= 3,
@@ -32,27 +44,28 @@ impl Features {
     pub(super) fn of_claims<'a>(claims: impl Iterator<Item = &'a Claim>) -> Features {
         let formulas = claims.flat_map(|claim| match claim {
             Claim::Holds(formula) => vec![formula.clone()],
-            Claim::Decreases(decrease) => decrease
-                .measures
-                .iter()
-                .flat_map(|measure| &measure.0)
-                .map(|summand| summand.guard.clone())
-                .collect(),
+            Claim::Decreases(decrease) => decrease.measures.iter().map(Measure::formula).collect(),
         });
         Features::of(&Formula::And(formulas.collect()))
     }
 
     pub fn is_dear_to_evaluate(&self) -> bool {
-        self.sets || self.wide
+        self.sets || self.wide || self.calls
     }
 
     /// In how many ways it is costly.
     pub fn count(&self) -> usize {
-        self.paths.len() + [self.sets, self.alternates, self.wide].into_iter().filter(|it| *it).count()
+        self.paths.len()
+            + [self.guards, self.sets, self.totals, self.calls, self.alternates, self.wide]
+                .into_iter()
+                .filter(|it| *it)
+                .count()
     }
 
     pub(super) fn covers(&self, other: &Features) -> bool {
-        other.paths.is_subset(&self.paths)
+        (self.guards || !other.guards && other.paths.is_subset(&self.paths))
+            && other.totals <= self.totals
+            && other.calls <= self.calls
             && other.sets <= self.sets
             && other.alternates <= self.alternates
             && other.wide <= self.wide

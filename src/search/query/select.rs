@@ -1,8 +1,8 @@
 //! Chooses premises, and the axioms about the symbols that occur in them.
 
 use super::properties::{Guesser, Guessing};
-use super::{Features, Query, Symbols, extremes, triggers};
-use crate::budgets::{PATH_STARTS, SET_INSTANCES};
+use super::{Counting, Features, Query, Symbols, extremes, triggers};
+use crate::budgets::{PATH_STARTS, RANGED_ITEMS, SET_INSTANCES};
 use crate::calculus::Assertion;
 use crate::kernel::{Attribute, Axiom, Claim, Link, Origin, Premise, Source, Way, sorts};
 use crate::logic::{End, Formula};
@@ -26,6 +26,9 @@ pub struct Axioms {
     /// Where a relation loses an edge: that an end of it may be a leaf, and that paths in a forest do not branch.
     /// With induction, any named node may be a leaf too.
     pub forests: bool,
+    pub counting: Counting,
+    /// How often an inductive predicate is unfolded, and how many witnesses a total provides. It is at least 2.
+    pub depth: usize,
 }
 
 impl Axioms {
@@ -36,6 +39,8 @@ impl Axioms {
         induction: Guessing::None,
         sets: Guessing::None,
         forests: false,
+        counting: Counting::Steps,
+        depth: 2,
     };
 }
 
@@ -79,7 +84,7 @@ pub(super) struct Selector<'q, 'p, 'a> {
     pub axioms: Axioms,
     pub chosen: IndexSet<usize>,
     pub symbols: Symbols,
-    is_exact: bool,
+    pub is_exact: bool,
     /// The set quantifiers that have their instances, and how many those are.
     instantiated: Vec<usize>,
     set_instances: usize,
@@ -122,6 +127,9 @@ impl Query<'_, '_> {
             Selector { query: self, axioms, chosen, symbols, is_exact, instantiated, set_instances };
         wanted.into_iter().for_each(|at| selector.choose(at));
         selector.saturate();
+        selector.relate_fixpoints();
+        selector.relate_totals();
+        selector.relate_routes();
         let inductions = selector.guess_instances();
         selector.saturate();
 
@@ -141,7 +149,7 @@ impl Selector<'_, '_, '_> {
         }
     }
 
-    fn choose_axiom(&mut self, axiom: Axiom) {
+    pub fn choose_axiom(&mut self, axiom: Axiom) {
         let at = self.query.axiom(axiom);
         self.choose(at);
     }
@@ -151,7 +159,7 @@ impl Selector<'_, '_, '_> {
         loop {
             let before = self.chosen.len();
             self.instantiate_sets();
-            for axiom in self.background() {
+            for axiom in [self.background(), self.of_totals(), self.equations()].concat() {
                 self.is_exact &= matches!(axiom, Axiom::Alphabet(_));
                 self.choose_axiom(axiom);
             }
@@ -189,6 +197,11 @@ impl Selector<'_, '_, '_> {
                 }
                 _ => None,
             });
+            if matches!(unknown.attribute, Attribute::List(_))
+                && self.query.encoding.flow().program.dialect.integers.range().is_some()
+            {
+                axioms.push(Axiom::Range { function, items: RANGED_ITEMS });
+            }
             if matches!(unknown.attribute, Attribute::Degree(_)) {
                 let bounds = self.deleted_nodes().into_iter().map(|(node, edges)| Axiom::DegreeAtMost {
                     function,
@@ -233,16 +246,6 @@ impl Selector<'_, '_, '_> {
                     );
                 }
             }
-        }
-        for (at, unknown) in
-            known.totals.unknowns.iter().enumerate().filter(|(_, it)| seen.has_constant(&it.total.value))
-        {
-            axioms.push(match unknown.total.weight.arguments().len() {
-                // A long sum is hard on the solver.
-                2.. if !self.axioms.unfolding => Axiom::TotalIsMonotone(at),
-                _ if self.axioms.unfolding || unknown.touched.is_empty() => Axiom::TotalWithOneMore(at),
-                _ => Axiom::TotalIsLocal(at),
-            });
         }
         axioms
     }

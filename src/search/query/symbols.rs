@@ -37,3 +37,25 @@ impl Symbols {
         matches!(constant.node(), Node::Apply(Operator::Function(function), _) if self.has(function))
     }
 }
+
+/// The arguments of each application of a function in a term, outside its macros.
+pub(super) fn applications<S>(term: &Term<S>, function: &Function, found: &mut Vec<Vec<Term>>) {
+    match term.node() {
+        Node::Apply(operator, arguments) => {
+            if matches!(operator, Operator::Function(it) if it.address() == function.address()) {
+                found.push(arguments.clone());
+            }
+            arguments.iter().for_each(|argument| applications(argument, function, found));
+        }
+        Node::Quantified(quantified) => applications(&quantified.body, function, found),
+        _ => {}
+    }
+}
+
+pub(super) fn is_ground(term: &Term) -> bool {
+    match term.node() {
+        Node::Variable(_) | Node::Quantified(_) => false,
+        Node::Apply(_, arguments) => arguments.iter().all(is_ground),
+        _ => true,
+    }
+}

@@ -15,6 +15,8 @@ pub struct Stage {
     pub origin: Point,
 
     pub trace: Trace,
+    /// The rule applications of the run, before the trace and at its end.
+    pub steps: [usize; 2],
     /// The identifiers of created items, by their slots. Any other item's identifier is its slot.
     nodes: IndexMap<u32, NodeId>,
     edges: IndexMap<u32, EdgeId>,
@@ -39,7 +41,8 @@ impl Course {
         let (roots, mut used) = (program.dialect.roots, model.input.clone());
         for (point, way) in &model.moves {
             let mut stage = match (way, &flow[*point]) {
-                (Move::Graph(graph), _) => Stage {
+                (Move::Graph(graph, steps), _) => Stage {
+                    steps: [*steps; 2],
                     origin: *point,
                     trace: Trace::at(graph),
                     nodes: IndexMap::new(),
@@ -62,7 +65,7 @@ impl Course {
                     .iter()
                     .map(|slot| stage.edges.get(slot).copied().unwrap_or(EdgeId(*slot)))
                     .collect();
-                let at = matches(rule, roots, &before)
+                let at = matches(rule, program.dialect, &before)
                     .into_iter()
                     .find(|at| at.nodes == nodes && at.edges == edges)?;
                 let after = apply(rule, roots, &at, &before);
@@ -81,15 +84,17 @@ impl Course {
                 );
                 stage.trace.steps.push(runs::step(rule, &at, before, after.clone()));
                 stage.trace.end = after;
+                stage.steps[1] += 1;
                 course.applications.push((*id, at));
             }
             used.reserve_ids(&stage.trace.end);
-            let evaluator = Evaluator { graph: &stage.trace.end, old: &model.input, oracle };
+            let evaluator =
+                Evaluator { graph: &stage.trace.end, old: &model.input, steps: stage.steps[1], oracle };
             let facts = flow.site(*point).into_iter().flat_map(|site| invariants.at(site));
             let confirmed = match &flow[*point] {
-                Assertion::Blocked(_, _, rules) => {
-                    rules.iter().all(|rule| matches(&program[*rule], roots, evaluator.graph).is_empty())
-                }
+                Assertion::Blocked(_, _, rules) => rules
+                    .iter()
+                    .all(|rule| matches(&program[*rule], program.dialect, evaluator.graph).is_empty()),
                 Assertion::Asserted(_, clause) => evaluator.holds(&clause.formula()) == Some(true),
                 _ => facts.into_iter().all(|fact| evaluator.holds(fact) == Some(true)),
             };
@@ -109,6 +114,7 @@ impl Stage {
     /// Adds the run of a condition that started here and got to `tested`, and goes back to the graph at hand.
     fn take_back(&mut self, flow: &Flow, tested: &Stage) {
         let undone = |step: &Step| Step { undone: true, ..step.clone() };
+        self.steps[1] = tested.steps[1];
         let (trace, run) = (&mut self.trace, &tested.trace);
         if tested.origin == self.origin {
             // The condition's trace goes on from this one.
@@ -121,6 +127,7 @@ impl Stage {
         } else if self.origin == Point::START {
             // The trace must not pass for a real run, so it starts at the graph that no run may get to.
             let steps = run.steps.iter().map(undone).collect();
+            self.steps = tested.steps;
             (self.origin, *trace) = (tested.origin, Trace { steps, end: trace.end.clone(), ..run.clone() });
         } else {
             let offset = trace.steps.len();

@@ -53,9 +53,9 @@ impl Refuter<'_> {
             else {
                 break;
             };
-            // A division cannot be taken out of the program, so it would be found for ever.
-            let divides = |run: &Counterexample| matches!(run.fault, Fault::DividesByZero { .. });
-            if matches!(run.violation, Violation::DividesByZero(..)) && found.iter().any(divides) {
+            // An error cannot be taken out of the program, so it would be found for ever.
+            let errs = |run: &Counterexample| matches!(run.fault, Fault::Error { .. });
+            if matches!(run.violation, Violation::Error(..)) && found.iter().any(errs) {
                 break;
             }
             let mut run = runs::counterexample(program, &refuter.minimise(run));
@@ -79,7 +79,9 @@ impl Refuter<'_> {
 pub(super) fn remaining_claims(program: &Program, found: &[Counterexample]) -> Program {
     let is_false = |clause: Span, conjunct: Span| {
         let is_this = |it: &Falsehood| (it.clause, it.conjunct) == (clause, conjunct);
-        found.iter().filter_map(|run| run.fault.falsehood()).any(is_this)
+        let is_about_graph =
+            |run: &&Counterexample| !matches!(run.fault, Fault::Fails { .. } | Fault::GivesResult(_));
+        found.iter().filter(is_about_graph).filter_map(|run| run.fault.falsehood()).any(is_this)
     };
     let remainder = |clause: &Clause| {
         let mut rest = clause.clone();
@@ -91,8 +93,12 @@ pub(super) fn remaining_claims(program: &Program, found: &[Counterexample]) -> P
     let specification = &mut rest.specification;
     specification.ensures = specification.ensures.iter().filter_map(remainder).collect();
     for run in found {
-        match run.fault {
-            Fault::Fails { .. } => specification.succeeds = None,
+        match &run.fault {
+            Fault::Fails { against: None, .. } => specification.succeeds = None,
+            Fault::Fails { against: Some(it), .. } => {
+                specification.succeeds_if.retain(|clause| clause.span != it.clause)
+            }
+            Fault::GivesResult(it) => specification.fails_if.retain(|clause| clause.span != it.clause),
             Fault::Diverges { .. } => specification.terminates = None,
             _ => {}
         }

@@ -2,11 +2,12 @@
 
 use super::Refuter;
 use super::course::Course;
+use super::lemmas::false_lemma;
 use crate::budgets;
 use crate::calculus::{Assertion, Horizon, InvariantMap, ObligationKind, Point};
-use crate::interpreter::{Evaluator, admits, zero_division};
+use crate::interpreter::{Evaluator, admits, erring_match};
 use crate::kernel::{Claim, Decrease, Obligation, Strictness};
-use crate::logic::When;
+use crate::logic::{Formula, When};
 use crate::outcome::{CounterexampleToInduction, Fault, describe, runs};
 use crate::program::Clause;
 use crate::search::bounded::{BoundedQuery, Bounds, Model, Polish, Target, Universe};
@@ -128,35 +129,48 @@ impl Refuter<'_> {
         if stage.origin == Point::START && !admits(program, &model.input, &self.prover.oracle) {
             return None;
         }
-        let at = |graph| Evaluator { graph, old: &model.input, oracle: &self.prover.oracle };
         let end = &stage.trace.end;
+        let at = |graph, steps| Evaluator { graph, old: &model.input, steps, oracle: &self.prover.oracle };
         let falsehood = || {
             let clause = obligation.clause?;
             let conjuncts = obligation
                 .conjunct
                 .map_or_else(|| clause.conjuncts.clone(), |conjunct| vec![conjunct.clone()]);
-            runs::falsehood(&Clause { span: clause.span, conjuncts }, &at(end))
+            runs::falsehood(&Clause { span: clause.span, conjuncts }, &at(end, stage.steps[1]))
         };
         let fault = match (obligation.kind, &obligation.claim, &flow[obligation.point]) {
+            (ObligationKind::Postcondition, ..)
+                if program.specification.is_about_failure(obligation.span) =>
+            {
+                Fault::GivesResult(falsehood()?)
+            }
             (ObligationKind::Postcondition, ..) => Fault::Ensures(falsehood()?),
+            (ObligationKind::Lemma(_), ..) => return Some(false_lemma(falsehood()?, end)),
             (ObligationKind::Assertion(_), ..) => Fault::Assert(falsehood()?),
             (ObligationKind::Initiation(_) | ObligationKind::Consecution(_), ..) => {
                 Fault::Invariant(falsehood()?)
             }
-            (ObligationKind::Success, _, Assertion::Blocked(_, command, _)) => {
-                Fault::Fails { command: command.span }
-            }
-            (ObligationKind::Division(rule), ..) => {
-                runs::division(&program[rule], &zero_division(&program[rule], program.dialect.roots, end)?)
-            }
+            (ObligationKind::Success, _, Assertion::Blocked(_, command, _)) => Fault::Fails {
+                command: command.span,
+                against: if obligation.clause.is_some() { Some(falsehood()?) } else { None },
+            },
+            (ObligationKind::Safety(error, rule), ..) => runs::error(
+                error,
+                &program[rule],
+                &erring_match(&program[rule], program.dialect, error, end)?,
+            ),
             (
                 ObligationKind::Decrease(head),
                 Claim::Decreases(Decrease { measures, strictness: Strictness::Below, .. }),
                 _,
             ) => {
-                let [before, after] = [&course.stages.get(&head)?.trace.end, end].map(|graph| {
-                    measures.iter().map(|measure| at(graph).measure(measure)).collect::<Vec<_>>()
+                let [before, after] = [course.stages.get(&head)?, stage].map(|it| {
+                    measures
+                        .iter()
+                        .map(|measure| at(&it.trace.end, it.steps[1]).measure(measure))
+                        .collect::<Option<Vec<_>>>()
                 });
+                let (before, after) = (before?, after?);
                 let text = |values: &[_]| values.iter().map(ToString::to_string).collect();
                 (after >= before).then_some(Fault::MeasureStays {
                     clause: obligation.span,
@@ -168,9 +182,11 @@ impl Refuter<'_> {
             _ => return None,
         };
         let relational = self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(When::Old));
+        let counts_steps = stage.steps[0] > 0 || self.prover.known_conjuncts().iter().any(Formula::has_steps);
         let moment = describe::moment(flow, obligation.point, obligation.kind);
         Some(CounterexampleToInduction {
             from_loop: flow.loop_span(stage.origin),
+            steps_before: (counts_steps && stage.origin != Point::START).then_some(stage.steps[0]),
             old: (relational && stage.origin != Point::START).then(|| model.input.clone()),
             ..CounterexampleToInduction::new(fault, moment, Some(stage.trace.clone()))
         })

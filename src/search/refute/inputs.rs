@@ -50,7 +50,7 @@ pub(super) fn suspect_inputs(prover: &Prover) -> Vec<Graph> {
             [blocked.to_vec(), vec![rule]].map(|rules| command(CommandKind::Call(rules)));
         let main = *command(CommandKind::If { condition, then: command(CommandKind::Fail), otherwise });
         let mut alone = Program { main, ..program.clone() };
-        alone.specification.succeeds = None;
+        (alone.specification.succeeds, alone.specification.succeeds_if) = (None, Vec::new());
         let (flow, left) = (Outline::new(&alone, &|_| Vec::new()), &program[rule].left);
         input(prover, &flow, &claims(&flow), left.nodes.len().max(left.edges.len()) + 1)
     };

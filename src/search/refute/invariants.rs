@@ -92,6 +92,7 @@ impl Refuter<'_> {
             let fault = match fault {
                 Fault::Ensures(_) => Fault::Ensures(broken),
                 Fault::Assert(_) => Fault::Assert(broken),
+                Fault::GivesResult(_) => Fault::GivesResult(broken),
                 _ => return None,
             };
             let candidate = Some(candidate.to_string());

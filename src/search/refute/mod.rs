@@ -7,12 +7,13 @@ mod false_clauses;
 mod induction;
 mod inputs;
 mod invariants;
+mod lemmas;
 
 use super::bounded::Target;
 use super::prove::Prover;
 use super::samples::{self, Corpus};
 use crate::budgets;
-use crate::calculus::{Flow, Horizon, Point};
+use crate::calculus::{Flow, Horizon, ObligationKind, Point};
 use crate::graph::Graph;
 use crate::interpreter::NoOracle;
 use crate::kernel::{Frames, Lookback, Obligation};
@@ -42,10 +43,13 @@ pub enum Reach {
 /// A search through whole runs looks back to the input.
 const WHOLE_RUN: Lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
 
-/// What the annotations claim anywhere in a flow.
+/// What the annotations claim of the runs in a flow.
 fn claims(flow: &Flow) -> Vec<(Point, Target)> {
-    let obligations =
-        flow.obligations.iter().flat_map(|(point, kind)| Obligation::written(flow, *point, *kind));
+    let obligations = flow
+        .obligations
+        .iter()
+        .filter(|(_, kind)| !matches!(kind, ObligationKind::Lemma(_)))
+        .flat_map(|(point, kind)| Obligation::written(flow, *point, *kind));
     obligations.map(|it| (it.point, Target::Breaks(it.claim))).collect()
 }
 

@@ -3,8 +3,8 @@
 use super::Sampler;
 use crate::budgets;
 use crate::graph::{Edge, Graph, Node};
-use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Refuted, replay, run, walk};
-use crate::program::{Program, RuleId};
+use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Refuted, replay, run};
+use crate::program::{Clause, Program, RuleId};
 use crate::search::prove::Prover;
 use crate::search::query::Features;
 use itertools::Itertools;
@@ -39,7 +39,7 @@ impl Corpus {
         } else {
             budgets::GUIDED_GRAPH.0
         };
-        let has_assertions = walk::assertions(program).next().is_some();
+        let has_assertions = program.assertions().next().is_some();
         for at in (0..seeds.len() + count).take_while(|_| !prover.out_of_time()) {
             let Some(input) = seeds.get(at).cloned().or_else(|| self.next_input(&mut sampler, largest))
             else {
@@ -52,7 +52,7 @@ impl Corpus {
                     applied.push((last.replace(rule), rule));
                 }
             });
-            let known = self.seen.len();
+            let (known, steps) = (self.seen.len(), applied.len());
             self.seen.extend(
                 applied
                     .into_iter()
@@ -63,7 +63,7 @@ impl Corpus {
             let is_new = self.seen.len() > known;
             // Endless runs are dear to search, and mostly all alike.
             let is_like_others = !is_new && matches!(ending, Ending::LimitReached);
-            let states = match !is_like_others && looks_bad(program, &input, &ending) {
+            let states = match !is_like_others && looks_bad(program, &input, &ending, steps) {
                 true => Some(budgets::MORE_STATES + 3 * pass),
                 false => (is_new || has_assertions).then_some(budgets::FIRST_STATES + pass),
             };
@@ -122,17 +122,19 @@ impl Corpus {
     }
 }
 
-fn looks_bad(program: &Program, input: &Graph, ending: &Ending) -> bool {
+fn looks_bad(program: &Program, input: &Graph, ending: &Ending, steps: usize) -> bool {
     let specification = &program.specification;
+    let is_false = |graph, clause: &Clause| {
+        clause.conjuncts.iter().any(|it| {
+            Evaluator { graph, old: input, steps, oracle: &NoOracle }.holds(&it.formula) == Some(false)
+        })
+    };
     match ending {
-        Ending::Graph(graph) => {
-            let mut conjuncts = specification.ensures.iter().flat_map(|clause| &clause.conjuncts);
-            conjuncts.any(|it| {
-                Evaluator { graph, old: input, oracle: &NoOracle }.holds(&it.formula) == Some(false)
-            })
+        Ending::Graph(graph) => specification.postconditions().any(|it| is_false(graph, it)),
+        Ending::Fail => {
+            specification.succeeds.is_some() || specification.succeeds_if.iter().any(|it| is_false(input, it))
         }
-        Ending::Fail => specification.succeeds.is_some(),
-        Ending::DividesByZero(_) => true,
+        Ending::Error(..) => true,
         Ending::LimitReached => specification.terminates.is_some(),
     }
 }

@@ -44,7 +44,7 @@ impl Meter<'_> {
 
     fn evaluator<'a>(&'a self, graph: &'a Graph) -> Evaluator<'a> {
         self.spent.fetch_add(1, Ordering::Relaxed);
-        Evaluator { graph, old: graph, oracle: self }
+        Evaluator::of_input(graph, self)
     }
 
     fn distance(&self, graph: &Graph, formula: &Formula, most: usize) -> usize {
@@ -165,7 +165,7 @@ impl<'a> Sampler<'a> {
                 (graph, distance, culprits) = (edited, new, None);
             }
         }
-        Some(graph.renumbered())
+        self.program.dialect.oversized(&graph).is_none().then(|| graph.renumbered())
     }
 
     fn edit(&mut self, graph: &mut Graph, blamed: &Culprits) {
@@ -261,7 +261,7 @@ mod tests {
         let [named, renamed] = [RULE.into(), RULE.replace("= r", "= q").replace("r(i", "q(i")]
             .map(|text: String| program(&text));
         let graphs = inputs(&named, 40, &NoOracle);
-        assert!(graphs.iter().any(|graph| !matches(&named.rules[0], named.dialect.roots, graph).is_empty()));
+        assert!(graphs.iter().any(|graph| !matches(&named.rules[0], named.dialect, graph).is_empty()));
         assert_eq!(graphs, inputs(&renamed, 40, &NoOracle));
     }
 

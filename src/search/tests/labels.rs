@@ -2,6 +2,7 @@
 
 use super::pairs::check;
 use super::{EncodingChoice, options, program, proves, triple};
+use crate::calculus::Point;
 use crate::calculus::{Horizon, InvariantMap};
 use crate::kernel::labels::{Lists, Theory};
 use crate::kernel::{Encoding, Frames, Lookback, Unfit};
@@ -84,6 +85,7 @@ fn opaque_lists_refuse_two_items() {
         let (flow, invariants) = (outline(&program), InvariantMap::default());
         let lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
         Encoding::staged(&flow, &invariants, lookback, Theory { lists: Lists::Opaque, ..Theory::default() })
+            .reach(Point::START)
             .err()
     };
     assert_eq!(refusal("2"), None);

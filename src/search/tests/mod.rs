@@ -2,12 +2,15 @@
 
 mod axioms;
 mod corrections;
+mod definitions;
 mod frames;
 mod labels;
 mod measures;
 mod pairs;
 mod paper;
+mod routes;
 mod simplification;
+mod totals;
 
 use super::{EncodingChoice, Options, proves};
 use crate::calculus::{Transformer, derive};

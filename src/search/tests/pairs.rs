@@ -4,9 +4,9 @@ use super::{assert_none, options, triple};
 use crate::calculus::Horizon;
 use crate::interpreter::fixtures::program;
 use crate::kernel::{self, Annotations, Axiom, Hints, Obligation, Proved};
-use crate::program::Program;
+use crate::program::{Dialect, Integers, Program};
 use crate::search::prove::{Attempt, Effort, Prover};
-use crate::search::query::{Assumptions, Axioms, Form, Instances, ListTheory, Premises, Query};
+use crate::search::query::{Assumptions, Axioms, Counting, Form, Instances, ListTheory, Premises, Query};
 use crate::search::refute::Refuter;
 use crate::search::{EncodingChoice, Polish, outline, proves};
 use crate::smt::{Clock, Instantiation, Settings, isolated};
@@ -38,6 +38,8 @@ connect(a, b: list) [ (m, a) (n, b) | ] => [ (m, a) (n, b) | (e, m, n, empty) ] 
 lower(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n} where i > 0
 sink(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n}
 raise(i: int) [ (n, i) | ] => [ (n, i + 1) | ] interface = {n} where i < 9
+negate(i: int) [ (n, -i) | ] => [ (n, 0) | ] interface = {n}
+bump(i: int; a: list) [ (n, a:i) | ] => [ (n, a:i + 1) | ] interface = {n}
 halve(i: int) [ (n, i) | ] => [ (n, i / 2) | ] interface = {n}
 invert(i: int) [ (n, i) | ] => [ (n, 1 / i) | ] interface = {n}
 behead(h: atom; a: list) [ (n, h:a) | ] => [ (n, a) | ] interface = {n}
@@ -49,8 +51,15 @@ rotate(c: char; s: string) [ (n, c.s) | ] => [ (n, s.c) | ] interface = {n}
 /// Checks each pair under these axioms.
 #[track_caller]
 pub fn check(axioms: Axioms, pairs: &[Pair]) {
+    check_with(Integers::Unbounded, axioms, pairs)
+}
+
+#[track_caller]
+pub fn check_with(integers: Integers, axioms: Axioms, pairs: &[Pair]) {
     assert_none(pairs.iter().flat_map(|pair| {
-        let [truth, miss] = [0, 1].map(|side| program(&text(pair, side)));
+        let [truth, miss] = [0, 1]
+            .map(|side| program(&text(pair, side)))
+            .map(|it| Program { dialect: Dialect { integers, ..it.dialect }, ..it });
         let options = options(EncodingChoice::Auto);
         let faults = [
             (!is_valid(&truth, axioms), "the axioms do not give the true triple"),
@@ -95,6 +104,8 @@ fn is_valid(program: &Program, axioms: Axioms) -> bool {
     annotations.summaries = prover.summaries_for_all(&annotations, invariants);
     let assumptions = Assumptions { invariants, summaries: &annotations.summaries };
     let horizons = if prover.has_cuts { &[Horizon::Near][..] } else { &[Horizon::Far, Horizon::Loops] };
+    // Arithmetic on several totals takes more steps.
+    let rlimit = if axioms.counting == Counting::Pairs { 8 * RLIMIT } else { RLIMIT };
     let prove = |obligation: &Obligation| {
         let mut ways = iproduct!(
             horizons,
@@ -103,7 +114,7 @@ fn is_valid(program: &Program, axioms: Axioms) -> bool {
         );
         ways.find_map(|(horizon, lists, instantiation)| {
             let (form, settings) =
-                (Form::Staged(assumptions, prover.lookback(*horizon)), Settings::new(RLIMIT, instantiation));
+                (Form::Staged(assumptions, prover.lookback(*horizon)), Settings::new(rlimit, instantiation));
             let mut query =
                 Query::new(&flow, form, obligation.point, std::slice::from_ref(&obligation.claim), lists)
                     .ok()?;
@@ -115,7 +126,7 @@ fn is_valid(program: &Program, axioms: Axioms) -> bool {
             let hints = Hints {
                 premises: &selection.premises,
                 triggers: &|it| Instances::Inferred.triggers(it),
-                settings: Settings { rlimit: 4 * RLIMIT, ..settings },
+                settings: Settings { rlimit: 4 * rlimit, ..settings },
             };
             kernel::check(&query.encoding, query.goals[0], &hints, &prover.clock).ok()
         })
