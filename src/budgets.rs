@@ -62,31 +62,53 @@ budgets! {
     FACTORS: usize = 3, "Counts whose products are compared with a count of pairs.";
 
     // Inference
-    INFERENCE_COST: (usize, usize) = (1_750, 750), "Cost after which no round of inference starts: for the program, and for each loop. A unit is about a millisecond, and the same on every run.";
+    INFERENCE_COST: (usize, usize) = (12_000, 750), "Cost after which no round of inference starts: for the program, and for each loop. A unit is about a millisecond, and the same on every run.";
     QUERY_COST: usize = 2, "Cost of a query with an answer.";
     UNDECIDED_COST: usize = 16, "Cost of one without.";
     BYTES_PER_COST: usize = 4_000, "Bytes of script that cost one more.";
     NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates, and that a first premise looks back over.";
     CANDIDATES: usize = 160, "Candidates in a batch for one loop or cut.";
-    INTERLUDES: [usize; 4] = [150, 300, 600, 900], "Cost of inference after which it waits for each of the first searches for a bad run, so that it hides no plain bug.";
+    INTERLUDES: [usize; 4] = [400, 1_500, 2_200, 3_000], "Cost of inference after which it waits for each of the first searches for a bad run, so that it hides no plain bug.";
     HOUDINI_RLIMIT: u32 = 150_000, "Steps for sifting the candidates at one place.";
     TINY_ITEMS: usize = 3, "Nodes, and edges, of the graphs that rule a claim out before stronger axioms are tried on it.";
     CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
-    FEATURE_FORMULA: usize = 12, "Size of a part of an annotation that serves as a literal.";
-    FEATURES: usize = 40, "Literals for one choice of variables. A row of their truth values is one `u64`.";
-    CLAUSE_LITERALS: usize = 3, "Literals in a learnt clause.";
-    LEARNT_CLAUSES: usize = 24, "Clauses for one choice of variables.";
-    MUTANTS: usize = 500, "Graphs near the samples, which a learnt clause has to rule some out of.";
-    NUMBERED_SHAPES: usize = 2, "Shapes of labels whose integers are compared between two nodes.";
-    LOWER_BOUNDS: usize = 3, "Literals of the rules that are tried as lower bounds.";
-    COMPARED_BOUNDS: usize = 5, "Bounds that are taken from comparisons.";
     FEW_OBSERVATIONS: (usize, usize) = (16, 60), "Inputs to run, and graphs to keep for each loop, to prune candidates before Z3 is asked.";
     MANY_OBSERVATIONS: (usize, usize) = (80, 400), "The same, to learn clauses from.";
+    CROSSED_INPUTS: (usize, usize) = (24, 6), "Further inputs for that, each made of two others, and their most nodes.";
     OBSERVED_STEPS: usize = 20, "Rule calls of such a run, for the program and for each of its loops, beyond one pass through it.";
     OBSERVED_GRAPH: usize = 80, "Size of a graph beyond which a run has little more to show.";
-    PULL_BACK_HEADS: usize = 2, "Loop heads before an open obligation that get a candidate from it.";
-    PULLED_BACK_CLAIMS: usize = 40, "Such candidates from one obligation, and for one loop.";
     TRIM_HALVINGS: usize = 3, "Rounds of leaving out facts where Z3 gives no core. Each failed try takes a whole budget.";
+
+    // Learning
+    LEARNING_SIZES: [(usize, usize); 3] = [(3, 3), (4, 4), (5, 5)], "Nodes and edges of counterexamples to induction: at first, and after each missed proof.";
+    LEARNING_RLIMIT: u32 = 200_000, "Steps for one search for such counterexamples. They double with each missed proof.";
+    CTIS_AT_ONCE: usize = 4, "Counterexamples from one such search.";
+    FURTHER_OBSERVATIONS: (usize, usize) = (3, 24), "Runs from a graph that becomes a sample, and graphs to keep of them for each loop.";
+    GENERALISING_COST: usize = 8, "Cost of looking for formulas against one counterexample.";
+    GENERALISING_TRIES: usize = 4, "Tries at that, where the formulas turn out false of a large sample.";
+    FEATURES: [usize; 6] = [48, 48, 24, 20, 8, 6], "Features of no item, a node, an edge, two nodes, an edge and a node, and two edges. Each is a bit of a `u64`.";
+    SHAPES: usize = 4, "Shapes of the labels of nodes, and of edges.";
+    BOUNDS: usize = 4, "Literals that each field is compared with.";
+    TABULATED_ITEMS: usize = 18, "Nodes and edges up to which a sample is made into a table.";
+    TUPLES: usize = 220, "Tuples up to which a template takes a sample's rows.";
+    BAD_ROWS: usize = 24, "Rows of a counterexample that a template looks for clauses against.";
+    CLAUSE_COSTS: [usize; 3] = [8, 12, 17], "Limits for the cost of a clause, in turn. A variable and a plain literal cost 2 each.";
+    CLAUSE_LITERALS: usize = 5, "Literals in a clause.";
+    CLAUSE_STEPS: usize = 6_000, "Steps of the search for them, for one row.";
+    WITNESS_STEPS: usize = 150, "Steps of the search for what the witnesses of an existential part have in common.";
+    EQUAL_CLAUSES: usize = 8, "Clauses of the least cost that are weighed for one row.";
+    CLAUSES_AT_ONCE: usize = 2, "Clauses that are conjectured for one counterexample.";
+    REPORTED_CONJECTURES: usize = 12, "Conjectures for each loop that get a quick try when no proof is in sight.";
+    EQUATION_SIZE: u64 = 24, "Sum of the absolute coefficients of an equation.";
+    BOUND_SIZE: (u64, u64) = (24, 4), "The same for a bound or a measure, and for a bound on the fields of a node.";
+    COEFFICIENT_SUMS: [u64; 9] = [2, 3, 4, 5, 6, 8, 11, 16, 24], "The sums that Z3 is asked for, from the largest down.";
+    BOUND_SEARCHES: usize = 4, "Searches for a bound against one counterexample.";
+    LINEAR_RLIMIT: u32 = 400_000, "Steps for each sum.";
+
+    // Measures
+    MEASURED_ROUNDS: usize = 80, "Rounds of sample runs on which the quantities are compared.";
+    WEIGHTED_QUANTITIES: usize = 16, "Quantities of which a weighted sum is looked for.";
+    MEASURE_GUESSES: usize = 4, "Measures for one loop that invariants are learnt for.";
     MEASURE_PARTS: usize = 4, "Parts of an inferred lexicographic measure.";
     MEASURE_TRIES: usize = 12, "Candidates that Z3 is asked about for each part.";
 

@@ -15,6 +15,7 @@ Examples:
   gpprove specs/ --html report.html      prove a folder, and write a page on it
   gpprove sort.gp2 --terminates          also prove that every run ends
   gpprove broken.gp2 --out graphs/       write the counterexample as graphs and pictures
+  gpprove annotate colour.gp2            write the inferred invariants into the file
   gpprove proof colour.gp2 --format latex > proof.tex
   gpprove wlp colour.gp2 --command init --ensures 'exists x: node (root(x))'
   gpprove run colour.gp2 grid.host
@@ -63,6 +64,8 @@ pub enum Command {
     Verify(Verify),
     /// Check the syntax, types and annotations of programs and host graphs
     Check(Check),
+    /// Write the inferred invariants and measures into a program
+    Annotate(Annotate),
     /// Print the proof tree of a program
     Proof(Proof),
     /// Print the strongest liberal postcondition of a loop-free program
@@ -120,6 +123,17 @@ pub struct Check {
     pub strictness: Strictness,
     #[command(flatten)]
     pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Annotate {
+    /// The program
+    pub file: PathBuf,
+    /// Print the annotated program, and leave the file alone
+    #[arg(long)]
+    pub stdout: bool,
+    #[command(flatten)]
+    pub proving: Proving,
 }
 
 #[derive(Args)]

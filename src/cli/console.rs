@@ -35,7 +35,11 @@ impl Console {
 
     /// A result, byte for byte.
     pub fn data(&self, text: &str) -> Result<(), Abort> {
-        self.write(io::stdout(), text).map_err(|error| match error.kind() {
+        self.bytes(text.as_bytes())
+    }
+
+    pub fn bytes(&self, bytes: &[u8]) -> Result<(), Abort> {
+        self.write(io::stdout(), bytes).map_err(|error| match error.kind() {
             io::ErrorKind::BrokenPipe => Abort::ClosedPipe,
             _ => Abort::Error(format!("cannot write to standard output: {}", cause(&error))),
         })
@@ -49,7 +53,7 @@ impl Console {
     /// Anything for standard error.
     pub fn aside(&self, text: &str) {
         // If standard error cannot be written, there is nowhere left to report that.
-        let _ = self.write(io::stderr(), &for_stream(&io::stderr(), text));
+        let _ = self.write(io::stderr(), for_stream(&io::stderr(), text).as_bytes());
     }
 
     /// One line for standard error, such as `note: ...`.
@@ -67,8 +71,8 @@ impl Console {
         Exit::Error
     }
 
-    fn write(&self, mut stream: impl Write, text: &str) -> io::Result<()> {
-        let mut write = || stream.write_all(text.as_bytes()).and_then(|()| stream.flush());
+    fn write(&self, mut stream: impl Write, text: &[u8]) -> io::Result<()> {
+        let mut write = || stream.write_all(text).and_then(|()| stream.flush());
         match &self.progress {
             Some(bar) if !text.is_empty() => bar.suspend(write),
             _ => write(),

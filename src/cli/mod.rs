@@ -1,5 +1,6 @@
 //! The command line.
 
+mod annotate;
 mod arguments;
 mod batch;
 mod check;
@@ -40,6 +41,7 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Abort> {
     match arguments.command.unwrap_or(Command::Verify(arguments.verify)) {
         Command::Verify(it) => verify::verify(it, verbosity),
         Command::Check(it) => check::check(it, verbosity),
+        Command::Annotate(it) => annotate::annotate(it, verbosity),
         Command::Proof(it) => verify::proof(it, verbosity),
         Command::Slp(it) => single::derive(Transformer::Slp, it, verbosity),
         Command::Wlp(it) => single::derive(Transformer::Wlp, it, verbosity),

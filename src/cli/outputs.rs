@@ -74,6 +74,25 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
+/// Replaces a user's file in one step, if it still has the content `read`. A link is followed, and stays a link.
+pub fn replace_program(path: &Path, read: &[u8], content: &[u8]) -> Result<(), Abort> {
+    let replace = || {
+        let place = fs::canonicalize(path)?;
+        let there = fs::metadata(&place)?;
+        if !there.is_file() || there.permissions().readonly() {
+            return Err(io::Error::other("it is read-only, or no plain file; use --stdout"));
+        }
+        let mut file = temporary_beside(&place)?;
+        file.write_all(content)?;
+        file.as_file().sync_all()?;
+        if fs::read(&place)? != read {
+            return Err(io::Error::other("it has changed during the proof"));
+        }
+        file.persist(&place).map(drop).map_err(|it| it.error)
+    };
+    replace().map_err(|error| failure(path, &error))
+}
+
 /// A complete file that is not yet in its place. Dropping it removes it.
 struct Draft {
     temporary: TempPath,

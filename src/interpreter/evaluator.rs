@@ -5,8 +5,8 @@ use super::inductive::Tables;
 use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use crate::budgets;
-use crate::graph::Graph;
-use crate::logic::{Binder, Formula, ItemKind, Measure, When};
+use crate::graph::{EdgeId, Graph, NodeId};
+use crate::logic::{Binder, Formula, ItemKind, Label, Measure, When};
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
 use num_traits::Signed;
@@ -50,24 +50,34 @@ impl<'a> Evaluator<'a> {
         Evaluation::new(*self).truth(formula, Scope::default())
     }
 
-    /// For each way to give items to the variables, which of the formulas are certainly true.
-    pub fn table(&self, binders: &[Binder], formulas: &[Formula]) -> Vec<Vec<bool>> {
-        fn fill(
-            on: &Evaluation,
-            binders: &[Binder],
-            formulas: &[Formula],
-            scope: Scope,
-            rows: &mut Vec<Vec<bool>>,
-        ) {
-            let Some((binder, rest)) = binders.split_first() else {
-                return rows
-                    .push(formulas.iter().map(|formula| on.truth(formula, scope) == Some(true)).collect());
-            };
-            on.range(binder).flatten().for_each(|slot| fill(on, rest, formulas, scope.with(&slot), rows));
-        }
-        let mut rows = Vec::new();
-        fill(&Evaluation::new(*self), binders, formulas, Scope::default(), &mut rows);
-        rows
+    /// For each tuple of items, a bit for each of up to 64 formulas that is certainly true of it.
+    pub fn table<'f>(
+        &self,
+        variables: &[Binder],
+        tuples: impl Iterator<Item = [u32; 2]>,
+        formulas: impl DoubleEndedIterator<Item = &'f Formula> + Clone,
+    ) -> Vec<u64> {
+        let evaluation = Evaluation::new(*self);
+        let row = |tuple: [u32; 2]| {
+            let slots = variables.iter().zip(tuple).map(|(variable, id)| {
+                let is_node = matches!(variable, Binder::Node(..));
+                Slot::new(
+                    variable.var(),
+                    Some(if is_node { Bound::Node(NodeId(id)) } else { Bound::Edge(EdgeId(id)) }),
+                )
+            });
+            let slots = slots.collect_vec();
+            formulas.clone().rfold(0, |bits, it| {
+                bits << 1 | u64::from(evaluation.truth(it, Scope::new(&slots)) == Some(true))
+            })
+        };
+        tuples.map(row).collect()
+    }
+
+    /// The value of a closed term, if it is an integer and can be decided.
+    pub fn integer(&self, term: &Label) -> Option<BigInt> {
+        let evaluation = Evaluation::new(*self);
+        evaluation.decided(|| evaluation.terms(Scope::default()).integer(term))?
     }
 
     /// The value of a measure, if it can be decided.

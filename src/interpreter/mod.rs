@@ -34,7 +34,7 @@ pub use replay::{Refuted, admits, replay};
 pub use residual::literal;
 pub use results::{Results, all_results};
 pub use rewrite::apply;
-pub use run::{Ending, Event, run};
+pub use run::{Ending, Event, run, run_command};
 #[cfg(test)]
 pub use terms::reaches;
 pub use trail::Application;

@@ -5,7 +5,7 @@ use super::matching::{Effect, Match, Matcher, Start};
 use super::rewrite::{Change, rewrite, undo};
 use crate::budgets;
 use crate::graph::{Graph, NodeId};
-use crate::program::{LoopId, Program, RuleError, RuleId};
+use crate::program::{Command, LoopId, Program, RuleError, RuleId};
 
 /// How a run ends.
 #[derive(Clone, Debug)]
@@ -41,6 +41,18 @@ pub fn run(
     limit: usize,
     observer: &mut dyn FnMut(Event),
 ) -> Ending {
+    run_command(program, &program.main, graph, seed, limit, observer)
+}
+
+/// Runs a part of the program, which has no `break` outside its loops.
+pub fn run_command(
+    program: &Program,
+    command: &Command,
+    graph: Graph,
+    seed: u64,
+    limit: usize,
+    observer: &mut dyn FnMut(Event),
+) -> Ending {
     let max_list = graph.size() + limit.clamp(budgets::LIST_GROWTH.0, budgets::LIST_GROWTH.1);
     let roots = program.dialect.roots;
     let mut finder = Finder {
@@ -50,7 +62,7 @@ pub fn run(
         cursor: None,
     };
     let mut host = Journalled { graph, journal: Vec::new(), forgotten: 0 };
-    let mut control = Control::new(&program.main);
+    let mut control = Control::new(command);
     let (mut calls, mut steps) = (0, 0);
     loop {
         let stop = control.advance(&mut host);

@@ -33,9 +33,10 @@ pub enum Callee {
 }
 
 impl Equation {
-    pub fn new(name: &str, parameters: Vec<Binder>, body: &Formula) -> Equation {
-        let body = calls_last(&body.normal());
-        Equation { name: name.into(), parameters, body_in_old: body.at(When::Old), body }
+    /// With the right side for the graph at hand, and for the input.
+    pub fn new(name: &str, parameters: Vec<Binder>, bodies: [&Formula; 2]) -> Equation {
+        let [body, body_in_old] = bodies.map(|it| calls_last(&it.normal()));
+        Equation { name: name.into(), parameters, body, body_in_old }
     }
 
     /// The right side, for a call that reads this graph.
@@ -50,7 +51,7 @@ impl Equations {
         let is_good = |it: &Equation| {
             it.parameters.iter().all(|parameter| !matches!(parameter, Binder::Set(..)))
                 && it.body.is_well_formed_within(&it.parameters, &all)
-                && recurs_only_with(&it.body, Some(Sign::Positive))
+                && [&it.body, &it.body_in_old].iter().all(|body| recurs_only_with(body, Some(Sign::Positive)))
         };
         let shape = all.iter().fold(0, |shape: u64, it| shape.rotate_left(7) ^ it.body.shape().1);
         all.iter().all(is_good).then(|| Arc::new(Equations { all, shape }))

@@ -7,6 +7,7 @@ mod inductive;
 mod measure;
 mod normal;
 mod pattern;
+mod predicate;
 mod print;
 mod rewrite;
 mod scope;
@@ -24,6 +25,7 @@ pub use formula::{Atom, Edges, Formula, Junction, Order, Quantifier, Route, Sign
 pub use inductive::{Callee, Equation, Equations, Inductive};
 pub use measure::Measure;
 pub use pattern::Shape;
+pub use predicate::{Predicate, in_words};
 pub use rewrite::Rewrite;
 pub use simplify::simplify;
 pub use substitute::Substitution;

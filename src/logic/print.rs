@@ -216,7 +216,10 @@ impl Printer {
                     Argument::Label(label) => printer.label(label, LIST),
                     Argument::Set(set) => printer.name(&set.0),
                 });
-                format!("{name}({})", { arguments }.join(", "))
+                match { arguments }.join(", ") {
+                    none if none.is_empty() => name,
+                    arguments => format!("{name}({arguments})"),
+                }
             }),
             Atom::In(item, set) => format!("{} in {}", self.item(item), self.name(&set.0)),
         }

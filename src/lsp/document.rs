@@ -17,8 +17,7 @@ pub struct Document {
     pub text: String,
     /// The line end that the editor's text has.
     pub newline: &'static str,
-    /// The loops of the program; none if it has errors.
-    pub loops: Vec<Span>,
+
     /// Whether it is a program without errors.
     pub is_verifiable: bool,
     remarks: Vec<source::Diagnostic>,
@@ -57,9 +56,9 @@ impl Document {
             let loaded = program::lint("", text.as_bytes());
             (loaded.diagnostics, loaded.value)
         };
-        let loops = program.iter().flat_map(|program| &program.loops).map(|each| each.span).collect();
+
         let (is_verifiable, verification) = (program.is_some(), Verification::NotStarted);
-        Document { uri, version, text, newline, loops, is_verifiable, remarks, verification }
+        Document { uri, version, text, newline, is_verifiable, remarks, verification }
     }
 
     pub fn name(&self) -> String {

@@ -336,5 +336,7 @@ impl CounterexampleToInduction {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Inferred {
     pub loop_span: Span,
+    /// A loop around it starts at the same place, as in `r!!`, and would take clauses that stand there.
+    pub shares_start: bool,
     pub clauses: Vec<String>,
 }

@@ -12,7 +12,7 @@ mod tests;
 
 use crate::graph::Mark;
 use crate::graph::{Graph, Value};
-use crate::logic::ItemKind;
+use crate::logic::{ItemKind, Predicate};
 use crate::source::Span;
 pub use command::{Command, CommandKind, LoopId, RuleId};
 use itertools::Itertools;
@@ -104,6 +104,8 @@ pub struct Program {
     pub specification: Specification,
     /// Each is to hold of every graph, and may rest on those before it.
     pub lemmas: Vec<Clause>,
+    /// Their calls are expanded in all formulas. They serve to suggest invariants, and to print them.
+    pub predicates: Vec<Predicate>,
     pub dialect: Dialect,
 }
 

@@ -111,7 +111,11 @@ pub fn proved(premises: usize) -> Report {
     };
     let proof =
         Some(Proof { root, definitions: vec![Definition { name: "pre".into(), text: "true".into() }] });
-    let inferred = vec![Inferred { loop_span: span("count!"), clauses: vec!["invariant 0 < 1".into()] }];
+    let inferred = vec![Inferred {
+        loop_span: span("count!"),
+        shares_start: false,
+        clauses: vec!["invariant 0 < 1".into()],
+    }];
     report(Outcome { proof, obligations: vec![obligation], inferred, ..Outcome::new(Verdict::Verified) })
 }
 

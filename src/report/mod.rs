@@ -1,5 +1,6 @@
 //! One result, rendered as text, JSON, LaTeX, DOT, SVG and HTML.
 
+pub mod annotate;
 mod explanation;
 pub mod files;
 #[cfg(test)]

@@ -93,8 +93,8 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
     let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
     let [tiny, small, medium] = [Reach::Tiny, Reach::Small, Reach::Medium].map(Refute);
     let opening: &[Stage] = match annotated && !attempt.has_unconfirmed_model() {
-        true => &[Infer(Tier::Measures), tiny, Retry, small, Infer(Tier::Basics), Retry, Infer(Tier::All)],
-        false => &[tiny, Infer(Tier::Basics), Retry, Infer(Tier::All), small],
+        true => &[Infer(Tier::Measures), tiny, Retry, small, Infer(Tier::Seeds), Retry, Infer(Tier::All)],
+        false => &[Infer(Tier::Seeds), tiny, Retry, Infer(Tier::All), small],
     };
     for &stage in opening.iter().chain(&[Retry, medium, Backward, Refute(Reach::Large)]) {
         match stage {

@@ -4,7 +4,7 @@ mod decode;
 mod diagnostic;
 mod spelling;
 
-pub use decode::decode;
+pub use decode::{decode, insert};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity, Topic};
 use serde::{Deserialize, Serialize};
 pub use spelling::nearest;

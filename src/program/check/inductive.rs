@@ -110,7 +110,12 @@ impl<'a> Elaborator<'a, '_> {
                     this.ranges.forget(binder.var());
                 }
             }
-            Some(Equation::new(name.text, binders, &this.formula(body, &[])?))
+            let now = this.formula(body, &[])?;
+            // Under `old`, other conditions say that an argument is defined, so that reading is made anew.
+            let (when, size) = (std::mem::replace(&mut this.when, When::Old), this.size);
+            let old = this.formula(body, &[]);
+            (this.when, this.size) = (when, size);
+            Some(Equation::new(name.text, binders, [&now, &old?]))
         })
     }
 

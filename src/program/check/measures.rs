@@ -23,7 +23,9 @@ impl<'a> Elaborator<'a, '_> {
         let (operator, left, right) = match &expr.kind {
             ExprKind::Total(total) => return self.total(total, Negatives::Skipped),
             ExprKind::Binary(Binary::Add, left, right) => (Operator::Add, left, right),
-            ExprKind::Binary(Binary::Multiply, left, right) if matches!(left.kind, ExprKind::Number(_)) => {
+            ExprKind::Binary(Binary::Multiply, left, right)
+                if [left, right].iter().any(|it| matches!(it.kind, ExprKind::Number(_))) =>
+            {
                 (Operator::Multiply, left, right)
             }
             _ => return self.label(expr),

@@ -70,6 +70,7 @@ pub fn program<'a>(
     let command = command.map(|command| &command.code);
     let attached = attach::attach(&clauses, &declarations, command, &mut elaborator);
     elaborator.warn_of_lookalikes(file.lookalikes.iter().chain(lookalikes.flatten()), &clauses);
+    let predicates = std::mem::take(&mut elaborator.predicates.checked);
     let main = commands::main(&declarations, command, &attached, context)?;
     misplaced::warn_of_loop_clauses(&attached.loop_clauses, &main, context);
     misplaced::warn_of_contracts(&file.clauses, &declarations, context);
@@ -81,7 +82,7 @@ pub fn program<'a>(
     let dialect =
         Dialect { roots: overrides.roots, integers: overrides.integers, grey_edges: context.grey_edges };
     let loops = attached.loops.into_values().collect();
-    let program = Program { rules: rules?, loops, main, specification, lemmas, dialect };
+    let program = Program { rules: rules?, loops, main, specification, lemmas, predicates, dialect };
     if command.is_none() && program.is_specified() && !context.diagnostics.has_errors() {
         coverage::warn_of_uncalled_rules(&program, &declarations, context);
     }

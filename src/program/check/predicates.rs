@@ -5,7 +5,7 @@ use super::context::{Context, all};
 use super::formulas::{Choice, Elaborator, RELATIONS};
 use super::inductive::Inductives;
 use super::terms::FUNCTIONS;
-use crate::logic::{Formula, Sign, When};
+use crate::logic::{self, Formula, Sign, When};
 use crate::program::{Clause, Conjunct};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Chain, ClauseKind, Expr, ExprKind, Name, Predicate};
@@ -23,6 +23,8 @@ pub struct Predicates<'a> {
     /// Those being expanded, outermost first.
     open: Vec<&'a str>,
     pub inductives: Inductives<'a>,
+    /// The others, expanded.
+    pub checked: Vec<logic::Predicate>,
 }
 
 fn is_built_in(word: &str) -> bool {
@@ -152,11 +154,26 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         };
         this.define_inductives();
         for predicate in this.predicates.defined.clone().into_values() {
-            if !this.predicates.is_broken(predicate.name.text)
-                && !this.predicates.inductives.has(predicate.name.text)
-                && this.binding(&predicate.parameters, |this, _| this.expand(predicate, &[])).is_none()
+            if this.predicates.is_broken(predicate.name.text)
+                || this.predicates.inductives.has(predicate.name.text)
             {
-                this.predicates.give_up(predicate);
+                continue;
+            }
+            let checked = this.binding(&predicate.parameters, |this, parameters| {
+                // An argument may be an item of either graph.
+                parameters
+                    .iter()
+                    .filter(|it| it.when() == Some(When::Now))
+                    .for_each(|it| this.ranges.forget(it.var()));
+                Some(logic::Predicate {
+                    name: predicate.name.text.into(),
+                    parameters,
+                    body: this.expand(predicate, &[])?,
+                })
+            });
+            match checked {
+                Some(checked) => this.predicates.checked.push(checked),
+                None => this.predicates.give_up(predicate),
             }
         }
         this

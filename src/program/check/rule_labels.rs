@@ -63,7 +63,8 @@ impl<'a> Labels<'a, '_> {
             }
             ExprKind::Negate(operand) => {
                 match self.typed(operand, LabelType::Int, "arithmetic takes integers")? {
-                    Label::Negate(inner) => Some(*inner),
+                    // A pattern may have two signs. Elsewhere each negation can overflow.
+                    Label::Negate(inner) if self.side == Side::Left => Some(*inner),
                     operand => Some(Label::negate(operand)),
                 }
             }

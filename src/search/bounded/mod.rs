@@ -5,6 +5,7 @@
 
 mod bounds;
 mod labels;
+mod many;
 mod meanings;
 mod model;
 mod premises;

@@ -12,13 +12,33 @@ use crate::smt::{Bool, Function, Int, Sort, Term, Value};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
+#[derive(Clone)]
 pub struct Model {
     pub input: Graph,
     /// The points that it passes, in order.
     pub moves: Vec<(Point, Move)>,
 }
 
+impl Model {
+    /// With the item in this slot taken out of each graph. That may leave no run at all.
+    pub fn without(&self, kind: ItemKind, slot: u32) -> Model {
+        let mut model = self.clone();
+        let later = model
+            .moves
+            .iter_mut()
+            .filter_map(|(_, way)| if let Move::Graph(graph, _) = way { Some(graph) } else { None });
+        for graph in later.chain([&mut model.input]) {
+            match kind {
+                ItemKind::Node => _ = graph.remove_node(NodeId(slot)),
+                ItemKind::Edge => _ = graph.remove_edge(EdgeId(slot)),
+            }
+        }
+        model
+    }
+}
+
 /// How a model gets to a point. Items are numbered by their slots in the universe.
+#[derive(Clone)]
 pub enum Move {
     /// The input, or some graph at a loop head, with the steps so far.
     Graph(Graph, usize),

@@ -1,214 +1,479 @@
-//! The properties of items that learnt invariants are made of, drawn from the rules and the annotations.
+//! The *features* that invariants are made of: formulas about up to two items, from the rules and the annotations.
 
-use super::shapes::{Literals, has_shape, labels, pattern, shapes};
-use super::vicinity::Vicinity;
+use super::shapes::{Shape, for_some_labels, pattern};
+use super::vicinity::{Vicinity, items_of};
 use crate::budgets;
+use crate::calculus::{Aspect, Calculus, Effects};
 use crate::logic::{
-    Atom, Binder, EdgeVar, End, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Node, NodeVar,
-    Order, Substitution, When,
+    Argument, Atom, Binder, EdgeVar, Edges, End, Formula, Item, ItemKind, Label, LabelType, MarkTest, Node,
+    NodeVar, Order, Route, Substitution, Term, When,
 };
-use crate::program::Rule;
-use crate::search::prove::distinct;
-use itertools::Itertools;
+use crate::program::{Rule, RuleGraph};
+use ItemKind::{Edge as E, Node as N};
+use itertools::{Itertools, iproduct};
 
-/// The parts of the annotations and of the rules' conditions whose free variables are all nodes or edges.
-/// An edge's ends count as nodes of their own where nothing else is said of the edge.
-fn open_parts(near: &Vicinity) -> Vec<(Vec<Binder>, Formula)> {
-    let mut formulas = near.conjuncts.clone();
-    formulas.extend(near.rules.iter().copied().map(condition_on_items));
-    let mut found = Vec::new();
-    for whole in &formulas {
-        let mut pending = vec![whole];
-        while let Some(part) = pending.pop() {
-            pending.extend(part.children().collect::<Vec<_>>().into_iter().rev());
-            let is_leaf = matches!(part, Formula::Atom(_) | Formula::Quantified(..)) && !part.has_sets();
-            if is_leaf
-                && part.size() <= budgets::FEATURE_FORMULA
-                && part.free().iter().all(|binder| binder.item().is_some())
-            {
-                found.extend(
-                    [part.clone(), without_edges(part)].into_iter().dedup().map(|part| (part.free(), part)),
+/// The items that a feature can be about. A feature is known by a position here, and one within its [`Family`].
+pub const SIGNATURES: [&[ItemKind]; 6] = [&[], &[N], &[E], &[N, N], &[E, N], &[E, E]];
+
+/// What a feature adds to the cost of a clause. The cheapest clause that serves is learnt.
+pub const SAME: usize = 1;
+pub const PLAIN: usize = 2;
+pub const GUESSED: usize = 3;
+const REMOTE: usize = 4;
+
+pub struct Feature {
+    pub formula: Formula,
+    pub cost: usize,
+    pub is_symmetric: bool,
+    /// It, its negation and their mirror images, in normal form.
+    variants: Vec<Formula>,
+}
+
+/// The features of one signature, which share their variables.
+pub struct Family {
+    pub variables: Vec<Binder>,
+    pub features: Vec<Feature>,
+}
+
+pub struct Features(pub [Family; 6]);
+
+/// The formula with these items for its variables.
+fn instance(variables: &[Binder], formula: &Formula, items: &[Item]) -> Formula {
+    let names =
+        variables.iter().zip(items).fold(Substitution::default(), |names, (variable, item)| match item {
+            // Nothing under `old` may read the graph at hand, and an edge has the same ends in both.
+            Item::Node(Node::End(_, end, edge)) if formula.reads(When::Old) => {
+                names.with(variable, &Argument::Item(Item::Node(Node::End(When::Old, *end, edge.clone()))))
+            }
+            _ => names.with(variable, &Argument::Item(item.clone())),
+        });
+    names.clone().apply(formula)
+}
+
+impl Family {
+    pub fn instance(&self, feature: usize, items: &[Item]) -> Formula {
+        instance(&self.variables, &self.features[feature].formula, items)
+    }
+}
+
+/// With nodes of their own for the ends of edges, if nothing else is said of those edges.
+fn without_ends(formula: &Formula) -> Formula {
+    formula.free().iter().fold(formula.clone(), |formula, binder| {
+        let Binder::Edge(_, edge) = binder else { return formula };
+        let replaced = End::BOTH.into_iter().fold(formula.clone(), |part, end| {
+            let node = NodeVar::fresh("x").term();
+            [When::Now, When::Old]
+                .into_iter()
+                .fold(part, |part, when| part.replace_node(&Node::End(when, end, edge.clone()), &node))
+        });
+        if replaced.mentions(&edge.0) { formula } else { replaced }
+    })
+}
+
+/// Leaves out `int(a)` beside a comparison with `a`, which says as much as matters.
+fn without_types(formula: &Formula) -> Formula {
+    let Formula::And(parts) = formula else { return formula.map_children(without_types) };
+    let is_implied = |part: &Formula| {
+        let Formula::Atom(Atom::HasType(LabelType::Int, term)) = part else { return false };
+        parts.iter().any(|it| match it {
+            Formula::Atom(Atom::Compare(_, a, b) | Atom::Equal(a, b)) => a == term || b == term,
+            _ => false,
+        })
+    };
+    Formula::and(parts.iter().filter(|it| !is_implied(it)).cloned())
+}
+
+/// What a formula over a rule's variables says of the items on one side, whose labels give those their values.
+fn about(side: &RuleGraph, formula: Formula, except: Option<&Item>) -> Option<Formula> {
+    let mut parts = Vec::new();
+    for variable in formula.free() {
+        let Binder::Label(var) = variable else { continue };
+        let var = Label::Var(var);
+        let (item, list, _) =
+            items_of(side).find(|(item, list, _)| Some(item) != except && list.parts().contains(&var))?;
+        parts.push((item, list));
+    }
+    let equation = |(item, list)| {
+        Atom::Equal(Label::Of(When::Now, item), pattern(list, |it| matches!(it, Label::Var(_)))).into()
+    };
+    let whole = for_some_labels(Formula::and(parts.into_iter().unique().map(equation).chain([formula])));
+    let edges = side.edges.iter().filter(|edge| whole.mentions(&edge.var.0));
+    let ends = edges.fold(Substitution::default(), |names, edge| {
+        names
+            .with_node(&edge.source, edge.var.end(End::Source))
+            .with_node(&edge.target, edge.var.end(End::Target))
+    });
+    Some(ends.clone().apply(&whole))
+}
+
+impl Features {
+    /// Those that cost at most `PLAIN`, and the closed ones.
+    pub fn plain(near: &Vicinity) -> Features {
+        let family = |kinds: &[ItemKind]| Family {
+            variables: kinds.iter().map(|it| it.variable().0).collect(),
+            features: Vec::new(),
+        };
+        let mut features = Features(SIGNATURES.map(family));
+        features.add_structure(near);
+        features
+    }
+
+    pub fn all(near: &Vicinity) -> Features {
+        let mut features = Features::plain(near);
+        features.add_annotations(near);
+        features.add_rules(near);
+        features.add_relations(near);
+        features.add_comparisons(near);
+        features
+    }
+
+    pub fn of_item(&self, kind: ItemKind) -> &Family {
+        &self.0[1 + kind as usize]
+    }
+
+    /// Does nothing if the formula fits no signature, or says nothing new.
+    fn add(&mut self, formula: impl Into<Formula>, cost: usize) {
+        let formula = match without_ends(&formula.into()) {
+            Formula::Const(_) => return,
+            Formula::Not(inner) => *inner,
+            formula => without_types(&formula),
+        };
+        let free =
+            formula.free().into_iter().sorted_by_key(|it| !matches!(it, Binder::Edge(..))).collect_vec();
+        let Some(kinds) = free.iter().map(|it| Some(it.item()?.kind())).collect::<Option<Vec<_>>>() else {
+            return;
+        };
+        let Some(at) = SIGNATURES.iter().position(|it| *it == kinds) else { return };
+        let family = &mut self.0[at];
+        let items = family.variables.iter().filter_map(Binder::item).collect_vec();
+        let formula = instance(&free, &formula, &items);
+        let key = formula.normal().canonical();
+        if family.features.len() >= budgets::FEATURES[at]
+            || family.features.iter().any(|it| it.variants.contains(&key))
+        {
+            return;
+        }
+        let mirrored = (kinds.len() == 2 && kinds[0] == kinds[1])
+            .then(|| instance(&family.variables, &formula, &[items[1].clone(), items[0].clone()]));
+        let is_symmetric = match (&formula, &mirrored) {
+            (Formula::Atom(Atom::Path(_, Route { directed: false, edges: Edges::Marked(_) }, ..)), _) => true,
+            (Formula::Atom(a), Some(Formula::Atom(b))) => a.is_same_as(b),
+            _ => false,
+        };
+        let variants = mirrored.into_iter().chain([formula.clone()]).flat_map(|it| [!it.clone(), it]);
+        let variants = variants.map(|it| it.normal().canonical()).collect();
+        family.features.push(Feature { formula, cost, is_symmetric, variants });
+    }
+
+    /// Marks, roots, the shapes of labels, what has become of an item, and why a loop has stopped.
+    fn add_structure(&mut self, near: &Vicinity) {
+        let effects = Effects::of_command(near.program, &near.program.main);
+        for kind in ItemKind::BOTH {
+            let (x, item) = kind.variable();
+            let has = |mark| Formula::from(Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark)));
+            near.marks(kind).into_iter().for_each(|mark| self.add(has(mark), PLAIN));
+            if near.marks(kind).len() < near.program.dialect.marks(kind).len() {
+                self.add(Formula::or(near.marks(kind).into_iter().map(has)), PLAIN);
+            }
+            if let (Item::Node(node), true) = (&item, near.has_roots()) {
+                let (root, y) =
+                    (|node: Node| Formula::from(Atom::Root(When::Now, node)), NodeVar::fresh("y"));
+                self.add(root(node.clone()), PLAIN);
+                let unique = Formula::and([root(node.clone()), root(y.term())])
+                    .implies(Atom::same(item.clone(), y.item()));
+                if near.rules.iter().any(|rule| rule.right.nodes.iter().any(|node| node.root)) {
+                    self.add(Formula::exists([x.clone()], root(node.clone())), REMOTE);
+                    self.add(Formula::forall([x.clone(), y.binder()], unique), REMOTE);
+                }
+            }
+            self.add(Formula::exists([x], Formula::TRUE), REMOTE);
+            let [now, old] = [When::Now, When::Old].map(|when| (when, item.clone()));
+            let changes = [
+                (Aspect::Deleted, Atom::Present(When::Now, item.clone())),
+                (Aspect::Created, Atom::Present(When::Old, item.clone())),
+                (
+                    Aspect::List,
+                    Atom::Equal(Label::Of(When::Now, item.clone()), Label::Of(When::Old, item.clone())),
+                ),
+                (Aspect::Mark, Atom::SameMark(now, old)),
+            ];
+            for (aspect, stays) in changes {
+                if near.reads_old() && effects.has(kind, aspect) {
+                    self.add(stays, PLAIN);
+                }
+            }
+            for shape in Shape::all(near, kind) {
+                self.add(for_some_labels(shape.unpack(When::Now, &item).equation), PLAIN);
+            }
+        }
+        if near.bodies.len() > 1 {
+            let calculus = Calculus::new(near.program, budgets::CANDIDATE_FORMULA);
+            let failures = near.bodies.iter().filter_map(|body| calculus.fail(body).ok());
+            failures.flat_map(|it| it.parts()).for_each(|part| self.add(part, REMOTE));
+        }
+    }
+
+    /// The calls of the user's predicates, and the parts of the annotations.
+    fn add_annotations(&mut self, near: &Vicinity) {
+        let argument = |parameter: &Binder| match parameter {
+            Binder::Label(_) => Argument::Label(Label::Of(When::Now, N.variable().1)),
+            _ => Argument::of(parameter),
+        };
+        let calls = near
+            .program
+            .predicates
+            .iter()
+            .map(|it| it.expand(&it.parameters.iter().map(argument).collect_vec()));
+        let calls = calls.sorted_by_cached_key(|it| it.normal().shape()).collect_vec();
+        let specification = &near.program.specification;
+        let claims =
+            specification.conclusions().chain(near.program.assertions()).flat_map(|it| &it.conjuncts);
+        let claims = claims.map(|it| &it.formula).sorted_by_cached_key(|it| it.shape());
+        // The precondition is seldom still true, and then says little of the rest.
+        let required =
+            specification.requires.iter().flat_map(|it| &it.conjuncts).flat_map(|it| it.formula.parts());
+        let required = required.map(|it| it.normal()).sorted_by_cached_key(Formula::shape).collect_vec();
+        let is_required = |part: &Formula| {
+            let has = |whole: &Formula| whole.subformulas().into_iter().any(|it| it.shape() == part.shape());
+            matches!(part, Formula::Quantified(..)) && required.iter().any(has) && !claims.clone().any(has)
+        };
+
+        let is_plain = |part: &Formula| part.size() <= 4 && !part.has_paths() && !part.free().is_empty();
+        let cost = |part: &Formula| match part.free().len() {
+            _ if calls.iter().any(|it| std::ptr::eq(it, part)) => {
+                if is_plain(part) {
+                    PLAIN
+                } else {
+                    GUESSED
+                }
+            }
+            _ if is_required(part) => REMOTE + GUESSED,
+            0 => REMOTE,
+            _ if is_plain(part) => PLAIN,
+            _ => GUESSED,
+        };
+
+        let mut parts = calls.iter().chain(&near.conjuncts).collect_vec();
+        for whole in claims.clone().chain(&near.conjuncts).chain(&calls) {
+            // The inner parts of a block of quantifiers are clauses, and those are learnt.
+            let inner = whole
+                .subformulas()
+                .into_iter()
+                .filter(|it| !matches!(it, Formula::Quantified(..)))
+                .flat_map(Formula::children);
+            let atoms = whole.subformulas().into_iter().filter(|it| matches!(it, Formula::Atom(_)));
+            let in_block = whole.subformulas().into_iter().filter_map(|it| match it {
+                Formula::Quantified(outer, _, body) => match &**body {
+                    Formula::Quantified(inner, binder, _) if inner != outer || binder.item().is_none() => {
+                        Some(&**body)
+                    }
+                    _ => None,
+                },
+                _ => None,
+            });
+            parts.extend(
+                atoms
+                    .chain(in_block)
+                    .chain(inner.filter(|it| matches!(it, Formula::Quantified(..)) || it.free().is_empty())),
+            );
+        }
+        parts.iter().for_each(|part| self.add((*part).clone(), cost(part)));
+        // What is said of the input or of the result may be worth saying of the other.
+        for part in
+            parts.into_iter().filter(|it| near.reads_old() && it.reads(When::Old) != it.reads(When::Now))
+        {
+            let is_of_claim = part.reads(When::Old) || !part.free().is_empty() || part.has_paths();
+            if is_of_claim {
+                [When::Now, When::Old]
+                    .into_iter()
+                    .for_each(|when| self.add(part.at(when), cost(part).max(GUESSED)));
+            }
+        }
+    }
+
+    /// What the rules look for, test and write.
+    fn add_rules(&mut self, near: &Vicinity) {
+        for kind in ItemKind::BOTH {
+            for list in near.lists(kind) {
+                let literal = pattern(&list, |it| matches!(it, Label::Int(_) | Label::Str(_)));
+                self.add(
+                    for_some_labels(Atom::Equal(Label::Of(When::Now, kind.variable().1), literal).into()),
+                    PLAIN,
                 );
             }
         }
-    }
-    found
-}
-
-/// The rule's condition, with each variable that is a whole label replaced by `label(...)`.
-fn condition_on_items(rule: &Rule) -> Formula {
-    let whole = ItemKind::BOTH.into_iter().flat_map(|kind| labels(&rule.left, kind));
-    let names = whole.fold(Substitution::default(), |names, (item, list, _)| match list {
-        Label::Var(var) => names.with_label(var, Label::Of(When::Now, item)),
-        _ => names,
-    });
-    names.clone().apply(&rule.condition)
-}
-
-fn without_edges(part: &Formula) -> Formula {
-    let edges = part
-        .free()
-        .into_iter()
-        .filter_map(|binder| if let Binder::Edge(_, edge) = binder { Some(edge) } else { None });
-    let mut replaced = part.clone();
-    for (edge, end) in edges.cartesian_product(End::BOTH) {
-        let node = NodeVar::fresh("x").term();
-        replaced = [When::Now, When::Old]
-            .into_iter()
-            .fold(replaced, |part, when| part.replace_node(&Node::End(when, end, edge.clone()), &node));
-    }
-    if replaced.free().iter().any(|binder| matches!(binder, Binder::Edge(..))) {
-        part.clone()
-    } else {
-        replaced
-    }
-}
-
-/// The formula with these items for its free variables, if they are of the right sorts.
-fn instance((free, formula): &(Vec<Binder>, Formula), items: &[Item]) -> Option<Formula> {
-    let mut names = (free.len() == items.len()).then(Substitution::default)?;
-    for (binder, item) in free.iter().zip(items) {
-        names = match (binder, item) {
-            // Only `Old` may stand under `Old`; the end is the same node either way.
-            (Binder::Node(_, var), Item::Node(Node::End(_, end, edge))) if formula.reads(When::Old) => {
-                names.with_node(var, Node::End(When::Old, *end, edge.clone()))
+        for rule in &near.rules {
+            let tests = rule.condition.subformulas().into_iter().filter(|it| matches!(it, Formula::Atom(_)));
+            tests
+                .filter_map(|test| about(&rule.left, test.clone(), None))
+                .for_each(|it| self.add(it, GUESSED));
+            for (item, list, _) in items_of(&rule.right) {
+                let label = Label::Of(When::Now, item.clone());
+                for part in list
+                    .parts()
+                    .iter()
+                    .filter(|it| !matches!(it, Label::Int(_) | Label::Str(_)) && it.is_atomic())
+                {
+                    // The other parts of the label get variables that no item fixes.
+                    let shape = pattern(list, |it| std::ptr::eq(it, part));
+                    let others = shape.parts().iter().filter(|it| *it != part).filter_map(|it| match it {
+                        Label::Var(var) => Some(Binder::Label(var.clone())),
+                        _ => None,
+                    });
+                    let written = Formula::exists(
+                        others.collect_vec(),
+                        Atom::Equal(label.clone(), shape.clone()).into(),
+                    );
+                    about(&rule.right, written, Some(&item)).into_iter().for_each(|it| self.add(it, GUESSED));
+                }
             }
-            (Binder::Node(_, var), Item::Node(node)) => names.with_node(var, node.clone()),
-            (Binder::Edge(_, var), Item::Edge(edge)) => names.rename(&var.0, &edge.0),
-            _ => return None,
-        };
-    }
-    Some(names.apply(formula))
-}
-
-pub(super) struct Features<'a> {
-    near: &'a Vicinity<'a>,
-    parts: Vec<(Vec<Binder>, Formula)>,
-    relational: bool,
-}
-
-impl<'a> Features<'a> {
-    pub fn new(near: &'a Vicinity<'a>) -> Self {
-        let relational = near.conjuncts.iter().any(|conjunct| conjunct.reads(When::Old));
-        Features { near, parts: open_parts(near), relational }
+        }
     }
 
-    fn instances(&self, items: &[Item]) -> Vec<Formula> {
-        self.parts.iter().filter_map(|part| instance(part, items)).collect()
-    }
-
-    /// Marks and roots.
-    fn simple(&self, item: &Item) -> Vec<Formula> {
-        let program = self.near.program;
-        let sides = self.near.rules.iter().flat_map(|rule| [&rule.left, &rule.right]);
-        let used: Vec<MarkTest> = sides
-            .flat_map(|side| labels(side, item.kind()))
-            .map(|(.., mark)| mark)
-            .chain([MarkTest::Is(Default::default())])
-            .collect();
-        let marks = program
-            .dialect
-            .marks(item.kind())
+    /// How two items are joined.
+    fn add_relations(&mut self, near: &Vicinity) {
+        let ([x, y], [e, f]) = (["x", "y"].map(NodeVar::fresh), ["e", "f"].map(EdgeVar::fresh));
+        self.add(Atom::same(x.item(), y.item()), SAME);
+        self.add(Atom::SameEdge(e.clone(), f), SAME);
+        if near.items(E).next().is_none() {
+            return;
+        }
+        let edge = |when, mark| Atom::Edge { when, source: x.term(), target: y.term(), list: None, mark };
+        self.add(edge(When::Now, None), REMOTE);
+        if near.reads_old() {
+            self.add(edge(When::Old, None), GUESSED);
+        }
+        let marks = near.items(E).map(|(.., mark)| mark).unique().collect_vec();
+        let marks = if marks.len() > 1 { marks } else { Vec::new() };
+        marks.iter().for_each(|mark| self.add(edge(When::Now, Some(*mark)), REMOTE));
+        let directions = near
+            .atoms()
             .into_iter()
-            .map(MarkTest::Is)
-            .filter(|mark| used.contains(mark));
-        let root = if let Item::Node(node) = item { Some(Atom::Root(When::Now, node.clone())) } else { None };
-        marks
-            .map(|mark| Atom::HasMark(When::Now, item.clone(), mark))
-            .chain(root)
-            .map(Formula::Atom)
-            .collect()
-    }
-
-    pub fn of_item(&self, item: &Item) -> Vec<Formula> {
-        let mut found = self.simple(item);
-        found.extend(self.instances(std::slice::from_ref(item)));
-        found.extend(shapes(self.near, item));
-        if self.relational && !matches!(item, Item::Node(Node::End(..))) {
-            let same = Atom::Equal(Label::Of(When::Now, item.clone()), Label::Of(When::Old, item.clone()));
-            found.extend(
-                [
-                    Atom::Present(When::Old, item.clone()),
-                    same,
-                    Atom::SameMark((When::Now, item.clone()), (When::Old, item.clone())),
-                ]
-                .map(Formula::Atom),
+            .filter_map(|it| if let Atom::Path(_, route, ..) = it { Some(route.directed) } else { None });
+        for (directed, mark) in iproduct!(
+            directions.unique(),
+            marks.into_iter().filter(|it| *it != MarkTest::Is(Default::default()))
+        ) {
+            self.add(
+                Atom::Path(
+                    When::Now,
+                    Route { directed, edges: Edges::Marked(Some(mark)) },
+                    x.term(),
+                    y.term(),
+                ),
+                REMOTE,
             );
         }
-        tidy(found)
+        if near.rules.iter().flat_map(|rule| &rule.left.edges).any(|edge| edge.bidirectional)
+            || near.items(E).any(|it| it.2 != MarkTest::Is(Default::default()))
+        {
+            // Ends are features of their own as a rule, but this one has to stay about its edge.
+            let at = Formula::or(End::BOTH.map(|end| Atom::SameNode(e.end(end), x.term()).into()));
+            let family = &mut self.0[4];
+            let items = family.variables.iter().filter_map(Binder::item).collect_vec();
+            let formula = instance(&[e.binder(), x.binder()], &at, &items);
+            family.features.push(Feature {
+                formula,
+                cost: GUESSED,
+                is_symmetric: false,
+                variants: Vec::new(),
+            });
+        }
     }
 
-    pub fn of_edge(&self, edge: &EdgeVar) -> Vec<Formula> {
-        let [source, target] = End::BOTH.map(|end| Item::Node(edge.end(end)));
-        let mut found = self.of_item(&edge.item());
-        found.extend([self.simple(&source), self.simple(&target), self.between(&source, &target)].concat());
-        found.extend(
-            [self.instances(std::slice::from_ref(&source)), self.instances(std::slice::from_ref(&target))]
-                .concat(),
-        );
-        tidy(found)
-    }
-
-    pub fn of_old_edge(&self, edge: &EdgeVar) -> Vec<Formula> {
-        let now = self
-            .of_edge(edge)
-            .into_iter()
-            .filter(|feature| !feature.reads(When::Old) || !feature.reads(When::Now));
-        let mut found = vec![Formula::Atom(Atom::Present(When::Now, edge.item()))];
-        found.extend(now.filter(|_| self.relational).map(|feature| feature.at(When::Old)));
-        tidy(found)
-    }
-
-    pub fn of_pair(&self, x: &NodeVar, y: &NodeVar) -> Vec<Formula> {
-        let (x, y) = (x.item(), y.item());
-        let unary = |item: &Item| [self.simple(item), self.instances(std::slice::from_ref(item))].concat();
-        tidy([self.between(&x, &y), unary(&x), unary(&y)].concat())
-    }
-
-    /// How two nodes relate.
-    fn between(&self, x: &Item, y: &Item) -> Vec<Formula> {
-        let mut found = vec![Atom::same(x.clone(), y.clone())];
-        found.extend(
-            [self.instances(&[x.clone(), y.clone()]), self.instances(&[y.clone(), x.clone()])].concat(),
-        );
-        let lists = self
-            .near
-            .rules
-            .iter()
-            .flat_map(|rule| labels(&rule.right, ItemKind::Node))
-            .map(|(_, list, _)| list);
-        let numbered = lists
-            .map(|list| pattern(list, Literals::Dropped))
-            .filter(|(variables, _)| variables.iter().filter(|var| var.1 == LabelType::Int).count() == 1);
-        let numbered: Vec<_> = numbered
-            .unique_by(|(variables, _)| variables.iter().map(|var| var.1).collect::<Vec<_>>())
-            .take(budgets::NUMBERED_SHAPES)
-            .collect();
-        for (first, order) in numbered.iter().cartesian_product([Order::Less, Order::Greater]) {
-            let second = pattern(&first.1, Literals::Dropped);
-            let number = |(variables, _): &(Vec<LabelVar>, Label)| {
-                variables.iter().find(|var| var.1 == LabelType::Int).cloned().map(Label::Var)
-            };
-            if let (Some(i), Some(j)) = (number(first), number(&second)) {
-                found.push(has_shape(x, first, has_shape(y, &second, Atom::Compare(order, i, j).into())));
+    /// How fields compare with literals, with each other, and with what they were.
+    fn add_comparisons(&mut self, near: &Vicinity) {
+        let effects = Effects::of_command(near.program, &near.program.main);
+        let fields = |kind: ItemKind, when, item: &Item| {
+            let unpacked = Shape::all(near, kind).into_iter().map(|shape| shape.unpack(when, item));
+            unpacked
+                .flat_map(|it| it.fields.into_iter().map(move |field| (it.equation.clone(), field)))
+                .collect_vec()
+        };
+        // Labels that neither a rule nor a claim relates are hardly related in an invariant.
+        let reads_label =
+            |it: &Feature| it.formula.any_term(|term| matches!(term, Term::Label(Label::Of(..))));
+        let is_related = self.0[3..].iter().flat_map(|it| &it.features).any(reads_label)
+            || near.rules.iter().any(|it| moves_label(it));
+        let mut compare = |(a, i): &(Formula, Label), order: Option<Order>, (b, j): &(Formula, Label)| {
+            let atom = order.map_or(Atom::Equal(i.clone(), j.clone()), |order| {
+                Atom::Compare(order, i.clone(), j.clone())
+            });
+            let formula =
+                for_some_labels(Formula::and([a.clone(), b.clone(), atom.into()].into_iter().dedup()));
+            let cost = if is_related || formula.free().len() < 2 { GUESSED } else { REMOTE + PLAIN };
+            self.add(formula, cost);
+        };
+        for kind in ItemKind::BOTH {
+            let item = kind.variable().1;
+            let now = fields(kind, When::Now, &item);
+            for (a, b) in iproduct!(&now, &now).filter(|(a, b)| a.0 == b.0 && a.1 != b.1) {
+                compare(a, Some(Order::AtMost), b);
+            }
+            for (field, (order, bound)) in iproduct!(bounds(near), &now).map(|(a, b)| (b, a)) {
+                compare(field, Some(order), &(Formula::TRUE, bound));
+            }
+            if near.reads_old() && effects.has(kind, Aspect::List) {
+                for (a, order, b) in
+                    iproduct!(&now, [Order::AtMost, Order::AtLeast], fields(kind, When::Old, &item))
+                {
+                    compare(a, Some(order), &b);
+                }
             }
         }
-        found
+        for [first, second] in [[N, N], [E, N], [E, E]] {
+            let [x, y] = [first, second].map(|kind| kind.variable().1);
+            let label = |when, item: &Item| (Formula::TRUE, Label::Of(when, item.clone()));
+            if first == second && effects.has(first, Aspect::List) && near.reads_old() {
+                compare(&label(When::Now, &x), None, &label(When::Old, &y));
+            }
+            let pairs = iproduct!(fields(first, When::Now, &x), fields(second, When::Now, &y)).collect_vec();
+            pairs.iter().for_each(|(a, b)| compare(a, Some(Order::Less), b));
+            pairs.iter().for_each(|(a, b)| compare(a, None, b));
+            pairs.iter().filter(|_| first != second).for_each(|(a, b)| compare(b, Some(Order::Less), a));
+        }
     }
 }
 
-fn tidy(features: Vec<Formula>) -> Vec<Formula> {
-    let positive = |feature| if let Formula::Not(inner) = feature { *inner } else { feature };
-    distinct(features.into_iter().map(positive).filter(|feature| !matches!(feature, Formula::Const(_))))
+/// Whether the rule puts a part of one item's label on another.
+fn moves_label(rule: &Rule) -> bool {
+    items_of(&rule.right).any(|(item, list, _)| {
+        let own = items_of(&rule.left).find(|it| it.0 == item).map(|it| Term::Label(it.1));
+        rule.variables
+            .iter()
+            .any(|var| Term::Label(list).mentions(&var.0) && own.is_some_and(|it| !it.mentions(&var.0)))
+    })
 }
 
-/// That some item has a feature.
-pub(super) fn witnesses(near: &Vicinity) -> Vec<Formula> {
-    let features = Features::new(near);
-    let of_kind = |kind: ItemKind| {
-        let (x, item) = kind.variable();
-        let of_item = [features.simple(&item), features.instances(std::slice::from_ref(&item))].concat();
-        tidy(of_item).into_iter().map(move |feature| Formula::exists([x.clone()], feature))
-    };
-    ItemKind::BOTH.into_iter().flat_map(of_kind).collect()
+/// The bounds that the literals suggest: a number that is tested to be below `n` often stays at most `n`, and one that is
+/// tested to be at most `n` stays at most `n + 1`.
+fn bounds(near: &Vicinity) -> Vec<(Order, Label)> {
+    let tested = near.atoms().into_iter().flat_map(|atom| match atom {
+        Atom::Compare(Order::Less, _, Label::Int(n)) | Atom::Compare(Order::Greater, Label::Int(n), _) => {
+            vec![(Order::AtMost, n.clone())]
+        }
+        Atom::Compare(Order::AtMost, _, Label::Int(n)) => {
+            vec![(Order::AtMost, n + 1), (Order::AtMost, n.clone())]
+        }
+        Atom::Compare(Order::Greater, _, Label::Int(n)) | Atom::Compare(Order::Less, Label::Int(n), _) => {
+            vec![(Order::AtLeast, n.clone())]
+        }
+        Atom::Compare(Order::AtLeast, _, Label::Int(n)) | Atom::Compare(Order::AtMost, Label::Int(n), _) => {
+            vec![(Order::AtLeast, n - 1), (Order::AtLeast, n.clone())]
+        }
+        Atom::Compare(Order::AtLeast, Label::Int(n), _) => {
+            vec![(Order::AtMost, n + 1), (Order::AtMost, n.clone())]
+        }
+        Atom::Equal(other, Label::Int(n)) if other.kind() == LabelType::Int => {
+            vec![(Order::AtMost, n.clone()), (Order::AtLeast, n.clone())]
+        }
+        _ => Vec::new(),
+    });
+    let lists = ItemKind::BOTH.map(|kind| near.lists(kind)).concat();
+    let written = lists
+        .iter()
+        .flat_map(Label::parts)
+        .filter_map(|it| if let Label::Int(n) = it { Some((Order::AtLeast, n.clone())) } else { None });
+    let all = [(Order::AtLeast, 0.into())].into_iter().chain(tested).chain(written).unique();
+    all.take(budgets::BOUNDS).map(|(order, n)| (order, Label::Int(n))).collect()
 }

@@ -1,179 +1,298 @@
-//! Learns short clauses that hold of every item in the samples, and that rule out graphs close to them.
+//! Learns invariants from counterexamples to induction.
 //!
-//! A clause that Houdini dropped is not learnt again, so the next round finds its weakenings instead.
+//! Z3 looks for a small graph that meets the conjectures so far and leads to a violation of a goal or of a conjecture.
+//! If some formula rules that graph out and holds of all samples, it becomes a conjecture. If none does, no invariant
+//! that can be learnt rules out the graph after the step either. That one becomes a sample, and the conjectures that it
+//! breaks are given up.
+//!
+//! Once there is no such graph, the goals are proved for all graphs, then the conjectures that those proofs use, and so
+//! on. A claim whose proof is not found gets a search among larger graphs, and then a proof with more effort.
 
-use super::features::Features;
-use super::observe::Sample;
-use super::vicinity::Vicinity;
+use super::conjectures::Conjectures;
+use super::ctis::Cti;
+use super::observe::Observations;
 use crate::budgets;
-use crate::graph::{Edge, Graph, Node};
-use crate::logic::{Binder, EdgeVar, Formula, ItemKind, NodeVar, When};
-use crate::search::vocabulary::Vocabulary;
-use indexmap::IndexSet;
+use crate::calculus::{Horizon, InvariantMap, ObligationKind, Point, Site};
+use crate::kernel::{Claim, Obligation, Summary};
+use crate::logic::Formula;
+use crate::search::bounded::{BoundedQuery, Bounds, Model, Target, Universe};
+use crate::search::prove::{Effort, Prover, in_batches};
+use crate::search::query::{Assumptions, Fact};
+
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use std::sync::Arc;
 
-/// A disjunction: the features that it has as they are, and those that it has negated.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Clause {
-    positive: u64,
-    negative: u64,
+/// For a claim whose proof has been missed so many times.
+const EFFORTS: [Effort; 4] = [Effort::Least, Effort::Usual, Effort::Round(0), Effort::Round(1)];
+
+pub struct Learner<'a> {
+    prover: &'a Prover<'a>,
+    pub conjectures: Conjectures<'a>,
+    standings: IndexMap<(Point, Claim), Standing>,
+    /// The position among the sizes that each search starts at.
+    least_size: usize,
 }
 
-impl Clause {
-    fn holds(self, row: u64) -> bool {
-        row & self.positive != 0 || !row & self.negative != 0
-    }
-
-    fn within(self, other: Clause) -> bool {
-        self.positive & !other.positive == 0 && self.negative & !other.negative == 0
-    }
-
-    fn formula(self, binders: &[Binder], features: &[Formula]) -> Formula {
-        let picked = |bits: u64| {
-            features
-                .iter()
-                .enumerate()
-                .filter(move |(at, _)| bits >> at & 1 == 1)
-                .map(|(_, feature)| feature.clone())
-        };
-        Formula::forall(
-            binders.to_vec(),
-            Formula::and(picked(self.negative)).implies(Formula::or(picked(self.positive))),
-        )
-    }
+/// How far a claim has got at one point.
+#[derive(Default)]
+struct Standing {
+    /// No counterexample was found. Only a missed proof puts it in doubt again.
+    is_settled: bool,
+    misses: usize,
+    /// The facts and conjectures that it has been proved from.
+    proof: Option<Vec<(Site, Formula)>>,
 }
 
-/// What a clause may speak of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    Items,
-    /// Pairs of nodes too.
-    Pairs,
+/// What may be assumed besides the written invariants and the conjectures.
+#[derive(Clone, Copy)]
+pub struct Given<'t> {
+    pub facts: &'t InvariantMap,
+    pub summaries: &'t [Summary],
 }
 
-pub fn clauses(
-    near: &Vicinity,
-    samples: &[Sample],
-    known: &[Formula],
-    dropped: &IndexSet<Formula>,
-    scope: Scope,
-) -> Vec<Formula> {
-    let features = Features::new(near);
-    let (x, y, e) = (NodeVar::fresh("x"), NodeVar::fresh("y"), EdgeVar::fresh("e"));
-    let mut templates = vec![
-        (vec![x.binder()], features.of_item(&x.item())),
-        (vec![e.binder()], features.of_edge(&e)),
-        (vec![Binder::Edge(When::Old, e.clone())], features.of_old_edge(&e)),
-    ];
-    templates.retain(|(_, features)| features.len() > 1);
-    if scope == Scope::Pairs {
-        templates.push((vec![x.binder(), y.binder()], features.of_pair(&x, &y)));
-    }
-    let banned: IndexSet<Formula> = dropped.iter().map(Formula::canonical).collect();
-    let meets = |sample: &Sample, facts: &[Formula]| {
-        facts.iter().all(|fact| sample.evaluator().holds(fact) != Some(false))
-    };
-    let (mut mutants, mut found) = (mutants(near, samples), Vec::new());
-    mutants.retain(|mutant| meets(mutant, known));
-    for (binders, mut features) in templates {
-        features.truncate(budgets::FEATURES);
-        let rows = |samples: &[Sample]| -> IndexSet<u64> {
-            let rows = samples.iter().flat_map(|sample| sample.evaluator().table(&binders, &features));
-            rows.map(|row| row.iter().rfold(0, |bits, value| bits << 1 | u64::from(*value))).collect()
-        };
-        let good = rows(samples);
-        let bad: Vec<u64> = rows(&mutants).difference(&good).copied().collect();
-        let allowed = |clause: &Clause| !banned.contains(&clause.formula(&binders, &features).canonical());
-        let learnt: Vec<Formula> = cover(&good, bad, features.len(), allowed)
-            .into_iter()
-            .map(|clause| clause.formula(&binders, &features))
-            .collect();
-        mutants.retain(|mutant| meets(mutant, &learnt));
-        found.extend(learnt);
-    }
-    found
+/// Some claims at one point, which share a query.
+struct Question {
+    point: Point,
+    /// The site whose invariants they are. Otherwise they are goals.
+    site: Option<Site>,
+    misses: usize,
+    claims: Vec<Claim>,
 }
 
-/// Clauses that hold of all good rows, shortest first, each of which rules out a bad row that the others allow.
-fn cover(
-    good: &IndexSet<u64>,
-    mut bad: Vec<u64>,
-    features: usize,
-    allowed: impl Fn(&Clause) -> bool,
-) -> Vec<Clause> {
-    let mut chosen: Vec<Clause> = Vec::new();
-    for size in 1..=budgets::CLAUSE_LITERALS {
-        let signed =
-            (0..features).combinations(size).cartesian_product(0..1u64 << size).map(|(picked, signs)| {
-                let bits = |sign| {
-                    picked
-                        .iter()
-                        .enumerate()
-                        .filter(|(at, _)| signs >> at & 1 == sign)
-                        .map(|(_, feature)| 1 << feature)
-                        .sum()
-                };
-                Clause { positive: bits(0), negative: bits(1) }
-            });
-        let excluded = |clause: Clause, bad: &[u64]| bad.iter().filter(|row| !clause.holds(**row)).count();
-        let mut valid: Vec<Clause> = signed
-            .filter(|clause| {
-                good.iter().all(|row| clause.holds(*row))
-                    && !chosen.iter().any(|shorter| shorter.within(*clause))
-            })
-            .filter(|clause| excluded(*clause, &bad) > 0 && allowed(clause))
-            .collect();
-        // Each of the clauses that rule out a row may be the inductive one, so a few may overlap.
-        let mut left = bad.iter().flat_map(|row| [*row; 2]).collect::<Vec<_>>();
-        while let Some((at, _)) = valid
+impl<'a> Learner<'a> {
+    pub fn new(prover: &'a Prover<'a>, observations: Observations) -> Self {
+        Learner {
+            prover,
+            conjectures: Conjectures::new(prover, observations),
+            standings: IndexMap::new(),
+            least_size: 0,
+        }
+    }
+
+    fn assumed(&self, given: Given) -> InvariantMap {
+        let mut all = self.prover.invariants(given.facts);
+        all.add_all(&self.conjectures.held);
+        all
+    }
+
+    fn standing(&mut self, point: Point, claim: &Claim) -> &mut Standing {
+        self.standings.entry((point, claim.clone())).or_default()
+    }
+
+    /// The goals, and that these formulas hold on entry to their loops and after each round, as far as they are `open`.
+    fn questions(
+        &mut self,
+        goals: &[Obligation],
+        formulas: &InvariantMap,
+        mut is_open: impl FnMut(Point, &Claim, &Standing) -> bool,
+    ) -> Vec<Question> {
+        // What is false on entry is given up before anything is learnt for it.
+        let obligations = self
+            .prover
+            .flow
+            .obligations
             .iter()
-            .map(|clause| excluded(*clause, &left))
-            .enumerate()
-            .rev()
-            .max_by_key(|(_, count)| *count)
-            .filter(|(_, count)| *count > 0)
+            .sorted_by_key(|it| !matches!(it.1, ObligationKind::Initiation(_)));
+        let of_sites =
+            obligations.filter_map(|(point, kind)| Some((*point, kind.site()?))).flat_map(|(point, site)| {
+                formulas.at(site).iter().map(move |it| (point, Some(site), Claim::Holds(it.clone())))
+            });
+        let mut all = IndexMap::<_, Vec<Claim>>::new();
+        for (point, site, claim) in of_sites.chain(goals.iter().map(|it| (it.point, None, it.claim.clone())))
         {
-            let (clause, mut seen) = (valid.remove(at), IndexSet::new());
-            left.retain(|row| clause.holds(*row) || !seen.insert(*row));
-            bad.retain(|row| clause.holds(*row));
-            chosen.push(clause);
-            if chosen.len() == budgets::LEARNT_CLAUSES {
-                return chosen;
+            let standing = self.standing(point, &claim);
+            if is_open(point, &claim, standing) {
+                all.entry((point, site, standing.misses)).or_default().push(claim);
+            }
+        }
+        all.into_iter()
+            .map(|((point, site, misses), claims)| Question { point, site, misses, claims })
+            .collect()
+    }
+
+    /// Some counterexamples, and whether the other claims have none.
+    fn ctis(
+        &self,
+        Question { point, misses, claims, .. }: &Question,
+        assumptions: Assumptions,
+    ) -> (Vec<Cti>, bool) {
+        let (prover, flow) = (self.prover, self.prover.flow);
+        let since = claims
+            .iter()
+            .find_map(|it| if let Claim::Decreases(round) = it { Some(round.since) } else { None });
+        let horizon = match (prover.horizon(*point), since) {
+            (Horizon::Near | Horizon::Since(_), Some(since)) => Horizon::Round(since),
+            // There are no samples at a cut, so nothing can be learnt there.
+            (Horizon::Near, None) => Horizon::Loops,
+            (horizon, _) => horizon,
+        };
+        let (points, size) = (flow.ancestry(*point, horizon), self.least_size.max(*misses));
+        let models = budgets::LEARNING_SIZES.get(size).and_then(|(nodes, edges)| {
+            let bounds = Bounds::with_room(flow, points.iter().copied(), *nodes, *edges);
+            (bounds.suit(points.len()) && !prover.out_of_time()).then_some(())?;
+            let targets = &claims.iter().map(|it| (*point, Target::Breaks(it.clone()))).collect_vec();
+            let (lookback, rlimit) = (prover.lookback(horizon), budgets::LEARNING_RLIMIT << misses);
+            BoundedQuery { flow, assumptions, lookback, targets, universe: Universe::new(bounds), rlimit }
+                .models(prover, budgets::CTIS_AT_ONCE)
+        });
+        let confirm = |(at, model): (usize, Model)| {
+            Cti::new(
+                prover,
+                &self.conjectures.observations,
+                assumptions.invariants,
+                (*point, &claims[at]),
+                model,
+            )
+        };
+        let (models, is_all) = models.unwrap_or_default();
+        let ctis = models.into_iter().filter_map(confirm).collect_vec();
+        let is_all = is_all || ctis.is_empty();
+        (ctis, is_all)
+    }
+
+    /// Goes on until no counterexample is found, and leaves out the goals that are lost on the way. `None` if it may not `go_on`.
+    pub fn saturate(
+        &mut self,
+        goals: &mut Vec<Obligation>,
+        given: Given,
+        go_on: &dyn Fn() -> bool,
+    ) -> Option<()> {
+        loop {
+            (!goals.is_empty() && go_on()).then_some(())?;
+            let (prover, invariants) = (self.prover, &self.assumed(given));
+            let is_open = |point, claim: &Claim, it: &Standing| {
+                !it.is_settled
+                    && (it.misses > 0
+                        || !matches!(claim, Claim::Holds(it) if prover.is_untouched(point, it, invariants)))
+            };
+            let questions = self.questions(goals, &self.conjectures.held.clone(), is_open);
+            if questions.is_empty() {
+                return Some(());
+            }
+            let answers = in_batches(&questions, |it| {
+                self.ctis(it, Assumptions { invariants, summaries: given.summaries })
+            });
+            tracing::info!(
+                questions = questions.len(),
+                conjectures = self.conjectures.held.count(),
+                "learning round"
+            );
+            for (question, (ctis, is_all)) in questions.iter().zip(answers) {
+                for claim in
+                    question.claims.iter().filter(|claim| is_all && ctis.iter().all(|it| it.claim != **claim))
+                {
+                    self.standing(question.point, claim).is_settled = true;
+                }
+                for cti in ctis {
+                    self.least_size = self.least_size.max(question.misses.min(1));
+                    let standing = self.standing(question.point, &cti.claim);
+                    standing.misses = standing.misses.min(1);
+                    if !self.conjectures.answer(&cti, question.site, invariants) {
+                        goals.retain(|it| (it.point, &it.claim) != (question.point, &cti.claim));
+                    }
+                }
             }
         }
     }
-    chosen
-}
 
-/// Graphs that differ from a sample in one or two things.
-fn mutants(near: &Vicinity, samples: &[Sample]) -> Vec<Sample> {
-    let mut vocabulary = Vocabulary::new(near.program, 1);
-    let usable: Vec<&Sample> = samples.iter().filter(|sample| sample.graph.node_count() > 0).collect();
-    let mutant = |(count, sample): (usize, &&Sample)| {
-        let mut graph = (*sample.graph).clone();
-        graph.reserve_ids(&sample.input);
-        (0..=count % 2).for_each(|_| mutate(&mut graph, &mut vocabulary).unwrap_or(()));
-        Sample { graph: Arc::new(graph), ..(*sample).clone() }
-    };
-    usable.iter().cycle().take(budgets::MUTANTS).enumerate().map(mutant).collect()
-}
-
-fn mutate(graph: &mut Graph, words: &mut Vocabulary) -> Option<()> {
-    let nodes: Vec<_> = graph.nodes().map(|(id, node)| (id, node.clone())).collect();
-    let edge = words.rng.choice(graph.edges().map(|(id, edge)| (id, edge.clone())).collect::<Vec<_>>());
-    let ((id, node), (other, twin)) = (words.rng.choice(&nodes)?.clone(), words.rng.choice(&nodes)?.clone());
-    match (words.rng.usize(..10), edge) {
-        (0 | 1, _) => graph.set_node(id, Node { mark: words.mark(ItemKind::Node), ..node }),
-        (2, _) => graph.set_node(id, Node { root: !node.root, ..node }),
-        (3, _) => graph.set_node(id, Node { list: words.list(ItemKind::Node), ..node }),
-        (4, _) => graph.set_node(id, Node { root: node.root, ..twin }),
-        (5, Some((id, edge))) => graph.set_edge(id, Edge { mark: words.mark(ItemKind::Edge), ..edge }),
-        (6, Some((id, edge))) => graph.set_edge(id, Edge { list: words.list(ItemKind::Edge), ..edge }),
-        (7, Some((id, _))) => drop(graph.remove_edge(id)),
-        (8, _) => _ = graph.add_node(twin),
-        (_, Some((_, edge))) => _ = graph.add_edge(Edge { source: id, target: other, ..edge }),
-        (_, None) => _ = graph.add_edge(Edge { mark: Default::default(), ..words.edge(id, other) }),
+    /// The facts and conjectures that a proof of the goals takes besides those `used` anyway, if one is found. A claim whose
+    /// proof is missed too often is given up, or left out of the goals.
+    pub fn prove(
+        &mut self,
+        goals: &mut Vec<Obligation>,
+        given: Given,
+        used: &InvariantMap,
+    ) -> Option<InvariantMap> {
+        let (prover, invariants) = (self.prover, &self.assumed(given));
+        let positions = invariants
+            .0
+            .iter()
+            .flat_map(|(site, all)| (prover.written(*site).len()..all.len()).map(|at| (*site, at)));
+        let named = |(site, at): &Fact| (*site, invariants.at(*site)[*at].clone());
+        let mut unused: IndexSet<Fact> =
+            positions.filter(|(site, at)| !used.at(*site).contains(&invariants.at(*site)[*at])).collect();
+        let (mut needed, mut new, mut missed) = (Vec::new(), InvariantMap::default(), Vec::new());
+        for depth in 0.. {
+            let mut support: Vec<(Site, Formula)> = Vec::new();
+            let questions = self.questions(if depth == 0 { goals } else { &[] }, &new, |_, _, it| {
+                let proof = it
+                    .proof
+                    .as_ref()
+                    .filter(|all| all.iter().all(|(site, it)| invariants.at(*site).contains(it)));
+                support.extend(proof.into_iter().flatten().cloned());
+                proof.is_none()
+            });
+            let (assumptions, tracked) = (
+                Assumptions { invariants, summaries: given.summaries },
+                unused.iter().copied().collect_vec(),
+            );
+            let answers = in_batches(&questions, |it| cores(prover, it, assumptions, &tracked));
+            for (question, cores) in questions.iter().zip(answers) {
+                for (claim, core) in question.claims.iter().zip(cores) {
+                    let is_fact = matches!((question.site, claim), (Some(site), Claim::Holds(it)) if given.facts.at(site).contains(it));
+                    missed.extend(
+                        (core.is_none() && !is_fact).then(|| (question.point, question.site, claim.clone())),
+                    );
+                    support.extend(core.iter().flatten().map(named));
+                    self.standing(question.point, claim).proof =
+                        core.map(|core| core.iter().map(named).chain(needed.clone()).collect());
+                }
+            }
+            new = InvariantMap::default();
+            for (site, formula) in
+                unused.extract_if(.., |it| support.contains(&named(it))).map(|it| named(&it))
+            {
+                new.add(site, [formula.clone()]);
+                needed.push((site, formula));
+            }
+            if new.count() == 0 {
+                break;
+            }
+        }
+        tracing::info!(needed = needed.len(), missed = missed.len(), "proof");
+        for (point, site, claim) in &missed {
+            let standing = self.standing(*point, claim);
+            (standing.is_settled, standing.misses) = (false, standing.misses + 1);
+            tracing::debug!(?point, standing.misses, claim = %if let Claim::Holds(it) = claim { it.to_string() } else { String::new() }, "missed");
+            match (site, claim) {
+                _ if standing.misses < EFFORTS.len() => {}
+                (Some(Site::Loop(id)), Claim::Holds(conjecture)) => self.conjectures.give_up(*id, conjecture),
+                _ => goals.retain(|it| (it.point, &it.claim) != (*point, claim)),
+            }
+        }
+        let mut all = InvariantMap::default();
+        needed.into_iter().for_each(|(site, formula)| all.add(site, [formula]));
+        missed.is_empty().then_some(all)
     }
-    Some(())
+}
+
+/// For each claim that is proved, those of the `tracked` facts that it may rest on.
+fn cores(
+    prover: &Prover,
+    question: &Question,
+    assumptions: Assumptions,
+    tracked: &[Fact],
+) -> Vec<Option<Vec<Fact>>> {
+    let prove = |claim: &Claim, tracked: &[Fact]| {
+        let obligation = Obligation::new(
+            question.point,
+            ObligationKind::Postcondition,
+            claim.clone(),
+            prover.program.main.span,
+        );
+        prover.facts_used(&obligation, assumptions, tracked, *EFFORTS.get(question.misses)?)
+    };
+    let formulas =
+        question.claims.iter().map(|it| if let Claim::Holds(it) = it { Some(it.clone()) } else { None });
+    let all = formulas.collect::<Option<Vec<_>>>().filter(|it| it.len() > 1 && question.misses == 0);
+    if let Some(core) = all.and_then(|all| prove(&Claim::Holds(Formula::and(all)), tracked)) {
+        return vec![Some(core); question.claims.len()];
+    }
+    // A fact that an earlier claim uses is free, so that two facts which say the same are not both kept.
+    let mut core = Vec::new();
+    let mut with_earlier = |claim| {
+        core.extend(prove(claim, &tracked.iter().filter(|it| !core.contains(*it)).copied().collect_vec())?);
+        Some(core.clone())
+    };
+    question.claims.iter().map(&mut with_earlier).collect()
 }

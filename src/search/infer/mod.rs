@@ -1,75 +1,58 @@
 //! Proposes invariants and measures. Nothing here is trusted: the proposals are proved like written annotations.
 
-mod basics;
+mod clauses;
+mod conjectures;
+mod ctis;
 mod features;
+mod generalise;
 mod learn;
+mod linear;
 mod measures;
+mod numbers;
 mod observe;
+mod quantities;
+mod seeds;
 mod shapes;
-mod strengthen;
+mod table;
 mod trim;
 mod vicinity;
+mod witnesses;
 
 use super::prove::{Checked, Effort, Prover, distinct, is_same};
 use super::query::Assumptions;
 use crate::budgets;
 use crate::calculus::{InvariantMap, Site};
-use crate::kernel::{self, Annotations, Claim, Obligation};
-use crate::logic::{Formula, Measure};
+use crate::kernel::{self, Annotations, Claim, Decrease, Obligation, Strictness, Summary};
+use crate::logic::{Formula, Measure, in_words};
 use crate::outcome::Inferred;
 use crate::program::LoopId;
 use crate::smt::isolated;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use learn::Scope;
+use learn::{Given, Learner};
 use observe::Observations;
 use rayon::prelude::*;
 use vicinity::Vicinity;
-
-/// Where a batch of candidates comes from.
-#[derive(Clone, Copy, Debug)]
-enum Batch {
-    /// No candidates: perhaps only a measure is missing.
-    Nothing,
-    /// The conjuncts of the annotations.
-    Stated,
-    Basics,
-    /// Clauses that are learnt from sample runs.
-    Learnt(Scope),
-    /// What the open obligations lack.
-    Strengthened,
-}
 
 /// How much to try.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tier {
     Measures,
-    Basics,
+    /// Also the invariants among the [`seeds`].
+    Seeds,
+    /// Also those that are learnt.
     All,
 }
 
-impl Tier {
-    fn batches(self) -> &'static [Batch] {
-        match self {
-            Tier::Measures => &[Batch::Nothing],
-            Tier::Basics => &[Batch::Nothing, Batch::Stated, Batch::Basics],
-            Tier::All => &[
-                Batch::Learnt(Scope::Items),
-                Batch::Learnt(Scope::Pairs),
-                Batch::Strengthened,
-                Batch::Learnt(Scope::Pairs),
-                Batch::Strengthened,
-            ],
-        }
-    }
-}
+/// Whether there is cost left for a step that takes at least so much.
+type MaySpend<'a> = &'a dyn Fn(usize) -> bool;
 
 pub struct Inference<'a> {
     prover: &'a Prover<'a>,
     /// Everything that has been shown to be inductive.
     pub facts: InvariantMap,
     measures: IndexMap<LoopId, Vec<Measure>>,
-    /// The candidates that were dropped. They get another chance beside later ones, but are not learnt again.
+    /// The candidates that were dropped. They get another chance beside later ones.
     dropped: IndexMap<Site, IndexSet<Formula>>,
     /// The facts that the latest proof has.
     needed: InvariantMap,
@@ -119,41 +102,172 @@ impl<'a> Inference<'a> {
         let observations = Observations::new(prover, tier);
         // No help can make a false invariant inductive.
         let infer = prover.options.infer && !observations.break_invariant(prover);
-        let before = (open.len(), self.measures.len());
-        for &batch in tier.batches().iter().filter(|batch| infer || matches!(batch, Batch::Nothing)) {
-            let (known, spent) = (self.facts.count(), prover.spent());
-            self.keep_inductive(self.candidates(batch, &observations, &open), go_on);
-            if !go_on(self.spent + prover.spent() - spent) {
-                return None;
+        let (before, start, spent, budget) =
+            ((open.len(), self.measures.len()), prover.spent(), self.spent, self.budget);
+        let cost = || spent + prover.spent() - start;
+        let may_spend = &|next: usize| cost() < budget && go_on(cost() + next) && !prover.out_of_time();
+        if !std::mem::replace(&mut self.measured, true) {
+            self.measure(&observations, tier);
+        }
+        let mut learnt = Vec::new();
+        match tier {
+            Tier::Seeds if infer => {
+                for seeds in [seeds::stated, seeds::units] {
+                    let is_done = open.is_empty() && self.unmeasured().is_empty();
+                    if !is_done
+                        && may_spend(0)
+                        && self.keep_inductive(self.candidates(seeds, &observations), may_spend)
+                    {
+                        open = self.unprovable(open);
+                        self.measure(&observations, tier);
+                    }
+                }
             }
-            tracing::info!(?batch, facts = self.facts.count());
-            let (invariants, more) = (prover.invariants(&self.facts), self.facts.count() > known);
-            if more {
-                let summaries = prover.summaries_for_all(&self.all(), &invariants);
-                let fails = |obligation: &Obligation| {
-                    !isolated(|| {
-                        prover.is_provable(
-                            obligation,
-                            Assumptions { invariants: &invariants, summaries: &summaries },
-                            Effort::Usual,
-                        )
-                    })
-                };
-                open = open.into_par_iter().with_max_len(1).filter(fails).collect();
+            Tier::All if infer => {
+                let mut learner = Learner::new(prover, observations);
+                learnt = self.learn(&mut learner, &open, &self.summaries_for(&open), may_spend);
+                open.retain(|it| !learnt.iter().any(|other| is_same(it, other)));
+                if open.is_empty() && may_spend(0) {
+                    self.learn_measures(&mut learner, may_spend);
+                } else {
+                    self.keep_conjectures(&learner, may_spend);
+                }
             }
-            if more || !std::mem::replace(&mut self.measured, true) {
-                let found = self
-                    .unmeasured()
-                    .into_par_iter()
-                    .filter_map(|id| Some((id, measures::find(prover, id, &invariants, &observations)?)));
-                self.measures.extend(found.collect::<Vec<_>>());
+            Tier::All => self.measure(&observations, tier),
+            _ => {}
+        }
+        self.spent = cost();
+        let is_better = go_on(self.spent) && before != (open.len(), self.measures.len());
+        is_better.then(|| (self.trimmed(so_far, &[&open[..], &learnt].concat()), open.len()))
+    }
+
+    /// The obligations that a quick try does not prove from the facts.
+    fn unprovable<'o>(&self, open: Vec<Obligation<'o>>) -> Vec<Obligation<'o>> {
+        let (invariants, summaries) = (&self.prover.invariants(&self.facts), &self.summaries_for(&open));
+        let fails = |it: &Obligation| {
+            !isolated(|| self.prover.is_provable(it, Assumptions { invariants, summaries }, Effort::Usual))
+        };
+        open.into_par_iter().with_max_len(1).filter(fails).collect()
+    }
+
+    fn summaries_for(&self, goals: &[Obligation]) -> Vec<Summary> {
+        match goals.iter().any(|it| matches!(it.claim, Claim::Decreases(_))) {
+            true => self.prover.summaries_for_all(&self.all(), &self.prover.invariants(&self.facts)),
+            false => Vec::new(),
+        }
+    }
+
+    fn measure(&mut self, observations: &Observations, tier: Tier) {
+        let invariants = &self.prover.invariants(&self.facts);
+        let found = self
+            .unmeasured()
+            .into_par_iter()
+            .filter_map(|id| Some((id, measures::find(self.prover, id, invariants, observations, tier)?)));
+        self.measures.extend(found.collect::<Vec<_>>());
+    }
+
+    /// Learns and proves invariants for the goals. Gives the goals that then have a proof.
+    fn learn<'o>(
+        &mut self,
+        learner: &mut Learner,
+        goals: &[Obligation<'o>],
+        summaries: &[Summary],
+        may_spend: MaySpend,
+    ) -> Vec<Obligation<'o>> {
+        let (prover, mut goals) = (self.prover, goals.to_vec());
+        while learner
+            .saturate(&mut goals, Given { facts: &self.facts, summaries }, &|| may_spend(0))
+            .is_some()
+        {
+            if prover.has_cuts {
+                let candidates = self.with_cuts(&learner.conjectures.held);
+                self.accept(learner, &prover.largest_inductive(&self.facts, candidates, may_spend));
             }
-            self.spent += prover.spent() - spent;
-            if (open.is_empty() && self.unmeasured().is_empty()) || prover.out_of_time() || self.is_spent() {
-                break;
+            if let Some(needed) =
+                learner.prove(&mut goals, Given { facts: &self.facts, summaries }, &self.needed)
+            {
+                self.accept(learner, &needed);
+                self.needed.add_all(&needed);
+                return goals;
             }
         }
-        (before != (open.len(), self.measures.len())).then(|| (self.trimmed(so_far, &open), open.len()))
+        Vec::new()
+    }
+
+    /// Conjectures that have been proved become facts.
+    fn accept(&mut self, learner: &mut Learner, proved: &InvariantMap) {
+        for (site, all) in &proved.0 {
+            let new = all.iter().filter(|it| !self.facts.at(*site).contains(it)).cloned().collect_vec();
+            self.facts.add(*site, new);
+            learner.conjectures.held.0.entry(*site).or_default().retain(|it| !all.contains(it));
+        }
+    }
+
+    /// Where no measure can be proved, takes the one that the samples suggest and learns the invariants for it.
+    fn learn_measures(&mut self, learner: &mut Learner, may_spend: MaySpend) {
+        let prover = self.prover;
+        self.measure(&learner.conjectures.observations, Tier::All);
+        for id in self.unmeasured() {
+            for _ in (0..budgets::MEASURE_GUESSES).take_while(|_| may_spend(0)) {
+                let seen = learner.conjectures.observations.rounds(id).len();
+                let Some(measures) = measures::guess(prover, id, &learner.conjectures.observations) else {
+                    break;
+                };
+                tracing::debug!(id = id.0, measures = %measures.iter().format(", "), "guess");
+                let (span, invariants) = (prover.program[id].span, prover.invariants(&self.facts));
+                let rounds = prover.flow.loops.iter().filter(|it| it.id == id).map(|it| Decrease {
+                    measures: measures.clone(),
+                    since: it.head,
+                    strictness: Strictness::Below,
+                });
+                let goals =
+                    rounds.flat_map(|round| Obligation::of_rounds(prover.flow, &round, span)).collect_vec();
+                if self
+                    .learn(learner, &goals, &prover.summaries(id, &measures, span, &invariants), may_spend)
+                    .len()
+                    == goals.len()
+                {
+                    self.measures.insert(id, measures);
+                }
+                if self.measures.contains_key(&id)
+                    || learner.conjectures.observations.rounds(id).len() == seen
+                {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Proves what it can of the conjectures, so that a report starts from a graph that meets them.
+    fn keep_conjectures(&mut self, learner: &Learner, may_spend: MaySpend) {
+        let mut first = learner.conjectures.held.clone();
+        first.0.values_mut().for_each(|all| all.truncate(budgets::REPORTED_CONJECTURES));
+        let proved = self.prover.largest_inductive(&self.facts, self.with_cuts(&first), may_spend);
+        self.facts.add_all(&proved);
+    }
+
+    /// Each site with the loop that is nearest before it, or else the first.
+    fn sites(&self) -> Vec<(Site, LoopId)> {
+        let flow = self.prover.flow;
+        let (mut sites, mut latest) = (IndexMap::new(), flow.loops[0].id);
+        for site in flow.points().filter_map(|point| flow.site(point)) {
+            latest = if let Site::Loop(id) = site { id } else { latest };
+            sites.entry(site).or_insert(latest);
+        }
+        sites.into_iter().collect()
+    }
+
+    /// What holds at a loop often has to be carried through the cuts near it.
+    fn with_cuts(&self, conjectures: &InvariantMap) -> InvariantMap {
+        let mut all = conjectures.clone();
+        for (site, nearest) in self.sites().into_iter().filter(|it| matches!(it.0, Site::Cut(_))) {
+            let carried = Vicinity::of(self.prover, nearest)
+                .loops
+                .into_iter()
+                .flat_map(|id| conjectures.at(Site::Loop(id)));
+            all.add(site, distinct(carried.filter(|it| !self.facts.at(site).contains(it)).cloned()));
+        }
+        all
     }
 
     pub fn is_spent(&self) -> bool {
@@ -166,7 +280,7 @@ impl<'a> Inference<'a> {
         kernel::loops_to_end(self.prover.flow).into_iter().filter(needs).collect()
     }
 
-    /// The facts that the proof so far has, and those that the newly closed obligations need.
+    /// The facts that the proof so far has, and those that the obligations need which are no longer `open`.
     fn trimmed(&mut self, so_far: &[Checked<'a>], open: &[Obligation]) -> Annotations {
         let (prover, mut all) = (self.prover, self.all());
         let closed = so_far.iter().filter(|checked| {
@@ -194,46 +308,22 @@ impl<'a> Inference<'a> {
         Annotations { invariants: self.facts.clone(), measures: self.measures.clone(), summaries: Vec::new() }
     }
 
-    fn candidates(&self, batch: Batch, observations: &Observations, open: &[Obligation]) -> InvariantMap {
+    fn candidates(&self, seeds: fn(&Vicinity) -> Vec<Formula>, observations: &Observations) -> InvariantMap {
         let (prover, mut candidates) = (self.prover, InvariantMap::default());
-        let pulled_back = match batch {
-            Batch::Nothing => return candidates,
-            Batch::Strengthened => strengthen::candidates(prover, open),
-            _ => InvariantMap::default(),
-        };
         let (invariants, none) = (prover.invariants(&self.facts), IndexSet::new());
         let dropped = |site: Site| self.dropped.get(&site).unwrap_or(&none);
         let for_loop = |id: LoopId| {
-            let (site, near) = (Site::Loop(id), Vicinity::of(prover, id));
-            let mut found = match batch {
-                _ if prover.out_of_time() => Vec::new(),
-                Batch::Stated => distinct(near.conjuncts.iter().flat_map(Formula::parts)),
-                Batch::Basics => basics::candidates(&near),
-                Batch::Learnt(Scope::Items) => basics::further_candidates(&near),
-                _ => near.loops.iter().flat_map(|id| pulled_back.at(Site::Loop(*id))).cloned().collect(),
-            };
+            let near = Vicinity::of(prover, id);
+            let mut found = if prover.out_of_time() { Vec::new() } else { distinct(seeds(&near)) };
             found.retain(|candidate| observations.admit(id, candidate));
-            if let (Batch::Learnt(scope), false) = (batch, prover.out_of_time()) {
-                found.extend(learn::clauses(
-                    &near,
-                    observations.at(id),
-                    invariants.at(site),
-                    dropped(site),
-                    scope,
-                ));
-            }
             (id, (found, near.loops))
         };
         let ids: Vec<LoopId> = prover.flow.loops.iter().map(|it| it.id).unique().collect();
+
         let by_loop: IndexMap<_, _> =
             ids.into_par_iter().map(for_loop).collect::<Vec<_>>().into_iter().collect();
 
         // What holds at one loop often has to be carried through the loops and cuts near it.
-        let (mut sites, mut latest) = (IndexMap::new(), prover.flow.loops[0].id);
-        for site in prover.flow.points().filter_map(|point| prover.flow.site(point)) {
-            latest = if let Site::Loop(id) = site { id } else { latest };
-            sites.entry(site).or_insert(latest);
-        }
         let for_site = |(site, nearest): (Site, LoopId)| {
             let (first, nearby) = &by_loop[&nearest];
             let carried =
@@ -247,28 +337,26 @@ impl<'a> Inference<'a> {
             let all = distinct(first.iter().chain(carried).chain(dropped(site)).cloned());
             (site, all.into_iter().filter(fits).take(budgets::CANDIDATES).collect())
         };
-        candidates.0.extend(Vec::from_iter(sites).into_par_iter().map(for_site).collect::<Vec<_>>());
+        candidates.0.extend(self.sites().into_par_iter().map(for_site).collect::<Vec<_>>());
         candidates
     }
 
-    fn keep_inductive(&mut self, candidates: InvariantMap, go_on: &dyn Fn(usize) -> bool) {
+    /// Says whether there are new facts.
+    fn keep_inductive(&mut self, candidates: InvariantMap, may_spend: MaySpend) -> bool {
         let is_new = |(site, facts): (&Site, &Vec<Formula>)| {
             facts.iter().any(|fact| self.dropped.get(site).is_none_or(|dropped| !dropped.contains(fact)))
         };
         if !candidates.0.iter().any(is_new) {
-            return;
+            return false;
         }
-        let start = self.prover.spent();
-        let may_spend = |next: usize| {
-            let spent = self.spent + self.prover.spent() - start;
-            spent < self.budget && go_on(spent + next)
-        };
-        let kept = self.prover.largest_inductive(&self.facts, candidates.clone(), &may_spend);
+        let kept = self.prover.largest_inductive(&self.facts, candidates.clone(), may_spend);
         for (site, facts) in candidates.0 {
             self.dropped
                 .insert(site, facts.into_iter().filter(|fact| !kept.at(site).contains(fact)).collect());
         }
         self.facts.add_all(&kept);
+        tracing::info!(facts = self.facts.count());
+        kept.count() > 0
     }
 }
 
@@ -282,13 +370,18 @@ pub fn clauses(prover: &Prover, annotations: &Annotations) -> Vec<Inferred> {
         .unique()
         .sorted_by_key(|id| prover.program[*id].span.start);
     let inferred = ids.map(|id| {
-        let invariants =
-            annotations.invariants.at(Site::Loop(id)).iter().map(|fact| format!("invariant {fact}"));
+        let invariants = in_words(annotations.invariants.at(Site::Loop(id)), &prover.program.predicates)
+            .into_iter()
+            .map(|fact| format!("invariant {fact}"));
         let measure = annotations
             .measures
             .get(&id)
             .map(|measures| format!("decreases {}", measures.iter().format(", ")));
-        Inferred { loop_span: prover.program[id].span, clauses: invariants.chain(measure).collect() }
+        let loop_span = prover.program[id].span;
+        let shares_start = prover.program.loops.iter().any(|it| {
+            it.span != loop_span && it.span.contains(loop_span) && it.span.start == loop_span.start
+        });
+        Inferred { loop_span, shares_start, clauses: invariants.chain(measure).collect() }
     });
     inferred.filter(|inferred| !inferred.clauses.is_empty()).collect()
 }

@@ -1,9 +1,10 @@
 //! The part of a program that gives a loop its candidates, so that the work for one loop does not grow with the rest.
 
 use crate::budgets::NEARBY_LOOPS;
-use crate::logic::Formula;
-use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleId};
-use crate::search::prove::Prover;
+use crate::graph::Mark;
+use crate::logic::{Atom, Formula, Item, ItemKind, Label, MarkTest, Term, When};
+use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleGraph, RuleId};
+use crate::search::prove::{Prover, distinct};
 use indexmap::IndexSet;
 use itertools::Itertools;
 
@@ -14,9 +15,8 @@ pub struct Vicinity<'p> {
     /// The bodies of those loops.
     pub bodies: Vec<&'p Command>,
     pub rules: Vec<&'p Rule>,
-    /// Those that the loop itself calls.
-    pub own_rules: Vec<&'p Rule>,
-    /// The parts of the annotations.
+
+    /// The parts of the annotations, and of the predicates without parameters.
     pub conjuncts: Vec<Formula>,
 }
 
@@ -55,8 +55,80 @@ impl<'p> Vicinity<'p> {
         let rules = called.into_iter().sorted_by_key(|id| id.0).map(|id| &program[id]).collect();
         let conjuncts = prover.conjuncts_with(loops.iter().flat_map(|id| &program[*id].invariants));
         let bodies = bodies.into_iter().unique_by(|body| body.span).collect();
-        let own_rules =
-            program.body(id).into_iter().flat_map(Command::called).unique().map(|id| &program[id]).collect();
-        Vicinity { program, loops, bodies, rules, own_rules, conjuncts }
+        let defined =
+            program.predicates.iter().filter(|it| it.parameters.is_empty()).flat_map(|it| it.body.parts());
+        let defined = defined.map(|part| part.normal()).sorted_by_cached_key(Formula::shape);
+        let conjuncts = distinct(conjuncts.into_iter().chain(defined));
+        Vicinity { program, loops, bodies, rules, conjuncts }
     }
+
+    pub fn reads_old(&self) -> bool {
+        self.conjuncts.iter().any(|it| it.reads(When::Old))
+    }
+
+    pub fn has_totals(&self) -> bool {
+        self.conjuncts.iter().any(|it| it.has_totals() || it.has_steps())
+    }
+
+    /// Each item of each side of a rule, with its list and mark.
+    pub fn items(&self, kind: ItemKind) -> impl Iterator<Item = (Item, &'p Label, MarkTest)> {
+        let sides = self.rules.iter().flat_map(|rule| [&rule.right, &rule.left]);
+        sides.flat_map(items_of).filter(move |(item, ..)| item.kind() == kind)
+    }
+
+    /// The atoms of the annotations and of the rules' conditions.
+    pub fn atoms(&self) -> Vec<&Atom> {
+        let mut atoms = Vec::new();
+        for formula in self.conjuncts.iter().chain(self.rules.iter().map(|rule| &rule.condition)) {
+            formula.any_within(&mut |part| {
+                atoms.extend(if let Formula::Atom(atom) = part { Some(atom) } else { None });
+                false
+            });
+        }
+        atoms
+    }
+
+    /// The list expressions that the rules and the annotations give to such items.
+    pub fn lists(&self, kind: ItemKind) -> Vec<Label> {
+        let stated = self.atoms().into_iter().filter_map(|atom| match atom {
+            Atom::Equal(Label::Of(_, item), list) | Atom::Equal(list, Label::Of(_, item))
+                if item.kind() == kind =>
+            {
+                Some(list)
+            }
+            _ => None,
+        });
+        self.items(kind).map(|(_, list, _)| list).chain(stated).cloned().collect()
+    }
+
+    /// `none`, and the marks that the rules and the annotations name.
+    pub fn marks(&self, kind: ItemKind) -> Vec<Mark> {
+        let stated = self.atoms().into_iter().filter_map(|atom| match atom {
+            Atom::HasMark(_, item, test) if item.kind() == kind => Some(*test),
+            _ => None,
+        });
+        let named = self.items(kind).map(|(.., mark)| mark).chain(stated).collect_vec();
+        let all = self.program.dialect.marks(kind).into_iter();
+        all.filter(|mark| *mark == Mark::None || named.contains(&MarkTest::Is(*mark))).collect()
+    }
+
+    pub fn has_roots(&self) -> bool {
+        self.rules
+            .iter()
+            .flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes))
+            .any(|node| node.root)
+            || self.atoms().iter().any(|atom| matches!(atom, Atom::Root(..)))
+    }
+
+    /// Whether a term in a rule or an annotation passes the test.
+    pub fn any_term(&self, test: impl Fn(&Label) -> bool) -> bool {
+        let test = &mut |term| matches!(term, Term::Label(label) if test(label));
+        self.atoms().iter().any(|atom| atom.any_term(test))
+            || self.rules.iter().flat_map(|rule| rule.right.lists()).any(|list| Term::Label(list).any(test))
+    }
+}
+
+pub fn items_of(side: &RuleGraph) -> impl Iterator<Item = (Item, &Label, MarkTest)> {
+    let nodes = side.nodes.iter().map(|node| (node.var.item(), &node.list, node.mark));
+    nodes.chain(side.edges.iter().map(|edge| (edge.var.item(), &edge.list, edge.mark)))
 }

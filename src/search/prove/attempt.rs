@@ -1,7 +1,8 @@
 //! A proof, perhaps with holes.
 
 use super::{Checked, Effort, Finding, Prover, is_same, parts};
-use crate::kernel::{self, Annotations, Obligation, Verified};
+use crate::calculus::Site;
+use crate::kernel::{self, Annotations, Claim, Obligation, Verified};
 use crate::program::LoopId;
 use crate::search::query::Assumptions;
 use crate::smt::isolated;
@@ -34,7 +35,21 @@ impl<'p> Attempt<'p> {
         earlier: Option<&Self>,
     ) -> Attempt<'p> {
         let invariants = &prover.invariants(&annotations.invariants);
-        annotations.summaries = prover.summaries_for_all(&annotations, invariants);
+        // Summaries that have served stay, since further facts can hide their proofs from a quick try.
+        let has_served = |it: &&Self| {
+            let mut decreases =
+                it.checked.iter().filter(|it| matches!(it.obligation.claim, Claim::Decreases(_)));
+            let is_kept = |(site, facts): (&Site, &Vec<_>)| {
+                facts.iter().all(|it| annotations.invariants.at(*site).contains(it))
+            };
+            it.annotations.measures == annotations.measures
+                && decreases.all(Checked::is_proved)
+                && it.annotations.invariants.0.iter().all(is_kept)
+        };
+        annotations.summaries = match earlier.filter(has_served) {
+            Some(earlier) => earlier.annotations.summaries.clone(),
+            None => prover.summaries_for_all(&annotations, invariants),
+        };
         // With no new fact, what is open would stay open.
         let is_unchanged = earlier.is_some_and(|it| it.annotations.invariants == annotations.invariants);
         let stands =

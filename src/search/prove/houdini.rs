@@ -148,7 +148,7 @@ impl<'p> Prover<'p> {
 
     /// Whether the fact is assumed at every site just before the point, and no rule since changes what it reads.
     /// That saves a query; the final proof takes no such shortcut.
-    fn is_untouched(&self, point: Point, fact: &Formula, invariants: &InvariantMap) -> bool {
+    pub fn is_untouched(&self, point: Point, fact: &Formula, invariants: &InvariantMap) -> bool {
         self.flow.ancestry(point, Horizon::Near).into_iter().all(|at| {
             match (&self.flow[at], self.flow.site(at)) {
                 (_, Some(site)) => invariants.at(site).contains(fact),

@@ -67,7 +67,11 @@ impl<'p> Prover<'p> {
 
     fn charge(&self, answer: &Answer, bytes: usize) {
         let cost = if matches!(answer, Answer::Unknown(_)) { UNDECIDED_COST } else { QUERY_COST };
-        self.spent.fetch_add(cost + bytes / BYTES_PER_COST, Ordering::Relaxed);
+        self.spend(cost + bytes / BYTES_PER_COST);
+    }
+
+    pub fn spend(&self, cost: usize) {
+        self.spent.fetch_add(cost, Ordering::Relaxed);
     }
 
     /// Checks, and counts the cost.

@@ -22,7 +22,7 @@ impl Prover<'_> {
     }
 
     /// For each loop inside this one, the most leading measures that no round raises, and whether each lowers them.
-    fn summaries(
+    pub fn summaries(
         &self,
         id: LoopId,
         measures: &[Measure],

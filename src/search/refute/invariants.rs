@@ -5,7 +5,8 @@ use super::{Reach, Refuter};
 use crate::budgets::{CANDIDATE_FORMULA, CTI_SIZES, FEW_CTI_SIZES};
 use crate::calculus::{Calculus, InvariantMap, ObligationKind, Site};
 use crate::kernel::{Claim, Obligation};
-use crate::logic::Formula;
+
+use crate::logic::in_words;
 use crate::outcome::{Counterexample, CounterexampleToInduction, Fault, runs};
 use crate::program::LoopId;
 use crate::search::Polish;
@@ -62,7 +63,7 @@ impl Refuter<'_> {
         let facts = loop_at(cti.from_loop).map(Site::Loop).map_or(Vec::new(), |site| {
             [&self.prover.framed(site), &known.at(site)[self.prover.written(site).len()..]].concat()
         });
-        CounterexampleToInduction { known: facts.iter().map(Formula::to_string).unique().collect(), ..cti }
+        CounterexampleToInduction { known: in_words(&facts, &self.program.predicates), ..cti }
     }
 
     /// The candidates are the claim itself, and the claim for the graphs on which the loop ends.

@@ -18,6 +18,7 @@ use crate::graph::Graph;
 use crate::interpreter::NoOracle;
 use crate::kernel::{Frames, Lookback, Obligation};
 use crate::program::Program;
+pub use course::Course;
 pub use inputs::covering_inputs;
 use std::sync::{Mutex, OnceLock};
 

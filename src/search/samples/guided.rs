@@ -8,7 +8,7 @@ use crate::program::{Clause, Program, RuleId};
 use crate::search::prove::Prover;
 use crate::search::query::Features;
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// That a rule came just after another, and how often in one run.
 type Behaviour = (Option<RuleId>, RuleId, usize);
@@ -89,15 +89,7 @@ impl Corpus {
                 let mut graph = input.clone();
                 // Two inputs side by side let each rule apply as often as on both.
                 if let Some(other) = rng.choice(&self.inputs).filter(|_| rng.usize(..4) == 0) {
-                    let ids: FxHashMap<_, _> =
-                        other.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
-                    for (_, edge) in other.edges() {
-                        graph.add_edge(Edge {
-                            source: ids[&edge.source],
-                            target: ids[&edge.target],
-                            ..edge.clone()
-                        });
-                    }
+                    super::add_copy(&mut graph, other);
                     return sampler.repair(graph).filter(fits);
                 }
                 (0..rng.usize(1..4)).for_each(|_| sampler.vary(&mut graph));

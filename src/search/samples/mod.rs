@@ -1,5 +1,6 @@
 //! Small graphs that meet the precondition, to run the program on before the solver is asked anything.
 
+mod crossed;
 mod guided;
 
 use super::vocabulary::Vocabulary;
@@ -8,8 +9,10 @@ use crate::graph::{Classes, Edge, EdgeId, Graph, Node, NodeId};
 use crate::interpreter::{Culprits, Evaluator, Oracle};
 use crate::logic::{Formula, ItemKind};
 use crate::program::{Clause, Program};
+pub use crossed::crossed;
 pub use guided::Corpus;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Up to `count` admitted graphs, smallest first and no two isomorphic. They depend on the program alone.
@@ -28,6 +31,13 @@ pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph
     }
     graphs.sort_by_key(|graph| (graph.node_count(), graph.edge_count()));
     graphs
+}
+
+fn add_copy(graph: &mut Graph, other: &Graph) {
+    let ids: FxHashMap<_, _> = other.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
+    for (_, edge) in other.edges() {
+        graph.add_edge(Edge { source: ids[&edge.source], target: ids[&edge.target], ..edge.clone() });
+    }
 }
 
 /// Counts the effort spent, and stops asking the oracle when there is none left.
@@ -230,6 +240,7 @@ impl<'a> Sampler<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
     use crate::interpreter::admits;
     use crate::interpreter::fixtures::program;
     use crate::interpreter::{NoOracle, matches};

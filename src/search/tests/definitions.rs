@@ -25,6 +25,7 @@ fn inductive_predicates() {
         ["the least solution is meant", with_definitions!("true"), "skip", "forall e: edge (source(e) = target(e) implies <<not ends | ends>>(source(e)))"],
         ["an argument of another sort", with_definitions!("true"), "skip", "forall x: node (even(label(x)) implies <<int(label(x)) | label(x) != 0>>)"],
         ["a step that changes nothing it reads", with_definitions!("true"), "<<paint | link>>", "forall x: node (fed(x) iff old(fed(x)))"],
+        ["under old, a new edge has its ends", "true\n//@ predicate bare(x: node) = mark(x) = none\n//@ inductive leaves(e: edge) = bare(source(e))", "link", "forall e: edge (old(present(e)) or <<old | not old>>(leaves(e)))"],
     ]);
     check(Axioms { induction: Guessing::FromClaim, ..Axioms::PLAIN }, &[
         ["a step that only adds solutions", with_definitions!("true"), "<<link | unlink>>", "forall x: node (old(fed(x)) implies fed(x))"],
@@ -64,6 +65,7 @@ fn integers_of_32_bits() {
         ["the least integer", "forall x: node (label(x) > <<-2147483648 | -2147483649>>)", "sink", "true"],
         ["the greatest, at the end of a list", "forall x: node (exists i: int (label(x) = 0:i and i < <<2147483647 | 2147483648>>))", "bump", "true"],
         ["a negated pattern", "forall x: node (label(x) != <<-2147483648 | 2147483647>>)", "negate", "true"],
+        ["each of two negations", "forall x: node (label(x) != <<-2147483648 | 2147483647>>)", "twice", "true"],
         ["inputs are in range", "true", "raise!", "forall x: node (not label(x) > <<2147483647 | 2147483646>>)"],
         ["so are the items of lists", "true", "skip", "forall x: node; i, j: int (label(x) = i:j implies j >= <<-2147483648 | -2147483647>>)"],
         ["annotations are unbounded", "true", "skip", "forall x: node (int(label(x)) implies label(x) + 1 <<> label(x) | <= 2147483647>>)"],

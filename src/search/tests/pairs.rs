@@ -39,6 +39,7 @@ lower(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n} where i > 0
 sink(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n}
 raise(i: int) [ (n, i) | ] => [ (n, i + 1) | ] interface = {n} where i < 9
 negate(i: int) [ (n, -i) | ] => [ (n, 0) | ] interface = {n}
+twice(i: int) [ (n, i) | ] => [ (n, -(-i)) | ] interface = {n}
 bump(i: int; a: list) [ (n, a:i) | ] => [ (n, a:i + 1) | ] interface = {n}
 halve(i: int) [ (n, i) | ] => [ (n, i / 2) | ] interface = {n}
 invert(i: int) [ (n, i) | ] => [ (n, 1 / i) | ] interface = {n}

@@ -61,5 +61,6 @@ fn steps() {
         ["a loop adds an unknown number", "true", "add; paint!", "steps <<>= | =>> 1"],
         ["a measure may be any term", "true", "\n//@ decreases <<9 | 0>> - steps\n//@ invariant steps <= 8\n(paint; <<fail | skip>>)!", "true"],
         ["a negative measure counts as 0", "true", "\n//@ decreases count x: node (mark(x) = none) - <<0 | 1>>\npaint!", "true"],
+        ["a factor on the right leaves a sum outermost", "true", "\n//@ decreases sum x: node (label(x)) * <<2 | (1 + 1)>>\nlower!", "true"],
     ]);
 }

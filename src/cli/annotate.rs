@@ -1,0 +1,53 @@
+//! `gpprove annotate`.
+
+use super::inputs::Found;
+use super::{Abort, Console, Exit, arguments, outputs};
+use crate::report::{Report, Tally, annotate::insertions, count, text};
+use crate::source::{decode, insert};
+use crate::verify::{Options, Verdict};
+use crate::worker::{Cancel, Input, Verify, Worker};
+
+pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, Abort> {
+    let arguments::Annotate { file, stdout, proving } = arguments;
+    let (console, mut worker) = (Console::default(), Worker::new(proving.settings(verbosity)));
+    let mut verify = |program: &Input, options| {
+        worker.verify(Verify::new(program.clone(), proving.overrides(), options), &Cancel::default(), &|_| {})
+    };
+    let give_up = |report: &Report, why: &str| {
+        console.aside(&(text::verdict_line(report) + &text::failure(report)));
+        console.say("note", &format!("nothing was written, since {why}"));
+        let mut tally = Tally::default();
+        tally.add(&report.outcome);
+        Exit::of(&tally)
+    };
+
+    let program = Found::file(&file).read()?;
+    let report = verify(&program, proving.options());
+    console.aside(&text::diagnostics(&report.sources, &report.outcome.diagnostics));
+    if report.outcome.verdict != Verdict::Verified {
+        return Ok(give_up(&report, "the program is not verified"));
+    }
+    let inferred = &report.outcome.inferred;
+    let annotated = Input {
+        bytes: insert(&program.bytes, &insertions(&decode(&program.bytes), inferred)),
+        ..program.clone()
+    };
+    if !inferred.is_empty() {
+        let again = verify(&annotated, Options { infer: false, ..proving.options() });
+        if again.outcome.verdict != Verdict::Verified {
+            console.aside(&text::inferred(&report));
+            give_up(&again, "the inferred clauses alone do not give the proof again");
+            return Ok(Exit::Undecided);
+        }
+    }
+    let clauses = inferred.iter().map(|it| it.clauses.len()).sum();
+    if stdout {
+        console.bytes(&annotated.bytes)?;
+    } else if clauses == 0 {
+        console.say("note", &format!("{} needs no further clause", report.file));
+    } else {
+        outputs::replace_program(&file, &program.bytes, &annotated.bytes)?;
+        console.say("note", &format!("wrote {} into {}", count(clauses, "clause"), report.file));
+    }
+    Ok(proving.strictness.exit(&report.outcome.diagnostics))
+}

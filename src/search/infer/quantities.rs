@@ -1,0 +1,156 @@
+//! The natural numbers that measures are made of: how many items have a feature, and how large their labels are.
+
+use super::Tier;
+use super::features::Features;
+use super::shapes::Shape;
+use super::vicinity::Vicinity;
+use crate::calculus::{Effects, Generalised};
+use crate::logic::{
+    Atom, Binder, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure, NodeVar, Operator,
+    Order, Sign, Sum, Term, Var, When, simplify,
+};
+use crate::program::Command;
+use itertools::{Itertools, iproduct};
+
+/// Those that the body of a loop can change, simplest first.
+pub fn of_body(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Measure> {
+    let (program, mut found) = (near.program, Vec::new());
+    let features = if tier == Tier::All { Features::all(near) } else { Features::plain(near) };
+    let rules =
+        body.called().unique().map(|id| Generalised::new(&program[id], program.dialect.roots)).collect_vec();
+    let signs = [Sign::Positive, Sign::Negative];
+    for kind in ItemKind::BOTH {
+        let family = features.of_item(kind);
+        let count = |guard| Sum::count(family.variables.clone(), guard);
+        let Some(item) = family.variables[0].item() else { continue };
+        found.push(count(Formula::TRUE));
+        found.extend(
+            iproduct!(signs, &family.features).map(|(sign, it)| count(sign.apply(it.formula.clone()))),
+        );
+        let label = Label::Of(When::Now, item.clone());
+        let sum = |labels, guard, value| Sum { labels, value, ..count(guard) };
+        found.extend(
+            [label.clone(), Label::Length(Box::new(label.clone()))]
+                .map(|value| sum(vec![], Formula::TRUE, value)),
+        );
+        if rules
+            .iter()
+            .flat_map(|w| &w.variables)
+            .any(|var| matches!(var.1, LabelType::String | LabelType::Char))
+        {
+            let text = LabelVar(Var::fresh("w"), LabelType::String);
+            found.push(sum(
+                vec![text.clone()],
+                Atom::Equal(label, Label::Var(text.clone())).into(),
+                Label::Characters(text),
+            ));
+        }
+        for it in Shape::all(near, kind)
+            .iter()
+            .map(|it| it.unpack(When::Now, &item))
+            .filter(|it| it.variables.len() > 1)
+        {
+            found.extend(
+                it.fields.iter().map(|field| sum(it.variables.clone(), it.equation.clone(), field.clone())),
+            );
+        }
+    }
+    let (x, y) = (NodeVar::fresh("x"), NodeVar::fresh("y"));
+    let edge = Formula::from(Atom::Edge {
+        when: When::Now,
+        source: x.term(),
+        target: y.term(),
+        list: None,
+        mark: None,
+    });
+    found.push(Sum::count(vec![x.binder(), y.binder()], !edge));
+    found.extend(rules.iter().flat_map(of_rule));
+    let pairs = &features.0[3];
+    for (at, items) in iproduct!(0..pairs.features.len(), [[x.item(), y.item()], [y.item(), x.item()]]) {
+        let related = pairs.instance(at, &items);
+        found.extend(
+            signs
+                .map(|sign| Sum::count(vec![x.binder(), y.binder()], sign.apply(related.clone())))
+                .into_iter()
+                .filter(|_| items[0] == x.item()),
+        );
+        // A root that moves on leaves fewer nodes ahead of it.
+        let from_root =
+            Formula::exists([y.binder()], Formula::and([Atom::Root(When::Now, y.term()).into(), related]));
+        found.extend(near.has_roots().then(|| Sum::count(vec![x.binder()], from_root)));
+    }
+    let effects = Effects::of_command(program, body);
+    found.retain(|sum| {
+        effects.touch(&Formula::exists(
+            sum.items.clone(),
+            Formula::and([sum.guard.clone(), !Formula::from(Atom::Equal(sum.value.clone(), Label::int(0)))]),
+        ))
+    });
+    // Negative values count as 0, so a sum and its mirror image together are the sum of the absolute values.
+    let absolute = |sum: &Sum| {
+        let value = Label::arithmetic(Operator::Subtract, Label::int(0), sum.value.clone());
+        Measure::of_sums([sum.clone(), Sum { value, ..sum.clone() }])
+    };
+    let signed = found.iter().filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_))).map(absolute);
+    found.iter().map(|sum| Measure::of_sums([sum.clone()])).chain(signed).unique().collect()
+}
+
+/// What a rule seems to use up: the items like those that it matches, and the gap in each comparison that it makes.
+fn of_rule(w: &Generalised) -> Vec<Sum> {
+    let mut found = Vec::new();
+    let conditions = w.left.condition.conjuncts();
+    let over = |items: &[(Item, &Label, MarkTest)]| {
+        let labels: Vec<LabelVar> = w
+            .variables
+            .iter()
+            .filter(|var| items.iter().any(|(_, list, _)| Term::Label(list).mentions(&var.0)))
+            .cloned()
+            .collect();
+        let like = items.iter().flat_map(|(item, list, mark)| {
+            [
+                Atom::HasMark(When::Now, item.clone(), *mark),
+                Atom::Equal(Label::Of(When::Now, item.clone()), (*list).clone()),
+            ]
+        });
+        let binders = w
+            .left
+            .binders()
+            .into_iter()
+            .filter(|binder| items.iter().any(|(item, ..)| binder.item().as_ref() == Some(item)))
+            .collect();
+        Sum { labels, ..Sum::count(binders, Formula::and(like.map(Formula::Atom))) }
+    };
+    let within = |sum: &Sum, formula: &Formula| {
+        formula
+            .free()
+            .iter()
+            .all(|free| sum.items.contains(free) || sum.labels.iter().any(|var| var.0 == *free.var()))
+    };
+    for items in (1..=2).flat_map(|size| w.left.items().combinations(size)) {
+        let sum = over(&items);
+        let local: Vec<Formula> = conditions
+            .iter()
+            .filter(|(_, part)| within(&sum, part))
+            .map(|(sign, part)| sign.apply((*part).clone()))
+            .collect();
+        if items.len() == 1 || !local.is_empty() {
+            let labels = sum.labels.iter().cloned().map(Binder::Label);
+            found.push(Sum::count(
+                sum.items.clone(),
+                simplify(&Formula::exists(
+                    labels,
+                    Formula::and([sum.guard.clone(), Formula::and(local.clone())]),
+                )),
+            ));
+        }
+        for condition in local {
+            let Formula::Atom(Atom::Compare(order, a, b)) = condition else { continue };
+            let (high, low) = if matches!(order, Order::Greater | Order::AtLeast) { (a, b) } else { (b, a) };
+            let gap = Label::arithmetic(Operator::Subtract, high, low);
+            let value =
+                if matches!(order, Order::AtMost | Order::AtLeast) { gap.plus(1.into()) } else { gap };
+            found.push(Sum { value, ..sum.clone() });
+        }
+    }
+    found
+}
