@@ -165,7 +165,7 @@ fn inferred_clauses_are_shown_and_offered() {
     assert!(client.ask_at("hover", 2, 15)["contents"]["value"].as_str().unwrap().contains("//@ invariant "));
     assert_eq!(client.ask_at("hover", 2, 8), Value::Null);
     let edit = &client.ask_at("codeAction", 2, 0)[0]["edit"]["changes"][URI][0];
-    assert_eq!(edit["range"]["start"], json!({"line": 2, "character": 13}));
+    assert_eq!(edit["range"]["start"], json!({"line": 2, "character": 12}));
 
     client.change(&format!("\n{PAINT}"));
     assert_eq!(

@@ -10,44 +10,124 @@ fn verify(program: &str, flags: &[&str]) -> Value {
         .remove(0)
 }
 
-/// The program with each inferred clause just before its loop.
-fn pasted(program: &str, result: &Value) -> String {
-    let mut lines: Vec<String> = program.lines().map(str::to_string).collect();
-    for inferred in result["inferred"].as_array().unwrap().iter().rev() {
-        let [line, column] = ["line", "column"].map(|field| inferred[field].as_u64().unwrap() as usize - 1);
-        let clauses = inferred["clauses"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|clause| format!("\n//@ {}", clause.as_str().unwrap()));
-        lines[line].insert_str(column, &(clauses.collect::<String>() + "\n"));
+/// The program as `annotate` leaves it.
+fn annotated(program: &str) -> String {
+    let output =
+        Scratch::with(&[("a.gp2", program)]).gpprove(&["annotate", "a.gp2", "--stdout", "--timeout=600"]);
+    assert_eq!(output.code, 0, "{program}\n{}", output.stderr);
+    output.stdout
+}
+
+/// Without its invariants, measures, lemmas and `induct` clauses, and without its assertions unless it has no other claim.
+fn bare(program: &str) -> String {
+    let has_claim = ["//@ ensures", "//@ fails"].iter().any(|it| program.contains(it));
+    let (mut lines, mut is_help) = (Vec::new(), false);
+    for line in program.lines() {
+        let (code, clause) = line.split_once("//@").unwrap_or((line, "requires"));
+        is_help = match clause.split_whitespace().next().unwrap_or_default() {
+            "invariant" | "decreases" | "lemma" | "induct" => true,
+            "assert" => has_claim,
+            "requires" | "ensures" | "succeeds" | "fails" | "terminates" | "predicate" | "inductive" => false,
+            _ => is_help,
+        };
+        lines.push(if is_help { code } else { line });
     }
     lines.join("\n")
 }
 
-fn without_invariants(program: &str) -> String {
-    program.lines().map(|line| line.split("//@ invariant").next().unwrap()).collect::<Vec<_>>().join("\n")
+fn inferred(result: &Value) -> Vec<&str> {
+    let loops = result["inferred"].as_array().unwrap().iter();
+    loops.flat_map(|it| it["clauses"].as_array().unwrap()).map(|it| it.as_str().unwrap()).collect()
 }
 
 #[test]
 fn programs_verify_without_their_invariants_and_with_the_inferred_ones() {
-    let groups = ["core", "labels", "degrees", "programs", "paths", "relational", "total"];
-    let mut inferred = 0;
+    let groups = [
+        "core",
+        "labels",
+        "degrees",
+        "programs",
+        "paths",
+        "relational",
+        "total",
+        "counting",
+        "steps",
+        "routes",
+    ];
+    let mut changed = 0;
     for path in groups.iter().flat_map(|group| programs(&format!("specs/features/{group}"))) {
-        let bare = without_invariants(&text(&path));
-        let result = verify(&bare, &[]);
-        assert_eq!(result["verdict"], "verified", "{path}: {result:#}");
-        if !result["inferred"].as_array().unwrap().is_empty() {
-            let again = verify(&pasted(&bare, &result), &["--no-infer"]);
-            assert_eq!(
-                (&again["verdict"], &again["inferred"]),
-                (&"verified".into(), &Value::Array(Vec::new())),
-                "{path}: {result:#}"
-            );
-            inferred += 1;
-        }
+        // `annotate` fails unless its result verifies without inference.
+        changed += usize::from(annotated(&bare(&text(&path))) != bare(&text(&path)));
     }
-    assert!(inferred >= 10, "{inferred}");
+    assert!(changed >= 20, "{changed}");
+}
+
+#[test]
+fn protocols_verify_from_their_claim_alone() {
+    for name in ["lock-server", "ticket-lock", "firewall", "philosophers"] {
+        let program = annotated(&bare(&text(&format!("specs/features/protocols/{name}.gp2"))));
+        assert!((2..=14).contains(&program.matches("//@ invariant").count()), "{program}");
+    }
+}
+
+#[test]
+fn what_is_learnt_does_not_depend_on_the_number_of_threads() {
+    let program = bare(&text("specs/features/protocols/lock-server.gp2"));
+    let [one, many] = ["--jobs=1", "--jobs=4"].map(|jobs| verify(&program, &[jobs]));
+    assert_eq!(inferred(&one), inferred(&many));
+    assert!(inferred(&one).contains(&"invariant exclusive"), "{one:#}");
+    assert!(inferred(&one).iter().any(|it| it.contains("token(e)")), "{one:#}");
+}
+
+#[test]
+fn a_bound_is_learnt_where_no_equation_holds() {
+    let program = "//@ requires forall x: node (mark(x) = none and not root(x))
+        //@ ensures steps <= 2 * count x: node (true)
+        Main = {paint, wipe, rush}!
+        wipe(a: list) [ (n1, a # red) | ] => [ (n1, a # blue) | ] interface = {n1}
+        rush(a: list) [ (n1, a) | ] => [ (n1, a # blue) | ] interface = {n1}\n";
+    let result = verify(&format!("{program}{PAINT}"), &[]);
+    assert_eq!(result["verdict"], "verified", "{result:#}");
+    assert!(
+        inferred(&result).iter().any(|it| it.contains("steps") && it.contains("<=") && it.contains("= red")),
+        "{result:#}"
+    );
+}
+
+#[test]
+fn a_measure_may_weigh_its_parts() {
+    let program = "//@ terminates\nMain = {split, join}!
+        split() [ (1, 0 # red) | ] => [ (2, 0 # blue) (3, 0 # blue) | ] interface = {}
+        join() [ (1, 0 # blue) (2, 0 # blue) (3, 0 # blue) | ] => [ (4, 0 # red) | ] interface = {}";
+    assert!(annotated(program).contains(" * count"));
+}
+
+#[test]
+fn annotate_changes_a_file_only_to_add_a_whole_proof() {
+    let program = format!(
+        "//@ requires forall x: node (mark(x) = none and not root(x))\n//@ ensures forall x: node (mark(x) = red)\n\
+         //@ terminates\nMain = paint! // ∀\n{PAINT}\n"
+    );
+    let utf16 = |text: &str| {
+        format!("\u{feff}{text}")
+            .replace('\n', "\r\n")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>()
+    };
+    let (scratch, wrong) = (Scratch::with(&[]), program.replace("= red", "= blue"));
+    let content = |name| std::fs::read(scratch.path(name)).unwrap();
+    scratch.write("a.gp2", utf16(&program));
+    scratch.write("wrong.gp2", &wrong);
+    let clauses = "\n  //@ invariant forall x: node (mark(x) = none or mark(x) = red)\n  //@ decreases count x: node (mark(x) = none)\n  ";
+    for _ in 0..2 {
+        assert_eq!(scratch.gpprove(&["annotate", "a.gp2"]).code, 0);
+        assert_eq!(content("a.gp2"), utf16(&program.replace("Main = ", &format!("Main ={clauses}"))));
+    }
+    let refused = scratch.gpprove(&["annotate", "wrong.gp2"]);
+    assert!(refused.code == 1 && refused.stderr.contains("nothing was written"), "{refused:#?}");
+    assert_eq!(content("wrong.gp2"), wrong.as_bytes());
+    assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 2);
 }
 
 #[test]
@@ -106,7 +186,7 @@ fn the_usual_measures_are_found() {
         let result = verify(&program, &[]);
         assert_eq!(result["verdict"], "verified", "{rule}: {result:#}");
         assert_eq!(
-            verify(&pasted(&program, &result), &["--no-infer"])["verdict"],
+            verify(&annotated(&program), &["--no-infer"])["verdict"],
             "verified",
             "{rule}: {result:#}"
         );

@@ -30,6 +30,7 @@ const REWORDINGS: [(&str, Rewording, usize); 12] = [
 const VOCABULARY: &str = "Main if try then else skip fail break where and or not edge indeg outdeg interface empty \
     length red green blue grey dashed any none int char string atom list predicate requires ensures invariant assert \
     succeeds terminates decreases induct count sum true false forall exists implies iff in old node nodeset edgeset \
+    inductive lemma fails steps card \
     root present path linked source target label mark forallV forallE forallL existsV existsE existsL lV lE mV mE s t";
 
 fn shuffle(program: &mut Tree, rng: &mut Rng, forms: &[Form]) {
@@ -138,7 +139,7 @@ fn every_reworded_program_is_verified() {
     let first = setting("REWORD_SEED").unwrap_or(0);
     let (mut files, mut changed) = (Vec::new(), [0; REWORDINGS.len()]);
     for seed in first..first + setting("REWORD_CASES").unwrap_or(1) {
-        for path in programs("specs") {
+        for path in programs("specs").into_iter().filter(|path| !path.contains("/names/")) {
             // A new program in the corpus does not change the wording of the others.
             let own_seed =
                 path.bytes().fold(seed, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));

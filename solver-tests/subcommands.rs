@@ -121,3 +121,28 @@ fn run_says_why_it_has_no_result() {
         );
     }
 }
+
+#[test]
+fn steps_and_32_bit_integers_can_be_asked_for() {
+    let program = "//@ succeeds if exists x: node (label(x) = 1 and mark(x) = none and not root(x))
+        Main = if double then double\ndouble(i: int) [ (n, i) | ] => [ (n, 2 * i) | ] interface = {n}";
+    let scratch = Scratch::with(&[
+        ("a.gp2", program),
+        ("one.host", "[ (0, 1) | ]"),
+        ("large.host", "[ (0, 1073741824) | ]"),
+    ]);
+    assert_eq!(
+        scratch.gpprove(&["run", "a.gp2", "one.host", "--steps"]).stdout,
+        "[ (0, 2) | ]\n// steps = 2\n"
+    );
+    assert_eq!(scratch.gpprove(&["eval", "steps = 3", "one.host", "--steps", "3"]).stdout, "true\n");
+    assert_eq!(scratch.gpprove(&["run", "a.gp2", "large.host"]).code, 0);
+    let overflow = scratch.gpprove(&["run", "a.gp2", "large.host", "--integers", "32"]);
+    assert!(overflow.code == 2 && overflow.stderr.contains("overflow in `double`"), "{overflow:#?}");
+    assert_eq!(scratch.gpprove(&["a.gp2"]).code, 0);
+    let result = scratch.gpprove(&["a.gp2", "--integers", "32", "--json"]).json().remove(0);
+    assert_eq!(
+        (&result["counterexample"]["violates"], &result["integers"]),
+        (&"overflow".into(), &32.into())
+    );
+}

@@ -74,14 +74,14 @@ budgets! {
     CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
     FEW_OBSERVATIONS: (usize, usize) = (16, 60), "Inputs to run, and graphs to keep for each loop, to prune candidates before Z3 is asked.";
     MANY_OBSERVATIONS: (usize, usize) = (80, 400), "The same, to learn clauses from.";
-    CROSSED_INPUTS: (usize, usize) = (24, 6), "Further inputs for that, each made of two others, and their most nodes.";
+    CROSSED_INPUTS: (usize, usize) = (48, 6), "Further inputs for that, which are made of others, and their most nodes.";
     OBSERVED_STEPS: usize = 20, "Rule calls of such a run, for the program and for each of its loops, beyond one pass through it.";
     OBSERVED_GRAPH: usize = 80, "Size of a graph beyond which a run has little more to show.";
     TRIM_HALVINGS: usize = 3, "Rounds of leaving out facts where Z3 gives no core. Each failed try takes a whole budget.";
 
     // Learning
     LEARNING_SIZES: [(usize, usize); 3] = [(3, 3), (4, 4), (5, 5)], "Nodes and edges of counterexamples to induction: at first, and after each missed proof.";
-    LEARNING_RLIMIT: u32 = 200_000, "Steps for one search for such counterexamples. They double with each missed proof.";
+    LEARNING_RLIMIT: u32 = 200_000, "Steps for one search for such counterexamples. Each of the first two missed proofs makes them four times as many.";
     CTIS_AT_ONCE: usize = 4, "Counterexamples from one such search.";
     FURTHER_OBSERVATIONS: (usize, usize) = (3, 24), "Runs from a graph that becomes a sample, and graphs to keep of them for each loop.";
     GENERALISING_COST: usize = 8, "Cost of looking for formulas against one counterexample.";
@@ -99,6 +99,7 @@ budgets! {
     EQUAL_CLAUSES: usize = 8, "Clauses of the least cost that are weighed for one row.";
     CLAUSES_AT_ONCE: usize = 2, "Clauses that are conjectured for one counterexample.";
     REPORTED_CONJECTURES: usize = 12, "Conjectures for each loop that get a quick try when no proof is in sight.";
+    MINIMISING_TRIES: usize = 32, "Conjectures that a proof is tried without, once it is found.";
     EQUATION_SIZE: u64 = 24, "Sum of the absolute coefficients of an equation.";
     BOUND_SIZE: (u64, u64) = (24, 4), "The same for a bound or a measure, and for a bound on the fields of a node.";
     COEFFICIENT_SUMS: [u64; 9] = [2, 3, 4, 5, 6, 8, 11, 16, 24], "The sums that Z3 is asked for, from the largest down.";

@@ -29,7 +29,7 @@ pub enum Form {
 const ROUND: Form = Brackets("(", ")");
 const SQUARE: Form = Brackets("[", "]");
 const CURLY: Form = Brackets("{", "}");
-const OF_PROGRAM: &str = "predicate requires ensures succeeds terminates induct";
+const OF_PROGRAM: &str = "predicate inductive lemma requires ensures succeeds fails terminates induct";
 const OF_LOOP: &str = "invariant decreases";
 
 pub fn word(text: &str) -> Tree {
@@ -154,7 +154,10 @@ fn clause(words: Vec<Tree>) -> Tree {
     if parts[0].is("decreases") && parts.iter().any(|it| it.is("list atom int string char")) {
         return Row(Clause, parts);
     }
-    let head = if parts[0].is("predicate") { parts.iter().position(|it| it.is("=")).unwrap() } else { 0 };
+    let head = match parts[0].is("predicate inductive") {
+        true => parts.iter().position(|it| it.is("=")).unwrap(),
+        false => usize::from(parts[0].is("succeeds fails") && parts.len() > 1),
+    };
     Row(Clause, [&parts[..=head], &[formula(&parts[head + 1..])]].concat())
 }
 

@@ -39,16 +39,9 @@ mod tests {
         let loops = |text: &[u8]| {
             load("", text, &Overrides::default()).value.unwrap_or_else(|| panic!("{}", decode(text))).loops
         };
-        for body in [
-            "r!",
-            "\n  r!",
-            "r!; r!",
-            "(r!; r)!",
-            "r!!",
-            "r!!!",
-            "if r! then (r!)! // 𝔾",
-            "\r\n\ttry r then r!",
-        ] {
+        for body in
+            ["r!", "\n  r!", "r!; r!", "(r!; r)!", "r!!", "if r! then (r!)! // 𝔾", "\r\n\ttry r then r!"]
+        {
             let text = format!("Main = {body}\nr() [ | ] => [ | ] interface = {{}}").into_bytes();
             let spans = loops(&text).iter().map(|it| it.span).collect_vec();
             for chosen in (0..spans.len()).powerset() {

@@ -7,9 +7,17 @@ use crate::search::prove::Prover;
 use crate::search::query::Formulas;
 use crate::smt::{Answer, Bool, Engine, Session, Sort, Term, or};
 
+/// What is known of the targets that got no model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rest {
+    Impossible,
+    Undecided,
+    Unasked,
+}
+
 impl BoundedQuery<'_> {
-    /// Up to so many models, each for another target, and whether no further one is found. Call it in a context of its own.
-    pub fn models(&self, prover: &Prover, most: usize) -> Option<(Vec<(usize, Model)>, bool)> {
+    /// Up to so many models, each for another target. Call it in a context of its own.
+    pub fn models(&self, prover: &Prover, most: usize) -> Option<(Vec<(usize, Model)>, Rest)> {
         let (mut encoding, targets) = self.encode().ok()?;
         let (universe, mut formulas) = (&self.universe, Formulas::default());
         let hits: Vec<Bool> = targets.iter().map(|_| Term::constant("hit", Sort::Bool).bool()).collect();
@@ -38,11 +46,11 @@ impl BoundedQuery<'_> {
             let Some(at) = misses.iter().position(|miss| !solver.satisfies(*miss)) else { break };
             models.extend(reader.read(self, &encoding.symbols().labels, &values).map(|model| (at, model)));
             if count == most.min(misses.len()) {
-                return Some((models, count == misses.len()));
+                return Some((models, Rest::Unasked));
             }
             prover.spend(QUERY_COST);
             answer = solver.assert([misses[at]]).check(&[]);
         }
-        Some((models, true))
+        Some((models, if answer == Answer::Unsat { Rest::Impossible } else { Rest::Undecided }))
     }
 }

@@ -19,6 +19,7 @@ use crate::kernel::{Claim, Encoding, Lookback, Unfit};
 use crate::oracle::{exact_theory, in_theory};
 use crate::smt::{Answer, Bool, Engine, Instantiation, Session, Settings, Sort, Term, and, isolated, or};
 pub use bounds::Bounds;
+pub use many::Rest;
 use model::Reader;
 pub use model::{Model, Move};
 pub use premises::{Bounded, Method};

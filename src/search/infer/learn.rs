@@ -15,7 +15,7 @@ use crate::budgets;
 use crate::calculus::{Horizon, InvariantMap, ObligationKind, Point, Site};
 use crate::kernel::{Claim, Obligation, Summary};
 use crate::logic::Formula;
-use crate::search::bounded::{BoundedQuery, Bounds, Model, Target, Universe};
+use crate::search::bounded::{BoundedQuery, Bounds, Model, Rest, Target, Universe};
 use crate::search::prove::{Effort, Prover, in_batches};
 use crate::search::query::{Assumptions, Fact};
 
@@ -39,6 +39,8 @@ struct Standing {
     /// No counterexample was found. Only a missed proof puts it in doubt again.
     is_settled: bool,
     misses: usize,
+    /// The position among the sizes for its next search.
+    size: usize,
     /// The facts and conjectures that it has been proved from.
     proof: Option<Vec<(Site, Formula)>>,
 }
@@ -56,6 +58,7 @@ struct Question {
     /// The site whose invariants they are. Otherwise they are goals.
     site: Option<Site>,
     misses: usize,
+    size: usize,
     claims: Vec<Claim>,
 }
 
@@ -102,20 +105,30 @@ impl<'a> Learner<'a> {
         {
             let standing = self.standing(point, &claim);
             if is_open(point, &claim, standing) {
-                all.entry((point, site, standing.misses)).or_default().push(claim);
+                // A hard claim would hold the others up.
+                let alone = (standing.misses > 0).then(|| claim.clone());
+                all.entry((
+                    point,
+                    site,
+                    standing.misses,
+                    standing.size * usize::from(alone.is_some()),
+                    alone,
+                ))
+                .or_default()
+                .push(claim);
             }
         }
         all.into_iter()
-            .map(|((point, site, misses), claims)| Question { point, site, misses, claims })
+            .map(|((point, site, misses, size, _), claims)| Question { point, site, misses, size, claims })
             .collect()
     }
 
-    /// Some counterexamples, and whether the other claims have none.
+    /// Some counterexamples, and what is known of the other claims.
     fn ctis(
         &self,
-        Question { point, misses, claims, .. }: &Question,
+        Question { point, misses, size, claims, .. }: &Question,
         assumptions: Assumptions,
-    ) -> (Vec<Cti>, bool) {
+    ) -> (Vec<Cti>, Rest) {
         let (prover, flow) = (self.prover, self.prover.flow);
         let since = claims
             .iter()
@@ -126,12 +139,13 @@ impl<'a> Learner<'a> {
             (Horizon::Near, None) => Horizon::Loops,
             (horizon, _) => horizon,
         };
-        let (points, size) = (flow.ancestry(*point, horizon), self.least_size.max(*misses));
+        let (points, size) = (flow.ancestry(*point, horizon), self.least_size.max(*size));
         let models = budgets::LEARNING_SIZES.get(size).and_then(|(nodes, edges)| {
             let bounds = Bounds::with_room(flow, points.iter().copied(), *nodes, *edges);
             (bounds.suit(points.len()) && !prover.out_of_time()).then_some(())?;
             let targets = &claims.iter().map(|it| (*point, Target::Breaks(it.clone()))).collect_vec();
-            let (lookback, rlimit) = (prover.lookback(horizon), budgets::LEARNING_RLIMIT << misses);
+            let (lookback, rlimit) =
+                (prover.lookback(horizon), budgets::LEARNING_RLIMIT << (2 * misses.min(&2)));
             BoundedQuery { flow, assumptions, lookback, targets, universe: Universe::new(bounds), rlimit }
                 .models(prover, budgets::CTIS_AT_ONCE)
         });
@@ -144,10 +158,10 @@ impl<'a> Learner<'a> {
                 model,
             )
         };
-        let (models, is_all) = models.unwrap_or_default();
+        let (models, rest) = models.unwrap_or((Vec::new(), Rest::Undecided));
         let ctis = models.into_iter().filter_map(confirm).collect_vec();
-        let is_all = is_all || ctis.is_empty();
-        (ctis, is_all)
+        let rest = if ctis.is_empty() && rest == Rest::Unasked { Rest::Undecided } else { rest };
+        (ctis, rest)
     }
 
     /// Goes on until no counterexample is found, and leaves out the goals that are lost on the way. `None` if it may not `go_on`.
@@ -177,14 +191,18 @@ impl<'a> Learner<'a> {
                 conjectures = self.conjectures.held.count(),
                 "learning round"
             );
-            for (question, (ctis, is_all)) in questions.iter().zip(answers) {
-                for claim in
-                    question.claims.iter().filter(|claim| is_all && ctis.iter().all(|it| it.claim != **claim))
+            for (question, (ctis, rest)) in questions.iter().zip(answers) {
+                for claim in question
+                    .claims
+                    .iter()
+                    .filter(|claim| rest != Rest::Unasked && ctis.iter().all(|it| it.claim != **claim))
                 {
-                    self.standing(question.point, claim).is_settled = true;
+                    let size = self.least_size.max(question.size) + usize::from(rest == Rest::Impossible);
+                    let standing = self.standing(question.point, claim);
+                    (standing.is_settled, standing.size) = (true, size);
                 }
                 for cti in ctis {
-                    self.least_size = self.least_size.max(question.misses.min(1));
+                    self.least_size = self.least_size.max(question.size.min(1));
                     let standing = self.standing(question.point, &cti.claim);
                     standing.misses = standing.misses.min(1);
                     if !self.conjectures.answer(&cti, question.site, invariants) {
@@ -264,6 +282,63 @@ impl<'a> Learner<'a> {
         needed.into_iter().for_each(|(site, formula)| all.add(site, [formula]));
         missed.is_empty().then_some(all)
     }
+    /// Leaves out each of the `needed` conjectures that the goals and the others can do without. A core has what one proof
+    /// happened to use, and the cores together often say a thing twice. Only claims with an easy proof are tried again.
+    pub fn minimise(
+        &mut self,
+        goals: &[Obligation],
+        given: Given,
+        used: &InvariantMap,
+        needed: &mut InvariantMap,
+    ) {
+        let prover = self.prover;
+        let all =
+            needed.0.iter().flat_map(|(site, all)| all.iter().map(|it| (*site, it.clone()))).collect_vec();
+        // What others rest on was found later, and may be free to go once they have gone.
+        for (site, formula) in all.into_iter().take(budgets::MINIMISING_TRIES) {
+            let mut fewer = needed.clone();
+            fewer.0[&site].retain(|it| *it != formula);
+            let rests_on_it = |_, _: &Claim, it: &Standing| {
+                it.proof.as_ref().is_none_or(|all| all.iter().any(|it| it.0 == site && it.1 == formula))
+            };
+            let questions = self.questions(goals, &fewer, rests_on_it);
+            if prover.out_of_time() || questions.iter().any(|it| it.misses > 1) {
+                continue;
+            }
+            let mut invariants = prover.invariants(used);
+            invariants.add_all(&fewer);
+            let assumptions = Assumptions { invariants: &invariants, summaries: given.summaries };
+            let holds = |it: &Question| {
+                let claims = it.together().map_or(it.claims.clone(), |all| vec![all]);
+                claims.iter().all(|claim| {
+                    prover.is_provable(&it.obligation(prover, claim), assumptions, Effort::Least)
+                })
+            };
+            if in_batches(&questions, holds).into_iter().all(|it| it) {
+                *needed = fewer;
+                // Their new proofs may rest on any of the others.
+                questions.iter().for_each(|it| {
+                    it.claims.iter().for_each(|claim| self.standing(it.point, claim).proof = None)
+                });
+            }
+        }
+    }
+}
+
+impl Question {
+    fn obligation<'p>(&self, prover: &Prover, claim: &Claim) -> Obligation<'p> {
+        Obligation::new(self.point, ObligationKind::Postcondition, claim.clone(), prover.program.main.span)
+    }
+
+    /// Its claims as one, if they are several formulas.
+    fn together(&self) -> Option<Claim> {
+        let formulas =
+            self.claims.iter().map(|it| if let Claim::Holds(it) = it { Some(it.clone()) } else { None });
+        formulas
+            .collect::<Option<Vec<_>>>()
+            .filter(|it| it.len() > 1)
+            .map(|all| Claim::Holds(Formula::and(all)))
+    }
 }
 
 /// For each claim that is proved, those of the `tracked` facts that it may rest on.
@@ -274,18 +349,14 @@ fn cores(
     tracked: &[Fact],
 ) -> Vec<Option<Vec<Fact>>> {
     let prove = |claim: &Claim, tracked: &[Fact]| {
-        let obligation = Obligation::new(
-            question.point,
-            ObligationKind::Postcondition,
-            claim.clone(),
-            prover.program.main.span,
-        );
-        prover.facts_used(&obligation, assumptions, tracked, *EFFORTS.get(question.misses)?)
+        prover.facts_used(
+            &question.obligation(prover, claim),
+            assumptions,
+            tracked,
+            *EFFORTS.get(question.misses)?,
+        )
     };
-    let formulas =
-        question.claims.iter().map(|it| if let Claim::Holds(it) = it { Some(it.clone()) } else { None });
-    let all = formulas.collect::<Option<Vec<_>>>().filter(|it| it.len() > 1 && question.misses == 0);
-    if let Some(core) = all.and_then(|all| prove(&Claim::Holds(Formula::and(all)), tracked)) {
+    if let Some(core) = question.together().and_then(|all| prove(&all, tracked)) {
         return vec![Some(core); question.claims.len()];
     }
     // A fact that an earlier claim uses is free, so that two facts which say the same are not both kept.

@@ -183,10 +183,11 @@ impl<'a> Inference<'a> {
                 let candidates = self.with_cuts(&learner.conjectures.held);
                 self.accept(learner, &prover.largest_inductive(&self.facts, candidates, may_spend));
             }
-            if let Some(needed) =
+            if let Some(mut needed) =
                 learner.prove(&mut goals, Given { facts: &self.facts, summaries }, &self.needed)
             {
                 self.accept(learner, &needed);
+                learner.minimise(&goals, Given { facts: &self.facts, summaries }, &self.needed, &mut needed);
                 self.needed.add_all(&needed);
                 return goals;
             }

@@ -151,7 +151,7 @@ impl Numbers {
         );
         let variables = labels.iter().flat_map(|it| it.variables.clone()).map(Binder::Label);
         let claim = comparison(form, &[self.totals.clone(), terms].concat(), is_equation);
-        simplify(&Formula::forall([x.binder()].into_iter().chain(variables), given.implies(claim)))
+        simplify(&Formula::forall([x.binder()].into_iter().chain(variables), given.implies(claim))).normal()
     }
 
     /// The classes of each node of a graph, the widest first.

@@ -1,7 +1,7 @@
 //! A relevance filter: leaves out a premise that is costly in a way in which the claim is not.
 
 use crate::kernel::Claim;
-use crate::logic::{Atom, Formula, Measure, Quantifier, Route, Sign, When};
+use crate::logic::{Atom, Formula, Label, Measure, Negatives, Quantifier, Route, Sign, Term, When};
 use indexmap::IndexSet;
 
 /// The things in a formula that make the solver slow.
@@ -11,6 +11,7 @@ pub struct Features {
     /// It has a path along the edges that meet a formula, which may be compared with any other.
     guards: bool,
     sets: bool,
+    /// Other than the outermost sums of a measure, which get only a few axioms.
     totals: bool,
     calls: bool,
     /// It says that for every item there is another.
@@ -32,7 +33,9 @@ impl Features {
         Features {
             paths,
             guards,
-            totals: formula.has_totals(),
+            totals: formula.any_term_within(
+                |it| matches!(it, Term::Label(Label::Total(it)) if it.of.sum.negatives == Negatives::Added),
+            ),
             calls: formula.has_calls(),
             sets: formula.has_sets(),
             alternates: alternates(formula, Sign::Positive, Quantifier::Exists),

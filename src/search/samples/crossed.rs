@@ -23,9 +23,8 @@ pub fn crossed(program: &Program, inputs: &[Graph], steps: usize, oracle: &dyn O
         inputs.iter().zip(activities).filter(|it| it.1 >= enough).map(|it| it.0.clone()).collect_vec();
     let (given, (count, most_nodes)) = (parents.len(), budgets::CROSSED_INPUTS);
     let (mut rng, mut classes) = (Rng::with_seed(0), Classes::default());
-    for _ in 0..budgets::SAMPLE_EVALUATIONS * count {
-        let Some(mut graph) = rng.choice(&parents).filter(|_| parents.len() < given + 2 * count).cloned()
-        else {
+    for _ in 0..budgets::SAMPLE_EVALUATIONS * count / 2 {
+        let Some(mut graph) = rng.choice(&parents).filter(|_| parents.len() < given + count).cloned() else {
             break;
         };
         if rng.bool() {
