@@ -6,7 +6,7 @@ use super::judge::{judge, judge_proof};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::program;
 use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad_run, run};
-use crate::logic::Formula;
+use crate::logic::{Atom, Formula};
 use crate::program::Program;
 use crate::search::samples::inputs;
 use crate::verify::{Options, Verdict};
@@ -216,10 +216,36 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
 fn no_proved_triple_has_a_bad_run() {
     let counts = compare("proofs of plausible triples", 40, |case| {
         let (program, graphs) = triple(case);
-        case.count_if(!case.generator.features.is_basic(), "with more than the basic features");
+
         judge_proof(case, &program, &graphs);
     });
     counts.expect_share("verified with a result from a non-empty input", 10, "answered");
+}
+
+#[test]
+#[ignore = "the test above has such triples too; scripts/compare runs this one"]
+fn nor_has_one_with_totals_or_definitions() {
+    let extended = |seed: u64| {
+        (0..).map(|at| Generator::new(seed + (at << 32))).find(|it| !it.features.is_basic()).unwrap()
+    };
+    compare_with(extended, "proofs of triples with totals, definitions and the like", 40, |case| {
+        let (program, graphs) = triple(case);
+        let clauses = program.specification.requires.iter().chain(program.specification.conclusions());
+        let mut clauses =
+            clauses.chain(program.loops.iter().flat_map(|it| &it.invariants)).chain(program.assertions());
+        let has_guard = |part: &Formula| matches!(part, Formula::Atom(Atom::Path(_, route, ..)) if route.guard().is_some());
+        let is_extended = |it: Formula| {
+            it.has_totals() || it.has_steps() || it.has_calls() || it.any_within(&mut { has_guard })
+        };
+        let has_clause =
+            ["//@ lemma", "//@ fails", "//@ succeeds if"].iter().any(|it| case.text.contains(it));
+        if has_clause
+            || program.dialect.integers.range().is_some()
+            || clauses.any(|it| is_extended(it.formula()))
+        {
+            judge_proof(case, &program, &graphs);
+        }
+    });
 }
 
 #[test]

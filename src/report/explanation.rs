@@ -46,7 +46,11 @@ impl Explanation<'_> {
         if !shown.is_empty() {
             return shown;
         }
-        let open = outcome.obligations.iter().filter(|obligation| obligation.status != Status::Valid);
+        // Several parts of one conjunct would read the same.
+        let open =
+            outcome.obligations.iter().filter(|obligation| obligation.status != Status::Valid).dedup_by(
+                |a, b| (a.kind, a.span, a.conjunct, &a.moment) == (b.kind, b.span, b.conjunct, &b.moment),
+            );
         let more = open.clone().count().saturating_sub(MOST_OBLIGATIONS);
         let shown: Vec<_> = open.take(MOST_OBLIGATIONS).collect();
         let mut all: Vec<Explanation> = shown.iter().copied().map(open_obligation).collect();

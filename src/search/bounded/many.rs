@@ -1,11 +1,11 @@
 //! Several models from one script, as inference asks for them.
 
-use super::{BoundedQuery, Model, Reader};
+use super::{BoundedQuery, Model, Search};
 use crate::budgets::QUERY_COST;
 
 use crate::search::prove::Prover;
-use crate::search::query::Formulas;
-use crate::smt::{Answer, Bool, Engine, Session, Sort, Term, or};
+
+use crate::smt::{Answer, Engine, Session};
 
 /// What is known of the targets that got no model.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,18 +18,8 @@ pub enum Rest {
 impl BoundedQuery<'_> {
     /// Up to so many models, each for another target. Call it in a context of its own.
     pub fn models(&self, prover: &Prover, most: usize) -> Option<(Vec<(usize, Model)>, Rest)> {
-        let (mut encoding, targets) = self.encode().ok()?;
-        let (universe, mut formulas) = (&self.universe, Formulas::default());
-        let hits: Vec<Bool> = targets.iter().map(|_| Term::constant("hit", Sort::Bool).bool()).collect();
-        let reader = Reader::new(&mut encoding, universe, &hits);
-        let mut asserted = formulas.extend(universe.premises(&mut encoding, &targets));
-        asserted.extend(
-            formulas
-                .extend(hits.iter().zip(&targets).map(|(hit, target)| hit.implies(universe.ground(target)))),
-        );
-        let misses = formulas.extend(hits.iter().map(|hit| !hit.clone()));
-        asserted.push(formulas.push(or(hits)));
-        let probes = formulas.push(reader.probes());
+        let Search { encoding, reader, mut formulas, asserted, probes, hits } = self.search()?;
+        let misses = formulas.extend(hits.into_iter().map(|hit| !hit));
         let script = formulas.script()?;
         let session = Session::read(&script)?;
         let mut solver = session.solver(

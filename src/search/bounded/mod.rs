@@ -50,6 +50,17 @@ pub enum Polish {
     SmallModel,
 }
 
+/// The formulas that ask for a model of some target, and how to read it.
+struct Search<'a> {
+    encoding: Encoding<'a, 'a>,
+    reader: Reader,
+    formulas: Formulas,
+    asserted: Vec<usize>,
+    probes: usize,
+    /// For each target, whether the model meets it.
+    hits: Vec<Bool>,
+}
+
 impl<'a> BoundedQuery<'a> {
     /// The encoding, with a formula for each target.
     pub fn encode(&self) -> Result<(Encoding<'a, 'a>, Vec<Bool>), Unfit> {
@@ -93,7 +104,7 @@ impl<'a> BoundedQuery<'a> {
         Some(cases.sift(prover, solver, among, &[]).possible)
     }
 
-    pub fn find(&self, prover: &Prover, polish: Polish) -> Option<Model> {
+    fn search(&self) -> Option<Search<'a>> {
         let (mut encoding, targets) = self.encode().ok()?;
         let (universe, mut formulas) = (&self.universe, Formulas::default());
         let hits: Vec<Bool> = targets.iter().map(|_| Term::constant("hit", Sort::Bool).bool()).collect();
@@ -103,8 +114,13 @@ impl<'a> BoundedQuery<'a> {
             formulas
                 .extend(hits.iter().zip(&targets).map(|(hit, target)| hit.implies(universe.ground(target)))),
         );
-        asserted.push(formulas.push(or(hits)));
+        asserted.push(formulas.push(or(hits.clone())));
         let probes = formulas.push(reader.probes());
+        Some(Search { encoding, reader, formulas, asserted, probes, hits })
+    }
+
+    pub fn find(&self, prover: &Prover, polish: Polish) -> Option<Model> {
+        let Search { encoding, reader, mut formulas, asserted, probes, .. } = self.search()?;
         let soft = if polish == Polish::SmallModel { reader.soft_constraints(&encoding) } else { Vec::new() };
         let mut soft: Vec<_> = soft.into_iter().map(|constraint| formulas.switch(constraint)).collect();
         let script = formulas.script()?;

@@ -67,7 +67,7 @@ fn search(
     let with_falls = |measure: Measure| {
         let falls = rounds.iter().map(|(before, after)| {
             let fall = before.evaluator().measure(&measure)? - after.evaluator().measure(&measure)?;
-            Some(fall.clamp(i32::MIN.into(), i32::MAX.into()).to_i64()?)
+            fall.clamp(i32::MIN.into(), i32::MAX.into()).to_i64()
         });
         falls.collect::<Option<Vector>>().map(|falls| (measure, falls))
     };

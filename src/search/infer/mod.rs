@@ -13,26 +13,27 @@ mod observe;
 mod quantities;
 mod seeds;
 mod shapes;
+mod sources;
+mod strengthen;
 mod table;
 mod trim;
 mod vicinity;
 mod witnesses;
 
-use super::prove::{Checked, Effort, Prover, distinct, is_same};
+use super::prove::{Checked, Effort, Prover, is_same};
 use super::query::Assumptions;
 use crate::budgets;
 use crate::calculus::{InvariantMap, Site};
-use crate::kernel::{self, Annotations, Claim, Decrease, Obligation, Strictness, Summary};
+use crate::kernel::{self, Annotations, Claim, Obligation, Summary};
 use crate::logic::{Formula, Measure, in_words};
 use crate::outcome::Inferred;
 use crate::program::LoopId;
 use crate::smt::isolated;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use learn::{Given, Learner};
+use learn::Learner;
 use observe::Observations;
 use rayon::prelude::*;
-use vicinity::Vicinity;
 
 /// How much to try.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -166,87 +167,6 @@ impl<'a> Inference<'a> {
         self.measures.extend(found.collect::<Vec<_>>());
     }
 
-    /// Learns and proves invariants for the goals. Gives the goals that then have a proof.
-    fn learn<'o>(
-        &mut self,
-        learner: &mut Learner,
-        goals: &[Obligation<'o>],
-        summaries: &[Summary],
-        may_spend: MaySpend,
-    ) -> Vec<Obligation<'o>> {
-        let (prover, mut goals) = (self.prover, goals.to_vec());
-        while learner
-            .saturate(&mut goals, Given { facts: &self.facts, summaries }, &|| may_spend(0))
-            .is_some()
-        {
-            if prover.has_cuts {
-                let candidates = self.with_cuts(&learner.conjectures.held);
-                self.accept(learner, &prover.largest_inductive(&self.facts, candidates, may_spend));
-            }
-            if let Some(mut needed) =
-                learner.prove(&mut goals, Given { facts: &self.facts, summaries }, &self.needed)
-            {
-                self.accept(learner, &needed);
-                learner.minimise(&goals, Given { facts: &self.facts, summaries }, &self.needed, &mut needed);
-                self.needed.add_all(&needed);
-                return goals;
-            }
-        }
-        Vec::new()
-    }
-
-    /// Conjectures that have been proved become facts.
-    fn accept(&mut self, learner: &mut Learner, proved: &InvariantMap) {
-        for (site, all) in &proved.0 {
-            let new = all.iter().filter(|it| !self.facts.at(*site).contains(it)).cloned().collect_vec();
-            self.facts.add(*site, new);
-            learner.conjectures.held.0.entry(*site).or_default().retain(|it| !all.contains(it));
-        }
-    }
-
-    /// Where no measure can be proved, takes the one that the samples suggest and learns the invariants for it.
-    fn learn_measures(&mut self, learner: &mut Learner, may_spend: MaySpend) {
-        let prover = self.prover;
-        self.measure(&learner.conjectures.observations, Tier::All);
-        for id in self.unmeasured() {
-            for _ in (0..budgets::MEASURE_GUESSES).take_while(|_| may_spend(0)) {
-                let seen = learner.conjectures.observations.rounds(id).len();
-                let Some(measures) = measures::guess(prover, id, &learner.conjectures.observations) else {
-                    break;
-                };
-                tracing::debug!(id = id.0, measures = %measures.iter().format(", "), "guess");
-                let (span, invariants) = (prover.program[id].span, prover.invariants(&self.facts));
-                let rounds = prover.flow.loops.iter().filter(|it| it.id == id).map(|it| Decrease {
-                    measures: measures.clone(),
-                    since: it.head,
-                    strictness: Strictness::Below,
-                });
-                let goals =
-                    rounds.flat_map(|round| Obligation::of_rounds(prover.flow, &round, span)).collect_vec();
-                if self
-                    .learn(learner, &goals, &prover.summaries(id, &measures, span, &invariants), may_spend)
-                    .len()
-                    == goals.len()
-                {
-                    self.measures.insert(id, measures);
-                }
-                if self.measures.contains_key(&id)
-                    || learner.conjectures.observations.rounds(id).len() == seen
-                {
-                    break;
-                }
-            }
-        }
-    }
-
-    /// Proves what it can of the conjectures, so that a report starts from a graph that meets them.
-    fn keep_conjectures(&mut self, learner: &Learner, may_spend: MaySpend) {
-        let mut first = learner.conjectures.held.clone();
-        first.0.values_mut().for_each(|all| all.truncate(budgets::REPORTED_CONJECTURES));
-        let proved = self.prover.largest_inductive(&self.facts, self.with_cuts(&first), may_spend);
-        self.facts.add_all(&proved);
-    }
-
     /// Each site with the loop that is nearest before it, or else the first.
     fn sites(&self) -> Vec<(Site, LoopId)> {
         let flow = self.prover.flow;
@@ -256,19 +176,6 @@ impl<'a> Inference<'a> {
             sites.entry(site).or_insert(latest);
         }
         sites.into_iter().collect()
-    }
-
-    /// What holds at a loop often has to be carried through the cuts near it.
-    fn with_cuts(&self, conjectures: &InvariantMap) -> InvariantMap {
-        let mut all = conjectures.clone();
-        for (site, nearest) in self.sites().into_iter().filter(|it| matches!(it.0, Site::Cut(_))) {
-            let carried = Vicinity::of(self.prover, nearest)
-                .loops
-                .into_iter()
-                .flat_map(|id| conjectures.at(Site::Loop(id)));
-            all.add(site, distinct(carried.filter(|it| !self.facts.at(site).contains(it)).cloned()));
-        }
-        all
     }
 
     pub fn is_spent(&self) -> bool {
@@ -307,57 +214,6 @@ impl<'a> Inference<'a> {
     /// The annotations with nothing trimmed.
     pub fn all(&self) -> Annotations {
         Annotations { invariants: self.facts.clone(), measures: self.measures.clone(), summaries: Vec::new() }
-    }
-
-    fn candidates(&self, seeds: fn(&Vicinity) -> Vec<Formula>, observations: &Observations) -> InvariantMap {
-        let (prover, mut candidates) = (self.prover, InvariantMap::default());
-        let (invariants, none) = (prover.invariants(&self.facts), IndexSet::new());
-        let dropped = |site: Site| self.dropped.get(&site).unwrap_or(&none);
-        let for_loop = |id: LoopId| {
-            let near = Vicinity::of(prover, id);
-            let mut found = if prover.out_of_time() { Vec::new() } else { distinct(seeds(&near)) };
-            found.retain(|candidate| observations.admit(id, candidate));
-            (id, (found, near.loops))
-        };
-        let ids: Vec<LoopId> = prover.flow.loops.iter().map(|it| it.id).unique().collect();
-
-        let by_loop: IndexMap<_, _> =
-            ids.into_par_iter().map(for_loop).collect::<Vec<_>>().into_iter().collect();
-
-        // What holds at one loop often has to be carried through the loops and cuts near it.
-        let for_site = |(site, nearest): (Site, LoopId)| {
-            let (first, nearby) = &by_loop[&nearest];
-            let carried =
-                nearby.iter().flat_map(|id| by_loop[id].0.iter().chain(self.facts.at(Site::Loop(*id))));
-            let known = invariants.at(site).iter().flat_map(Formula::parts).chain(prover.framed(site));
-            let known: IndexSet<Formula> = known.map(|part| part.canonical()).collect();
-            let fits = |candidate: &Formula| {
-                !known.contains(&candidate.canonical())
-                    && (site != Site::Loop(nearest) || observations.admit(nearest, candidate))
-            };
-            let all = distinct(first.iter().chain(carried).chain(dropped(site)).cloned());
-            (site, all.into_iter().filter(fits).take(budgets::CANDIDATES).collect())
-        };
-        candidates.0.extend(self.sites().into_par_iter().map(for_site).collect::<Vec<_>>());
-        candidates
-    }
-
-    /// Says whether there are new facts.
-    fn keep_inductive(&mut self, candidates: InvariantMap, may_spend: MaySpend) -> bool {
-        let is_new = |(site, facts): (&Site, &Vec<Formula>)| {
-            facts.iter().any(|fact| self.dropped.get(site).is_none_or(|dropped| !dropped.contains(fact)))
-        };
-        if !candidates.0.iter().any(is_new) {
-            return false;
-        }
-        let kept = self.prover.largest_inductive(&self.facts, candidates.clone(), may_spend);
-        for (site, facts) in candidates.0 {
-            self.dropped
-                .insert(site, facts.into_iter().filter(|fact| !kept.at(site).contains(fact)).collect());
-        }
-        self.facts.add_all(&kept);
-        tracing::info!(facts = self.facts.count());
-        kept.count() > 0
     }
 }
 
