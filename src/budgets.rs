@@ -65,6 +65,7 @@ budgets! {
     INFERENCE_COST: (usize, usize) = (12_000, 750), "Cost after which no round of inference starts: for the program, and for each loop. A unit is about a millisecond, and the same on every run.";
     QUERY_COST: usize = 2, "Cost of a query with an answer.";
     UNDECIDED_COST: usize = 16, "Cost of one without.";
+    STEPS_PER_COST: u32 = 5_000, "Steps of its budget that cost one, if that comes to more.";
     BYTES_PER_COST: usize = 4_000, "Bytes of script that cost one more.";
     NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates, and that a first premise looks back over.";
     CANDIDATES: usize = 160, "Candidates in a batch for one loop or cut.";
@@ -85,6 +86,7 @@ budgets! {
     CTIS_AT_ONCE: usize = 4, "Counterexamples from one such search.";
     FURTHER_OBSERVATIONS: (usize, usize) = (3, 24), "Runs from a graph that becomes a sample, and graphs to keep of them for each loop.";
     GENERALISING_COST: usize = 8, "Cost of looking for formulas against one counterexample.";
+    HARD_PROOF_COST: usize = 1_500, "Cost to reckon with for a round of the portfolio, so that the searches for a bad run come first.";
     GENERALISING_TRIES: usize = 4, "Tries at that, where the formulas turn out false of a large sample.";
     FEATURES: [usize; 6] = [48, 48, 24, 20, 8, 6], "Features of no item, a node, an edge, two nodes, an edge and a node, and two edges. Each is a bit of a `u64`.";
     SHAPES: usize = 4, "Shapes of the labels of nodes, and of edges.";

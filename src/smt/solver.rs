@@ -135,6 +135,10 @@ pub struct Solver<'a> {
 }
 
 impl Solver<'_> {
+    pub fn rlimit(&self) -> u32 {
+        self.settings.rlimit
+    }
+
     pub fn script(&self) -> &Script {
         self.session.script
     }

@@ -72,6 +72,12 @@ impl<'a> Learner<'a> {
         }
     }
 
+    /// About the least that the next try at a proof will cost.
+    pub fn next_cost(&self) -> usize {
+        let open = self.standings.values().filter(|it| it.proof.is_none() && it.misses < EFFORTS.len());
+        open.map(|it| it.misses.saturating_sub(1) * budgets::HARD_PROOF_COST).max().unwrap_or(0)
+    }
+
     fn assumed(&self, given: Given) -> InvariantMap {
         let mut all = self.prover.invariants(given.facts);
         all.add_all(&self.conjectures.held);

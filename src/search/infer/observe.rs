@@ -7,7 +7,7 @@ use crate::graph::Graph;
 use crate::interpreter::{Evaluator, Event, NoOracle, run_command};
 use crate::logic::{Formula, When};
 use crate::program::{Command, CommandKind, LoopId};
-use crate::search::refute::covering_inputs;
+use crate::search::refute::{covering_inputs, sized_inputs};
 use crate::search::{prove::Prover, samples};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
@@ -52,7 +52,7 @@ impl Observations {
             if tier == Tier::All { budgets::MANY_OBSERVATIONS } else { budgets::FEW_OBSERVATIONS };
         let mut inputs = samples::inputs(prover.program, inputs, &prover.oracle);
         if tier == Tier::All {
-            inputs.extend(covering_inputs(prover));
+            inputs.extend([covering_inputs(prover), sized_inputs(prover, &inputs)].concat());
             inputs.extend(samples::crossed(prover.program, &inputs, prover.run_length(), &prover.oracle));
         }
         let known = prover.known_conjuncts();

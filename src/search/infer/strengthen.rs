@@ -22,6 +22,7 @@ impl Inference<'_> {
         while learner
             .saturate(&mut goals, Given { facts: &self.facts, summaries }, &|| may_spend(0))
             .is_some()
+            && may_spend(learner.next_cost())
         {
             if prover.has_cuts {
                 let candidates = self.with_cuts(&learner.conjectures.held);

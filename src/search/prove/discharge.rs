@@ -317,11 +317,11 @@ impl<'p> Prover<'p> {
         let started = Instant::now();
         match kernel::check(&query.encoding, query.goals[0], &hints, &self.clock) {
             Ok(proof) => {
-                self.charge(&Answer::Unsat, proof.script().bytes());
+                self.charge(&Answer::Unsat, proof.script().bytes(), hints.settings.rlimit);
                 Ok(Finding::Proved(proof, started.elapsed()))
             }
             Err(Open::Answered(answer, script)) => {
-                self.charge(&answer, script.bytes());
+                self.charge(&answer, script.bytes(), hints.settings.rlimit);
                 Err((answer, Some(script)))
             }
             Err(Open::Unprintable(reason)) => Ok(open(reason)),

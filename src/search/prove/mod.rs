@@ -10,7 +10,9 @@ mod small_graphs;
 mod termination;
 
 use super::{EncodingChoice, Options};
-use crate::budgets::{BYTES_PER_COST, LONG_PREMISE, OBSERVED_STEPS, QUERY_COST, UNDECIDED_COST};
+use crate::budgets::{
+    BYTES_PER_COST, LONG_PREMISE, OBSERVED_STEPS, QUERY_COST, STEPS_PER_COST, UNDECIDED_COST,
+};
 use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind, Outline, Site};
 
 use crate::kernel::{Frames, Lookback};
@@ -65,8 +67,12 @@ impl<'p> Prover<'p> {
         self.spent.load(Ordering::Relaxed)
     }
 
-    fn charge(&self, answer: &Answer, bytes: usize) {
-        let cost = if matches!(answer, Answer::Unknown(_)) { UNDECIDED_COST } else { QUERY_COST };
+    fn charge(&self, answer: &Answer, bytes: usize, rlimit: u32) {
+        let cost = if matches!(answer, Answer::Unknown(_)) {
+            UNDECIDED_COST.max((rlimit / STEPS_PER_COST) as usize)
+        } else {
+            QUERY_COST
+        };
         self.spend(cost + bytes / BYTES_PER_COST);
     }
 
@@ -77,7 +83,7 @@ impl<'p> Prover<'p> {
     /// Checks, and counts the cost.
     pub fn charged(&self, solver: &mut Solver, assumed: &[usize]) -> Answer {
         let answer = solver.check(assumed);
-        self.charge(&answer, solver.script().bytes());
+        self.charge(&answer, solver.script().bytes(), solver.rlimit());
         answer
     }
 

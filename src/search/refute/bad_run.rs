@@ -43,7 +43,7 @@ impl Refuter<'_> {
             Reach::Samples => test(self.samples(), budgets::FIRST_STATES + pass, &NoOracle),
             Reach::Guided => guided(&with_all_sizes(self.samples().to_vec()), few),
             Reach::Tiny => solve(&budgets::TINY_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)
-                .or_else(|| guided(self.samples(), few)),
+                .or_else(|| guided(&with_all_sizes(self.samples().to_vec()), few)),
             Reach::Small if self.prover.has_cuts => {
                 samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)
             }

@@ -76,7 +76,7 @@ pub(super) fn matching_inputs(prover: &Prover, rules: &[RuleId]) -> Vec<Graph> {
 }
 
 /// An admitted input of each small number of nodes that none of the `samples` has.
-pub(super) fn sized_inputs(prover: &Prover, samples: &[Graph]) -> Vec<Graph> {
+pub fn sized_inputs(prover: &Prover, samples: &[Graph]) -> Vec<Graph> {
     let lacking =
         (2..=budgets::COVERING_ITEMS).filter(|size| samples.iter().all(|graph| graph.node_count() != *size));
     let of_size = |size| {

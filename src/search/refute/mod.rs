@@ -19,7 +19,7 @@ use crate::interpreter::NoOracle;
 use crate::kernel::{Frames, Lookback, Obligation};
 use crate::program::Program;
 pub use course::Course;
-pub use inputs::covering_inputs;
+pub use inputs::{covering_inputs, sized_inputs};
 use std::sync::{Mutex, OnceLock};
 
 /// How far to look for a bad run.
