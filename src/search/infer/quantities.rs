@@ -1,7 +1,7 @@
 //! The natural numbers that measures are made of: how many items have a feature, and how large their labels are.
 
 use super::Tier;
-use super::features::Features;
+use super::features::{Feature, Features};
 use super::shapes::Shape;
 use super::vicinity::Vicinity;
 use crate::calculus::{Effects, Generalised};
@@ -24,8 +24,12 @@ pub fn of_body(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Measure> {
         let count = |guard| Sum::count(family.variables.clone(), guard);
         let Some(item) = family.variables[0].item() else { continue };
         found.push(count(Formula::TRUE));
+        let is_tried = |it: &&Feature| {
+            tier == Tier::All || matches!(it.formula, Formula::Atom(Atom::HasMark(..) | Atom::Root(..)))
+        };
         found.extend(
-            iproduct!(signs, &family.features).map(|(sign, it)| count(sign.apply(it.formula.clone()))),
+            iproduct!(signs, family.features.iter().filter(is_tried))
+                .map(|(sign, it)| count(sign.apply(it.formula.clone()))),
         );
         let label = Label::Of(When::Now, item.clone());
         let sum = |labels, guard, value| Sum { labels, value, ..count(guard) };

@@ -74,6 +74,17 @@ impl Features {
                     self.add(stays, PLAIN);
                 }
             }
+            // Where labels serve as marks, each loop has a few of them.
+            for body in &near.bodies {
+                let sides = body.called().flat_map(|id| [&near.program[id].left, &near.program[id].right]);
+                let lists = sides.flat_map(items_of).filter(|it| it.0.kind() == kind).map(|it| it.1).unique();
+                let among = Formula::or(
+                    lists.map(|it| Atom::Equal(Label::Of(When::Now, item.clone()), it.clone()).into()),
+                );
+                if among.free().len() == 1 {
+                    self.add(among, PLAIN);
+                }
+            }
             for shape in Shape::all(near, kind) {
                 self.add(for_some_labels(shape.unpack(When::Now, &item).equation), PLAIN);
             }

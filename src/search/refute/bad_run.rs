@@ -42,8 +42,15 @@ impl Refuter<'_> {
         match reach {
             Reach::Samples => test(self.samples(), budgets::FIRST_STATES + pass, &NoOracle),
             Reach::Guided => guided(&with_all_sizes(self.samples().to_vec()), few),
-            Reach::Tiny => solve(&budgets::TINY_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)
-                .or_else(|| guided(&with_all_sizes(self.samples().to_vec()), few)),
+            Reach::Tiny => solve(&budgets::TINY_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT).or_else(|| {
+                let seeds = with_all_sizes(self.samples().to_vec());
+                let tiny = seeds
+                    .iter()
+                    .filter(|it| it.node_count() < budgets::TINY_ITEMS)
+                    .cloned()
+                    .collect::<Vec<_>>();
+                more(&tiny).or_else(|| guided(&seeds, few))
+            }),
             Reach::Small if self.prover.has_cuts => {
                 samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)
             }
