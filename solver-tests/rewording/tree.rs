@@ -154,7 +154,11 @@ fn clause(words: Vec<Tree>) -> Tree {
     if parts[0].is("decreases") && parts.iter().any(|it| it.is("list atom int string char")) {
         return Row(Clause, parts);
     }
-    let head = match parts[0].is("predicate inductive") {
+    // Recursion may not stand under `not`, even twice.
+    if parts[0].is("inductive") {
+        return Row(Clause, parts);
+    }
+    let head = match parts[0].is("predicate") {
         true => parts.iter().position(|it| it.is("=")).unwrap(),
         false => usize::from(parts[0].is("succeeds fails") && parts.len() > 1),
     };

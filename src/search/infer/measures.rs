@@ -1,4 +1,4 @@
-//! Finds a lexicographic measure from how the rounds of sample runs change some [quantities](super::quantities).
+//! Finds a lexicographic measure from how the rounds of sample runs change some [`quantities`].
 
 use super::linear::{self, Vector};
 use super::observe::Observations;

@@ -4,6 +4,7 @@ use super::{Reach, Refuter};
 use crate::budgets;
 use crate::graph::Graph;
 use crate::interpreter::{Match, Refuted, Violation, replay};
+use crate::logic::Formula;
 use crate::outcome::{Counterexample, Falsehood, Fault, runs};
 use crate::program::{Clause, Command, CommandKind, Program};
 use crate::source::Span;
@@ -85,7 +86,10 @@ pub(super) fn remaining_claims(program: &Program, found: &[Counterexample]) -> P
     };
     let remainder = |clause: &Clause| {
         let mut rest = clause.clone();
-        rest.conjuncts.retain(|conjunct| !is_false(clause.span, conjunct.span));
+        // Recursion is slow to evaluate at every step, and not worth the wait once there is a run to show.
+        let is_slow = |formula: &Formula| !found.is_empty() && formula.has_calls();
+        rest.conjuncts
+            .retain(|conjunct| !is_false(clause.span, conjunct.span) && !is_slow(&conjunct.formula));
         (!rest.conjuncts.is_empty()).then_some(rest)
     };
     let mut rest = Program { main: with_assertions(program, &program.main, &remainder), ..program.clone() };
