@@ -138,6 +138,10 @@ budgets! {
     GUIDED_GRAPH: (usize, usize) = (24, 10), "Nodes, and edges, up to which such an input grows; and the same where all its subsets or triples may have to be tried.";
     GUIDED_REPEATS: usize = 8, "Times that one rule follows another, up to which each count is a new behaviour.";
     GUIDED_STEPS: usize = 100, "Rule calls of a run on such an input, beyond those of an observed run.";
+    AIMED_EDITS: [usize; 3] = [300, 3_000, 20_000], "Edits of inputs toward a false postcondition, at each reach.";
+    EDITS_PER_INPUT: usize = 5, "Such edits that get the evaluations of one sample input.";
+    CLIMB_PATIENCE: usize = 60, "Such edits in a row that gain nothing, after which the search starts afresh.";
+    MATCH_DRAFTS: usize = 12, "Instances of a left side that are drawn to get one that meets the rule's condition.";
     BACKWARD_STEPS: usize = 32, "Steps from loop head to loop head, back from a counterexample to induction.";
     BACKWARD_STARTS: usize = 2, "Counterexamples to induction to go back from.";
     TINY_UNROLLINGS: [(usize, usize, usize); 2] = [(1, 1, 2), (2, 2, 2)], "Nodes, edges and rounds of each loop for the first bounded searches.";

@@ -76,6 +76,7 @@ fn of_totals(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axiom>
         });
         let one_more = if rng.bool() { OneMore::Any } else { OneMore::Among(among) };
         let direction = [Direction::In, Direction::Out][rng.usize(..2)];
+        let kind = ItemKind::BOTH[rng.usize(..2)];
         axioms.extend([
             Axiom::Bounded(Combination {
                 variables: Vec::new(),
@@ -87,6 +88,12 @@ fn of_totals(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axiom>
             Axiom::Total(at),
             Axiom::Product([at, rng.usize(..count)]),
             Axiom::ByNode(at, direction.end()),
+            Axiom::Exchange(at, [(); 2].map(|()| constant(rng, encoding, sorts::items(kind)))),
+            Axiom::Consecutive {
+                total: at,
+                property: property(rng, encoding, goal, kind),
+                rank: rank(rng, encoding, goal, kind),
+            },
             Axiom::DegreeIsCount(encoding[goal].state, direction),
         ]);
     }
@@ -118,7 +125,12 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
         encoding.instantiate_set(at, &[], Member { predicate, arguments: Vec::new() }).ok();
     }
     let mut axioms = [
-        vec![Axiom::Length, Axiom::Append, Axiom::LengthOfAppend],
+        vec![
+            Axiom::Length,
+            Axiom::Append,
+            Axiom::LengthOfAppend,
+            Axiom::Trigger(vec![constant(rng, encoding, Sort::Int).int()]),
+        ],
         of_totals(rng, encoding, goal),
         of_fixpoints(rng, encoding, goal),
     ]
@@ -164,6 +176,7 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
         axioms.extend([
             Axiom::Range { function, items: rng.usize(..4) },
             Axiom::Alphabet(function),
+            Axiom::TwoEdges(function),
             Axiom::Degree { function, named_edges: rng.usize(..4) },
         ]);
         let (nodes, mut edges): (Vec<_>, Vec<_>) =

@@ -127,7 +127,9 @@ impl Evaluation<'_> {
         let add =
             |sum: usize, part: Goal| if sum < most { sum + self.distance(part, most - sum) } else { sum };
         let lower = |least: usize, part: Goal| if least > 0 { self.distance(part, least) } else { 0 };
-        let shape = if most > 1 { goal.shape() } else { Shape::Literal };
+        // There are too many tuples to weigh each one.
+        let is_wide = matches!(goal.formula, Formula::Quantified(quantifier, ..) if goal.formula.block(*quantifier).0.len() > 3);
+        let shape = if most > 1 && !is_wide { goal.shape() } else { Shape::Literal };
         match shape {
             Shape::All(parts) => parts.into_iter().fold(0, add),
             Shape::Any(parts) => parts.into_iter().fold(most, lower),

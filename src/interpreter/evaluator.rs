@@ -6,10 +6,10 @@ use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use crate::budgets;
 use crate::graph::{EdgeId, Graph, NodeId};
-use crate::logic::{Binder, Formula, ItemKind, Label, Measure, When};
+use crate::logic::{Binder, Formula, ItemKind, Label, Measure, Quantifier, Sign, Signed, When};
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
-use num_traits::Signed;
+use num_traits::Signed as _;
 use std::cell::{Cell, RefCell};
 use std::iter::once_with;
 
@@ -101,6 +101,18 @@ pub fn any(values: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
     result
 }
 
+/// What a witness has to meet that does not depend on the further variables of its block. Testing that first saves
+/// trying all their tuples.
+fn early_conjuncts(quantifier: Quantifier, body: &Formula) -> Vec<Signed<'_>> {
+    let (further, matrix) = body.block(quantifier);
+    if further.len() < 2 {
+        return Vec::new();
+    }
+    let mut conjuncts = matrix.conjuncts_as(quantifier.existential_sign());
+    conjuncts.retain(|(_, it)| further.iter().all(|binder| !it.mentions(binder.var())));
+    conjuncts
+}
+
 /// One evaluation under way, with what it has spent.
 pub struct Evaluation<'a> {
     pub on: Evaluator<'a>,
@@ -151,8 +163,13 @@ impl<'a> Evaluation<'a> {
             Formula::Iff(a, b) => Some(holds(b)? == holds(a)?),
             Formula::Quantified(quantifier, binder, body) => {
                 let sign = quantifier.existential_sign();
+                let early = early_conjuncts(*quantifier, body);
+                let is_ruled_out = |scope: Scope| {
+                    early.iter().any(|(sign, it)| self.truth(it, scope) == Some(*sign == Sign::Negative))
+                };
                 let witness = |slot: &Slot| match binder {
                     Binder::Label(_) => self.solve(&[Goal::new(body, sign, scope.with(slot))]),
+                    _ if is_ruled_out(scope.with(slot)) => Some(false),
                     _ => self.truth(body, scope.with(slot)).map(|value| sign.apply(value)),
                 };
                 any(self.range(binder).map(|slot| witness(&slot?))).map(|found| sign.apply(found))

@@ -29,6 +29,8 @@ pub enum Event<'a> {
         steps: usize,
     },
     Applied(RuleId),
+    /// None of these rules has a match.
+    Unmatched(&'a [RuleId]),
     /// The `assert` at this place is reached.
     Asserted(crate::source::Span),
 }
@@ -78,7 +80,10 @@ pub fn run_command(
                 observer(Event::LoopHead { id, activation, graph: &host.graph, steps });
             }
             Stop::Call(rules) => match finder.find(rules, &host.graph) {
-                None => control.fail(),
+                None => {
+                    observer(Event::Unmatched(rules));
+                    control.fail()
+                }
                 Some((rule, _, Effect::Errs(error))) => return Ending::Error(error, rule),
                 Some((_, at, _)) if at.values.iter().any(|list| list.size() > max_list) => {
                     return Ending::LimitReached;

@@ -205,6 +205,11 @@ impl<'p, 'a> Encoding<'p, 'a> {
         Some(self.translator.totals.by_node(total, end)?.0)
     }
 
+    /// A total with two items exchanged, which [`Axiom::Exchange`] is about.
+    pub fn exchanged(&mut self, total: usize, items: &[Term; 2]) -> Option<usize> {
+        Some(self.translator.totals.exchanged(total, items)?.0)
+    }
+
     /// The count of a graph's edges, which [`Axiom::DegreeIsCount`] takes node by node.
     pub fn edge_count(&mut self, state: State) -> usize {
         self.translator.edge_count(state)

@@ -31,6 +31,8 @@ enum Stage {
     Backward,
     /// Try harder on what is open, unless something is known to be missing anyway.
     Retry,
+    /// Harder still, if all that is open holds of small graphs.
+    RetryIfLikely,
 }
 
 /// The searches for a bad run, each of which is made once.
@@ -93,8 +95,17 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
     let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
     let [tiny, small, medium] = [Reach::Tiny, Reach::Small, Reach::Medium].map(Refute);
     let opening: &[Stage] = match annotated && !attempt.has_unconfirmed_model() {
-        true => &[Infer(Tier::Measures), tiny, Retry, small, Infer(Tier::Seeds), Retry, Infer(Tier::All)],
-        false => &[Infer(Tier::Seeds), tiny, Retry, Infer(Tier::All), small],
+        true => &[
+            Infer(Tier::Measures),
+            tiny,
+            Retry,
+            small,
+            RetryIfLikely,
+            Infer(Tier::Seeds),
+            Retry,
+            Infer(Tier::All),
+        ],
+        false => &[Refute(Reach::Aimed), Infer(Tier::Seeds), tiny, Retry, Infer(Tier::All), small],
     };
     for &stage in opening.iter().chain(&[Retry, medium, Backward, Refute(Reach::Large)]) {
         match stage {
@@ -103,6 +114,8 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
             _ if false_lemma.is_some() => {}
             Retry if attempt.has_unconfirmed_model() => {}
             Retry => attempt.retry(prover, 0),
+            RetryIfLikely if attempt.seems_valid() => attempt.retry(prover, 1),
+            RetryIfLikely => {}
             Infer(tier) => {
                 let go_on = |cost: usize| {
                     let due = INTERLUDES.iter().take_while(|after| cost >= **after);

@@ -2,7 +2,9 @@
 
 use crate::graph::{Edge, Graph, List, Mark, Node, NodeId, Value};
 use crate::interpreter::walk;
-use crate::logic::{Atom, Edges, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Route};
+use crate::logic::{
+    Atom, Edges, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Node as Term, Route,
+};
 use crate::program::{Program, Rule};
 use fastrand::Rng;
 use itertools::Itertools;
@@ -157,11 +159,19 @@ impl<'p> Vocabulary<'p> {
 
     /// Adds an instance of the rule's left graph, and gives its nodes.
     pub fn plant(&mut self, rule: &'p Rule, graph: &mut Graph) -> Vec<NodeId> {
-        let mut values = Vec::new();
+        self.plant_with(rule, graph, &mut Vec::new())
+    }
+
+    fn plant_with(
+        &mut self,
+        rule: &'p Rule,
+        graph: &mut Graph,
+        values: &mut Vec<(&'p LabelVar, List)>,
+    ) -> Vec<NodeId> {
         let mut label = |kind, list, mark| {
             let marked = self.rng.usize(1..5);
             let mark = if let MarkTest::Is(mark) = mark { mark } else { self.words(kind).allowed[marked] };
-            (self.instance(list, &mut values), mark)
+            (self.instance(list, values), mark)
         };
         let mut ids = Vec::new();
         for node in &rule.left.nodes {
@@ -174,6 +184,31 @@ impl<'p> Vocabulary<'p> {
             graph.add_edge(Edge { source: id(&edge.source), target: id(&edge.target), list, mark });
         }
         ids
+    }
+
+    /// Like [`Self::plant`] in an empty graph, with some of the edges that the rule's condition asks about.
+    pub fn left_side(&mut self, rule: &'p Rule) -> Graph {
+        let (mut graph, mut values) = (Graph::default(), Vec::new());
+        let ids = self.plant_with(rule, &mut graph, &mut values);
+        walk::any_formula(&rule.condition, &mut |part| {
+            if let Formula::Atom(Atom::Edge {
+                source: Term::Var(source),
+                target: Term::Var(target),
+                list,
+                mark,
+                ..
+            }) = part
+                && self.rng.bool()
+            {
+                let [source, target] = [source, target].map(|var| ids[walk::position(&rule.left, var)]);
+                let drawn = self.edge(source, target);
+                let list = list.as_ref().map_or(drawn.list, |shape| self.instance(shape, &mut values));
+                let mark = if let Some(MarkTest::Is(mark)) = mark { *mark } else { drawn.mark };
+                graph.add_edge(Edge { source, target, list, mark });
+            }
+            false
+        });
+        graph
     }
 
     /// A list of the given shape, in which a variable has the same value throughout.

@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 use z3::ast::{Ast, Bool};
 use z3::{Params, SatResult, Tactic};
 
+/// Z3's default for `qi.eager_threshold`.
+const Z3_EAGER: u32 = 10;
+
 /// Options that steer Z3's search, and change nothing of what `unsat` means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -12,11 +15,13 @@ pub struct Settings {
     pub rlimit: u32,
     pub instantiation: Instantiation,
     pub seed: u32,
+    /// The generation up to which instances are made at once, and not only when nothing else is left to do.
+    pub eager: u32,
 }
 
 impl Settings {
     pub fn new(rlimit: u32, instantiation: Instantiation) -> Settings {
-        Settings { rlimit, instantiation, seed: 0 }
+        Settings { rlimit, instantiation, seed: 0, eager: Z3_EAGER }
     }
 }
 
@@ -111,6 +116,7 @@ impl<'a> Session<'a> {
         params.set_bool("mbqi", mbqi);
         params.set_bool("candidate_models", !mbqi);
         params.set_bool("auto_config", false);
+        params.set_f64("qi.eager_threshold", settings.eager.into());
         params.set_bool("ctrl_c", false);
 
         // Setting up a solver for sequences takes a fifth of the time of a typical query.

@@ -113,7 +113,7 @@ fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
         let mut note = |event: Event| match event {
             Event::Applied(rule) => _ = unseen.rules.shift_remove(&rule),
             Event::Asserted(span) => _ = unseen.assertions.shift_remove(&span),
-            Event::LoopHead { .. } => {}
+            Event::LoopHead { .. } | Event::Unmatched(_) => {}
         };
         unseen.result &= !matches!(run(program, input, seed, steps, &mut note), Ending::Graph(_));
     }

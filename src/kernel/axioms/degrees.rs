@@ -28,6 +28,16 @@ pub fn edges_are_numbered(degree: &Function, end: End, has: &Predicate, named_ed
     and([natural, numbered, provided])
 }
 
+/// Two edges at one node make its degree 2 at least. That follows from their numbers, but only by cases on integers.
+pub fn of_two_edges(degree: &Function, end: End, has: &Predicate) -> Bool {
+    every([EDGE, EDGE], |[e, f]| {
+        let [x, y] = [e, f].map(|it| sorts::end(end, it));
+        and([has.of(e), has.of(f), x.equals(&y), !e.equals(f)])
+            .implies(Int::from(2).at_most(&degree.of(&x).int()))
+            .on(&[x, y])
+    })
+}
+
 /// If a node has no edges at this end but some of these, its degree is at most their number.
 pub fn at_most(degree: &Function, end: End, has: &Predicate, node: &Term, edges: &[Term]) -> Bool {
     let is_at_node = |e: &Term| and([has.of(e), sorts::end(end, e).equals(node)]);

@@ -1,8 +1,9 @@
 //! There are only finitely many items, but infinitely many labels.
 
+use crate::kernel::Total;
 use crate::kernel::labels::{Labels, Value};
 use crate::logic::LabelType;
-use crate::smt::{Bool, Function, Predicate, Term, and, every};
+use crate::smt::{Bool, Function, Int, Predicate, Term, Variable, and, every, exists};
 
 /// If some items have a property, one of them has the highest rank. The rank can be any integer function.
 pub fn highest(property: &Predicate, rank: &Function) -> Bool {
@@ -10,6 +11,24 @@ pub fn highest(property: &Predicate, rank: &Function) -> Bool {
     let best = &Term::constant("highest", sort);
     every([sort], |[x]| {
         property.of(x).implies(and([property.of(best), rank.of(x).int().at_most(&rank.of(best).int())]))
+    })
+}
+
+/// The pigeonhole principle. Take the counted items with a property, and go down from one of them rank by rank. That
+/// stops at a rank below which there is a gap, and meets a different item at each rank. Another item of the first rank is one more.
+pub fn consecutive(count: &Total, property: &Predicate, rank: &Function) -> Bool {
+    let sort = property.arguments()[0];
+
+    let (is_among, rank) =
+        (|x: &Term| and([count.weight.counts.of(x), property.of(x)]), |x: &Term| rank.of(x).int());
+    every([sort], |[x]| {
+        let bottom = Variable::fresh(sort);
+        let low = &bottom.term();
+        let has_gap = every([sort], |[y]| is_among(y).implies(!(rank(y) + Int::from(1)).equals(&rank(low))));
+        let fits = |more: i32| (rank(x) - rank(low) + Int::from(more)).below(&count.value.at([]).int());
+        let twins =
+            every([sort], |[y]| and([is_among(y), !y.equals(x), rank(y).equals(&rank(x))]).implies(fits(1)));
+        is_among(x).implies(exists(&[bottom], and([is_among(low), has_gap, fits(0), twins])))
     })
 }
 

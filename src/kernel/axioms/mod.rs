@@ -14,7 +14,12 @@ pub use totals::{Combination, OneMore};
 use super::labels::Lists;
 use super::{Attribute, Link, Source, State, Translator, sorts};
 use crate::logic::{Direction, End, ItemKind, LabelType};
-use crate::smt::{Bool, Function, Int, Predicate, Term, and, every};
+use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, every};
+use std::sync::LazyLock;
+
+/// Stands for the predicate that is true of all integers. In a pattern, it steers Z3 to those of which it is asserted.
+pub static TRIGGER: LazyLock<Predicate> =
+    LazyLock::new(|| Function::fresh("trigger", &[Sort::Int], Sort::Bool).predicate());
 
 /// A schema with its arguments. Functions, relations, links and totals are named by their positions in the
 /// [`Translator`], so an axiom is always about what the symbol really stands for.
@@ -23,6 +28,8 @@ pub enum Axiom {
     Length,
     Append,
     LengthOfAppend,
+    /// These integers meet [`TRIGGER`].
+    Trigger(Vec<Int>),
     /// The labels of this unknown function keep to GP 2's characters.
     Alphabet(usize),
     /// This unknown degree counts edges, of which so many at each node get a name.
@@ -30,6 +37,8 @@ pub enum Axiom {
         function: usize,
         named_edges: usize,
     },
+    /// This unknown degree is at least 2 where there are two edges.
+    TwoEdges(usize),
     /// This unknown degree of the node counts no more than these edges, unless it has another.
     DegreeAtMost {
         function: usize,
@@ -69,6 +78,12 @@ pub enum Axiom {
         property: Predicate,
         rank: Function,
     },
+    /// The items of a count whose ranks are consecutive numbers are no more than it.
+    Consecutive {
+        total: usize,
+        property: Predicate,
+        rank: Function,
+    },
     /// Some integer or string is the label of no item, by these functions of a node or an edge.
     Unused {
         kind: LabelType,
@@ -86,6 +101,8 @@ pub enum Axiom {
     Product([usize; 2]),
     /// A total over edges is the sum of its parts at each node.
     ByNode(usize, End),
+    /// A total stays the same if two items change places.
+    Exchange(usize, [Term; 2]),
     /// A degree in this graph is the count of its edges at the node.
     DegreeIsCount(State, Direction),
     /// The closure rule and inversion for these inductive predicates, with Z3's weight for them.
@@ -122,6 +139,7 @@ impl Translator {
         let is_of_items =
             |function: &Function| [[sorts::NODE], [sorts::EDGE]].iter().any(|it| it == function.arguments());
         match axiom {
+            Axiom::Trigger(integers) => Some(and(integers.iter().map(|it| TRIGGER.of(&it.any())))),
             Axiom::Length => datatype.map(lists::length),
             Axiom::Append => datatype.map(lists::append),
             Axiom::LengthOfAppend => datatype.map(lists::length_of_append),
@@ -132,7 +150,9 @@ impl Translator {
                     labels.is_legal(LabelType::List, &unknown.function.of(x))
                 }))
             }
-            Axiom::Degree { function, .. } | Axiom::DegreeAtMost { function, .. } => {
+            Axiom::Degree { function, .. }
+            | Axiom::DegreeAtMost { function, .. }
+            | Axiom::TwoEdges(function) => {
                 let unknown = self.graphs.unknowns.get(*function)?.clone();
                 let Attribute::Degree(direction) = unknown.attribute else { return None };
                 let has = self.graphs.has(unknown.state, ItemKind::Edge);
@@ -144,7 +164,7 @@ impl Translator {
                     Axiom::Degree { named_edges, .. } => {
                         degrees::edges_are_numbered(degree, end, &has, *named_edges)
                     }
-                    _ => return None,
+                    _ => degrees::of_two_edges(degree, end, &has),
                 }))
             }
             Axiom::Closure(relation) => guarded(relation, &paths::closure),
@@ -161,6 +181,13 @@ impl Translator {
             Axiom::Linear { relation, end } => guarded(relation, &|it| paths::linear(it, *end)),
             Axiom::Highest { property, rank } => {
                 is_of_items(&property.any()).then(|| finiteness::highest(property, rank))
+            }
+            Axiom::Consecutive { total, property, rank } => {
+                let count = totals
+                    .get(*total)
+                    .filter(|it| it.weight.parameters == 0 && it.weight.amount.is_none())?;
+                (is_of_items(&property.any()) && count.weight.items() == property.arguments())
+                    .then(|| finiteness::consecutive(count, property, rank))
             }
             Axiom::Unused { kind: kind @ (LabelType::Int | LabelType::String), labels }
                 if labels.iter().all(is_of_items) =>
@@ -193,6 +220,7 @@ impl Translator {
             Axiom::Bounded(combination) => combination.is_bounded(totals),
             Axiom::Product(factors) => Some(self.totals.product(*factors)?.1),
             Axiom::ByNode(total, end) => Some(self.totals.by_node(*total, *end)?.1),
+            Axiom::Exchange(total, items) => Some(self.totals.exchanged(*total, items)?.1),
             &Axiom::DegreeIsCount(state, direction) => {
                 let edges = self.edge_count(state);
                 let ([count, _], _) = self.totals.by_node(edges, direction.end())?;

@@ -96,15 +96,15 @@ impl Combination {
         let cases = bounded.into_iter().zip(are_positive).rev();
         let formula =
             cases.fold(true.into(), |rest, (bounded, is_positive)| or([bounded, and([is_positive, rest])]));
-        let patterns = terms
-            .iter()
-            .filter(|(.., arguments)| **arguments == outer)
-            .map(|(_, total, _)| total.value.at(&outer));
-        Some(forall_with(
-            &self.variables,
-            formula,
-            Triggers { weight: Some(FERTILE_WEIGHT), ..Triggers::on(patterns) },
-        ))
+        let values =
+            terms.iter().map(|(_, total, arguments)| (total.value.at(*arguments), **arguments == outer));
+        let (complete, partial): (Vec<_>, Vec<_>) =
+            values.partition(|(_, has_all_variables)| *has_all_variables);
+        let patterns = match complete.is_empty() {
+            true => vec![partial.into_iter().map(|it| it.0).collect()],
+            false => complete.into_iter().map(|it| vec![it.0]).collect(),
+        };
+        Some(forall_with(&self.variables, formula, Triggers { patterns, weight: Some(FERTILE_WEIGHT) }))
     }
 }
 
@@ -147,6 +147,22 @@ impl Totals {
             pairs,
             self.all[pairs].value.at([]).int().equals(&(a.value.at([]).int() * b.value.at([]).int())),
         ))
+    }
+
+    /// Exchanging two items permutes the tuples, and so keeps the sum. Gives the position of the sum in that order.
+    pub(in crate::kernel) fn exchanged(&mut self, total: usize, [a, b]: &[Term; 2]) -> Option<(usize, Bool)> {
+        let Total { value, weight, .. } =
+            self.all.get(total).filter(|it| it.weight.parameters == 0 && a.sort() == b.sort())?.clone();
+        let variables = weight.items().iter().copied().map(Variable::fresh).collect_vec();
+        let other = |x: Term| match x.sort() == a.sort() {
+            true => ite(&x.equals(a), b.clone(), ite(&x.equals(b), a.clone(), x)),
+            false => x,
+        };
+        let tuple = variables.iter().map(|it| other(it.term())).collect_vec();
+        let counts = Function::define("counts", &variables, weight.counts.at(&tuple));
+        let amount = weight.amount.map(|amount| Function::define("amount", &variables, amount.at(&tuple)));
+        let exchanged = self.of(Weight { parameters: 0, counts, amount })?;
+        Some((exchanged, self.all[exchanged].value.at([]).equals(&value.at([]))))
     }
 
     /// A sum over edges can be taken node by node. Gives the positions of the sum at one node, and of the sum of those.

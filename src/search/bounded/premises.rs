@@ -26,6 +26,8 @@ pub enum Method<'a> {
     /// Take these, and add the cheapest that each counterexample violates. That needs no proof by cases, so it works
     /// on larger graphs.
     Grow(&'a [usize]),
+    /// Take these, which suffice, and drop each that the others can do without, the dearest first.
+    Shrink(&'a [usize]),
 }
 
 impl BoundedQuery<'_> {
@@ -53,10 +55,20 @@ impl BoundedQuery<'_> {
         let session = Session::read(&script)?;
         let (engine, mut taken) = match method {
             Method::Core => (Engine::Core, Vec::from_iter(0..optional.len())),
-            Method::Grow(start) => (Engine::Incremental, start.to_vec()),
+            Method::Grow(start) | Method::Shrink(start) => (Engine::Incremental, start.to_vec()),
         };
         let mut solver = session.solver(engine, self.settings(), &prover.clock);
         solver.assert(asserted);
+        if let Method::Shrink(start) = method {
+            for dear in start.iter().sorted_by_key(|at| optional[**at].2).rev() {
+                let others = taken.iter().filter(|at| *at != dear).map(|at| optional[*at].0).collect_vec();
+                if others.len() < taken.len() && prover.charged(&mut solver, &others) == Answer::Unsat {
+                    let core = solver.core(&others);
+                    taken.retain(|at| core.contains(&optional[*at].0));
+                }
+            }
+            return Some(Bounded::Holds(taken));
+        }
         loop {
             let switches = taken.iter().map(|at| optional[*at].0).collect_vec();
             match (prover.charged(&mut solver, &switches), method) {

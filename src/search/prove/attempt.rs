@@ -95,6 +95,11 @@ impl<'p> Attempt<'p> {
             && self.checked.iter().all(|checked| checked.is_proved() || checked.deserves(round))
     }
 
+    /// Whether nothing suggests that an annotation is missing.
+    pub fn seems_valid(&self) -> bool {
+        self.unmeasured.is_empty() && self.checked.iter().all(|it| it.is_proved() || it.seems_valid)
+    }
+
     pub fn is_complete(&self) -> bool {
         self.unmeasured.is_empty() && self.checked.iter().all(Checked::is_proved)
     }

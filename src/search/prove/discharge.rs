@@ -1,6 +1,6 @@
 //! Tries the encodings and the portfolio on an obligation, cheapest first.
 
-use super::portfolio::{Configuration, Relevance};
+use super::portfolio::{Configuration, Core, Relevance};
 use super::{Effort, Prover, in_batches, parts};
 use crate::budgets::{LONG_PREMISE, RECHECK_FACTOR, SURE_ROUNDS};
 use crate::kernel::{self, Axiom, Claim, Hints, Obligation, Open, Proved, Unfit};
@@ -8,7 +8,7 @@ use crate::outcome::Encoding;
 use crate::search::EncodingChoice;
 use crate::search::bounded::Bounded;
 use crate::search::query::{
-    Assumptions, Counting, Fact, Form, Instances, ListTheory, Premises, Query, Selection,
+    Assumptions, Counting, Fact, Form, Guessing, Instances, ListTheory, Premises, Query, Selection,
 };
 use crate::smt::{Answer, Instantiation, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
@@ -45,6 +45,8 @@ pub struct Checked<'p> {
     /// The script that was proved, or else the last that was tried.
     pub script: Option<Arc<Script>>,
     pub effort: Effort,
+    /// Z3 finds no small graph against it, so it more likely lacks steps than invariants.
+    pub seems_valid: bool,
 }
 
 impl<'p> Checked<'p> {
@@ -63,7 +65,7 @@ impl<'p> Checked<'p> {
 }
 
 /// What the graphs of each size have said of a claim.
-type SmallGraphs = IndexMap<usize, Bounded>;
+type SmallGraphs = IndexMap<Core, Bounded>;
 
 /// A query that gave no proof.
 struct Tried {
@@ -125,6 +127,7 @@ impl<'p> Prover<'p> {
             encoding: Encoding::Staged,
             script: None,
             effort,
+            seems_valid: false,
         };
         if self.out_of_time() {
             return checked;
@@ -160,7 +163,8 @@ impl<'p> Prover<'p> {
             if was_out_of_steps && matches!(checked.finding, Finding::Open(_)) {
                 checked.finding = Finding::OutOfSteps;
             }
-            let seems_valid = small.values().any(|it| matches!(it, Bounded::Holds(_) | Bounded::Likely(_)));
+            checked.seems_valid =
+                small.values().any(|it| matches!(it, Bounded::Holds(_) | Bounded::Likely(_)));
             checked.encoding =
                 if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged };
             match checked.finding {
@@ -171,7 +175,7 @@ impl<'p> Prover<'p> {
                 // Looking further back is the only hope once there is a model; until then it mostly slows Z3 down.
                 Finding::Open(_) | Finding::OutOfSteps if gets_one_try => {}
                 Finding::Open(_) if effort > Effort::Usual => {}
-                Finding::OutOfSteps if effort > Effort::Usual && !seems_valid => {}
+                Finding::OutOfSteps if effort > Effort::Usual && !checked.seems_valid => {}
                 _ => break,
             }
         }
@@ -236,7 +240,12 @@ impl<'p> Prover<'p> {
             if self.out_of_time() {
                 return (open(Reason::Time), last.1);
             }
-            if axioms.counting == Counting::Regions && !query.states_totals() {
+            let is_for_totals = matches!(axioms.counting, Counting::Changes | Counting::Regions)
+                && axioms.induction == Guessing::None;
+            let is_for_induct = axioms.induction == Guessing::Written;
+            if is_for_totals && !query.states_totals()
+                || is_for_induct && self.program.specification.properties.is_empty()
+            {
                 continue;
             }
             if lists != ListTheory::Fast {
@@ -247,17 +256,21 @@ impl<'p> Prover<'p> {
             }
             let premises = match relevance {
                 Relevance::All => Premises::All,
+                Relevance::Hypothesis => Premises::Hypothesis,
                 Relevance::LikeTheClaim => Premises::LikeTheClaim,
-                Relevance::Core(items) => {
-                    match small.entry(items).or_insert_with(|| self.on_small_graphs(obligation, form, items))
-                    {
+                Relevance::Core(core) => {
+                    match small.entry(core).or_insert_with(|| self.on_small_graphs(obligation, form, core)) {
                         Bounded::Broken => return (Finding::UnconfirmedModel, last.1),
                         Bounded::Holds(needed) | Bounded::Likely(needed) => Premises::Only(needed),
                         Bounded::Undecided => Premises::All,
                     }
                 }
             };
-            let selection = query.select(premises, axioms);
+            let mut selection = query.select(premises, axioms);
+            if let Instances::NearIntegers { .. } = instances {
+                let Some(integers) = query.integers() else { continue };
+                selection.premises.push(integers);
+            }
             if selection.is_easy() && settings.instantiation == Instantiation::Ematching {
                 settings.instantiation = Instantiation::EmatchingAndMbqi;
             }

@@ -1,6 +1,9 @@
 //! The configurations of premises, axioms, theories and solver options, in the order in which they are tried.
 
-use crate::budgets::{CORE_ITEMS, FIRST_RLIMIT, JOBS_PER_CONTEXT, ROUND_GROWTH, ROUND_RLIMIT, USUAL_RLIMIT};
+use crate::budgets::{
+    CORE_ITEMS, CORE_RLIMIT, FERTILE_WEIGHT, FIRST_RLIMIT, JOBS_PER_CONTEXT, ROUND_GROWTH, ROUND_RLIMIT,
+    USUAL_RLIMIT,
+};
 use crate::search::query::{Axioms, Counting, Guessing, Instances, ListTheory};
 use crate::smt::{Instantiation, Settings, isolated};
 use rayon::prelude::*;
@@ -22,8 +25,20 @@ pub enum Relevance {
     All,
     /// Those that are costly only in ways in which the claim is.
     LikeTheClaim,
-    /// Those that it takes to rule out the graphs of so many nodes and edges. A true fact more is seldom among them.
-    Core(usize),
+    /// The cheap ones, and the claim itself as it held before. Most parts of a large invariant need no more.
+    Hypothesis,
+    /// Those that it takes to rule out small graphs. A true fact more is seldom among them.
+    Core(Core),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Core {
+    /// The nodes, and the edges, of those graphs.
+    pub items: usize,
+    /// Each premise is tried without. That takes longer, and leaves far fewer.
+    pub is_minimal: bool,
+    /// Steps for each query, times the square of the nodes.
+    pub rlimit: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +53,7 @@ pub struct Configuration {
 impl Effort {
     pub(super) fn portfolio(self) -> Vec<Configuration> {
         use Instantiation::{Ematching, EmatchingAndMbqi as Both, Mbqi};
-        use Relevance::{All, LikeTheClaim};
+        use Relevance::{All, Hypothesis, LikeTheClaim};
         let (rlimit, round) = match self {
             Effort::Least => (FIRST_RLIMIT, 0),
             Effort::Usual => (USUAL_RLIMIT, 0),
@@ -46,14 +61,25 @@ impl Effort {
                 (ROUND_RLIMIT.saturating_mul(ROUND_GROWTH.saturating_pow(round)), round + 1)
             }
         };
-        let core = Relevance::Core(CORE_ITEMS + round.div_ceil(2) as usize);
+        let core = Relevance::Core(Core {
+            items: CORE_ITEMS + round.div_ceil(2) as usize,
+            is_minimal: round % 3 != 0,
+            rlimit: CORE_RLIMIT.saturating_mul(ROUND_GROWTH.saturating_pow(round)),
+        });
         let (inferred, near) = (Instances::Inferred, Instances::NearGoal { depth: 2 + round });
+        let integers = Instances::NearIntegers { depth: 2 + round };
         let with = |relevance, axioms, instances, instantiation| {
-            let settings = Settings { rlimit, instantiation, seed: round };
+            let settings = Settings { seed: round, ..Settings::new(rlimit, instantiation) };
             Configuration { relevance, axioms, instances, lists: ListTheory::Fast, settings }
+        };
+        // Only the goal's own items give rise to new ones at once.
+        let shallow = |it: Configuration| Configuration {
+            settings: Settings { eager: FERTILE_WEIGHT, ..it.settings },
+            ..it
         };
         let with_sequences = |it: Configuration| Configuration { lists: ListTheory::Sequences, ..it };
         let plain = Axioms { counting: Counting::Pairs, ..Axioms::PLAIN };
+        let changes = Axioms { counting: Counting::Changes, ..plain };
         let depth = 3 + round as usize;
         let [regions, more_regions] =
             [2, depth].map(|depth| Axioms { counting: Counting::Regions, depth, ..plain });
@@ -65,10 +91,14 @@ impl Effort {
             ..plain
         };
         let lean = Axioms { edges_per_degree: 0, ..plain };
+        let monotone = Axioms { detours: false, ..lean };
         let finite = Axioms { finiteness: true, forests: true, ..plain };
         let [sets, more_sets] = [Guessing::FromClaim, Guessing::FromAll].map(|sets| Axioms { sets, ..plain });
-        let [induction, more_induction] =
-            [Guessing::FromClaim, Guessing::FromAll].map(|induction| Axioms { induction, ..plain });
+        let [written, induction, more_induction] =
+            [Guessing::Written, Guessing::FromClaim, Guessing::FromAll]
+                .map(|induction| Axioms { induction, ..plain });
+        let unfolding = Axioms { edges_per_degree: 0, ..structure };
+        let written_alone = Axioms { counting: Counting::Changes, ..written };
         let everything = Axioms {
             finiteness: true,
             sets: Guessing::FromClaim,
@@ -83,9 +113,11 @@ impl Effort {
                 ]
             }
             Effort::Usual => vec![
+                shallow(with(LikeTheClaim, changes, inferred, Ematching)),
                 with(LikeTheClaim, plain, inferred, Ematching),
                 with(LikeTheClaim, regions, inferred, Ematching),
                 with(core, sets, near, Ematching),
+                shallow(with(Hypothesis, monotone, integers, Ematching)),
                 with(core, lean, inferred, Ematching),
                 with(core, structure, inferred, Ematching),
                 with(core, finite, near, Ematching),
@@ -95,7 +127,18 @@ impl Effort {
                 with_sequences(with(LikeTheClaim, plain, inferred, Both)),
             ],
             Effort::Round(_) => vec![
+                shallow(with(LikeTheClaim, changes, inferred, Ematching)),
+                shallow(with(core, Axioms::PLAIN, inferred, Ematching)),
+                shallow(with(Hypothesis, Axioms { forests: true, ..plain }, near, Ematching)),
+                shallow(with(core, structure, inferred, Ematching)),
+                shallow(with(core, written_alone, inferred, Ematching)),
+                shallow(with(All, written_alone, inferred, Ematching)),
+                shallow(with(core, Axioms { forests: true, ..written }, near, Ematching)),
+                shallow(with(All, Axioms { forests: false, ..unfolding }, inferred, Ematching)),
+                shallow(with(core, unfolding, near, Ematching)),
+                shallow(with(core, sets, inferred, Ematching)),
                 with(core, finite, near, Ematching),
+                shallow(with(Hypothesis, monotone, integers, Ematching)),
                 with(core, structure, near, Ematching),
                 with(core, regions, inferred, Ematching),
                 with(LikeTheClaim, plain, near, Ematching),

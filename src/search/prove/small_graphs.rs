@@ -1,6 +1,7 @@
 //! What small graphs tell of an obligation.
 
 use super::Prover;
+use super::portfolio::Core;
 use crate::budgets::{CORE_ITEMS, CORE_RLIMIT, HOLDING_SIZES};
 use crate::calculus::Point;
 use crate::kernel::Obligation;
@@ -10,13 +11,22 @@ use crate::smt::isolated;
 
 impl Prover<'_> {
     /// Whether graphs of so many nodes and edges break the claim, and else which premises it takes to rule them out.
-    pub(super) fn on_small_graphs(&self, obligation: &Obligation, form: Form, items: usize) -> Bounded {
+    pub(super) fn on_small_graphs(
+        &self,
+        obligation: &Obligation,
+        form: Form,
+        Core { items, is_minimal, rlimit }: Core,
+    ) -> Bounded {
         let ask = |items, method: Method| {
             let bounds =
                 |points: &[Point]| Some(Bounds::with_room(self.flow, points.iter().copied(), items, items));
-            self.ask(obligation, form, bounds, method)
+            self.ask(obligation, form, bounds, (method, rlimit))
         };
-        match ask(CORE_ITEMS, Method::Core) {
+        let first = match ask(CORE_ITEMS, Method::Core) {
+            Bounded::Holds(core) if is_minimal => ask(CORE_ITEMS, Method::Shrink(&core)),
+            other => other,
+        };
+        match first {
             Bounded::Holds(core) if items > CORE_ITEMS => match ask(items, Method::Grow(&core)) {
                 Bounded::Undecided => Bounded::Holds(core),
                 grown => grown,
@@ -34,7 +44,10 @@ impl Prover<'_> {
             let holds = |items: &usize| {
                 let bounds =
                     |points: &[Point]| Bounds::for_all_runs(self.flow, points.iter().copied(), *items);
-                matches!(isolated(|| self.ask(obligation, form, bounds, Method::Core)), Bounded::Holds(_))
+                matches!(
+                    isolated(|| self.ask(obligation, form, bounds, (Method::Core, CORE_RLIMIT))),
+                    Bounded::Holds(_)
+                )
             };
             HOLDING_SIZES.into_iter().take_while(holds).last()
         };
@@ -46,7 +59,7 @@ impl Prover<'_> {
         obligation: &Obligation,
         form: Form,
         bounds: impl Fn(&[Point]) -> Option<Bounds>,
-        method: Method,
+        (method, rlimit): (Method, u32),
     ) -> Bounded {
         let (flow, point, Form::Staged(assumptions, lookback)) = (self.flow, obligation.point, form) else {
             return Bounded::Undecided;
@@ -57,7 +70,7 @@ impl Prover<'_> {
         };
         let (targets, universe) =
             (&[(point, Target::Breaks(obligation.claim.clone()))], Universe::new(bounds));
-        let rlimit = CORE_RLIMIT.saturating_mul(bounds.nodes.pow(2) as u32);
+        let rlimit = rlimit.saturating_mul(bounds.nodes.pow(2) as u32);
         BoundedQuery { flow, assumptions, lookback, targets, universe, rlimit }
             .premises_needed(self, method)
             .unwrap_or(Bounded::Undecided)

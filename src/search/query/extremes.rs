@@ -1,16 +1,22 @@
 //! Finds what a question needs the largest, the least or an unused value of.
 //!
 //! A finite graph contradicts "for each item there is a higher one". So wherever an existential quantifier that Z3
-//! has to instantiate again and again compares a number of its item, that number has a maximum and a minimum.
+//! has to instantiate again and again compares a number of its item, that number has a maximum and a minimum. Where
+//! it equates one, the numbers may be consecutive, and are then bounded by the number of items.
 
 use super::properties::distinct;
 use crate::kernel::Axiom;
 use crate::kernel::sorts::{EDGE, NODE};
 use crate::logic::LabelType;
 use crate::smt::{Bool, Function, Node, Operator, Quantified, Quantifier, Sort, Term, Variable, and};
+use itertools::Itertools;
 
-/// Instances for some formulas, in a theory with this sort of lists.
-pub fn instances<'a>(formulas: impl Iterator<Item = &'a Bool>, lists: Sort) -> Vec<Axiom> {
+/// Instances for some formulas that speak of these `counts`, in a theory with this sort of lists.
+pub fn instances<'a>(
+    formulas: impl Iterator<Item = &'a Bool>,
+    lists: Sort,
+    counts: &[(usize, Sort)],
+) -> Vec<Axiom> {
     let (mut existentials, mut axioms, mut labels) = (Vec::new(), Vec::new(), Vec::new());
     let mut has_label_quantifier = false;
     formulas.for_each(|formula| {
@@ -25,6 +31,21 @@ pub fn instances<'a>(formulas: impl Iterator<Item = &'a Bool>, lists: Sort) -> V
             };
             let about_item = conjuncts(&body).into_iter().filter(|part| is_function_of(&part.any(), item));
             let property = Function::define("property", &[item], and(about_item));
+            for rank in equated(&body.any(), item) {
+                let is_number = match rank.node() {
+                    Node::Apply(Operator::Named("a.number"), atom) => atom[0].is("a.int"),
+                    _ => true.into(),
+                };
+                let property =
+                    Function::define("property", &[item], and([property.of(&item.term()), is_number]));
+                let rank = Function::define("rank", &[item], rank);
+                let totals = counts.iter().filter(|(_, sort)| *sort == item.sort);
+                axioms.extend(totals.map(|&(total, _)| Axiom::Consecutive {
+                    total,
+                    property: property.clone(),
+                    rank: rank.clone(),
+                }));
+            }
             for (operator, side) in
                 sides(&body.any()).into_iter().filter(|(_, side)| is_function_of(side, item))
             {
@@ -86,6 +107,35 @@ fn sides(term: &Term) -> Vec<(&'static str, Term)> {
         Node::Apply(_, parts) => parts.iter().flat_map(sides).collect(),
         _ => Vec::new(),
     }
+}
+
+/// The numbers of an item that a formula equates with something, perhaps after adding to them.
+fn equated(formula: &Term, item: Variable) -> Vec<Term> {
+    fn numbers(term: &Term, item: Variable) -> Vec<Term> {
+        match term.node() {
+            Node::Apply(Operator::Named("+" | "-"), parts) => {
+                parts.iter().flat_map(|it| numbers(it, item)).collect()
+            }
+            _ => Vec::from_iter(is_function_of(term, item).then(|| term.clone())),
+        }
+    }
+    /// Those of `side`, which has the form of `other`.
+    fn like(side: Term, other: &Term, item: Variable) -> Vec<Term> {
+        match other.node() {
+            Node::Apply(Operator::Named("a.int"), number) => {
+                [numbers(&side.field("a.number"), item), numbers(&number[0], item)].concat()
+            }
+            Node::Apply(Operator::Named("l.cons"), parts) => ["l.head", "l.tail"]
+                .iter()
+                .zip(parts)
+                .flat_map(|(field, part)| like(side.field(field), part, item))
+                .collect(),
+            _ if side.sort() == Sort::Int => numbers(&side, item),
+            _ => Vec::new(),
+        }
+    }
+    let equations = sides(formula).into_iter().tuples().filter(|((operator, _), _)| *operator == "=");
+    distinct(equations.flat_map(|((_, a), (_, b))| [like(a.clone(), &b, item), like(b, &a, item)].concat()))
 }
 
 /// Whether this is the term's one variable.

@@ -63,12 +63,16 @@ impl Guesser<'_, '_, '_> {
         if self.axioms.induction == Guessing::None || self.relations.is_empty() {
             return Vec::new();
         }
+        if self.axioms.induction == Guessing::Written {
+            let properties = self.written().into_iter().flat_map(|it| [negated(&it), it]).collect_vec();
+            return iproduct!(self.relations.iter().map(|it| it.0), properties).collect();
+        }
         let (named, of_claims) = (self.named(NODE), self.of_claims(NODE, also_from_start));
         let mut states = self.all_states();
         states.retain(|state| *state != State::INPUT || self.states.contains(state));
         let mut common =
             [self.written(), self.of_marks(NODE, &states), of_claims.clone(), self.witnesses(NODE)].concat();
-        common.extend(self.of_edge_premises());
+        common.extend([self.of_edge_premises(), self.sets_of_items(NODE)].concat());
         common.extend(named.iter().map(|node| set_of(NODE, |x| x.equals(node))));
         let is_wide = self.axioms.induction == Guessing::FromAll;
         if is_wide {

@@ -146,6 +146,13 @@ impl<'p, 'a> Query<'p, 'a> {
         self.encoding.symbols().totals.mentioned.iter().any(|(.., negatives)| *negatives == Negatives::Added)
     }
 
+    /// The instance that lets [`Instances::NearIntegers`] find the integers that have constants, if there are any.
+    pub fn integers(&mut self) -> Option<usize> {
+        let named = self.encoding.symbols().witnesses.iter().filter(|it| it.sort() == Sort::Int);
+        let integers = Vec::from_iter(named.map(|it| it.int()));
+        (!integers.is_empty()).then(|| self.axiom(Axiom::Trigger(integers)))
+    }
+
     fn variables(&mut self, sorts: &[Sort]) -> Vec<Variable> {
         let fits = |known: &&Vec<Variable>| known.iter().map(|it| it.sort).eq(sorts.iter().copied());
         self.variables.iter().find(fits).cloned().unwrap_or_else(|| {

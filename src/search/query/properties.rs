@@ -2,14 +2,14 @@
 
 use super::Axioms;
 use super::select::Selector;
-use crate::budgets::{EDGE_RELATIONS, GUESSED_PROPERTIES, NAMED_ITEMS};
+use crate::budgets::{EDGE_RELATIONS, GUESSED_PROPERTIES, NAMED_ITEMS, SET_SEEDS};
 use crate::graph::Mark;
 use crate::kernel::sorts::{self, EDGE, source, target};
 use crate::kernel::{Attribute, Claim, Encoding, GoalId, Relation, Scope, Source, State};
 use crate::logic::{
     Atom, Binder, End, Formula, Item, ItemKind, MarkTest, Node, NodeVar, Substitution, Var, When,
 };
-use crate::smt::{Bool, Function, Predicate, Term};
+use crate::smt::{Bool, Function, Predicate, Term, or};
 use itertools::Itertools;
 
 /// How freely properties are guessed.
@@ -17,6 +17,8 @@ use itertools::Itertools;
 pub enum Guessing {
     /// None but the `induct` clauses and the sets that the question itself says exist.
     None,
+    /// For induction, only the `induct` clauses.
+    Written,
     /// Marks, other paths, and the parts of the claim.
     FromClaim,
     /// Parts of the premises too, and complements.
@@ -121,6 +123,23 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
 
     pub fn witnesses(&self, kind: ItemKind) -> Vec<Predicate> {
         self.witnesses.iter().filter(|set| set.arguments() == [sorts::items(kind)]).cloned().collect()
+    }
+
+    /// Where each item has a set of its own: those of the named items, and each of those with a named item more.
+    pub fn sets_of_items(&self, kind: ItemKind) -> Vec<Predicate> {
+        let mut sets = Vec::new();
+        for family in &self.witnesses {
+            let &[owner, member] = family.arguments() else { continue };
+            let owners = self.named.iter().filter(|it| it.sort() == owner && member == sorts::items(kind));
+            for owner in distinct(owners).into_iter().take(SET_SEEDS + 1) {
+                sets.push(set_of(kind, |x| family.at([owner, x])));
+                let others = self.named(kind).into_iter().filter(|it| it != owner).take(SET_SEEDS);
+                sets.extend(
+                    others.map(|more| set_of(kind, |x| or([family.at([owner, x]), x.equals(&more)]))),
+                );
+            }
+        }
+        sets
     }
 
     /// The graphs that the claims or the premises are about.

@@ -65,6 +65,10 @@ impl Features {
                 .count()
     }
 
+    pub(super) fn shares_guards(&self, other: &Features) -> bool {
+        self.guards && other.guards
+    }
+
     pub(super) fn covers(&self, other: &Features) -> bool {
         (self.guards || !other.guards && other.paths.is_subset(&self.paths))
             && other.totals <= self.totals

@@ -59,7 +59,7 @@ impl Selector<'_, '_, '_> {
                 self.choose_axiom(Axiom::Closure(at));
                 if self.axioms.unfolding {
                     self.choose_axiom(Axiom::Unfolding(at));
-                } else if in_goals.contains(&arguments) {
+                } else if self.axioms.detours && in_goals.contains(&arguments) {
                     let named = self
                         .query
                         .encoding
@@ -111,7 +111,7 @@ impl Selector<'_, '_, '_> {
                 && (members.contains(&a) || paths.relations[a].reach.definition().is_none())
             {
                 axioms.push(Axiom::Detour(pair, None));
-            } else if is_near {
+            } else if is_near && self.axioms.detours {
                 axioms.extend(
                     ends.iter().take(PATH_STARTS).map(|ends| Axiom::Detour(pair, Some(ends.clone()))),
                 );

@@ -26,6 +26,8 @@ pub struct Axioms {
     /// Where a relation loses an edge: that an end of it may be a leaf, and that paths in a forest do not branch.
     /// With induction, any named node may be a leaf too.
     pub forests: bool,
+    /// Where a path along the edges that meet one formula leaves those that meet another.
+    pub detours: bool,
     pub counting: Counting,
     /// How often an inductive predicate is unfolded, and how many witnesses a total provides. It is at least 2.
     pub depth: usize,
@@ -39,6 +41,7 @@ impl Axioms {
         induction: Guessing::None,
         sets: Guessing::None,
         forests: false,
+        detours: true,
         counting: Counting::Steps,
         depth: 2,
     };
@@ -50,6 +53,8 @@ pub enum Premises<'a> {
     All,
     /// Those that pass the relevance filter.
     LikeTheClaim,
+    /// Those that are not costly, are parts of the claim, or have guarded paths as it does.
+    Hypothesis,
     /// Those at these positions among the optional ones.
     Only(&'a [usize]),
 }
@@ -96,12 +101,17 @@ impl Query<'_, '_> {
         let claimed = self.goals.iter().flat_map(|id| {
             if let Claim::Holds(claim) = &self.encoding[*id].claim { claim.parts() } else { Vec::new() }
         });
-        let claimed: Vec<Formula> = if let Premises::Only(_) = premises {
+        let claimed: Vec<Formula> = if let Premises::Only(_) | Premises::Hypothesis = premises {
             claimed.map(|part| part.canonical()).collect()
         } else {
             Vec::new()
         };
         let is_hypothesis = |premise: &Premise| matches!(&premise.source, Source::Formula { part, .. } if claimed.contains(&part.canonical()));
+        // An `assert` before a step that needs induction is mostly there for the side condition.
+        let is_hint = |premise: &Premise| {
+            axioms.induction != Guessing::None
+                && matches!(premise.source, Source::Formula { origin: Origin::Assertion, .. })
+        };
         let (mut wanted, mut is_exact, mut symbols, mut optional) =
             (Vec::new(), true, Symbols::default(), 0..);
         for (at, premise) in self.encoding.premises().iter().enumerate() {
@@ -112,9 +122,16 @@ impl Query<'_, '_> {
                 {
                     relevant.covers(&Features::of(part))
                 }
+                (Source::Formula { part, .. }, Premises::Hypothesis) => {
+                    let features = Features::of(part);
+                    features.count() == 0 || features.shares_guards(&relevant) || is_hypothesis(premise)
+                }
                 (_, Premises::Only(needed)) if is_optional(premise) => {
-                    // The graphs may be too small to show that a claim needs its own hypothesis.
-                    optional.next().is_some_and(|it| needed.contains(&it)) || is_hypothesis(premise)
+                    // The graphs may be too small to show that a claim needs its own hypothesis, or that a rule has no match.
+                    optional.next().is_some_and(|it| needed.contains(&it))
+                        || is_hypothesis(premise)
+                        || matches!(premise.source, Source::Failure)
+                        || is_hint(premise)
                 }
                 _ => true,
             };
@@ -129,6 +146,7 @@ impl Query<'_, '_> {
         selector.saturate();
         selector.relate_fixpoints();
         selector.relate_totals();
+        selector.relate_arguments();
         selector.relate_routes();
         let inductions = selector.guess_instances();
         selector.saturate();
@@ -208,7 +226,7 @@ impl Selector<'_, '_, '_> {
                     node,
                     edges,
                 });
-                axioms.extend(bounds);
+                axioms.extend(bounds.chain(self.axioms.unfolding.then_some(Axiom::TwoEdges(function))));
             }
         }
         let is_seen = |relation: usize| seen.has(&known.paths.relations[relation].reach);
@@ -292,7 +310,8 @@ impl Selector<'_, '_, '_> {
             let goals = self.query.goals.iter().map(|id| &encoding[*id].violation);
             let stated = self.chosen.iter().map(|at| &encoding.premises()[*at]).filter(|it| is_optional(it));
             let formulas = goals.chain(stated.map(|premise| &premise.formula));
-            extremes::instances(formulas, encoding.symbols().labels.sorts.list)
+            let counts = self.plain_counts();
+            extremes::instances(formulas, encoding.symbols().labels.sorts.list, &counts)
                 .into_iter()
                 .for_each(|it| self.choose_axiom(it));
         }

@@ -22,6 +22,7 @@ impl Guesser<'_, '_, '_> {
         if guessing != Guessing::None {
             let states = distinct([&self.states[..], &[state, State::INPUT], &self.all_states()].concat());
             sets.push(self.present(State::INPUT, kind));
+            sets.extend(self.sets_of_items(kind));
             sets.extend(self.of_marks(kind, &states));
         }
         if guessing == Guessing::FromAll {

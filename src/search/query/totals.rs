@@ -7,13 +7,15 @@ use crate::budgets::{FACTORS, NAMED_ITEMS, REGION_COUNTS, RELATED_TOTALS};
 use crate::kernel::sorts::{EDGE, NODE};
 use crate::kernel::{Attribute, Axiom, Combination, OneMore, State, Total, Weight};
 use crate::logic::{Direction, Negatives};
-use crate::smt::{Function, Int, Node, Operator, Term, and};
+use crate::smt::{Function, Int, Node, Operator, Sort, Term, and};
 use itertools::{Itertools, iproduct};
 
 /// How much a script says of totals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Counting {
-    /// What each step does to one, and when it is zero.
+    /// What each step does to one.
+    Changes,
+    /// Also when it is zero.
     Steps,
     /// Also how two compare, and the combinations that the formulas compare.
     Pairs,
@@ -71,7 +73,9 @@ impl Selector<'_, '_, '_> {
     /// A large total has tuples that count, and tuples that count make it large.
     fn bounds(&mut self, at: usize) -> Vec<Axiom> {
         let alone = Combination { witnesses: self.axioms.depth - 1, ..self.difference(at, None) };
-        let lower = Combination { one_more: OneMore::Any, ..negated(&alone) };
+        // No term of a natural total is negative, so it has no witnesses for being small.
+        let witnesses = if self.total(at).is_natural { 0 } else { alone.witnesses };
+        let lower = Combination { one_more: OneMore::Any, witnesses, ..negated(&alone) };
         let witnesses = self.query.encoding.symbols().witnesses.iter().rev();
         let named = witnesses
             .filter(|it| self.total(at).weight.items() == [it.sort()] && self.symbols.has_constant(*it));
@@ -94,10 +98,13 @@ impl Selector<'_, '_, '_> {
                 continue;
             }
             axioms.push(Axiom::Total(at));
-            if stated.iter().any(|(total, _)| *total == at) {
+            if self.axioms.counting > Counting::Changes && stated.iter().any(|(total, _)| *total == at) {
                 axioms.extend(self.bounds(at));
             }
             let Some((before, touched)) = earlier else { continue };
+            if self.axioms.unfolding && weight.items().len() > 1 {
+                axioms.extend(self.exchanges(at, before, &touched));
+            }
             let mut change = self.difference(at, Some(before));
             match weight.items().len() {
                 // A long sum is hard on the solver.
@@ -115,10 +122,52 @@ impl Selector<'_, '_, '_> {
         axioms
     }
 
+    /// If a step moves labels between its two nodes, a total over tuples changes little once those change places.
+    fn exchanges(&mut self, after: usize, before: usize, touched: &[Term]) -> Vec<Axiom> {
+        let nodes = touched.iter().filter(|it| it.sort() == NODE).cloned().collect_array::<2>();
+        let Some((exchanged, nodes)) =
+            nodes.and_then(|nodes| Some((self.query.encoding.exchanged(after, &nodes)?, nodes)))
+        else {
+            return Vec::new();
+        };
+        let change = Combination { named: nodes.to_vec(), ..self.difference(exchanged, Some(before)) };
+        [Axiom::Exchange(after, nodes)].into_iter().chain(both_ways(change)).collect()
+    }
+
+    /// The counts of single items that the formulas speak of, each with the sort of those.
+    pub(super) fn plain_counts(&self) -> Vec<(usize, Sort)> {
+        let weights = self.stated().into_iter().map(|(at, _)| (at, &self.total(at).weight));
+        let counts = weights.filter(|(_, it)| it.amount.is_none() && it.counts.arguments().len() == 1);
+        distinct(counts.map(|(at, weight)| (at, weight.items()[0])))
+    }
+
+    /// How a total compares with itself at other arguments, such as the nodes below two labels.
+    pub(super) fn relate_arguments(&mut self) {
+        if self.axioms.counting < Counting::Regions {
+            return;
+        }
+        for at in self.stated().into_iter().map(|it| it.0).unique() {
+            let Total { value, weight, .. } = self.total(at).clone();
+            if weight.parameters == 0 {
+                continue;
+            }
+            let variables = self.query.variables(&value.arguments().repeat(2));
+            let halves =
+                variables.chunks(weight.parameters).map(|half| half.iter().map(|it| it.term()).collect());
+            let terms =
+                [1, -1].into_iter().zip(halves).map(|(factor, half)| (Int::from(factor), at, half)).collect();
+            self.choose_axiom(Axiom::Bounded(Combination {
+                variables,
+                one_more: OneMore::Any,
+                ..plain(terms)
+            }));
+        }
+    }
+
     /// How the totals in each graph relate.
     pub(super) fn relate_totals(&mut self) {
         let (stated, mut axioms, mut pairs) = (self.stated(), Vec::new(), Vec::new());
-        if self.axioms.counting == Counting::Steps || stated.is_empty() {
+        if self.axioms.counting <= Counting::Steps || stated.is_empty() {
             return;
         }
         for state in distinct(stated.iter().map(|(_, state)| *state)) {
@@ -248,9 +297,7 @@ impl Selector<'_, '_, '_> {
     fn compared(&self) -> Vec<Combination> {
         fn comparisons(term: &Term, found: &mut Vec<Term>) {
             match term.node() {
-                Node::Apply(Operator::Named("=" | "<" | "<="), sides)
-                    if sides[0].sort() == crate::smt::Sort::Int =>
-                {
+                Node::Apply(Operator::Named("=" | "<" | "<="), sides) if sides[0].sort() == Sort::Int => {
                     found.push((sides[0].int() - sides[1].int()).any())
                 }
                 Node::Apply(_, parts) => parts.iter().for_each(|part| comparisons(part, found)),

@@ -1,6 +1,7 @@
 //! Steers E-matching: which terms a quantifier is instantiated on, and how deep that goes.
 
 use crate::budgets::{FERTILE_WEIGHT, GENERATION_LIMIT};
+use crate::kernel::axioms::TRIGGER;
 use crate::smt::{Function, Node, Operator, Quantified, Quantifier, Sort, Term, Triggers, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,20 +10,29 @@ pub enum Instances {
     Inferred,
     /// On all items so far. Those are the goal's constants and what has come of them, in so many generations.
     NearGoal { depth: u32 },
+    /// Likewise, and on the integers that have constants.
+    NearIntegers { depth: u32 },
 }
 
 impl Instances {
     pub fn triggers(self, quantified: &Quantified) -> Option<Triggers> {
-        if !quantified.triggers.patterns.is_empty() || !binds_items(quantified) {
+        let is_steered = binds_items(quantified)
+            || matches!(self, Instances::NearIntegers { .. })
+                && quantified.variables.iter().all(|it| it.sort == Sort::Int);
+        if !quantified.triggers.patterns.is_empty() || !is_steered {
             return None;
         }
         let inner =
             if quantified.quantifier == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
         let (weight, pattern) = match self {
             Instances::Inferred => (FERTILE_WEIGHT, None),
-            Instances::NearGoal { depth } => {
-                let guards =
-                    quantified.variables.iter().map(|variable| guard(&quantified.body.any(), *variable));
+            Instances::NearGoal { depth } | Instances::NearIntegers { depth } => {
+                let guards = quantified.variables.iter().map(|variable| match self {
+                    Instances::NearIntegers { .. } if variable.sort == Sort::Int => {
+                        Some(TRIGGER.of(&variable.term()).any())
+                    }
+                    _ => guard(&quantified.body.any(), *variable),
+                });
                 ((GENERATION_LIMIT / depth).max(2) - 1, guards.collect::<Option<Vec<Term>>>())
             }
         };

@@ -8,6 +8,7 @@ use crate::calculus::{Flow, InvariantMap};
 use crate::graph::Graph;
 use crate::interpreter::{NoOracle, Oracle, Refuted, replay};
 use crate::search::bounded::{BoundedQuery, Bounds, Polish, Target, Universe};
+use crate::search::samples::aimed;
 use crate::search::shrink::shrink;
 use rayon::prelude::*;
 
@@ -38,10 +39,13 @@ impl Refuter<'_> {
             let seeds = with_all_sizes(self.more_samples());
             more(&seeds).or_else(|| guided(&seeds, few))
         };
+        let aimed = |edits| aimed::bad_run(self.prover, program, edits);
+        let [few_edits, some_edits, many_edits] = budgets::AIMED_EDITS;
         let small = || solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT);
         match reach {
             Reach::Samples => test(self.samples(), budgets::FIRST_STATES + pass, &NoOracle),
             Reach::Guided => guided(&with_all_sizes(self.samples().to_vec()), few),
+            Reach::Aimed => aimed(few_edits),
             Reach::Tiny => solve(&budgets::TINY_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT).or_else(|| {
                 let seeds = with_all_sizes(self.samples().to_vec());
                 let tiny = seeds
@@ -49,7 +53,7 @@ impl Refuter<'_> {
                     .filter(|it| it.node_count() < budgets::TINY_ITEMS)
                     .cloned()
                     .collect::<Vec<_>>();
-                more(&tiny).or_else(|| guided(&seeds, few))
+                more(&tiny).or_else(|| guided(&seeds, few)).or_else(|| aimed(some_edits))
             }),
             Reach::Small if self.prover.has_cuts => {
                 samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)
@@ -59,8 +63,10 @@ impl Refuter<'_> {
                 .or_else(|| solve(&budgets::MEDIUM_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)),
             Reach::Large => test(self.samples(), budgets::MOST_STATES, &self.prover.oracle)
                 .or_else(|| guided(&[], many))
+                .or_else(|| aimed(many_edits))
                 .or_else(|| solve(&budgets::LARGE_UNROLLINGS, budgets::LARGE_SEARCH_RLIMIT)),
-            Reach::Round(round) => guided(&[], many.saturating_mul(round as usize)),
+            Reach::Round(round) => guided(&[], many.saturating_mul(round as usize))
+                .or_else(|| aimed(many_edits.saturating_mul(1 + round as usize))),
         }
     }
 

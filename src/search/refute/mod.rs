@@ -29,6 +29,8 @@ pub enum Reach {
     Samples,
     /// Some more, guided by the rules that they reach.
     Guided,
+    /// Some that are edited toward a false postcondition.
+    Aimed,
     /// The solver on graphs of up to two nodes, and guided inputs.
     Tiny,
     /// The solver on graphs of three nodes, and more runs on each input.

@@ -2,11 +2,11 @@
 
 use super::Sampler;
 use crate::budgets;
-use crate::graph::{Edge, Graph, Node};
+use crate::graph::{Graph, Node};
 use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Refuted, replay, run};
 use crate::program::{Clause, Program, RuleId};
 use crate::search::prove::Prover;
-use crate::search::query::Features;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -34,11 +34,7 @@ impl Corpus {
         let mut sampler = Sampler::new(program, count, self.tried, &prover.oracle);
         seeds.iter().chain(&self.inputs).for_each(|input| sampler.remember(input));
         let (steps, pass) = (prover.run_length() + budgets::GUIDED_STEPS, prover.flow.points().count());
-        let largest = if prover.known_conjuncts().iter().any(|it| Features::of(it).is_dear_to_evaluate()) {
-            budgets::GUIDED_GRAPH.1
-        } else {
-            budgets::GUIDED_GRAPH.0
-        };
+        let largest = super::largest_input(prover);
         let has_assertions = program.assertions().next().is_some();
         for at in (0..seeds.len() + count).take_while(|_| !prover.out_of_time()) {
             let Some(input) = seeds.get(at).cloned().or_else(|| self.next_input(&mut sampler, largest))
@@ -133,37 +129,18 @@ fn looks_bad(program: &Program, input: &Graph, ending: &Ending, steps: usize) ->
 
 impl Sampler<'_> {
     /// Makes labels equal, adds a node like one that is there, glues the left side of a rule on, or edits an item.
-    fn vary(&mut self, graph: &mut Graph) {
+    pub(super) fn vary(&mut self, graph: &mut Graph) {
         let (ids, rng) = (graph.nodes().map(|(id, _)| id).collect_vec(), &mut self.vocabulary.rng);
         let (Some(&one), Some(&other)) = (rng.choice(&ids), rng.choice(&ids)) else {
             return self.edit(graph, &Culprits::default());
         };
-        match (rng.usize(..8), rng.choice(&self.program.rules)) {
+        match (rng.usize(..8), rng.choice(0..self.program.rules.len())) {
             (0, _) => graph.set_node(one, Node { list: graph[other].list.clone(), ..graph[one] }),
             (kind @ (1 | 2), _) => {
                 let new = graph.add_node(Node { root: false, ..graph[other].clone() });
                 graph.add_edge(if kind == 1 { self.edge(one, new) } else { self.edge(new, one) });
             }
-            (3 | 4, Some(rule)) => {
-                let is_apart = self.vocabulary.one_in(3);
-                for planted in self.vocabulary.plant(rule, graph) {
-                    let rng = &mut self.vocabulary.rng;
-                    let Some(&kept) = rng.choice(&ids).filter(|_| !is_apart && rng.bool()) else { continue };
-                    let moved = |end| if end == planted { kept } else { end };
-                    for (id, edge) in
-                        graph.incident(planted).map(|(id, _)| (id, graph[id].clone())).collect_vec()
-                    {
-                        graph.set_edge(
-                            id,
-                            Edge { source: moved(edge.source), target: moved(edge.target), ..edge },
-                        );
-                    }
-                    if rng.bool() {
-                        graph.set_node(kept, graph[planted].clone());
-                    }
-                    graph.remove_node(planted);
-                }
-            }
+            (3 | 4, Some(rule)) => self.add_match(RuleId(rule), graph),
             _ => self.edit(graph, &Culprits::default()),
         }
     }

@@ -1,8 +1,11 @@
 //! Small graphs that meet the precondition, to run the program on before the solver is asked anything.
 
+pub mod aimed;
 mod crossed;
 mod guided;
 
+use super::prove::Prover;
+use super::query::Features;
 use super::vocabulary::Vocabulary;
 use crate::budgets;
 use crate::graph::{Classes, Edge, EdgeId, Graph, Node, NodeId};
@@ -11,8 +14,8 @@ use crate::logic::{Formula, ItemKind};
 use crate::program::{Clause, Program};
 pub use crossed::crossed;
 pub use guided::Corpus;
+use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Up to `count` admitted graphs, smallest first and no two isomorphic. They depend on the program alone.
@@ -33,11 +36,19 @@ pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph
     graphs
 }
 
-fn add_copy(graph: &mut Graph, other: &Graph) {
-    let ids: FxHashMap<_, _> = other.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
+/// Gives the copies of the nodes.
+fn add_copy(graph: &mut Graph, other: &Graph) -> Vec<NodeId> {
+    let ids: IndexMap<_, _> = other.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
     for (_, edge) in other.edges() {
         graph.add_edge(Edge { source: ids[&edge.source], target: ids[&edge.target], ..edge.clone() });
     }
+    ids.into_values().collect()
+}
+
+/// The nodes, and the edges, up to which an input may grow.
+fn largest_input(prover: &Prover) -> usize {
+    let is_dear = prover.known_conjuncts().iter().any(|it| Features::of(it).is_dear_to_evaluate());
+    if is_dear { budgets::GUIDED_GRAPH.1 } else { budgets::GUIDED_GRAPH.0 }
 }
 
 /// Counts the effort spent, and stops asking the oracle when there is none left.
@@ -58,8 +69,12 @@ impl Meter<'_> {
     }
 
     fn distance(&self, graph: &Graph, formula: &Formula, most: usize) -> usize {
-        let (distance, work) = self.evaluator(graph).distance(formula, most);
-        self.spent.fetch_add(work / budgets::EVALUATION_WORK, Ordering::Relaxed);
+        self.distance_in(Evaluator::of_input(graph, self), formula, most)
+    }
+
+    fn distance_in(&self, evaluator: Evaluator, formula: &Formula, most: usize) -> usize {
+        let (distance, work) = evaluator.distance(formula, most);
+        self.spent.fetch_add(1 + work / budgets::EVALUATION_WORK, Ordering::Relaxed);
         distance
     }
 }
@@ -209,7 +224,8 @@ impl<'a> Sampler<'a> {
             10..12 => graph.set_node(id, self.node()),
             12 => drop(graph.add_edge(self.edge(id, other))),
             13 => drop(graph.add_edge(self.edge(other, id))),
-            14 if self.vocabulary.one_in(3) => drop(graph.add_node(self.node())),
+            14 if self.vocabulary.one_in(2) => drop(graph.add_edge(self.edge(id, id))),
+            14 if self.vocabulary.one_in(2) => drop(graph.add_node(self.node())),
             _ => {
                 let edges = graph.incident(id).collect_vec();
                 match self.vocabulary.rng.choice(edges) {

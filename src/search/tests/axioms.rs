@@ -13,6 +13,9 @@ const STRONG: &str = "forall x, y: node (path(x, y))";
 #[test]
 #[rustfmt::skip]
 fn degrees() {
+    check(UNFOLDING, &[
+        ["two edges at a node", "forall x: node (indeg(x) <= <<1 | 2>>)", "skip", "forall e, f: edge (target(e) = target(f) implies e = f)"],
+    ]);
     check(Axioms { edges_per_degree: 3, ..Axioms::PLAIN }, &[
         ["a degree is never negative", "true", "skip", "forall x: node (indeg(x) >= <<0 | 1>>)"],
         ["an edge counts at its own end", "true", "skip", "forall e: edge (outdeg(<<source | target>>(e)) > 0)"],

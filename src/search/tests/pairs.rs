@@ -35,6 +35,8 @@ solid(a, b, c: list) [ (m, a) (n, b) | (e, m, n, c # any) ] => [ (m, a) (n, b) |
 sprout(a: list) [ (m, a) | ] => [ (m, a) (n, empty # red) | (e, m, n, empty) ] interface = {m}
 prune(a, b, c: list) [ (m, a) (n, b) | (e, m, n, c) ] => [ (m, a) | ] interface = {m}
 connect(a, b: list) [ (m, a) (n, b) | ] => [ (m, a) (n, b) | (e, m, n, empty) ] interface = {m, n} where not edge(m, n)
+trade(i, j: int) [ (m, i) (n, j) | ] => [ (m, j) (n, i) | ] interface = {m, n}
+copy(i, j: int) [ (m, i) (n, j) | ] => [ (m, j) (n, j) | ] interface = {m, n}
 lower(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n} where i > 0
 sink(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n}
 raise(i: int) [ (n, i) | ] => [ (n, i + 1) | ] interface = {n} where i < 9

@@ -20,6 +20,9 @@ fn over_steps() {
         ["each branch of a merge", "true", "(paint or <<dye | zero>>); zero", "count x: node (mark(x) = none) < old(count x: node (mark(x) = none))"],
         ["a loop that leaves it alone", "true", "<<zero | remove>>!", "count x: node (true) = old(count x: node (true))"],
     ]);
+    check(Axioms { unfolding: true, ..Axioms::PLAIN }, &[
+        ["two nodes change places", "true", "<<trade | copy>>", "count x, y: node (label(x) < label(y)) = old(count x, y: node (label(x) < label(y)))"],
+    ]);
 }
 
 #[test]
@@ -43,7 +46,13 @@ fn in_one_graph() {
         ["a sum taken node by node", "true", "skip", "sum x: node (sum e: edge (label(e) where source(e) = x)) = sum e: edge (<<label(e) | 1>>)"],
         ["pairs are a product", "true", "skip", "count x, y: node (root(x) and root(y)) = count x: node (root(x)) <<* | +>> count x: node (root(x))"],
     ]);
+    check(Axioms { finiteness: true, ..Axioms::PLAIN }, &[
+        ["consecutive numbers need as many items", "forall x: node (label(x) = 1 or exists y: node (label(y) = label(x) - 1))", "skip", "forall x: node (label(x) <<<= | <>> count y: node (true))"],
+        ["two items of one number need one more", "forall x: node (label(x) = 1 or exists y: node (label(y) = label(x) - 1))", "skip", "forall x, y: node (<<x != y | true>> and label(x) = label(y) implies label(x) < count z: node (true))"],
+        ["a gap spoils that", "forall x: node (label(x) = 1 or exists y: node (label(y) = label(x) - <<1 | 2>>))", "skip", "forall x: node (label(x) <= count y: node (true))"],
+    ]);
     check(Axioms { counting: Counting::Regions, ..Axioms::PLAIN }, &[
+        ["a total at two arguments", "true", "skip", "forall x, z: node (label(x) <<< | <=>> label(z) implies count y: node (label(y) < label(x)) < count y: node (label(y) < label(z)))"],
         ["two majorities meet", "2 * count x: node (root(x)) <<> | >=>> count x: node (true) and 2 * count x: node (mark(x) = red) >= count x: node (true)", "skip", "exists x: node (root(x) and mark(x) = red)"],
         ["the edges into two nodes differ", "count e: edge (true) = 1", "skip", "forall x, y: node (indeg(x) + <<indeg | outdeg>>(y) > 1 implies x = y)"],
     ]);
