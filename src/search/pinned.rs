@@ -35,6 +35,7 @@ impl Pinned<'_> {
             induction: Guessing::FromAll,
             sets: Guessing::FromAll,
             forests: true,
+            detours: true,
             counting: Counting::Regions,
             depth: 3,
         };
