@@ -5,6 +5,8 @@ use std::process::Command;
 use std::{env, fs};
 
 const LIBRARY_PATH: &str = "Z3_LIBRARY_PATH_OVERRIDE";
+/// Set for a program that goes to other machines, and so must name no folder of this one.
+const RELOCATABLE: &str = "GPPROVE_RELOCATABLE";
 const NO_Z3: &str = "\
 gpprove needs the Z3 library, and none was found. Do one of these:
   - in a checkout, run `scripts/install` or `scripts/gpprove`, which fetch Z3 themselves
@@ -16,6 +18,7 @@ fn main() {
     println!("cargo::rustc-check-cfg=cfg(fuzzing)");
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed={LIBRARY_PATH}");
+    println!("cargo::rerun-if-env-changed={RELOCATABLE}");
     if ["CARGO_FEATURE_VENDORED", "CARGO_FEATURE_GH_RELEASE", "DOCS_RS"]
         .iter()
         .any(|name| path(name).is_some())
@@ -50,7 +53,9 @@ fn link_from(folder: &Path) {
         _ => "$ORIGIN",
     };
     println!("cargo::rustc-link-arg=-Wl,-rpath,{origin}/../lib/gpprove");
-    println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
+    if path(RELOCATABLE).is_none() {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
+    }
 }
 
 /// Whether the linker finds Z3, in `folder` or by itself. In doubt the answer is yes, and the real link decides.

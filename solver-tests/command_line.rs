@@ -185,3 +185,41 @@ fn a_closed_pipe_ends_the_command_in_silence() {
     let output = Output::of(corpus().command(&["verified.gp2"; 50]).stdout(writer));
     assert_eq!((output.code, output.stderr.as_str()), (141, ""));
 }
+
+#[test]
+fn options_may_stand_before_the_command() {
+    let corpus = corpus();
+    for words in
+        ["--json verify", "--timeout 9 -vj 1 --json verify", "--roots=preserve --ensures true verify --json"]
+    {
+        let output = corpus.gpprove(&words.split(' ').chain(["verified.gp2"]).collect::<Vec<_>>());
+        assert_eq!(field(&output, "file"), ["verified.gp2"], "{words}");
+    }
+    assert_eq!(corpus.gpprove(&["--strict", "check", "verified.gp2"]).stdout, "verified.gp2: ok\n");
+    corpus.write("check/a.gp2", VERIFIED);
+    assert_eq!(
+        field(&corpus.gpprove(&["--json", "check"]), "file"),
+        ["check/a.gp2"],
+        "a folder is still a path"
+    );
+}
+
+#[test]
+fn a_dash_is_a_standard_stream() {
+    let corpus = corpus();
+    let piped = |words: &[&str], file: &str| {
+        Output::of(corpus.command(words).stdin(std::fs::File::open(corpus.path(file)).unwrap()))
+    };
+    assert!(piped(&["-"], "refuted.gp2").stdout.starts_with("<stdin>: refuted"));
+    assert!(piped(&["annotate", "-"], "verified.gp2").stdout.contains("Main ="));
+    assert!(piped(&["run", "-", "-"], "verified.gp2").stderr.contains("only one argument can be `-`"));
+    corpus.write("empty.host", "[ | ]");
+    assert_eq!(piped(&["run", "verified.gp2", "-"], "empty.host").stdout, "[ | ]\n");
+
+    let page = piped(&["verified.gp2", "-", "--html", "-"], "refuted.gp2");
+    assert!(page.stdout.starts_with("<!DOCTYPE html>") && page.stdout.ends_with("</html>\n"), "{page:#?}");
+    assert!(page.stderr.contains("2 files: 1 verified, 1 refuted") && !corpus.path("-").exists());
+    let row = |verdict| page.stdout.find(&format!("<tr data-verdict=\"{verdict}\"")).unwrap();
+    assert!(row("refuted") < row("verified"), "failures come first");
+    assert_eq!(corpus.gpprove(&["verified.gp2", "--json", "--html", "-"]).code, 2);
+}

@@ -1,114 +1,21 @@
 //! `gpprove lsp`, driven by a scripted client and by Neovim.
 
-use crate::support::{Output, Scratch, binary, project, tool};
-use lsp_server::{Message, Notification, Request, Response};
+mod client;
+mod names;
+mod typing;
+
+use crate::support::{Output, Scratch, project, tool};
+use client::{Client, URI};
 use serde_json::{Value, json};
-use std::io::BufReader;
-use std::process::{Child, Stdio};
-use std::sync::mpsc::{self, Receiver};
+use std::io::Write;
 use std::time::Duration;
 
-const URI: &str = "file:///my%20programs/a.gp2";
 /// Needs the invariant that no node is blue.
 const PAINT: &str = "//@ requires forall x: node (mark(x) = none and not root(x))
 //@ ensures forall x: node (mark(x) = red)
 Main = skip; paint!
 paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
 ";
-
-struct Client {
-    server: Child,
-    messages: Receiver<Message>,
-    version: i32,
-}
-
-impl Client {
-    fn start() -> Client {
-        let mut server = binary().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut output = BufReader::new(server.stdout.take().unwrap());
-        let (sender, messages) = mpsc::channel();
-        std::thread::spawn(move || {
-            std::iter::from_fn(|| Message::read(&mut output).unwrap())
-                .try_for_each(|it| sender.send(it))
-                .is_ok()
-        });
-        let mut client = Client { server, messages, version: 0 };
-        assert_eq!(client.ask("initialize", json!({"capabilities": {}}))["serverInfo"]["name"], "gpprove");
-        client.tell("initialized", json!({}));
-        client
-    }
-
-    fn send(&mut self, message: Message) {
-        message.write(self.server.stdin.as_mut().unwrap()).unwrap();
-    }
-
-    fn tell(&mut self, method: &str, params: Value) {
-        self.send(Notification::new(method.into(), params).into());
-    }
-
-    fn receive(&self) -> Message {
-        self.messages.recv_timeout(Duration::from_secs(120)).expect("the server answers")
-    }
-
-    /// The result, or the error's code.
-    fn ask(&mut self, method: &str, params: Value) -> Value {
-        self.send(Request::new(1.into(), method.into(), params).into());
-        loop {
-            if let Message::Response(Response { response_result, .. }) = self.receive() {
-                return response_result.unwrap_or_else(|error| error.code.into());
-            }
-        }
-    }
-
-    fn ask_at(&mut self, method: &str, line: u32, character: u32) -> Value {
-        let at = json!({"line": line, "character": character});
-        let range = json!({"start": at, "end": at});
-        let params = json!({"textDocument": {"uri": URI}, "position": at, "range": range, "context": {"diagnostics": []}});
-        self.ask(&format!("textDocument/{method}"), params)
-    }
-
-    /// The next notification, which must be of this kind.
-    fn hear(&self, method: &str) -> Value {
-        match self.receive() {
-            Message::Notification(note) if note.method == method => note.params,
-            other => panic!("expected {method}, got {other:?}"),
-        }
-    }
-
-    /// The next diagnostics for the present text. Those for an earlier text must not come after them.
-    fn diagnostics(&self) -> Vec<Value> {
-        let params = self.hear("textDocument/publishDiagnostics");
-        assert_eq!(params["version"], self.version);
-        params["diagnostics"].as_array().unwrap().clone()
-    }
-
-    fn open(&mut self, text: &str) -> Vec<Value> {
-        let file = json!({"uri": URI, "languageId": "gp2", "version": 0, "text": text});
-        self.tell("textDocument/didOpen", json!({"textDocument": file}));
-        self.diagnostics()
-    }
-
-    fn change(&mut self, text: &str) -> Vec<Value> {
-        self.version += 1;
-        let file = json!({"uri": URI, "version": self.version});
-        self.tell(
-            "textDocument/didChange",
-            json!({"textDocument": file, "contentChanges": [{"text": text}]}),
-        );
-        self.diagnostics()
-    }
-
-    /// The diagnostics of the verification, and its verdict.
-    fn save(&mut self) -> (Vec<Value>, String) {
-        self.tell("textDocument/didSave", json!({"textDocument": {"uri": URI}}));
-        (self.diagnostics(), self.hear("window/showMessage")["message"].as_str().unwrap().into())
-    }
-
-    fn leave(mut self) -> Option<i32> {
-        self.tell("exit", Value::Null);
-        self.server.wait().unwrap().code()
-    }
-}
 
 #[test]
 fn errors_come_while_typing_and_counterexamples_on_saving() {
@@ -181,7 +88,16 @@ fn wrong_messages_do_not_end_the_server() {
     let mut client = Client::start();
     client.tell("textDocument/didOpen", json!({"textDocument": 7}));
     assert_eq!(client.ask("textDocument/hover", json!([])), -32602);
-    assert_eq!(client.ask("textDocument/rename", json!({})), -32601);
+    assert_eq!(client.ask("textDocument/formatting", json!({})), -32601);
+    for body in [
+        "{",
+        "[1]",
+        r#"{"method": "textDocument/didOpen", "params": {"textDocument": {"uri": "a:b", "version": 0, "text": "\ud800"}}}"#,
+    ] {
+        write!(client.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len())
+            .unwrap();
+    }
+    assert!(client.diagnostics()[0]["message"].as_str().unwrap().contains("U+FFFD"));
     assert_eq!(client.ask_at("definition", 0, 0), Value::Null);
     assert_eq!(client.leave(), Some(1), "it was not shut down");
 }

@@ -18,9 +18,9 @@ const LAYERS: [(&str, &str); 18] = [
     ("outcome", "source graph program interpreter calculus kernel"),
     ("search", "budgets source graph logic program interpreter smt calculus kernel oracle outcome"),
     ("verify", "budgets source graph logic program interpreter smt calculus kernel outcome search"),
-    ("report", "source graph program verify"),
+    ("report", "source graph logic program verify"),
     ("worker", "budgets source graph program interpreter smt calculus oracle verify report"),
-    ("lsp", "source program verify report worker"),
+    ("lsp", "budgets source program verify report worker"),
     ("cli", "source program smt calculus verify report worker lsp"),
 ];
 

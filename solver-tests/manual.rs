@@ -1,4 +1,4 @@
-//! The examples of the README and the tutorial are run, and must print what those pages show.
+//! The examples of the README and the guides are run, and must print what those pages show.
 
 use crate::support::{Scratch, text};
 
@@ -37,4 +37,9 @@ fn the_readme_shows_what_happens() {
 #[test]
 fn the_tutorial_shows_what_happens() {
     assert!(follow("docs/tutorial.md") >= 6);
+}
+
+#[test]
+fn so_does_the_page_on_finding_a_proof() {
+    assert!(follow("docs/finding-a-proof.md") >= 4);
 }

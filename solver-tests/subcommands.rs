@@ -33,6 +33,32 @@ fn the_proof_comes_as_text_and_as_json() {
 }
 
 #[test]
+fn the_proof_keeps_the_users_predicates_and_names_a_formula_once() {
+    let definitions = |file: &str| -> Vec<(String, String)> {
+        let line = &crate::support::gpprove(["proof", file, "--format", "json"]).json()[0];
+        let part = |it: &serde_json::Value, name| it[name].as_str().unwrap().to_owned();
+        line["proof"]["definitions"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| (part(it, "name"), part(it, "text")))
+            .collect()
+    };
+    let colouring = definitions("specs/two-colouring.gp2");
+    let texts: std::collections::BTreeSet<&String> = colouring.iter().map(|it| &it.1).collect();
+    assert_eq!(texts.len(), colouring.len(), "{colouring:#?}");
+    let connectivity = definitions("specs/connectivity.gp2");
+    let at = |name: &str| {
+        connectivity.iter().position(|it| it.0 == name).unwrap_or_else(|| panic!("{connectivity:#?}"))
+    };
+    assert!(
+        at("at(e, x)") < at("stack") && connectivity[at("stack")].1.contains("at(e, r)"),
+        "{connectivity:#?}"
+    );
+    assert_eq!(connectivity[at("inv1")].1, "stack and search and cost");
+}
+
+#[test]
 fn the_latex_compiles_and_fits_its_pages() {
     let rules: Vec<String> = (0..9).map(|number| format!("rule_number_{number}")).collect();
     let declarations: String =

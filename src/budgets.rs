@@ -168,6 +168,8 @@ budgets! {
     HOLDING_SIZES: [usize; 5] = [1, 2, 3, 4, 6], "Nodes, and edges, up to which an undecided obligation is said to hold.";
     HOLDING_SEARCHES: usize = 5, "Undecided obligations of which that is said.";
     WATCH_DELAY: Duration = Duration::from_millis(100), "Time after which the written invariants are looked at apart, for a user who waits.";
+    TYPING_PAUSE: Duration = Duration::from_millis(400), "Time after the last edit at which the language server verifies, by default.";
+    KEPT_RECIPES: usize = 2_000, "Recipes of earlier proofs that it keeps for a file.";
 
     // Small counterexamples
     SOFT_ROUNDS: usize = 24, "Queries for a model that meets more soft constraints.";

@@ -1,6 +1,6 @@
 //! `gpprove annotate`.
 
-use super::inputs::Found;
+use super::inputs::{Found, is_stream};
 use super::{Abort, Console, Exit, arguments, outputs};
 use crate::report::{Report, Tally, annotate::insertions, count, text};
 use crate::source::{decode, insert};
@@ -41,7 +41,7 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
         }
     }
     let clauses = inferred.iter().map(|it| it.clauses.len()).sum();
-    if stdout {
+    if stdout || is_stream(&file) {
         console.bytes(&annotated.bytes)?;
     } else if clauses == 0 {
         console.say("note", &format!("{} needs no further clause", report.file));

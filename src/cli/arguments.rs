@@ -6,8 +6,13 @@ use crate::source::{Diagnostic, Topic};
 use crate::verify::{EncodingChoice, Options};
 use crate::worker::{DEFAULT_MEMORY, Settings};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
-use std::{ffi::OsString, path::PathBuf, sync::LazyLock, time::Duration};
+use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+use std::{
+    ffi::OsString,
+    path::{Path, PathBuf},
+    sync::LazyLock,
+    time::Duration,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -47,13 +52,43 @@ pub struct Arguments {
 impl Arguments {
     /// Exits after `--help`, `--version` or a wrong call.
     pub fn read(mut words: Vec<OsString>) -> Arguments {
-        // After any option a subcommand is taken for a path, so `-v check` is turned into `check -v`.
-        let verbose = |word: &&OsString| matches!(word.to_str(), Some("-v" | "-vv" | "-vvv" | "--verbose"));
-        let flags = words.iter().skip(1).take_while(verbose).count();
-        if words.get(flags + 1).and_then(|word| word.to_str()).is_some_and(Command::has_subcommand) {
-            words[1..=flags + 1].rotate_right(1);
+        // After any option a subcommand would be taken for a path, so `--json verify` is turned into `verify --json`.
+        let is_verbose = |word: &OsString| matches!(word.to_str(), Some("-v" | "-vv" | "-vvv" | "--verbose"));
+        if let Some(at) = first_operand(&words)
+    && words[at].to_str().is_some_and(Command::has_subcommand)
+    // A file or folder of that name is meant, as it always was.
+    && (words[1..at].iter().all(is_verbose) || !Path::new(&words[at]).exists())
+        {
+            words[1..=at].rotate_right(1);
         }
         Arguments::parse_from(words)
+    }
+}
+
+/// The position of the first word that is neither an option nor an option's value.
+fn first_operand(words: &[OsString]) -> Option<usize> {
+    let grammar = Arguments::command();
+    let takes_value = |word: &str| {
+        let mut options = grammar
+            .get_subcommands()
+            .flat_map(|it| it.get_arguments())
+            .filter(|it| it.get_action().takes_values());
+        // `--steps` is a flag of some commands, and has a value in `eval`.
+        word != "--steps"
+            && options.any(|it| match word.strip_prefix("--") {
+                Some(long) => it.get_long() == Some(long),
+                None => it
+                    .get_short()
+                    .is_some_and(|short| word.trim_start_matches(['-', 'v']) == short.to_string()),
+            })
+    };
+    let mut at = 1;
+    loop {
+        match words.get(at)?.to_str() {
+            Some("--") => return None,
+            Some(word) if word.starts_with('-') && word != "-" => at += 1 + usize::from(takes_value(word)),
+            _ => return Some(at),
+        }
     }
 }
 
@@ -92,7 +127,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Verify {
-    /// Programs, or folders to search for *.gp2
+    /// Programs, or folders to search for *.gp2; `-` is standard input
     #[arg(value_name = "PATH", required = true)]
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -109,7 +144,7 @@ pub struct Verify {
     /// Write counterexamples as .host, .dot and .svg files
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
-    /// Write one self-contained page on all files
+    /// Write one self-contained page on all files; `-` is standard output
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
 }

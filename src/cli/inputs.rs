@@ -6,8 +6,9 @@ use crate::source::{Diagnostic, Span};
 use crate::worker::{Input, Remarks};
 use itertools::Itertools;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use walkdir::WalkDir;
 
 /// A path that is to get a line in the output.
@@ -45,11 +46,23 @@ impl Found {
         Found { path: path.into(), problem: Some(problem) }
     }
 
+    fn open(&self) -> io::Result<Box<dyn Read>> {
+        static IS_READ: AtomicBool = AtomicBool::new(false);
+        match is_stream(&self.path) {
+            false => Ok(Box::new(File::open(&self.path)?)),
+            true if IS_READ.swap(true, Ordering::Relaxed) => {
+                Err(io::Error::other("only one argument can be `-`"))
+            }
+            true => Ok(Box::new(io::stdin())),
+        }
+    }
+
     pub fn read(&self) -> Result<Input, Unreadable> {
-        let name = self.path.to_string_lossy().into_owned();
+        let name =
+            if is_stream(&self.path) { "<stdin>".into() } else { self.path.to_string_lossy().into_owned() };
         let mut bytes = Vec::new();
         // One byte too many is enough for the loader to refuse the file, however long that is.
-        let mut read = || File::open(&self.path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+        let mut read = || self.open()?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
         let problem = self
             .problem
             .clone()
@@ -61,14 +74,20 @@ impl Found {
     }
 }
 
+/// Whether the path stands for standard input or output.
+pub fn is_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
 }
 
 /// The paths in their order, each folder replaced by its files with one of the extensions, sorted.
 pub fn find(paths: &[PathBuf], extensions: &[&str]) -> Vec<Found> {
-    let expand =
-        |path: &PathBuf| if path.is_dir() { search(path, extensions) } else { vec![Found::file(path)] };
+    let expand = |path: &PathBuf| {
+        if path.is_dir() && !is_stream(path) { search(path, extensions) } else { vec![Found::file(path)] }
+    };
     paths.iter().flat_map(expand).collect()
 }
 
@@ -85,7 +104,7 @@ fn search(folder: &Path, extensions: &[&str]) -> Vec<Found> {
                 let problem = match (error.loop_ancestor(), error.io_error()) {
                     (Some(ancestor), _) => format!("a cycle of links leads back to {}", ancestor.display()),
                     // A broken link is reported only if it has one of the extensions.
-                    (_, Some(error)) if error.kind() == std::io::ErrorKind::NotFound && !wanted(path) => {
+                    (_, Some(error)) if error.kind() == io::ErrorKind::NotFound && !wanted(path) => {
                         continue;
                     }
                     (_, error) => format!("cannot be read: {}", error.map_or(String::new(), cause)),

@@ -49,12 +49,11 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Abort> {
         Command::Fail(it) => single::derive(Transformer::Fail, it, verbosity),
         Command::Run(it) => single::run(it, verbosity),
         Command::Eval(it) => single::eval(it, verbosity),
-        Command::Lsp { .. } => match lsp::serve() {
-            Ok(()) => Ok(Exit::Yes),
+        Command::Lsp { .. } => Ok(match lsp::serve() {
+            lsp::Farewell::AfterShutdown => Exit::Yes,
             // The protocol asks for the code 1 here.
-            Err(lsp::Error::NoShutdown) => Ok(Exit::No),
-            Err(error) => Err(Abort::Error(error.to_string())),
-        },
+            lsp::Farewell::Abrupt => Exit::No,
+        }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "gpprove", &mut script);

@@ -122,19 +122,28 @@ fn make_folder(path: &Path) -> Result<(), Abort> {
 }
 
 /// Where the HTML page goes.
-pub struct PageFile(PathBuf);
+pub enum PageFile {
+    Stdout,
+    At(PathBuf),
+}
 
 impl PageFile {
     /// Fails before a long batch rather than after. An earlier page stays until the new one is complete.
     pub fn claim(path: PathBuf) -> Result<PageFile, Abort> {
+        if super::inputs::is_stream(&path) {
+            return Ok(PageFile::Stdout);
+        }
         check_free(&path)?;
         path.parent().map_or(Ok(()), make_folder)?;
         temporary_beside(&path).map_err(|error| failure(&path, &error))?;
-        Ok(PageFile(path))
+        Ok(PageFile::At(path))
     }
 
     pub fn write(&self, page: &str) -> Result<(), Abort> {
-        Draft::write(self.0.clone(), "html", page)?.publish()
+        match self {
+            PageFile::Stdout => super::Console::default().data(&sealed("html", page)),
+            PageFile::At(path) => Draft::write(path.clone(), "html", page)?.publish(),
+        }
     }
 }
 

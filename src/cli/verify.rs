@@ -11,6 +11,10 @@ use crate::worker::{Cancel, Input, Remarks, Verify, Worker};
 
 pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort> {
     let arguments::Verify { paths, proving, only, json, emit_smt, out, html } = arguments;
+    let is_page_printed = html.as_deref().is_some_and(inputs::is_stream);
+    if is_page_printed && json {
+        return Err(Abort::Error("`--html -` and `--json` cannot both have standard output".into()));
+    }
     let found = inputs::find(&paths, &["gp2"]);
     let alone = found.len() == 1;
     let overrides = proving.overrides();
@@ -21,6 +25,13 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
 
     let console = Console::with_progress(found.len());
     let count_one = console.counter();
+    let tell = |text: &str| match is_page_printed {
+        true => {
+            console.aside(text);
+            Ok(())
+        }
+        false => console.styled(text),
+    };
     let reports = batch::in_order(found, proving.settings(verbosity), move |worker, found| {
         let report = report(worker, &found, |program| Verify {
             only,
@@ -44,7 +55,7 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
             console.data(&json::line(&report))?;
         } else {
             let inferred = if alone { text::inferred(&report) } else { String::new() };
-            console.styled(&(text::verdict_line(&report) + &text::failure(&report) + &inferred))?;
+            tell(&(text::verdict_line(&report) + &text::failure(&report) + &inferred))?;
         }
         let makers: [fn(&Outcome) -> Vec<files::File>; 2] = [files::scripts, files::graphs];
         for (folder, make) in [&mut scripts, &mut graphs].into_iter().zip(makers) {
@@ -60,7 +71,7 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
         }
     }
     if !json && !alone {
-        console.data(&format!("{tally}\n"))?;
+        tell(&format!("{tally}\n"))?;
     }
     if let Some((file, page)) = page {
         file.write(&page.finish())?;

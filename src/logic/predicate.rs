@@ -44,6 +44,15 @@ impl Predicate {
         simplify(&Formula::exists(labels, Formula::and(equations.into_iter().chain([body]))))
     }
 
+    /// Its head and its body as they are to be printed, with calls of these `others`.
+    pub fn definition(&self, others: &[Predicate]) -> (String, String) {
+        let others = others.iter().filter(|it| !matches!(it.body, Formula::Const(_))).rev().collect_vec();
+        let calls = others.iter().flat_map(|it| it.calls(&self.parameters, None)).collect_vec();
+        let names = self.parameters.iter().map(|it| it.var().name()).join(", ");
+        let head = if names.is_empty() { self.name.to_string() } else { format!("{}({names})", self.name) };
+        (head, fold(&self.body, &others, &self.parameters, &calls).to_string())
+    }
+
     /// The calls with arguments made of these variables. They serve only to be printed.
     fn calls(&self, scope: &[Binder], new: Option<&Binder>) -> Vec<Call> {
         let terms = |parameter: &Binder| {
@@ -149,10 +158,10 @@ fn fold(formula: &Formula, predicates: &[&Predicate], scope: &[Binder], calls: &
 }
 
 /// Closed formulas as they are to be printed: with a call wherever a part is the expansion of one.
-pub fn in_words(formulas: &[Formula], predicates: &[Predicate]) -> Vec<String> {
+pub fn in_words(formulas: &[Formula], predicates: &[Predicate]) -> Vec<Formula> {
     let useful = predicates.iter().filter(|it| !matches!(it.body, Formula::Const(_)) && !formulas.is_empty());
     let predicates = useful.sorted_by_key(|it| usize::MAX - it.body.size()).collect_vec();
     let closed = predicates.iter().flat_map(|it| it.calls(&[], None)).collect_vec();
     let folded = fold_among(formulas.to_vec(), &closed, Formula::parts);
-    folded.iter().map(|it| fold(it, &predicates, &[], &closed).to_string()).unique().collect()
+    folded.iter().map(|it| fold(it, &predicates, &[], &closed)).unique_by(Formula::to_string).collect()
 }

@@ -1,31 +1,41 @@
 //! An open file, and what is known about its present text.
 
 use super::lines::Lines;
-use crate::program;
-use crate::report::{Explanation, Report, text};
+use super::params::file_name;
+use crate::budgets::KEPT_RECIPES;
+use crate::program::{self, Index};
+use crate::report::{Explanation, Report, text, verdict};
 use crate::source::{self, Severity, Span};
-use crate::verify::{Inferred, Outcome, Verdict};
+use crate::verify::{Inferred, Outcome, Recipe, Verdict};
 use crate::worker::Cancel;
 use anstream::adapter::strip_str;
 use itertools::Itertools;
-use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, Uri};
+use lsp_types::DiagnosticSeverity;
+use serde_json::{Value, json};
+use std::time::Instant;
 
 pub struct Document {
-    pub uri: Uri,
+    pub uri: String,
     pub version: i32,
+    pub is_host: bool,
     /// Decoded, with the editor's lines and columns.
     pub text: String,
     /// The line end that the editor's text has.
     pub newline: &'static str,
-
     /// Whether it is a program without errors.
     pub is_verifiable: bool,
     remarks: Vec<source::Diagnostic>,
+    pub index: Index,
+    /// The clauses that have to be proved.
+    pub claims: Vec<Span>,
     pub verification: Verification,
+    /// How this text and earlier ones were proved, latest first.
+    pub recipes: Vec<Recipe>,
 }
 
 pub enum Verification {
-    NotStarted,
+    /// It is to start at this time, if at all.
+    Due(Option<Instant>),
     Running(Running),
     Done(Box<Report>),
 }
@@ -35,100 +45,148 @@ pub struct Running {
     /// Identifies this verification, so that a late report from an earlier one is ignored.
     pub ticket: u64,
     pub cancel: Cancel,
-    /// What is already known to be wrong with a written invariant.
-    pub doubt: Option<Box<Report>>,
+    /// Whether the verdict is to be shown as a message.
+    pub is_announced: bool,
+    /// Whether the editor shows a progress bar for it.
+    pub has_bar: bool,
+    /// A bad run, or what is wrong with a written invariant.
+    pub finding: Option<Box<Outcome>>,
+    /// The obligations so far.
+    pub proof: Option<Box<Outcome>>,
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
         self.cancel.cancel();
+        if self.has_bar {
+            super::progress::end(self.ticket);
+        }
     }
 }
 
 impl Document {
-    pub fn new(uri: Uri, version: i32, text: &str) -> Document {
+    pub fn new(uri: String, version: i32, is_host: bool, text: &str) -> Document {
         let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
         // Decoding would drop a byte-order mark, and shift the columns of the first line.
         let text = source::decode(text.replace('\u{feff}', "\u{200b}").as_bytes());
-        let (remarks, program) = if uri.as_str().to_lowercase().ends_with(".host") {
-            (program::load_host("", text.as_bytes()).diagnostics, None)
+        let (remarks, program, index) = if is_host {
+            (program::load_host("", text.as_bytes()).diagnostics, None, Index::default())
         } else {
             let loaded = program::lint("", text.as_bytes());
-            (loaded.diagnostics, loaded.value)
+            (loaded.diagnostics, loaded.value, program::index(&text))
         };
-
-        let (is_verifiable, verification) = (program.is_some(), Verification::NotStarted);
-        Document { uri, version, text, newline, is_verifiable, remarks, verification }
+        let claims = program.iter().flat_map(|it| it.claims()).sorted_by_key(|it| it.start).dedup().collect();
+        let (is_verifiable, verification, recipes) = (program.is_some(), Verification::Due(None), Vec::new());
+        Document {
+            uri,
+            version,
+            is_host,
+            text,
+            newline,
+            is_verifiable,
+            remarks,
+            index,
+            claims,
+            verification,
+            recipes,
+        }
     }
 
     pub fn name(&self) -> String {
-        let last = self.uri.path().segments().next_back();
-        last.map_or(String::new(), |name| name.decode().into_string_lossy().into_owned())
+        file_name(&self.uri)
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.remarks.iter().any(source::Diagnostic::is_error)
     }
 
     pub fn lines(&self) -> Lines<'_> {
         Lines(&self.text)
     }
 
-    pub fn location(&self, span: Span) -> Location {
-        Location::new(self.uri.clone(), self.lines().range(span))
+    pub fn quote(&self, span: Span) -> &str {
+        &self.text[span.start..span.end]
     }
 
-    fn outcome(&self) -> Option<&Outcome> {
+    pub fn location(&self, span: Span) -> Value {
+        json!({"uri": self.uri, "range": self.lines().range(span)})
+    }
+
+    pub fn keep_recipes(&mut self, outcome: &Outcome) {
+        let new = outcome.obligations.iter().filter_map(|it| it.recipe.clone()).collect_vec();
+        self.recipes.retain(|old| new.iter().all(|it| it.obligation != old.obligation));
+        self.recipes.splice(..0, new.into_iter().map(|it| Recipe { is_reused: false, ..it }));
+        self.recipes.truncate(KEPT_RECIPES);
+    }
+
+    /// The outcome that has the faults found so far.
+    pub fn finding(&self) -> Option<&Outcome> {
         match &self.verification {
-            Verification::Done(report) | Verification::Running(Running { doubt: Some(report), .. }) => {
-                Some(&report.outcome)
-            }
-            _ => None,
+            Verification::Done(report) => Some(&report.outcome),
+            Verification::Running(running) => running.finding.as_deref(),
+            Verification::Due(_) => None,
+        }
+    }
+
+    /// The outcome that has the obligations so far.
+    pub fn proof(&self) -> Option<&Outcome> {
+        if let Verification::Running(running) = &self.verification {
+            running.proof.as_deref()
+        } else {
+            self.finding()
         }
     }
 
     /// The loops for which clauses were found.
     pub fn inferred(&self) -> impl Iterator<Item = &Inferred> {
-        self.outcome().into_iter().flat_map(|outcome| &outcome.inferred).filter(|it| !it.clauses.is_empty())
+        self.finding().into_iter().flat_map(|outcome| &outcome.inferred).filter(|it| !it.clauses.is_empty())
     }
 
-    pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let of_prover = self.outcome().into_iter().flat_map(|outcome| &outcome.diagnostics);
+    /// Whether the finding is only a doubt, which the search may yet remove.
+    fn is_provisional(&self, outcome: &Outcome) -> bool {
+        matches!(self.verification, Verification::Running(_)) && outcome.verdict != Verdict::Refuted
+    }
+
+    pub fn explanations(&self) -> Vec<Explanation<'_>> {
+        match self.finding() {
+            Some(outcome) if self.is_provisional(outcome) => Explanation::of_doubt(outcome),
+            outcome => outcome.map_or(Vec::new(), Explanation::all),
+        }
+    }
+
+    pub fn diagnostics(&self) -> Vec<Value> {
+        let of_prover = self.finding().into_iter().flat_map(|outcome| &outcome.diagnostics);
         // The prover repeats the warnings from reading the file, so its count of those left out is not added.
         let of_prover = of_prover.filter(|remark| remark.left_out.is_none()).cloned();
         let remarks = source::Diagnostics::merge(self.remarks.clone(), of_prover).into_iter().map(|remark| {
             let message = [&remark.message].into_iter().chain(&remark.help).join("\n");
             self.diagnostic(remark.span, remark.severity, message)
         });
-        remarks.chain(self.outcome().into_iter().flat_map(|outcome| self.findings(outcome))).collect()
+        remarks.chain(self.finding().into_iter().flat_map(|outcome| self.findings(outcome))).collect()
     }
 
     /// Why the verdict is not `verified`, with the graphs that show it.
-    fn findings(&self, outcome: &Outcome) -> Vec<Diagnostic> {
+    fn findings(&self, outcome: &Outcome) -> Vec<Value> {
         let (verdict, severity) = match outcome.verdict {
-            _ if matches!(self.verification, Verification::Running(_)) => ("so far", Severity::Warning),
-            Verdict::Refuted => ("refuted", Severity::Error),
-            Verdict::Unproved => ("unproved", Severity::Error),
+            _ if self.is_provisional(outcome) => ("so far", Severity::Warning),
+            Verdict::Refuted | Verdict::Unproved => (verdict(outcome.verdict), Severity::Error),
             Verdict::Unknown => ("unknown", Severity::Warning),
             _ => return Vec::new(),
         };
-
-        let explanations = match self.verification {
-            Verification::Running(_) => Explanation::of_doubt(outcome),
-            _ => Explanation::all(outcome),
-        };
-        let explained = explanations.into_iter().map(|explanation| {
+        let explained = self.explanations().into_iter().map(|explanation| {
             let trace = strip_str(&text::trace(&explanation)).to_string();
             let Explanation { headline, places, help, .. } = explanation;
             let (span, remark) = &places[0];
             let parts =
                 [&format!("{verdict}: {headline}"), remark, trace.trim_end(), &help.unwrap_or_default()]
                     .map(str::to_string);
-            let related = places[1..].iter().map(|(span, remark)| DiagnosticRelatedInformation {
-                location: self.location(*span),
-                message: remark.clone(),
-            });
-            let message = parts.iter().filter(|part| !part.is_empty()).join("\n");
-            Diagnostic {
-                related_information: Some(related.collect()),
-                ..self.diagnostic(*span, severity, message)
-            }
+            let related = places[1..]
+                .iter()
+                .map(|(span, remark)| json!({"location": self.location(*span), "message": remark}));
+            let mut diagnostic =
+                self.diagnostic(*span, severity, parts.iter().filter(|part| !part.is_empty()).join("\n"));
+            diagnostic["relatedInformation"] = related.collect();
+            diagnostic
         });
         let gave_up = outcome.gave_up.iter();
         explained
@@ -136,19 +194,11 @@ impl Document {
             .collect()
     }
 
-    fn diagnostic(&self, span: Span, severity: Severity, message: String) -> Diagnostic {
+    fn diagnostic(&self, span: Span, severity: Severity, message: String) -> Value {
         let severity = match severity {
             Severity::Error => DiagnosticSeverity::ERROR,
             Severity::Warning => DiagnosticSeverity::WARNING,
         };
-        Diagnostic::new(
-            self.lines().range(span),
-            Some(severity),
-            None,
-            Some("gpprove".into()),
-            message,
-            None,
-            None,
-        )
+        json!({"range": self.lines().range(span), "severity": severity, "source": "gpprove", "message": message})
     }
 }

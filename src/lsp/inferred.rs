@@ -2,34 +2,30 @@
 
 use super::document::Document;
 use crate::report::annotate::insertions;
+use crate::source::Span;
 use crate::verify::Inferred;
 use itertools::Itertools;
-use lsp_types::{
-    CodeAction, CodeActionKind, CodeActionResponse, Hover, HoverContents, MarkupContent, MarkupKind,
-    Position, Range, TextEdit, WorkspaceEdit,
-};
+use lsp_types::{CodeActionKind, Position, Range, TextEdit};
+use serde_json::{Value, json};
 
-/// The clauses of the innermost loop at a position.
-pub fn hover(document: &Document, position: Position) -> Option<Hover> {
+/// The innermost loop at a position, and its clauses in Markdown.
+pub fn hover(document: &Document, position: Position) -> Option<(Span, String)> {
     let offset = document.lines().offset(position);
     let around = document.inferred().filter(|it| (it.loop_span.start..=it.loop_span.end).contains(&offset));
     let inferred = around.min_by_key(|it| it.loop_span.end - it.loop_span.start)?;
     let clauses = inferred.clauses.iter().map(|clause| format!("//@ {clause}")).join("\n");
-    let value = format!("Inferred for this loop:\n```gp2\n{clauses}\n```");
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-    Some(Hover { contents, range: Some(document.lines().range(inferred.loop_span)) })
+    Some((inferred.loop_span, format!("Inferred for this loop:\n```gp2\n{clauses}\n```")))
 }
 
 /// One action for each loop on these lines, and one for all loops of the file.
-pub fn actions(document: &Document, range: Range) -> CodeActionResponse {
+pub fn actions(document: &Document, range: Range) -> Vec<Value> {
     let action = |title: String, loops: Vec<&Inferred>| {
         let edit = |(offset, text): (usize, String)| {
             let at = document.lines().position(offset);
             TextEdit::new(Range::new(at, at), text.replace('\n', document.newline))
         };
-        let edits = insertions(&document.text, loops).into_iter().map(edit).collect();
-        let edit = Some(WorkspaceEdit::new([(document.uri.clone(), edits)].into()));
-        CodeAction { title, kind: Some(CodeActionKind::QUICKFIX), edit, ..Default::default() }.into()
+        let edits = insertions(&document.text, loops).into_iter().map(edit).collect_vec();
+        json!({"title": title, "kind": CodeActionKind::QUICKFIX, "edit": {"changes": {&document.uri: edits}}})
     };
     let all = document.inferred().collect_vec();
     let mut actions = Vec::new();

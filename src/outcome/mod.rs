@@ -149,6 +149,20 @@ pub struct ObligationReport {
     pub follows_loop: bool,
     /// The stand-alone SMT-LIB script that decided it; `unsat` means valid.
     pub script: Option<String>,
+    /// How it was proved, if the options ask for that.
+    pub recipe: Option<Recipe>,
+}
+
+/// How an obligation was proved. The numbers mean something only to the build that made them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Recipe {
+    pub obligation: u64,
+    pub effort: u32,
+    /// Its position in the portfolio.
+    pub configuration: usize,
+    pub premises: Vec<u64>,
+    /// It came from an earlier verification, and worked again.
+    pub is_reused: bool,
 }
 
 /// One rule application.

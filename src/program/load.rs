@@ -1,7 +1,7 @@
 //! Reads programs, host graphs and formulas: decodes, parses and checks them.
 
 use super::check::{self, Context, Replacements};
-use super::{Integers, Program, Roots};
+use super::{Index, Integers, Program, Roots, Symbol};
 use crate::graph::Graph;
 use crate::logic::Formula;
 use crate::source::{Diagnostic, SourceId, Sources, Span, decode};
@@ -56,12 +56,11 @@ pub fn lint(name: &str, bytes: &[u8]) -> Loaded<Program> {
     )
 }
 
-/// Where the name at this offset of a program's decoded text is declared. The program may have errors.
-pub fn definition(text: &str, offset: usize) -> Option<Span> {
+/// The names and the rules of a program's decoded text. The program may have errors.
+pub fn index(text: &str) -> Index {
     let mut context = Context::default();
     read_program("", text.as_bytes(), &Overrides::default(), &mut context);
-    let link = context.links.into_iter().find(|(name, _)| (name.start..=name.end).contains(&offset));
-    link.map(|(_, declaration)| declaration)
+    Index { symbols: context.symbols, links: context.links, rules: context.rules }
 }
 
 fn read_program(name: &str, bytes: &[u8], overrides: &Overrides, context: &mut Context) -> Loaded<Program> {
@@ -73,6 +72,7 @@ fn read_program(name: &str, bytes: &[u8], overrides: &Overrides, context: &mut C
     finish(sources, context, |sources, context| {
         let diagnostics = &mut context.diagnostics;
         let file = syntax::program(sources, SourceId::FILE, diagnostics)?;
+        context.symbols = Symbol::all(&file);
         let replacements = Replacements {
             requires: requires.and_then(|id| syntax::formula(sources, id, diagnostics)),
             ensures: ensures.and_then(|id| syntax::formula(sources, id, diagnostics)),

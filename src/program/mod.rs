@@ -4,6 +4,7 @@ mod check;
 mod command;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod index;
 mod load;
 mod rule;
 mod specification;
@@ -15,10 +16,9 @@ use crate::graph::{Graph, Value};
 use crate::logic::{ItemKind, Predicate};
 use crate::source::Span;
 pub use command::{Command, CommandKind, LoopId, RuleId};
+pub use index::{Index, Symbol, SymbolKind};
 use itertools::Itertools;
-pub use load::{
-    Loaded, MAX_FILE_BYTES, Overrides, definition, lint, load, load_formula, load_host, load_input,
-};
+pub use load::{Loaded, MAX_FILE_BYTES, Overrides, index, lint, load, load_formula, load_host, load_input};
 use num_bigint::BigInt;
 pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
 use serde::{Deserialize, Serialize};

@@ -108,6 +108,7 @@ pub fn proved(premises: usize) -> Report {
         ending_loop: None,
         moment: "at the end".into(),
         script: None,
+        recipe: None,
     };
     let proof =
         Some(Proof { root, definitions: vec![Definition { name: "pre".into(), text: "true".into() }] });

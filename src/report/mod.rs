@@ -7,8 +7,9 @@ pub mod files;
 mod fixtures;
 pub mod html;
 pub mod json;
-mod picture;
+pub mod picture;
 pub mod proof;
+pub mod slides;
 mod snippet;
 mod story;
 #[cfg(test)]
@@ -21,7 +22,7 @@ use crate::verify::{Outcome, Verdict};
 pub use explanation::Explanation;
 pub use snippet::Snippets;
 use std::fmt;
-pub use words::{count, printable};
+pub use words::{count, printable, verdict};
 
 /// All that is known about one file.
 #[derive(Clone, Debug)]

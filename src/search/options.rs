@@ -1,5 +1,6 @@
 //! How to verify.
 
+use crate::outcome::Recipe;
 use crate::source::Span;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
@@ -29,6 +30,9 @@ pub struct Options {
     pub proof: bool,
     /// Check only the clause at this place, and assume the other invariants and assertions.
     pub only: Option<Span>,
+    /// For an editor: how earlier versions of the file were proved. Each proof then notes its own recipe, and the outcome
+    /// so far is told after each stage.
+    pub recipes: Option<Vec<Recipe>>,
 }
 
 impl Default for Options {
@@ -40,6 +44,7 @@ impl Default for Options {
             scripts: false,
             proof: false,
             only: None,
+            recipes: None,
         }
     }
 }

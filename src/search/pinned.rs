@@ -36,6 +36,7 @@ impl Pinned<'_> {
             sets: Guessing::FromAll,
             forests: true,
             detours: true,
+            lists: true,
             counting: Counting::Regions,
             depth: 3,
         };

@@ -68,8 +68,13 @@ impl Hunt<'_> {
 }
 
 /// Looks for a proof, and between the stages has the `refuter` look for a bad run, with growing reach. That run
-/// goes to `found` at once.
-pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl Fn(&Refuted)) -> Found<'p> {
+/// goes to `found` at once. The proof so far goes to `progress` after each stage.
+pub fn search<'p>(
+    prover: &'p Prover<'p>,
+    refuter: Option<&Refuter>,
+    found: impl Fn(&Refuted),
+    progress: impl Fn(&Attempt),
+) -> Found<'p> {
     use Stage::*;
     let hunt = Hunt { prover, refuter, found: &found, done: RefCell::default(), refuted: OnceCell::new() };
     // A proof has no need of these runs, but they cost little and save a hopeless search.
@@ -108,8 +113,11 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
         false => &[Refute(Reach::Aimed), Infer(Tier::Seeds), tiny, Retry, Infer(Tier::All), small],
     };
     for &stage in opening.iter().chain(&[Retry, medium, Backward, Refute(Reach::Large)]) {
+        if hunt.is_over() || attempt.is_complete() {
+            break;
+        }
+        progress(&attempt);
         match stage {
-            _ if hunt.is_over() || attempt.is_complete() => break,
             Refute(_) | Backward => hunt.run(stage, Some(&attempt)),
             _ if false_lemma.is_some() => {}
             Retry if attempt.has_unconfirmed_model() => {}
@@ -156,6 +164,7 @@ pub fn search<'p>(prover: &'p Prover<'p>, refuter: Option<&Refuter>, found: impl
         if is_hopeless || hunt.is_over() || attempt.is_complete() || !attempt.deserves(round) {
             break;
         }
+        progress(&attempt);
         attempt.retry(prover, round);
         if !attempt.is_complete() {
             hunt.run(Refute(Reach::Round(round)), None);
@@ -176,5 +185,5 @@ pub fn proves(program: &crate::program::Program, options: &super::Options) -> bo
     let program = super::prepared(program);
     let flow = super::outline(&program);
     let prover = Prover::new(&flow, options, crate::smt::Clock::patient(options.timeout));
-    search(&prover, None, |_| {}).attempt.conclude(&prover).is_some()
+    search(&prover, None, |_| {}, |_| {}).attempt.conclude(&prover).is_some()
 }

@@ -117,6 +117,11 @@ impl Diagnostics {
         self.push(Diagnostic::error(span, message));
     }
 
+    pub fn has_error_over(&self, span: Span) -> bool {
+        let covers = |it: &Span| it.source == span.source && it.start <= span.start && span.end <= it.end;
+        self.errors.iter().any(|error| covers(&error.span))
+    }
+
     pub fn has_errors(&self) -> bool {
         !self.errors.is_empty()
     }

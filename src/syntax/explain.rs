@@ -8,6 +8,17 @@ use crate::source::{Diagnostic, Span, nearest};
 use chumsky::error::{Rich, RichPattern};
 use itertools::Itertools;
 
+const PROBABILISTIC: (&str, &str) = (
+    "this is the probabilistic syntax of P-GP 2, which is not supported",
+    "drop the weights and call rules as a set, `{r1, r2}`; a proof then covers every choice",
+);
+
+/// The error for `x.mark` and the like.
+pub fn field_access(span: Span, function: &str, argument: &str) -> Diagnostic {
+    Diagnostic::error(span, format!("`{function}` is a function, not a field; `.` joins strings"))
+        .with_help(format!("write `{function}({argument})`"))
+}
+
 /// The place of a syntax error.
 struct Place<'t, 'a> {
     before: &'t [Spanned<'a>],
@@ -33,6 +44,9 @@ pub fn syntax_error<'a>(
     let place = Place { before, after, expected: error.expected().filter_map(describe).unique().collect() };
     let span = after.first().map_or(end, |(_, span)| *span);
     let found = place.ahead(0).map_or(ending.to_string(), |token| token.to_string());
+    if let Some(error) = place.earlier_cause() {
+        return error;
+    }
     if let Some((cause, help)) = place.cause(&found) {
         return Diagnostic::error(span, cause).with_help(help);
     }
@@ -67,16 +81,51 @@ impl<'a> Place<'_, 'a> {
         }
     }
 
+    /// A known mistake that the parser notices only some tokens later.
+    fn earlier_cause(&self) -> Option<Diagnostic> {
+        use Token::*;
+        let &(last, span) = self.before.last()?;
+        let next = self.after.first().copied();
+        let (span, cause, help) = match (self.behind(1)?, last, next) {
+            (_, Lower("weighted"), Some((Symbol(":"), colon))) => {
+                (span.to(colon), PROBABILISTIC.0.into(), PROBABILISTIC.1)
+            }
+            (Symbol("."), Reserved(function @ ("indeg" | "outdeg" | "length")), _)
+                if self.expected == ["`(`"] =>
+            {
+                return Some(field_access(
+                    self.before.iter().rev().nth(2)?.1.to(span),
+                    function,
+                    self.behind(2)?.word()?,
+                ));
+            }
+            (_, Lower(name) | Upper(name), Some((Symbol("("), bracket)))
+                if self.expects(";")
+                    && self.expects("!")
+                    && (bracket.start == span.end || self.ahead(1) == Some(Symbol(")"))) =>
+            {
+                let close = self.after.iter().find(|it| it.0 == Symbol(")")).map_or(bracket, |it| it.1);
+                (
+                    bracket.to(close),
+                    format!("`{name}` is called by its name alone, without parentheses"),
+                    "a rule's variables get their values from the match",
+                )
+            }
+            (_, Lower(name) | Upper(name), _) if self.is_call_without_semicolon() => {
+                (span, format!("a `;` is missing before `{name}`"), "commands are separated by `;`")
+            }
+            _ => return None,
+        };
+        Some(Diagnostic::error(span, cause).with_help(help))
+    }
+
     /// A known mistake, and what to do about it.
     fn cause(&self, found: &str) -> Option<(String, &'static str)> {
         use Token::*;
         let is_comparison = |token: Token| COMPARISONS.iter().any(|(spelling, _)| token.is(spelling));
         let wants_name = ["a variable", "a node name", "an edge name", "a name", RULE_NAME];
         let (cause, help) = match (self.behind(0), self.ahead(0)?, self.ahead(1)) {
-            _ if self.is_probabilistic() => (
-                "this is the probabilistic syntax of P-GP 2, which is not supported".into(),
-                "drop the weights and call rules as a set, `{r1, r2}`; a proof then covers every choice",
-            ),
+            _ if self.is_probabilistic() => (PROBABILISTIC.0.into(), PROBABILISTIC.1),
             (_, Decimal(_), _) if !self.expects("a coordinate") => (
                 format!("{found} is read as a decimal number, which only a position can hold"),
                 "labels hold integers, and `.` joins strings",
@@ -107,6 +156,11 @@ impl<'a> Place<'_, 'a> {
             (Some(Symbol("+")), Number(_), _) => ("there is no unary `+`".into(), "leave it out"),
             (Some(Symbol(",")), Symbol("#" | ")"), _) if self.expects(TERM) => {
                 ("a label needs a list".into(), "write `empty` for the empty list")
+            }
+            (_, Lower(name) | Upper(name), _)
+                if self.expects(";") && self.expects("!") && self.expects(")") && self.hint().is_none() =>
+            {
+                (format!("a `;` is missing before `{name}`"), "commands are separated by `;`")
             }
             (_, Symbol(","), _) if self.expects(";") && self.expects("or") => {
                 ("commands are separated by `;`, not by `,`".into(), "a set of rules is written `{r1, r2}`")
@@ -174,9 +228,6 @@ impl<'a> Place<'_, 'a> {
             _ if self.expects("count") || self.expected == ["`*`"] => {
                 "a measure adds up terms such as `count x: node (F)` and `sum x: node (T)`"
             }
-            _ if self.expected == ["`(`"] && self.follows_command() => {
-                "is a `;` missing before the last name?"
-            }
             Some(Symbol("(" | "{") | Reserved(_)) if self.expects(DECLARATION) && self.expects(";") => {
                 "is a `;` missing before it?"
             }
@@ -191,13 +242,23 @@ impl<'a> Place<'_, 'a> {
         Some(hint.into())
     }
 
-    /// Whether the last name, which was taken for the start of a rule, comes straight after a command.
-    fn follows_command(&self) -> bool {
+    /// Whether the last name, which was taken for the start of a declaration, comes straight after a command and starts none.
+    fn is_call_without_semicolon(&self) -> bool {
         use Token::*;
-        matches!(self.behind(0), Some(Lower(_)))
+        // A procedure's body follows `Name =`, or the `]` of its local declarations.
+        let opening = self
+            .before
+            .iter()
+            .rev()
+            .map(|it| it.0)
+            .tuple_windows()
+            .find(|(token, _)| token.is("=") || token.is("]"));
+        (self.expected == ["`(`"] || self.expected == ["`=`"])
+            && matches!(opening, Some((Symbol("="), Upper(_)) | (Symbol("]"), _)))
+            && !matches!(self.ahead(0), Some(Symbol("[" | "=" | "(")))
             && matches!(
                 self.behind(1),
-                Some(Lower(_) | Upper(_) | Reserved("skip") | Symbol("!" | ")" | "}"))
+                Some(Lower(_) | Upper(_) | Reserved("skip" | "fail" | "break") | Symbol("!" | ")" | "}"))
             )
     }
 }

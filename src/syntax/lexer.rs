@@ -53,7 +53,7 @@ fn shape<'a>() -> impl Parser<'a, &'a str, Shape> {
         just('"').then(run(|c| !matches!(c, '"' | '\n'))).then(just('"').or_not()).to(Shape::Text),
         just("//").then(run(|c| *c != '\n')).to(Shape::Comment),
         block.to(Shape::Comment),
-        choice(["<=>", "=>", "!=", "<=", ">=", "==", "&&", "/@"].map(just)).to(Shape::Symbol),
+        choice(["<==>", "==>", "<=>", "=>", "!=", "<=", ">=", "==", "&&", "/@"].map(just)).to(Shape::Symbol),
         one_of("∀∃").then(sort.or_not()).to(Shape::Quantifier),
         one_of("'‘’“”„«")
             .then(none_of("'‘’“”»\"\n").repeated().at_most(YORK_STRING))
@@ -193,6 +193,8 @@ fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
         "≠" => Token::Symbol("!="),
         "≤" => Token::Symbol("<="),
         "≥" => Token::Symbol(">="),
+        "==>" => return Err(unknown("write `implies` in a formula, and `=>` between the graphs of a rule")),
+        "<==>" => return Err(unknown("write `iff`")),
         "==" => return Err(unknown("write `=`")),
         "&" | "&&" => return Err(unknown("write `and`")),
         "−" | "–" | "—" => return Err(unknown("this is a typographic dash; write `-`")),

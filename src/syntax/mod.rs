@@ -19,6 +19,7 @@ mod token;
 mod tree;
 
 use crate::source::{Diagnostic, Diagnostics, SourceId, Sources, Span};
+pub use explain::field_access;
 use expression::Language;
 use lexer::{Lexed, lex};
 use parser::run;

@@ -22,7 +22,8 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
     verify_in_stages(program, options, &|_| {})
 }
 
-/// As [`verify`]. A refutation goes to `so_far` as soon as it is found, so that nothing slow can lose it.
+/// As [`verify`]. A refutation goes to `so_far` as soon as it is found, so that nothing slow can lose it. With
+/// [`Options::recipes`], so does the proof after each stage.
 pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&Outcome)) -> Outcome {
     if !program.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
@@ -83,9 +84,17 @@ fn decide<'p>(
         seeker.clock.tolerate(0);
         prover.clock.tolerate(1);
     };
+    let progress = |attempt: &Attempt| {
+        if options.recipes.is_some() {
+            so_far(&Outcome {
+                obligations: obligations(prover.flow, attempt, options),
+                ..Outcome::new(Verdict::Unknown)
+            });
+        }
+    };
     let refuter = Refuter::new(seeker).about(claims);
     let Found { attempt, facts, refuted, false_lemma, is_inference_spent } =
-        search(seeker, Some(&refuter), tell);
+        search(seeker, Some(&refuter), tell, progress);
     let cut_short = |prover: &Prover| prover.out_of_time() || was_interrupted(prover);
     let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
     let time_limit = format!("the time limit of {} s was reached", options.timeout.as_secs_f64());
@@ -136,50 +145,54 @@ fn decide<'p>(
 }
 
 fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<ObligationReport> {
-    let checked = attempt.checked.iter().map(|Checked { obligation, finding, encoding, script, .. }| {
-        ObligationReport {
-            kind: match obligation.kind {
-                ObligationKind::Postcondition
-                    if flow.program.specification.is_about_failure(obligation.span) =>
-                {
-                    ReportedKind::Failure
-                }
-                ObligationKind::Postcondition => ReportedKind::Postcondition,
-                ObligationKind::Lemma(_) => ReportedKind::StatedLemma,
-                ObligationKind::Success => ReportedKind::Success,
-                ObligationKind::Initiation(Site::Loop(_)) => ReportedKind::InvariantEntry,
-                ObligationKind::Initiation(Site::Cut(_)) => ReportedKind::Lemma,
-                ObligationKind::Consecution(_) => ReportedKind::InvariantPreserved,
-                ObligationKind::Assertion(_) => ReportedKind::Assertion,
-                ObligationKind::Safety(error, _) => error.into(),
-                ObligationKind::Decrease(_) => ReportedKind::Termination,
-            },
-            status: match finding {
-                Finding::Proved(..) => Status::Valid,
-                Finding::UnconfirmedModel => {
-                    Status::Unknown("Z3 has a model, which the interpreter has not confirmed".to_string())
-                }
-                Finding::Provable(_) => Status::Unknown("the kernel has not checked the proof".to_string()),
-                Finding::OutOfSteps => Status::Unknown(crate::smt::Reason::Rlimit.to_string()),
-                Finding::Open(reason) => Status::Unknown(reason.clone()),
-            },
-            encoding: *encoding,
-            span: obligation.span,
-            conjunct: obligation.conjunct.map(|conjunct| conjunct.span),
-            ending_loop: if let ObligationKind::Decrease(head) = obligation.kind {
-                flow.loop_span(head)
-            } else {
-                None
-            },
-            moment: describe::moment(flow, obligation.point, obligation.kind),
-            holds_up_to: None,
-            follows_loop: flow
-                .ancestry(obligation.point, Horizon::Loops)
-                .into_iter()
-                .any(|at| flow.loop_span(at).is_some()),
-            script: script.as_ref().filter(|_| options.scripts).map(|script| script.stand_alone()),
-        }
-    });
+    let checked =
+        attempt.checked.iter().map(|Checked { obligation, finding, encoding, script, recipe, .. }| {
+            ObligationReport {
+                kind: match obligation.kind {
+                    ObligationKind::Postcondition
+                        if flow.program.specification.is_about_failure(obligation.span) =>
+                    {
+                        ReportedKind::Failure
+                    }
+                    ObligationKind::Postcondition => ReportedKind::Postcondition,
+                    ObligationKind::Lemma(_) => ReportedKind::StatedLemma,
+                    ObligationKind::Success => ReportedKind::Success,
+                    ObligationKind::Initiation(Site::Loop(_)) => ReportedKind::InvariantEntry,
+                    ObligationKind::Initiation(Site::Cut(_)) => ReportedKind::Lemma,
+                    ObligationKind::Consecution(_) => ReportedKind::InvariantPreserved,
+                    ObligationKind::Assertion(_) => ReportedKind::Assertion,
+                    ObligationKind::Safety(error, _) => error.into(),
+                    ObligationKind::Decrease(_) => ReportedKind::Termination,
+                },
+                status: match finding {
+                    Finding::Proved(..) => Status::Valid,
+                    Finding::UnconfirmedModel => {
+                        Status::Unknown("Z3 has a model, which the interpreter has not confirmed".to_string())
+                    }
+                    Finding::Provable(_) => {
+                        Status::Unknown("the kernel has not checked the proof".to_string())
+                    }
+                    Finding::OutOfSteps => Status::Unknown(crate::smt::Reason::Rlimit.to_string()),
+                    Finding::Open(reason) => Status::Unknown(reason.clone()),
+                },
+                encoding: *encoding,
+                span: obligation.span,
+                conjunct: obligation.conjunct.map(|conjunct| conjunct.span),
+                ending_loop: if let ObligationKind::Decrease(head) = obligation.kind {
+                    flow.loop_span(head)
+                } else {
+                    None
+                },
+                moment: describe::moment(flow, obligation.point, obligation.kind),
+                holds_up_to: None,
+                follows_loop: flow
+                    .ancestry(obligation.point, Horizon::Loops)
+                    .into_iter()
+                    .any(|at| flow.loop_span(at).is_some()),
+                script: script.as_ref().filter(|_| options.scripts).map(|script| script.stand_alone()),
+                recipe: recipe.clone(),
+            }
+        });
     let unmeasured = attempt.unmeasured.iter().map(|id| ObligationReport {
         kind: ReportedKind::Termination,
         status: Status::Unknown("no measure was found".to_string()),
@@ -191,6 +204,7 @@ fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<Obligat
         holds_up_to: None,
         follows_loop: true,
         script: None,
+        recipe: None,
     });
     checked.chain(unmeasured).collect()
 }

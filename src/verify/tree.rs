@@ -5,7 +5,7 @@ use crate::calculus::{
     Assertion, Calculus, InvariantMap, ObligationKind, Point, Site, Test, Triple, Unsupported,
 };
 
-use crate::logic::Formula;
+use crate::logic::{Formula, Predicate, in_words};
 use crate::program::{Clause, CommandKind, LoopId, Program, RuleError, RuleId};
 use crate::search::prove::{Attempt, Prover};
 use indexmap::IndexMap;
@@ -13,6 +13,9 @@ use itertools::Itertools;
 
 /// A longer assertion gets a name.
 const LONGEST: usize = 44;
+
+/// The names of assertions are these, mostly with a number.
+const STEMS: [&str; 7] = ["pre", "post", "inv", "a", "claim", "lemma", "failure"];
 
 /// The postcondition that a subtree is to end in, and the kind of the obligations that show it.
 #[derive(Clone)]
@@ -25,6 +28,8 @@ struct Tree<'a> {
     invariants: InvariantMap,
     names: IndexMap<Point, String>,
     definitions: IndexMap<String, String>,
+    /// Those of the user's whose names the tree has no use for.
+    predicates: Vec<Predicate>,
 }
 
 /// The annotations are printed as they are `written`, and not in the prover's normal form.
@@ -35,14 +40,23 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
         invariants.0.insert(Site::Loop(id), conjuncts.map(|it| it.formula.clone()).collect());
     }
     invariants.add_all(&attempt.annotations.invariants);
-    let mut tree =
-        Tree { prover, written, attempt, invariants, names: IndexMap::new(), definitions: IndexMap::new() };
+    let is_free = |it: &&Predicate| {
+        !STEMS.contains(&it.name.trim_end_matches(|c: char| c.is_ascii_digit()))
+            || ["inv", "a", "claim"].contains(&&*it.name)
+    };
+    let predicates = written.predicates.iter().filter(is_free).cloned().collect();
+    let mut tree = Tree {
+        prover,
+        written,
+        attempt,
+        invariants,
+        names: IndexMap::new(),
+        definitions: IndexMap::new(),
+        predicates,
+    };
     let (specification, main) = (&written.specification, &prover.flow.main);
-    tree.definitions.insert("pre".to_string(), Clause::all(&specification.requires).to_string());
-    tree.definitions.insert(
-        "post".to_string(),
-        Formula::and(specification.postconditions().map(Clause::formula)).to_string(),
-    );
+    tree.definitions.insert("pre".to_string(), tree.words(&specification.requires));
+    tree.definitions.insert("post".to_string(), tree.words(specification.postconditions()));
     let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(ObligationKind::Postcondition))));
     if (specification.succeeds.is_some() || !specification.succeeds_if.is_empty())
         && main.fails != Point::NEVER
@@ -50,7 +64,7 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
         let (conclusion, remark) = match specification.succeeds {
             Some(_) => ("false".to_string(), "no run fails"),
             None => (
-                tree.define("failure", Clause::all(&specification.succeeds_if).to_string()),
+                tree.define("failure", tree.words(&specification.succeeds_if)),
                 "no run fails from certain inputs",
             ),
         };
@@ -59,42 +73,76 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
     }
     for &(point, kind) in &prover.flow.obligations {
         if let ObligationKind::Lemma(at) = kind {
-            let name = tree.define("lemma", written.lemmas[at].formula().to_string());
+            let name = tree.define("lemma", tree.words([&written.lemmas[at]]));
             root.implications.push(tree.implication(point, &name, Some(kind)));
         }
     }
-    Proof {
-        root,
-        definitions: tree.definitions.into_iter().map(|(name, text)| Definition { name, text }).collect(),
-    }
+    let definitions = tree.predicates_used().into_iter().chain(tree.definitions);
+    Proof { root, definitions: definitions.map(|(name, text)| Definition { name, text }).collect() }
+}
+
+fn mentions(text: &str, name: &str) -> bool {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
 }
 
 impl Tree<'_> {
+    /// A name for the text: its own if it is one, or the one that it has, or a new one.
     fn define(&mut self, stem: &str, text: String) -> String {
-        let name =
-            format!("{stem}{}", self.definitions.keys().filter(|name| name.starts_with(stem)).count() + 1);
-        self.definitions.insert(name.clone(), text);
-        name
+        let is_of_stem = |name: &&String| name.trim_end_matches(|c: char| c.is_ascii_digit()) == stem;
+        let name = format!("{stem}{}", self.definitions.keys().filter(is_of_stem).count() + 1);
+        self.define_as(name, text)
+    }
+
+    fn define_as(&mut self, name: String, text: String) -> String {
+        if self.predicates.iter().any(|it| *it.name == text) {
+            return text;
+        }
+        let known = self.definitions.iter().find(|(_, known)| **known == text && text != "true");
+        known.map(|(name, _)| name.clone()).unwrap_or_else(|| {
+            self.definitions.insert(name.clone(), text);
+            name
+        })
+    }
+
+    /// The conjunction, with calls of the user's predicates.
+    fn conjunction(&self, formulas: &[Formula]) -> String {
+        Formula::and(in_words(formulas, &self.predicates)).to_string()
+    }
+
+    fn words<'c>(&self, clauses: impl IntoIterator<Item = &'c Clause>) -> String {
+        self.conjunction(
+            &clauses.into_iter().flat_map(|it| &it.conjuncts).map(|it| it.formula.clone()).collect_vec(),
+        )
+    }
+
+    /// The definitions of the predicates that the others call, each after those that it calls itself.
+    fn predicates_used(&self) -> Vec<(String, String)> {
+        let mut used: Vec<(String, String)> = Vec::new();
+        let by_size = self.predicates.iter().sorted_by_key(|it| it.body.size()).cloned().collect_vec();
+        for (at, predicate) in by_size.iter().enumerate().rev() {
+            if self
+                .definitions
+                .values()
+                .chain(used.iter().map(|it| &it.1))
+                .chain(self.names.values())
+                .any(|it| mentions(it, &predicate.name))
+            {
+                used.push(predicate.definition(&by_size[..at]));
+            }
+        }
+        used.into_iter().rev().collect()
     }
 
     fn as_written(&self, assertion: &Clause) -> String {
-        self.written
-            .assertions()
-            .find(|it| it.span == assertion.span)
-            .unwrap_or(assertion)
-            .formula()
-            .to_string()
+        self.words([self.written.assertions().find(|it| it.span == assertion.span).unwrap_or(assertion)])
     }
 
     fn facts(&self, site: Site) -> String {
-        Formula::and(self.invariants.at(site).iter().cloned()).to_string()
+        self.conjunction(self.invariants.at(site))
     }
 
     fn invariant(&mut self, id: LoopId) -> String {
-        let name = format!("inv{}", id.0 + 1);
-        let text = self.facts(Site::Loop(id));
-        self.definitions.insert(name.clone(), text);
-        name
+        self.define_as(format!("inv{}", id.0 + 1), self.facts(Site::Loop(id)))
     }
 
     fn name(&mut self, point: Point) -> String {

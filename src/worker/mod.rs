@@ -106,18 +106,21 @@ impl Worker {
 
     /// Always gives a report: a time limit, a crash or a cancellation is the verdict `unknown`, unless a bad run
     /// was found before.
-    /// If the job is watched, `doubt` may get a report on a written invariant before that.
-    pub fn verify(&mut self, job: Verify, cancel: &Cancel, doubt: &dyn Fn(Report)) -> Report {
+    /// Before that, `early` may get a report on a written invariant if the job is watched (`unproved`). If it has recipes,
+    /// it also gets the proof so far (`unknown`), and a bad run as soon as it is found (`refuted`).
+    pub fn verify(&mut self, job: Verify, cancel: &Cancel, early: &dyn Fn(Report)) -> Report {
         let (file, started) = (job.program.name.clone(), Instant::now());
-        let timeout = job.options.timeout;
+        let (timeout, wants_progress) = (job.options.timeout, job.options.recipes.is_some());
         let Finished { mut remarks, so_far, answer } =
             self.perform_and_tell(job, timeout, cancel, &|outcome, read| {
-                doubt(Report {
-                    file: file.clone(),
-                    sources: read.sources.clone(),
-                    outcome,
-                    seconds: started.elapsed().as_secs_f64(),
-                })
+                if wants_progress || outcome.verdict == Verdict::Unproved {
+                    early(Report {
+                        file: file.clone(),
+                        sources: read.sources.clone(),
+                        outcome: outcome.clone(),
+                        seconds: started.elapsed().as_secs_f64(),
+                    })
+                }
             });
         let mut outcome = answer.unwrap_or_else(|stop| match stop {
             Stop::Rejected => Outcome::new(Verdict::Error),
@@ -138,17 +141,16 @@ impl Worker {
         job: J,
         timeout: Duration,
         cancel: &Cancel,
-        doubt: &dyn Fn(Outcome, &Remarks),
+        early: &dyn Fn(&Outcome, &Remarks),
     ) -> Finished<J::Answer> {
         let (mut remarks, mut so_far) = (Vec::new(), None);
         let answer = self.converse::<J>(J::REQUEST(job), timeout, cancel, &mut |news| match news {
             News::Read(read) => remarks.push(read),
-            News::SoFar(outcome) => so_far = Some(outcome),
-            News::Doubt(outcome) => {
-                if let Some(read) = remarks.last() {
-                    doubt(*outcome, read)
-                }
+            News::SoFar(outcome) => {
+                remarks.last().into_iter().for_each(|read| early(&outcome, read));
+                so_far = Some(outcome);
             }
+            News::Doubt(outcome) => remarks.last().into_iter().for_each(|read| early(&outcome, read)),
         });
         Finished { remarks, so_far, answer }
     }

@@ -1,5 +1,6 @@
 //! Length and concatenation, for lists as a datatype; and the range of integers.
 
+use crate::budgets::FERTILE_WEIGHT;
 use crate::kernel::labels::{Labels, ListFunctions, Lists, Sorts};
 use crate::smt::{Bool, Int, Sort, Term, and, every};
 
@@ -45,6 +46,7 @@ pub fn append(labels: &Labels) -> Bool {
                 .implies(l.equals(&ending(&init.of(l), &last.of(l))))
                 .on(&[init.of(l)])
                 .or_on(&[last.of(l)])
+                .weighing(FERTILE_WEIGHT)
         }),
         every([list, atom], |[a, x]| {
             and([init.of(&ending(a, x)).equals(a), last.of(&ending(a, x)).equals(x)]).on(&[ending(a, x)])

@@ -1,5 +1,6 @@
 //! The diagnostics and other findings that all checks add to.
 
+use crate::program::{Rule, Symbol};
 use crate::source::{Diagnostic, Diagnostics, Span, Topic};
 use crate::syntax::{MAX_NESTING, Name};
 use indexmap::IndexMap;
@@ -9,6 +10,9 @@ pub struct Context {
     pub diagnostics: Diagnostics,
     /// Each use of a name, and its declaration.
     pub links: Vec<(Span, Span)>,
+    pub symbols: Vec<Symbol>,
+    /// The rules without errors.
+    pub rules: Vec<Rule>,
     pub grey_edges: bool,
     /// Whether to look for what the York compiler gets wrong.
     pub warns_of_york: bool,

@@ -36,6 +36,11 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
         }
     }
 
+    for edge in &rule.right.edges {
+        let namesake = rule.left.edges.iter().find(|it| it.name.key() == edge.name.key());
+        context.links.extend(namesake.map(|it| (edge.name.span, it.name.span)));
+    }
+
     let matched = IndexSet::new();
     let mut labels = Labels { variables, matched, nodes: &left_nodes, interface, side: Side::Left, context };
     let left = graph(&rule.left, &left_nodes, &mut labels);
@@ -54,7 +59,10 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
     edges::keep(&left.edges, &mut right.edges);
     check_wildcards(&rule.right, &left, &right, context);
     let variables = matched.into_iter().collect();
-    Some(Rule { name: rule.name.text.into(), span: rule.name.span, variables, left, right, condition })
+    let checked =
+        Rule { name: rule.name.text.into(), span: rule.name.span, variables, left, right, condition };
+    context.rules.push(checked.clone());
+    Some(checked)
 }
 
 fn variables<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<IndexMap<&'a str, Declared>> {

@@ -102,7 +102,7 @@ impl<'a> Declarations<'a> {
         let Some((owner, index)) =
             scopes.clone().find_map(|(owner, table)| Some((owner, *table.get(name.text)?)))
         else {
-            if self.skipped.contains(name.text) {
+            if self.skipped.contains(name.text) || context.diagnostics.has_error_over(name.span) {
                 return None;
             }
             // Looking for the name that was meant is slow, and of no use once messages are counted but not shown.

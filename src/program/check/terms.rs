@@ -95,6 +95,9 @@ impl<'a> Elaborator<'a, '_> {
             ExprKind::Number(digits) => Some(Label::Int(integer(digits))),
             ExprKind::Text(text) => Some(Label::Str((*text).into())),
             ExprKind::Negate(operand) => self.label(operand).map(Label::negate),
+            ExprKind::Chain(Chain::Join, parts) if let Some(error) = self.field_access(parts) => {
+                self.context.report(error)
+            }
             ExprKind::Chain(chain @ (Chain::List | Chain::Join), parts) => {
                 let parts = all(parts.iter().map(|part| self.label(part)))?;
                 Some(if *chain == Chain::List { Label::list(parts) } else { Label::join(parts) })
@@ -107,6 +110,16 @@ impl<'a> Elaborator<'a, '_> {
             ExprKind::TooDeep => self.context.too_deep(expr.span),
             _ => self.context.fail(expr.span, "expected a term, found a formula"),
         }
+    }
+
+    /// The error if a join is really a habit from other languages, such as `x.mark`.
+    pub(super) fn field_access(&self, parts: &[Expr]) -> Option<Diagnostic> {
+        const FUNCTIONS: [&str; 6] = ["mark", "label", "source", "target", "root", "present"];
+        let [owner, field, ..] = parts else { return None };
+        let (ExprKind::Name(function), Some(name)) = (&field.kind, owner.head()) else { return None };
+        let argument = if let ExprKind::Name(_) = owner.kind { name.into() } else { format!("{name}(...)") };
+        (FUNCTIONS.contains(function) && self.lookup(function).is_none())
+            .then(|| crate::syntax::field_access(owner.span.to(field.span), function, &argument))
     }
 
     fn lookup(&self, name: &str) -> Option<&Binding<'a>> {

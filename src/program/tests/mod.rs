@@ -4,6 +4,7 @@ mod annotations;
 mod calls;
 mod definitions;
 mod formulas;
+mod habits;
 mod hosts;
 mod limits;
 mod programs;

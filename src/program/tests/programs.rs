@@ -1,7 +1,7 @@
 //! Rules, procedures, and the messages about them.
 
 use super::{RULE, accepted, assert_reports, messages, read};
-use crate::program::{CommandKind, Rule, definition};
+use crate::program::{CommandKind, Rule, index};
 use itertools::Itertools;
 
 fn rule(left: &str, right: &str, interface: &str) -> Rule {
@@ -74,7 +74,7 @@ fn wrong_commands_are_explained() {
             ("Main = r P = gone", "warning: the rule `gone` is not declared"),
             ("Main = (if P then r)! P = break", "1:12 error: `break` in a condition"),
             ("Main = try r else", "2:1 error: expected a command, found `r`"),
-            ("Main = r r; r", "is a `;` missing"),
+            ("Main = r r; r", "a `;` is missing"),
             ("main = r", "must begin in upper case"),
             ("Main = if r thne r", "did you mean `then`?"),
             ("Main = [r, r]", "P-GP 2"),
@@ -128,11 +128,12 @@ fn wrong_rules_are_explained() {
 fn names_lead_to_their_declarations() {
     let text =
         format!("//@ ensures p\n//@ predicate p = exists x: node (root(x))\nMain = Q; oops\nQ = r\n{RULE}");
+    let index = index(&text);
     for (name, declaration) in
         [("p\n", "p ="), ("x))", "x:"), ("Q;", "Q ="), ("r\n", "r(a"), ("a #", "a:"), ("n}", "n, a")]
     {
-        let found = definition(&text, text.find(name).unwrap()).map(|span| span.start);
+        let found = index.name_at(text.find(name).unwrap()).map(|it| index.declaration(it).start);
         assert_eq!(found, text.find(declaration), "{name}");
     }
-    assert_eq!(definition(&text, text.find("oops").unwrap()), None);
+    assert_eq!(index.name_at(text.find("oops").unwrap()), None);
 }

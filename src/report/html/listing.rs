@@ -1,11 +1,14 @@
-//! The source text, with each clause marked by what became of it.
+//! The source text, with each clause marked by what became of it, and its rules as pictures.
 
-use crate::report::{Report, explanation, words};
+use crate::program;
+use crate::report::{Report, explanation, picture, words};
 use crate::source::{SourceId, Span};
 use crate::verify::{Fault, ObligationReport, Status};
 use itertools::Itertools;
 use maud::{Markup, html};
 use std::collections::BTreeSet;
+
+const MOST_RULES: usize = 100;
 
 /// The file, and each formula from the command line that something points at.
 pub fn listings(report: &Report) -> Markup {
@@ -26,6 +29,24 @@ pub fn listings(report: &Report) -> Markup {
             @if !source.text.is_empty() {
                 @if id != SourceId::FILE { h3 { (source.name) } }
                 (listing(&source.text, marks.iter().filter(|(span, _)| span.source == id)))
+            }
+        }
+    }
+}
+
+pub fn rules(report: &Report) -> Markup {
+    // A file that a worker gave up on before it had any obligation may be too much for this process too.
+    let is_readable = report.outcome.gave_up.is_none() || !report.outcome.obligations.is_empty();
+    let text = if is_readable { &report.sources.get(SourceId::FILE).text } else { "" };
+    let rules = program::index(text).rules;
+    html! {
+        @if !rules.is_empty() {
+            details.rules open {
+                summary { h3 { (words::count(rules.len(), "rule")) } }
+                @for rule in rules.iter().take(MOST_RULES) {
+                    div.rule { code { (rule.name) } (picture::rule(rule)) }
+                }
+                @if rules.len() > MOST_RULES { p.faint { "Only the first " (MOST_RULES) " are drawn." } }
             }
         }
     }

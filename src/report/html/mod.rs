@@ -6,8 +6,9 @@ mod tree;
 
 use super::words::{self, printable, printable_lines};
 use super::{Explanation, Report, Tally};
-use crate::verify::Outcome;
+use crate::verify::{Outcome, Verdict};
 use findings::sentence;
+use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 /// Whatever a file holds, the page loads nothing.
@@ -16,7 +17,8 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 
 /// Grows by one report at a time, so that the reports need not be kept.
 #[derive(Default)]
 pub struct Page {
-    rows: Vec<Markup>,
+    /// Each with its rank in the table.
+    rows: Vec<(u8, Markup)>,
     sections: Vec<Markup>,
     tally: Tally,
     seconds: f64,
@@ -27,20 +29,21 @@ impl Page {
         let (id, file) = (format!("file-{}", self.rows.len() + 1), printable(&report.file));
         let (badges, remarks) = (badges(&report.outcome), words::remarks(report));
         let explanations = Explanation::all(&report.outcome);
-        self.rows.push(html! {
+        let row = html! {
             tr data-verdict=(words::verdict(report.outcome.verdict)) {
                 td { a href={ "#" (id) } { (file) } }
                 td { (badges) }
                 td.number { (format!("{:.3}", report.seconds)) }
                 td.faint { (sentence(explanations.first().map_or(&remarks, |it| &it.headline))) }
             }
-        });
+        };
+        self.rows.push((rank(&report.outcome), row));
         self.sections.push(html! {
             section id=(id) {
                 a.back href="#" { "← all files" }
                 h2 { (file) " " (badges) " " small.faint { (sentence(&remarks)) } }
                 div.columns {
-                    div { (listing::listings(report)) }
+                    div { (listing::listings(report)) (listing::rules(report)) }
                     div {
                         (findings::diagnostics(report))
                         @for it in &explanations { (findings::explanation(report, it)) }
@@ -78,7 +81,7 @@ impl Page {
         printable_lines(&page.into_string())
     }
 
-    /// The table of all files, under a button for each verdict that filters it.
+    /// The table of all files, failures first, under a button for each verdict and a field that filter it.
     fn overview(&self) -> Markup {
         let total = format!("{}, {:.2} s in all", words::count(self.rows.len(), "file"), self.seconds);
         html! {
@@ -89,13 +92,27 @@ impl Page {
                         @let verdict = words::verdict(verdict);
                         button.badge.(verdict) data-show=(verdict) { (number) " " (verdict) } " "
                     }
+                    input.controls type="search" placeholder="filter by name or reason" aria-label="filter" hidden;
                 }
                 table {
                     thead { tr { th { "file" } th { "verdict" } th.number { "seconds" } th {} } }
-                    tbody { @for row in &self.rows { (row) "\n" } }
+                    tbody { @for (_, row) in self.rows.iter().sorted_by_key(|it| it.0) { (row) "\n" } }
                 }
             }
         }
+    }
+}
+
+/// Lower for what needs attention sooner.
+fn rank(outcome: &Outcome) -> u8 {
+    match outcome.verdict {
+        Verdict::Refuted => 0,
+        Verdict::Unproved => 1,
+        Verdict::Error => 2,
+        Verdict::Unknown => 3,
+        _ if outcome.vacuous.is_some() => 4,
+        Verdict::Verified | Verdict::Partial => 5,
+        Verdict::Unspecified => 6,
     }
 }
 

@@ -33,10 +33,20 @@ for (const button of all("[data-fold]")) {
   };
 }
 
+const search = document.querySelector("input[type=search]");
+const filterRows = () => {
+  const verdict = document.querySelector("[data-show][aria-pressed=true]")?.dataset.show;
+  for (const row of all("[data-verdict]")) {
+    const fits = row.textContent.toLowerCase().includes(search.value.toLowerCase());
+    row.hidden = !fits || (verdict !== undefined && row.dataset.verdict !== verdict);
+  }
+};
+search.oninput = filterRows;
+
 for (const filter of all("[data-show]")) {
   filter.onclick = () => {
     const on = filter.ariaPressed !== "true";
     for (const other of all("[data-show]")) other.ariaPressed = String(on && other === filter);
-    for (const row of all("[data-verdict]")) row.hidden = on && row.dataset.verdict !== filter.dataset.show;
+    filterRows();
   };
 }

@@ -1,8 +1,8 @@
 //! A picture in Graphviz's language, with the nodes pinned where the SVG has them.
 
-use super::scene::Look;
+use super::sketch::Look;
 use super::{Picture, edge_colour, node_colour};
-use crate::graph::Mark;
+
 use crate::report::words::printable;
 
 pub fn dot(picture: &Picture) -> String {
@@ -28,8 +28,12 @@ pub fn dot(picture: &Picture) -> String {
     }
     for edge in &picture.scene.edges {
         let look = &edge.look;
-        let mut attributes = vec![label(look), format!("color=\"{}\"", edge_colour(look.mark))];
-        attributes.extend((look.mark == Mark::Dashed).then(|| "style=dashed".into()));
+        let mut attributes = vec![
+            label(look),
+            format!("color=\"{}\"", edge_colour(look.mark)),
+            format!("headlabel={}", quoted(&look.id)),
+        ];
+        attributes.extend(look.is_dashed().then(|| "style=dashed".into()));
         attributes.extend(look.names.as_ref().map(|names| {
             format!(
                 "penwidth=3, taillabel={}, labelfontcolor=\"{}\", labeldistance=2",
@@ -43,7 +47,7 @@ pub fn dot(picture: &Picture) -> String {
 }
 
 fn label(look: &Look) -> String {
-    format!("label={}", quoted(&if look.list.is_empty() { String::new() } else { look.list.to_string() }))
+    format!("label={}", quoted(if look.label.is_empty() { "" } else { &look.list }))
 }
 
 /// Graphviz reads both backslash escapes and HTML entities in a label.

@@ -1,7 +1,8 @@
 //! Places the nodes of several graphs at once, so that distances on paper follow those in their union.
 
 use super::geometry::{Bounds, Point};
-use crate::graph::{Graph, NodeId};
+use super::sketch::Sketch;
+use crate::graph::NodeId;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
@@ -13,11 +14,11 @@ const ROUNDS: usize = 200;
 const GAP: f64 = 0.8;
 
 /// Neighbours come about `spacing` apart, and no two nodes much closer.
-pub fn place(graphs: &[&Graph], spacing: f64) -> BTreeMap<NodeId, Point> {
-    let ids = graphs.iter().flat_map(|graph| graph.nodes().map(|(id, _)| id)).sorted().dedup().collect_vec();
+pub fn place(graphs: &[Sketch], spacing: f64) -> BTreeMap<NodeId, Point> {
+    let ids = graphs.iter().flat_map(|graph| graph.nodes.keys().copied()).sorted().dedup().collect_vec();
     let index = |id: NodeId| ids.partition_point(|other| *other < id);
-    let edges = graphs.iter().flat_map(|graph| graph.edges());
-    let links = edges.map(|(_, edge)| (index(edge.source), index(edge.target)));
+    let edges = graphs.iter().flat_map(|graph| &graph.edges);
+    let links = edges.map(|edge| (index(edge.source), index(edge.target)));
     let parts = if ids.len() > MOST_NODES {
         (0..ids.len()).map(|node| vec![(node, Point::default())]).collect()
     } else {

@@ -1,8 +1,8 @@
 //! The shapes of one frame: an ellipse for each node and a curve for each edge.
 
 use super::geometry::{Curve, Point};
-use crate::graph::{EdgeId, Graph, List, Mark, NodeId};
-use crate::report::{story::Frame, words};
+use super::sketch::{Look, Sketch};
+use crate::graph::NodeId;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
@@ -15,19 +15,10 @@ pub const ROOT_GAP: f64 = 4.0;
 /// Between the middles of parallel edges.
 const LANE: f64 = 28.0;
 const LOOPS_PER_RING: usize = 5;
-const LONGEST_LABEL: usize = 24;
 
 pub struct Scene {
     pub nodes: Vec<NodeShape>,
     pub edges: Vec<EdgeShape>,
-}
-
-/// The label and the highlighting of a node or an edge.
-pub struct Look {
-    pub list: List,
-    pub mark: Mark,
-    /// The item's names in the match or the formula, if it is highlighted.
-    pub names: Option<String>,
 }
 
 pub struct NodeShape {
@@ -42,55 +33,58 @@ pub struct NodeShape {
 }
 
 pub struct EdgeShape {
-    pub id: EdgeId,
     pub look: Look,
     pub source: NodeId,
     pub target: NodeId,
     /// From border to border.
     pub curve: Curve,
+    pub bidirectional: bool,
     pub label_at: Point,
+    /// The middle of its identifier.
+    pub note_at: Point,
 }
 
-/// What is drawn of a list: nothing of the empty one, and the start of a long one.
-pub fn label(list: &List) -> String {
-    if list.is_empty() { String::new() } else { words::shorten(&list.to_string(), LONGEST_LABEL) }
-}
-
-fn width(text: &str) -> f64 {
+pub fn width(text: &str) -> f64 {
     text.chars().count() as f64 * CHARACTER
 }
 
-fn half_width(list: &List) -> f64 {
-    RADIUS.max(width(&label(list)) / 2.0 + 10.0)
+/// That of an edge's label, with its names before it.
+pub fn label_width(look: &Look) -> f64 {
+    width(&look.label)
+        + look
+            .names
+            .as_deref()
+            .map_or(0.0, |names| width(names) + if look.label.is_empty() { 0.0 } else { CHARACTER })
+}
+
+fn half_width(look: &Look) -> f64 {
+    RADIUS.max(width(&look.label) / 2.0 + 10.0)
 }
 
 /// The distance between neighbours that leaves room for all labels.
-pub fn spacing(graphs: &[&Graph]) -> f64 {
-    let nodes = graphs.iter().flat_map(|graph| graph.nodes()).map(|(_, node)| half_width(&node.list));
-    let edges = graphs.iter().flat_map(|graph| graph.edges()).map(|(_, edge)| width(&label(&edge.list)));
+pub fn spacing(sketches: &[Sketch]) -> f64 {
+    let nodes = sketches.iter().flat_map(|it| it.nodes.values()).map(|node| half_width(&node.look));
+    let edges = sketches.iter().flat_map(|it| &it.edges).map(|edge| width(&edge.look.label));
     2.0 * nodes.fold(RADIUS, f64::max) + edges.fold(30.0, f64::max) + 60.0
 }
 
-fn names<Id: PartialEq>(named: &[(String, Id)], id: Id) -> Option<String> {
-    let names = named.iter().filter(|(_, other)| *other == id).map(|(name, _)| name).join(",");
-    (!names.is_empty()).then_some(names)
-}
-
 impl Scene {
-    pub fn new(frame: &Frame, places: &BTreeMap<NodeId, Point>) -> Scene {
+    pub fn new(sketch: &Sketch, places: &BTreeMap<NodeId, Point>) -> Scene {
         let mut nodes: BTreeMap<NodeId, NodeShape> = BTreeMap::new();
-        for (id, node) in frame.graph.nodes() {
-            let look = Look { list: node.list.clone(), mark: node.mark, names: names(frame.nodes, id) };
+        for (&id, node) in &sketch.nodes {
             let gap = if node.root { ROOT_GAP } else { 0.0 };
-            let (centre, radii) = (places[&id], Point::new(half_width(&node.list) + gap, RADIUS + gap));
-            nodes.insert(id, NodeShape { id, look, root: node.root, centre, radii, note_at: centre });
+            let (centre, radii) = (places[&id], Point::new(half_width(&node.look) + gap, RADIUS + gap));
+            nodes.insert(
+                id,
+                NodeShape { id, look: node.look.clone(), root: node.root, centre, radii, note_at: centre },
+            );
         }
         let mut bundles: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (id, edge) in frame.graph.edges() {
+        for edge in &sketch.edges {
             bundles
                 .entry((edge.source.min(edge.target), edge.source.max(edge.target)))
                 .or_default()
-                .push((id, edge));
+                .push(edge);
         }
         // The directions in which edges leave each node. Loops are placed last, in a direction that is still free.
         let mut taken: BTreeMap<NodeId, Vec<f64>> = BTreeMap::new();
@@ -99,9 +93,8 @@ impl Scene {
             let (from, to) = (&nodes[low], &nodes[high]);
             let free = freest(taken.get(low), -FRAC_PI_2);
             let detour = detour(from, to, nodes.values());
-            for (lane, (id, edge)) in bundle.iter().enumerate() {
-                let look = Look { list: edge.list.clone(), mark: edge.mark, names: names(frame.edges, *id) };
-                let text = width(&label(&edge.list)) + look.names.as_deref().map_or(0.0, width);
+            for (lane, edge) in bundle.iter().enumerate() {
+                let text = label_width(&edge.look);
                 let (mut curve, label_at) = if low == high {
                     self_loop(from, free, lane, bundle.len(), text)
                 } else {
@@ -110,12 +103,18 @@ impl Scene {
                 for (node, leaves) in [(from, curve.0[0]), (to, curve.0[3])] {
                     taken.entry(node.id).or_default().push((leaves - node.centre).angle());
                 }
+                // The identifier stands beside the curve, toward the end that the label leaves free.
+                let along = if lane.is_multiple_of(2) || low == high { 0.8 } else { 0.2 };
+                let aside = (curve.at(along + 0.01) - curve.at(along)).unit().normal();
+                let note_at = curve.at(along)
+                    + Point::new(aside.x * (width(&edge.look.id) / 2.0 + 5.0), aside.y * 10.0);
                 if edge.source != *low {
                     curve.0.reverse();
                 }
                 edges.push(EdgeShape {
-                    id: *id,
-                    look,
+                    look: edge.look.clone(),
+                    bidirectional: edge.bidirectional,
+                    note_at,
                     source: edge.source,
                     target: edge.target,
                     curve,
@@ -139,8 +138,8 @@ impl Scene {
             points.extend(corners(node.note_at, Point::new(node.note_width() / 2.0, 6.0)));
         }
         for edge in &self.edges {
-            let text = width(&label(&edge.look.list)) + edge.look.names.as_deref().map_or(0.0, width);
-            points.extend(corners(edge.label_at, Point::new(text / 2.0, 6.0)));
+            points.extend(corners(edge.label_at, Point::new(label_width(&edge.look) / 2.0, 6.0)));
+            points.extend(corners(edge.note_at, Point::new(width(&edge.look.id) / 2.0, 6.0)));
             points.extend([0.25, 0.5, 0.75].map(|t| edge.curve.at(t)));
         }
         points
@@ -154,7 +153,7 @@ impl NodeShape {
     }
 
     fn note_width(&self) -> f64 {
-        width(&self.id.0.to_string()) + self.look.names.as_deref().map_or(0.0, |names| width(names) + 4.0)
+        width(&self.look.id) + self.look.names.as_deref().map_or(0.0, |names| width(names) + 4.0)
     }
 }
 

@@ -1,16 +1,16 @@
 //! Tries the encodings and the portfolio on an obligation, cheapest first.
 
 use super::portfolio::{Configuration, Core, Relevance};
-use super::{Effort, Prover, in_batches, parts};
+use super::{Effort, Prover, in_batches, parts, recipes};
 use crate::budgets::{LONG_PREMISE, RECHECK_FACTOR, SURE_ROUNDS};
 use crate::kernel::{self, Axiom, Claim, Hints, Obligation, Open, Proved, Unfit};
-use crate::outcome::Encoding;
+use crate::outcome::{Encoding, Recipe};
 use crate::search::EncodingChoice;
 use crate::search::bounded::Bounded;
 use crate::search::query::{
     Assumptions, Counting, Fact, Form, Guessing, Instances, ListTheory, Premises, Query, Selection,
 };
-use crate::smt::{Answer, Instantiation, Reason, Script, Settings, isolated};
+use crate::smt::{Answer, Reason, Script, Sequences, Settings, isolated};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -47,6 +47,7 @@ pub struct Checked<'p> {
     pub effort: Effort,
     /// Z3 finds no small graph against it, so it more likely lacks steps than invariants.
     pub seems_valid: bool,
+    pub recipe: Option<Recipe>,
 }
 
 impl<'p> Checked<'p> {
@@ -82,6 +83,13 @@ impl Tried {
         let is_as_before = (self.instances, self.settings) == (instances, settings);
         self.selection == *selection && (has_model || is_as_before)
     }
+}
+
+/// What came of some queries, with the last script, and for a proof perhaps its recipe.
+type Tries<'p> = (Finding<'p>, Option<Arc<Script>>, Option<Recipe>);
+
+fn encoding_of(form: &Form) -> Encoding {
+    if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged }
 }
 
 fn open<'p>(reason: impl ToString) -> Finding<'p> {
@@ -128,6 +136,7 @@ impl<'p> Prover<'p> {
             script: None,
             effort,
             seems_valid: false,
+            recipe: None,
         };
         if self.out_of_time() {
             return checked;
@@ -144,6 +153,12 @@ impl<'p> Prover<'p> {
             let finding = open(format!("the explicit encoding does not apply: {reason}"));
             return Checked { finding, encoding: Encoding::Explicit, ..checked };
         }
+        if let Some((form, proved)) =
+            forms.iter().find_map(|form| Some((form, self.try_recipes(obligation, *form)?)))
+        {
+            (checked.finding, checked.script, checked.recipe) = proved;
+            return Checked { encoding: encoding_of(form), ..checked };
+        }
         let first_staged = forms.iter().position(|form| matches!(form, Form::Staged(..)));
         for (at, form) in forms.iter().enumerate() {
             // Where the staged encoding follows, the explicit one gets a single try.
@@ -158,15 +173,14 @@ impl<'p> Prover<'p> {
             };
             let was_out_of_steps = matches!(checked.finding, Finding::OutOfSteps) && !gets_one_try;
             let mut small = SmallGraphs::default();
-            (checked.finding, checked.script) =
-                self.try_portfolio(obligation, *form, &effort_here.portfolio(), Purpose::Kernel, &mut small);
+            (checked.finding, checked.script, checked.recipe) =
+                self.try_portfolio(obligation, *form, effort_here, Purpose::Kernel, &mut small);
             if was_out_of_steps && matches!(checked.finding, Finding::Open(_)) {
                 checked.finding = Finding::OutOfSteps;
             }
             checked.seems_valid =
                 small.values().any(|it| matches!(it, Bounded::Holds(_) | Bounded::Likely(_)));
-            checked.encoding =
-                if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged };
+            checked.encoding = encoding_of(form);
             match checked.finding {
                 // A model refutes the obligation only if no premise was left out, as in the last form.
                 Finding::UnconfirmedModel if at + 1 < forms.len() => {
@@ -193,13 +207,7 @@ impl<'p> Prover<'p> {
     ) -> Option<Vec<Fact>> {
         let form = Form::Staged(assumptions.into(), self.lookback(self.horizons(obligation)[0]));
         match self
-            .try_portfolio(
-                obligation,
-                form,
-                &effort.portfolio(),
-                Purpose::Advice(tracked),
-                &mut SmallGraphs::default(),
-            )
+            .try_portfolio(obligation, form, effort, Purpose::Advice(tracked), &mut SmallGraphs::default())
             .0
         {
             Finding::Proved(..) => Some(Vec::new()),
@@ -218,32 +226,33 @@ impl<'p> Prover<'p> {
         self.facts_used(obligation, assumptions, &[], effort).is_some()
     }
 
-    /// Tries one configuration after another, until there is a proof or a model. Also gives the last script.
+    /// Tries one configuration after another, until there is a proof or a model.
     fn try_portfolio(
         &self,
         obligation: &Obligation,
         form: Form<'p, '_>,
-        portfolio: &[Configuration],
+        effort: Effort,
         purpose: Purpose,
         small: &mut SmallGraphs,
-    ) -> (Finding<'p>, Option<Arc<Script>>) {
+    ) -> Tries<'p> {
         let claims = std::slice::from_ref(&obligation.claim);
         let mut query = match Query::new(self.flow, form, obligation.point, claims, ListTheory::Fast) {
             Ok(query) => query,
-            Err(unfit) => return (open(unfit), None),
+            Err(unfit) => return (open(unfit), None, None),
         };
-        let (mut last, mut tried) = ((open(Unfit::TooLarge), None), Vec::<Tried>::new());
+        let (mut last, mut tried) = ((open(Unfit::TooLarge), None, None), Vec::<Tried>::new());
         for (at, &Configuration { relevance, axioms, lists, instances, mut settings }) in
-            portfolio.iter().enumerate()
+            effort.portfolio().iter().enumerate()
         {
             let _span = tracing::trace_span!("configuration", at).entered();
             if self.out_of_time() {
-                return (open(Reason::Time), last.1);
+                return (open(Reason::Time), last.1, None);
             }
             let is_for_totals = matches!(axioms.counting, Counting::Changes | Counting::Regions)
                 && axioms.induction == Guessing::None;
             let is_for_induct = axioms.induction == Guessing::Written;
             if is_for_totals && !query.states_totals()
+                || settings.sequences == Sequences::Uninterpreted && !query.computes_with_labels()
                 || is_for_induct && self.program.specification.properties.is_empty()
             {
                 continue;
@@ -260,7 +269,7 @@ impl<'p> Prover<'p> {
                 Relevance::LikeTheClaim => Premises::LikeTheClaim,
                 Relevance::Core(core) => {
                     match small.entry(core).or_insert_with(|| self.on_small_graphs(obligation, form, core)) {
-                        Bounded::Broken => return (Finding::UnconfirmedModel, last.1),
+                        Bounded::Broken => return (Finding::UnconfirmedModel, last.1, None),
                         Bounded::Holds(needed) | Bounded::Likely(needed) => Premises::Only(needed),
                         Bounded::Undecided => Premises::All,
                     }
@@ -271,9 +280,7 @@ impl<'p> Prover<'p> {
                 let Some(integers) = query.integers() else { continue };
                 selection.premises.push(integers);
             }
-            if selection.is_easy() && settings.instantiation == Instantiation::Ematching {
-                settings.instantiation = Instantiation::EmatchingAndMbqi;
-            }
+            settings.instantiation = selection.suited(settings.instantiation);
             if tried.iter().any(|earlier| earlier.covers(&selection, instances, settings)) {
                 continue;
             }
@@ -281,16 +288,23 @@ impl<'p> Prover<'p> {
                 match self.try_selection(&mut query, &selection, (instances, settings), purpose) {
                     Ok(Finding::Proved(proof, time)) => {
                         tracing::debug!(configuration = at, "proved");
-                        return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()));
+                        let recipe = self
+                            .recipe_key(obligation, form)
+                            .map(|key| recipes::note(key, effort, at, &query, &selection));
+                        return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()), recipe);
                     }
                     Ok(provable) => {
                         tracing::debug!(configuration = at, "proved");
-                        return (provable, None);
+                        return (provable, None, None);
                     }
                     Err(failure) => failure,
                 };
+            // A failure without the theory of labels says nothing of the obligation.
+            if settings.sequences == Sequences::Uninterpreted {
+                continue;
+            }
             if answer == Answer::Sat && selection.is_exact {
-                return (Finding::UnconfirmedModel, script);
+                return (Finding::UnconfirmedModel, script, None);
             }
             last.1 = script.or(last.1);
             last.0 = match &answer {
@@ -302,6 +316,28 @@ impl<'p> Prover<'p> {
             tried.push(Tried { selection, instances, settings, answer });
         }
         last
+    }
+
+    /// A proof, if the premises and the configuration of an earlier one still give it.
+    fn try_recipes(&self, obligation: &Obligation, form: Form<'p, '_>) -> Option<Tries<'p>> {
+        self.recipes(self.recipe_key(obligation, form)).find_map(|recipe| {
+            let Configuration { axioms, lists, instances, mut settings, .. } =
+                recipes::configuration(recipe)?;
+            let mut query =
+                Query::new(self.flow, form, obligation.point, std::slice::from_ref(&obligation.claim), lists)
+                    .ok()?;
+            let mut selection = query
+                .select(Premises::Exactly(&|it| recipe.premises.contains(&recipes::fingerprint(it))), axioms);
+            if let Instances::NearIntegers { .. } = instances {
+                selection.premises.extend(query.integers());
+            }
+            settings.instantiation = selection.suited(settings.instantiation);
+            let finding =
+                self.try_selection(&mut query, &selection, (instances, settings), Purpose::Kernel).ok()?;
+            let Finding::Proved(proof, _) = &finding else { return None };
+            let script = proof.script().clone();
+            Some((finding, Some(script), Some(Recipe { is_reused: true, ..recipe.clone() })))
+        })
     }
 
     fn try_selection(

@@ -6,6 +6,7 @@ mod horizons;
 mod houdini;
 mod parts;
 mod portfolio;
+mod recipes;
 mod small_graphs;
 mod termination;
 

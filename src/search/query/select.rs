@@ -7,7 +7,7 @@ use crate::calculus::Assertion;
 use crate::kernel::{Attribute, Axiom, Claim, Link, Origin, Premise, Source, Way, sorts};
 use crate::logic::{End, Formula};
 use crate::program::Rule;
-use crate::smt::{Predicate, Quantifier, Term};
+use crate::smt::{Instantiation, Predicate, Quantifier, Term};
 use indexmap::IndexSet;
 use itertools::Itertools;
 
@@ -28,6 +28,8 @@ pub struct Axioms {
     pub forests: bool,
     /// Where a path along the edges that meet one formula leaves those that meet another.
     pub detours: bool,
+    /// The equations of length and concatenation, for lists as a datatype.
+    pub lists: bool,
     pub counting: Counting,
     /// How often an inductive predicate is unfolded, and how many witnesses a total provides. It is at least 2.
     pub depth: usize,
@@ -42,6 +44,7 @@ impl Axioms {
         sets: Guessing::None,
         forests: false,
         detours: true,
+        lists: true,
         counting: Counting::Steps,
         depth: 2,
     };
@@ -57,6 +60,8 @@ pub enum Premises<'a> {
     Hypothesis,
     /// Those at these positions among the optional ones.
     Only(&'a [usize]),
+    /// Those that pass this test, and no others.
+    Exactly(&'a dyn Fn(&Premise) -> bool),
 }
 
 /// Whether a proof may do without the premise. The others say what the steps of the run are.
@@ -80,6 +85,14 @@ impl Selection {
     /// Whether Z3 is likely to settle it either way.
     pub fn is_easy(&self) -> bool {
         self.is_exact && !self.alternates
+    }
+
+    /// With MBQI too, if that is likely to settle it.
+    pub fn suited(&self, instantiation: Instantiation) -> Instantiation {
+        match instantiation {
+            Instantiation::Ematching if self.is_easy() => Instantiation::EmatchingAndMbqi,
+            same => same,
+        }
     }
 }
 
@@ -126,6 +139,7 @@ impl Query<'_, '_> {
                     let features = Features::of(part);
                     features.count() == 0 || features.shares_guards(&relevant) || is_hypothesis(premise)
                 }
+                (_, Premises::Exactly(test)) if is_optional(premise) => test(premise),
                 (_, Premises::Only(needed)) if is_optional(premise) => {
                     // The graphs may be too small to show that a claim needs its own hypothesis, or that a rule has no match.
                     optional.next().is_some_and(|it| needed.contains(&it))
@@ -204,7 +218,9 @@ impl Selector<'_, '_, '_> {
         );
         let of_lists =
             [(length, Axiom::Length), (append, Axiom::Append), (length && append, Axiom::LengthOfAppend)];
-        axioms.extend(of_lists.into_iter().filter_map(|(wanted, axiom)| wanted.then_some(axiom)));
+        axioms.extend(
+            of_lists.into_iter().filter_map(|(wanted, axiom)| (wanted && self.axioms.lists).then_some(axiom)),
+        );
         for (function, unknown) in
             known.graphs.unknowns.iter().enumerate().filter(|(_, it)| seen.has(&it.function))
         {

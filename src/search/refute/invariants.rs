@@ -63,7 +63,10 @@ impl Refuter<'_> {
         let facts = loop_at(cti.from_loop).map(Site::Loop).map_or(Vec::new(), |site| {
             [&self.prover.framed(site), &known.at(site)[self.prover.written(site).len()..]].concat()
         });
-        CounterexampleToInduction { known: in_words(&facts, &self.program.predicates), ..cti }
+        CounterexampleToInduction {
+            known: in_words(&facts, &self.program.predicates).iter().map(ToString::to_string).collect(),
+            ..cti
+        }
     }
 
     /// The candidates are the claim itself, and the claim for the graphs on which the loop ends.

@@ -20,7 +20,7 @@ fn over_steps() {
         ["each branch of a merge", "true", "(paint or <<dye | zero>>); zero", "count x: node (mark(x) = none) < old(count x: node (mark(x) = none))"],
         ["a loop that leaves it alone", "true", "<<zero | remove>>!", "count x: node (true) = old(count x: node (true))"],
     ]);
-    check(Axioms { unfolding: true, ..Axioms::PLAIN }, &[
+    check(Axioms { unfolding: true, counting: Counting::Pairs, ..Axioms::PLAIN }, &[
         ["two nodes change places", "true", "<<trade | copy>>", "count x, y: node (label(x) < label(y)) = old(count x, y: node (label(x) < label(y)))"],
     ]);
 }

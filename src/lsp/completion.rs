@@ -1,0 +1,101 @@
+//! The words that fit at a position. The text there is mostly incomplete, so this goes by the look of the line.
+
+use super::document::Document;
+use super::names::describe;
+use crate::program::SymbolKind;
+use itertools::Itertools;
+use lsp_types::{
+    CompletionItem, CompletionItemKind as Kind, Documentation, MarkupContent, MarkupKind, Position,
+};
+
+const CLAUSES: &str =
+    "requires ensures invariant decreases assert succeeds terminates fails predicate inductive lemma induct";
+const LOGIC: &str = "forall exists and or not implies iff true false in count sum where old steps empty if";
+const FUNCTIONS: &str = "label mark root source target edge path linked present indeg outdeg length card";
+const TYPES: &str = "int char string atom list";
+const SORTS: &str = "node edge nodeset edgeset";
+const MARKS: &str = "red green blue grey dashed any";
+const COMMANDS: &str = "if try then else or skip fail break";
+const RULE_WORDS: &str = "interface where and or not edge indeg outdeg length empty";
+
+pub fn complete(document: &Document, position: Position) -> Vec<CompletionItem> {
+    let offset = document.lines().offset(position);
+    let before = document.lines().before(offset).trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+    let (symbols, mut items) = (document.index.all_symbols(), Vec::new());
+    let mut words = |kind, words: &str| items.extend(words.split(' ').map(|it| item(it, kind)));
+    let around = symbols.iter().rev().find(|it| (it.whole.start..=it.whole.end).contains(&offset));
+    let declared: &[SymbolKind] = match before.split_once("//") {
+        Some((_, comment)) if !comment.starts_with('@') => &[],
+        Some((_, clause)) => {
+            if clause[1..].trim().is_empty() {
+                words(Kind::KEYWORD, CLAUSES);
+            }
+            words(Kind::KEYWORD, LOGIC);
+            words(Kind::FUNCTION, FUNCTIONS);
+            words(Kind::TYPE_PARAMETER, &format!("{SORTS} {TYPES}"));
+            words(Kind::CONSTANT, &format!("none {MARKS}"));
+            bound_variables(&document.text[..offset]).for_each(|it| words(Kind::VARIABLE, it));
+            &[SymbolKind::Predicate]
+        }
+        None if before.trim_end().ends_with('#') => {
+            words(Kind::CONSTANT, MARKS);
+            &[]
+        }
+        None if document.is_host => {
+            words(Kind::KEYWORD, "empty");
+            &[]
+        }
+        None => {
+            let kind = around.map(|it| it.kind);
+            if kind != Some(SymbolKind::Procedure) {
+                words(Kind::KEYWORD, RULE_WORDS);
+                words(Kind::TYPE_PARAMETER, TYPES);
+                around
+                    .iter()
+                    .flat_map(|it| &it.variables)
+                    .for_each(|it| words(Kind::VARIABLE, document.quote(*it)));
+            }
+            if kind == Some(SymbolKind::Rule) {
+                &[]
+            } else {
+                words(Kind::KEYWORD, COMMANDS);
+                &[SymbolKind::Rule, SymbolKind::Procedure]
+            }
+        }
+    };
+    for symbol in symbols.iter().filter(|it| declared.contains(&it.kind) && document.quote(it.name) != "Main")
+    {
+        let value = describe(document, symbol, false);
+        let documentation =
+            Some(Documentation::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value }));
+        let kind = if symbol.kind == SymbolKind::Rule { Kind::METHOD } else { Kind::FUNCTION };
+        items.push(CompletionItem { documentation, ..item(document.quote(symbol.name), kind) });
+    }
+    items.into_iter().unique_by(|it| it.label.clone()).collect()
+}
+
+fn item(label: &str, kind: Kind) -> CompletionItem {
+    CompletionItem { label: label.into(), kind: Some(kind), ..CompletionItem::default() }
+}
+
+/// The names that stand before `: sort` in the clause that the text ends in.
+fn bound_variables(text: &str) -> impl Iterator<Item = &str> {
+    let first_word = |text: &str| {
+        text.split(|c: char| !c.is_alphanumeric()).find(|it| !it.is_empty()).unwrap_or_default().to_owned()
+    };
+    let is_among = |words: &str, word: String| words.split(' ').any(|it| it == word);
+    let lines = text.lines().rev().map_while(|line| Some(line.split_once("//@")?.1));
+    let clause = lines.take_while_inclusive(move |line| !is_among(CLAUSES, first_word(line)));
+    clause
+        .flat_map(|line| line.split(':').tuple_windows())
+        .filter(move |(_, after)| is_among(&format!("{SORTS} {TYPES} old"), first_word(after)))
+        .flat_map(|(before, _)| {
+            let groups = before
+                .rsplit(',')
+                .map(str::trim)
+                .take_while_inclusive(|it| it.chars().all(|c| c.is_alphanumeric() || c == '_'));
+            groups
+                .filter_map(|it| it.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next())
+                .filter(|it| !it.is_empty())
+        })
+}

@@ -1,0 +1,100 @@
+//! What the editor asks about names: definitions, hovers, references, renaming and the outline.
+
+use super::document::Document;
+use crate::program::{self, Symbol, SymbolKind};
+use crate::report::picture;
+use crate::source::Span;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use itertools::Itertools;
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position, TextEdit};
+use serde_json::{Value, json};
+
+/// VS Code cuts a hover off at 100,000 characters.
+const LARGEST_PICTURE: usize = 60_000;
+
+fn name_at(document: &Document, position: Position) -> Option<Span> {
+    document.index.name_at(document.lines().offset(position))
+}
+
+pub fn definition(document: &Document, position: Position) -> Option<Value> {
+    Some(document.location(document.index.declaration(name_at(document, position)?)))
+}
+
+pub fn references(document: &Document, position: Position, with_declaration: bool) -> Option<Vec<Value>> {
+    let name = name_at(document, position)?;
+    let wanted = |it: &Span| with_declaration || *it != document.index.declaration(name);
+    Some(
+        document.index.occurrences(name).into_iter().filter(wanted).map(|it| document.location(it)).collect(),
+    )
+}
+
+/// The declaration of a rule, procedure or predicate, in Markdown.
+pub fn describe(document: &Document, symbol: &Symbol, with_picture: bool) -> String {
+    let text = document.quote(symbol.whole);
+    let text = if symbol.kind == SymbolKind::Predicate { format!("//@ {text}") } else { text.into() };
+    let rule = document.index.rules.iter().find(|it| it.span == symbol.name).filter(|_| with_picture);
+    let svg = rule.map(|it| picture::rule(it).into_string()).filter(|it| it.len() < LARGEST_PICTURE);
+    let picture = svg.map(|svg| {
+        format!(
+            "![{}](data:image/svg+xml;base64,{})\n\n",
+            document.quote(symbol.name),
+            BASE64_STANDARD.encode(svg)
+        )
+    });
+    format!("{}```gp2\n{text}\n```", picture.unwrap_or_default())
+}
+
+/// What there is to say of the name and of the loop at a position.
+pub fn hover(document: &Document, position: Position, with_picture: bool) -> Option<Hover> {
+    let of_name = name_at(document, position).and_then(|name| {
+        let symbol = document
+            .index
+            .all_symbols()
+            .into_iter()
+            .find(|it| it.name == document.index.declaration(name))?;
+        Some((name, describe(document, symbol, with_picture)))
+    });
+    let (spans, texts): (Vec<Span>, Vec<String>) =
+        of_name.into_iter().chain(super::inferred::hover(document, position)).unzip();
+    let contents =
+        HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: texts.join("\n\n") });
+    Some(Hover { contents, range: Some(document.lines().range(*spans.first()?)) })
+}
+
+/// The name that a renaming would change.
+pub fn renamable(document: &Document, position: Position) -> Option<Span> {
+    name_at(document, position).filter(|it| document.quote(*it) != "Main")
+}
+
+/// The edits, if the program means the same afterwards.
+pub fn rename(document: &Document, position: Position, new: &str) -> Result<Value, String> {
+    let name = renamable(document, position).ok_or("there is no name here that can be changed")?;
+    if new.is_empty() || !new.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        return Err(format!("`{new}` is no name"));
+    } else if !document.is_verifiable {
+        return Err("the file has errors, so some uses of the name could be missed".into());
+    }
+    let (places, mut text) = (document.index.occurrences(name), document.text.clone());
+    places.iter().rev().for_each(|it| text.replace_range(it.start..it.end, new));
+    if let Some(error) = program::lint("", text.as_bytes()).diagnostics.iter().find(|it| it.is_error()) {
+        return Err(format!("with the name `{new}`, the file would have an error: {}", error.message));
+    } else if program::index(&text).structure() != document.index.structure() {
+        return Err(format!("the name `{new}` is taken here"));
+    }
+    let edits = places.into_iter().map(|it| TextEdit::new(document.lines().range(it), new.into()));
+    Ok(json!({"changes": {&document.uri: edits.collect_vec()}}))
+}
+
+pub fn outline(document: &Document, symbols: &[Symbol]) -> Vec<Value> {
+    let entry = |symbol: &Symbol| {
+        let (kind, detail) = match symbol.kind {
+            SymbolKind::Procedure => (lsp_types::SymbolKind::FUNCTION, "procedure"),
+            SymbolKind::Rule => (lsp_types::SymbolKind::METHOD, "rule"),
+            SymbolKind::Predicate => (lsp_types::SymbolKind::BOOLEAN, "predicate"),
+        };
+        let [range, name] = [symbol.whole, symbol.name].map(|it| document.lines().range(it));
+        let (text, children) = (document.quote(symbol.name), outline(document, &symbol.locals));
+        json!({"name": text, "detail": detail, "kind": kind, "range": range, "selectionRange": name, "children": children})
+    };
+    symbols.iter().map(entry).collect()
+}
