@@ -2,8 +2,9 @@
 
 use crate::support::{project, text};
 
-/// Each module, and those that it may name outside its tests.
-const LAYERS: [(&str, &str); 18] = [
+/// Each module, and those that it may name outside its tests. All may sort with `order`.
+const LAYERS: [(&str, &str); 19] = [
+    ("order", ""),
     ("budgets", ""),
     ("source", ""),
     ("syntax", "source"),
@@ -54,7 +55,10 @@ fn modules_import_only_from_those_below() {
                 let end = used.find(if used.starts_with('{') { '}' } else { ':' }).unwrap_or(0);
                 let names = used[..end].split([';', ')']).next().unwrap().split(['{', ',', ' ']);
                 for name in names.filter(|name| !name.is_empty() && *name != module) {
-                    assert!(allowed.split(' ').any(|it| it == name), "{path} names {name}");
+                    assert!(
+                        name == "order" || allowed.split(' ').any(|it| it == name),
+                        "{path} names {name}"
+                    );
                 }
             }
             assert!(module == "smt" || !code.contains("z3::"), "{path} names z3");

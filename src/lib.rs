@@ -24,6 +24,7 @@ mod kernel;
 mod logic;
 mod lsp;
 mod oracle;
+mod order;
 mod outcome;
 mod program;
 mod report;

@@ -27,6 +27,11 @@ pub fn main() -> ExitCode {
     {
         worker::serve(&settings.to_string_lossy());
     }
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::exit(Exit::Undecided.code().into())
+    }));
     let arguments = Arguments::read(words);
     worker::start_logging(arguments.verbose);
     let exit = match worker::deep_thread().spawn(|| dispatch(arguments)) {

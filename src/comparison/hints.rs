@@ -13,8 +13,8 @@ use crate::kernel::{
 };
 use crate::logic::{Direction, End, Formula, ItemKind, LabelType, MarkTest};
 use crate::smt::{
-    Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Sequences, Settings, Sort, Term, Variable,
-    and, isolated, ite, or,
+    Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Settings, Sort, Term, Variable, and,
+    isolated, ite, or,
 };
 use fastrand::Rng;
 use std::time::Duration;
@@ -247,9 +247,7 @@ fn no_hint_proves_a_false_obligation() {
             let premises = &Vec::from_iter((0..encoding.premises().len()).filter(|_| rng.usize(..30) > 0));
             let instantiation =
                 if rng.bool() { Instantiation::Ematching } else { Instantiation::EmatchingAndMbqi };
-            let sequences = [Sequences::Interpreted, Sequences::Uninterpreted][rng.usize(..2)];
-            let settings =
-                Settings { sequences, eager: rng.u32(1..12), ..Settings::new(60_000, instantiation) };
+            let settings = Settings { eager: rng.u32(1..12), ..Settings::new(60_000, instantiation) };
             match isolated(|| {
                 kernel::check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock)
             }) {

@@ -2,6 +2,7 @@
 
 use super::{Direction, Graph, List, Mark, NodeId};
 use crate::budgets;
+use crate::order::Sorting;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
@@ -93,7 +94,7 @@ impl<'a> Coloured<'a> {
                 next[target] = next[target].wrapping_add(hash((label, Direction::In, colours[source])));
             }
             colours = next;
-            let count = colours.iter().sorted_unstable().dedup().count();
+            let count = colours.iter().ordered().dedup().count();
             if count == std::mem::replace(&mut classes, count) || count == ids.len() {
                 break;
             }
@@ -106,7 +107,7 @@ impl<'a> Coloured<'a> {
         let frequency = self.colours.iter().counts();
         let mut seen = vec![false; self.ids.len()];
         let mut components = Vec::new();
-        for start in (0..self.ids.len()).sorted_by_key(|node| frequency[&self.colours[*node]]) {
+        for start in (0..self.ids.len()).ordered_by(|node| frequency[&self.colours[*node]]) {
             if std::mem::replace(&mut seen[start], true) {
                 continue;
             }
@@ -150,13 +151,13 @@ impl<'a> Coloured<'a> {
             taken.insert(candidate, node);
             let ours = self.links[node].iter().filter_map(|l| Some((*image.get(&l.0)?, l.1, l.2, l.3)));
             let theirs = other.links[candidate].iter().copied().filter(|link| taken.contains_key(&link.0));
-            if !ours.sorted_unstable().eq(theirs.sorted_unstable()) {
+            if !ours.ordered().eq(theirs.ordered()) {
                 continue;
             }
             let Some(&next) = part.get(depth + 1) else { return true };
             let beside = self.links[next].iter().find_map(|link| image.get(&link.0));
             let links = beside.into_iter().flat_map(|node| &other.links[*node]);
-            untried.push(links.map(|link| link.0).sorted_unstable().dedup().collect());
+            untried.push(links.map(|link| link.0).ordered().dedup().collect());
         }
         false
     }

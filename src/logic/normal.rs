@@ -6,6 +6,7 @@ use super::{
     Atom, Closure, EdgeVar, Formula, Junction, Label, LabelVar, Node, NodeVar, Order, Rewrite, SetVar, Sign,
     Sum, Var,
 };
+use crate::order::Sorting;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
@@ -80,9 +81,8 @@ fn negated(formula: &Formula) -> Formula {
 }
 
 fn sorted(formula: Formula) -> Formula {
-    let sort = |parts: Vec<Formula>| {
-        parts.into_iter().unique_by(Formula::canonical).sorted_by_cached_key(Formula::shape)
-    };
+    let sort =
+        |parts: Vec<Formula>| parts.into_iter().unique_by(Formula::canonical).ordered_by(Formula::shape);
     match formula {
         Formula::And(parts) => Formula::and(sort(parts)),
         Formula::Or(parts) => Formula::or(sort(parts)),

@@ -4,6 +4,7 @@ use super::{
     Argument, Atom, Binder, Callee, End, Equation, Equations, Formula, Inductive, Item, Label, Node, Sign,
     Substitution, When, simplify,
 };
+use crate::order::Sorting;
 use itertools::{Itertools, iproduct};
 use std::sync::Arc;
 
@@ -117,7 +118,7 @@ fn fold_among(
         let wanted = pieces(&call.meaning);
         let places = wanted.iter().map(|piece| keys.iter().position(|it| *it == key(piece)));
         let Some(places) = places.collect::<Option<Vec<usize>>>().filter(|it| it.len() > 1) else { continue };
-        for (rank, at) in places.into_iter().sorted().dedup().enumerate().collect_vec().into_iter().rev() {
+        for (rank, at) in places.into_iter().ordered().dedup().enumerate().collect_vec().into_iter().rev() {
             if rank == 0 {
                 (parts[at], keys[at]) = (call.written.clone(), call.written.clone());
             } else {
@@ -160,7 +161,7 @@ fn fold(formula: &Formula, predicates: &[&Predicate], scope: &[Binder], calls: &
 /// Closed formulas as they are to be printed: with a call wherever a part is the expansion of one.
 pub fn in_words(formulas: &[Formula], predicates: &[Predicate]) -> Vec<Formula> {
     let useful = predicates.iter().filter(|it| !matches!(it.body, Formula::Const(_)) && !formulas.is_empty());
-    let predicates = useful.sorted_by_key(|it| usize::MAX - it.body.size()).collect_vec();
+    let predicates = useful.ordered_by(|it| usize::MAX - it.body.size()).collect_vec();
     let closed = predicates.iter().flat_map(|it| it.calls(&[], None)).collect_vec();
     let folded = fold_among(formulas.to_vec(), &closed, Formula::parts);
     folded.iter().map(|it| fold(it, &predicates, &[], &closed)).unique_by(Formula::to_string).collect()

@@ -2,11 +2,10 @@
 
 use super::document::Document;
 use super::names::describe;
+use super::protocol::{CompletionKind as Kind, Position, markdown};
 use crate::program::SymbolKind;
 use itertools::Itertools;
-use lsp_types::{
-    CompletionItem, CompletionItemKind as Kind, Documentation, MarkupContent, MarkupKind, Position,
-};
+use serde_json::{Value, json};
 
 const CLAUSES: &str =
     "requires ensures invariant decreases assert succeeds terminates fails predicate inductive lemma induct";
@@ -18,7 +17,7 @@ const MARKS: &str = "red green blue grey dashed any";
 const COMMANDS: &str = "if try then else or skip fail break";
 const RULE_WORDS: &str = "interface where and or not edge indeg outdeg length empty";
 
-pub fn complete(document: &Document, position: Position) -> Vec<CompletionItem> {
+pub fn complete(document: &Document, position: Position) -> Vec<Value> {
     let offset = document.lines().offset(position);
     let before = document.lines().before(offset).trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
     let (symbols, mut items) = (document.index.all_symbols(), Vec::new());
@@ -28,54 +27,53 @@ pub fn complete(document: &Document, position: Position) -> Vec<CompletionItem> 
         Some((_, comment)) if !comment.starts_with('@') => &[],
         Some((_, clause)) => {
             if clause[1..].trim().is_empty() {
-                words(Kind::KEYWORD, CLAUSES);
+                words(Kind::Keyword, CLAUSES);
             }
-            words(Kind::KEYWORD, LOGIC);
-            words(Kind::FUNCTION, FUNCTIONS);
-            words(Kind::TYPE_PARAMETER, &format!("{SORTS} {TYPES}"));
-            words(Kind::CONSTANT, &format!("none {MARKS}"));
-            bound_variables(&document.text[..offset]).for_each(|it| words(Kind::VARIABLE, it));
+            words(Kind::Keyword, LOGIC);
+            words(Kind::Function, FUNCTIONS);
+            words(Kind::TypeParameter, &format!("{SORTS} {TYPES}"));
+            words(Kind::Constant, &format!("none {MARKS}"));
+            bound_variables(&document.text[..offset]).for_each(|it| words(Kind::Variable, it));
             &[SymbolKind::Predicate]
         }
         None if before.trim_end().ends_with('#') => {
-            words(Kind::CONSTANT, MARKS);
+            words(Kind::Constant, MARKS);
             &[]
         }
         None if document.is_host => {
-            words(Kind::KEYWORD, "empty");
+            words(Kind::Keyword, "empty");
             &[]
         }
         None => {
             let kind = around.map(|it| it.kind);
             if kind != Some(SymbolKind::Procedure) {
-                words(Kind::KEYWORD, RULE_WORDS);
-                words(Kind::TYPE_PARAMETER, TYPES);
+                words(Kind::Keyword, RULE_WORDS);
+                words(Kind::TypeParameter, TYPES);
                 around
                     .iter()
                     .flat_map(|it| &it.variables)
-                    .for_each(|it| words(Kind::VARIABLE, document.quote(*it)));
+                    .for_each(|it| words(Kind::Variable, document.quote(*it)));
             }
             if kind == Some(SymbolKind::Rule) {
                 &[]
             } else {
-                words(Kind::KEYWORD, COMMANDS);
+                words(Kind::Keyword, COMMANDS);
                 &[SymbolKind::Rule, SymbolKind::Procedure]
             }
         }
     };
     for symbol in symbols.iter().filter(|it| declared.contains(&it.kind) && document.quote(it.name) != "Main")
     {
-        let value = describe(document, symbol, false);
-        let documentation =
-            Some(Documentation::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value }));
-        let kind = if symbol.kind == SymbolKind::Rule { Kind::METHOD } else { Kind::FUNCTION };
-        items.push(CompletionItem { documentation, ..item(document.quote(symbol.name), kind) });
+        let kind = if symbol.kind == SymbolKind::Rule { Kind::Method } else { Kind::Function };
+        let mut item = item(document.quote(symbol.name), kind);
+        item["documentation"] = markdown(&describe(document, symbol, false));
+        items.push(item);
     }
-    items.into_iter().unique_by(|it| it.label.clone()).collect()
+    items.into_iter().unique_by(|it| it["label"].to_string()).collect()
 }
 
-fn item(label: &str, kind: Kind) -> CompletionItem {
-    CompletionItem { label: label.into(), kind: Some(kind), ..CompletionItem::default() }
+fn item(label: &str, kind: Kind) -> Value {
+    json!({"label": label, "kind": kind as u8})
 }
 
 /// The names that stand before `: sort` in the clause that the text ends in.

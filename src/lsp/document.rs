@@ -2,7 +2,9 @@
 
 use super::lines::Lines;
 use super::params::file_name;
+use super::protocol::Level;
 use crate::budgets::KEPT_RECIPES;
+use crate::order::Sorting;
 use crate::program::{self, Index};
 use crate::report::{Explanation, Report, text, verdict};
 use crate::source::{self, Severity, Span};
@@ -10,7 +12,6 @@ use crate::verify::{Inferred, Outcome, Recipe, Verdict};
 use crate::worker::Cancel;
 use anstream::adapter::strip_str;
 use itertools::Itertools;
-use lsp_types::DiagnosticSeverity;
 use serde_json::{Value, json};
 use std::time::Instant;
 
@@ -75,7 +76,7 @@ impl Document {
             let loaded = program::lint("", text.as_bytes());
             (loaded.diagnostics, loaded.value, program::index(&text))
         };
-        let claims = program.iter().flat_map(|it| it.claims()).sorted_by_key(|it| it.start).dedup().collect();
+        let claims = program.iter().flat_map(|it| it.claims()).ordered_by(|it| it.start).dedup().collect();
         let (is_verifiable, verification, recipes) = (program.is_some(), Verification::Due(None), Vec::new());
         Document {
             uri,
@@ -196,9 +197,9 @@ impl Document {
 
     fn diagnostic(&self, span: Span, severity: Severity, message: String) -> Value {
         let severity = match severity {
-            Severity::Error => DiagnosticSeverity::ERROR,
-            Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Error => Level::Error,
+            Severity::Warning => Level::Warning,
         };
-        json!({"range": self.lines().range(span), "severity": severity, "source": "gpprove", "message": message})
+        json!({"range": self.lines().range(span), "severity": severity as u8, "source": "gpprove", "message": message})
     }
 }

@@ -1,11 +1,11 @@
 //! Shows the inferred clauses, and writes them into the text.
 
 use super::document::Document;
+use super::protocol::{Position, Range, TextEdit};
 use crate::report::annotate::insertions;
 use crate::source::Span;
 use crate::verify::Inferred;
 use itertools::Itertools;
-use lsp_types::{CodeActionKind, Position, Range, TextEdit};
 use serde_json::{Value, json};
 
 /// The innermost loop at a position, and its clauses in Markdown.
@@ -22,10 +22,10 @@ pub fn actions(document: &Document, range: Range) -> Vec<Value> {
     let action = |title: String, loops: Vec<&Inferred>| {
         let edit = |(offset, text): (usize, String)| {
             let at = document.lines().position(offset);
-            TextEdit::new(Range::new(at, at), text.replace('\n', document.newline))
+            TextEdit { range: Range { start: at, end: at }, new_text: text.replace('\n', document.newline) }
         };
         let edits = insertions(&document.text, loops).into_iter().map(edit).collect_vec();
-        json!({"title": title, "kind": CodeActionKind::QUICKFIX, "edit": {"changes": {&document.uri: edits}}})
+        json!({"title": title, "kind": "quickfix", "edit": {"changes": {&document.uri: edits}}})
     };
     let all = document.inferred().collect_vec();
     let mut actions = Vec::new();

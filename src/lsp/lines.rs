@@ -1,7 +1,7 @@
 //! Byte offsets to the protocol's positions and back. Those count lines from 0 and columns in UTF-16 units.
 
+use super::protocol::{Position, Range};
 use crate::source::Span;
-use lsp_types::{Position, Range};
 
 /// A text whose lines end in `\n`.
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ impl<'a> Lines<'a> {
     }
 
     pub fn range(self, span: Span) -> Range {
-        Range::new(self.position(span.start), self.position(span.end))
+        Range { start: self.position(span.start), end: self.position(span.end) }
     }
 
     /// A position beyond its line or the text means the end of that.

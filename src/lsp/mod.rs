@@ -7,6 +7,7 @@ mod lines;
 mod names;
 mod params;
 mod progress;
+mod protocol;
 mod requests;
 mod server;
 mod settings;

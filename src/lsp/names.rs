@@ -1,12 +1,12 @@
 //! What the editor asks about names: definitions, hovers, references, renaming and the outline.
 
 use super::document::Document;
+use super::protocol::{OutlineKind, Position, TextEdit, markdown};
 use crate::program::{self, Symbol, SymbolKind};
 use crate::report::picture;
 use crate::source::Span;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use itertools::Itertools;
-use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position, TextEdit};
 use serde_json::{Value, json};
 
 /// VS Code cuts a hover off at 100,000 characters.
@@ -45,7 +45,7 @@ pub fn describe(document: &Document, symbol: &Symbol, with_picture: bool) -> Str
 }
 
 /// What there is to say of the name and of the loop at a position.
-pub fn hover(document: &Document, position: Position, with_picture: bool) -> Option<Hover> {
+pub fn hover(document: &Document, position: Position, with_picture: bool) -> Option<Value> {
     let of_name = name_at(document, position).and_then(|name| {
         let symbol = document
             .index
@@ -56,9 +56,7 @@ pub fn hover(document: &Document, position: Position, with_picture: bool) -> Opt
     });
     let (spans, texts): (Vec<Span>, Vec<String>) =
         of_name.into_iter().chain(super::inferred::hover(document, position)).unzip();
-    let contents =
-        HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: texts.join("\n\n") });
-    Some(Hover { contents, range: Some(document.lines().range(*spans.first()?)) })
+    Some(json!({"contents": markdown(&texts.join("\n\n")), "range": document.lines().range(*spans.first()?)}))
 }
 
 /// The name that a renaming would change.
@@ -81,20 +79,21 @@ pub fn rename(document: &Document, position: Position, new: &str) -> Result<Valu
     } else if program::index(&text).structure() != document.index.structure() {
         return Err(format!("the name `{new}` is taken here"));
     }
-    let edits = places.into_iter().map(|it| TextEdit::new(document.lines().range(it), new.into()));
+    let edits =
+        places.into_iter().map(|it| TextEdit { range: document.lines().range(it), new_text: new.into() });
     Ok(json!({"changes": {&document.uri: edits.collect_vec()}}))
 }
 
 pub fn outline(document: &Document, symbols: &[Symbol]) -> Vec<Value> {
     let entry = |symbol: &Symbol| {
         let (kind, detail) = match symbol.kind {
-            SymbolKind::Procedure => (lsp_types::SymbolKind::FUNCTION, "procedure"),
-            SymbolKind::Rule => (lsp_types::SymbolKind::METHOD, "rule"),
-            SymbolKind::Predicate => (lsp_types::SymbolKind::BOOLEAN, "predicate"),
+            SymbolKind::Procedure => (OutlineKind::Function, "procedure"),
+            SymbolKind::Rule => (OutlineKind::Method, "rule"),
+            SymbolKind::Predicate => (OutlineKind::Boolean, "predicate"),
         };
         let [range, name] = [symbol.whole, symbol.name].map(|it| document.lines().range(it));
         let (text, children) = (document.quote(symbol.name), outline(document, &symbol.locals));
-        json!({"name": text, "detail": detail, "kind": kind, "range": range, "selectionRange": name, "children": children})
+        json!({"name": text, "detail": detail, "kind": kind as u8, "range": range, "selectionRange": name, "children": children})
     };
     symbols.iter().map(entry).collect()
 }

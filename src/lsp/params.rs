@@ -1,6 +1,6 @@
 //! What the server reads of a message. A URI stays the editor's own text, since editors escape them in different ways.
 
-use lsp_types::{Position, Range};
+use super::protocol::{Position, Range};
 use serde::Deserialize;
 
 /// The parameters of any message about a document.
@@ -48,7 +48,13 @@ pub struct Within {
 #[derive(Deserialize)]
 pub struct References {
     pub position: Position,
-    pub context: Option<lsp_types::ReferenceContext>,
+    pub context: Option<ReferenceContext>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ReferenceContext {
+    pub include_declaration: bool,
 }
 
 #[derive(Deserialize)]

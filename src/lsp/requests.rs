@@ -13,7 +13,7 @@ pub type Answer = Result<Value, (ErrorCode, String)>;
 
 pub fn capabilities() -> Value {
     json!({
-        "textDocumentSync": {"openClose": true, "change": lsp_types::TextDocumentSyncKind::FULL, "save": true},
+        "textDocumentSync": {"openClose": true, "change": super::protocol::FULL_SYNC, "save": true},
         "hoverProvider": true,
         "codeActionProvider": true,
         "definitionProvider": true,

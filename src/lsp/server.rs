@@ -2,6 +2,7 @@
 
 use super::document::{Document, Running, Verification};
 use super::params::{About, Changes, Nothing, file_name};
+use super::protocol::Level;
 use super::requests::{self, Answer};
 use super::settings::Settings;
 use super::transport::{self, Incoming, notify};
@@ -11,7 +12,6 @@ use crate::verify::{Options, Verdict};
 use crate::worker::{self, Cancel, Input, Verify, Worker, deep_thread};
 use anstream::adapter::strip_str;
 use lsp_server::{ErrorCode, Message, Notification, Request};
-use lsp_types::MessageType;
 use serde_json::{Value, from_value, json};
 use std::collections::HashMap;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -106,8 +106,8 @@ pub fn serve() -> Farewell {
     if server.phase == Phase::ShutDown { Farewell::AfterShutdown } else { Farewell::Abrupt }
 }
 
-fn show(kind: MessageType, message: &str) {
-    notify("window/showMessage", json!({"type": kind, "message": message}));
+fn show(level: Level, message: &str) {
+    notify("window/showMessage", json!({"type": level as u8, "message": message}));
 }
 
 fn due(document: &Document) -> Option<Instant> {
@@ -210,7 +210,7 @@ impl Server {
     /// A change of settings makes every verdict out of date.
     fn configure(&mut self, given: &Value) {
         let before = self.settings.clone();
-        self.settings.update(given).iter().for_each(|complaint| show(MessageType::WARNING, complaint));
+        self.settings.update(given).iter().for_each(|complaint| show(Level::Warning, complaint));
         for uri in Vec::from_iter(self.documents.keys().filter(|_| self.settings != before).cloned()) {
             let document = self.documents.remove(&uri).expect("it was just listed");
             self.replace(document, Instant::now());
@@ -255,7 +255,7 @@ impl Server {
         });
         match started {
             Ok(verifier) => self.verifiers.push(verifier),
-            Err(error) => show(MessageType::ERROR, &format!("cannot start the verification: {error}")),
+            Err(error) => show(Level::Error, &format!("cannot start the verification: {error}")),
         }
     }
 
@@ -294,7 +294,7 @@ impl Server {
         let uri = document.uri.clone();
         self.publish(&uri);
         if is_announced {
-            show(MessageType::INFO, &verdict);
+            show(Level::Information, &verdict);
         }
     }
 }

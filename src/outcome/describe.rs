@@ -1,6 +1,7 @@
 //! Commands and places in a program, in words.
 
 use crate::calculus::{Assertion, Flow, ObligationKind, Point, Site, Test};
+use crate::order::Sorting;
 use crate::program::{Command, CommandKind, Program, RuleId};
 use itertools::Itertools;
 
@@ -59,7 +60,7 @@ pub fn command(program: &Program, command: &Command) -> String {
 
 /// The rules of a set, each once, in the order of the file.
 pub fn as_declared(program: &Program, rules: &[RuleId]) -> impl Iterator<Item = RuleId> + use<> {
-    rules.iter().copied().unique().sorted_by_key(|rule| program[*rule].span)
+    rules.iter().copied().unique().ordered_by(|rule| program[*rule].span)
 }
 
 /// The command, short enough to stand in a sentence.

@@ -1,6 +1,7 @@
 //! Where the names of a program are declared and used, for an editor.
 
 use super::Rule;
+use crate::order::Sorting;
 use crate::source::Span;
 use crate::syntax::{Annotated, ClauseKind, Declaration, Predicate};
 use itertools::Itertools;
@@ -49,7 +50,7 @@ impl Symbol {
             }
             _ => None,
         });
-        predicates.chain(file.code.iter().filter_map(Symbol::of)).sorted_by_key(|it| it.whole.start).collect()
+        predicates.chain(file.code.iter().filter_map(Symbol::of)).ordered_by(|it| it.whole.start).collect()
     }
 
     fn of(declaration: &Declaration) -> Option<Symbol> {
@@ -124,7 +125,7 @@ impl Index {
 
     /// Which name refers to which, whatever they are called: each is known by its rank in the text.
     pub fn structure(&self) -> BTreeSet<[usize; 2]> {
-        let starts = self.links.iter().flat_map(|(a, b)| [a.start, b.start]).sorted().dedup().collect_vec();
+        let starts = self.links.iter().flat_map(|(a, b)| [a.start, b.start]).ordered().dedup().collect_vec();
         self.links
             .iter()
             .map(|(a, b)| [a, b].map(|it| starts.partition_point(|start| *start < it.start)))

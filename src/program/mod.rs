@@ -14,6 +14,7 @@ mod tests;
 use crate::graph::Mark;
 use crate::graph::{Graph, Value};
 use crate::logic::{ItemKind, Predicate};
+use crate::order::Sorting;
 use crate::source::Span;
 pub use command::{Command, CommandKind, LoopId, RuleId};
 pub use index::{Index, Symbol, SymbolKind};
@@ -117,11 +118,11 @@ impl Program {
                 return command.map_children(|child| renumbered(child, places));
             };
             Command {
-                kind: CommandKind::Call(rules.iter().map(|old| places[old.0]).sorted().collect()),
+                kind: CommandKind::Call(rules.iter().map(|old| places[old.0]).ordered().collect()),
                 ..*command
             }
         }
-        let order = (0..self.rules.len()).sorted_by_cached_key(|at| key(&self.rules[*at])).collect_vec();
+        let order = (0..self.rules.len()).ordered_by(|at| key(&self.rules[*at])).collect_vec();
         let mut places = vec![RuleId(0); order.len()];
         order.iter().enumerate().for_each(|(place, old)| places[*old] = RuleId(place));
         let rules = order.iter().map(|at| self.rules[*at].clone()).collect();

@@ -1,5 +1,6 @@
 //! Where inferred clauses go in the text of their program.
 
+use crate::order::Sorting;
 use crate::verify::Inferred;
 use itertools::Itertools;
 
@@ -24,8 +25,8 @@ pub fn insertions<'a>(text: &str, loops: impl IntoIterator<Item = &'a Inferred>)
         }
     };
     // Of two loops that start together, the outer takes the clauses that stand first.
-    let loops = loops.into_iter().sorted_by_key(|it| (it.loop_span.start, usize::MAX - it.loop_span.end));
-    loops.flat_map(of_loop).sorted_by_key(|(offset, _)| *offset).collect()
+    let loops = loops.into_iter().ordered_by(|it| (it.loop_span.start, usize::MAX - it.loop_span.end));
+    loops.flat_map(of_loop).ordered_by(|(offset, _)| *offset).collect()
 }
 
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use super::Explanation;
 use super::words::{printable, printable_lines};
+use crate::order::Sorting;
 use crate::source::{Diagnostic, Severity, SourceId, Sources, Span};
 use ariadne::{Cache, Color, Config, Label, ReportKind, Source};
-use itertools::Itertools;
 use std::{collections::BTreeMap, fmt, ops::Range};
 
 /// A longer line would fill the screen, so only its place is given.
@@ -45,7 +45,7 @@ impl<'a> Snippets<'a> {
         if !places.iter().all(|(span, _)| self.can_show(*span)) {
             return self.without_lines(kind, explanation);
         }
-        let labels = places.iter().enumerate().sorted_by_key(|(_, (span, _))| (span.source, span.end));
+        let labels = places.iter().enumerate().ordered_by(|(_, (span, _))| (span.source, span.end));
         let labels = labels.zip(0..).map(|((index, (span, remark)), order)| {
             let colour = if index == 0 { colour } else { Color::Cyan };
             Label::new(self.locate(*span))

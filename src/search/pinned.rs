@@ -36,7 +36,6 @@ impl Pinned<'_> {
             sets: Guessing::FromAll,
             forests: true,
             detours: true,
-            lists: true,
             counting: Counting::Regions,
             depth: 3,
         };

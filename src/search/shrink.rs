@@ -1,6 +1,7 @@
 //! Makes the input of a bad run as small as a greedy search can.
 
 use crate::budgets;
+use crate::order::Sorting;
 
 use crate::graph::{Edge, EdgeId, Graph, List, Mark, Node, NodeId, Value};
 use crate::interpreter::{Application, Match, Oracle, Refuted, Violation, admits, replay};
@@ -73,8 +74,8 @@ impl Shrinker<'_> {
         // Items are created with rising identifiers, so ranks among all that the run uses are the new numbers.
         let graphs =
             || std::iter::once(&self.best.input).chain(self.best.steps.iter().map(|step| &step.after));
-        let nodes = graphs().flat_map(Graph::nodes).map(|(id, _)| id).sorted().dedup().collect_vec();
-        let edges = graphs().flat_map(Graph::edges).map(|(id, _)| id).sorted().dedup().collect_vec();
+        let nodes = graphs().flat_map(Graph::nodes).map(|(id, _)| id).ordered().dedup().collect_vec();
+        let edges = graphs().flat_map(Graph::edges).map(|(id, _)| id).ordered().dedup().collect_vec();
         let renumber = |at: &Match| Match {
             nodes: at
                 .nodes
@@ -164,7 +165,7 @@ fn relabelled(graph: &Graph, new: impl Fn(usize, &List) -> List) -> Graph {
 
 /// With a value made simpler wherever it occurs, or with all integers moved toward 0 by the same amount.
 fn simpler_values(graph: &Graph) -> Vec<Graph> {
-    let values = lists(graph).flat_map(|list| list.iter()).sorted().dedup().collect_vec();
+    let values = lists(graph).flat_map(|list| list.iter()).ordered().dedup().collect_vec();
     let everywhere =
         |new: &dyn Fn(&Value) -> Value| relabelled(graph, |_, list| list.iter().map(new).collect());
     let mut graphs = Vec::new();

@@ -18,7 +18,7 @@ pub use context::isolated;
 pub use function::{Function, Predicate};
 pub use operators::{and, ite, or, sum};
 pub use script::{Script, TriggerHint, Unprintable};
-pub use solver::{Answer, Engine, Instantiation, Reason, Sequences, Session, Settings, Solver, check};
+pub use solver::{Answer, Engine, Instantiation, Reason, Session, Settings, Solver, check};
 pub use sort::Sort;
 pub use term::{
     Bool, Int, Node, Operator, Quantified, Quantifier, Term, Triggers, Variable, every, exists, forall,

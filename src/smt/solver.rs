@@ -17,21 +17,12 @@ pub struct Settings {
     pub seed: u32,
     /// The generation up to which instances are made at once, and not only when nothing else is left to do.
     pub eager: u32,
-    pub sequences: Sequences,
 }
 
 impl Settings {
     pub fn new(rlimit: u32, instantiation: Instantiation) -> Settings {
-        Settings { rlimit, instantiation, seed: 0, eager: Z3_EAGER, sequences: Sequences::Interpreted }
+        Settings { rlimit, instantiation, seed: 0, eager: Z3_EAGER }
     }
-}
-
-/// What Z3 makes of the operations on strings and sequences.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sequences {
-    Interpreted,
-    /// Arbitrary functions. That is far quicker, and enough where a proof only carries labels along.
-    Uninterpreted,
 }
 
 /// How quantifiers are instantiated.
@@ -129,8 +120,7 @@ impl<'a> Session<'a> {
         params.set_bool("ctrl_c", false);
 
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
-        let is_solved = self.script.has_sequences && settings.sequences == Sequences::Interpreted;
-        params.set_symbol("string_solver", if is_solved { "seq" } else { "none" });
+        params.set_symbol("string_solver", if self.script.has_sequences { "seq" } else { "none" });
         if engine == Engine::Incremental {
             params.set_bool("ignore_solver1", true);
         }
@@ -186,7 +176,6 @@ impl Solver<'_> {
         tracing::debug!(?result, settings = ?self.settings, bytes = script.bytes(), time = ?started.elapsed(), "query");
         let answer = match result {
             SatResult::Unsat => Answer::Unsat,
-            SatResult::Sat if self.settings.sequences == Sequences::Uninterpreted => Answer::Saturated,
             SatResult::Sat => Answer::Sat,
             SatResult::Unknown if started.elapsed() >= self.time => {
                 self.clock.note_interruption();

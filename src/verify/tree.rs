@@ -4,6 +4,7 @@ use super::{Definition, Encoding, Implication, Inference, Proof, describe};
 use crate::calculus::{
     Assertion, Calculus, InvariantMap, ObligationKind, Point, Site, Test, Triple, Unsupported,
 };
+use crate::order::Sorting;
 
 use crate::logic::{Formula, Predicate, in_words};
 use crate::program::{Clause, CommandKind, LoopId, Program, RuleError, RuleId};
@@ -118,7 +119,7 @@ impl Tree<'_> {
     /// The definitions of the predicates that the others call, each after those that it calls itself.
     fn predicates_used(&self) -> Vec<(String, String)> {
         let mut used: Vec<(String, String)> = Vec::new();
-        let by_size = self.predicates.iter().sorted_by_key(|it| it.body.size()).cloned().collect_vec();
+        let by_size = self.predicates.iter().ordered_by(|it| it.body.size()).cloned().collect_vec();
         for (at, predicate) in by_size.iter().enumerate().rev() {
             if self
                 .definitions

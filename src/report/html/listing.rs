@@ -1,5 +1,6 @@
 //! The source text, with each clause marked by what became of it, and its rules as pictures.
 
+use crate::order::Sorting;
 use crate::program;
 use crate::report::{Report, explanation, picture, words};
 use crate::source::{SourceId, Span};
@@ -65,7 +66,7 @@ fn marks(report: &Report) -> Vec<(Span, &'static str)> {
         Status::Unknown(_) => (1, "unknown"),
         Status::Invalid => (2, "invalid"),
     };
-    let mut marks = written.sorted_by_key(|it| class(it)).map(|it| (it.span, class(it).1)).collect_vec();
+    let mut marks = written.ordered_by(|it| class(it)).map(|it| (it.span, class(it).1)).collect_vec();
     marks.extend(outcome.diagnostics.iter().filter(|it| it.is_error()).map(|it| (it.span, "fault")));
     marks.extend(real.iter().map(|fault| (explanation::places(fault, "")[0].0, "fault")));
     marks

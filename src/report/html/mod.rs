@@ -6,9 +6,9 @@ mod tree;
 
 use super::words::{self, printable, printable_lines};
 use super::{Explanation, Report, Tally};
+use crate::order::Sorting;
 use crate::verify::{Outcome, Verdict};
 use findings::sentence;
-use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 /// Whatever a file holds, the page loads nothing.
@@ -96,7 +96,7 @@ impl Page {
                 }
                 table {
                     thead { tr { th { "file" } th { "verdict" } th.number { "seconds" } th {} } }
-                    tbody { @for (_, row) in self.rows.iter().sorted_by_key(|it| it.0) { (row) "\n" } }
+                    tbody { @for (_, row) in self.rows.iter().ordered_by(|it| it.0) { (row) "\n" } }
                 }
             }
         }

@@ -3,6 +3,7 @@
 use super::geometry::{Bounds, Point};
 use super::sketch::Sketch;
 use crate::graph::NodeId;
+use crate::order::Sorting;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
@@ -15,7 +16,7 @@ const GAP: f64 = 0.8;
 
 /// Neighbours come about `spacing` apart, and no two nodes much closer.
 pub fn place(graphs: &[Sketch], spacing: f64) -> BTreeMap<NodeId, Point> {
-    let ids = graphs.iter().flat_map(|graph| graph.nodes.keys().copied()).sorted().dedup().collect_vec();
+    let ids = graphs.iter().flat_map(|graph| graph.nodes.keys().copied()).ordered().dedup().collect_vec();
     let index = |id: NodeId| ids.partition_point(|other| *other < id);
     let edges = graphs.iter().flat_map(|graph| &graph.edges);
     let links = edges.map(|edge| (index(edge.source), index(edge.target)));

@@ -3,7 +3,7 @@
 use super::geometry::{Curve, Point};
 use super::sketch::{Look, Sketch};
 use crate::graph::NodeId;
-use itertools::Itertools;
+use crate::order::Sorting;
 use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
@@ -89,7 +89,7 @@ impl Scene {
         // The directions in which edges leave each node. Loops are placed last, in a direction that is still free.
         let mut taken: BTreeMap<NodeId, Vec<f64>> = BTreeMap::new();
         let mut edges = Vec::new();
-        for ((low, high), bundle) in bundles.iter().sorted_by_key(|((low, high), _)| low == high) {
+        for ((low, high), bundle) in bundles.iter().ordered_by(|((low, high), _)| low == high) {
             let (from, to) = (&nodes[low], &nodes[high]);
             let free = freest(taken.get(low), -FRAC_PI_2);
             let detour = detour(from, to, nodes.values());

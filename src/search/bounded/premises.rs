@@ -3,6 +3,7 @@
 
 use super::BoundedQuery;
 use crate::kernel::Source;
+use crate::order::Sorting;
 use crate::search::prove::Prover;
 use crate::search::query::{Features, Formulas, is_optional};
 use crate::smt::{Answer, Engine, Session};
@@ -60,7 +61,7 @@ impl BoundedQuery<'_> {
         let mut solver = session.solver(engine, self.settings(), &prover.clock);
         solver.assert(asserted);
         if let Method::Shrink(start) = method {
-            for dear in start.iter().sorted_by_key(|at| optional[**at].2).rev() {
+            for dear in start.iter().ordered_by(|at| optional[**at].2).rev() {
                 let others = taken.iter().filter(|at| *at != dear).map(|at| optional[*at].0).collect_vec();
                 if others.len() < taken.len() && prover.charged(&mut solver, &others) == Answer::Unsat {
                     let core = solver.core(&others);
@@ -84,7 +85,7 @@ impl BoundedQuery<'_> {
             let is_violated =
                 |at: &usize| !taken.contains(at) && optional[*at].1.is_some_and(|it| !solver.satisfies(it));
             let violated =
-                (0..optional.len()).filter(is_violated).sorted_by_key(|at| optional[*at].2).collect_vec();
+                (0..optional.len()).filter(is_violated).ordered_by(|at| optional[*at].2).collect_vec();
             // Premises with no costly feature do no harm, so they come all at once.
             let free = violated.iter().take_while(|at| optional[**at].2.0 == 0).count();
             match violated.get(..free.max(1)) {

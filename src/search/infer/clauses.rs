@@ -7,6 +7,7 @@ use super::features::Features;
 use super::table::{Row, Template, View};
 use crate::budgets;
 use crate::logic::Formula;
+use crate::order::Sorting;
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
@@ -135,7 +136,7 @@ impl Clauses {
         for row in rows.difference(&self.good).take(budgets::BAD_ROWS) {
             let formula = |literals: &[usize]| {
                 let (premises, conclusions): (Vec<usize>, Vec<usize>) =
-                    literals.iter().sorted().partition(|at| row.has(**at));
+                    literals.iter().ordered().partition(|at| row.has(**at));
                 let [premises, conclusions] = [premises, conclusions]
                     .map(|it| it.into_iter().map(|at| template.formula(features, at, true)));
                 Formula::forall(

@@ -6,6 +6,7 @@ use crate::logic::{
     Argument, Atom, Binder, Edges, End, Formula, Item, ItemKind, LabelType, Node, NodeVar, Route,
     Substitution, When,
 };
+use crate::order::Sorting;
 use ItemKind::{Edge as E, Node as N};
 use itertools::Itertools;
 
@@ -116,8 +117,7 @@ impl Features {
             Formula::Not(inner) => *inner,
             formula => without_types(&formula),
         };
-        let free =
-            formula.free().into_iter().sorted_by_key(|it| !matches!(it, Binder::Edge(..))).collect_vec();
+        let free = formula.free().into_iter().ordered_by(|it| !matches!(it, Binder::Edge(..))).collect_vec();
         let Some(kinds) = free.iter().map(|it| Some(it.item()?.kind())).collect::<Option<Vec<_>>>() else {
             return;
         };

@@ -10,6 +10,7 @@ use super::witnesses::Witnesses;
 use crate::budgets;
 use crate::calculus::{Aspect, Effects};
 use crate::logic::{Binder, Formula, ItemKind, When};
+use crate::order::Sorting;
 use crate::program::LoopId;
 use crate::search::prove::Prover;
 use itertools::Itertools;
@@ -123,7 +124,7 @@ impl Language {
         // Two clauses with the same evidence mostly say the same.
         let ranked = best
             .into_iter()
-            .sorted_by_key(|it| usize::MAX - it.evidence)
+            .ordered_by(|it| usize::MAX - it.evidence)
             .dedup_by(|a, b| a.evidence == b.evidence)
             .map(|it| it.formula);
         Some((cost, ranked.unique_by(|it| it.normal().shape()).take(budgets::CLAUSES_AT_ONCE).collect()))

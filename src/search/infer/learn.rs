@@ -15,6 +15,7 @@ use crate::budgets;
 use crate::calculus::{Horizon, InvariantMap, ObligationKind, Point, Site};
 use crate::kernel::{Claim, Obligation, Summary};
 use crate::logic::Formula;
+use crate::order::Sorting;
 use crate::search::bounded::{BoundedQuery, Bounds, Model, Rest, Target, Universe};
 use crate::search::prove::{Effort, Prover, in_batches};
 use crate::search::query::{Assumptions, Fact};
@@ -101,7 +102,7 @@ impl<'a> Learner<'a> {
             .flow
             .obligations
             .iter()
-            .sorted_by_key(|it| !matches!(it.1, ObligationKind::Initiation(_)));
+            .ordered_by(|it| !matches!(it.1, ObligationKind::Initiation(_)));
         let of_sites =
             obligations.filter_map(|(point, kind)| Some((*point, kind.site()?))).flat_map(|(point, site)| {
                 formulas.at(site).iter().map(move |it| (point, Some(site), Claim::Holds(it.clone())))

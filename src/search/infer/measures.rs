@@ -8,6 +8,7 @@ use crate::budgets;
 use crate::calculus::InvariantMap;
 use crate::kernel::Strictness;
 use crate::logic::{Formula, ItemKind, Label, Measure, Operator, Sum};
+use crate::order::Sorting;
 use crate::program::LoopId;
 use crate::search::prove::Prover;
 use itertools::Itertools;
@@ -80,7 +81,7 @@ fn search(
         if tier == Tier::All && !candidates.iter().any(|it| never_rises(it) && stays(it) < open.len()) {
             candidates.extend(weighted(prover, &candidates, &open));
         }
-        let ranked = candidates.iter().positions(never_rises).sorted_by_key(|at| stays(&candidates[*at]));
+        let ranked = candidates.iter().positions(never_rises).ordered_by(|at| stays(&candidates[*at]));
         let ranked = ranked.take(budgets::MEASURE_TRIES).collect_vec();
         let with = |at: &usize| [&chosen[..], std::slice::from_ref(&candidates[*at].0)].concat();
         let mut last = ranked.iter().filter(|at| stays(&candidates[**at]) == 0).map(with);

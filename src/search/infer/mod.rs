@@ -26,6 +26,7 @@ use crate::budgets;
 use crate::calculus::{InvariantMap, Site};
 use crate::kernel::{self, Annotations, Claim, Obligation, Summary};
 use crate::logic::{Formula, Measure, in_words};
+use crate::order::Sorting;
 use crate::outcome::Inferred;
 use crate::program::LoopId;
 use crate::smt::isolated;
@@ -219,13 +220,8 @@ impl<'a> Inference<'a> {
 
 /// The inferred part of a proof's annotations, as clauses to paste.
 pub fn clauses(prover: &Prover, annotations: &Annotations) -> Vec<Inferred> {
-    let ids = prover
-        .flow
-        .loops
-        .iter()
-        .map(|run| run.id)
-        .unique()
-        .sorted_by_key(|id| prover.program[*id].span.start);
+    let ids =
+        prover.flow.loops.iter().map(|run| run.id).unique().ordered_by(|id| prover.program[*id].span.start);
     let inferred = ids.map(|id| {
         let invariants = in_words(annotations.invariants.at(Site::Loop(id)), &prover.program.predicates)
             .into_iter()

@@ -10,6 +10,7 @@ use crate::graph::{Direction, Graph, Mark, NodeId};
 use crate::logic::{
     Atom, Binder, Formula, ItemKind, Label, MarkTest, NodeVar, Operator, Order, Sum, Term, When, simplify,
 };
+use crate::order::Sorting;
 use crate::search::prove::Prover;
 use itertools::{Itertools, iproduct};
 
@@ -224,7 +225,7 @@ impl Numbers {
         let small = found
             .filter(|(class, form)| size(form) <= budgets::EQUATION_SIZE && self.is_telling(*class, form));
         small
-            .sorted_by_key(|(_, form)| size(form))
+            .ordered_by(|(_, form)| size(form))
             .map(|(class, form)| self.formula(class, &form, true))
             .find(is_allowed)
     }

@@ -4,6 +4,7 @@ use super::vicinity::Vicinity;
 use crate::budgets;
 use crate::graph::{List, Value};
 use crate::logic::{Atom, Binder, Formula, Item, ItemKind, Label, LabelType, LabelVar, Var, When, simplify};
+use crate::order::Sorting;
 use itertools::Itertools;
 
 /// The types of the parts of a label, such as a list and then an integer. Its integers are its *fields*.
@@ -55,7 +56,7 @@ impl Shape {
             .map(|list| Shape(pattern(&list, |_| false).parts().iter().map(type_of).collect()));
         let lists = |shape: &Shape| shape.0.iter().filter(|it| **it == LabelType::List).count();
         let telling = shapes.filter(|it| lists(it) <= 1 && it.0 != [LabelType::List]).unique();
-        telling.sorted_by_key(|it| it.field_count() == 0).take(budgets::SHAPES).collect()
+        telling.ordered_by(|it| it.field_count() == 0).take(budgets::SHAPES).collect()
     }
 
     pub fn field_count(&self) -> usize {

@@ -9,6 +9,7 @@ use crate::logic::{
     Argument, Atom, Binder, EdgeVar, Edges, End, Formula, Item, ItemKind, Label, LabelType, MarkTest, Node,
     NodeVar, Order, Route, Substitution, Term, When,
 };
+use crate::order::Sorting;
 use crate::program::{Rule, RuleGraph};
 use ItemKind::{Edge as E, Node as N};
 use itertools::{Itertools, iproduct};
@@ -107,15 +108,15 @@ impl Features {
             .predicates
             .iter()
             .map(|it| it.expand(&it.parameters.iter().map(argument).collect_vec()));
-        let calls = calls.sorted_by_cached_key(|it| it.normal().shape()).collect_vec();
+        let calls = calls.ordered_by(|it| it.normal().shape()).collect_vec();
         let specification = &near.program.specification;
         let claims =
             specification.conclusions().chain(near.program.assertions()).flat_map(|it| &it.conjuncts);
-        let claims = claims.map(|it| &it.formula).sorted_by_cached_key(|it| it.shape());
+        let claims = claims.map(|it| &it.formula).ordered_by(|it| it.shape());
         // The precondition is seldom still true, and then says little of the rest.
         let required =
             specification.requires.iter().flat_map(|it| &it.conjuncts).flat_map(|it| it.formula.parts());
-        let required = required.map(|it| it.normal()).sorted_by_cached_key(Formula::shape).collect_vec();
+        let required = required.map(|it| it.normal()).ordered_by(Formula::shape).collect_vec();
         let is_required = |part: &Formula| {
             let has = |whole: &Formula| whole.subformulas().into_iter().any(|it| it.shape() == part.shape());
             matches!(part, Formula::Quantified(..)) && required.iter().any(has) && !claims.clone().any(has)

@@ -5,6 +5,7 @@ use super::features::{Features, SIGNATURES};
 use super::observe::Sample;
 use crate::graph::Graph;
 use crate::logic::{Binder, End, Formula, Item, ItemKind, Node, When};
+use crate::order::Sorting;
 use itertools::{Itertools, iproduct};
 
 const WORDS: usize = 10;
@@ -79,10 +80,10 @@ impl View {
             ItemKind::Edge => graph.edges().map(|(id, _)| id.0).collect_vec(),
         };
         let ids = ItemKind::BOTH.map(|kind| graphs.map(|graph| of_graph(graph, kind)));
-        let all = ids.each_ref().map(|both| both.concat().into_iter().sorted().dedup().collect_vec());
+        let all = ids.each_ref().map(|both| both.concat().into_iter().ordered().dedup().collect_vec());
         let position = |kind: ItemKind, id: u32| all[kind as usize].partition_point(|it| *it < id);
         let edges =
-            graphs.iter().flat_map(|it| it.edges()).sorted_by_key(|(id, _)| id.0).dedup_by(|a, b| a.0 == b.0);
+            graphs.iter().flat_map(|it| it.edges()).ordered_by(|(id, _)| id.0).dedup_by(|a, b| a.0 == b.0);
         let truths = std::array::from_fn(|at| {
             let [first, second] =
                 [0, 1].map(|place| SIGNATURES[at].get(place).map_or(&[0][..], |kind| &all[*kind as usize]));

@@ -3,6 +3,7 @@
 use crate::budgets::NEARBY_LOOPS;
 use crate::graph::Mark;
 use crate::logic::{Atom, Formula, Item, ItemKind, Label, MarkTest, Term, When};
+use crate::order::Sorting;
 use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleGraph, RuleId};
 use crate::search::prove::{Prover, distinct};
 use indexmap::IndexSet;
@@ -52,12 +53,12 @@ impl<'p> Vicinity<'p> {
             }
             pending.extend(command.children().into_iter().rev());
         }
-        let rules = called.into_iter().sorted_by_key(|id| id.0).map(|id| &program[id]).collect();
+        let rules = called.into_iter().ordered_by(|id| id.0).map(|id| &program[id]).collect();
         let conjuncts = prover.conjuncts_with(loops.iter().flat_map(|id| &program[*id].invariants));
         let bodies = bodies.into_iter().unique_by(|body| body.span).collect();
         let defined =
             program.predicates.iter().filter(|it| it.parameters.is_empty()).flat_map(|it| it.body.parts());
-        let defined = defined.map(|part| part.normal()).sorted_by_cached_key(Formula::shape);
+        let defined = defined.map(|part| part.normal()).ordered_by(Formula::shape);
         let conjuncts = distinct(conjuncts.into_iter().chain(defined));
         Vicinity { program, loops, bodies, rules, conjuncts }
     }

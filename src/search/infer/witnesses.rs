@@ -8,6 +8,7 @@ use super::features::Features;
 use super::table::{Row, Template, View};
 use crate::budgets;
 use crate::logic::Formula;
+use crate::order::Sorting;
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
@@ -57,7 +58,7 @@ impl Search<'_> {
         };
         let weaker = self.good[at].iter().map(|it| cube.kept.without(&it.differences(&cube.row)));
         weaker
-            .sorted_by_key(|kept| u32::MAX - kept.count())
+            .ordered_by(|kept| u32::MAX - kept.count())
             .find_map(|kept| self.weaken(Cube { kept, ..cube }, at + 1))
     }
 }
@@ -77,7 +78,7 @@ impl Witnesses {
             (1, _) => tuples.push((row, Vec::new())),
             _ => {}
         });
-        tuples.into_iter().map(|(row, rows)| (row, rows.into_iter().sorted().dedup().collect())).collect()
+        tuples.into_iter().map(|(row, rows)| (row, rows.into_iter().ordered().dedup().collect())).collect()
     }
 
     /// The cheapest clauses against the `bad` graph that are found, unless they cost more than `limit`.
@@ -102,7 +103,7 @@ impl Witnesses {
         let inner = template.prefixes[outer]..template.literals.len();
         let links = Row::of(inner.clone().filter(|at| outer > 0 && template.literals[*at].mentions(0)));
         // Tuples with few items to choose from come first, since they leave the search little choice.
-        let good = self.good.iter().sorted_by_key(|it| it.1.len()).collect_vec();
+        let good = self.good.iter().ordered_by(|it| it.1.len()).collect_vec();
         let guards = template.prefixes[0]..inner.start;
         for (row, rows) in self.tuples(bad).iter().unique() {
             for guard in [None].into_iter().chain(guards.clone().map(Some)) {
@@ -127,7 +128,10 @@ impl Witnesses {
                 };
                 let formula = |literals: &[usize]| {
                     let meets = Formula::and(
-                        literals.iter().sorted().map(|at| template.formula(features, *at, cube.row.has(*at))),
+                        literals
+                            .iter()
+                            .ordered()
+                            .map(|at| template.formula(features, *at, cube.row.has(*at))),
                     );
                     let given = guard.map_or(Formula::TRUE, |at| template.formula(features, at, row.has(at)));
                     let (outer, witness) = template.variables.split_at(outer);

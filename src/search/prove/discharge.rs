@@ -10,7 +10,7 @@ use crate::search::bounded::Bounded;
 use crate::search::query::{
     Assumptions, Counting, Fact, Form, Guessing, Instances, ListTheory, Premises, Query, Selection,
 };
-use crate::smt::{Answer, Reason, Script, Sequences, Settings, isolated};
+use crate::smt::{Answer, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -252,7 +252,6 @@ impl<'p> Prover<'p> {
                 && axioms.induction == Guessing::None;
             let is_for_induct = axioms.induction == Guessing::Written;
             if is_for_totals && !query.states_totals()
-                || settings.sequences == Sequences::Uninterpreted && !query.computes_with_labels()
                 || is_for_induct && self.program.specification.properties.is_empty()
             {
                 continue;
@@ -299,10 +298,6 @@ impl<'p> Prover<'p> {
                     }
                     Err(failure) => failure,
                 };
-            // A failure without the theory of labels says nothing of the obligation.
-            if settings.sequences == Sequences::Uninterpreted {
-                continue;
-            }
             if answer == Answer::Sat && selection.is_exact {
                 return (Finding::UnconfirmedModel, script, None);
             }

@@ -15,6 +15,7 @@ use crate::budgets::{
     BYTES_PER_COST, LONG_PREMISE, OBSERVED_STEPS, QUERY_COST, STEPS_PER_COST, UNDECIDED_COST,
 };
 use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind, Outline, Site};
+use crate::order::Sorting;
 
 use crate::kernel::{Frames, Lookback};
 use crate::logic::Formula;
@@ -145,7 +146,7 @@ impl<'p> Prover<'p> {
             .chain(asserted);
         let parts =
             clauses.flat_map(|clause| &clause.conjuncts).flat_map(|conjunct| conjunct.formula.parts());
-        distinct(parts.map(|part| part.normal()).sorted_by_cached_key(Formula::shape))
+        distinct(parts.map(|part| part.normal()).ordered_by(Formula::shape))
     }
 
     /// The known conjuncts that can be shown to hold at each cut of a long program.

@@ -5,7 +5,7 @@ use crate::budgets::{
     USUAL_RLIMIT,
 };
 use crate::search::query::{Axioms, Counting, Guessing, Instances, ListTheory};
-use crate::smt::{Instantiation, Sequences, Settings, isolated};
+use crate::smt::{Instantiation, Settings, isolated};
 use rayon::prelude::*;
 
 /// How long to keep trying.
@@ -77,11 +77,6 @@ impl Effort {
             settings: Settings { eager: FERTILE_WEIGHT, ..it.settings },
             ..it
         };
-        let uninterpreted = |it: Configuration| Configuration {
-            settings: Settings { sequences: Sequences::Uninterpreted, ..it.settings },
-            axioms: Axioms { lists: false, ..it.axioms },
-            ..it
-        };
         let with_sequences = |it: Configuration| Configuration { lists: ListTheory::Sequences, ..it };
         let plain = Axioms { counting: Counting::Pairs, ..Axioms::PLAIN };
         let changes = Axioms { counting: Counting::Changes, ..plain };
@@ -113,13 +108,11 @@ impl Effort {
         match self {
             Effort::Least => {
                 vec![
-                    uninterpreted(with(LikeTheClaim, Axioms::PLAIN, near, Ematching)),
                     with(LikeTheClaim, Axioms::PLAIN, inferred, Ematching),
                     with(All, plain, near, Ematching),
                 ]
             }
             Effort::Usual => vec![
-                uninterpreted(with(LikeTheClaim, plain, near, Ematching)),
                 shallow(with(LikeTheClaim, changes, inferred, Ematching)),
                 with(LikeTheClaim, plain, inferred, Ematching),
                 with(LikeTheClaim, regions, inferred, Ematching),

@@ -153,12 +153,6 @@ impl<'p, 'a> Query<'p, 'a> {
         (!integers.is_empty()).then(|| self.axiom(Axiom::Trigger(integers)))
     }
 
-    /// Whether lists or strings are joined, measured or taken apart at both ends.
-    pub fn computes_with_labels(&self) -> bool {
-        let usage = self.encoding.symbols().labels.usage;
-        usage.characters || exact_theory(usage).lists == Lists::Sequences
-    }
-
     fn variables(&mut self, sorts: &[Sort]) -> Vec<Variable> {
         let fits = |known: &&Vec<Variable>| known.iter().map(|it| it.sort).eq(sorts.iter().copied());
         self.variables.iter().find(fits).cloned().unwrap_or_else(|| {

@@ -28,8 +28,6 @@ pub struct Axioms {
     pub forests: bool,
     /// Where a path along the edges that meet one formula leaves those that meet another.
     pub detours: bool,
-    /// The equations of length and concatenation, for lists as a datatype.
-    pub lists: bool,
     pub counting: Counting,
     /// How often an inductive predicate is unfolded, and how many witnesses a total provides. It is at least 2.
     pub depth: usize,
@@ -44,7 +42,6 @@ impl Axioms {
         sets: Guessing::None,
         forests: false,
         detours: true,
-        lists: true,
         counting: Counting::Steps,
         depth: 2,
     };
@@ -218,9 +215,7 @@ impl Selector<'_, '_, '_> {
         );
         let of_lists =
             [(length, Axiom::Length), (append, Axiom::Append), (length && append, Axiom::LengthOfAppend)];
-        axioms.extend(
-            of_lists.into_iter().filter_map(|(wanted, axiom)| (wanted && self.axioms.lists).then_some(axiom)),
-        );
+        axioms.extend(of_lists.into_iter().filter_map(|(wanted, axiom)| wanted.then_some(axiom)));
         for (function, unknown) in
             known.graphs.unknowns.iter().enumerate().filter(|(_, it)| seen.has(&it.function))
         {

@@ -7,6 +7,7 @@ use crate::budgets::{FACTORS, NAMED_ITEMS, REGION_COUNTS, RELATED_TOTALS};
 use crate::kernel::sorts::{EDGE, NODE};
 use crate::kernel::{Attribute, Axiom, Combination, OneMore, State, Total, Weight};
 use crate::logic::{Direction, Negatives};
+use crate::order::Sorting;
 use crate::smt::{Function, Int, Node, Operator, Sort, Term, and};
 use itertools::{Itertools, iproduct};
 
@@ -266,7 +267,7 @@ impl Selector<'_, '_, '_> {
                     .enumerate()
                     .map(|(rank, it)| (rank / 2, *at, it))
             });
-            let members = members.sorted_by_key(|(rank, ..)| *rank).take(REGION_COUNTS).collect_vec();
+            let members = members.ordered_by(|(rank, ..)| *rank).take(REGION_COUNTS).collect_vec();
             let mut sums = members
                 .iter()
                 .map(|(_, at, arguments)| vec![(Int::from(-1), *at, arguments.clone())])

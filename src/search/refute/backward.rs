@@ -8,6 +8,7 @@ use crate::graph::{Classes, Graph, List};
 use crate::interpreter::{Refuted, literal, replay};
 use crate::kernel::Claim;
 use crate::logic::{Atom, EdgeVar, End, Formula, Item, ItemKind, Label, MarkTest, NodeVar, When};
+use crate::order::Sorting;
 use crate::search::bounded::{BoundedQuery, Bounds, Polish, Target, Universe};
 use crate::search::prove::Attempt;
 use indexmap::IndexMap;
@@ -52,7 +53,7 @@ impl Refuter<'_> {
             let points = ways
                 .iter()
                 .flat_map(|(point, _)| flow.ancestry(*point, Horizon::Loops))
-                .sorted()
+                .ordered()
                 .dedup()
                 .collect_vec();
             let bounds = Bounds::with_room(
