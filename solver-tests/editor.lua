@@ -26,7 +26,7 @@ local function session()
   vim.api.nvim_win_set_cursor(0, { 3, 15 })
   await("the hover", function()
     local _, answer = next(vim.lsp.buf_request_sync(0, "textDocument/hover", vim.lsp.util.make_position_params()) or {})
-    return answer ~= nil and type(answer.result) == "table"
+    return answer ~= nil and type(answer.result) == "table" and answer.result.contents.value:find("invariant") ~= nil
   end)
   assert(#vim.diagnostic.get(0) == 0, "the counterexample is still shown")
 

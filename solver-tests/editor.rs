@@ -92,7 +92,7 @@ fn wrong_messages_do_not_end_the_server() {
     for body in [
         "{",
         "[1]",
-        r#"{"method": "textDocument/didOpen", "params": {"textDocument": {"uri": "a:b", "version": 0, "text": "\ud800"}}}"#,
+        r#"{"method": "textDocument/didOpen", "params": {"textDocument": {"uri": "file:///my%20programs/a.gp2", "version": 0, "text": "\ud800"}}}"#,
     ] {
         write!(client.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len())
             .unwrap();

@@ -137,9 +137,11 @@ fn every_reworded_program_is_verified() {
     let folder = format!("{}/rewording", env!("CARGO_TARGET_TMPDIR"));
     fs::create_dir_all(&folder).unwrap();
     let first = setting("REWORD_SEED").unwrap_or(0);
+    // The largest proofs are slow, so they are left to the long mode.
+    let is_due = |path: &str| setting("REWORD_CASES").is_some() || text(path).len() < 2_900;
     let (mut files, mut changed) = (Vec::new(), [0; REWORDINGS.len()]);
     for seed in first..first + setting("REWORD_CASES").unwrap_or(1) {
-        for path in programs("specs").into_iter().filter(|path| !path.contains("/names/")) {
+        for path in programs("specs").into_iter().filter(|path| !path.contains("/names/") && is_due(path)) {
             // A new program in the corpus does not change the wording of the others.
             let own_seed =
                 path.bytes().fold(seed, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));

@@ -55,7 +55,7 @@ fn the_proof_keeps_the_users_predicates_and_names_a_formula_once() {
         at("at(e, x)") < at("stack") && connectivity[at("stack")].1.contains("at(e, r)"),
         "{connectivity:#?}"
     );
-    assert_eq!(connectivity[at("inv1")].1, "stack and search and cost");
+    assert_eq!(connectivity[at("inv2")].1, "stack and search and cost");
 }
 
 #[test]

@@ -36,11 +36,12 @@ fn an_untitled_buffer_is_verified_without_a_save() {
 fn proofs_are_reused_but_never_taken_on_trust() {
     let (mut client, program) = (Client::typing(json!({"delay": 0})), text("specs/two-colouring.gp2"));
     client.open(&program);
-    assert_eq!(client.verdict().0["reused"], 0);
+    let first = client.verdict().0;
+    assert_eq!(first["reused"], 0);
     client.change(&format!("//@ ensures forall x: node (indeg(x) >= 0)\n{program}"));
     let status = client.verdict().0;
     assert_eq!(status["state"], "verified");
-    assert_eq!(status["reused"].as_u64().unwrap() + 1, status["obligations"], "all but the new clause");
+    assert_eq!(status["reused"], first["obligations"], "all but the new clause");
     client.change(&crate::twins::program("two-colouring"));
     assert_eq!(client.verdict().0["state"], "refuted");
     client.leave();

@@ -163,6 +163,8 @@ pub fn in_words(formulas: &[Formula], predicates: &[Predicate]) -> Vec<Formula> 
     let useful = predicates.iter().filter(|it| !matches!(it.body, Formula::Const(_)) && !formulas.is_empty());
     let predicates = useful.ordered_by(|it| usize::MAX - it.body.size()).collect_vec();
     let closed = predicates.iter().flat_map(|it| it.calls(&[], None)).collect_vec();
-    let folded = fold_among(formulas.to_vec(), &closed, Formula::parts);
+    // The formulas may have been cut up as finely as can be, or only at their outermost `and`.
+    let conjuncts = |it: &Formula| if let Formula::And(parts) = it { parts.clone() } else { Vec::new() };
+    let folded = fold_among(fold_among(formulas.to_vec(), &closed, conjuncts), &closed, Formula::parts);
     folded.iter().map(|it| fold(it, &predicates, &[], &closed)).unique_by(Formula::to_string).collect()
 }
