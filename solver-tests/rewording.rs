@@ -138,7 +138,9 @@ fn every_reworded_program_is_verified() {
     fs::create_dir_all(&folder).unwrap();
     let first = setting("REWORD_SEED").unwrap_or(0);
     // The largest proofs are slow, so they are left to the long mode.
-    let is_due = |path: &str| setting("REWORD_CASES").is_some() || text(path).len() < 2_900;
+    let is_due = |path: &str| {
+        setting("REWORD_CASES").is_some() || path.contains("features") || text(path).len() < 2_900
+    };
     let (mut files, mut changed) = (Vec::new(), [0; REWORDINGS.len()]);
     for seed in first..first + setting("REWORD_CASES").unwrap_or(1) {
         for path in programs("specs").into_iter().filter(|path| !path.contains("/names/") && is_due(path)) {
