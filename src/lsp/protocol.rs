@@ -1,5 +1,5 @@
-//! The few types and numbers of the protocol that the server uses. A crate with all of them doubles the build of the
-//! server's dependencies.
+//! The few types and numbers of the protocol that the server uses. A crate with all of them would be the slowest
+//! dependency to build.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
