@@ -42,7 +42,7 @@ fn an_old_z3_is_not_believed_on_strings() {
         [&file, "--ensures", claim],
         ["eval", claim, host.to_str().unwrap()],
     ] {
-        let Output { code, stdout, stderr } = on_old(&[&arguments[..], &["--timeout=20"]].concat());
+        let Output { code, stdout, stderr } = on_old(&[&arguments[..], &["--timeout=5"]].concat());
         let said = stdout + &stderr;
         assert!(
             code == 3 && said.contains("gives wrong answers") && said.contains("scripts/install"),

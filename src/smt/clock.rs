@@ -1,5 +1,6 @@
 //! The only use of wall time in a search.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
@@ -15,6 +16,8 @@ pub struct Clock {
     /// With more interruptions than this, the time is up.
     tolerated: AtomicUsize,
     is_stopped: AtomicBool,
+    /// Why an answer was not believed, which more time would not change.
+    pub distrust: OnceLock<&'static str>,
 }
 
 impl Clock {
@@ -26,6 +29,7 @@ impl Clock {
             interruptions: AtomicUsize::new(0),
             tolerated: AtomicUsize::new(usize::MAX),
             is_stopped: false.into(),
+            distrust: OnceLock::new(),
         }
     }
 

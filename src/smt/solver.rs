@@ -188,7 +188,9 @@ impl Solver<'_> {
         }
         // The model is kept, since it is only a suggestion.
         let distrust = distrust_of_sequences().filter(|_| script.has_sequences);
-        distrust.map_or(answer, |why| Answer::Unknown(Reason::Distrusted(why)))
+        distrust.map_or(answer, |why| {
+            Answer::Unknown(Reason::Distrusted(self.clock.distrust.get_or_init(|| why)))
+        })
     }
 
     fn unknown(&self, reason: String) -> Answer {

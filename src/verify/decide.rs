@@ -97,7 +97,8 @@ fn decide<'p>(
         search(seeker, Some(&refuter), tell, progress);
     let cut_short = |prover: &Prover| prover.out_of_time() || was_interrupted(prover);
     let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
-    let time_limit = format!("the time limit of {} s was reached", options.timeout.as_secs_f64());
+    let distrust = seeker.clock.distrust.get().map_or(String::new(), |why| format!(", and {why}"));
+    let time_limit = format!("the time limit of {} s was reached{distrust}", options.timeout.as_secs_f64());
 
     let mut outcome = Outcome::new(Verdict::Unknown);
     outcome.obligations = obligations(prover.flow, &attempt, options);
