@@ -1,15 +1,17 @@
 //! Finds a lexicographic measure from how the rounds of sample runs change some [`quantities`].
 
+use super::ctis::Cti;
 use super::linear::{self, Vector};
-use super::observe::Observations;
+use super::observe::{Observations, Round};
 use super::vicinity::Vicinity;
 use super::{Tier, quantities};
 use crate::budgets;
 use crate::calculus::InvariantMap;
-use crate::kernel::Strictness;
+use crate::kernel::{Decrease, Obligation, Strictness};
 use crate::logic::{Formula, ItemKind, Label, Measure, Operator, Sum};
 use crate::order::Sorting;
 use crate::program::LoopId;
+use crate::search::bounded::{BoundedQuery, Bounds, Polish, Target, Universe};
 use crate::search::prove::Prover;
 use itertools::Itertools;
 use num_traits::ToPrimitive;
@@ -18,7 +20,7 @@ use rayon::prelude::*;
 /// A measure, and by how much each round lowers it.
 type Candidate = (Measure, Vector);
 
-/// One that a quick try proves from the invariants.
+/// One that a quick try proves from the invariants. A round against one candidate saves the tries at many others.
 pub fn find(
     prover: &Prover,
     id: LoopId,
@@ -26,22 +28,68 @@ pub fn find(
     observations: &Observations,
     tier: Tier,
 ) -> Option<Vec<Measure>> {
-    search(prover, id, observations, tier, &|measures, strictness| {
-        prover.decreases(id, measures, strictness, invariants)
+    // What an inner loop can do in a model depends on its summary, and so on the measure.
+    let mut may_ask = prover.flow.loops.iter().all(|it| it.id != id || it.inner == 0);
+    let mut rounds: Vec<Round> = Vec::new();
+    search(prover, id, observations, tier, &mut |measures, strictness| {
+        if !rounds.iter().all(|round| falls_in(round, measures, strictness)) {
+            return false;
+        }
+        let is_proved = prover.decreases(id, measures, strictness, invariants);
+        if !is_proved && may_ask {
+            let round = round_against(prover, id, (measures, strictness), invariants, observations);
+            may_ask = round.is_some();
+            rounds.extend(round);
+        }
+        is_proved
     })
+}
+
+/// A round between small graphs that the invariants allow, and in which the measures do not fall.
+fn round_against(
+    prover: &Prover,
+    id: LoopId,
+    (measures, strictness): (&[Measure], Strictness),
+    invariants: &InvariantMap,
+    observations: &Observations,
+) -> Option<Round> {
+    let flow = prover.flow;
+    let rounds = flow.loops.iter().filter(|it| it.id == id).map(|it| Decrease {
+        measures: measures.to_vec(),
+        since: it.head,
+        strictness,
+    });
+    rounds.flat_map(|it| Obligation::of_rounds(flow, &it, prover.program[id].span)).find_map(|goal| {
+        let horizon = prover.horizons(&goal)[0];
+        let points = flow.ancestry(goal.point, horizon);
+        let bounds =
+            Bounds::with_room(flow, points.iter().copied(), budgets::TINY_ITEMS, budgets::TINY_ITEMS);
+        let query = BoundedQuery {
+            flow,
+            assumptions: invariants.into(),
+            lookback: prover.lookback(horizon),
+            targets: &[(goal.point, Target::Breaks(goal.claim.clone()))],
+            universe: Universe::new(bounds.suit(points.len()).then_some(bounds)?),
+            rlimit: budgets::HOUDINI_RLIMIT,
+        };
+        let model = query.find(prover, Polish::AnyModel)?;
+        let cti = Cti::new(prover, observations, invariants, (goal.point, &goal.claim), model)?;
+        Some((cti.heads.into_iter().next()?.2, cti.after))
+    })
+}
+
+fn falls_in((before, after): &Round, measures: &[Measure], strictness: Strictness) -> bool {
+    let [before, after] = [before, after]
+        .map(|it| measures.iter().map(|measure| it.evaluator().measure(measure)).collect_vec());
+    if strictness == Strictness::Below { after < before } else { after <= before }
 }
 
 /// One that falls in every round of the samples.
 pub fn guess(prover: &Prover, id: LoopId, observations: &Observations) -> Option<Vec<Measure>> {
-    let falls = |measures: &[Measure], strictness| {
+    search(prover, id, observations, Tier::All, &mut |measures, strictness| {
         strictness == Strictness::AtMost
-            || observations.rounds(id).iter().all(|(before, after)| {
-                let [before, after] = [before, after]
-                    .map(|it| measures.iter().map(|measure| it.evaluator().measure(measure)).collect_vec());
-                after < before
-            })
-    };
-    search(prover, id, observations, Tier::All, &falls)
+            || observations.rounds(id).iter().all(|round| falls_in(round, measures, strictness))
+    })
 }
 
 fn search(
@@ -49,7 +97,7 @@ fn search(
     id: LoopId,
     observations: &Observations,
     tier: Tier,
-    falls: &dyn Fn(&[Measure], Strictness) -> bool,
+    falls: &mut dyn FnMut(&[Measure], Strictness) -> bool,
 ) -> Option<Vec<Measure>> {
     // The latest rounds are the counterexamples to earlier guesses.
     let rounds = observations.rounds(id);

@@ -35,7 +35,7 @@ impl Sample {
 }
 
 /// The graphs before and after one round.
-type Round = (Sample, Sample);
+pub type Round = (Sample, Sample);
 
 pub struct Observations {
     heads: IndexMap<LoopId, Vec<Sample>>,
