@@ -121,6 +121,7 @@ impl Pinned<'_> {
             edges,
             spare_nodes: self.ids(ItemKind::Node).len() - nodes,
             spare_edges: self.ids(ItemKind::Edge).len() - edges,
+            lists: None,
         }
     }
 

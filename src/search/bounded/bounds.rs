@@ -1,6 +1,7 @@
 //! How many items a bounded search has.
 
-use crate::budgets::{BOUNDED_QUERY_SIZE, SPARE_EDGES, SPARE_NODES};
+use super::ShortLists;
+use crate::budgets::{BOUNDED_QUERY_SIZE, EXACT_LIST_ITEMS, SPARE_EDGES, SPARE_NODES};
 use crate::calculus::{Aspect, Assertion, Flow, Point};
 use crate::logic::ItemKind;
 
@@ -13,6 +14,8 @@ pub struct Bounds {
     /// Room for what the run creates.
     pub spare_nodes: usize,
     pub spare_edges: usize,
+    /// Otherwise lists have any length.
+    pub lists: Option<ShortLists>,
 }
 
 impl Bounds {
@@ -39,6 +42,7 @@ impl Bounds {
             edges,
             spare_nodes: new_nodes.min(SPARE_NODES),
             spare_edges: new_edges.min(SPARE_EDGES),
+            lists: (nodes + edges > EXACT_LIST_ITEMS).then(|| ShortLists::for_rules_of(flow.program)),
         }
     }
 
@@ -50,6 +54,7 @@ impl Bounds {
             edges: items,
             spare_nodes,
             spare_edges,
+            lists: None,
         })
     }
 }

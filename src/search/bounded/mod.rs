@@ -9,6 +9,7 @@ mod many;
 mod meanings;
 mod model;
 mod premises;
+mod short_lists;
 mod universe;
 
 use super::prove::Prover;
@@ -23,6 +24,7 @@ pub use many::Rest;
 use model::Reader;
 pub use model::{Model, Move};
 pub use premises::{Bounded, Method};
+use short_lists::ShortLists;
 pub use universe::Universe;
 
 /// Whether a run over small graphs gets to one of some points with its target met.
@@ -64,7 +66,8 @@ struct Search<'a> {
 impl<'a> BoundedQuery<'a> {
     /// The encoding, with a formula for each target.
     pub fn encode(&self) -> Result<(Encoding<'a, 'a>, Vec<Bool>), Unfit> {
-        in_theory(exact_theory, |theory| {
+        let choose = if self.universe.has_short_lists() { ShortLists::theory } else { exact_theory };
+        in_theory(choose, |theory| {
             let mut encoding =
                 Encoding::staged(self.flow, self.assumptions.invariants, self.lookback, theory);
             let mut hits = Vec::new();

@@ -1,6 +1,6 @@
 //! A finite universe of items, in which quantifiers unfold, and degrees, paths, sets and totals are exact.
 
-use super::Bounds;
+use super::{Bounds, ShortLists};
 use crate::budgets::{QUANTIFIER_COPIES, RANGED_ITEMS};
 use crate::kernel::labels::Strings;
 use crate::kernel::sorts::{self, EDGE, NODE};
@@ -43,7 +43,15 @@ impl Universe {
         ItemKind::BOTH.into_iter().find(|kind| sorts::items(*kind) == sort).map(|kind| self.slots(kind))
     }
 
-    /// Gives the sets, the inductive predicates, the totals and the families of relations their meanings.
+    pub(super) fn has_short_lists(&self) -> bool {
+        self.bounds.lists.is_some()
+    }
+
+    fn short_lists(&self, encoding: &Encoding) -> Option<ShortLists> {
+        self.bounds.lists.filter(|_| ShortLists::apply_to(&encoding.symbols().labels))
+    }
+
+    /// Gives the sets, the inductive predicates, the totals, the families of relations and short lists their meanings.
     pub(super) fn define_symbols(&self, encoding: &mut Encoding) -> Result<(), Unfit> {
         let define = |symbol: &Function, meaning| {
             _ = self.meanings.borrow_mut().insert(symbol.address(), (symbol.clone(), meaning))
@@ -71,6 +79,11 @@ impl Universe {
             }
         }
         let known = encoding.symbols();
+        for (symbol, meaning) in
+            self.short_lists(encoding).into_iter().flat_map(|it| it.meanings(&known.labels))
+        {
+            define(&symbol, meaning);
+        }
         known.totals.all.iter().for_each(|total| define(&total.value, self.total(total)));
         known
             .paths
@@ -114,6 +127,9 @@ impl Universe {
                 && encoding.flow().program.dialect.integers.range().is_some()
             {
                 encoding.instantiate(&Axiom::Range { function: at, items: RANGED_ITEMS });
+            }
+            if let (Attribute::List(kind), Some(short)) = (unknown.attribute, self.short_lists(encoding)) {
+                exact.extend(self.slots(kind).iter().map(|slot| short.bound(&unknown.function.of(slot))));
             }
             match unknown.attribute {
                 // Without this axiom Z3 may also give strings that do not meet the constraints on them.
