@@ -1,7 +1,7 @@
 //! The search for a run that breaks the specification, and for the smallest such run.
 
 use super::course::Course;
-use super::inputs::{matching_inputs, sized_inputs, suspect_inputs};
+use super::inputs::{breaking_inputs, matching_inputs, sized_inputs, suspect_inputs};
 use super::{Reach, Refuter, WHOLE_RUN, claims};
 use crate::budgets;
 use crate::calculus::{Flow, InvariantMap};
@@ -39,7 +39,7 @@ impl Refuter<'_> {
             let seeds = with_all_sizes(self.more_samples());
             more(&seeds).or_else(|| guided(&seeds, few))
         };
-        let aimed = |edits| aimed::bad_run(self.prover, program, edits);
+        let aimed = |edits| aimed::bad_run(self.prover, program, &[], edits);
         let [few_edits, some_edits, many_edits] = budgets::AIMED_EDITS;
         let small = || solve(&budgets::SMALL_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT);
         match reach {
@@ -53,7 +53,9 @@ impl Refuter<'_> {
                     .filter(|it| it.node_count() < budgets::TINY_ITEMS)
                     .cloned()
                     .collect::<Vec<_>>();
-                more(&tiny).or_else(|| guided(&seeds, few)).or_else(|| aimed(some_edits))
+                more(&tiny).or_else(|| guided(&seeds, few)).or_else(|| {
+                    aimed::bad_run(self.prover, program, &breaking_inputs(self.prover, program), some_edits)
+                })
             }),
             Reach::Small if self.prover.has_cuts => {
                 samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)

@@ -7,7 +7,7 @@ use crate::graph::Graph;
 use crate::interpreter::admits;
 use crate::kernel::Claim;
 use crate::logic::{Atom, Formula, NodeVar};
-use crate::program::{Command, CommandKind, Program, RuleId};
+use crate::program::{Command, CommandKind, Conjunct, Program, RuleId};
 use crate::search::bounded::{BoundedQuery, Bounds, Polish, Target, Universe};
 use crate::search::prove::Prover;
 use itertools::Itertools;
@@ -73,6 +73,17 @@ pub(super) fn matching_inputs(prover: &Prover, rules: &[RuleId]) -> Vec<Graph> {
         input(prover, &flow, &applied, left.nodes.len().max(left.edges.len()) + 1)
     };
     rules[..rules.len().min(budgets::COVERING_INPUTS)].par_iter().filter_map(of_rule).collect()
+}
+
+/// For each of the first conjuncts of the postcondition, an admitted input of which it is false, if there is one.
+pub(super) fn breaking_inputs(prover: &Prover, program: &Program) -> Vec<Option<Graph>> {
+    let claims =
+        program.specification.ensures.iter().flat_map(|it| &it.conjuncts).take(budgets::COVERING_INPUTS);
+    let of_claim = |claim: &Conjunct| {
+        let is_broken = [(Point::START, Target::Breaks(Claim::Holds(claim.formula.clone())))];
+        input(prover, prover.flow, &is_broken, budgets::TINY_ITEMS)
+    };
+    claims.collect_vec().into_par_iter().map(of_claim).collect()
 }
 
 /// An admitted input of each small number of nodes that none of the `samples` has.

@@ -33,8 +33,14 @@ struct Climber<'a> {
     largest: usize,
 }
 
-/// Makes about so many `edits` in all, in short climbs that take the postcondition's conjuncts in turn.
-pub fn bad_run(prover: &Prover, program: &Program, edits: usize) -> Option<Refuted> {
+/// Makes about so many `edits` in all, in short climbs that take the postcondition's conjuncts in turn. The
+/// first climb for each conjunct begins at its entry in `starts`, if it has one.
+pub fn bad_run(
+    prover: &Prover,
+    program: &Program,
+    starts: &[Option<Graph>],
+    edits: usize,
+) -> Option<Refuted> {
     let claims = program.specification.postconditions().flat_map(|it| &it.conjuncts).collect_vec();
     let sampler = Sampler::new(program, edits / budgets::EDITS_PER_INPUT, edits as u64, &prover.oracle);
     let mut climber =
@@ -42,12 +48,12 @@ pub fn bad_run(prover: &Prover, program: &Program, edits: usize) -> Option<Refut
     let mut left = edits;
     claims.iter().cycle().take(edits).enumerate().find_map(|(seed, claim)| {
         (climber.goal, climber.seed) = (!claim.formula.clone(), seed as u64);
-        climber.climb(&mut left)
+        climber.climb(starts.get(seed).cloned().flatten(), &mut left)
     })
 }
 
 impl Climber<'_> {
-    fn climb(&mut self, left: &mut usize) -> Option<Refuted> {
+    fn climb(&mut self, mut start: Option<Graph>, left: &mut usize) -> Option<Refuted> {
         let (program, prover) = (self.sampler.program, self.prover);
         // A claim is often nearest to false where no rule applies, yet only a rule can break it.
         let wants_rules = self.sampler.vocabulary.rng.bool();
@@ -59,10 +65,10 @@ impl Climber<'_> {
             (patience, *left) = (patience - 1, *left - 1);
             let draft = match &best {
                 Some(best) => self.edited(best),
-                None => {
+                None => start.take().unwrap_or_else(|| {
                     let size = self.sampler.vocabulary.rng.usize(..3);
                     self.sampler.draft(size)
-                }
+                }),
             };
             let Some(new) = self.sampler.repair(draft).and_then(|it| self.probe(it)) else { continue };
             if (new.to_go, new.distance) == (0, 0) {
