@@ -30,6 +30,7 @@ budgets! {
     FERTILE_WEIGHT: u32 = 7, "Z3's weight for a quantifier whose instances bring new items. It allows two generations of them.";
     GENERATION_LIMIT: u32 = 20, "Z3's `qi.lazy_threshold`: the sum of weights at which a chain of instances ends.";
     UNFOLDING_WEIGHT: u32 = 9, "Z3's weight for unfolding a path, so that the rest of the path is not unfolded too.";
+    LAZY_WEIGHT: u32 = 11, "Z3's weight for an axiom that is to wait until nothing else is left to do.";
     MODEL_REPEATS: usize = 10_000, "Items in a repetition that is read from a model. A longer one is of no use in a counterexample.";
     STRING_QUERY_TIME: Duration = Duration::from_secs(1), "Time for a query about strings at first, since Z3 may not count its steps there.";
     STRING_TIME_FACTOR: u32 = 4, "How that time grows when the search starts again.";

@@ -5,7 +5,7 @@ use super::harness::{Case, compare, truth_after};
 use crate::calculus::{Horizon, InvariantMap, Outline, Point};
 use crate::graph::Graph;
 use crate::interpreter::{Ending, Event, run};
-use crate::kernel::labels::{Lists, Strings, Theory};
+use crate::kernel::labels::{Lists, Multiples, Strings, Theory};
 use crate::kernel::sorts::{self, NODE};
 use crate::kernel::{
     self, Attribute, Axiom, Claim, Combination, Encoding, Frames, GoalId, Hints, Lookback, Member, OneMore,
@@ -129,6 +129,7 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
             Axiom::Length,
             Axiom::Append,
             Axiom::LengthOfAppend,
+            Axiom::Divisibility,
             Axiom::Trigger(vec![constant(rng, encoding, Sort::Int).int()]),
         ],
         of_totals(rng, encoding, goal),
@@ -240,6 +241,7 @@ fn no_hint_proves_a_false_obligation() {
             let theory = Theory {
                 lists,
                 strings: if rng.usize(..4) == 0 { Strings::Characters } else { Strings::Opaque },
+                multiples: if rng.bool() { Multiples::Divisibility } else { Multiples::Products },
             };
             let mut encoding = Encoding::staged(&flow, &invariants, lookback, theory);
             let Ok(goal) = encoding.deny(flow.main.post, &Claim::Holds(claim.clone())) else { continue };

@@ -1,7 +1,7 @@
 //! Finds a theory of labels that can express a question.
 
 use crate::kernel::Unfit;
-use crate::kernel::labels::{Lists, Strings, Theory, Usage};
+use crate::kernel::labels::{Lists, Multiples, Strings, Theory, Usage};
 
 /// The fastest theory in which every operation has its exact meaning, and not just some axioms.
 pub fn exact_theory(usage: Usage) -> Theory {
@@ -14,7 +14,8 @@ pub fn exact_theory(usage: Usage) -> Theory {
         Usage { front: true, .. } | Usage { tuples: true, .. } => Lists::Cons,
         _ => Lists::Opaque,
     };
-    Theory { lists, strings: if usage.characters { Strings::Characters } else { Strings::Opaque } }
+    let strings = if usage.characters { Strings::Characters } else { Strings::Opaque };
+    Theory { lists, strings, multiples: Multiples::Products }
 }
 
 /// Encodes in the weakest theory, and again until the theory is the one that is chosen for what was done with labels.

@@ -1,7 +1,7 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
 use super::bounded::{BoundedQuery, Bounds, Target, Universe};
-use super::query::{Axioms, Counting, Form, Formulas, Guessing, ListTheory, Premises, Query};
+use super::query::{Axioms, Counting, Form, Formulas, Guessing, LabelTheory, Premises, Query};
 use crate::calculus::{Horizon, InvariantMap, Outline};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::interpreter::fixtures::program;
@@ -40,9 +40,9 @@ impl Pinned<'_> {
             depth: 3,
         };
         let attempts = [
-            (Axioms::PLAIN, ListTheory::Fast),
-            (Axioms::PLAIN, ListTheory::Sequences),
-            (strong, ListTheory::Fast),
+            (Axioms::PLAIN, LabelTheory::Fast),
+            (Axioms::PLAIN, LabelTheory::Sequences),
+            (strong, LabelTheory::Fast),
         ];
         let (program, invariants) = (self.program(), InvariantMap::default());
         let flow = Outline::new(&program, &|_| Vec::new());

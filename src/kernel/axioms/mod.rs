@@ -4,6 +4,7 @@
 //! symbol that it makes. The arguments exist before those symbols, so they cannot depend on them.
 
 mod degrees;
+mod divisibility;
 mod finiteness;
 mod lists;
 pub mod paths;
@@ -11,7 +12,7 @@ mod totals;
 
 pub use totals::{Combination, OneMore};
 
-use super::labels::Lists;
+use super::labels::{DIVISIBILITY, Lists};
 use super::{Attribute, Link, Source, State, Translator, sorts};
 use crate::logic::{Direction, End, ItemKind, LabelType};
 use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, every};
@@ -28,6 +29,7 @@ pub enum Axiom {
     Length,
     Append,
     LengthOfAppend,
+    Divisibility,
     /// These integers meet [`TRIGGER`].
     Trigger(Vec<Int>),
     /// The labels of this unknown function keep to GP 2's characters.
@@ -140,6 +142,7 @@ impl Translator {
             |function: &Function| [[sorts::NODE], [sorts::EDGE]].iter().any(|it| it == function.arguments());
         match axiom {
             Axiom::Trigger(integers) => Some(and(integers.iter().map(|it| TRIGGER.of(&it.any())))),
+            Axiom::Divisibility => Some(divisibility::divisibility(&DIVISIBILITY)),
             Axiom::Length => datatype.map(lists::length),
             Axiom::Append => datatype.map(lists::append),
             Axiom::LengthOfAppend => datatype.map(lists::length_of_append),

@@ -7,4 +7,6 @@ mod operations;
 mod theory;
 
 pub use operations::{Labels, Middle, Value};
-pub use theory::{ListFunctions, Lists, Sorts, Strings, Theory, Usage};
+pub use theory::{
+    DIVISIBILITY, Divisibility, ListFunctions, Lists, Multiples, Sorts, Strings, Theory, Usage,
+};

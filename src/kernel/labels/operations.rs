@@ -282,7 +282,7 @@ impl Labels {
         self.usage.all_lists |= kind == LabelType::List;
         self.usage.all_strings |= kind != LabelType::List && kind != LabelType::Int;
         match self.theory {
-            Theory { lists: Lists::Cons | Lists::Snoc, strings: Strings::Characters }
+            Theory { lists: Lists::Cons | Lists::Snoc, strings: Strings::Characters, .. }
                 if kind == LabelType::List =>
             {
                 self.too_weak()

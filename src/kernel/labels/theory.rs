@@ -1,13 +1,14 @@
 //! The theories and their sorts.
 
 use crate::logic::LabelType;
-use crate::smt::{Function, Sort, Term};
+use crate::smt::{Function, Predicate, Sort, Term};
 use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Theory {
     pub lists: Lists,
     pub strings: Strings,
+    pub multiples: Multiples,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +33,15 @@ pub enum Strings {
     Characters,
 }
 
+/// How `exists k: int (n = d * k)` and the like are translated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Multiples {
+    #[default]
+    Products,
+    /// With the functions of [`Divisibility`].
+    Divisibility,
+}
+
 /// What has been done with labels. It only helps to choose a theory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Usage {
@@ -48,6 +58,8 @@ pub struct Usage {
     /// A universal quantifier ranges over atoms or strings; or over lists.
     pub all_strings: bool,
     pub all_lists: bool,
+    /// An existential quantifier asks for multiples.
+    pub multiples: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -121,3 +133,15 @@ impl ListFunctions {
         }
     }
 }
+
+/// `axioms::divisibility` has what is true of these.
+pub struct Divisibility {
+    /// The second integer is a multiple of the first.
+    pub divides: Predicate,
+    pub gcd: Function,
+}
+
+pub static DIVISIBILITY: LazyLock<Divisibility> = LazyLock::new(|| Divisibility {
+    divides: Function::fresh("divides", &[Sort::Int; 2], Sort::Bool).predicate(),
+    gcd: Function::fresh("gcd", &[Sort::Int; 2], Sort::Int),
+});

@@ -3,9 +3,9 @@
 
 use super::{Binding, Scope, Translator};
 use crate::kernel::Translated;
-use crate::kernel::labels::{Middle, Value};
+use crate::kernel::labels::{DIVISIBILITY, Middle, Multiples, Value};
 use crate::logic::{self, Atom, Formula, Label, LabelType, LabelVar, Operator, Shape, Sign, Signed};
-use crate::smt::{Bool, Int, Term};
+use crate::smt::{Bool, Int, Term, sum};
 
 /// Both readings of an equation, each as a subject and a pattern.
 pub(super) fn sides(formula: &Formula) -> impl Iterator<Item = (&Label, &Label)> {
@@ -51,6 +51,35 @@ impl Translator {
             let value = self.label(subject, scope, &mut rest.tests)?;
             self.match_value(value, pattern, rest, scope)?;
         }
+    }
+
+    /// If all that is left is an equation for [`logic::Multiples`], says in its place that it has a solution.
+    pub(super) fn solve_for_multiples(
+        &mut self,
+        rest: &mut Unsolved,
+        conjuncts: &mut Vec<Signed>,
+        scope: &Scope,
+    ) -> Translated<()> {
+        let ([(Sign::Positive, equation)], []) = (&conjuncts[..], &rest.equations[..]) else { return Ok(()) };
+        let Some(logic::Multiples { factors, total }) = logic::Multiples::of(equation, &rest.variables)
+        else {
+            return Ok(());
+        };
+        self.labels.usage.multiples = true;
+        if self.labels.theory.multiples == Multiples::Divisibility {
+            let mut integer = |term| self.typed(term, LabelType::Int, scope, &mut rest.tests);
+            let divisor = factors[1..]
+                .iter()
+                .try_fold(integer(factors[0])?, |gcd, it| Ok(DIVISIBILITY.gcd.at([&gcd, &integer(it)?])))?;
+            // A number has the divisors of its negative, so the first summand can be taken as it is.
+            let signed = |(sign, term): &(Sign, _)| {
+                integer(*term).map(|it| if *sign == total[0].0 { it.int() } else { -it.int() })
+            };
+            let total = sum(total.iter().map(signed).collect::<Translated<Vec<_>>>()?);
+            rest.tests.push(DIVISIBILITY.divides.at([&divisor, &total.any()]));
+            (rest.variables, *conjuncts) = Default::default();
+        }
+        Ok(())
     }
 
     fn match_value(

@@ -111,6 +111,7 @@ impl Translator {
         let mut unsolved = Unsolved { variables: labels.to_vec(), equations: Vec::new(), tests: Vec::new() };
         loop {
             self.solve_equations(&mut unsolved, &mut rest, scope)?;
+            self.solve_for_multiples(&mut unsolved, &mut rest, scope)?;
             let Some(var) = unsolved.variables.pop() else { break };
             let term = self.variable(self.labels.sorts.of(var.1), polarity, scope);
             unsolved.tests.push(self.labels.range(var.1, &term, polarity)?);

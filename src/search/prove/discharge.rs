@@ -8,7 +8,7 @@ use crate::outcome::{Encoding, Recipe};
 use crate::search::EncodingChoice;
 use crate::search::bounded::Bounded;
 use crate::search::query::{
-    Assumptions, Counting, Fact, Form, Guessing, Instances, ListTheory, Premises, Query, Selection,
+    Assumptions, Counting, Fact, Form, Guessing, Instances, LabelTheory, Premises, Query, Selection,
 };
 use crate::smt::{Answer, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
@@ -236,12 +236,14 @@ impl<'p> Prover<'p> {
         small: &mut SmallGraphs,
     ) -> Tries<'p> {
         let claims = std::slice::from_ref(&obligation.claim);
-        let mut query = match Query::new(self.flow, form, obligation.point, claims, ListTheory::Fast) {
+        let fast = match Query::new(self.flow, form, obligation.point, claims, LabelTheory::Fast) {
             Ok(query) => query,
             Err(unfit) => return (open(unfit), None, None),
         };
-        let (mut last, mut tried) = ((open(Unfit::TooLarge), None, None), Vec::<Tried>::new());
-        for (at, &Configuration { relevance, axioms, lists, instances, mut settings }) in
+        let (usage, states_totals) = (fast.encoding.symbols().labels.usage, fast.states_totals());
+        let mut queries = IndexMap::from([(LabelTheory::Fast, Some((fast, Vec::<Tried>::new())))]);
+        let mut last = (open(Unfit::TooLarge), None, None);
+        for (at, &Configuration { relevance, axioms, labels, instances, mut settings }) in
             effort.portfolio().iter().enumerate()
         {
             let _span = tracing::trace_span!("configuration", at).entered();
@@ -251,17 +253,18 @@ impl<'p> Prover<'p> {
             let is_for_totals = matches!(axioms.counting, Counting::Changes | Counting::Regions)
                 && axioms.induction == Guessing::None;
             let is_for_induct = axioms.induction == Guessing::Written;
-            if is_for_totals && !query.states_totals()
+            if is_for_totals && !states_totals
                 || is_for_induct && self.program.specification.properties.is_empty()
             {
                 continue;
             }
-            if lists != ListTheory::Fast {
-                let theory = |query: &Query| query.encoding.symbols().labels.theory;
-                let other = Query::new(self.flow, form, obligation.point, claims, lists).ok();
-                let Some(other) = other.filter(|other| theory(other) != theory(&query)) else { continue };
-                (query, tried) = (other, Vec::new());
-            }
+            let encode = || {
+                let differs = labels.choose(usage) != LabelTheory::Fast.choose(usage);
+                let query =
+                    differs.then(|| Query::new(self.flow, form, obligation.point, claims, labels).ok());
+                Some((query??, Vec::new()))
+            };
+            let Some((query, tried)) = queries.entry(labels).or_insert_with(encode) else { continue };
             let premises = match relevance {
                 Relevance::All => Premises::All,
                 Relevance::Hypothesis => Premises::Hypothesis,
@@ -283,21 +286,21 @@ impl<'p> Prover<'p> {
             if tried.iter().any(|earlier| earlier.covers(&selection, instances, settings)) {
                 continue;
             }
-            let (answer, script) =
-                match self.try_selection(&mut query, &selection, (instances, settings), purpose) {
-                    Ok(Finding::Proved(proof, time)) => {
-                        tracing::debug!(configuration = at, "proved");
-                        let recipe = self
-                            .recipe_key(obligation, form)
-                            .map(|key| recipes::note(key, effort, at, &query, &selection));
-                        return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()), recipe);
-                    }
-                    Ok(provable) => {
-                        tracing::debug!(configuration = at, "proved");
-                        return (provable, None, None);
-                    }
-                    Err(failure) => failure,
-                };
+            let (answer, script) = match self.try_selection(query, &selection, (instances, settings), purpose)
+            {
+                Ok(Finding::Proved(proof, time)) => {
+                    tracing::debug!(configuration = at, "proved");
+                    let recipe = self
+                        .recipe_key(obligation, form)
+                        .map(|key| recipes::note(key, effort, at, query, &selection));
+                    return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()), recipe);
+                }
+                Ok(provable) => {
+                    tracing::debug!(configuration = at, "proved");
+                    return (provable, None, None);
+                }
+                Err(failure) => failure,
+            };
             if answer == Answer::Sat && selection.is_exact {
                 return (Finding::UnconfirmedModel, script, None);
             }
@@ -316,11 +319,16 @@ impl<'p> Prover<'p> {
     /// A proof, if the premises and the configuration of an earlier one still give it.
     fn try_recipes(&self, obligation: &Obligation, form: Form<'p, '_>) -> Option<Tries<'p>> {
         self.recipes(self.recipe_key(obligation, form)).find_map(|recipe| {
-            let Configuration { axioms, lists, instances, mut settings, .. } =
+            let Configuration { axioms, labels, instances, mut settings, .. } =
                 recipes::configuration(recipe)?;
-            let mut query =
-                Query::new(self.flow, form, obligation.point, std::slice::from_ref(&obligation.claim), lists)
-                    .ok()?;
+            let mut query = Query::new(
+                self.flow,
+                form,
+                obligation.point,
+                std::slice::from_ref(&obligation.claim),
+                labels,
+            )
+            .ok()?;
             let mut selection = query
                 .select(Premises::Exactly(&|it| recipe.premises.contains(&recipes::fingerprint(it))), axioms);
             if let Instances::NearIntegers { .. } = instances {

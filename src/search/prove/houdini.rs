@@ -6,7 +6,7 @@ use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind,
 use crate::kernel::{Claim, Obligation};
 use crate::logic::Formula;
 use crate::search::bounded::{BoundedQuery, Bounds, Target, Universe};
-use crate::search::query::{Axioms, Cases, Features, Form, Formulas, ListTheory, Premises, Query};
+use crate::search::query::{Axioms, Cases, Features, Form, Formulas, LabelTheory, Premises, Query};
 use crate::smt::{Instantiation, Session, Settings};
 use indexmap::IndexSet;
 
@@ -103,7 +103,7 @@ impl<'p> Prover<'p> {
 
     /// The claims that are false in some model, and those that one script with the plain axioms leaves undecided.
     fn sift(&self, form: Form<'p, '_>, point: Point, claims: &[Claim]) -> Option<(Vec<usize>, Vec<usize>)> {
-        let mut query = Query::new(self.flow, form, point, claims, ListTheory::Fast)
+        let mut query = Query::new(self.flow, form, point, claims, LabelTheory::Fast)
             .ok()
             .filter(|_| !self.out_of_time())?;
         let (selection, mut formulas) =

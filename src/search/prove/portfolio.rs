@@ -4,7 +4,7 @@ use crate::budgets::{
     CORE_ITEMS, CORE_RLIMIT, FERTILE_WEIGHT, FIRST_RLIMIT, JOBS_PER_CONTEXT, ROUND_GROWTH, ROUND_RLIMIT,
     USUAL_RLIMIT,
 };
-use crate::search::query::{Axioms, Counting, Guessing, Instances, ListTheory};
+use crate::search::query::{Axioms, Counting, Guessing, Instances, LabelTheory};
 use crate::smt::{Instantiation, Settings, isolated};
 use rayon::prelude::*;
 
@@ -46,7 +46,7 @@ pub struct Configuration {
     pub relevance: Relevance,
     pub axioms: Axioms,
     pub instances: Instances,
-    pub lists: ListTheory,
+    pub labels: LabelTheory,
     pub settings: Settings,
 }
 
@@ -70,14 +70,15 @@ impl Effort {
         let integers = Instances::NearIntegers { depth: 2 + round };
         let with = |relevance, axioms, instances, instantiation| {
             let settings = Settings { seed: round, ..Settings::new(rlimit, instantiation) };
-            Configuration { relevance, axioms, instances, lists: ListTheory::Fast, settings }
+            Configuration { relevance, axioms, instances, labels: LabelTheory::Fast, settings }
         };
         // Only the goal's own items give rise to new ones at once.
         let shallow = |it: Configuration| Configuration {
             settings: Settings { eager: FERTILE_WEIGHT, ..it.settings },
             ..it
         };
-        let with_sequences = |it: Configuration| Configuration { lists: ListTheory::Sequences, ..it };
+        let with_sequences = |it: Configuration| Configuration { labels: LabelTheory::Sequences, ..it };
+        let with_divisibility = |it: Configuration| Configuration { labels: LabelTheory::Divisibility, ..it };
         let plain = Axioms { counting: Counting::Pairs, ..Axioms::PLAIN };
         let changes = Axioms { counting: Counting::Changes, ..plain };
         let depth = 3 + round as usize;
@@ -108,11 +109,13 @@ impl Effort {
         match self {
             Effort::Least => {
                 vec![
+                    with_divisibility(with(All, Axioms::PLAIN, inferred, Ematching)),
                     with(LikeTheClaim, Axioms::PLAIN, inferred, Ematching),
                     with(All, plain, near, Ematching),
                 ]
             }
             Effort::Usual => vec![
+                with_divisibility(with(All, plain, inferred, Ematching)),
                 shallow(with(LikeTheClaim, changes, inferred, Ematching)),
                 with(LikeTheClaim, plain, inferred, Ematching),
                 with(LikeTheClaim, regions, inferred, Ematching),
@@ -127,6 +130,8 @@ impl Effort {
                 with_sequences(with(LikeTheClaim, plain, inferred, Both)),
             ],
             Effort::Round(_) => vec![
+                with_divisibility(with(All, plain, inferred, Ematching)),
+                with_divisibility(with(All, plain, integers, Ematching)),
                 shallow(with(LikeTheClaim, changes, inferred, Ematching)),
                 shallow(with(core, Axioms::PLAIN, inferred, Ematching)),
                 shallow(with(Hypothesis, Axioms { forests: true, ..plain }, near, Ematching)),

@@ -14,7 +14,7 @@ mod totals;
 mod triggers;
 
 use crate::calculus::{Flow, InvariantMap, Point};
-use crate::kernel::labels::{Lists, Theory, Usage};
+use crate::kernel::labels::{Lists, Multiples, Theory, Usage};
 use crate::kernel::{Axiom, Claim, Encoding, ExplicitPremise, GoalId, Lookback, Member, Summary, Unfit};
 use crate::logic::Negatives;
 use crate::oracle::{exact_theory, in_theory};
@@ -64,25 +64,32 @@ pub enum Form<'p, 'a> {
     Staged(Assumptions<'a>, Lookback),
 }
 
-/// Which theory of lists to take, where the question is not about atoms alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ListTheory {
-    /// The datatype, if need be with axioms.
+/// Which theory of labels to take, where the question leaves a choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LabelTheory {
+    /// Lists as a datatype, if need be with axioms.
     Fast,
+    /// Likewise, with axioms for divisibility in place of products.
+    Divisibility,
     Sequences,
 }
 
-impl ListTheory {
-    fn choose(self, usage: Usage) -> Theory {
+impl LabelTheory {
+    pub fn choose(self, usage: Usage) -> Theory {
         let exact = exact_theory(usage);
         let lists = match (self, exact.lists) {
             (_, Lists::Opaque) => Lists::Opaque,
-            (ListTheory::Sequences, _) => Lists::Sequences,
+            (LabelTheory::Sequences, _) => Lists::Sequences,
             _ if usage.characters && usage.all_lists => Lists::Sequences,
             _ if usage.back && !usage.front => Lists::Snoc,
             _ => Lists::Cons,
         };
-        Theory { lists, ..exact }
+        let multiples = if self == LabelTheory::Divisibility && usage.multiples {
+            Multiples::Divisibility
+        } else {
+            exact.multiples
+        };
+        Theory { lists, multiples, ..exact }
     }
 }
 
@@ -103,7 +110,7 @@ impl<'p, 'a> Query<'p, 'a> {
         form: Form<'p, 'a>,
         point: Point,
         claims: &[Claim],
-        lists: ListTheory,
+        labels: LabelTheory,
     ) -> Result<Self, Unfit> {
         let encode = |theory| {
             let mut encoding = match form {
@@ -129,7 +136,7 @@ impl<'p, 'a> Query<'p, 'a> {
                 usage,
             ))
         };
-        in_theory(|usage| lists.choose(usage), encode)
+        in_theory(|usage| labels.choose(usage), encode)
     }
 
     /// The position of an instance among the premises.

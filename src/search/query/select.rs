@@ -4,6 +4,7 @@ use super::properties::{Guesser, Guessing};
 use super::{Counting, Features, Query, Symbols, extremes, triggers};
 use crate::budgets::{PATH_STARTS, RANGED_ITEMS, SET_INSTANCES};
 use crate::calculus::Assertion;
+use crate::kernel::labels::DIVISIBILITY;
 use crate::kernel::{Attribute, Axiom, Claim, Link, Origin, Premise, Source, Way, sorts};
 use crate::logic::{End, Formula};
 use crate::program::Rule;
@@ -216,6 +217,7 @@ impl Selector<'_, '_, '_> {
         let of_lists =
             [(length, Axiom::Length), (append, Axiom::Append), (length && append, Axiom::LengthOfAppend)];
         axioms.extend(of_lists.into_iter().filter_map(|(wanted, axiom)| wanted.then_some(axiom)));
+        axioms.extend(seen.has(&DIVISIBILITY.divides).then_some(Axiom::Divisibility));
         for (function, unknown) in
             known.graphs.unknowns.iter().enumerate().filter(|(_, it)| seen.has(&it.function))
         {

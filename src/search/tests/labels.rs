@@ -29,6 +29,25 @@ fn integers() {
 
 #[test]
 #[rustfmt::skip]
+fn divisibility() {
+    check(Axioms::PLAIN, &[
+        ["a difference of multiples", "true", "skip", "forall d, m, n: int (exists k: int (m = d * k) and exists k: int (n = k * d) implies exists k: int (m - <<n | 1>> = d * k))"],
+        ["a sum does not divide into its parts", "true", "skip", "forall d, m, n, s: int (s = m + n and exists k: int (s = d * k) <<and exists k: int (n = d * k) |>> implies exists k: int (m = d * k))"],
+        ["a multiple of a multiple", "true", "skip", "forall a, b, c: int (exists k: int (b = a * k) and exists k: int (c = b * k) implies exists k: int (<<c = a | a = c>> * k))"],
+        ["a product", "true", "skip", "forall d, m, n: int (exists k: int (m = d * k) implies exists k: int (m <<* | +>> n = d * k))"],
+        ["a divisor is no larger", "true", "skip", "forall d, n: int (<<1 | 0>> <= n and exists k: int (n = d * k) implies d <= n)"],
+        ["a divisor can be as large", "true", "skip", "forall d, n: int (n < 0 and exists k: int (n = d * k) implies n + <<0 | 1>> <= d)"],
+        ["one divides all", "true", "skip", "forall d, n: int (d = <<1 | 2>> implies exists k: int (n = d * k))"],
+        ["a common divisor divides a combination", "true", "skip", "forall d, m, n, t: int (exists a, b: int (t = a * m - b * n) and exists k: int (m = d * k) <<and | or>> exists k: int (n = d * k) implies exists k: int (t = d * k))"],
+        ["the signs of known summands", "true", "skip", "forall d, m, n: int (exists k: int (m = d * k + n) implies exists k: int (n <<- | +>> m + k * d = 0))"],
+        ["a string is no multiple", "<<forall x: node (int(label(x))) | true>>", "skip", "forall x: node; d: int (d = 1 implies exists k: int (label(x) = d * k))"],
+        ["an unknown in both factors", "true", "skip", "forall d, n: int (d = 1 implies exists k: int (n = k * <<d | (d * k)>>))"],
+        ["an unknown in two products", "true", "skip", "forall d, n: int (d = 1 implies exists k: int (n = d * k <<| + k * d>>))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
 fn lists() {
     check(Axioms::PLAIN, &[
         ["a list may be longer than one atom", "true", "skip", "forall x: node (<<atom(label(x)) | label(x) != empty>> implies int(label(x)) or string(label(x)))"],

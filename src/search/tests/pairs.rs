@@ -6,7 +6,7 @@ use crate::interpreter::fixtures::program;
 use crate::kernel::{self, Annotations, Axiom, Hints, Obligation, Proved};
 use crate::program::{Dialect, Integers, Program};
 use crate::search::prove::{Attempt, Effort, Prover};
-use crate::search::query::{Assumptions, Axioms, Counting, Form, Instances, ListTheory, Premises, Query};
+use crate::search::query::{Assumptions, Axioms, Counting, Form, Instances, LabelTheory, Premises, Query};
 use crate::search::refute::Refuter;
 use crate::search::{EncodingChoice, Polish, outline, proves};
 use crate::smt::{Clock, Instantiation, Settings, isolated};
@@ -112,7 +112,7 @@ fn is_valid(program: &Program, axioms: Axioms) -> bool {
     let prove = |obligation: &Obligation| {
         let mut ways = iproduct!(
             horizons,
-            [ListTheory::Fast, ListTheory::Sequences],
+            [LabelTheory::Divisibility, LabelTheory::Sequences],
             [Instantiation::Ematching, Instantiation::EmatchingAndMbqi]
         );
         ways.find_map(|(horizon, lists, instantiation)| {
