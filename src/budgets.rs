@@ -158,7 +158,7 @@ budgets! {
     UNFOLDINGS: (usize, usize) = (9, 3), "Times that it unfolds an inductive predicate at most: one over items, and one over labels.";
     RANGED_ITEMS: usize = 6, "Items of a list of which Z3 is told that they are 32-bit integers.";
     SHORT_LIST: usize = 4, "Items up to which a bounded search makes up a list, where it would need Z3's sequences otherwise.";
-    EXACT_LIST_ITEMS: usize = 2, "Nodes and edges together up to which it takes sequences all the same, for bugs that need a long list.";
+    EXACT_LISTS: (usize, usize) = (2, 40), "Items, and points, up to which it takes sequences all the same, for bugs that need a long list.";
     FALSE_CLAUSES: usize = 32, "False conjuncts that get a run of their own.";
     FALSE_CLAUSE_STATES: usize = 100, "States for each input that they are looked for on, beyond one pass.";
 

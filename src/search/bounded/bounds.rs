@@ -1,7 +1,7 @@
 //! How many items a bounded search has.
 
 use super::ShortLists;
-use crate::budgets::{BOUNDED_QUERY_SIZE, EXACT_LIST_ITEMS, SPARE_EDGES, SPARE_NODES};
+use crate::budgets::{BOUNDED_QUERY_SIZE, EXACT_LISTS, SPARE_EDGES, SPARE_NODES};
 use crate::calculus::{Aspect, Assertion, Flow, Point};
 use crate::logic::ItemKind;
 
@@ -36,13 +36,15 @@ impl Bounds {
 
     /// Bounds with room for what a run through these points is likely to create.
     pub fn with_room(flow: &Flow, points: impl Iterator<Item = Point>, nodes: usize, edges: usize) -> Bounds {
-        let (new_nodes, new_edges) = created(flow, points, |so_far| so_far.max(1));
+        let points: Vec<Point> = points.collect();
+        let (new_nodes, new_edges) = created(flow, points.iter().copied(), |so_far| so_far.max(1));
+        let is_tiny = nodes + edges <= EXACT_LISTS.0 && points.len() <= EXACT_LISTS.1;
         Bounds {
             nodes,
             edges,
             spare_nodes: new_nodes.min(SPARE_NODES),
             spare_edges: new_edges.min(SPARE_EDGES),
-            lists: (nodes + edges > EXACT_LIST_ITEMS).then(|| ShortLists::for_rules_of(flow.program)),
+            lists: (!is_tiny).then(|| ShortLists::for_rules_of(flow.program)),
         }
     }
 

@@ -2,13 +2,13 @@
 
 use super::properties::distinct;
 use super::select::{Selector, is_optional};
-use super::symbols::is_ground;
+use super::symbols::{Symbols, is_ground};
 use crate::budgets::{FACTORS, NAMED_ITEMS, REGION_COUNTS, RELATED_TOTALS};
-use crate::kernel::sorts::{EDGE, NODE};
+use crate::kernel::sorts::{self, EDGE, NODE};
 use crate::kernel::{Attribute, Axiom, Combination, OneMore, State, Total, Weight};
-use crate::logic::{Direction, Negatives};
+use crate::logic::{Direction, End, Negatives};
 use crate::order::Sorting;
-use crate::smt::{Function, Int, Node, Operator, Sort, Term, and};
+use crate::smt::{Function, Int, Node, Operator, Sort, Term, Variable, and};
 use itertools::{Itertools, iproduct};
 
 /// How much a script says of totals.
@@ -35,6 +35,13 @@ fn negated(combination: &Combination) -> Combination {
 
 fn both_ways(combination: Combination) -> [Axiom; 2] {
     [negated(&combination), combination].map(Axiom::Bounded)
+}
+
+/// Whether it tells edges by this end of theirs, so that the degrees there may count them.
+fn tells_by(Weight { counts, .. }: &Weight, end: End) -> bool {
+    let mut symbols = Symbols::default();
+    symbols.add_function(counts);
+    counts.arguments() == [EDGE] && symbols.has_constant(&sorts::end(end, &Variable::fresh(EDGE).term()))
 }
 
 fn plain(terms: Vec<Multiple>) -> Combination {
@@ -192,7 +199,8 @@ impl Selector<'_, '_, '_> {
             let (first, second) = (self.total(*a), self.total(*b));
             a != b
                 && first.weight.items() == second.weight.items()
-                && (first.value.arguments() == second.value.arguments() || second.weight.parameters == 0)
+                && (first.value.arguments() == second.value.arguments()
+                    || second.weight.parameters == 0 && stated.iter().any(|it| it.0 == *a))
         };
         for (a, b) in pairs.into_iter().unique().filter(are_comparable).take(2 * RELATED_TOTALS).collect_vec()
         {
@@ -220,21 +228,33 @@ impl Selector<'_, '_, '_> {
         let has_edge_total = met.iter().any(|at| self.total(*at).weight.items() == [EDGE]);
         let has_total_at_node =
             met.iter().any(|at| self.total(*at).weight.counts.arguments() == [NODE, EDGE]);
+        let is_by_ends = iproduct!(&weights, End::BOTH).any(|(it, end)| tells_by(it, end));
         for direction in [Direction::In, Direction::Out] {
             let mut unknowns = self.query.encoding.symbols().graphs.unknowns.iter();
             let has_degree = unknowns
                 .any(|it| it.attribute == Attribute::Degree(direction) && self.symbols.has(&it.function));
-            let mut totals = if has_node_sum && has_total_at_node { met.to_vec() } else { Vec::new() };
+            let is_split = |at: &usize| {
+                has_node_sum && has_total_at_node
+                    || has_degree && stated.contains(at) && tells_by(&self.total(*at).weight, direction.end())
+            };
+            let mut totals = met.iter().copied().filter(is_split).map(|at| (at, true)).collect_vec();
             if has_degree && (has_edge_total || has_node_sum) {
                 axioms.push(Axiom::DegreeIsCount(state, direction));
-                totals.push(self.query.encoding.edge_count(state));
+                let is_summed = has_node_sum && (has_total_at_node || !is_by_ends);
+                totals.push((self.query.encoding.edge_count(state), is_summed));
             }
-            for total in totals {
+            for (total, is_summed) in totals {
                 let Some([at_node, over_nodes]) = self.query.encoding.by_node(total, direction.end()) else {
                     continue;
                 };
-                derived.extend([at_node, total].into_iter().chain(has_node_sum.then_some(over_nodes)));
-                axioms.extend(has_node_sum.then_some(Axiom::ByNode(total, direction.end())));
+                let is_compared = is_summed || !is_by_ends;
+                derived.extend(
+                    [at_node]
+                        .into_iter()
+                        .chain(is_compared.then_some(total))
+                        .chain(is_summed.then_some(over_nodes)),
+                );
+                axioms.extend(is_summed.then_some(Axiom::ByNode(total, direction.end())));
             }
         }
         let factors = met
