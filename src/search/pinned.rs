@@ -1,7 +1,7 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
 use super::bounded::{BoundedQuery, Bounds, Target, Universe};
-use super::query::{Axioms, Counting, Form, Formulas, Guessing, LabelTheory, Premises, Query};
+use super::query::{Axioms, Counting, Finiteness, Form, Formulas, Guessing, LabelTheory, Premises, Query};
 use crate::calculus::{Horizon, InvariantMap, Outline};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::interpreter::fixtures::program;
@@ -31,7 +31,7 @@ impl Pinned<'_> {
         let strong = Axioms {
             edges_per_degree: 3,
             unfolding: true,
-            finiteness: true,
+            finiteness: Finiteness::All,
             induction: Guessing::FromAll,
             sets: Guessing::FromAll,
             forests: true,

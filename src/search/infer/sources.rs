@@ -132,7 +132,16 @@ impl Features {
                 }
             }
             _ if is_required(part) => REMOTE + GUESSED,
-            0 => REMOTE,
+            // A closed formula has no variable to pay for, and would crowd out the clauses that have.
+            0 => {
+                REMOTE
+                    + part
+                        .subformulas()
+                        .into_iter()
+                        .filter(|it| matches!(it, Formula::Quantified(..)))
+                        .count()
+                        .saturating_sub(1)
+            }
             _ if is_plain(part) => PLAIN,
             _ => GUESSED,
         };

@@ -7,11 +7,10 @@ use crate::kernel::{self, Axiom, Claim, Hints, Obligation, Open, Proved, Unfit};
 use crate::outcome::{Encoding, Recipe};
 use crate::search::EncodingChoice;
 use crate::search::bounded::Bounded;
-use crate::search::query::{
-    Assumptions, Counting, Fact, Form, Guessing, Instances, LabelTheory, Premises, Query, Selection,
-};
+use crate::search::query::{Assumptions, Fact, Form, Instances, LabelTheory, Premises, Query, Selection};
 use crate::smt::{Answer, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
+use itertools::Itertools;
 use rayon::prelude::*;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -240,30 +239,18 @@ impl<'p> Prover<'p> {
             Ok(query) => query,
             Err(unfit) => return (open(unfit), None, None),
         };
-        let (usage, states_totals) = (fast.encoding.symbols().labels.usage, fast.states_totals());
+        let portfolio =
+            effort.portfolio().into_iter().enumerate().filter(|(_, it)| it.is_of_use(&fast)).collect_vec();
         let mut queries = IndexMap::from([(LabelTheory::Fast, Some((fast, Vec::<Tried>::new())))]);
         let mut last = (open(Unfit::TooLarge), None, None);
-        for (at, &Configuration { relevance, axioms, labels, instances, mut settings }) in
-            effort.portfolio().iter().enumerate()
-        {
+        for (at, Configuration { relevance, axioms, labels, instances, mut settings }) in portfolio {
             let _span = tracing::trace_span!("configuration", at).entered();
             if self.out_of_time() {
                 return (open(Reason::Time), last.1, None);
             }
-            let is_for_totals = matches!(axioms.counting, Counting::Changes | Counting::Regions)
-                && axioms.induction == Guessing::None;
-            let is_for_induct = axioms.induction == Guessing::Written;
-            if is_for_totals && !states_totals
-                || is_for_induct && self.program.specification.properties.is_empty()
-            {
-                continue;
-            }
-            let encode = || {
-                let differs = labels.choose(usage) != LabelTheory::Fast.choose(usage);
-                let query =
-                    differs.then(|| Query::new(self.flow, form, obligation.point, claims, labels).ok());
-                Some((query??, Vec::new()))
-            };
+
+            let encode =
+                || Some((Query::new(self.flow, form, obligation.point, claims, labels).ok()?, Vec::new()));
             let Some((query, tried)) = queries.entry(labels).or_insert_with(encode) else { continue };
             let premises = match relevance {
                 Relevance::All => Premises::All,

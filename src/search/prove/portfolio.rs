@@ -4,7 +4,8 @@ use crate::budgets::{
     CORE_ITEMS, CORE_RLIMIT, FERTILE_WEIGHT, FIRST_RLIMIT, JOBS_PER_CONTEXT, ROUND_GROWTH, ROUND_RLIMIT,
     USUAL_RLIMIT,
 };
-use crate::search::query::{Axioms, Counting, Guessing, Instances, LabelTheory};
+use crate::logic::End;
+use crate::search::query::{Axioms, Counting, Finiteness, Guessing, Instances, LabelTheory, Query};
 use crate::smt::{Instantiation, Settings, isolated};
 use rayon::prelude::*;
 
@@ -50,6 +51,21 @@ pub struct Configuration {
     pub settings: Settings,
 }
 
+impl Configuration {
+    /// Whether the question has what this is meant for. The query is in the fast theory.
+    pub(super) fn is_of_use(&self, query: &Query) -> bool {
+        let (Axioms { counting, induction, finiteness, .. }, known) = (self.axioms, query.encoding.symbols());
+        let is_for_totals =
+            matches!(counting, Counting::Changes | Counting::Regions) && induction == Guessing::None;
+        (!is_for_totals || query.states_totals())
+            && (induction != Guessing::Written
+                || !query.encoding.flow().program.specification.properties.is_empty())
+            && (!matches!(finiteness, Finiteness::Extreme(_)) || !known.paths.mentioned.is_empty())
+            && (self.labels == LabelTheory::Fast
+                || self.labels.choose(known.labels.usage) != known.labels.theory)
+    }
+}
+
 impl Effort {
     pub(super) fn portfolio(self) -> Vec<Configuration> {
         use Instantiation::{Ematching, EmatchingAndMbqi as Both, Mbqi};
@@ -93,7 +109,8 @@ impl Effort {
         };
         let lean = Axioms { edges_per_degree: 0, ..plain };
         let monotone = Axioms { detours: false, ..lean };
-        let finite = Axioms { finiteness: true, forests: true, ..plain };
+        let finite = Axioms { finiteness: Finiteness::All, forests: true, ..plain };
+        let [first, last] = End::BOTH.map(|end| Axioms { finiteness: Finiteness::Extreme(end), ..lean });
         let [sets, more_sets] = [Guessing::FromClaim, Guessing::FromAll].map(|sets| Axioms { sets, ..plain });
         let [written, induction, more_induction] =
             [Guessing::Written, Guessing::FromClaim, Guessing::FromAll]
@@ -101,7 +118,7 @@ impl Effort {
         let unfolding = Axioms { edges_per_degree: 0, ..structure };
         let written_alone = Axioms { counting: Counting::Changes, ..written };
         let everything = Axioms {
-            finiteness: true,
+            finiteness: Finiteness::All,
             sets: Guessing::FromClaim,
             induction: Guessing::FromClaim,
             ..structure
@@ -122,6 +139,7 @@ impl Effort {
                 with(core, sets, near, Ematching),
                 shallow(with(Hypothesis, monotone, integers, Ematching)),
                 with(core, lean, inferred, Ematching),
+                with(core, first, inferred, Ematching),
                 with(core, structure, inferred, Ematching),
                 with(core, finite, near, Ematching),
                 with(core, induction, inferred, Ematching),
@@ -136,6 +154,10 @@ impl Effort {
                 shallow(with(core, Axioms::PLAIN, inferred, Ematching)),
                 shallow(with(Hypothesis, Axioms { forests: true, ..plain }, near, Ematching)),
                 shallow(with(core, structure, inferred, Ematching)),
+                shallow(with(core, first, inferred, Ematching)),
+                shallow(with(core, last, inferred, Ematching)),
+                with(core, first, near, Ematching),
+                with(core, last, near, Ematching),
                 shallow(with(core, written_alone, inferred, Ematching)),
                 shallow(with(All, written_alone, inferred, Ematching)),
                 shallow(with(core, Axioms { forests: true, ..written }, near, Ematching)),

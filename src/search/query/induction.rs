@@ -5,7 +5,7 @@
 
 use super::properties::{Guesser, Guessing, also_from_start, distinct, set_of};
 use super::sift::{Cases, Formulas, Sifted, Switch};
-use super::{Instances, Query, Selection};
+use super::{Finiteness, Instances, Query, Selection};
 use crate::budgets::{INDUCTION_ROUNDS, PATH_STARTS, SIFT_HALVINGS};
 use crate::calculus::Site;
 use crate::kernel::axioms::paths::{is_carried, loses, parameters};
@@ -24,11 +24,23 @@ const NODE: ItemKind = ItemKind::Node;
 
 impl Guesser<'_, '_, '_> {
     pub fn extremes(&mut self) -> Vec<Axiom> {
-        if !self.axioms.finiteness || self.relations.is_empty() {
+        if self.axioms.finiteness == Finiteness::None || self.relations.is_empty() {
             return Vec::new();
+        }
+        if let Finiteness::Extreme(toward) = self.axioms.finiteness {
+            let properties = [self.counterexamples(), self.marked_nodes()].concat();
+            return iproduct!(self.relations.iter().filter(|it| it.1.directed), properties)
+                .map(|((relation, _), property)| Axiom::Extreme {
+                    relation: *relation,
+                    toward,
+                    property,
+                    example: None,
+                })
+                .collect();
         }
         let mut properties = self.written().into_iter().filter(|it| it.arguments().len() == 1).collect_vec();
         properties.extend(self.states.clone().into_iter().map(|state| self.present(state, ItemKind::Edge)));
+
         // Among the nodes that an inductive predicate does not hold of, one is farthest.
         for (fixpoint, symbol) in self
             .encoding

@@ -22,7 +22,7 @@ use crate::smt::{Sort, Variable};
 pub use induction::Fact;
 pub use properties::Guessing;
 pub use relevance::Features;
-pub use select::{Axioms, Premises, Selection, is_optional};
+pub use select::{Axioms, Finiteness, Premises, Selection, is_optional};
 pub use sift::{Cases, Formulas, Switch};
 pub use symbols::Symbols;
 pub use totals::Counting;

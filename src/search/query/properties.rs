@@ -7,9 +7,9 @@ use crate::graph::Mark;
 use crate::kernel::sorts::{self, EDGE, source, target};
 use crate::kernel::{Attribute, Claim, Encoding, GoalId, Relation, Scope, Source, State};
 use crate::logic::{
-    Atom, Binder, End, Formula, Item, ItemKind, MarkTest, Node, NodeVar, Substitution, Var, When,
+    Atom, Binder, End, Formula, Item, ItemKind, MarkTest, Node, NodeVar, Quantifier, Substitution, Var, When,
 };
-use crate::smt::{Bool, Function, Predicate, Term, or};
+use crate::smt::{Bool, Function, Predicate, Term, and, or};
 use itertools::Itertools;
 
 /// How freely properties are guessed.
@@ -172,6 +172,46 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
         cases
             .filter_map(|(it, state)| self.predicate(&it.formula, &it.node.binder(), &Scope::new(state)))
             .collect()
+    }
+
+    /// For each claim about all nodes, the nodes of which it is false.
+    pub fn counterexamples(&mut self) -> Vec<Predicate> {
+        let mut found = Vec::new();
+        for goal in self.goals.clone() {
+            let (Claim::Holds(claim), state) = (self.encoding[goal].claim.clone(), self.encoding[goal].state)
+            else {
+                continue;
+            };
+            let Formula::Quantified(Quantifier::Forall, node @ Binder::Node(When::Now, _), body) =
+                claim.normal()
+            else {
+                continue;
+            };
+            let (has, holds) =
+                (self.present(state, ItemKind::Node), self.predicate(&body, &node, &Scope::new(state)));
+            found.extend(
+                holds
+                    .filter(|_| self.may_guess(&body))
+                    .map(|it| set_of(ItemKind::Node, |x| and([has.of(x), !it.of(x)]))),
+            );
+        }
+        found
+    }
+
+    /// For each mark that matters, the nodes that have it.
+    pub fn marked_nodes(&mut self) -> Vec<Predicate> {
+        let marks = self.encoding.symbols().graphs.marks(ItemKind::Node);
+        let of_nodes = self.marks.iter().copied().filter(|it| *it != Mark::Dashed).collect_vec();
+        let marked = |(state, wanted): (State, Mark)| {
+            let (has, mark) = (
+                self.encoding.function(state, Attribute::Present(ItemKind::Node)),
+                self.encoding.function(state, Attribute::Mark(ItemKind::Node)),
+            );
+            set_of(ItemKind::Node, |x| {
+                and([has.of(x).bool(), marks.passes(&mark.of(x), MarkTest::Is(wanted))])
+            })
+        };
+        self.states.clone().into_iter().cartesian_product(of_nodes).map(marked).collect()
     }
 
     pub fn of_marks(&mut self, kind: ItemKind, states: &[State]) -> Vec<Predicate> {

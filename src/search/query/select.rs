@@ -19,8 +19,7 @@ pub struct Axioms {
     pub edges_per_degree: usize,
     /// A path has a first and a last edge, and a sum falls if any one term does.
     pub unfolding: bool,
-    /// A finite graph has no endless chain, and has a largest, a least and an unused label.
-    pub finiteness: bool,
+    pub finiteness: Finiteness,
     /// Which properties get induction along paths, and which stand in for all sets.
     pub induction: Guessing,
     pub sets: Guessing,
@@ -34,11 +33,21 @@ pub struct Axioms {
     pub depth: usize,
 }
 
+/// What a script makes of the graph being finite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finiteness {
+    None,
+    /// Well-founded induction: of the nodes that break a claim, or have a mark, one is farthest toward this end.
+    Extreme(End),
+    /// There is no endless chain, and there is a largest, a least and an unused label.
+    All,
+}
+
 impl Axioms {
     pub const PLAIN: Axioms = Axioms {
         edges_per_degree: 1,
         unfolding: false,
-        finiteness: false,
+        finiteness: Finiteness::None,
         induction: Guessing::None,
         sets: Guessing::None,
         forests: false,
@@ -315,10 +324,10 @@ impl Selector<'_, '_, '_> {
 
     /// Chooses the instances of finiteness, and gives those of induction.
     fn guess_instances(&mut self) -> Vec<(usize, Predicate)> {
-        if !self.axioms.finiteness && self.axioms.induction == Guessing::None {
+        if self.axioms.finiteness == Finiteness::None && self.axioms.induction == Guessing::None {
             return Vec::new();
         }
-        if self.axioms.finiteness {
+        if self.axioms.finiteness == Finiteness::All {
             let encoding = &self.query.encoding;
             let goals = self.query.goals.iter().map(|id| &encoding[*id].violation);
             let stated = self.chosen.iter().map(|at| &encoding.premises()[*at]).filter(|it| is_optional(it));

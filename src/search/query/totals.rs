@@ -1,7 +1,7 @@
 //! Chooses the linear combinations of totals that the kernel is to bound.
 
 use super::properties::distinct;
-use super::select::{Selector, is_optional};
+use super::select::{Finiteness, Selector, is_optional};
 use super::symbols::{Symbols, is_ground};
 use crate::budgets::{FACTORS, NAMED_ITEMS, REGION_COUNTS, RELATED_TOTALS};
 use crate::kernel::sorts::{self, EDGE, NODE};
@@ -109,7 +109,9 @@ impl Selector<'_, '_, '_> {
             if self.axioms.counting > Counting::Changes && stated.iter().any(|(total, _)| *total == at) {
                 axioms.extend(self.bounds(at));
             }
-            let Some((before, touched)) = earlier else { continue };
+            // Well-founded induction is about one graph, and the witnesses of earlier totals would bring ever more nodes.
+            let is_timeless = matches!(self.axioms.finiteness, Finiteness::Extreme(_));
+            let Some((before, touched)) = earlier.filter(|_| !is_timeless) else { continue };
             if self.axioms.unfolding && weight.items().len() > 1 {
                 axioms.extend(self.exchanges(at, before, &touched));
             }
@@ -228,32 +230,35 @@ impl Selector<'_, '_, '_> {
         let has_edge_total = met.iter().any(|at| self.total(*at).weight.items() == [EDGE]);
         let has_total_at_node =
             met.iter().any(|at| self.total(*at).weight.counts.arguments() == [NODE, EDGE]);
-        let is_by_ends = iproduct!(&weights, End::BOTH).any(|(it, end)| tells_by(it, end));
+        // The count of all edges would only distract from that of some.
+        let is_by_ends = has_node_sum
+            && !has_total_at_node
+            && iproduct!(&weights, End::BOTH).any(|(it, end)| tells_by(it, end));
         for direction in [Direction::In, Direction::Out] {
             let mut unknowns = self.query.encoding.symbols().graphs.unknowns.iter();
             let has_degree = unknowns
                 .any(|it| it.attribute == Attribute::Degree(direction) && self.symbols.has(&it.function));
             let is_split = |at: &usize| {
-                has_node_sum && has_total_at_node
+                has_total_at_node
                     || has_degree && stated.contains(at) && tells_by(&self.total(*at).weight, direction.end())
             };
-            let mut totals = met.iter().copied().filter(is_split).map(|at| (at, true)).collect_vec();
+            let mut totals = met
+                .iter()
+                .copied()
+                .filter(|at| has_node_sum && is_split(at))
+                .map(|at| (at, true))
+                .collect_vec();
             if has_degree && (has_edge_total || has_node_sum) {
                 axioms.push(Axiom::DegreeIsCount(state, direction));
-                let is_summed = has_node_sum && (has_total_at_node || !is_by_ends);
-                totals.push((self.query.encoding.edge_count(state), is_summed));
+                totals.push((self.query.encoding.edge_count(state), has_node_sum && !is_by_ends));
             }
             for (total, is_summed) in totals {
                 let Some([at_node, over_nodes]) = self.query.encoding.by_node(total, direction.end()) else {
                     continue;
                 };
-                let is_compared = is_summed || !is_by_ends;
-                derived.extend(
-                    [at_node]
-                        .into_iter()
-                        .chain(is_compared.then_some(total))
-                        .chain(is_summed.then_some(over_nodes)),
-                );
+                derived.push(at_node);
+                derived.extend((is_summed || !is_by_ends).then_some(total));
+                derived.extend(is_summed.then_some(over_nodes));
                 axioms.extend(is_summed.then_some(Axiom::ByNode(total, direction.end())));
             }
         }

@@ -1,11 +1,12 @@
 //! The axioms for degrees, paths, forests, induction, finiteness and sets.
 
 use super::pairs::check;
-use crate::search::query::{Axioms, Guessing};
+use crate::logic::End;
+use crate::search::query::{Axioms, Finiteness, Guessing};
 
 const UNFOLDING: Axioms = Axioms { unfolding: true, ..Axioms::PLAIN };
 const FORESTS: Axioms = Axioms { forests: true, ..Axioms::PLAIN };
-const FINITENESS: Axioms = Axioms { finiteness: true, ..Axioms::PLAIN };
+const FINITENESS: Axioms = Axioms { finiteness: Finiteness::All, ..Axioms::PLAIN };
 const ONE_EDGE_AT_AN_END: &str =
     "forall e, f: edge (<<source(e) = source(f) | target(e) = target(f)>> implies e = f)";
 const STRONG: &str = "forall x, y: node (path(x, y))";
@@ -109,6 +110,14 @@ fn induction() {
         ["every edge of the path must carry the property", "forall e: edge (mark(e) = none and root(source(e)) implies root(target(e)))", "skip", "forall x, y: node (path(x, y <<, none |>>) and root(x) implies root(y))"],
         ["another path as the property", "true", "skip", "forall x, y: node (path(x, y <<, red |>>) implies path(x, y <<|, red>>))"],
         ["a written property with a parameter", "forall e: edge (label(source(e)) <= label(target(e)))\n//@ induct x: node; i: int (label(x) >= i)", "skip", "forall x, y: node (path(x, y) and label(x) >= 1 implies label(y) >= <<0 | 2>>)"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn well_founded_induction() {
+    check(Axioms { finiteness: Finiteness::Extreme(End::Source), ..Axioms::PLAIN }, &[
+        ["a first counterexample", "<<forall e: edge (not path(target(e), source(e))) and |>> forall x: node (root(x) implies exists e: edge (target(e) = x and root(source(e))))", "skip", "forall x: node (not root(x))"],
     ]);
 }
 

@@ -2,7 +2,7 @@
 
 use super::pairs::{check, check_with};
 use crate::program::Integers;
-use crate::search::query::{Axioms, Guessing};
+use crate::search::query::{Axioms, Finiteness, Guessing};
 
 macro_rules! with_definitions {
     ($precondition:literal) => {
@@ -31,7 +31,7 @@ fn inductive_predicates() {
         ["a step that only adds solutions", with_definitions!("true"), "<<link | unlink>>", "forall x: node (old(fed(x)) implies fed(x))"],
         ["mutual induction", with_definitions!("true\n//@ lemma forall n: int (even(n) implies n = 2 * (n / 2)) and forall n: int (odd(n) implies n = 2 * (n / 2) + <<1 | 0>>)"), "skip", "true"],
     ]);
-    check(Axioms { finiteness: true, ..Axioms::PLAIN }, &[
+    check(Axioms { finiteness: Finiteness::All, ..Axioms::PLAIN }, &[
         ["a graph without cycles is well founded", with_definitions!("forall e: edge (not <<path(target(e), source(e)) | source(e) = target(e)>>)"), "skip", "forall x: node (ends(x))"],
     ]);
 }

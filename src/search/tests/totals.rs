@@ -1,7 +1,7 @@
 //! `count`, `sum`, `card` and `steps` as terms.
 
 use super::pairs::check;
-use crate::search::query::{Axioms, Counting};
+use crate::search::query::{Axioms, Counting, Finiteness};
 
 const PAIRS: Axioms = Axioms { counting: Counting::Pairs, ..Axioms::PLAIN };
 
@@ -46,7 +46,7 @@ fn in_one_graph() {
         ["a sum taken node by node", "true", "skip", "sum x: node (sum e: edge (label(e) where source(e) = x)) = sum e: edge (<<label(e) | 1>>)"],
         ["pairs are a product", "true", "skip", "count x, y: node (root(x) and root(y)) = count x: node (root(x)) <<* | +>> count x: node (root(x))"],
     ]);
-    check(Axioms { finiteness: true, ..Axioms::PLAIN }, &[
+    check(Axioms { finiteness: Finiteness::All, ..Axioms::PLAIN }, &[
         ["consecutive numbers need as many items", "forall x: node (label(x) = 1 or exists y: node (label(y) = label(x) - 1))", "skip", "forall x: node (label(x) <<<= | <>> count y: node (true))"],
         ["two items of one number need one more", "forall x: node (label(x) = 1 or exists y: node (label(y) = label(x) - 1))", "skip", "forall x, y: node (<<x != y | true>> and label(x) = label(y) implies label(x) < count z: node (true))"],
         ["a gap spoils that", "forall x: node (label(x) = 1 or exists y: node (label(y) = label(x) - <<1 | 2>>))", "skip", "forall x: node (label(x) <= count y: node (true))"],
