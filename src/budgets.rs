@@ -146,7 +146,7 @@ budgets! {
     BACKWARD_STEPS: usize = 32, "Steps from loop head to loop head, back from a counterexample to induction.";
     BACKWARD_STARTS: usize = 2, "Counterexamples to induction to go back from.";
     TINY_UNROLLINGS: [(usize, usize, usize); 2] = [(1, 1, 2), (2, 2, 2)], "Nodes, edges and rounds of each loop for the first bounded searches.";
-    SMALL_UNROLLINGS: [(usize, usize, usize); 1] = [(3, 3, 3)], "The same for those after inference.";
+    SMALL_UNROLLINGS: [(usize, usize, usize); 2] = [(3, 3, 3), (4, 3, 1)], "The same for those after inference.";
     MEDIUM_UNROLLINGS: [(usize, usize, usize); 2] = [(4, 4, 1), (5, 2, 1)], "The same for those after the first round of the portfolio.";
     LARGE_UNROLLINGS: [(usize, usize, usize); 9] = [(2, 8, 1), (4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
     SMALL_SEARCH_RLIMIT: u32 = 300_000, "Steps for each but the last.";
