@@ -35,7 +35,7 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::read(words);
     worker::start_logging(arguments.verbose);
     let exit = match worker::deep_thread().spawn(|| dispatch(arguments)) {
-        Ok(thread) => thread.join().unwrap_or(Ok(Exit::Undecided)),
+        Ok(thread) => thread.join().expect("a panic ends the process in its hook"),
         Err(error) => Err(Abort::Error(format!("cannot start a thread: {error}"))),
     };
     ExitCode::from(exit.unwrap_or_else(|abort| Console::default().abort(abort)).code())

@@ -1,17 +1,16 @@
 //! The verdict.
 
 use super::explain::{bound_undecided, explain};
+use super::obligations::obligations;
 use super::{tree, vacuity};
 use crate::budgets;
-use crate::calculus::{Flow, Horizon, ObligationKind, Site};
+
 use crate::interpreter::Refuted;
 use crate::logic::{Atom, Formula};
-use crate::outcome::{
-    Counterexample, Encoding, ObligationReport, Outcome, ReportedKind, Status, Verdict, describe,
-};
+use crate::outcome::{Counterexample, Outcome, Verdict};
 use crate::program::{Program, Roots};
 use crate::search::infer::clauses;
-use crate::search::prove::{Attempt, Checked, Finding, Prover};
+use crate::search::prove::{Attempt, Finding, Prover};
 use crate::search::refute::Refuter;
 use crate::search::{self, Found, Options, search};
 use crate::smt::{Clock, distrust_of_sequences};
@@ -143,71 +142,6 @@ fn decide<'p>(
         (roots(prover, outcome.counterexample.as_ref()), program.dialect.integers);
     outcome.proof = options.proof.then(|| tree::proof(prover, &attempt, written));
     outcome
-}
-
-fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<ObligationReport> {
-    let checked =
-        attempt.checked.iter().map(|Checked { obligation, finding, encoding, script, recipe, .. }| {
-            ObligationReport {
-                kind: match obligation.kind {
-                    ObligationKind::Postcondition
-                        if flow.program.specification.is_about_failure(obligation.span) =>
-                    {
-                        ReportedKind::Failure
-                    }
-                    ObligationKind::Postcondition => ReportedKind::Postcondition,
-                    ObligationKind::Lemma(_) => ReportedKind::StatedLemma,
-                    ObligationKind::Success => ReportedKind::Success,
-                    ObligationKind::Initiation(Site::Loop(_)) => ReportedKind::InvariantEntry,
-                    ObligationKind::Initiation(Site::Cut(_)) => ReportedKind::Lemma,
-                    ObligationKind::Consecution(_) => ReportedKind::InvariantPreserved,
-                    ObligationKind::Assertion(_) => ReportedKind::Assertion,
-                    ObligationKind::Safety(error, _) => error.into(),
-                    ObligationKind::Decrease(_) => ReportedKind::Termination,
-                },
-                status: match finding {
-                    Finding::Proved(..) => Status::Valid,
-                    Finding::UnconfirmedModel => {
-                        Status::Unknown("Z3 has a model, which the interpreter has not confirmed".to_string())
-                    }
-                    Finding::Provable(_) => {
-                        Status::Unknown("the kernel has not checked the proof".to_string())
-                    }
-                    Finding::OutOfSteps => Status::Unknown(crate::smt::Reason::Rlimit.to_string()),
-                    Finding::Open(reason) => Status::Unknown(reason.clone()),
-                },
-                encoding: *encoding,
-                span: obligation.span,
-                conjunct: obligation.conjunct.map(|conjunct| conjunct.span),
-                ending_loop: if let ObligationKind::Decrease(head) = obligation.kind {
-                    flow.loop_span(head)
-                } else {
-                    None
-                },
-                moment: describe::moment(flow, obligation.point, obligation.kind),
-                holds_up_to: None,
-                follows_loop: flow
-                    .ancestry(obligation.point, Horizon::Loops)
-                    .into_iter()
-                    .any(|at| flow.loop_span(at).is_some()),
-                script: script.as_ref().filter(|_| options.scripts).map(|script| script.stand_alone()),
-                recipe: recipe.clone(),
-            }
-        });
-    let unmeasured = attempt.unmeasured.iter().map(|id| ObligationReport {
-        kind: ReportedKind::Termination,
-        status: Status::Unknown("no measure was found".to_string()),
-        encoding: Encoding::Staged,
-        span: flow.program[*id].span,
-        conjunct: None,
-        ending_loop: Some(flow.program[*id].span),
-        moment: "over a round of the loop".to_string(),
-        holds_up_to: None,
-        follows_loop: true,
-        script: None,
-        recipe: None,
-    });
-    checked.chain(unmeasured).collect()
 }
 
 /// The root mode, if it matters to the reader.

@@ -2,6 +2,7 @@
 
 mod decide;
 mod explain;
+mod obligations;
 mod tree;
 mod vacuity;
 mod watch;

@@ -25,10 +25,11 @@ pub fn consecutive(count: &Total, property: &Predicate, rank: &Function) -> Bool
         let bottom = Variable::fresh(sort);
         let low = &bottom.term();
         let has_gap = every([sort], |[y]| is_among(y).implies(!(rank(y) + Int::from(1)).equals(&rank(low))));
+        // The ranks from `low` to `x`, and so many items more, fit into the count.
         let fits = |more: i32| (rank(x) - rank(low) + Int::from(more)).below(&count.value.at([]).int());
-        let twins =
+        let with_same_rank =
             every([sort], |[y]| and([is_among(y), !y.equals(x), rank(y).equals(&rank(x))]).implies(fits(1)));
-        is_among(x).implies(exists(&[bottom], and([is_among(low), has_gap, fits(0), twins])))
+        is_among(x).implies(exists(&[bottom], and([is_among(low), has_gap, fits(0), with_same_rank])))
     })
 }
 

@@ -39,6 +39,7 @@ fn divisibility() {
         ["a divisor can be as large", "true", "skip", "forall d, n: int (n < 0 and exists k: int (n = d * k) implies n + <<0 | 1>> <= d)"],
         ["one divides all", "true", "skip", "forall d, n: int (d = <<1 | 2>> implies exists k: int (n = d * k))"],
         ["a common divisor divides a combination", "true", "skip", "forall d, m, n, t: int (exists a, b: int (t = a * m - b * n) and exists k: int (m = d * k) <<and | or>> exists k: int (n = d * k) implies exists k: int (t = d * k))"],
+        ["a factor is a combination", "true", "skip", "forall m, n: int (exists a, b: int (<<m | m + 1>> = a * m + b * n))"],
         ["the signs of known summands", "true", "skip", "forall d, m, n: int (exists k: int (m = d * k + n) implies exists k: int (n <<- | +>> m + k * d = 0))"],
         ["a string is no multiple", "<<forall x: node (int(label(x))) | true>>", "skip", "forall x: node; d: int (d = 1 implies exists k: int (label(x) = d * k))"],
         ["an unknown in both factors", "true", "skip", "forall d, n: int (d = 1 implies exists k: int (n = k * <<d | (d * k)>>))"],

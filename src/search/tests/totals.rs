@@ -43,6 +43,7 @@ fn in_one_graph() {
         ["a bound on each term", "forall x: node (label(x) <= 3)", "skip", "sum x: node (label(x)) <= <<3 | 2>> * count x: node (true)"],
         ["a degree is a count", "true", "link", "forall x: node (count e: edge (<<target | source>>(e) = x) = indeg(x))"],
         ["the sum of degrees", "true", "skip", "sum x: node (outdeg(x) where <<true | root(x)>>) = count e: edge (true)"],
+        ["the degrees of some nodes", "true", "skip", "count e: edge (root(source(e))) = sum x: node (<<outdeg | indeg>>(x) where root(x))"],
         ["a sum taken node by node", "true", "skip", "sum x: node (sum e: edge (label(e) where source(e) = x)) = sum e: edge (<<label(e) | 1>>)"],
         ["pairs are a product", "true", "skip", "count x, y: node (root(x) and root(y)) = count x: node (root(x)) <<* | +>> count x: node (root(x))"],
     ]);
