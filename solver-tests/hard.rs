@@ -77,3 +77,17 @@ fn equal_labels_are_tried_where_the_precondition_is_picky() {
     );
     assert_eq!(result(&program, &[])["verdict"], "refuted");
 }
+
+#[test]
+fn a_bug_may_need_two_long_lists() {
+    for length in [5, 20] {
+        let claim = format!(
+            "forall x, y: node (x = y or length(label(x)) < {length} or length(label(y)) < {length})"
+        );
+        assert_eq!(
+            result(&format!("//@ ensures {claim}\nMain = skip"), &[])["verdict"],
+            "refuted",
+            "{claim}"
+        );
+    }
+}

@@ -148,7 +148,7 @@ budgets! {
     TINY_UNROLLINGS: [(usize, usize, usize); 2] = [(1, 1, 2), (2, 2, 2)], "Nodes, edges and rounds of each loop for the first bounded searches.";
     SMALL_UNROLLINGS: [(usize, usize, usize); 2] = [(3, 3, 3), (4, 3, 1)], "The same for those after inference.";
     MEDIUM_UNROLLINGS: [(usize, usize, usize); 2] = [(4, 4, 1), (5, 2, 1)], "The same for those after the first round of the portfolio.";
-    LARGE_UNROLLINGS: [(usize, usize, usize); 9] = [(2, 8, 1), (4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
+    LARGE_UNROLLINGS: [(usize, usize, usize); 10] = [(2, 2, 1), (2, 8, 1), (4, 4, 4), (6, 6, 1), (1, 1, 24), (2, 5, 6), (6, 0, 7), (6, 6, 6), (10, 10, 1), (4, 12, 1)], "The same for the last ones.";
     SMALL_SEARCH_RLIMIT: u32 = 300_000, "Steps for each but the last.";
     LARGE_SEARCH_RLIMIT: u32 = 1_000_000, "Steps for each of the last.";
     UNROLLED_SIZE: usize = 2_400, "Points of an unrolled program, times the items of its input.";
@@ -158,6 +158,7 @@ budgets! {
     UNFOLDINGS: (usize, usize) = (9, 3), "Times that it unfolds an inductive predicate at most: one over items, and one over labels.";
     RANGED_ITEMS: usize = 6, "Items of a list of which Z3 is told that they are 32-bit integers.";
     SHORT_LIST: usize = 4, "Items up to which a bounded search makes up a list, where it would need Z3's sequences otherwise.";
+    UNFOLDED_LIST: usize = 32, "Items up to which it is exact about the lists that are built from those.";
     EXACT_LISTS: (usize, usize) = (2, 40), "Items, and points, up to which it takes sequences all the same, for bugs that need a long list.";
     FALSE_CLAUSES: usize = 32, "False conjuncts that get a run of their own.";
     FALSE_CLAUSE_STATES: usize = 100, "States for each input that they are looked for on, beyond one pass.";

@@ -44,7 +44,7 @@ impl Bounds {
             edges,
             spare_nodes: new_nodes.min(SPARE_NODES),
             spare_edges: new_edges.min(SPARE_EDGES),
-            lists: (!is_tiny).then(|| ShortLists::for_rules_of(flow.program)),
+            lists: (!is_tiny).then(|| ShortLists::of(flow.program)),
         }
     }
 

@@ -1,6 +1,7 @@
 //! A finite universe of items, in which quantifiers unfold, and degrees, paths, sets and totals are exact.
 
-use super::{Bounds, ShortLists};
+use super::Bounds;
+use super::short_lists::Unfolder;
 use crate::budgets::{QUANTIFIER_COPIES, RANGED_ITEMS};
 use crate::kernel::labels::Strings;
 use crate::kernel::sorts::{self, EDGE, NODE};
@@ -25,13 +26,21 @@ pub struct Universe {
     meanings: RefCell<Replacements>,
     /// The same for each macro so far, with its quantifiers written out.
     grounded: RefCell<Replacements>,
+    /// If lists are short.
+    lists: RefCell<Option<Unfolder>>,
 }
 
 impl Universe {
     pub fn new(bounds: Bounds) -> Universe {
         let slots = ItemKind::BOTH
             .map(|kind| (0..bounds.of(kind).1).map(|_| Term::constant("slot", sorts::items(kind))).collect());
-        Universe { bounds, slots, meanings: RefCell::default(), grounded: RefCell::default() }
+        Universe {
+            bounds,
+            slots,
+            meanings: RefCell::default(),
+            grounded: RefCell::default(),
+            lists: RefCell::default(),
+        }
     }
 
     /// Every item that there can be.
@@ -47,8 +56,9 @@ impl Universe {
         self.bounds.lists.is_some()
     }
 
-    fn short_lists(&self, encoding: &Encoding) -> Option<ShortLists> {
-        self.bounds.lists.filter(|_| ShortLists::apply_to(&encoding.symbols().labels))
+    /// Whether the latest encoding has left long lists out.
+    pub fn lacks_long_lists(&self) -> bool {
+        self.lists.borrow().is_some()
     }
 
     /// Gives the sets, the inductive predicates, the totals, the families of relations and short lists their meanings.
@@ -79,11 +89,7 @@ impl Universe {
             }
         }
         let known = encoding.symbols();
-        for (symbol, meaning) in
-            self.short_lists(encoding).into_iter().flat_map(|it| it.meanings(&known.labels))
-        {
-            define(&symbol, meaning);
-        }
+        self.lists.replace(self.bounds.lists.and_then(|it| Unfolder::new(it, &known.labels)));
         known.totals.all.iter().for_each(|total| define(&total.value, self.total(total)));
         known
             .paths
@@ -128,8 +134,9 @@ impl Universe {
             {
                 encoding.instantiate(&Axiom::Range { function: at, items: RANGED_ITEMS });
             }
-            if let (Attribute::List(kind), Some(short)) = (unknown.attribute, self.short_lists(encoding)) {
-                exact.extend(self.slots(kind).iter().map(|slot| short.bound(&unknown.function.of(slot))));
+            if let Attribute::List(kind) = unknown.attribute {
+                let bounds = self.slots(kind).iter().map(|slot| self.is_short(&unknown.function.of(slot)));
+                exact.extend(bounds.filter(|it| it.truth().is_none()));
             }
             match unknown.attribute {
                 // Without this axiom Z3 may also give strings that do not meet the constraints on them.
@@ -171,8 +178,13 @@ impl Universe {
             .filter(|it| it.reach.definition().is_none() && symbols.has(&it.reach));
         formulas.extend(relations.map(|relation| self.exactly(relation)));
         formulas.extend(self.confinement(encoding));
+        formulas.extend(known.witnesses.iter().map(|it| self.is_short(it)).filter(|it| it.truth().is_none()));
 
         formulas
+    }
+
+    fn is_short(&self, value: &Term) -> Bool {
+        self.lists.borrow().as_ref().map_or(true.into(), |it| it.is_short(value))
     }
 
     /// That the slots differ, and that there are no other items.
@@ -242,9 +254,13 @@ impl Universe {
                 return values.iter().rfind(|it| it.0 == *variable).map_or(term, |it| &it.1).clone();
             }
             Node::Quantified(quantified) => quantified,
-            Node::Apply(Operator::Function(function), arguments) if !self.meanings.borrow().is_empty() => {
-                return self
-                    .function(function)
+            Node::Apply(Operator::Function(function), arguments)
+                if !self.meanings.borrow().is_empty() || self.lists.borrow().is_some() =>
+            {
+                let of_lists =
+                    self.lists.borrow_mut().as_mut().and_then(|it| it.meaning(function, arguments));
+                return of_lists
+                    .unwrap_or_else(|| self.function(function))
                     .at(&arguments.iter().map(|it| self.substituted(it, values)).collect_vec());
             }
             _ => return term.map_arguments(|argument| self.substituted(argument, values)),
@@ -252,11 +268,11 @@ impl Universe {
         let (mut items, mut kept): (Vec<Variable>, Vec<Variable>) =
             quantified.variables.iter().partition(|it| [NODE, EDGE].contains(&it.sort));
         let slots = |variable: &Variable| self.of_sort(variable.sort).unwrap_or_default();
-        let mut range = Bool::from(true);
+        let mut range = and(kept.iter().map(|it| self.is_short(&it.term())));
         if items.iter().fold(1, |copies: usize, it| copies.saturating_mul(slots(it).len()))
             > QUANTIFIER_COPIES
         {
-            range = and(items.iter().map(|item| item.term().is_among(slots(item))));
+            range = and(items.iter().map(|item| item.term().is_among(slots(item))).chain([range]));
             kept.append(&mut items);
         }
         let (depth, is_forall) = (values.len(), quantified.quantifier == Quantifier::Forall);

@@ -12,6 +12,13 @@ use crate::search::samples::aimed;
 use crate::search::shrink::shrink;
 use rayon::prelude::*;
 
+/// The lists that a bounded search tries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Length {
+    Short,
+    ShortOrAny,
+}
+
 impl Refuter<'_> {
     pub fn bad_run(&self, reach: Reach) -> Option<Refuted> {
         let _span = tracing::info_span!("bad run", ?reach).entered();
@@ -23,9 +30,8 @@ impl Refuter<'_> {
                 .find_map(|input| replay(program, input, &[], states, oracle))
         };
         let solve = |sizes: &[(usize, usize, usize)], rlimit| {
-            sizes
-                .par_iter()
-                .find_map_first(|&(nodes, edges, rounds)| self.solve(nodes, edges, rounds, rlimit))
+            let length = if reach == Reach::Large { Length::ShortOrAny } else { Length::Short };
+            sizes.par_iter().find_map_first(|size| self.solve(*size, length, rlimit))
         };
         // One pass through a long program takes a state for each of its assertions.
         let pass = self.prover.flow.points().count();
@@ -73,7 +79,12 @@ impl Refuter<'_> {
     }
 
     /// Asks the solver for a bad run within bounds, and lets the interpreter find it again.
-    fn solve(&self, nodes: usize, edges: usize, rounds: usize, rlimit: u32) -> Option<Refuted> {
+    fn solve(
+        &self,
+        (nodes, edges, rounds): (usize, usize, usize),
+        length: Length,
+        rlimit: u32,
+    ) -> Option<Refuted> {
         let program = self.program;
         let flow =
             (rounds.min(1)..=rounds).rev().take_while(|_| !self.prover.out_of_time()).find_map(|rounds| {
@@ -87,16 +98,20 @@ impl Refuter<'_> {
         if targets.is_empty() {
             return None;
         }
-        let universe = Universe::new(Bounds::with_room(flow, flow.points(), nodes, edges));
-        let query = BoundedQuery {
+        let bounds = Bounds::with_room(flow, flow.points(), nodes, edges);
+        let query = |bounds| BoundedQuery {
             flow,
             assumptions: invariants.into(),
             lookback: WHOLE_RUN,
             targets,
-            universe,
+            universe: Universe::new(bounds),
             rlimit,
         };
-        let model = query.find(self.prover, Polish::SmallModel)?;
+        let first = query(bounds);
+        let model = first.find(self.prover, Polish::SmallModel).or_else(|| {
+            let is_due = length == Length::ShortOrAny && first.universe.lacks_long_lists();
+            is_due.then(|| query(Bounds { lists: None, ..bounds }).find(self.prover, Polish::SmallModel))?
+        })?;
         let choices = Course::follow(flow, invariants, &model, oracle).map(|course| course.applications);
         replay(program, &model.input, &choices.unwrap_or_default(), budgets::MOST_STATES, oracle)
     }
@@ -118,7 +133,7 @@ impl Refuter<'_> {
                 edges.checked_sub(1).map(|edges| (nodes, edges)),
             ];
             match smaller.into_par_iter().flatten().find_map_first(|(nodes, edges)| {
-                self.solve(nodes, edges, rounds, budgets::SMALL_SEARCH_RLIMIT)
+                self.solve((nodes, edges, rounds), Length::Short, budgets::SMALL_SEARCH_RLIMIT)
             }) {
                 Some(run) => best = shrink(self.program, run, &self.prover.oracle),
                 None => return best,

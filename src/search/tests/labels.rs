@@ -66,6 +66,7 @@ fn lists() {
         ["lengths add up", "true", "skip", "forall a, b: list (length(a:b) = length(a) <<+ | *>> length(b))"],
         ["`empty` is the unit", "true", "skip", "forall a, b: list (b = empty implies a:b = a and b:a = <<a | b>>)"],
         ["only empty lists make `empty`", "true", "skip", "forall a, b: list (a:b = empty <<implies | iff>> a = empty)"],
+        ["a common front cancels", "true", "skip", "forall a, b, c: list (a:b = <<a:c | c:a>> implies b = c)"],
         ["lists join in order", "true", "skip", "forall a, b, c: list (c = a:b implies c:a = <<a:b:a | b:a:a>>)"],
     ]);
 }
