@@ -17,11 +17,13 @@ pub struct Settings {
     pub seed: u32,
     /// The generation up to which instances are made at once, and not only when nothing else is left to do.
     pub eager: u32,
+    /// Operations on strings are uninterpreted. That loses some proofs and all models, and is many times as fast.
+    pub ignores_strings: bool,
 }
 
 impl Settings {
     pub fn new(rlimit: u32, instantiation: Instantiation) -> Settings {
-        Settings { rlimit, instantiation, seed: 0, eager: Z3_EAGER }
+        Settings { rlimit, instantiation, seed: 0, eager: Z3_EAGER, ignores_strings: false }
     }
 }
 
@@ -120,7 +122,8 @@ impl<'a> Session<'a> {
         params.set_bool("ctrl_c", false);
 
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
-        params.set_symbol("string_solver", if self.script.has_sequences { "seq" } else { "none" });
+        let strings = if settings.ignores_strings { "empty" } else { "seq" };
+        params.set_symbol("string_solver", if self.script.has_sequences { strings } else { "none" });
         if engine == Engine::Incremental {
             params.set_bool("ignore_solver1", true);
         }

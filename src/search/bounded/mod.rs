@@ -13,7 +13,7 @@ mod short_lists;
 mod universe;
 
 use super::prove::Prover;
-use super::query::{Assumptions, Cases, Formulas, Switch};
+use super::query::{Assumptions, Cases, Formulas, Sifted, Switch};
 use crate::budgets::{SOFT_ROUNDS, SOFT_ROUNDS_ONE_BY_ONE};
 use crate::calculus::{Flow, Point};
 use crate::kernel::{Claim, Encoding, Lookback, Unfit};
@@ -94,8 +94,8 @@ impl<'a> BoundedQuery<'a> {
         Settings::new(self.rlimit, Instantiation::EmatchingAndMbqi)
     }
 
-    /// The targets that some small run meets. Call it in a context of its own.
-    pub fn reachable(&self, prover: &Prover) -> Option<Vec<usize>> {
+    /// Which targets some small run meets. Call it in a context of its own.
+    pub fn reachable(&self, prover: &Prover) -> Option<Sifted> {
         let (mut encoding, hits) = self.encode().ok().filter(|(it, _)| self.universe.is_exact(it))?;
         let (universe, mut formulas) = (&self.universe, Formulas::default());
         let premises = formulas.extend(universe.premises(&mut encoding, &hits));
@@ -104,7 +104,7 @@ impl<'a> BoundedQuery<'a> {
         let session = Session::read(&script)?;
         let mut solver = session.solver(Cases::engine(among), self.settings(), &prover.clock);
         solver.assert(premises);
-        Some(cases.sift(prover, solver, among, &[]).possible)
+        Some(cases.sift(prover, solver, among, &[]))
     }
 
     fn search(&self) -> Option<Search<'a>> {

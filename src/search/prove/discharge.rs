@@ -270,6 +270,7 @@ impl<'p> Prover<'p> {
                 selection.premises.push(integers);
             }
             settings.instantiation = selection.suited(settings.instantiation);
+            settings.ignores_strings &= query.encoding.symbols().labels.usage.characters;
             if tried.iter().any(|earlier| earlier.covers(&selection, instances, settings)) {
                 continue;
             }

@@ -6,7 +6,7 @@ use crate::calculus::{Assertion, Effects, Horizon, InvariantMap, ObligationKind,
 use crate::kernel::{Claim, Obligation};
 use crate::logic::Formula;
 use crate::search::bounded::{BoundedQuery, Bounds, Target, Universe};
-use crate::search::query::{Axioms, Cases, Features, Form, Formulas, LabelTheory, Premises, Query};
+use crate::search::query::{Axioms, Cases, Features, Form, Formulas, LabelTheory, Premises, Query, Sifted};
 use crate::smt::{Instantiation, Session, Settings};
 use indexmap::IndexSet;
 
@@ -90,19 +90,24 @@ impl<'p> Prover<'p> {
         invariants: &InvariantMap,
     ) -> Vec<usize> {
         let form = Form::Staged(invariants.into(), self.lookback(self.horizon(point)));
-        let Some((broken, undecided)) = self.sift(form, point, claims) else {
+        let Some((broken, undecided, effort)) = self.sift(form, point, claims) else {
             return (0..claims.len()).collect();
         };
         // On its own, and with more axioms, a claim may hold after all.
         let holds = |claim: &usize| {
             let obligation = Obligation::new(point, kind, claims[*claim].clone(), self.program.main.span);
-            self.is_provable(&obligation, invariants, Effort::Usual)
+            self.is_provable(&obligation, invariants, effort)
         };
         broken.into_iter().chain(undecided.into_iter().filter(|claim| !holds(claim))).collect()
     }
 
-    /// The claims that are false in some model, and those that one script with the plain axioms leaves undecided.
-    fn sift(&self, form: Form<'p, '_>, point: Point, claims: &[Claim]) -> Option<(Vec<usize>, Vec<usize>)> {
+    /// The claims that are false in some model, those that one script with the plain axioms leaves undecided, and the effort that those deserve.
+    fn sift(
+        &self,
+        form: Form<'p, '_>,
+        point: Point,
+        claims: &[Claim],
+    ) -> Option<(Vec<usize>, Vec<usize>, Effort)> {
         let mut query = Query::new(self.flow, form, point, claims, LabelTheory::Fast)
             .ok()
             .filter(|_| !self.out_of_time())?;
@@ -119,31 +124,35 @@ impl<'p> Prover<'p> {
             session.solver(Cases::engine(&all), Settings::new(HOUDINI_RLIMIT, instantiation), &self.clock);
         solver.assert(premises);
         let sifted = cases.sift(self, solver, &all, &[]);
-        if selection.is_easy() {
-            return Some((sifted.possible, sifted.undecided));
+
+        if selection.is_easy() && sifted.undecided.is_empty() {
+            return Some((sifted.possible, Vec::new(), Effort::Usual));
         }
-        let suspects = [sifted.undecided, sifted.possible].concat();
-        let broken = self.false_of_tiny_graphs(form, point, claims, &suspects);
-        Some((broken.clone(), suspects.into_iter().filter(|claim| !broken.contains(claim)).collect()))
+        let (certain, suspects) = match selection.is_easy() {
+            true => (sifted.possible, sifted.undecided),
+            false => (Vec::new(), [sifted.undecided, sifted.possible].concat()),
+        };
+        let tiny = self.on_tiny_graphs(form, point, claims, &suspects);
+        // If even tiny graphs are too much for Z3, the labels are at fault, and further axioms about graphs will not help.
+        let usage = query.encoding.symbols().labels.usage;
+        let is_hopeless = (usage.characters || usage.front && usage.back)
+            && tiny.as_ref().is_some_and(|it| !it.undecided.is_empty());
+        let broken = tiny.map_or(Vec::new(), |it| it.possible.into_iter().map(|at| suspects[at]).collect());
+        let undecided = suspects.into_iter().filter(|claim| !broken.contains(claim)).collect();
+        Some(([certain, broken].concat(), undecided, if is_hopeless { Effort::Least } else { Effort::Usual }))
     }
 
-    /// Those of the claims `among` that tiny graphs make false, which saves trying stronger axioms on them.
-    pub(super) fn false_of_tiny_graphs(
-        &self,
-        form: Form,
-        point: Point,
-        claims: &[Claim],
-        among: &[usize],
-    ) -> Vec<usize> {
-        let (flow, Form::Staged(assumptions, lookback)) = (self.flow, form) else { return Vec::new() };
+    /// What tiny graphs say of the claims `among`, by their positions there. One that is false needs no stronger axioms.
+    fn on_tiny_graphs(&self, form: Form, point: Point, claims: &[Claim], among: &[usize]) -> Option<Sifted> {
+        let (flow, Form::Staged(assumptions, lookback)) = (self.flow, form) else { return None };
         if among.is_empty() || flow.steps(point, lookback.horizon) > SHORT_PREMISE {
-            return Vec::new();
+            return None;
         }
         let points = flow.ancestry(point, lookback.horizon).into_iter();
         let universe = Universe::new(Bounds::with_room(flow, points, TINY_ITEMS, TINY_ITEMS));
         let targets: &Vec<_> = &among.iter().map(|at| (point, Target::Breaks(claims[*at].clone()))).collect();
         let query = BoundedQuery { flow, assumptions, lookback, targets, universe, rlimit: HOUDINI_RLIMIT };
-        query.reachable(self).unwrap_or_default().into_iter().map(|at| among[at]).collect()
+        query.reachable(self)
     }
 
     /// Whether the fact is assumed at every site just before the point, and no rule since changes what it reads.

@@ -67,7 +67,18 @@ impl Configuration {
 }
 
 impl Effort {
+    /// At first only the plain configurations heed what strings are made of, since few claims depend on that.
     pub(super) fn portfolio(self) -> Vec<Configuration> {
+        let mut all = self.configurations();
+        for it in all.iter_mut().filter(|_| self <= Effort::Round(0)) {
+            let is_plain = it.instances == Instances::Inferred
+                && it.axioms == Axioms { counting: it.axioms.counting, ..Axioms::PLAIN };
+            it.settings.ignores_strings = !is_plain;
+        }
+        all
+    }
+
+    fn configurations(self) -> Vec<Configuration> {
         use Instantiation::{Ematching, EmatchingAndMbqi as Both, Mbqi};
         use Relevance::{All, Hypothesis, LikeTheClaim};
         let (rlimit, round) = match self {

@@ -23,7 +23,7 @@ pub use induction::Fact;
 pub use properties::Guessing;
 pub use relevance::Features;
 pub use select::{Axioms, Finiteness, Premises, Selection, is_optional};
-pub use sift::{Cases, Formulas, Switch};
+pub use sift::{Cases, Formulas, Sifted, Switch};
 pub use symbols::Symbols;
 pub use totals::Counting;
 pub use triggers::Instances;

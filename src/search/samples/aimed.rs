@@ -104,7 +104,7 @@ impl Climber<'_> {
             }
             Ending::Fail => (limit + 1 - applied.len(), 0, Culprits::default()),
             Ending::Error(..) => (0, 0, Culprits::default()),
-            Ending::LimitReached => return None,
+            Ending::LimitReached => (limit + 2, 0, Culprits::default()),
         };
         let idle = program.rules.len() - applied.iter().unique().count();
         Some(Probe { input, to_go, distance, idle, unmatched, culprits })
