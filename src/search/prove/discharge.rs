@@ -143,6 +143,8 @@ impl<'p> Prover<'p> {
         let obligation = &checked.obligation;
         let explicit = self.explicit_premises(obligation, assumptions.invariants);
         let mut forms: Vec<Form> = explicit.iter().flatten().map(Form::Explicit).collect();
+        forms.extend(self.round_horizon(obligation).map(|it| Form::Staged(assumptions, self.lookback(it))));
+        let quick = forms.len();
         // The explicit encoding has no way to speak of two graphs, so termination is always staged.
         if self.options.encoding != EncodingChoice::Explicit || !matches!(obligation.claim, Claim::Holds(_)) {
             let horizons = self.written_horizon(obligation).into_iter().chain(self.horizons(obligation));
@@ -158,12 +160,12 @@ impl<'p> Prover<'p> {
             (checked.finding, checked.script, checked.recipe) = proved;
             return Checked { encoding: encoding_of(form), ..checked };
         }
-        let first_staged = forms.iter().position(|form| matches!(form, Form::Staged(..)));
+
         for (at, form) in forms.iter().enumerate() {
-            // Where the staged encoding follows, the explicit one gets a single try.
-            let gets_one_try = first_staged.is_some_and(|first| at < first);
+            // The explicit encoding, and a round on its own, get a single try if something else follows.
+            let gets_one_try = at < quick && quick < forms.len();
             let is_long = matches!(form, Form::Staged(_, it) if self.flow.steps(obligation.point, it.horizon) > LONG_PREMISE);
-            let is_last_resort = is_long && Some(at) != first_staged;
+            let is_last_resort = is_long && at > quick;
             let effort_here = match effort {
                 Effort::Round(_) if gets_one_try => continue,
                 Effort::Least if is_last_resort => continue,
@@ -204,15 +206,25 @@ impl<'p> Prover<'p> {
         tracked: &[Fact],
         effort: Effort,
     ) -> Option<Vec<Fact>> {
-        let form = Form::Staged(assumptions.into(), self.lookback(self.horizons(obligation)[0]));
-        match self
-            .try_portfolio(obligation, form, effort, Purpose::Advice(tracked), &mut SmallGraphs::default())
-            .0
-        {
-            Finding::Proved(..) => Some(Vec::new()),
-            Finding::Provable(facts) => Some(facts),
-            _ => None,
-        }
+        let assumptions = assumptions.into();
+        let quick = self.round_horizon(obligation).map(|it| (it, Effort::Least));
+        quick.into_iter().chain([(self.horizons(obligation)[0], effort)]).find_map(|(horizon, effort)| {
+            let form = Form::Staged(assumptions, self.lookback(horizon));
+            match self
+                .try_portfolio(
+                    obligation,
+                    form,
+                    effort,
+                    Purpose::Advice(tracked),
+                    &mut SmallGraphs::default(),
+                )
+                .0
+            {
+                Finding::Proved(..) => Some(Vec::new()),
+                Finding::Provable(facts) => Some(facts),
+                _ => None,
+            }
+        })
     }
 
     /// Whether the staged encoding gives a proof. Call it in a context of its own.

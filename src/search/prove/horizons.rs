@@ -31,6 +31,14 @@ impl<'p> Prover<'p> {
         (matches!(obligation.claim, Claim::Holds(_)) && is_written && leaves_out).then_some(Horizon::Near)
     }
 
+    /// Most measures fall by the round alone, and the totals of all earlier steps would only hide that.
+    pub(super) fn round_horizon(&self, obligation: &Obligation) -> Option<Horizon> {
+        let Claim::Decreases(decrease) = &obligation.claim else { return None };
+        let steps = |horizon| self.flow.steps(obligation.point, horizon);
+        Some(Horizon::Round(decrease.since))
+            .filter(|round| steps(*round) < steps(self.horizons(obligation)[0]))
+    }
+
     /// The horizons worth trying, the most promising first and the widest last.
     pub fn horizons(&self, obligation: &Obligation) -> Vec<Horizon> {
         let first = match (&obligation.claim, self.horizon(obligation.point)) {
