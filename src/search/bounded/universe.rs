@@ -25,7 +25,7 @@ pub struct Universe {
     /// By their addresses, symbols and the macros that stand for them.
     meanings: RefCell<Replacements>,
     /// The same for each macro so far, with its quantifiers written out.
-    grounded: RefCell<Replacements>,
+    macros: RefCell<Replacements>,
     /// If lists are short.
     lists: RefCell<Option<Unfolder>>,
 }
@@ -38,7 +38,7 @@ impl Universe {
             bounds,
             slots,
             meanings: RefCell::default(),
-            grounded: RefCell::default(),
+            macros: RefCell::default(),
             lists: RefCell::default(),
         }
     }
@@ -223,71 +223,65 @@ impl Universe {
 
     /// The formula with its quantifiers over items written out.
     pub fn ground(&self, formula: &Bool) -> Bool {
-        self.substituted(&formula.any(), &mut Vec::new()).bool()
-    }
-
-    fn assignments<'a>(
-        &'a self,
-        variables: &'a [Variable],
-    ) -> impl Iterator<Item = Vec<(Variable, Term)>> + 'a {
-        let values = |it: &'a Variable| {
-            self.of_sort(it.sort).unwrap_or_default().iter().map(|slot| (*it, slot.clone()))
-        };
-        variables.iter().map(values).multi_cartesian_product()
+        self.grounded(&formula.any(), &[]).bool()
     }
 
     /// The function with its meaning, and with the quantifiers in that written out.
     fn function(&self, function: &Function) -> Function {
-        if let Some((_, known)) = self.grounded.borrow().get(&function.address()) {
+        if let Some((_, known)) = self.macros.borrow().get(&function.address()) {
             return known.clone();
         }
         let meaning = self.meanings.borrow().get(&function.address()).map_or(function, |it| &it.1).clone();
         let Some((parameters, body)) = meaning.definition() else { return meaning };
-        let grounded = Function::define("ground", parameters, self.substituted(body, &mut Vec::new()));
-        self.grounded.borrow_mut().insert(function.address(), (function.clone(), grounded.clone()));
+        let grounded = Function::define("ground", parameters, self.grounded(body, parameters));
+        self.macros.borrow_mut().insert(function.address(), (function.clone(), grounded.clone()));
         grounded
     }
 
-    fn substituted(&self, term: &Term, values: &mut Vec<(Variable, Term)>) -> Term {
-        let quantified = match term.node() {
-            Node::Variable(variable) => {
-                return values.iter().rfind(|it| it.0 == *variable).map_or(term, |it| &it.1).clone();
-            }
-            Node::Quantified(quantified) => quantified,
+    /// The variables are those that are bound around the term.
+    fn grounded(&self, term: &Term, bound: &[Variable]) -> Term {
+        match term.node() {
+            Node::Quantified(quantified) => self.written_out(quantified, bound).any(),
             Node::Apply(Operator::Function(function), arguments)
                 if !self.meanings.borrow().is_empty() || self.lists.borrow().is_some() =>
             {
                 let of_lists =
                     self.lists.borrow_mut().as_mut().and_then(|it| it.meaning(function, arguments));
-                return of_lists
+                of_lists
                     .unwrap_or_else(|| self.function(function))
-                    .at(&arguments.iter().map(|it| self.substituted(it, values)).collect_vec());
+                    .at(&arguments.iter().map(|it| self.grounded(it, bound)).collect_vec())
             }
-            _ => return term.map_arguments(|argument| self.substituted(argument, values)),
-        };
+            _ => term.map_arguments(|argument| self.grounded(argument, bound)),
+        }
+    }
+
+    /// The body becomes a macro, so that the script has it once and not for each choice of items.
+    fn written_out(&self, quantified: &Quantified, bound: &[Variable]) -> Bool {
         let (mut items, mut kept): (Vec<Variable>, Vec<Variable>) =
             quantified.variables.iter().partition(|it| [NODE, EDGE].contains(&it.sort));
         let slots = |variable: &Variable| self.of_sort(variable.sort).unwrap_or_default();
-        let mut range = and(kept.iter().map(|it| self.is_short(&it.term())));
+        let mut range = kept.iter().map(|it| self.is_short(&it.term())).collect_vec();
         if items.iter().fold(1, |copies: usize, it| copies.saturating_mul(slots(it).len()))
             > QUANTIFIER_COPIES
         {
-            range = and(items.iter().map(|item| item.term().is_among(slots(item))).chain([range]));
+            range.extend(items.iter().map(|item| item.term().is_among(slots(item))));
             kept.append(&mut items);
         }
-        let (depth, is_forall) = (values.len(), quantified.quantifier == Quantifier::Forall);
-        let copies = self.assignments(&items).map(|assignment| {
-            values.extend(assignment);
-            let body = self.substituted(&quantified.body.any(), values).bool();
-            values.truncate(depth);
-            let body = if is_forall { range.implies(body) } else { and([range.clone(), body]) };
-            Bool::from(Quantified {
-                variables: kept.clone(),
-                body,
-                triggers: Default::default(),
-                ..*quantified
-            })
-        });
-        if is_forall { and(copies) } else { or(copies) }.any()
+        let is_forall = quantified.quantifier == Quantifier::Forall;
+        let body = self.grounded(&quantified.body.any(), &[bound, &quantified.variables].concat()).bool();
+        let body = if is_forall { and(range).implies(body) } else { and([and(range), body]) };
+        let body =
+            Bool::from(Quantified { variables: kept, body, triggers: Default::default(), ..*quantified });
+        if items.is_empty() {
+            return body;
+        }
+        let body = Function::define("body", &[bound, &items].concat(), body);
+        let outer = bound.iter().map(|it| it.term()).collect_vec();
+        let copies = items
+            .iter()
+            .map(slots)
+            .multi_cartesian_product()
+            .map(|choice| body.at(outer.iter().chain(choice)));
+        if is_forall { and(copies) } else { or(copies) }
     }
 }
