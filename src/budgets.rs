@@ -186,6 +186,7 @@ budgets! {
 
     // The interpreter
     EVALUATED_SETS: usize = 1 << 20, "Sets that one evaluation may try.";
+    REACHABLE_SETS: usize = 256, "Nodes whose reachable sets it keeps.";
     RECURSION_WORK: (usize, usize) = (4_000, 100), "Subformulas for one call of an inductive predicate over labels: at least, and for each unit of the graph's size.";
     RECURSION_LIST: usize = 1_000, "Size of a list up to which such a predicate is decided of it.";
     ORACLE_QUESTIONS: usize = 16, "Questions to the oracle after which no more cases are split, since that multiplies them.";

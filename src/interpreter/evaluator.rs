@@ -1,5 +1,6 @@
 //! The truth of formulas, and the values of measures, on concrete graphs.
 
+use super::closures::Reachable;
 use super::goal::Goal;
 use super::inductive::Tables;
 use super::scope::{Bound, Scope, Slot};
@@ -123,12 +124,13 @@ pub struct Evaluation<'a> {
     /// A term has come out as undefined only because it could not be decided.
     has_given_up: Cell<bool>,
     pub tables: RefCell<Tables>,
+    pub reachable: RefCell<Reachable>,
 }
 
 impl<'a> Evaluation<'a> {
     pub fn new(on: Evaluator<'a>) -> Self {
-        let (sets_tried, questions_asked, work, has_given_up, tables) = Default::default();
-        Evaluation { on, sets_tried, questions_asked, work, has_given_up, tables }
+        let (sets_tried, questions_asked, work, has_given_up, tables, reachable) = Default::default();
+        Evaluation { on, sets_tried, questions_asked, work, has_given_up, tables, reachable }
     }
 
     pub fn terms<'s>(&'s self, scope: Scope<'s>) -> Terms<'s> {

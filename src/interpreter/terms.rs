@@ -2,15 +2,13 @@
 
 use super::evaluator::Evaluation;
 use super::scope::{Bound, Scope};
-use crate::graph::{Edge, EdgeId, Graph, List, Mark, NodeId, Value};
+use crate::graph::{Edge, Graph, List, Mark, NodeId, Value};
 use crate::logic::{
-    Argument, Atom, Binder, Direction, EdgeVar, Edges, End, Item, Label, LabelType, Node, Operator, Order,
-    When,
+    Argument, Atom, Binder, EdgeVar, Edges, End, Item, Label, LabelType, Node, Operator, Order, When,
 };
 use crate::program::Integers;
 use num_bigint::BigInt;
 use num_traits::Zero;
-use rustc_hash::FxHashSet;
 
 pub fn has_type(values: &[Value], wanted: LabelType) -> bool {
     match (wanted, values) {
@@ -201,9 +199,7 @@ impl<'a> Terms<'a> {
             Atom::Path(when, route, from, to) => {
                 let ends = [self.node_in(*when, from)?, self.node_in(*when, to)?];
                 match &route.edges {
-                    Edges::Marked(test) => reaches(self.at(*when), route.directed, ends, |_, edge| {
-                        test.is_none_or(|it| it.admits(edge.mark))
-                    }),
+                    Edges::Marked(test) => self.evaluation?.reaches(*when, route.directed, *test, ends),
                     Edges::Meeting(guard) => {
                         self.evaluation?.reaches_along(guard, route.directed, ends, self.scope)?
                     }
@@ -215,26 +211,4 @@ impl<'a> Terms<'a> {
             Atom::In(item, set) => self.scope.slot(&set.0)?.contains(&self.item(item)?),
         })
     }
-}
-
-pub fn reaches(
-    graph: &Graph,
-    directed: bool,
-    [from, to]: [NodeId; 2],
-    mut may_use: impl FnMut(EdgeId, &Edge) -> bool,
-) -> bool {
-    let mut seen = FxHashSet::from_iter([from]);
-    let mut pending = vec![from];
-    while let Some(node) = pending.pop() {
-        if node == to {
-            return true;
-        }
-        for (id, edge, direction, other) in graph.neighbours(node) {
-            if (direction == Direction::Out || !directed) && !seen.contains(&other) && may_use(id, edge) {
-                seen.insert(other);
-                pending.push(other);
-            }
-        }
-    }
-    false
 }
