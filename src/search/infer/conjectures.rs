@@ -3,6 +3,7 @@
 use super::ctis::Cti;
 use super::generalise::Language;
 use super::observe::{Observations, Sample};
+use super::vicinity::Vicinity;
 use crate::budgets;
 use crate::calculus::{InvariantMap, Point, Site};
 
@@ -110,6 +111,19 @@ impl<'a> Conjectures<'a> {
         let best = near.iter().filter_map(&mut against).min_by_key(|it| it.0);
         best.or_else(|| far.iter().filter(|_| is_goal).find_map(against))
             .map(|(_, id, formulas)| (id, formulas))
+    }
+
+    /// Adds what is conjectured for other loops and holds of this one's samples. No small graph may show that it is needed.
+    pub fn borrow(&mut self, id: LoopId) {
+        let (site, others) = (Site::Loop(id), Vicinity::of(self.prover, id).loops);
+        let offered = others.iter().flat_map(|other| self.held.at(Site::Loop(*other)));
+        let fits = |it: &Formula| {
+            !self.held.at(site).contains(it)
+                && !self.given_up.contains(&(id, it.canonical()))
+                && self.observations.admit(id, it)
+        };
+        let new = offered.filter(|it| fits(it)).cloned().unique().collect_vec();
+        self.held.add(site, new);
     }
 
     /// Takes the graph after the steps as a sample, and gives up the conjectures that the new samples break.

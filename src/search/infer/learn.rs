@@ -280,6 +280,12 @@ impl<'a> Learner<'a> {
             (standing.is_settled, standing.misses) = (false, standing.misses + 1);
             tracing::debug!(?point, standing.misses, claim = %if let Claim::Holds(it) = claim { it.to_string() } else { String::new() }, "missed");
             match (site, claim) {
+                (Some(Site::Loop(id)), _)
+                    if standing.misses == 2
+                        && prover.flow.obligations.contains(&(*point, ObligationKind::Consecution(*id))) =>
+                {
+                    self.conjectures.borrow(*id)
+                }
                 _ if standing.misses < EFFORTS.len() => {}
                 (Some(Site::Loop(id)), Claim::Holds(conjecture)) => self.conjectures.give_up(*id, conjecture),
                 _ => goals.retain(|it| (it.point, &it.claim) != (*point, claim)),

@@ -3,6 +3,7 @@
 use super::portfolio::{Configuration, Core, Relevance};
 use super::{Effort, Prover, in_batches, parts, recipes};
 use crate::budgets::{LONG_PREMISE, RECHECK_FACTOR, SURE_ROUNDS};
+use crate::calculus::Horizon;
 use crate::kernel::{self, Axiom, Claim, Hints, Obligation, Open, Proved, Unfit};
 use crate::outcome::{Encoding, Recipe};
 use crate::search::EncodingChoice;
@@ -208,7 +209,14 @@ impl<'p> Prover<'p> {
     ) -> Option<Vec<Fact>> {
         let assumptions = assumptions.into();
         let quick = self.round_horizon(obligation).map(|it| (it, Effort::Least));
-        quick.into_iter().chain([(self.horizons(obligation)[0], effort)]).find_map(|(horizon, effort)| {
+        let (horizon, reach) =
+            (self.horizons(obligation)[0], |it| self.flow.ancestry(obligation.point, it).len());
+        // The invariants of earlier loops can drown a proof that needs none of them.
+        let is_nearer = matches!(obligation.claim, Claim::Holds(_))
+            && !tracked.is_empty()
+            && reach(Horizon::Near) < reach(horizon);
+        let near = is_nearer.then_some((Horizon::Near, Effort::Least));
+        quick.into_iter().chain([(horizon, effort)]).chain(near).find_map(|(horizon, effort)| {
             let form = Form::Staged(assumptions, self.lookback(horizon));
             match self
                 .try_portfolio(
