@@ -60,7 +60,8 @@ impl Configuration {
         (!is_for_totals || query.states_totals())
             && (induction != Guessing::Written
                 || !query.encoding.flow().program.specification.properties.is_empty())
-            && (!matches!(finiteness, Finiteness::Extreme(_)) || !known.paths.mentioned.is_empty())
+            && (!matches!(finiteness, Finiteness::Extreme(_))
+                || known.paths.mentioned.iter().any(|at| known.paths.relations[*at].directed))
             && (self.labels == LabelTheory::Fast
                 || self.labels.choose(known.labels.usage) != known.labels.theory)
     }
