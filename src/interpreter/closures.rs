@@ -84,7 +84,7 @@ impl Evaluation<'_> {
 }
 
 /// The nodes that `from` reaches. The search stops at the `goal`.
-fn reached(
+pub fn reached(
     graph: &Graph,
     directed: bool,
     from: NodeId,

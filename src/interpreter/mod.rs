@@ -27,6 +27,8 @@ mod trail;
 pub mod walk;
 
 pub use bad_run::{BadRun, Violation, find_bad_run};
+#[cfg(test)]
+pub use closures::reached;
 pub use culprits::{Broken, Culprits};
 pub use evaluator::{Evaluator, NoOracle, Oracle};
 pub use matching::{Match, erring_match, matches};
@@ -35,6 +37,4 @@ pub use residual::literal;
 pub use results::{Results, all_results};
 pub use rewrite::apply;
 pub use run::{Ending, Event, run, run_command};
-#[cfg(test)]
-pub use terms::reaches;
 pub use trail::Application;

@@ -2,7 +2,7 @@
 
 use super::Features;
 use crate::graph::{Direction, Edge, Graph, Mark, Node, NodeId};
-use crate::interpreter::reaches;
+use crate::interpreter::reached;
 use crate::logic::ItemKind;
 use crate::program::Program;
 use crate::search::vocabulary::Vocabulary;
@@ -158,7 +158,7 @@ pub fn diagram(graph: &Graph, features: Features) -> String {
         graph.nodes().map(|(id, _)| id).cartesian_product(graph.nodes().map(|(id, _)| id).collect_vec())
     {
         if features.paths && from != to {
-            let not = if reaches(graph, true, [from, to], |_, _| true) { "" } else { "not " };
+            let not = if reached(graph, true, from, None, |_, _| true).contains(&to) { "" } else { "not " };
             text += &format!("{not}path(p{}, p{}) and ", from.0, to.0);
         }
     }
