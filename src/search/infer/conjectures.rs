@@ -113,7 +113,8 @@ impl<'a> Conjectures<'a> {
             .map(|(_, id, formulas)| (id, formulas))
     }
 
-    /// Adds what is conjectured for other loops and holds of this one's samples. No small graph may show that it is needed.
+    /// Adds what is conjectured for other loops and holds of this one's samples. A proof can need such a fact
+    /// although every counterexample to induction without it is too large to find.
     pub fn borrow(&mut self, id: LoopId) {
         let (site, others) = (Site::Loop(id), Vicinity::of(self.prover, id).loops);
         let offered = others.iter().flat_map(|other| self.held.at(Site::Loop(*other)));

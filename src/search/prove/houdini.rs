@@ -101,7 +101,8 @@ impl<'p> Prover<'p> {
         broken.into_iter().chain(undecided.into_iter().filter(|claim| !holds(claim))).collect()
     }
 
-    /// The claims that are false in some model, those that one script with the plain axioms leaves undecided, and the effort that those deserve.
+    /// The claims that are false in some model, those that one script with the plain axioms leaves undecided, and the
+    /// effort that those deserve.
     fn sift(
         &self,
         form: Form<'p, '_>,
