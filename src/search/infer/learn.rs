@@ -11,6 +11,7 @@
 use super::conjectures::Conjectures;
 use super::ctis::Cti;
 use super::observe::Observations;
+use super::question::{EFFORTS, Question};
 use crate::budgets;
 use crate::calculus::{Horizon, InvariantMap, ObligationKind, Point, Site};
 use crate::kernel::{Claim, Obligation, Summary};
@@ -22,9 +23,6 @@ use crate::search::query::{Assumptions, Fact};
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-
-/// For a claim whose proof has been missed so many times.
-const EFFORTS: [Effort; 4] = [Effort::Least, Effort::Usual, Effort::Round(0), Effort::Round(1)];
 
 pub struct Learner<'a> {
     prover: &'a Prover<'a>,
@@ -53,16 +51,6 @@ pub struct Given<'t> {
     pub summaries: &'t [Summary],
 }
 
-/// Some claims at one point, which share a query.
-struct Question {
-    point: Point,
-    /// The site whose invariants they are. Otherwise they are goals.
-    site: Option<Site>,
-    misses: usize,
-    size: usize,
-    claims: Vec<Claim>,
-}
-
 impl<'a> Learner<'a> {
     pub fn new(prover: &'a Prover<'a>, observations: Observations) -> Self {
         Learner {
@@ -87,6 +75,15 @@ impl<'a> Learner<'a> {
 
     fn standing(&mut self, point: Point, claim: &Claim) -> &mut Standing {
         self.standings.entry((point, claim.clone())).or_default()
+    }
+
+    /// The conjectures of a question's site whose proof has been missed at its point.
+    fn hard(&self, question: &Question, invariants: &InvariantMap) -> Vec<Fact> {
+        let is_hard = |it: &Formula| {
+            self.standings.get(&(question.point, Claim::Holds(it.clone()))).is_some_and(|it| it.misses > 0)
+        };
+        let of_site = |site| invariants.at(site).iter().positions(is_hard).map(move |at| (site, at));
+        question.site.into_iter().flat_map(of_site).collect()
     }
 
     /// The goals, and that these formulas hold on entry to their loops and after each round, as far as they are `open`.
@@ -251,8 +248,18 @@ impl<'a> Learner<'a> {
                 Assumptions { invariants, summaries: given.summaries },
                 unused.iter().copied().collect_vec(),
             );
-            let answers = in_batches(&questions, |it| cores(prover, it, assumptions, &tracked));
+            let answers = in_batches(&questions, |it| {
+                it.cores(prover, assumptions, &tracked, &self.hard(it, invariants))
+            });
             for (question, cores) in questions.iter().zip(answers) {
+                // What is needed anyway is not tracked, so a proof may rest on any of it that lies on the way to its point.
+                let sites = prover
+                    .flow
+                    .ancestry(question.point, Horizon::Far)
+                    .into_iter()
+                    .filter_map(|at| prover.flow.site(at))
+                    .collect_vec();
+                let untracked = needed.iter().filter(|(site, _)| sites.contains(site)).cloned().collect_vec();
                 for (claim, core) in question.claims.iter().zip(cores) {
                     let is_fact = matches!((question.site, claim), (Some(site), Claim::Holds(it)) if given.facts.at(site).contains(it));
                     missed.extend(
@@ -260,7 +267,7 @@ impl<'a> Learner<'a> {
                     );
                     support.extend(core.iter().flatten().map(named));
                     self.standing(question.point, claim).proof =
-                        core.map(|core| core.iter().map(named).chain(needed.clone()).collect());
+                        core.map(|core| core.iter().map(named).chain(untracked.clone()).collect());
                 }
             }
             new = InvariantMap::default();
@@ -295,6 +302,7 @@ impl<'a> Learner<'a> {
         needed.into_iter().for_each(|(site, formula)| all.add(site, [formula]));
         missed.is_empty().then_some(all)
     }
+
     /// Leaves out each of the `needed` conjectures that the goals and the others can do without. A core has what one proof
     /// happened to use, and the cores together often say a thing twice. Only claims with an easy proof are tried again.
     pub fn minimise(
@@ -336,47 +344,4 @@ impl<'a> Learner<'a> {
             }
         }
     }
-}
-
-impl Question {
-    fn obligation<'p>(&self, prover: &Prover, claim: &Claim) -> Obligation<'p> {
-        Obligation::new(self.point, ObligationKind::Postcondition, claim.clone(), prover.program.main.span)
-    }
-
-    /// Its claims as one, if they are several formulas.
-    fn together(&self) -> Option<Claim> {
-        let formulas =
-            self.claims.iter().map(|it| if let Claim::Holds(it) = it { Some(it.clone()) } else { None });
-        formulas
-            .collect::<Option<Vec<_>>>()
-            .filter(|it| it.len() > 1)
-            .map(|all| Claim::Holds(Formula::and(all)))
-    }
-}
-
-/// For each claim that is proved, those of the `tracked` facts that it may rest on.
-fn cores(
-    prover: &Prover,
-    question: &Question,
-    assumptions: Assumptions,
-    tracked: &[Fact],
-) -> Vec<Option<Vec<Fact>>> {
-    let prove = |claim: &Claim, tracked: &[Fact]| {
-        prover.facts_used(
-            &question.obligation(prover, claim),
-            assumptions,
-            tracked,
-            *EFFORTS.get(question.misses)?,
-        )
-    };
-    if let Some(core) = question.together().and_then(|all| prove(&all, tracked)) {
-        return vec![Some(core); question.claims.len()];
-    }
-    // A fact that an earlier claim uses is free, so that two facts which say the same are not both kept.
-    let mut core = Vec::new();
-    let mut with_earlier = |claim| {
-        core.extend(prove(claim, &tracked.iter().filter(|it| !core.contains(*it)).copied().collect_vec())?);
-        Some(core.clone())
-    };
-    question.claims.iter().map(&mut with_earlier).collect()
 }

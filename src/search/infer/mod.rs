@@ -11,6 +11,7 @@ mod measures;
 mod numbers;
 mod observe;
 mod quantities;
+mod question;
 mod seeds;
 mod shapes;
 mod sources;
