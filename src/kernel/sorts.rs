@@ -37,23 +37,15 @@ pub struct Marks(pub Dialect, pub ItemKind);
 
 impl Marks {
     pub fn sort(self) -> Sort {
-        let declare = |name, kind, grey_edges| {
+        fn declare(name: &'static str, kind: ItemKind, grey_edges: bool) -> Sort {
             let marks = Marks(Dialect { grey_edges, ..Dialect::default() }, kind);
-            Sort::datatype(
-                name,
-                marks.0.marks(kind).into_iter().map(|mark| (marks.name(mark), Vec::new())).collect(),
-            )
-        };
-        static SORTS: std::sync::OnceLock<[Sort; 3]> = std::sync::OnceLock::new();
-        let [nodes, edges, edges_with_grey] = *SORTS.get_or_init(|| {
-            let edges = |grey_edges| declare("EdgeMark", ItemKind::Edge, grey_edges);
-            [declare("NodeMark", ItemKind::Node, false), edges(false), edges(true)]
-        });
-        match self.1 {
-            ItemKind::Node => nodes,
-            ItemKind::Edge if self.0.grey_edges => edges_with_grey,
-            ItemKind::Edge => edges,
+            let constructors = marks.0.marks(kind).into_iter().map(|mark| (marks.name(mark), Vec::new()));
+            Sort::datatype(name, constructors.collect())
         }
+        static OF_NODES: LazyLock<Sort> = LazyLock::new(|| declare("NodeMark", ItemKind::Node, false));
+        static OF_EDGES: LazyLock<[Sort; 2]> =
+            LazyLock::new(|| [false, true].map(|grey_edges| declare("EdgeMark", ItemKind::Edge, grey_edges)));
+        if self.1 == ItemKind::Node { *OF_NODES } else { OF_EDGES[usize::from(self.0.grey_edges)] }
     }
 
     /// The name of a mark in scripts and models.

@@ -17,22 +17,10 @@ pub(super) struct Symbol {
     pub definition: Option<(Vec<Variable>, Term)>,
 }
 
-/// A stem goes into the script as it is, before a `!` and a number.
-fn checked(stem: &'static str) -> &'static str {
-    assert!(
-        !stem.is_empty() && stem.bytes().all(|c| c.is_ascii_lowercase() || c == b'_'),
-        "`{stem}` is no stem"
-    );
-    stem
-}
-
 impl Function {
     /// A function that nothing has been said of.
     pub fn fresh(stem: &'static str, arguments: &[Sort], result: Sort) -> Function {
-        Function(
-            Arc::new(Symbol { stem: checked(stem), arguments: arguments.to_vec(), result, definition: None }),
-            PhantomData,
-        )
+        Function::new(Symbol { stem, arguments: arguments.to_vec(), result, definition: None })
     }
 
     pub fn predicate(&self) -> Predicate {
@@ -42,14 +30,18 @@ impl Function {
 }
 
 impl<S> Function<S> {
+    fn new(symbol: Symbol) -> Self {
+        // A stem goes into the script as it is, before a `!` and a number.
+        let is_word = symbol.stem.bytes().all(|c| c.is_ascii_lowercase() || c == b'_');
+        assert!(is_word && !symbol.stem.is_empty(), "`{}` is no stem", symbol.stem);
+        Function(Arc::new(symbol), PhantomData)
+    }
+
     /// A macro. The body may have no other free variables.
     pub fn define(stem: &'static str, parameters: &[Variable], body: Term<S>) -> Self {
         let arguments = parameters.iter().map(|parameter| parameter.sort).collect();
         let definition = Some((parameters.to_vec(), body.any()));
-        Function(
-            Arc::new(Symbol { stem: checked(stem), arguments, result: body.sort(), definition }),
-            PhantomData,
-        )
+        Function::new(Symbol { stem, arguments, result: body.sort(), definition })
     }
 
     /// A macro over fresh variables of these sorts.

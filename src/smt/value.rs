@@ -28,15 +28,11 @@ impl Value {
         match value.as_string() {
             None => Some(Value::Apply(name, arguments)),
             Some(text) if value.num_children() == 0 => Some(Value::Text(unescape(&text.as_string()?))),
-            Some(_) => {
+            Some(_) if name.ends_with(".++") => {
                 let text = |piece: Value| if let Value::Text(text) = piece { Some(text) } else { None };
-                arguments
-                    .into_iter()
-                    .map(text)
-                    .collect::<Option<String>>()
-                    .filter(|_| name.ends_with(".++"))
-                    .map(Value::Text)
+                arguments.into_iter().map(text).collect::<Option<String>>().map(Value::Text)
             }
+            Some(_) => None,
         }
     }
 }
@@ -47,12 +43,8 @@ fn unescape(text: &str) -> String {
     let mut plain = pieces.next().unwrap_or_default().to_string();
     for piece in pieces {
         let (code, rest) = piece.split_once('}').unwrap_or((piece, ""));
-        plain.push(
-            u32::from_str_radix(code, 16)
-                .ok()
-                .and_then(char::from_u32)
-                .unwrap_or(char::REPLACEMENT_CHARACTER),
-        );
+        let character = u32::from_str_radix(code, 16).ok().and_then(char::from_u32);
+        plain.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
         plain.push_str(rest);
     }
     plain
