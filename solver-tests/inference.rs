@@ -192,3 +192,13 @@ fn the_usual_measures_are_found() {
         );
     }
 }
+
+#[test]
+fn a_multiset_is_found_where_no_number_falls() {
+    for (name, right, wrong) in [("splitting", "(n3, n - 1)", "(n3, n)"), ("propagation", "not path", "path")]
+    {
+        let program = bare(&text(&format!("specs/features/total/{name}.gp2")));
+        assert!(annotated(&program).contains("//@ decreases multiset "), "{name}");
+        assert_eq!(verify(&program.replace(right, wrong), &[])["verdict"], "unproved", "{name}");
+    }
+}

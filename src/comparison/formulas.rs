@@ -73,7 +73,10 @@ fn printed_measures_keep_their_value() {
                 "written as {text}\non {graph}, old {old}"
             );
             case.count("graphs");
-            case.count_if(expected > Some(0.into()), "with a positive value");
+            case.count_if(
+                expected.is_some_and(|it| !["0", "{}"].contains(&&*it.to_string())),
+                "with a positive value",
+            );
         }
     });
     counts.expect_share("with a positive value", 20, "graphs");

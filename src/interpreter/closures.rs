@@ -29,20 +29,37 @@ impl Evaluation<'_> {
     }
 
     pub fn total(&self, closure: &Closure, scope: Scope) -> Option<BigInt> {
-        self.sum(&closure.of.sum, &closure.of.sum.items, Scope::new(&self.entered(closure, scope)?))
+        let (sum, mut total) = (&closure.of.sum, BigInt::ZERO);
+        self.each_term(sum, &sum.items, Scope::new(&self.entered(closure, scope)?), &mut |term| {
+            total += term
+        })?;
+        Some(total)
     }
 
-    fn sum(&self, sum: &Sum, items: &[Binder], scope: Scope) -> Option<BigInt> {
+    /// Visits what each tuple of the `items` adds to the sum.
+    pub fn each_term(
+        &self,
+        sum: &Sum,
+        items: &[Binder],
+        scope: Scope,
+        visit: &mut dyn FnMut(BigInt),
+    ) -> Option<()> {
         if let Some((first, rest)) = items.split_first() {
-            return self.range(first).flatten().map(|slot| self.sum(sum, rest, scope.with(&slot))).sum();
+            return self
+                .range(first)
+                .flatten()
+                .try_for_each(|slot| self.each_term(sum, rest, scope.with(&slot), visit));
         }
         let labels: Vec<Slot> = sum.labels.iter().map(|var| Slot::new(&var.0, None)).collect();
         let scope = scope.with_all(&labels);
-        if !self.solve(&[Goal::new(&sum.guard, Sign::Positive, scope)]).or_else(|| self.give_up())? {
-            return Some(BigInt::ZERO);
+        if self.solve(&[Goal::new(&sum.guard, Sign::Positive, scope)]).or_else(|| self.give_up())? {
+            let value = self.terms(scope).integer(&sum.value);
+            value
+                .filter(|it| sum.negatives == Negatives::Added || it.is_positive())
+                .into_iter()
+                .for_each(visit);
         }
-        let value = self.terms(scope).integer(&sum.value);
-        Some(value.filter(|it| sum.negatives == Negatives::Added || it.is_positive()).unwrap_or_default())
+        Some(())
     }
 
     /// A formula mostly asks for many paths from one node, so all that it reaches is kept.

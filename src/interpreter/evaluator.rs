@@ -7,10 +7,9 @@ use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use crate::budgets;
 use crate::graph::{EdgeId, Graph, NodeId};
-use crate::logic::{Binder, Formula, ItemKind, Label, Measure, Quantifier, Sign, Signed, When};
+use crate::logic::{Binder, Formula, ItemKind, Label, Quantifier, Sign, Signed, When};
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
-use num_traits::Signed as _;
 use std::cell::{Cell, RefCell};
 use std::iter::once_with;
 
@@ -79,13 +78,6 @@ impl<'a> Evaluator<'a> {
     pub fn integer(&self, term: &Label) -> Option<BigInt> {
         let evaluation = Evaluation::new(*self);
         evaluation.decided(|| evaluation.terms(Scope::default()).integer(term))?
-    }
-
-    /// The value of a measure, if it can be decided.
-    pub fn measure(&self, measure: &Measure) -> Option<BigInt> {
-        let evaluation = Evaluation::new(*self);
-        let value = evaluation.decided(|| evaluation.terms(Scope::default()).integer(&measure.0))?;
-        Some(value.filter(BigInt::is_positive).unwrap_or_default())
     }
 }
 

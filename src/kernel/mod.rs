@@ -34,6 +34,7 @@ mod encoding;
 mod fixpoints;
 mod graphs;
 pub mod labels;
+mod measures;
 mod obligation;
 mod paths;
 pub mod sorts;

@@ -2,9 +2,9 @@
 
 use super::graphs::{Descent, State};
 use super::sorts::{EDGE, NODE};
-use super::{Polarity, Scope, Strictness, Translated, Translator};
-use crate::logic::{Abstraction, Binder, Closure, ItemKind, Label, LabelType, Measure, Negatives};
-use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, ite, or};
+use super::{Polarity, Scope, Translated, Translator};
+use crate::logic::{Abstraction, Binder, Closure, ItemKind, Label, LabelType, Negatives};
+use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, ite};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -59,39 +59,14 @@ impl Totals {
         weight.items().iter().all(|sort| [NODE, EDGE].contains(sort)).then_some(())?;
         self.all.iter().position(|it| it.weight == weight).or_else(|| {
             let value = Function::fresh("total", &weight.counts.arguments()[..weight.parameters], Sort::Int);
-            self.all.push(Total {
-                value,
-                is_natural: weight.amount.is_none(),
-                weight,
-                merges: None,
-                earlier: None,
-            });
+            let is_natural = weight.amount.is_none();
+            self.all.push(Total { value, is_natural, weight, merges: None, earlier: None });
             Some(self.all.len() - 1)
         })
     }
 }
 
 impl Translator {
-    /// That the measures are lexicographically lower in `after` than in `before`, or not higher.
-    pub(super) fn decreases(
-        &mut self,
-        measures: &[Measure],
-        [before, after]: [State; 2],
-        strictness: Strictness,
-    ) -> Translated<Bool> {
-        measures.iter().try_rfold(Bool::from(strictness == Strictness::AtMost), |rest, measure| {
-            let (before, after) = (self.measure(before, measure)?, self.measure(after, measure)?);
-            Ok(or([after.below(&before), and([before.equals(&after), rest])]))
-        })
-    }
-
-    fn measure(&mut self, state: State, Measure(term): &Measure) -> Translated<Int> {
-        let mut counts = Vec::new();
-        let value = self.typed(term, LabelType::Int, &Scope::new(state), &mut counts)?.int();
-        counts.push(Int::from(0).at_most(&value));
-        Ok(ite(&and(counts), value, Int::from(0)))
-    }
-
     pub(super) fn total(
         &mut self,
         closure: &Closure,

@@ -47,7 +47,12 @@ impl fmt::Display for Label {
 
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.fmt(f)
+        match self {
+            Measure::Number(term) => term.fmt(f),
+            Measure::Multiset(of) => {
+                write!(f, "multiset {}", Printer::default().summed(&of.sum.closed().opened()))
+            }
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! What the checker guarantees of every formula that it reads, as a test for formulas from elsewhere.
 
 use super::{
-    Argument, Atom, Binder, Callee, Closure, Equation, Formula, Label, LabelType, LabelVar, Measure, Node,
-    Term,
+    Abstraction, Argument, Atom, Binder, Callee, Closure, Equation, Formula, Label, LabelType, LabelVar,
+    Measure, Negatives, Node, Term,
 };
 use crate::graph::is_character;
 
@@ -43,7 +43,10 @@ impl Formula {
 
 impl Measure {
     pub fn is_well_formed(&self) -> bool {
+        let is_natural_and_closed =
+            |of: &Abstraction| of.sum.negatives == Negatives::Skipped && of.parameters.is_empty();
         self.formula().is_well_formed()
+            && !matches!(self, Measure::Multiset(of) if !is_natural_and_closed(of))
     }
 }
 

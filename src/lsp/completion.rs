@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 
 const CLAUSES: &str =
     "requires ensures invariant decreases assert succeeds terminates fails predicate inductive lemma induct";
-const LOGIC: &str = "forall exists and or not implies iff true false in count sum where old steps empty if";
+const LOGIC: &str =
+    "forall exists and or not implies iff true false in count sum multiset where old steps empty if";
 const FUNCTIONS: &str = "label mark root source target edge path linked present indeg outdeg length card";
 const TYPES: &str = "int char string atom list";
 const SORTS: &str = "node edge nodeset edgeset";

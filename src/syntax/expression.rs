@@ -135,14 +135,17 @@ fn quantified<'t, 'a: 't>(body: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
         .boxed()
 }
 
-/// `count x: node (F)`, or `sum x: node (T where F)`. Where no variable follows, these words are names.
+/// `count x: node (F)`, `sum x: node (T where F)`, or likewise `multiset`. Where no variable follows, these words are names.
 fn total<'t, 'a: 't>(inner: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
     let variables = variables(identifier("a variable"));
     let guard = token("where").ignore_then(inner.clone()).or_not();
     let count = variables.clone().then(parenthesised(inner.clone().map(|guard| (None, Some(guard)))));
     let sum = variables.then(parenthesised(inner.map(Some).then(guard)));
-    choice((token("count").ignore_then(count), token("sum").ignore_then(sum)))
-        .map(|(variables, (value, guard))| ExprKind::Total(Box::new(Total { variables, value, guard })))
+    let total = |(variables, (value, guard))| Box::new(Total { variables, value, guard });
+    choice((token("count").ignore_then(count), token("sum").ignore_then(sum.clone())))
+        .map(total)
+        .map(ExprKind::Total)
+        .or(token("multiset").ignore_then(sum).map(total).map(ExprKind::Multiset))
         .boxed()
 }
 

@@ -26,7 +26,7 @@ pub fn is_quantifier(token: Token) -> bool {
 }
 
 pub fn is_binder(token: Token) -> bool {
-    is_quantifier(token) || ["count", "sum", "induct"].iter().any(|word| token.is(word))
+    is_quantifier(token) || ["count", "sum", "multiset", "induct"].iter().any(|word| token.is(word))
 }
 
 fn is_name((token, _): &Spanned) -> bool {

@@ -45,6 +45,8 @@ pub enum ExprKind<'a> {
     Exists(Vec<Variable<'a>>, Box<Expr<'a>>),
     /// `count` or `sum`.
     Total(Box<Total<'a>>),
+    /// The terms of a `sum`, not added up.
+    Multiset(Box<Total<'a>>),
     /// Stands for an expression deeper than [`MAX_NESTING`], which is never built.
     TooDeep,
 }
@@ -87,7 +89,7 @@ impl<'a> Expr<'a> {
     pub(super) fn new(kind: ExprKind<'a>, span: Span) -> Self {
         let levels = match &kind {
             ExprKind::Forall(variables, _) | ExprKind::Exists(variables, _) => variables.len(),
-            ExprKind::Total(total) => total.variables.len(),
+            ExprKind::Total(total) | ExprKind::Multiset(total) => total.variables.len(),
             _ => 1,
         };
         let mut expr = Expr { kind, span, parenthesised: false, depth: 0 };
@@ -105,7 +107,7 @@ impl<'a> Expr<'a> {
             Apply(_, parts, _) | Chain(_, parts) => (None, parts),
             Negate(inner) | Not(inner) | Forall(_, inner) | Exists(_, inner) => (Some(inner), &[]),
             Binary(_, left, right) => (Some(left), std::slice::from_ref(right)),
-            Total(total) => (total.value.as_ref(), total.guard.as_slice()),
+            Total(total) | Multiset(total) => (total.value.as_ref(), total.guard.as_slice()),
         };
         first.into_iter().chain(rest)
     }

@@ -127,10 +127,12 @@ impl Generator {
 
     /// One part of a `decreases` clause.
     pub fn measure(&mut self) -> String {
-        let sum = (0..self.pick(&[1, 1, 1, 1, 2]))
-            .map(|_| self.summand(&Scope { is_of_measure: true, ..Scope::default() }))
-            .join(" + ");
+        let (count, scope) = (self.pick(&[1, 1, 1, 1, 2]), Scope { is_of_measure: true, ..Scope::default() });
+        let sum = (0..count).map(|_| self.summand(&scope)).join(" + ");
         match () {
+            _ if count == 1 && sum.starts_with("sum ") && self.chance(50) => {
+                sum.replacen("sum", "multiset", 1)
+            }
             _ if self.features.steps && self.chance(20) => format!("{sum} + 3 - steps"),
             _ if self.features.totals && self.chance(20) => format!("4 - {sum}"),
             _ => sum,

@@ -106,8 +106,8 @@ fn a_measure_is_never_negative() {
     let text = "Main =\n//@ decreases sum x: node (label(x)) + count x, y: node (edge(x, y)), sum e: edge (label(e))\n(skip)!";
     let measures = program(text).loops[0].decreases.clone().unwrap().measures;
     assert_eq!(
-        on_example(&NoOracle, |on| [on.measure(&measures[0]), on.measure(&measures[1])]),
-        [Some(3.into()), Some(5.into())]
+        on_example(&NoOracle, |on| [0, 1].map(|at| on.measure(&measures[at]).unwrap().to_string())),
+        ["3", "5"]
     );
 }
 
@@ -176,4 +176,20 @@ fn inductive_predicates() {
                 .formula();
         assert_eq!(on_example(&NoOracle, |on| on.holds(&formula)), expected, "{text}");
     }
+}
+
+#[test]
+fn multisets_have_the_positive_terms_and_are_compared_by_the_largest() {
+    let text = "Main =\n//@ decreases multiset x: node (label(x))\n(skip)!";
+    let measure = &program(text).loops[0].decreases.clone().unwrap().measures[0];
+    let of_labels = |labels: &[&str]| {
+        let nodes: String =
+            labels.iter().enumerate().map(|(id, label)| format!("({id}, {label}) ")).collect();
+        let graph = &graph(&format!("[ {nodes}| ]"));
+        Evaluator { graph, old: graph, steps: 0, oracle: &NoOracle }.measure(measure).unwrap()
+    };
+    assert_eq!(of_labels(&["1", "0", "3", "-2", "\"a\"", "1"]).to_string(), "{3, 1, 1}");
+    let rising =
+        [&[][..], &["1"], &["1", "1", "1"], &["2"], &["1", "2"], &["2", "2"], &["10"]].map(of_labels);
+    assert!(rising.is_sorted_by(|a, b| a < b), "{rising:?}");
 }

@@ -9,13 +9,29 @@ use crate::syntax::{Binary, Expr, ExprKind, Variable};
 
 impl<'a> Elaborator<'a, '_> {
     pub fn decreases(&mut self, measures: &'a [Expr<'a>], span: Span) -> Option<Decreases> {
-        let measures = measures.iter().map(|written| match self.outermost(written)? {
+        Some(Decreases { span, measures: all(measures.iter().map(|written| self.measure(written)))? })
+    }
+
+    fn measure(&mut self, written: &'a Expr<'a>) -> Option<Measure> {
+        if let ExprKind::Multiset(terms) = &written.kind {
+            let sum = self.sum(terms, "`multiset`")?;
+            if sum.value.has_type(LabelType::Int) == Formula::FALSE {
+                return self
+                    .context
+                    .fail(terms.value.as_ref()?.span, "the members of a `multiset` must be integers");
+            }
+            return Some(if sum.guard == Formula::FALSE {
+                Measure::of_sums([])
+            } else {
+                Measure::multiset(sum)
+            });
+        }
+        match self.outermost(written)? {
             term if term.has_type(LabelType::Int) == Formula::FALSE => {
                 self.context.fail(written.span, "a measure must be an integer")
             }
-            term => Some(Measure(term)),
-        });
-        Some(Decreases { span, measures: all(measures)? })
+            term => Some(Measure::Number(term)),
+        }
     }
 
     /// A measure, or a part that is only added and multiplied by literals to give one. A `sum` there skips negative values.

@@ -107,6 +107,9 @@ impl<'a> Elaborator<'a, '_> {
                 Some(Label::arithmetic(operator(*binary)?, left?, right?))
             }
             ExprKind::Total(total) => self.total(total, Negatives::Added),
+            ExprKind::Multiset(_) => {
+                self.context.fail(expr.span, "a `multiset` can only be a whole measure in `decreases`")
+            }
             ExprKind::TooDeep => self.context.too_deep(expr.span),
             _ => self.context.fail(expr.span, "expected a term, found a formula"),
         }

@@ -10,13 +10,17 @@ use crate::syntax::{Expr, Total, Variable};
 
 impl<'a> Elaborator<'a, '_> {
     pub fn total(&mut self, written: &'a Total<'a>, negatives: Negatives) -> Option<Label> {
-        let word = if written.value.is_some() { "`sum`" } else { "`count`" };
+        let sum = self.sum(written, if written.value.is_some() { "`sum`" } else { "`count`" })?;
+        Some(if sum.guard == Formula::FALSE { Label::int(0) } else { Sum { negatives, ..sum }.total() })
+    }
+
+    pub fn sum(&mut self, written: &'a Total<'a>, word: &'static str) -> Option<Sum> {
         self.binding(&written.variables, |this, binders| {
             let (value, guard) = this.under(word, |this| {
                 let value = written.value.as_ref().map_or(Some(Label::int(1)), |value| this.label(value));
                 (value, written.guard.as_ref().map_or(Some(Formula::TRUE), |guard| this.formula(guard, &[])))
             });
-            let mut sum = Sum { value: value?, negatives, ..Sum::count(Vec::new(), orient(guard?)) };
+            let mut sum = Sum { value: value?, ..Sum::count(Vec::new(), orient(guard?)) };
             // A guard that simplifies to `false` no longer has the equations that fix its label variables.
             if sum.guard == Formula::FALSE {
                 sum.value = Label::int(1);
@@ -25,7 +29,7 @@ impl<'a> Elaborator<'a, '_> {
                 .into_iter()
                 .zip(&written.variables)
                 .map(|(binder, it)| this.range(binder, it, &mut sum)))?;
-            Some(if sum.guard == Formula::FALSE { Label::int(0) } else { sum.total() })
+            Some(sum)
         })
     }
 
@@ -41,7 +45,8 @@ impl<'a> Elaborator<'a, '_> {
                 return self.context.report(error.with_help(help));
             }
             Binder::Set(..) => {
-                let error = Diagnostic::error(sort.span, "`count` and `sum` range over nodes and edges");
+                let error =
+                    Diagnostic::error(sort.span, "`count`, `sum` and `multiset` range over nodes and edges");
                 return self.context.report(error.with_help("the size of a set `X` is `card(X)`"));
             }
         }

@@ -54,6 +54,26 @@ fn faults_get_their_cause_and_place() {
 }
 
 #[test]
+fn a_multiset_is_a_whole_measure_of_integers() {
+    assert_reports(
+        |measure| read(&format!("Main =\n//@ decreases {measure}\n(skip)!")),
+        &[
+            ("1 + multiset x: node (label(x))", "can only be a whole measure"),
+            ("multiset x: node (\"a\")", "must be integers"),
+            ("multiset X: nodeset (card(X))", "range over nodes and edges"),
+            ("multiset x: node; i: int (i)", "nothing fixes the value of `i`"),
+        ],
+    );
+    assert_reports(annotated, &[("ensures multiset x: node (1) = 0", "can only be a whole measure")]);
+}
+
+#[test]
+fn multiset_is_a_name_where_no_variable_follows() {
+    accepted(annotated("predicate multiset(x: node) = root(x)\nensures forall x: node (multiset(x))"));
+    accepted(annotated("ensures forall multiset: node (root(multiset))"));
+}
+
+#[test]
 fn another_predicate_may_be_negated() {
     accepted(annotated("inductive p = not q or p\ninductive q = q\nensures p"));
 }

@@ -7,6 +7,7 @@ use super::vicinity::Vicinity;
 use super::{Tier, quantities};
 use crate::budgets;
 use crate::calculus::InvariantMap;
+use crate::interpreter::MeasureValue;
 use crate::kernel::{Decrease, Obligation, Strictness};
 use crate::logic::{Formula, ItemKind, Label, Measure, Operator, Sum};
 use crate::order::Sorting;
@@ -17,7 +18,7 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
-/// A measure, and by how much each round lowers it.
+/// A measure, and by how much each round lowers it. Of a multiset, only the sign is known.
 type Candidate = (Measure, Vector);
 
 /// One that a quick try proves from the invariants. A round against one candidate saves the tries at many others.
@@ -36,6 +37,7 @@ pub fn find(
             return false;
         }
         let is_proved = prover.decreases(id, measures, strictness, invariants);
+        tracing::debug!(id = id.0, measures = %measures.iter().format(", "), ?strictness, is_proved, "measure");
         if !is_proved && may_ask {
             let round = round_against(prover, id, (measures, strictness), invariants, observations);
             may_ask = round.is_some();
@@ -115,14 +117,40 @@ fn search(
     }
     let with_falls = |measure: Measure| {
         let falls = rounds.iter().map(|(before, after)| {
-            let fall = before.evaluator().measure(&measure)? - after.evaluator().measure(&measure)?;
-            fall.clamp(i32::MIN.into(), i32::MAX.into()).to_i64()
+            match (before.evaluator().measure(&measure)?, after.evaluator().measure(&measure)?) {
+                (MeasureValue::Number(before), MeasureValue::Number(after)) => {
+                    (before - after).clamp(i32::MIN.into(), i32::MAX.into()).to_i64()
+                }
+                (before, after) => Some(before.cmp(&after) as i64),
+            }
         });
         falls.collect::<Option<Vector>>().map(|falls| (measure, falls))
     };
-    let quantities = quantities::of_body(&Vicinity::of(prover, id), prover.program.body(id)?, tier);
-    let mut candidates: Vec<Candidate> = quantities.into_par_iter().filter_map(with_falls).collect();
-    let (mut chosen, mut open): (Vec<Measure>, Vec<usize>) = (Vec::new(), (0..rounds.len()).collect());
+    let (near, body) = (Vicinity::of(prover, id), prover.program.body(id)?);
+    let rated = |all: Vec<Measure>| all.into_par_iter().filter_map(with_falls).collect::<Vec<Candidate>>();
+    let numbers = rated(quantities::numbers(&near, body, tier));
+    // A number is easier to prove and to read. So a multiset comes last, and only where its sum would not do.
+    lexicographic(prover, numbers.clone(), rounds.len(), tier, falls).or_else(|| {
+        let never_rises = |falls: &Vector| falls.iter().all(|it| *it >= 0);
+        let steady = numbers.iter().filter(|it| never_rises(&it.1)).map(|it| &it.0).collect_vec();
+        let mut sums = quantities::for_multisets(&near, body, tier);
+        sums.retain(|it| !steady.contains(&&Measure::of_sums([it.clone()])));
+        let mut multisets = rated(sums.into_iter().map(Measure::multiset).unique().collect());
+        multisets.retain(|(_, falls)| never_rises(falls) && falls.contains(&1));
+        let all = [&multisets[..], &numbers].concat();
+        (!multisets.is_empty()).then(|| lexicographic(prover, all, rounds.len(), tier, falls))?
+    })
+}
+
+/// Picks one part after another: a candidate that does not rise in the rounds that those before it leave unchanged.
+fn lexicographic(
+    prover: &Prover,
+    mut candidates: Vec<Candidate>,
+    rounds: usize,
+    tier: Tier,
+    falls: &mut dyn FnMut(&[Measure], Strictness) -> bool,
+) -> Option<Vec<Measure>> {
+    let (mut chosen, mut open): (Vec<Measure>, Vec<usize>) = (Vec::new(), (0..rounds).collect());
     for _ in 0..budgets::MEASURE_PARTS {
         let never_rises = |it: &Candidate| open.iter().all(|at| it.1[*at] >= 0);
         let stays = |it: &Candidate| open.iter().filter(|at| it.1[**at] == 0).count();
@@ -150,18 +178,20 @@ fn search(
 
 /// A sum of multiples of the candidates that each of these rounds lowers.
 fn weighted(prover: &Prover, candidates: &[Candidate], rounds: &[usize]) -> Option<Candidate> {
-    let changing = candidates.iter().filter(|it| rounds.iter().any(|at| it.1[*at] != 0));
-    let parts = changing.unique_by(|it| &it.1).take(budgets::WEIGHTED_QUANTITIES).collect_vec();
+    let numbers = candidates.iter().filter_map(|(measure, falls)| {
+        if let Measure::Number(term) = measure { Some((term, falls)) } else { None }
+    });
+    let changing = numbers.filter(|it| rounds.iter().any(|at| it.1[*at] != 0));
+    let parts = changing.unique_by(|it| it.1).take(budgets::WEIGHTED_QUANTITIES).collect_vec();
     let of_round = |at: usize| parts.iter().map(|it| it.1[at]).collect_vec();
     let natural = (0..parts.len()).map(|at| ((0..parts.len()).map(|it| i64::from(it == at)).collect(), 0));
     let bounds = rounds.iter().map(|at| (of_round(*at), 1)).chain(natural).collect_vec();
     let weights = linear::separate(prover, &bounds, budgets::BOUND_SIZE.0)?;
-    let multiples =
-        parts.iter().zip(&weights).filter(|(_, n)| **n > 0).map(|((Measure(term), _), n)| match n {
-            1 => term.clone(),
-            _ => Label::arithmetic(Operator::Multiply, Label::int(*n), term.clone()),
-        });
+    let multiples = parts.iter().zip(&weights).filter(|(_, n)| **n > 0).map(|(&(term, _), n)| match n {
+        1 => term.clone(),
+        _ => Label::arithmetic(Operator::Multiply, Label::int(*n), term.clone()),
+    });
     let falls =
         (0..parts.first()?.1.len()).map(|at| linear::dot(&weights, &of_round(at)).signum() as i64).collect();
-    Some((Measure(multiples.reduce(|a, b| Label::arithmetic(Operator::Add, a, b))?), falls))
+    Some((Measure::Number(multiples.reduce(|a, b| Label::arithmetic(Operator::Add, a, b))?), falls))
 }

@@ -1,19 +1,76 @@
-//! The natural numbers that measures are made of: how many items have a feature, and how large their labels are.
+//! What measures are made of: how many items have a feature, how large their labels are, and how far work has to go.
 
 use super::Tier;
 use super::features::{Feature, Features};
 use super::shapes::Shape;
 use super::vicinity::Vicinity;
-use crate::calculus::{Effects, Generalised};
+use crate::calculus::{Effects, Generalised, left_binders, matched};
 use crate::logic::{
-    Atom, Binder, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure, NodeVar, Operator,
-    Order, Sign, Sum, Term, Var, When, simplify,
+    Atom, Binder, EdgeVar, End, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure,
+    NodeVar, Operator, Order, Sign, Substitution, Sum, Term, Var, When, simplify,
 };
 use crate::program::Command;
 use itertools::{Itertools, iproduct};
 
-/// Those that the body of a loop can change, simplest first.
-pub fn of_body(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Measure> {
+/// The numbers that the body of a loop can change, simplest first.
+pub fn numbers(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Measure> {
+    let found = sums(near, body, tier);
+    // Negative values count as 0, so a sum and its mirror image together are the sum of the absolute values.
+    let absolute = |sum: &Sum| {
+        let value = Label::arithmetic(Operator::Subtract, Label::int(0), sum.value.clone());
+        Measure::of_sums([sum.clone(), Sum { value, ..sum.clone() }])
+    };
+    let signed = found.iter().filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_))).map(absolute);
+    found.iter().map(|sum| Measure::of_sums([sum.clone()])).chain(signed).unique().collect()
+}
+
+/// Sums whose terms are worth comparing as a multiset: for loops that replace an item by any number of smaller ones,
+/// or a match by any number of later ones.
+pub fn for_multisets(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
+    if tier != Tier::All {
+        return Vec::new();
+    }
+    let sizes =
+        sums(near, body, tier).into_iter().filter(|it| it.items.len() == 1 && it.value != Label::int(1));
+    sizes.chain(ways_to_go(near, body)).collect()
+}
+
+/// In an acyclic graph, work that is passed on along the edges comes to an end. So each edge at which a rule matches
+/// gets the number of nodes that lie ahead of it, or behind it.
+fn ways_to_go(near: &Vicinity, body: &Command) -> Vec<Sum> {
+    let (program, edge, node) = (near.program, EdgeVar::fresh("e"), NodeVar::fresh("y"));
+    let at_edge = |id| matches_at(&Generalised::new(&program[id], program.dialect.roots).guarded(), &edge);
+    let guard = Formula::or(body.called().unique().map(at_edge));
+    let routes = near.atoms().into_iter().filter_map(|atom| match atom {
+        Atom::Path(_, route, ..) if route.directed && route.guard().is_none() => Some(route.clone()),
+        _ => None,
+    });
+    let (source, target) = (edge.end(End::Source), edge.end(End::Target));
+    let ways = [(target, node.term()), (node.term(), source)];
+    let measure = |(route, (from, to))| Sum {
+        value: Sum::count(vec![node.binder()], Atom::Path(When::Now, route, from, to).into()).total(),
+        ..Sum::count(vec![edge.binder()], guard.clone())
+    };
+    iproduct!(routes.unique(), ways).filter(|_| guard != Formula::FALSE).map(measure).collect()
+}
+
+/// That the rule has a match with this edge in it.
+fn matches_at(w: &Generalised, edge: &EdgeVar) -> Formula {
+    let applies = Formula::and([matched(w), w.left.condition.clone()]);
+    let cases = w.left.edges.iter().filter(|it| !it.bidirectional).map(|it| {
+        let mut names = Substitution::default()
+            .rename(&it.var.0, &edge.0)
+            .with_node(&it.source, edge.end(End::Source))
+            .with_node(&it.target, edge.end(End::Target));
+        let others = left_binders(w)
+            .into_iter()
+            .filter(|other| ![&it.var.0, &it.source.0, &it.target.0].contains(&other.var()));
+        Formula::exists(others, names.apply(&applies))
+    });
+    simplify(&Formula::or(cases))
+}
+
+fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
     let (program, mut found) = (near.program, Vec::new());
     let features = if tier == Tier::All { Features::all(near) } else { Features::plain(near) };
     let rules =
@@ -90,13 +147,7 @@ pub fn of_body(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Measure> {
             Formula::and([sum.guard.clone(), !Formula::from(Atom::Equal(sum.value.clone(), Label::int(0)))]),
         ))
     });
-    // Negative values count as 0, so a sum and its mirror image together are the sum of the absolute values.
-    let absolute = |sum: &Sum| {
-        let value = Label::arithmetic(Operator::Subtract, Label::int(0), sum.value.clone());
-        Measure::of_sums([sum.clone(), Sum { value, ..sum.clone() }])
-    };
-    let signed = found.iter().filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_))).map(absolute);
-    found.iter().map(|sum| Measure::of_sums([sum.clone()])).chain(signed).unique().collect()
+    found
 }
 
 /// What a rule seems to use up: the items like those that it matches, and the gap in each comparison that it makes.

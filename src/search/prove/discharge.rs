@@ -144,7 +144,8 @@ impl<'p> Prover<'p> {
         let obligation = &checked.obligation;
         let explicit = self.explicit_premises(obligation, assumptions.invariants);
         let mut forms: Vec<Form> = explicit.iter().flatten().map(Form::Explicit).collect();
-        forms.extend(self.round_horizon(obligation).map(|it| Form::Staged(assumptions, self.lookback(it))));
+        let round = self.round_horizon(obligation);
+        forms.extend(round.map(|(it, _)| Form::Staged(assumptions, self.lookback(it))));
         let quick = forms.len();
         // The explicit encoding has no way to speak of two graphs, so termination is always staged.
         if self.options.encoding != EncodingChoice::Explicit || !matches!(obligation.claim, Claim::Holds(_)) {
@@ -170,7 +171,8 @@ impl<'p> Prover<'p> {
             let effort_here = match effort {
                 Effort::Round(_) if gets_one_try => continue,
                 Effort::Least if is_last_resort => continue,
-                Effort::Usual if gets_one_try || is_last_resort => Effort::Least,
+                Effort::Usual if gets_one_try => round.map_or(Effort::Least, |it| it.1),
+                Effort::Usual if is_last_resort => Effort::Least,
                 same => same,
             };
             let was_out_of_steps = matches!(checked.finding, Finding::OutOfSteps) && !gets_one_try;
@@ -208,7 +210,7 @@ impl<'p> Prover<'p> {
         effort: Effort,
     ) -> Option<Vec<Fact>> {
         let assumptions = assumptions.into();
-        let quick = self.round_horizon(obligation).map(|it| (it, Effort::Least));
+        let quick = self.round_horizon(obligation).map(|(it, most)| (it, effort.min(most)));
         let (horizon, reach) =
             (self.horizons(obligation)[0], |it| self.flow.ancestry(obligation.point, it).len());
         // The invariants of earlier loops can drown a proof that needs none of them.

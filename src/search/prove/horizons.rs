@@ -1,6 +1,6 @@
 //! How far back the premise of an obligation looks.
 
-use super::Prover;
+use super::{Effort, Prover};
 use crate::budgets::{LARGE_FORMULA, NEARBY_LOOPS, SHORT_PREMISE, SMALL_FORMULA, UNCUT_FORMULA};
 use crate::calculus::{Horizon, InvariantMap, Point, Unsupported};
 use crate::kernel::{Claim, ExplicitPremise, Obligation};
@@ -31,12 +31,15 @@ impl<'p> Prover<'p> {
         (matches!(obligation.claim, Claim::Holds(_)) && is_written && leaves_out).then_some(Horizon::Near)
     }
 
-    /// Most measures fall by the round alone, and the totals of all earlier steps would only hide that.
-    pub(super) fn round_horizon(&self, obligation: &Obligation) -> Option<Horizon> {
+    /// Most measures fall by the round alone, and the totals of all earlier steps would only hide that. Gives the most
+    /// effort that this is worth: the plain axioms do, unless the measure has paths.
+    pub(super) fn round_horizon(&self, obligation: &Obligation) -> Option<(Horizon, Effort)> {
         let Claim::Decreases(decrease) = &obligation.claim else { return None };
-        let steps = |horizon| self.flow.steps(obligation.point, horizon);
-        Some(Horizon::Round(decrease.since))
-            .filter(|round| steps(*round) < steps(self.horizons(obligation)[0]))
+        let (round, steps) =
+            (Horizon::Round(decrease.since), |horizon| self.flow.steps(obligation.point, horizon));
+        let has_paths = decrease.measures.iter().any(|it| it.formula().has_paths());
+        (steps(round) < steps(self.horizons(obligation)[0]))
+            .then_some((round, if has_paths { Effort::Usual } else { Effort::Least }))
     }
 
     /// The horizons worth trying, the most promising first and the widest last.

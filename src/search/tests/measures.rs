@@ -29,6 +29,23 @@ fn sums() {
 
 #[test]
 #[rustfmt::skip]
+fn multisets() {
+    check(Axioms::PLAIN, &[
+        ["smaller members replace one", "true", "\n//@ decreases multiset x: node (label(x))\n<<split | bud>>!", "true"],
+        ["their sum may rise", "true", "\n//@ decreases <<multiset | sum>> x: node (label(x))\nsplit!", "true"],
+        ["it falls strictly", "true", "\n//@ decreases multiset x: node (label(x))\n<<lower | paint>>!", "true"],
+        ["a member that rises stays below one that fell", "true", "\n//@ decreases multiset x: node (label(x))\n<<pour | spill>>!", "true"],
+        ["only positive terms are members", "true", "\n//@ decreases multiset x: node (label(x))\n<<lower | sink>>!", "true"],
+        ["a member may leave by its guard", "forall x: node (label(x) = 2)", "\n//@ invariant forall x: node (label(x) = 2)\n//@ decreases multiset x: node (label(x) where mark(x) = <<none | red>>)\npaint!", "true"],
+        ["a member may leave with its item", "true", "\n//@ decreases multiset <<e: edge | x: node>> (2)\nunlink!", "true"],
+        ["a member outside the match may rise", "true", "\n//@ decreases multiset x, y: node (2 where mark(x) = none and (x = y or mark(y) = <<blue | red>>))\npaint!", "true"],
+        ["a later measure decides only a tie", "true", "\n//@ decreases multiset x: node (label(x)), count x: node (mark(x) = none)\n(split or (paint; <<skip | raise>>))!", "true"],
+        ["an inner loop does not raise it", "true", "\n//@ decreases multiset x: node (label(x))\n(lower; <<split | raise>>!)!", "true"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
 fn inner_loops() {
     check(Axioms::PLAIN, &[
         ["one that never raises the measure", "true", "\n//@ decreases count x: node (mark(x) = none)\n(paint; <<dye | wipe>>!)!", "true"],

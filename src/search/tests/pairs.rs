@@ -40,6 +40,10 @@ copy(i, j: int) [ (m, i) (n, j) | ] => [ (m, j) (n, j) | ] interface = {m, n}
 lower(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n} where i > 0
 sink(i: int) [ (n, i) | ] => [ (n, i - 1) | ] interface = {n}
 raise(i: int) [ (n, i) | ] => [ (n, i + 1) | ] interface = {n} where i < 9
+split(i: int) [ (n, i) | ] => [ (n, i - 1) (m, i - 1) | ] interface = {n} where i > 0
+bud(i: int) [ (n, i) | ] => [ (n, i - 1) (m, i) | ] interface = {n} where i > 0
+pour(i, j: int) [ (m, i) (n, j) | ] => [ (m, i - 1) (n, j + 1) | ] interface = {m, n} where i > j + 1 and j > 0
+spill(i, j: int) [ (m, i) (n, j) | ] => [ (m, i - 1) (n, j + 1) | ] interface = {m, n} where i > j and j > 0
 negate(i: int) [ (n, -i) | ] => [ (n, 0) | ] interface = {n}
 twice(i: int) [ (n, i) | ] => [ (n, -(-i)) | ] interface = {n}
 bump(i: int; a: list) [ (n, a:i) | ] => [ (n, a:i + 1) | ] interface = {n}
