@@ -1,5 +1,6 @@
 //! Tries the encodings and the portfolio on an obligation, cheapest first.
 
+use super::leads::Lead;
 use super::portfolio::{Configuration, Core, Relevance};
 use super::{Effort, Prover, in_batches, parts, recipes};
 use crate::budgets::{LONG_PREMISE, RECHECK_FACTOR, SURE_ROUNDS};
@@ -35,6 +36,13 @@ enum Purpose<'a> {
     Kernel,
     /// To guide the search, and to tell which of these facts it takes.
     Advice(&'a [Fact]),
+}
+
+/// Which configurations to try.
+#[derive(Clone, Copy)]
+enum Choice {
+    All(Effort),
+    One(Lead),
 }
 
 #[derive(Clone)]
@@ -104,19 +112,40 @@ impl<'p> Prover<'p> {
         assumptions: Assumptions,
         effort: Effort,
     ) -> Vec<Vec<Checked<'p>>> {
+        let check = |part: &Obligation<'p>| {
+            self.follow_leads(part, assumptions)
+                .unwrap_or_else(|| self.check(part.clone(), assumptions, effort))
+        };
         let further = |whole: Checked<'p>| match &parts(&whole.obligation)[..] {
             _ if whole.is_proved() => vec![whole],
             [only] if matches!(whole.finding, Finding::UnconfirmedModel) || effort == Effort::Least => {
                 vec![Checked { obligation: only.clone(), ..whole }]
             }
-            parts => parts
-                .par_iter()
-                .with_max_len(1)
-                .map(|it| isolated(|| self.check(it.clone(), assumptions, effort)))
-                .collect(),
+            parts => parts.par_iter().with_max_len(1).map(|it| isolated(|| check(it))).collect(),
         };
         let first = in_batches(obligations, |it| self.check(it.clone(), assumptions, Effort::Least));
         first.into_par_iter().with_max_len(1).map(further).collect()
+    }
+
+    /// A proof by a configuration that served inference at this point, unless the least effort gives one.
+    fn follow_leads(&self, obligation: &Obligation<'p>, assumptions: Assumptions) -> Option<Checked<'p>> {
+        let leads = self.leads.at(obligation.point);
+        if leads.is_empty() || self.options.encoding == EncodingChoice::Explicit {
+            return None;
+        }
+        let mut checked = self.check(obligation.clone(), assumptions, Effort::Least);
+        let (form, small) = (
+            Form::Staged(assumptions, self.lookback(self.horizons(obligation)[0])),
+            &mut SmallGraphs::default(),
+        );
+        for lead in leads {
+            if !checked.is_proved() {
+                checked.encoding = Encoding::Staged;
+                (checked.finding, checked.script, checked.recipe) =
+                    self.try_portfolio(obligation, form, Choice::One(lead), Purpose::Kernel, small);
+            }
+        }
+        checked.is_proved().then_some(checked)
     }
 
     /// Call it in a context of its own.
@@ -178,7 +207,7 @@ impl<'p> Prover<'p> {
             let was_out_of_steps = matches!(checked.finding, Finding::OutOfSteps) && !gets_one_try;
             let mut small = SmallGraphs::default();
             (checked.finding, checked.script, checked.recipe) =
-                self.try_portfolio(obligation, *form, effort_here, Purpose::Kernel, &mut small);
+                self.try_portfolio(obligation, *form, Choice::All(effort_here), Purpose::Kernel, &mut small);
             if was_out_of_steps && matches!(checked.finding, Finding::Open(_)) {
                 checked.finding = Finding::OutOfSteps;
             }
@@ -220,15 +249,8 @@ impl<'p> Prover<'p> {
         let near = is_nearer.then_some((Horizon::Near, Effort::Least));
         quick.into_iter().chain([(horizon, effort)]).chain(near).find_map(|(horizon, effort)| {
             let form = Form::Staged(assumptions, self.lookback(horizon));
-            match self
-                .try_portfolio(
-                    obligation,
-                    form,
-                    effort,
-                    Purpose::Advice(tracked),
-                    &mut SmallGraphs::default(),
-                )
-                .0
+            let small = &mut SmallGraphs::default();
+            match self.try_portfolio(obligation, form, Choice::All(effort), Purpose::Advice(tracked), small).0
             {
                 Finding::Proved(..) => Some(Vec::new()),
                 Finding::Provable(facts) => Some(facts),
@@ -252,7 +274,7 @@ impl<'p> Prover<'p> {
         &self,
         obligation: &Obligation,
         form: Form<'p, '_>,
-        effort: Effort,
+        choice: Choice,
         purpose: Purpose,
         small: &mut SmallGraphs,
     ) -> Tries<'p> {
@@ -261,8 +283,11 @@ impl<'p> Prover<'p> {
             Ok(query) => query,
             Err(unfit) => return (open(unfit), None, None),
         };
-        let portfolio =
-            effort.portfolio().into_iter().enumerate().filter(|(_, it)| it.is_of_use(&fast)).collect_vec();
+        let (Choice::All(effort) | Choice::One(Lead { effort, .. })) = choice;
+        let mut portfolio = effort.portfolio().into_iter().enumerate().collect_vec();
+        portfolio.retain(|(at, it)| {
+            it.is_of_use(&fast) && !matches!(choice, Choice::One(lead) if lead.configuration != *at)
+        });
         let mut queries = IndexMap::from([(LabelTheory::Fast, Some((fast, Vec::<Tried>::new())))]);
         let mut last = (open(Unfit::TooLarge), None, None);
         for (at, Configuration { relevance, axioms, labels, instances, mut settings }) in portfolio {
@@ -296,19 +321,21 @@ impl<'p> Prover<'p> {
             if tried.iter().any(|earlier| earlier.covers(&selection, instances, settings)) {
                 continue;
             }
-            let (answer, script) = match self.try_selection(query, &selection, (instances, settings), purpose)
-            {
+            let result = self.try_selection(query, &selection, (instances, settings), purpose);
+            if let Ok(Finding::Proved(..) | Finding::Provable(_)) = result {
+                tracing::debug!(configuration = at, "proved");
+                if let Purpose::Advice(_) = purpose {
+                    self.leads.note(obligation.point, Lead { effort, configuration: at });
+                }
+            }
+            let (answer, script) = match result {
                 Ok(Finding::Proved(proof, time)) => {
-                    tracing::debug!(configuration = at, "proved");
                     let recipe = self
                         .recipe_key(obligation, form)
                         .map(|key| recipes::note(key, effort, at, query, &selection));
                     return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()), recipe);
                 }
-                Ok(provable) => {
-                    tracing::debug!(configuration = at, "proved");
-                    return (provable, None, None);
-                }
+                Ok(other) => return (other, None, None),
                 Err(failure) => failure,
             };
             if answer == Answer::Sat && selection.is_exact {

@@ -4,6 +4,7 @@ mod attempt;
 mod discharge;
 mod horizons;
 mod houdini;
+mod leads;
 mod parts;
 mod portfolio;
 mod recipes;
@@ -25,6 +26,7 @@ use crate::smt::{Answer, Clock, Solver};
 pub use attempt::Attempt;
 pub use discharge::{Checked, Finding};
 use itertools::Itertools;
+use leads::Leads;
 pub use parts::{is_same, parts};
 pub use portfolio::{Effort, in_batches};
 use std::sync::Arc;
@@ -42,6 +44,7 @@ pub struct Prover<'p> {
     pub has_cuts: bool,
     /// The cost of all attempts at proof so far.
     spent: AtomicUsize,
+    leads: Leads,
 }
 
 impl<'p> Prover<'p> {
@@ -57,7 +60,8 @@ impl<'p> Prover<'p> {
         let has_cuts =
             flow.obligations.iter().any(|(_, kind)| matches!(kind, ObligationKind::Initiation(Site::Cut(_))));
         let oracle = LabelOracle::new(clock.clone());
-        Prover { program, flow, options, has_cuts, clock, oracle, written, spent: AtomicUsize::new(0) }
+        let (spent, leads) = Default::default();
+        Prover { program, flow, options, has_cuts, clock, oracle, written, spent, leads }
     }
 
     pub fn out_of_time(&self) -> bool {
