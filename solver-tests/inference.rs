@@ -202,3 +202,16 @@ fn a_multiset_is_found_where_no_number_falls() {
         assert_eq!(verify(&program.replace(right, wrong), &[])["verdict"], "unproved", "{name}");
     }
 }
+
+/// No sample run has a round, since the labels must be large and fit together.
+#[test]
+fn a_loop_with_no_sample_round_tries_the_measure_of_the_loop_inside() {
+    let program = "//@ terminates\nMain = (open;
+        //@ decreases sum x: node; i, j: int (i + 17 where label(x) = i:j)
+        drain!)!
+        open(i, j: int) [ (1, i:j) | ] => [ (1, i - 1:j) | ] interface = {1} where i > 0 and j * 7 = 3 * i + 98765431
+        drain(i, j: int) [ (1, i:j # red) | ] => [ (1, i - 1:j # red) | ] interface = {1} where i > 0";
+    let result = verify(program, &[]);
+    assert_eq!(result["verdict"], "verified", "{result:#}");
+    assert_eq!(inferred(&result), ["decreases sum x: node; i, j: int (i + 17 where label(x) = i:j)"]);
+}

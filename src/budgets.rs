@@ -114,6 +114,7 @@ budgets! {
     WEIGHTED_QUANTITIES: usize = 16, "Quantities of which a weighted sum is looked for.";
     MEASURE_GUESSES: usize = 4, "Measures for one loop that invariants are learnt for.";
     MEASURE_PARTS: usize = 4, "Parts of an inferred lexicographic measure.";
+    BLIND_MEASURE_TRIES: usize = 30, "Measures that Z3 is asked about for a loop of which no round is known.";
     MEASURE_TRIES: usize = 12, "Candidates that Z3 is asked about for each part.";
 
     // Sample inputs

@@ -22,9 +22,12 @@ use rayon::prelude::*;
 type Candidate = (Measure, Vector);
 
 /// One that a quick try proves from the invariants. A round against one candidate saves the tries at many others.
+///
+/// Where the samples have no round, nothing ranks the candidates. So the measures of the loops inside come first, and
+/// the search ends after a few tries that give no round either.
 pub fn find(
     prover: &Prover,
-    id: LoopId,
+    (id, of_inner_loops): (LoopId, &[Vec<Measure>]),
     invariants: &InvariantMap,
     observations: &Observations,
     tier: Tier,
@@ -32,10 +35,14 @@ pub fn find(
     // What an inner loop can do in a model depends on its summary, and so on the measure.
     let mut may_ask = prover.flow.loops.iter().all(|it| it.id != id || it.inner == 0);
     let mut rounds: Vec<Round> = Vec::new();
-    search(prover, id, observations, tier, &mut |measures, strictness| {
-        if !rounds.iter().all(|round| falls_in(round, measures, strictness)) {
+    let (is_blind, mut blind_tries) = (observations.rounds(id).is_empty(), 0);
+    let mut falls = |measures: &[Measure], strictness| {
+        if blind_tries > budgets::BLIND_MEASURE_TRIES
+            || !rounds.iter().all(|round| falls_in(round, measures, strictness))
+        {
             return false;
         }
+        blind_tries += usize::from(is_blind && rounds.is_empty());
         let is_proved = prover.decreases(id, measures, strictness, invariants);
         tracing::debug!(id = id.0, measures = %measures.iter().format(", "), ?strictness, is_proved, "measure");
         if !is_proved && may_ask {
@@ -44,7 +51,10 @@ pub fn find(
             rounds.extend(round);
         }
         is_proved
-    })
+    };
+    let inherited =
+        of_inner_loops.iter().filter(|_| is_blind).find(|it| falls(it, Strictness::Below)).cloned();
+    inherited.or_else(|| search(prover, id, observations, tier, &mut falls))
 }
 
 /// A round between small graphs that the invariants allow, and in which the measures do not fall.

@@ -161,12 +161,24 @@ impl<'a> Inference<'a> {
     }
 
     fn measure(&mut self, observations: &Observations, tier: Tier) {
-        let invariants = &self.prover.invariants(&self.facts);
-        let found = self
-            .unmeasured()
-            .into_par_iter()
-            .filter_map(|id| Some((id, measures::find(self.prover, id, invariants, observations, tier)?)));
-        self.measures.extend(found.collect::<Vec<_>>());
+        let (prover, loops) = (self.prover, &self.prover.flow.loops);
+        let invariants = &prover.invariants(&self.facts);
+        let inside = |id: LoopId| {
+            loops.iter().positions(move |it| it.id == id).flat_map(|at| &loops[at - loops[at].inner..at])
+        };
+        let (late, early): (Vec<_>, Vec<_>) = (self.unmeasured().into_iter())
+            .partition(|id| observations.rounds(*id).is_empty() && inside(*id).next().is_some());
+        for ids in [early, late] {
+            let known = |id: LoopId| {
+                prover.program[id].decreases.as_ref().map(|it| &it.measures).or(self.measures.get(&id))
+            };
+            let find = |id| {
+                let inner = inside(id).filter_map(|it| known(it.id)).unique().cloned().collect_vec();
+                Some((id, measures::find(prover, (id, &inner), invariants, observations, tier)?))
+            };
+            let found: Vec<_> = ids.into_par_iter().filter_map(find).collect();
+            self.measures.extend(found);
+        }
     }
 
     /// Each site with the loop that is nearest before it, or else the first.
