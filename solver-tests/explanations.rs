@@ -114,3 +114,29 @@ fn facts_that_rest_on_an_open_invariant_are_marked() {
     };
     assert!(caveat("forall x: node (label(x) != 7)") && !caveat("true"));
 }
+
+#[test]
+fn a_multiset_whose_largest_value_moves_is_shown_item_by_item() {
+    let program = "Main =\n//@ decreases multiset x: node (label(x))\nmove!
+        move() [ (1, 3) (2, 2) | ] => [ (1, 1) (2, 3) | ] interface = {1, 2}";
+    let text = run(program, &[]).stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(text.starts_with("a.gp2: unproved") && text.matches("({3 at node ").count() == 2, "{text}");
+    assert!(text.contains("the largest old value is above all new ones"), "{text}");
+}
+
+#[test]
+fn a_round_that_is_shown_from_an_inner_loop_on_says_so() {
+    let program = |body: &str| {
+        format!(
+            "Main =\n//@ decreases sum x: node (label(x) where mark(x) = red), sum x: node (label(x) where mark(x) = none)
+            ({body})!
+            paint(n: int) [ (1, n) | ] => [ (1, n # red) | ] interface = {{1}} where n > 1000
+            unpaint(n: int) [ (1, n # red) | ] => [ (1, n) (2, 0) | ] interface = {{1}} where n > 1000"
+        )
+    };
+    for (body, is_cut_short) in [("paint!; unpaint", true), ("paint; unpaint", false)] {
+        let text = run(&program(body), &[]).stdout;
+        assert!(text.contains("goes from"), "{text}");
+        assert_eq!(text.contains("which began before the first graph"), is_cut_short, "{text}");
+    }
+}

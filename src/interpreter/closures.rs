@@ -30,19 +30,19 @@ impl Evaluation<'_> {
 
     pub fn total(&self, closure: &Closure, scope: Scope) -> Option<BigInt> {
         let (sum, mut total) = (&closure.of.sum, BigInt::ZERO);
-        self.each_term(sum, &sum.items, Scope::new(&self.entered(closure, scope)?), &mut |term| {
+        self.each_term(sum, &sum.items, Scope::new(&self.entered(closure, scope)?), &mut |_, term| {
             total += term
         })?;
         Some(total)
     }
 
-    /// Visits what each tuple of the `items` adds to the sum.
+    /// Visits what each tuple of the `items` adds to the sum, in a scope that binds them.
     pub fn each_term(
         &self,
         sum: &Sum,
         items: &[Binder],
         scope: Scope,
-        visit: &mut dyn FnMut(BigInt),
+        visit: &mut dyn FnMut(Scope, BigInt),
     ) -> Option<()> {
         if let Some((first, rest)) = items.split_first() {
             return self
@@ -57,7 +57,7 @@ impl Evaluation<'_> {
             value
                 .filter(|it| sum.negatives == Negatives::Added || it.is_positive())
                 .into_iter()
-                .for_each(visit);
+                .for_each(|term| visit(scope, term));
         }
         Some(())
     }

@@ -2,7 +2,8 @@
 //!
 //! The outline lists the points at which something is due. Partial correctness follows from the claims there by the
 //! rules of calculus SYN. A loop ends if each full round lowers a measure in a well-founded order: measures are
-//! natural numbers, compared lexicographically. A run that never ends would go round some loop for ever.
+//! natural numbers or finite multisets of them, compared lexicographically. A run that never ends
+//! would go round some loop for ever.
 
 use crate::calculus::{Assertion, Flow, InvariantMap, ObligationKind, Point, Site, is_safe};
 use crate::logic::{Formula, Measure};

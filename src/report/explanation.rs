@@ -127,6 +127,7 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationR
 }
 
 fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
+    const MULTISET_ORDER: &str = "a multiset falls if, among the items whose values change, the largest old value is above all new ones";
     const STRENGTHEN: &str = "no bad run was found. If no run can bring the first graph below to the loop, add an \
                               `invariant` that rules that graph out";
     let too_weak = |goal: &str| {
@@ -172,6 +173,14 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
         Fault::Error { error: RuleError::Overflow, .. } => too_weak("the absence of overflow"),
     };
     let mut places = places(&cti.fault, &cti.moment);
+    let mut how_it_falls = None;
+    if let Fault::MeasureStays { loop_span, before, .. } = &cti.fault {
+        if cti.from_loop.is_some_and(|inner| inner != *loop_span && loop_span.contains(inner)) {
+            places[1].1 += ", which began before the first graph";
+        }
+        // Only a multiset is printed in braces.
+        how_it_falls = before.iter().any(|it| it.starts_with('{')).then(|| MULTISET_ORDER.to_owned());
+    }
     if let Some(span) = cti.from_loop.filter(|span| places.iter().all(|(other, _)| other != span)) {
         let remark = match cti.candidate {
             Some(_) => "the first graph meets all that is known at this loop, and the candidate",
@@ -186,7 +195,7 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
         "the loop has no written invariant, and the round below breaks the best candidate for one".to_owned()
     });
     let spent = cti.is_inference_spent.then(|| "inference stopped at its budget".to_owned());
-    let help = candidate.into_iter().chain(spent).chain([help]).join("; ");
+    let help = candidate.into_iter().chain(spent).chain([help]).chain(how_it_falls).join("; ");
     let more = cti
         .known
         .len()

@@ -188,8 +188,10 @@ fn multisets_have_the_positive_terms_and_are_compared_by_the_largest() {
         let graph = &graph(&format!("[ {nodes}| ]"));
         Evaluator { graph, old: graph, steps: 0, oracle: &NoOracle }.measure(measure).unwrap()
     };
-    assert_eq!(of_labels(&["1", "0", "3", "-2", "\"a\"", "1"]).to_string(), "{3, 1, 1}");
+    let members = of_labels(&["1", "0", "3", "-2", "\"a\"", "1"]).to_string();
+    assert_eq!(members, "{3 at node 2, 1 at node 0, 1 at node 5}");
     let rising =
-        [&[][..], &["1"], &["1", "1", "1"], &["2"], &["1", "2"], &["2", "2"], &["10"]].map(of_labels);
+        [&[][..], &["1"], &["1", "1", "1"], &["2"], &["2", "1"], &["2", "2"], &["10"]].map(of_labels);
     assert!(rising.is_sorted_by(|a, b| a < b), "{rising:?}");
+    assert_eq!(of_labels(&["3", "2"]).partial_cmp(&of_labels(&["1", "3"])), None);
 }

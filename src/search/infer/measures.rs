@@ -18,7 +18,8 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
-/// A measure, and by how much each round lowers it. Of a multiset, only the sign is known.
+/// A measure, and by how much each round lowers it. Of a multiset only the sign is known, and what
+/// cannot be compared counts as a rise.
 type Candidate = (Measure, Vector);
 
 /// One that a quick try proves from the invariants. A round against one candidate saves the tries at many others.
@@ -131,7 +132,7 @@ fn search(
                 (MeasureValue::Number(before), MeasureValue::Number(after)) => {
                     (before - after).clamp(i32::MIN.into(), i32::MAX.into()).to_i64()
                 }
-                (before, after) => Some(before.cmp(&after) as i64),
+                (before, after) => Some(before.partial_cmp(&after).map_or(-1, |it| it as i64)),
             }
         });
         falls.collect::<Option<Vector>>().map(|falls| (measure, falls))

@@ -172,7 +172,8 @@ impl Refuter<'_> {
                 });
                 let (before, after) = (before?, after?);
                 let text = |values: &[_]| values.iter().map(ToString::to_string).collect();
-                (after >= before).then_some(Fault::MeasureStays {
+                let falls = after < before;
+                (!falls).then_some(Fault::MeasureStays {
                     clause: obligation.span,
                     loop_span: flow.loop_span(head)?,
                     before: text(&before),
