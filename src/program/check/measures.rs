@@ -15,11 +15,6 @@ impl<'a> Elaborator<'a, '_> {
     fn measure(&mut self, written: &'a Expr<'a>) -> Option<Measure> {
         if let ExprKind::Multiset(terms) = &written.kind {
             let sum = self.sum(terms, "`multiset`")?;
-            if sum.value.has_type(LabelType::Int) == Formula::FALSE {
-                return self
-                    .context
-                    .fail(terms.value.as_ref()?.span, "the members of a `multiset` must be integers");
-            }
             return Some(if sum.guard == Formula::FALSE {
                 Measure::of_sums([])
             } else {

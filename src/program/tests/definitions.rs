@@ -54,12 +54,11 @@ fn faults_get_their_cause_and_place() {
 }
 
 #[test]
-fn a_multiset_is_a_whole_measure_of_integers() {
+fn a_multiset_is_a_whole_measure_over_items() {
     assert_reports(
         |measure| read(&format!("Main =\n//@ decreases {measure}\n(skip)!")),
         &[
             ("1 + multiset x: node (label(x))", "can only be a whole measure"),
-            ("multiset x: node (\"a\")", "must be integers"),
             ("multiset X: nodeset (card(X))", "range over nodes and edges"),
             ("multiset x: node; i: int (i)", "nothing fixes the value of `i`"),
         ],
