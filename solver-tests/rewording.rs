@@ -29,7 +29,7 @@ const REWORDINGS: [(&str, Rewording, usize); 12] = [
 /// The words that have a meaning of their own.
 const VOCABULARY: &str = "Main if try then else skip fail break where and or not edge indeg outdeg interface empty \
     length red green blue grey dashed any none int char string atom list predicate requires ensures invariant assert \
-    succeeds terminates decreases induct count sum true false forall exists implies iff in old node nodeset edgeset \
+    succeeds terminates decreases induct count sum multiset true false forall exists implies iff in old node nodeset edgeset \
     inductive lemma fails steps card \
     root present path linked source target label mark forallV forallE forallL existsV existsE existsL lV lE mV mE s t";
 
