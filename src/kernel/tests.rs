@@ -119,6 +119,27 @@ fn an_ill_formed_invariant_counts_for_nothing() {
 }
 
 #[test]
+fn a_multiset_must_be_closed_and_have_no_negative_member() {
+    use crate::logic::{ItemKind, Measure, Negatives, Sum, When};
+    let program = program(&format!("//@ ensures true\nMain = paint!{PAINT}"));
+    let (flow, good) = (outline(&program), Annotations::default());
+    let all = proofs(&flow, &good, &good);
+    let [(x, own), (_, other)] = [(); 2].map(|()| ItemKind::Node.variable());
+    for (item, negatives, is_good) in [
+        (&own, Negatives::Skipped, true),
+        (&own, Negatives::Added, false),
+        (&other, Negatives::Skipped, false),
+    ] {
+        let value = Label::Of(When::Now, item.clone());
+        let sum = Sum { value, negatives, ..Sum::count(vec![x.clone()], Formula::TRUE) };
+        // The loop need not end, so only the form can be at fault.
+        let mut annotations = good.clone();
+        annotations.measures.insert(LoopId(0), vec![Measure::Multiset(sum.closed().of)]);
+        assert_eq!(conclude(&flow, &annotations, &all).is_some(), is_good);
+    }
+}
+
+#[test]
 fn only_items_are_finite_and_only_integers_and_strings_are_not() {
     let mut translator = Translator::new(Default::default(), Theory::default());
     let list = translator.labels.sorts.list;

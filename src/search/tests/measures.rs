@@ -1,7 +1,10 @@
 //! How a step and an inner loop change a termination measure.
 
-use super::pairs::check;
+use super::pairs::{check, is_valid};
+use crate::interpreter::fixtures::{graph, program};
+use crate::interpreter::{Evaluator, NoOracle};
 use crate::search::query::Axioms;
+use itertools::iproduct;
 
 #[test]
 #[rustfmt::skip]
@@ -42,6 +45,28 @@ fn multisets() {
         ["a later measure decides only a tie", "true", "\n//@ decreases multiset x: node (label(x)), count x: node (mark(x) = none)\n(split or (paint; <<skip | raise>>))!", "true"],
         ["an inner loop does not raise it", "true", "\n//@ decreases multiset x: node (label(x))\n(lower; <<split | raise>>!)!", "true"],
     ]);
+}
+
+/// Every way to relabel two nodes with 0, 1 or 2.
+#[test]
+fn the_kernel_orders_multisets_as_the_interpreter_does() {
+    let mut lowered = 0;
+    for (a, b, c, d) in iproduct!(0..3, 0..3, 0..3, 0..3) {
+        let sides = [(a, b), (c, d)].map(|(x, y)| format!("[ (1, {x}) (2, {y}) | ]"));
+        let rule = format!("r() {} => {} interface = {{1, 2}}", sides[0], sides[1]);
+        let program = program(&format!("Main =\n//@ decreases multiset x: node (label(x))\nr!\n{rule}"));
+        let measure = &program.loops[0].decreases.as_ref().unwrap().measures[0];
+        let [before, after] = sides.map(|side| {
+            let graph = &graph(&side);
+            Evaluator { graph, old: graph, steps: 0, oracle: &NoOracle }.measure(measure).unwrap()
+        });
+        let falls = is_valid(&program, Axioms::PLAIN);
+        assert_eq!(falls, after < before, "{rule}");
+        // The order of Dershowitz and Manna compares the members from the largest down.
+        assert!(!falls || (c.max(d), c.min(d)) < (a.max(b), a.min(b)), "{rule}");
+        lowered += usize::from(falls);
+    }
+    assert!(lowered >= 20, "{lowered}");
 }
 
 #[test]

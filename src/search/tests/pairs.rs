@@ -103,7 +103,7 @@ fn is_shown_wrong(program: &Program) -> bool {
 
 /// Whether every obligation follows from these axioms. The search for a proof would not do for a false triple: it
 /// stops at a small counterexample before it gets to the stronger axioms, which would hide a wrong one.
-fn is_valid(program: &Program, axioms: Axioms) -> bool {
+pub fn is_valid(program: &Program, axioms: Axioms) -> bool {
     let (flow, options) = (outline(program), options(EncodingChoice::Staged));
     let prover = Prover::new(&flow, &options, Clock::patient(options.timeout));
     let mut annotations = Annotations { invariants: prover.lemmas(), ..Annotations::default() };
