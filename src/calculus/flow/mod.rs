@@ -181,6 +181,11 @@ impl Flow<'_> {
         }
     }
 
+    /// The loops inside the one at this position in [`Flow::loops`].
+    pub fn loops_inside(&self, at: usize) -> &[LoopRun] {
+        &self.loops[at - self.loops[at].inner..at]
+    }
+
     /// The lemmas that may be assumed at a point.
     pub fn lemmas_at(&self, point: Point) -> &[Clause] {
         if let Assertion::AnyGraph(at) = self[point] { &self.lemmas[..at] } else { self.lemmas }
@@ -202,6 +207,11 @@ impl Flow<'_> {
     /// The assertions that make up this one, back to the horizon, in rising order.
     pub fn ancestry(&self, point: Point, horizon: Horizon) -> Vec<Point> {
         self.ancestry_until(point, |at| horizon.stops_at(self, at))
+    }
+
+    /// The loop heads and cuts among those.
+    pub fn sites_before(&self, point: Point, horizon: Horizon) -> impl Iterator<Item = Site> {
+        self.ancestry(point, horizon).into_iter().filter_map(|at| self.site(at))
     }
 
     pub fn ancestry_until(&self, point: Point, stop: impl Fn(Point) -> bool) -> Vec<Point> {

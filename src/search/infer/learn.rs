@@ -253,12 +253,7 @@ impl<'a> Learner<'a> {
             });
             for (question, cores) in questions.iter().zip(answers) {
                 // What is needed anyway is not tracked, so a proof may rest on any of it that lies on the way to its point.
-                let sites = prover
-                    .flow
-                    .ancestry(question.point, Horizon::Far)
-                    .into_iter()
-                    .filter_map(|at| prover.flow.site(at))
-                    .collect_vec();
+                let sites = prover.flow.sites_before(question.point, Horizon::Far).collect_vec();
                 let untracked = needed.iter().filter(|(site, _)| sites.contains(site)).cloned().collect_vec();
                 for (claim, core) in question.claims.iter().zip(cores) {
                     let is_fact = matches!((question.site, claim), (Some(site), Claim::Holds(it)) if given.facts.at(site).contains(it));

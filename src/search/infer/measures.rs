@@ -28,7 +28,8 @@ type Candidate = (Measure, Vector);
 /// the search ends after a few tries that give no round either.
 pub fn find(
     prover: &Prover,
-    (id, of_inner_loops): (LoopId, &[Vec<Measure>]),
+    id: LoopId,
+    of_inner_loops: &[Vec<Measure>],
     invariants: &InvariantMap,
     observations: &Observations,
     tier: Tier,
@@ -38,7 +39,7 @@ pub fn find(
     let mut rounds: Vec<Round> = Vec::new();
     let (is_blind, mut blind_tries) = (observations.rounds(id).is_empty(), 0);
     let mut falls = |measures: &[Measure], strictness| {
-        if blind_tries > budgets::BLIND_MEASURE_TRIES
+        if blind_tries >= budgets::BLIND_MEASURE_TRIES
             || !rounds.iter().all(|round| falls_in(round, measures, strictness))
         {
             return false;
@@ -139,12 +140,14 @@ fn search(
     };
     let (near, body) = (Vicinity::of(prover, id), prover.program.body(id)?);
     let rated = |all: Vec<Measure>| all.into_par_iter().filter_map(with_falls).collect::<Vec<Candidate>>();
-    let numbers = rated(quantities::numbers(&near, body, tier));
+    let sums = quantities::sums(&near, body, tier);
+    let numbers = rated(quantities::numbers(&sums));
     // A number is easier to prove and to read. So a multiset comes last, and only where its sum would not do.
     lexicographic(prover, numbers.clone(), rounds.len(), tier, falls).or_else(|| {
+        (tier == Tier::All).then_some(())?;
         let never_rises = |falls: &Vector| falls.iter().all(|it| *it >= 0);
         let steady = numbers.iter().filter(|it| never_rises(&it.1)).map(|it| &it.0).collect_vec();
-        let mut sums = quantities::for_multisets(&near, body, tier);
+        let mut sums = quantities::for_multisets(&near, body, sums);
         sums.retain(|it| !steady.contains(&&Measure::of_sums([it.clone()])));
         let mut multisets = rated(sums.into_iter().map(Measure::multiset).unique().collect());
         multisets.retain(|(_, falls)| never_rises(falls) && falls.contains(&1));

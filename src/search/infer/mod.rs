@@ -164,8 +164,9 @@ impl<'a> Inference<'a> {
         let (prover, loops) = (self.prover, &self.prover.flow.loops);
         let invariants = &prover.invariants(&self.facts);
         let inside = |id: LoopId| {
-            loops.iter().positions(move |it| it.id == id).flat_map(|at| &loops[at - loops[at].inner..at])
+            loops.iter().positions(move |it| it.id == id).flat_map(|at| prover.flow.loops_inside(at))
         };
+        // A loop with no sample round waits for the measures of the loops inside it.
         let (late, early): (Vec<_>, Vec<_>) = (self.unmeasured().into_iter())
             .partition(|id| observations.rounds(*id).is_empty() && inside(*id).next().is_some());
         for ids in [early, late] {
@@ -174,7 +175,7 @@ impl<'a> Inference<'a> {
             };
             let find = |id| {
                 let inner = inside(id).filter_map(|it| known(it.id)).unique().cloned().collect_vec();
-                Some((id, measures::find(prover, (id, &inner), invariants, observations, tier)?))
+                Some((id, measures::find(prover, id, &inner, invariants, observations, tier)?))
             };
             let found: Vec<_> = ids.into_par_iter().filter_map(find).collect();
             self.measures.extend(found);

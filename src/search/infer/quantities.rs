@@ -12,9 +12,8 @@ use crate::logic::{
 use crate::program::Command;
 use itertools::{Itertools, iproduct};
 
-/// The numbers that the body of a loop can change, simplest first.
-pub fn numbers(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Measure> {
-    let found = sums(near, body, tier);
+/// The measures that these [`sums`] give as numbers.
+pub fn numbers(found: &[Sum]) -> Vec<Measure> {
     // Negative values count as 0, so a sum and its mirror image together are the sum of the absolute values.
     let absolute = |sum: &Sum| {
         let value = Label::arithmetic(Operator::Subtract, Label::int(0), sum.value.clone());
@@ -26,12 +25,8 @@ pub fn numbers(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Measure> {
 
 /// Sums whose terms are worth comparing as a multiset: for loops that replace an item by any number of smaller ones,
 /// or a match by any number of later ones.
-pub fn for_multisets(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
-    if tier != Tier::All {
-        return Vec::new();
-    }
-    let sizes =
-        sums(near, body, tier).into_iter().filter(|it| it.items.len() == 1 && it.value != Label::int(1));
+pub fn for_multisets(near: &Vicinity, body: &Command, found: Vec<Sum>) -> Vec<Sum> {
+    let sizes = found.into_iter().filter(|it| it.items.len() == 1 && it.value != Label::int(1));
     sizes.chain(ways_to_go(near, body)).collect()
 }
 
@@ -70,7 +65,8 @@ fn matches_at(w: &Generalised, edge: &EdgeVar) -> Formula {
     simplify(&Formula::or(cases))
 }
 
-fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
+/// The sums that the body of a loop can change, simplest first.
+pub fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
     let (program, mut found) = (near.program, Vec::new());
     let features = if tier == Tier::All { Features::all(near) } else { Features::plain(near) };
     let rules =

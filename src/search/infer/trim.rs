@@ -40,11 +40,8 @@ pub fn needed<'a>(
                 }));
             }
             let Some(obligation) = pending.pop() else { break };
-            let sites: Vec<Site> = flow
-                .ancestry(obligation.point, prover.horizons(&obligation)[0])
-                .into_iter()
-                .filter_map(|point| flow.site(point))
-                .collect();
+            let sites: Vec<Site> =
+                flow.sites_before(obligation.point, prover.horizons(&obligation)[0]).collect();
             let in_reach: Vec<Fact> =
                 unused.iter().filter(|(site, _)| sites.contains(site)).copied().collect();
             if in_reach.is_empty() {

@@ -31,7 +31,7 @@ impl<'p> Vicinity<'p> {
         let around = occurrences
             .iter()
             .enumerate()
-            .filter(|(at, it)| occurrences[at - it.inner..*at].iter().any(|inner| inner.id == id));
+            .filter(|(at, _)| prover.flow.loops_inside(*at).iter().any(|inner| inner.id == id));
         let loops = all[first..]
             .iter()
             .copied()

@@ -23,9 +23,7 @@ impl<'p> Prover<'p> {
     /// A written invariant is mostly meant to be all that is known at its loop. Stopping there leaves out the copies of
     /// the invariants of earlier loops, which are what slows Z3 down most.
     pub(super) fn written_horizon(&self, obligation: &Obligation) -> Option<Horizon> {
-        let sites = |horizon| {
-            self.flow.ancestry(obligation.point, horizon).into_iter().filter_map(|at| self.flow.site(at))
-        };
+        let sites = |horizon| self.flow.sites_before(obligation.point, horizon);
         let is_written = sites(Horizon::Near).all(|site| !self.written(site).is_empty());
         let leaves_out = sites(Horizon::Near).count() < sites(self.horizons(obligation)[0]).count();
         (matches!(obligation.claim, Claim::Holds(_)) && is_written && leaves_out).then_some(Horizon::Near)

@@ -30,11 +30,7 @@ impl<'p> Prover<'p> {
             let mut invariants = self.invariants(proved);
             invariants.add_all(&candidates);
             let stale = |point: Point| {
-                let mut sites = self
-                    .flow
-                    .ancestry(point, self.horizon(point))
-                    .into_iter()
-                    .filter_map(|at| self.flow.site(at));
+                let mut sites = self.flow.sites_before(point, self.horizon(point));
                 changed.as_ref().is_none_or(|changed| sites.any(|site| changed.contains(&site)))
             };
             let due = obligations

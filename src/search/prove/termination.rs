@@ -31,7 +31,7 @@ impl Prover<'_> {
     ) -> Vec<Summary> {
         let (loops, mut summaries) = (&self.flow.loops, Vec::new());
         let outer = loops.iter().positions(|it| it.id == id && it.again != Point::NEVER);
-        for inner in outer.flat_map(|at| &loops[at - loops[at].inner..at]) {
+        for inner in outer.flat_map(|at| self.flow.loops_inside(at)) {
             let holding = |leading: usize, strictness| {
                 let round =
                     Decrease { measures: measures[..leading].to_vec(), since: inner.head, strictness };
