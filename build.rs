@@ -19,22 +19,33 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed={LIBRARY_PATH}");
     println!("cargo::rerun-if-env-changed={RELOCATABLE}");
-    if ["CARGO_FEATURE_VENDORED", "CARGO_FEATURE_GH_RELEASE", "DOCS_RS"]
-        .iter()
-        .any(|name| path(name).is_some())
+    if [
+        "CARGO_FEATURE_VENDORED",
+        "CARGO_FEATURE_GH_RELEASE",
+        "DOCS_RS",
+    ]
+    .iter()
+    .any(|name| path(name).is_some())
     {
         return;
     }
-    let fetched = path("CARGO_MANIFEST_DIR").unwrap_or_default().join(".z3/lib");
+    let fetched = path("CARGO_MANIFEST_DIR")
+        .unwrap_or_default()
+        .join(".z3/lib");
     let chosen = path(LIBRARY_PATH);
     if chosen.is_none() && fetched.is_dir() {
         // Cargo would rebuild every time if it watched a folder that is not there.
         println!("cargo::rerun-if-changed={}", fetched.display());
         link_from(&fetched);
     } else if !links(chosen.as_deref())
-        && pkg_config::Config::new().cargo_metadata(false).probe("z3").is_err()
+        && pkg_config::Config::new()
+            .cargo_metadata(false)
+            .probe("z3")
+            .is_err()
     {
-        NO_Z3.lines().for_each(|line| println!("cargo::error={line}"));
+        NO_Z3
+            .lines()
+            .for_each(|line| println!("cargo::error={line}"));
     } else if let Some(folder) = chosen {
         link_from(&folder);
     }
@@ -60,18 +71,29 @@ fn link_from(folder: &Path) {
 
 /// Whether the linker finds Z3, in `folder` or by itself. In doubt the answer is yes, and the real link decides.
 fn links(folder: Option<&Path>) -> bool {
-    let (Some(out), Some(rustc)) = (path("OUT_DIR"), path("RUSTC")) else { return true };
+    let (Some(out), Some(rustc)) = (path("OUT_DIR"), path("RUSTC")) else {
+        return true;
+    };
     let probe = out.join("probe.rs");
     if env::var_os("TARGET") != env::var_os("HOST") || fs::write(&probe, "fn main() {}").is_err() {
         return true;
     }
     let mut command = Command::new(rustc);
-    command
-        .arg(probe)
-        .arg("--out-dir")
-        .arg(out)
-        .args(["-l", if cfg!(target_env = "msvc") { "libz3" } else { "z3" }]);
-    command.args(env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default().split_terminator('\x1f'));
+    command.arg(probe).arg("--out-dir").arg(out).args([
+        "-l",
+        if cfg!(target_env = "msvc") {
+            "libz3"
+        } else {
+            "z3"
+        },
+    ]);
+    command.args(
+        env::var("CARGO_ENCODED_RUSTFLAGS")
+            .unwrap_or_default()
+            .split_terminator('\x1f'),
+    );
     command.args(folder.map(|folder| format!("-Lnative={}", folder.display())));
-    command.output().map_or(true, |output| output.status.success())
+    command
+        .output()
+        .map_or(true, |output| output.status.success())
 }

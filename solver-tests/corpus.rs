@@ -8,9 +8,14 @@ use serde_json::Value;
 const TIMEOUT: &str = "--timeout=600";
 
 fn verify(paths: &[String], flags: &[&str]) -> Vec<Value> {
-    let results =
-        gpprove(["--json", TIMEOUT].iter().chain(flags).copied().chain(paths.iter().map(String::as_str)))
-            .json();
+    let results = gpprove(
+        ["--json", TIMEOUT]
+            .iter()
+            .chain(flags)
+            .copied()
+            .chain(paths.iter().map(String::as_str)),
+    )
+    .json();
     assert_eq!(results.len(), paths.len());
     results
 }
@@ -18,14 +23,27 @@ fn verify(paths: &[String], flags: &[&str]) -> Vec<Value> {
 fn check(paths: &[String], flags: &[&str]) -> Vec<Value> {
     let results = verify(paths, flags);
     for (path, result) in paths.iter().zip(&results) {
-        let expected = text(path).lines().next().unwrap().strip_prefix("// expect: ").unwrap().to_string();
-        assert_eq!(result["verdict"], expected, "{path} with {flags:?}: {result:#}");
+        let expected = text(path)
+            .lines()
+            .next()
+            .unwrap()
+            .strip_prefix("// expect: ")
+            .unwrap()
+            .to_string();
+        assert_eq!(
+            result["verdict"], expected,
+            "{path} with {flags:?}: {result:#}"
+        );
     }
     results
 }
 
 fn core() -> Vec<String> {
-    [programs("specs/features/core"), programs("solver-tests/faulty/core")].concat()
+    [
+        programs("specs/features/core"),
+        programs("solver-tests/faulty/core"),
+    ]
+    .concat()
 }
 
 #[test]
@@ -43,15 +61,34 @@ fn true_programs_are_verified() {
 
 #[test]
 fn every_algorithm_has_a_twin_that_is_refuted_and_a_row_in_the_manual() {
-    let algorithms: Vec<String> =
-        programs("specs").into_iter().filter(|path| !path.contains("/features/")).collect();
+    let algorithms: Vec<String> = programs("specs")
+        .into_iter()
+        .filter(|path| !path.contains("/features/"))
+        .collect();
     let names = twins::names();
-    assert_eq!(algorithms, names.iter().map(|name| format!("specs/{name}.gp2")).collect::<Vec<_>>());
+    assert_eq!(
+        algorithms,
+        names
+            .iter()
+            .map(|name| format!("specs/{name}.gp2"))
+            .collect::<Vec<_>>()
+    );
     let table = text("docs/corpus.md");
-    assert!(algorithms.iter().all(|path| table.contains(&format!("](../{path})"))));
+    assert!(
+        algorithms
+            .iter()
+            .all(|path| table.contains(&format!("](../{path})")))
+    );
     let scratch = Scratch::with(&[]);
-    let twins: Vec<String> = names.iter().map(|name| twins::write(&scratch, name)).collect();
-    assert!(check(&twins, &[]).iter().all(|result| result["verdict"] == "refuted"));
+    let twins: Vec<String> = names
+        .iter()
+        .map(|name| twins::write(&scratch, name))
+        .collect();
+    assert!(
+        check(&twins, &[])
+            .iter()
+            .all(|result| result["verdict"] == "refuted")
+    );
 }
 
 #[test]
@@ -76,10 +113,21 @@ fn faulty_programs_are_refuted_by_the_smallest_graph() {
     for (name, nodes, edges) in smallest {
         let result = results
             .iter()
-            .find(|result| result["file"].as_str().unwrap().ends_with(&format!("/{name}.gp2")))
+            .find(|result| {
+                result["file"]
+                    .as_str()
+                    .unwrap()
+                    .ends_with(&format!("/{name}.gp2"))
+            })
             .unwrap();
-        let input = result["counterexample"]["input"].as_str().unwrap().replace("(R)", "");
-        let sizes: Vec<usize> = input.split('|').map(|half| half.matches('(').count()).collect();
+        let input = result["counterexample"]["input"]
+            .as_str()
+            .unwrap()
+            .replace("(R)", "");
+        let sizes: Vec<usize> = input
+            .split('|')
+            .map(|half| half.matches('(').count())
+            .collect();
         assert_eq!(sizes, [nodes, edges], "{name}: {input}");
         assert!(
             result["obligations"]
@@ -127,19 +175,42 @@ fn the_number_of_threads_changes_nothing() {
 #[test]
 fn scripts_stand_alone() {
     let pinned = project().join(".z3/bin/z3");
-    let z3 = || if pinned.is_file() { Some(std::process::Command::new(&pinned)) } else { tool("z3") };
+    let z3 = || {
+        if pinned.is_file() {
+            Some(std::process::Command::new(&pinned))
+        } else {
+            tool("z3")
+        }
+    };
     let scratch = Scratch::with(&[]);
-    let files = ["specs/features/paths", "specs/features/degrees", "specs/features/total/paint-ends.gp2"];
+    let files = [
+        "specs/features/paths",
+        "specs/features/degrees",
+        "specs/features/total/paint-ends.gp2",
+    ];
     assert_eq!(
-        gpprove(files.iter().chain(&[TIMEOUT, "--emit-smt", scratch.path("out").to_str().unwrap()])).code,
+        gpprove(files.iter().chain(&[
+            TIMEOUT,
+            "--emit-smt",
+            scratch.path("out").to_str().unwrap()
+        ]))
+        .code,
         0
     );
     let scripts: Vec<_> = std::fs::read_dir(scratch.path("out")).unwrap().collect();
     assert!(!scripts.is_empty());
     for entry in scripts {
-        let (path, Some(mut z3)) = (entry.unwrap().path(), z3()) else { return };
+        let (path, Some(mut z3)) = (entry.unwrap().path(), z3()) else {
+            return;
+        };
         assert_eq!(
-            String::from_utf8_lossy(&z3.arg("rlimit=20000000").arg(&path).output().unwrap().stdout),
+            String::from_utf8_lossy(
+                &z3.arg("rlimit=20000000")
+                    .arg(&path)
+                    .output()
+                    .unwrap()
+                    .stdout
+            ),
             "unsat\n",
             "{path:?}"
         );

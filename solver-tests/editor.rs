@@ -20,11 +20,25 @@ paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
 #[test]
 fn errors_come_while_typing_and_counterexamples_on_saving() {
     let mut client = Client::start();
-    let errors = client.open(&PAINT.replace("skip; paint", "/* 𝔾 */ piant").replace('\n', "\r\n"));
-    assert_eq!(errors[0]["range"]["start"], json!({"line": 2, "character": 16}));
-    assert_eq!(errors[0]["message"], "the rule `piant` is not declared\ndid you mean `paint`?");
+    let errors = client.open(
+        &PAINT
+            .replace("skip; paint", "/* 𝔾 */ piant")
+            .replace('\n', "\r\n"),
+    );
+    assert_eq!(
+        errors[0]["range"]["start"],
+        json!({"line": 2, "character": 16})
+    );
+    assert_eq!(
+        errors[0]["message"],
+        "the rule `piant` is not declared\ndid you mean `paint`?"
+    );
 
-    assert!(client.change(&PAINT.replace("a # red", "a # blue")).is_empty());
+    assert!(
+        client
+            .change(&PAINT.replace("a # red", "a # blue"))
+            .is_empty()
+    );
     let (findings, verdict) = client.save();
     let message = findings[0]["message"].as_str().unwrap();
     assert!(
@@ -34,7 +48,10 @@ fn errors_come_while_typing_and_counterexamples_on_saving() {
     assert_eq!(findings[0]["range"]["start"]["line"], 1);
 
     assert!(client.change(PAINT).is_empty());
-    assert_eq!(client.ask_at("definition", 2, 15)["range"]["start"], json!({"line": 3, "character": 0}));
+    assert_eq!(
+        client.ask_at("definition", 2, 15)["range"]["start"],
+        json!({"line": 3, "character": 0})
+    );
     assert_eq!(client.ask("shutdown", Value::Null), Value::Null);
     assert_eq!(client.leave(), Some(0));
 }
@@ -52,13 +69,18 @@ fn a_wrong_invariant_is_shown_while_the_search_goes_on() {
              up(i: int) [ (n, i) | ] => [ (n, i + 2) | ] interface = {{n}} where i < 9"
         )
     };
-    for (invariant, says) in [("label(x) != 4", "the invariant is wrong"), ("label(x) != 5", "not inductive")]
-    {
+    for (invariant, says) in [
+        ("label(x) != 4", "the invariant is wrong"),
+        ("label(x) != 5", "not inductive"),
+    ] {
         let mut client = Client::start();
         client.open(&program(invariant));
         let early = &client.diagnostics()[0];
         let message = early["message"].as_str().unwrap();
-        assert!(message.starts_with("so far: ") && message.contains(says), "{message}");
+        assert!(
+            message.starts_with("so far: ") && message.contains(says),
+            "{message}"
+        );
         assert_eq!(early["range"]["start"]["line"], 3);
         client.leave();
     }
@@ -69,7 +91,12 @@ fn inferred_clauses_are_shown_and_offered() {
     let mut client = Client::start();
     client.open(PAINT);
     assert!(client.diagnostics().is_empty());
-    assert!(client.ask_at("hover", 2, 15)["contents"]["value"].as_str().unwrap().contains("//@ invariant "));
+    assert!(
+        client.ask_at("hover", 2, 15)["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("//@ invariant ")
+    );
     assert_eq!(client.ask_at("hover", 2, 8), Value::Null);
     let edit = &client.ask_at("codeAction", 2, 0)[0]["edit"]["changes"][URI][0];
     assert_eq!(edit["range"]["start"], json!({"line": 2, "character": 12}));
@@ -94,10 +121,19 @@ fn wrong_messages_do_not_end_the_server() {
         "[1]",
         r#"{"method": "textDocument/didOpen", "params": {"textDocument": {"uri": "file:///my%20programs/a.gp2", "version": 0, "text": "\ud800"}}}"#,
     ] {
-        write!(client.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len())
-            .unwrap();
+        write!(
+            client.server.stdin.as_mut().unwrap(),
+            "Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
     }
-    assert!(client.diagnostics()[0]["message"].as_str().unwrap().contains("U+FFFD"));
+    assert!(
+        client.diagnostics()[0]["message"]
+            .as_str()
+            .unwrap()
+            .contains("U+FFFD")
+    );
     assert_eq!(client.ask_at("definition", 0, 0), Value::Null);
     assert_eq!(client.leave(), Some(1), "it was not shut down");
 }
@@ -114,13 +150,22 @@ fn an_edit_kills_the_verification_under_way() {
             .unwrap()
             .filter_map(|task| fs::read_to_string(task.ok()?.path().join("children")).ok());
         lists
-            .flat_map(|list| list.split_whitespace().map(|id| id.parse().unwrap()).collect::<Vec<_>>())
+            .flat_map(|list| {
+                list.split_whitespace()
+                    .map(|id| id.parse().unwrap())
+                    .collect::<Vec<_>>()
+            })
             .collect()
     };
     let wait_for = |done: &dyn Fn() -> bool| {
-        assert!((0..30_000).inspect(|_| std::thread::sleep(Duration::from_millis(1))).any(|_| done()));
+        assert!(
+            (0..30_000)
+                .inspect(|_| std::thread::sleep(Duration::from_millis(1)))
+                .any(|_| done())
+        );
     };
-    let cubes = "//@ ensures forall a, b, c: int (a < 1 or b < 1 or a * a * a + b * b * b != c * c * c)";
+    let cubes =
+        "//@ ensures forall a, b, c: int (a < 1 or b < 1 or a * a * a + b * b * b != c * c * c)";
     client.open(&format!("{cubes}\nMain = skip"));
     wait_for(&|| {
         // Between fork and exec the server is blocked on the child, so the child must not be stopped before exec.
@@ -143,19 +188,46 @@ fn an_edit_kills_the_verification_under_way() {
 fn neovim_works_with_the_documented_set_up() {
     let Some(mut nvim) = tool("nvim") else { return };
     let manual = std::fs::read_to_string(project().join("docs/editor.md")).unwrap();
-    let set_up = manual.split("```lua\n").nth(1).unwrap().split("```").next().unwrap();
-    let scratch =
-        Scratch::with(&[("a.gp2", PAINT), ("init.lua", set_up), ("session.lua", include_str!("editor.lua"))]);
-    let folder = std::path::Path::new(env!("CARGO_BIN_EXE_gpprove")).parent().unwrap().to_owned();
+    let set_up = manual
+        .split("```lua\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap();
+    let scratch = Scratch::with(&[
+        ("a.gp2", PAINT),
+        ("init.lua", set_up),
+        ("session.lua", include_str!("editor.lua")),
+    ]);
+    let folder = std::path::Path::new(env!("CARGO_BIN_EXE_gpprove"))
+        .parent()
+        .unwrap()
+        .to_owned();
     let path = std::env::join_paths(
-        [folder].into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
+        [folder]
+            .into_iter()
+            .chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
     );
-    nvim.current_dir(scratch.path("")).env("PATH", path.unwrap());
-    for variable in ["XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME"] {
+    nvim.current_dir(scratch.path(""))
+        .env("PATH", path.unwrap());
+    for variable in [
+        "XDG_CONFIG_HOME",
+        "XDG_CACHE_HOME",
+        "XDG_DATA_HOME",
+        "XDG_STATE_HOME",
+    ] {
         nvim.env(variable, scratch.path("home"));
     }
-    let output =
-        Output::of(nvim.args(["--headless", "-n", "-u", "init.lua", "a.gp2", "-c", "luafile session.lua"]));
+    let output = Output::of(nvim.args([
+        "--headless",
+        "-n",
+        "-u",
+        "init.lua",
+        "a.gp2",
+        "-c",
+        "luafile session.lua",
+    ]));
     assert_eq!(output.code, 0, "{output:#?}");
     assert!(scratch.read("a.gp2").contains("//@ invariant"));
     assert_eq!(scratch.gpprove(&["--no-infer", "a.gp2"]).code, 0);

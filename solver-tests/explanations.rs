@@ -24,15 +24,23 @@ fn run(program: &str, flags: &[&str]) -> Output {
 }
 
 fn result(program: &str, flags: &[&str]) -> Value {
-    run(program, &[flags, &["--json"]].concat()).json().remove(0)
+    run(program, &[flags, &["--json"]].concat())
+        .json()
+        .remove(0)
 }
 
 #[test]
 fn with_no_invariant_the_round_that_breaks_the_claim_is_shown() {
     let weakness = &result(COUNTER, &["--no-infer"])["weakness"];
     assert_eq!(weakness["candidate"], "forall x: node (label(x) != 7)");
-    assert_eq!([&weakness["before"], &weakness["after"]], ["[ (0, 5) | ]", "[ (0, 7) | ]"]);
-    assert_eq!(weakness["known"], json!(["forall x: node (mark(x) = none)"]));
+    assert_eq!(
+        [&weakness["before"], &weakness["after"]],
+        ["[ (0, 5) | ]", "[ (0, 7) | ]"]
+    );
+    assert_eq!(
+        weakness["known"],
+        json!(["forall x: node (mark(x) = none)"])
+    );
     let text = run(COUNTER, &["--no-infer"]).stdout;
     assert!(
         text.contains("step 1  `up`") && text.contains("known   forall x: node (mark(x) = none)"),
@@ -44,7 +52,10 @@ fn with_no_invariant_the_round_that_breaks_the_claim_is_shown() {
 fn a_graph_with_no_step_is_shown_once() {
     let program = COUNTER.replace("Main =", "Main =\n//@ invariant true\n");
     let text = run(&program, &["--no-infer"]).stdout;
-    assert!(text.matches(", 7) | ]").count() == 1 && text.contains("at loop"), "{text}");
+    assert!(
+        text.matches(", 7) | ]").count() == 1 && text.contains("at loop"),
+        "{text}"
+    );
 }
 
 /// True by counting, which no axiom has: a finite graph cannot have fewer edges going in than going out.
@@ -55,26 +66,51 @@ fn an_undecided_claim_comes_with_a_bound_and_fitting_advice() {
         Main = skip";
     let result = result(program, &["--timeout=15"]);
     assert_eq!(result["verdict"], "unknown");
-    assert!(result["obligations"][0]["holds_up_to"].as_u64() >= Some(1), "{result:#}");
+    assert!(
+        result["obligations"][0]["holds_up_to"].as_u64() >= Some(1),
+        "{result:#}"
+    );
     let text = run(program, &["--timeout=5"]).stdout;
-    assert!(text.contains("help:") && !text.contains("invariant"), "{text}");
+    assert!(
+        text.contains("help:") && !text.contains("invariant"),
+        "{text}"
+    );
 }
 
 #[test]
 fn only_checks_one_clause_and_assumes_the_others() {
-    let verdict = |line: &str| result(PAINT, &["--only", line])["verdict"].as_str().unwrap().to_owned();
+    let verdict = |line: &str| {
+        result(PAINT, &["--only", line])["verdict"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    };
     let verdicts = ["2", "3", "4", "5", "7", "8"].map(verdict);
-    assert_eq!(verdicts, ["partial", "refuted", "refuted", "partial", "partial", "unproved"]);
+    assert_eq!(
+        verdicts,
+        [
+            "partial", "refuted", "refuted", "partial", "partial", "unproved"
+        ]
+    );
     let output = run(PAINT, &["--only", "7"]);
-    assert!(output.code == 0 && output.stdout.starts_with("a.gp2: partial"), "{output:#?}");
+    assert!(
+        output.code == 0 && output.stdout.starts_with("a.gp2: partial"),
+        "{output:#?}"
+    );
     let lines = result(PAINT, &["--only", "7"])["obligations"].clone();
-    assert!(lines.as_array().unwrap().iter().all(|it| it["line"] == 7), "{lines:#}");
+    assert!(
+        lines.as_array().unwrap().iter().all(|it| it["line"] == 7),
+        "{lines:#}"
+    );
 }
 
 #[test]
 fn only_needs_a_clause_to_prove() {
     let output = run(PAINT, &["--only", "1"]);
-    assert!(output.code == 2 && output.stderr.contains("the nearest is on line 2"), "{output:#?}");
+    assert!(
+        output.code == 2 && output.stderr.contains("the nearest is on line 2"),
+        "{output:#?}"
+    );
     assert_eq!(run(PAINT, &["--only", "2", "--html", "a.html"]).code, 2);
 }
 
@@ -89,8 +125,14 @@ fn a_moment_is_named_only_if_the_run_is_known_to_end_there() {
         dye(a: list) [ (n, a # red) | ] => [ (n, a # blue) | ] interface = {n}
         add() [ | ] => [ (n, 0) | ] interface = {}";
     let text = run(program, &[]).stdout;
-    let report = text.split("why: ").find(|it| it.contains("breaks the postcondition")).unwrap();
-    assert!(report.contains("step 5") || !report.contains("after `dye`"), "{text}");
+    let report = text
+        .split("why: ")
+        .find(|it| it.contains("breaks the postcondition"))
+        .unwrap();
+    assert!(
+        report.contains("step 5") || !report.contains("after `dye`"),
+        "{text}"
+    );
 }
 
 /// Two new nodes break the claim, with labels that are too large for Z3 to find.
@@ -103,14 +145,22 @@ fn a_bound_leaves_room_for_the_items_that_a_loop_creates() {
         renew(n: int) [ (a, n) | ] => [ (b, n # red) | ] interface = {}";
     let result = result(program, &["--no-infer", "--timeout=8"]);
     assert_ne!(result["verdict"], "verified");
-    assert!(result["obligations"].as_array().unwrap().iter().all(|it| it["holds_up_to"].as_u64() < Some(2)));
+    assert!(
+        result["obligations"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|it| it["holds_up_to"].as_u64() < Some(2))
+    );
 }
 
 #[test]
 fn facts_that_rest_on_an_open_invariant_are_marked() {
     let caveat = |invariant: &str| {
         let program = COUNTER.replace("Main =", &format!("Main =\n//@ invariant {invariant}\n"));
-        run(&program, &["--no-infer"]).stdout.contains("provided that the written invariants")
+        run(&program, &["--no-infer"])
+            .stdout
+            .contains("provided that the written invariants")
     };
     assert!(caveat("forall x: node (label(x) != 7)") && !caveat("true"));
 }
@@ -119,9 +169,19 @@ fn facts_that_rest_on_an_open_invariant_are_marked() {
 fn a_multiset_whose_largest_value_moves_is_shown_item_by_item() {
     let program = "Main =\n//@ decreases multiset x: node (label(x))\nmove!
         move() [ (1, 3) (2, 2) | ] => [ (1, 1) (2, 3) | ] interface = {1, 2}";
-    let text = run(program, &[]).stdout.split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(text.starts_with("a.gp2: unproved") && text.matches("({3 at node ").count() == 2, "{text}");
-    assert!(text.contains("the largest old value is above all new ones"), "{text}");
+    let text = run(program, &[])
+        .stdout
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    assert!(
+        text.starts_with("a.gp2: unproved") && text.matches("({3 at node ").count() == 2,
+        "{text}"
+    );
+    assert!(
+        text.contains("the largest old value is above all new ones"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -137,6 +197,10 @@ fn a_round_that_is_shown_from_an_inner_loop_on_says_so() {
     for (body, is_cut_short) in [("paint!; unpaint", true), ("paint; unpaint", false)] {
         let text = run(&program(body), &[]).stdout;
         assert!(text.contains("goes from"), "{text}");
-        assert_eq!(text.contains("which began before the first graph"), is_cut_short, "{text}");
+        assert_eq!(
+            text.contains("which began before the first graph"),
+            is_cut_short,
+            "{text}"
+        );
     }
 }

@@ -5,7 +5,10 @@ use serde_json::Value;
 
 fn result(program: &str, flags: &[&str]) -> Value {
     let arguments = [&["a.gp2", "--json", "--timeout=600"], flags].concat();
-    Scratch::with(&[("a.gp2", program)]).gpprove(&arguments).json().remove(0)
+    Scratch::with(&[("a.gp2", program)])
+        .gpprove(&arguments)
+        .json()
+        .remove(0)
 }
 
 #[test]
@@ -16,7 +19,11 @@ fn hard_cases_get_their_verdicts() {
     for (path, result) in paths.iter().zip(results) {
         assert_eq!(
             result["verdict"].as_str(),
-            text(path).lines().next().unwrap().strip_prefix("// expect: "),
+            text(path)
+                .lines()
+                .next()
+                .unwrap()
+                .strip_prefix("// expect: "),
             "{path}"
         );
     }
@@ -25,8 +32,12 @@ fn hard_cases_get_their_verdicts() {
 #[test]
 fn inference_goes_on_beyond_any_number_of_loops() {
     let main: Vec<String> = (0..14).map(|at| format!("r{at}!")).collect();
-    let rules =
-        (0..14).map(|at| format!("r{at}() [ (x, {at}) | ] => [ (x, {}) | ] interface = {{x}}\n", at + 1));
+    let rules = (0..14).map(|at| {
+        format!(
+            "r{at}() [ (x, {at}) | ] => [ (x, {}) | ] interface = {{x}}\n",
+            at + 1
+        )
+    });
     let program = format!(
         "//@ requires forall x: node (mark(x) = none and not root(x) and label(x) = 0)\n\
          //@ ensures forall x: node (label(x) = 14)\n//@ terminates\nMain = {}\n{}",
@@ -34,7 +45,10 @@ fn inference_goes_on_beyond_any_number_of_loops() {
         String::from_iter(rules)
     );
     assert_eq!(result(&program, &[])["verdict"], "verified");
-    assert_eq!(result(&program.replace("label(x) = 14)", "label(x) = 13)"), &[])["verdict"], "refuted");
+    assert_eq!(
+        result(&program.replace("label(x) = 14)", "label(x) = 13)"), &[])["verdict"],
+        "refuted"
+    );
 }
 
 #[test]
@@ -60,7 +74,10 @@ fn a_bad_run_is_found_backward_from_a_counterexample_to_induction() {
         Main = {tick, trip}!
         tick(n, i: int) [ (x, n:i) | ] => [ (x, n + 1:i + 1000) | ] interface = {x} where n < 28
         trip(i: int) [ (x, 28:i) | ] => [ (x, 0 # red) | ] interface = {x} where i = 777777";
-    assert_eq!(result(program, &[])["counterexample"]["input"], "[ (0, 0:749777) | ]");
+    assert_eq!(
+        result(program, &[])["counterexample"]["input"],
+        "[ (0, 0:749777) | ]"
+    );
 }
 
 #[test]

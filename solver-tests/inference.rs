@@ -12,22 +12,29 @@ fn verify(program: &str, flags: &[&str]) -> Value {
 
 /// The program as `annotate` leaves it.
 fn annotated(program: &str) -> String {
-    let output =
-        Scratch::with(&[("a.gp2", program)]).gpprove(&["annotate", "a.gp2", "--stdout", "--timeout=600"]);
+    let output = Scratch::with(&[("a.gp2", program)]).gpprove(&[
+        "annotate",
+        "a.gp2",
+        "--stdout",
+        "--timeout=600",
+    ]);
     assert_eq!(output.code, 0, "{program}\n{}", output.stderr);
     output.stdout
 }
 
 /// Without its invariants, measures, lemmas and `induct` clauses, and without its assertions unless it has no other claim.
 fn bare(program: &str) -> String {
-    let has_claim = ["//@ ensures", "//@ fails"].iter().any(|it| program.contains(it));
+    let has_claim = ["//@ ensures", "//@ fails"]
+        .iter()
+        .any(|it| program.contains(it));
     let (mut lines, mut is_help) = (Vec::new(), false);
     for line in program.lines() {
         let (code, clause) = line.split_once("//@").unwrap_or((line, "requires"));
         is_help = match clause.split_whitespace().next().unwrap_or_default() {
             "invariant" | "decreases" | "lemma" | "induct" => true,
             "assert" => has_claim,
-            "requires" | "ensures" | "succeeds" | "fails" | "terminates" | "predicate" | "inductive" => false,
+            "requires" | "ensures" | "succeeds" | "fails" | "terminates" | "predicate"
+            | "inductive" => false,
             _ => is_help,
         };
         lines.push(if is_help { code } else { line });
@@ -37,7 +44,10 @@ fn bare(program: &str) -> String {
 
 fn inferred(result: &Value) -> Vec<&str> {
     let loops = result["inferred"].as_array().unwrap().iter();
-    loops.flat_map(|it| it["clauses"].as_array().unwrap()).map(|it| it.as_str().unwrap()).collect()
+    loops
+        .flat_map(|it| it["clauses"].as_array().unwrap())
+        .map(|it| it.as_str().unwrap())
+        .collect()
 }
 
 #[test]
@@ -55,7 +65,10 @@ fn programs_verify_without_their_invariants_and_with_the_inferred_ones() {
         "routes",
     ];
     let mut changed = 0;
-    for path in groups.iter().flat_map(|group| programs(&format!("specs/features/{group}"))) {
+    for path in groups
+        .iter()
+        .flat_map(|group| programs(&format!("specs/features/{group}")))
+    {
         // `annotate` fails unless its result verifies without inference.
         changed += usize::from(annotated(&bare(&text(&path))) != bare(&text(&path)));
     }
@@ -65,8 +78,13 @@ fn programs_verify_without_their_invariants_and_with_the_inferred_ones() {
 #[test]
 fn protocols_verify_from_their_claim_alone() {
     for name in ["lock-server", "ticket-lock", "firewall", "philosophers"] {
-        let program = annotated(&bare(&text(&format!("specs/features/protocols/{name}.gp2"))));
-        assert!((2..=14).contains(&program.matches("//@ invariant").count()), "{program}");
+        let program = annotated(&bare(&text(&format!(
+            "specs/features/protocols/{name}.gp2"
+        ))));
+        assert!(
+            (2..=14).contains(&program.matches("//@ invariant").count()),
+            "{program}"
+        );
     }
 }
 
@@ -76,7 +94,10 @@ fn what_is_learnt_does_not_depend_on_the_number_of_threads() {
     let [one, many] = ["--jobs=1", "--jobs=4"].map(|jobs| verify(&program, &[jobs]));
     assert_eq!(inferred(&one), inferred(&many));
     assert!(inferred(&one).contains(&"invariant exclusive"), "{one:#}");
-    assert!(inferred(&one).iter().any(|it| it.contains("token(e)")), "{one:#}");
+    assert!(
+        inferred(&one).iter().any(|it| it.contains("token(e)")),
+        "{one:#}"
+    );
 }
 
 #[test]
@@ -89,7 +110,9 @@ fn a_bound_is_learnt_where_no_equation_holds() {
     let result = verify(&format!("{program}{PAINT}"), &[]);
     assert_eq!(result["verdict"], "verified", "{result:#}");
     assert!(
-        inferred(&result).iter().any(|it| it.contains("steps") && it.contains("<=") && it.contains("= red")),
+        inferred(&result)
+            .iter()
+            .any(|it| it.contains("steps") && it.contains("<=") && it.contains("= red")),
         "{result:#}"
     );
 }
@@ -122,10 +145,16 @@ fn annotate_changes_a_file_only_to_add_a_whole_proof() {
     let clauses = "\n  //@ invariant forall x: node (mark(x) = none or mark(x) = red)\n  //@ decreases count x: node (mark(x) = none)\n  ";
     for _ in 0..2 {
         assert_eq!(scratch.gpprove(&["annotate", "a.gp2"]).code, 0);
-        assert_eq!(content("a.gp2"), utf16(&program.replace("Main = ", &format!("Main ={clauses}"))));
+        assert_eq!(
+            content("a.gp2"),
+            utf16(&program.replace("Main = ", &format!("Main ={clauses}")))
+        );
     }
     let refused = scratch.gpprove(&["annotate", "wrong.gp2"]);
-    assert!(refused.code == 1 && refused.stderr.contains("nothing was written"), "{refused:#?}");
+    assert!(
+        refused.code == 1 && refused.stderr.contains("nothing was written"),
+        "{refused:#?}"
+    );
     assert_eq!(content("wrong.gp2"), wrong.as_bytes());
     assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 2);
 }
@@ -139,12 +168,18 @@ fn only_what_the_proof_needs_is_shown() {
         .iter()
         .map(|of_loop| of_loop["clauses"].as_array().unwrap().len())
         .collect();
-    assert!(!counts.is_empty() && counts.iter().all(|count| *count <= 2), "{result:#}");
+    assert!(
+        !counts.is_empty() && counts.iter().all(|count| *count <= 2),
+        "{result:#}"
+    );
 }
 
 #[test]
 fn without_inference_a_missing_invariant_is_unproved() {
-    let result = verify(&text("specs/features/inference/two-colouring.gp2"), &["--no-infer"]);
+    let result = verify(
+        &text("specs/features/inference/two-colouring.gp2"),
+        &["--no-infer"],
+    );
     assert_eq!(result["verdict"], "unproved");
     assert!(result["weakness"]["from_loop"].is_object(), "{result:#}");
 }
@@ -159,8 +194,14 @@ fn a_weak_invariant_is_completed_and_a_wrong_one_is_not_dropped() {
              Main =\n//@ invariant {invariant}\npaint!\n{PAINT}"
         )
     };
-    assert_eq!(verify(&program("forall x: node (mark(x) != blue)"), &[])["verdict"], "verified");
-    let wrong = verify(&program("forall x: node (mark(x) != red or label(x) != 4711)"), &[]);
+    assert_eq!(
+        verify(&program("forall x: node (mark(x) != blue)"), &[])["verdict"],
+        "verified"
+    );
+    let wrong = verify(
+        &program("forall x: node (mark(x) != red or label(x) != 4711)"),
+        &[],
+    );
     assert_eq!(
         (&wrong["verdict"], &wrong["weakness"]["violates"]),
         (&"unproved".into(), &"invariant".into())
@@ -195,11 +236,20 @@ fn the_usual_measures_are_found() {
 
 #[test]
 fn a_multiset_is_found_where_no_number_falls() {
-    for (name, right, wrong) in [("splitting", "(n3, n - 1)", "(n3, n)"), ("propagation", "not path", "path")]
-    {
+    for (name, right, wrong) in [
+        ("splitting", "(n3, n - 1)", "(n3, n)"),
+        ("propagation", "not path", "path"),
+    ] {
         let program = bare(&text(&format!("specs/features/total/{name}.gp2")));
-        assert!(annotated(&program).contains("//@ decreases multiset "), "{name}");
-        assert_eq!(verify(&program.replace(right, wrong), &[])["verdict"], "unproved", "{name}");
+        assert!(
+            annotated(&program).contains("//@ decreases multiset "),
+            "{name}"
+        );
+        assert_eq!(
+            verify(&program.replace(right, wrong), &[])["verdict"],
+            "unproved",
+            "{name}"
+        );
     }
 }
 
@@ -213,5 +263,8 @@ fn a_loop_with_no_sample_round_tries_the_measure_of_the_loop_inside() {
         drain(i, j: int) [ (1, i:j # red) | ] => [ (1, i - 1:j # red) | ] interface = {1} where i > 0";
     let result = verify(program, &[]);
     assert_eq!(result["verdict"], "verified", "{result:#}");
-    assert_eq!(inferred(&result), ["decreases sum x: node; i, j: int (i + 17 where label(x) = i:j)"]);
+    assert_eq!(
+        inferred(&result),
+        ["decreases sum x: node; i, j: int (i + 17 where label(x) = i:j)"]
+    );
 }

@@ -15,25 +15,61 @@ const LAYERS: [(&str, &str); 19] = [
     ("smt", "budgets"),
     ("calculus", "budgets source graph logic program"),
     ("kernel", "budgets source graph logic program smt calculus"),
-    ("oracle", "budgets graph logic program interpreter smt kernel"),
-    ("outcome", "source graph program interpreter calculus kernel"),
-    ("search", "budgets source graph logic program interpreter smt calculus kernel oracle outcome"),
-    ("verify", "budgets source graph logic program interpreter smt calculus kernel outcome search"),
+    (
+        "oracle",
+        "budgets graph logic program interpreter smt kernel",
+    ),
+    (
+        "outcome",
+        "source graph program interpreter calculus kernel",
+    ),
+    (
+        "search",
+        "budgets source graph logic program interpreter smt calculus kernel oracle outcome",
+    ),
+    (
+        "verify",
+        "budgets source graph logic program interpreter smt calculus kernel outcome search",
+    ),
     ("report", "source graph logic program verify"),
-    ("worker", "budgets source graph program interpreter smt calculus oracle verify report"),
+    (
+        "worker",
+        "budgets source graph program interpreter smt calculus oracle verify report",
+    ),
     ("lsp", "budgets source program verify report worker"),
-    ("cli", "source program smt calculus verify report worker lsp"),
+    (
+        "cli",
+        "source program smt calculus verify report worker lsp",
+    ),
 ];
 
 /// The path and the text of each file of a module, without its tests.
 fn files(module: &str) -> Vec<(String, String)> {
-    let paths =
-        walkdir::WalkDir::new(project().join("src")).into_iter().map(|entry| entry.unwrap().into_path());
-    let paths = paths.map(|path| path.strip_prefix(project()).unwrap().to_str().unwrap().replace('\\', "/"));
-    let is_test = |path: &str| ["/tests", "/fixtures", "/pinned"].iter().any(|name| path.contains(name));
-    let code = |path: &str| text(path).split("#[cfg(test)]\nmod tests {").next().unwrap().to_string();
-    let own = paths
-        .filter(|path| path.starts_with(&format!("src/{module}")) && path.ends_with(".rs") && !is_test(path));
+    let paths = walkdir::WalkDir::new(project().join("src"))
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path());
+    let paths = paths.map(|path| {
+        path.strip_prefix(project())
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .replace('\\', "/")
+    });
+    let is_test = |path: &str| {
+        ["/tests", "/fixtures", "/pinned"]
+            .iter()
+            .any(|name| path.contains(name))
+    };
+    let code = |path: &str| {
+        text(path)
+            .split("#[cfg(test)]\nmod tests {")
+            .next()
+            .unwrap()
+            .to_string()
+    };
+    let own = paths.filter(|path| {
+        path.starts_with(&format!("src/{module}")) && path.ends_with(".rs") && !is_test(path)
+    });
     own.map(|path| (path.clone(), code(&path))).collect()
 }
 
@@ -41,9 +77,11 @@ fn files(module: &str) -> Vec<(String, String)> {
 fn modules_import_only_from_those_below() {
     let exempt = ["api", "comparison"];
     let declared = text("src/lib.rs");
-    let declared = declared
-        .lines()
-        .filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod ")?.strip_suffix(';'));
+    let declared = declared.lines().filter_map(|line| {
+        line.trim_start_matches("pub ")
+            .strip_prefix("mod ")?
+            .strip_suffix(';')
+    });
     for module in declared.filter(|module| !exempt.contains(module)) {
         let (_, allowed) = LAYERS
             .iter()
@@ -52,8 +90,14 @@ fn modules_import_only_from_those_below() {
         assert!(!files(module).is_empty(), "{module}");
         for (path, code) in files(module) {
             for used in code.split("crate::").skip(1) {
-                let end = used.find(if used.starts_with('{') { '}' } else { ':' }).unwrap_or(0);
-                let names = used[..end].split([';', ')']).next().unwrap().split(['{', ',', ' ']);
+                let end = used
+                    .find(if used.starts_with('{') { '}' } else { ':' })
+                    .unwrap_or(0);
+                let names = used[..end]
+                    .split([';', ')'])
+                    .next()
+                    .unwrap()
+                    .split(['{', ',', ' ']);
                 for name in names.filter(|name| !name.is_empty() && *name != module) {
                     assert!(
                         name == "order" || allowed.split(' ').any(|it| it == name),
@@ -62,8 +106,12 @@ fn modules_import_only_from_those_below() {
                 }
             }
             assert!(module == "smt" || !code.contains("z3::"), "{path} names z3");
-            let escapes = "super::".repeat(path.matches('/').count() - usize::from(path.ends_with("mod.rs")));
-            assert!(!code.contains(&escapes), "{path} leaves its module by `super`");
+            let escapes =
+                "super::".repeat(path.matches('/').count() - usize::from(path.ends_with("mod.rs")));
+            assert!(
+                !code.contains(&escapes),
+                "{path} leaves its module by `super`"
+            );
         }
     }
 }
@@ -74,7 +122,11 @@ fn a_verdict_with_a_guarantee_is_given_only_for_its_certificate() {
         for verdict in ["Verdict::Verified", "Verdict::Refuted"] {
             let compared = code.matches(&format!("== {verdict}")).count()
                 + code.matches(&format!("!= {verdict}")).count();
-            assert_eq!(code.matches(verdict).count(), compared, "{path} gives {verdict}");
+            assert_eq!(
+                code.matches(verdict).count(),
+                compared,
+                "{path} gives {verdict}"
+            );
         }
     }
 }
@@ -83,8 +135,14 @@ fn a_verdict_with_a_guarantee_is_given_only_for_its_certificate() {
 fn the_manual_gives_the_size_of_the_core() {
     let core: Vec<_> = ["kernel", "smt"].into_iter().flat_map(files).collect();
     let is_code = |line: &&str| !line.trim().is_empty() && !line.trim().starts_with("//");
-    let lines: usize = core.iter().map(|(_, code)| code.lines().filter(is_code).count()).sum();
+    let lines: usize = core
+        .iter()
+        .map(|(_, code)| code.lines().filter(is_code).count())
+        .sum();
     let hundreds = (lines + 50) / 100;
     let figure = format!("about {},{}00 lines", hundreds / 10, hundreds % 10);
-    assert!(lines < 4_500 && text("docs/architecture.md").contains(&figure), "{figure}");
+    assert!(
+        lines < 4_500 && text("docs/architecture.md").contains(&figure),
+        "{figure}"
+    );
 }

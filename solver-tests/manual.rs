@@ -11,18 +11,44 @@ fn follow(page: &str) -> usize {
     for pair in pieces.chunks_exact(2) {
         let (kind, body) = pair[1].split_once('\n').unwrap();
         if kind == "gp2" || kind == "host" {
-            scratch.write(pair[0].trim_end().strip_suffix("`:").unwrap().rsplit('`').next().unwrap(), body);
+            scratch.write(
+                pair[0]
+                    .trim_end()
+                    .strip_suffix("`:")
+                    .unwrap()
+                    .rsplit('`')
+                    .next()
+                    .unwrap(),
+                body,
+            );
         }
-        for example in body.split("$ scripts/gpprove ").skip(1).filter(|_| kind == "console") {
+        for example in body
+            .split("$ scripts/gpprove ")
+            .skip(1)
+            .filter(|_| kind == "console")
+        {
             let (line, expected) = example.split_once('\n').unwrap();
             let words = line.split('\'').enumerate().flat_map(|(at, part)| {
-                if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
+                if at % 2 == 1 {
+                    vec![part]
+                } else {
+                    part.split_whitespace().collect()
+                }
             });
             let output = scratch.gpprove(&words.collect::<Vec<_>>());
             let lines = |text: &str| {
-                text.trim_end().lines().map(|line| line.trim_end().to_string()).collect::<Vec<_>>().join("\n")
+                text.trim_end()
+                    .lines()
+                    .map(|line| line.trim_end().to_string())
+                    .collect::<Vec<_>>()
+                    .join("\n")
             };
-            assert_eq!(lines(&output.stdout), lines(expected), "gpprove {line}\n{}", output.stderr);
+            assert_eq!(
+                lines(&output.stdout),
+                lines(expected),
+                "gpprove {line}\n{}",
+                output.stderr
+            );
             commands += 1;
         }
     }

@@ -9,7 +9,10 @@ use std::path::Path;
 /// The lines of a list in `release/`, without its comments.
 fn record(name: &str) -> Vec<String> {
     let text = text(&format!("solver-tests/release/{name}"));
-    text.lines().filter(|line| !line.starts_with('#')).map(str::to_owned).collect()
+    text.lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(str::to_owned)
+        .collect()
 }
 
 /// The corpus tests verify each program against its `// expect:` line, so it is enough to compare that line.
@@ -28,9 +31,18 @@ fn the_released_programs_keep_their_verdicts() {
             Some(twin) => twins::program(twin.trim_end_matches(".gp2")),
             None => text(path),
         };
-        assert_eq!(program.lines().next(), Some(format!("// expect: {verdict}").as_str()), "{path}");
+        assert_eq!(
+            program.lines().next(),
+            Some(format!("// expect: {verdict}").as_str()),
+            "{path}"
+        );
     }
-    let results = gpprove(["--json"].into_iter().chain(only_read.iter().map(|(path, _)| *path))).json();
+    let results = gpprove(
+        ["--json"]
+            .into_iter()
+            .chain(only_read.iter().map(|(path, _)| *path)),
+    )
+    .json();
     assert_eq!(results.len(), only_read.len());
     for ((path, verdict), result) in only_read.into_iter().zip(results) {
         // A missing file gets the verdict `error` too.
@@ -49,15 +61,33 @@ fn so_do_those_that_have_been_rewritten() {
         let name = Path::new(&path).file_stem().unwrap().to_str().unwrap();
         let twin = scratch.write("twin.gp2", twins::apply(folder, name, &text(&path)));
         let results = gpprove(["--json", "--timeout=600", &path, twin.to_str().unwrap()]).json();
-        assert_eq!([&results[0]["verdict"], &results[1]["verdict"]], ["verified", "refuted"], "{path}");
+        assert_eq!(
+            [&results[0]["verdict"], &results[1]["verdict"]],
+            ["verified", "refuted"],
+            "{path}"
+        );
     }
 }
 
 /// The files in `release/written/`, by name and content. The release wrote them for `programs/refuted.gp2`, as `a.gp2`.
 fn written() -> Vec<(String, String)> {
     let extensions = ["host", "dot", "svg", "smt2", "html"];
-    let paths = extensions.into_iter().flat_map(|extension| files("solver-tests/release/written", extension));
-    paths.map(|path| (Path::new(&path).file_name().unwrap().to_str().unwrap().into(), text(&path))).collect()
+    let paths = extensions
+        .into_iter()
+        .flat_map(|extension| files("solver-tests/release/written", extension));
+    paths
+        .map(|path| {
+            (
+                Path::new(&path)
+                    .file_name()
+                    .unwrap()
+                    .to_str()
+                    .unwrap()
+                    .into(),
+                text(&path),
+            )
+        })
+        .collect()
 }
 
 #[test]
@@ -65,8 +95,18 @@ fn files_that_the_release_wrote_are_replaced_or_removed() {
     // Its counterexample has no step, and differs from the released one in every file.
     let scratch = Scratch::with(&[("a.gp2", "//@ ensures exists x: node (true)\nMain = skip")]);
     let written = written();
-    written.iter().for_each(|(name, content)| drop(scratch.write(name, content)));
-    let output = scratch.gpprove(&["a.gp2", "--out", ".", "--emit-smt", ".", "--html", "page.html"]);
+    written
+        .iter()
+        .for_each(|(name, content)| drop(scratch.write(name, content)));
+    let output = scratch.gpprove(&[
+        "a.gp2",
+        "--out",
+        ".",
+        "--emit-smt",
+        ".",
+        "--html",
+        "page.html",
+    ]);
     assert_eq!(output.code, 1, "{output:#?}");
     for (name, content) in written {
         match name.as_str() {
@@ -84,7 +124,10 @@ fn a_graph_that_the_release_wrote_still_loads() {
         "solver-tests/release/written/a.input.host",
     ]);
     let released = text("solver-tests/release/written/a.output.host");
-    assert_eq!((output.code, output.stdout.as_str()), (0, released.split_once('\n').unwrap().1));
+    assert_eq!(
+        (output.code, output.stdout.as_str()),
+        (0, released.split_once('\n').unwrap().1)
+    );
 }
 
 /// Adds the path and the type of a value and of all inside it. A premise counts as the inference that holds it.
@@ -95,12 +138,18 @@ fn add_fields(path: &str, value: &Value, fields: &mut BTreeSet<(String, String)>
         Value::Number(_) => "number",
         Value::String(_) => "string",
         Value::Array(items) => {
-            let path = path.strip_suffix(".premises").map_or(format!("{path}[]"), str::to_owned);
-            items.iter().for_each(|item| add_fields(&path, item, fields));
+            let path = path
+                .strip_suffix(".premises")
+                .map_or(format!("{path}[]"), str::to_owned);
+            items
+                .iter()
+                .for_each(|item| add_fields(&path, item, fields));
             "array"
         }
         Value::Object(members) => {
-            members.iter().for_each(|(name, member)| add_fields(&format!("{path}.{name}"), member, fields));
+            members
+                .iter()
+                .for_each(|(name, member)| add_fields(&format!("{path}.{name}"), member, fields));
             "object"
         }
     };
@@ -111,9 +160,22 @@ fn add_fields(path: &str, value: &Value, fields: &mut BTreeSet<(String, String)>
 fn every_json_field_of_the_release_is_still_there() {
     let calls: [&[&str]; 4] = [
         &["--json", "solver-tests/release/programs"],
-        &["--json", "--no-infer", "solver-tests/release/programs/too-weak.gp2"],
-        &["--json", "solver-tests/release/programs/refuted.gp2", "--ensures", "false"],
-        &["proof", "--format=json", "solver-tests/release/programs/verified.gp2"],
+        &[
+            "--json",
+            "--no-infer",
+            "solver-tests/release/programs/too-weak.gp2",
+        ],
+        &[
+            "--json",
+            "solver-tests/release/programs/refuted.gp2",
+            "--ensures",
+            "false",
+        ],
+        &[
+            "proof",
+            "--format=json",
+            "solver-tests/release/programs/verified.gp2",
+        ],
     ];
     let mut fields = BTreeSet::new();
     for line in calls.into_iter().flat_map(|call| gpprove(call).json()) {
@@ -125,7 +187,10 @@ fn every_json_field_of_the_release_is_still_there() {
     for line in released {
         let (path, kinds) = line.split_once(' ').unwrap();
         for kind in kinds.split(' ') {
-            assert!(fields.contains(&(path.into(), kind.into())), "no {path} of the type {kind}");
+            assert!(
+                fields.contains(&(path.into(), kind.into())),
+                "no {path} of the type {kind}"
+            );
         }
     }
 }

@@ -15,13 +15,41 @@ const REWORDINGS: [(&str, Rewording, usize); 12] = [
     ("inlined procedures", inline_procedures, 5),
     ("inserted skips", insert_skips, 50),
     ("duplicated clauses", duplicate_clauses, 50),
-    ("order of conjuncts", |it, rng| shuffle(it, rng, &[Connective("and"), Connective("or")]), 50),
-    ("order of clauses", |it, rng| shuffle(it, rng, &[Clauses]), 50),
-    ("order of declarations", |it, rng| shuffle(it, rng, &[Declarations]), 50),
-    ("order in rule sets", |it, rng| shuffle(it, rng, &[RuleSet]), 8),
-    ("dual quantifiers", |it, rng| replace_some(it, rng, dual_quantifier), 50),
-    ("De Morgan's laws", |it, rng| replace_some(it, rng, de_morgan), 50),
-    ("implications as disjunctions", |it, rng| replace_some(it, rng, disjunction), 25),
+    (
+        "order of conjuncts",
+        |it, rng| shuffle(it, rng, &[Connective("and"), Connective("or")]),
+        50,
+    ),
+    (
+        "order of clauses",
+        |it, rng| shuffle(it, rng, &[Clauses]),
+        50,
+    ),
+    (
+        "order of declarations",
+        |it, rng| shuffle(it, rng, &[Declarations]),
+        50,
+    ),
+    (
+        "order in rule sets",
+        |it, rng| shuffle(it, rng, &[RuleSet]),
+        8,
+    ),
+    (
+        "dual quantifiers",
+        |it, rng| replace_some(it, rng, dual_quantifier),
+        50,
+    ),
+    (
+        "De Morgan's laws",
+        |it, rng| replace_some(it, rng, de_morgan),
+        50,
+    ),
+    (
+        "implications as disjunctions",
+        |it, rng| replace_some(it, rng, disjunction),
+        25,
+    ),
     ("swapped marks", swap_marks, 25),
     ("names", rename, 100),
 ];
@@ -51,48 +79,69 @@ fn replace_some(program: &mut Tree, rng: &mut Rng, law: fn(&Tree) -> Option<Tree
 
 fn dual_quantifier(tree: &Tree) -> Option<Tree> {
     let Row(Plain, parts) = tree else { return None };
-    let [Word(first), variables @ .., body] = &parts[..] else { return None };
+    let [Word(first), variables @ .., body] = &parts[..] else {
+        return None;
+    };
     // The paper's notation has the sort after the quantifier, as in `forallV`.
     let dual = match first.split_at_checked("forall".len())? {
         ("forall", sort) => format!("exists{sort}"),
         ("exists", sort) => format!("forall{sort}"),
         _ => return None,
     };
-    Some(not(Row(Plain, [&[Word(dual)], variables, &[round(not(body.clone()))]].concat())))
+    Some(not(Row(
+        Plain,
+        [&[Word(dual)], variables, &[round(not(body.clone()))]].concat(),
+    )))
 }
 
 fn de_morgan(tree: &Tree) -> Option<Tree> {
-    let Row(Connective(name @ ("and" | "or")), parts) = tree else { return None };
-    Some(not(joined(if *name == "and" { "or" } else { "and" }, parts.iter().cloned().map(not))))
+    let Row(Connective(name @ ("and" | "or")), parts) = tree else {
+        return None;
+    };
+    Some(not(joined(
+        if *name == "and" { "or" } else { "and" },
+        parts.iter().cloned().map(not),
+    )))
 }
 
 fn disjunction(tree: &Tree) -> Option<Tree> {
-    let Row(Connective("implies"), parts) = tree else { return None };
+    let Row(Connective("implies"), parts) = tree else {
+        return None;
+    };
     Some(joined("or", [not(parts[0].clone()), parts[1].clone()]))
 }
 
 fn duplicate_clauses(program: &mut Tree, rng: &mut Rng) {
     replace_some(program, rng, |it| {
-        it.is_clause("requires ensures invariant assert").then(|| Row(Plain, vec![it.clone(); 2]))
+        it.is_clause("requires ensures invariant assert")
+            .then(|| Row(Plain, vec![it.clone(); 2]))
     });
 }
 
 fn insert_skips(program: &mut Tree, rng: &mut Rng) {
     program.each(&mut |tree| match tree {
-        Row(Sequence, parts) if rng.usize(..4) > 0 => parts.insert(rng.usize(..=parts.len()), word("skip")),
+        Row(Sequence, parts) if rng.usize(..4) > 0 => {
+            parts.insert(rng.usize(..=parts.len()), word("skip"))
+        }
         _ => {}
     });
 }
 
 fn inline_procedures(program: &mut Tree, rng: &mut Rng) {
     program.each(&mut |tree| {
-        let Row(Declarations, declarations) = tree else { return };
+        let Row(Declarations, declarations) = tree else {
+            return;
+        };
         for at in (0..declarations.len()).rev() {
-            let Row(Procedure, parts) = declarations[at].clone() else { continue };
+            let Row(Procedure, parts) = declarations[at].clone() else {
+                continue;
+            };
             if !parts[0].is("Main") && rng.usize(..4) > 0 {
                 declarations.remove(at);
                 for declaration in declarations.iter_mut() {
-                    replace_words(declaration, |name| parts[0].is(name).then(|| round(parts[2].clone())));
+                    replace_words(declaration, |name| {
+                        parts[0].is(name).then(|| round(parts[2].clone()))
+                    });
                 }
             }
         }
@@ -103,16 +152,29 @@ fn swap_marks(program: &mut Tree, rng: &mut Rng) {
     let marks = ["red", "green", "blue"];
     let mut swapped = marks;
     rng.shuffle(&mut swapped);
-    replace_words(program, |text| Some(word(swapped[marks.iter().position(|it| *it == text)?])));
+    replace_words(program, |text| {
+        Some(word(swapped[marks.iter().position(|it| *it == text)?]))
+    });
 }
 
 /// A random prefix also changes the alphabetical order of the names.
 fn rename(program: &mut Tree, rng: &mut Rng) {
     let mut names = HashMap::new();
     replace_words(program, |name| {
-        let first = name.chars().next().filter(|it| it.is_alphabetic() && !word(name).is(VOCABULARY))?;
-        let prefix = if first.is_uppercase() { rng.uppercase() } else { rng.lowercase() };
-        Some(word(names.entry(name.to_string()).or_insert(format!("{prefix}_{name}"))))
+        let first = name
+            .chars()
+            .next()
+            .filter(|it| it.is_alphabetic() && !word(name).is(VOCABULARY))?;
+        let prefix = if first.is_uppercase() {
+            rng.uppercase()
+        } else {
+            rng.lowercase()
+        };
+        Some(word(
+            names
+                .entry(name.to_string())
+                .or_insert(format!("{prefix}_{name}")),
+        ))
     });
 }
 
@@ -127,7 +189,11 @@ fn replace_words(tree: &mut Tree, mut replacement: impl FnMut(&str) -> Option<Tr
 }
 
 fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+    std::env::var(name).ok().map(|value| {
+        value
+            .parse()
+            .unwrap_or_else(|_| panic!("{name} must be a number"))
+    })
 }
 
 /// Each program gets one mix of all rewordings, or `REWORD_CASES`, with seeds from 0, or from `REWORD_SEED`.
@@ -143,10 +209,14 @@ fn every_reworded_program_is_verified() {
     };
     let (mut files, mut changed) = (Vec::new(), [0; REWORDINGS.len()]);
     for seed in first..first + setting("REWORD_CASES").unwrap_or(1) {
-        for path in programs("specs").into_iter().filter(|path| !path.contains("/names/") && is_due(path)) {
+        for path in programs("specs")
+            .into_iter()
+            .filter(|path| !path.contains("/names/") && is_due(path))
+        {
             // A new program in the corpus does not change the wording of the others.
-            let own_seed =
-                path.bytes().fold(seed, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
+            let own_seed = path.bytes().fold(seed, |sum, byte| {
+                sum.wrapping_mul(31).wrapping_add(byte.into())
+            });
             let (mut program, mut rng) = (Tree::read(&text(&path)), Rng::with_seed(own_seed));
             for ((_, reword, _), count) in REWORDINGS.iter().zip(&mut changed) {
                 let before = program.to_string();
@@ -160,13 +230,23 @@ fn every_reworded_program_is_verified() {
     }
     for ((name, _, percent), count) in REWORDINGS.iter().zip(changed) {
         println!("{count:>9}  {name}");
-        assert!(100 * count >= percent * files.len(), "{name}: only {count} of {} changed", files.len());
+        assert!(
+            100 * count >= percent * files.len(),
+            "{name}: only {count} of {} changed",
+            files.len()
+        );
     }
-    let results =
-        gpprove(["--json", "--timeout=120"].into_iter().chain(files.iter().map(String::as_str))).json();
+    let results = gpprove(
+        ["--json", "--timeout=120"]
+            .into_iter()
+            .chain(files.iter().map(String::as_str)),
+    )
+    .json();
     assert_eq!(results.len(), files.len());
     let lost = results.iter().filter(|it| it["verdict"] != "verified");
-    let lost: Vec<String> = lost.map(|it| format!("{} is {}", it["file"], it["verdict"])).collect();
+    let lost: Vec<String> = lost
+        .map(|it| format!("{} is {}", it["file"], it["verdict"]))
+        .collect();
     assert!(lost.is_empty(), "\n{}", lost.join("\n"));
 }
 
@@ -175,11 +255,21 @@ fn renaming_and_reordering_rules_changes_no_script() {
     let scripts = |program: &str| {
         let scratch = Scratch::with(&[("a.gp2", program)]);
         assert_eq!(scratch.gpprove(&["a.gp2", "--emit-smt", "out"]).code, 0);
-        let mut files: Vec<_> =
-            fs::read_dir(scratch.path("out")).unwrap().map(|it| it.unwrap().path()).collect();
+        let mut files: Vec<_> = fs::read_dir(scratch.path("out"))
+            .unwrap()
+            .map(|it| it.unwrap().path())
+            .collect();
         files.sort();
-        let code = |script: String| script.lines().filter(|line| !line.starts_with(';')).collect::<String>();
-        files.iter().map(|file| code(fs::read_to_string(file).unwrap())).collect::<Vec<_>>()
+        let code = |script: String| {
+            script
+                .lines()
+                .filter(|line| !line.starts_with(';'))
+                .collect::<String>()
+        };
+        files
+            .iter()
+            .map(|file| code(fs::read_to_string(file).unwrap()))
+            .collect::<Vec<_>>()
     };
     let original = text("specs/two-colouring.gp2");
     let mut reworded = Tree::read(&original);
@@ -191,5 +281,8 @@ fn renaming_and_reordering_rules_changes_no_script() {
     rename(&mut reworded, &mut Rng::with_seed(0));
     let expected = scripts(&original);
     assert_eq!(expected.len(), 9);
-    assert!(scripts(&reworded.to_string()) == expected, "the scripts differ");
+    assert!(
+        scripts(&reworded.to_string()) == expected,
+        "the scripts differ"
+    );
 }

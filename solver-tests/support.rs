@@ -34,11 +34,22 @@ pub fn programs(folder: &str) -> Vec<String> {
 
 /// As [`programs`], for any extension. There must be at least one such file.
 pub fn files(folder: &str, extension: &str) -> Vec<String> {
-    let entries =
-        walkdir::WalkDir::new(project().join(folder)).sort_by_file_name().into_iter().map(Result::unwrap);
-    let paths =
-        entries.map(|entry| entry.path().strip_prefix(project()).unwrap().to_str().unwrap().to_string());
-    let found: Vec<String> = paths.filter(|path| path.ends_with(&format!(".{extension}"))).collect();
+    let entries = walkdir::WalkDir::new(project().join(folder))
+        .sort_by_file_name()
+        .into_iter()
+        .map(Result::unwrap);
+    let paths = entries.map(|entry| {
+        entry
+            .path()
+            .strip_prefix(project())
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .to_string()
+    });
+    let found: Vec<String> = paths
+        .filter(|path| path.ends_with(&format!(".{extension}")))
+        .collect();
     assert!(!found.is_empty(), "no .{extension} files in {folder}");
     found
 }
@@ -89,7 +100,9 @@ impl Scratch {
     /// A folder with these files, by name and content.
     pub fn with(files: &[(&str, &str)]) -> Scratch {
         let scratch = Scratch(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, content)| drop(scratch.write(name, content)));
+        files
+            .iter()
+            .for_each(|(name, content)| drop(scratch.write(name, content)));
         scratch
     }
 
@@ -122,7 +135,10 @@ impl Scratch {
 
 /// Says that a check is left out, or fails under `CI=true`. The test harness would swallow an `eprintln!`.
 pub fn skip(why: &str) {
-    assert!(!std::env::var("CI").is_ok_and(|it| it == "true"), "no check may be skipped with CI=true: {why}");
+    assert!(
+        !std::env::var("CI").is_ok_and(|it| it == "true"),
+        "no check may be skipped with CI=true: {why}"
+    );
     let test = std::thread::current();
     let line = format!("SKIPPED in {}: {why}\n", test.name().unwrap_or("a test"));
     std::io::stderr().write_all(line.as_bytes()).unwrap();
@@ -131,7 +147,9 @@ pub fn skip(why: &str) {
 /// An outside program on `PATH`; without it, the caller's check is left out as by [`skip`].
 pub fn tool(name: &str) -> Option<Command> {
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    let found = std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file());
+    let found = std::env::split_paths(&folders)
+        .map(|folder| folder.join(name))
+        .find(|path| path.is_file());
     if found.is_none() {
         skip(&format!("`{name}` is not on PATH"));
     }

@@ -6,7 +6,11 @@ const FOLDER: &str = "solver-tests/twins";
 
 /// The names of the twins, such as `maximum`.
 pub fn names() -> Vec<String> {
-    let name = |path: &String| path[FOLDER.len() + 1..].trim_end_matches(".diff").to_owned();
+    let name = |path: &String| {
+        path[FOLDER.len() + 1..]
+            .trim_end_matches(".diff")
+            .to_owned()
+    };
     files(FOLDER, "diff").iter().map(name).collect()
 }
 
@@ -25,11 +29,19 @@ pub fn apply(folder: &str, name: &str, algorithm: &str) -> String {
 
 /// Writes a twin into a folder, and gives its path.
 pub fn write(scratch: &Scratch, name: &str) -> String {
-    scratch.write(&format!("{name}.gp2"), program(name)).to_str().unwrap().to_owned()
+    scratch
+        .write(&format!("{name}.gp2"), program(name))
+        .to_str()
+        .unwrap()
+        .to_owned()
 }
 
 #[test]
 #[should_panic(expected = "no longer fits specs/maximum.gp2")]
 fn a_twin_is_not_made_from_an_algorithm_that_has_changed() {
-    apply(FOLDER, "maximum", &text("specs/maximum.gp2").replace("where j > i", "where i < j"));
+    apply(
+        FOLDER,
+        "maximum",
+        &text("specs/maximum.gp2").replace("where j > i", "where i < j"),
+    );
 }

@@ -24,18 +24,27 @@ fn refuted(program: &str, violates: &str) -> String {
         (&"refuted".into(), &violates.into()),
         "{result:#}"
     );
-    result["counterexample"]["input"].as_str().unwrap().to_string()
+    result["counterexample"]["input"]
+        .as_str()
+        .unwrap()
+        .to_string()
 }
 
 #[test]
 fn the_solver_finds_bugs_that_no_sample_would() {
     assert_eq!(
-        refuted("//@ ensures forall x: node (label(x) != 7 * 673 + 1)\nMain = raise; paint", "ensures")
-            .matches("471")
-            .count(),
+        refuted(
+            "//@ ensures forall x: node (label(x) != 7 * 673 + 1)\nMain = raise; paint",
+            "ensures"
+        )
+        .matches("471")
+        .count(),
         1
     );
-    assert_eq!(refuted("//@ terminates\nMain = spin!", "terminates"), "[ (0, 4711) | ]");
+    assert_eq!(
+        refuted("//@ terminates\nMain = spin!", "terminates"),
+        "[ (0, 4711) | ]"
+    );
     let long = refuted(
         "//@ ensures forall x: node; w: string (label(x) = w implies length(w) < 7)\nMain = turn",
         "ensures",
@@ -47,7 +56,9 @@ fn the_solver_finds_bugs_that_no_sample_would() {
 fn a_bug_that_needs_six_nodes_is_found() {
     let apart = "label(a) < label(b) and label(b) < label(c) and label(c) < label(d) and label(d) < label(e) and label(e) < label(f)";
     let input = refuted(
-        &format!("//@ ensures not exists a, b, c, d, e, f: node ({apart} and mark(f) = red)\nMain = paint"),
+        &format!(
+            "//@ ensures not exists a, b, c, d, e, f: node ({apart} and mark(f) = red)\nMain = paint"
+        ),
         "ensures",
     );
     assert_eq!(input.matches('(').count(), 6, "{input}");
@@ -87,12 +98,18 @@ fn vacuous_proofs_get_a_warning() {
             "//@ requires forall x: node (mark(x) = red and mark(x) = blue)\nMain = grow",
             Some("only the empty graph"),
         ),
-        ("//@ requires forall x: node (mark(x) = red)\nMain = paint", Some("no result")),
+        (
+            "//@ requires forall x: node (mark(x) = red)\nMain = paint",
+            Some("no result"),
+        ),
         (
             "//@ requires forall x: node (string(label(x)))\nMain = try raise; paint",
             Some("`raise` can never apply"),
         ),
-        ("//@ requires exists x: node (label(x) * 3 = 14133)\nMain = spin", None),
+        (
+            "//@ requires exists x: node (label(x) * 3 = 14133)\nMain = spin",
+            None,
+        ),
     ];
     for (program, warning) in cases {
         let result = verify(&format!("//@ ensures true\n{program}"));
@@ -116,7 +133,7 @@ fn vacuous_proofs_get_a_warning() {
 
 #[test]
 fn a_faulty_rule_deep_in_a_long_program_is_found() {
-    let program =
-        crate::support::text("specs/features/scale/branches-40.gp2").replace("(n2, 33 # blue)", "(n2, 33)");
+    let program = crate::support::text("specs/features/scale/branches-40.gp2")
+        .replace("(n2, 33 # blue)", "(n2, 33)");
     assert!(refuted(&program, "ensures").ends_with("# red) | ]"));
 }

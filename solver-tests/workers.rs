@@ -30,8 +30,9 @@ fn status(pid: u32) -> Option<(char, u32)> {
 
 fn worker_of(parent: &Child) -> u32 {
     eventually("a worker", || {
-        let mut pids =
-            fs::read_dir("/proc").ok()?.filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
+        let mut pids = fs::read_dir("/proc")
+            .ok()?
+            .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
         pids.find(|pid| {
             status(*pid).is_some_and(|(_, above)| above == parent.id())
                 && fs::read_to_string(format!("/proc/{pid}/cmdline"))
@@ -41,7 +42,11 @@ fn worker_of(parent: &Child) -> u32 {
 }
 
 fn await_end(pid: u32) {
-    eventually("the end of the worker", || status(pid).is_none_or(|(state, _)| state == 'Z').then_some(()));
+    eventually("the end of the worker", || {
+        status(pid)
+            .is_none_or(|(state, _)| state == 'Z')
+            .then_some(())
+    });
 }
 
 fn signal(pid: u32, signal: i32) {
@@ -51,10 +56,21 @@ fn signal(pid: u32, signal: i32) {
 
 /// A batch of three whose one worker is frozen, as by a solver that ignores interrupts, during the second file.
 fn frozen_batch(scratch: &Scratch, timeout: &str) -> (Child, u32) {
-    let mut command =
-        scratch.command(&["--json", "-j1", "--timeout", timeout, "first.gp2", "/dev/stdin", "a.gp2"]);
-    let mut parent =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut command = scratch.command(&[
+        "--json",
+        "-j1",
+        "--timeout",
+        timeout,
+        "first.gp2",
+        "/dev/stdin",
+        "a.gp2",
+    ]);
+    let mut parent = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // Once the first file has its line, the parent waits for the text of the second.
     let mut byte = [0];
     while byte != *b"\n" {
@@ -63,19 +79,35 @@ fn frozen_batch(scratch: &Scratch, timeout: &str) -> (Child, u32) {
     let worker = worker_of(&parent);
     signal(worker, libc::SIGSTOP);
     eventually("the stop", || (status(worker)?.0 == 'T').then_some(()));
-    parent.stdin.take().unwrap().write_all(VERIFIED.as_bytes()).unwrap();
+    parent
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(VERIFIED.as_bytes())
+        .unwrap();
     (parent, worker)
 }
 
 fn batch_files() -> Scratch {
-    Scratch::with(&[("first.gp2", "Main = skip"), ("a.gp2", "//@ ensures true\nMain = skip")])
+    Scratch::with(&[
+        ("first.gp2", "Main = skip"),
+        ("a.gp2", "//@ ensures true\nMain = skip"),
+    ])
 }
 
 fn assert_costs_one_file(parent: Child, reason: &str) {
     let output = Output::from(parent.wait_with_output().unwrap());
-    let [lost, next] = &output.json()[..] else { panic!("{output:#?}") };
-    assert_eq!([&lost["verdict"], &next["verdict"]], ["unknown", "verified"]);
-    assert!(lost["gave_up"].as_str().unwrap().contains(reason) && output.code == 3, "{output:#?}");
+    let [lost, next] = &output.json()[..] else {
+        panic!("{output:#?}")
+    };
+    assert_eq!(
+        [&lost["verdict"], &next["verdict"]],
+        ["unknown", "verified"]
+    );
+    assert!(
+        lost["gave_up"].as_str().unwrap().contains(reason) && output.code == 3,
+        "{output:#?}"
+    );
 }
 
 #[test]
@@ -101,7 +133,10 @@ fn a_killed_worker_costs_one_file() {
 /// Adds nodes for ever.
 fn endless(limits: &[&str]) -> (Scratch, Child) {
     let scratch = Scratch::with(&[
-        ("a.gp2", "Main = add! add() [ | ] => [ (n, 1) | ] interface = {}"),
+        (
+            "a.gp2",
+            "Main = add! add() [ | ] => [ (n, 1) | ] interface = {}",
+        ),
         ("a.host", "[ | ]"),
     ]);
     let mut command = scratch.command(&["run", "a.gp2", "a.host", "--bound", "999999999999"]);
@@ -113,13 +148,20 @@ fn endless(limits: &[&str]) -> (Scratch, Child) {
 fn runaway_memory_is_stopped() {
     let (_scratch, parent) = endless(&["--memory", "40"]);
     let output = Output::from(parent.wait_with_output().unwrap());
-    assert!(output.code == 3 && output.stderr.contains("more than 40 MiB"), "{output:#?}");
+    assert!(
+        output.code == 3 && output.stderr.contains("more than 40 MiB"),
+        "{output:#?}"
+    );
 }
 
 #[test]
 fn a_solver_without_memory_names_the_limit() {
-    let output = Scratch::with(&[("a.gp2", VERIFIED)]).gpprove(&["a.gp2", "--jobs", "1", "--memory", "8"]);
-    assert!(output.code == 3 && output.stdout.contains(" 8 MiB"), "{output:#?}");
+    let output =
+        Scratch::with(&[("a.gp2", VERIFIED)]).gpprove(&["a.gp2", "--jobs", "1", "--memory", "8"]);
+    assert!(
+        output.code == 3 && output.stdout.contains(" 8 MiB"),
+        "{output:#?}"
+    );
 }
 
 #[test]
@@ -128,7 +170,10 @@ fn a_busy_worker_ends_with_its_parent() {
         let (_scratch, mut parent) = endless(&[]);
         let worker = worker_of(&parent);
         signal(parent.id(), cause);
-        assert_eq!(std::os::unix::process::ExitStatusExt::signal(&parent.wait().unwrap()), Some(cause));
+        assert_eq!(
+            std::os::unix::process::ExitStatusExt::signal(&parent.wait().unwrap()),
+            Some(cause)
+        );
         await_end(worker);
     }
 }

@@ -30,7 +30,9 @@ pub fn verify(name: &str, text: &[u8]) -> Answer {
     let loaded = program::load(name, text, &Overrides::default());
     let mut outcome = loaded
         .value
-        .map_or(Outcome::new(Verdict::Error), |program| verify::verify(&program, &Options::default()));
+        .map_or(Outcome::new(Verdict::Error), |program| {
+            verify::verify(&program, &Options::default())
+        });
     outcome.diagnostics.splice(0..0, loaded.diagnostics);
     Answer(Report {
         file: name.to_string(),

@@ -54,8 +54,15 @@ mod tests {
     fn it_is_the_standard_stable_sort() {
         let mut random = fastrand::Rng::with_seed(1);
         for length in 0..60 {
-            let items: Vec<(u8, u8)> = (0..length).map(|_| (random.u8(..6), random.u8(..))).collect();
-            assert!(items.iter().ordered_by(|it| it.0).eq(items.iter().sorted_by_key(|it| it.0)));
+            let items: Vec<(u8, u8)> = (0..length)
+                .map(|_| (random.u8(..6), random.u8(..)))
+                .collect();
+            assert!(
+                items
+                    .iter()
+                    .ordered_by(|it| it.0)
+                    .eq(items.iter().sorted_by_key(|it| it.0))
+            );
             assert!(items.iter().ordered().eq(items.iter().sorted()));
         }
     }

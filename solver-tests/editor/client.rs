@@ -24,16 +24,31 @@ impl Client {
     }
 
     pub fn with(introduction: Value) -> Client {
-        let mut server = binary().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = binary()
+            .arg("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         std::thread::spawn(move || {
             // The answer to what is no JSON has no `id`, and so is no `Message`.
             let read = |output: &mut _| (0..4).find_map(|_| Message::read(output).ok()).flatten();
-            std::iter::from_fn(|| read(&mut output)).try_for_each(|it| sender.send(it)).is_ok()
+            std::iter::from_fn(|| read(&mut output))
+                .try_for_each(|it| sender.send(it))
+                .is_ok()
         });
-        let mut client = Client { server, messages, version: 0, uri: URI.into() };
-        assert_eq!(client.ask("initialize", introduction)["serverInfo"]["name"], "gpprove");
+        let mut client = Client {
+            server,
+            messages,
+            version: 0,
+            uri: URI.into(),
+        };
+        assert_eq!(
+            client.ask("initialize", introduction)["serverInfo"]["name"],
+            "gpprove"
+        );
         client.tell("initialized", json!({}));
         client
     }
@@ -47,14 +62,19 @@ impl Client {
     }
 
     pub fn receive(&self) -> Message {
-        self.messages.recv_timeout(Duration::from_secs(120)).expect("the server answers")
+        self.messages
+            .recv_timeout(Duration::from_secs(120))
+            .expect("the server answers")
     }
 
     /// The result, or the error's code.
     pub fn ask(&mut self, method: &str, params: Value) -> Value {
         self.send(Request::new(1.into(), method.into(), params).into());
         loop {
-            if let Message::Response(Response { response_result, .. }) = self.receive() {
+            if let Message::Response(Response {
+                response_result, ..
+            }) = self.receive()
+            {
                 return response_result.unwrap_or_else(|error| error.code.into());
             }
         }
@@ -79,7 +99,10 @@ impl Client {
     /// The next diagnostics for the present text. Those for an earlier text must not come after them.
     pub fn diagnostics(&self) -> Vec<Value> {
         let params = self.hear("textDocument/publishDiagnostics");
-        assert_eq!((&params["uri"], &params["version"]), (&json!(self.uri), &json!(self.version)));
+        assert_eq!(
+            (&params["uri"], &params["version"]),
+            (&json!(self.uri), &json!(self.version))
+        );
         params["diagnostics"].as_array().unwrap().clone()
     }
 
@@ -101,7 +124,10 @@ impl Client {
 
     /// The diagnostics of the verification, and its verdict.
     pub fn save(&mut self) -> (Vec<Value>, String) {
-        self.tell("textDocument/didSave", json!({"textDocument": {"uri": self.uri}}));
+        self.tell(
+            "textDocument/didSave",
+            json!({"textDocument": {"uri": self.uri}}),
+        );
         let mut latest = Vec::new();
         loop {
             match self.receive() {
@@ -120,12 +146,20 @@ impl Client {
     pub fn verdict(&self) -> (Value, Vec<String>) {
         let mut heard = Vec::new();
         loop {
-            let Message::Notification(Notification { method, params }) = self.receive() else { continue };
-            if method == "gpprove/status" && params["version"] == self.version && params["state"] != "running"
+            let Message::Notification(Notification { method, params }) = self.receive() else {
+                continue;
+            };
+            if method == "gpprove/status"
+                && params["version"] == self.version
+                && params["state"] != "running"
             {
                 return (params, heard);
             }
-            heard.push(params["value"]["kind"].as_str().map_or(method, str::to_owned));
+            heard.push(
+                params["value"]["kind"]
+                    .as_str()
+                    .map_or(method, str::to_owned),
+            );
         }
     }
 

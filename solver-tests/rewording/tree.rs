@@ -29,7 +29,8 @@ pub enum Form {
 const ROUND: Form = Brackets("(", ")");
 const SQUARE: Form = Brackets("[", "]");
 const CURLY: Form = Brackets("{", "}");
-const OF_PROGRAM: &str = "predicate inductive lemma requires ensures succeeds fails terminates induct";
+const OF_PROGRAM: &str =
+    "predicate inductive lemma requires ensures succeeds fails terminates induct";
 const OF_LOOP: &str = "invariant decreases";
 
 pub fn word(text: &str) -> Tree {
@@ -50,21 +51,30 @@ pub fn joined(connective: &'static str, parts: impl IntoIterator<Item = Tree>) -
 
 impl Tree {
     pub fn read(text: &str) -> Tree {
-        let (global, code): (Vec<_>, Vec<_>) =
-            tokens(text).into_iter().partition(|it| it.is_clause(OF_PROGRAM));
+        let (global, code): (Vec<_>, Vec<_>) = tokens(text)
+            .into_iter()
+            .partition(|it| it.is_clause(OF_PROGRAM));
         let code = nest(&mut code.into_iter());
         let starts = (0..code.len()).filter(|at| match &code[*at..] {
             [Word(name), next, ..] if next.is("=") => name.starts_with(char::is_uppercase),
             rest => matches!(rest, [Word(_), Row(ROUND, _), Row(SQUARE, _), ..]),
         });
-        let declarations =
-            starts.chain([code.len()]).tuple_windows().map(|(from, to)| match &code[from..to] {
+        let declarations = starts
+            .chain([code.len()])
+            .tuple_windows()
+            .map(|(from, to)| match &code[from..to] {
                 [name, is, body @ ..] if is.is("=") => {
                     Row(Procedure, vec![name.clone(), is.clone(), commands(body)])
                 }
                 rule => Row(Plain, rule.to_vec()),
             });
-        Row(Plain, vec![Row(Clauses, global), Row(Declarations, declarations.collect())])
+        Row(
+            Plain,
+            vec![
+                Row(Clauses, global),
+                Row(Declarations, declarations.collect()),
+            ],
+        )
     }
 
     /// Whether it is one of these words.
@@ -107,15 +117,22 @@ impl std::fmt::Display for Tree {
 fn words(line: &str) -> (Vec<Tree>, &str) {
     let (mut found, mut rest) = (Vec::new(), line.trim_start());
     while !rest.is_empty() && !rest.starts_with("//") {
-        let symbol =
-            ["(R)", "(B)", "<=>", "=>", "<=", ">=", "!="].into_iter().find(|it| rest.starts_with(it));
-        let length = match (symbol, rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_')) {
+        let symbol = ["(R)", "(B)", "<=>", "=>", "<=", ">=", "!="]
+            .into_iter()
+            .find(|it| rest.starts_with(it));
+        let length = match (
+            symbol,
+            rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_'),
+        ) {
             (Some(symbol), _) => symbol.len(),
             _ if rest.starts_with('"') => rest[1..].find('"').unwrap() + 2,
             (_, Some(0)) => rest.chars().next().unwrap().len_utf8(),
             (_, end) => end.unwrap_or(rest.len()),
         };
-        assert!(rest[..length].is_ascii() && !rest.starts_with("/*"), "cannot reword `{line}`");
+        assert!(
+            rest[..length].is_ascii() && !rest.starts_with("/*"),
+            "cannot reword `{line}`"
+        );
         found.push(word(&rest[..length]));
         rest = rest[length..].trim_start();
     }
@@ -128,21 +145,34 @@ fn tokens(text: &str) -> Vec<Tree> {
     for (code, comment) in text.lines().map(words) {
         found.extend(code);
         let (annotation, _) = words(comment.strip_prefix('@').unwrap_or(""));
-        if annotation.first().is_some_and(|it| it.is(OF_PROGRAM) || it.is(OF_LOOP) || it.is("assert")) {
+        if annotation
+            .first()
+            .is_some_and(|it| it.is(OF_PROGRAM) || it.is(OF_LOOP) || it.is("assert"))
+        {
             found.push(Row(Clause, annotation));
         } else if let Some(Row(Clause, parts)) = found.last_mut() {
             parts.extend(annotation);
         }
     }
-    found.into_iter().map(|it| if let Row(Clause, parts) = it { clause(parts) } else { it }).collect()
+    found
+        .into_iter()
+        .map(|it| {
+            if let Row(Clause, parts) = it {
+                clause(parts)
+            } else {
+                it
+            }
+        })
+        .collect()
 }
 
 /// Reads up to the closing bracket.
 fn nest(tokens: &mut impl Iterator<Item = Tree>) -> Vec<Tree> {
     let mut found = Vec::new();
     while let Some(token) = tokens.next().filter(|it| !it.is(") ] }")) {
-        let opened =
-            [ROUND, SQUARE, CURLY].into_iter().find(|it| matches!(it, Brackets(open, _) if token.is(open)));
+        let opened = [ROUND, SQUARE, CURLY]
+            .into_iter()
+            .find(|it| matches!(it, Brackets(open, _) if token.is(open)));
         found.push(opened.map_or(token, |form| Row(form, nest(tokens))));
     }
     found
@@ -162,20 +192,36 @@ fn clause(words: Vec<Tree>) -> Tree {
         true => parts.iter().position(|it| it.is("=")).unwrap(),
         false => usize::from(parts[0].is("succeeds fails") && parts.len() > 1),
     };
-    Row(Clause, [&parts[..=head], &[formula(&parts[head + 1..])]].concat())
+    Row(
+        Clause,
+        [&parts[..=head], &[formula(&parts[head + 1..])]].concat(),
+    )
 }
 
 /// A term or a list of arguments has no connectives, so it stays as it is.
 fn formula(parts: &[Tree]) -> Tree {
     let has = |name: &&str| parts.iter().any(|it| it.is(name));
-    match (["where", "iff", "implies", "or", "and"].into_iter().find(has), parts) {
-        (Some("implies"), _) => joined("implies", parts.splitn(2, |it| it.is("implies")).map(formula)),
+    match (
+        ["where", "iff", "implies", "or", "and"]
+            .into_iter()
+            .find(has),
+        parts,
+    ) {
+        (Some("implies"), _) => joined(
+            "implies",
+            parts.splitn(2, |it| it.is("implies")).map(formula),
+        ),
         (Some(name), _) => joined(name, parts.split(|it| it.is(name)).map(formula)),
         (None, [first, rest @ ..]) if first.is("not") => not(formula(rest)),
         (None, [Row(ROUND, inner)]) => formula(inner),
         _ => {
-            let inside =
-                |it: &Tree| if let Row(ROUND, inner) = it { round(formula(inner)) } else { it.clone() };
+            let inside = |it: &Tree| {
+                if let Row(ROUND, inner) = it {
+                    round(formula(inner))
+                } else {
+                    it.clone()
+                }
+            };
             Row(Plain, parts.iter().map(inside).collect())
         }
     }
@@ -184,12 +230,24 @@ fn formula(parts: &[Tree]) -> Tree {
 fn commands(parts: &[Tree]) -> Tree {
     let piece = |run: &[Tree]| match run {
         [Row(ROUND, inner)] => round(commands(inner)),
-        [Row(CURLY, rules)] => Row(RuleSet, rules.iter().filter(|it| !it.is(",")).cloned().collect()),
+        [Row(CURLY, rules)] => Row(
+            RuleSet,
+            rules.iter().filter(|it| !it.is(",")).cloned().collect(),
+        ),
         [single] => single.clone(),
         _ => Row(Clauses, run.to_vec()),
     };
     let command = |parts: &[Tree]| {
-        Row(Plain, parts.chunk_by(|a, b| a.is_clause(OF_LOOP) && b.is_clause(OF_LOOP)).map(piece).collect())
+        Row(
+            Plain,
+            parts
+                .chunk_by(|a, b| a.is_clause(OF_LOOP) && b.is_clause(OF_LOOP))
+                .map(piece)
+                .collect(),
+        )
     };
-    Row(Sequence, parts.split(|it| it.is(";")).map(command).collect())
+    Row(
+        Sequence,
+        parts.split(|it| it.is(";")).map(command).collect(),
+    )
 }

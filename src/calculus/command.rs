@@ -63,8 +63,12 @@ impl<'p> Calculus<'p> {
     /// Simplifies, and charges the result to the limits.
     pub(super) fn tidy(&self, formula: Formula) -> Transformed {
         let mut work = self.work.borrow_mut();
-        *work = work.checked_sub(formula.size()).ok_or(Unsupported::TooLarge)?;
-        Some(simplify(&formula)).filter(|formula| formula.size() <= self.limit).ok_or(Unsupported::TooLarge)
+        *work = work
+            .checked_sub(formula.size())
+            .ok_or(Unsupported::TooLarge)?;
+        Some(simplify(&formula))
+            .filter(|formula| formula.size() <= self.limit)
+            .ok_or(Unsupported::TooLarge)
     }
 
     /// Slp(c, r) = Post(c, r^∨)
@@ -88,20 +92,30 @@ impl<'p> Calculus<'p> {
             return Err(Unsupported::NotFirstOrder);
         }
         let rule = &self.program[id];
-        let w = Generalised::new(rule, self.program.dialect.roots).guarded().with_degrees_named();
+        let w = Generalised::new(rule, self.program.dialect.roots)
+            .guarded()
+            .with_degrees_named();
         if w.two_way_edges() > self.limit.ilog2() as usize / 2 {
             return Err(Unsupported::TooLarge);
         }
         let ways = w.orientations();
         let count = ways.len();
         self.any(ways.into_iter().enumerate().map(|(way, w)| {
-            let earlier = self.stages.as_ref().map_or(0, |stages| stages.borrow().len());
+            let earlier = self
+                .stages
+                .as_ref()
+                .map_or(0, |stages| stages.borrow().len());
             let result = self.post(c, &turn(w));
             if let Some(stages) = &self.stages {
-                let way =
-                    if count > 1 { format!(", direction {} of {count}", way + 1) } else { String::new() };
+                let way = if count > 1 {
+                    format!(", direction {} of {count}", way + 1)
+                } else {
+                    String::new()
+                };
                 let title = format!(" for {}{suffix}{way}", rule.name);
-                stages.borrow_mut()[earlier..].iter_mut().for_each(|(stage, _)| *stage += &title);
+                stages.borrow_mut()[earlier..]
+                    .iter_mut()
+                    .for_each(|(stage, _)| *stage += &title);
             }
             result
         }))
@@ -109,12 +123,20 @@ impl<'p> Calculus<'p> {
 
     fn any(&self, parts: impl IntoIterator<Item = Transformed>) -> Transformed {
         let mut parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
-        if parts.len() == 1 { Ok(parts.remove(0)) } else { self.tidy(Formula::or(parts)) }
+        if parts.len() == 1 {
+            Ok(parts.remove(0))
+        } else {
+            self.tidy(Formula::or(parts))
+        }
     }
 
     /// `guard ∧ c`, where the guard is not computed if `c` is false.
     fn when(&self, guard: impl FnOnce() -> Transformed, c: Formula) -> Transformed {
-        if c == Formula::FALSE { Ok(c) } else { self.tidy(Formula::and([guard()?, c])) }
+        if c == Formula::FALSE {
+            Ok(c)
+        } else {
+            self.tidy(Formula::and([guard()?, c]))
+        }
     }
 
     pub fn slp(&self, c: &Formula, command: &Command) -> Transformed {
@@ -123,18 +145,26 @@ impl<'p> Calculus<'p> {
             // ⋁ Slp(c, rᵢ)
             CommandKind::Call(rules) => self.any(rules.iter().map(|rule| self.slp_rule(c, *rule))),
             // Slp(Slp(c, P), Q)
-            CommandKind::Sequence(commands) => {
-                commands.iter().try_fold(c.clone(), |c, command| self.slp(&c, command))
-            }
+            CommandKind::Sequence(commands) => commands
+                .iter()
+                .try_fold(c.clone(), |c, command| self.slp(&c, command)),
             // Slp(c, P) ∨ Slp(c, Q)
             CommandKind::Or(p, q) => self.any([self.slp(c, p), self.slp(c, q)]),
             // Slp(c ∧ Success(C), P) ∨ Slp(c ∧ Fail(C), Q)
-            CommandKind::If { condition, then, otherwise } => self.any([
+            CommandKind::If {
+                condition,
+                then,
+                otherwise,
+            } => self.any([
                 self.slp(&self.when(|| self.success(condition), c.clone())?, then),
                 self.slp(&self.when(|| self.fail(condition), c.clone())?, otherwise),
             ]),
             // Slp(c, C; P) ∨ Slp(c ∧ Fail(C), Q)
-            CommandKind::Try { condition, then, otherwise } => self.any([
+            CommandKind::Try {
+                condition,
+                then,
+                otherwise,
+            } => self.any([
                 self.slp(&self.slp(c, condition)?, then),
                 self.slp(&self.when(|| self.fail(condition), c.clone())?, otherwise),
             ]),
@@ -150,23 +180,33 @@ impl<'p> Calculus<'p> {
         match &command.kind {
             _ if *c == Formula::FALSE => Ok(Formula::FALSE),
             CommandKind::Call(rules) if *c == Formula::TRUE && self.stages.is_none() => self.any(
-                rules.iter().map(|rule| Ok(applicable(&self.program[*rule], self.program.dialect.roots))),
+                rules
+                    .iter()
+                    .map(|rule| Ok(applicable(&self.program[*rule], self.program.dialect.roots))),
             ),
             // ⋁ Slp(c, rᵢ⁻¹)
             CommandKind::Call(rules) => self.any(rules.iter().map(|rule| self.pre_rule(c, *rule))),
             // Pre(P, Pre(Q, c))
-            CommandKind::Sequence(commands) => {
-                commands.iter().try_rfold(c.clone(), |c, command| self.pre(command, &c))
-            }
+            CommandKind::Sequence(commands) => commands
+                .iter()
+                .try_rfold(c.clone(), |c, command| self.pre(command, &c)),
             // Pre(P, c) ∨ Pre(Q, c)
             CommandKind::Or(p, q) => self.any([self.pre(p, c), self.pre(q, c)]),
             // Success(C) ∧ Pre(P, c) ∨ Fail(C) ∧ Pre(Q, c)
-            CommandKind::If { condition, then, otherwise } => self.any([
+            CommandKind::If {
+                condition,
+                then,
+                otherwise,
+            } => self.any([
                 self.when(|| self.success(condition), self.pre(then, c)?),
                 self.when(|| self.fail(condition), self.pre(otherwise, c)?),
             ]),
             // Pre(C; P, c) ∨ Fail(C) ∧ Pre(Q, c)
-            CommandKind::Try { condition, then, otherwise } => self.any([
+            CommandKind::Try {
+                condition,
+                then,
+                otherwise,
+            } => self.any([
                 self.pre(condition, &self.pre(then, c)?),
                 self.when(|| self.fail(condition), self.pre(otherwise, c)?),
             ]),
@@ -194,18 +234,28 @@ impl<'p> Calculus<'p> {
             // ¬⋁ Success(rᵢ)
             CommandKind::Call(_) => self.tidy(!self.success(command)?),
             // Fail(P) ∨ Pre(P, Fail(Q))
-            CommandKind::Sequence(commands) => commands
-                .iter()
-                .try_rfold(Formula::FALSE, |later, p| self.any([self.fail(p), self.pre(p, &later)])),
+            CommandKind::Sequence(commands) => {
+                commands.iter().try_rfold(Formula::FALSE, |later, p| {
+                    self.any([self.fail(p), self.pre(p, &later)])
+                })
+            }
             // Fail(P) ∨ Fail(Q)
             CommandKind::Or(p, q) => self.any([self.fail(p), self.fail(q)]),
             // Success(C) ∧ Fail(P) ∨ Fail(C) ∧ Fail(Q)
-            CommandKind::If { condition, then, otherwise } => self.any([
+            CommandKind::If {
+                condition,
+                then,
+                otherwise,
+            } => self.any([
                 self.when(|| self.success(condition), self.fail(then)?),
                 self.when(|| self.fail(condition), self.fail(otherwise)?),
             ]),
             // Pre(C, Fail(P)) ∨ Fail(C) ∧ Fail(Q)
-            CommandKind::Try { condition, then, otherwise } => self.any([
+            CommandKind::Try {
+                condition,
+                then,
+                otherwise,
+            } => self.any([
                 self.pre(condition, &self.fail(then)?),
                 self.when(|| self.fail(condition), self.fail(otherwise)?),
             ]),

@@ -34,22 +34,41 @@ pub fn derive(program: &Program, transformer: Transformer) -> Result<Derivation,
     };
     // Before the first command, the old graph is the graph at hand.
     let meaning = |clause: &Clause| {
-        if transformer == Transformer::Slp { clause.formula().at(When::Now) } else { clause.formula() }
+        if transformer == Transformer::Slp {
+            clause.formula().at(When::Now)
+        } else {
+            clause.formula()
+        }
     };
-    if let Some(clause) = clauses.iter().find(|clause| !meaning(clause).is_first_order()) {
-        return Err(Diagnostic::error(clause.span, Unsupported::NotFirstOrder.to_string()));
+    if let Some(clause) = clauses
+        .iter()
+        .find(|clause| !meaning(clause).is_first_order())
+    {
+        return Err(Diagnostic::error(
+            clause.span,
+            Unsupported::NotFirstOrder.to_string(),
+        ));
     }
     let given = Formula::and(clauses.iter().map(meaning));
     let result = match transformer {
-        Transformer::Slp => calculus.slp(&given, main).and_then(|formula| calculus.tidy(formula)),
+        Transformer::Slp => calculus
+            .slp(&given, main)
+            .and_then(|formula| calculus.tidy(formula)),
         Transformer::Wlp => calculus.wlp(main, &given),
         Transformer::Success => calculus.success(main),
         Transformer::Fail => calculus.fail(main),
     };
     match result {
-        Ok(formula) => Ok(Derivation { formula, stages: calculus.stages.unwrap_or_default().into_inner() }),
+        Ok(formula) => Ok(Derivation {
+            formula,
+            stages: calculus.stages.unwrap_or_default().into_inner(),
+        }),
         Err(reason) => {
-            let span = if let Unsupported::Loop(span) = reason { span } else { main.span };
+            let span = if let Unsupported::Loop(span) = reason {
+                span
+            } else {
+                main.span
+            };
             Err(Diagnostic::error(span, reason.to_string())
                 .with_help("name a smaller, loop-free part with `--command`"))
         }

@@ -35,9 +35,15 @@ impl Generalised {
                 ],
             };
             let changed = aspects.into_iter().filter(|(_, differs)| *differs);
-            changes.extend(changed.map(|(aspect, _)| Change { item: item.clone(), aspect }));
+            changes.extend(changed.map(|(aspect, _)| Change {
+                item: item.clone(),
+                aspect,
+            }));
         }
-        changes.extend(left.minus(right).map(|item| Change { item, aspect: Aspect::Deleted }));
+        changes.extend(left.minus(right).map(|item| Change {
+            item,
+            aspect: Aspect::Deleted,
+        }));
         changes
     }
 }
@@ -76,19 +82,34 @@ impl Effects {
 
     pub fn of_command(program: &Program, command: &Command) -> Effects {
         let parts: Vec<Effects> = match &command.kind {
-            CommandKind::Call(rules) => rules.iter().map(|rule| Effects::of_rule(&program[*rule])).collect(),
+            CommandKind::Call(rules) => rules
+                .iter()
+                .map(|rule| Effects::of_rule(&program[*rule]))
+                .collect(),
             // The changes of an `if` condition are always taken back.
-            CommandKind::If { then, otherwise, .. } => {
-                vec![Effects::of_command(program, then), Effects::of_command(program, otherwise)]
+            CommandKind::If {
+                then, otherwise, ..
+            } => {
+                vec![
+                    Effects::of_command(program, then),
+                    Effects::of_command(program, otherwise),
+                ]
             }
-            _ => command.children().into_iter().map(|child| Effects::of_command(program, child)).collect(),
+            _ => command
+                .children()
+                .into_iter()
+                .map(|child| Effects::of_command(program, child))
+                .collect(),
         };
         parts.into_iter().fold(Effects::default(), Effects::or)
     }
 
     /// Whether the formula reads something that can change. No proof rests on this.
     pub fn touch(self, formula: &Formula) -> bool {
-        let (marks, edges) = (|item: &Item| self.has(item.kind(), Aspect::Mark), ItemKind::Edge);
+        let (marks, edges) = (
+            |item: &Item| self.has(item.kind(), Aspect::Mark),
+            ItemKind::Edge,
+        );
         let in_term = |term: Term| match term {
             Term::Label(Label::Of(_, item)) => self.has(item.kind(), Aspect::List),
             Term::Label(Label::Degree(..)) => self.reshapes(edges),
@@ -105,7 +126,9 @@ impl Effects {
                 Formula::Atom(Atom::SameMark((_, a), (_, b))) => marks(a) || marks(b),
                 Formula::Atom(Atom::Root(..)) => self.has(ItemKind::Node, Aspect::Root),
                 Formula::Atom(Atom::Edge { .. } | Atom::Path(..)) => {
-                    self.reshapes(edges) || self.has(edges, Aspect::Mark) || self.has(edges, Aspect::List)
+                    self.reshapes(edges)
+                        || self.has(edges, Aspect::Mark)
+                        || self.has(edges, Aspect::List)
                 }
                 _ => false,
             })

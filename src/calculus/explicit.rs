@@ -18,7 +18,12 @@ pub struct Explicit<'a> {
 
 impl<'a> Explicit<'a> {
     /// No formula will be larger than `limit`.
-    pub fn new(flow: &'a Flow<'a>, invariants: &'a InvariantMap, horizon: Horizon, limit: usize) -> Self {
+    pub fn new(
+        flow: &'a Flow<'a>,
+        invariants: &'a InvariantMap,
+        horizon: Horizon,
+        limit: usize,
+    ) -> Self {
         Explicit {
             flow,
             invariants,
@@ -35,8 +40,12 @@ impl<'a> Explicit<'a> {
         }
         let flow = self.flow;
         self.sites.extend(flow.site(point));
-        let facts =
-            Formula::and(flow.site(point).into_iter().flat_map(|site| self.invariants.at(site)).cloned());
+        let facts = Formula::and(
+            flow.site(point)
+                .into_iter()
+                .flat_map(|site| self.invariants.at(site))
+                .cloned(),
+        );
         let formula = match &flow[point] {
             Assertion::Never => Formula::FALSE,
             Assertion::Start => Clause::all(&flow.program.specification.requires).at(When::Now),
@@ -48,7 +57,12 @@ impl<'a> Explicit<'a> {
             Assertion::Blocked(before, command, _) => {
                 Formula::and([self.expand(*before)?, self.calculus.fail(command)?])
             }
-            Assertion::Tested { base, command, test, .. } => {
+            Assertion::Tested {
+                base,
+                command,
+                test,
+                ..
+            } => {
                 let outcome = if *test == Test::Succeeded {
                     self.calculus.success(command)
                 } else {
@@ -57,14 +71,19 @@ impl<'a> Explicit<'a> {
                 Formula::and([outcome?, self.expand(*base)?])
             }
             Assertion::Or(parts) => {
-                let parts = parts.iter().map(|part| self.expand(*part)).collect::<Result<Vec<_>, _>>()?;
+                let parts = parts
+                    .iter()
+                    .map(|part| self.expand(*part))
+                    .collect::<Result<Vec<_>, _>>()?;
                 self.calculus.tidy(Formula::or(parts))?
             }
             Assertion::Cut(before) if !self.horizon.stops_at(flow, point) => {
                 Formula::and([self.expand(*before)?, facts])
             }
             Assertion::Head { .. } | Assertion::Cut(_) => facts,
-            Assertion::Asserted(before, clause) => Formula::and([self.expand(*before)?, clause.formula()]),
+            Assertion::Asserted(before, clause) => {
+                Formula::and([self.expand(*before)?, clause.formula()])
+            }
         };
         if !formula.is_first_order() {
             return Err(Unsupported::NotFirstOrder);

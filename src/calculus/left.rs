@@ -5,8 +5,8 @@
 use super::schema::{Generalised, Side, end_of};
 use super::{Aspect, Calculus, Change, Unsupported};
 use crate::logic::{
-    Atom, Binder, Direction, EdgeVar, End, Formula, Item, Label, MarkTest, Node, NodeVar, Quantifier,
-    Rewrite, Substitution, Term, When, simplify,
+    Atom, Binder, Direction, EdgeVar, End, Formula, Item, Label, MarkTest, Node, NodeVar,
+    Quantifier, Rewrite, Substitution, Term, When, simplify,
 };
 use crate::program::Dialect;
 use itertools::Itertools;
@@ -14,7 +14,11 @@ use itertools::Itertools;
 impl Calculus<'_> {
     /// Lift(c, w) = Val(Split(c ∧ ac_L, r) ∧ Dang(r), r)
     pub(super) fn lift(&self, c: &Formula, w: &Generalised) -> Result<Formula, Unsupported> {
-        let split = split(&Formula::and([c.clone(), w.left.condition.clone()]), w, self.room_for_split())?;
+        let split = split(
+            &Formula::and([c.clone(), w.left.condition.clone()]),
+            w,
+            self.room_for_split(),
+        )?;
         let (dang, dialect) = (dang(&w.left, &w.right), self.program.dialect);
         self.note("Split", || split.clone());
         self.note("Dang", || dang.clone());
@@ -28,7 +32,12 @@ impl Calculus<'_> {
 /// The vᵢ are only those items of L where the rule changes something that `c` reads: of the others, `c` says the
 /// same before and after. The ends of an edge outside L are told apart in the atoms that read them.
 fn split(c: &Formula, w: &Generalised, room: usize) -> Result<Formula, Unsupported> {
-    Splitter { w, changes: w.changes(), room }.split(&c.map_atoms(&mut Atom::unfolded))
+    Splitter {
+        w,
+        changes: w.changes(),
+        room,
+    }
+    .split(&c.map_atoms(&mut Atom::unfolded))
 }
 
 struct Splitter<'a> {
@@ -46,14 +55,18 @@ impl Splitter<'_> {
             Formula::Quantified(quantifier, binder, body) if let Some(x) = binder.item() => {
                 let matters = |v: &Item| {
                     v.kind() == x.kind()
-                        && (self.has(v, Aspect::Deleted) || body.any_atom(|atom| self.alters(v, atom, &x)))
+                        && (self.has(v, Aspect::Deleted)
+                            || body.any_atom(|atom| self.alters(v, atom, &x)))
                 };
                 let mut constants = self.w.left.binders();
                 constants.retain(|v| v.item().is_some_and(|v| matters(&v)));
-                let inside = constants
-                    .iter()
-                    .map(|v| Substitution::default().rename(binder.var(), v.var()).apply(body));
-                let mut cases: Vec<Formula> = inside.map(|instance| self.split(&instance)).try_collect()?;
+                let inside = constants.iter().map(|v| {
+                    Substitution::default()
+                        .rename(binder.var(), v.var())
+                        .apply(body)
+                });
+                let mut cases: Vec<Formula> =
+                    inside.map(|instance| self.split(&instance)).try_collect()?;
                 cases.push(restrict(
                     *quantifier,
                     binder,
@@ -63,8 +76,11 @@ impl Splitter<'_> {
                 Formula::junction(quantifier.junction(), cases)
             }
             _ => {
-                let mut children =
-                    c.children().map(|child| self.split(child)).try_collect::<_, Vec<_>, _>()?.into_iter();
+                let mut children = c
+                    .children()
+                    .map(|child| self.split(child))
+                    .try_collect::<_, Vec<_>, _>()?
+                    .into_iter();
                 c.map_children(|_| children.next().expect("each child has been split"))
             }
         })
@@ -82,13 +98,22 @@ impl Splitter<'_> {
             }
             open.is_some()
         });
-        let Some(end) = open else { return atom.clone().into() };
+        let Some(end) = open else {
+            return atom.clone().into();
+        };
         // By Dang, an edge outside L never ends at a deleted node; and a kept edge ends at kept nodes.
         let changed = |v: &&NodeVar| {
-            !self.has(&v.item(), Aspect::Deleted) && self.alters(&v.item(), atom, &Item::Node(end.clone()))
+            !self.has(&v.item(), Aspect::Deleted)
+                && self.alters(&v.item(), atom, &Item::Node(end.clone()))
         };
-        let constants: Vec<&NodeVar> =
-            self.w.left.nodes.iter().map(|node| &node.var).filter(changed).collect();
+        let constants: Vec<&NodeVar> = self
+            .w
+            .left
+            .nodes
+            .iter()
+            .map(|node| &node.var)
+            .filter(changed)
+            .collect();
         let at = |v: &NodeVar| Formula::Atom(Atom::SameNode(end.clone(), v.term()));
         let inside = constants.iter().map(|v| {
             let instance = Formula::Atom(atom.clone()).replace_node(&end, &v.term());
@@ -99,7 +124,9 @@ impl Splitter<'_> {
     }
 
     fn has(&self, v: &Item, aspect: Aspect) -> bool {
-        self.changes.iter().any(|change| change.item == *v && change.aspect == aspect)
+        self.changes
+            .iter()
+            .any(|change| change.item == *v && change.aspect == aspect)
     }
 
     /// Whether the rule changes, at its kept item `v`, something that the atom reads of `x`.
@@ -128,8 +155,11 @@ pub(super) fn restrict(
     body: Formula,
 ) -> Formula {
     let other = Formula::and(except.filter_map(|v| Some(!Atom::same(binder.item()?, v))));
-    let body =
-        if quantifier == Quantifier::Forall { other.implies(body) } else { Formula::and([other, body]) };
+    let body = if quantifier == Quantifier::Forall {
+        other.implies(body)
+    } else {
+        Formula::and([other, body])
+    };
     Formula::quantified(quantifier, [binder.clone()], body)
 }
 
@@ -143,7 +173,11 @@ pub(super) fn gain(w: &Generalised, direction: Direction, v: &NodeVar) -> i64 {
 /// The paper says the same with degrees, which a solver finds much harder.
 pub fn dang(side: &Side, other: &Side) -> Formula {
     let x = EdgeVar::fresh("e");
-    let lone = side.nodes.iter().map(|node| &node.var).filter(|v| other.node(v).is_none());
+    let lone = side
+        .nodes
+        .iter()
+        .map(|node| &node.var)
+        .filter(|v| other.node(v).is_none());
     Formula::and(lone.map(|v| {
         let matched = side
             .edges
@@ -162,19 +196,37 @@ pub fn dang(side: &Side, other: &Side) -> Formula {
 fn val(c: &Formula, w: &Generalised, dialect: Dialect) -> Formula {
     let mut result = simplify(&evaluate(c, w));
     let mut try_each = |choices: Vec<Generalised>| {
-        let cases: Vec<Formula> = choices.iter().map(|choice| evaluate(&result, choice)).collect();
+        let cases: Vec<Formula> = choices
+            .iter()
+            .map(|choice| evaluate(&result, choice))
+            .collect();
         if cases.iter().any(|case| *case != result) {
             result = simplify(&Formula::or(cases));
         }
     };
     for (v, _, mark) in w.left.items() {
-        if mark == MarkTest::Any && w.right.find(&v).is_none_or(|(_, after)| after != MarkTest::Any) {
-            let marks = dialect.marks(v.kind()).into_iter().filter(|mark| MarkTest::Any.admits(*mark));
-            try_each(marks.map(|mark| with_mark(w, &v, MarkTest::Is(mark))).collect());
+        if mark == MarkTest::Any
+            && w.right
+                .find(&v)
+                .is_none_or(|(_, after)| after != MarkTest::Any)
+        {
+            let marks = dialect
+                .marks(v.kind())
+                .into_iter()
+                .filter(|mark| MarkTest::Any.admits(*mark));
+            try_each(
+                marks
+                    .map(|mark| with_mark(w, &v, MarkTest::Is(mark)))
+                    .collect(),
+            );
         }
     }
     for (at, node) in w.left.nodes.iter().enumerate() {
-        if node.root.is_none() && w.right.node(&node.var).is_none_or(|after| after.root.is_some()) {
+        if node.root.is_none()
+            && w.right
+                .node(&node.var)
+                .is_none_or(|after| after.root.is_some())
+        {
             let with_root = |root| {
                 let mut choice = w.clone();
                 choice.left.nodes[at].root = Some(root);
@@ -188,8 +240,18 @@ fn val(c: &Formula, w: &Generalised, dialect: Dialect) -> Formula {
 
 fn with_mark(w: &Generalised, v: &Item, mark: MarkTest) -> Generalised {
     let mut choice = w.clone();
-    choice.left.nodes.iter_mut().filter(|node| node.var.item() == *v).for_each(|node| node.mark = mark);
-    choice.left.edges.iter_mut().filter(|edge| edge.var.item() == *v).for_each(|edge| edge.mark = mark);
+    choice
+        .left
+        .nodes
+        .iter_mut()
+        .filter(|node| node.var.item() == *v)
+        .for_each(|node| node.mark = mark);
+    choice
+        .left
+        .edges
+        .iter_mut()
+        .filter(|edge| edge.var.item() == *v)
+        .for_each(|edge| edge.mark = mark);
     choice
 }
 
@@ -201,14 +263,24 @@ fn evaluate(c: &Formula, w: &Generalised) -> Formula {
     };
     c.map_atoms(&mut |atom| match Values(w).atom(atom) {
         // A match is injective.
-        Atom::SameNode(Node::Var(a), Node::Var(b)) if w.left.node(&a).and(w.left.node(&b)).is_some() => {
+        Atom::SameNode(Node::Var(a), Node::Var(b))
+            if w.left.node(&a).and(w.left.node(&b)).is_some() =>
+        {
             Formula::Const(a == b)
         }
-        Atom::SameEdge(a, b) if w.left.edge(&a).and(w.left.edge(&b)).is_some() => Formula::Const(a == b),
+        Atom::SameEdge(a, b) if w.left.edge(&a).and(w.left.edge(&b)).is_some() => {
+            Formula::Const(a == b)
+        }
         Atom::HasMark(_, item, test) => has_mark(&item, test),
-        Atom::SameMark((_, a), (_, b)) if let Some(test @ MarkTest::Is(_)) = mark(&a) => has_mark(&b, test),
-        Atom::SameMark((_, a), (_, b)) if let Some(test @ MarkTest::Is(_)) = mark(&b) => has_mark(&a, test),
-        Atom::Root(_, Node::Var(v)) if let Some(root) = w.left.node(&v).and_then(|node| node.root) => {
+        Atom::SameMark((_, a), (_, b)) if let Some(test @ MarkTest::Is(_)) = mark(&a) => {
+            has_mark(&b, test)
+        }
+        Atom::SameMark((_, a), (_, b)) if let Some(test @ MarkTest::Is(_)) = mark(&b) => {
+            has_mark(&a, test)
+        }
+        Atom::Root(_, Node::Var(v))
+            if let Some(root) = w.left.node(&v).and_then(|node| node.root) =>
+        {
             Formula::Const(root)
         }
         atom => atom.into(),
@@ -220,7 +292,9 @@ struct Values<'a>(&'a Generalised);
 impl Rewrite for Values<'_> {
     fn node(&mut self, node: &Node) -> Node {
         match node {
-            Node::End(_, end, e) if let Some(edge) = self.0.left.edge(e) => end_of(edge, *end).term(),
+            Node::End(_, end, e) if let Some(edge) = self.0.left.edge(e) => {
+                end_of(edge, *end).term()
+            }
             _ => node.clone(),
         }
     }

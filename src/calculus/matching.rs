@@ -9,7 +9,11 @@ use crate::program::{Dialect, Roots, Rule, RuleError};
 
 /// The nodes, edges and variables of the left side, in that order.
 pub fn left_binders(w: &Generalised) -> Vec<Binder> {
-    w.left.binders().into_iter().chain(w.variables.iter().cloned().map(Binder::Label)).collect()
+    w.left
+        .binders()
+        .into_iter()
+        .chain(w.variables.iter().cloned().map(Binder::Label))
+        .collect()
 }
 
 /// That [`left_binders`] are a match of the left graph, whatever the condition says.
@@ -18,10 +22,14 @@ pub fn matched(w: &Generalised) -> Formula {
 }
 
 fn some_match(w: Generalised, wanted: &Formula) -> Formula {
-    let ways = if w.two_way_edges() <= budgets::ORIENTED_EDGES { w.orientations() } else { vec![w] };
-    simplify(&Formula::or(
-        ways.iter().map(|w| Formula::exists(left_binders(w), Formula::and([matched(w), wanted.clone()]))),
-    ))
+    let ways = if w.two_way_edges() <= budgets::ORIENTED_EDGES {
+        w.orientations()
+    } else {
+        vec![w]
+    };
+    simplify(&Formula::or(ways.iter().map(|w| {
+        Formula::exists(left_binders(w), Formula::and([matched(w), wanted.clone()]))
+    })))
 }
 
 /// Success(r). It is Slp(true, r⁻¹), in which only Spec(L), ac_L and Dang(r) remain.
@@ -39,6 +47,9 @@ pub fn is_safe(rule: &Rule, dialect: Dialect, error: RuleError) -> Option<Formul
         RuleError::DivisionByZero => (Formula::TRUE, w.divisors_are_not_zero()),
         RuleError::Overflow => w.integers_are_within(&dialect.integers.range()?),
     };
-    let unsafe_match = Formula::or([!in_condition, Formula::and([w.left.condition.clone(), !on_right])]);
+    let unsafe_match = Formula::or([
+        !in_condition,
+        Formula::and([w.left.condition.clone(), !on_right]),
+    ]);
     (unsafe_match != Formula::FALSE).then(|| !some_match(w, &Formula::and([given, unsafe_match])))
 }

@@ -9,8 +9,15 @@ use itertools::Itertools;
 impl Calculus<'_> {
     /// Post(c, w) = ∃x₁, ..., xₙ (Var(Shift(c, w)))
     pub(super) fn post(&self, c: &Formula, w: &Generalised) -> Result<Formula, Unsupported> {
-        let binders = w.right.binders().into_iter().chain(w.variables.iter().cloned().map(Binder::Label));
-        let closed = Formula::exists(binders, Formula::and([injective(&w.right), self.shift(c, w)?]));
+        let binders = w
+            .right
+            .binders()
+            .into_iter()
+            .chain(w.variables.iter().cloned().map(Binder::Label));
+        let closed = Formula::exists(
+            binders,
+            Formula::and([injective(&w.right), self.shift(c, w)?]),
+        );
         Ok(self.noted("Post", self.tidy(closed)?))
     }
 
@@ -20,7 +27,12 @@ impl Calculus<'_> {
         let spec = self.noted("Spec", spec(&w.right));
         Ok(self.noted(
             "Shift",
-            Formula::and([spec, w.right.condition.clone(), dang(&w.right, &w.left), adjusted]),
+            Formula::and([
+                spec,
+                w.right.condition.clone(),
+                dang(&w.right, &w.left),
+                adjusted,
+            ]),
         ))
     }
 }
@@ -32,10 +44,14 @@ impl Calculus<'_> {
 fn adj(c: &Formula, w: &Generalised) -> Formula {
     let deleted = |item: Item| w.left.minus(&w.right).contains(&item);
     match c {
-        Formula::Atom(Atom::SameNode(a, b)) if [a, b].iter().any(|v| deleted(Item::Node((*v).clone()))) => {
+        Formula::Atom(Atom::SameNode(a, b))
+            if [a, b].iter().any(|v| deleted(Item::Node((*v).clone()))) =>
+        {
             Formula::FALSE
         }
-        Formula::Atom(Atom::SameEdge(a, b)) if deleted(a.item()) || deleted(b.item()) => Formula::FALSE,
+        Formula::Atom(Atom::SameEdge(a, b)) if deleted(a.item()) || deleted(b.item()) => {
+            Formula::FALSE
+        }
         Formula::Atom(atom) => Degrees(w).atom(atom).into(),
         Formula::Quantified(quantifier, binder, body) => {
             restrict(*quantifier, binder, w.right.minus(&w.left), adj(body, w))
@@ -66,7 +82,11 @@ pub fn spec(side: &Side) -> Formula {
             let at = |end, node: &NodeVar| Atom::SameNode(edge.var.end(end), node.term()).into();
             Formula::and([at(End::Source, source), at(End::Target, target)])
         };
-        let back = if edge.bidirectional { runs(&edge.target, &edge.source) } else { Formula::FALSE };
+        let back = if edge.bidirectional {
+            runs(&edge.target, &edge.source)
+        } else {
+            Formula::FALSE
+        };
         Formula::or([runs(&edge.source, &edge.target), back])
     });
     let labels = side.items().flat_map(|(item, list, mark)| {
@@ -84,5 +104,10 @@ pub fn spec(side: &Side) -> Formula {
 /// That the items of a side are different from one another.
 pub fn injective(side: &Side) -> Formula {
     let items: Vec<Item> = side.items().map(|(item, ..)| item).collect();
-    Formula::and(items.iter().tuple_combinations().map(|(a, b)| !Atom::same(a.clone(), b.clone())))
+    Formula::and(
+        items
+            .iter()
+            .tuple_combinations()
+            .map(|(a, b)| !Atom::same(a.clone(), b.clone())),
+    )
 }

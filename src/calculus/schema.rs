@@ -1,8 +1,8 @@
 //! Generalised rules: rule schemata with a condition on each side, which makes them invertible.
 
 use crate::logic::{
-    Atom, Binder, Direction, EdgeVar, End, Formula, Item, Label, LabelType, LabelVar, MarkTest, NodeVar,
-    Order, Rewrite, Substitution, Term, Var,
+    Atom, Binder, Direction, EdgeVar, End, Formula, Item, Label, LabelType, LabelVar, MarkTest,
+    NodeVar, Order, Rewrite, Substitution, Term, Var,
 };
 use crate::program::{Roots, Rule, RuleEdge, RuleGraph};
 use itertools::Itertools;
@@ -37,18 +37,30 @@ impl Generalised {
     pub fn new(rule: &Rule, roots: Roots) -> Generalised {
         let items = |graph: &RuleGraph| {
             let nodes = graph.nodes.iter().map(|node| node.var.0.clone());
-            nodes.chain(graph.edges.iter().map(|edge| edge.var.0.clone())).collect::<Vec<_>>()
+            nodes
+                .chain(graph.edges.iter().map(|edge| edge.var.0.clone()))
+                .collect::<Vec<_>>()
         };
-        let declared =
-            [items(&rule.left), items(&rule.right), rule.variables.iter().map(|var| var.0.clone()).collect()];
+        let declared = [
+            items(&rule.left),
+            items(&rule.right),
+            rule.variables.iter().map(|var| var.0.clone()).collect(),
+        ];
         let mut fresh = declared
             .iter()
             .flatten()
             .unique()
-            .fold(Substitution::default(), |names, var| names.rename(var, &Var::fresh(var.name())));
-        let variables = rule.variables.iter().map(|var| LabelVar(fresh.renamed(&var.0), var.1)).collect();
-        let open =
-            |var: &NodeVar| roots == Roots::Preserve && rule.left.node(var).is_some_and(|node| !node.root);
+            .fold(Substitution::default(), |names, var| {
+                names.rename(var, &Var::fresh(var.name()))
+            });
+        let variables = rule
+            .variables
+            .iter()
+            .map(|var| LabelVar(fresh.renamed(&var.0), var.1))
+            .collect();
+        let open = |var: &NodeVar| {
+            roots == Roots::Preserve && rule.left.node(var).is_some_and(|node| !node.root)
+        };
         let mut side = |graph: &RuleGraph, condition: &Formula| {
             let nodes = graph.nodes.iter().map(|node| SideNode {
                 var: NodeVar(fresh.renamed(&node.var.0)),
@@ -64,7 +76,11 @@ impl Generalised {
                 list: fresh.label(&edge.list),
                 ..*edge
             });
-            Side { nodes, edges: edges.collect(), condition: fresh.apply(condition) }
+            Side {
+                nodes,
+                edges: edges.collect(),
+                condition: fresh.apply(condition),
+            }
         };
         Generalised {
             variables,
@@ -80,7 +96,9 @@ impl Generalised {
             found.extend(term.divisor().map(|divisor| !divisor.is_zero()));
             false
         };
-        self.left.condition.any_term(|term| note(&mut in_condition, term));
+        self.left
+            .condition
+            .any_term(|term| note(&mut in_condition, term));
         for list in self.right.lists() {
             Term::Label(list).any(&mut |term| note(&mut on_right, term));
         }
@@ -89,12 +107,21 @@ impl Generalised {
 
     /// That the integers which the rule reads from the graph are in range. Then, that those which it computes are: to
     /// match and to test the condition, and on the right.
-    pub fn integers_are_within(&self, [least, greatest]: &[BigInt; 2]) -> (Formula, (Formula, Formula)) {
+    pub fn integers_are_within(
+        &self,
+        [least, greatest]: &[BigInt; 2],
+    ) -> (Formula, (Formula, Formula)) {
         let is_within = |term: &Label| match term {
             Label::Int(n) => Formula::Const(least <= n && n <= greatest),
-            _ => Formula::and([(Order::Less, least), (Order::Greater, greatest)].map(|(order, bound)| {
-                !Formula::Atom(Atom::Compare(order, term.clone(), Label::Int(bound.clone())))
-            })),
+            _ => Formula::and([(Order::Less, least), (Order::Greater, greatest)].map(
+                |(order, bound)| {
+                    !Formula::Atom(Atom::Compare(
+                        order,
+                        term.clone(),
+                        Label::Int(bound.clone()),
+                    ))
+                },
+            )),
         };
         let (mut read, mut in_condition, mut on_right) = (Vec::new(), Vec::new(), Vec::new());
         for part in self.left.lists().flat_map(Label::parts) {
@@ -120,11 +147,16 @@ impl Generalised {
             }
             false
         };
-        self.left.condition.any_term(|term| note(&mut in_condition, term));
+        self.left
+            .condition
+            .any_term(|term| note(&mut in_condition, term));
         for list in self.right.lists() {
             Term::Label(list).any(&mut |term| note(&mut on_right, term));
         }
-        (Formula::and(read), (Formula::and(in_condition), Formula::and(on_right)))
+        (
+            Formula::and(read),
+            (Formula::and(in_condition), Formula::and(on_right)),
+        )
     }
 
     /// Adds to ac_L that no divisor is zero, for a match that divides by zero gives no result.
@@ -148,11 +180,19 @@ impl Generalised {
             }
         }
         let mut names = Names(Vec::new());
-        self.right.nodes.iter_mut().for_each(|node| node.list = names.label(&node.list));
-        self.right.edges.iter_mut().for_each(|edge| edge.list = names.label(&edge.list));
+        self.right
+            .nodes
+            .iter_mut()
+            .for_each(|node| node.list = names.label(&node.list));
+        self.right
+            .edges
+            .iter_mut()
+            .for_each(|edge| edge.list = names.label(&edge.list));
         for (degree, var) in names.0 {
-            self.left.condition =
-                Formula::and([self.left.condition, Atom::Equal(Label::Var(var.clone()), degree).into()]);
+            self.left.condition = Formula::and([
+                self.left.condition,
+                Atom::Equal(Label::Var(var.clone()), degree).into(),
+            ]);
             self.variables.push(var);
         }
         self
@@ -160,25 +200,46 @@ impl Generalised {
 
     /// w⁻¹ = ⟨R ← K → L, ac_R, ac_L⟩
     pub fn inverse(self) -> Generalised {
-        Generalised { variables: self.variables, left: self.right, right: self.left }
+        Generalised {
+            variables: self.variables,
+            left: self.right,
+            right: self.left,
+        }
     }
 
     pub fn two_way_edges(&self) -> usize {
-        self.left.edges.iter().filter(|edge| edge.bidirectional && edge.source != edge.target).count()
+        self.left
+            .edges
+            .iter()
+            .filter(|edge| edge.bidirectional && edge.source != edge.target)
+            .count()
     }
 
     /// One rule for each way that the bidirectional edges can point. A kept edge keeps its direction.
     pub fn orientations(self) -> Vec<Generalised> {
-        let Some(open) = self.left.edges.iter().find(|edge| edge.bidirectional).cloned() else {
+        let Some(open) = self
+            .left
+            .edges
+            .iter()
+            .find(|edge| edge.bidirectional)
+            .cloned()
+        else {
             return vec![self];
         };
-        let ways = [(&open.source, &open.target), (&open.target, &open.source)].into_iter().dedup();
+        let ways = [(&open.source, &open.target), (&open.target, &open.source)]
+            .into_iter()
+            .dedup();
         ways.flat_map(|(source, target)| {
             let mut rule = self.clone();
-            for edge in
-                rule.left.edges.iter_mut().chain(&mut rule.right.edges).filter(|edge| edge.var == open.var)
+            for edge in rule
+                .left
+                .edges
+                .iter_mut()
+                .chain(&mut rule.right.edges)
+                .filter(|edge| edge.var == open.var)
             {
-                (edge.source, edge.target, edge.bidirectional) = (source.clone(), target.clone(), false);
+                (edge.source, edge.target, edge.bidirectional) =
+                    (source.clone(), target.clone(), false);
             }
             rule.orientations()
         })
@@ -206,23 +267,37 @@ impl Side {
 
     /// Each item with its list and mark.
     pub fn items(&self) -> impl Iterator<Item = (Item, &Label, MarkTest)> {
-        let nodes = self.nodes.iter().map(|node| (node.var.item(), &node.list, node.mark));
-        nodes.chain(self.edges.iter().map(|edge| (edge.var.item(), &edge.list, edge.mark)))
+        let nodes = self
+            .nodes
+            .iter()
+            .map(|node| (node.var.item(), &node.list, node.mark));
+        nodes.chain(
+            self.edges
+                .iter()
+                .map(|edge| (edge.var.item(), &edge.list, edge.mark)),
+        )
     }
 
     /// The list and mark of an item, if it is a constant of this side.
     pub fn find(&self, item: &Item) -> Option<(&Label, MarkTest)> {
-        self.items().find(|(constant, ..)| constant == item).map(|(_, list, mark)| (list, mark))
+        self.items()
+            .find(|(constant, ..)| constant == item)
+            .map(|(_, list, mark)| (list, mark))
     }
 
     /// Whether an item is a root, if it is a node of this side and the side says so.
     pub fn root(&self, item: &Item) -> Option<bool> {
-        self.nodes.iter().find(|node| node.var.item() == *item)?.root
+        self.nodes
+            .iter()
+            .find(|node| node.var.item() == *item)?
+            .root
     }
 
     /// The items of this side that the other lacks.
     pub fn minus<'a>(&'a self, other: &'a Side) -> impl Iterator<Item = Item> + 'a {
-        self.items().map(|(item, ..)| item).filter(|item| other.find(item).is_none())
+        self.items()
+            .map(|(item, ..)| item)
+            .filter(|item| other.find(item).is_none())
     }
 
     fn lists(&self) -> impl Iterator<Item = &Label> {
@@ -231,10 +306,17 @@ impl Side {
 
     /// A node's degree within this side, whose edges all have a direction.
     pub fn degree(&self, direction: Direction, node: &NodeVar) -> i64 {
-        self.edges.iter().filter(|edge| end_of(edge, direction.end()) == node).count() as i64
+        self.edges
+            .iter()
+            .filter(|edge| end_of(edge, direction.end()) == node)
+            .count() as i64
     }
 }
 
 pub(super) fn end_of(edge: &RuleEdge, end: End) -> &NodeVar {
-    if end == End::Source { &edge.source } else { &edge.target }
+    if end == End::Source {
+        &edge.source
+    } else {
+        &edge.target
+    }
 }

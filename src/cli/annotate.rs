@@ -8,10 +8,18 @@ use crate::verify::{Options, Verdict};
 use crate::worker::{Cancel, Input, Verify, Worker};
 
 pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, Abort> {
-    let arguments::Annotate { file, stdout, proving } = arguments;
+    let arguments::Annotate {
+        file,
+        stdout,
+        proving,
+    } = arguments;
     let (console, mut worker) = (Console::default(), Worker::new(proving.settings(verbosity)));
     let mut verify = |program: &Input, options| {
-        worker.verify(Verify::new(program.clone(), proving.overrides(), options), &Cancel::default(), &|_| {})
+        worker.verify(
+            Verify::new(program.clone(), proving.overrides(), options),
+            &Cancel::default(),
+            &|_| {},
+        )
     };
     let give_up = |report: &Report, why: &str| {
         console.aside(&(text::verdict_line(report) + &text::failure(report)));
@@ -23,20 +31,35 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
 
     let program = Found::file(&file).read()?;
     let report = verify(&program, proving.options());
-    console.aside(&text::diagnostics(&report.sources, &report.outcome.diagnostics));
+    console.aside(&text::diagnostics(
+        &report.sources,
+        &report.outcome.diagnostics,
+    ));
     if report.outcome.verdict != Verdict::Verified {
         return Ok(give_up(&report, "the program is not verified"));
     }
     let inferred = &report.outcome.inferred;
     let annotated = Input {
-        bytes: insert(&program.bytes, &insertions(&decode(&program.bytes), inferred)),
+        bytes: insert(
+            &program.bytes,
+            &insertions(&decode(&program.bytes), inferred),
+        ),
         ..program.clone()
     };
     if !inferred.is_empty() {
-        let again = verify(&annotated, Options { infer: false, ..proving.options() });
+        let again = verify(
+            &annotated,
+            Options {
+                infer: false,
+                ..proving.options()
+            },
+        );
         if again.outcome.verdict != Verdict::Verified {
             console.aside(&text::inferred(&report));
-            give_up(&again, "the inferred clauses alone do not give the proof again");
+            give_up(
+                &again,
+                "the inferred clauses alone do not give the proof again",
+            );
             return Ok(Exit::Undecided);
         }
     }
@@ -47,7 +70,10 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
         console.say("note", &format!("{} needs no further clause", report.file));
     } else {
         outputs::replace_program(&file, &program.bytes, &annotated.bytes)?;
-        console.say("note", &format!("wrote {} into {}", count(clauses, "clause"), report.file));
+        console.say(
+            "note",
+            &format!("wrote {} into {}", count(clauses, "clause"), report.file),
+        );
     }
     Ok(proving.strictness.exit(&report.outcome.diagnostics))
 }

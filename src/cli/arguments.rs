@@ -28,8 +28,13 @@ Examples:
 
 Exit codes: 0 verified, 1 refuted or unproved, 2 error, 3 unknown.";
 
-static VERSION: LazyLock<String> =
-    LazyLock::new(|| format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), crate::smt::version()));
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "{} (Z3 {})",
+        env!("CARGO_PKG_VERSION"),
+        crate::smt::version()
+    )
+});
 
 /// An automatic prover for GP 2 graph programs
 #[derive(Parser)]
@@ -53,7 +58,8 @@ impl Arguments {
     /// Exits after `--help`, `--version` or a wrong call.
     pub fn read(mut words: Vec<OsString>) -> Arguments {
         // After any option a subcommand would be taken for a path, so `--json verify` is turned into `verify --json`.
-        let is_verbose = |word: &OsString| matches!(word.to_str(), Some("-v" | "-vv" | "-vvv" | "--verbose"));
+        let is_verbose =
+            |word: &OsString| matches!(word.to_str(), Some("-v" | "-vv" | "-vvv" | "--verbose"));
         if let Some(at) = first_operand(&words)
     && words[at].to_str().is_some_and(Command::has_subcommand)
     // A file or folder of that name is meant, as it always was.
@@ -86,7 +92,9 @@ fn first_operand(words: &[OsString]) -> Option<usize> {
     loop {
         match words.get(at)?.to_str() {
             Some("--") => return None,
-            Some(word) if word.starts_with('-') && word != "-" => at += 1 + usize::from(takes_value(word)),
+            Some(word) if word.starts_with('-') && word != "-" => {
+                at += 1 + usize::from(takes_value(word))
+            }
             _ => return Some(at),
         }
     }
@@ -261,7 +269,11 @@ pub struct Mode {
 
 impl Mode {
     pub fn overrides(&self) -> Overrides {
-        Overrides { roots: self.roots, integers: self.integers, ..Overrides::default() }
+        Overrides {
+            roots: self.roots,
+            integers: self.integers,
+            ..Overrides::default()
+        }
     }
 }
 
@@ -279,7 +291,11 @@ pub struct Conditions {
 
 impl Conditions {
     pub fn overrides(&self) -> Overrides {
-        Overrides { requires: self.requires.clone(), ensures: self.ensures.clone(), ..self.mode.overrides() }
+        Overrides {
+            requires: self.requires.clone(),
+            ensures: self.ensures.clone(),
+            ..self.mode.overrides()
+        }
     }
 }
 
@@ -312,7 +328,11 @@ pub struct Proving {
 
 impl Proving {
     pub fn overrides(&self) -> Overrides {
-        Overrides { succeeds: self.succeeds, terminates: self.terminates, ..self.conditions.overrides() }
+        Overrides {
+            succeeds: self.succeeds,
+            terminates: self.terminates,
+            ..self.conditions.overrides()
+        }
     }
 
     pub fn options(&self) -> Options {
@@ -328,7 +348,10 @@ impl Proving {
         // More threads than cores would only get in each other's way.
         let cores = Settings::default().threads;
         let threads = self.jobs.map_or(cores, |jobs| jobs.min(cores));
-        Settings { threads, ..self.limits.settings(verbosity) }
+        Settings {
+            threads,
+            ..self.limits.settings(verbosity)
+        }
     }
 }
 
@@ -343,7 +366,11 @@ impl Strictness {
     /// How the command has to end at best, given these remarks.
     pub(super) fn exit(self, diagnostics: &[Diagnostic]) -> Exit {
         let objects = |it: &Diagnostic| !it.is_error() && it.topic == Topic::Annotations;
-        if self.strict && diagnostics.iter().any(objects) { Exit::No } else { Exit::Yes }
+        if self.strict && diagnostics.iter().any(objects) {
+            Exit::No
+        } else {
+            Exit::Yes
+        }
     }
 }
 
@@ -362,7 +389,11 @@ pub struct Limits {
 impl Limits {
     /// For one thread.
     pub fn settings(&self, verbosity: u8) -> Settings {
-        Settings { threads: 1, memory: self.memory, verbosity }
+        Settings {
+            threads: 1,
+            memory: self.memory,
+            verbosity,
+        }
     }
 }
 
@@ -379,7 +410,12 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(&'static str, T); N],
 ) -> impl TypedValueParser<Value = T> {
-    let find = move |word: String| choices.iter().find(|(name, _)| *name == word).map(|(_, value)| *value);
+    let find = move |word: String| {
+        choices
+            .iter()
+            .find(|(name, _)| *name == word)
+            .map(|(_, value)| *value)
+    };
     PossibleValuesParser::new(choices.map(|(name, _)| name))
         .try_map(move |word| find(word).ok_or("no such value"))
 }

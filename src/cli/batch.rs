@@ -17,7 +17,14 @@ pub fn in_order<I: Send + 'static, R: Send + 'static>(
     work: impl Fn(&mut Worker, I) -> R + Send + Sync + 'static,
 ) -> Result<impl Iterator<Item = R>, Abort> {
     let workers = settings.threads.min(items.len());
-    let settings = Settings { threads: if items.len() == 1 { settings.threads } else { 1 }, ..settings };
+    let settings = Settings {
+        threads: if items.len() == 1 {
+            settings.threads
+        } else {
+            1
+        },
+        ..settings
+    };
     let (queue, tasks) = mpsc::channel::<(I, mpsc::SyncSender<R>)>();
     let (tasks, work) = (Arc::new(Mutex::new(tasks)), Arc::new(work));
     for _ in 0..workers {
@@ -43,7 +50,12 @@ pub fn in_order<I: Send + 'static, R: Send + 'static>(
             let _ = queue.send((item, reply));
             awaited.push_back(result);
         }
-        Some(awaited.pop_front()?.recv().expect("a thread of the batch has panicked"))
+        Some(
+            awaited
+                .pop_front()?
+                .recv()
+                .expect("a thread of the batch has panicked"),
+        )
     }))
 }
 
@@ -53,7 +65,10 @@ mod tests {
 
     #[test]
     fn results_come_in_the_order_of_the_items() {
-        let settings = Settings { threads: 3, ..Settings::default() };
+        let settings = Settings {
+            threads: 3,
+            ..Settings::default()
+        };
         let results = in_order((0..1000).collect(), settings, |_, item: u32| item * 2).unwrap();
         assert!(results.eq((0..1000).map(|item| item * 2)));
     }

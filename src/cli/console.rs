@@ -16,9 +16,11 @@ pub struct Console {
 impl Console {
     /// Shows no progress bar while logging is on, since log lines would garble it.
     pub fn with_progress(files: usize) -> Console {
-        let wanted = files > 1 && io::stderr().is_terminal() && !tracing::dispatcher::has_been_set();
-        let style =
-            ProgressStyle::with_template("[{bar:40}] {pos}/{len} files, {elapsed}").ok().filter(|_| wanted);
+        let wanted =
+            files > 1 && io::stderr().is_terminal() && !tracing::dispatcher::has_been_set();
+        let style = ProgressStyle::with_template("[{bar:40}] {pos}/{len} files, {elapsed}")
+            .ok()
+            .filter(|_| wanted);
         let progress = style.map(|style| {
             let bar = ProgressBar::new(files as u64).with_style(style.progress_chars("=> "));
             bar.enable_steady_tick(Duration::from_millis(250));
@@ -30,7 +32,11 @@ impl Console {
     /// A function that advances the progress bar by one file, from any thread.
     pub fn counter(&self) -> impl Fn() + Send + Sync + 'static {
         let bar = self.progress.as_ref().map(ProgressBar::downgrade);
-        move || bar.iter().filter_map(|bar| bar.upgrade()).for_each(|bar| bar.inc(1))
+        move || {
+            bar.iter()
+                .filter_map(|bar| bar.upgrade())
+                .for_each(|bar| bar.inc(1))
+        }
     }
 
     /// A result, byte for byte.
@@ -39,10 +45,14 @@ impl Console {
     }
 
     pub fn bytes(&self, bytes: &[u8]) -> Result<(), Abort> {
-        self.write(io::stdout(), bytes).map_err(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Abort::ClosedPipe,
-            _ => Abort::Error(format!("cannot write to standard output: {}", cause(&error))),
-        })
+        self.write(io::stdout(), bytes)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::BrokenPipe => Abort::ClosedPipe,
+                _ => Abort::Error(format!(
+                    "cannot write to standard output: {}",
+                    cause(&error)
+                )),
+            })
     }
 
     /// A result that may hold styles.
@@ -62,11 +72,14 @@ impl Console {
     }
 
     pub fn remarks(&self, all: &[Remarks]) {
-        all.iter().for_each(|it| self.aside(&text::diagnostics(&it.sources, &it.diagnostics)));
+        all.iter()
+            .for_each(|it| self.aside(&text::diagnostics(&it.sources, &it.diagnostics)));
     }
 
     pub fn abort(&self, abort: Abort) -> Exit {
-        let Abort::Error(message) = abort else { return Exit::ClosedPipe };
+        let Abort::Error(message) = abort else {
+            return Exit::ClosedPipe;
+        };
         self.say("error", &message);
         Exit::Error
     }
@@ -91,9 +104,11 @@ impl Notice {
     pub fn show(&self, text: &str) {
         let text = for_stream(&io::stderr(), text).into_owned();
         let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
-        let bar = self
-            .0
-            .get_or_init(|| ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear));
+        let bar = self.0.get_or_init(|| {
+            ProgressBar::no_length()
+                .with_style(style)
+                .with_finish(ProgressFinish::AndClear)
+        });
         match bar.is_hidden() || tracing::dispatcher::has_been_set() {
             // A dumb terminal cannot take a text back, and log lines would garble it.
             true => Console::default().aside(&text),
@@ -111,5 +126,10 @@ fn for_stream<'a>(stream: &impl RawStream, text: &'a str) -> Cow<'a, str> {
 
 /// An error of the operating system in the style of gpprove's messages: in lower case, and without its number.
 pub fn cause(error: &io::Error) -> String {
-    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+    error
+        .to_string()
+        .split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_lowercase()
 }

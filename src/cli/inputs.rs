@@ -27,7 +27,10 @@ pub struct Unreadable {
 impl Unreadable {
     pub fn remarks(&self) -> Remarks {
         let diagnostics = vec![Diagnostic::error(Span::default(), &self.problem)];
-        Remarks { diagnostics, ..Remarks::on_unread(&self.name) }
+        Remarks {
+            diagnostics,
+            ..Remarks::on_unread(&self.name)
+        }
     }
 }
 
@@ -39,11 +42,17 @@ impl From<Unreadable> for super::Abort {
 
 impl Found {
     pub fn file(path: &Path) -> Found {
-        Found { path: path.into(), problem: None }
+        Found {
+            path: path.into(),
+            problem: None,
+        }
     }
 
     fn faulty(path: &Path, problem: String) -> Found {
-        Found { path: path.into(), problem: Some(problem) }
+        Found {
+            path: path.into(),
+            problem: Some(problem),
+        }
     }
 
     fn open(&self) -> io::Result<Box<dyn Read>> {
@@ -58,15 +67,23 @@ impl Found {
     }
 
     pub fn read(&self) -> Result<Input, Unreadable> {
-        let name =
-            if is_stream(&self.path) { "<stdin>".into() } else { self.path.to_string_lossy().into_owned() };
+        let name = if is_stream(&self.path) {
+            "<stdin>".into()
+        } else {
+            self.path.to_string_lossy().into_owned()
+        };
         let mut bytes = Vec::new();
         // One byte too many is enough for the loader to refuse the file, however long that is.
-        let mut read = || self.open()?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
-        let problem = self
-            .problem
-            .clone()
-            .or_else(|| read().err().map(|error| format!("cannot read the file: {}", cause(&error))));
+        let mut read = || {
+            self.open()?
+                .take(MAX_FILE_BYTES as u64 + 1)
+                .read_to_end(&mut bytes)
+        };
+        let problem = self.problem.clone().or_else(|| {
+            read()
+                .err()
+                .map(|error| format!("cannot read the file: {}", cause(&error)))
+        });
         match problem {
             None => Ok(Input { name, bytes }),
             Some(problem) => Err(Unreadable { name, problem }),
@@ -80,19 +97,28 @@ pub fn is_stream(path: &Path) -> bool {
 }
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
+    path.extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case(extension))
 }
 
 /// The paths in their order, each folder replaced by its files with one of the extensions, sorted.
 pub fn find(paths: &[PathBuf], extensions: &[&str]) -> Vec<Found> {
     let expand = |path: &PathBuf| {
-        if path.is_dir() && !is_stream(path) { search(path, extensions) } else { vec![Found::file(path)] }
+        if path.is_dir() && !is_stream(path) {
+            search(path, extensions)
+        } else {
+            vec![Found::file(path)]
+        }
     };
     paths.iter().flat_map(expand).collect()
 }
 
 fn search(folder: &Path, extensions: &[&str]) -> Vec<Found> {
-    let wanted = |path: &Path| extensions.iter().any(|extension| has_extension(path, extension));
+    let wanted = |path: &Path| {
+        extensions
+            .iter()
+            .any(|extension| has_extension(path, extension))
+    };
     let mut found = Vec::new();
     for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name() {
         match entry {
@@ -102,9 +128,13 @@ fn search(folder: &Path, extensions: &[&str]) -> Vec<Found> {
             Err(error) => {
                 let path = error.path().unwrap_or(folder);
                 let problem = match (error.loop_ancestor(), error.io_error()) {
-                    (Some(ancestor), _) => format!("a cycle of links leads back to {}", ancestor.display()),
+                    (Some(ancestor), _) => {
+                        format!("a cycle of links leads back to {}", ancestor.display())
+                    }
                     // A broken link is reported only if it has one of the extensions.
-                    (_, Some(error)) if error.kind() == io::ErrorKind::NotFound && !wanted(path) => {
+                    (_, Some(error))
+                        if error.kind() == io::ErrorKind::NotFound && !wanted(path) =>
+                    {
                         continue;
                     }
                     (_, error) => format!("cannot be read: {}", error.map_or(String::new(), cause)),
@@ -114,8 +144,14 @@ fn search(folder: &Path, extensions: &[&str]) -> Vec<Found> {
         }
     }
     if found.is_empty() {
-        let patterns = extensions.iter().map(|extension| format!("*.{extension}")).join(" or ");
-        found.push(Found::faulty(folder, format!("the folder holds no {patterns} file")));
+        let patterns = extensions
+            .iter()
+            .map(|extension| format!("*.{extension}"))
+            .join(" or ");
+        found.push(Found::faulty(
+            folder,
+            format!("the folder holds no {patterns} file"),
+        ));
     }
     found
 }

@@ -38,12 +38,18 @@ pub fn main() -> ExitCode {
         Ok(thread) => thread.join().expect("a panic ends the process in its hook"),
         Err(error) => Err(Abort::Error(format!("cannot start a thread: {error}"))),
     };
-    ExitCode::from(exit.unwrap_or_else(|abort| Console::default().abort(abort)).code())
+    ExitCode::from(
+        exit.unwrap_or_else(|abort| Console::default().abort(abort))
+            .code(),
+    )
 }
 
 fn dispatch(arguments: Arguments) -> Result<Exit, Abort> {
     let verbosity = arguments.verbose;
-    match arguments.command.unwrap_or(Command::Verify(arguments.verify)) {
+    match arguments
+        .command
+        .unwrap_or(Command::Verify(arguments.verify))
+    {
         Command::Verify(it) => verify::verify(it, verbosity),
         Command::Check(it) => check::check(it, verbosity),
         Command::Annotate(it) => annotate::annotate(it, verbosity),
@@ -62,7 +68,9 @@ fn dispatch(arguments: Arguments) -> Result<Exit, Abort> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "gpprove", &mut script);
-            Console::default().data(&String::from_utf8_lossy(&script)).map(|()| Exit::Yes)
+            Console::default()
+                .data(&String::from_utf8_lossy(&script))
+                .map(|()| Exit::Yes)
         }
     }
 }
@@ -125,7 +133,9 @@ mod tests {
         ];
         for (verdicts, code) in cases {
             let mut tally = Tally::default();
-            verdicts.iter().for_each(|verdict| tally.add(&crate::verify::Outcome::new(*verdict)));
+            verdicts
+                .iter()
+                .for_each(|verdict| tally.add(&crate::verify::Outcome::new(*verdict)));
             assert_eq!(Exit::of(&tally).code(), code, "{verdicts:?}");
         }
     }

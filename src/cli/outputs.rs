@@ -21,14 +21,16 @@ const LONGEST_STEM: usize = 50;
 /// The first line of a file that goes on with `body`.
 fn seal(body: &[u8]) -> String {
     // FNV-1a, since the standard hashers may change between releases.
-    let sum = body
-        .iter()
-        .fold(0xcbf2_9ce4_8422_2325, |sum: u64, byte| (sum ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));
+    let sum = body.iter().fold(0xcbf2_9ce4_8422_2325, |sum: u64, byte| {
+        (sum ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3)
+    });
     format!("{SEAL} {sum:016x}.")
 }
 
 fn sealed(extension: &str, content: &str) -> String {
-    let body = content.strip_prefix(DOCTYPE).map_or(content, str::trim_start);
+    let body = content
+        .strip_prefix(DOCTYPE)
+        .map_or(content, str::trim_start);
     let seal = seal(body.as_bytes());
     match extension {
         "html" => format!("{DOCTYPE}<!-- {seal} -->\n{body}"),
@@ -41,8 +43,13 @@ fn sealed(extension: &str, content: &str) -> String {
 /// Whether this is a file with an unbroken seal. A symbolic link never counts, whatever it leads to.
 fn is_ours(path: &Path) -> bool {
     let regular = fs::symlink_metadata(path).is_ok_and(|it| it.is_file());
-    let text = if regular { fs::read_to_string(path).unwrap_or_default() } else { String::new() };
-    text.split_once('\n').is_some_and(|(first, body)| first.contains(&seal(body.as_bytes())))
+    let text = if regular {
+        fs::read_to_string(path).unwrap_or_default()
+    } else {
+        String::new()
+    };
+    text.split_once('\n')
+        .is_some_and(|(first, body)| first.contains(&seal(body.as_bytes())))
 }
 
 fn failure(path: &Path, error: &io::Error) -> Abort {
@@ -52,11 +59,13 @@ fn failure(path: &Path, error: &io::Error) -> Abort {
 /// Fails if writing to `path` would destroy the user's data. An empty file, such as `mktemp` makes, may be replaced.
 fn check_free(path: &Path) -> Result<(), Abort> {
     match fs::symlink_metadata(path) {
-        Ok(there) if !(there.is_file() && there.len() == 0 || is_ours(path)) => Err(Abort::Error(format!(
-            "will not overwrite {}, which gpprove did not write or which was edited since; \
+        Ok(there) if !(there.is_file() && there.len() == 0 || is_ours(path)) => {
+            Err(Abort::Error(format!(
+                "will not overwrite {}, which gpprove did not write or which was edited since; \
              remove it or choose another name",
-            path.display()
-        ))),
+                path.display()
+            )))
+        }
         _ => Ok(()),
     }
 }
@@ -66,7 +75,10 @@ fn check_free(path: &Path) -> Result<(), Abort> {
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     let create = |name: &Path| fs::File::create_new(name);
     let folder = path.parent().unwrap_or(Path::new("."));
-    let file = tempfile::Builder::new().prefix(".gpprove-").suffix(".tmp").make_in(folder, create)?;
+    let file = tempfile::Builder::new()
+        .prefix(".gpprove-")
+        .suffix(".tmp")
+        .make_in(folder, create)?;
     if let Ok(earlier) = fs::metadata(path) {
         // Some file systems have no permissions to set.
         file.as_file().set_permissions(earlier.permissions()).ok();
@@ -80,7 +92,9 @@ pub fn replace_program(path: &Path, read: &[u8], content: &[u8]) -> Result<(), A
         let place = fs::canonicalize(path)?;
         let there = fs::metadata(&place)?;
         if !there.is_file() || there.permissions().readonly() {
-            return Err(io::Error::other("it is read-only, or no plain file; use --stdout"));
+            return Err(io::Error::other(
+                "it is read-only, or no plain file; use --stdout",
+            ));
         }
         let mut file = temporary_beside(&place)?;
         file.write_all(content)?;
@@ -103,14 +117,20 @@ impl Draft {
     fn write(place: PathBuf, extension: &str, content: &str) -> Result<Draft, Abort> {
         check_free(&place)?;
         let written = temporary_beside(&place).and_then(|mut file| {
-            file.as_file_mut().write_all(sealed(extension, content).as_bytes())?;
+            file.as_file_mut()
+                .write_all(sealed(extension, content).as_bytes())?;
             Ok(file.into_temp_path())
         });
-        Ok(Draft { temporary: written.map_err(|error| failure(&place, &error))?, place })
+        Ok(Draft {
+            temporary: written.map_err(|error| failure(&place, &error))?,
+            place,
+        })
     }
 
     fn publish(self) -> Result<(), Abort> {
-        self.temporary.persist(&self.place).map_err(|refusal| failure(&self.place, &refusal.error))
+        self.temporary
+            .persist(&self.place)
+            .map_err(|refusal| failure(&self.place, &refusal.error))
     }
 }
 
@@ -161,15 +181,28 @@ impl Folder {
     pub fn open(path: PathBuf, extensions: &[&str]) -> Result<Folder, Abort> {
         make_folder(&path)?;
         let mut earlier: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for entry in fs::read_dir(&path).map_err(|error| failure(&path, &error))?.flatten() {
-            if let [stem, _, extension] =
-                entry.file_name().to_string_lossy().split('.').collect::<Vec<_>>()[..]
+        for entry in fs::read_dir(&path)
+            .map_err(|error| failure(&path, &error))?
+            .flatten()
+        {
+            if let [stem, _, extension] = entry
+                .file_name()
+                .to_string_lossy()
+                .split('.')
+                .collect::<Vec<_>>()[..]
                 && extensions.contains(&extension)
             {
-                earlier.entry(stem.to_owned()).or_default().push(entry.path());
+                earlier
+                    .entry(stem.to_owned())
+                    .or_default()
+                    .push(entry.path());
             }
         }
-        Ok(Folder { path, earlier, stems: BTreeSet::new() })
+        Ok(Folder {
+            path,
+            earlier,
+            stems: BTreeSet::new(),
+        })
     }
 
     /// Puts these files in the place of all that an earlier run wrote for this input. Gives their common prefix.
@@ -178,7 +211,11 @@ impl Folder {
         // All or none: half a counterexample beside a graph of the user's, or of an earlier run, would mislead.
         let drafts = files.iter().map(|File { suffix, content }| {
             let extension = suffix.rsplit('.').next().unwrap_or_default();
-            Draft::write(self.path.join(format!("{stem}.{suffix}")), extension, content)
+            Draft::write(
+                self.path.join(format!("{stem}.{suffix}")),
+                extension,
+                content,
+            )
         });
         let drafts: Vec<Draft> = drafts.collect::<Result<_, _>>()?;
         let mut stale = self.earlier.remove(&stem).unwrap_or_default();
@@ -192,9 +229,23 @@ impl Folder {
     }
 
     fn fresh_stem(&mut self, input: &str) -> String {
-        let name = Path::new(input).file_stem().unwrap_or_default().to_string_lossy();
-        let plain = |(at, c): (usize, char)| if c.is_alphanumeric() || c == '-' && at > 0 { c } else { '_' };
-        let base: String = name.chars().take(LONGEST_STEM).enumerate().map(plain).collect();
+        let name = Path::new(input)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy();
+        let plain = |(at, c): (usize, char)| {
+            if c.is_alphanumeric() || c == '-' && at > 0 {
+                c
+            } else {
+                '_'
+            }
+        };
+        let base: String = name
+            .chars()
+            .take(LONGEST_STEM)
+            .enumerate()
+            .map(plain)
+            .collect();
         let base = if base.is_empty() { "_".into() } else { base };
         // No plain stem has a `~`, so a numbered one never takes the name of a later file.
         let (mut stem, mut number) = (base.clone(), 1);
@@ -232,7 +283,8 @@ mod tests {
     fn stems_are_plain_and_distinct() {
         let scratch = tempfile::tempdir().unwrap();
         let mut folder = Folder::open(scratch.path().into(), &[]).unwrap();
-        let stems = ["a/x.gp2", "b/X.GP2", "-r f.$(é).gp2", ".."].map(|input| folder.fresh_stem(input));
+        let stems =
+            ["a/x.gp2", "b/X.GP2", "-r f.$(é).gp2", ".."].map(|input| folder.fresh_stem(input));
         assert_eq!(stems, ["x", "X~2", "_r_f___é_", "_"]);
     }
 
@@ -242,8 +294,18 @@ mod tests {
         let path = scratch.path().join("a.input.host");
         write(&path, "host", "[ | ]\n").unwrap();
         write(&path, "host", "[ (0, 1) | ]\n").unwrap();
-        fs::write(&path, fs::read_to_string(&path).unwrap().replace("(0, 1)", "(0, 2)")).unwrap();
+        fs::write(
+            &path,
+            fs::read_to_string(&path)
+                .unwrap()
+                .replace("(0, 1)", "(0, 2)"),
+        )
+        .unwrap();
         assert!(write(&path, "host", "[ | ]\n").is_err());
-        assert!(fs::read_to_string(&path).unwrap().ends_with("[ (0, 2) | ]\n"));
+        assert!(
+            fs::read_to_string(&path)
+                .unwrap()
+                .ends_with("[ (0, 2) | ]\n")
+        );
     }
 }

@@ -10,18 +10,39 @@ use crate::verify::{Options, Outcome, Verdict};
 use crate::worker::{Cancel, Input, Remarks, Verify, Worker};
 
 pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort> {
-    let arguments::Verify { paths, proving, only, json, emit_smt, out, html } = arguments;
+    let arguments::Verify {
+        paths,
+        proving,
+        only,
+        json,
+        emit_smt,
+        out,
+        html,
+    } = arguments;
     let is_page_printed = html.as_deref().is_some_and(inputs::is_stream);
     if is_page_printed && json {
-        return Err(Abort::Error("`--html -` and `--json` cannot both have standard output".into()));
+        return Err(Abort::Error(
+            "`--html -` and `--json` cannot both have standard output".into(),
+        ));
     }
     let found = inputs::find(&paths, &["gp2"]);
     let alone = found.len() == 1;
     let overrides = proving.overrides();
-    let options = Options { scripts: emit_smt.is_some(), proof: html.is_some(), ..proving.options() };
-    let mut scripts = emit_smt.map(|path| Folder::open(path, &["smt2"])).transpose()?;
-    let mut graphs = out.map(|path| Folder::open(path, &["host", "dot", "svg"])).transpose()?;
-    let mut page = html.map(PageFile::claim).transpose()?.map(|file| (file, Page::default()));
+    let options = Options {
+        scripts: emit_smt.is_some(),
+        proof: html.is_some(),
+        ..proving.options()
+    };
+    let mut scripts = emit_smt
+        .map(|path| Folder::open(path, &["smt2"]))
+        .transpose()?;
+    let mut graphs = out
+        .map(|path| Folder::open(path, &["host", "dot", "svg"]))
+        .transpose()?;
+    let mut page = html
+        .map(PageFile::claim)
+        .transpose()?
+        .map(|file| (file, Page::default()));
 
     let console = Console::with_progress(found.len());
     let count_one = console.counter();
@@ -50,11 +71,18 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
             // The JSON does not depend on whether a page is written.
             report.outcome.proof = None;
         }
-        console.aside(&text::diagnostics(&report.sources, &report.outcome.diagnostics));
+        console.aside(&text::diagnostics(
+            &report.sources,
+            &report.outcome.diagnostics,
+        ));
         if json {
             console.data(&json::line(&report))?;
         } else {
-            let inferred = if alone { text::inferred(&report) } else { String::new() };
+            let inferred = if alone {
+                text::inferred(&report)
+            } else {
+                String::new()
+            };
             tell(&(text::verdict_line(&report) + &text::failure(&report) + &inferred))?;
         }
         let makers: [fn(&Outcome) -> Vec<files::File>; 2] = [files::scripts, files::graphs];
@@ -80,26 +108,42 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
 }
 
 pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> {
-    let arguments::Proof { file, format, proving } = arguments;
+    let arguments::Proof {
+        file,
+        format,
+        proving,
+    } = arguments;
     let mut worker = Worker::new(proving.settings(verbosity));
-    let options = Options { proof: true, ..proving.options() };
+    let options = Options {
+        proof: true,
+        ..proving.options()
+    };
     let report = report(&mut worker, &Found::file(&file), |program| Verify {
         is_watched: true,
         ..Verify::new(program, proving.overrides(), options)
     });
-    let Outcome { verdict, diagnostics, obligations, proof, .. } = &report.outcome;
+    let Outcome {
+        verdict,
+        diagnostics,
+        obligations,
+        proof,
+        ..
+    } = &report.outcome;
 
     let console = Console::default();
     console.aside(&text::diagnostics(&report.sources, diagnostics));
     let verdict_text = text::verdict_line(&report) + &text::failure(&report);
     match (format, proof) {
         (Format::Json, _) => console.data(&json::line(&report))?,
-        (Format::Text, Some(proof)) => {
-            console.styled(&format!("{}\n{verdict_text}", proof::text(proof, obligations)))?
-        }
+        (Format::Text, Some(proof)) => console.styled(&format!(
+            "{}\n{verdict_text}",
+            proof::text(proof, obligations)
+        ))?,
         (Format::Text, None) => console.styled(&verdict_text)?,
         (Format::Latex, proof) => {
-            proof.as_ref().map_or(Ok(()), |proof| console.data(&proof::latex(&report, proof)))?;
+            proof
+                .as_ref()
+                .map_or(Ok(()), |proof| console.data(&proof::latex(&report, proof)))?;
             if *verdict != Verdict::Verified {
                 console.aside(&verdict_text);
             }
@@ -114,15 +158,29 @@ fn report(worker: &mut Worker, found: &Found, job: impl FnOnce(Input) -> Verify)
     match found.read() {
         Ok(program) => {
             let (job, notice) = (job(program), Notice::on_terminal());
-            let job = Verify { is_watched: job.is_watched && notice.is_some(), ..job };
+            let job = Verify {
+                is_watched: job.is_watched && notice.is_some(),
+                ..job
+            };
             worker.verify(job, &Cancel::default(), &|doubt| {
                 notice.iter().for_each(|it| it.show(&text::doubt(&doubt)))
             })
         }
         Err(unreadable) => {
-            let Remarks { sources, diagnostics } = unreadable.remarks();
-            let outcome = Outcome { diagnostics, ..Outcome::new(Verdict::Error) };
-            Report { file: unreadable.name, sources, outcome, seconds: 0.0 }
+            let Remarks {
+                sources,
+                diagnostics,
+            } = unreadable.remarks();
+            let outcome = Outcome {
+                diagnostics,
+                ..Outcome::new(Verdict::Error)
+            };
+            Report {
+                file: unreadable.name,
+                sources,
+                outcome,
+                seconds: 0.0,
+            }
         }
     }
 }

@@ -11,9 +11,21 @@ use itertools::Itertools;
 
 /// Mostly one rule, since that is where the calculus is intricate.
 fn skeleton(case: &mut Case) -> Skeleton {
-    let (length, depth) =
-        case.generator.pick(&[(1, 0), (1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1)]);
-    let loops = if case.generator.chance(10) { Loops::Anywhere } else { Loops::Never };
+    let (length, depth) = case.generator.pick(&[
+        (1, 0),
+        (1, 0),
+        (1, 0),
+        (1, 0),
+        (2, 0),
+        (1, 1),
+        (1, 1),
+        (2, 1),
+    ]);
+    let loops = if case.generator.chance(10) {
+        Loops::Anywhere
+    } else {
+        Loops::Never
+    };
     let features = &mut case.generator.features;
     (features.paths, features.sets, features.any) = (false, false, true);
     case.generator.skeleton(length, depth, loops)
@@ -28,7 +40,9 @@ fn assertion(case: &mut Case) -> String {
 }
 
 fn derived(case: &mut Case, program: &Program, transformer: Transformer) -> Option<Formula> {
-    let formula = derive(program, transformer).ok().map(|derivation| derivation.formula);
+    let formula = derive(program, transformer)
+        .ok()
+        .map(|derivation| derivation.formula);
     case.count_if(formula.is_none(), "outside the calculus");
     formula
 }
@@ -39,9 +53,15 @@ fn results(program: &Program, graph: &Graph) -> Option<Results> {
 
 fn expect(case: &mut Case, name: &str, formula: &Formula, graph: &Graph, expected: bool) {
     let found = truth(formula, graph, graph);
-    assert_ne!(found, Some(!expected), "{name} should be {expected} on {graph}: {formula}");
+    assert_ne!(
+        found,
+        Some(!expected),
+        "{name} should be {expected} on {graph}: {formula}"
+    );
     case.count(name);
-    case.count(found.map_or(format!("{name} undecided"), |value| format!("{name} {value}")));
+    case.count(found.map_or(format!("{name} undecided"), |value| {
+        format!("{name} {value}")
+    }));
 }
 
 #[test]
@@ -55,9 +75,14 @@ fn preconditions_are_exact() {
         let mut graphs = Graphs::new(&program, case.generator.rng.u64(..));
         for _ in 0..16 {
             let graph = graphs.small(4);
-            let Some(results) = results(&program, &graph) else { continue };
-            let kept =
-                results.graphs.iter().map(|result| truth(&post, result, &graph)).collect::<Option<Vec<_>>>();
+            let Some(results) = results(&program, &graph) else {
+                continue;
+            };
+            let kept = results
+                .graphs
+                .iter()
+                .map(|result| truth(&post, result, &graph))
+                .collect::<Option<Vec<_>>>();
             for (name, formula, expected, cautious) in [
                 ("Success", &success, Some(!results.graphs.is_empty()), true),
                 ("Fail", &fail, Some(results.fails), true),
@@ -65,7 +90,8 @@ fn preconditions_are_exact() {
             ] {
                 // A division by zero has an obligation of its own. The calculus takes it for a failed match, so
                 // there it may see more runs than there are.
-                let expected = expected.filter(|value| *value == cautious || results.error.is_none());
+                let expected =
+                    expected.filter(|value| *value == cautious || results.error.is_none());
                 if let (Some(formula), Some(expected)) = (formula, expected) {
                     expect(case, name, formula, &graph, expected);
                 }
@@ -73,7 +99,9 @@ fn preconditions_are_exact() {
         }
     });
     for name in ["Success", "Fail", "Wlp"] {
-        [true, false].iter().for_each(|value| counts.expect_share(&format!("{name} {value}"), 10, name));
+        [true, false]
+            .iter()
+            .for_each(|value| counts.expect_share(&format!("{name} {value}"), 10, name));
     }
 }
 
@@ -83,35 +111,66 @@ fn slp_holds_of_the_results_and_of_nothing_else() {
     let counts = compare_with(Generator::basic, "Slp", 120, |case| {
         let (skeleton, claim) = (skeleton(case), assertion(case));
         let open = case.load(skeleton.text(&[format!("requires {claim}")], &[], &[]));
-        let Some(slp) = derived(case, &open, Transformer::Slp) else { return };
+        let Some(slp) = derived(case, &open, Transformer::Slp) else {
+            return;
+        };
         let pre = Clause::all(&open.specification.requires);
         let mut graphs = Graphs::new(&open, case.generator.rng.u64(..));
         let inputs = (0..12).map(|_| graphs.small(3)).collect_vec();
-        let runs = inputs
-            .iter()
-            .filter_map(|input| Some((input, truth(&pre, input, input)?, results(&open, input)?.graphs)));
+        let runs = inputs.iter().filter_map(|input| {
+            Some((
+                input,
+                truth(&pre, input, input)?,
+                results(&open, input)?.graphs,
+            ))
+        });
         let runs = runs.collect_vec();
-        for result in runs.iter().filter(|(_, admitted, _)| *admitted).flat_map(|(.., results)| results) {
+        for result in runs
+            .iter()
+            .filter(|(_, admitted, _)| *admitted)
+            .flat_map(|(.., results)| results)
+        {
             expect(case, "Slp of a claim", &slp, result, true);
         }
 
         // The graphs next to one with results show whether a match is taken too loosely.
-        let small = runs.iter().filter(|(input, ..)| input.node_count() + input.edge_count() <= 4);
-        let Some((input, _, lively)) = small.max_by_key(|(.., results)| !results.is_empty()) else { return };
+        let small = runs
+            .iter()
+            .filter(|(input, ..)| input.node_count() + input.edge_count() <= 4);
+        let Some((input, _, lively)) = small.max_by_key(|(.., results)| !results.is_empty()) else {
+            return;
+        };
         let mut known = (0..3).map(|_| graphs.spoilt(input)).collect_vec();
         known.extend(case.generator.chance(40).then(|| (*input).clone()));
-        let claim = if case.generator.chance(50) { claim } else { "true".into() };
-        let diagrams = known.iter().map(|graph| diagram(graph, Features::default())).join(" or ");
-        let restricted = case.load(skeleton.text(&[format!("requires {claim} and ({diagrams})")], &[], &[]));
-        let Some(slp) = derived(case, &restricted, Transformer::Slp) else { return };
+        let claim = if case.generator.chance(50) {
+            claim
+        } else {
+            "true".into()
+        };
+        let diagrams = known
+            .iter()
+            .map(|graph| diagram(graph, Features::default()))
+            .join(" or ");
+        let restricted =
+            case.load(skeleton.text(&[format!("requires {claim} and ({diagrams})")], &[], &[]));
+        let Some(slp) = derived(case, &restricted, Transformer::Slp) else {
+            return;
+        };
         let pre = Clause::all(&restricted.specification.requires);
         let reached = known.iter().map(|graph| match truth(&pre, graph, graph)? {
             true => Some(results(&restricted, graph)?.graphs),
             false => Some(Vec::new()),
         });
-        let Some(reached) = reached.collect::<Option<Vec<_>>>().map(|all| all.concat()) else { return };
-        let near =
-            reached.iter().chain(lively).cycle().take(8).map(|graph| graphs.changed(graph)).collect_vec();
+        let Some(reached) = reached.collect::<Option<Vec<_>>>().map(|all| all.concat()) else {
+            return;
+        };
+        let near = reached
+            .iter()
+            .chain(lively)
+            .cycle()
+            .take(8)
+            .map(|graph| graphs.changed(graph))
+            .collect_vec();
         for graph in reached.iter().chain(lively).chain(&near).chain(&known) {
             expect(
                 case,

@@ -30,9 +30,16 @@ pub struct Counts(BTreeMap<String, usize>);
 impl Counts {
     /// Fails if `part` is a smaller share of `whole` than it has to be for the comparison to mean much.
     pub fn expect_share(&self, part: &str, percent: usize, whole: &str) {
-        let [found, of] =
-            [part, whole].map(|what| *self.0.get(what).unwrap_or_else(|| panic!("no case counts `{what}`")));
-        assert!(of < 20 || 100 * found >= percent * of, "{part}: only {found}, of {whole}: {of}");
+        let [found, of] = [part, whole].map(|what| {
+            *self
+                .0
+                .get(what)
+                .unwrap_or_else(|| panic!("no case counts `{what}`"))
+        });
+        assert!(
+            of < 20 || 100 * found >= percent * of,
+            "{part}: only {found}, of {whole}: {of}"
+        );
     }
 }
 
@@ -61,21 +68,34 @@ impl Case {
     pub fn load(&mut self, text: String) -> Program {
         self.text = self.generator.definitions.clone() + &text;
         let program = program_with(&self.text, self.roots);
-        Program { dialect: Dialect { integers: self.integers, ..program.dialect }, ..program }
+        Program {
+            dialect: Dialect {
+                integers: self.integers,
+                ..program.dialect
+            },
+            ..program
+        }
     }
 
     /// Reads a formula, which may call the inductive predicates.
     pub fn formula(&self, text: &str) -> Formula {
         // A negation is not cut into conjuncts.
-        !program(&format!("{}//@ ensures not ({text})\nMain = skip", self.generator.definitions))
-            .specification
-            .ensures[0]
+        !program(&format!(
+            "{}//@ ensures not ({text})\nMain = skip",
+            self.generator.definitions
+        ))
+        .specification
+        .ensures[0]
             .formula()
     }
 
     /// Takes 32-bit integers, if the case has that feature.
     pub fn bound_integers(&mut self) {
-        self.integers = if self.generator.features.bounded { Integers::Bits32 } else { Integers::Unbounded };
+        self.integers = if self.generator.features.bounded {
+            Integers::Bits32
+        } else {
+            Integers::Unbounded
+        };
     }
 
     pub fn count(&mut self, what: impl Into<String>) {
@@ -98,11 +118,21 @@ pub fn truth(formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
 }
 
 pub fn truth_after(steps: usize, formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
-    Evaluator { graph, old, steps, oracle: &oracle() }.holds(formula)
+    Evaluator {
+        graph,
+        old,
+        steps,
+        oracle: &oracle(),
+    }
+    .holds(formula)
 }
 
 fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+    std::env::var(name).ok().map(|value| {
+        value
+            .parse()
+            .unwrap_or_else(|_| panic!("{name} must be a number"))
+    })
 }
 
 /// What the case counted, and its report if it failed.
@@ -113,7 +143,11 @@ fn run_case(
     check: fn(&mut Case),
 ) -> (Vec<String>, Option<String>) {
     // With a pool of its own, a case never waits for the queries of another.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK).build().unwrap();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .stack_size(STACK)
+        .build()
+        .unwrap();
     let (sender, receiver) = std::sync::mpsc::channel();
     let start = Instant::now();
     pool.spawn(move || {
@@ -121,7 +155,17 @@ fn run_case(
         let result = catch_unwind(AssertUnwindSafe(|| check(&mut case)));
         sender.send((case, result)).ok();
     });
-    let Ok((Case { roots, integers, text, counted, .. }, result)) = receiver.recv_timeout(HUNG) else {
+    let Ok((
+        Case {
+            roots,
+            integers,
+            text,
+            counted,
+            ..
+        },
+        result,
+    )) = receiver.recv_timeout(HUNG)
+    else {
         println!("{name}: seed {seed} was abandoned after {HUNG:?}");
         return (vec!["abandoned".into()], None);
     };
@@ -129,7 +173,10 @@ fn run_case(
         println!("{name}: seed {seed} took {:.0?}", start.elapsed());
     }
     let report = result.err().map(|cause| {
-        let cause = cause.downcast_ref::<String>().map(String::as_str).or(cause.downcast_ref().copied());
+        let cause = cause
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(cause.downcast_ref().copied());
         format!(
             "{name}, seed {seed}, roots {roots:?}, integers {integers:?}: {}\n{text}",
             cause.unwrap_or("a panic")
@@ -143,11 +190,19 @@ pub fn compare(name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
     compare_with(Generator::new, name, quick, check)
 }
 
-pub fn compare_with(generator: fn(u64) -> Generator, name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
+pub fn compare_with(
+    generator: fn(u64) -> Generator,
+    name: &str,
+    quick: u64,
+    check: fn(&mut Case),
+) -> Counts {
     let first = setting("COMPARE_SEED").unwrap_or(0);
     let end = first + setting("COMPARE_CASES").unwrap_or(quick);
-    let (next, counts, failures) =
-        (AtomicU64::new(first), Mutex::new(Counts::default()), Mutex::new(Vec::new()));
+    let (next, counts, failures) = (
+        AtomicU64::new(first),
+        Mutex::new(Counts::default()),
+        Mutex::new(Vec::new()),
+    );
     let work = || {
         while failures.lock().unwrap().len() < MAX_FAILURES {
             let seed = next.fetch_add(1, Ordering::Relaxed);
@@ -157,7 +212,9 @@ pub fn compare_with(generator: fn(u64) -> Generator, name: &str, quick: u64, che
             let (counted, failure) = run_case(name, seed, generator, check);
             failures.lock().unwrap().extend(failure);
             let mut counts = counts.lock().unwrap();
-            counted.into_iter().for_each(|what| *counts.0.entry(what).or_default() += 1);
+            counted
+                .into_iter()
+                .for_each(|what| *counts.0.entry(what).or_default() += 1);
         }
     };
     std::thread::scope(|scope| {
@@ -166,7 +223,21 @@ pub fn compare_with(generator: fn(u64) -> Generator, name: &str, quick: u64, che
         }
     });
     let (counts, failures) = (counts.into_inner().unwrap(), failures.into_inner().unwrap());
-    println!("{name}\n{}", counts.0.iter().map(|(what, count)| format!("{count:>9}  {what}")).join("\n"));
-    assert!(failures.is_empty(), "\n{}", failures.iter().sorted_by_key(|report| report.len()).join("\n"));
+    println!(
+        "{name}\n{}",
+        counts
+            .0
+            .iter()
+            .map(|(what, count)| format!("{count:>9}  {what}"))
+            .join("\n")
+    );
+    assert!(
+        failures.is_empty(),
+        "\n{}",
+        failures
+            .iter()
+            .sorted_by_key(|report| report.len())
+            .join("\n")
+    );
     counts
 }

@@ -8,26 +8,37 @@ use crate::interpreter::{Ending, Event, run};
 use crate::kernel::labels::{Lists, Multiples, Strings, Theory};
 use crate::kernel::sorts::{self, NODE};
 use crate::kernel::{
-    self, Attribute, Axiom, Claim, Combination, Encoding, Frames, GoalId, Hints, Lookback, Member, OneMore,
-    Open, State,
+    self, Attribute, Axiom, Claim, Combination, Encoding, Frames, GoalId, Hints, Lookback, Member,
+    OneMore, Open, State,
 };
 use crate::logic::{Direction, End, Formula, ItemKind, LabelType, MarkTest};
 use crate::smt::{
-    Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Settings, Sort, Term, Variable, and,
-    isolated, ite, or,
+    Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Settings, Sort, Term, Variable,
+    and, isolated, ite, or,
 };
 use fastrand::Rng;
 use std::time::Duration;
 
 /// A random property of one item, made of the encoding's own symbols.
 fn property(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind) -> Predicate {
-    let state = if rng.bool() { State::INPUT } else { encoding[goal].state };
+    let state = if rng.bool() {
+        State::INPUT
+    } else {
+        encoding[goal].state
+    };
     let [has, mark] =
         [Attribute::Present(kind), Attribute::Mark(kind)].map(|it| encoding.function(state, it));
     let known = encoding.symbols();
-    let named: Vec<&Term> = known.witnesses.iter().filter(|it| it.sort() == sorts::items(kind)).collect();
+    let named: Vec<&Term> = known
+        .witnesses
+        .iter()
+        .filter(|it| it.sort() == sorts::items(kind))
+        .collect();
     let mut literal = |x: &Term| {
-        let (other, relation) = (rng.choice(&named).map_or(x, |it| *it), rng.choice(&known.paths.relations));
+        let (other, relation) = (
+            rng.choice(&named).map_or(x, |it| *it),
+            rng.choice(&known.paths.relations),
+        );
         let atom: Bool = match (rng.usize(..6), relation.filter(|_| x.sort() == NODE)) {
             (0, _) => has.of(x).bool(),
             (1, Some(relation)) => relation.reach.at([other, x]),
@@ -37,7 +48,9 @@ fn property(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind
         };
         if rng.bool() { atom } else { !atom }
     };
-    Function::lambda("property", [sorts::items(kind)], |[x]| or([and([literal(x), literal(x)]), literal(x)]))
+    Function::lambda("property", [sorts::items(kind)], |[x]| {
+        or([and([literal(x), literal(x)]), literal(x)])
+    })
 }
 
 /// A random integer function of one item.
@@ -51,14 +64,24 @@ fn rank(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind) ->
 
 /// A Skolem constant of the sort, or else a new constant.
 fn constant(rng: &mut Rng, encoding: &Encoding, sort: Sort) -> Term {
-    let named = Vec::from_iter(encoding.symbols().witnesses.iter().filter(|it| it.sort() == sort));
-    rng.choice(named).cloned().unwrap_or_else(|| Term::constant("any", sort))
+    let named = Vec::from_iter(
+        encoding
+            .symbols()
+            .witnesses
+            .iter()
+            .filter(|it| it.sort() == sort),
+    );
+    rng.choice(named)
+        .cloned()
+        .unwrap_or_else(|| Term::constant("any", sort))
 }
 
 fn of_totals(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axiom> {
     let (count, mut axioms) = (encoding.symbols().totals.all.len(), Vec::new());
     for at in 0..count {
-        let others = (0..rng.usize(..3)).map(|_| rng.usize(..count)).collect::<Vec<_>>();
+        let others = (0..rng.usize(..3))
+            .map(|_| rng.usize(..count))
+            .collect::<Vec<_>>();
         let multiple = |total: usize| {
             let arguments = encoding.symbols().totals.all[total]
                 .value
@@ -74,7 +97,11 @@ fn of_totals(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axiom>
                 .map(|n| constant(rng, encoding, sorts::items(ItemKind::BOTH[n / 2])))
                 .collect()
         });
-        let one_more = if rng.bool() { OneMore::Any } else { OneMore::Among(among) };
+        let one_more = if rng.bool() {
+            OneMore::Any
+        } else {
+            OneMore::Among(among)
+        };
         let direction = [Direction::In, Direction::Out][rng.usize(..2)];
         let kind = ItemKind::BOTH[rng.usize(..2)];
         axioms.extend([
@@ -88,7 +115,10 @@ fn of_totals(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axiom>
             Axiom::Total(at),
             Axiom::Product([at, rng.usize(..count)]),
             Axiom::ByNode(at, direction.end()),
-            Axiom::Exchange(at, [(); 2].map(|()| constant(rng, encoding, sorts::items(kind)))),
+            Axiom::Exchange(
+                at,
+                [(); 2].map(|()| constant(rng, encoding, sorts::items(kind))),
+            ),
             Axiom::Consecutive {
                 total: at,
                 property: property(rng, encoding, goal, kind),
@@ -105,7 +135,11 @@ fn of_fixpoints(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axi
     for (fixpoint, it) in encoding.symbols().fixpoints.clone().iter().enumerate() {
         let of_symbol = |symbol: &Predicate| {
             let variables = Vec::from_iter(symbol.arguments().iter().copied().map(Variable::fresh));
-            let kind = if variables[0].sort == NODE { ItemKind::Node } else { ItemKind::Edge };
+            let kind = if variables[0].sort == NODE {
+                ItemKind::Node
+            } else {
+                ItemKind::Edge
+            };
             Function::define(
                 "property",
                 &variables,
@@ -113,7 +147,16 @@ fn of_fixpoints(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axi
             )
         };
         let properties = it.symbols.iter().map(of_symbol).collect();
-        axioms.extend([Axiom::Equations { fixpoint, weight: 7 }, Axiom::Leastness { fixpoint, properties }]);
+        axioms.extend([
+            Axiom::Equations {
+                fixpoint,
+                weight: 7,
+            },
+            Axiom::Leastness {
+                fixpoint,
+                properties,
+            },
+        ]);
     }
     axioms
 }
@@ -121,8 +164,22 @@ fn of_fixpoints(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) -> Vec<Axi
 /// Adds half of the schemas at each symbol, with random arguments. With all at once, Z3 mostly runs out of steps.
 fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
     for at in 0..encoding.symbols().sets.quantifiers.len() {
-        let predicate = property(rng, encoding, goal, encoding.symbols().sets.quantifiers[at].set.1);
-        encoding.instantiate_set(at, &[], Member { predicate, arguments: Vec::new() }).ok();
+        let predicate = property(
+            rng,
+            encoding,
+            goal,
+            encoding.symbols().sets.quantifiers[at].set.1,
+        );
+        encoding
+            .instantiate_set(
+                at,
+                &[],
+                Member {
+                    predicate,
+                    arguments: Vec::new(),
+                },
+            )
+            .ok();
     }
     let mut axioms = [
         vec![
@@ -136,13 +193,31 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
         of_fixpoints(rng, encoding, goal),
     ]
     .concat();
-    for (at, family) in encoding.symbols().paths.families.clone().iter().enumerate().cycle().take(3) {
+    for (at, family) in encoding
+        .symbols()
+        .paths
+        .families
+        .clone()
+        .iter()
+        .enumerate()
+        .cycle()
+        .take(3)
+    {
         let parameters = &family.uses.arguments()[..family.uses.arguments().len() - 1];
-        encoding.relation(at, &Vec::from_iter(parameters.iter().map(|sort| constant(rng, encoding, *sort))));
+        encoding.relation(
+            at,
+            &Vec::from_iter(parameters.iter().map(|sort| constant(rng, encoding, *sort))),
+        );
     }
     for relation in 0..encoding.symbols().paths.relations.len() {
-        let (toward, kind) = (End::BOTH[rng.usize(..2)], [ItemKind::Node, ItemKind::Edge][rng.usize(..2)]);
-        axioms.push(Axiom::Induction { relation, property: property(rng, encoding, goal, ItemKind::Node) });
+        let (toward, kind) = (
+            End::BOTH[rng.usize(..2)],
+            [ItemKind::Node, ItemKind::Edge][rng.usize(..2)],
+        );
+        axioms.push(Axiom::Induction {
+            relation,
+            property: property(rng, encoding, goal, ItemKind::Node),
+        });
         axioms.push(Axiom::Extreme {
             relation,
             toward,
@@ -151,50 +226,90 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
         });
         axioms.extend([Axiom::Closure(relation), Axiom::Unfolding(relation)]);
         let (pair, ends) = (
-            [relation, rng.usize(..encoding.symbols().paths.relations.len())],
+            [
+                relation,
+                rng.usize(..encoding.symbols().paths.relations.len()),
+            ],
             [(); 2].map(|()| constant(rng, encoding, NODE)),
         );
-        axioms.extend([Axiom::Subset(pair), Axiom::Detour(pair, Some(ends).filter(|_| rng.bool()))]);
+        axioms.extend([
+            Axiom::Subset(pair),
+            Axiom::Detour(pair, Some(ends).filter(|_| rng.bool())),
+        ]);
         for end in End::BOTH {
-            let nodes = encoding.symbols().witnesses.iter().filter(|it| it.sort() == NODE);
+            let nodes = encoding
+                .symbols()
+                .witnesses
+                .iter()
+                .filter(|it| it.sort() == NODE);
             let node = rng.choice(Vec::from_iter(nodes)).cloned();
-            axioms.extend(node.map(|node| Axiom::DeadEnd { relation, node, end }));
+            axioms.extend(node.map(|node| Axiom::DeadEnd {
+                relation,
+                node,
+                end,
+            }));
             axioms.push(Axiom::Linear { relation, end });
         }
     }
     for kind in ItemKind::BOTH {
-        let (property, rank) = (property(rng, encoding, goal, kind), rank(rng, encoding, goal, kind));
+        let (property, rank) = (
+            property(rng, encoding, goal, kind),
+            rank(rng, encoding, goal, kind),
+        );
         axioms.push(Axiom::Highest { property, rank });
-        let labels =
-            [State::INPUT, encoding[goal].state].map(|it| encoding.function(it, Attribute::List(kind)));
+        let labels = [State::INPUT, encoding[goal].state]
+            .map(|it| encoding.function(it, Attribute::List(kind)));
         axioms.extend(
-            [LabelType::Int, LabelType::String].map(|kind| Axiom::Unused { kind, labels: labels.to_vec() }),
+            [LabelType::Int, LabelType::String].map(|kind| Axiom::Unused {
+                kind,
+                labels: labels.to_vec(),
+            }),
         );
     }
     let known = encoding.symbols();
     axioms.extend((0..known.paths.links.len()).map(Axiom::Link));
     for function in 0..known.graphs.unknowns.len() {
         axioms.extend([
-            Axiom::Range { function, items: rng.usize(..4) },
+            Axiom::Range {
+                function,
+                items: rng.usize(..4),
+            },
             Axiom::Alphabet(function),
             Axiom::TwoEdges(function),
-            Axiom::Degree { function, named_edges: rng.usize(..4) },
+            Axiom::Degree {
+                function,
+                named_edges: rng.usize(..4),
+            },
         ]);
-        let (nodes, mut edges): (Vec<_>, Vec<_>) =
-            known.witnesses.iter().cloned().partition(|it| it.sort() == NODE);
+        let (nodes, mut edges): (Vec<_>, Vec<_>) = known
+            .witnesses
+            .iter()
+            .cloned()
+            .partition(|it| it.sort() == NODE);
         edges.retain(|it| it.sort() == sorts::EDGE && rng.bool());
-        axioms.extend(rng.choice(nodes).map(|node| Axiom::DegreeAtMost { function, node, edges }));
+        axioms.extend(rng.choice(nodes).map(|node| Axiom::DegreeAtMost {
+            function,
+            node,
+            edges,
+        }));
     }
-    axioms.iter().filter(|_| rng.bool()).for_each(|axiom| _ = encoding.instantiate(axiom));
+    axioms
+        .iter()
+        .filter(|_| rng.bool())
+        .for_each(|axiom| _ = encoding.instantiate(axiom));
 }
 
 /// A program whose precondition admits just one graph, and a formula that is false of a result from that graph.
 fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Graph)> {
     case.bound_integers();
     let features = &mut case.generator.features;
-    (features.paths, features.sets) =
-        (features.paths || features.roots, features.sets || features.bidirectional);
-    let (length, depth) = case.generator.pick(&[(1, 0), (2, 0), (1, 1), (2, 1), (3, 0)]);
+    (features.paths, features.sets) = (
+        features.paths || features.roots,
+        features.sets || features.bidirectional,
+    );
+    let (length, depth) = case
+        .generator
+        .pick(&[(1, 0), (2, 0), (1, 1), (2, 1), (3, 0)]);
     let skeleton = case.generator.skeleton(length, depth, Loops::Anywhere);
     let bare = case.load(skeleton.text(&[], &[], &[]));
     let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
@@ -203,11 +318,18 @@ fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Gr
         let ending = run(&bare, input.clone(), 0, 12, &mut |event| {
             steps += usize::from(matches!(event, Event::Applied(_)))
         });
-        if let Ending::Graph(it) = ending { Some((input, it, steps)) } else { None }
+        if let Ending::Graph(it) = ending {
+            Some((input, it, steps))
+        } else {
+            None
+        }
     };
     let (input, result, steps) = (0..10).find_map(|_| result(graphs.small(3)))?;
     let claims = [(); 3].map(|()| case.generator.formula(3, Reads::NowAndOld));
-    let mut clauses = vec![format!("requires {}", diagram(&input, case.generator.features))];
+    let mut clauses = vec![format!(
+        "requires {}",
+        diagram(&input, case.generator.features)
+    )];
     clauses.extend(claims.iter().map(|claim| format!("ensures {claim}")));
     let program = case.load(skeleton.text(&clauses, &[], &[]));
     let falsified = program.specification.ensures.iter().map(|clause| {
@@ -224,34 +346,70 @@ fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Gr
 #[test]
 fn no_hint_proves_a_false_obligation() {
     let counts = compare("hints", 200, |case| {
-        let Some((program, claim, input)) = false_triple(case) else { return };
+        let Some((program, claim, input)) = false_triple(case) else {
+            return;
+        };
         let (mut rng, invariants) = (case.generator.rng.fork(), InvariantMap::default());
         let cuts: Vec<usize> = (0..3).filter(|_| rng.bool()).collect();
         let flow = Outline::new(&program, &|_| cuts.clone());
         let clock = Clock::new(Duration::from_secs(50), Duration::from_millis(300));
         for _ in 0..3 {
-            let horizon =
-                [Horizon::Far, Horizon::Far, Horizon::Near, Horizon::Loops, Horizon::Round(Point::START)]
-                    [rng.usize(..5)];
+            let horizon = [
+                Horizon::Far,
+                Horizon::Far,
+                Horizon::Near,
+                Horizon::Loops,
+                Horizon::Round(Point::START),
+            ][rng.usize(..5)];
             let lookback = Lookback {
                 horizon,
-                frames: if rng.usize(..4) == 0 { Frames::Forgotten } else { Frames::Kept },
+                frames: if rng.usize(..4) == 0 {
+                    Frames::Forgotten
+                } else {
+                    Frames::Kept
+                },
             };
             let lists = [Lists::Opaque, Lists::Cons, Lists::Snoc, Lists::Sequences][rng.usize(..4)];
             let theory = Theory {
                 lists,
-                strings: if rng.usize(..4) == 0 { Strings::Characters } else { Strings::Opaque },
-                multiples: if rng.bool() { Multiples::Divisibility } else { Multiples::Products },
+                strings: if rng.usize(..4) == 0 {
+                    Strings::Characters
+                } else {
+                    Strings::Opaque
+                },
+                multiples: if rng.bool() {
+                    Multiples::Divisibility
+                } else {
+                    Multiples::Products
+                },
             };
             let mut encoding = Encoding::staged(&flow, &invariants, lookback, theory);
-            let Ok(goal) = encoding.deny(flow.main.post, &Claim::Holds(claim.clone())) else { continue };
+            let Ok(goal) = encoding.deny(flow.main.post, &Claim::Holds(claim.clone())) else {
+                continue;
+            };
             instantiate(&mut rng, &mut encoding, goal);
-            let premises = &Vec::from_iter((0..encoding.premises().len()).filter(|_| rng.usize(..30) > 0));
-            let instantiation =
-                if rng.bool() { Instantiation::Ematching } else { Instantiation::EmatchingAndMbqi };
-            let settings = Settings { eager: rng.u32(1..12), ..Settings::new(60_000, instantiation) };
+            let premises =
+                &Vec::from_iter((0..encoding.premises().len()).filter(|_| rng.usize(..30) > 0));
+            let instantiation = if rng.bool() {
+                Instantiation::Ematching
+            } else {
+                Instantiation::EmatchingAndMbqi
+            };
+            let settings = Settings {
+                eager: rng.u32(1..12),
+                ..Settings::new(60_000, instantiation)
+            };
             match isolated(|| {
-                kernel::check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock)
+                kernel::check(
+                    &encoding,
+                    goal,
+                    &Hints {
+                        premises,
+                        triggers: &|_| None,
+                        settings,
+                    },
+                    &clock,
+                )
             }) {
                 Ok(proof) => panic!(
                     "proved {claim}, which a run from {input} breaks:\n{}",
@@ -260,7 +418,10 @@ fn no_hint_proves_a_false_obligation() {
                 // MBQI ends only with a model, which Z3 seldom finds for these axioms.
                 Err(Open::Answered(answer, _)) if instantiation == Instantiation::Ematching => {
                     case.count("by E-matching");
-                    case.count_if(matches!(answer, Answer::Sat | Answer::Saturated), "searched to the end")
+                    case.count_if(
+                        matches!(answer, Answer::Sat | Answer::Saturated),
+                        "searched to the end",
+                    )
                 }
                 Err(Open::Answered(..)) => {}
                 Err(Open::Unprintable(reason)) => panic!("{reason}"),

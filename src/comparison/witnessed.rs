@@ -15,13 +15,25 @@ use itertools::Itertools;
 fn description(case: &mut Case, graph: &Graph, run: Option<(&Graph, usize)>) -> String {
     let ((old, steps), features) = (run.unwrap_or((graph, 0)), case.generator.features);
     let mut facts = Vec::from_iter(case.generator.chance(85).then(|| diagram(graph, features)));
-    for _ in 0..case.generator.rng.usize(..if facts.is_empty() { 8 } else { 3 }) {
-        let claim = case.generator.claim(if run.is_some() { Reads::NowAndOld } else { Reads::Now });
+    for _ in 0..case
+        .generator
+        .rng
+        .usize(..if facts.is_empty() { 8 } else { 3 })
+    {
+        let claim = case.generator.claim(if run.is_some() {
+            Reads::NowAndOld
+        } else {
+            Reads::Now
+        });
         let value = truth_after(steps, &case.formula(&claim), graph, old);
         facts.extend(value.map(|value| if value { claim } else { format!("not {claim}") }));
     }
     facts.extend(features.steps.then(|| format!("steps = {steps}")));
-    if facts.is_empty() { "true".into() } else { facts.join(" and ") }
+    if facts.is_empty() {
+        "true".into()
+    } else {
+        facts.join(" and ")
+    }
 }
 
 fn is_small(graph: &Graph) -> bool {
@@ -31,9 +43,16 @@ fn is_small(graph: &Graph) -> bool {
 /// Mostly a graph on which the program does something, or else one that is a small change away from such a graph.
 fn telling_input(case: &mut Case, program: &Program) -> Graph {
     let mut graphs = Graphs::new(program, case.generator.rng.u64(..));
-    let applies =
-        |graph: &Graph| program.rules.iter().any(|rule| !matches(rule, program.dialect, graph).is_empty());
-    let lively = (0..10).map(|_| graphs.small(3)).find_or_last(applies).unwrap_or_default();
+    let applies = |graph: &Graph| {
+        program
+            .rules
+            .iter()
+            .any(|rule| !matches(rule, program.dialect, graph).is_empty())
+    };
+    let lively = (0..10)
+        .map(|_| graphs.small(3))
+        .find_or_last(applies)
+        .unwrap_or_default();
     if case.generator.chance(60) {
         return lively;
     }
@@ -47,9 +66,21 @@ fn telling_input(case: &mut Case, program: &Program) -> Graph {
 #[test]
 fn no_run_is_lost() {
     compare("triples that deny a run", 150, |case| {
-        let (length, depth) =
-            case.generator.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (1, 1), (1, 1), (2, 1), (1, 2)]);
-        let loops = if case.generator.chance(30) { Loops::Anywhere } else { Loops::Never };
+        let (length, depth) = case.generator.pick(&[
+            (1, 0),
+            (1, 0),
+            (1, 0),
+            (2, 0),
+            (1, 1),
+            (1, 1),
+            (2, 1),
+            (1, 2),
+        ]);
+        let loops = if case.generator.chance(30) {
+            Loops::Anywhere
+        } else {
+            Loops::Never
+        };
         case.bound_integers();
         case.generator.features.paths |= case.generator.chance(30);
         case.generator.features.degrees |= case.generator.chance(30);
@@ -57,22 +88,34 @@ fn no_run_is_lost() {
         let bare = case.load(skeleton.text(&[], &[], &[]));
         let input = telling_input(case, &bare);
         let (mut heads, mut steps) = (vec![Vec::new(); bare.loops.len()], 0);
-        let ending = run(&bare, input.clone(), case.generator.rng.u64(..), 30, &mut |event| {
-            steps += usize::from(matches!(event, Event::Applied(_)));
-            if let Event::LoopHead { id, graph, .. } = event {
-                heads[id.0].push(graph.clone());
-            }
-        });
+        let ending = run(
+            &bare,
+            input.clone(),
+            case.generator.rng.u64(..),
+            30,
+            &mut |event| {
+                steps += usize::from(matches!(event, Event::Applied(_)));
+                if let Event::LoopHead { id, graph, .. } = event {
+                    heads[id.0].push(graph.clone());
+                }
+            },
+        );
         let (kind, denial) = match ending {
-            Ending::Graph(_) if case.generator.features.failure => {
-                ("a result", format!("fails if {}", description(case, &input, None)))
-            }
-            Ending::Fail if case.generator.features.failure => {
-                ("a failure", format!("succeeds if {}", description(case, &input, None)))
-            }
-            Ending::Graph(result) if is_small(&result) => {
-                ("a result", format!("ensures not ({})", description(case, &result, Some((&input, steps)))))
-            }
+            Ending::Graph(_) if case.generator.features.failure => (
+                "a result",
+                format!("fails if {}", description(case, &input, None)),
+            ),
+            Ending::Fail if case.generator.features.failure => (
+                "a failure",
+                format!("succeeds if {}", description(case, &input, None)),
+            ),
+            Ending::Graph(result) if is_small(&result) => (
+                "a result",
+                format!(
+                    "ensures not ({})",
+                    description(case, &result, Some((&input, steps)))
+                ),
+            ),
             Ending::Fail => ("a failure", "succeeds".into()),
             Ending::Error(..) => ("an error", "ensures true".into()),
             Ending::LimitReached if all_results(&bare, &input, 100).diverges => {
@@ -85,18 +128,35 @@ fn no_run_is_lost() {
             Vec::from_iter(known.then(|| {
                 format!(
                     "invariant {}",
-                    heads.iter().map(|head| diagram(head, Features::default())).join(" or ")
+                    heads
+                        .iter()
+                        .map(|head| diagram(head, Features::default()))
+                        .join(" or ")
                 )
             }))
         };
-        let loops = bare.loops.iter().zip(&heads).sorted_by_key(|(each, _)| each.span.start);
+        let loops = bare
+            .loops
+            .iter()
+            .zip(&heads)
+            .sorted_by_key(|(each, _)| each.span.start);
         let loops = loops.map(|(_, heads)| invariant(heads)).collect_vec();
-        let clauses = [format!("requires {}", description(case, &input, None)), denial];
+        let clauses = [
+            format!("requires {}", description(case, &input, None)),
+            denial,
+        ];
         let program = case.load(skeleton.text(&clauses, &loops, &[]));
         let infer = !loops.is_empty() && case.generator.chance(30);
         for encoding in [EncodingChoice::Staged, EncodingChoice::Explicit] {
             assert!(
-                !proves(&program, Options { encoding, infer, ..Options::default() }),
+                !proves(
+                    &program,
+                    Options {
+                        encoding,
+                        infer,
+                        ..Options::default()
+                    }
+                ),
                 "proved ({encoding:?}) in spite of {kind} from {input}"
             );
         }
@@ -112,10 +172,17 @@ fn no_near_miss_is_taken_for_a_match() {
         let bare = case.load(skeleton.text(&[], &[], &[]));
         let mut graphs = Graphs::new(&bare, case.generator.rng.u64(..));
         let planted = graphs.planted();
-        let near =
-            (0..12).map(|_| graphs.spoilt(&planted)).filter(|graph| all_results(&bare, graph, 10).fails);
-        for input in near.unique_by(|graph| (graph.node_count(), graph.edge_count())).take(3) {
-            let clauses = [format!("requires {}", diagram(&input, Features::default())), "succeeds".into()];
+        let near = (0..12)
+            .map(|_| graphs.spoilt(&planted))
+            .filter(|graph| all_results(&bare, graph, 10).fails);
+        for input in near
+            .unique_by(|graph| (graph.node_count(), graph.edge_count()))
+            .take(3)
+        {
+            let clauses = [
+                format!("requires {}", diagram(&input, Features::default())),
+                "succeeds".into(),
+            ];
             let program = case.load(skeleton.text(&clauses, &[], &[]));
             assert!(
                 !proves(&program, without_inference(EncodingChoice::Staged)),
@@ -142,8 +209,11 @@ fn no_run_is_made_up() {
         {
             return;
         }
-        let results =
-            all.graphs.iter().map(|result| format!(" or {}", diagram(result, Features::default()))).join("");
+        let results = all
+            .graphs
+            .iter()
+            .map(|result| format!(" or {}", diagram(result, Features::default())))
+            .join("");
         let mut clauses = vec![
             format!("requires {}", diagram(&input, Features::default())),
             format!("ensures false{results}"),
@@ -151,7 +221,10 @@ fn no_run_is_made_up() {
         clauses.extend((!all.fails).then(|| "succeeds".into()));
         let program = case.load(skeleton.text(&clauses, &[], &[]));
         let verdict = judge(case, &program, &[input]);
-        assert!(matches!(verdict, Verdict::Verified | Verdict::Unknown), "a true triple is {verdict:?}");
+        assert!(
+            matches!(verdict, Verdict::Verified | Verdict::Unknown),
+            "a true triple is {verdict:?}"
+        );
     });
     counts.expect_share("verified", 90, "answered");
 }

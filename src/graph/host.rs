@@ -73,7 +73,10 @@ impl Graph {
 
     /// All nodes, rising from `start` and then from the lowest.
     pub fn nodes_from(&self, start: NodeId) -> impl Iterator<Item = NodeId> {
-        self.nodes.range(start..).chain(self.nodes.range(..start)).map(|(id, _)| *id)
+        self.nodes
+            .range(start..)
+            .chain(self.nodes.range(..start))
+            .map(|(id, _)| *id)
     }
 
     pub fn roots(&self) -> impl Iterator<Item = NodeId> {
@@ -84,28 +87,45 @@ impl Graph {
     pub fn incident(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, Direction)> {
         let all = (id, Direction::In, NodeId(0), EdgeId(0))
             ..=(id, Direction::Out, NodeId(u32::MAX), EdgeId(u32::MAX));
-        self.ends.range(all).map(|&(_, direction, _, edge)| (edge, direction))
+        self.ends
+            .range(all)
+            .map(|&(_, direction, _, edge)| (edge, direction))
     }
 
     /// The edges from one node to another.
     pub fn between(&self, source: NodeId, target: NodeId) -> impl Iterator<Item = &Edge> {
-        let all =
-            (source, Direction::Out, target, EdgeId(0))..=(source, Direction::Out, target, EdgeId(u32::MAX));
+        let all = (source, Direction::Out, target, EdgeId(0))
+            ..=(source, Direction::Out, target, EdgeId(u32::MAX));
         self.ends.range(all).map(|(.., edge)| &self.edges[edge])
     }
 
     /// The edges at a node, each with its direction and the node at its other end.
-    pub fn neighbours(&self, id: NodeId) -> impl Iterator<Item = (EdgeId, &Edge, Direction, NodeId)> {
+    pub fn neighbours(
+        &self,
+        id: NodeId,
+    ) -> impl Iterator<Item = (EdgeId, &Edge, Direction, NodeId)> {
         self.incident(id).map(|(id, direction)| {
             let edge = &self.edges[&id];
-            (id, edge, direction, if direction == Direction::Out { edge.target } else { edge.source })
+            (
+                id,
+                edge,
+                direction,
+                if direction == Direction::Out {
+                    edge.target
+                } else {
+                    edge.source
+                },
+            )
         })
     }
 
     /// The number of items, plus the size of their lists.
     pub fn size(&self) -> usize {
-        let lists =
-            self.nodes.values().map(|node| &node.list).chain(self.edges.values().map(|edge| &edge.list));
+        let lists = self
+            .nodes
+            .values()
+            .map(|node| &node.list)
+            .chain(self.edges.values().map(|edge| &edge.list));
         lists.map(|list| 1 + list.size()).sum()
     }
 
@@ -135,7 +155,11 @@ impl Graph {
     /// Adds or replaces the edge with this identifier. Its ends must be in the graph.
     pub fn set_edge(&mut self, id: EdgeId, edge: Edge) {
         self.next_edge = self.next_edge.max(id.0 + 1);
-        if self.edges.get(&id).is_none_or(|was| (was.source, was.target) != (edge.source, edge.target)) {
+        if self
+            .edges
+            .get(&id)
+            .is_none_or(|was| (was.source, was.target) != (edge.source, edge.target))
+        {
             self.remove_edge(id);
             self.ends.extend([
                 (edge.source, Direction::Out, edge.target, id),
@@ -156,8 +180,10 @@ impl Graph {
 
     pub fn remove_edge(&mut self, id: EdgeId) -> Option<Edge> {
         let edge = self.edges.remove(&id)?;
-        self.ends.remove(&(edge.source, Direction::Out, edge.target, id));
-        self.ends.remove(&(edge.target, Direction::In, edge.source, id));
+        self.ends
+            .remove(&(edge.source, Direction::Out, edge.target, id));
+        self.ends
+            .remove(&(edge.target, Direction::In, edge.source, id));
         Some(edge)
     }
 
@@ -166,7 +192,14 @@ impl Graph {
         let moved = |end| if end == gone { kept } else { end };
         for (id, _) in self.incident(gone).collect::<Vec<_>>() {
             let was = self[id].clone();
-            self.set_edge(id, Edge { source: moved(was.source), target: moved(was.target), ..was });
+            self.set_edge(
+                id,
+                Edge {
+                    source: moved(was.source),
+                    target: moved(was.target),
+                    ..was
+                },
+            );
         }
         self.remove_node(gone);
     }
@@ -174,9 +207,16 @@ impl Graph {
     /// The same graph with its items numbered from 0, in their order.
     pub fn renumbered(&self) -> Graph {
         let mut graph = Graph::default();
-        let ids: BTreeMap<_, _> = self.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
+        let ids: BTreeMap<_, _> = self
+            .nodes()
+            .map(|(id, node)| (id, graph.add_node(node.clone())))
+            .collect();
         for edge in self.edges.values() {
-            graph.add_edge(Edge { source: ids[&edge.source], target: ids[&edge.target], ..edge.clone() });
+            graph.add_edge(Edge {
+                source: ids[&edge.source],
+                target: ids[&edge.target],
+                ..edge.clone()
+            });
         }
         graph
     }
@@ -213,11 +253,24 @@ impl fmt::Display for Graph {
         };
         f.write_str("[")?;
         for (id, node) in self.nodes() {
-            write!(f, " ({}{}, {})", id.0, if node.root { "(R)" } else { "" }, label(&node.list, node.mark))?;
+            write!(
+                f,
+                " ({}{}, {})",
+                id.0,
+                if node.root { "(R)" } else { "" },
+                label(&node.list, node.mark)
+            )?;
         }
         f.write_str(" |")?;
         for (id, edge) in self.edges() {
-            write!(f, " ({}, {}, {}, {})", id.0, edge.source.0, edge.target.0, label(&edge.list, edge.mark))?;
+            write!(
+                f,
+                " ({}, {}, {}, {})",
+                id.0,
+                edge.source.0,
+                edge.target.0,
+                label(&edge.list, edge.mark)
+            )?;
         }
         f.write_str(" ]")
     }

@@ -16,10 +16,15 @@ pub fn isomorphic(a: &Graph, b: &Graph) -> bool {
         return true;
     }
     let (a, b) = (Coloured::new(a), Coloured::new(b));
-    let mut unpaired = b.components().into_iter().into_group_map_by(|part| b.signature(part));
+    let mut unpaired = b
+        .components()
+        .into_iter()
+        .into_group_map_by(|part| b.signature(part));
     // Isomorphism is transitive, so any partner for a component is as good as another.
     a.components().iter().all(|part| {
-        let Some(others) = unpaired.get_mut(&a.signature(part)) else { return false };
+        let Some(others) = unpaired.get_mut(&a.signature(part)) else {
+            return false;
+        };
         let partner = others.iter().position(|other| a.maps_onto(part, &b, other));
         partner.map(|at| others.swap_remove(at)).is_some()
     })
@@ -55,7 +60,9 @@ impl Classes {
 fn hash(value: impl Hash) -> u64 {
     // These hashes are added up, so they must mix well: FxHash is nearly linear, and its sums would collide.
     let hash = FxBuildHasher.hash_one(value);
-    (hash ^ (hash >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23)
+    (hash ^ (hash >> 29))
+        .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        .rotate_left(23)
 }
 
 fn unordered(hashes: impl Iterator<Item = u64>) -> u64 {
@@ -83,15 +90,21 @@ impl<'a> Coloured<'a> {
             let (source, target) = (index(edge.source), index(edge.target));
             links[source].push((target, Direction::Out, &edge.list, edge.mark));
             links[target].push((source, Direction::In, &edge.list, edge.mark));
-            edges.push((source, target, hash((&edge.list, edge.mark, source == target))));
+            edges.push((
+                source,
+                target,
+                hash((&edge.list, edge.mark, source == target)),
+            ));
         }
         let mut colours: Vec<u64> = graph.nodes().map(|(_, node)| hash(node)).collect();
         let mut classes = 0;
         for _ in 0..budgets::REFINEMENT_ROUNDS {
             let mut next: Vec<u64> = colours.iter().map(hash).collect();
             for &(source, target, label) in &edges {
-                next[source] = next[source].wrapping_add(hash((label, Direction::Out, colours[target])));
-                next[target] = next[target].wrapping_add(hash((label, Direction::In, colours[source])));
+                next[source] =
+                    next[source].wrapping_add(hash((label, Direction::Out, colours[target])));
+                next[target] =
+                    next[target].wrapping_add(hash((label, Direction::In, colours[source])));
             }
             colours = next;
             let count = colours.iter().ordered().dedup().count();
@@ -99,7 +112,12 @@ impl<'a> Coloured<'a> {
                 break;
             }
         }
-        Coloured { graph, ids, links, colours }
+        Coloured {
+            graph,
+            ids,
+            links,
+            colours,
+        }
     }
 
     /// Each component starts at a node of its rarest colour, and every later node has an earlier neighbour.
@@ -123,7 +141,10 @@ impl<'a> Coloured<'a> {
     }
 
     fn signature(&self, part: &[usize]) -> (usize, u64) {
-        (part.len(), unordered(part.iter().map(|node| self.colours[*node])))
+        (
+            part.len(),
+            unordered(part.iter().map(|node| self.colours[*node])),
+        )
     }
 
     /// Whether a component is isomorphic to one of equal size in another graph.
@@ -149,12 +170,19 @@ impl<'a> Coloured<'a> {
             }
             image.insert(node, candidate);
             taken.insert(candidate, node);
-            let ours = self.links[node].iter().filter_map(|l| Some((*image.get(&l.0)?, l.1, l.2, l.3)));
-            let theirs = other.links[candidate].iter().copied().filter(|link| taken.contains_key(&link.0));
+            let ours = self.links[node]
+                .iter()
+                .filter_map(|l| Some((*image.get(&l.0)?, l.1, l.2, l.3)));
+            let theirs = other.links[candidate]
+                .iter()
+                .copied()
+                .filter(|link| taken.contains_key(&link.0));
             if !ours.ordered().eq(theirs.ordered()) {
                 continue;
             }
-            let Some(&next) = part.get(depth + 1) else { return true };
+            let Some(&next) = part.get(depth + 1) else {
+                return true;
+            };
             let beside = self.links[next].iter().find_map(|link| image.get(&link.0));
             let links = beside.into_iter().flat_map(|node| &other.links[*node]);
             untried.push(links.map(|link| link.0).ordered().dedup().collect());
@@ -189,14 +217,27 @@ mod tests {
         let mut same = 0;
         for _ in 0..3000 {
             let (nodes, edges) = (rng.u32(1..5), rng.usize(0..5));
-            let mut edge = |_| (rng.u32(0..nodes), rng.u32(0..nodes), Mark::ALL[rng.usize(0..5) / 4]);
+            let mut edge = |_| {
+                (
+                    rng.u32(0..nodes),
+                    rng.u32(0..nodes),
+                    Mark::ALL[rng.usize(0..5) / 4],
+                )
+            };
             let [a, b] = [(); 2].map(|()| (0..edges).map(&mut edge).sorted().collect_vec());
             let expected = (0..nodes).permutations(nodes as usize).any(|to| {
-                a.iter().map(|&(s, t, mark)| (to[s as usize], to[t as usize], mark)).sorted().eq(b.clone())
+                a.iter()
+                    .map(|&(s, t, mark)| (to[s as usize], to[t as usize], mark))
+                    .sorted()
+                    .eq(b.clone())
             });
             let (a, b) = (graph(nodes, a), graph(nodes, b));
             assert_eq!(isomorphic(&a, &b), expected, "{a} and {b}");
-            assert_eq!(classes.number(&a) == classes.number(&b), expected, "{a} and {b}");
+            assert_eq!(
+                classes.number(&a) == classes.number(&b),
+                expected,
+                "{a} and {b}"
+            );
             same += usize::from(expected);
         }
         assert!(same > 500);
@@ -204,9 +245,19 @@ mod tests {
 
     #[test]
     fn tells_apart_what_refinement_cannot() {
-        let circulant = |step| graph(8, (0..8).flat_map(|n| [1, step].map(|d| (n, (n + d) % 8, Mark::None))));
+        let circulant = |step| {
+            graph(
+                8,
+                (0..8).flat_map(|n| [1, step].map(|d| (n, (n + d) % 8, Mark::None))),
+            )
+        };
         assert!(!isomorphic(&circulant(2), &circulant(3)));
-        let cycles = |size| graph(60, (0..60).map(|n| (n, n / size * size + (n + 1) % size, Mark::None)));
+        let cycles = |size| {
+            graph(
+                60,
+                (0..60).map(|n| (n, n / size * size + (n + 1) % size, Mark::None)),
+            )
+        };
         assert!(!isomorphic(&cycles(3), &cycles(6)));
     }
 

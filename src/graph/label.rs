@@ -53,7 +53,9 @@ impl FromIterator<Value> for List {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub enum Mark {
     #[default]
     None,
@@ -65,7 +67,14 @@ pub enum Mark {
 }
 
 impl Mark {
-    pub const ALL: [Mark; 6] = [Mark::None, Mark::Red, Mark::Green, Mark::Blue, Mark::Grey, Mark::Dashed];
+    pub const ALL: [Mark; 6] = [
+        Mark::None,
+        Mark::Red,
+        Mark::Green,
+        Mark::Blue,
+        Mark::Grey,
+        Mark::Dashed,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -95,7 +104,11 @@ impl fmt::Display for Value {
 
 impl fmt::Display for List {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.is_empty() { f.write_str("empty") } else { write!(f, "{}", self.iter().format(":")) }
+        if self.is_empty() {
+            f.write_str("empty")
+        } else {
+            write!(f, "{}", self.iter().format(":"))
+        }
     }
 }
 

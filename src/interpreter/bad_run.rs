@@ -47,8 +47,13 @@ pub fn find_bad_run(
     oracle: &dyn Oracle,
 ) -> Option<BadRun> {
     let specification = &program.specification;
-    let claimed =
-        || specification.ensures.iter().chain(program.assertions()).flat_map(|clause| &clause.conjuncts);
+    let claimed = || {
+        specification
+            .ensures
+            .iter()
+            .chain(program.assertions())
+            .flat_map(|clause| &clause.conjuncts)
+    };
     let merging = Merging {
         fixes_input: claimed().any(|it| it.formula.reads(When::Old)),
         counts_steps: claimed().any(|it| it.formula.has_steps()),
@@ -56,15 +61,28 @@ pub fn find_bad_run(
 
     let mut bad = None;
     let near = budget / 3 + 8 * hints.len();
-    for (strategy, states) in [(Strategy::Near(hints), near), (Strategy::Deep, budget - budget / 3)] {
+    for (strategy, states) in [
+        (Strategy::Near(hints), near),
+        (Strategy::Deep, budget - budget / 3),
+    ] {
         let size = input.size();
         let total_size = states.saturating_mul(4 * (size + budgets::STATE_SIZE));
-        let limits = Limits { states, graph_size: 2 * size + budgets::RUN_GROWTH + states / 8, total_size };
-        let complete =
-            Explorer::new(program, input, merging, strategy, limits).explore(&mut |sight, place, trail| {
+        let limits = Limits {
+            states,
+            graph_size: 2 * size + budgets::RUN_GROWTH + states / 8,
+            total_size,
+        };
+        let complete = Explorer::new(program, input, merging, strategy, limits).explore(
+            &mut |sight, place, trail| {
                 let graph = &place.snapshot.graph;
-                let evaluator = Evaluator { graph, old: input, steps: place.steps, oracle };
-                let broken = |clauses: &[Clause]| clauses.iter().find_map(|clause| evaluator.broken(clause));
+                let evaluator = Evaluator {
+                    graph,
+                    old: input,
+                    steps: place.steps,
+                    oracle,
+                };
+                let broken =
+                    |clauses: &[Clause]| clauses.iter().find_map(|clause| evaluator.broken(clause));
                 let violation = match sight {
                     Sight::Result => (broken(&specification.ensures).map(Violation::Ensures))
                         .or_else(|| broken(&specification.fails_if).map(Violation::GivesResult)),
@@ -72,13 +90,14 @@ pub fn find_bad_run(
                     Sight::Fails(span) if specification.succeeds.is_some() => {
                         Some(Violation::Fails(span, None))
                     }
-                    Sight::Fails(span) => {
-                        broken(&specification.succeeds_if).map(|it| Violation::Fails(span, Some(it)))
+                    Sight::Fails(span) => broken(&specification.succeeds_if)
+                        .map(|it| Violation::Fails(span, Some(it))),
+                    Sight::Diverges(id, since) => specification
+                        .terminates
+                        .map(|_| Violation::Diverges { id, since }),
+                    Sight::Error(error, rule, at) => {
+                        Some(Violation::Error(error, rule, at.clone()))
                     }
-                    Sight::Diverges(id, since) => {
-                        specification.terminates.map(|_| Violation::Diverges { id, since })
-                    }
-                    Sight::Error(error, rule, at) => Some(Violation::Error(error, rule, at.clone())),
                 };
                 bad = violation.map(|violation| BadRun {
                     input: input.clone(),
@@ -87,7 +106,8 @@ pub fn find_bad_run(
                     violation,
                 });
                 bad.is_some()
-            });
+            },
+        );
         // A breadth-first search can see every state and still miss a cycle.
         if bad.is_some() || complete && specification.terminates.is_none() {
             break;

@@ -16,7 +16,9 @@ pub type Reachable = FxHashMap<(When, bool, Option<MarkTest>, NodeId), FxHashSet
 impl Evaluation<'_> {
     /// The parameters, with the values of their arguments.
     fn entered<'c>(&self, closure: &'c Closure, scope: Scope) -> Option<Vec<Slot<'c>>> {
-        let values = self.terms(scope).values(&closure.of.parameters, &closure.arguments)?;
+        let values = self
+            .terms(scope)
+            .values(&closure.of.parameters, &closure.arguments)?;
         Some(
             closure
                 .of
@@ -30,9 +32,12 @@ impl Evaluation<'_> {
 
     pub fn total(&self, closure: &Closure, scope: Scope) -> Option<BigInt> {
         let (sum, mut total) = (&closure.of.sum, BigInt::ZERO);
-        self.each_term(sum, &sum.items, Scope::new(&self.entered(closure, scope)?), &mut |_, term| {
-            total += term
-        })?;
+        self.each_term(
+            sum,
+            &sum.items,
+            Scope::new(&self.entered(closure, scope)?),
+            &mut |_, term| total += term,
+        )?;
         Some(total)
     }
 
@@ -50,9 +55,16 @@ impl Evaluation<'_> {
                 .flatten()
                 .try_for_each(|slot| self.each_term(sum, rest, scope.with(&slot), visit));
         }
-        let labels: Vec<Slot> = sum.labels.iter().map(|var| Slot::new(&var.0, None)).collect();
+        let labels: Vec<Slot> = sum
+            .labels
+            .iter()
+            .map(|var| Slot::new(&var.0, None))
+            .collect();
         let scope = scope.with_all(&labels);
-        if self.solve(&[Goal::new(&sum.guard, Sign::Positive, scope)]).or_else(|| self.give_up())? {
+        if self
+            .solve(&[Goal::new(&sum.guard, Sign::Positive, scope)])
+            .or_else(|| self.give_up())?
+        {
             let value = self.terms(scope).integer(&sum.value);
             value
                 .filter(|it| sum.negatives == Negatives::Added || it.is_positive())
@@ -70,13 +82,22 @@ impl Evaluation<'_> {
         test: Option<MarkTest>,
         [from, to]: [NodeId; 2],
     ) -> bool {
-        let (graph, mut known) = (self.terms(Scope::default()).at(when), self.reachable.borrow_mut());
+        let (graph, mut known) = (
+            self.terms(Scope::default()).at(when),
+            self.reachable.borrow_mut(),
+        );
         if known.len() > REACHABLE_SETS {
             known.clear();
         }
-        let search =
-            || reached(graph, directed, from, None, |_, edge| test.is_none_or(|it| it.admits(edge.mark)));
-        known.entry((when, directed, test, from)).or_insert_with(search).contains(&to)
+        let search = || {
+            reached(graph, directed, from, None, |_, edge| {
+                test.is_none_or(|it| it.admits(edge.mark))
+            })
+        };
+        known
+            .entry((when, directed, test, from))
+            .or_insert_with(search)
+            .contains(&to)
     }
 
     /// Whether there is a path whose edges all meet the guard.
@@ -88,15 +109,25 @@ impl Evaluation<'_> {
         scope: Scope,
     ) -> Option<bool> {
         let (parameters, Sum { items, guard, .. }) = (self.entered(guard, scope)?, &guard.of.sum);
-        let (inner, graph) = (Scope::new(&parameters), self.terms(scope).at(items[0].when()?));
+        let (inner, graph) = (
+            Scope::new(&parameters),
+            self.terms(scope).at(items[0].when()?),
+        );
         let mut is_exact = true;
         let found = reached(graph, directed, from, Some(to), |id, _| {
-            let meets = self.truth(guard, inner.with(&Slot::new(items[0].var(), Some(Bound::Edge(id)))));
+            let meets = self.truth(
+                guard,
+                inner.with(&Slot::new(items[0].var(), Some(Bound::Edge(id)))),
+            );
             is_exact &= meets.is_some();
             meets == Some(true)
         })
         .contains(&to);
-        if found || is_exact { Some(found) } else { self.give_up() }
+        if found || is_exact {
+            Some(found)
+        } else {
+            self.give_up()
+        }
     }
 }
 
@@ -111,7 +142,10 @@ pub fn reached(
     let (mut seen, mut pending) = (FxHashSet::from_iter([from]), vec![from]);
     while let Some(node) = pending.pop().filter(|it| Some(*it) != goal) {
         for (id, edge, direction, other) in graph.neighbours(node) {
-            if (direction == Direction::Out || !directed) && !seen.contains(&other) && may_use(id, edge) {
+            if (direction == Direction::Out || !directed)
+                && !seen.contains(&other)
+                && may_use(id, edge)
+            {
                 seen.insert(other);
                 pending.push(other);
             }

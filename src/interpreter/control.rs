@@ -61,7 +61,12 @@ pub struct Control<'p, S> {
 
 impl<'p, S> Control<'p, S> {
     pub fn new(main: &'p Command) -> Self {
-        Control { next: Next::Run(main), at: main, frames: Vec::new(), activations: 0 }
+        Control {
+            next: Next::Run(main),
+            at: main,
+            frames: Vec::new(),
+            activations: 0,
+        }
     }
 
     /// Makes the current call fail.
@@ -78,7 +83,9 @@ impl<'p, S> Control<'p, S> {
     pub fn position(&self) -> impl Iterator<Item = (&'p Command, Option<&S>)> {
         let frames = self.frames.iter().map(|frame| match frame {
             Frame::Rest(rest) => (&rest[0], None),
-            Frame::Condition(command, saved) | Frame::Loop { command, saved, .. } => (*command, Some(saved)),
+            Frame::Condition(command, saved) | Frame::Loop { command, saved, .. } => {
+                (*command, Some(saved))
+            }
         });
         frames.chain([(self.at, None)])
     }
@@ -97,7 +104,11 @@ impl<'p, S> Control<'p, S> {
         }
     }
 
-    fn begin(&mut self, command: &'p Command, store: &mut impl Store<Saved = S>) -> Option<Stop<'p>> {
+    fn begin(
+        &mut self,
+        command: &'p Command,
+        store: &mut impl Store<Saved = S>,
+    ) -> Option<Stop<'p>> {
         self.at = command;
         match &command.kind {
             CommandKind::Call(rules) => return Some(Stop::Call(rules)),
@@ -119,7 +130,11 @@ impl<'p, S> Control<'p, S> {
             CommandKind::Skip => {}
             CommandKind::Fail => self.fail(),
             CommandKind::Break => {
-                while self.frames.pop().is_some_and(|f| !matches!(f, Frame::Loop { .. })) {}
+                while self
+                    .frames
+                    .pop()
+                    .is_some_and(|f| !matches!(f, Frame::Loop { .. }))
+                {}
             }
         }
         None
@@ -127,7 +142,8 @@ impl<'p, S> Control<'p, S> {
 
     fn sequence(&mut self, commands: &'p [Command]) {
         if let Some((first, rest)) = commands.split_first() {
-            self.frames.extend((!rest.is_empty()).then_some(Frame::Rest(rest)));
+            self.frames
+                .extend((!rest.is_empty()).then_some(Frame::Rest(rest)));
             self.next = Next::Run(first);
         }
     }
@@ -138,10 +154,19 @@ impl<'p, S> Control<'p, S> {
         activation: usize,
         store: &mut impl Store<Saved = S>,
     ) -> Option<Stop<'p>> {
-        let CommandKind::Loop(id, body) = &command.kind else { return None };
-        self.frames.push(Frame::Loop { command, saved: store.save(), activation });
+        let CommandKind::Loop(id, body) = &command.kind else {
+            return None;
+        };
+        self.frames.push(Frame::Loop {
+            command,
+            saved: store.save(),
+            activation,
+        });
         (self.at, self.next) = (command, Next::Run(body));
-        Some(Stop::Head { id: *id, activation })
+        Some(Stop::Head {
+            id: *id,
+            activation,
+        })
     }
 
     /// Goes on after a command has succeeded.
@@ -149,14 +174,19 @@ impl<'p, S> Control<'p, S> {
         match self.frames.pop() {
             None => return Some(Stop::Done),
             Some(Frame::Rest(rest)) => self.sequence(rest),
-            Some(Frame::Loop { command, activation, .. }) => {
+            Some(Frame::Loop {
+                command,
+                activation,
+                ..
+            }) => {
                 return self.start_round(command, activation, store);
             }
             Some(Frame::Condition(command, saved)) => {
                 if let CommandKind::If { .. } = command.kind {
                     store.restore(saved);
                 }
-                if let CommandKind::If { then, .. } | CommandKind::Try { then, .. } = &command.kind {
+                if let CommandKind::If { then, .. } | CommandKind::Try { then, .. } = &command.kind
+                {
                     self.next = Next::Run(then);
                 }
             }
@@ -172,7 +202,8 @@ impl<'p, S> Control<'p, S> {
             Some(Frame::Loop { saved, .. }) => store.restore(saved),
             Some(Frame::Condition(command, saved)) => {
                 store.restore(saved);
-                if let CommandKind::If { otherwise, .. } | CommandKind::Try { otherwise, .. } = &command.kind
+                if let CommandKind::If { otherwise, .. } | CommandKind::Try { otherwise, .. } =
+                    &command.kind
                 {
                     self.next = Next::Run(otherwise);
                 }

@@ -31,14 +31,19 @@ impl Evaluator<'_> {
     /// The items that make a closed formula false; none if it is not.
     pub fn culprits(&self, formula: &Formula) -> Culprits {
         let mut culprits = Culprits::default();
-        Evaluation::new(*self).explain(Goal::new(formula, Sign::Negative, Scope::default()), &mut culprits);
+        Evaluation::new(*self).explain(
+            Goal::new(formula, Sign::Negative, Scope::default()),
+            &mut culprits,
+        );
         culprits
     }
 
     /// The first conjunct of the clause that is certainly false.
     pub fn broken(&self, clause: &Clause) -> Option<Broken> {
-        let conjunct =
-            clause.conjuncts.iter().find(|conjunct| self.holds(&conjunct.formula) == Some(false))?;
+        let conjunct = clause
+            .conjuncts
+            .iter()
+            .find(|conjunct| self.holds(&conjunct.formula) == Some(false))?;
         Some(Broken {
             clause: clause.span,
             conjunct: conjunct.span,
@@ -69,8 +74,12 @@ impl Evaluation<'_> {
                 _ = walk::any_term(goal.formula, &mut |term| {
                     if matches!(term, Label::Total(_) | Label::Steps)
                         && goal.scope.fixes_term(term)
-                        && let Some(Some(value)) = self.decided(|| self.terms(goal.scope).integer(term))
-                        && !culprits.values.iter().any(|(known, _)| *known == term.to_string())
+                        && let Some(Some(value)) =
+                            self.decided(|| self.terms(goal.scope).integer(term))
+                        && !culprits
+                            .values
+                            .iter()
+                            .any(|(known, _)| *known == term.to_string())
                     {
                         culprits.values.push((term.to_string(), value.to_string()));
                     }
@@ -84,7 +93,10 @@ impl Evaluation<'_> {
                 }
             }
             Shape::Some(binder, body) => {
-                let Some(slot) = self.range(binder).flatten().find(|slot| self.can_meet(body.with(slot)))
+                let Some(slot) = self
+                    .range(binder)
+                    .flatten()
+                    .find(|slot| self.can_meet(body.with(slot)))
                 else {
                     return;
                 };
@@ -94,8 +106,12 @@ impl Evaluation<'_> {
                 self.explain(body.with(&slot), culprits);
             }
             Shape::Cases(cases) => {
-                let case = cases.into_iter().find(|case| self.solve(case) == Some(true));
-                case.into_iter().flatten().for_each(|part| self.explain(part, culprits));
+                let case = cases
+                    .into_iter()
+                    .find(|case| self.solve(case) == Some(true));
+                case.into_iter()
+                    .flatten()
+                    .for_each(|part| self.explain(part, culprits));
             }
             Shape::All(_) if !self.can_meet(goal) => {}
             // Of the parts of a false disjunction, the one nearest to true is the one that was meant to hold.
@@ -118,30 +134,56 @@ impl Evaluation<'_> {
                     culprits.values.extend(of_part.values);
                 }
             }
-            Shape::All(parts) => parts.into_iter().for_each(|part| self.explain(part, culprits)),
+            Shape::All(parts) => parts
+                .into_iter()
+                .for_each(|part| self.explain(part, culprits)),
         }
     }
 
     /// The goal has no open variable, and `most` is not 0.
     fn distance(&self, goal: Goal, most: usize) -> usize {
-        let add =
-            |sum: usize, part: Goal| if sum < most { sum + self.distance(part, most - sum) } else { sum };
-        let lower = |least: usize, part: Goal| if least > 0 { self.distance(part, least) } else { 0 };
+        let add = |sum: usize, part: Goal| {
+            if sum < most {
+                sum + self.distance(part, most - sum)
+            } else {
+                sum
+            }
+        };
+        let lower = |least: usize, part: Goal| {
+            if least > 0 {
+                self.distance(part, least)
+            } else {
+                0
+            }
+        };
         // There are too many tuples to weigh each one.
         let is_wide = matches!(goal.formula, Formula::Quantified(quantifier, ..) if goal.formula.block(*quantifier).0.len() > 3);
-        let shape = if most > 1 && !is_wide { goal.shape() } else { Shape::Literal };
+        let shape = if most > 1 && !is_wide {
+            goal.shape()
+        } else {
+            Shape::Literal
+        };
         match shape {
             Shape::All(parts) => parts.into_iter().fold(0, add),
             Shape::Any(parts) => parts.into_iter().fold(most, lower),
-            Shape::Every(binder @ (Binder::Node(..) | Binder::Edge(..)), body) => {
-                self.range(binder).flatten().fold(0, |sum, slot| add(sum, body.with(&slot)))
-            }
+            Shape::Every(binder @ (Binder::Node(..) | Binder::Edge(..)), body) => self
+                .range(binder)
+                .flatten()
+                .fold(0, |sum, slot| add(sum, body.with(&slot))),
             Shape::Some(binder @ (Binder::Node(..) | Binder::Edge(..)), body) => {
                 // With no item at all, one has to be made and then put right.
-                let start = if self.range(binder).next().is_some() { most } else { most.min(3) };
-                self.range(binder).flatten().fold(start, |least, slot| lower(least, body.with(&slot)))
+                let start = if self.range(binder).next().is_some() {
+                    most
+                } else {
+                    most.min(3)
+                };
+                self.range(binder)
+                    .flatten()
+                    .fold(start, |least, slot| lower(least, body.with(&slot)))
             }
-            _ => usize::from(self.truth(goal.formula, goal.scope) != Some(goal.sign == Sign::Positive)),
+            _ => usize::from(
+                self.truth(goal.formula, goal.scope) != Some(goal.sign == Sign::Positive),
+            ),
         }
     }
 }

@@ -41,7 +41,12 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     /// At the start of a run from this graph.
     pub fn of_input(graph: &'a Graph, oracle: &'a dyn Oracle) -> Self {
-        Evaluator { graph, old: graph, steps: 0, oracle }
+        Evaluator {
+            graph,
+            old: graph,
+            steps: 0,
+            oracle,
+        }
     }
 
     /// The truth of a closed formula; `None` if the oracle gives up, there are too many sets to try, or a recursion
@@ -63,7 +68,11 @@ impl<'a> Evaluator<'a> {
                 let is_node = matches!(variable, Binder::Node(..));
                 Slot::new(
                     variable.var(),
-                    Some(if is_node { Bound::Node(NodeId(id)) } else { Bound::Edge(EdgeId(id)) }),
+                    Some(if is_node {
+                        Bound::Node(NodeId(id))
+                    } else {
+                        Bound::Edge(EdgeId(id))
+                    }),
                 )
             });
             let slots = slots.collect_vec();
@@ -121,12 +130,26 @@ pub struct Evaluation<'a> {
 
 impl<'a> Evaluation<'a> {
     pub fn new(on: Evaluator<'a>) -> Self {
-        let (sets_tried, questions_asked, work, has_given_up, tables, reachable) = Default::default();
-        Evaluation { on, sets_tried, questions_asked, work, has_given_up, tables, reachable }
+        let (sets_tried, questions_asked, work, has_given_up, tables, reachable) =
+            Default::default();
+        Evaluation {
+            on,
+            sets_tried,
+            questions_asked,
+            work,
+            has_given_up,
+            tables,
+            reachable,
+        }
     }
 
     pub fn terms<'s>(&'s self, scope: Scope<'s>) -> Terms<'s> {
-        Terms { graph: self.on.graph, old: self.on.old, scope, evaluation: Some(self) }
+        Terms {
+            graph: self.on.graph,
+            old: self.on.old,
+            scope,
+            evaluation: Some(self),
+        }
     }
 
     /// For a term that cannot be decided. Whoever evaluates terms must do so within [`Evaluation::decided`].
@@ -159,12 +182,16 @@ impl<'a> Evaluation<'a> {
                 let sign = quantifier.existential_sign();
                 let early = early_conjuncts(*quantifier, body);
                 let is_ruled_out = |scope: Scope| {
-                    early.iter().any(|(sign, it)| self.truth(it, scope) == Some(*sign == Sign::Negative))
+                    early
+                        .iter()
+                        .any(|(sign, it)| self.truth(it, scope) == Some(*sign == Sign::Negative))
                 };
                 let witness = |slot: &Slot| match binder {
                     Binder::Label(_) => self.solve(&[Goal::new(body, sign, scope.with(slot))]),
                     _ if is_ruled_out(scope.with(slot)) => Some(false),
-                    _ => self.truth(body, scope.with(slot)).map(|value| sign.apply(value)),
+                    _ => self
+                        .truth(body, scope.with(slot))
+                        .map(|value| sign.apply(value)),
                 };
                 any(self.range(binder).map(|slot| witness(&slot?))).map(|found| sign.apply(found))
             }
@@ -178,7 +205,9 @@ impl<'a> Evaluation<'a> {
         let values = match binder {
             Binder::Node(when, _) => Either::Left(self.items(*when, ItemKind::Node)),
             Binder::Edge(when, _) => Either::Left(self.items(*when, ItemKind::Edge)),
-            Binder::Set(when, var) => Either::Right(self.items(*when, var.1).powerset().map(Bound::Set)),
+            Binder::Set(when, var) => {
+                Either::Right(self.items(*when, var.1).powerset().map(Bound::Set))
+            }
             Binder::Label(_) => return Either::Left(std::iter::once(Some(slot(None)))),
         };
         let affordable = move |value: Bound| {
@@ -194,7 +223,11 @@ impl<'a> Evaluation<'a> {
     }
 
     fn items(&self, when: When, kind: ItemKind) -> impl Iterator<Item = Bound> {
-        let graph = if when == When::Now { self.on.graph } else { self.on.old };
+        let graph = if when == When::Now {
+            self.on.graph
+        } else {
+            self.on.old
+        };
         match kind {
             ItemKind::Node => Either::Left(graph.nodes().map(|(id, _)| Bound::Node(id))),
             ItemKind::Edge => Either::Right(graph.edges().map(|(id, _)| Bound::Edge(id))),

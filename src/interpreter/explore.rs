@@ -72,7 +72,12 @@ type Pending<'p> = (Rc<State<'p>>, Option<(RuleId, Match)>);
 
 /// The commands under way with the classes of their saved graphs, the class of the graph, the hints followed, and the
 /// steps if they count.
-type Key = (Vec<(*const Command, Option<usize>)>, usize, usize, Option<usize>);
+type Key = (
+    Vec<(*const Command, Option<usize>)>,
+    usize,
+    usize,
+    Option<usize>,
+);
 
 /// Is called on each event, and says whether the search is over.
 pub type Visit<'v> = &'v mut dyn FnMut(Sight, &Place, &Trail) -> bool;
@@ -98,8 +103,17 @@ impl<'p> Explorer<'p> {
         limits: Limits,
     ) -> Self {
         let snapshot = Snapshot::new(input.clone());
-        let place = Place { snapshot: snapshot.clone(), latest: snapshot, steps: 0, entry: None };
-        let start = State { control: Control::new(&program.main), place, hints_followed: 0 };
+        let place = Place {
+            snapshot: snapshot.clone(),
+            latest: snapshot,
+            steps: 0,
+            entry: None,
+        };
+        let start = State {
+            control: Control::new(&program.main),
+            place,
+            hints_followed: 0,
+        };
         Explorer {
             program,
             strategy,
@@ -119,7 +133,9 @@ impl<'p> Explorer<'p> {
             let mut state = Rc::unwrap_or_clone(state);
             if let Some((rule, at)) = step {
                 let size = self.step(&mut state, rule, at);
-                let Some(left) = self.limits.total_size.checked_sub(size) else { return false };
+                let Some(left) = self.limits.total_size.checked_sub(size) else {
+                    return false;
+                };
                 self.limits.total_size = left;
                 if size > self.limits.graph_size {
                     self.complete = false;
@@ -139,30 +155,57 @@ impl<'p> Explorer<'p> {
         let place = &mut state.place;
         let mut graph = place.snapshot.graph.clone();
         graph.reserve_ids(&place.latest.graph);
-        rewrite(&self.program[rule], self.program.dialect.roots, &at, &mut graph, &mut Vec::new());
+        rewrite(
+            &self.program[rule],
+            self.program.dialect.roots,
+            &at,
+            &mut graph,
+            &mut Vec::new(),
+        );
         let size = graph.size();
         place.latest = Snapshot::new(graph);
         let before = std::mem::replace(&mut place.snapshot, place.latest.clone());
-        self.trail.push(&mut place.entry, Entry::Step { rule, at, before, after: place.latest.clone() });
+        self.trail.push(
+            &mut place.entry,
+            Entry::Step {
+                rule,
+                at,
+                before,
+                after: place.latest.clone(),
+            },
+        );
         place.steps += 1;
         size
     }
 
     fn is_hinted(&self, state: &State, rule: RuleId, at: &Match) -> bool {
-        let Strategy::Near(hints) = self.strategy else { return false };
+        let Strategy::Near(hints) = self.strategy else {
+            return false;
+        };
         let hint = hints.get(state.hints_followed);
-        hint.is_some_and(|(id, hint)| *id == rule && hint.nodes == at.nodes && hint.edges == at.edges)
+        hint.is_some_and(|(id, hint)| {
+            *id == rule && hint.nodes == at.nodes && hint.edges == at.edges
+        })
     }
 
     /// Goes on until the run ends, branches or meets a known state. Says whether the whole search is over.
     fn follow(&mut self, mut state: State<'p>, visit: Visit) -> bool {
         loop {
-            let stop = state.control.advance(&mut Recorder(&mut state.place, &mut self.trail));
+            let stop = state
+                .control
+                .advance(&mut Recorder(&mut state.place, &mut self.trail));
             if let Stop::Head { id, activation, .. } = stop {
-                let Place { snapshot, entry, steps, .. } = &mut state.place;
+                let Place {
+                    snapshot,
+                    entry,
+                    steps,
+                    ..
+                } = &mut state.place;
                 if let Some(since) = self.trail.head(entry, activation, snapshot, *steps) {
-                    let (has_stepped, is_over) =
-                        (since < *steps, visit(Sight::Diverges(id, since), &state.place, &self.trail));
+                    let (has_stepped, is_over) = (
+                        since < *steps,
+                        visit(Sight::Diverges(id, since), &state.place, &self.trail),
+                    );
                     if is_over || !(self.counts_steps && has_stepped) {
                         return is_over;
                     }
@@ -201,8 +244,12 @@ impl<'p> Explorer<'p> {
 
     fn is_new(&mut self, state: &State) -> bool {
         let position = state.control.position();
-        let position =
-            position.map(|(at, saved)| (std::ptr::from_ref(at), saved.map(|s| self.trail.class(&s.0))));
+        let position = position.map(|(at, saved)| {
+            (
+                std::ptr::from_ref(at),
+                saved.map(|s| self.trail.class(&s.0)),
+            )
+        });
         let key = (
             position.collect(),
             self.trail.class(&state.place.snapshot),
@@ -220,7 +267,8 @@ impl<'p> Explorer<'p> {
                 graph,
                 Start::default(),
                 &mut |at, effect| {
-                    self.limits.total_size = self.limits.total_size.saturating_sub(1 + at.nodes.len());
+                    self.limits.total_size =
+                        self.limits.total_size.saturating_sub(1 + at.nodes.len());
                     found.push((rule, at, effect));
                     self.limits.total_size == 0
                 },
@@ -230,7 +278,12 @@ impl<'p> Explorer<'p> {
         found
     }
 
-    fn branch(&mut self, state: State<'p>, mut found: Vec<(RuleId, Match, Effect)>, visit: Visit) -> bool {
+    fn branch(
+        &mut self,
+        state: State<'p>,
+        mut found: Vec<(RuleId, Match, Effect)>,
+        visit: Visit,
+    ) -> bool {
         let deep = matches!(self.strategy, Strategy::Deep);
         if deep {
             found.reverse();

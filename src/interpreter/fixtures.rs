@@ -5,7 +5,9 @@ use crate::logic::Formula;
 use crate::program::{self, Loaded, Overrides, Program, Roots};
 
 fn value<T>(loaded: Loaded<T>, text: &str) -> T {
-    loaded.value.unwrap_or_else(|| panic!("{:?}\n{text}", loaded.diagnostics))
+    loaded
+        .value
+        .unwrap_or_else(|| panic!("{:?}\n{text}", loaded.diagnostics))
 }
 
 pub fn program(text: &str) -> Program {
@@ -13,7 +15,17 @@ pub fn program(text: &str) -> Program {
 }
 
 pub fn program_with(text: &str, roots: Roots) -> Program {
-    value(program::load("test.gp2", text.as_bytes(), &Overrides { roots, ..Overrides::default() }), text)
+    value(
+        program::load(
+            "test.gp2",
+            text.as_bytes(),
+            &Overrides {
+                roots,
+                ..Overrides::default()
+            },
+        ),
+        text,
+    )
 }
 
 pub fn graph(text: &str) -> Graph {

@@ -27,16 +27,26 @@ impl<'a> Goal<'a> {
     pub fn new(formula: &'a Formula, sign: Sign, scope: Scope<'a>) -> Self {
         match formula {
             Formula::Not(inner) => Goal::new(inner, !sign, scope),
-            _ => Goal { formula, sign, scope },
+            _ => Goal {
+                formula,
+                sign,
+                scope,
+            },
         }
     }
 
     pub fn opposite(self) -> Self {
-        Goal { sign: !self.sign, ..self }
+        Goal {
+            sign: !self.sign,
+            ..self
+        }
     }
 
     pub fn with(&'a self, slot: &'a Slot<'a>) -> Self {
-        Goal { scope: self.scope.with(slot), ..*self }
+        Goal {
+            scope: self.scope.with(slot),
+            ..*self
+        }
     }
 
     /// Whether no variable waits for a value.
@@ -47,18 +57,29 @@ impl<'a> Goal<'a> {
     pub fn shape(&self) -> Shape<'a> {
         let sign = self.sign;
         let goal = |formula, sign| Goal::new(formula, sign, self.scope);
-        let junction =
-            |sign, parts| if sign == Sign::Positive { Shape::All(parts) } else { Shape::Any(parts) };
+        let junction = |sign, parts| {
+            if sign == Sign::Positive {
+                Shape::All(parts)
+            } else {
+                Shape::Any(parts)
+            }
+        };
         match self.formula {
             Formula::Const(_) | Formula::Atom(_) | Formula::Not(_) => Shape::Literal,
-            Formula::And(parts) => junction(sign, parts.iter().map(|part| goal(part, sign)).collect()),
-            Formula::Or(parts) => junction(!sign, parts.iter().map(|part| goal(part, sign)).collect()),
+            Formula::And(parts) => {
+                junction(sign, parts.iter().map(|part| goal(part, sign)).collect())
+            }
+            Formula::Or(parts) => {
+                junction(!sign, parts.iter().map(|part| goal(part, sign)).collect())
+            }
             Formula::Implies(a, b) => junction(!sign, vec![goal(a, !sign), goal(b, sign)]),
             Formula::Iff(a, b) => Shape::Cases([
                 [goal(a, Sign::Positive), goal(b, sign)],
                 [goal(a, Sign::Negative), goal(b, !sign)],
             ]),
-            Formula::Quantified(quantifier, binder, body) if quantifier.existential_sign() != sign => {
+            Formula::Quantified(quantifier, binder, body)
+                if quantifier.existential_sign() != sign =>
+            {
                 Shape::Every(binder, goal(body, sign))
             }
             Formula::Quantified(_, binder, body) => Shape::Some(binder, goal(body, sign)),

@@ -62,8 +62,16 @@ impl Evaluation<'_> {
     }
 
     /// The truth of a call whose arguments all have values.
-    pub fn call(&self, when: When, callee: &Callee, arguments: &[Argument], scope: Scope) -> Option<bool> {
-        let values = self.terms(scope).values(&self.predicate(callee).equation().parameters, arguments)?;
+    pub fn call(
+        &self,
+        when: When,
+        callee: &Callee,
+        arguments: &[Argument],
+        scope: Scope,
+    ) -> Option<bool> {
+        let values = self
+            .terms(scope)
+            .values(&self.predicate(callee).equation().parameters, arguments)?;
         let answers = self.answers(when, callee, values.into_iter().map(Some).collect());
         if answers.found.is_empty() && answers.is_partial {
             self.give_up()
@@ -74,7 +82,10 @@ impl Evaluation<'_> {
 
     fn answers(&self, when: When, callee: &Callee, pattern: Pattern) -> Answers {
         if pattern.iter().flatten().any(is_oversized) {
-            return Answers { is_partial: true, ..Answers::default() };
+            return Answers {
+                is_partial: true,
+                ..Answers::default()
+            };
         }
         let predicate = match callee {
             Callee::Recursive(at) => {
@@ -87,14 +98,25 @@ impl Evaluation<'_> {
             return known.clone();
         }
         let calls = IndexMap::from([((predicate.1, key.2.clone()), Answers::default())]);
-        self.tables.borrow_mut().solving.push(Group { equations: predicate.0.clone(), when, calls });
+        self.tables.borrow_mut().solving.push(Group {
+            equations: predicate.0.clone(),
+            when,
+            calls,
+        });
         let is_stable = self.iterate(&predicate.0);
         let mut tables = self.tables.borrow_mut();
-        let calls = tables.solving.pop().into_iter().flat_map(|group| group.calls);
+        let calls = tables
+            .solving
+            .pop()
+            .into_iter()
+            .flat_map(|group| group.calls);
         for (at, ((position, pattern), mut answers)) in calls.enumerate() {
             answers.is_partial |= !is_stable;
             if at == 0 || is_stable || answers.settle(&pattern) {
-                tables.solved.insert((Inductive(predicate.0.clone(), position), when, pattern), answers);
+                tables.solved.insert(
+                    (Inductive(predicate.0.clone(), position), when, pattern),
+                    answers,
+                );
             }
         }
         tables.solved[&key].clone()
@@ -102,8 +124,10 @@ impl Evaluation<'_> {
 
     /// Whether the tables come to rest, before the first call is true or the budget is spent.
     fn iterate(&self, equations: &Equations) -> bool {
-        let has_labels =
-            equations.iter().flat_map(|it| &it.parameters).any(|it| matches!(it, Binder::Label(_)));
+        let has_labels = equations
+            .iter()
+            .flat_map(|it| &it.parameters)
+            .any(|it| matches!(it, Binder::Label(_)));
         let size = self.on.graph.size() + self.on.old.size();
         // With only items for arguments there are finitely many calls.
         let limit = if has_labels {
@@ -122,8 +146,11 @@ impl Evaluation<'_> {
             for at in (0..seen).rev().take_while(|_| self.work.get() < limit) {
                 grew |= self.evaluate(at);
             }
-            let is_settled =
-                self.with_group(|it| it.calls.first().is_some_and(|(call, answers)| answers.settle(&call.1)));
+            let is_settled = self.with_group(|it| {
+                it.calls
+                    .first()
+                    .is_some_and(|(call, answers)| answers.settle(&call.1))
+            });
             if self.work.get() >= limit || is_settled {
                 return false;
             } else if !grew && seen == count() {
@@ -142,8 +169,13 @@ impl Evaluation<'_> {
             return false;
         }
         let parameters = equations[at].parameters.iter().zip(pattern);
-        let slots: Vec<Slot> = parameters.map(|(it, value)| Slot::new(it.var(), value)).collect();
-        let (found, is_ground) = (RefCell::new(known.found.clone()), !slots.iter().any(Slot::is_open));
+        let slots: Vec<Slot> = parameters
+            .map(|(it, value)| Slot::new(it.var(), value))
+            .collect();
+        let (found, is_ground) = (
+            RefCell::new(known.found.clone()),
+            !slots.iter().any(Slot::is_open),
+        );
         // Unless nothing is open, it refuses each solution, to be given the next.
         let note = || {
             self.work.set(self.work.get() + 1);
@@ -155,8 +187,16 @@ impl Evaluation<'_> {
             Some(is_ground)
         };
         let goal = Goal::new(equations[at].body(when), Sign::Positive, Scope::new(&slots));
-        let is_partial =
-            self.solve_with(&[goal], Search { accept: &note, ..self.search() }).is_none() || known.is_partial;
+        let is_partial = self
+            .solve_with(
+                &[goal],
+                Search {
+                    accept: &note,
+                    ..self.search()
+                },
+            )
+            .is_none()
+            || known.is_partial;
         let found = found.into_inner();
         let has_changed = (found.len(), is_partial) != (known.found.len(), known.is_partial);
         self.with_group(|it| it.calls[call] = Answers { found, is_partial });
@@ -165,28 +205,40 @@ impl Evaluation<'_> {
 
     /// Whether the goal is a call whose answers give an open variable its value.
     pub fn is_generator(&self, goal: &Goal) -> bool {
-        let binds =
-            |it: &Argument| matches!(it, Argument::Label(label) if self.terms(goal.scope).binds(label));
+        let binds = |it: &Argument| matches!(it, Argument::Label(label) if self.terms(goal.scope).binds(label));
         goal.sign == Sign::Positive
             && matches!(goal.formula, Formula::Atom(Atom::Call(_, _, arguments)) if arguments.iter().any(binds))
     }
 
     /// Tries each answer of a [generator](Self::is_generator) on the other goals.
     pub fn solve_by_answers(&self, call: Goal, others: &[Goal], search: Search) -> Option<bool> {
-        let Formula::Atom(Atom::Call(when, callee, arguments)) = call.formula else { return None };
+        let Formula::Atom(Atom::Call(when, callee, arguments)) = call.formula else {
+            return None;
+        };
         let (terms, predicate) = (self.terms(call.scope), self.predicate(callee));
         let parameters = &predicate.equation().parameters;
-        let known = parameters.iter().zip(arguments).map(|(parameter, argument)| match argument {
-            Argument::Label(label) if !call.scope.fixes_term(label) => Some(None),
-            _ => terms.value(parameter, argument).map(Some),
-        });
-        let Some(pattern) = known.collect() else { return Some(false) };
+        let known = parameters
+            .iter()
+            .zip(arguments)
+            .map(|(parameter, argument)| match argument {
+                Argument::Label(label) if !call.scope.fixes_term(label) => Some(None),
+                _ => terms.value(parameter, argument).map(Some),
+            });
+        let Some(pattern) = known.collect() else {
+            return Some(false);
+        };
         let answers = self.answers(*when, callee, pattern);
-        let mut result = if answers.is_partial { None } else { Some(false) };
+        let mut result = if answers.is_partial {
+            None
+        } else {
+            Some(false)
+        };
         for answer in &answers.found {
             let mut go_on = || {
                 let solved = match call.is_fixed() {
-                    true if terms.values(parameters, arguments).as_ref() != Some(answer) => Some(false),
+                    true if terms.values(parameters, arguments).as_ref() != Some(answer) => {
+                        Some(false)
+                    }
                     true => self.solve_with(others, search),
                     false => self.solve_with(&[others, &[call]].concat(), search),
                 };

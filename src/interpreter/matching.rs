@@ -35,7 +35,12 @@ pub fn matches(rule: &Rule, dialect: Dialect, graph: &Graph) -> Vec<Match> {
 }
 
 /// A match at which the rule has the error: anywhere in its condition, or on the right if the condition holds.
-pub fn erring_match(rule: &Rule, dialect: Dialect, error: RuleError, graph: &Graph) -> Option<Match> {
+pub fn erring_match(
+    rule: &Rule,
+    dialect: Dialect,
+    error: RuleError,
+    graph: &Graph,
+) -> Option<Match> {
     let mut first = None;
     Matcher::new(rule, dialect).search(graph, Start::default(), &mut |found, effect| {
         first = (effect == Effect::Errs(error)).then_some(found);
@@ -94,20 +99,29 @@ impl<'a> Matcher<'a> {
     pub fn new(rule: &'a Rule, dialect: Dialect) -> Self {
         let left = &rule.left;
         let index = |var| walk::position(left, var);
-        let ends: Vec<[usize; 2]> =
-            left.edges.iter().map(|edge| [index(&edge.source), index(&edge.target)]).collect();
+        let ends: Vec<[usize; 2]> = left
+            .edges
+            .iter()
+            .map(|edge| [index(&edge.source), index(&edge.target)])
+            .collect();
         let degree = |node| ends.iter().flatten().filter(|end| **end == node).count();
         let rarity = |at: &usize| {
             let node = &left.nodes[*at];
-            (node.root, node.mark != MarkTest::Is(Mark::None), degree(*at), std::cmp::Reverse(*at))
+            (
+                node.root,
+                node.mark != MarkTest::Is(Mark::None),
+                degree(*at),
+                std::cmp::Reverse(*at),
+            )
         };
         let mut placed = vec![false; left.nodes.len()];
         let mut edges: Vec<usize> = (0..ends.len()).collect();
         let mut plan = Vec::new();
         loop {
             let known = |edge: usize| ends[edge].iter().filter(|end| placed[**end]).count();
-            if let Some(at) =
-                (0..edges.len()).filter(|at| known(edges[*at]) > 0).max_by_key(|at| known(edges[*at]))
+            if let Some(at) = (0..edges.len())
+                .filter(|at| known(edges[*at]) > 0)
+                .max_by_key(|at| known(edges[*at]))
             {
                 let edge = edges.remove(at);
                 let [source, target] = ends[edge];
@@ -117,17 +131,37 @@ impl<'a> Matcher<'a> {
                     (target, source, Direction::In)
                 };
                 placed[to] = true;
-                plan.push(Step::Edge { edge, from, to, direction });
-            } else if let Some(node) = (0..placed.len()).filter(|at| !placed[*at]).max_by_key(rarity) {
+                plan.push(Step::Edge {
+                    edge,
+                    from,
+                    to,
+                    direction,
+                });
+            } else if let Some(node) = (0..placed.len())
+                .filter(|at| !placed[*at])
+                .max_by_key(rarity)
+            {
                 placed[node] = true;
                 plan.push(Step::Node(node));
             } else {
                 break;
             }
         }
-        let deleted = left.nodes.iter().map(|node| rule.right.node(&node.var).is_none());
-        let deleted_degree = deleted.enumerate().map(|(at, deleted)| deleted.then(|| degree(at))).collect();
-        Matcher { rule, dialect, plan, deleted_degree, slots: slots(rule) }
+        let deleted = left
+            .nodes
+            .iter()
+            .map(|node| rule.right.node(&node.var).is_none());
+        let deleted_degree = deleted
+            .enumerate()
+            .map(|(at, deleted)| deleted.then(|| degree(at)))
+            .collect();
+        Matcher {
+            rule,
+            dialect,
+            plan,
+            deleted_degree,
+            slots: slots(rule),
+        }
     }
 
     /// Whether a search has to try every node of the graph, for want of a root to begin at.
@@ -147,10 +181,15 @@ impl<'a> Matcher<'a> {
 
     fn follow(&self, terms: &Terms, plan: &[Step], start: Start, visit: Visit) -> bool {
         let Some((step, rest)) = plan.split_first() else {
-            return self.effect(terms).is_some_and(|effect| visit(self.current(), effect));
+            return self
+                .effect(terms)
+                .is_some_and(|effect| visit(self.current(), effect));
         };
         let graph = terms.graph;
-        let later = Start { anchor: None, turn: start.turn.rotate_right(7) };
+        let later = Start {
+            anchor: None,
+            turn: start.turn.rotate_right(7),
+        };
         let mut go_on = || self.follow(terms, rest, later, visit);
         let turn = |count: usize| start.turn as usize % count.max(1);
         match *step {
@@ -160,14 +199,25 @@ impl<'a> Matcher<'a> {
                     graph.node(anchor).is_some() && place(anchor)
                 } else if self.rule.left.nodes[node].root {
                     let turn = turn(graph.roots().take(64).count());
-                    graph.roots().skip(turn).chain(graph.roots().take(turn)).any(place)
+                    graph
+                        .roots()
+                        .skip(turn)
+                        .chain(graph.roots().take(turn))
+                        .any(place)
                 } else {
                     let first = graph.nodes().nth(turn(graph.node_count().min(64)));
                     first.is_some_and(|(first, _)| graph.nodes_from(first).any(place))
                 }
             }
-            Step::Edge { edge, from, to, direction } => {
-                let Some(here) = self.slots[from].node() else { return false };
+            Step::Edge {
+                edge,
+                from,
+                to,
+                direction,
+            } => {
+                let Some(here) = self.slots[from].node() else {
+                    return false;
+                };
                 let wanted = &self.rule.left.edges[edge];
                 let candidates = || {
                     // A loop is listed both ways, and is one match all the same.
@@ -176,34 +226,49 @@ impl<'a> Matcher<'a> {
                             && wanted.mark.admits(host.mark)
                     })
                 };
-                let turn = if start.turn == 0 { 0 } else { turn(candidates().take(16).count()) };
+                let turn = if start.turn == 0 {
+                    0
+                } else {
+                    turn(candidates().take(16).count())
+                };
                 let (nodes, edges) = (self.rule.left.nodes.len(), self.rule.left.edges.len());
                 let edge_slots = &self.slots[nodes..nodes + edges];
-                candidates().skip(turn).chain(candidates().take(turn)).any(|(id, host, _, other)| {
-                    if edge_slots.iter().any(|slot| slot.edge() == Some(id)) {
-                        return false;
-                    }
-                    edge_slots[edge].set(Some(Bound::Edge(id)));
-                    let mut label = || terms.unify(&wanted.list, &host.list, &mut go_on);
-                    let stopped = match self.slots[to].node() {
-                        Some(placed) => placed == other && label(),
-                        None => self.place_node(terms, to, other, &mut label),
-                    };
-                    edge_slots[edge].set(None);
-                    stopped
-                })
+                candidates().skip(turn).chain(candidates().take(turn)).any(
+                    |(id, host, _, other)| {
+                        if edge_slots.iter().any(|slot| slot.edge() == Some(id)) {
+                            return false;
+                        }
+                        edge_slots[edge].set(Some(Bound::Edge(id)));
+                        let mut label = || terms.unify(&wanted.list, &host.list, &mut go_on);
+                        let stopped = match self.slots[to].node() {
+                            Some(placed) => placed == other && label(),
+                            None => self.place_node(terms, to, other, &mut label),
+                        };
+                        edge_slots[edge].set(None);
+                        stopped
+                    },
+                )
             }
         }
     }
 
-    fn place_node(&self, terms: &Terms, node: usize, id: NodeId, go_on: &mut dyn FnMut() -> bool) -> bool {
+    fn place_node(
+        &self,
+        terms: &Terms,
+        node: usize,
+        id: NodeId,
+        go_on: &mut dyn FnMut() -> bool,
+    ) -> bool {
         let (wanted, host) = (&self.rule.left.nodes[node], &terms.graph[id]);
-        let root_fits = wanted.root == host.root || host.root && self.dialect.roots == Roots::Preserve;
+        let root_fits =
+            wanted.root == host.root || host.root && self.dialect.roots == Roots::Preserve;
         // Edges match one to one, so nothing dangles exactly if the degrees agree.
         let dangles = |degree| terms.graph.incident(id).take(degree + 1).count() != degree;
         if !root_fits
             || !wanted.mark.admits(host.mark)
-            || self.slots[..self.rule.left.nodes.len()].iter().any(|slot| slot.node() == Some(id))
+            || self.slots[..self.rule.left.nodes.len()]
+                .iter()
+                .any(|slot| slot.node() == Some(id))
             || self.deleted_degree[node].is_some_and(dangles)
         {
             return false;
@@ -215,7 +280,15 @@ impl<'a> Matcher<'a> {
     }
 
     fn effect(&self, terms: &Terms) -> Option<Effect> {
-        let (Rule { left, condition, right, .. }, integers) = (self.rule, self.dialect.integers);
+        let (
+            Rule {
+                left,
+                condition,
+                right,
+                ..
+            },
+            integers,
+        ) = (self.rule, self.dialect.integers);
         let error = Cell::new(None);
         let mut errs = |term| {
             let overflows = || integers != Integers::Unbounded && terms.overflows(term, integers);

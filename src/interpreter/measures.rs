@@ -27,7 +27,8 @@ impl Evaluator<'_> {
         let evaluation = Evaluation::new(*self);
         Some(match measure {
             Measure::Number(term) => {
-                let value = evaluation.decided(|| evaluation.terms(Scope::default()).integer(term))?;
+                let value =
+                    evaluation.decided(|| evaluation.terms(Scope::default()).integer(term))?;
                 MeasureValue::Number(value.filter(BigInt::is_positive).unwrap_or_default())
             }
             Measure::Multiset(of) => {
@@ -36,7 +37,9 @@ impl Evaluator<'_> {
                     let tuple = items.iter().filter_map(|it| scope.slot(it.var())?.value());
                     members.insert(tuple.collect(), term);
                 };
-                evaluation.decided(|| evaluation.each_term(&of.sum, items, Scope::default(), &mut add))??;
+                evaluation.decided(|| {
+                    evaluation.each_term(&of.sum, items, Scope::default(), &mut add)
+                })??;
                 MeasureValue::Multiset(Members(members))
             }
         })
@@ -47,7 +50,10 @@ impl Evaluator<'_> {
 impl PartialOrd for Members {
     fn partial_cmp(&self, other: &Members) -> Option<Ordering> {
         let [own, others] = [(self, other), (other, self)].map(|(a, b)| {
-            a.0.iter().filter(|(tuple, term)| b.0.get(*tuple) != Some(term)).map(|it| it.1).max()
+            a.0.iter()
+                .filter(|(tuple, term)| b.0.get(*tuple) != Some(term))
+                .map(|it| it.1)
+                .max()
         });
         (own.is_none() || own != others).then(|| own.cmp(&others))
     }
@@ -64,8 +70,9 @@ impl fmt::Display for MeasureValue {
             Bound::Edge(id) => Some(format!(" at edge {}", id.0)),
             Bound::List(_) | Bound::Set(_) => None,
         };
-        let member =
-            |(tuple, term): (&Vec<Bound>, _)| format!("{term}{}", tuple.iter().filter_map(name).join(" and"));
+        let member = |(tuple, term): (&Vec<Bound>, _)| {
+            format!("{term}{}", tuple.iter().filter_map(name).join(" and"))
+        };
         write!(f, "{{{}}}", members.map(member).format(", "))
     }
 }

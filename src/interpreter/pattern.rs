@@ -42,9 +42,10 @@ impl Terms<'_> {
     /// Likewise for the labels among some arguments.
     pub fn unify_all(&self, arguments: &[Argument], values: &[Bound], found: Found) -> bool {
         match (arguments, values) {
-            ([Argument::Label(first), arguments @ ..], [Bound::List(list), values @ ..]) => {
-                self.unify(first, list, &mut || self.unify_all(arguments, values, found))
-            }
+            ([Argument::Label(first), arguments @ ..], [Bound::List(list), values @ ..]) => self
+                .unify(first, list, &mut || {
+                    self.unify_all(arguments, values, found)
+                }),
             ([_, arguments @ ..], [_, values @ ..]) => self.unify_all(arguments, values, found),
             _ => found(),
         }
@@ -55,7 +56,9 @@ impl Terms<'_> {
         match pattern {
             Label::Var(var) => self.scope.open(var).is_some(),
             Label::List(parts) | Label::Join(parts) => parts.iter().any(|part| self.binds(part)),
-            _ => self.invert(pattern, &BigInt::zero()).is_some_and(|(operand, _)| self.binds(operand)),
+            _ => self
+                .invert(pattern, &BigInt::zero())
+                .is_some_and(|(operand, _)| self.binds(operand)),
         }
     }
 
@@ -67,7 +70,11 @@ impl Terms<'_> {
             _ => return None,
         };
         let left_is_open = self.scope.fixes_term(right);
-        let (open, known) = if left_is_open { (left, right) } else { (right, left) };
+        let (open, known) = if left_is_open {
+            (left, right)
+        } else {
+            (right, left)
+        };
         let known = self.integer(known)?;
         let value = match operator {
             Operator::Add => n - known,
@@ -80,26 +87,37 @@ impl Terms<'_> {
     }
 
     fn unify_list(&self, parts: &[Label], values: &[Value], found: Found) -> bool {
-        let Some((first, rest)) = parts.split_first() else { return values.is_empty() && found() };
+        let Some((first, rest)) = parts.split_first() else {
+            return values.is_empty() && found();
+        };
         let width = |part: &Label| match part {
             Label::Var(var) if var.1 == LabelType::List => None,
             Label::Of(..) | Label::List(_) => None,
             _ => Some(1),
         };
-        cuts(values.len(), width(first), rest.iter().map(width).sum())
-            .any(|at| self.unify(first, &values[..at], &mut || self.unify_list(rest, &values[at..], found)))
+        cuts(values.len(), width(first), rest.iter().map(width).sum()).any(|at| {
+            self.unify(first, &values[..at], &mut || {
+                self.unify_list(rest, &values[at..], found)
+            })
+        })
     }
 
     fn unify_text(&self, parts: &[Label], text: &str, found: Found) -> bool {
-        let Some((first, rest)) = parts.split_first() else { return text.is_empty() && found() };
+        let Some((first, rest)) = parts.split_first() else {
+            return text.is_empty() && found();
+        };
         let width = |part: &Label| match part {
             Label::Var(var) if var.1 == LabelType::Char => Some(1),
             Label::Str(literal) => Some(literal.len()),
             _ => None,
         };
         cuts(text.len(), width(first), rest.iter().map(width).sum()).any(|at| {
-            let Some((head, tail)) = text.split_at_checked(at) else { return false };
-            self.unify(first, &[Value::Str(head.into())], &mut || self.unify_text(rest, tail, found))
+            let Some((head, tail)) = text.split_at_checked(at) else {
+                return false;
+            };
+            self.unify(first, &[Value::Str(head.into())], &mut || {
+                self.unify_text(rest, tail, found)
+            })
         })
     }
 }

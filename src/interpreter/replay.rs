@@ -37,16 +37,28 @@ pub fn replay(
 ) -> Option<Refuted> {
     find_bad_run(program, input, choices, states, oracle)
         .filter(|_| admits(program, input, oracle))
-        .map(|run| Refuted { run, program: std::ptr::from_ref(program).addr() })
+        .map(|run| Refuted {
+            run,
+            program: std::ptr::from_ref(program).addr(),
+        })
 }
 
 /// Whether the graph is certainly an input that the program has to handle.
 pub fn admits(program: &Program, graph: &Graph, oracle: &dyn Oracle) -> bool {
-    let [node_marks, edge_marks] = [ItemKind::Node, ItemKind::Edge].map(|kind| program.dialect.marks(kind));
+    let [node_marks, edge_marks] =
+        [ItemKind::Node, ItemKind::Edge].map(|kind| program.dialect.marks(kind));
     let evaluator = Evaluator::of_input(graph, oracle);
-    let mut conjuncts = program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
-    graph.nodes().all(|(_, node)| node_marks.contains(&node.mark))
-        && graph.edges().all(|(_, edge)| edge_marks.contains(&edge.mark))
+    let mut conjuncts = program
+        .specification
+        .requires
+        .iter()
+        .flat_map(|clause| &clause.conjuncts);
+    graph
+        .nodes()
+        .all(|(_, node)| node_marks.contains(&node.mark))
+        && graph
+            .edges()
+            .all(|(_, edge)| edge_marks.contains(&edge.mark))
         && program.dialect.oversized(graph).is_none()
         && conjuncts.all(|conjunct| evaluator.holds(&conjunct.formula) == Some(true))
 }

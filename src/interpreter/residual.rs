@@ -9,7 +9,10 @@ use crate::logic::{Atom, Binder, Formula, Label, LabelVar, Operator, Sum, Var};
 impl Evaluation<'_> {
     /// Whether the open variables have values that meet all goals, in the oracle's judgement.
     pub fn ask(&self, goals: &[Goal]) -> Option<bool> {
-        let mut residual = Residual { evaluation: self, names: Vec::new() };
+        let mut residual = Residual {
+            evaluation: self,
+            names: Vec::new(),
+        };
         let parts = goals.iter().map(|goal| {
             let formula = residual.formula(goal.formula, goal.scope)?;
             Some(goal.sign.apply(formula))
@@ -18,7 +21,10 @@ impl Evaluation<'_> {
             Formula::Const(value) => Some(value),
             body => {
                 self.questions_asked.set(self.questions_asked.get() + 1);
-                let binders = residual.names.into_iter().map(|(_, var)| Binder::Label(var));
+                let binders = residual
+                    .names
+                    .into_iter()
+                    .map(|(_, var)| Binder::Label(var));
                 self.on.oracle.decide(&Formula::exists(binders, body))
             }
         }
@@ -52,11 +58,14 @@ impl Residual<'_> {
         let mut part = |part| self.formula(part, scope);
         Some(match formula {
             Formula::Const(_) => formula.clone(),
-            Formula::Atom(atom) => {
-                self.evaluation.decided(|| self.atom(atom, scope))?.unwrap_or(Formula::FALSE)
-            }
+            Formula::Atom(atom) => self
+                .evaluation
+                .decided(|| self.atom(atom, scope))?
+                .unwrap_or(Formula::FALSE),
             Formula::Not(inner) => !part(inner)?,
-            Formula::And(parts) => Formula::and(parts.iter().map(part).collect::<Option<Vec<_>>>()?),
+            Formula::And(parts) => {
+                Formula::and(parts.iter().map(part).collect::<Option<Vec<_>>>()?)
+            }
             Formula::Or(parts) => Formula::or(parts.iter().map(part).collect::<Option<Vec<_>>>()?),
             Formula::Implies(a, b) => part(a)?.implies(part(b)?),
             Formula::Iff(a, b) => part(a)?.iff(part(b)?),
@@ -66,7 +75,10 @@ impl Residual<'_> {
                 Formula::quantified(*quantifier, self.release(&slot).map(Binder::Label), body)
             }
             Formula::Quantified(quantifier, binder, body) => {
-                let parts = self.evaluation.range(binder).map(|slot| self.formula(body, scope.with(&slot?)));
+                let parts = self
+                    .evaluation
+                    .range(binder)
+                    .map(|slot| self.formula(body, scope.with(&slot?)));
                 Formula::junction(quantifier.junction(), parts.collect::<Option<Vec<_>>>()?)
             }
         })
@@ -80,7 +92,9 @@ impl Residual<'_> {
             Atom::Equal(a, b) => Atom::Equal(term(a)?, term(b)?).into(),
             Atom::Compare(order, a, b) => Atom::Compare(*order, term(a)?, term(b)?).into(),
             Atom::HasType(wanted, a) => Atom::HasType(*wanted, term(a)?).into(),
-            Atom::Edge { list: Some(list), .. } => {
+            Atom::Edge {
+                list: Some(list), ..
+            } => {
                 let list = term(list)?;
                 Formula::or(
                     terms
@@ -97,7 +111,12 @@ impl Residual<'_> {
     /// `None` if the term is undefined whatever its open variables hold.
     fn term(&mut self, term: &Label, scope: Scope) -> Option<Label> {
         if scope.fixes_term(term) {
-            return self.evaluation.terms(scope).list(term).as_ref().map(literal);
+            return self
+                .evaluation
+                .terms(scope)
+                .list(term)
+                .as_ref()
+                .map(literal);
         }
         let mut part = |part| self.term(part, scope);
         Some(match term {
@@ -108,9 +127,12 @@ impl Residual<'_> {
             Label::Length(list) => Label::Length(Box::new(part(list)?)),
             Label::Var(var) => Label::Var(self.name(var, scope)?),
             Label::Characters(var) => Label::Characters(self.name(var, scope)?),
-            Label::Total(closure) if closure.arguments.iter().all(|it| it.term().var().is_some()) => {
+            Label::Total(closure)
+                if closure.arguments.iter().all(|it| it.term().var().is_some()) =>
+            {
                 let sum = closure.opened();
-                self.sum(&sum, &sum.items, scope).or_else(|| self.evaluation.give_up())?
+                self.sum(&sum, &sum.items, scope)
+                    .or_else(|| self.evaluation.give_up())?
             }
             Label::Total(_) => return self.evaluation.give_up(),
             Label::Int(_) | Label::Str(_) | Label::Of(..) | Label::Degree(..) | Label::Steps => {
@@ -122,22 +144,37 @@ impl Residual<'_> {
     /// One sum over no items for each tuple. `None` if a part cannot be decided.
     fn sum(&mut self, sum: &Sum, items: &[Binder], scope: Scope) -> Option<Label> {
         if let Some((first, rest)) = items.split_first() {
-            let terms = self.evaluation.range(first).map(|slot| self.sum(sum, rest, scope.with(&slot?)));
+            let terms = self
+                .evaluation
+                .range(first)
+                .map(|slot| self.sum(sum, rest, scope.with(&slot?)));
             let terms = terms.collect::<Option<Vec<_>>>()?.into_iter();
-            return Some(
-                terms.fold(Label::int(0), |so_far, term| Label::arithmetic(Operator::Add, so_far, term)),
-            );
+            return Some(terms.fold(Label::int(0), |so_far, term| {
+                Label::arithmetic(Operator::Add, so_far, term)
+            }));
         }
-        let slots: Vec<Slot> = sum.labels.iter().map(|var| Slot::new(&var.0, None)).collect();
+        let slots: Vec<Slot> = sum
+            .labels
+            .iter()
+            .map(|var| Slot::new(&var.0, None))
+            .collect();
         let scope = scope.with_all(&slots);
-        let (guard, value) = (self.formula(&sum.guard, scope)?, self.term(&sum.value, scope));
+        let (guard, value) = (
+            self.formula(&sum.guard, scope)?,
+            self.term(&sum.value, scope),
+        );
         let labels = slots.iter().filter_map(|slot| self.release(slot)).collect();
         let value = value.filter(|_| guard != Formula::FALSE);
-        Some(
-            value.map_or(Label::int(0), |value| {
-                Sum { items: Vec::new(), labels, guard, value, ..*sum }.total()
-            }),
-        )
+        Some(value.map_or(Label::int(0), |value| {
+            Sum {
+                items: Vec::new(),
+                labels,
+                guard,
+                value,
+                ..*sum
+            }
+            .total()
+        }))
     }
 
     /// The variable of a slot that goes out of scope, if it was used.

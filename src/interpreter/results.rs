@@ -27,18 +27,22 @@ pub fn all_results(program: &Program, input: &Graph, bound: usize) -> Results {
         total_size: scaled(budgets::ALL_RUNS_SIZE),
     };
     let (mut results, mut classes) = (Results::default(), Classes::default());
-    let complete = Explorer::new(program, input, Merging::default(), Strategy::Deep, limits).explore(
-        &mut |sight, place, _| {
+    let complete = Explorer::new(program, input, Merging::default(), Strategy::Deep, limits)
+        .explore(&mut |sight, place, _| {
             let graph = &place.snapshot.graph;
             match sight {
-                Sight::Result => results.graphs.extend(classes.insert(graph).then(|| graph.clone())),
+                Sight::Result => results
+                    .graphs
+                    .extend(classes.insert(graph).then(|| graph.clone())),
                 Sight::Fails(_) => results.fails = true,
                 Sight::Error(error, ..) => results.error = Some(error),
                 Sight::Diverges(..) => results.diverges = true,
                 Sight::Assert(_) => {}
             }
             false
-        },
-    );
-    Results { bound_reached: !complete, ..results }
+        });
+    Results {
+        bound_reached: !complete,
+        ..results
+    }
 }

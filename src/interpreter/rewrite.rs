@@ -23,21 +23,50 @@ pub fn apply(rule: &Rule, roots: Roots, at: &Match, graph: &Graph) -> Graph {
 }
 
 /// Applies the rule in place, and notes each change in the journal.
-pub fn rewrite(rule: &Rule, roots: Roots, at: &Match, graph: &mut Graph, journal: &mut Vec<Change>) {
+pub fn rewrite(
+    rule: &Rule,
+    roots: Roots,
+    at: &Match,
+    graph: &mut Graph,
+    journal: &mut Vec<Change>,
+) {
     let slots = slots(rule);
     let nodes = at.nodes.iter().copied().map(Bound::Node);
     let images = nodes
         .chain(at.edges.iter().copied().map(Bound::Edge))
         .chain(at.values.iter().cloned().map(Bound::List));
-    slots.iter().zip(images).for_each(|(slot, image)| slot.set(Some(image)));
+    slots
+        .iter()
+        .zip(images)
+        .for_each(|(slot, image)| slot.set(Some(image)));
     let scope = Scope::new(&slots);
 
     // Degrees on the right are those before the step, so every list is computed first.
     let terms = Terms::of_rule(graph, scope);
-    let value = |list| terms.list(list).expect("the right side is defined at a match that applies");
-    let node_lists: Vec<_> = rule.right.nodes.iter().map(|node| value(&node.list)).collect();
-    let edge_lists: Vec<_> = rule.right.edges.iter().map(|edge| value(&edge.list)).collect();
-    let mark = |written, was: Mark| if let MarkTest::Is(mark) = written { mark } else { was };
+    let value = |list| {
+        terms
+            .list(list)
+            .expect("the right side is defined at a match that applies")
+    };
+    let node_lists: Vec<_> = rule
+        .right
+        .nodes
+        .iter()
+        .map(|node| value(&node.list))
+        .collect();
+    let edge_lists: Vec<_> = rule
+        .right
+        .edges
+        .iter()
+        .map(|edge| value(&edge.list))
+        .collect();
+    let mark = |written, was: Mark| {
+        if let MarkTest::Is(mark) = written {
+            mark
+        } else {
+            was
+        }
+    };
 
     for (edge, id) in rule.left.edges.iter().zip(&at.edges) {
         if rule.right.edge(&edge.var).is_none() {
@@ -54,15 +83,26 @@ pub fn rewrite(rule: &Rule, roots: Roots, at: &Match, graph: &mut Graph, journal
         let id = match scope.slot(&node.var.0).and_then(|slot| slot.node()) {
             Some(id) => {
                 let was = graph[id].clone();
-                let unseen_root =
-                    roots == Roots::Preserve && rule.left.node(&node.var).is_some_and(|left| !left.root);
+                let unseen_root = roots == Roots::Preserve
+                    && rule.left.node(&node.var).is_some_and(|left| !left.root);
                 let root = node.root || was.root && unseen_root;
-                graph.set_node(id, Node { list, mark: mark(node.mark, was.mark), root });
+                graph.set_node(
+                    id,
+                    Node {
+                        list,
+                        mark: mark(node.mark, was.mark),
+                        root,
+                    },
+                );
                 journal.push(Change::Node(id, Some(was)));
                 id
             }
             None => {
-                let id = graph.add_node(Node { list, mark: mark(node.mark, Mark::None), root: node.root });
+                let id = graph.add_node(Node {
+                    list,
+                    mark: mark(node.mark, Mark::None),
+                    root: node.root,
+                });
                 journal.push(Change::Node(id, None));
                 id
             }
@@ -74,12 +114,24 @@ pub fn rewrite(rule: &Rule, roots: Roots, at: &Match, graph: &mut Graph, journal
         match scope.slot(&edge.var.0).and_then(|slot| slot.edge()) {
             Some(id) => {
                 let was = graph[id].clone();
-                graph.set_edge(id, Edge { list, mark: mark(edge.mark, was.mark), ..was });
+                graph.set_edge(
+                    id,
+                    Edge {
+                        list,
+                        mark: mark(edge.mark, was.mark),
+                        ..was
+                    },
+                );
                 journal.push(Change::Edge(id, Some(was)));
             }
             None => {
                 let (source, target) = (end(&edge.source), end(&edge.target));
-                let id = graph.add_edge(Edge { source, target, list, mark: mark(edge.mark, Mark::None) });
+                let id = graph.add_edge(Edge {
+                    source,
+                    target,
+                    list,
+                    mark: mark(edge.mark, Mark::None),
+                });
                 journal.push(Change::Edge(id, None));
             }
         }

@@ -58,12 +58,20 @@ pub fn run_command(
     let max_list = graph.size() + limit.clamp(budgets::LIST_GROWTH.0, budgets::LIST_GROWTH.1);
     let roots = program.dialect.roots;
     let mut finder = Finder {
-        matchers: program.rules.iter().map(|rule| Matcher::new(rule, program.dialect)).collect(),
+        matchers: program
+            .rules
+            .iter()
+            .map(|rule| Matcher::new(rule, program.dialect))
+            .collect(),
         rng: fastrand::Rng::with_seed(seed),
         recent: Vec::new(),
         cursor: None,
     };
-    let mut host = Journalled { graph, journal: Vec::new(), forgotten: 0 };
+    let mut host = Journalled {
+        graph,
+        journal: Vec::new(),
+        forgotten: 0,
+    };
     let mut control = Control::new(command);
     let (mut calls, mut steps) = (0, 0);
     loop {
@@ -77,7 +85,12 @@ pub fn run_command(
             Stop::Choice(sides) => control.choose(sides[finder.rng.usize(..2)]),
             Stop::Head { id, activation } => {
                 host.forget_before(control.position().find_map(|(_, saved)| saved.copied()));
-                observer(Event::LoopHead { id, activation, graph: &host.graph, steps });
+                observer(Event::LoopHead {
+                    id,
+                    activation,
+                    graph: &host.graph,
+                    steps,
+                });
             }
             Stop::Call(rules) => match finder.find(rules, &host.graph) {
                 None => {
@@ -90,7 +103,13 @@ pub fn run_command(
                 }
                 Some((rule, at, Effect::Applies)) => {
                     let before = host.journal.len();
-                    rewrite(&program[rule], roots, &at, &mut host.graph, &mut host.journal);
+                    rewrite(
+                        &program[rule],
+                        roots,
+                        &at,
+                        &mut host.graph,
+                        &mut host.journal,
+                    );
                     finder.note(&host.journal[before..], &host.graph);
                     steps += 1;
                     observer(Event::Applied(rule));
@@ -180,7 +199,9 @@ impl Finder<'_> {
             }
             self.recent.pop();
         }
-        let start = self.cursor.unwrap_or_else(|| NodeId(self.rng.u32(..graph.node_count() as u32)));
+        let start = self
+            .cursor
+            .unwrap_or_else(|| NodeId(self.rng.u32(..graph.node_count() as u32)));
         graph.nodes_from(start).find_map(|node| {
             self.cursor = Some(node);
             first(&scanning, Some(node))

@@ -21,7 +21,10 @@ pub struct Slot<'a> {
 
 impl<'a> Slot<'a> {
     pub fn new(var: &'a Var, value: Option<Bound>) -> Self {
-        Slot { var, value: RefCell::new(value) }
+        Slot {
+            var,
+            value: RefCell::new(value),
+        }
     }
 
     pub fn set(&self, value: Option<Bound>) {
@@ -37,15 +40,27 @@ impl<'a> Slot<'a> {
     }
 
     pub fn node(&self) -> Option<NodeId> {
-        if let Some(Bound::Node(id)) = *self.value.borrow() { Some(id) } else { None }
+        if let Some(Bound::Node(id)) = *self.value.borrow() {
+            Some(id)
+        } else {
+            None
+        }
     }
 
     pub fn edge(&self) -> Option<EdgeId> {
-        if let Some(Bound::Edge(id)) = *self.value.borrow() { Some(id) } else { None }
+        if let Some(Bound::Edge(id)) = *self.value.borrow() {
+            Some(id)
+        } else {
+            None
+        }
     }
 
     pub fn list(&self) -> Option<List> {
-        if let Some(Bound::List(list)) = &*self.value.borrow() { Some(list.clone()) } else { None }
+        if let Some(Bound::List(list)) = &*self.value.borrow() {
+            Some(list.clone())
+        } else {
+            None
+        }
     }
 
     pub fn contains(&self, item: &Bound) -> bool {
@@ -70,11 +85,17 @@ impl<'a> Scope<'a> {
     }
 
     pub fn with_all(&'a self, slots: &'a [Slot<'a>]) -> Self {
-        Scope { slots, outer: Some(self) }
+        Scope {
+            slots,
+            outer: Some(self),
+        }
     }
 
     pub fn slot(&self, var: &Var) -> Option<&'a Slot<'a>> {
-        self.slots.iter().find(|slot| slot.var == var).or_else(|| self.outer?.slot(var))
+        self.slots
+            .iter()
+            .find(|slot| slot.var == var)
+            .or_else(|| self.outer?.slot(var))
     }
 
     /// The variable's slot, if it has no value yet.

@@ -25,12 +25,16 @@ impl Evaluation<'_> {
 
     /// A search that stops at the first solution.
     pub fn search(&self) -> Search<'static> {
-        Search { asked: self.questions_asked.get(), accept: &|| Some(true) }
+        Search {
+            asked: self.questions_asked.get(),
+            accept: &|| Some(true),
+        }
     }
 
     /// Whether a goal with no open variable is met.
     fn is_met(&self, goal: &Goal) -> Option<bool> {
-        self.truth(goal.formula, goal.scope).map(|value| goal.sign.apply(value))
+        self.truth(goal.formula, goal.scope)
+            .map(|value| goal.sign.apply(value))
     }
 
     pub fn solve_with(&self, goals: &[Goal], search: Search) -> Option<bool> {
@@ -47,18 +51,33 @@ impl Evaluation<'_> {
             }
             match goal.shape() {
                 Shape::All(parts) => pending.extend(parts.into_iter().rev()),
-                Shape::Any(parts) if parts.iter().any(|p| p.is_fixed() && self.is_met(p) == Some(true)) => {}
+                Shape::Any(parts)
+                    if parts
+                        .iter()
+                        .any(|p| p.is_fixed() && self.is_met(p) == Some(true)) => {}
                 _ => open.push(goal),
             }
         }
-        let search = if undecided { Search { accept: &|| None, ..search } } else { search };
-        if open.is_empty() { (search.accept)() } else { self.decided(|| self.split(open, search))? }
+        let search = if undecided {
+            Search {
+                accept: &|| None,
+                ..search
+            }
+        } else {
+            search
+        };
+        if open.is_empty() {
+            (search.accept)()
+        } else {
+            self.decided(|| self.split(open, search))?
+        }
     }
 
     /// Solves an equation or a call, or else splits a goal into cases, or else asks the oracle. Every goal has an open variable.
     fn split(&self, mut goals: Vec<Goal>, search: Search) -> Option<bool> {
-        if let Some((goal, (pattern, lists))) =
-            goals.iter().find_map(|goal| Some((goal, self.equation(goal)?)))
+        if let Some((goal, (pattern, lists))) = goals
+            .iter()
+            .find_map(|goal| Some((goal, self.equation(goal)?)))
         {
             // The equation stays among the goals, since matching skips what it cannot solve.
             let mut result = Some(false);
@@ -67,7 +86,9 @@ impl Evaluation<'_> {
                 result == Some(true)
             };
             let terms = self.terms(goal.scope);
-            let solved = lists.iter().any(|list| terms.unify(pattern, list, &mut found));
+            let solved = lists
+                .iter()
+                .any(|list| terms.unify(pattern, list, &mut found));
             return if solved { Some(true) } else { result };
         }
         if let Some(at) = goals.iter().position(|goal| self.is_generator(goal)) {
@@ -85,14 +106,24 @@ impl Evaluation<'_> {
             Shape::Every(Binder::Node(..) | Binder::Edge(..), _) => Some(3),
             _ => None,
         };
-        let Some((_, at)) = goals.iter().enumerate().filter_map(|(at, goal)| Some((rank(goal)?, at))).min()
+        let Some((_, at)) = goals
+            .iter()
+            .enumerate()
+            .filter_map(|(at, goal)| Some((rank(goal)?, at)))
+            .min()
         else {
-            return if self.ask(&goals)? { (search.accept)() } else { Some(false) };
+            return if self.ask(&goals)? {
+                (search.accept)()
+            } else {
+                Some(false)
+            };
         };
         let chosen = goals.remove(at);
         let with = |more: &[Goal]| self.solve_with(&[more, &goals].concat(), search);
         match chosen.shape() {
-            Shape::Some(binder, body) => any(self.range(binder).map(|slot| with(&[body.with(&slot?)]))),
+            Shape::Some(binder, body) => {
+                any(self.range(binder).map(|slot| with(&[body.with(&slot?)])))
+            }
             Shape::Any(parts) => any(parts.into_iter().map(|part| with(&[part]))),
             Shape::Cases(cases) => any(cases.iter().map(|case| with(case))),
             Shape::Every(binder, body) => {
@@ -108,15 +139,23 @@ impl Evaluation<'_> {
         let terms = self.terms(goal.scope);
         match goal.formula {
             Formula::Atom(Atom::Equal(a, b)) if goal.sign == Sign::Positive => {
-                let (pattern, known) = if goal.scope.fixes_term(a) { (b, a) } else { (a, b) };
+                let (pattern, known) = if goal.scope.fixes_term(a) {
+                    (b, a)
+                } else {
+                    (a, b)
+                };
                 let usable = goal.scope.fixes_term(known) && terms.binds(pattern);
                 usable.then(|| (pattern, terms.list(known).into_iter().collect()))
             }
-            Formula::Atom(atom @ Atom::Edge { list: Some(pattern), .. })
-                if goal.sign == Sign::Positive && terms.binds(pattern) =>
-            {
-                Some((pattern, terms.edge_lists(atom).into_iter().cloned().collect()))
-            }
+            Formula::Atom(
+                atom @ Atom::Edge {
+                    list: Some(pattern),
+                    ..
+                },
+            ) if goal.sign == Sign::Positive && terms.binds(pattern) => Some((
+                pattern,
+                terms.edge_lists(atom).into_iter().cloned().collect(),
+            )),
             _ => None,
         }
     }
@@ -124,6 +163,9 @@ impl Evaluation<'_> {
 
 fn has_equation(formula: &Formula) -> bool {
     walk::any_formula(formula, &mut |part| {
-        matches!(part, Formula::Atom(Atom::Equal(..) | Atom::Edge { list: Some(_), .. } | Atom::Call(..)))
+        matches!(
+            part,
+            Formula::Atom(Atom::Equal(..) | Atom::Edge { list: Some(_), .. } | Atom::Call(..))
+        )
     })
 }

@@ -4,7 +4,8 @@ use super::evaluator::Evaluation;
 use super::scope::{Bound, Scope};
 use crate::graph::{Edge, Graph, List, Mark, NodeId, Value};
 use crate::logic::{
-    Argument, Atom, Binder, EdgeVar, Edges, End, Item, Label, LabelType, Node, Operator, Order, When,
+    Argument, Atom, Binder, EdgeVar, Edges, End, Item, Label, LabelType, Node, Operator, Order,
+    When,
 };
 use crate::program::Integers;
 use num_bigint::BigInt;
@@ -34,7 +35,12 @@ pub struct Terms<'a> {
 impl<'a> Terms<'a> {
     /// For the terms of a rule.
     pub fn of_rule(graph: &'a Graph, scope: Scope<'a>) -> Self {
-        Terms { graph, old: graph, scope, evaluation: None }
+        Terms {
+            graph,
+            old: graph,
+            scope,
+            evaluation: None,
+        }
     }
 
     pub fn at(&self, when: When) -> &'a Graph {
@@ -53,14 +59,21 @@ impl<'a> Terms<'a> {
             Node::Var(var) => self.scope.slot(&var.0)?.node(),
             Node::End(when, end, edge) => {
                 // An edge never changes its ends, so under `old` a new edge has them too.
-                let edge = self.edge(*when, edge).or_else(|| self.edge(When::Now, edge))?;
-                Some(if *end == End::Source { edge.source } else { edge.target })
+                let edge = self
+                    .edge(*when, edge)
+                    .or_else(|| self.edge(When::Now, edge))?;
+                Some(if *end == End::Source {
+                    edge.source
+                } else {
+                    edge.target
+                })
             }
         }
     }
 
     fn node_in(&self, when: When, node: &Node) -> Option<NodeId> {
-        self.node(node).filter(|id| self.at(when).node(*id).is_some())
+        self.node(node)
+            .filter(|id| self.at(when).node(*id).is_some())
     }
 
     fn item(&self, item: &Item) -> Option<Bound> {
@@ -72,7 +85,10 @@ impl<'a> Terms<'a> {
 
     fn label(&self, when: When, item: &Item) -> Option<(&'a List, Mark)> {
         match item {
-            Item::Node(node) => self.at(when).node(self.node(node)?).map(|node| (&node.list, node.mark)),
+            Item::Node(node) => self
+                .at(when)
+                .node(self.node(node)?)
+                .map(|node| (&node.list, node.mark)),
             Item::Edge(var) => self.edge(when, var).map(|edge| (&edge.list, edge.mark)),
         }
     }
@@ -82,9 +98,10 @@ impl<'a> Terms<'a> {
         match (argument, parameter) {
             (Argument::Item(item), _) => self.item(item),
             (Argument::Set(set), _) => self.scope.slot(&set.0)?.value(),
-            (Argument::Label(label), Binder::Label(var)) => {
-                self.list(label).filter(|it| has_type(it, var.1)).map(Bound::List)
-            }
+            (Argument::Label(label), Binder::Label(var)) => self
+                .list(label)
+                .filter(|it| has_type(it, var.1))
+                .map(Bound::List),
             (Argument::Label(_), _) => None,
         }
     }
@@ -112,7 +129,9 @@ impl<'a> Terms<'a> {
             Label::Join(parts) => {
                 let mut text = String::new();
                 for part in parts {
-                    let [Value::Str(piece)] = &*self.list(part)? else { return None };
+                    let [Value::Str(piece)] = &*self.list(part)? else {
+                        return None;
+                    };
                     text.push_str(piece);
                 }
                 Some(Value::Str(text.into()).into())
@@ -146,29 +165,51 @@ impl<'a> Terms<'a> {
                 values => Some(values.len().into()),
             },
             Label::Var(_) | Label::Of(..) | Label::Str(_) | Label::List(_) | Label::Join(_) => {
-                if let [Value::Int(n)] = &*self.list(term)? { Some(n.clone()) } else { None }
+                if let [Value::Int(n)] = &*self.list(term)? {
+                    Some(n.clone())
+                } else {
+                    None
+                }
             }
         }
     }
 
     /// Whether this very term, not one inside it, divides by zero.
     pub fn is_zero_division(&self, term: &Label) -> bool {
-        let Label::Arithmetic(Operator::Divide, _, divisor) = term else { return false };
+        let Label::Arithmetic(Operator::Divide, _, divisor) = term else {
+            return false;
+        };
         self.integer(divisor).is_some_and(|n| n.is_zero())
     }
 
     /// Whether this very term is a literal or the result of arithmetic, and out of range.
     pub fn overflows(&self, term: &Label, integers: Integers) -> bool {
-        matches!(term, Label::Int(_) | Label::Negate(_) | Label::Arithmetic(..))
-            && self.integer(term).is_some_and(|n| !integers.include(&n))
+        matches!(
+            term,
+            Label::Int(_) | Label::Negate(_) | Label::Arithmetic(..)
+        ) && self.integer(term).is_some_and(|n| !integers.include(&n))
     }
 
     /// The lists of the edges that an `edge(...)` test looks at; none for any other atom.
     pub fn edge_lists(&self, atom: &Atom) -> Vec<&'a List> {
-        let Atom::Edge { when, source, target, mark, .. } = atom else { return Vec::new() };
-        let (Some(source), Some(target)) = (self.node(source), self.node(target)) else { return Vec::new() };
+        let Atom::Edge {
+            when,
+            source,
+            target,
+            mark,
+            ..
+        } = atom
+        else {
+            return Vec::new();
+        };
+        let (Some(source), Some(target)) = (self.node(source), self.node(target)) else {
+            return Vec::new();
+        };
         let edges = self.at(*when).between(source, target);
-        edges.filter(|edge| mark.is_none_or(|mark| mark.admits(edge.mark))).map(|edge| &edge.list).collect()
+        edges
+            .filter(|edge| mark.is_none_or(|mark| mark.admits(edge.mark)))
+            .map(|edge| &edge.list)
+            .collect()
     }
 
     pub fn holds(&self, atom: &Atom) -> bool {
@@ -178,7 +219,9 @@ impl<'a> Terms<'a> {
     fn atom(&self, atom: &Atom) -> Option<bool> {
         Some(match atom {
             Atom::SameNode(a, b) => self.node(a)? == self.node(b)?,
-            Atom::SameEdge(a, b) => self.scope.slot(&a.0)?.edge()? == self.scope.slot(&b.0)?.edge()?,
+            Atom::SameEdge(a, b) => {
+                self.scope.slot(&a.0)?.edge()? == self.scope.slot(&b.0)?.edge()?
+            }
             Atom::Equal(a, b) => self.list(a)? == self.list(b)?,
             Atom::Compare(order, a, b) => {
                 let ordering = self.integer(a)?.cmp(&self.integer(b)?);
@@ -195,19 +238,24 @@ impl<'a> Terms<'a> {
             Atom::Root(when, node) => self.at(*when).node(self.node(node)?)?.root,
             Atom::Present(when, item) => self.label(*when, item).is_some(),
             Atom::Edge { list: None, .. } => !self.edge_lists(atom).is_empty(),
-            Atom::Edge { list: Some(list), .. } => self.edge_lists(atom).contains(&&self.list(list)?),
+            Atom::Edge {
+                list: Some(list), ..
+            } => self.edge_lists(atom).contains(&&self.list(list)?),
             Atom::Path(when, route, from, to) => {
                 let ends = [self.node_in(*when, from)?, self.node_in(*when, to)?];
                 match &route.edges {
-                    Edges::Marked(test) => self.evaluation?.reaches(*when, route.directed, *test, ends),
+                    Edges::Marked(test) => {
+                        self.evaluation?.reaches(*when, route.directed, *test, ends)
+                    }
                     Edges::Meeting(guard) => {
-                        self.evaluation?.reaches_along(guard, route.directed, ends, self.scope)?
+                        self.evaluation?
+                            .reaches_along(guard, route.directed, ends, self.scope)?
                     }
                 }
             }
-            Atom::Call(when, callee, arguments) => {
-                self.evaluation?.call(*when, callee, arguments, self.scope)?
-            }
+            Atom::Call(when, callee, arguments) => self
+                .evaluation?
+                .call(*when, callee, arguments, self.scope)?,
             Atom::In(item, set) => self.scope.slot(&set.0)?.contains(&self.item(item)?),
         })
     }

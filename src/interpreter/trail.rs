@@ -27,7 +27,11 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn new(graph: Graph) -> Rc<Snapshot> {
-        Rc::new(Snapshot { graph, class: OnceCell::new(), tagged_class: OnceCell::new() })
+        Rc::new(Snapshot {
+            graph,
+            class: OnceCell::new(),
+            tagged_class: OnceCell::new(),
+        })
     }
 }
 
@@ -39,9 +43,7 @@ pub enum Entry {
         after: Rc<Snapshot>,
     },
     /// All steps but the first `to` are taken back.
-    Undo {
-        to: usize,
-    },
+    Undo { to: usize },
     /// An activation of a loop was at its head with a graph of this class, after so many steps.
     Head {
         activation_and_class: (usize, usize),
@@ -62,7 +64,12 @@ pub struct Trail<'a> {
 
 impl<'a> Trail<'a> {
     pub fn new(fixed_input: Option<&'a Graph>) -> Self {
-        Trail { entries: Vec::new(), heads: FxHashSet::default(), classes: Classes::default(), fixed_input }
+        Trail {
+            entries: Vec::new(),
+            heads: FxHashSet::default(),
+            classes: Classes::default(),
+            fixed_input,
+        }
     }
 
     pub fn push(&mut self, run: &mut Option<usize>, entry: Entry) {
@@ -76,15 +83,17 @@ impl<'a> Trail<'a> {
     /// Graphs of one class have the same futures, and the same formulas hold in them.
     pub fn class(&mut self, snapshot: &Snapshot) -> usize {
         match self.fixed_input {
-            Some(input) => {
-                *snapshot.tagged_class.get_or_init(|| self.classes.number(&tagged(&snapshot.graph, input)))
-            }
+            Some(input) => *snapshot
+                .tagged_class
+                .get_or_init(|| self.classes.number(&tagged(&snapshot.graph, input))),
             None => self.plain_class(snapshot),
         }
     }
 
     fn plain_class(&mut self, snapshot: &Snapshot) -> usize {
-        *snapshot.class.get_or_init(|| self.classes.number(&snapshot.graph))
+        *snapshot
+            .class
+            .get_or_init(|| self.classes.number(&snapshot.graph))
     }
 
     /// Notes a loop head. If this activation has had an isomorphic graph, says after how many steps.
@@ -97,11 +106,24 @@ impl<'a> Trail<'a> {
     ) -> Option<usize> {
         let here = (activation, self.plain_class(at));
         let earlier = |entry: &Entry| match entry {
-            Entry::Head { activation_and_class, steps } if *activation_and_class == here => Some(*steps),
+            Entry::Head {
+                activation_and_class,
+                steps,
+            } if *activation_and_class == here => Some(*steps),
             _ => None,
         };
-        let since = if self.heads.insert(here) { None } else { self.backwards(*run).find_map(earlier) };
-        self.push(run, Entry::Head { activation_and_class: here, steps });
+        let since = if self.heads.insert(here) {
+            None
+        } else {
+            self.backwards(*run).find_map(earlier)
+        };
+        self.push(
+            run,
+            Entry::Head {
+                activation_and_class: here,
+                steps,
+            },
+        );
         since
     }
 
@@ -110,7 +132,12 @@ impl<'a> Trail<'a> {
         let mut steps: Vec<Application> = Vec::new();
         for entry in self.backwards(run).collect::<Vec<_>>().into_iter().rev() {
             match entry {
-                Entry::Step { rule, at, before, after } => steps.push(Application {
+                Entry::Step {
+                    rule,
+                    at,
+                    before,
+                    after,
+                } => steps.push(Application {
                     rule: *rule,
                     at: at.clone(),
                     before: before.graph.clone(),
@@ -128,14 +155,29 @@ impl<'a> Trail<'a> {
 /// The graph with each list extended by the item's identifier, or by -1 if the input lacks the item.
 fn tagged(graph: &Graph, input: &Graph) -> Graph {
     let tag = |list: &List, id: Option<u32>| -> List {
-        list.iter().cloned().chain([Value::Int(id.map_or(-1, i64::from).into())]).collect()
+        list.iter()
+            .cloned()
+            .chain([Value::Int(id.map_or(-1, i64::from).into())])
+            .collect()
     };
     let mut result = graph.clone();
     for (id, node) in graph.nodes() {
-        result.set_node(id, Node { list: tag(&node.list, input.node(id).map(|_| id.0)), ..*node });
+        result.set_node(
+            id,
+            Node {
+                list: tag(&node.list, input.node(id).map(|_| id.0)),
+                ..*node
+            },
+        );
     }
     for (id, edge) in graph.edges() {
-        result.set_edge(id, Edge { list: tag(&edge.list, input.edge(id).map(|_| id.0)), ..*edge });
+        result.set_edge(
+            id,
+            Edge {
+                list: tag(&edge.list, input.edge(id).map(|_| id.0)),
+                ..*edge
+            },
+        );
     }
     result
 }

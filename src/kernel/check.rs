@@ -51,12 +51,20 @@ pub fn check<'p>(
 ) -> Result<Proved<'p>, Open> {
     let goal = &encoding[goal];
     let premises = || hints.premises.iter().map(|at| &encoding.premises()[*at]);
-    let formulas = premises().map(|premise| &premise.formula).chain([&goal.violation]);
+    let formulas = premises()
+        .map(|premise| &premise.formula)
+        .chain([&goal.violation]);
     let script = Arc::new(Script::new(formulas, hints.triggers).map_err(Open::Unprintable)?);
     match smt::check(&script, hints.settings, clock) {
         Answer::Unsat => {
             let (flow, assumptions) = (encoding.flow(), encoding.assumptions(premises()));
-            Ok(Proved { flow, point: goal.point, claim: goal.claim.clone(), assumptions, script })
+            Ok(Proved {
+                flow,
+                point: goal.point,
+                claim: goal.claim.clone(),
+                assumptions,
+                script,
+            })
         }
         answer => Err(Open::Answered(answer, script)),
     }
@@ -82,7 +90,10 @@ impl Proved<'_> {
             Assumption::Fact(site, fact) => {
                 is_written(*site, fact) || annotations.invariants.at(*site).contains(fact)
             }
-            Assumption::Summary(round) => annotations.summaries.iter().any(|summary| summary.round == *round),
+            Assumption::Summary(round) => annotations
+                .summaries
+                .iter()
+                .any(|summary| summary.round == *round),
         })
     }
 }
@@ -95,16 +106,26 @@ pub fn conclude<'p: 'a, 'a>(
 ) -> Option<Verified<'p>> {
     // `parts` gives formulas whose conjunction is the whole, and `canonical` only renames bound variables.
     let parts = |claim: &Claim| match claim {
-        Claim::Holds(formula) => formula.parts().iter().map(|part| Claim::Holds(part.canonical())).collect(),
+        Claim::Holds(formula) => formula
+            .parts()
+            .iter()
+            .map(|part| Claim::Holds(part.canonical()))
+            .collect(),
         Claim::Decreases(_) => vec![claim.clone()],
     };
     let flow: &Flow = outline;
-    let usable =
-        proofs.into_iter().filter(|it| std::ptr::eq(it.flow, flow) && it.is_supported_by(annotations));
-    let shown: HashSet<(Point, Claim)> =
-        usable.flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part))).collect();
+    let usable = proofs
+        .into_iter()
+        .filter(|it| std::ptr::eq(it.flow, flow) && it.is_supported_by(annotations));
+    let shown: HashSet<(Point, Claim)> = usable
+        .flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)))
+        .collect();
     let (due, unmeasured) = obligations(flow, annotations);
-    let mut due = due.iter().flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)));
-    (annotations.are_well_formed() && unmeasured.is_empty() && due.all(|part| shown.contains(&part)))
-        .then_some(Verified(outline.program))
+    let mut due = due
+        .iter()
+        .flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)));
+    (annotations.are_well_formed()
+        && unmeasured.is_empty()
+        && due.all(|part| shown.contains(&part)))
+    .then_some(Verified(outline.program))
 }

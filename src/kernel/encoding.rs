@@ -4,7 +4,8 @@ use super::graphs::{Attribute, State};
 use super::labels::Theory;
 use super::staged::{Lookback, Stages, Way};
 use super::{
-    Axiom, Claim, Decrease, Member, Origin, Premise, Scope, Source, Translated, Translator, Unfit, Weight,
+    Axiom, Claim, Decrease, Member, Origin, Premise, Scope, Source, Translated, Translator, Unfit,
+    Weight,
 };
 use crate::calculus::{Effects, Explicit, Flow, Horizon, InvariantMap, Point, Site, Unsupported};
 use crate::logic::{Binder, End, Formula, Measure};
@@ -64,7 +65,12 @@ impl<'p> ExplicitPremise<'p> {
     ) -> Result<Self, Unsupported> {
         let mut explicit = Explicit::new(flow, invariants, horizon, limit);
         let formula = explicit.expand(point)?;
-        let facts = |site| invariants.at(site).iter().map(move |fact| Assumption::Fact(site, fact.clone()));
+        let facts = |site| {
+            invariants
+                .at(site)
+                .iter()
+                .map(move |fact| Assumption::Fact(site, fact.clone()))
+        };
         Ok(ExplicitPremise {
             flow,
             point,
@@ -77,8 +83,18 @@ impl<'p> ExplicitPremise<'p> {
 impl<'p, 'a> Encoding<'p, 'a> {
     pub fn explicit(premise: &'a ExplicitPremise<'p>, theory: Theory) -> Translated<Self> {
         let mut translator = Translator::new(premise.flow.program.dialect, theory);
-        translator.assume(&true.into(), &premise.formula, State::INPUT, Origin::Explicit)?;
-        Ok(Encoding { flow: premise.flow, form: Form::Explicit(premise), translator, goals: Vec::new() })
+        translator.assume(
+            &true.into(),
+            &premise.formula,
+            State::INPUT,
+            Origin::Explicit,
+        )?;
+        Ok(Encoding {
+            flow: premise.flow,
+            form: Form::Explicit(premise),
+            translator,
+            goals: Vec::new(),
+        })
     }
 
     /// `invariants` has all that is assumed at loop heads and cuts, the written invariants included.
@@ -92,7 +108,12 @@ impl<'p, 'a> Encoding<'p, 'a> {
             Form::Staged(Stages::new(flow, invariants, lookback)),
             Translator::new(flow.program.dialect, theory),
         );
-        Encoding { flow, form, translator, goals: Vec::new() }
+        Encoding {
+            flow,
+            form,
+            translator,
+            goals: Vec::new(),
+        }
     }
 
     pub fn flow(&self) -> &'p Flow<'p> {
@@ -110,8 +131,17 @@ impl<'p, 'a> Encoding<'p, 'a> {
 
     /// How a run gets to each point that is encoded.
     pub fn ways(&self) -> impl Iterator<Item = (Point, &Way)> {
-        let stages = if let Form::Staged(stages) = &self.form { Some(stages) } else { None };
-        stages.into_iter().flat_map(|stages| stages.points.iter().map(|(point, stage)| (*point, &stage.way)))
+        let stages = if let Form::Staged(stages) = &self.form {
+            Some(stages)
+        } else {
+            None
+        };
+        stages.into_iter().flat_map(|stages| {
+            stages
+                .points
+                .iter()
+                .map(|(point, stage)| (*point, &stage.way))
+        })
     }
 
     /// The guard and the graph of a point. Adds the premises that lead there.
@@ -125,10 +155,13 @@ impl<'p, 'a> Encoding<'p, 'a> {
 
     pub fn deny(&mut self, point: Point, claim: &Claim) -> Translated<GoalId> {
         let (guard, state) = self.reach(point)?;
-        self.translator.assume_lemmas(&guard, self.flow.lemmas_at(point), state)?;
+        self.translator
+            .assume_lemmas(&guard, self.flow.lemmas_at(point), state)?;
         let earlier = self.translator.scopes.len();
         let is_false = match (claim, &self.form) {
-            (Claim::Holds(formula), _) if !formula.is_well_formed() => return Err(Unfit::IllFormed),
+            (Claim::Holds(formula), _) if !formula.is_well_formed() => {
+                return Err(Unfit::IllFormed);
+            }
             (Claim::Decreases(it), _) if !it.measures.iter().all(Measure::is_well_formed) => {
                 return Err(Unfit::IllFormed);
             }
@@ -137,9 +170,18 @@ impl<'p, 'a> Encoding<'p, 'a> {
             }
             (Claim::Holds(formula), _) => self.translator.denial(formula, state)?,
             (Claim::Decreases(_), Form::Explicit(_)) => return Err(Unfit::NotExplicit),
-            (Claim::Decreases(Decrease { measures, since, strictness }), _) => {
+            (
+                Claim::Decreases(Decrease {
+                    measures,
+                    since,
+                    strictness,
+                }),
+                _,
+            ) => {
                 let (_, start) = self.reach(*since)?;
-                !self.translator.decreases(measures, [start, state], *strictness)?
+                !self
+                    .translator
+                    .decreases(measures, [start, state], *strictness)?
             }
         };
         self.translator.collect_facts();
@@ -156,7 +198,9 @@ impl<'p, 'a> Encoding<'p, 'a> {
 
     /// Assumes that each round of a loop does this.
     pub fn assume_summary(&mut self, round: &Decrease) -> Translated<()> {
-        let Form::Staged(stages) = &mut self.form else { return Err(Unfit::NotExplicit) };
+        let Form::Staged(stages) = &mut self.form else {
+            return Err(Unfit::NotExplicit);
+        };
         stages.assume_summary(round, &mut self.translator)
     }
 
@@ -221,8 +265,13 @@ impl<'p, 'a> Encoding<'p, 'a> {
     }
 
     /// The right sides of a fixpoint's equations, with these predicates for the recursive calls.
-    pub fn right_sides(&mut self, fixpoint: usize, recursion: &[Predicate]) -> Translated<Vec<Predicate>> {
-        self.translator.right_sides(&self.translator.fixpoints[fixpoint].clone(), recursion)
+    pub fn right_sides(
+        &mut self,
+        fixpoint: usize,
+        recursion: &[Predicate],
+    ) -> Translated<Vec<Predicate>> {
+        self.translator
+            .right_sides(&self.translator.fixpoints[fixpoint].clone(), recursion)
     }
 
     /// That two graphs are the same.
@@ -233,16 +282,23 @@ impl<'p, 'a> Encoding<'p, 'a> {
     }
 
     /// What these premises take for granted. The precondition is given, and each `assert` and `lemma` has its obligations.
-    pub(super) fn assumptions<'b>(&self, premises: impl Iterator<Item = &'b Premise>) -> Vec<Assumption> {
+    pub(super) fn assumptions<'b>(
+        &self,
+        premises: impl Iterator<Item = &'b Premise>,
+    ) -> Vec<Assumption> {
         let stages = match &self.form {
             Form::Explicit(premise) => return premise.assumptions.clone(),
             Form::Staged(stages) => stages,
         };
         let mut assumptions: Vec<Assumption> =
             Vec::from_iter(premises.filter_map(|premise| match &premise.source {
-                Source::Formula { origin: Origin::Fact(site, at), .. } => {
-                    Some(Assumption::Fact(*site, stages.invariants.at(*site)[*at].clone()))
-                }
+                Source::Formula {
+                    origin: Origin::Fact(site, at),
+                    ..
+                } => Some(Assumption::Fact(
+                    *site,
+                    stages.invariants.at(*site)[*at].clone(),
+                )),
                 Source::Summary(round) => Some(Assumption::Summary(round.clone())),
                 _ => None,
             }));

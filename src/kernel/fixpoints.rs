@@ -20,22 +20,37 @@ pub struct Fixpoint {
 }
 
 fn variables(symbol: &Predicate) -> (Vec<Variable>, Vec<Term>) {
-    symbol.arguments().iter().copied().map(Variable::fresh).map(|it| (it, it.term())).unzip()
+    symbol
+        .arguments()
+        .iter()
+        .copied()
+        .map(Variable::fresh)
+        .map(|it| (it, it.term()))
+        .unzip()
 }
 
 impl Fixpoint {
     /// The predicates solve their equations. `weight` limits how often Z3 unfolds them.
     pub(super) fn unfolding(&self, weight: u32) -> Bool {
-        and(self.symbols.iter().zip(&self.rules).flat_map(|(symbol, (variables, rules))| {
-            let call = symbol.any().at(&Vec::from_iter(variables.iter().map(|it| it.term())));
-            rules.clone().map(|rule| {
-                forall_with(
-                    variables,
-                    rule,
-                    Triggers { patterns: vec![vec![call.clone()]], weight: Some(weight) },
-                )
-            })
-        }))
+        and(self
+            .symbols
+            .iter()
+            .zip(&self.rules)
+            .flat_map(|(symbol, (variables, rules))| {
+                let call = symbol
+                    .any()
+                    .at(&Vec::from_iter(variables.iter().map(|it| it.term())));
+                rules.clone().map(|rule| {
+                    forall_with(
+                        variables,
+                        rule,
+                        Triggers {
+                            patterns: vec![vec![call.clone()]],
+                            weight: Some(weight),
+                        },
+                    )
+                })
+            }))
     }
 }
 
@@ -47,16 +62,29 @@ impl Translator {
         when: When,
         state: State,
     ) -> Translated<Predicate> {
-        let state = if when == When::Old { State::INPUT } else { state };
-        let others: Vec<Fixpoint> =
-            self.fixpoints.iter().filter(|it| Arc::ptr_eq(&it.equations, equations)).cloned().collect();
-        if let Some(known) = others.iter().find(|it| (it.when, it.state) == (when, state)) {
+        let state = if when == When::Old {
+            State::INPUT
+        } else {
+            state
+        };
+        let others: Vec<Fixpoint> = self
+            .fixpoints
+            .iter()
+            .filter(|it| Arc::ptr_eq(&it.equations, equations))
+            .cloned()
+            .collect();
+        if let Some(known) = others
+            .iter()
+            .find(|it| (it.when, it.state) == (when, state))
+        {
             return Ok(known.symbols[*at].clone());
         }
-        let sorts =
-            equations.iter().map(|it| Vec::from_iter(it.parameters.iter().map(|it| self.sort_of(it))));
-        let symbols =
-            sorts.map(|sorts| Function::fresh("inductive", &sorts, Sort::Bool).predicate()).collect();
+        let sorts = equations
+            .iter()
+            .map(|it| Vec::from_iter(it.parameters.iter().map(|it| self.sort_of(it))));
+        let symbols = sorts
+            .map(|sorts| Function::fresh("inductive", &sorts, Sort::Bool).predicate())
+            .collect();
         let mut new = Fixpoint {
             equations: equations.clone(),
             when,
@@ -67,15 +95,22 @@ impl Translator {
         };
         new.operator = self.right_sides(&new, &others.first().unwrap_or(&new).symbols)?;
         if let Some(same) = others.into_iter().find(|it| it.operator == new.operator) {
-            new = Fixpoint { when, state, ..same };
+            new = Fixpoint {
+                when,
+                state,
+                ..same
+            };
         }
         for at in new.rules.len()..equations.len() {
             let (variables, arguments) = variables(&new.symbols[at]);
-            let mut side =
-                |polarity| self.right_side(&new, at, (&variables, &arguments), &new.symbols, polarity);
+            let mut side = |polarity| {
+                self.right_side(&new, at, (&variables, &arguments), &new.symbols, polarity)
+            };
             let holds = new.symbols[at].at(&arguments);
-            let rules =
-                [side(Polarity::Negative)?.implies(holds.clone()), holds.implies(side(Polarity::Positive)?)];
+            let rules = [
+                side(Polarity::Negative)?.implies(holds.clone()),
+                holds.implies(side(Polarity::Positive)?),
+            ];
             new.rules.push((variables, rules));
         }
         self.fixpoints.push(new);
@@ -89,7 +124,8 @@ impl Translator {
     ) -> Translated<Vec<Predicate>> {
         let side = |(at, symbol)| {
             let (variables, arguments) = variables(symbol);
-            let meets = self.right_side(of, at, (&variables, &arguments), recursion, Polarity::Both)?;
+            let meets =
+                self.right_side(of, at, (&variables, &arguments), recursion, Polarity::Both)?;
             Ok(Function::define("meets", &variables, meets))
         };
         of.symbols.iter().enumerate().map(side).collect()
@@ -104,7 +140,10 @@ impl Translator {
         recursion: &[Predicate],
         polarity: Polarity,
     ) -> Translated<Bool> {
-        let (mut scope, mut parts) = (Scope::within(of.state, bound, &of.equations, recursion), Vec::new());
+        let (mut scope, mut parts) = (
+            Scope::within(of.state, bound, &of.equations, recursion),
+            Vec::new(),
+        );
         for (parameter, argument) in of.equations[at].parameters.iter().zip(arguments) {
             scope.name(parameter, argument.clone());
             if let Binder::Label(var) = parameter {
@@ -121,13 +160,26 @@ impl Translator {
         for (at, symbol) in of.symbols.iter().enumerate() {
             let (variables, arguments) = variables(symbol);
             let (holds, has) = (symbol.at(&arguments), properties.get(at)?.at(&arguments));
-            hypotheses.push(Function::define("hypothesis", &variables, and([holds.clone(), has.clone()])));
-            conclusions.push(forall_with(&variables, holds.implies(has), Triggers::on([holds.any()])));
+            hypotheses.push(Function::define(
+                "hypothesis",
+                &variables,
+                and([holds.clone(), has.clone()]),
+            ));
+            conclusions.push(forall_with(
+                &variables,
+                holds.implies(has),
+                Triggers::on([holds.any()]),
+            ));
         }
         for (at, property) in properties.iter().enumerate().take(of.symbols.len()) {
-            let arguments: Vec<Term> =
-                property.arguments().iter().map(|sort| self.witness("case", *sort)).collect();
-            let meets = self.right_side(of, at, (&[], &arguments), &hypotheses, Polarity::Positive).ok()?;
+            let arguments: Vec<Term> = property
+                .arguments()
+                .iter()
+                .map(|sort| self.witness("case", *sort))
+                .collect();
+            let meets = self
+                .right_side(of, at, (&[], &arguments), &hypotheses, Polarity::Positive)
+                .ok()?;
             steps.push(and([meets, !property.at(&arguments)]));
         }
         Some(or([or(steps), and(conclusions)]))

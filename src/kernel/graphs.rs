@@ -84,8 +84,10 @@ pub(super) struct Step {
 impl Step {
     /// The items of a kind that come or go, each with whether it comes.
     pub fn arrivals_and_departures(&self, kind: ItemKind) -> impl Iterator<Item = (&Term, bool)> {
-        let presences =
-            self.updates.iter().filter(move |(attribute, ..)| *attribute == Attribute::Present(kind));
+        let presences = self
+            .updates
+            .iter()
+            .filter(move |(attribute, ..)| *attribute == Attribute::Present(kind));
         presences.map(|(_, item, value)| (item, value.bool().truth() == Some(true)))
     }
 }
@@ -115,7 +117,15 @@ impl Graphs {
     pub(super) fn new(dialect: Dialect, lists: Sort) -> Graphs {
         let states = vec![(Arc::new(Descent::Input), true.into())];
         let (functions, unknowns, steps, facts) = Default::default();
-        Graphs { dialect, lists, states, functions, unknowns, steps, facts }
+        Graphs {
+            dialect,
+            lists,
+            states,
+            functions,
+            unknowns,
+            steps,
+            facts,
+        }
     }
 
     pub(super) fn add(&mut self, descent: Descent, guard: Bool) -> State {
@@ -150,11 +160,15 @@ impl Graphs {
             Descent::Merge(selector, first, second) => {
                 match [first, second].map(|it| self.function(*it, attribute)) {
                     [first, second] if first == second => first,
-                    [first, second] => pointwise(attribute, |x| ite(selector, first.of(x), second.of(x))),
+                    [first, second] => {
+                        pointwise(attribute, |x| ite(selector, first.of(x), second.of(x)))
+                    }
                 }
             }
             Descent::Undone(restored, _) => self.function(*restored, attribute),
-            Descent::Havoc(before, effects) => self.after_havoc(state, *before, *effects, attribute),
+            Descent::Havoc(before, effects) => {
+                self.after_havoc(state, *before, *effects, attribute)
+            }
         };
         self.functions.insert((state, attribute), function.clone());
         // For the other graphs this follows from their definitions.
@@ -168,9 +182,13 @@ impl Graphs {
         if may_dangle && attribute == Attribute::Present(ItemKind::Edge) {
             // The ends of an edge are in its graph.
             let (edges, nodes) = (function.predicate(), self.has(state, ItemKind::Node));
-            let closed =
-                every([EDGE], |[e]| edges.of(e).implies(and([nodes.of(&source(e)), nodes.of(&target(e))])));
-            self.facts.push((function.clone(), self.guard(state).implies(closed)));
+            let closed = every([EDGE], |[e]| {
+                edges
+                    .of(e)
+                    .implies(and([nodes.of(&source(e)), nodes.of(&target(e))]))
+            });
+            self.facts
+                .push((function.clone(), self.guard(state).implies(closed)));
         }
         function
     }
@@ -187,15 +205,24 @@ impl Graphs {
         let steps = match &*self.descent(state) {
             Descent::Input => Int::from(0),
             Descent::Step(step) => self.steps(step.before) + Int::from(1),
-            Descent::Merge(selector, first, second) => ite(selector, self.steps(*first), self.steps(*second)),
+            Descent::Merge(selector, first, second) => {
+                ite(selector, self.steps(*first), self.steps(*second))
+            }
             Descent::Undone(_, latest) => self.steps(*latest),
             Descent::Havoc(before, _) => {
-                let (earlier, later) = (self.steps(*before), Function::fresh("steps", &[], Sort::Int));
-                self.facts.push((later.clone(), earlier.at_most(&later.at([]).int())));
+                let (earlier, later) = (
+                    self.steps(*before),
+                    Function::fresh("steps", &[], Sort::Int),
+                );
+                self.facts
+                    .push((later.clone(), earlier.at_most(&later.at([]).int())));
                 later.at([]).int()
             }
         };
-        self.steps.entry(state).or_insert(Function::define("steps", &[], steps).at([])).clone()
+        self.steps
+            .entry(state)
+            .or_insert(Function::define("steps", &[], steps).at([]))
+            .clone()
     }
 
     fn unknown(&mut self, state: State, attribute: Attribute) -> Function {
@@ -206,17 +233,30 @@ impl Graphs {
             Attribute::Degree(_) => Sort::Int,
         };
         let function = Function::fresh(attribute.stem(), &[sorts::items(attribute.kind())], result);
-        self.unknowns.push(Unknown { state, attribute, function: function.clone() });
+        self.unknowns.push(Unknown {
+            state,
+            attribute,
+            function: function.clone(),
+        });
         function
     }
 
     fn after_step(&mut self, step: &Step, attribute: Attribute) -> Function {
         let before = self.function(step.before, attribute);
-        let updates: Vec<_> = step.updates.iter().filter(|update| update.0 == attribute).collect();
+        let updates: Vec<_> = step
+            .updates
+            .iter()
+            .filter(|update| update.0 == attribute)
+            .collect();
         // A degree gains the edges that are created at the node, and loses those that are deleted.
         let gains: Vec<(Term, i32)> = match attribute {
             Attribute::Degree(direction) => (step.arrivals_and_departures(ItemKind::Edge))
-                .map(|(edge, comes)| (sorts::end(direction.end(), edge), if comes { 1 } else { -1 }))
+                .map(|(edge, comes)| {
+                    (
+                        sorts::end(direction.end(), edge),
+                        if comes { 1 } else { -1 },
+                    )
+                })
                 .collect(),
             _ => Vec::new(),
         };
@@ -224,16 +264,26 @@ impl Graphs {
             return before;
         }
         pointwise(attribute, |x| {
-            let updated = updates.iter().fold(before.of(x), |rest, (_, item, value)| match value.sort() {
-                Sort::Bool if value.bool().truth() == Some(true) => or([x.equals(item), rest.bool()]).any(),
-                Sort::Bool if value.bool().truth() == Some(false) => {
-                    and([!x.equals(item), rest.bool()]).any()
-                }
-                _ => ite(&x.equals(item), value.clone(), rest),
-            });
-            let gained =
-                gains.iter().map(|(node, gain)| ite(&x.equals(node), Int::from(*gain), Int::from(0)));
-            if gains.is_empty() { updated } else { sum([updated.int()].into_iter().chain(gained)).any() }
+            let updated =
+                updates
+                    .iter()
+                    .fold(before.of(x), |rest, (_, item, value)| match value.sort() {
+                        Sort::Bool if value.bool().truth() == Some(true) => {
+                            or([x.equals(item), rest.bool()]).any()
+                        }
+                        Sort::Bool if value.bool().truth() == Some(false) => {
+                            and([!x.equals(item), rest.bool()]).any()
+                        }
+                        _ => ite(&x.equals(item), value.clone(), rest),
+                    });
+            let gained = gains
+                .iter()
+                .map(|(node, gain)| ite(&x.equals(node), Int::from(*gain), Int::from(0)));
+            if gains.is_empty() {
+                updated
+            } else {
+                sum([updated.int()].into_iter().chain(gained)).any()
+            }
         })
     }
 
@@ -246,31 +296,53 @@ impl Graphs {
         attribute: Attribute,
     ) -> Function {
         let kind = attribute.kind();
-        let (changes, creates) = (attribute.is_changed_by(effects), effects.has(kind, Aspect::Created));
+        let (changes, creates) = (
+            attribute.is_changed_by(effects),
+            effects.has(kind, Aspect::Created),
+        );
         match attribute {
             _ if !changes && !creates => self.function(before, attribute),
             Attribute::Present(_) => {
                 let function = self.unknown(state, attribute);
-                let (has, had, input) =
-                    (function.predicate(), self.has(before, kind), self.has(State::INPUT, kind));
+                let (has, had, input) = (
+                    function.predicate(),
+                    self.has(before, kind),
+                    self.has(State::INPUT, kind),
+                );
                 // Items come only if a rule creates, and go only if one deletes. Those of the input never come back.
                 let bounds = every([sorts::items(kind)], |[x]| {
-                    let comes = if creates { or([had.of(x), !input.of(x)]) } else { had.of(x) };
-                    let comes = if creates && had == input { true.into() } else { has.of(x).implies(comes) };
+                    let comes = if creates {
+                        or([had.of(x), !input.of(x)])
+                    } else {
+                        had.of(x)
+                    };
+                    let comes = if creates && had == input {
+                        true.into()
+                    } else {
+                        has.of(x).implies(comes)
+                    };
                     let stays = had.of(x).implies(has.of(x));
-                    and([comes, or([effects.has(kind, Aspect::Deleted).into(), stays])])
+                    and([
+                        comes,
+                        or([effects.has(kind, Aspect::Deleted).into(), stays]),
+                    ])
                 });
-                self.facts.push((function.clone(), self.guard(state).implies(bounds)));
+                self.facts
+                    .push((function.clone(), self.guard(state).implies(bounds)));
                 function
             }
             _ if changes => self.unknown(state, attribute),
             _ => {
                 let (earlier, had) = (self.function(before, attribute), self.has(before, kind));
                 // No edge is new if degrees do not change, so a new node has none.
-                let new =
-                    (!matches!(attribute, Attribute::Degree(_))).then(|| self.unknown(state, attribute));
+                let new = (!matches!(attribute, Attribute::Degree(_)))
+                    .then(|| self.unknown(state, attribute));
                 pointwise(attribute, |x| {
-                    ite(&had.of(x), earlier.of(x), new.map_or(Int::from(0).any(), |new| new.of(x)))
+                    ite(
+                        &had.of(x),
+                        earlier.of(x),
+                        new.map_or(Int::from(0).any(), |new| new.of(x)),
+                    )
                 })
             }
         }
@@ -278,20 +350,35 @@ impl Graphs {
 
     /// That two graphs agree in all that these effects can change.
     pub(super) fn agree(&mut self, a: State, b: State, effects: Effects) -> Bool {
-        let of_kind = |kind| [Attribute::Present(kind), Attribute::List(kind), Attribute::Mark(kind)];
-        let attributes =
-            of_kind(ItemKind::Node).into_iter().chain([Attribute::Root]).chain(of_kind(ItemKind::Edge));
-        and(attributes.filter(|attribute| attribute.is_changed_by(effects)).map(|attribute| {
-            let (f, g, has) =
-                (self.function(a, attribute), self.function(b, attribute), self.has(a, attribute.kind()));
-            let everywhere = Bool::from(matches!(attribute, Attribute::Present(_)));
-            every([sorts::items(attribute.kind())], |[x]| {
-                or([everywhere, has.of(x)]).implies(f.of(x).equals(&g.of(x)))
-            })
-        }))
+        let of_kind = |kind| {
+            [
+                Attribute::Present(kind),
+                Attribute::List(kind),
+                Attribute::Mark(kind),
+            ]
+        };
+        let attributes = of_kind(ItemKind::Node)
+            .into_iter()
+            .chain([Attribute::Root])
+            .chain(of_kind(ItemKind::Edge));
+        and(attributes
+            .filter(|attribute| attribute.is_changed_by(effects))
+            .map(|attribute| {
+                let (f, g, has) = (
+                    self.function(a, attribute),
+                    self.function(b, attribute),
+                    self.has(a, attribute.kind()),
+                );
+                let everywhere = Bool::from(matches!(attribute, Attribute::Present(_)));
+                every([sorts::items(attribute.kind())], |[x]| {
+                    or([everywhere, has.of(x)]).implies(f.of(x).equals(&g.of(x)))
+                })
+            }))
     }
 }
 
 fn pointwise(attribute: Attribute, value: impl FnOnce(&Term) -> Term) -> Function {
-    Function::lambda(attribute.stem(), [sorts::items(attribute.kind())], |[x]| value(x))
+    Function::lambda(attribute.stem(), [sorts::items(attribute.kind())], |[x]| {
+        value(x)
+    })
 }

@@ -15,24 +15,32 @@ impl Translator {
         states: [State; 2],
         strictness: Strictness,
     ) -> Translated<Bool> {
-        measures.iter().try_rfold(Bool::from(strictness == Strictness::AtMost), |rest, measure| {
-            let [falls, stays] = match measure {
-                Measure::Number(term) => {
-                    let (before, after) = (self.natural(term, states[0])?, self.natural(term, states[1])?);
-                    [after.below(&before), before.equals(&after)]
-                }
-                Measure::Multiset(of) => {
-                    let [before, after] = states.map(|it| self.weight(of, &Scope::new(it)));
-                    multisets([before?, after?])
-                }
-            };
-            Ok(or([falls, and([stays, rest])]))
-        })
+        measures.iter().try_rfold(
+            Bool::from(strictness == Strictness::AtMost),
+            |rest, measure| {
+                let [falls, stays] = match measure {
+                    Measure::Number(term) => {
+                        let (before, after) = (
+                            self.natural(term, states[0])?,
+                            self.natural(term, states[1])?,
+                        );
+                        [after.below(&before), before.equals(&after)]
+                    }
+                    Measure::Multiset(of) => {
+                        let [before, after] = states.map(|it| self.weight(of, &Scope::new(it)));
+                        multisets([before?, after?])
+                    }
+                };
+                Ok(or([falls, and([stays, rest])]))
+            },
+        )
     }
 
     fn natural(&mut self, term: &Label, state: State) -> Translated<Int> {
         let mut counts = Vec::new();
-        let value = self.typed(term, LabelType::Int, &Scope::new(state), &mut counts)?.int();
+        let value = self
+            .typed(term, LabelType::Int, &Scope::new(state), &mut counts)?
+            .int();
         counts.push(Int::from(0).at_most(&value));
         Ok(ite(&and(counts), value, Int::from(0)))
     }
@@ -47,8 +55,14 @@ fn multisets(weights: [Weight; 2]) -> [Bool; 2] {
     let [(one, [high, low]), (any, [before, after])] = [(); 2].map(|()| {
         let variables = Vec::from_iter(weights[0].items().iter().copied().map(Variable::fresh));
         let tuple = Vec::from_iter(variables.iter().map(|it| it.term()));
-        (variables, weights.each_ref().map(|it| it.times(&Int::from(1), &tuple)))
+        (
+            variables,
+            weights.each_ref().map(|it| it.times(&Int::from(1), &tuple)),
+        )
     });
     let others_stay_below = forall(&any, or([after.at_most(&before), after.below(&high)]));
-    [exists(&one, and([low.below(&high), others_stay_below])), forall(&any, before.equals(&after))]
+    [
+        exists(&one, and([low.below(&high), others_stay_below])),
+        forall(&any, before.equals(&after)),
+    ]
 }

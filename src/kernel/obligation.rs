@@ -25,9 +25,21 @@ pub struct Annotations {
 impl Annotations {
     /// A formula that could not be written has no meaning, so two encodings might read it in two ways.
     pub(super) fn are_well_formed(&self) -> bool {
-        let of_summaries = self.summaries.iter().flat_map(|summary| &summary.round.measures);
-        self.invariants.0.values().flatten().all(Formula::is_well_formed)
-            && self.measures.values().flatten().chain(of_summaries).all(Measure::is_well_formed)
+        let of_summaries = self
+            .summaries
+            .iter()
+            .flat_map(|summary| &summary.round.measures);
+        self.invariants
+            .0
+            .values()
+            .flatten()
+            .all(Formula::is_well_formed)
+            && self
+                .measures
+                .values()
+                .flatten()
+                .chain(of_summaries)
+                .all(Measure::is_well_formed)
     }
 }
 
@@ -74,7 +86,14 @@ pub struct Summary {
 
 impl<'p> Obligation<'p> {
     pub fn new(point: Point, kind: ObligationKind, claim: Claim, span: Span) -> Self {
-        Obligation { point, claim, kind, span, clause: None, conjunct: None }
+        Obligation {
+            point,
+            claim,
+            kind,
+            span,
+            clause: None,
+            conjunct: None,
+        }
     }
 
     /// What the file's annotations claim at a point.
@@ -82,12 +101,20 @@ impl<'p> Obligation<'p> {
         let program = flow.program;
         let holds = |formula, span| Obligation::new(point, kind, Claim::Holds(formula), span);
         let all = |clauses: &'p [Clause]| -> Vec<Self> {
-            clauses.iter().map(|it| Obligation { clause: Some(it), ..holds(it.formula(), it.span) }).collect()
+            clauses
+                .iter()
+                .map(|it| Obligation {
+                    clause: Some(it),
+                    ..holds(it.formula(), it.span)
+                })
+                .collect()
         };
         match kind {
-            ObligationKind::Postcondition => {
-                [all(&program.specification.ensures), all(&program.specification.fails_if)].concat()
-            }
+            ObligationKind::Postcondition => [
+                all(&program.specification.ensures),
+                all(&program.specification.fails_if),
+            ]
+            .concat(),
             ObligationKind::Lemma(at) => all(&program.lemmas[at..=at]),
             ObligationKind::Initiation(Site::Loop(id)) | ObligationKind::Consecution(id) => {
                 all(&program[id].invariants)
@@ -98,11 +125,18 @@ impl<'p> Obligation<'p> {
             },
             // The program fails at this point, so no run may get there, or none from certain inputs.
             ObligationKind::Success => {
-                let never = program.specification.succeeds.map(|at| holds(Formula::FALSE, at));
-                never.into_iter().chain(all(&program.specification.succeeds_if)).collect()
+                let never = program
+                    .specification
+                    .succeeds
+                    .map(|at| holds(Formula::FALSE, at));
+                never
+                    .into_iter()
+                    .chain(all(&program.specification.succeeds_if))
+                    .collect()
             }
             ObligationKind::Safety(error, id) => Vec::from_iter(
-                is_safe(&program[id], program.dialect, error).map(|safe| holds(safe, program[id].span)),
+                is_safe(&program[id], program.dialect, error)
+                    .map(|safe| holds(safe, program[id].span)),
             ),
             ObligationKind::Initiation(Site::Cut(_)) | ObligationKind::Decrease(_) => Vec::new(),
         }
@@ -110,18 +144,23 @@ impl<'p> Obligation<'p> {
 
     /// That each full round of a loop does this, wherever it ends.
     pub fn of_rounds(flow: &Flow, round: &Decrease, span: Span) -> Vec<Self> {
-        let ends =
-            flow.loops.iter().filter(|it| it.head == round.since).flat_map(|it| flow.disjuncts(it.again));
+        let ends = flow
+            .loops
+            .iter()
+            .filter(|it| it.head == round.since)
+            .flat_map(|it| flow.disjuncts(it.again));
         let kind = ObligationKind::Decrease(round.since);
-        ends.map(|point| Obligation::new(point, kind, Claim::Decreases(round.clone()), span)).collect()
+        ends.map(|point| Obligation::new(point, kind, Claim::Decreases(round.clone()), span))
+            .collect()
     }
 }
 
 /// The loops that can go round again and must be shown to end, inner ones first.
 pub fn loops_to_end(flow: &Flow) -> Vec<LoopId> {
     let program = flow.program;
-    let must_end =
-        |id: &LoopId| program.specification.terminates.is_some() || program[*id].decreases.is_some();
+    let must_end = |id: &LoopId| {
+        program.specification.terminates.is_some() || program[*id].decreases.is_some()
+    };
     flow.loops
         .iter()
         .filter(|it| it.again != Point::NEVER)
@@ -132,13 +171,24 @@ pub fn loops_to_end(flow: &Flow) -> Vec<LoopId> {
 }
 
 /// All that has to be shown, and the loops that must end and have no measure.
-pub fn obligations<'p>(flow: &Flow<'p>, annotations: &Annotations) -> (Vec<Obligation<'p>>, Vec<LoopId>) {
+pub fn obligations<'p>(
+    flow: &Flow<'p>,
+    annotations: &Annotations,
+) -> (Vec<Obligation<'p>>, Vec<LoopId>) {
     let (mut all, mut unmeasured) = (Vec::new(), Vec::new());
     for &(point, kind) in &flow.obligations {
         all.extend(Obligation::written(flow, point, kind));
-        if let Some(site) = kind.site().filter(|site| !annotations.invariants.at(*site).is_empty()) {
+        if let Some(site) = kind
+            .site()
+            .filter(|site| !annotations.invariants.at(*site).is_empty())
+        {
             let facts = Formula::and(annotations.invariants.at(site).iter().cloned());
-            all.push(Obligation::new(point, kind, Claim::Holds(facts), flow.span(site)));
+            all.push(Obligation::new(
+                point,
+                kind,
+                Claim::Holds(facts),
+                flow.span(site),
+            ));
         }
     }
     for summary in &annotations.summaries {

@@ -44,7 +44,11 @@ pub enum Link {
     /// The edges of `less` are among those of `more`.
     Subset { less: usize, more: usize },
     /// The edges of `after` are those of `before`, but for `edge`.
-    Deletion { before: usize, after: usize, edge: Term },
+    Deletion {
+        before: usize,
+        after: usize,
+        edge: Term,
+    },
     /// No edge of the relation ends at the node.
     Isolated { relation: usize, node: Term },
 }
@@ -72,7 +76,10 @@ impl Relation {
 
     /// That `x` reaches one end of the edge, and its other end reaches `y`.
     pub fn through(&self, x: &Term, e: &Term, y: &Term) -> Bool {
-        or(self.crossings(e).iter().map(|(from, to)| and([self.reach.at([x, from]), self.reach.at([to, y])])))
+        or(self
+            .crossings(e)
+            .iter()
+            .map(|(from, to)| and([self.reach.at([x, from]), self.reach.at([to, y])])))
     }
 }
 
@@ -91,25 +98,49 @@ impl Paths {
             .find(|it| it.uses == uses && it.directed == directed)
             .map(|it| it.reach.clone())
             .unwrap_or_else(|| {
-                let parameters =
-                    uses.arguments().strip_suffix(&[EDGE]).expect("the last argument is an edge");
+                let parameters = uses
+                    .arguments()
+                    .strip_suffix(&[EDGE])
+                    .expect("the last argument is an edge");
                 let reach =
-                    Function::fresh("reach", &[parameters, &[NODE, NODE]].concat(), Sort::Bool).predicate();
-                self.families.push(Family { reach: reach.clone(), uses, directed });
+                    Function::fresh("reach", &[parameters, &[NODE, NODE]].concat(), Sort::Bool)
+                        .predicate();
+                self.families.push(Family {
+                    reach: reach.clone(),
+                    uses,
+                    directed,
+                });
                 reach
             })
     }
 
     /// The position of a family's relation for these arguments, which may be any terms without variables.
     pub(super) fn member(&mut self, family: usize, arguments: &[Term]) -> usize {
-        let Family { reach, uses, directed } = &self.families[family];
-        let reach = Function::lambda("reach", [NODE, NODE], |ends| reach.at(arguments.iter().chain(ends)));
-        let at = self.relations.iter().position(|it| it.reach == reach).unwrap_or_else(|| {
-            let uses = Function::lambda("uses", [EDGE], |edge| uses.at(arguments.iter().chain(edge)));
-            let nodes = Function::lambda("anywhere", [NODE], |_| true.into());
-            self.relations.push(Relation { reach, uses, directed: *directed, guard: true.into(), nodes });
-            self.relations.len() - 1
+        let Family {
+            reach,
+            uses,
+            directed,
+        } = &self.families[family];
+        let reach = Function::lambda("reach", [NODE, NODE], |ends| {
+            reach.at(arguments.iter().chain(ends))
         });
+        let at = self
+            .relations
+            .iter()
+            .position(|it| it.reach == reach)
+            .unwrap_or_else(|| {
+                let uses =
+                    Function::lambda("uses", [EDGE], |edge| uses.at(arguments.iter().chain(edge)));
+                let nodes = Function::lambda("anywhere", [NODE], |_| true.into());
+                self.relations.push(Relation {
+                    reach,
+                    uses,
+                    directed: *directed,
+                    guard: true.into(),
+                    nodes,
+                });
+                self.relations.len() - 1
+            });
         self.mentioned.insert(at);
         at
     }
@@ -128,23 +159,41 @@ impl Paths {
                 [first, second] if first == second => first,
                 [first, second] => {
                     let (a, b) = (&self.relations[first], &self.relations[second]);
-                    let reach = |[x, y]: [&Term; 2]| ite(selector, a.reach.at([x, y]), b.reach.at([x, y]));
-                    let uses =
-                        Function::lambda("uses", [EDGE], |[e]| ite(selector, a.uses.of(e), b.uses.of(e)));
-                    self.add(graphs, state, route, Function::lambda("reach", [NODE, NODE], reach), uses)
+                    let reach =
+                        |[x, y]: [&Term; 2]| ite(selector, a.reach.at([x, y]), b.reach.at([x, y]));
+                    let uses = Function::lambda("uses", [EDGE], |[e]| {
+                        ite(selector, a.uses.of(e), b.uses.of(e))
+                    });
+                    self.add(
+                        graphs,
+                        state,
+                        route,
+                        Function::lambda("reach", [NODE, NODE], reach),
+                        uses,
+                    )
                 }
             },
             Descent::Havoc(before, effects) => {
                 let may = |aspect| effects.has(ItemKind::Edge, aspect);
                 let remarks = route.mark.is_some() && may(Aspect::Mark);
-                match (may(Aspect::Created) || remarks, may(Aspect::Deleted) || remarks) {
+                match (
+                    may(Aspect::Created) || remarks,
+                    may(Aspect::Deleted) || remarks,
+                ) {
                     (false, false) => self.relation(graphs, *before, route),
                     (true, true) => self.unknown(graphs, state, route),
                     (grows, _) => {
-                        let (earlier, later) =
-                            (self.relation(graphs, *before, route), self.unknown(graphs, state, route));
-                        let (less, more) = if grows { (earlier, later) } else { (later, earlier) };
-                        self.links.push((graphs.guard(state), Link::Subset { less, more }));
+                        let (earlier, later) = (
+                            self.relation(graphs, *before, route),
+                            self.unknown(graphs, state, route),
+                        );
+                        let (less, more) = if grows {
+                            (earlier, later)
+                        } else {
+                            (later, earlier)
+                        };
+                        self.links
+                            .push((graphs.guard(state), Link::Subset { less, more }));
                         later
                     }
                 }
@@ -155,17 +204,32 @@ impl Paths {
     }
 
     /// Takes out the edges that may no longer be on the route, one by one, and then puts in those that newly are.
-    fn after_step(&mut self, graphs: &mut Graphs, state: State, route: Route, step: &Step) -> usize {
+    fn after_step(
+        &mut self,
+        graphs: &mut Graphs,
+        state: State,
+        route: Route,
+        step: &Step,
+    ) -> usize {
         let surely = |mark: Option<MarkTest>| match (route.mark, mark) {
             (_, None) | (Some(MarkTest::Is(_)), Some(MarkTest::Any)) => false,
             (None, _) | (Some(MarkTest::Any), Some(MarkTest::Any)) => true,
             (Some(test), Some(MarkTest::Is(mark))) => test.admits(mark),
         };
         let perhaps = |mark| surely(mark) || mark == Some(MarkTest::Any);
-        let (guard, mut at) = (graphs.guard(state), self.relation(graphs, step.before, route));
-        for (edge, ..) in step.edges.iter().filter(|(_, before, after)| perhaps(*before) && !surely(*after)) {
+        let (guard, mut at) = (
+            graphs.guard(state),
+            self.relation(graphs, step.before, route),
+        );
+        for (edge, ..) in step
+            .edges
+            .iter()
+            .filter(|(_, before, after)| perhaps(*before) && !surely(*after))
+        {
             let before = &self.relations[at];
-            let uses = Function::lambda("uses", [EDGE], |[e]| and([before.uses.of(e), !e.equals(edge)]));
+            let uses = Function::lambda("uses", [EDGE], |[e]| {
+                and([before.uses.of(e), !e.equals(edge)])
+            });
             self.relations.push(Relation {
                 reach: fresh_reach(),
                 uses,
@@ -173,19 +237,45 @@ impl Paths {
                 ..before.clone()
             });
             let after = self.relations.len() - 1;
-            self.links.push((guard.clone(), Link::Deletion { before: at, after, edge: edge.clone() }));
+            self.links.push((
+                guard.clone(),
+                Link::Deletion {
+                    before: at,
+                    after,
+                    edge: edge.clone(),
+                },
+            ));
             at = after;
         }
         // A deleted node has lost all its edges by now, by the dangling condition, and a new one has none yet.
         for (node, _) in step.arrivals_and_departures(ItemKind::Node) {
-            self.links.push((guard.clone(), Link::Isolated { relation: at, node: node.clone() }));
+            self.links.push((
+                guard.clone(),
+                Link::Isolated {
+                    relation: at,
+                    node: node.clone(),
+                },
+            ));
         }
-        for (edge, ..) in step.edges.iter().filter(|(_, before, after)| !surely(*before) && surely(*after)) {
+        for (edge, ..) in step
+            .edges
+            .iter()
+            .filter(|(_, before, after)| !surely(*before) && surely(*after))
+        {
             // A shortest path crosses the new edge once or not at all.
             let before = &self.relations[at];
-            let reach = |[x, y]: [&Term; 2]| or([before.reach.at([x, y]), before.through(x, edge, y)]);
-            let uses = Function::lambda("uses", [EDGE], |[e]| or([e.equals(edge), before.uses.of(e)]));
-            at = self.add(graphs, state, route, Function::lambda("reach", [NODE, NODE], reach), uses);
+            let reach =
+                |[x, y]: [&Term; 2]| or([before.reach.at([x, y]), before.through(x, edge, y)]);
+            let uses = Function::lambda("uses", [EDGE], |[e]| {
+                or([e.equals(edge), before.uses.of(e)])
+            });
+            at = self.add(
+                graphs,
+                state,
+                route,
+                Function::lambda("reach", [NODE, NODE], reach),
+                uses,
+            );
         }
         at
     }
@@ -193,9 +283,13 @@ impl Paths {
     fn unknown(&mut self, graphs: &mut Graphs, state: State, route: Route) -> usize {
         let mut uses = graphs.has(state, ItemKind::Edge);
         if let Some(test) = route.mark {
-            let (mark, marks) =
-                (graphs.function(state, Attribute::Mark(ItemKind::Edge)), graphs.marks(ItemKind::Edge));
-            uses = Function::lambda("uses", [EDGE], |[e]| and([uses.of(e), marks.passes(&mark.of(e), test)]));
+            let (mark, marks) = (
+                graphs.function(state, Attribute::Mark(ItemKind::Edge)),
+                graphs.marks(ItemKind::Edge),
+            );
+            uses = Function::lambda("uses", [EDGE], |[e]| {
+                and([uses.of(e), marks.passes(&mark.of(e), test)])
+            });
         }
         self.add(graphs, state, route, fresh_reach(), uses)
     }
@@ -209,7 +303,13 @@ impl Paths {
         uses: Predicate,
     ) -> usize {
         let (guard, nodes) = (graphs.guard(state), graphs.has(state, ItemKind::Node));
-        self.relations.push(Relation { reach, uses, directed: route.directed, guard, nodes });
+        self.relations.push(Relation {
+            reach,
+            uses,
+            directed: route.directed,
+            guard,
+            nodes,
+        });
         self.relations.len() - 1
     }
 }

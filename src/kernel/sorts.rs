@@ -38,19 +38,42 @@ pub struct Marks(pub Dialect, pub ItemKind);
 impl Marks {
     pub fn sort(self) -> Sort {
         fn declare(name: &'static str, kind: ItemKind, grey_edges: bool) -> Sort {
-            let marks = Marks(Dialect { grey_edges, ..Dialect::default() }, kind);
-            let constructors = marks.0.marks(kind).into_iter().map(|mark| (marks.name(mark), Vec::new()));
+            let marks = Marks(
+                Dialect {
+                    grey_edges,
+                    ..Dialect::default()
+                },
+                kind,
+            );
+            let constructors = marks
+                .0
+                .marks(kind)
+                .into_iter()
+                .map(|mark| (marks.name(mark), Vec::new()));
             Sort::datatype(name, constructors.collect())
         }
-        static OF_NODES: LazyLock<Sort> = LazyLock::new(|| declare("NodeMark", ItemKind::Node, false));
-        static OF_EDGES: LazyLock<[Sort; 2]> =
-            LazyLock::new(|| [false, true].map(|grey_edges| declare("EdgeMark", ItemKind::Edge, grey_edges)));
-        if self.1 == ItemKind::Node { *OF_NODES } else { OF_EDGES[usize::from(self.0.grey_edges)] }
+        static OF_NODES: LazyLock<Sort> =
+            LazyLock::new(|| declare("NodeMark", ItemKind::Node, false));
+        static OF_EDGES: LazyLock<[Sort; 2]> = LazyLock::new(|| {
+            [false, true].map(|grey_edges| declare("EdgeMark", ItemKind::Edge, grey_edges))
+        });
+        if self.1 == ItemKind::Node {
+            *OF_NODES
+        } else {
+            OF_EDGES[usize::from(self.0.grey_edges)]
+        }
     }
 
     /// The name of a mark in scripts and models.
     pub fn name(self, mark: Mark) -> String {
-        format!("{}.{mark}", if self.1 == ItemKind::Node { "node" } else { "edge" })
+        format!(
+            "{}.{mark}",
+            if self.1 == ItemKind::Node {
+                "node"
+            } else {
+                "edge"
+            }
+        )
     }
 
     pub fn constant(self, mark: Mark) -> Term {

@@ -9,8 +9,8 @@ use super::graphs::{Attribute, Descent, State, Step};
 use super::sorts::{self, source, target};
 use super::{Decrease, Origin, Polarity, Scope, Source, Strictness, Translated, Translator, Unfit};
 use crate::calculus::{
-    Aspect, Assertion, Change, Effects, Flow, Generalised, Horizon, InvariantMap, Point, applicable,
-    left_binders, matched,
+    Aspect, Assertion, Change, Effects, Flow, Generalised, Horizon, InvariantMap, Point,
+    applicable, left_binders, matched,
 };
 use crate::logic::{Direction, Formula, Item, ItemKind, MarkTest};
 use crate::program::{Clause, RuleId};
@@ -37,7 +37,10 @@ pub enum Way {
     /// The graph is not defined by an earlier one.
     Unknown(State),
     /// The left side's items, and those that the rule creates; nodes first.
-    Step { matched: Vec<Term>, created: Vec<Term> },
+    Step {
+        matched: Vec<Term>,
+        created: Vec<Term>,
+    },
     /// From the first part whose selector holds, or else from the last.
     Choice(Vec<Bool>),
     /// With the graph of the assertion's first part.
@@ -69,7 +72,13 @@ impl Lookback {
 
 impl<'p, 'a> Stages<'p, 'a> {
     pub fn new(flow: &'p Flow<'p>, invariants: &'a InvariantMap, lookback: Lookback) -> Self {
-        Stages { flow, invariants, lookback, points: IndexMap::new(), applicable: IndexMap::new() }
+        Stages {
+            flow,
+            invariants,
+            lookback,
+            points: IndexMap::new(),
+            applicable: IndexMap::new(),
+        }
     }
 
     pub fn reach(&mut self, point: Point, out: &mut Translator) -> Translated<(Bool, State)> {
@@ -85,7 +94,8 @@ impl<'p, 'a> Stages<'p, 'a> {
             }
             _ => {}
         }
-        let is_boundary = |at| self.points.contains_key(&at) || self.lookback.stops_at(self.flow, at);
+        let is_boundary =
+            |at| self.points.contains_key(&at) || self.lookback.stops_at(self.flow, at);
         // Parts come before what they make up, so this needs no recursion.
         for next in self.flow.ancestry_until(point, is_boundary) {
             if !self.points.contains_key(&next) {
@@ -106,11 +116,16 @@ impl<'p, 'a> Stages<'p, 'a> {
         };
         // A run gets here only by way of the earlier point.
         let after = |out: &mut Translator, earlier: &Point| {
-            out.add(guard.implies(self.points[earlier].guard.clone()), Source::Run);
+            out.add(
+                guard.implies(self.points[earlier].guard.clone()),
+                Source::Run,
+            );
             self.points[earlier].state
         };
         let havoc = |out: &mut Translator, before, effects| {
-            let state = out.graphs.add(Descent::Havoc(before, effects), guard.clone());
+            let state = out
+                .graphs
+                .add(Descent::Havoc(before, effects), guard.clone());
             (state, Way::Unknown(state))
         };
         let assume = |out: &mut Translator, clauses: &[Clause], state, origin| {
@@ -120,7 +135,12 @@ impl<'p, 'a> Stages<'p, 'a> {
         let (state, way) = match &flow[point] {
             Assertion::Never => (State::INPUT, Way::Same),
             Assertion::Start => {
-                assume(out, &program.specification.requires, State::INPUT, Origin::Precondition)?;
+                assume(
+                    out,
+                    &program.specification.requires,
+                    State::INPUT,
+                    Origin::Precondition,
+                )?;
                 (State::INPUT, Way::Unknown(State::INPUT))
             }
             Assertion::AnyGraph(_) => (State::INPUT, Way::Unknown(State::INPUT)),
@@ -160,8 +180,10 @@ impl<'p, 'a> Stages<'p, 'a> {
             // The condition's run is undone, but what it showed of the earlier graph stays true.
             Assertion::Tested { base, witness, .. } => {
                 let (latest, restored) = (after(out, witness), after(out, base));
-                let undone = (latest != restored)
-                    .then(|| out.graphs.add(Descent::Undone(restored, latest), guard.clone()));
+                let undone = (latest != restored).then(|| {
+                    out.graphs
+                        .add(Descent::Undone(restored, latest), guard.clone())
+                });
                 (undone.unwrap_or(restored), Way::Same)
             }
             Assertion::Or(parts) => self.choice(out, parts, &guard),
@@ -187,11 +209,18 @@ impl<'p, 'a> Stages<'p, 'a> {
 
     fn choice(&self, out: &mut Translator, parts: &[Point], guard: &Bool) -> (State, Way) {
         // A guard cannot serve as the selector, since a run can pass two of the parts.
-        let selectors: Vec<Bool> =
-            parts[1..].iter().map(|_| Term::constant("branch", Sort::Bool).bool()).collect();
+        let selectors: Vec<Bool> = parts[1..]
+            .iter()
+            .map(|_| Term::constant("branch", Sort::Bool).bool())
+            .collect();
         let last = &self.points[&parts[parts.len() - 1]];
         let (mut taken, mut state) = (last.guard.clone(), last.state);
-        for (part, selector) in parts.iter().map(|part| &self.points[part]).zip(&selectors).rev() {
+        for (part, selector) in parts
+            .iter()
+            .map(|part| &self.points[part])
+            .zip(&selectors)
+            .rev()
+        {
             taken = ite(selector, part.guard.clone(), taken);
             if part.state != state {
                 state = out.graphs.add(
@@ -207,7 +236,9 @@ impl<'p, 'a> Stages<'p, 'a> {
     /// If no round raises the measures, they are at most what they were on entry. If each round lowers them, they are
     /// lower, or else there has been no round and the graph is as it was.
     pub fn assume_summary(&mut self, round: &Decrease, out: &mut Translator) -> Translated<()> {
-        let Assertion::Head { entry, effects, .. } = self.flow[round.since] else { return Ok(()) };
+        let Assertion::Head { entry, effects, .. } = self.flow[round.since] else {
+            return Ok(());
+        };
         let ((guard, head), (_, entry)) = (self.reach(round.since, out)?, self.reach(entry, out)?);
         let mut summary = out.decreases(&round.measures, [entry, head], Strictness::AtMost)?;
         if round.strictness == Strictness::Below {
@@ -220,36 +251,70 @@ impl<'p, 'a> Stages<'p, 'a> {
 }
 
 /// Names a match and the items that the rule creates, and defines the graph after the step.
-fn step(out: &mut Translator, w: &Generalised, before: State, guard: &Bool) -> Translated<(State, Way)> {
-    let (binders, applies) = (left_binders(w), Formula::and([matched(w), w.left.condition.clone()]));
+fn step(
+    out: &mut Translator,
+    w: &Generalised,
+    before: State,
+    guard: &Bool,
+) -> Translated<(State, Way)> {
+    let (binders, applies) = (
+        left_binders(w),
+        Formula::and([matched(w), w.left.condition.clone()]),
+    );
     let mut scope = Scope::new(before);
-    let applies =
-        out.some(&Vec::from_iter(&binders), &applies.conjuncts(), Polarity::Positive, &mut scope)?;
+    let applies = out.some(
+        &Vec::from_iter(&binders),
+        &applies.conjuncts(),
+        Polarity::Positive,
+        &mut scope,
+    )?;
     out.add(guard.implies(applies), Source::Run);
 
     let mut created: Vec<Term> = Vec::new();
     for item in w.right.minus(&w.left) {
         // What a rule creates is new: neither in this graph nor in the input, and no two are the same.
         let term = out.witness("new", sorts::items(item.kind()));
-        let is_old = [before, State::INPUT].map(|state| out.graphs.has(state, item.kind()).of(&term));
+        let is_old =
+            [before, State::INPUT].map(|state| out.graphs.has(state, item.kind()).of(&term));
         let is_twin = term.is_among(created.iter().filter(|other| other.sort() == term.sort()));
-        out.add(guard.implies(!or(is_old.into_iter().chain([is_twin]))), Source::Run);
+        out.add(
+            guard.implies(!or(is_old.into_iter().chain([is_twin]))),
+            Source::Run,
+        );
         scope.name_item(&item, term.clone());
         created.push(term);
     }
     let term = |item: &Item| scope.item(item);
-    for edge in w.right.edges.iter().filter(|edge| w.left.edge(&edge.var).is_none()) {
-        let [e, from, to] = [edge.var.item(), edge.source.item(), edge.target.item()].each_ref().map(term);
-        out.add(guard.implies(and([source(&e).equals(&from), target(&e).equals(&to)])), Source::Run);
+    for edge in w
+        .right
+        .edges
+        .iter()
+        .filter(|edge| w.left.edge(&edge.var).is_none())
+    {
+        let [e, from, to] = [edge.var.item(), edge.source.item(), edge.target.item()]
+            .each_ref()
+            .map(term);
+        out.add(
+            guard.implies(and([source(&e).equals(&from), target(&e).equals(&to)])),
+            Source::Run,
+        );
     }
 
     let matched: Vec<Term> = w.left.items().map(|(item, ..)| term(&item)).collect();
-    let mut step =
-        Step { before, touched: [&matched[..], &created].concat(), updates: Vec::new(), edges: Vec::new() };
+    let mut step = Step {
+        before,
+        touched: [&matched[..], &created].concat(),
+        updates: Vec::new(),
+        edges: Vec::new(),
+    };
     for Change { item, aspect } in w.changes() {
-        let (kind, marks) =
-            (item.kind(), [&w.left, &w.right].map(|side| side.find(&item).map(|(_, mark)| mark)));
-        if kind == ItemKind::Edge && matches!(aspect, Aspect::Deleted | Aspect::Created | Aspect::Mark) {
+        let (kind, marks) = (
+            item.kind(),
+            [&w.left, &w.right].map(|side| side.find(&item).map(|(_, mark)| mark)),
+        );
+        if kind == ItemKind::Edge
+            && matches!(aspect, Aspect::Deleted | Aspect::Created | Aspect::Mark)
+        {
             step.edges.push((term(&item), marks[0], marks[1]));
         }
         let mut update = |attribute, value| step.updates.push((attribute, term(&item), value));
@@ -271,10 +336,16 @@ fn step(out: &mut Translator, w: &Generalised, before: State, guard: &Bool) -> T
         }
         if aspect == Aspect::Created {
             update(Attribute::Present(kind), Bool::from(true).any());
-            for direction in [Direction::In, Direction::Out].into_iter().filter(|_| kind == ItemKind::Node) {
+            for direction in [Direction::In, Direction::Out]
+                .into_iter()
+                .filter(|_| kind == ItemKind::Node)
+            {
                 update(Attribute::Degree(direction), Int::from(0).any());
             }
         }
     }
-    Ok((out.graphs.add(Descent::Step(step), guard.clone()), Way::Step { matched, created }))
+    Ok((
+        out.graphs.add(Descent::Step(step), guard.clone()),
+        Way::Step { matched, created },
+    ))
 }

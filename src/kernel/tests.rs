@@ -14,17 +14,37 @@ use std::time::Duration;
 const PAINT: &str = "\npaint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}";
 
 /// Proofs of those obligations that follow from all premises.
-fn proofs<'p>(flow: &'p Flow<'p>, annotations: &Annotations, assumed: &Annotations) -> Vec<Proved<'p>> {
+fn proofs<'p>(
+    flow: &'p Flow<'p>,
+    annotations: &Annotations,
+    assumed: &Annotations,
+) -> Vec<Proved<'p>> {
     let clock = Clock::patient(Duration::from_secs(600));
     let prove = |obligation: Obligation| {
-        let lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
+        let lookback = Lookback {
+            horizon: Horizon::Far,
+            frames: Frames::Kept,
+        };
         let mut encoding = Encoding::staged(flow, &assumed.invariants, lookback, Theory::default());
         let goal = encoding.deny(obligation.point, &obligation.claim).unwrap();
-        assumed.summaries.iter().for_each(|summary| encoding.assume_summary(&summary.round).unwrap());
-        for (at, total) in encoding.symbols().totals.all.clone().into_iter().enumerate() {
+        assumed
+            .summaries
+            .iter()
+            .for_each(|summary| encoding.assume_summary(&summary.round).unwrap());
+        for (at, total) in encoding
+            .symbols()
+            .totals
+            .all
+            .clone()
+            .into_iter()
+            .enumerate()
+        {
             encoding.instantiate(&Axiom::Total(at));
             if let Some((before, named)) = total.earlier {
-                let terms = vec![(Int::from(1), at, Vec::new()), (Int::from(-1), before, Vec::new())];
+                let terms = vec![
+                    (Int::from(1), at, Vec::new()),
+                    (Int::from(-1), before, Vec::new()),
+                ];
                 encoding.instantiate(&Axiom::Bounded(Combination {
                     variables: Vec::new(),
                     terms,
@@ -36,14 +56,33 @@ fn proofs<'p>(flow: &'p Flow<'p>, annotations: &Annotations, assumed: &Annotatio
         }
         let premises = &Vec::from_iter(0..encoding.premises().len());
         let settings = Settings::new(200_000, Instantiation::EmatchingAndMbqi);
-        check(&encoding, goal, &Hints { premises, triggers: &|_| None, settings }, &clock).ok()
+        check(
+            &encoding,
+            goal,
+            &Hints {
+                premises,
+                triggers: &|_| None,
+                settings,
+            },
+            &clock,
+        )
+        .ok()
     };
-    isolated(|| obligations(flow, annotations).0.into_iter().filter_map(prove).collect())
+    isolated(|| {
+        obligations(flow, annotations)
+            .0
+            .into_iter()
+            .filter_map(prove)
+            .collect()
+    })
 }
 
 fn invariant(text: &str) -> Annotations {
     let invariants = InvariantMap([(Site::Loop(LoopId(0)), vec![formula(text)])].into());
-    Annotations { invariants, ..Annotations::default() }
+    Annotations {
+        invariants,
+        ..Annotations::default()
+    }
 }
 
 fn outline(program: &crate::program::Program) -> Outline<'_> {
@@ -53,12 +92,21 @@ fn outline(program: &crate::program::Program) -> Outline<'_> {
 #[test]
 fn every_obligation_needs_its_proof() {
     let no_blue = "forall x: node (mark(x) != blue)";
-    let program = program(&format!("//@ requires {no_blue}\n//@ ensures {no_blue}\nMain = paint!{PAINT}"));
+    let program = program(&format!(
+        "//@ requires {no_blue}\n//@ ensures {no_blue}\nMain = paint!{PAINT}"
+    ));
     let (flow, annotations) = (outline(&program), invariant(no_blue));
     let all = proofs(&flow, &annotations, &annotations);
     assert!(all.len() == 3 && conclude(&flow, &annotations, &all).is_some());
     for missing in 0..all.len() {
-        assert!(conclude(&flow, &annotations, all[..missing].iter().chain(&all[missing + 1..])).is_none());
+        assert!(
+            conclude(
+                &flow,
+                &annotations,
+                all[..missing].iter().chain(&all[missing + 1..])
+            )
+            .is_none()
+        );
     }
 }
 
@@ -77,22 +125,44 @@ fn a_summary_that_is_only_assumed_counts_for_nothing() {
         "Main =\n//@ decreases count x: node (mark(x) = none)\n(paint; wipe!)!{PAINT}{wipe}"
     ));
     let (flow, none) = (outline(&program), Annotations::default());
-    let measures = program.loops.iter().find_map(|it| it.decreases.clone()).unwrap().measures;
-    let round = Decrease { measures, since: flow.loops[0].head, strictness: Strictness::AtMost };
-    let false_summary =
-        Annotations { summaries: vec![Summary { round, span: program.main.span }], ..none.clone() };
+    let measures = program
+        .loops
+        .iter()
+        .find_map(|it| it.decreases.clone())
+        .unwrap()
+        .measures;
+    let round = Decrease {
+        measures,
+        since: flow.loops[0].head,
+        strictness: Strictness::AtMost,
+    };
+    let false_summary = Annotations {
+        summaries: vec![Summary {
+            round,
+            span: program.main.span,
+        }],
+        ..none.clone()
+    };
     let all = proofs(&flow, &false_summary, &false_summary);
     assert!(!all.is_empty());
-    assert!(conclude(&flow, &none, &all).is_none() && conclude(&flow, &false_summary, &all).is_none());
+    assert!(
+        conclude(&flow, &none, &all).is_none() && conclude(&flow, &false_summary, &all).is_none()
+    );
 }
 
 #[test]
 fn a_proof_counts_only_for_its_own_program() {
-    let [true_one, false_one] =
-        ["false", "true"].map(|pre| program(&format!("//@ requires {pre}\n//@ ensures false\nMain = skip")));
+    let [true_one, false_one] = ["false", "true"].map(|pre| {
+        program(&format!(
+            "//@ requires {pre}\n//@ ensures false\nMain = skip"
+        ))
+    });
     let (flow, none) = (outline(&true_one), Annotations::default());
     let all = proofs(&flow, &none, &none);
-    assert!(conclude(&flow, &none, &all).is_some() && conclude(&outline(&false_one), &none, &all).is_none());
+    assert!(
+        conclude(&flow, &none, &all).is_some()
+            && conclude(&outline(&false_one), &none, &all).is_none()
+    );
 }
 
 #[test]
@@ -108,7 +178,8 @@ fn an_ill_formed_invariant_counts_for_nothing() {
     let all = proofs(&flow, &good, &good);
     assert!(conclude(&flow, &good, &all).is_some());
     let var = crate::logic::Var::fresh("s");
-    let [binder, occurrence] = [LabelType::String, LabelType::Int].map(|kind| LabelVar(var.clone(), kind));
+    let [binder, occurrence] =
+        [LabelType::String, LabelType::Int].map(|kind| LabelVar(var.clone(), kind));
     let open = Formula::Atom(Atom::HasType(LabelType::String, Label::Var(occurrence)));
     for bad in [Formula::exists([Binder::Label(binder)], open.clone()), open] {
         // No obligation is due at a loop that does not exist, so only the form can be at fault.
@@ -131,10 +202,16 @@ fn a_multiset_must_be_closed_and_have_no_negative_member() {
         (&other, Negatives::Skipped, false),
     ] {
         let value = Label::Of(When::Now, item.clone());
-        let sum = Sum { value, negatives, ..Sum::count(vec![x.clone()], Formula::TRUE) };
+        let sum = Sum {
+            value,
+            negatives,
+            ..Sum::count(vec![x.clone()], Formula::TRUE)
+        };
         // The loop need not end, so only the form can be at fault.
         let mut annotations = good.clone();
-        annotations.measures.insert(LoopId(0), vec![Measure::Multiset(sum.closed().of)]);
+        annotations
+            .measures
+            .insert(LoopId(0), vec![Measure::Multiset(sum.closed().of)]);
         assert_eq!(conclude(&flow, &annotations, &all).is_some(), is_good);
     }
 }
@@ -147,11 +224,27 @@ fn only_items_are_finite_and_only_integers_and_strings_are_not() {
         let at = translator.instantiate(&axiom);
         translator.premises[at].formula.truth().is_none()
     };
-    for (sort, is_finite) in [(sorts::NODE, true), (sorts::EDGE, true), (Sort::Int, false), (list, false)] {
+    for (sort, is_finite) in [
+        (sorts::NODE, true),
+        (sorts::EDGE, true),
+        (Sort::Int, false),
+        (list, false),
+    ] {
         let [property, rank, label] =
             [Sort::Bool, Sort::Int, list].map(|to| Function::fresh("f", &[sort], to));
-        assert_eq!(says_something(Axiom::Highest { property: property.predicate(), rank }), is_finite);
-        let mut unused = |kind| says_something(Axiom::Unused { kind, labels: vec![label.clone()] });
+        assert_eq!(
+            says_something(Axiom::Highest {
+                property: property.predicate(),
+                rank
+            }),
+            is_finite
+        );
+        let mut unused = |kind| {
+            says_something(Axiom::Unused {
+                kind,
+                labels: vec![label.clone()],
+            })
+        };
         assert_eq!(
             [LabelType::Int, LabelType::String, LabelType::Char].map(&mut unused),
             [is_finite, is_finite, false]
@@ -171,9 +264,22 @@ fn a_lemma_rests_only_on_earlier_lemmas() {
     assert_eq!(proofs.len(), 2, "the second lemma and the postcondition");
     assert!(conclude(&flow, &none, &proofs).is_none());
 
-    let (lemma, lookback) = (flow.obligations[0].0, Lookback { horizon: Horizon::Far, frames: Frames::Kept });
-    for points in [[lemma, flow.main.post], [flow.main.post, lemma], [flow.obligations[1].0, lemma]] {
+    let (lemma, lookback) = (
+        flow.obligations[0].0,
+        Lookback {
+            horizon: Horizon::Far,
+            frames: Frames::Kept,
+        },
+    );
+    for points in [
+        [lemma, flow.main.post],
+        [flow.main.post, lemma],
+        [flow.obligations[1].0, lemma],
+    ] {
         let mut encoding = Encoding::staged(&flow, &none.invariants, lookback, Theory::default());
-        assert_eq!(points.map(|point| encoding.reach(point).err()), [None, Some(super::Unfit::NotAlone)]);
+        assert_eq!(
+            points.map(|point| encoding.reach(point).err()),
+            [None, Some(super::Unfit::NotAlone)]
+        );
     }
 }

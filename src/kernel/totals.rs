@@ -47,8 +47,10 @@ impl Weight {
 
     /// What the tuple adds, times a factor.
     pub fn times(&self, factor: &Int, arguments: &[Term]) -> Int {
-        let amount =
-            self.amount.as_ref().map_or(factor.clone(), |it| factor.clone() * it.at(arguments).int());
+        let amount = self
+            .amount
+            .as_ref()
+            .map_or(factor.clone(), |it| factor.clone() * it.at(arguments).int());
         ite(&self.counts.at(arguments), amount, Int::from(0))
     }
 }
@@ -56,13 +58,30 @@ impl Weight {
 impl Totals {
     /// The same weights have the same sum.
     pub(super) fn of(&mut self, weight: Weight) -> Option<usize> {
-        weight.items().iter().all(|sort| [NODE, EDGE].contains(sort)).then_some(())?;
-        self.all.iter().position(|it| it.weight == weight).or_else(|| {
-            let value = Function::fresh("total", &weight.counts.arguments()[..weight.parameters], Sort::Int);
-            let is_natural = weight.amount.is_none();
-            self.all.push(Total { value, is_natural, weight, merges: None, earlier: None });
-            Some(self.all.len() - 1)
-        })
+        weight
+            .items()
+            .iter()
+            .all(|sort| [NODE, EDGE].contains(sort))
+            .then_some(())?;
+        self.all
+            .iter()
+            .position(|it| it.weight == weight)
+            .or_else(|| {
+                let value = Function::fresh(
+                    "total",
+                    &weight.counts.arguments()[..weight.parameters],
+                    Sort::Int,
+                );
+                let is_natural = weight.amount.is_none();
+                self.all.push(Total {
+                    value,
+                    is_natural,
+                    weight,
+                    merges: None,
+                    earlier: None,
+                });
+                Some(self.all.len() - 1)
+            })
     }
 }
 
@@ -73,19 +92,30 @@ impl Translator {
         scope: &Scope,
         defined: &mut Vec<Bool>,
     ) -> Translated<Int> {
-        let (inner, arguments) = self.enter(&closure.of.parameters, &closure.arguments, scope, defined)?;
+        let (inner, arguments) =
+            self.enter(&closure.of.parameters, &closure.arguments, scope, defined)?;
         if closure.of.sum.items.is_empty() {
-            return Ok(self.weight(&closure.of, &inner)?.times(&Int::from(1), &arguments));
+            return Ok(self
+                .weight(&closure.of, &inner)?
+                .times(&Int::from(1), &arguments));
         }
         let at = self.total_in(&closure.of, &inner)?;
-        self.totals.mentioned.push((at, scope.state, closure.of.sum.negatives));
+        self.totals
+            .mentioned
+            .push((at, scope.state, closure.of.sum.negatives));
         Ok(self.totals.all[at].value.at(&arguments).int())
     }
 
     pub(super) fn edge_count(&mut self, state: State) -> usize {
         let has = self.graphs.has(state, ItemKind::Edge);
         let counts = Function::lambda("counts", [EDGE], |[e]| has.of(e));
-        self.totals.of(Weight { parameters: 0, counts, amount: None }).expect("edges are items")
+        self.totals
+            .of(Weight {
+                parameters: 0,
+                counts,
+                amount: None,
+            })
+            .expect("edges are items")
     }
 
     /// Also makes the totals of the same sum in the graphs before.
@@ -98,9 +128,10 @@ impl Translator {
         let mut before = |state: &State| self.total_in(of, &scope.in_state(*state));
         let (merges, earlier) = match &*descent {
             Descent::Input => (None, None),
-            Descent::Merge(selector, first, second) => {
-                (Some((selector.clone(), [before(first)?, before(second)?])), None)
-            }
+            Descent::Merge(selector, first, second) => (
+                Some((selector.clone(), [before(first)?, before(second)?])),
+                None,
+            ),
             Descent::Havoc(state, _) | Descent::Undone(state, _) => {
                 (None, Some((before(state)?, Vec::new())))
             }
@@ -135,13 +166,25 @@ impl Translator {
         // Equations of the guard give the label variables their values. Should one be left open and be used in the value,
         // it is free there, and no script can be printed.
         let labels: Vec<_> = sum.labels.iter().collect();
-        counts.push(self.some_labels(&labels, &sum.guard.conjuncts(), Polarity::Both, &mut scope)?);
+        counts.push(self.some_labels(
+            &labels,
+            &sum.guard.conjuncts(),
+            Polarity::Both,
+            &mut scope,
+        )?);
         let mut amount = None;
         if sum.value != Label::int(1) {
-            let value = self.typed(&sum.value, LabelType::Int, &scope, &mut counts)?.int();
-            counts.extend((sum.negatives == Negatives::Skipped).then(|| Int::from(0).below(&value)));
+            let value = self
+                .typed(&sum.value, LabelType::Int, &scope, &mut counts)?
+                .int();
+            counts
+                .extend((sum.negatives == Negatives::Skipped).then(|| Int::from(0).below(&value)));
             amount = Some(Function::define("amount", &scope.bound, value.any()));
         }
-        Ok(Weight { parameters, counts: Function::define("counts", &scope.bound, and(counts)), amount })
+        Ok(Weight {
+            parameters,
+            counts: Function::define("counts", &scope.bound, and(counts)),
+            amount,
+        })
     }
 }

@@ -4,7 +4,8 @@
 //! a term binds nothing that a substitution could capture.
 
 use super::{
-    Atom, Binder, Formula, Item, Label, LabelType, LabelVar, Rewrite, SetVar, Substitution, Term, Var, When,
+    Atom, Binder, Formula, Item, Label, LabelType, LabelVar, Rewrite, SetVar, Substitution, Term,
+    Var, When,
 };
 use std::sync::Arc;
 
@@ -74,7 +75,9 @@ impl Argument {
 
     pub(super) fn fits(&self, parameter: &Binder) -> bool {
         match (self, parameter) {
-            (Argument::Item(item), _) => parameter.item().is_some_and(|it| it.kind() == item.kind()),
+            (Argument::Item(item), _) => {
+                parameter.item().is_some_and(|it| it.kind() == item.kind())
+            }
             (Argument::Set(set), Binder::Set(_, wanted)) => set.1 == wanted.1,
             (Argument::Label(_), Binder::Label(_)) => true,
             _ => false,
@@ -84,11 +87,20 @@ impl Argument {
 
 impl Sum {
     pub fn count(items: Vec<Binder>, guard: Formula) -> Sum {
-        Sum { items, labels: Vec::new(), guard, value: Label::int(1), negatives: Negatives::Added }
+        Sum {
+            items,
+            labels: Vec::new(),
+            guard,
+            value: Label::int(1),
+            negatives: Negatives::Added,
+        }
     }
 
     pub fn binders(&self) -> impl DoubleEndedIterator<Item = Binder> {
-        self.items.iter().cloned().chain(self.labels.iter().cloned().map(Binder::Label))
+        self.items
+            .iter()
+            .cloned()
+            .chain(self.labels.iter().cloned().map(Binder::Label))
     }
 
     /// The sum as a term.
@@ -106,14 +118,26 @@ impl Sum {
 
     fn abstraction(&self, parameters: &[Binder]) -> Arc<Abstraction> {
         let mut depths = 0..;
-        let mut numbered = |var: &Var| Var::at_depth(depths.next().unwrap_or_default()).named(var.name());
-        let renamed: Vec<Binder> = parameters.iter().map(|it| it.with_var(numbered(it.var()))).collect();
+        let mut numbered =
+            |var: &Var| Var::at_depth(depths.next().unwrap_or_default()).named(var.name());
+        let renamed: Vec<Binder> = parameters
+            .iter()
+            .map(|it| it.with_var(numbered(it.var())))
+            .collect();
         let names = parameters.iter().zip(&renamed);
-        let names =
-            names.fold(Substitution::default(), |names, (from, to)| names.rename(from.var(), to.var()));
+        let names = names.fold(Substitution::default(), |names, (from, to)| {
+            names.rename(from.var(), to.var())
+        });
         let sum = self.rebound(names, numbered);
-        let sum = Sum { guard: sum.guard.numbered_from(depths.start), ..sum };
-        Arc::new(Abstraction { parameters: renamed, text: sum.text(), sum })
+        let sum = Sum {
+            guard: sum.guard.numbered_from(depths.start),
+            ..sum
+        };
+        Arc::new(Abstraction {
+            parameters: renamed,
+            text: sum.text(),
+            sum,
+        })
     }
 
     /// The sum after a substitution, with other variables for its own.
@@ -122,8 +146,16 @@ impl Sum {
             names = names.rename(binder.var(), &new(binder.var()));
         }
         Sum {
-            items: self.items.iter().map(|it| it.with_var(names.renamed(it.var()))).collect(),
-            labels: self.labels.iter().map(|it| LabelVar(names.renamed(&it.0), it.1)).collect(),
+            items: self
+                .items
+                .iter()
+                .map(|it| it.with_var(names.renamed(it.var())))
+                .collect(),
+            labels: self
+                .labels
+                .iter()
+                .map(|it| LabelVar(names.renamed(&it.0), it.1))
+                .collect(),
             guard: names.apply(&self.guard),
             value: names.label(&self.value),
             negatives: self.negatives,
@@ -132,16 +164,24 @@ impl Sum {
 
     /// No constant is folded away here, so that nothing of the sum is lost.
     fn text(&self) -> Formula {
-        let body =
-            Formula::And(vec![self.guard.clone(), Atom::HasType(LabelType::Int, self.value.clone()).into()]);
-        self.binders()
-            .rfold(body, |body, it| Formula::Quantified(super::Quantifier::Exists, it, Box::new(body)))
+        let body = Formula::And(vec![
+            self.guard.clone(),
+            Atom::HasType(LabelType::Int, self.value.clone()).into(),
+        ]);
+        self.binders().rfold(body, |body, it| {
+            Formula::Quantified(super::Quantifier::Exists, it, Box::new(body))
+        })
     }
 
     /// The same sum, over this graph.
     pub(super) fn at(&self, when: When) -> Sum {
         let items = self.items.iter().map(|binder| binder.at(when)).collect();
-        Sum { items, guard: self.guard.at(when), value: self.value.at(when), ..self.clone() }
+        Sum {
+            items,
+            guard: self.guard.at(when),
+            value: self.value.at(when),
+            ..self.clone()
+        }
     }
 }
 
@@ -149,7 +189,9 @@ impl Closure {
     /// The sum with its arguments put in, and with fresh variables of its own.
     pub fn opened(&self) -> Sum {
         let passed = self.of.parameters.iter().zip(&self.arguments);
-        let names = passed.fold(Substitution::default(), |names, (parameter, it)| names.with(parameter, it));
+        let names = passed.fold(Substitution::default(), |names, (parameter, it)| {
+            names.with(parameter, it)
+        });
         self.of.sum.rebound(names, |var| Var::fresh(var.name()))
     }
 

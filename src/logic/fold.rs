@@ -56,7 +56,11 @@ fn compare(order: Order, a: Label, b: Label) -> Formula {
     };
     match move_constant(a, b) {
         (Label::Int(a), Label::Int(b)) => Formula::Const(holds(a.cmp(&b))),
-        (a, b) if [&a, &b].iter().any(|side| side.has_type(LabelType::Int) == Formula::FALSE) => {
+        (a, b)
+            if [&a, &b]
+                .iter()
+                .any(|side| side.has_type(LabelType::Int) == Formula::FALSE) =>
+        {
             Formula::FALSE
         }
         (a, b) => Atom::Compare(order, a, b).into(),
@@ -73,7 +77,9 @@ fn move_constant(a: Label, b: Label) -> (Label, Label) {
 
 /// `t + k` or `t - k` as `t` and the signed constant.
 fn offset(label: &Label) -> Option<(&Label, BigInt)> {
-    let Label::Arithmetic(operator, term, constant) = label else { return None };
+    let Label::Arithmetic(operator, term, constant) = label else {
+        return None;
+    };
     match (operator, &**constant) {
         (Operator::Add, Label::Int(k)) => Some((term, k.clone())),
         (Operator::Subtract, Label::Int(k)) => Some((term, -k)),
@@ -108,12 +114,19 @@ impl Rewrite for Constants {
         match &label {
             Label::Arithmetic(operator, a, b) => match (operator, &**a, &**b) {
                 (Operator::Multiply, Label::Int(a), Label::Int(b)) => Label::Int(a * b),
-                (Operator::Divide, Label::Int(a), Label::Int(b)) if !b.is_zero() => Label::Int(a / b),
+                (Operator::Divide, Label::Int(a), Label::Int(b)) if !b.is_zero() => {
+                    Label::Int(a / b)
+                }
                 _ => label,
             },
             Label::Join(pieces) => {
-                let text =
-                    |piece: &Label| if let Label::Str(text) = piece { Some(text.to_string()) } else { None };
+                let text = |piece: &Label| {
+                    if let Label::Str(text) = piece {
+                        Some(text.to_string())
+                    } else {
+                        None
+                    }
+                };
                 pieces
                     .iter()
                     .map(text)

@@ -1,8 +1,8 @@
 //! Formulas, and constructors that fold the Boolean constants away.
 
 use super::{
-    Argument, Binder, Callee, Closure, EdgeVar, End, Item, Label, LabelType, MarkTest, Node, SetVar, Sum,
-    When,
+    Argument, Binder, Callee, Closure, EdgeVar, End, Item, Label, LabelType, MarkTest, Node,
+    SetVar, Sum, When,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +34,9 @@ impl Edges {
     pub fn meeting(when: When, edge: EdgeVar, guard: Formula) -> Edges {
         match guard {
             Formula::Const(true) => Edges::Marked(None),
-            Formula::Atom(Atom::HasMark(read, item, test)) if read == when && item == edge.item() => {
+            Formula::Atom(Atom::HasMark(read, item, test))
+                if read == when && item == edge.item() =>
+            {
                 Edges::Marked(Some(test))
             }
             guard => Edges::Meeting(Sum::count(vec![Binder::Edge(when, edge)], guard).closed()),
@@ -104,7 +106,11 @@ pub enum Junction {
 impl Sign {
     /// The formula, its truth value or its translation, negated if the sign is negative.
     pub fn apply<T: std::ops::Not<Output = T>>(self, value: T) -> T {
-        if self == Sign::Positive { value } else { !value }
+        if self == Sign::Positive {
+            value
+        } else {
+            !value
+        }
     }
 }
 
@@ -112,13 +118,21 @@ impl std::ops::Not for Sign {
     type Output = Sign;
 
     fn not(self) -> Sign {
-        if self == Sign::Positive { Sign::Negative } else { Sign::Positive }
+        if self == Sign::Positive {
+            Sign::Negative
+        } else {
+            Sign::Positive
+        }
     }
 }
 
 impl Junction {
     pub fn dual(self) -> Junction {
-        if self == Junction::And { Junction::Or } else { Junction::And }
+        if self == Junction::And {
+            Junction::Or
+        } else {
+            Junction::And
+        }
     }
 
     /// Its truth value when it has no parts.
@@ -130,12 +144,20 @@ impl Junction {
 impl Quantifier {
     /// What joins the instances when the quantifier is written out.
     pub fn junction(self) -> Junction {
-        if self == Quantifier::Forall { Junction::And } else { Junction::Or }
+        if self == Quantifier::Forall {
+            Junction::And
+        } else {
+            Junction::Or
+        }
     }
 
     /// The sign with which it is existential: `forall x (F)` is `not exists x (not F)`.
     pub fn existential_sign(self) -> Sign {
-        if self == Quantifier::Exists { Sign::Positive } else { Sign::Negative }
+        if self == Quantifier::Exists {
+            Sign::Positive
+        } else {
+            Sign::Negative
+        }
     }
 
     pub fn dual(self) -> Quantifier {
@@ -158,7 +180,14 @@ impl Atom {
 
     /// The atom, with the quantifier that `edge(...)` hides written out.
     pub fn unfolded(&self) -> Formula {
-        let Atom::Edge { when, source, target, list, mark } = self else {
+        let Atom::Edge {
+            when,
+            source,
+            target,
+            list,
+            mark,
+        } = self
+        else {
             return self.clone().into();
         };
         let e = EdgeVar::fresh("e");
@@ -166,7 +195,8 @@ impl Atom {
         let tests = [
             Some(at(End::Source, source)),
             Some(at(End::Target, target)),
-            list.clone().map(|list| Atom::Equal(Label::Of(*when, e.item()), list)),
+            list.clone()
+                .map(|list| Atom::Equal(Label::Of(*when, e.item()), list)),
             mark.map(|mark| Atom::HasMark(*when, e.item(), mark)),
         ];
         Formula::exists(
@@ -252,9 +282,9 @@ impl Formula {
             return body;
         }
         let binders: Vec<Binder> = binders.into_iter().collect();
-        binders
-            .into_iter()
-            .rfold(body, |body, binder| Formula::Quantified(quantifier, binder, Box::new(body)))
+        binders.into_iter().rfold(body, |body, binder| {
+            Formula::Quantified(quantifier, binder, Box::new(body))
+        })
     }
 
     pub fn forall(binders: impl IntoIterator<Item = Binder>, body: Formula) -> Formula {

@@ -36,12 +36,21 @@ impl Equation {
     /// With the right side for the graph at hand, and for the input.
     pub fn new(name: &str, parameters: Vec<Binder>, bodies: [&Formula; 2]) -> Equation {
         let [body, body_in_old] = bodies.map(|it| calls_last(&it.normal()));
-        Equation { name: name.into(), parameters, body, body_in_old }
+        Equation {
+            name: name.into(),
+            parameters,
+            body,
+            body_in_old,
+        }
     }
 
     /// The right side, for a call that reads this graph.
     pub fn body(&self, when: When) -> &Formula {
-        if when == When::Old { &self.body_in_old } else { &self.body }
+        if when == When::Old {
+            &self.body_in_old
+        } else {
+            &self.body
+        }
     }
 }
 
@@ -49,12 +58,20 @@ impl Equations {
     /// `None` unless they are well formed, have no set for a parameter, and call each other only positively.
     pub fn new(all: Vec<Equation>) -> Option<Arc<Equations>> {
         let is_good = |it: &Equation| {
-            it.parameters.iter().all(|parameter| !matches!(parameter, Binder::Set(..)))
+            it.parameters
+                .iter()
+                .all(|parameter| !matches!(parameter, Binder::Set(..)))
                 && it.body.is_well_formed_within(&it.parameters, &all)
-                && [&it.body, &it.body_in_old].iter().all(|body| recurs_only_with(body, Some(Sign::Positive)))
+                && [&it.body, &it.body_in_old]
+                    .iter()
+                    .all(|body| recurs_only_with(body, Some(Sign::Positive)))
         };
-        let shape = all.iter().fold(0, |shape: u64, it| shape.rotate_left(7) ^ it.body.shape().1);
-        all.iter().all(is_good).then(|| Arc::new(Equations { all, shape }))
+        let shape = all
+            .iter()
+            .fold(0, |shape: u64, it| shape.rotate_left(7) ^ it.body.shape().1);
+        all.iter()
+            .all(is_good)
+            .then(|| Arc::new(Equations { all, shape }))
     }
 }
 
@@ -75,7 +92,9 @@ fn recurs_only_with(formula: &Formula, sign: Option<Sign>) -> bool {
         Formula::Not(inner) => recurs_only_with(inner, opposite),
         Formula::Implies(a, b) => recurs_only_with(a, opposite) && recurs_only_with(b, sign),
         Formula::Iff(a, b) => recurs_only_with(a, None) && recurs_only_with(b, None),
-        _ => formula.children().all(|child| recurs_only_with(child, sign)),
+        _ => formula
+            .children()
+            .all(|child| recurs_only_with(child, sign)),
     }
 }
 

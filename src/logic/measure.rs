@@ -15,8 +15,18 @@ pub enum Measure {
 impl Measure {
     /// The positive terms of some sums, added up.
     pub fn of_sums(sums: impl IntoIterator<Item = Sum>) -> Measure {
-        let totals = sums.into_iter().map(|sum| Sum { negatives: Negatives::Skipped, ..sum }.total());
-        Measure::Number(totals.reduce(|a, b| Label::arithmetic(Operator::Add, a, b)).unwrap_or(Label::int(0)))
+        let totals = sums.into_iter().map(|sum| {
+            Sum {
+                negatives: Negatives::Skipped,
+                ..sum
+            }
+            .total()
+        });
+        Measure::Number(
+            totals
+                .reduce(|a, b| Label::arithmetic(Operator::Add, a, b))
+                .unwrap_or(Label::int(0)),
+        )
     }
 
     /// A multiset of ones is ordered as their count is, which is the simpler measure.
@@ -24,7 +34,14 @@ impl Measure {
         if sum.value == Label::int(1) {
             return Measure::of_sums([sum]);
         }
-        Measure::Multiset(Sum { negatives: Negatives::Skipped, ..sum }.closed().of)
+        Measure::Multiset(
+            Sum {
+                negatives: Negatives::Skipped,
+                ..sum
+            }
+            .closed()
+            .of,
+        )
     }
 
     /// A formula that reads what the measure reads.

@@ -3,8 +3,8 @@
 //! Only laws of propositional logic and the duality of the quantifiers are used, which hold of undefined terms too.
 
 use super::{
-    Atom, Closure, EdgeVar, Formula, Junction, Label, LabelVar, Node, NodeVar, Order, Rewrite, SetVar, Sign,
-    Sum, Var,
+    Atom, Closure, EdgeVar, Formula, Junction, Label, LabelVar, Node, NodeVar, Order, Rewrite,
+    SetVar, Sign, Sum, Var,
 };
 use crate::order::Sorting;
 use itertools::Itertools;
@@ -37,18 +37,31 @@ impl Formula {
 
 fn negation_normal(formula: &Formula, sign: Sign) -> Formula {
     let join = |junction: Junction, parts: Vec<Formula>| {
-        sorted(Formula::junction(if sign == Sign::Positive { junction } else { junction.dual() }, parts))
+        sorted(Formula::junction(
+            if sign == Sign::Positive {
+                junction
+            } else {
+                junction.dual()
+            },
+            parts,
+        ))
     };
-    let all = |parts: &[Formula]| parts.iter().map(|part| negation_normal(part, sign)).collect();
+    let all = |parts: &[Formula]| {
+        parts
+            .iter()
+            .map(|part| negation_normal(part, sign))
+            .collect()
+    };
     match formula {
         Formula::Const(value) => Formula::Const(sign.apply(*value)),
         Formula::Atom(atom) => sign.apply(oriented(&NormalBodies.atom(atom)).into()),
         Formula::Not(inner) => negation_normal(inner, !sign),
         Formula::And(parts) => join(Junction::And, all(parts)),
         Formula::Or(parts) => join(Junction::Or, all(parts)),
-        Formula::Implies(a, b) => {
-            join(Junction::Or, vec![negation_normal(a, !sign), negation_normal(b, sign)])
-        }
+        Formula::Implies(a, b) => join(
+            Junction::Or,
+            vec![negation_normal(a, !sign), negation_normal(b, sign)],
+        ),
         Formula::Iff(a, b) => {
             // A negation can stand on either side, so it is put on the second.
             let mut sides = [a, b].map(|side| negation_normal(side, Sign::Positive));
@@ -58,10 +71,18 @@ fn negation_normal(formula: &Formula, sign: Sign) -> Formula {
             }
             sides.sort_by_cached_key(Formula::shape);
             let [first, second] = sides;
-            first.iff(if sign == Sign::Positive { second } else { negated(&second) })
+            first.iff(if sign == Sign::Positive {
+                second
+            } else {
+                negated(&second)
+            })
         }
         Formula::Quantified(quantifier, binder, body) => {
-            let quantifier = if sign == Sign::Positive { *quantifier } else { quantifier.dual() };
+            let quantifier = if sign == Sign::Positive {
+                *quantifier
+            } else {
+                quantifier.dual()
+            };
             Formula::quantified(quantifier, [binder.clone()], negation_normal(body, sign))
         }
     }
@@ -81,8 +102,12 @@ fn negated(formula: &Formula) -> Formula {
 }
 
 fn sorted(formula: Formula) -> Formula {
-    let sort =
-        |parts: Vec<Formula>| parts.into_iter().unique_by(Formula::canonical).ordered_by(Formula::shape);
+    let sort = |parts: Vec<Formula>| {
+        parts
+            .into_iter()
+            .unique_by(Formula::canonical)
+            .ordered_by(Formula::shape)
+    };
     match formula {
         Formula::And(parts) => Formula::and(sort(parts)),
         Formula::Or(parts) => Formula::or(sort(parts)),
@@ -122,14 +147,17 @@ fn with_implications(formula: &Formula) -> Formula {
     match formula {
         Formula::Or(parts) if parts.iter().any(splits) => {
             let mut others = parts.clone();
-            let conclusion = others.remove(parts.iter().rposition(splits).expect("one of them splits"));
+            let conclusion =
+                others.remove(parts.iter().rposition(splits).expect("one of them splits"));
             with_implications(&sorted(Formula::and(others.iter().map(negated))))
                 .implies(with_implications(&conclusion))
         }
         Formula::Or(parts) if parts.iter().any(is_negative) && !parts.iter().all(is_negative) => {
-            let (premises, conclusions): (Vec<_>, Vec<_>) = parts.iter().partition(|part| is_negative(part));
+            let (premises, conclusions): (Vec<_>, Vec<_>) =
+                parts.iter().partition(|part| is_negative(part));
             let premise = sorted(Formula::and(premises.into_iter().map(negated)));
-            with_implications(&premise).implies(Formula::or(conclusions.into_iter().map(with_implications)))
+            with_implications(&premise)
+                .implies(Formula::or(conclusions.into_iter().map(with_implications)))
         }
         _ => formula.map_children(with_implications),
     }
@@ -139,9 +167,15 @@ fn with_implications(formula: &Formula) -> Formula {
 fn oriented(atom: &Atom) -> Atom {
     let rank = |side: &Label| {
         let shape = Formula::Atom(Atom::Equal(side.clone(), Label::EMPTY)).shape();
-        let reads_graph = super::Term::Label(side)
-            .any(&mut |term| term.when().is_some() || matches!(term, super::Term::Label(Label::Total(_))));
-        (!matches!(side, Label::Of(..)), !reads_graph, matches!(side, Label::Int(_) | Label::Str(_)), shape)
+        let reads_graph = super::Term::Label(side).any(&mut |term| {
+            term.when().is_some() || matches!(term, super::Term::Label(Label::Total(_)))
+        });
+        (
+            !matches!(side, Label::Of(..)),
+            !reads_graph,
+            matches!(side, Label::Int(_) | Label::Str(_)),
+            shape,
+        )
     };
     match atom.clone() {
         Atom::Equal(a, b) if rank(&b) < rank(&a) => Atom::Equal(b, a),
@@ -188,7 +222,11 @@ impl Rewrite for Anonymous {
     }
 
     fn node(&mut self, node: &Node) -> Node {
-        if let Node::Var(_) = node { NodeVar(Var::at_depth(0)).term() } else { node.descend(self) }
+        if let Node::Var(_) = node {
+            NodeVar(Var::at_depth(0)).term()
+        } else {
+            node.descend(self)
+        }
     }
 
     fn label(&mut self, label: &Label) -> Label {
@@ -206,7 +244,8 @@ mod tests {
 
     #[test]
     fn parts_that_differ_only_in_a_free_variable_are_both_kept() {
-        let both = formula("forall x: node (exists y: node (edge(x, y)) and exists y: node (edge(y, y)))");
+        let both =
+            formula("forall x: node (exists y: node (edge(x, y)) and exists y: node (edge(y, y)))");
         for version in [both.canonical(), both] {
             assert_eq!(version.normal().size(), version.size());
         }

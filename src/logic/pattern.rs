@@ -16,7 +16,11 @@ impl<'a> Shape<'a> {
         let (front, rest) = parts.split_at(parts.iter().take_while(|part| sized(part)).count());
         let (middle, back) =
             rest.split_at(rest.len() - rest.iter().rev().take_while(|part| sized(part)).count());
-        Shape { front, middle, back }
+        Shape {
+            front,
+            middle,
+            back,
+        }
     }
 
     pub fn of_list(list: &'a Label) -> Self {
@@ -29,7 +33,11 @@ impl<'a> Shape<'a> {
 
     /// The parts whose values can be read off the value of the whole.
     fn determined(&self) -> impl Iterator<Item = &'a Label> {
-        let middle = if self.middle.len() == 1 { self.middle } else { &[] };
+        let middle = if self.middle.len() == 1 {
+            self.middle
+        } else {
+            &[]
+        };
         self.front.iter().chain(middle).chain(self.back)
     }
 }
@@ -49,14 +57,22 @@ impl Label {
         match self {
             Label::Var(found) => found == var,
             Label::Negate(inner) => inner.fixes(var),
-            Label::Arithmetic(operator, a, b) => [(a, b), (b, a)].into_iter().any(|(unknown, known)| {
-                let Label::Int(constant) = &**known else { return false };
-                unknown.fixes(var)
-                    && *operator != Operator::Divide
-                    && (*operator != Operator::Multiply || !constant.is_zero())
-            }),
-            Label::List(_) => Shape::of_list(self).determined().any(|part| part.fixes(var)),
-            Label::Join(pieces) => Shape::of_string(pieces).determined().any(|piece| piece.fixes(var)),
+            Label::Arithmetic(operator, a, b) => {
+                [(a, b), (b, a)].into_iter().any(|(unknown, known)| {
+                    let Label::Int(constant) = &**known else {
+                        return false;
+                    };
+                    unknown.fixes(var)
+                        && *operator != Operator::Divide
+                        && (*operator != Operator::Multiply || !constant.is_zero())
+                })
+            }
+            Label::List(_) => Shape::of_list(self)
+                .determined()
+                .any(|part| part.fixes(var)),
+            Label::Join(pieces) => Shape::of_string(pieces)
+                .determined()
+                .any(|piece| piece.fixes(var)),
             _ => false,
         }
     }

@@ -1,8 +1,8 @@
 //! The user's predicates. Formulas have their calls expanded, and folding puts those back for a reader.
 
 use super::{
-    Argument, Atom, Binder, Callee, End, Equation, Equations, Formula, Inductive, Item, Label, Node, Sign,
-    Substitution, When, simplify,
+    Argument, Atom, Binder, Callee, End, Equation, Equations, Formula, Inductive, Item, Label,
+    Node, Sign, Substitution, When, simplify,
 };
 use crate::order::Sorting;
 use itertools::{Itertools, iproduct};
@@ -22,7 +22,8 @@ const CALLS: usize = 64;
 impl Predicate {
     /// What a call means whose items are of the parameters' sorts.
     pub fn expand(&self, arguments: &[Argument]) -> Formula {
-        let (mut names, mut labels, mut equations) = (Substitution::default(), Vec::new(), Vec::new());
+        let (mut names, mut labels, mut equations) =
+            (Substitution::default(), Vec::new(), Vec::new());
         for (parameter, argument) in self.parameters.iter().zip(arguments) {
             match (parameter, argument) {
                 (Binder::Label(var), Argument::Label(label)) => {
@@ -42,16 +43,33 @@ impl Predicate {
         if labels.is_empty() {
             return body;
         }
-        simplify(&Formula::exists(labels, Formula::and(equations.into_iter().chain([body]))))
+        simplify(&Formula::exists(
+            labels,
+            Formula::and(equations.into_iter().chain([body])),
+        ))
     }
 
     /// Its head and its body as they are to be printed, with calls of these `others`.
     pub fn definition(&self, others: &[Predicate]) -> (String, String) {
-        let others = others.iter().filter(|it| !matches!(it.body, Formula::Const(_))).rev().collect_vec();
-        let calls = others.iter().flat_map(|it| it.calls(&self.parameters, None)).collect_vec();
+        let others = others
+            .iter()
+            .filter(|it| !matches!(it.body, Formula::Const(_)))
+            .rev()
+            .collect_vec();
+        let calls = others
+            .iter()
+            .flat_map(|it| it.calls(&self.parameters, None))
+            .collect_vec();
         let names = self.parameters.iter().map(|it| it.var().name()).join(", ");
-        let head = if names.is_empty() { self.name.to_string() } else { format!("{}({names})", self.name) };
-        (head, fold(&self.body, &others, &self.parameters, &calls).to_string())
+        let head = if names.is_empty() {
+            self.name.to_string()
+        } else {
+            format!("{}({names})", self.name)
+        };
+        (
+            head,
+            fold(&self.body, &others, &self.parameters, &calls).to_string(),
+        )
     }
 
     /// The calls with arguments made of these variables. They serve only to be printed.
@@ -59,26 +77,35 @@ impl Predicate {
         let terms = |parameter: &Binder| {
             let items = scope.iter().flat_map(|binder| {
                 let ends = End::BOTH.into_iter().filter_map(move |end| match binder {
-                    Binder::Edge(when, edge) => Some((Item::Node(Node::End(*when, end, edge.clone())), None)),
+                    Binder::Edge(when, edge) => {
+                        Some((Item::Node(Node::End(*when, end, edge.clone())), None))
+                    }
                     _ => None,
                 });
-                binder.item().map(|item| (item, binder.when())).into_iter().chain(ends)
+                binder
+                    .item()
+                    .map(|item| (item, binder.when()))
+                    .into_iter()
+                    .chain(ends)
             });
             let fitting = items.filter_map(|(item, when)| match parameter.item() {
                 None => Some(Argument::Label(Label::Of(When::Now, item))),
-                Some(it) => (it.kind() == item.kind() && [Some(When::Now), when].contains(&parameter.when()))
-                    .then_some(Argument::Item(item)),
+                Some(it) => (it.kind() == item.kind()
+                    && [Some(When::Now), when].contains(&parameter.when()))
+                .then_some(Argument::Item(item)),
             });
             fitting.collect_vec()
         };
-        let Some(equations) =
-            Equations::new(vec![Equation::new(&self.name, self.parameters.clone(), [&Formula::TRUE; 2])])
-        else {
+        let Some(equations) = Equations::new(vec![Equation::new(
+            &self.name,
+            self.parameters.clone(),
+            [&Formula::TRUE; 2],
+        )]) else {
             return Vec::new();
         };
         let arguments = self.parameters.iter().map(terms).multi_cartesian_product();
-        let arguments =
-            arguments.filter(|all| new.is_none_or(|new| all.iter().any(|it| it.term().mentions(new.var()))));
+        let arguments = arguments
+            .filter(|all| new.is_none_or(|new| all.iter().any(|it| it.term().mentions(new.var()))));
         let mut calls = Vec::new();
         for arguments in arguments.take(CALLS) {
             let meaning = self.expand(&arguments);
@@ -87,11 +114,16 @@ impl Predicate {
                 Callee::Defined(Inductive(equations.clone(), 0)),
                 arguments,
             ));
-            let in_old = meaning.reads(When::Now).then(|| (call.at(When::Old), meaning.at(When::Old)));
+            let in_old = meaning
+                .reads(When::Now)
+                .then(|| (call.at(When::Old), meaning.at(When::Old)));
             let both = [(call, meaning)].into_iter().chain(in_old);
-            calls.extend(iproduct!(both, [Sign::Positive, Sign::Negative]).map(|((call, meaning), sign)| {
-                Call { written: sign.apply(call), meaning: sign.apply(meaning) }
-            }));
+            calls.extend(iproduct!(both, [Sign::Positive, Sign::Negative]).map(
+                |((call, meaning), sign)| Call {
+                    written: sign.apply(call),
+                    meaning: sign.apply(meaning),
+                },
+            ));
         }
         calls
     }
@@ -116,9 +148,24 @@ fn fold_among(
     let mut keys = parts.iter().map(key).collect_vec();
     for call in calls {
         let wanted = pieces(&call.meaning);
-        let places = wanted.iter().map(|piece| keys.iter().position(|it| *it == key(piece)));
-        let Some(places) = places.collect::<Option<Vec<usize>>>().filter(|it| it.len() > 1) else { continue };
-        for (rank, at) in places.into_iter().ordered().dedup().enumerate().collect_vec().into_iter().rev() {
+        let places = wanted
+            .iter()
+            .map(|piece| keys.iter().position(|it| *it == key(piece)));
+        let Some(places) = places
+            .collect::<Option<Vec<usize>>>()
+            .filter(|it| it.len() > 1)
+        else {
+            continue;
+        };
+        for (rank, at) in places
+            .into_iter()
+            .ordered()
+            .dedup()
+            .enumerate()
+            .collect_vec()
+            .into_iter()
+            .rev()
+        {
             if rank == 0 {
                 (parts[at], keys[at]) = (call.written.clone(), call.written.clone());
             } else {
@@ -136,18 +183,30 @@ fn fold(formula: &Formula, predicates: &[&Predicate], scope: &[Binder], calls: &
     }
     let inner = |child: &Formula| fold(child, predicates, scope, calls);
     let same_junction = |meaning: &Formula| match (formula, meaning) {
-        (Formula::And(_), Formula::And(parts)) | (Formula::Or(_), Formula::Or(parts)) => parts.clone(),
+        (Formula::And(_), Formula::And(parts)) | (Formula::Or(_), Formula::Or(parts)) => {
+            parts.clone()
+        }
         _ => Vec::new(),
     };
     match formula {
-        Formula::And(parts) => {
-            Formula::and(fold_among(parts.clone(), calls, same_junction).iter().map(inner))
-        }
-        Formula::Or(parts) => Formula::or(fold_among(parts.clone(), calls, same_junction).iter().map(inner)),
+        Formula::And(parts) => Formula::and(
+            fold_among(parts.clone(), calls, same_junction)
+                .iter()
+                .map(inner),
+        ),
+        Formula::Or(parts) => Formula::or(
+            fold_among(parts.clone(), calls, same_junction)
+                .iter()
+                .map(inner),
+        ),
         Formula::Quantified(quantifier, binder, body) if binder.item().is_some() => {
             let scope = [scope, std::slice::from_ref(binder)].concat();
-            let more = predicates.iter().flat_map(|it| it.calls(&scope, Some(binder)));
-            let calls = more.chain(calls.iter().cloned()).filter(|it| it.meaning.size() <= body.size() + 1);
+            let more = predicates
+                .iter()
+                .flat_map(|it| it.calls(&scope, Some(binder)));
+            let calls = more
+                .chain(calls.iter().cloned())
+                .filter(|it| it.meaning.size() <= body.size() + 1);
             Formula::quantified(
                 *quantifier,
                 [binder.clone()],
@@ -160,11 +219,32 @@ fn fold(formula: &Formula, predicates: &[&Predicate], scope: &[Binder], calls: &
 
 /// Closed formulas as they are to be printed: with a call wherever a part is the expansion of one.
 pub fn in_words(formulas: &[Formula], predicates: &[Predicate]) -> Vec<Formula> {
-    let useful = predicates.iter().filter(|it| !matches!(it.body, Formula::Const(_)) && !formulas.is_empty());
-    let predicates = useful.ordered_by(|it| usize::MAX - it.body.size()).collect_vec();
-    let closed = predicates.iter().flat_map(|it| it.calls(&[], None)).collect_vec();
+    let useful = predicates
+        .iter()
+        .filter(|it| !matches!(it.body, Formula::Const(_)) && !formulas.is_empty());
+    let predicates = useful
+        .ordered_by(|it| usize::MAX - it.body.size())
+        .collect_vec();
+    let closed = predicates
+        .iter()
+        .flat_map(|it| it.calls(&[], None))
+        .collect_vec();
     // The formulas may have been cut up as finely as can be, or only at their outermost `and`.
-    let conjuncts = |it: &Formula| if let Formula::And(parts) = it { parts.clone() } else { Vec::new() };
-    let folded = fold_among(fold_among(formulas.to_vec(), &closed, conjuncts), &closed, Formula::parts);
-    folded.iter().map(|it| fold(it, &predicates, &[], &closed)).unique_by(Formula::to_string).collect()
+    let conjuncts = |it: &Formula| {
+        if let Formula::And(parts) = it {
+            parts.clone()
+        } else {
+            Vec::new()
+        }
+    };
+    let folded = fold_among(
+        fold_among(formulas.to_vec(), &closed, conjuncts),
+        &closed,
+        Formula::parts,
+    );
+    folded
+        .iter()
+        .map(|it| fold(it, &predicates, &[], &closed))
+        .unique_by(Formula::to_string)
+        .collect()
 }

@@ -1,8 +1,9 @@
 //! Formulas in the annotation syntax, so that they can be pasted back.
 
 use super::{
-    Argument, Atom, Binder, Callee, Closure, Direction, Edges, Formula, Item, ItemKind, Label, LabelType,
-    MarkTest, Measure, Negatives, Node, Operator, Order, Quantifier, SetVar, Sum, Var, When,
+    Argument, Atom, Binder, Callee, Closure, Direction, Edges, Formula, Item, ItemKind, Label,
+    LabelType, MarkTest, Measure, Negatives, Node, Operator, Order, Quantifier, SetVar, Sum, Var,
+    When,
 };
 use itertools::Itertools;
 use std::fmt;
@@ -29,7 +30,9 @@ const PRIMARY: u8 = 5;
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut printer = Printer::default();
-        self.free().iter().for_each(|binder| drop(printer.bind(binder)));
+        self.free()
+            .iter()
+            .for_each(|binder| drop(printer.bind(binder)));
         f.write_str(&printer.formula(self, IFF))
     }
 }
@@ -50,7 +53,11 @@ impl fmt::Display for Measure {
         match self {
             Measure::Number(term) => term.fmt(f),
             Measure::Multiset(of) => {
-                write!(f, "multiset {}", Printer::default().summed(&of.sum.closed().opened()))
+                write!(
+                    f,
+                    "multiset {}",
+                    Printer::default().summed(&of.sum.closed().opened())
+                )
             }
         }
     }
@@ -65,11 +72,19 @@ struct Printer {
 }
 
 fn parenthesised(text: String, precedence: u8, needed: u8) -> String {
-    if precedence < needed { format!("({text})") } else { text }
+    if precedence < needed {
+        format!("({text})")
+    } else {
+        text
+    }
 }
 
 fn mark(test: MarkTest) -> &'static str {
-    if let MarkTest::Is(mark) = test { mark.name() } else { "any" }
+    if let MarkTest::Is(mark) = test {
+        mark.name()
+    } else {
+        "any"
+    }
 }
 
 impl Printer {
@@ -84,11 +99,19 @@ impl Printer {
             Binder::Set(..) => format!("X{given}"),
         };
         let free = |name: &String| {
-            !WORDS.split(' ').any(|word| word == name) && self.names.iter().all(|(_, used)| used != name)
+            !WORDS.split(' ').any(|word| word == name)
+                && self.names.iter().all(|(_, used)| used != name)
         };
-        let separator = if base.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+        let separator = if base.ends_with(|c: char| c.is_ascii_digit()) {
+            "_"
+        } else {
+            ""
+        };
         let numbered = (2..).map(|n| format!("{base}{separator}{n}"));
-        let name = std::iter::once(base.clone()).chain(numbered).find(free).unwrap_or_default();
+        let name = std::iter::once(base.clone())
+            .chain(numbered)
+            .find(free)
+            .unwrap_or_default();
         self.names.push((binder.var().clone(), name.clone()));
         self.ranges.retain(|(var, _)| var != binder.var());
         self.ranges.push((binder.var().clone(), binder.when()));
@@ -106,7 +129,13 @@ impl Printer {
 
     fn binders(&mut self, binders: &[&Binder]) -> String {
         let inside_old = self.inside_old;
-        let old = |when: &When| if *when == When::Old && !inside_old { "old " } else { "" };
+        let old = |when: &When| {
+            if *when == When::Old && !inside_old {
+                "old "
+            } else {
+                ""
+            }
+        };
         let sort = |binder: &&Binder| match binder {
             Binder::Node(when, _) => format!("{}node", old(when)),
             Binder::Edge(when, _) => format!("{}edge", old(when)),
@@ -115,10 +144,20 @@ impl Printer {
             Binder::Set(when, SetVar(_, ItemKind::Edge)) => format!("{}edgeset", old(when)),
         };
         let sorts: Vec<String> = binders.iter().map(sort).collect();
-        let named: Vec<_> = binders.iter().map(|binder| self.bind(binder)).zip(sorts).collect();
+        let named: Vec<_> = binders
+            .iter()
+            .map(|binder| self.bind(binder))
+            .zip(sorts)
+            .collect();
         let groups = named.chunk_by(|a, b| a.1 == b.1);
         groups
-            .map(|group| format!("{}: {}", group.iter().map(|(name, _)| name).format(", "), group[0].1))
+            .map(|group| {
+                format!(
+                    "{}: {}",
+                    group.iter().map(|(name, _)| name).format(", "),
+                    group[0].1
+                )
+            })
             .join("; ")
     }
 
@@ -146,13 +185,33 @@ impl Printer {
                 ) => (self.atom(atom, "!="), NOT),
                 inner => (format!("not {}", self.formula(inner, NOT)), NOT),
             },
-            Formula::And(parts) => (parts.iter().map(|part| self.formula(part, NOT)).join(" and "), AND),
+            Formula::And(parts) => (
+                parts
+                    .iter()
+                    .map(|part| self.formula(part, NOT))
+                    .join(" and "),
+                AND,
+            ),
             // The parentheses around a conjunction are for the reader.
-            Formula::Or(parts) => (parts.iter().map(|part| self.formula(part, NOT)).join(" or "), OR),
-            Formula::Implies(a, b) => {
-                (format!("{} implies {}", self.formula(a, OR), self.formula(b, IMPLIES)), IMPLIES)
-            }
-            Formula::Iff(a, b) => (format!("{} iff {}", self.formula(a, OR), self.formula(b, OR)), IFF),
+            Formula::Or(parts) => (
+                parts
+                    .iter()
+                    .map(|part| self.formula(part, NOT))
+                    .join(" or "),
+                OR,
+            ),
+            Formula::Implies(a, b) => (
+                format!(
+                    "{} implies {}",
+                    self.formula(a, OR),
+                    self.formula(b, IMPLIES)
+                ),
+                IMPLIES,
+            ),
+            Formula::Iff(a, b) => (
+                format!("{} iff {}", self.formula(a, OR), self.formula(b, OR)),
+                IFF,
+            ),
             Formula::Quantified(quantifier, ..) => (self.quantified(*quantifier, formula), NOT),
         };
         parenthesised(text, precedence, needed)
@@ -161,8 +220,16 @@ impl Printer {
     fn quantified(&mut self, quantifier: Quantifier, formula: &Formula) -> String {
         let (binders, body) = formula.block(quantifier);
         let depth = self.names.len();
-        let word = if quantifier == Quantifier::Forall { "forall" } else { "exists" };
-        let text = format!("{word} {} ({})", self.binders(&binders), self.formula(body, IFF));
+        let word = if quantifier == Quantifier::Forall {
+            "forall"
+        } else {
+            "exists"
+        };
+        let text = format!(
+            "{word} {} ({})",
+            self.binders(&binders),
+            self.formula(body, IFF)
+        );
         self.names.truncate(depth);
         text
     }
@@ -171,7 +238,9 @@ impl Printer {
         match atom {
             Atom::SameNode(a, b) => format!("{} {equals} {}", self.node(a), self.node(b)),
             Atom::SameEdge(a, b) => format!("{} {equals} {}", self.name(&a.0), self.name(&b.0)),
-            Atom::Equal(a, b) => format!("{} {equals} {}", self.label(a, LIST), self.label(b, LIST)),
+            Atom::Equal(a, b) => {
+                format!("{} {equals} {}", self.label(a, LIST), self.label(b, LIST))
+            }
             Atom::Compare(order, a, b) => {
                 let sign = match order {
                     Order::Less => "<",
@@ -184,24 +253,45 @@ impl Printer {
             Atom::HasType(LabelType::List, label) => format!("{0} = {0}", self.label(label, LIST)),
             Atom::HasType(kind, label) => format!("{}({})", kind.name(), self.label(label, LIST)),
             Atom::HasMark(when, item, test) => {
-                format!("{} {equals} {}", self.call(*when, "mark", item), mark(*test))
+                format!(
+                    "{} {equals} {}",
+                    self.call(*when, "mark", item),
+                    mark(*test)
+                )
             }
             Atom::SameMark((v, a), (w, b)) => {
-                format!("{} {equals} {}", self.call(*v, "mark", a), self.call(*w, "mark", b))
+                format!(
+                    "{} {equals} {}",
+                    self.call(*v, "mark", a),
+                    self.call(*w, "mark", b)
+                )
             }
             Atom::Root(when, node) => self.call(*when, "root", &Item::Node(node.clone())),
             Atom::Present(when, item) => self.call(*when, "present", item),
-            Atom::Edge { when, source, target, list, mark: test } => self.within(*when, |printer| {
+            Atom::Edge {
+                when,
+                source,
+                target,
+                list,
+                mark: test,
+            } => self.within(*when, |printer| {
                 let list = list.as_ref().map(|list| printer.label(list, LIST));
-                let rest = list.into_iter().chain(test.map(|test| mark(test).to_string()));
+                let rest = list
+                    .into_iter()
+                    .chain(test.map(|test| mark(test).to_string()));
                 format!(
                     "edge({})",
-                    [printer.node(source), printer.node(target)].into_iter().chain(rest).format(", ")
+                    [printer.node(source), printer.node(target)]
+                        .into_iter()
+                        .chain(rest)
+                        .format(", ")
                 )
             }),
             Atom::Path(when, route, a, b) => self.within(*when, |printer| {
                 let limit = match &route.edges {
-                    Edges::Marked(test) => test.map_or(String::new(), |test| format!(", {}", mark(test))),
+                    Edges::Marked(test) => {
+                        test.map_or(String::new(), |test| format!(", {}", mark(test)))
+                    }
                     Edges::Meeting(guard) => format!(", {}", printer.summed(&guard.opened())),
                 };
                 format!(
@@ -231,7 +321,9 @@ impl Printer {
     }
 
     fn call(&mut self, when: When, function: &str, item: &Item) -> String {
-        self.within(when, |printer| format!("{function}({})", printer.item(item)))
+        self.within(when, |printer| {
+            format!("{function}({})", printer.item(item))
+        })
     }
 
     fn item(&mut self, item: &Item) -> String {
@@ -250,15 +342,29 @@ impl Printer {
 
     fn label(&mut self, label: &Label, needed: u8) -> String {
         let (text, precedence) = match label {
-            Label::Int(n) => {
-                (n.to_string(), if n.sign() == num_bigint::Sign::Minus { SIGN } else { PRIMARY })
-            }
+            Label::Int(n) => (
+                n.to_string(),
+                if n.sign() == num_bigint::Sign::Minus {
+                    SIGN
+                } else {
+                    PRIMARY
+                },
+            ),
             Label::Str(text) => (format!("\"{text}\""), PRIMARY),
             Label::Var(var) => (self.name(&var.0), PRIMARY),
             Label::List(parts) if parts.is_empty() => ("empty".to_string(), PRIMARY),
-            Label::List(parts) => (parts.iter().map(|part| self.label(part, SUM)).join(":"), LIST),
+            Label::List(parts) => (
+                parts.iter().map(|part| self.label(part, SUM)).join(":"),
+                LIST,
+            ),
             // With no spaces, a digit beside the dot would make a decimal.
-            Label::Join(parts) => (parts.iter().map(|part| self.label(part, PRIMARY)).join(" . "), JOIN),
+            Label::Join(parts) => (
+                parts
+                    .iter()
+                    .map(|part| self.label(part, PRIMARY))
+                    .join(" . "),
+                JOIN,
+            ),
             Label::Negate(inner) => (format!("-{}", self.label(inner, JOIN)), SIGN),
             Label::Arithmetic(operator, a, b) => {
                 let (sign, precedence) = match operator {
@@ -268,19 +374,37 @@ impl Printer {
                     Operator::Divide => ("/", PRODUCT),
                 };
                 (
-                    format!("{} {sign} {}", self.label(a, precedence), self.label(b, precedence + 1)),
+                    format!(
+                        "{} {sign} {}",
+                        self.label(a, precedence),
+                        self.label(b, precedence + 1)
+                    ),
                     precedence,
                 )
             }
             Label::Of(when, item) => (self.call(*when, "label", item), PRIMARY),
             Label::Degree(when, direction, node) => {
-                let function = if *direction == Direction::In { "indeg" } else { "outdeg" };
-                (self.call(*when, function, &Item::Node(node.clone())), PRIMARY)
+                let function = if *direction == Direction::In {
+                    "indeg"
+                } else {
+                    "outdeg"
+                };
+                (
+                    self.call(*when, function, &Item::Node(node.clone())),
+                    PRIMARY,
+                )
             }
             Label::Length(list) => {
                 // `length(s)` would count the characters of a string variable.
-                let padding = if matches!(**list, Label::Var(_)) && list.is_atomic() { ":empty" } else { "" };
-                (format!("length({}{padding})", self.label(list, LIST)), PRIMARY)
+                let padding = if matches!(**list, Label::Var(_)) && list.is_atomic() {
+                    ":empty"
+                } else {
+                    ""
+                };
+                (
+                    format!("length({}{padding})", self.label(list, LIST)),
+                    PRIMARY,
+                )
             }
             Label::Characters(var) => (format!("length({})", self.name(&var.0)), PRIMARY),
             Label::Total(closure) => (self.total(closure), PRIMARY),
@@ -293,16 +417,22 @@ impl Printer {
     fn total(&mut self, closure: &Closure) -> String {
         let sum = closure.opened();
         let is_count = sum.value == Label::int(1);
-        if let (true, [binder], Formula::Atom(Atom::In(member, set))) = (is_count, &sum.items[..], &sum.guard)
+        if let (true, [binder], Formula::Atom(Atom::In(member, set))) =
+            (is_count, &sum.items[..], &sum.guard)
             && binder.item().as_ref() == Some(member)
             && self.ranges.contains(&(set.0.clone(), binder.when()))
         {
             return format!("card({})", self.name(&set.0));
         }
-        let is_old =
-            sum.negatives == Negatives::Added && closure.reads(When::Old) && !closure.reads(When::Now);
+        let is_old = sum.negatives == Negatives::Added
+            && closure.reads(When::Old)
+            && !closure.reads(When::Now);
         self.within(if is_old { When::Old } else { When::Now }, |printer| {
-            format!("{} {}", if is_count { "count" } else { "sum" }, printer.summed(&sum))
+            format!(
+                "{} {}",
+                if is_count { "count" } else { "sum" },
+                printer.summed(&sum)
+            )
         })
     }
 

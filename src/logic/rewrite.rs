@@ -1,6 +1,8 @@
 //! Rebuilding formulas term by term.
 
-use super::{Argument, Atom, Closure, EdgeVar, Edges, Formula, Item, Label, Node, Route, SetVar, When};
+use super::{
+    Argument, Atom, Closure, EdgeVar, Edges, Formula, Item, Label, Node, Route, SetVar, When,
+};
 
 /// A replacement of terms. Each method defaults to rebuilding its term from the replaced parts.
 pub trait Rewrite: Sized {
@@ -51,13 +53,21 @@ pub trait Rewrite: Sized {
             Atom::Equal(a, b) => Atom::Equal(self.label(a), self.label(b)),
             Atom::Compare(order, a, b) => Atom::Compare(*order, self.label(a), self.label(b)),
             Atom::HasType(kind, label) => Atom::HasType(*kind, self.label(label)),
-            Atom::HasMark(when, item, mark) => Atom::HasMark(self.when(*when), self.item(item), *mark),
+            Atom::HasMark(when, item, mark) => {
+                Atom::HasMark(self.when(*when), self.item(item), *mark)
+            }
             Atom::SameMark((v, a), (w, b)) => {
                 Atom::SameMark((self.when(*v), self.item(a)), (self.when(*w), self.item(b)))
             }
             Atom::Root(when, node) => Atom::Root(self.when(*when), self.node(node)),
             Atom::Present(when, item) => Atom::Present(self.when(*when), self.item(item)),
-            Atom::Edge { when, source, target, list, mark } => Atom::Edge {
+            Atom::Edge {
+                when,
+                source,
+                target,
+                list,
+                mark,
+            } => Atom::Edge {
                 when: self.when(*when),
                 source: self.node(source),
                 target: self.node(target),
@@ -69,7 +79,12 @@ pub trait Rewrite: Sized {
                     Edges::Meeting(guard) => Edges::Meeting(self.closure(guard)),
                     marked => marked.clone(),
                 };
-                Atom::Path(self.when(*when), Route { edges, ..*route }, self.node(a), self.node(b))
+                Atom::Path(
+                    self.when(*when),
+                    Route { edges, ..*route },
+                    self.node(a),
+                    self.node(b),
+                )
             }
             Atom::Call(when, callee, arguments) => Atom::Call(
                 self.when(*when),
@@ -94,7 +109,11 @@ impl Closure {
     pub fn descend(&self, rewrite: &mut impl Rewrite) -> Closure {
         Closure {
             of: self.of.clone(),
-            arguments: self.arguments.iter().map(|it| rewrite.argument(it)).collect(),
+            arguments: self
+                .arguments
+                .iter()
+                .map(|it| rewrite.argument(it))
+                .collect(),
         }
     }
 }
@@ -108,7 +127,11 @@ impl Rewrite for At {
     }
 
     fn label(&mut self, label: &Label) -> Label {
-        if (label, self.0) == (&Label::Steps, When::Old) { Label::int(0) } else { label.descend(self) }
+        if (label, self.0) == (&Label::Steps, When::Old) {
+            Label::int(0)
+        } else {
+            label.descend(self)
+        }
     }
 
     fn closure(&mut self, closure: &Closure) -> Closure {

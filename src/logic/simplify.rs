@@ -1,7 +1,8 @@
 //! Simplification to an equivalent formula in negation normal form that a person can read.
 
 use super::{
-    Atom, Formula, Item, Junction, LabelType, MarkTest, Order, Sign, Signed, When, fold::fold, scope,
+    Atom, Formula, Item, Junction, LabelType, MarkTest, Order, Sign, Signed, When, fold::fold,
+    scope,
 };
 use crate::graph::Mark;
 use indexmap::IndexMap;
@@ -23,7 +24,11 @@ impl Known {
     /// Simplifies the formula, or with a negative sign its negation.
     pub(super) fn simplify(&mut self, formula: &Formula, sign: Sign) -> Formula {
         // De Morgan's laws.
-        let and = if sign == Sign::Positive { Junction::And } else { Junction::Or };
+        let and = if sign == Sign::Positive {
+            Junction::And
+        } else {
+            Junction::Or
+        };
         match formula {
             Formula::Const(value) => Formula::Const(sign.apply(*value)),
             Formula::Not(inner) => self.simplify(inner, !sign),
@@ -31,24 +36,42 @@ impl Known {
                 Formula::Atom(folded) if folded == *atom => self.literal(folded, sign),
                 other => self.simplify(&other, sign),
             },
-            Formula::And(parts) => self.junction(and, parts.iter().map(|part| (sign, part)).collect()),
-            Formula::Or(parts) => self.junction(and.dual(), parts.iter().map(|part| (sign, part)).collect()),
+            Formula::And(parts) => {
+                self.junction(and, parts.iter().map(|part| (sign, part)).collect())
+            }
+            Formula::Or(parts) => {
+                self.junction(and.dual(), parts.iter().map(|part| (sign, part)).collect())
+            }
             Formula::Implies(a, b) => self.junction(and.dual(), vec![(!sign, a), (sign, b)]),
-            Formula::Iff(a, b) => match (self.simplify(a, Sign::Positive), self.simplify(b, sign)) {
-                (Formula::Const(true), side) | (side, Formula::Const(true)) => side,
-                (Formula::Const(false), side) | (side, Formula::Const(false)) => negated(side),
-                (a, b) => a.iff(b),
-            },
+            Formula::Iff(a, b) => {
+                match (self.simplify(a, Sign::Positive), self.simplify(b, sign)) {
+                    (Formula::Const(true), side) | (side, Formula::Const(true)) => side,
+                    (Formula::Const(false), side) | (side, Formula::Const(false)) => negated(side),
+                    (a, b) => a.iff(b),
+                }
+            }
             Formula::Quantified(quantifier, ..) => {
                 let (binders, body) = formula.block(*quantifier);
                 let hidden = |atom: &Atom| {
-                    binders.iter().any(|binder| atom.any_term(&mut |term| term.var() == Some(binder.var())))
+                    binders
+                        .iter()
+                        .any(|binder| atom.any_term(&mut |term| term.var() == Some(binder.var())))
                 };
-                let mut inner = Known(self.0.iter().filter(|(_, atom)| !hidden(atom)).cloned().collect());
+                let mut inner = Known(
+                    self.0
+                        .iter()
+                        .filter(|(_, atom)| !hidden(atom))
+                        .cloned()
+                        .collect(),
+                );
                 let existential = quantifier.existential_sign();
                 let body = inner.simplify(body, existential);
                 let some = scope::exists(binders.into_iter().cloned().collect(), body, &mut inner);
-                if sign == existential { some } else { negated(some) }
+                if sign == existential {
+                    some
+                } else {
+                    negated(some)
+                }
             }
         }
     }
@@ -66,19 +89,27 @@ impl Known {
             Atom::SameMark((_, a), (_, b)) => {
                 for (known, other) in [(a, b), (b, a)] {
                     if let Some(mark) = self.mark(known) {
-                        return self
-                            .literal(Atom::HasMark(When::Now, other.clone(), MarkTest::Is(mark)), sign);
+                        return self.literal(
+                            Atom::HasMark(When::Now, other.clone(), MarkTest::Is(mark)),
+                            sign,
+                        );
                     }
                 }
             }
             _ => {}
         }
-        if sign == Sign::Positive { atom.into() } else { negated(atom.into()) }
+        if sign == Sign::Positive {
+            atom.into()
+        } else {
+            negated(atom.into())
+        }
     }
 
     fn mark(&self, item: &Item) -> Option<Mark> {
         self.0.iter().find_map(|known| match known {
-            (Sign::Positive, Atom::HasMark(_, marked, MarkTest::Is(mark))) if marked == item => Some(*mark),
+            (Sign::Positive, Atom::HasMark(_, marked, MarkTest::Is(mark))) if marked == item => {
+                Some(*mark)
+            }
             _ => None,
         })
     }
@@ -97,8 +128,15 @@ impl Known {
                 return result;
             }
             let literals = operands(&result, junction).iter().filter_map(as_literal);
-            let given = |sign: Sign| if junction == Junction::And { sign } else { !sign };
-            self.0.extend(literals.map(|(sign, atom)| (given(sign), atom.clone())));
+            let given = |sign: Sign| {
+                if junction == Junction::And {
+                    sign
+                } else {
+                    !sign
+                }
+            };
+            self.0
+                .extend(literals.map(|(sign, atom)| (given(sign), atom.clone())));
             results[at] = result;
         }
         self.0.truncate(depth);
@@ -131,10 +169,13 @@ pub(super) fn factor(junction: Junction, formula: &Formula) -> Formula {
     }
     let mut keyed: Vec<IndexMap<Formula, &Formula>> = Vec::new();
     for part in parts {
-        let factors: IndexMap<_, _> =
-            operands(part, junction.dual()).iter().map(|factor| (factor.canonical(), factor)).collect();
-        let within =
-            |a: &IndexMap<Formula, _>, b: &IndexMap<Formula, _>| a.keys().all(|key| b.contains_key(key));
+        let factors: IndexMap<_, _> = operands(part, junction.dual())
+            .iter()
+            .map(|factor| (factor.canonical(), factor))
+            .collect();
+        let within = |a: &IndexMap<Formula, _>, b: &IndexMap<Formula, _>| {
+            a.keys().all(|key| b.contains_key(key))
+        };
         if !keyed.iter().any(|earlier| within(earlier, &factors)) {
             keyed.retain(|earlier| !within(&factors, earlier));
             keyed.push(factors);
@@ -145,7 +186,12 @@ pub(super) fn factor(junction: Junction, formula: &Formula) -> Formula {
         let picked = factors.iter().filter(|(key, _)| keep(key));
         Formula::junction(junction.dual(), picked.map(|(_, factor)| (*factor).clone()))
     };
-    let rest = Formula::junction(junction, keyed.iter().map(|factors| pick(factors, &|key| !shared(key))));
+    let rest = Formula::junction(
+        junction,
+        keyed
+            .iter()
+            .map(|factors| pick(factors, &|key| !shared(key))),
+    );
     Formula::junction(junction.dual(), [pick(&keyed[0], &shared), rest])
 }
 

@@ -1,8 +1,8 @@
 //! Substitution that captures nothing, and equality up to the names of bound variables.
 
 use super::{
-    Argument, Atom, Binder, EdgeVar, Formula, Item, Label, LabelType, LabelVar, Node, NodeVar, Rewrite,
-    SetVar, Term, Var,
+    Argument, Atom, Binder, EdgeVar, Formula, Item, Label, LabelType, LabelVar, Node, NodeVar,
+    Rewrite, SetVar, Term, Var,
 };
 
 #[derive(Clone)]
@@ -37,9 +37,17 @@ impl Substitution {
     /// Puts an argument for a parameter of its sort.
     pub fn with(self, parameter: &Binder, argument: &Argument) -> Self {
         match (parameter, argument) {
-            (Binder::Node(_, var), Argument::Item(Item::Node(node))) => self.with_node(var, node.clone()),
+            (Binder::Node(_, var), Argument::Item(Item::Node(node))) => {
+                self.with_node(var, node.clone())
+            }
             (Binder::Label(var), Argument::Label(label)) => self.with_label(var, label.clone()),
-            _ => self.rename(parameter.var(), argument.term().var().expect("an edge or a set is a variable")),
+            _ => self.rename(
+                parameter.var(),
+                argument
+                    .term()
+                    .var()
+                    .expect("an edge or a set is a variable"),
+            ),
         }
     }
 
@@ -56,7 +64,11 @@ impl Substitution {
             Replacement::Node(node) => Term::Node(node).mentions(bound),
             Replacement::Label(label) => Term::Label(label).mentions(bound),
         });
-        let var = if captures { Var::fresh(bound.name()) } else { bound.clone() };
+        let var = if captures {
+            Var::fresh(bound.name())
+        } else {
+            bound.clone()
+        };
         self.0.push((bound.clone(), Replacement::Var(var.clone())));
         let body = self.apply(body);
         self.0.pop();
@@ -64,11 +76,19 @@ impl Substitution {
     }
 
     fn get(&self, var: &Var) -> Option<&Replacement> {
-        self.0.iter().rev().find(|(from, _)| from == var).map(|(_, to)| to)
+        self.0
+            .iter()
+            .rev()
+            .find(|(from, _)| from == var)
+            .map(|(_, to)| to)
     }
 
     pub fn renamed(&self, var: &Var) -> Var {
-        if let Some(Replacement::Var(to)) = self.get(var) { to.clone() } else { var.clone() }
+        if let Some(Replacement::Var(to)) = self.get(var) {
+            to.clone()
+        } else {
+            var.clone()
+        }
     }
 }
 
@@ -82,7 +102,9 @@ impl Rewrite for Substitution {
     }
 
     fn node(&mut self, node: &Node) -> Node {
-        let Node::Var(NodeVar(var)) = node else { return node.descend(self) };
+        let Node::Var(NodeVar(var)) = node else {
+            return node.descend(self);
+        };
         match self.get(var) {
             Some(Replacement::Node(to)) => to.clone(),
             _ => Node::Var(NodeVar(self.renamed(var))),
@@ -111,7 +133,12 @@ impl Formula {
     /// A key that is equal for formulas that differ only in their bound variables.
     pub fn canonical(&self) -> Formula {
         // A part of a canonical formula has such variables free, and no binder may capture them.
-        let taken = self.free().iter().filter_map(|it| it.var().depth()).max().map_or(0, |depth| depth + 1);
+        let taken = self
+            .free()
+            .iter()
+            .filter_map(|it| it.var().depth())
+            .max()
+            .map_or(0, |depth| depth + 1);
         self.renumbered(taken, &|_, new| new)
     }
 
@@ -131,7 +158,9 @@ impl Formula {
                 Formula::Atom(atom) => names.atom(atom).into(),
                 Formula::Quantified(quantifier, binder, body) => {
                     let var = name(binder.var(), Var::at_depth(depth));
-                    names.0.push((binder.var().clone(), Replacement::Var(var.clone())));
+                    names
+                        .0
+                        .push((binder.var().clone(), Replacement::Var(var.clone())));
                     let body = walk(body, depth + 1, names, name);
                     names.0.pop();
                     Formula::Quantified(*quantifier, binder.with_var(var), Box::new(body))

@@ -134,12 +134,22 @@ impl Label {
                 part => flat.push(part),
             }
         }
-        if flat.len() == 1 { flat.remove(0) } else { Label::List(flat) }
+        if flat.len() == 1 {
+            flat.remove(0)
+        } else {
+            Label::List(flat)
+        }
     }
 
     /// The concatenation of two strings or more.
     pub fn join(parts: impl IntoIterator<Item = Label>) -> Label {
-        let pieces = |part| if let Label::Join(inner) = part { inner } else { vec![part] };
+        let pieces = |part| {
+            if let Label::Join(inner) = part {
+                inner
+            } else {
+                vec![part]
+            }
+        };
         Label::Join(parts.into_iter().flat_map(pieces).collect())
     }
 

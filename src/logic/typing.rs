@@ -30,20 +30,31 @@ impl Label {
     pub fn defined(&self) -> Formula {
         match self {
             Label::List(parts) => Formula::and(parts.iter().map(Label::defined)),
-            Label::Join(parts) => Formula::and(parts.iter().map(|part| part.has_type(LabelType::String))),
+            Label::Join(parts) => {
+                Formula::and(parts.iter().map(|part| part.has_type(LabelType::String)))
+            }
             Label::Negate(inner) => inner.has_type(LabelType::Int),
             Label::Arithmetic(operator, a, b) => Formula::and([
                 a.has_type(LabelType::Int),
                 b.has_type(LabelType::Int),
-                if *operator == Operator::Divide { !b.is_zero() } else { Formula::TRUE },
+                if *operator == Operator::Divide {
+                    !b.is_zero()
+                } else {
+                    Formula::TRUE
+                },
             ]),
             Label::Length(inner) => inner.defined(),
-            Label::Total(Closure { of, arguments }) => {
-                Formula::and(of.parameters.iter().zip(arguments).map(|passed| match passed {
-                    (Binder::Label(parameter), Argument::Label(argument)) => argument.has_type(parameter.1),
-                    _ => Formula::TRUE,
-                }))
-            }
+            Label::Total(Closure { of, arguments }) => Formula::and(
+                of.parameters
+                    .iter()
+                    .zip(arguments)
+                    .map(|passed| match passed {
+                        (Binder::Label(parameter), Argument::Label(argument)) => {
+                            argument.has_type(parameter.1)
+                        }
+                        _ => Formula::TRUE,
+                    }),
+            ),
             _ => Formula::TRUE,
         }
     }

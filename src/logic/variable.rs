@@ -16,17 +16,26 @@ impl Var {
     /// A variable that differs from every other.
     pub fn fresh(name: &str) -> Var {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        Var { id: NEXT.fetch_add(1, Ordering::Relaxed), name: name.into() }
+        Var {
+            id: NEXT.fetch_add(1, Ordering::Relaxed),
+            name: name.into(),
+        }
     }
 
     /// The variable that stands for every binder at this depth in a canonical formula.
     pub(super) fn at_depth(depth: usize) -> Var {
-        Var { id: u64::MAX - depth as u64, name: Arc::default() }
+        Var {
+            id: u64::MAX - depth as u64,
+            name: Arc::default(),
+        }
     }
 
     /// The same variable, to be printed with another name.
     pub(super) fn named(self, name: &str) -> Var {
-        Var { name: name.into(), ..self }
+        Var {
+            name: name.into(),
+            ..self
+        }
     }
 
     /// The inverse of [`Var::at_depth`].
@@ -77,7 +86,11 @@ impl ItemKind {
     /// A fresh variable over the graph at hand, as a binder and as a term.
     pub fn variable(self) -> (Binder, Item) {
         let (x, e) = (NodeVar::fresh("x"), EdgeVar::fresh("e"));
-        if self == ItemKind::Node { (x.binder(), x.item()) } else { (e.binder(), e.item()) }
+        if self == ItemKind::Node {
+            (x.binder(), x.item())
+        } else {
+            (e.binder(), e.item())
+        }
     }
 }
 
@@ -104,7 +117,11 @@ impl LabelType {
 
     pub fn is_within(self, other: LabelType) -> bool {
         use LabelType::*;
-        self == other || matches!((self, other), (_, List) | (Int | String | Char, Atom) | (Char, String))
+        self == other
+            || matches!(
+                (self, other),
+                (_, List) | (Int | String | Char, Atom) | (Char, String)
+            )
     }
 }
 

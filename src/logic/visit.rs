@@ -1,8 +1,8 @@
 //! Looking into formulas.
 
 use super::{
-    Argument, Atom, Binder, Callee, Closure, EdgeVar, Edges, Formula, Item, Label, Node, Quantifier, Route,
-    SetVar, Sign, Var, When,
+    Argument, Atom, Binder, Callee, Closure, EdgeVar, Edges, Formula, Item, Label, Node,
+    Quantifier, Route, SetVar, Sign, Var, When,
 };
 use indexmap::IndexSet;
 
@@ -34,13 +34,17 @@ impl<'a> Term<'a> {
                 Term::Label(Label::List(parts) | Label::Join(parts)) => {
                     parts.iter().any(|part| Term::Label(part).any(test))
                 }
-                Term::Label(Label::Negate(inner) | Label::Length(inner)) => Term::Label(inner).any(test),
+                Term::Label(Label::Negate(inner) | Label::Length(inner)) => {
+                    Term::Label(inner).any(test)
+                }
                 Term::Label(Label::Arithmetic(_, a, b)) => {
                     Term::Label(a).any(test) || Term::Label(b).any(test)
                 }
                 Term::Label(Label::Of(_, item)) => Term::of(item).any(test),
                 Term::Label(Label::Degree(_, _, node)) => Term::Node(node).any(test),
-                Term::Label(Label::Total(closure)) => closure.arguments.iter().any(|it| it.term().any(test)),
+                Term::Label(Label::Total(closure)) => {
+                    closure.arguments.iter().any(|it| it.term().any(test))
+                }
                 _ => false,
             }
     }
@@ -63,9 +67,8 @@ impl<'a> Term<'a> {
     /// The graph that the outermost function reads.
     pub fn when(self) -> Option<When> {
         match self {
-            Term::Node(Node::End(when, ..)) | Term::Label(Label::Of(when, _) | Label::Degree(when, ..)) => {
-                Some(*when)
-            }
+            Term::Node(Node::End(when, ..))
+            | Term::Label(Label::Of(when, _) | Label::Degree(when, ..)) => Some(*when),
             Term::Label(Label::Steps) => Some(When::Now),
             _ => None,
         }
@@ -84,12 +87,19 @@ impl Atom {
             }
             Atom::Call(_, _, arguments) => arguments.iter().map(Argument::term).any(any),
             Atom::SameEdge(a, b) => any(Term::Edge(a)) || any(Term::Edge(b)),
-            Atom::Equal(a, b) | Atom::Compare(_, a, b) => any(Term::Label(a)) || any(Term::Label(b)),
+            Atom::Equal(a, b) | Atom::Compare(_, a, b) => {
+                any(Term::Label(a)) || any(Term::Label(b))
+            }
             Atom::HasType(_, label) => any(Term::Label(label)),
             Atom::HasMark(_, item, _) | Atom::Present(_, item) => any(Term::of(item)),
             Atom::SameMark((_, a), (_, b)) => any(Term::of(a)) || any(Term::of(b)),
             Atom::Root(_, node) => any(Term::Node(node)),
-            Atom::Edge { source, target, list, .. } => {
+            Atom::Edge {
+                source,
+                target,
+                list,
+                ..
+            } => {
                 any(Term::Node(source))
                     || any(Term::Node(target))
                     || list.iter().any(|list| any(Term::Label(list)))
@@ -100,10 +110,17 @@ impl Atom {
 
     /// Its sums, and the guard of its path.
     pub fn closures(&self) -> Vec<&Closure> {
-        let mut found =
-            Vec::from_iter(if let Atom::Path(_, route, ..) = self { route.guard() } else { None });
+        let mut found = Vec::from_iter(if let Atom::Path(_, route, ..) = self {
+            route.guard()
+        } else {
+            None
+        });
         self.any_term(&mut |term| {
-            found.extend(if let Term::Label(Label::Total(closure)) = term { Some(closure) } else { None });
+            found.extend(if let Term::Label(Label::Total(closure)) = term {
+                Some(closure)
+            } else {
+                None
+            });
             false
         });
         found
@@ -137,7 +154,11 @@ impl Atom {
 
 impl Route {
     pub fn guard(&self) -> Option<&Closure> {
-        if let Edges::Meeting(guard) = &self.edges { Some(guard) } else { None }
+        if let Edges::Meeting(guard) = &self.edges {
+            Some(guard)
+        } else {
+            None
+        }
     }
 }
 
@@ -202,7 +223,11 @@ impl Formula {
 
     /// The free variables in order of occurrence, as binders over the graph at hand.
     pub fn free(&self) -> Vec<Binder> {
-        fn collect<'a>(formula: &'a Formula, bound: &mut Vec<&'a Var>, found: &mut IndexSet<Binder>) {
+        fn collect<'a>(
+            formula: &'a Formula,
+            bound: &mut Vec<&'a Var>,
+            found: &mut IndexSet<Binder>,
+        ) {
             match formula {
                 Formula::Atom(atom) => {
                     atom.any_term(&mut |term| {
@@ -225,7 +250,9 @@ impl Formula {
                     collect(body, bound, found);
                     bound.pop();
                 }
-                _ => formula.children().for_each(|child| collect(child, bound, found)),
+                _ => formula
+                    .children()
+                    .for_each(|child| collect(child, bound, found)),
             }
         }
         let mut found = IndexSet::new();
@@ -248,7 +275,10 @@ impl Formula {
 
     pub fn has_sets(&self) -> bool {
         self.any_within(&mut |part| {
-            matches!(part, Formula::Quantified(_, Binder::Set(..), _) | Formula::Atom(Atom::In(..)))
+            matches!(
+                part,
+                Formula::Quantified(_, Binder::Set(..), _) | Formula::Atom(Atom::In(..))
+            )
         })
     }
 
@@ -286,10 +316,13 @@ impl Formula {
         match (self, sign) {
             (Formula::Const(value), _) if sign.apply(*value) => Vec::new(),
             (Formula::Not(inner), _) => inner.conjuncts_as(!sign),
-            (Formula::And(parts), Sign::Positive) | (Formula::Or(parts), Sign::Negative) => {
-                parts.iter().flat_map(|part| part.conjuncts_as(sign)).collect()
+            (Formula::And(parts), Sign::Positive) | (Formula::Or(parts), Sign::Negative) => parts
+                .iter()
+                .flat_map(|part| part.conjuncts_as(sign))
+                .collect(),
+            (Formula::Implies(a, b), Sign::Negative) => {
+                [a.conjuncts(), b.conjuncts_as(sign)].concat()
             }
-            (Formula::Implies(a, b), Sign::Negative) => [a.conjuncts(), b.conjuncts_as(sign)].concat(),
             _ => vec![(sign, self)],
         }
     }
@@ -297,7 +330,12 @@ impl Formula {
     /// Formulas whose conjunction is this one: it is cut at `and` and `iff`, under `forall` and after `implies`.
     pub fn parts(&self) -> Vec<Formula> {
         // Each `iff` doubles the number of parts.
-        if self.subformulas().iter().filter(|part| matches!(part, Formula::Iff(..))).count() > 3
+        if self
+            .subformulas()
+            .iter()
+            .filter(|part| matches!(part, Formula::Iff(..)))
+            .count()
+            > 3
             && !matches!(self, Formula::And(_))
         {
             return vec![self.clone()];
@@ -310,14 +348,18 @@ impl Formula {
                 .collect(),
             Formula::Implies(a, b) => {
                 let given = |part| match part {
-                    Formula::Implies(more, part) => Formula::and([(**a).clone(), *more]).implies(*part),
+                    Formula::Implies(more, part) => {
+                        Formula::and([(**a).clone(), *more]).implies(*part)
+                    }
                     part => (**a).clone().implies(part),
                 };
                 b.parts().into_iter().map(given).collect()
             }
-            Formula::Quantified(Quantifier::Forall, binder, body) => {
-                body.parts().into_iter().map(|part| Formula::forall([binder.clone()], part)).collect()
-            }
+            Formula::Quantified(Quantifier::Forall, binder, body) => body
+                .parts()
+                .into_iter()
+                .map(|part| Formula::forall([binder.clone()], part))
+                .collect(),
             _ => vec![self.clone()],
         }
     }

@@ -1,8 +1,8 @@
 //! What the checker guarantees of every formula that it reads, as a test for formulas from elsewhere.
 
 use super::{
-    Abstraction, Argument, Atom, Binder, Callee, Closure, Equation, Formula, Label, LabelType, LabelVar,
-    Measure, Negatives, Node, Term,
+    Abstraction, Argument, Atom, Binder, Callee, Closure, Equation, Formula, Label, LabelType,
+    LabelVar, Measure, Negatives, Node, Term,
 };
 use crate::graph::is_character;
 
@@ -22,9 +22,9 @@ impl Formula {
                         Atom::Call(_, Callee::Defined(it), arguments) => {
                             fit(arguments, &it.equation().parameters)
                         }
-                        Atom::Call(_, Callee::Recursive(at), arguments) => {
-                            equations.get(*at).is_some_and(|it| fit(arguments, &it.parameters))
-                        }
+                        Atom::Call(_, Callee::Recursive(at), arguments) => equations
+                            .get(*at)
+                            .is_some_and(|it| fit(arguments, &it.parameters)),
                         Atom::Path(when, route, ..) => route.guard().is_none_or(|guard| {
                             let sum = &guard.of.sum;
                             matches!(sum.items[..], [Binder::Edge(graph, _)] if graph == *when)
@@ -33,10 +33,11 @@ impl Formula {
                         _ => true,
                     }
             }
-            Formula::Quantified(_, binder, body) => {
-                body.is_well_formed_within(&[bound, std::slice::from_ref(binder)].concat(), equations)
-            }
-            _ => self.children().all(|child| child.is_well_formed_within(bound, equations)),
+            Formula::Quantified(_, binder, body) => body
+                .is_well_formed_within(&[bound, std::slice::from_ref(binder)].concat(), equations),
+            _ => self
+                .children()
+                .all(|child| child.is_well_formed_within(bound, equations)),
         }
     }
 }
@@ -52,7 +53,10 @@ impl Measure {
 
 fn fit(arguments: &[Argument], parameters: &[Binder]) -> bool {
     arguments.len() == parameters.len()
-        && arguments.iter().zip(parameters).all(|(it, parameter)| it.fits(parameter))
+        && arguments
+            .iter()
+            .zip(parameters)
+            .all(|(it, parameter)| it.fits(parameter))
 }
 
 fn is_good_closure(Closure { of, arguments }: &Closure) -> bool {
@@ -63,9 +67,12 @@ fn is_good_closure(Closure { of, arguments }: &Closure) -> bool {
 
 /// Of the term itself, and not of those inside it.
 fn is_good(term: Term, bound: &[Binder]) -> bool {
-    let binder = term.var().and_then(|var| bound.iter().rfind(|binder| binder.var() == var));
+    let binder = term
+        .var()
+        .and_then(|var| bound.iter().rfind(|binder| binder.var() == var));
     match (term, binder) {
-        (Term::Node(Node::Var(_)), Some(Binder::Node(..))) | (Term::Edge(_), Some(Binder::Edge(..))) => true,
+        (Term::Node(Node::Var(_)), Some(Binder::Node(..)))
+        | (Term::Edge(_), Some(Binder::Edge(..))) => true,
         (Term::Set(set), Some(Binder::Set(_, declared))) => set == declared,
         (Term::Label(Label::Characters(LabelVar(_, LabelType::List | LabelType::Int))), _) => false,
         (Term::Label(Label::Var(var) | Label::Characters(var)), Some(Binder::Label(declared))) => {

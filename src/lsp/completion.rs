@@ -7,11 +7,10 @@ use crate::program::SymbolKind;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-const CLAUSES: &str =
-    "requires ensures invariant decreases assert succeeds terminates fails predicate inductive lemma induct";
-const LOGIC: &str =
-    "forall exists and or not implies iff true false in count sum multiset where old steps empty if";
-const FUNCTIONS: &str = "label mark root source target edge path linked present indeg outdeg length card";
+const CLAUSES: &str = "requires ensures invariant decreases assert succeeds terminates fails predicate inductive lemma induct";
+const LOGIC: &str = "forall exists and or not implies iff true false in count sum multiset where old steps empty if";
+const FUNCTIONS: &str =
+    "label mark root source target edge path linked present indeg outdeg length card";
 const TYPES: &str = "int char string atom list";
 const SORTS: &str = "node edge nodeset edgeset";
 const MARKS: &str = "red green blue grey dashed any";
@@ -20,10 +19,16 @@ const RULE_WORDS: &str = "interface where and or not edge indeg outdeg length em
 
 pub fn complete(document: &Document, position: Position) -> Vec<Value> {
     let offset = document.lines().offset(position);
-    let before = document.lines().before(offset).trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+    let before = document
+        .lines()
+        .before(offset)
+        .trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
     let (symbols, mut items) = (document.index.all_symbols(), Vec::new());
     let mut words = |kind, words: &str| items.extend(words.split(' ').map(|it| item(it, kind)));
-    let around = symbols.iter().rev().find(|it| (it.whole.start..=it.whole.end).contains(&offset));
+    let around = symbols
+        .iter()
+        .rev()
+        .find(|it| (it.whole.start..=it.whole.end).contains(&offset));
     let declared: &[SymbolKind] = match before.split_once("//") {
         Some((_, comment)) if !comment.starts_with('@') => &[],
         Some((_, clause)) => {
@@ -63,14 +68,23 @@ pub fn complete(document: &Document, position: Position) -> Vec<Value> {
             }
         }
     };
-    for symbol in symbols.iter().filter(|it| declared.contains(&it.kind) && document.quote(it.name) != "Main")
+    for symbol in symbols
+        .iter()
+        .filter(|it| declared.contains(&it.kind) && document.quote(it.name) != "Main")
     {
-        let kind = if symbol.kind == SymbolKind::Rule { Kind::Method } else { Kind::Function };
+        let kind = if symbol.kind == SymbolKind::Rule {
+            Kind::Method
+        } else {
+            Kind::Function
+        };
         let mut item = item(document.quote(symbol.name), kind);
         item["documentation"] = markdown(&describe(document, symbol, false));
         items.push(item);
     }
-    items.into_iter().unique_by(|it| it["label"].to_string()).collect()
+    items
+        .into_iter()
+        .unique_by(|it| it["label"].to_string())
+        .collect()
 }
 
 fn item(label: &str, kind: Kind) -> Value {
@@ -80,10 +94,16 @@ fn item(label: &str, kind: Kind) -> Value {
 /// The names that stand before `: sort` in the clause that the text ends in.
 fn bound_variables(text: &str) -> impl Iterator<Item = &str> {
     let first_word = |text: &str| {
-        text.split(|c: char| !c.is_alphanumeric()).find(|it| !it.is_empty()).unwrap_or_default().to_owned()
+        text.split(|c: char| !c.is_alphanumeric())
+            .find(|it| !it.is_empty())
+            .unwrap_or_default()
+            .to_owned()
     };
     let is_among = |words: &str, word: String| words.split(' ').any(|it| it == word);
-    let lines = text.lines().rev().map_while(|line| Some(line.split_once("//@")?.1));
+    let lines = text
+        .lines()
+        .rev()
+        .map_while(|line| Some(line.split_once("//@")?.1));
     let clause = lines.take_while_inclusive(move |line| !is_among(CLAUSES, first_word(line)));
     clause
         .flat_map(|line| line.split(':').tuple_windows())

@@ -71,13 +71,23 @@ impl Document {
         // Decoding would drop a byte-order mark, and shift the columns of the first line.
         let text = source::decode(text.replace('\u{feff}', "\u{200b}").as_bytes());
         let (remarks, program, index) = if is_host {
-            (program::load_host("", text.as_bytes()).diagnostics, None, Index::default())
+            (
+                program::load_host("", text.as_bytes()).diagnostics,
+                None,
+                Index::default(),
+            )
         } else {
             let loaded = program::lint("", text.as_bytes());
             (loaded.diagnostics, loaded.value, program::index(&text))
         };
-        let claims = program.iter().flat_map(|it| it.claims()).ordered_by(|it| it.start).dedup().collect();
-        let (is_verifiable, verification, recipes) = (program.is_some(), Verification::Due(None), Vec::new());
+        let claims = program
+            .iter()
+            .flat_map(|it| it.claims())
+            .ordered_by(|it| it.start)
+            .dedup()
+            .collect();
+        let (is_verifiable, verification, recipes) =
+            (program.is_some(), Verification::Due(None), Vec::new());
         Document {
             uri,
             version,
@@ -114,9 +124,20 @@ impl Document {
     }
 
     pub fn keep_recipes(&mut self, outcome: &Outcome) {
-        let new = outcome.obligations.iter().filter_map(|it| it.recipe.clone()).collect_vec();
-        self.recipes.retain(|old| new.iter().all(|it| it.obligation != old.obligation));
-        self.recipes.splice(..0, new.into_iter().map(|it| Recipe { is_reused: false, ..it }));
+        let new = outcome
+            .obligations
+            .iter()
+            .filter_map(|it| it.recipe.clone())
+            .collect_vec();
+        self.recipes
+            .retain(|old| new.iter().all(|it| it.obligation != old.obligation));
+        self.recipes.splice(
+            ..0,
+            new.into_iter().map(|it| Recipe {
+                is_reused: false,
+                ..it
+            }),
+        );
         self.recipes.truncate(KEPT_RECIPES);
     }
 
@@ -140,7 +161,10 @@ impl Document {
 
     /// The loops for which clauses were found.
     pub fn inferred(&self) -> impl Iterator<Item = &Inferred> {
-        self.finding().into_iter().flat_map(|outcome| &outcome.inferred).filter(|it| !it.clauses.is_empty())
+        self.finding()
+            .into_iter()
+            .flat_map(|outcome| &outcome.inferred)
+            .filter(|it| !it.clauses.is_empty())
     }
 
     /// Whether the finding is only a doubt, which the search may yet remove.
@@ -156,14 +180,27 @@ impl Document {
     }
 
     pub fn diagnostics(&self) -> Vec<Value> {
-        let of_prover = self.finding().into_iter().flat_map(|outcome| &outcome.diagnostics);
+        let of_prover = self
+            .finding()
+            .into_iter()
+            .flat_map(|outcome| &outcome.diagnostics);
         // The prover repeats the warnings from reading the file, so its count of those left out is not added.
-        let of_prover = of_prover.filter(|remark| remark.left_out.is_none()).cloned();
-        let remarks = source::Diagnostics::merge(self.remarks.clone(), of_prover).into_iter().map(|remark| {
-            let message = [&remark.message].into_iter().chain(&remark.help).join("\n");
-            self.diagnostic(remark.span, remark.severity, message)
-        });
-        remarks.chain(self.finding().into_iter().flat_map(|outcome| self.findings(outcome))).collect()
+        let of_prover = of_prover
+            .filter(|remark| remark.left_out.is_none())
+            .cloned();
+        let remarks = source::Diagnostics::merge(self.remarks.clone(), of_prover)
+            .into_iter()
+            .map(|remark| {
+                let message = [&remark.message].into_iter().chain(&remark.help).join("\n");
+                self.diagnostic(remark.span, remark.severity, message)
+            });
+        remarks
+            .chain(
+                self.finding()
+                    .into_iter()
+                    .flat_map(|outcome| self.findings(outcome)),
+            )
+            .collect()
     }
 
     /// Why the verdict is not `verified`, with the graphs that show it.
@@ -176,22 +213,38 @@ impl Document {
         };
         let explained = self.explanations().into_iter().map(|explanation| {
             let trace = strip_str(&text::trace(&explanation)).to_string();
-            let Explanation { headline, places, help, .. } = explanation;
+            let Explanation {
+                headline,
+                places,
+                help,
+                ..
+            } = explanation;
             let (span, remark) = &places[0];
-            let parts =
-                [&format!("{verdict}: {headline}"), remark, trace.trim_end(), &help.unwrap_or_default()]
-                    .map(str::to_string);
+            let parts = [
+                &format!("{verdict}: {headline}"),
+                remark,
+                trace.trim_end(),
+                &help.unwrap_or_default(),
+            ]
+            .map(str::to_string);
             let related = places[1..]
                 .iter()
                 .map(|(span, remark)| json!({"location": self.location(*span), "message": remark}));
-            let mut diagnostic =
-                self.diagnostic(*span, severity, parts.iter().filter(|part| !part.is_empty()).join("\n"));
+            let mut diagnostic = self.diagnostic(
+                *span,
+                severity,
+                parts.iter().filter(|part| !part.is_empty()).join("\n"),
+            );
             diagnostic["relatedInformation"] = related.collect();
             diagnostic
         });
         let gave_up = outcome.gave_up.iter();
         explained
-            .chain(gave_up.map(|why| self.diagnostic(Span::default(), severity, format!("{verdict}: {why}"))))
+            .chain(
+                gave_up.map(|why| {
+                    self.diagnostic(Span::default(), severity, format!("{verdict}: {why}"))
+                }),
+            )
             .collect()
     }
 

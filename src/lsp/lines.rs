@@ -15,16 +15,27 @@ impl<'a> Lines<'a> {
 
     pub fn position(self, offset: usize) -> Position {
         let line = self.0[..offset].matches('\n').count();
-        Position::new(line as u32, self.before(offset).encode_utf16().count() as u32)
+        Position::new(
+            line as u32,
+            self.before(offset).encode_utf16().count() as u32,
+        )
     }
 
     pub fn range(self, span: Span) -> Range {
-        Range { start: self.position(span.start), end: self.position(span.end) }
+        Range {
+            start: self.position(span.start),
+            end: self.position(span.end),
+        }
     }
 
     /// A position beyond its line or the text means the end of that.
     pub fn offset(self, position: Position) -> usize {
-        let start: usize = self.0.split_inclusive('\n').take(position.line as usize).map(str::len).sum();
+        let start: usize = self
+            .0
+            .split_inclusive('\n')
+            .take(position.line as usize)
+            .map(str::len)
+            .sum();
         let mut units = 0;
         let passed = self.0[start..].chars().take_while(|&c| {
             units += c.len_utf16();

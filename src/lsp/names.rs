@@ -20,20 +20,41 @@ pub fn definition(document: &Document, position: Position) -> Option<Value> {
     Some(document.location(document.index.declaration(name_at(document, position)?)))
 }
 
-pub fn references(document: &Document, position: Position, with_declaration: bool) -> Option<Vec<Value>> {
+pub fn references(
+    document: &Document,
+    position: Position,
+    with_declaration: bool,
+) -> Option<Vec<Value>> {
     let name = name_at(document, position)?;
     let wanted = |it: &Span| with_declaration || *it != document.index.declaration(name);
     Some(
-        document.index.occurrences(name).into_iter().filter(wanted).map(|it| document.location(it)).collect(),
+        document
+            .index
+            .occurrences(name)
+            .into_iter()
+            .filter(wanted)
+            .map(|it| document.location(it))
+            .collect(),
     )
 }
 
 /// The declaration of a rule, procedure or predicate, in Markdown.
 pub fn describe(document: &Document, symbol: &Symbol, with_picture: bool) -> String {
     let text = document.quote(symbol.whole);
-    let text = if symbol.kind == SymbolKind::Predicate { format!("//@ {text}") } else { text.into() };
-    let rule = document.index.rules.iter().find(|it| it.span == symbol.name).filter(|_| with_picture);
-    let svg = rule.map(|it| picture::rule(it).into_string()).filter(|it| it.len() < LARGEST_PICTURE);
+    let text = if symbol.kind == SymbolKind::Predicate {
+        format!("//@ {text}")
+    } else {
+        text.into()
+    };
+    let rule = document
+        .index
+        .rules
+        .iter()
+        .find(|it| it.span == symbol.name)
+        .filter(|_| with_picture);
+    let svg = rule
+        .map(|it| picture::rule(it).into_string())
+        .filter(|it| it.len() < LARGEST_PICTURE);
     let picture = svg.map(|svg| {
         format!(
             "![{}](data:image/svg+xml;base64,{})\n\n",
@@ -54,9 +75,13 @@ pub fn hover(document: &Document, position: Position, with_picture: bool) -> Opt
             .find(|it| it.name == document.index.declaration(name))?;
         Some((name, describe(document, symbol, with_picture)))
     });
-    let (spans, texts): (Vec<Span>, Vec<String>) =
-        of_name.into_iter().chain(super::inferred::hover(document, position)).unzip();
-    Some(json!({"contents": markdown(&texts.join("\n\n")), "range": document.lines().range(*spans.first()?)}))
+    let (spans, texts): (Vec<Span>, Vec<String>) = of_name
+        .into_iter()
+        .chain(super::inferred::hover(document, position))
+        .unzip();
+    Some(
+        json!({"contents": markdown(&texts.join("\n\n")), "range": document.lines().range(*spans.first()?)}),
+    )
 }
 
 /// The name that a renaming would change.
@@ -73,14 +98,26 @@ pub fn rename(document: &Document, position: Position, new: &str) -> Result<Valu
         return Err("the file has errors, so some uses of the name could be missed".into());
     }
     let (places, mut text) = (document.index.occurrences(name), document.text.clone());
-    places.iter().rev().for_each(|it| text.replace_range(it.start..it.end, new));
-    if let Some(error) = program::lint("", text.as_bytes()).diagnostics.iter().find(|it| it.is_error()) {
-        return Err(format!("with the name `{new}`, the file would have an error: {}", error.message));
+    places
+        .iter()
+        .rev()
+        .for_each(|it| text.replace_range(it.start..it.end, new));
+    if let Some(error) = program::lint("", text.as_bytes())
+        .diagnostics
+        .iter()
+        .find(|it| it.is_error())
+    {
+        return Err(format!(
+            "with the name `{new}`, the file would have an error: {}",
+            error.message
+        ));
     } else if program::index(&text).structure() != document.index.structure() {
         return Err(format!("the name `{new}` is taken here"));
     }
-    let edits =
-        places.into_iter().map(|it| TextEdit { range: document.lines().range(it), new_text: new.into() });
+    let edits = places.into_iter().map(|it| TextEdit {
+        range: document.lines().range(it),
+        new_text: new.into(),
+    });
     Ok(json!({"changes": {&document.uri: edits.collect_vec()}}))
 }
 
@@ -92,7 +129,10 @@ pub fn outline(document: &Document, symbols: &[Symbol]) -> Vec<Value> {
             SymbolKind::Predicate => (OutlineKind::Boolean, "predicate"),
         };
         let [range, name] = [symbol.whole, symbol.name].map(|it| document.lines().range(it));
-        let (text, children) = (document.quote(symbol.name), outline(document, &symbol.locals));
+        let (text, children) = (
+            document.quote(symbol.name),
+            outline(document, &symbol.locals),
+        );
         json!({"name": text, "detail": detail, "kind": kind as u8, "range": range, "selectionRange": name, "children": children})
     };
     symbols.iter().map(entry).collect()

@@ -67,7 +67,11 @@ pub struct Rename {
 /// The last part of a URI's path, decoded.
 pub fn file_name(uri: &str) -> String {
     // A `file:` URI has no query, so there a raw `?` or `#` is part of the name.
-    let path = if uri.starts_with("file:") { uri } else { uri.split(['?', '#']).next().unwrap_or(uri) };
+    let path = if uri.starts_with("file:") {
+        uri
+    } else {
+        uri.split(['?', '#']).next().unwrap_or(uri)
+    };
     let path = path.split_once(':').map_or(path, |(_, path)| path);
     percent_encoding::percent_decode_str(path.rsplit('/').next().unwrap_or(path))
         .decode_utf8_lossy()

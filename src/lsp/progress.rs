@@ -8,7 +8,10 @@ fn token(ticket: u64) -> String {
 }
 
 fn tell(ticket: u64, value: Value) {
-    notify("$/progress", json!({"token": token(ticket), "value": value}));
+    notify(
+        "$/progress",
+        json!({"token": token(ticket), "value": value}),
+    );
 }
 
 pub fn begin(ticket: u64, file: &str) {
@@ -16,7 +19,10 @@ pub fn begin(ticket: u64, file: &str) {
     write(
         &json!({"jsonrpc": "2.0", "id": token, "method": "window/workDoneProgress/create", "params": {"token": token}}),
     );
-    tell(ticket, json!({"kind": "begin", "title": format!("Verifying {file}"), "percentage": 0}));
+    tell(
+        ticket,
+        json!({"kind": "begin", "title": format!("Verifying {file}"), "percentage": 0}),
+    );
 }
 
 pub fn report(ticket: u64, (proved, all): (usize, usize)) {

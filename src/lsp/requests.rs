@@ -32,9 +32,14 @@ struct Question<'a> {
 impl Question<'_> {
     /// Of a document that is not open, the answer is `null`.
     fn about<T: DeserializeOwned>(self, answer: impl FnOnce(&Document, T) -> Answer) -> Answer {
-        let About { text_document, rest } =
-            serde_json::from_value(self.params).map_err(|why| (ErrorCode::InvalidParams, why.to_string()))?;
-        self.documents.get(&text_document.uri).map_or(Ok(Value::Null), |document| answer(document, rest))
+        let About {
+            text_document,
+            rest,
+        } = serde_json::from_value(self.params)
+            .map_err(|why| (ErrorCode::InvalidParams, why.to_string()))?;
+        self.documents
+            .get(&text_document.uri)
+            .map_or(Ok(Value::Null), |document| answer(document, rest))
     }
 }
 
@@ -46,9 +51,8 @@ pub fn answer(
 ) -> Answer {
     let question = Question { documents, params };
     match method {
-        "textDocument/hover" => {
-            question.about(|it, At { position }| Ok(json!(names::hover(it, position, with_pictures))))
-        }
+        "textDocument/hover" => question
+            .about(|it, At { position }| Ok(json!(names::hover(it, position, with_pictures)))),
         "textDocument/codeAction" => {
             question.about(|it, Within { range }| Ok(json!(inferred::actions(it, range))))
         }
@@ -56,10 +60,16 @@ pub fn answer(
             question.about(|it, At { position }| Ok(json!(names::definition(it, position))))
         }
         "textDocument/references" => question.about(|it, References { position, context }| {
-            Ok(json!(names::references(it, position, context.is_none_or(|it| it.include_declaration))))
+            Ok(json!(names::references(
+                it,
+                position,
+                context.is_none_or(|it| it.include_declaration)
+            )))
         }),
         "textDocument/prepareRename" => question.about(|it, At { position }| {
-            Ok(json!(names::renamable(it, position).map(|name| it.lines().range(name))))
+            Ok(json!(
+                names::renamable(it, position).map(|name| it.lines().range(name))
+            ))
         }),
         "textDocument/rename" => question.about(|it, Rename { position, new_name }| {
             names::rename(it, position, &new_name).map_err(|why| (ErrorCode::RequestFailed, why))
@@ -71,8 +81,13 @@ pub fn answer(
             question.about(|it, At { position }| Ok(json!(completion::complete(it, position))))
         }
         "gpprove/counterexamples" => question.about(|it, Nothing {}| {
-            Ok(json!(Vec::from_iter(it.explanations().iter().filter_map(slideshow))))
+            Ok(json!(Vec::from_iter(
+                it.explanations().iter().filter_map(slideshow)
+            )))
         }),
-        _ => Err((ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
+        _ => Err((
+            ErrorCode::MethodNotFound,
+            format!("`{method}` is not supported"),
+        )),
     }
 }

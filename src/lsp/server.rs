@@ -65,7 +65,10 @@ pub fn serve() -> Farewell {
     thread::spawn(move || {
         let mut input = std::io::stdin().lock();
         let messages = std::iter::from_fn(|| transport::read(&mut input)).map(Event::Editor);
-        messages.chain([Event::Disconnected]).try_for_each(|it| forward.send(it)).is_ok()
+        messages
+            .chain([Event::Disconnected])
+            .try_for_each(|it| forward.send(it))
+            .is_ok()
     });
     let (documents, verifiers, client, tickets) = Default::default();
     let mut server = Server {
@@ -102,24 +105,38 @@ pub fn serve() -> Farewell {
         }
     }
     server.documents.clear();
-    server.verifiers.into_iter().for_each(|verifier| drop(verifier.join()));
-    if server.phase == Phase::ShutDown { Farewell::AfterShutdown } else { Farewell::Abrupt }
+    server
+        .verifiers
+        .into_iter()
+        .for_each(|verifier| drop(verifier.join()));
+    if server.phase == Phase::ShutDown {
+        Farewell::AfterShutdown
+    } else {
+        Farewell::Abrupt
+    }
 }
 
 fn show(level: Level, message: &str) {
-    notify("window/showMessage", json!({"type": level as u8, "message": message}));
+    notify(
+        "window/showMessage",
+        json!({"type": level as u8, "message": message}),
+    );
 }
 
 fn due(document: &Document) -> Option<Instant> {
-    if let Verification::Due(time) = document.verification { time } else { None }
+    if let Verification::Due(time) = document.verification {
+        time
+    } else {
+        None
+    }
 }
 
 impl Server {
     fn next(&self, inbox: &Receiver<Event>) -> Event {
         match self.documents.values().filter_map(due).min() {
-            Some(time) => {
-                inbox.recv_timeout(time.saturating_duration_since(Instant::now())).unwrap_or(Event::Pause)
-            }
+            Some(time) => inbox
+                .recv_timeout(time.saturating_duration_since(Instant::now()))
+                .unwrap_or(Event::Pause),
             None => inbox.recv().unwrap_or(Event::Disconnected),
         }
     }
@@ -143,15 +160,19 @@ impl Server {
         match (self.phase, method) {
             (Phase::New, "initialize") => {
                 (self.phase, self.client) = (Phase::Serving, params["capabilities"].clone());
-                self.settings = Settings::new(params["clientInfo"]["name"].as_str().unwrap_or_default());
+                self.settings =
+                    Settings::new(params["clientInfo"]["name"].as_str().unwrap_or_default());
                 self.configure(&params["initializationOptions"]);
                 let server = json!({"name": "gpprove", "version": env!("CARGO_PKG_VERSION")});
                 Ok(json!({"capabilities": requests::capabilities(), "serverInfo": server}))
             }
-            (Phase::New, _) => {
-                Err((ErrorCode::ServerNotInitialized, "`initialize` has to come first".into()))
+            (Phase::New, _) => Err((
+                ErrorCode::ServerNotInitialized,
+                "`initialize` has to come first".into(),
+            )),
+            (Phase::ShutDown, _) => {
+                Err((ErrorCode::InvalidRequest, "the server is shut down".into()))
             }
-            (Phase::ShutDown, _) => Err((ErrorCode::InvalidRequest, "the server is shut down".into())),
             (_, "shutdown") => {
                 self.phase = Phase::ShutDown;
                 self.documents.clear();
@@ -164,7 +185,10 @@ impl Server {
     fn take(&mut self, Notification { method, params }: Notification) -> serde_json::Result<()> {
         match method.as_str() {
             "textDocument/didOpen" => {
-                let About { text_document: file, rest: Nothing {} } = from_value(params)?;
+                let About {
+                    text_document: file,
+                    rest: Nothing {},
+                } = from_value(params)?;
                 let is_host = file_name(&file.uri).to_lowercase().ends_with(".host")
                     || file.language_id.as_deref() == Some("gp2-host");
                 let document = Document::new(
@@ -176,8 +200,12 @@ impl Server {
                 self.replace(document, Instant::now());
             }
             "textDocument/didChange" => {
-                let About { text_document: file, rest: Changes { content_changes } } = from_value(params)?;
-                if let (Some(whole), Some(old)) = (content_changes.last(), self.documents.get_mut(&file.uri))
+                let About {
+                    text_document: file,
+                    rest: Changes { content_changes },
+                } = from_value(params)?;
+                if let (Some(whole), Some(old)) =
+                    (content_changes.last(), self.documents.get_mut(&file.uri))
                 {
                     let mut document = Document::new(
                         file.uri,
@@ -190,16 +218,29 @@ impl Server {
                 }
             }
             "textDocument/didSave" => {
-                let About { text_document: file, rest: Nothing {} } = from_value(params)?;
-                match self.documents.get_mut(&file.uri).map(|it| &mut it.verification) {
+                let About {
+                    text_document: file,
+                    rest: Nothing {},
+                } = from_value(params)?;
+                match self
+                    .documents
+                    .get_mut(&file.uri)
+                    .map(|it| &mut it.verification)
+                {
                     Some(Verification::Running(running)) => running.is_announced = true,
                     _ => self.verify(&file.uri, true),
                 }
             }
             "textDocument/didClose" => {
-                let About { text_document: file, rest: Nothing {} } = from_value(params)?;
+                let About {
+                    text_document: file,
+                    rest: Nothing {},
+                } = from_value(params)?;
                 self.documents.remove(&file.uri);
-                notify("textDocument/publishDiagnostics", json!({"uri": file.uri, "diagnostics": []}));
+                notify(
+                    "textDocument/publishDiagnostics",
+                    json!({"uri": file.uri, "diagnostics": []}),
+                );
             }
             "workspace/didChangeConfiguration" => self.configure(&params["settings"]),
             _ => {}
@@ -210,8 +251,16 @@ impl Server {
     /// A change of settings makes every verdict out of date.
     fn configure(&mut self, given: &Value) {
         let before = self.settings.clone();
-        self.settings.update(given).iter().for_each(|complaint| show(Level::Warning, complaint));
-        for uri in Vec::from_iter(self.documents.keys().filter(|_| self.settings != before).cloned()) {
+        self.settings
+            .update(given)
+            .iter()
+            .for_each(|complaint| show(Level::Warning, complaint));
+        for uri in Vec::from_iter(
+            self.documents
+                .keys()
+                .filter(|_| self.settings != before)
+                .cloned(),
+        ) {
             let document = self.documents.remove(&uri).expect("it was just listed");
             self.replace(document, Instant::now());
         }
@@ -227,49 +276,84 @@ impl Server {
 
     fn verify_due(&mut self) {
         let is_due = |it: &&Document| due(it).is_some_and(|time| time <= Instant::now());
-        for uri in Vec::from_iter(self.documents.values().filter(is_due).map(|it| it.uri.clone())) {
+        for uri in Vec::from_iter(
+            self.documents
+                .values()
+                .filter(is_due)
+                .map(|it| it.uri.clone()),
+        ) {
             self.verify(&uri, false);
         }
     }
 
     fn verify(&mut self, uri: &str, is_announced: bool) {
-        let Some(document) = self.documents.get_mut(uri).filter(|it| it.is_verifiable) else { return };
+        let Some(document) = self.documents.get_mut(uri).filter(|it| it.is_verifiable) else {
+            return;
+        };
         self.tickets += 1;
         let (ticket, cancel, events) = (self.tickets, Cancel::default(), self.events.clone());
         let has_bar = self.client["window"]["workDoneProgress"] == true;
         if has_bar {
             progress::begin(ticket, &document.name());
         }
-        let running =
-            Running { ticket, cancel: cancel.clone(), is_announced, has_bar, finding: None, proof: None };
+        let running = Running {
+            ticket,
+            cancel: cancel.clone(),
+            is_announced,
+            has_bar,
+            finding: None,
+            proof: None,
+        };
         document.verification = Verification::Running(running);
-        let program = Input { name: document.name(), bytes: document.text.clone().into_bytes() };
-        let options = Options { recipes: Some(document.recipes.clone()), ..self.settings.options() };
-        let job = Verify { is_watched: true, ..Verify::new(program, self.settings.overrides(), options) };
+        let program = Input {
+            name: document.name(),
+            bytes: document.text.clone().into_bytes(),
+        };
+        let options = Options {
+            recipes: Some(document.recipes.clone()),
+            ..self.settings.options()
+        };
+        let job = Verify {
+            is_watched: true,
+            ..Verify::new(program, self.settings.overrides(), options)
+        };
         self.verifiers.retain(|verifier| !verifier.is_finished());
         let started = deep_thread().spawn(move || {
             // Sending fails only if the server is shutting down.
-            let early = |report| _ = events.send(Event::Early { ticket, report: Box::new(report) });
-            let report = Box::new(Worker::new(worker::Settings::default()).verify(job, &cancel, &early));
+            let early = |report| {
+                _ = events.send(Event::Early {
+                    ticket,
+                    report: Box::new(report),
+                })
+            };
+            let report =
+                Box::new(Worker::new(worker::Settings::default()).verify(job, &cancel, &early));
             let _ = events.send(Event::Verified { ticket, report });
         });
         match started {
             Ok(verifier) => self.verifiers.push(verifier),
-            Err(error) => show(Level::Error, &format!("cannot start the verification: {error}")),
+            Err(error) => show(
+                Level::Error,
+                &format!("cannot start the verification: {error}"),
+            ),
         }
     }
 
     /// The document that waits for this verification, if any still does.
     fn awaiting(&mut self, ticket: u64) -> Option<&mut Document> {
-        self.documents
-            .values_mut()
-            .find(|it| matches!(&it.verification, Verification::Running(run) if run.ticket == ticket))
+        self.documents.values_mut().find(
+            |it| matches!(&it.verification, Verification::Running(run) if run.ticket == ticket),
+        )
     }
 
     fn hear(&mut self, ticket: u64, Report { outcome, .. }: Report) {
-        let Some(document) = self.awaiting(ticket) else { return };
+        let Some(document) = self.awaiting(ticket) else {
+            return;
+        };
         document.keep_recipes(&outcome);
-        let (Verification::Running(running), uri) = (&mut document.verification, document.uri.clone()) else {
+        let (Verification::Running(running), uri) =
+            (&mut document.verification, document.uri.clone())
+        else {
             return;
         };
         if outcome.verdict == Verdict::Unknown {
@@ -278,14 +362,20 @@ impl Server {
                 progress::report(ticket, status::progress(document));
             }
             self.publish_status(&uri);
-        } else if running.finding.as_ref().is_none_or(|it| it.verdict != Verdict::Refuted) {
+        } else if running
+            .finding
+            .as_ref()
+            .is_none_or(|it| it.verdict != Verdict::Refuted)
+        {
             running.finding = Some(Box::new(outcome));
             self.publish(&uri);
         }
     }
 
     fn accept(&mut self, ticket: u64, report: Box<Report>) {
-        let Some(document) = self.awaiting(ticket) else { return };
+        let Some(document) = self.awaiting(ticket) else {
+            return;
+        };
         document.keep_recipes(&report.outcome);
         let verdict = strip_str(text::verdict_line(&report).trim_end()).to_string();
         let is_announced = matches!(&document.verification, Verification::Running(it) if it.is_announced)

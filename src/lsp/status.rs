@@ -21,7 +21,10 @@ enum Standing {
 /// How many obligations are proved, and how many there are.
 pub fn progress(document: &Document) -> (usize, usize) {
     let all = document.proof().map_or(&[][..], |it| &it.obligations);
-    (all.iter().filter(|it| it.status == Status::Valid).count(), all.len())
+    (
+        all.iter().filter(|it| it.status == Status::Valid).count(),
+        all.len(),
+    )
 }
 
 pub fn status(document: &Document) -> Value {
@@ -34,12 +37,18 @@ pub fn status(document: &Document) -> Value {
             Some(strip_str(text::verdict_line(report).trim_end()).to_string()),
         ),
     };
-    let clauses = document
-        .claims
-        .iter()
-        .map(|span| json!({"range": document.lines().range(*span), "state": standing(document, *span)}));
-    let recipes = document.proof().into_iter().flat_map(|it| &it.obligations).flat_map(|it| &it.recipe);
-    let ((proved, obligations), reused) = (progress(document), recipes.filter(|it| it.is_reused).count());
+    let clauses = document.claims.iter().map(
+        |span| json!({"range": document.lines().range(*span), "state": standing(document, *span)}),
+    );
+    let recipes = document
+        .proof()
+        .into_iter()
+        .flat_map(|it| &it.obligations)
+        .flat_map(|it| &it.recipe);
+    let ((proved, obligations), reused) = (
+        progress(document),
+        recipes.filter(|it| it.is_reused).count(),
+    );
     json!({
         "uri": document.uri, "version": document.version, "state": state, "summary": summary,
         "proved": proved, "obligations": obligations, "reused": reused, "clauses": clauses.collect::<Vec<_>>(),
@@ -51,7 +60,9 @@ fn standing(document: &Document, clause: Span) -> Standing {
     let breaks = |fault: &Fault| match fault {
         Fault::Fails { against: None, .. } => word == "succeeds",
         Fault::Diverges { .. } => word == "terminates",
-        Fault::MeasureStays { clause: measure, .. } => *measure == clause,
+        Fault::MeasureStays {
+            clause: measure, ..
+        } => *measure == clause,
         _ => fault.falsehood().is_some_and(|it| it.clause == clause),
     };
     let is_about = |it: &&ObligationReport| {
@@ -60,10 +71,14 @@ fn standing(document: &Document, clause: Span) -> Standing {
     // What was inferred has no mark of its own, and any clause may rest on it.
     let is_inferred = |it: &ObligationReport| {
         use ReportedKind::{InvariantEntry, InvariantPreserved, Lemma};
-        matches!(it.kind, InvariantEntry | InvariantPreserved | Lemma) && !document.claims.contains(&it.span)
+        matches!(it.kind, InvariantEntry | InvariantPreserved | Lemma)
+            && !document.claims.contains(&it.span)
     };
     let is_proved = |outcome: &Outcome| {
-        let mut needed = outcome.obligations.iter().filter(|it| is_about(it) || is_inferred(it));
+        let mut needed = outcome
+            .obligations
+            .iter()
+            .filter(|it| is_about(it) || is_inferred(it));
         outcome.verdict == Verdict::Verified
             || !outcome.obligations.is_empty() && needed.all(|it| it.status == Status::Valid)
     };

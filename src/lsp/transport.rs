@@ -12,7 +12,10 @@ pub fn read(input: &mut impl BufRead) -> Option<Incoming> {
     let mut length = None;
     loop {
         let mut line = Vec::new();
-        input.read_until(b'\n', &mut line).ok().filter(|read| *read > 0)?;
+        input
+            .read_until(b'\n', &mut line)
+            .ok()
+            .filter(|read| *read > 0)?;
         // After a wrong length, the rest of a message stands before the next header.
         let line = String::from_utf8_lossy(&line).to_lowercase();
         match (line.rsplit_once("content-length:"), length) {
@@ -20,7 +23,9 @@ pub fn read(input: &mut impl BufRead) -> Option<Incoming> {
             (None, Some(length)) if line.trim().is_empty() => {
                 let mut body = Vec::new();
                 input.take(length).read_to_end(&mut body).ok()?;
-                return Some(parse(&without_lone_surrogates(&String::from_utf8_lossy(&body))));
+                return Some(parse(&without_lone_surrogates(&String::from_utf8_lossy(
+                    &body,
+                ))));
             }
             _ => {}
         }
@@ -32,8 +37,13 @@ fn parse(text: &str) -> Incoming {
     let value: Value = serde_json::from_str(text)
         .map_err(|why| refusal(&Value::Null, ErrorCode::ParseError, why.to_string()))?;
     let id = value["id"].clone();
-    serde_json::from_value(value)
-        .map_err(|_| refusal(&id, ErrorCode::InvalidRequest, "this is no message of JSON-RPC".into()))
+    serde_json::from_value(value).map_err(|_| {
+        refusal(
+            &id,
+            ErrorCode::InvalidRequest,
+            "this is no message of JSON-RPC".into(),
+        )
+    })
 }
 
 /// An editor's text can hold half of a UTF-16 pair, which Rust's cannot. It becomes U+FFFD, which is as wide.
@@ -48,7 +58,11 @@ fn without_lone_surrogates(json: &str) -> String {
             _ => (escape.chars().take(2).map(char::len_utf8).sum(), false),
         };
         mended += &rest[..at];
-        mended += if is_lone { "\u{fffd}" } else { &escape[..length] };
+        mended += if is_lone {
+            "\u{fffd}"
+        } else {
+            &escape[..length]
+        };
         rest = &escape[length..];
     }
     mended + rest
@@ -57,7 +71,8 @@ fn without_lone_surrogates(json: &str) -> String {
 pub fn write(message: &Value) {
     let (body, mut output) = (message.to_string(), io::stdout().lock());
     // Writing fails only if the editor has gone, and then the input ends too.
-    let _ = write!(output, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| output.flush());
+    let _ = write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())
+        .and_then(|()| output.flush());
 }
 
 pub fn notify(method: &str, params: Value) {

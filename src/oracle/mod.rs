@@ -22,12 +22,17 @@ pub struct LabelOracle {
 
 impl Oracle for LabelOracle {
     fn decide(&self, closed: &Formula) -> Option<bool> {
-        let (key, answers) =
-            (closed.canonical(), || self.answers.lock().unwrap_or_else(PoisonError::into_inner));
+        let (key, answers) = (closed.canonical(), || {
+            self.answers.lock().unwrap_or_else(PoisonError::into_inner)
+        });
         if let Some(known) = answers().get(&key) {
             return *known;
         }
-        let answer = if has_small_witness(closed) { Some(true) } else { self.ask(closed) };
+        let answer = if has_small_witness(closed) {
+            Some(true)
+        } else {
+            self.ask(closed)
+        };
         answers().insert(key, answer);
         answer
     }
@@ -35,7 +40,10 @@ impl Oracle for LabelOracle {
 
 impl LabelOracle {
     pub fn new(clock: Arc<Clock>) -> LabelOracle {
-        LabelOracle { clock, answers: Mutex::default() }
+        LabelOracle {
+            clock,
+            answers: Mutex::default(),
+        }
     }
 
     fn ask(&self, closed: &Formula) -> Option<bool> {
@@ -52,12 +60,15 @@ impl LabelOracle {
         isolated(|| {
             let session = Session::read(&script)?;
             // A closed formula in an exact theory is true just if it has a model.
-            let is_true =
-                |at, engine| match session.solver(engine, settings, &self.clock).assert([at]).check(&[]) {
-                    Answer::Sat => Some(true),
-                    Answer::Unsat => Some(false),
-                    Answer::Saturated | Answer::Unknown(_) => None,
-                };
+            let is_true = |at, engine| match session
+                .solver(engine, settings, &self.clock)
+                .assert([at])
+                .check(&[])
+            {
+                Answer::Sat => Some(true),
+                Answer::Unsat => Some(false),
+                Answer::Saturated | Answer::Unknown(_) => None,
+            };
             is_true(0, Engine::Core)
                 .or_else(|| Some(!is_true(1, Engine::Core)?))
                 .or_else(|| is_true(0, Engine::Tactics))
@@ -69,16 +80,29 @@ impl LabelOracle {
 /// where strings meet quantifiers.
 fn has_small_witness(closed: &Formula) -> bool {
     let (binders, body) = closed.block(Quantifier::Exists);
-    let values = [Label::EMPTY, Label::int(0), Label::int(1), Label::Str("".into()), Label::Str("a".into())];
+    let values = [
+        Label::EMPTY,
+        Label::int(0),
+        Label::int(1),
+        Label::Str("".into()),
+        Label::Str("a".into()),
+    ];
     let equations = binders.iter().map(|binder| {
-        let Binder::Label(var) = binder else { return Vec::new() };
+        let Binder::Label(var) = binder else {
+            return Vec::new();
+        };
         let fitting = values.iter().filter(|value| value.kind().is_within(var.1));
-        fitting.map(|value| Formula::Atom(Atom::Equal(Label::Var(var.clone()), value.clone()))).collect()
+        fitting
+            .map(|value| Formula::Atom(Atom::Equal(Label::Var(var.clone()), value.clone())))
+            .collect()
     });
     let graph = &Graph::default();
-    equations.multi_cartesian_product().take(WITNESS_TUPLES).any(|equations| {
-        let instance = Formula::and(equations.into_iter().chain([body.clone()]));
-        let instance = Formula::exists(binders.iter().copied().cloned(), instance);
-        Evaluator::of_input(graph, &NoOracle).holds(&instance) == Some(true)
-    })
+    equations
+        .multi_cartesian_product()
+        .take(WITNESS_TUPLES)
+        .any(|equations| {
+            let instance = Formula::and(equations.into_iter().chain([body.clone()]));
+            let instance = Formula::exists(binders.iter().copied().cloned(), instance);
+            Evaluator::of_input(graph, &NoOracle).holds(&instance) == Some(true)
+        })
 }

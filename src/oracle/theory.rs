@@ -6,16 +6,32 @@ use crate::kernel::labels::{Lists, Multiples, Strings, Theory, Usage};
 /// The fastest theory in which every operation has its exact meaning, and not just some axioms.
 pub fn exact_theory(usage: Usage) -> Theory {
     let lists = match usage {
-        Usage { characters: true, all_lists: true, .. }
+        Usage {
+            characters: true,
+            all_lists: true,
+            ..
+        }
         | Usage { append: true, .. }
         | Usage { length: true, .. }
-        | Usage { front: true, back: true, .. } => Lists::Sequences,
+        | Usage {
+            front: true,
+            back: true,
+            ..
+        } => Lists::Sequences,
         Usage { back: true, .. } => Lists::Snoc,
         Usage { front: true, .. } | Usage { tuples: true, .. } => Lists::Cons,
         _ => Lists::Opaque,
     };
-    let strings = if usage.characters { Strings::Characters } else { Strings::Opaque };
-    Theory { lists, strings, multiples: Multiples::Products }
+    let strings = if usage.characters {
+        Strings::Characters
+    } else {
+        Strings::Opaque
+    };
+    Theory {
+        lists,
+        strings,
+        multiples: Multiples::Products,
+    }
 }
 
 /// Encodes in the weakest theory, and again until the theory is the one that is chosen for what was done with labels.

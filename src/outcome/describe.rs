@@ -18,7 +18,10 @@ pub fn command(program: &Program, command: &Command) -> String {
         let text = self::command(program, bare);
         let compound = matches!(
             bare.kind,
-            CommandKind::Sequence(_) | CommandKind::Or(..) | CommandKind::If { .. } | CommandKind::Try { .. }
+            CommandKind::Sequence(_)
+                | CommandKind::Or(..)
+                | CommandKind::If { .. }
+                | CommandKind::Try { .. }
         );
         if compound { format!("({text})") } else { text }
     };
@@ -32,18 +35,42 @@ pub fn command(program: &Program, command: &Command) -> String {
     match &command.kind {
         CommandKind::Call(rules) if rules.len() == 1 => program[rules[0]].name.to_string(),
         CommandKind::Call(rules) => {
-            format!("{{{}}}", as_declared(program, rules).map(|rule| &program[rule].name).format(", "))
+            format!(
+                "{{{}}}",
+                as_declared(program, rules)
+                    .map(|rule| &program[rule].name)
+                    .format(", ")
+            )
         }
         CommandKind::Procedure(name, _) => name.to_string(),
-        CommandKind::Sequence(commands) => {
-            commands.iter().map(|inner| self::command(program, inner)).join("; ")
-        }
+        CommandKind::Sequence(commands) => commands
+            .iter()
+            .map(|inner| self::command(program, inner))
+            .join("; "),
         CommandKind::Or(p, q) => format!("{} or {}", block(p), block(q)),
-        CommandKind::If { condition, then, otherwise } => {
-            format!("if {} then {}{}", block(condition), block(then), branch("else", otherwise))
+        CommandKind::If {
+            condition,
+            then,
+            otherwise,
+        } => {
+            format!(
+                "if {} then {}{}",
+                block(condition),
+                block(then),
+                branch("else", otherwise)
+            )
         }
-        CommandKind::Try { condition, then, otherwise } => {
-            format!("try {}{}{}", block(condition), branch("then", then), branch("else", otherwise))
+        CommandKind::Try {
+            condition,
+            then,
+            otherwise,
+        } => {
+            format!(
+                "try {}{}{}",
+                block(condition),
+                branch("then", then),
+                branch("else", otherwise)
+            )
         }
         CommandKind::Loop(_, body)
             if matches!(body.kind, CommandKind::Call(_) | CommandKind::Procedure(..)) =>
@@ -60,7 +87,11 @@ pub fn command(program: &Program, command: &Command) -> String {
 
 /// The rules of a set, each once, in the order of the file.
 pub fn as_declared(program: &Program, rules: &[RuleId]) -> impl Iterator<Item = RuleId> + use<> {
-    rules.iter().copied().unique().ordered_by(|rule| program[*rule].span)
+    rules
+        .iter()
+        .copied()
+        .unique()
+        .ordered_by(|rule| program[*rule].span)
 }
 
 /// The command, short enough to stand in a sentence.
@@ -69,7 +100,10 @@ pub fn brief(program: &Program, inner: &Command) -> String {
     if text.len() <= LONGEST {
         text
     } else {
-        format!("{} ...", text[..text[..LONGEST].rfind(' ').unwrap_or(LONGEST)].trim_end())
+        format!(
+            "{} ...",
+            text[..text[..LONGEST].rfind(' ').unwrap_or(LONGEST)].trim_end()
+        )
     }
 }
 
@@ -100,14 +134,29 @@ fn last_event(flow: &Flow, point: Point) -> String {
     match &flow[point] {
         Assertion::Never | Assertion::Start | Assertion::AnyGraph(_) => "at the start".to_string(),
         Assertion::Slp(_, rule) => format!("after `{}`", flow.program[*rule].name),
-        Assertion::Blocked(_, inner, _) if matches!(inner.kind, CommandKind::Fail) => "at `fail`".to_string(),
-        Assertion::Blocked(_, inner, _) | Assertion::Tested { command: inner, test: Test::Failed, .. } => {
+        Assertion::Blocked(_, inner, _) if matches!(inner.kind, CommandKind::Fail) => {
+            "at `fail`".to_string()
+        }
+        Assertion::Blocked(_, inner, _)
+        | Assertion::Tested {
+            command: inner,
+            test: Test::Failed,
+            ..
+        } => {
             format!("when {} fails", quoted(inner))
         }
-        Assertion::Tested { command: inner, test: Test::Succeeded, .. } => {
+        Assertion::Tested {
+            command: inner,
+            test: Test::Succeeded,
+            ..
+        } => {
             format!("when {} succeeds", quoted(inner))
         }
-        Assertion::Tested { command: inner, test: Test::Exhausted, .. } => {
+        Assertion::Tested {
+            command: inner,
+            test: Test::Exhausted,
+            ..
+        } => {
             format!("after the loop over {} stops", quoted(inner))
         }
         Assertion::Head { .. } => "at the start of a round".to_string(),

@@ -76,9 +76,14 @@ impl Outcome {
 impl Outcome {
     /// The faults that real runs show.
     pub fn real_faults(&self) -> impl Iterator<Item = &Fault> {
-        let from_input = self.cti.iter().filter(|it| it.from_loop.is_none() && it.trace.is_some());
+        let from_input = self
+            .cti
+            .iter()
+            .filter(|it| it.from_loop.is_none() && it.trace.is_some());
         let runs = self.counterexample.iter().chain(&self.also_false);
-        from_input.map(|it| &it.fault).chain(runs.map(|run| &run.fault))
+        from_input
+            .map(|it| &it.fault)
+            .chain(runs.map(|run| &run.fault))
     }
 }
 
@@ -252,14 +257,18 @@ impl Fault {
         match self {
             Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) | Fault::Lemma(it) => {
                 obligation.span == it.clause
-                    && obligation.conjunct.is_none_or(|conjunct| conjunct == it.conjunct)
+                    && obligation
+                        .conjunct
+                        .is_none_or(|conjunct| conjunct == it.conjunct)
             }
             Fault::GivesResult(it) => {
                 (obligation.kind, obligation.span) == (ReportedKind::Failure, it.clause)
             }
             Fault::Fails { against, .. } => {
                 obligation.kind == ReportedKind::Success
-                    && against.as_ref().is_none_or(|it| it.clause == obligation.span)
+                    && against
+                        .as_ref()
+                        .is_none_or(|it| it.clause == obligation.span)
             }
             Fault::Error { error, span, .. } => {
                 (obligation.kind, obligation.span) == ((*error).into(), *span)
@@ -285,7 +294,12 @@ pub struct Trace {
 impl Trace {
     /// A trace that has not left this graph.
     pub fn at(graph: &Graph) -> Trace {
-        Trace { start: graph.clone(), steps: Vec::new(), jumps: Vec::new(), end: graph.clone() }
+        Trace {
+            start: graph.clone(),
+            steps: Vec::new(),
+            jumps: Vec::new(),
+            end: graph.clone(),
+        }
     }
 }
 

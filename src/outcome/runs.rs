@@ -10,18 +10,32 @@ use crate::program::{Clause, Program, Rule, RuleError};
 /// The only places where the two verdicts with a guarantee are given, each for its certificate.
 impl Outcome {
     pub fn verify(&mut self, program: &Program, verified: Verified) {
-        assert!(verified.is_about(program), "the proof is of another program");
-        self.verdict = if program.is_specified() { Verdict::Verified } else { Verdict::Unspecified };
+        assert!(
+            verified.is_about(program),
+            "the proof is of another program"
+        );
+        self.verdict = if program.is_specified() {
+            Verdict::Verified
+        } else {
+            Verdict::Unspecified
+        };
     }
 
     pub fn refute(&mut self, program: &Program, run: &Refuted) {
         assert!(run.is_about(program), "the run is of another program");
-        (self.verdict, self.counterexample) = (Verdict::Refuted, Some(counterexample(program, run)));
+        (self.verdict, self.counterexample) =
+            (Verdict::Refuted, Some(counterexample(program, run)));
     }
 }
 
 pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
-    let step = |Application { rule, at, before, after, undone }: &Application| Step {
+    let step = |Application {
+                    rule,
+                    at,
+                    before,
+                    after,
+                    undone,
+                }: &Application| Step {
         undone: *undone,
         ..step(&program[*rule], at, before.clone(), after.clone())
     };
@@ -29,10 +43,14 @@ pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
         Violation::Ensures(broken) => Fault::Ensures(broken.clone().into()),
         Violation::Assert(broken) => Fault::Assert(broken.clone().into()),
         Violation::GivesResult(broken) => Fault::GivesResult(broken.clone().into()),
-        Violation::Fails(command, against) => {
-            Fault::Fails { command: *command, against: against.clone().map(Into::into) }
-        }
-        Violation::Diverges { id, since } => Fault::Diverges { loop_span: program[*id].span, since: *since },
+        Violation::Fails(command, against) => Fault::Fails {
+            command: *command,
+            against: against.clone().map(Into::into),
+        },
+        Violation::Diverges { id, since } => Fault::Diverges {
+            loop_span: program[*id].span,
+            since: *since,
+        },
         Violation::Error(kind, rule, at) => error(*kind, &program[*rule], at),
     };
     let trace = Trace {
@@ -45,8 +63,12 @@ pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
 }
 
 pub fn step(rule: &Rule, at: &Match, before: Graph, after: Graph) -> Step {
-    let values =
-        rule.variables.iter().map(|var| var.0.name().to_owned()).zip(at.values.iter().cloned()).collect();
+    let values = rule
+        .variables
+        .iter()
+        .map(|var| var.0.name().to_owned())
+        .zip(at.values.iter().cloned())
+        .collect();
     Step {
         rule: rule.name.to_string(),
         nodes: nodes(rule, at),
@@ -75,15 +97,37 @@ pub fn falsehood(clause: &Clause, evaluator: &Evaluator) -> Option<Falsehood> {
 }
 
 impl From<Broken> for Falsehood {
-    fn from(Broken { clause, conjunct, culprits }: Broken) -> Falsehood {
-        Falsehood { clause, conjunct, nodes: culprits.nodes, edges: culprits.edges, values: culprits.values }
+    fn from(
+        Broken {
+            clause,
+            conjunct,
+            culprits,
+        }: Broken,
+    ) -> Falsehood {
+        Falsehood {
+            clause,
+            conjunct,
+            nodes: culprits.nodes,
+            edges: culprits.edges,
+            values: culprits.values,
+        }
     }
 }
 
 fn nodes(rule: &Rule, at: &Match) -> Vec<(String, NodeId)> {
-    rule.left.nodes.iter().zip(&at.nodes).map(|(node, id)| (node.var.0.name().to_owned(), *id)).collect()
+    rule.left
+        .nodes
+        .iter()
+        .zip(&at.nodes)
+        .map(|(node, id)| (node.var.0.name().to_owned(), *id))
+        .collect()
 }
 
 fn edges(rule: &Rule, at: &Match) -> Vec<(String, EdgeId)> {
-    rule.left.edges.iter().zip(&at.edges).map(|(edge, id)| (edge.var.0.name().to_owned(), *id)).collect()
+    rule.left
+        .edges
+        .iter()
+        .zip(&at.edges)
+        .map(|(edge, id)| (edge.var.0.name().to_owned(), *id))
+        .collect()
 }

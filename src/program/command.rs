@@ -47,13 +47,23 @@ impl Command {
     /// The commands directly inside this one, in written order.
     pub fn children(&self) -> Vec<&Command> {
         match &self.kind {
-            CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break => Vec::new(),
+            CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
+                Vec::new()
+            }
             CommandKind::Procedure(_, body) => vec![body],
             CommandKind::Loop(_, body) | CommandKind::Assert(_, body) => vec![body],
             CommandKind::Sequence(commands) => commands.iter().collect(),
             CommandKind::Or(left, right) => vec![left, right],
-            CommandKind::If { condition, then, otherwise }
-            | CommandKind::Try { condition, then, otherwise } => {
+            CommandKind::If {
+                condition,
+                then,
+                otherwise,
+            }
+            | CommandKind::Try {
+                condition,
+                then,
+                otherwise,
+            } => {
                 vec![condition, then, otherwise]
             }
         }
@@ -63,15 +73,27 @@ impl Command {
     pub fn map_children(&self, f: impl Fn(&Command) -> Command) -> Command {
         let inner = |child: &Command| Box::new(f(child));
         let kind = match &self.kind {
-            CommandKind::Procedure(name, body) => CommandKind::Procedure(name.clone(), Arc::new(f(body))),
-            CommandKind::Sequence(commands) => CommandKind::Sequence(commands.iter().map(&f).collect()),
+            CommandKind::Procedure(name, body) => {
+                CommandKind::Procedure(name.clone(), Arc::new(f(body)))
+            }
+            CommandKind::Sequence(commands) => {
+                CommandKind::Sequence(commands.iter().map(&f).collect())
+            }
             CommandKind::Or(left, right) => CommandKind::Or(inner(left), inner(right)),
-            CommandKind::If { condition, then, otherwise } => CommandKind::If {
+            CommandKind::If {
+                condition,
+                then,
+                otherwise,
+            } => CommandKind::If {
                 condition: inner(condition),
                 then: inner(then),
                 otherwise: inner(otherwise),
             },
-            CommandKind::Try { condition, then, otherwise } => CommandKind::Try {
+            CommandKind::Try {
+                condition,
+                then,
+                otherwise,
+            } => CommandKind::Try {
                 condition: inner(condition),
                 then: inner(then),
                 otherwise: inner(otherwise),
@@ -82,15 +104,22 @@ impl Command {
                 self.kind.clone()
             }
         };
-        Command { kind, span: self.span }
+        Command {
+            kind,
+            span: self.span,
+        }
     }
 
     /// The rules that it calls, as often as it names them.
     pub fn called(&self) -> impl Iterator<Item = RuleId> {
         self.walk()
-            .flat_map(
-                |command| if let CommandKind::Call(rules) = &command.kind { rules.as_slice() } else { &[] },
-            )
+            .flat_map(|command| {
+                if let CommandKind::Call(rules) = &command.kind {
+                    rules.as_slice()
+                } else {
+                    &[]
+                }
+            })
             .copied()
     }
 

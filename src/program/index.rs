@@ -37,8 +37,12 @@ pub enum SymbolKind {
 impl Symbol {
     pub(super) fn all(file: &Annotated<Vec<Declaration>>) -> Vec<Symbol> {
         let predicates = file.clauses.iter().filter_map(|clause| match &clause.kind {
-            ClauseKind::Predicate(Predicate { name, parameters, .. })
-            | ClauseKind::Inductive(Predicate { name, parameters, .. }) => {
+            ClauseKind::Predicate(Predicate {
+                name, parameters, ..
+            })
+            | ClauseKind::Inductive(Predicate {
+                name, parameters, ..
+            }) => {
                 let variables = parameters.iter().map(|it| it.name.span).collect();
                 Some(Symbol {
                     kind: SymbolKind::Predicate,
@@ -50,7 +54,10 @@ impl Symbol {
             }
             _ => None,
         });
-        predicates.chain(file.code.iter().filter_map(Symbol::of)).ordered_by(|it| it.whole.start).collect()
+        predicates
+            .chain(file.code.iter().filter_map(Symbol::of))
+            .ordered_by(|it| it.whole.start)
+            .collect()
     }
 
     fn of(declaration: &Declaration) -> Option<Symbol> {
@@ -85,7 +92,10 @@ impl Index {
     /// The local ones too, each after its procedure.
     pub fn all_symbols(&self) -> Vec<&Symbol> {
         fn with_locals(symbol: &Symbol) -> Vec<&Symbol> {
-            [symbol].into_iter().chain(symbol.locals.iter().flat_map(with_locals)).collect()
+            [symbol]
+                .into_iter()
+                .chain(symbol.locals.iter().flat_map(with_locals))
+                .collect()
         }
         self.symbols.iter().flat_map(with_locals).collect()
     }
@@ -104,7 +114,10 @@ impl Index {
     }
 
     pub fn declaration(&self, name: Span) -> Span {
-        self.links.iter().find(|(used, _)| *used == name).map_or(name, |(_, declared)| *declared)
+        self.links
+            .iter()
+            .find(|(used, _)| *used == name)
+            .map_or(name, |(_, declared)| *declared)
     }
 
     /// All places that have to bear the same name, in the order of the text.
@@ -112,20 +125,33 @@ impl Index {
         let mut found = BTreeSet::from([(name.start, name.end)]);
         loop {
             let before = found.len();
-            for link in self.links.iter().map(|(a, b)| [a, b].map(|it| (it.start, it.end))) {
+            for link in self
+                .links
+                .iter()
+                .map(|(a, b)| [a, b].map(|it| (it.start, it.end)))
+            {
                 if link.iter().any(|it| found.contains(it)) {
                     found.extend(link);
                 }
             }
             if found.len() == before {
-                return found.into_iter().map(|(start, end)| Span { start, end, ..name }).collect();
+                return found
+                    .into_iter()
+                    .map(|(start, end)| Span { start, end, ..name })
+                    .collect();
             }
         }
     }
 
     /// Which name refers to which, whatever they are called: each is known by its rank in the text.
     pub fn structure(&self) -> BTreeSet<[usize; 2]> {
-        let starts = self.links.iter().flat_map(|(a, b)| [a.start, b.start]).ordered().dedup().collect_vec();
+        let starts = self
+            .links
+            .iter()
+            .flat_map(|(a, b)| [a.start, b.start])
+            .ordered()
+            .dedup()
+            .collect_vec();
         self.links
             .iter()
             .map(|(a, b)| [a, b].map(|it| starts.partition_point(|start| *start < it.start)))

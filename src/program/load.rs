@@ -52,7 +52,10 @@ pub fn lint(name: &str, bytes: &[u8]) -> Loaded<Program> {
         name,
         bytes,
         &Overrides::default(),
-        &mut Context { warns_of_york: true, ..Context::default() },
+        &mut Context {
+            warns_of_york: true,
+            ..Context::default()
+        },
     )
 }
 
@@ -60,12 +63,22 @@ pub fn lint(name: &str, bytes: &[u8]) -> Loaded<Program> {
 pub fn index(text: &str) -> Index {
     let mut context = Context::default();
     read_program("", text.as_bytes(), &Overrides::default(), &mut context);
-    Index { symbols: context.symbols, links: context.links, rules: context.rules }
+    Index {
+        symbols: context.symbols,
+        links: context.links,
+        rules: context.rules,
+    }
 }
 
-fn read_program(name: &str, bytes: &[u8], overrides: &Overrides, context: &mut Context) -> Loaded<Program> {
+fn read_program(
+    name: &str,
+    bytes: &[u8],
+    overrides: &Overrides,
+    context: &mut Context,
+) -> Loaded<Program> {
     let mut sources = open(name, bytes, MAX_PROGRAM_BYTES, context);
-    let mut add = |name, text: &Option<String>| Some(sources.add(name, decode(text.as_ref()?.as_bytes())));
+    let mut add =
+        |name, text: &Option<String>| Some(sources.add(name, decode(text.as_ref()?.as_bytes())));
     let requires = add("--requires", &overrides.requires);
     let ensures = add("--ensures", &overrides.ensures);
     let command = add("--command", &overrides.command);
@@ -90,32 +103,46 @@ pub fn load_host(name: &str, bytes: &[u8]) -> Loaded<Graph> {
 /// Reads a host graph whose integers have to be in a range.
 pub fn load_input(name: &str, bytes: &[u8], integers: Integers) -> Loaded<Graph> {
     let context = &mut Context::default();
-    finish(open(name, bytes, MAX_FILE_BYTES, context), context, |sources, context| {
-        let graph = syntax::host(sources, SourceId::FILE, &mut context.diagnostics)?;
-        Some(check::host(&graph, integers, context))
-    })
+    finish(
+        open(name, bytes, MAX_FILE_BYTES, context),
+        context,
+        |sources, context| {
+            let graph = syntax::host(sources, SourceId::FILE, &mut context.diagnostics)?;
+            Some(check::host(&graph, integers, context))
+        },
+    )
 }
 
 /// Reads a closed formula.
 pub fn load_formula(name: &str, text: &str) -> Loaded<Formula> {
     let context = &mut Context::default();
-    finish(open(name, text.as_bytes(), MAX_PROGRAM_BYTES, context), context, |sources, context| {
-        let formula = syntax::formula(sources, SourceId::FILE, &mut context.diagnostics)?;
-        check::formula(&formula, context)
-    })
+    finish(
+        open(name, text.as_bytes(), MAX_PROGRAM_BYTES, context),
+        context,
+        |sources, context| {
+            let formula = syntax::formula(sources, SourceId::FILE, &mut context.diagnostics)?;
+            check::formula(&formula, context)
+        },
+    )
 }
 
 /// Decodes the file. One that is refused has an empty text.
 fn open(name: &str, bytes: &[u8], limit: usize, context: &mut Context) -> Sources {
     let text = match (bytes.len() <= limit).then(|| decode(bytes)) {
-        None => Err(format!("the file is larger than {} MiB, which is the limit", limit >> 20)),
-        Some(text) if text.contains('\0') => Err("this is not a text file: it holds a zero byte".to_string()),
+        None => Err(format!(
+            "the file is larger than {} MiB, which is the limit",
+            limit >> 20
+        )),
+        Some(text) if text.contains('\0') => {
+            Err("this is not a text file: it holds a zero byte".to_string())
+        }
         Some(text) => Ok(text),
     };
     let mut sources = Sources::default();
     sources.add(
         name,
-        text.map_err(|cause| context.diagnostics.error(Span::default(), cause)).unwrap_or_default(),
+        text.map_err(|cause| context.diagnostics.error(Span::default(), cause))
+            .unwrap_or_default(),
     );
     sources
 }
@@ -125,9 +152,20 @@ fn finish<T>(
     context: &mut Context,
     read: impl FnOnce(&Sources, &mut Context) -> Option<T>,
 ) -> Loaded<T> {
-    let value = if context.diagnostics.has_errors() { None } else { read(&sources, context) };
+    let value = if context.diagnostics.has_errors() {
+        None
+    } else {
+        read(&sources, context)
+    };
     let diagnostics = std::mem::take(&mut context.diagnostics);
-    debug_assert!(value.is_some() || diagnostics.has_errors(), "a refusal has a reason");
+    debug_assert!(
+        value.is_some() || diagnostics.has_errors(),
+        "a refusal has a reason"
+    );
     let value = value.filter(|_| !diagnostics.has_errors());
-    Loaded { sources, diagnostics: diagnostics.into_sorted(), value }
+    Loaded {
+        sources,
+        diagnostics: diagnostics.into_sorted(),
+        value,
+    }
 }

@@ -19,7 +19,9 @@ use crate::source::Span;
 pub use command::{Command, CommandKind, LoopId, RuleId};
 pub use index::{Index, Symbol, SymbolKind};
 use itertools::Itertools;
-pub use load::{Loaded, MAX_FILE_BYTES, Overrides, index, lint, load, load_formula, load_host, load_input};
+pub use load::{
+    Loaded, MAX_FILE_BYTES, Overrides, index, lint, load, load_formula, load_host, load_input,
+};
 use num_bigint::BigInt;
 pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
 use serde::{Deserialize, Serialize};
@@ -86,12 +88,16 @@ impl Dialect {
 
     /// An integer of the graph that is out of range.
     pub fn oversized(self, graph: &Graph) -> Option<&BigInt> {
-        let lists =
-            graph.nodes().map(|(_, node)| &node.list).chain(graph.edges().map(|(_, edge)| &edge.list));
-        lists.flat_map(|list| list.iter()).find_map(|value| match value {
-            Value::Int(n) if !self.integers.include(n) => Some(n),
-            _ => None,
-        })
+        let lists = graph
+            .nodes()
+            .map(|(_, node)| &node.list)
+            .chain(graph.edges().map(|(_, edge)| &edge.list));
+        lists
+            .flat_map(|list| list.iter())
+            .find_map(|value| match value {
+                Value::Int(n) if !self.integers.include(n) => Some(n),
+                _ => None,
+            })
     }
 }
 
@@ -122,17 +128,29 @@ impl Program {
                 ..*command
             }
         }
-        let order = (0..self.rules.len()).ordered_by(|at| key(&self.rules[*at])).collect_vec();
+        let order = (0..self.rules.len())
+            .ordered_by(|at| key(&self.rules[*at]))
+            .collect_vec();
         let mut places = vec![RuleId(0); order.len()];
-        order.iter().enumerate().for_each(|(place, old)| places[*old] = RuleId(place));
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, old)| places[*old] = RuleId(place));
         let rules = order.iter().map(|at| self.rules[*at].clone()).collect();
-        Program { rules, main: renumbered(&self.main, &places), ..self.clone() }
+        Program {
+            rules,
+            main: renumbered(&self.main, &places),
+            ..self.clone()
+        }
     }
 
     /// The same program with its annotations in normal form.
     pub fn in_normal_form(&self) -> Program {
         fn normalise(clause: &mut Clause) {
-            clause.conjuncts.iter_mut().for_each(|conjunct| conjunct.formula = conjunct.formula.normal());
+            clause
+                .conjuncts
+                .iter_mut()
+                .for_each(|conjunct| conjunct.formula = conjunct.formula.normal());
         }
         fn with_normal_assertions(command: &Command) -> Command {
             let mut command = command.map_children(with_normal_assertions);
@@ -141,16 +159,33 @@ impl Program {
             }
             command
         }
-        let mut program = Program { main: with_normal_assertions(&self.main), ..self.clone() };
-        let Specification { requires, ensures, fails_if, succeeds_if, properties, .. } =
-            &mut program.specification;
+        let mut program = Program {
+            main: with_normal_assertions(&self.main),
+            ..self.clone()
+        };
+        let Specification {
+            requires,
+            ensures,
+            fails_if,
+            succeeds_if,
+            properties,
+            ..
+        } = &mut program.specification;
         let invariants = program.loops.iter_mut().flat_map(|it| &mut it.invariants);
-        [requires, ensures, fails_if, succeeds_if, &mut program.lemmas]
-            .into_iter()
-            .flatten()
-            .chain(invariants)
-            .for_each(normalise);
-        properties.iter_mut().for_each(|property| property.formula = property.formula.normal());
+        [
+            requires,
+            ensures,
+            fails_if,
+            succeeds_if,
+            &mut program.lemmas,
+        ]
+        .into_iter()
+        .flatten()
+        .chain(invariants)
+        .for_each(normalise);
+        properties
+            .iter_mut()
+            .for_each(|property| property.formula = property.formula.normal());
         program
     }
 
@@ -164,12 +199,22 @@ impl Program {
 
     /// The places of the clauses that have to be proved.
     pub fn claims(&self) -> Vec<Span> {
-        let Specification { succeeds, terminates, .. } = &self.specification;
+        let Specification {
+            succeeds,
+            terminates,
+            ..
+        } = &self.specification;
 
         let called = self
             .main
             .walk()
-            .filter_map(|it| if let CommandKind::Loop(id, _) = it.kind { Some(&self[id]) } else { None })
+            .filter_map(|it| {
+                if let CommandKind::Loop(id, _) = it.kind {
+                    Some(&self[id])
+                } else {
+                    None
+                }
+            })
             .collect_vec();
         let clauses = self
             .specification
@@ -177,28 +222,50 @@ impl Program {
             .chain(&self.lemmas)
             .chain(called.iter().flat_map(|it| &it.invariants))
             .chain(self.assertions());
-        let measures = called.iter().filter_map(|it| Some(it.decreases.as_ref()?.span));
-        clauses.map(|it| it.span).chain(*succeeds).chain(*terminates).chain(measures).collect()
+        let measures = called
+            .iter()
+            .filter_map(|it| Some(it.decreases.as_ref()?.span));
+        clauses
+            .map(|it| it.span)
+            .chain(*succeeds)
+            .chain(*terminates)
+            .chain(measures)
+            .collect()
     }
 
     /// The same program with only the claims at some places. `terminates` keeps the measures with it.
     pub fn with_claims(&self, is_kept: impl Fn(Span) -> bool) -> Program {
         fn with_assertions(command: &Command, is_kept: &impl Fn(Span) -> bool) -> Command {
             match &command.kind {
-                CommandKind::Assert(clause, body) if !is_kept(clause.span) => with_assertions(body, is_kept),
+                CommandKind::Assert(clause, body) if !is_kept(clause.span) => {
+                    with_assertions(body, is_kept)
+                }
                 _ => command.map_children(|child| with_assertions(child, is_kept)),
             }
         }
-        let mut program = Program { main: with_assertions(&self.main, &is_kept), ..self.clone() };
-        let Specification { ensures, fails_if, succeeds_if, succeeds, terminates, .. } =
-            &mut program.specification;
+        let mut program = Program {
+            main: with_assertions(&self.main, &is_kept),
+            ..self.clone()
+        };
+        let Specification {
+            ensures,
+            fails_if,
+            succeeds_if,
+            succeeds,
+            terminates,
+            ..
+        } = &mut program.specification;
         for clauses in [ensures, fails_if, succeeds_if, &mut program.lemmas] {
             clauses.retain(|clause| is_kept(clause.span));
         }
-        (*succeeds, *terminates) = (succeeds.filter(|it| is_kept(*it)), terminates.filter(|it| is_kept(*it)));
+        (*succeeds, *terminates) = (
+            succeeds.filter(|it| is_kept(*it)),
+            terminates.filter(|it| is_kept(*it)),
+        );
         for each in &mut program.loops {
             each.invariants.retain(|clause| is_kept(clause.span));
-            each.decreases.take_if(|it| terminates.is_none() && !is_kept(it.span));
+            each.decreases
+                .take_if(|it| terminates.is_none() && !is_kept(it.span));
         }
         program
     }
@@ -206,18 +273,35 @@ impl Program {
     /// The `assert` clauses that `Main` can reach.
     pub fn assertions(&self) -> impl Iterator<Item = &Clause> {
         self.main.walk().filter_map(|it| {
-            if let CommandKind::Assert(clause, _) = &it.kind { Some(&**clause) } else { None }
+            if let CommandKind::Assert(clause, _) = &it.kind {
+                Some(&**clause)
+            } else {
+                None
+            }
         })
     }
 
     /// Whether the annotations state anything to prove.
     pub fn is_specified(&self) -> bool {
-        let Specification { requires, succeeds, terminates, .. } = &self.specification;
+        let Specification {
+            requires,
+            succeeds,
+            terminates,
+            ..
+        } = &self.specification;
         !requires.is_empty()
-            || self.specification.conclusions().chain(&self.lemmas).next().is_some()
+            || self
+                .specification
+                .conclusions()
+                .chain(&self.lemmas)
+                .next()
+                .is_some()
             || succeeds.is_some()
             || terminates.is_some()
-            || self.loops.iter().any(|each| !each.invariants.is_empty() || each.decreases.is_some())
+            || self
+                .loops
+                .iter()
+                .any(|each| !each.invariants.is_empty() || each.decreases.is_some())
             || self.assertions().next().is_some()
     }
 }

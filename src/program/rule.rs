@@ -54,7 +54,10 @@ impl RuleGraph {
     }
 
     pub fn lists(&self) -> impl Iterator<Item = &Label> {
-        self.nodes.iter().map(|node| &node.list).chain(self.edges.iter().map(|edge| &edge.list))
+        self.nodes
+            .iter()
+            .map(|node| &node.list)
+            .chain(self.edges.iter().map(|edge| &edge.list))
     }
 
     pub fn edge(&self, var: &EdgeVar) -> Option<&RuleEdge> {

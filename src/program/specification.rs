@@ -22,7 +22,11 @@ pub struct Conjunct {
 
 impl Clause {
     pub fn formula(&self) -> Formula {
-        Formula::and(self.conjuncts.iter().map(|conjunct| conjunct.formula.clone()))
+        Formula::and(
+            self.conjuncts
+                .iter()
+                .map(|conjunct| conjunct.formula.clone()),
+        )
     }
 
     /// The conjunction of several clauses.

@@ -6,27 +6,51 @@ use itertools::Itertools;
 
 /// The texts to insert, each with its offset, in order. They put the clauses directly before their loops, each on a line
 /// of its own.
-pub fn insertions<'a>(text: &str, loops: impl IntoIterator<Item = &'a Inferred>) -> Vec<(usize, String)> {
-    let of_loop = |Inferred { loop_span: span, shares_start, clauses }: &Inferred| {
+pub fn insertions<'a>(
+    text: &str,
+    loops: impl IntoIterator<Item = &'a Inferred>,
+) -> Vec<(usize, String)> {
+    let of_loop = |Inferred {
+                       loop_span: span,
+                       shares_start,
+                       clauses,
+                   }: &Inferred| {
         let before = text[..span.start].rsplit('\n').next().unwrap_or_default();
         let code = before.trim_start();
-        let newline =
-            format!("\n{}{}", &before[..before.len() - code.len()], if code.is_empty() { "" } else { "  " });
-        let clauses = clauses.iter().map(|clause| format!("//@ {clause}{newline}")).join("");
+        let newline = format!(
+            "\n{}{}",
+            &before[..before.len() - code.len()],
+            if code.is_empty() { "" } else { "  " }
+        );
+        let clauses = clauses
+            .iter()
+            .map(|clause| format!("//@ {clause}{newline}"))
+            .join("");
         match shares_start {
-            true => vec![(span.start, format!("({newline}{clauses}")), (span.end, ")".into())],
+            true => vec![
+                (span.start, format!("({newline}{clauses}")),
+                (span.end, ")".into()),
+            ],
             false if code.is_empty() => vec![(span.start, clauses)],
             // The blanks at the end of the code go before the clauses, so that no line ends in one.
             false => {
                 let blanks = code.len() - code.trim_end().len();
                 let indented = newline.len().saturating_sub(blanks).max(1);
-                vec![(span.start - blanks, newline[..indented].to_owned()), (span.start, clauses)]
+                vec![
+                    (span.start - blanks, newline[..indented].to_owned()),
+                    (span.start, clauses),
+                ]
             }
         }
     };
     // Of two loops that start together, the outer takes the clauses that stand first.
-    let loops = loops.into_iter().ordered_by(|it| (it.loop_span.start, usize::MAX - it.loop_span.end));
-    loops.flat_map(of_loop).ordered_by(|(offset, _)| *offset).collect()
+    let loops = loops
+        .into_iter()
+        .ordered_by(|it| (it.loop_span.start, usize::MAX - it.loop_span.end));
+    loops
+        .flat_map(of_loop)
+        .ordered_by(|(offset, _)| *offset)
+        .collect()
 }
 
 #[cfg(test)]
@@ -38,11 +62,20 @@ mod tests {
     #[test]
     fn inserted_clauses_belong_to_their_loop() {
         let loops = |text: &[u8]| {
-            load("", text, &Overrides::default()).value.unwrap_or_else(|| panic!("{}", decode(text))).loops
+            load("", text, &Overrides::default())
+                .value
+                .unwrap_or_else(|| panic!("{}", decode(text)))
+                .loops
         };
-        for body in
-            ["r!", "\n  r!", "r!; r!", "(r!; r)!", "r!!", "if r! then (r!)! // 𝔾", "\r\n\ttry r then r!"]
-        {
+        for body in [
+            "r!",
+            "\n  r!",
+            "r!; r!",
+            "(r!; r)!",
+            "r!!",
+            "if r! then (r!)! // 𝔾",
+            "\r\n\ttry r then r!",
+        ] {
             let text = format!("Main = {body}\nr() [ | ] => [ | ] interface = {{}}").into_bytes();
             let spans = loops(&text).iter().map(|it| it.span).collect_vec();
             for chosen in (0..spans.len()).powerset() {
@@ -56,7 +89,12 @@ mod tests {
                 let edited = insert(&text, &insertions(&decode(&text), &inferred.collect_vec()));
                 for (at, it) in loops(&edited).iter().enumerate() {
                     let measure = it.decreases.as_ref().map(|it| it.measures[0].to_string());
-                    assert_eq!(measure, chosen.contains(&at).then(|| at.to_string()), "{}", decode(&edited));
+                    assert_eq!(
+                        measure,
+                        chosen.contains(&at).then(|| at.to_string()),
+                        "{}",
+                        decode(&edited)
+                    );
                     assert_eq!(it.invariants.len(), usize::from(chosen.contains(&at)));
                 }
             }

@@ -5,8 +5,8 @@ use super::words;
 use crate::program::RuleError;
 use crate::source::Span;
 use crate::verify::{
-    Counterexample, CounterexampleToInduction, Falsehood, Fault, ObligationReport, Outcome, ReportedKind,
-    Status,
+    Counterexample, CounterexampleToInduction, Falsehood, Fault, ObligationReport, Outcome,
+    ReportedKind, Status,
 };
 use itertools::Itertools;
 
@@ -38,33 +38,54 @@ impl Explanation<'_> {
     pub fn all(outcome: &Outcome) -> Vec<Explanation<'_>> {
         let runs = outcome.counterexample.iter().chain(&outcome.also_false);
         let runs = runs.map(|run| refutation(run, &outcome.obligations));
-        let mut shown: Vec<Explanation> = outcome.cti.iter().map(weak_annotation).chain(runs).collect();
+        let mut shown: Vec<Explanation> = outcome
+            .cti
+            .iter()
+            .map(weak_annotation)
+            .chain(runs)
+            .collect();
         let is_in_doubt = outcome.obligations.iter().any(is_open_assumption);
-        for explanation in shown.iter_mut().filter(|it| is_in_doubt && !it.known.is_empty()) {
-            explanation.known.push("(provided that the written invariants and assertions hold)".into());
+        for explanation in shown
+            .iter_mut()
+            .filter(|it| is_in_doubt && !it.known.is_empty())
+        {
+            explanation
+                .known
+                .push("(provided that the written invariants and assertions hold)".into());
         }
         if !shown.is_empty() {
             return shown;
         }
         // Several parts of one conjunct would read the same.
-        let open =
-            outcome.obligations.iter().filter(|obligation| obligation.status != Status::Valid).dedup_by(
-                |a, b| (a.kind, a.span, a.conjunct, &a.moment) == (b.kind, b.span, b.conjunct, &b.moment),
-            );
+        let open = outcome
+            .obligations
+            .iter()
+            .filter(|obligation| obligation.status != Status::Valid)
+            .dedup_by(|a, b| {
+                (a.kind, a.span, a.conjunct, &a.moment) == (b.kind, b.span, b.conjunct, &b.moment)
+            });
         let more = open.clone().count().saturating_sub(MOST_OBLIGATIONS);
         let shown: Vec<_> = open.take(MOST_OBLIGATIONS).collect();
         let mut all: Vec<Explanation> = shown.iter().copied().map(open_obligation).collect();
         if let Some(last) = all.last_mut() {
             // The limit may have ended the search so early that the annotations are good as they are.
-            let is_early = outcome.gave_up.is_some() && shown.iter().all(|it| it.holds_up_to.is_none());
+            let is_early =
+                outcome.gave_up.is_some() && shown.iter().all(|it| it.holds_up_to.is_none());
             let advice = (!is_early).then(|| match shown.iter().any(|it| it.follows_loop) {
                 true => "a further `invariant`, or an `assert` on the way, makes the solver's steps smaller"
                     .to_owned(),
                 false => "an `assert` on the way makes the solver's steps smaller".to_owned(),
             });
-            let longer = outcome.gave_up.as_ref().map(|_| "a longer `--timeout` may do".to_owned());
-            let more = (more > 0)
-                .then(|| format!("`--json` lists {} like this", words::count(more, "more obligation")));
+            let longer = outcome
+                .gave_up
+                .as_ref()
+                .map(|_| "a longer `--timeout` may do".to_owned());
+            let more = (more > 0).then(|| {
+                format!(
+                    "`--json` lists {} like this",
+                    words::count(more, "more obligation")
+                )
+            });
             last.help = Some(longer.into_iter().chain(advice).chain(more).join("; "));
         }
         all
@@ -75,7 +96,10 @@ impl Explanation<'_> {
         let provisional = |cti: &'a CounterexampleToInduction| {
             let explanation = weak_annotation(cti);
             match cti.from_loop {
-                None => Explanation { help: Some("the search for a bad run goes on".into()), ..explanation },
+                None => Explanation {
+                    help: Some("the search for a bad run goes on".into()),
+                    ..explanation
+                },
                 Some(_) => Explanation {
                     headline: "the written invariants are not inductive as they stand".into(),
                     help: Some("the search goes on, and may find what they lack".into()),
@@ -91,17 +115,25 @@ impl Explanation<'_> {
 fn is_open_assumption(obligation: &ObligationReport) -> bool {
     use ReportedKind::{Assertion, InvariantEntry, InvariantPreserved, Lemma, StatedLemma};
     obligation.status != Status::Valid
-        && matches!(obligation.kind, InvariantEntry | InvariantPreserved | Assertion | Lemma | StatedLemma)
+        && matches!(
+            obligation.kind,
+            InvariantEntry | InvariantPreserved | Assertion | Lemma | StatedLemma
+        )
 }
 
-fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationReport]) -> Explanation<'a> {
+fn refutation<'a>(
+    counterexample: &'a Counterexample,
+    obligations: &[ObligationReport],
+) -> Explanation<'a> {
     let fault = &counterexample.fault;
     let headline = match fault {
         Fault::Ensures(_) => "a run ends in a graph that breaks the postcondition",
         Fault::Assert(_) => "a run reaches an assertion with a graph that breaks it",
         Fault::Invariant(_) => "a run breaks an invariant",
         Fault::Lemma(_) => "a lemma is false",
-        Fault::GivesResult(_) => "a run gives a graph from an input on which the program claims to fail",
+        Fault::GivesResult(_) => {
+            "a run gives a graph from an input on which the program claims to fail"
+        }
         Fault::Fails { against: None, .. } => "a run fails, though the program claims `succeeds`",
         Fault::Fails { .. } => "a run fails from an input on which the program claims to succeed",
         Fault::Error { error, .. } => &format!("a run {}", words::erring(*error)),
@@ -111,11 +143,18 @@ fn refutation<'a>(counterexample: &'a Counterexample, obligations: &[ObligationR
     };
     // The run does not say which obligation it breaks, so a moment is named only if all candidates agree.
     // A valid one is a candidate too if its proof may have assumed something false.
-    let is_in_doubt = obligations.iter().any(|it| is_open_assumption(it) && !fault.concerns(it));
-    let mut moments =
-        obligations.iter().filter(|it| (is_in_doubt || it.status != Status::Valid) && fault.concerns(it));
+    let is_in_doubt = obligations
+        .iter()
+        .any(|it| is_open_assumption(it) && !fault.concerns(it));
+    let mut moments = obligations
+        .iter()
+        .filter(|it| (is_in_doubt || it.status != Status::Valid) && fault.concerns(it));
     let first = moments.next().map_or("", |obligation| &obligation.moment);
-    let moment = if moments.all(|obligation| obligation.moment == first) { first } else { "" };
+    let moment = if moments.all(|obligation| obligation.moment == first) {
+        first
+    } else {
+        ""
+    };
     Explanation {
         headline: headline.into(),
         places: places(fault, moment),
@@ -174,34 +213,67 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
     };
     let mut places = places(&cti.fault, &cti.moment);
     let mut how_it_falls = None;
-    if let Fault::MeasureStays { loop_span, before, .. } = &cti.fault {
-        if cti.from_loop.is_some_and(|inner| inner != *loop_span && loop_span.contains(inner)) {
+    if let Fault::MeasureStays {
+        loop_span, before, ..
+    } = &cti.fault
+    {
+        if cti
+            .from_loop
+            .is_some_and(|inner| inner != *loop_span && loop_span.contains(inner))
+        {
             places[1].1 += ", which began before the first graph";
         }
         // Only a multiset is printed in braces.
-        how_it_falls = before.iter().any(|it| it.starts_with('{')).then(|| MULTISET_ORDER.to_owned());
+        how_it_falls = before
+            .iter()
+            .any(|it| it.starts_with('{'))
+            .then(|| MULTISET_ORDER.to_owned());
     }
-    if let Some(span) = cti.from_loop.filter(|span| places.iter().all(|(other, _)| other != span)) {
+    if let Some(span) = cti
+        .from_loop
+        .filter(|span| places.iter().all(|(other, _)| other != span))
+    {
         let remark = match cti.candidate {
             Some(_) => "the first graph meets all that is known at this loop, and the candidate",
             None => "the first graph meets the invariants of this loop",
         };
         places.push((span, remark.into()));
     }
-    for span in cti.trace.iter().flat_map(|trace| &trace.jumps).filter_map(|jump| jump.into_loop) {
-        places.push((span, "a graph titled `in loop` meets the invariants of this loop".into()));
+    for span in cti
+        .trace
+        .iter()
+        .flat_map(|trace| &trace.jumps)
+        .filter_map(|jump| jump.into_loop)
+    {
+        places.push((
+            span,
+            "a graph titled `in loop` meets the invariants of this loop".into(),
+        ));
     }
     let candidate = cti.candidate.as_ref().map(|_| {
         "the loop has no written invariant, and the round below breaks the best candidate for one".to_owned()
     });
-    let spent = cti.is_inference_spent.then(|| "inference stopped at its budget".to_owned());
-    let help = candidate.into_iter().chain(spent).chain([help]).chain(how_it_falls).join("; ");
+    let spent = cti
+        .is_inference_spent
+        .then(|| "inference stopped at its budget".to_owned());
+    let help = candidate
+        .into_iter()
+        .chain(spent)
+        .chain([help])
+        .chain(how_it_falls)
+        .join("; ");
     let more = cti
         .known
         .len()
         .checked_sub(MOST_FACTS + 1)
         .map(|more| format!("and {} in `--json`", words::count(more + 1, "more fact")));
-    let known = cti.known.iter().take(MOST_FACTS).cloned().chain(more).collect();
+    let known = cti
+        .known
+        .iter()
+        .take(MOST_FACTS)
+        .cloned()
+        .chain(more)
+        .collect();
     Explanation {
         headline,
         places,
@@ -228,16 +300,35 @@ fn open_obligation(obligation: &ObligationReport) -> Explanation<'_> {
                 [reason.clone()].into_iter().chain(bound).join("; "),
             )
         }
-        _ => (format!("it does not follow that {claim}"), "not implied by what is known here".into()),
+        _ => (
+            format!("it does not follow that {claim}"),
+            "not implied by what is known here".into(),
+        ),
     };
-    let places = in_clause(obligation.conjunct.unwrap_or(obligation.span), obligation.span, remark);
-    Explanation { headline, places, help: None, story: None, known: Vec::new(), candidate: None }
+    let places = in_clause(
+        obligation.conjunct.unwrap_or(obligation.span),
+        obligation.span,
+        remark,
+    );
+    Explanation {
+        headline,
+        places,
+        help: None,
+        story: None,
+        known: Vec::new(),
+        candidate: None,
+    }
 }
 
 /// Where a fault lies, the main place first.
 pub fn places(fault: &Fault, moment: &str) -> Vec<(Span, String)> {
-    let with_items =
-        |text: String, items: String| if items.is_empty() { text } else { format!("{text}, for {items}") };
+    let with_items = |text: String, items: String| {
+        if items.is_empty() {
+            text
+        } else {
+            format!("{text}, for {items}")
+        }
+    };
     let at_moment = |text: &str| format!("{text} {moment}").trim_end().to_owned();
     let blamed = |it: &Falsehood, remark: String| {
         let values = it
@@ -246,7 +337,11 @@ pub fn places(fault: &Fault, moment: &str) -> Vec<(Span, String)> {
             .take(MOST_VALUES)
             .map(|(term, value)| format!("{} is {value}", words::shorten(term, LONGEST_TERM)));
         let remark = with_items(remark, words::items(&it.nodes, &it.edges));
-        in_clause(it.conjunct, it.clause, [remark].into_iter().chain(values).join("; "))
+        in_clause(
+            it.conjunct,
+            it.clause,
+            [remark].into_iter().chain(values).join("; "),
+        )
     };
     match fault {
         Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) | Fault::Lemma(it) => {
@@ -254,21 +349,49 @@ pub fn places(fault: &Fault, moment: &str) -> Vec<(Span, String)> {
         }
         Fault::GivesResult(it) => blamed(it, "by this, no run from the input gives a graph".into()),
         Fault::Fails { command, against } => {
-            let claim =
-                against.iter().flat_map(|it| blamed(it, "by this, no run from the input fails".into()));
-            [(*command, "this fails on the last graph".into())].into_iter().chain(claim).collect()
+            let claim = against
+                .iter()
+                .flat_map(|it| blamed(it, "by this, no run from the input fails".into()));
+            [(*command, "this fails on the last graph".into())]
+                .into_iter()
+                .chain(claim)
+                .collect()
         }
         Fault::Diverges { loop_span, .. } => {
-            vec![(*loop_span, "this loop comes back to a graph that it has seen".into())]
-        }
-        Fault::Error { error, rule, span, nodes, edges } => {
             vec![(
-                *span,
-                with_items(format!("`{rule}` {}", words::erring(*error)), words::items(nodes, edges)),
+                *loop_span,
+                "this loop comes back to a graph that it has seen".into(),
             )]
         }
-        Fault::MeasureStays { clause, loop_span, before, after } => vec![
-            (*clause, format!("goes from ({}) to ({})", before.join(", "), after.join(", "))),
+        Fault::Error {
+            error,
+            rule,
+            span,
+            nodes,
+            edges,
+        } => {
+            vec![(
+                *span,
+                with_items(
+                    format!("`{rule}` {}", words::erring(*error)),
+                    words::items(nodes, edges),
+                ),
+            )]
+        }
+        Fault::MeasureStays {
+            clause,
+            loop_span,
+            before,
+            after,
+        } => vec![
+            (
+                *clause,
+                format!(
+                    "goes from ({}) to ({})",
+                    before.join(", "),
+                    after.join(", ")
+                ),
+            ),
             (*loop_span, "in one round of this loop".into()),
         ],
         Fault::NoMeasure { loop_span } => vec![(*loop_span, "this loop may go on for ever".into())],
@@ -277,8 +400,9 @@ pub fn places(fault: &Fault, moment: &str) -> Vec<(Span, String)> {
 
 /// A conjunct that stands in a predicate's definition needs its clause shown too.
 fn in_clause(conjunct: Span, clause: Span, remark: String) -> Vec<(Span, String)> {
-    let inside =
-        conjunct.source == clause.source && clause.start <= conjunct.start && conjunct.end <= clause.end;
+    let inside = conjunct.source == clause.source
+        && clause.start <= conjunct.start
+        && conjunct.end <= clause.end;
     let mut places = vec![(conjunct, remark)];
     places.extend((!inside).then(|| (clause, "as a part of this clause".into())));
     places

@@ -17,7 +17,8 @@ pub struct File {
 
 /// Each graph of the trace in host syntax and as pictures, and a picture of each match.
 pub fn graphs(outcome: &Outcome) -> Vec<File> {
-    let mut frames = Story::of(outcome).map_or(Vec::new(), |story| story::frames(story, MOST_STEPS));
+    let mut frames =
+        Story::of(outcome).map_or(Vec::new(), |story| story::frames(story, MOST_STEPS));
     frames.retain(|frame| !matches!(frame.role, Role::Match(None) | Role::After(None)));
     let mut files = Vec::new();
     let mut jumps = 0;
@@ -31,8 +32,12 @@ pub fn graphs(outcome: &Outcome) -> Vec<File> {
             (_, "result") => "output".into(),
             (_, title) => title.into(),
         };
-        let mut add =
-            |extension, content| files.push(File { suffix: format!("{name}.{extension}"), content });
+        let mut add = |extension, content| {
+            files.push(File {
+                suffix: format!("{name}.{extension}"),
+                content,
+            })
+        };
         if !matches!(frame.role, Role::Match(_)) {
             add("host", format!("{}\n", frame.graph));
         }
@@ -44,14 +49,21 @@ pub fn graphs(outcome: &Outcome) -> Vec<File> {
 
 /// The script of each obligation that has one, numbered as the obligations are in the JSON, from 0.
 pub fn scripts(outcome: &Outcome) -> Vec<File> {
-    let scripts = outcome.obligations.iter().enumerate().filter_map(|(index, obligation)| {
-        let kind = serde_json::to_value(obligation.kind).ok()?;
-        let claim = words::printable(&words::claim(obligation));
-        Some(File {
-            suffix: format!("{index:03}-{}.smt2", kind.as_str()?),
-            content: format!("; If this is unsat, {claim}.\n{}\n", obligation.script.as_ref()?.trim_end()),
-        })
-    });
+    let scripts = outcome
+        .obligations
+        .iter()
+        .enumerate()
+        .filter_map(|(index, obligation)| {
+            let kind = serde_json::to_value(obligation.kind).ok()?;
+            let claim = words::printable(&words::claim(obligation));
+            Some(File {
+                suffix: format!("{index:03}-{}.smt2", kind.as_str()?),
+                content: format!(
+                    "; If this is unsat, {claim}.\n{}\n",
+                    obligation.script.as_ref()?.trim_end()
+                ),
+            })
+        });
     scripts.collect()
 }
 
@@ -61,13 +73,20 @@ mod tests {
     use super::*;
 
     fn hosts(outcome: &Outcome) -> Vec<(String, String)> {
-        let hosts = graphs(outcome).into_iter().filter(|file| file.suffix.ends_with(".host"));
+        let hosts = graphs(outcome)
+            .into_iter()
+            .filter(|file| file.suffix.ends_with(".host"));
         hosts.map(|file| (file.suffix, file.content)).collect()
     }
 
     #[test]
     fn a_run_gives_its_input_its_kept_steps_and_its_output() {
-        let expected = [("input", 0), ("step-001", 1), ("step-002", 2), ("output", 2)];
+        let expected = [
+            ("input", 0),
+            ("step-001", 1),
+            ("step-002", 2),
+            ("output", 2),
+        ];
         let expected =
             expected.map(|(name, label)| (format!("{name}.host"), format!("[ (0, {label}) | ]\n")));
         assert_eq!(hosts(&fixtures::refuted(2).outcome), expected);
@@ -75,8 +94,10 @@ mod tests {
 
     #[test]
     fn a_graph_that_no_run_may_reach_is_not_called_an_input() {
-        let names: Vec<String> =
-            hosts(&fixtures::unproved().outcome).into_iter().map(|(name, _)| name).collect();
+        let names: Vec<String> = hosts(&fixtures::unproved().outcome)
+            .into_iter()
+            .map(|(name, _)| name)
+            .collect();
         assert_eq!(names, ["before.host", "step-001.host", "after.host"]);
     }
 }

@@ -10,7 +10,11 @@ const TEXT: &str = "//@ ensures forall x: node (label(x) = 0)\nMain = if probe t
 
 fn span(part: &str) -> Span {
     let start = TEXT.find(part).unwrap();
-    Span { source: SourceId::FILE, start, end: start + part.len() }
+    Span {
+        source: SourceId::FILE,
+        start,
+        end: start + part.len(),
+    }
 }
 
 fn number(value: usize) -> List {
@@ -19,7 +23,10 @@ fn number(value: usize) -> List {
 
 fn counter(value: usize) -> Graph {
     let mut graph = Graph::default();
-    graph.add_node(Node { list: number(value), ..Node::default() });
+    graph.add_node(Node {
+        list: number(value),
+        ..Node::default()
+    });
     graph
 }
 
@@ -34,8 +41,15 @@ fn trace(steps: usize) -> Trace {
         after: counter(from + 1),
         undone: rule == "probe",
     };
-    let all = [step("probe", 0)].into_iter().chain((0..steps).map(|from| step("count", from)));
-    Trace { start: counter(0), steps: all.collect(), jumps: Vec::new(), end: counter(steps) }
+    let all = [step("probe", 0)]
+        .into_iter()
+        .chain((0..steps).map(|from| step("count", from)));
+    Trace {
+        start: counter(0),
+        steps: all.collect(),
+        jumps: Vec::new(),
+        end: counter(steps),
+    }
 }
 
 fn falsehood() -> Falsehood {
@@ -51,12 +65,24 @@ fn falsehood() -> Falsehood {
 fn report(outcome: Outcome) -> Report {
     let mut sources = Sources::default();
     sources.add("a.gp2", TEXT);
-    Report { file: "a.gp2".into(), sources, outcome, seconds: 0.25 }
+    Report {
+        file: "a.gp2".into(),
+        sources,
+        outcome,
+        seconds: 0.25,
+    }
 }
 
 pub fn refuted(steps: usize) -> Report {
-    let counterexample = Some(Counterexample { trace: trace(steps), fault: Fault::Ensures(falsehood()) });
-    report(Outcome { counterexample, roots: Some(Roots::Reflect), ..Outcome::new(Verdict::Refuted) })
+    let counterexample = Some(Counterexample {
+        trace: trace(steps),
+        fault: Fault::Ensures(falsehood()),
+    });
+    report(Outcome {
+        counterexample,
+        roots: Some(Roots::Reflect),
+        ..Outcome::new(Verdict::Refuted)
+    })
 }
 
 pub fn unproved() -> Report {
@@ -71,7 +97,10 @@ pub fn unproved() -> Report {
         old: None,
         steps_before: None,
     };
-    report(Outcome { cti: Some(cti), ..Outcome::new(Verdict::Unproved) })
+    report(Outcome {
+        cti: Some(cti),
+        ..Outcome::new(Verdict::Unproved)
+    })
 }
 
 /// A proof whose root has one staged implication and so many premises.
@@ -110,34 +139,70 @@ pub fn proved(premises: usize) -> Report {
         script: None,
         recipe: None,
     };
-    let proof =
-        Some(Proof { root, definitions: vec![Definition { name: "pre".into(), text: "true".into() }] });
+    let proof = Some(Proof {
+        root,
+        definitions: vec![Definition {
+            name: "pre".into(),
+            text: "true".into(),
+        }],
+    });
     let inferred = vec![Inferred {
         loop_span: span("count!"),
         shares_start: false,
         clauses: vec!["invariant 0 < 1".into()],
     }];
-    report(Outcome { proof, obligations: vec![obligation], inferred, ..Outcome::new(Verdict::Verified) })
+    report(Outcome {
+        proof,
+        obligations: vec![obligation],
+        inferred,
+        ..Outcome::new(Verdict::Verified)
+    })
 }
 
 pub fn rejected() -> Report {
     let diagnostics = vec![
         Diagnostic::warning(span("label(x) = 0"), "a warning"),
-        Diagnostic::error(span("probe"), "the rule `probe` is not declared").with_help("declare it"),
+        Diagnostic::error(span("probe"), "the rule `probe` is not declared")
+            .with_help("declare it"),
     ];
-    report(Outcome { diagnostics, ..Outcome::new(Verdict::Error) })
+    report(Outcome {
+        diagnostics,
+        ..Outcome::new(Verdict::Error)
+    })
 }
 
 /// Refuted by a graph with a root, marks, a loop, an edge at fault, and this string as a label.
 pub fn decorated(label: &str) -> Report {
     let list = List::from_iter([Value::Str(label.into())]);
     let mut graph = Graph::default();
-    let source = graph.add_node(Node { list, mark: Mark::Red, root: true });
+    let source = graph.add_node(Node {
+        list,
+        mark: Mark::Red,
+        root: true,
+    });
     let target = graph.add_node(Node::default());
-    graph.add_edge(Edge { source, target, list: number(7), mark: Mark::Blue });
-    graph.add_edge(Edge { source: target, target, list: List::default(), mark: Mark::Dashed });
-    let trace = Trace { start: graph.clone(), steps: Vec::new(), jumps: Vec::new(), end: graph };
-    let fault = Fault::Ensures(Falsehood { edges: vec![("e".into(), EdgeId(0))], ..falsehood() });
+    graph.add_edge(Edge {
+        source,
+        target,
+        list: number(7),
+        mark: Mark::Blue,
+    });
+    graph.add_edge(Edge {
+        source: target,
+        target,
+        list: List::default(),
+        mark: Mark::Dashed,
+    });
+    let trace = Trace {
+        start: graph.clone(),
+        steps: Vec::new(),
+        jumps: Vec::new(),
+        end: graph,
+    };
+    let fault = Fault::Ensures(Falsehood {
+        edges: vec![("e".into(), EdgeId(0))],
+        ..falsehood()
+    });
     report(Outcome {
         counterexample: Some(Counterexample { trace, fault }),
         ..Outcome::new(Verdict::Refuted)

@@ -62,7 +62,10 @@ impl Tally {
 
     /// The verdicts that occur, each with its number.
     pub fn counts(&self) -> impl Iterator<Item = (Verdict, usize)> {
-        Tally::VERDICTS.into_iter().zip(self.verdicts).filter(|(_, number)| *number > 0)
+        Tally::VERDICTS
+            .into_iter()
+            .zip(self.verdicts)
+            .filter(|(_, number)| *number > 0)
     }
 }
 
@@ -78,6 +81,11 @@ impl fmt::Display for Tally {
                 _ => format!("{number} {}", words::verdict(verdict)),
             })
             .collect();
-        write!(f, "{}: {}", count(self.verdicts.iter().sum(), "file"), parts.join(", "))
+        write!(
+            f,
+            "{}: {}",
+            count(self.verdicts.iter().sum(), "file"),
+            parts.join(", ")
+        )
     }
 }

@@ -29,13 +29,16 @@ struct Slide {
 /// `None` if it has no graphs.
 pub fn slideshow(explanation: &Explanation) -> Option<Slideshow> {
     let frames = story::frames(explanation.story?, MOST_STEPS);
-    let slides = frames.iter().zip(pictures(&frames)).map(|(frame, picture)| Slide {
-        title: frame.title.clone(),
-        caption: frame.caption.clone(),
-        skipped: frame.skipped,
-        svg: svg(&picture).into_string(),
-        graph: frame.graph.to_string(),
-    });
+    let slides = frames
+        .iter()
+        .zip(pictures(&frames))
+        .map(|(frame, picture)| Slide {
+            title: frame.title.clone(),
+            caption: frame.caption.clone(),
+            skipped: frame.skipped,
+            svg: svg(&picture).into_string(),
+            graph: frame.graph.to_string(),
+        });
     Some(Slideshow {
         headline: explanation.headline.clone(),
         remark: explanation.places[0].1.clone(),

@@ -21,7 +21,10 @@ type Name = (SourceId, String);
 
 impl<'a> Snippets<'a> {
     pub fn new(sources: &'a Sources) -> Self {
-        Snippets { sources, prepared: BTreeMap::new() }
+        Snippets {
+            sources,
+            prepared: BTreeMap::new(),
+        }
     }
 
     pub fn diagnostic(&mut self, diagnostic: &Diagnostic) -> String {
@@ -41,11 +44,19 @@ impl<'a> Snippets<'a> {
     }
 
     pub(super) fn draw(&mut self, kind: &str, colour: Color, explanation: &Explanation) -> String {
-        let Explanation { headline, places, help, .. } = explanation;
+        let Explanation {
+            headline,
+            places,
+            help,
+            ..
+        } = explanation;
         if !places.iter().all(|(span, _)| self.can_show(*span)) {
             return self.without_lines(kind, explanation);
         }
-        let labels = places.iter().enumerate().ordered_by(|(_, (span, _))| (span.source, span.end));
+        let labels = places
+            .iter()
+            .enumerate()
+            .ordered_by(|(_, (span, _))| (span.source, span.end));
         let labels = labels.zip(0..).map(|((index, (span, remark)), order)| {
             let colour = if index == 0 { colour } else { Color::Cyan };
             Label::new(self.locate(*span))
@@ -53,10 +64,11 @@ impl<'a> Snippets<'a> {
                 .with_color(colour)
                 .with_order(order)
         });
-        let report = ariadne::Report::build(ReportKind::Custom(kind, colour), self.locate(places[0].0))
-            .with_config(Config::new().with_tab_width(4))
-            .with_message(printable(headline))
-            .with_labels(labels);
+        let report =
+            ariadne::Report::build(ReportKind::Custom(kind, colour), self.locate(places[0].0))
+                .with_config(Config::new().with_tab_width(4))
+                .with_message(printable(headline))
+                .with_labels(labels);
         let mut drawn = Vec::new();
         if report.finish().write(&mut *self, &mut drawn).is_err() {
             return self.without_lines(kind, explanation);
@@ -67,16 +79,27 @@ impl<'a> Snippets<'a> {
     fn can_show(&self, span: Span) -> bool {
         let text = &self.sources.get(span.source).text;
         let start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
-        let end = text[span.end..].find('\n').map_or(text.len(), |at| span.end + at);
-        !text.is_empty() && text[start..end].lines().all(|line| line.len() <= LONGEST_LINE)
+        let end = text[span.end..]
+            .find('\n')
+            .map_or(text.len(), |at| span.end + at);
+        !text.is_empty()
+            && text[start..end]
+                .lines()
+                .all(|line| line.len() <= LONGEST_LINE)
     }
 
     fn without_lines(&self, kind: &str, explanation: &Explanation) -> String {
         let span = explanation.places[0].0;
         let (source, at) = (self.sources.get(span.source), self.sources.position(span));
-        let place =
-            if source.text.is_empty() { String::new() } else { format!(":{}:{}", at.line, at.column) };
-        let line = printable(&format!("{kind}: {}{place}: {}", source.name, explanation.headline));
+        let place = if source.text.is_empty() {
+            String::new()
+        } else {
+            format!(":{}:{}", at.line, at.column)
+        };
+        let line = printable(&format!(
+            "{kind}: {}{place}: {}",
+            source.name, explanation.headline
+        ));
         format!("{line}\n{}", help_line(&explanation.help))
     }
 
@@ -84,14 +107,23 @@ impl<'a> Snippets<'a> {
     fn locate(&self, span: Span) -> (Name, Range<usize>) {
         let source = self.sources.get(span.source);
         let start = source.text[..span.start].chars().count();
-        ((span.source, printable(&source.name)), start..start + self.sources.text(span).chars().count())
+        (
+            (span.source, printable(&source.name)),
+            start..start + self.sources.text(span).chars().count(),
+        )
     }
 }
 
 fn help_line(help: &Option<String>) -> String {
-    let options = textwrap::Options::new(100).initial_indent("help: ").subsequent_indent("      ");
-    let options = options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
-    help.as_ref().map_or(String::new(), |help| textwrap::fill(&printable(help), options) + "\n")
+    let options = textwrap::Options::new(100)
+        .initial_indent("help: ")
+        .subsequent_indent("      ");
+    let options = options
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    help.as_ref().map_or(String::new(), |help| {
+        textwrap::fill(&printable(help), options) + "\n"
+    })
 }
 
 impl Cache<Name> for Snippets<'_> {
@@ -114,8 +146,13 @@ mod tests {
 
     fn drawn(text: &str, range: Range<usize>) -> String {
         let mut sources = Sources::default();
-        let span = Span { source: sources.add("a.gp2", text), start: range.start, end: range.end };
-        let styled = Snippets::new(&sources).diagnostic(&Diagnostic::error(span, "bad").with_help("mend it"));
+        let span = Span {
+            source: sources.add("a.gp2", text),
+            start: range.start,
+            end: range.end,
+        };
+        let styled = Snippets::new(&sources)
+            .diagnostic(&Diagnostic::error(span, "bad").with_help("mend it"));
         anstream::adapter::strip_str(&styled).to_string()
     }
 
@@ -134,6 +171,9 @@ mod tests {
     #[test]
     fn an_empty_text_or_a_huge_line_is_not_shown() {
         assert_eq!(drawn("", 0..0), "error: a.gp2: bad\nhelp: mend it\n");
-        assert_eq!(drawn(&"x".repeat(9000), 70..71), "error: a.gp2:1:71: bad\nhelp: mend it\n");
+        assert_eq!(
+            drawn(&"x".repeat(9000), 70..71),
+            "error: a.gp2:1:71: bad\nhelp: mend it\n"
+        );
     }
 }

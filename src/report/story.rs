@@ -36,12 +36,24 @@ pub struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(role: Role, title: &str, graph: &'a Graph) -> Self {
-        Frame { role, title: title.into(), caption: String::new(), graph, nodes: &[], edges: &[], skipped: 0 }
+        Frame {
+            role,
+            title: title.into(),
+            caption: String::new(),
+            graph,
+            nodes: &[],
+            edges: &[],
+            skipped: 0,
+        }
     }
 
     /// The title and the caption.
     pub fn heading(&self) -> String {
-        if self.caption.is_empty() { self.title.clone() } else { format!("{}: {}", self.title, self.caption) }
+        if self.caption.is_empty() {
+            self.title.clone()
+        } else {
+            format!("{}: {}", self.title, self.caption)
+        }
     }
 }
 
@@ -68,18 +80,37 @@ enum Start {
 
 impl<'a> Story<'a> {
     pub fn of_run(Counterexample { trace, fault }: &'a Counterexample) -> Self {
-        Story { trace, fault, old: None, steps_before: None, start: Start::Input }
+        Story {
+            trace,
+            fault,
+            old: None,
+            steps_before: None,
+            start: Start::Input,
+        }
     }
 
     pub fn of_cti(
-        CounterexampleToInduction { trace, fault, old, from_loop, steps_before, .. }: &'a CounterexampleToInduction,
+        CounterexampleToInduction {
+            trace,
+            fault,
+            old,
+            from_loop,
+            steps_before,
+            ..
+        }: &'a CounterexampleToInduction,
     ) -> Option<Self> {
         let start = match (fault, from_loop) {
             (Fault::Lemma(_), _) => Start::Any,
             (_, Some(_)) => Start::Loop,
             (_, None) => Start::Input,
         };
-        Some(Story { trace: trace.as_ref()?, fault, old: old.as_ref(), steps_before: *steps_before, start })
+        Some(Story {
+            trace: trace.as_ref()?,
+            fault,
+            old: old.as_ref(),
+            steps_before: *steps_before,
+            start,
+        })
     }
 
     /// Whether it is one graph at a loop, and no more.
@@ -89,20 +120,43 @@ impl<'a> Story<'a> {
 
     /// The story that explains the verdict: the counterexample, or else the weak annotation.
     pub fn of(outcome: &'a Outcome) -> Option<Self> {
-        outcome.counterexample.as_ref().map(Story::of_run).or_else(|| Story::of_cti(outcome.cti.as_ref()?))
+        outcome
+            .counterexample
+            .as_ref()
+            .map(Story::of_run)
+            .or_else(|| Story::of_cti(outcome.cti.as_ref()?))
     }
 }
 
 /// Beyond `most_steps`, the middle is left out.
-pub fn frames(Story { trace, fault, old, steps_before, start }: Story, most_steps: usize) -> Vec<Frame> {
+pub fn frames(
+    Story {
+        trace,
+        fault,
+        old,
+        steps_before,
+        start,
+    }: Story,
+    most_steps: usize,
+) -> Vec<Frame> {
     let mut frames = Vec::from_iter(old.map(|old| Frame::new(Role::Old, "old", old)));
     let caption = steps_before.map_or(String::new(), |steps| format!("with steps = {steps}"));
-    let title = if start == Start::Input { "input" } else { "before" };
-    frames.extend(
-        (start != Start::Any).then(|| Frame { caption, ..Frame::new(Role::First, title, &trace.start) }),
-    );
-    let jumps =
-        |steps: usize| trace.jumps.iter().filter(move |jump| jump.after_steps == steps).map(jump_frame);
+    let title = if start == Start::Input {
+        "input"
+    } else {
+        "before"
+    };
+    frames.extend((start != Start::Any).then(|| Frame {
+        caption,
+        ..Frame::new(Role::First, title, &trace.start)
+    }));
+    let jumps = |steps: usize| {
+        trace
+            .jumps
+            .iter()
+            .filter(move |jump| jump.after_steps == steps)
+            .map(jump_frame)
+    };
     let hidden = most_steps / 2..trace.steps.len().saturating_sub(most_steps / 2);
     let mut kept = 0;
     for (index, step) in trace.steps.iter().enumerate() {
@@ -120,12 +174,16 @@ pub fn frames(Story { trace, fault, old, steps_before, start }: Story, most_step
 
 fn jump_frame(jump: &Jump) -> Frame<'_> {
     let (title, caption) = match jump.into_loop {
-        Some(_) => {
-            ("in loop", "meets the invariants of a loop whose work is undone later; perhaps no run gets here")
-        }
+        Some(_) => (
+            "in loop",
+            "meets the invariants of a loop whose work is undone later; perhaps no run gets here",
+        ),
         None => ("restored", "the graph from before the undone steps"),
     };
-    Frame { caption: caption.into(), ..Frame::new(Role::Jump, title, &jump.graph) }
+    Frame {
+        caption: caption.into(),
+        ..Frame::new(Role::Jump, title, &jump.graph)
+    }
 }
 
 fn step_frames(step: &Step, number: Option<usize>, skipped: usize) -> [Frame<'_>; 2] {
@@ -138,7 +196,13 @@ fn step_frames(step: &Step, number: Option<usize>, skipped: usize) -> [Frame<'_>
         ..Frame::new(Role::Match(number), &title, &step.before)
     };
     let caption = format!("after `{}`", step.rule);
-    [matched, Frame { caption, ..Frame::new(Role::After(number), &title, &step.after) }]
+    [
+        matched,
+        Frame {
+            caption,
+            ..Frame::new(Role::After(number), &title, &step.after)
+        },
+    ]
 }
 
 fn last_frame<'a>(trace: &'a Trace, fault: &'a Fault, start: Start) -> Frame<'a> {
@@ -160,12 +224,22 @@ fn last_frame<'a>(trace: &'a Trace, fault: &'a Fault, start: Start) -> Frame<'a>
         }
         _ => format!("at fault: {}", words::items(nodes, edges)),
     };
-    Frame { caption, nodes, edges, ..Frame::new(Role::Last, title, &trace.end) }
+    Frame {
+        caption,
+        nodes,
+        edges,
+        ..Frame::new(Role::Last, title, &trace.end)
+    }
 }
 
 /// How many of the first `steps` steps were not undone.
 pub fn kept_steps(trace: &Trace, steps: usize) -> usize {
-    trace.steps.iter().take(steps).filter(|step| !step.undone).count()
+    trace
+        .steps
+        .iter()
+        .take(steps)
+        .filter(|step| !step.undone)
+        .count()
 }
 
 /// Items by their names in a rule or formula.

@@ -36,7 +36,11 @@ fn in_lines(markup: &str) -> String {
 }
 
 fn output_file(report: &Report, suffix: &str) -> String {
-    files::graphs(&report.outcome).into_iter().find(|file| file.suffix == suffix).unwrap().content
+    files::graphs(&report.outcome)
+        .into_iter()
+        .find(|file| file.suffix == suffix)
+        .unwrap()
+        .content
 }
 
 #[test]
@@ -80,15 +84,26 @@ fn pictures() {
 #[test]
 fn pages() {
     assert_snapshot!("html_single", in_lines(&page(&[fixtures::refuted(0)])));
-    assert_snapshot!("html_corpus", in_lines(&page(&[fixtures::proved(2), fixtures::rejected()])));
+    assert_snapshot!(
+        "html_corpus",
+        in_lines(&page(&[fixtures::proved(2), fixtures::rejected()]))
+    );
 }
 
 #[test]
 fn a_picture_is_well_formed_xml_whatever_its_labels() {
-    let svg = output_file(&fixtures::decorated(&format!("{ODD_LABEL}\u{1b}")), "output.svg");
+    let svg = output_file(
+        &fixtures::decorated(&format!("{ODD_LABEL}\u{1b}")),
+        "output.svg",
+    );
     let document = roxmltree::Document::parse(&svg).unwrap();
     let label = format!("\"{ODD_LABEL}\u{fffd}\"");
-    assert!(document.descendants().any(|it| it.has_tag_name("text") && it.text() == Some(&label)), "{svg}");
+    assert!(
+        document
+            .descendants()
+            .any(|it| it.has_tag_name("text") && it.text() == Some(&label)),
+        "{svg}"
+    );
 }
 
 #[test]
@@ -97,9 +112,22 @@ fn no_markup_and_no_control_character_of_the_users_reaches_a_page() {
     let mut report = fixtures::decorated(odd);
     report.file = odd.into();
     let source = report.sources.add(odd, odd);
-    let span = crate::source::Span { source, start: 0, end: odd.len() };
-    report.outcome.diagnostics.push(Diagnostic::error(span, format!("`{odd}`")).with_help(odd));
+    let span = crate::source::Span {
+        source,
+        start: 0,
+        end: odd.len(),
+    };
+    report
+        .outcome
+        .diagnostics
+        .push(Diagnostic::error(span, format!("`{odd}`")).with_help(odd));
     let page = page(&[report]);
-    assert!(!page.contains("<u>") && !page.contains(['\u{1b}', '\u{202e}']), "{page}");
-    assert!(page.contains("<code>&lt;u&gt;&quot;\u{fffd}\u{fffd}</code>"), "{page}");
+    assert!(
+        !page.contains("<u>") && !page.contains(['\u{1b}', '\u{202e}']),
+        "{page}"
+    );
+    assert!(
+        page.contains("<code>&lt;u&gt;&quot;\u{fffd}\u{fffd}</code>"),
+        "{page}"
+    );
 }

@@ -25,22 +25,40 @@ pub fn verdict_line(report: &Report) -> String {
         Verdict::Unspecified => None,
     });
     let remarks = printable(&words::remarks(report));
-    let remarks = if remarks.is_empty() { remarks } else { format!(" ({remarks})") };
-    format!("{}: {style}{}{style:#}{remarks}\n", printable(&report.file), words::verdict(verdict))
+    let remarks = if remarks.is_empty() {
+        remarks
+    } else {
+        format!(" ({remarks})")
+    };
+    format!(
+        "{}: {style}{}{style:#}{remarks}\n",
+        printable(&report.file),
+        words::verdict(verdict)
+    )
 }
 
 /// Errors and warnings, each with its lines.
 pub fn diagnostics(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
     let mut snippets = Snippets::new(sources);
-    diagnostics.iter().map(|diagnostic| snippets.diagnostic(diagnostic)).collect()
+    diagnostics
+        .iter()
+        .map(|diagnostic| snippets.diagnostic(diagnostic))
+        .collect()
 }
 
 /// Why the verdict is `refuted`, `unproved` or `unknown`; nothing for the others.
 pub fn failure(report: &Report) -> String {
-    let colour = if report.outcome.verdict == Verdict::Refuted { Color::Red } else { Color::Yellow };
+    let colour = if report.outcome.verdict == Verdict::Refuted {
+        Color::Red
+    } else {
+        Color::Yellow
+    };
     let mut snippets = Snippets::new(&report.sources);
     let explanations = Explanation::all(&report.outcome);
-    explanations.iter().map(|it| snippets.draw("why", colour, it) + &trace(it)).collect()
+    explanations
+        .iter()
+        .map(|it| snippets.draw("why", colour, it) + &trace(it))
+        .collect()
 }
 
 /// What is wrong with a written invariant, while the search goes on.
@@ -56,9 +74,16 @@ pub fn doubt(report: &Report) -> String {
 pub fn trace(explanation: &Explanation) -> String {
     let mut rows: Vec<(String, String)> = Vec::new();
     let is_still = explanation.story.is_some_and(|story| story.stays_at_loop());
-    for frame in explanation.story.into_iter().flat_map(|story| story::frames(story, MOST_STEPS)) {
+    for frame in explanation
+        .story
+        .into_iter()
+        .flat_map(|story| story::frames(story, MOST_STEPS))
+    {
         if frame.skipped > 0 {
-            rows.push(("...".into(), format!("{} left out", words::count(frame.skipped, "step"))));
+            rows.push((
+                "...".into(),
+                format!("{} left out", words::count(frame.skipped, "step")),
+            ));
         }
         match frame.role {
             // With no step between them, the graphs before and after are the same.
@@ -85,21 +110,44 @@ pub fn trace(explanation: &Explanation) -> String {
             }
         }
     }
-    rows.extend(explanation.candidate.map(|it| ("tried".into(), printable(it))));
+    rows.extend(
+        explanation
+            .candidate
+            .map(|it| ("tried".into(), printable(it))),
+    );
     let titles = ["known"].into_iter().chain(std::iter::repeat(""));
-    rows.extend(titles.map(String::from).zip(explanation.known.iter().map(|fact| printable(fact))));
+    rows.extend(
+        titles
+            .map(String::from)
+            .zip(explanation.known.iter().map(|fact| printable(fact))),
+    );
     let width = rows.iter().map(|(title, _)| title.len()).max().unwrap_or(0);
-    rows.iter().map(|(title, text)| format!("  {BOLD}{title:width$}{BOLD:#}  {text}\n")).join("")
+    rows.iter()
+        .map(|(title, text)| format!("  {BOLD}{title:width$}{BOLD:#}  {text}\n"))
+        .join("")
 }
 
 /// The inferred clauses as lines to paste, each group under the place of its loop.
 pub fn inferred(report: &Report) -> String {
     let mut text = String::new();
-    for inferred in report.outcome.inferred.iter().filter(|inferred| !inferred.clauses.is_empty()) {
-        let command = printable(&words::shorten(&words::quote(&report.sources, inferred.loop_span), 40));
+    for inferred in report
+        .outcome
+        .inferred
+        .iter()
+        .filter(|inferred| !inferred.clauses.is_empty())
+    {
+        let command = printable(&words::shorten(
+            &words::quote(&report.sources, inferred.loop_span),
+            40,
+        ));
         let place = words::place(&report.sources, inferred.loop_span);
         text += &format!("inferred for the loop `{command}` at {place}:\n");
-        text.extend(inferred.clauses.iter().map(|clause| format!("  //@ {clause}\n")));
+        text.extend(
+            inferred
+                .clauses
+                .iter()
+                .map(|clause| format!("  //@ {clause}\n")),
+        );
     }
     text
 }
@@ -113,8 +161,14 @@ mod tests {
     #[test]
     fn a_long_run_loses_its_middle() {
         let text = strip_str(&failure(&fixtures::refuted(100))).to_string();
-        assert!(text.contains("step 9 ") && text.contains("81 steps left out\n  step 91 "), "{text}");
-        assert!(text.contains("step 100") && !text.contains("step 10 "), "{text}");
+        assert!(
+            text.contains("step 9 ") && text.contains("81 steps left out\n  step 91 "),
+            "{text}"
+        );
+        assert!(
+            text.contains("step 100") && !text.contains("step 10 "),
+            "{text}"
+        );
     }
 
     #[test]

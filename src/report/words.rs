@@ -48,18 +48,32 @@ pub fn claim(obligation: &ObligationReport) -> String {
         ReportedKind::Termination => "the measure falls",
         ReportedKind::Lemma => "what was known still holds",
     };
-    format!("{claim} {}", obligation.moment).trim_end().to_owned()
+    format!("{claim} {}", obligation.moment)
+        .trim_end()
+        .to_owned()
 }
 
 /// What qualifies a verdict: "4 obligations, roots reflected".
 pub fn remarks(report: &Report) -> String {
     let outcome = &report.outcome;
-    let inferred: usize = outcome.inferred.iter().map(|inferred| inferred.clauses.len()).sum();
-    let errors = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    let inferred: usize = outcome
+        .inferred
+        .iter()
+        .map(|inferred| inferred.clauses.len())
+        .sum();
+    let errors = outcome
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.is_error())
+        .count();
     let first = match outcome.verdict {
         Verdict::Verified => Some(count(outcome.obligations.len(), "obligation")),
-        Verdict::Partial => Some("the clause holds if the others do, which were not checked".into()),
-        Verdict::Unspecified => Some("no `ensures`, `assert`, `succeeds` or `terminates` to prove".into()),
+        Verdict::Partial => {
+            Some("the clause holds if the others do, which were not checked".into())
+        }
+        Verdict::Unspecified => {
+            Some("no `ensures`, `assert`, `succeeds` or `terminates` to prove".into())
+        }
         Verdict::Error => (errors > 1).then(|| count(errors, "error")),
         Verdict::Unknown => outcome.gave_up.clone(),
         Verdict::Refuted | Verdict::Unproved => None,
@@ -70,10 +84,19 @@ pub fn remarks(report: &Report) -> String {
         Roots::Preserve => "roots preserved".to_owned(),
     });
     let integers = (outcome.integers == Integers::Bits32).then(|| "32-bit integers".to_owned());
-    [outcome.vacuous.as_ref().map(|reason| format!("vacuous: {reason}")), first, inferred, roots, integers]
-        .into_iter()
-        .flatten()
-        .join(", ")
+    [
+        outcome
+            .vacuous
+            .as_ref()
+            .map(|reason| format!("vacuous: {reason}")),
+        first,
+        inferred,
+        roots,
+        integers,
+    ]
+    .into_iter()
+    .flatten()
+    .join(", ")
 }
 
 /// What a rule or a run does that has this error.
@@ -91,8 +114,16 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// "x = node 0, e = edge 1".
 pub fn items(nodes: &[(String, NodeId)], edges: &[(String, EdgeId)]) -> String {
-    let nodes = nodes.iter().map(|(name, id)| format!("{name} = node {}", id.0));
-    nodes.chain(edges.iter().map(|(name, id)| format!("{name} = edge {}", id.0))).join(", ")
+    let nodes = nodes
+        .iter()
+        .map(|(name, id)| format!("{name} = node {}", id.0));
+    nodes
+        .chain(
+            edges
+                .iter()
+                .map(|(name, id)| format!("{name} = edge {}", id.0)),
+        )
+        .join(", ")
 }
 
 /// "`paint` at n1 = node 0, with a = 1:2".
@@ -102,7 +133,10 @@ pub fn application(step: &Step) -> String {
         text += &format!(" at {}", items(&step.nodes, &step.edges));
     }
     if !step.values.is_empty() {
-        let mut values = step.values.iter().map(|(name, value)| format!("{name} = {value}"));
+        let mut values = step
+            .values
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"));
         text += &format!(", with {}", values.join(", "));
     }
     text
@@ -122,7 +156,11 @@ pub fn place(sources: &Sources, span: Span) -> String {
 pub fn quote(sources: &Sources, span: Span) -> String {
     let in_clause = is_in_annotation(sources, span);
     let lines = sources.text(span).lines().map(|line| {
-        let line = if in_clause { line.trim_start().trim_start_matches("//@") } else { line };
+        let line = if in_clause {
+            line.trim_start().trim_start_matches("//@")
+        } else {
+            line
+        };
         line[..comment_start(line)].trim()
     });
     lines.filter(|line| !line.is_empty()).join(" ")
@@ -130,7 +168,10 @@ pub fn quote(sources: &Sources, span: Span) -> String {
 
 /// Whether a span starts in a `//@` comment or in a formula from the command line.
 pub fn is_in_annotation(sources: &Sources, span: Span) -> bool {
-    let before = sources.get(span.source).text[..span.start].rsplit('\n').next().unwrap_or_default();
+    let before = sources.get(span.source).text[..span.start]
+        .rsplit('\n')
+        .next()
+        .unwrap_or_default();
     span.source != SourceId::FILE || before[comment_start(before)..].starts_with("//@")
 }
 
@@ -159,13 +200,25 @@ pub fn printable(text: &str) -> String {
 
 /// As [`printable`], for a text whose lines and tabs are to stay.
 pub fn printable_lines(text: &str) -> String {
-    text.chars().map(|c| if matches!(c, '\n' | '\t') { c } else { shown(c) }).collect()
+    text.chars()
+        .map(|c| {
+            if matches!(c, '\n' | '\t') {
+                c
+            } else {
+                shown(c)
+            }
+        })
+        .collect()
 }
 
 fn shown(c: char) -> char {
     // Line and paragraph separators, and the overrides of writing direction.
     let steers = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if c.is_control() || steers { char::REPLACEMENT_CHARACTER } else { c }
+    if c.is_control() || steers {
+        char::REPLACEMENT_CHARACTER
+    } else {
+        c
+    }
 }
 
 #[cfg(test)]
@@ -175,17 +228,30 @@ mod tests {
     fn quoted(text: &str, start: usize) -> String {
         let mut sources = Sources::default();
         let source = sources.add("a.gp2", text);
-        quote(&sources, Span { source, start, end: text.len() })
+        quote(
+            &sources,
+            Span {
+                source,
+                start,
+                end: text.len(),
+            },
+        )
     }
 
     #[test]
     fn a_quote_is_one_line_without_comments() {
-        assert_eq!(quoted("//@ ensures a = \"//\" // why\n  //@ and b", 4), "ensures a = \"//\" and b");
+        assert_eq!(
+            quoted("//@ ensures a = \"//\" // why\n  //@ and b", 4),
+            "ensures a = \"//\" and b"
+        );
         assert_eq!(quoted("(a;\n //@ invariant p\n b!)!", 0), "(a; b!)!");
     }
 
     #[test]
     fn control_characters_do_not_get_through() {
-        assert_eq!(printable("a\u{1b}[2J\n\u{202e}é"), "a\u{fffd}[2J\u{fffd}\u{fffd}é");
+        assert_eq!(
+            printable("a\u{1b}[2J\n\u{202e}é"),
+            "a\u{fffd}[2J\u{fffd}\u{fffd}é"
+        );
     }
 }

@@ -1,7 +1,9 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
 use super::bounded::{BoundedQuery, Bounds, Target, Universe};
-use super::query::{Axioms, Counting, Finiteness, Form, Formulas, Guessing, LabelTheory, Premises, Query};
+use super::query::{
+    Axioms, Counting, Finiteness, Form, Formulas, Guessing, LabelTheory, Premises, Query,
+};
 use crate::calculus::{Horizon, InvariantMap, Outline};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::interpreter::fixtures::program;
@@ -11,12 +13,17 @@ use crate::kernel::sorts::{self, source, target};
 use crate::kernel::{Attribute, Axiom, Claim, Encoding, Frames, Lookback, State};
 use crate::logic::{Atom, Formula, ItemKind, MarkTest};
 use crate::program::{Dialect, Program};
-use crate::smt::{self, Answer, Bool, Clock, Instantiation, Int, Settings, Term, and, every, isolated};
+use crate::smt::{
+    self, Answer, Bool, Clock, Instantiation, Int, Settings, Term, and, every, isolated,
+};
 use itertools::Itertools;
 use std::time::Duration;
 
 /// With this, the head of a loop has any graph at all.
-const LOOKBACK: Lookback = Lookback { horizon: Horizon::Loops, frames: Frames::Forgotten };
+const LOOKBACK: Lookback = Lookback {
+    horizon: Horizon::Loops,
+    frames: Frames::Forgotten,
+};
 
 /// A graph and an earlier state of it.
 pub struct Pinned<'a> {
@@ -48,18 +55,32 @@ impl Pinned<'_> {
         let flow = Outline::new(&program, &|_| Vec::new());
         attempts.into_iter().any(|(axioms, lists)| {
             let form = Form::Staged((&invariants).into(), LOOKBACK);
-            let Ok(mut query) = Query::new(&flow, form, flow.loops[0].head, &[self.claim(formula)], lists)
-            else {
+            let Ok(mut query) = Query::new(
+                &flow,
+                form,
+                flow.loops[0].head,
+                &[self.claim(formula)],
+                lists,
+            ) else {
                 return false;
             };
-            let (universe, state) = (Universe::new(self.bounds()), query.encoding[query.goals[0]].state);
+            let (universe, state) = (
+                Universe::new(self.bounds()),
+                query.encoding[query.goals[0]].state,
+            );
             let mut formulas = self.pins(&mut query.encoding, &universe, state);
             let mut selection = query.select(Premises::All, axioms);
             for (relation, property) in selection.inductions.into_iter().take(40) {
-                selection.premises.push(query.axiom(Axiom::Induction { relation, property }));
+                selection
+                    .premises
+                    .push(query.axiom(Axiom::Induction { relation, property }));
             }
-            formulas
-                .extend(selection.premises.iter().map(|at| query.encoding.premises()[*at].formula.clone()));
+            formulas.extend(
+                selection
+                    .premises
+                    .iter()
+                    .map(|at| query.encoding.premises()[*at].formula.clone()),
+            );
             formulas.push(query.encoding[query.goals[0]].violation.clone());
             answer(formulas) == Some(Answer::Unsat)
         })
@@ -67,7 +88,8 @@ impl Pinned<'_> {
 
     /// The truth of the formula in a finite universe.
     pub fn bounded_truth(&self, formula: &Formula) -> Option<bool> {
-        let (program, invariants, bounds) = (self.program(), &InvariantMap::default(), self.bounds());
+        let (program, invariants, bounds) =
+            (self.program(), &InvariantMap::default(), self.bounds());
         let flow = &Outline::new(&program, &|_| Vec::new());
         let targets = &[(flow.loops[0].head, Target::Breaks(self.claim(formula)))];
         let query = BoundedQuery {
@@ -78,12 +100,17 @@ impl Pinned<'_> {
             universe: Universe::new(bounds),
             rlimit: 0,
         };
-        let (mut encoding, goals) = query.encode().ok().filter(|(it, _)| query.universe.is_exact(it))?;
+        let (mut encoding, goals) = query
+            .encode()
+            .ok()
+            .filter(|(it, _)| query.universe.is_exact(it))?;
         let (universe, state) = (query.universe, encoding.reach(targets[0].0).ok()?.1);
         let mut formulas = self.pins(&mut encoding, &universe, state);
         formulas.push(goals[0].clone());
-        let formulas =
-            formulas.iter().map(|it| universe.ground(it)).chain(universe.premises(&mut encoding, &goals));
+        let formulas = formulas
+            .iter()
+            .map(|it| universe.ground(it))
+            .chain(universe.premises(&mut encoding, &goals));
         match answer(formulas.collect())? {
             Answer::Unsat => Some(false),
             Answer::Sat => Some(true),
@@ -92,13 +119,19 @@ impl Pinned<'_> {
     }
 
     fn program(&self) -> Program {
-        Program { dialect: self.dialect, ..program("Main = (skip)!") }
+        Program {
+            dialect: self.dialect,
+            ..program("Main = (skip)!")
+        }
     }
 
     /// A claim that is false just if the formula is true. It names the graphs' lists, so that the theory has them.
     fn claim(&self, formula: &Formula) -> Claim {
-        let lists = [self.now, self.old]
-            .map(|it| it.nodes().map(|it| &it.1.list).chain(it.edges().map(|it| &it.1.list)));
+        let lists = [self.now, self.old].map(|it| {
+            it.nodes()
+                .map(|it| &it.1.list)
+                .chain(it.edges().map(|it| &it.1.list))
+        });
         let named = lists.into_iter().flatten().map(literal);
         let trivial = named.map(|list| Formula::Atom(Atom::Equal(list.clone(), list)));
         // `Formula::and` would drop the names beside a `false`.
@@ -111,7 +144,11 @@ impl Pinned<'_> {
             ItemKind::Node => graph.nodes().map(|(id, _)| id.0).collect_vec(),
             ItemKind::Edge => graph.edges().map(|(id, _)| id.0).collect_vec(),
         };
-        of(self.old).into_iter().chain(of(self.now)).unique().collect()
+        of(self.old)
+            .into_iter()
+            .chain(of(self.now))
+            .unique()
+            .collect()
     }
 
     fn bounds(&self) -> Bounds {
@@ -127,17 +164,31 @@ impl Pinned<'_> {
 
     /// That the input and the graph in this state are the two given ones.
     fn pins(&self, encoding: &mut Encoding, universe: &Universe, state: State) -> Vec<Bool> {
-        let slot =
-            |kind, id: u32| &universe.slots(kind)[self.ids(kind).iter().position(|it| *it == id).unwrap()];
+        let slot = |kind, id: u32| {
+            &universe.slots(kind)[self.ids(kind).iter().position(|it| *it == id).unwrap()]
+        };
         let mut labels = Labels::new(encoding.symbols().labels.theory);
-        labels.literals.clone_from(&encoding.symbols().labels.literals);
-        let mut facts =
-            Vec::from_iter(encoding.symbols().graphs.known_steps(state).map(|it| it.equals(&Int::from(0))));
+        labels
+            .literals
+            .clone_from(&encoding.symbols().labels.literals);
+        let mut facts = Vec::from_iter(
+            encoding
+                .symbols()
+                .graphs
+                .known_steps(state)
+                .map(|it| it.equals(&Int::from(0))),
+        );
         for (state, graph) in [(State::INPUT, self.old), (state, self.now)] {
             let mut items: Vec<(ItemKind, &Term, &List, Mark)> = Vec::new();
             for (id, node) in graph.nodes() {
                 let x = slot(ItemKind::Node, id.0);
-                facts.push(encoding.function(state, Attribute::Root).of(x).bool().equals(&node.root.into()));
+                facts.push(
+                    encoding
+                        .function(state, Attribute::Root)
+                        .of(x)
+                        .bool()
+                        .equals(&node.root.into()),
+                );
                 items.push((ItemKind::Node, x, &node.list, node.mark));
             }
             for (id, edge) in graph.edges() {
@@ -161,14 +212,34 @@ impl Pinned<'_> {
                         .equals(&labels.concatenate(parts).unwrap()),
                 );
                 let marked = encoding.function(state, Attribute::Mark(*kind)).of(item);
-                facts.push(encoding.symbols().graphs.marks(*kind).passes(&marked, MarkTest::Is(*mark)));
+                facts.push(
+                    encoding
+                        .symbols()
+                        .graphs
+                        .marks(*kind)
+                        .passes(&marked, MarkTest::Is(*mark)),
+                );
             }
             for kind in [ItemKind::Node, ItemKind::Edge] {
-                let has = encoding.function(state, Attribute::Present(kind)).predicate();
-                let present = items.iter().filter(|item| item.0 == kind).map(|item| item.1).collect_vec();
+                let has = encoding
+                    .function(state, Attribute::Present(kind))
+                    .predicate();
+                let present = items
+                    .iter()
+                    .filter(|item| item.0 == kind)
+                    .map(|item| item.1)
+                    .collect_vec();
                 facts.extend(present.iter().map(|item| has.of(item)));
-                facts.push(every([sorts::items(kind)], |[x]| has.of(x).implies(x.is_among(present))));
-                facts.extend(universe.slots(kind).iter().tuple_combinations().map(|(a, b)| !a.equals(b)));
+                facts.push(every([sorts::items(kind)], |[x]| {
+                    has.of(x).implies(x.is_among(present))
+                }));
+                facts.extend(
+                    universe
+                        .slots(kind)
+                        .iter()
+                        .tuple_combinations()
+                        .map(|(a, b)| !a.equals(b)),
+                );
             }
         }
         facts

@@ -46,7 +46,9 @@ struct Hunt<'a> {
 
 impl Hunt<'_> {
     fn run(&self, stage: Stage, attempt: Option<&Attempt>) {
-        let Some(refuter) = self.refuter.filter(|_| !self.is_over() && !self.done.borrow().contains(&stage))
+        let Some(refuter) = self
+            .refuter
+            .filter(|_| !self.is_over() && !self.done.borrow().contains(&stage))
         else {
             return;
         };
@@ -76,14 +78,27 @@ pub fn search<'p>(
     progress: impl Fn(&Attempt),
 ) -> Found<'p> {
     use Stage::*;
-    let hunt = Hunt { prover, refuter, found: &found, done: RefCell::default(), refuted: OnceCell::new() };
+    let hunt = Hunt {
+        prover,
+        refuter,
+        found: &found,
+        done: RefCell::default(),
+        refuted: OnceCell::new(),
+    };
     // A proof has no need of these runs, but they cost little and save a hopeless search.
     hunt.run(Refute(Reach::Samples), None);
     // In a long program, even the lemmas cost more than further runs.
     if prover.has_cuts {
         hunt.run(Refute(Reach::Guided), None);
     }
-    let mut attempt = Attempt::first(prover, if hunt.is_over() { Effort::Least } else { Effort::Usual });
+    let mut attempt = Attempt::first(
+        prover,
+        if hunt.is_over() {
+            Effort::Least
+        } else {
+            Effort::Usual
+        },
+    );
     let has_open_lemma = |attempt: &Attempt| {
         attempt
             .checked
@@ -97,7 +112,11 @@ pub fn search<'p>(
     let mut false_lemma = against_lemmas(&attempt, &[Reach::Samples, Reach::Tiny]);
     let mut inference = Inference::new(prover, attempt.annotations.invariants.clone());
     // Where every loop has an invariant, the user probably wrote all that is needed.
-    let annotated = prover.flow.loops.iter().all(|run| !prover.program[run.id].invariants.is_empty());
+    let annotated = prover
+        .flow
+        .loops
+        .iter()
+        .all(|run| !prover.program[run.id].invariants.is_empty());
     let [tiny, small, medium] = [Reach::Tiny, Reach::Small, Reach::Medium].map(Refute);
     let opening: &[Stage] = match annotated && !attempt.has_unconfirmed_model() {
         true => &[
@@ -110,9 +129,19 @@ pub fn search<'p>(
             Retry,
             Infer(Tier::All),
         ],
-        false => &[Refute(Reach::Aimed), Infer(Tier::Seeds), tiny, Retry, Infer(Tier::All), small],
+        false => &[
+            Refute(Reach::Aimed),
+            Infer(Tier::Seeds),
+            tiny,
+            Retry,
+            Infer(Tier::All),
+            small,
+        ],
     };
-    for &stage in opening.iter().chain(&[Retry, medium, Backward, Refute(Reach::Large)]) {
+    for &stage in opening
+        .iter()
+        .chain(&[Retry, medium, Backward, Refute(Reach::Large)])
+    {
         if hunt.is_over() || attempt.is_complete() {
             break;
         }
@@ -133,8 +162,9 @@ pub fn search<'p>(
                         .for_each(|(stage, _)| hunt.run(stage, Some(&attempt)));
                     !hunt.is_over()
                 };
-                let Some((annotations, holes)) =
-                    inference.advance(tier, &attempt.checked, &go_on).filter(|_| !hunt.is_over())
+                let Some((annotations, holes)) = inference
+                    .advance(tier, &attempt.checked, &go_on)
+                    .filter(|_| !hunt.is_over())
                 else {
                     continue;
                 };
@@ -154,11 +184,17 @@ pub fn search<'p>(
     let is_hopeless = |refuter: &Refuter| {
         let known = prover.invariants(&inference.facts);
         refuter.false_invariant().is_some()
-            || refuter.ctis(&attempt, &known, Polish::AnyModel).iter().any(Option::is_some)
+            || refuter
+                .ctis(&attempt, &known, Polish::AnyModel)
+                .iter()
+                .any(Option::is_some)
     };
     let has_calls = prover.known_conjuncts().iter().any(Formula::has_calls);
     let is_hopeless = false_lemma.is_some()
-        || has_calls && !hunt.is_over() && !attempt.is_complete() && refuter.is_some_and(is_hopeless);
+        || has_calls
+            && !hunt.is_over()
+            && !attempt.is_complete()
+            && refuter.is_some_and(is_hopeless);
     // Budgets grow until the time is up, for as long as nothing shows that an annotation is missing.
     for round in 1.. {
         if is_hopeless || hunt.is_over() || attempt.is_complete() || !attempt.deserves(round) {
@@ -185,5 +221,8 @@ pub fn proves(program: &crate::program::Program, options: &super::Options) -> bo
     let program = super::prepared(program);
     let flow = super::outline(&program);
     let prover = Prover::new(&flow, options, crate::smt::Clock::patient(options.timeout));
-    search(&prover, None, |_| {}, |_| {}).attempt.conclude(&prover).is_some()
+    search(&prover, None, |_| {}, |_| {})
+        .attempt
+        .conclude(&prover)
+        .is_some()
 }

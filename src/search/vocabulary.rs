@@ -24,7 +24,9 @@ struct Words<'p> {
 impl Words<'_> {
     fn note_mark(&mut self, test: MarkTest) {
         match test {
-            MarkTest::Is(mark) => self.marks.extend(self.allowed.contains(&mark).then_some(mark)),
+            MarkTest::Is(mark) => self
+                .marks
+                .extend(self.allowed.contains(&mark).then_some(mark)),
             MarkTest::Any => self.marks.extend(&self.allowed[1..3]),
         }
     }
@@ -41,7 +43,11 @@ pub struct Vocabulary<'p> {
 }
 
 fn kind_of(item: &Item) -> ItemKind {
-    if let Item::Node(_) = item { ItemKind::Node } else { ItemKind::Edge }
+    if let Item::Node(_) = item {
+        ItemKind::Node
+    } else {
+        ItemKind::Edge
+    }
 }
 
 impl<'p> Vocabulary<'p> {
@@ -51,12 +57,20 @@ impl<'p> Vocabulary<'p> {
             allowed: program.dialect.marks(kind),
             ..Words::default()
         });
-        let mut this =
-            Vocabulary { rng: Rng::with_seed(seed), words, integers: vec![], strings: vec![], roots: false };
+        let mut this = Vocabulary {
+            rng: Rng::with_seed(seed),
+            words,
+            integers: vec![],
+            strings: vec![],
+            roots: false,
+        };
         for rule in &program.rules {
             for side in [&rule.left, &rule.right] {
                 this.roots |= side.nodes.iter().any(|node| node.root);
-                let nodes = side.nodes.iter().map(|node| (ItemKind::Node, &node.list, node.mark));
+                let nodes = side
+                    .nodes
+                    .iter()
+                    .map(|node| (ItemKind::Node, &node.list, node.mark));
                 for (kind, list, mark) in
                     nodes.chain(side.edges.iter().map(|e| (ItemKind::Edge, &e.list, e.mark)))
                 {
@@ -75,11 +89,17 @@ impl<'p> Vocabulary<'p> {
             .iter()
             .cycle()
             .take(program.specification.requires.len() * (1 + program.rules.len() / 2));
-        let clauses = required.chain(program.specification.conclusions()).chain(asserted);
+        let clauses = required
+            .chain(program.specification.conclusions())
+            .chain(asserted);
         for clause in clauses.chain(program.loops.iter().flat_map(|each| &each.invariants)) {
-            clause.conjuncts.iter().for_each(|conjunct| this.note_formula(&conjunct.formula));
+            clause
+                .conjuncts
+                .iter()
+                .for_each(|conjunct| this.note_formula(&conjunct.formula));
         }
-        this.integers.extend(program.dialect.integers.range().into_iter().flatten());
+        this.integers
+            .extend(program.dialect.integers.range().into_iter().flatten());
         this
     }
 
@@ -99,24 +119,37 @@ impl<'p> Vocabulary<'p> {
     fn note_formula(&mut self, formula: &'p Formula) {
         walk::any_term(formula, &mut |term| self.note_literal(term));
         walk::any_formula(formula, &mut |part| {
-            let Formula::Atom(atom) = part else { return false };
-            atom.definitions().into_iter().for_each(|body| self.note_formula(body));
+            let Formula::Atom(atom) = part else {
+                return false;
+            };
+            atom.definitions()
+                .into_iter()
+                .for_each(|body| self.note_formula(body));
             match atom {
                 Atom::Root(..) => self.roots = true,
                 Atom::HasMark(_, item, test) => self.words(kind_of(item)).note_mark(*test),
                 Atom::SameMark((_, item), _) => self.words(kind_of(item)).note_mark(MarkTest::Any),
-                Atom::Path(_, Route { edges: Edges::Marked(Some(mark)), .. }, ..) => {
-                    self.words(ItemKind::Edge).note_mark(*mark)
-                }
+                Atom::Path(
+                    _,
+                    Route {
+                        edges: Edges::Marked(Some(mark)),
+                        ..
+                    },
+                    ..,
+                ) => self.words(ItemKind::Edge).note_mark(*mark),
                 Atom::Edge { list, mark, .. } => {
-                    mark.iter().for_each(|mark| self.words(ItemKind::Edge).note_mark(*mark));
+                    mark.iter()
+                        .for_each(|mark| self.words(ItemKind::Edge).note_mark(*mark));
                     self.words(ItemKind::Edge).shapes.extend(list);
                 }
                 Atom::Equal(Label::Of(_, item), shape) | Atom::Equal(shape, Label::Of(_, item)) => {
                     self.words(kind_of(item)).shapes.push(shape);
                 }
-                Atom::HasType(wanted, Label::Of(_, item)) => self.words(kind_of(item)).types.push(*wanted),
-                Atom::Compare(_, Label::Of(_, item), _) | Atom::Compare(_, _, Label::Of(_, item)) => {
+                Atom::HasType(wanted, Label::Of(_, item)) => {
+                    self.words(kind_of(item)).types.push(*wanted)
+                }
+                Atom::Compare(_, Label::Of(_, item), _)
+                | Atom::Compare(_, _, Label::Of(_, item)) => {
                     self.words(kind_of(item)).types.push(LabelType::Int);
                 }
                 _ => {}
@@ -150,11 +183,20 @@ impl<'p> Vocabulary<'p> {
     pub fn node(&mut self) -> Node {
         // Where roots are reflected, one blocks a rule that never mentions them.
         let root = self.one_in(if self.roots { 4 } else { 16 });
-        Node { list: self.list(ItemKind::Node), mark: self.mark(ItemKind::Node), root }
+        Node {
+            list: self.list(ItemKind::Node),
+            mark: self.mark(ItemKind::Node),
+            root,
+        }
     }
 
     pub fn edge(&mut self, source: NodeId, target: NodeId) -> Edge {
-        Edge { source, target, list: self.list(ItemKind::Edge), mark: self.mark(ItemKind::Edge) }
+        Edge {
+            source,
+            target,
+            list: self.list(ItemKind::Edge),
+            mark: self.mark(ItemKind::Edge),
+        }
     }
 
     /// Adds an instance of the rule's left graph, and gives its nodes.
@@ -170,18 +212,31 @@ impl<'p> Vocabulary<'p> {
     ) -> Vec<NodeId> {
         let mut label = |kind, list, mark| {
             let marked = self.rng.usize(1..5);
-            let mark = if let MarkTest::Is(mark) = mark { mark } else { self.words(kind).allowed[marked] };
+            let mark = if let MarkTest::Is(mark) = mark {
+                mark
+            } else {
+                self.words(kind).allowed[marked]
+            };
             (self.instance(list, values), mark)
         };
         let mut ids = Vec::new();
         for node in &rule.left.nodes {
             let (list, mark) = label(ItemKind::Node, &node.list, node.mark);
-            ids.push(graph.add_node(Node { list, mark, root: node.root }));
+            ids.push(graph.add_node(Node {
+                list,
+                mark,
+                root: node.root,
+            }));
         }
         let id = |var| ids[walk::position(&rule.left, var)];
         for edge in &rule.left.edges {
             let (list, mark) = label(ItemKind::Edge, &edge.list, edge.mark);
-            graph.add_edge(Edge { source: id(&edge.source), target: id(&edge.target), list, mark });
+            graph.add_edge(Edge {
+                source: id(&edge.source),
+                target: id(&edge.target),
+                list,
+                mark,
+            });
         }
         ids
     }
@@ -200,11 +255,23 @@ impl<'p> Vocabulary<'p> {
             }) = part
                 && self.rng.bool()
             {
-                let [source, target] = [source, target].map(|var| ids[walk::position(&rule.left, var)]);
+                let [source, target] =
+                    [source, target].map(|var| ids[walk::position(&rule.left, var)]);
                 let drawn = self.edge(source, target);
-                let list = list.as_ref().map_or(drawn.list, |shape| self.instance(shape, &mut values));
-                let mark = if let Some(MarkTest::Is(mark)) = mark { *mark } else { drawn.mark };
-                graph.add_edge(Edge { source, target, list, mark });
+                let list = list
+                    .as_ref()
+                    .map_or(drawn.list, |shape| self.instance(shape, &mut values));
+                let mark = if let Some(MarkTest::Is(mark)) = mark {
+                    *mark
+                } else {
+                    drawn.mark
+                };
+                graph.add_edge(Edge {
+                    source,
+                    target,
+                    list,
+                    mark,
+                });
             }
             false
         });
@@ -213,25 +280,35 @@ impl<'p> Vocabulary<'p> {
 
     /// A list of the given shape, in which a variable has the same value throughout.
     fn instance(&mut self, shape: &'p Label, values: &mut Vec<(&'p LabelVar, List)>) -> List {
-        let mut parts =
-            |parts: &'p [Label]| parts.iter().flat_map(|p| self.instance(p, values).to_vec()).collect_vec();
+        let mut parts = |parts: &'p [Label]| {
+            parts
+                .iter()
+                .flat_map(|p| self.instance(p, values).to_vec())
+                .collect_vec()
+        };
         match shape {
             Label::Int(n) => Value::Int(n.clone()).into(),
             Label::Str(text) => Value::Str(text.clone()).into(),
             Label::List(items) => parts(items).into_iter().collect(),
             Label::Join(pieces) => {
-                let text = |value| if let Value::Str(text) = value { Some(text) } else { None };
+                let text = |value| {
+                    if let Value::Str(text) = value {
+                        Some(text)
+                    } else {
+                        None
+                    }
+                };
                 Value::Str(parts(pieces).into_iter().filter_map(text).join("").into()).into()
             }
-            Label::Var(var) => {
-                values.iter().find(|(known, _)| *known == var).map(|(_, list)| list.clone()).unwrap_or_else(
-                    || {
-                        let list = self.value(var.1);
-                        values.push((var, list.clone()));
-                        list
-                    },
-                )
-            }
+            Label::Var(var) => values
+                .iter()
+                .find(|(known, _)| *known == var)
+                .map(|(_, list)| list.clone())
+                .unwrap_or_else(|| {
+                    let list = self.value(var.1);
+                    values.push((var, list.clone()));
+                    list
+                }),
             Label::Of(..) => self.value(LabelType::List),
             _ => self.value(LabelType::Int),
         }
@@ -241,7 +318,9 @@ impl<'p> Vocabulary<'p> {
         match wanted {
             LabelType::List => {
                 let length = [0, 0, 0, 1, 1, 1, 2, 3][self.rng.usize(..8)];
-                (0..length).map(|_| self.value(LabelType::Atom)[0].clone()).collect()
+                (0..length)
+                    .map(|_| self.value(LabelType::Atom)[0].clone())
+                    .collect()
             }
             LabelType::Atom if self.one_in(if self.strings.is_empty() { 6 } else { 2 }) => {
                 self.value(LabelType::String)
@@ -253,15 +332,27 @@ impl<'p> Vocabulary<'p> {
             }
             // A number that is spoken of may be a bound on a length.
             LabelType::String if self.one_in(4) => {
-                let length = self.rng.choice(&self.integers).and_then(|n| u8::try_from(n).ok()).unwrap_or(3);
+                let length = self
+                    .rng
+                    .choice(&self.integers)
+                    .and_then(|n| u8::try_from(n).ok())
+                    .unwrap_or(3);
                 Value::Str("a".repeat(usize::from(length) + self.rng.usize(..2)).into()).into()
             }
             LabelType::String | LabelType::Char => {
                 let heard = self.rng.choice(&self.strings).filter(|_| self.rng.bool());
-                let text =
-                    heard.map(Arc::as_ref).unwrap_or_else(|| ["a", "b", "", "ab"][self.rng.usize(..4)]);
-                Value::Str(if wanted == LabelType::Char { text.get(..1).unwrap_or("c") } else { text }.into())
-                    .into()
+                let text = heard
+                    .map(Arc::as_ref)
+                    .unwrap_or_else(|| ["a", "b", "", "ab"][self.rng.usize(..4)]);
+                Value::Str(
+                    if wanted == LabelType::Char {
+                        text.get(..1).unwrap_or("c")
+                    } else {
+                        text
+                    }
+                    .into(),
+                )
+                .into()
             }
         }
     }

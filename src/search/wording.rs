@@ -13,5 +13,7 @@ pub fn prepared(program: &Program) -> Program {
 fn rule_key(rule: &Rule) -> String {
     let w = Generalised::new(rule, Roots::Reflect);
     let formula = Formula::and([spec(&w.left), w.left.condition.clone(), spec(&w.right)]);
-    Formula::exists(formula.free(), formula).canonical().to_string()
+    Formula::exists(formula.free(), formula)
+        .canonical()
+        .to_string()
 }

@@ -14,5 +14,9 @@ pub fn isolated<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
     });
     // The `z3` crate makes a context for each thread in any case, and it is as good as new the first time.
     thread_local!(static USED: Cell<bool> = const { Cell::new(false) });
-    if USED.replace(true) { z3::with_z3_config(&z3::Config::new(), work) } else { work() }
+    if USED.replace(true) {
+        z3::with_z3_config(&z3::Config::new(), work)
+    } else {
+        work()
+    }
 }

@@ -20,11 +20,20 @@ pub(super) struct Symbol {
 impl Function {
     /// A function that nothing has been said of.
     pub fn fresh(stem: &'static str, arguments: &[Sort], result: Sort) -> Function {
-        Function::new(Symbol { stem, arguments: arguments.to_vec(), result, definition: None })
+        Function::new(Symbol {
+            stem,
+            arguments: arguments.to_vec(),
+            result,
+            definition: None,
+        })
     }
 
     pub fn predicate(&self) -> Predicate {
-        assert!(self.0.result == Sort::Bool, "`{}` is no predicate", self.0.stem);
+        assert!(
+            self.0.result == Sort::Bool,
+            "`{}` is no predicate",
+            self.0.stem
+        );
         Function(self.0.clone(), PhantomData)
     }
 }
@@ -32,8 +41,15 @@ impl Function {
 impl<S> Function<S> {
     fn new(symbol: Symbol) -> Self {
         // A stem goes into the script as it is, before a `!` and a number.
-        let is_word = symbol.stem.bytes().all(|c| c.is_ascii_lowercase() || c == b'_');
-        assert!(is_word && !symbol.stem.is_empty(), "`{}` is no stem", symbol.stem);
+        let is_word = symbol
+            .stem
+            .bytes()
+            .all(|c| c.is_ascii_lowercase() || c == b'_');
+        assert!(
+            is_word && !symbol.stem.is_empty(),
+            "`{}` is no stem",
+            symbol.stem
+        );
         Function(Arc::new(symbol), PhantomData)
     }
 
@@ -41,7 +57,12 @@ impl<S> Function<S> {
     pub fn define(stem: &'static str, parameters: &[Variable], body: Term<S>) -> Self {
         let arguments = parameters.iter().map(|parameter| parameter.sort).collect();
         let definition = Some((parameters.to_vec(), body.any()));
-        Function::new(Symbol { stem, arguments, result: body.sort(), definition })
+        Function::new(Symbol {
+            stem,
+            arguments,
+            result: body.sort(),
+            definition,
+        })
     }
 
     /// A macro over fresh variables of these sorts.
@@ -51,14 +72,24 @@ impl<S> Function<S> {
         body: impl FnOnce([&Term; N]) -> Term<S>,
     ) -> Self {
         let parameters = sorts.map(Variable::fresh);
-        Function::define(stem, &parameters, body(parameters.map(Variable::term).each_ref()))
+        Function::define(
+            stem,
+            &parameters,
+            body(parameters.map(Variable::term).each_ref()),
+        )
     }
 
     pub fn at<'a>(&self, arguments: impl IntoIterator<Item = &'a Term>) -> Term<S> {
         let arguments: Vec<Term> = arguments.into_iter().cloned().collect();
-        let fit = arguments.iter().map(Term::sort).eq(self.arguments().iter().copied());
+        let fit = arguments
+            .iter()
+            .map(Term::sort)
+            .eq(self.arguments().iter().copied());
         assert!(fit, "`{}` has arguments of the wrong sorts", self.0.stem);
-        Term::new(Node::Apply(Operator::Function(self.any()), arguments), self.0.result)
+        Term::new(
+            Node::Apply(Operator::Function(self.any()), arguments),
+            self.0.result,
+        )
     }
 
     pub fn of(&self, argument: &Term) -> Term<S> {

@@ -21,8 +21,8 @@ pub use script::{Script, TriggerHint, Unprintable};
 pub use solver::{Answer, Engine, Instantiation, Reason, Session, Settings, Solver, check};
 pub use sort::Sort;
 pub use term::{
-    Bool, Int, Node, Operator, Quantified, Quantifier, Term, Triggers, Variable, every, exists, forall,
-    forall_with,
+    Bool, Int, Node, Operator, Quantified, Quantifier, Term, Triggers, Variable, every, exists,
+    forall, forall_with,
 };
 pub use value::Value;
 pub use version::{distrust_of_sequences, version};

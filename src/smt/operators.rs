@@ -31,7 +31,11 @@ impl Not for Bool {
 impl Bool {
     /// Its value, if it is a constant.
     pub fn truth(&self) -> Option<bool> {
-        if let Node::Bool(value) = self.node() { Some(*value) } else { None }
+        if let Node::Bool(value) = self.node() {
+            Some(*value)
+        } else {
+            None
+        }
     }
 
     pub fn implies(&self, conclusion: Bool) -> Bool {
@@ -53,7 +57,10 @@ pub fn or(parts: impl IntoIterator<Item = Bool>) -> Bool {
 }
 
 fn junction(name: &'static str, neutral: Bool, parts: impl IntoIterator<Item = Bool>) -> Bool {
-    let mut parts: Vec<Bool> = parts.into_iter().filter(|part| part.truth() != neutral.truth()).collect();
+    let mut parts: Vec<Bool> = parts
+        .into_iter()
+        .filter(|part| part.truth() != neutral.truth())
+        .collect();
     match parts.len() {
         0 => neutral,
         _ if parts.iter().any(|part| part.truth().is_some()) => !neutral,
@@ -67,7 +74,11 @@ pub fn ite<S>(condition: &Bool, then: Term<S>, otherwise: Term<S>) -> Term<S> {
         Some(true) => then,
         Some(false) => otherwise,
         None if then == otherwise => then,
-        None => apply("ite", vec![condition.any(), then.any(), otherwise.cast(then.sort())], then.sort()),
+        None => apply(
+            "ite",
+            vec![condition.any(), then.any(), otherwise.cast(then.sort())],
+            then.sort(),
+        ),
     }
 }
 
@@ -86,8 +97,13 @@ impl<S> Term<S> {
 
     /// The same operator on other arguments of the same sorts.
     pub fn map_arguments(&self, mut f: impl FnMut(&Term) -> Term) -> Term<S> {
-        let Node::Apply(operator, old) = self.node() else { return self.clone() };
-        let new: Vec<Term> = old.iter().map(|argument| f(argument).cast(argument.sort())).collect();
+        let Node::Apply(operator, old) = self.node() else {
+            return self.clone();
+        };
+        let new: Vec<Term> = old
+            .iter()
+            .map(|argument| f(argument).cast(argument.sort()))
+            .collect();
         let rebuilt = match operator {
             Operator::Named("not") => !new[0].bool(),
             Operator::Named("and") => and(new.iter().map(Term::bool)),
@@ -130,7 +146,11 @@ impl Neg for Int {
     type Output = Int;
 
     fn neg(self) -> Int {
-        if let Node::Int(n) = self.node() { Int::from(-n) } else { apply("-", vec![self.any()], Sort::Int) }
+        if let Node::Int(n) = self.node() {
+            Int::from(-n)
+        } else {
+            apply("-", vec![self.any()], Sort::Int)
+        }
     }
 }
 
@@ -168,23 +188,40 @@ pub fn sum(terms: impl IntoIterator<Item = Int>) -> Int {
 impl Term {
     pub fn construct(sort: Sort, constructor: &str, fields: &[&Term]) -> Term {
         let (name, declared) = sort.constructor(constructor);
-        assert!(fields.len() == declared.len(), "{name} has {} fields", declared.len());
+        assert!(
+            fields.len() == declared.len(),
+            "{name} has {} fields",
+            declared.len()
+        );
         apply(
             name,
-            fields.iter().zip(declared).map(|(it, field)| it.cast(field.1.unwrap_or(sort))).collect(),
+            fields
+                .iter()
+                .zip(declared)
+                .map(|(it, field)| it.cast(field.1.unwrap_or(sort)))
+                .collect(),
             sort,
         )
     }
 
     pub fn is(&self, constructor: &str) -> Bool {
         let name = &self.sort().constructor(constructor).0;
-        Term::new(Node::Apply(Operator::Is(name), vec![self.clone()]), Sort::Bool)
+        Term::new(
+            Node::Apply(Operator::Is(name), vec![self.clone()]),
+            Sort::Bool,
+        )
     }
 
     /// Some value of the field's sort, if the term has another constructor.
     pub fn field(&self, selector: &str) -> Term {
-        let mut fields = self.sort().constructors().iter().flat_map(|constructor| &constructor.1);
-        let (name, sort) = fields.find(|field| field.0 == selector).expect("the datatype has the selector");
+        let mut fields = self
+            .sort()
+            .constructors()
+            .iter()
+            .flat_map(|constructor| &constructor.1);
+        let (name, sort) = fields
+            .find(|field| field.0 == selector)
+            .expect("the datatype has the selector");
         apply(name, vec![self.clone()], sort.unwrap_or(self.sort()))
     }
 }
@@ -197,7 +234,9 @@ impl Term {
 
     /// The sequence of this one item.
     pub fn unit(&self, sequences: Sort) -> Term {
-        let Sort::Sequence(item) = sequences else { panic!("{sequences} holds no sequences") };
+        let Sort::Sequence(item) = sequences else {
+            panic!("{sequences} holds no sequences")
+        };
         apply("seq.unit", vec![self.cast(*item)], sequences)
     }
 
@@ -206,14 +245,20 @@ impl Term {
             [] if sort == Sort::String => Term::string("".into()),
             [] => Term::new(Node::Apply(Operator::EmptySequence, Vec::new()), sort),
             [only] => only.cast(sort),
-            _ => {
-                apply(parts[0].pick("str.++", "seq.++"), parts.iter().map(|it| it.cast(sort)).collect(), sort)
-            }
+            _ => apply(
+                parts[0].pick("str.++", "seq.++"),
+                parts.iter().map(|it| it.cast(sort)).collect(),
+                sort,
+            ),
         }
     }
 
     pub fn length(&self) -> Int {
-        apply(self.pick("str.len", "seq.len"), vec![self.clone()], Sort::Int)
+        apply(
+            self.pick("str.len", "seq.len"),
+            vec![self.clone()],
+            Sort::Int,
+        )
     }
 
     pub fn slice(&self, start: &Int, length: &Int) -> Term {
@@ -225,16 +270,26 @@ impl Term {
     }
 
     pub fn nth(&self, index: &Int) -> Term {
-        let Sort::Sequence(item) = self.sort() else { panic!("{} holds no sequences", self.sort()) };
+        let Sort::Sequence(item) = self.sort() else {
+            panic!("{} holds no sequences", self.sort())
+        };
         apply("seq.nth", vec![self.clone(), index.any()], *item)
     }
 
     pub fn starts_with(&self, prefix: &Term) -> Bool {
-        apply("str.prefixof", vec![prefix.cast(Sort::String), self.cast(Sort::String)], Sort::Bool)
+        apply(
+            "str.prefixof",
+            vec![prefix.cast(Sort::String), self.cast(Sort::String)],
+            Sort::Bool,
+        )
     }
 
     pub fn ends_with(&self, suffix: &Term) -> Bool {
-        apply("str.suffixof", vec![suffix.cast(Sort::String), self.cast(Sort::String)], Sort::Bool)
+        apply(
+            "str.suffixof",
+            vec![suffix.cast(Sort::String), self.cast(Sort::String)],
+            Sort::Bool,
+        )
     }
 
     /// That each character of the string lies in one of two ranges.
@@ -242,10 +297,18 @@ impl Term {
         // A regular expression never leaves this function, so it needs no sort of its own.
         let regex = |name, parts: Vec<Term>| -> Term { apply(name, parts, Sort::String) };
         let character = |c: &char| Term::string(c.to_string().into());
-        let ranges =
-            ranges.map(|range| regex("re.range", vec![character(range.start()), character(range.end())]));
+        let ranges = ranges.map(|range| {
+            regex(
+                "re.range",
+                vec![character(range.start()), character(range.end())],
+            )
+        });
         let words = regex("re.*", vec![regex("re.union", ranges.to_vec())]);
-        apply("str.in_re", vec![self.cast(Sort::String), words], Sort::Bool)
+        apply(
+            "str.in_re",
+            vec![self.cast(Sort::String), words],
+            Sort::Bool,
+        )
     }
 
     fn pick(&self, for_strings: &'static str, for_sequences: &'static str) -> &'static str {

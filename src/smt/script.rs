@@ -33,7 +33,14 @@ impl Script {
         hint: TriggerHint,
     ) -> Result<Script, Unprintable> {
         let (declarations, sorts, names, macros) = Default::default();
-        let mut printer = Printer { hint, declarations, sorts, names, macros, room: SCRIPT_TERMS };
+        let mut printer = Printer {
+            hint,
+            declarations,
+            sorts,
+            names,
+            macros,
+            room: SCRIPT_TERMS,
+        };
         let (mut body, mut assertions) = (String::new(), 0);
         for formula in formulas {
             body += "(assert ";
@@ -41,8 +48,15 @@ impl Script {
             body += ")\n";
             assertions += 1;
         }
-        let has_sequences = printer.sorts.iter().any(|sort| matches!(sort, Sort::String | Sort::Sequence(_)));
-        Ok(Script { text: printer.declarations + &body, assertions, has_sequences })
+        let has_sequences = printer
+            .sorts
+            .iter()
+            .any(|sort| matches!(sort, Sort::String | Sort::Sequence(_)));
+        Ok(Script {
+            text: printer.declarations + &body,
+            assertions,
+            has_sequences,
+        })
     }
 
     /// The script for any solver.
@@ -68,9 +82,17 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     /// A variable is named by its place among those that are `bound` around the term.
-    fn term(&mut self, term: &Term, bound: &mut Vec<Variable>, out: &mut String) -> Result<(), Unprintable> {
-        self.room =
-            self.room.checked_sub(1).filter(|room| term.size() <= *room).ok_or(Unprintable::TooLarge)?;
+    fn term(
+        &mut self,
+        term: &Term,
+        bound: &mut Vec<Variable>,
+        out: &mut String,
+    ) -> Result<(), Unprintable> {
+        self.room = self
+            .room
+            .checked_sub(1)
+            .filter(|room| term.size() <= *room)
+            .ok_or(Unprintable::TooLarge)?;
         self.declare(term.sort());
         match term.node() {
             Node::Bool(value) => *out += &value.to_string(),
@@ -83,11 +105,18 @@ impl Printer<'_> {
             Node::Variable(variable) => {
                 *out += &format!(
                     "v{}",
-                    bound.iter().rposition(|it| it == variable).ok_or(Unprintable::FreeVariable)?
+                    bound
+                        .iter()
+                        .rposition(|it| it == variable)
+                        .ok_or(Unprintable::FreeVariable)?
                 )
             }
             Node::Apply(operator, arguments) => {
-                let (open, close) = if arguments.is_empty() { ("", "") } else { ("(", ")") };
+                let (open, close) = if arguments.is_empty() {
+                    ("", "")
+                } else {
+                    ("(", ")")
+                };
                 *out += open;
                 match operator {
                     Operator::Named(name) => *out += name,
@@ -122,8 +151,16 @@ impl Printer<'_> {
         out: &mut String,
     ) -> Result<(), Unprintable> {
         let Triggers { patterns, weight } = (self.hint)(it).unwrap_or_else(|| it.triggers.clone());
-        let (open, close) = if patterns.is_empty() && weight.is_none() { ("", ")") } else { ("(! ", "))") };
-        let word = if it.quantifier == Quantifier::Forall { "forall" } else { "exists" };
+        let (open, close) = if patterns.is_empty() && weight.is_none() {
+            ("", ")")
+        } else {
+            ("(! ", "))")
+        };
+        let word = if it.quantifier == Quantifier::Forall {
+            "forall"
+        } else {
+            "exists"
+        };
         *out += &format!("({word} ({}) {open}", self.bind(&it.variables, bound));
         self.term(&it.body.any(), bound, out)?;
         for pattern in patterns {
@@ -150,12 +187,21 @@ impl Printer<'_> {
     fn name(&mut self, function: &Function) -> Result<&str, Unprintable> {
         if !self.names.contains_key(&function.address()) {
             let symbol = &function.0;
-            symbol.arguments.iter().chain([&symbol.result]).for_each(|sort| self.declare(*sort));
+            symbol
+                .arguments
+                .iter()
+                .chain([&symbol.result])
+                .for_each(|sort| self.declare(*sort));
             let (command, mut signature) = match symbol.definition {
                 Some(_) => ("define-fun", String::new()),
-                None => {
-                    ("declare-fun", format!("({}) {}", symbol.arguments.iter().format(" "), symbol.result))
-                }
+                None => (
+                    "declare-fun",
+                    format!(
+                        "({}) {}",
+                        symbol.arguments.iter().format(" "),
+                        symbol.result
+                    ),
+                ),
             };
             if let Some((parameters, body)) = &symbol.definition {
                 let bound = &mut Vec::new();
@@ -165,10 +211,16 @@ impl Printer<'_> {
             let name = self.macros.get(&signature).cloned().unwrap_or_else(|| {
                 let name = format!("{}!{}", symbol.stem, self.names.len());
                 self.declarations += &format!("({command} {name} {signature})\n");
-                self.macros.extend(symbol.definition.is_some().then(|| (signature, name.clone())));
+                self.macros.extend(
+                    symbol
+                        .definition
+                        .is_some()
+                        .then(|| (signature, name.clone())),
+                );
                 name
             });
-            self.names.insert(function.address(), (name, function.clone()));
+            self.names
+                .insert(function.address(), (name, function.clone()));
         }
         Ok(&self.names[&function.address()].0)
     }
@@ -185,12 +237,17 @@ impl Printer<'_> {
             Sort::Datatype(_) => {
                 let mut constructors = String::new();
                 for (name, fields) in sort.constructors() {
-                    fields.iter().filter_map(|field| field.1).for_each(|inner| self.declare(inner));
-                    let fields =
-                        fields.iter().map(|(name, inner)| format!(" ({name} {})", inner.unwrap_or(sort)));
+                    fields
+                        .iter()
+                        .filter_map(|field| field.1)
+                        .for_each(|inner| self.declare(inner));
+                    let fields = fields
+                        .iter()
+                        .map(|(name, inner)| format!(" ({name} {})", inner.unwrap_or(sort)));
                     constructors += &format!("({name}{})", fields.format(""));
                 }
-                self.declarations += &format!("(declare-datatypes (({sort} 0)) (({constructors})))\n");
+                self.declarations +=
+                    &format!("(declare-datatypes (({sort} 0)) (({constructors})))\n");
             }
         }
     }

@@ -23,7 +23,13 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(rlimit: u32, instantiation: Instantiation) -> Settings {
-        Settings { rlimit, instantiation, seed: 0, eager: Z3_EAGER, ignores_strings: false }
+        Settings {
+            rlimit,
+            instantiation,
+            seed: 0,
+            eager: Z3_EAGER,
+            ignores_strings: false,
+        }
     }
 }
 
@@ -66,7 +72,10 @@ pub enum Reason {
 /// Whether the assertions of the script can all hold.
 pub fn check(script: &Script, settings: Settings, clock: &Clock) -> Answer {
     Session::read(script).map_or(Answer::Unknown(Reason::Rejected), |session| {
-        session.solver(Engine::Core, settings, clock).assert(0..script.assertions).check(&[])
+        session
+            .solver(Engine::Core, settings, clock)
+            .assert(0..script.assertions)
+            .check(&[])
     })
 }
 
@@ -108,11 +117,18 @@ impl<'a> Session<'a> {
             Engine::Incremental => z3::Solver::new(),
             Engine::Tactics => Tactic::new("default").solver(),
         };
-        let time = if self.script.has_sequences { clock.slice() } else { clock.left() };
+        let time = if self.script.has_sequences {
+            clock.slice()
+        } else {
+            clock.left()
+        };
         let mbqi = settings.instantiation != Instantiation::Ematching;
         let mut params = Params::new();
         params.set_u32("rlimit", settings.rlimit);
-        params.set_u32("timeout", u32::try_from(time.as_millis() + 1).unwrap_or(u32::MAX));
+        params.set_u32(
+            "timeout",
+            u32::try_from(time.as_millis() + 1).unwrap_or(u32::MAX),
+        );
         params.set_u32("random_seed", settings.seed);
         params.set_bool("ematching", settings.instantiation != Instantiation::Mbqi);
         params.set_bool("mbqi", mbqi);
@@ -122,13 +138,32 @@ impl<'a> Session<'a> {
         params.set_bool("ctrl_c", false);
 
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
-        let strings = if settings.ignores_strings { "empty" } else { "seq" };
-        params.set_symbol("string_solver", if self.script.has_sequences { strings } else { "none" });
+        let strings = if settings.ignores_strings {
+            "empty"
+        } else {
+            "seq"
+        };
+        params.set_symbol(
+            "string_solver",
+            if self.script.has_sequences {
+                strings
+            } else {
+                "none"
+            },
+        );
         if engine == Engine::Incremental {
             params.set_bool("ignore_solver1", true);
         }
         solver.set_params(&params);
-        Solver { session: self, solver, params, settings, clock, time, model: None }
+        Solver {
+            session: self,
+            solver,
+            params,
+            settings,
+            clock,
+            time,
+            model: None,
+        }
     }
 }
 
@@ -153,7 +188,9 @@ impl Solver<'_> {
     }
 
     pub fn assert(&mut self, formulas: impl IntoIterator<Item = usize>) -> &mut Self {
-        formulas.into_iter().for_each(|at| self.solver.assert(&self.session.formulas[at]));
+        formulas
+            .into_iter()
+            .for_each(|at| self.solver.assert(&self.session.formulas[at]));
         self
     }
 
@@ -169,7 +206,10 @@ impl Solver<'_> {
         if self.clock.is_up() {
             return Answer::Unknown(Reason::Time);
         }
-        let assumed: Vec<Bool> = assumed.iter().map(|at| self.session.formulas[*at].clone()).collect();
+        let assumed: Vec<Bool> = assumed
+            .iter()
+            .map(|at| self.session.formulas[*at].clone())
+            .collect();
         if !assumed.is_empty() {
             self.params.set_bool("unsat_core", true);
             self.solver.set_params(&self.params);
@@ -184,7 +224,9 @@ impl Solver<'_> {
                 self.clock.note_interruption();
                 Answer::Unknown(Reason::Time)
             }
-            SatResult::Unknown => self.unknown(self.solver.get_reason_unknown().unwrap_or_default()),
+            SatResult::Unknown => {
+                self.unknown(self.solver.get_reason_unknown().unwrap_or_default())
+            }
         };
         if matches!(answer, Answer::Sat | Answer::Saturated) {
             self.model = self.solver.get_model();
@@ -209,19 +251,36 @@ impl Solver<'_> {
 
     /// After `unsat`, those of the assumed formulas that it took.
     pub fn core(&self, assumed: &[usize]) -> Vec<usize> {
-        let core = if assumed.is_empty() { Vec::new() } else { self.solver.get_unsat_core() };
-        assumed.iter().copied().filter(|at| core.contains(&self.session.formulas[*at])).collect()
+        let core = if assumed.is_empty() {
+            Vec::new()
+        } else {
+            self.solver.get_unsat_core()
+        };
+        assumed
+            .iter()
+            .copied()
+            .filter(|at| core.contains(&self.session.formulas[*at]))
+            .collect()
     }
 
     /// Whether there is a model, and the formula is true in it.
     pub fn satisfies(&self, formula: usize) -> bool {
-        let value = self.model.as_ref().and_then(|model| model.eval(&self.session.formulas[formula], true));
+        let value = self
+            .model
+            .as_ref()
+            .and_then(|model| model.eval(&self.session.formulas[formula], true));
         value.and_then(|value| value.as_bool()) == Some(true)
     }
 
     /// The model's values for the arguments of an atomic formula.
     pub fn values(&self, formula: usize) -> Option<Vec<Value>> {
-        let (model, arguments) = (self.model.as_ref()?, self.session.formulas[formula].children());
-        arguments.iter().map(|term| Value::read(&model.eval(term, true)?)).collect()
+        let (model, arguments) = (
+            self.model.as_ref()?,
+            self.session.formulas[formula].children(),
+        );
+        arguments
+            .iter()
+            .map(|term| Value::read(&model.eval(term, true)?))
+            .collect()
     }
 }

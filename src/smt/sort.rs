@@ -32,18 +32,30 @@ impl PartialEq for Datatype {
 impl Sort {
     /// Declares a datatype, which lives as long as the process.
     pub fn datatype(name: &'static str, constructors: Vec<Constructor>) -> Sort {
-        let fields = constructors.iter().flat_map(|it| it.1.iter().map(|field| field.0));
+        let fields = constructors
+            .iter()
+            .flat_map(|it| it.1.iter().map(|field| field.0));
         let mut members = constructors.iter().map(|it| it.0.as_str()).chain(fields);
-        assert!(members.all(is_member_name), "{name} has a constructor or selector with a bad name");
+        assert!(
+            members.all(is_member_name),
+            "{name} has a constructor or selector with a bad name"
+        );
         Sort::Datatype(Box::leak(Box::new(Datatype { name, constructors })))
     }
 
     pub(super) fn constructors(self) -> &'static [Constructor] {
-        if let Sort::Datatype(datatype) = self { &datatype.constructors } else { &[] }
+        if let Sort::Datatype(datatype) = self {
+            &datatype.constructors
+        } else {
+            &[]
+        }
     }
 
     pub(super) fn constructor(self, name: &str) -> &'static Constructor {
-        let found = self.constructors().iter().find(|constructor| constructor.0 == name);
+        let found = self
+            .constructors()
+            .iter()
+            .find(|constructor| constructor.0 == name);
         found.unwrap_or_else(|| panic!("{self} has no constructor {name}"))
     }
 }
@@ -63,7 +75,10 @@ impl fmt::Display for Sort {
             Sort::Sequence(item) => write!(f, "(Seq {item})"),
             Sort::Uninterpreted(name) | Sort::Datatype(Datatype { name, .. }) => {
                 // Z3 itself refuses a name that is taken.
-                assert!(name.bytes().all(|c| c.is_ascii_alphabetic()), "`{name}` is no name for a sort");
+                assert!(
+                    name.bytes().all(|c| c.is_ascii_alphabetic()),
+                    "`{name}` is no name for a sort"
+                );
                 f.write_str(name)
             }
         }

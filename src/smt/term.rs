@@ -77,14 +77,20 @@ pub struct Triggers {
 impl Triggers {
     /// Any one of these terms.
     pub fn on(terms: impl IntoIterator<Item = Term>) -> Triggers {
-        Triggers { patterns: terms.into_iter().map(|term| vec![term]).collect(), weight: None }
+        Triggers {
+            patterns: terms.into_iter().map(|term| vec![term]).collect(),
+            weight: None,
+        }
     }
 }
 
 impl Variable {
     pub fn fresh(sort: Sort) -> Variable {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        Variable { id: NEXT.fetch_add(1, Ordering::Relaxed), sort }
+        Variable {
+            id: NEXT.fetch_add(1, Ordering::Relaxed),
+            sort,
+        }
     }
 
     pub fn term(self) -> Term {
@@ -95,9 +101,9 @@ impl Variable {
 impl<S> Term<S> {
     pub(super) fn new(node: Node, sort: Sort) -> Self {
         let size = match &node {
-            Node::Apply(_, arguments) => {
-                arguments.iter().fold(1, |size: usize, it| size.saturating_add(it.size()))
-            }
+            Node::Apply(_, arguments) => arguments
+                .iter()
+                .fold(1, |size: usize, it| size.saturating_add(it.size())),
             Node::Quantified(quantified) => quantified.body.size().saturating_add(1),
             _ => 1,
         };
@@ -122,7 +128,11 @@ impl<S> Term<S> {
     }
 
     pub(super) fn cast<T>(&self, sort: Sort) -> Term<T> {
-        assert!(self.sort() == sort, "a term of sort {} stands for one of sort {sort}", self.sort());
+        assert!(
+            self.sort() == sort,
+            "a term of sort {} stands for one of sort {sort}",
+            self.sort()
+        );
         Term(self.0.clone(), PhantomData)
     }
 
@@ -134,16 +144,18 @@ impl<S> Term<S> {
             (Node::Bool(a), Node::Bool(b)) => a == b,
             (Node::Int(a), Node::Int(b)) => a == b,
             (Node::String(a), Node::String(b)) => a == b,
-            (Node::Variable(a), Node::Variable(b)) => {
-                pairs.iter().rfind(|(x, y)| x == a || y == b).map_or(a == b, |pair| *pair == (*a, *b))
-            }
+            (Node::Variable(a), Node::Variable(b)) => pairs
+                .iter()
+                .rfind(|(x, y)| x == a || y == b)
+                .map_or(a == b, |pair| *pair == (*a, *b)),
             (Node::Apply(f, a), Node::Apply(g, b)) => {
                 a.len() == b.len() && f == g && a.iter().zip(b).all(|(a, b)| a.is_like(b, pairs))
             }
             (Node::Quantified(a), Node::Quantified(b)) if a.quantifier == b.quantifier => {
                 let depth = pairs.len();
                 pairs.extend(a.variables.iter().copied().zip(b.variables.iter().copied()));
-                let alike = a.variables.len() == b.variables.len() && a.body.is_like(&b.body, pairs);
+                let alike =
+                    a.variables.len() == b.variables.len() && a.body.is_like(&b.body, pairs);
                 pairs.truncate(depth);
                 alike
             }
@@ -195,12 +207,24 @@ pub fn forall(variables: &[Variable], body: Bool) -> Bool {
 }
 
 pub fn forall_with(variables: &[Variable], body: Bool, triggers: Triggers) -> Bool {
-    Quantified { quantifier: Quantifier::Forall, variables: variables.to_vec(), body, triggers }.into()
+    Quantified {
+        quantifier: Quantifier::Forall,
+        variables: variables.to_vec(),
+        body,
+        triggers,
+    }
+    .into()
 }
 
 pub fn exists(variables: &[Variable], body: Bool) -> Bool {
     let triggers = Triggers::default();
-    Quantified { quantifier: Quantifier::Exists, variables: variables.to_vec(), body, triggers }.into()
+    Quantified {
+        quantifier: Quantifier::Exists,
+        variables: variables.to_vec(),
+        body,
+        triggers,
+    }
+    .into()
 }
 
 /// `forall`, over fresh variables of these sorts.
@@ -231,7 +255,9 @@ impl Bool {
 
 impl Triggered {
     pub fn or_on<S>(mut self, pattern: &[Term<S>]) -> Triggered {
-        self.1.patterns.push(pattern.iter().map(Term::any).collect());
+        self.1
+            .patterns
+            .push(pattern.iter().map(Term::any).collect());
         self
     }
 

@@ -12,7 +12,13 @@ fn text(formula: &Bool) -> Result<String, Unprintable> {
 fn answer(formula: Bool) -> Answer {
     let settings = Settings::new(100_000, Instantiation::EmatchingAndMbqi);
     let clock = Clock::patient(Duration::from_secs(600));
-    isolated(|| check(&Script::new([&formula], &|_| None).unwrap(), settings, &clock))
+    isolated(|| {
+        check(
+            &Script::new([&formula], &|_| None).unwrap(),
+            settings,
+            &clock,
+        )
+    })
 }
 
 #[test]
@@ -25,10 +31,16 @@ fn a_term_under_a_further_binder_is_not_captured() {
 
 #[test]
 fn a_variable_cannot_leave_its_binder() {
-    let (x, p) = (Variable::fresh(THING), Function::fresh("p", &[THING], Sort::Bool).predicate());
+    let (x, p) = (
+        Variable::fresh(THING),
+        Function::fresh("p", &[THING], Sort::Bool).predicate(),
+    );
     assert_eq!(text(&p.of(&x.term())), Err(Unprintable::FreeVariable));
     let leaky = Function::define("leaky", &[], p.of(&x.term()));
-    assert_eq!(text(&forall(&[x], leaky.at([]))), Err(Unprintable::FreeVariable));
+    assert_eq!(
+        text(&forall(&[x], leaky.at([]))),
+        Err(Unprintable::FreeVariable)
+    );
 }
 
 #[test]
@@ -40,7 +52,10 @@ fn terms_of_two_sorts_cannot_be_compared() {
 #[test]
 fn a_term_that_explodes_is_an_error() {
     let doubled = (0..100).fold(Term::constant("n", Sort::Int).int(), |n, _| n.clone() + n);
-    assert_eq!(text(&doubled.below(&Int::from(0))), Err(Unprintable::TooLarge));
+    assert_eq!(
+        text(&doubled.below(&Int::from(0))),
+        Err(Unprintable::TooLarge)
+    );
 }
 
 #[test]

@@ -27,13 +27,24 @@ pub fn distrust_of_sequences() -> Option<&'static str> {
 
 /// A version that cannot be read is not supported.
 fn is_supported(version: &str) -> bool {
-    let numbers: Vec<u32> = version.split(['.', ' ', '-']).map_while(|part| part.parse().ok()).collect();
+    let numbers: Vec<u32> = version
+        .split(['.', ' ', '-'])
+        .map_while(|part| part.parse().ok())
+        .collect();
     numbers[..] >= OLDEST_SUPPORTED[..]
 }
 
 #[test]
 fn versions_are_compared_by_their_numbers() {
-    let supported =
-        ["4.8.12.0", "4.13.2.0", "unknown", "4.13.3.0", "4.14.0 abc", "5.5.0.0", "10.0.0"].map(is_supported);
+    let supported = [
+        "4.8.12.0",
+        "4.13.2.0",
+        "unknown",
+        "4.13.3.0",
+        "4.14.0 abc",
+        "5.5.0.0",
+        "10.0.0",
+    ]
+    .map(is_supported);
     assert_eq!(supported, [false, false, false, true, true, true, true]);
 }

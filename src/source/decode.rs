@@ -11,14 +11,22 @@ pub fn decode(bytes: &[u8]) -> String {
     } else {
         encoding.decode_without_bom_handling(bytes).0.into_owned()
     };
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    }
 }
 
 /// The file with texts inserted at rising offsets of its [decoded](decode) text, in its own encoding and with its first
 /// line end. Every byte of the file stays as it is.
 pub fn insert(bytes: &[u8], insertions: &[(usize, String)]) -> Vec<u8> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let order = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+    let order = if encoding == UTF_16LE {
+        u16::to_le_bytes
+    } else {
+        u16::to_be_bytes
+    };
     let encode = |text: &str| match encoding == UTF_8 {
         true => text.as_bytes().to_vec(),
         false => text.encode_utf16().flat_map(order).collect(),
@@ -51,7 +59,11 @@ pub fn insert(bytes: &[u8], insertions: &[(usize, String)]) -> Vec<u8> {
     let (mut edited, mut copied, mut read, mut offset, mut next) = (Vec::new(), 0, mark, 0, 0);
     for (place, text) in insertions {
         while let Some((character, length)) = characters.get(next).filter(|_| offset < *place) {
-            offset += if is_pair(next) { 0 } else { character.len_utf8() };
+            offset += if is_pair(next) {
+                0
+            } else {
+                character.len_utf8()
+            };
             (read, next) = ((read + length).min(bytes.len()), next + 1);
         }
         edited.extend([&bytes[copied..read], &encode(&text.replace('\n', &newline))].concat());
@@ -103,12 +115,18 @@ mod tests {
         assert_eq!(insert(b"a\rb", &at("a")), b"ax\r\rb");
         for order in [u16::to_le_bytes, u16::to_be_bytes] {
             let utf16 = |text: &str| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
-            assert_eq!(insert(&utf16("\u{feff}𝔾\r\nb"), &at("𝔾\nb")), utf16("\u{feff}𝔾\r\nbx\r\n"));
+            assert_eq!(
+                insert(&utf16("\u{feff}𝔾\r\nb"), &at("𝔾\nb")),
+                utf16("\u{feff}𝔾\r\nbx\r\n")
+            );
         }
     }
 
     #[test]
     fn latin1_may_stand_beside_utf8() {
-        assert_eq!(decode(b"\xef\xbb\xbf// caf\xe9\r\xe2\x88\x80\r\n\x93"), "// café\n∀\n“");
+        assert_eq!(
+            decode(b"\xef\xbb\xbf// caf\xe9\r\xe2\x88\x80\r\n\x93"),
+            "// café\n∀\n“"
+        );
     }
 }

@@ -50,7 +50,11 @@ impl Diagnostic {
 
     /// A warning about the annotations.
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Warning, topic: Topic::Annotations, ..Self::error(span, message) }
+        Diagnostic {
+            severity: Severity::Warning,
+            topic: Topic::Annotations,
+            ..Self::error(span, message)
+        }
     }
 
     pub fn about(self, topic: Topic) -> Self {
@@ -58,7 +62,10 @@ impl Diagnostic {
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Self {
-        Diagnostic { help: Some(help.into()), ..self }
+        Diagnostic {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// A warning about text that gpprove reads and the reference compiler does not.
@@ -67,7 +74,11 @@ impl Diagnostic {
     }
 
     /// Names the candidate that `written` is probably a misspelling of, if there is one.
-    pub fn suggesting<'a>(self, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn suggesting<'a>(
+        self,
+        written: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
         match nearest(written, candidates) {
             Some(name) => self.with_help(format!("did you mean `{name}`?")),
             None => self,
@@ -98,9 +109,15 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     /// Adds the prover's warnings to a result of [`Self::into_sorted`], under the same order and limit.
-    pub fn merge(shown: Vec<Diagnostic>, more: impl IntoIterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+    pub fn merge(
+        shown: Vec<Diagnostic>,
+        more: impl IntoIterator<Item = Diagnostic>,
+    ) -> Vec<Diagnostic> {
         let mut all = Diagnostics::default();
-        shown.into_iter().chain(more).for_each(|diagnostic| all.push(diagnostic));
+        shown
+            .into_iter()
+            .chain(more)
+            .for_each(|diagnostic| all.push(diagnostic));
         all.into_sorted()
     }
 
@@ -118,7 +135,8 @@ impl Diagnostics {
     }
 
     pub fn has_error_over(&self, span: Span) -> bool {
-        let covers = |it: &Span| it.source == span.source && it.start <= span.start && span.end <= it.end;
+        let covers =
+            |it: &Span| it.source == span.source && it.start <= span.start && span.end <= it.end;
         self.errors.iter().any(|error| covers(&error.span))
     }
 
@@ -143,8 +161,11 @@ impl Diagnostics {
     /// Of too many warnings the least pressing are left out, and a last one gives their number.
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
         // An earlier note on warnings left out sorts last, so that it is counted into the new one.
-        self.warnings.sort_by_key(|warning| (warning.left_out.is_some(), warning.topic));
-        let left_out = self.warnings.split_off(MAX_REPORTED.min(self.warnings.len()));
+        self.warnings
+            .sort_by_key(|warning| (warning.left_out.is_some(), warning.topic));
+        let left_out = self
+            .warnings
+            .split_off(MAX_REPORTED.min(self.warnings.len()));
         let mut shown: Vec<_> = self.errors.into_iter().chain(self.warnings).collect();
         shown.sort_by_key(|it| (it.topic == Topic::York, it.span.source, it.span.start));
         shown.extend(left_out.first().map(|first| {

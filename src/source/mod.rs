@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 pub use spelling::nearest;
 
 /// Names one text in [`Sources`]: the file, or a formula from the command line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct SourceId(u32);
 
 impl SourceId {
@@ -19,7 +21,9 @@ impl SourceId {
 }
 
 /// A range of bytes in one text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct Span {
     pub source: SourceId,
     pub start: usize,
@@ -29,7 +33,10 @@ pub struct Span {
 impl Span {
     /// From the start of this span to the end of a later one.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
+        Span {
+            end: last.end,
+            ..self
+        }
     }
 
     /// Whether `inner` lies within this span.
@@ -58,7 +65,10 @@ pub struct Sources(Vec<Source>);
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> SourceId {
-        self.0.push(Source { name: name.into(), text: text.into() });
+        self.0.push(Source {
+            name: name.into(),
+            text: text.into(),
+        });
         SourceId(self.0.len() as u32 - 1)
     }
 
@@ -74,6 +84,9 @@ impl Sources {
     pub fn position(&self, span: Span) -> Position {
         let before = &self.get(span.source).text[..span.start];
         let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-        Position { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
+        Position {
+            line: before.matches('\n').count() + 1,
+            column: before[line_start..].chars().count() + 1,
+        }
     }
 }

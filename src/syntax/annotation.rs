@@ -22,21 +22,34 @@ pub fn clauses<'a>(
     let mut groups = Vec::new();
     for block in lines.chunk_by(|a, b| a.tokens_before == b.tokens_before) {
         lookalikes.find_clauses(block);
-        let chunks = block.chunk_by(|_, next| next.role != Role::Annotation || !next.starts_clause());
+        let chunks =
+            block.chunk_by(|_, next| next.role != Role::Annotation || !next.starts_clause());
         for lines in chunks.flat_map(at_soft_keywords) {
-            let Some(tokens) = join(lines, diagnostics) else { continue };
+            let Some(tokens) = join(lines, diagnostics) else {
+                continue;
+            };
             lookalikes.find_continuations(&tokens, lines);
             groups.push(tokens);
         }
     }
-    (parse(&groups, &Surroundings::new(text, &lexed.tokens), diagnostics), lookalikes.parse())
+    (
+        parse(
+            &groups,
+            &Surroundings::new(text, &lexed.tokens),
+            diagnostics,
+        ),
+        lookalikes.parse(),
+    )
 }
 
 /// Cuts the lines before each `inductive`, `lemma` or `fails` that follows a complete clause.
 fn at_soft_keywords<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<&'l [Line<'a>]> {
     let (mut pieces, mut start) = (Vec::new(), 0);
     for (at, line) in lines.iter().enumerate() {
-        if line.role == Role::Annotation && line.may_start_clause() && is_complete(&lines[start..at], line) {
+        if line.role == Role::Annotation
+            && line.may_start_clause()
+            && is_complete(&lines[start..at], line)
+        {
             pieces.push(&lines[start..at]);
             start = at;
         }
@@ -48,12 +61,18 @@ fn at_soft_keywords<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<&'l [Line<'a>]> {
 /// Whether the clause in these lines has no place for a name at the start of the `next`.
 fn is_complete(lines: &[Line], next: &Line) -> bool {
     let tokens: Vec<Spanned> = annotation_tokens(lines).collect();
-    let Some(&(last, end)) = tokens.last() else { return false };
-    let goes_on_with =
-        |symbols: &[&str]| next.tokens.get(1).is_none_or(|it| symbols.iter().any(|symbol| it.0.is(symbol)));
+    let Some(&(last, end)) = tokens.last() else {
+        return false;
+    };
+    let goes_on_with = |symbols: &[&str]| {
+        next.tokens
+            .get(1)
+            .is_none_or(|it| symbols.iter().any(|symbol| it.0.is(symbol)))
+    };
     let is_variable = is_binder(last) && goes_on_with(&[":", ",", "("]);
     // After a bracket no name can follow, even if the clause has an error.
-    last.is(")") || !is_variable && run(&clause(), &tokens, "", end, &mut Diagnostics::default()).is_some()
+    last.is(")")
+        || !is_variable && run(&clause(), &tokens, "", end, &mut Diagnostics::default()).is_some()
 }
 
 /// The tokens of a formula that stands alone, which `//@` lines continue as they would in a file.
@@ -64,10 +83,22 @@ pub fn formula_tokens<'a>(
 ) -> (Vec<Spanned<'a>>, Vec<Lookalike<'a>>) {
     let lines = comment::lines(&lexed.comments, diagnostics);
     warn_of_orphans(&lines, diagnostics);
-    let mut tokens: Vec<_> = lexed.tokens.iter().copied().chain(annotation_tokens(&lines)).collect();
+    let mut tokens: Vec<_> = lexed
+        .tokens
+        .iter()
+        .copied()
+        .chain(annotation_tokens(&lines))
+        .collect();
     tokens.sort_by_key(|(_, span)| *span);
 
-    let keyword = (Token::Lower("ensures"), Span { start: 0, end: 0, ..lexed.end });
+    let keyword = (
+        Token::Lower("ensures"),
+        Span {
+            start: 0,
+            end: 0,
+            ..lexed.end
+        },
+    );
     let mut lookalikes = Lookalikes::new(text);
     lookalikes.find_clauses(&lines);
     lookalikes.find_continuations(&[&[keyword], tokens.as_slice()].concat(), &lines);
@@ -75,7 +106,10 @@ pub fn formula_tokens<'a>(
 }
 
 fn annotation_tokens<'a>(lines: &[Line<'a>]) -> impl Iterator<Item = Spanned<'a>> {
-    lines.iter().filter(|line| line.role == Role::Annotation).flat_map(|line| line.tokens.iter().copied())
+    lines
+        .iter()
+        .filter(|line| line.role == Role::Annotation)
+        .flat_map(|line| line.tokens.iter().copied())
 }
 
 /// The tokens of the clause that these lines hold. They end before the next clause or the next code.
@@ -84,8 +118,11 @@ fn join<'a>(lines: &[Line<'a>], diagnostics: &mut Diagnostics) -> Option<Vec<Spa
     if !opening.may_start_clause() {
         let keywords = [&CLAUSES[..], &SOFT_CLAUSES].concat();
         let (first, span) = opening.tokens[0];
-        let error = Diagnostic::error(span, format!("expected the keyword of a clause, found {first}"))
-            .with_help(format!("the keywords are {}", keywords.join(", ")));
+        let error = Diagnostic::error(
+            span,
+            format!("expected the keyword of a clause, found {first}"),
+        )
+        .with_help(format!("the keywords are {}", keywords.join(", ")));
         diagnostics.push(error.suggesting(first.word().unwrap_or_default(), keywords));
         return None;
     }
@@ -100,7 +137,8 @@ fn warn_of_orphans(lines: &[Line], diagnostics: &mut Diagnostics) {
         if line.role == Role::SwitchedOff && line.may_start_clause() {
             switched_off = Some(line.tokens[0].0);
         } else if let Some(keyword) = switched_off.take_if(|_| line.role == Role::Annotation) {
-            let message = format!("this line continues the clause before the switched-off {keyword}");
+            let message =
+                format!("this line continues the clause before the switched-off {keyword}");
             let help = "switch off every line of a clause, or move the switched-off clause below this line";
             diagnostics.push(Diagnostic::warning(line.span(), message).with_help(help));
         }
@@ -119,21 +157,30 @@ fn parse<'a>(
     let mut clauses = Vec::new();
     for tokens in groups {
         let (first, at) = tokens[0];
-        let keyword = Name { text: first.word().unwrap_or_default(), span: at };
+        let keyword = Name {
+            text: first.word().unwrap_or_default(),
+            span: at,
+        };
         let span = at.to(tokens[tokens.len() - 1].1);
-        let end = Span { start: span.end, ..span };
-        let kind = match (run(&parser, tokens, "the end of the clause", end, diagnostics), tokens.as_slice())
-        {
+        let end = Span {
+            start: span.end,
+            ..span
+        };
+        let kind = match (
+            run(&parser, tokens, "the end of the clause", end, diagnostics),
+            tokens.as_slice(),
+        ) {
             (Some(ClauseKind::Assert(_)), _) if surroundings.strands_assertion(span) => {
                 let error = Diagnostic::error(at, "this `assert` belongs to no command");
-                diagnostics
-                    .push(error.with_help("put it before a command; at the end of a block, add `; skip`"));
+                diagnostics.push(
+                    error.with_help("put it before a command; at the end of a block, add `; skip`"),
+                );
                 continue;
             }
             (Some(kind @ ClauseKind::Assert(_)), _) if surroundings.ends_condition(span) => {
-                let message = "this `assert` belongs to the branch after `then`, not to the condition";
-                let help =
-                    "put it after `then`; or end the condition with the `assert` and `skip`, in brackets";
+                let message =
+                    "this `assert` belongs to the branch after `then`, not to the condition";
+                let help = "put it after `then`; or end the condition with the `assert` and `skip`, in brackets";
                 diagnostics.push(Diagnostic::warning(at, message).with_help(help));
                 kind
             }
@@ -148,7 +195,12 @@ fn parse<'a>(
             ) => ClauseKind::BrokenPredicate(name),
             (None, _) => continue,
         };
-        clauses.push(Clause { keyword, kind, span, place: surroundings.place(span) });
+        clauses.push(Clause {
+            keyword,
+            kind,
+            span,
+            place: surroundings.place(span),
+        });
     }
     clauses
 }

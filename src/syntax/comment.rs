@@ -35,7 +35,10 @@ impl Line<'_> {
     }
 
     pub fn may_start_clause(&self) -> bool {
-        self.starts_clause() || SOFT_CLAUSES.iter().any(|keyword| self.tokens[0].0.is(keyword))
+        self.starts_clause()
+            || SOFT_CLAUSES
+                .iter()
+                .any(|keyword| self.tokens[0].0.is(keyword))
     }
 
     pub fn span(&self) -> Span {
@@ -47,15 +50,29 @@ impl Line<'_> {
 pub fn lines<'a>(comments: &[Comment<'a>], diagnostics: &mut Diagnostics) -> Vec<Line<'a>> {
     let mut lines = Vec::new();
     for comment in comments {
-        let Comment { span, tokens_before, .. } = *comment;
+        let Comment {
+            span,
+            tokens_before,
+            ..
+        } = *comment;
         let Some(text) = comment.text.strip_prefix(OPENER) else {
             lines.extend(ignored_lines(comment, diagnostics));
             continue;
         };
         let lexed = lex(text, span.source, span.start + OPENER.len(), diagnostics);
-        lines.push(Line { role: Role::Annotation, tokens: lexed.tokens, tokens_before });
+        lines.push(Line {
+            role: Role::Annotation,
+            tokens: lexed.tokens,
+            tokens_before,
+        });
         for inner in lexed.comments {
-            lines.extend(ignored_lines(&Comment { tokens_before, ..inner }, diagnostics));
+            lines.extend(ignored_lines(
+                &Comment {
+                    tokens_before,
+                    ..inner
+                },
+                diagnostics,
+            ));
         }
     }
     lines.retain(|line| !line.tokens.is_empty());
@@ -64,31 +81,58 @@ pub fn lines<'a>(comments: &[Comment<'a>], diagnostics: &mut Diagnostics) -> Vec
 
 /// The lines of a comment that is no annotation. A comment with a misspelt `//@` gets a warning instead.
 fn ignored_lines<'a>(comment: &Comment<'a>, diagnostics: &mut Diagnostics) -> Vec<Line<'a>> {
-    if comment.text.lines().any(|line| is_near_miss(line, comment.span)) {
+    if comment
+        .text
+        .lines()
+        .any(|line| is_near_miss(line, comment.span))
+    {
         diagnostics.push(
-            Diagnostic::warning(comment.span, "this looks like an annotation, but is ignored as a comment")
-                .with_help("an annotation starts with exactly `//@`, and a line holds only one"),
+            Diagnostic::warning(
+                comment.span,
+                "this looks like an annotation, but is ignored as a comment",
+            )
+            .with_help("an annotation starts with exactly `//@`, and a line holds only one"),
         );
         return Vec::new();
     }
-    let text =
-        if comment.text.starts_with("/*") { comment.text.trim_end_matches("*/") } else { comment.text };
+    let text = if comment.text.starts_with("/*") {
+        comment.text.trim_end_matches("*/")
+    } else {
+        comment.text
+    };
     let mut end = comment.span.start;
     let lines = text.split_inclusive('\n').map(|line| {
         end += line.len();
         let content = undecorated(line);
         let tagged = content.strip_prefix(AT_SIGNS);
         let content = tagged.unwrap_or(content);
-        let mut tokens = tokens_of(content, Span { start: end - content.len(), ..comment.span });
+        let mut tokens = tokens_of(
+            content,
+            Span {
+                start: end - content.len(),
+                ..comment.span
+            },
+        );
         let role = if line[..line.len() - content.len()].ends_with(OPENER) {
             Role::SwitchedOff
         } else {
             Role::Plain
         };
         if role == Role::Plain {
-            mend_keyword(&mut tokens, if tagged.is_some() { Spelling::Near } else { Spelling::Exact });
+            mend_keyword(
+                &mut tokens,
+                if tagged.is_some() {
+                    Spelling::Near
+                } else {
+                    Spelling::Exact
+                },
+            );
         }
-        Line { role, tokens, tokens_before: comment.tokens_before }
+        Line {
+            role,
+            tokens,
+            tokens_before: comment.tokens_before,
+        }
     });
     lines.collect()
 }
@@ -111,13 +155,20 @@ enum Spelling {
 /// The keyword that `token` is, in any case.
 fn keyword(token: Token, spelling: Spelling) -> Option<&'static str> {
     let word = token.word()?;
-    let same = CLAUSES.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
+    let same = CLAUSES
+        .into_iter()
+        .find(|keyword| keyword.eq_ignore_ascii_case(word));
     same.or_else(|| (spelling == Spelling::Near).then(|| nearest(word, CLAUSES))?)
 }
 
 /// Turns `Ensures: F` into `ensures F`, so that the line can be tried as a clause.
 fn mend_keyword(tokens: &mut Vec<Spanned>, spelling: Spelling) {
-    let Some(keyword) = tokens.first().and_then(|(token, _)| keyword(*token, spelling)) else { return };
+    let Some(keyword) = tokens
+        .first()
+        .and_then(|(token, _)| keyword(*token, spelling))
+    else {
+        return;
+    };
     tokens[0].0 = Token::Lower(keyword);
     if tokens.len() > 2 && tokens[1].0.is(":") {
         tokens.remove(1);
@@ -128,19 +179,28 @@ fn mend_keyword(tokens: &mut Vec<Spanned>, spelling: Spelling) {
 fn is_near_miss(line: &str, comment: Span) -> bool {
     let opens_annotation = |text| {
         let tokens = tokens_of(text, comment);
-        let Some((&(first, _), rest)) = tokens.split_first() else { return false };
-        let is_exact =
-            keyword(first, Spelling::Exact).is_some() || CONNECTIVES.iter().any(|word| first.is(word));
+        let Some((&(first, _), rest)) = tokens.split_first() else {
+            return false;
+        };
+        let is_exact = keyword(first, Spelling::Exact).is_some()
+            || CONNECTIVES.iter().any(|word| first.is(word));
         // Many words are close to a keyword, as `insert` is to `assert`, so a typo needs more evidence.
-        let is_typo =
-            keyword(first, Spelling::Near).is_some() && rest.first().is_some_and(|it| is_quantifier(it.0));
+        let is_typo = keyword(first, Spelling::Near).is_some()
+            && rest.first().is_some_and(|it| is_quantifier(it.0));
         is_typo || is_exact && !opens_sentence(rest)
     };
     let opened = line.trim_start().trim_start_matches(DECORATION);
     let has_wrong_opener = line.trim_start().starts_with('/')
-        && opened.strip_prefix(AT_SIGNS).is_some_and(|rest| rest.starts_with(char::is_whitespace));
-    let trailing = line.split_once(OPENER).filter(|(before, _)| before.contains(char::is_alphanumeric));
+        && opened
+            .strip_prefix(AT_SIGNS)
+            .is_some_and(|rest| rest.starts_with(char::is_whitespace));
+    let trailing = line
+        .split_once(OPENER)
+        .filter(|(before, _)| before.contains(char::is_alphanumeric));
     has_wrong_opener
-        || opened.trim_start().strip_prefix(AT_SIGNS).is_some_and(opens_annotation)
+        || opened
+            .trim_start()
+            .strip_prefix(AT_SIGNS)
+            .is_some_and(opens_annotation)
         || trailing.is_some_and(|(_, after)| opens_annotation(after))
 }

@@ -15,8 +15,11 @@ const PROBABILISTIC: (&str, &str) = (
 
 /// The error for `x.mark` and the like.
 pub fn field_access(span: Span, function: &str, argument: &str) -> Diagnostic {
-    Diagnostic::error(span, format!("`{function}` is a function, not a field; `.` joins strings"))
-        .with_help(format!("write `{function}({argument})`"))
+    Diagnostic::error(
+        span,
+        format!("`{function}` is a function, not a field; `.` joins strings"),
+    )
+    .with_help(format!("write `{function}({argument})`"))
 }
 
 /// The place of a syntax error.
@@ -33,7 +36,11 @@ pub fn syntax_error<'a>(
     ending: &str,
     end: Span,
 ) -> Diagnostic {
-    let span = if error.found().is_some() { *error.span() } else { end };
+    let span = if error.found().is_some() {
+        *error.span()
+    } else {
+        end
+    };
     let (before, after) = tokens.split_at(tokens.partition_point(|(_, at)| at.start < span.start));
     let describe = |pattern: &RichPattern<Token>| match pattern {
         RichPattern::Token(token) => Some(token.to_string()),
@@ -41,16 +48,25 @@ pub fn syntax_error<'a>(
         RichPattern::EndOfInput => Some(ending.to_string()),
         _ => None,
     };
-    let place = Place { before, after, expected: error.expected().filter_map(describe).unique().collect() };
+    let place = Place {
+        before,
+        after,
+        expected: error.expected().filter_map(describe).unique().collect(),
+    };
     let span = after.first().map_or(end, |(_, span)| *span);
-    let found = place.ahead(0).map_or(ending.to_string(), |token| token.to_string());
+    let found = place
+        .ahead(0)
+        .map_or(ending.to_string(), |token| token.to_string());
     if let Some(error) = place.earlier_cause() {
         return error;
     }
     if let Some((cause, help)) = place.cause(&found) {
         return Diagnostic::error(span, cause).with_help(help);
     }
-    let error = Diagnostic::error(span, format!("expected {}, found {found}", place.alternatives()));
+    let error = Diagnostic::error(
+        span,
+        format!("expected {}, found {found}", place.alternatives()),
+    );
     match place.hint() {
         Some(hint) => error.with_help(hint),
         None => error,
@@ -63,17 +79,27 @@ impl<'a> Place<'_, 'a> {
     }
 
     fn behind(&self, distance: usize) -> Option<Token<'a>> {
-        self.before.iter().rev().nth(distance).map(|(token, _)| *token)
+        self.before
+            .iter()
+            .rev()
+            .nth(distance)
+            .map(|(token, _)| *token)
     }
 
     fn expects(&self, what: &str) -> bool {
-        self.expected.iter().any(|expected| expected.trim_matches('`') == what)
+        self.expected
+            .iter()
+            .any(|expected| expected.trim_matches('`') == what)
     }
 
     /// The tokens that were expected. Operators and positions are left out, since they fit nearly everywhere.
     fn alternatives(&self) -> String {
         let optional = [OPERATOR, COMPARISON, "a position"];
-        let mut names = self.expected.iter().filter(|name| !optional.contains(&name.as_str())).collect_vec();
+        let mut names = self
+            .expected
+            .iter()
+            .filter(|name| !optional.contains(&name.as_str()))
+            .collect_vec();
         match (names.pop(), names.is_empty()) {
             (None, _) => "something else".to_string(),
             (Some(only), true) => only.clone(),
@@ -104,16 +130,22 @@ impl<'a> Place<'_, 'a> {
                     && self.expects("!")
                     && (bracket.start == span.end || self.ahead(1) == Some(Symbol(")"))) =>
             {
-                let close = self.after.iter().find(|it| it.0 == Symbol(")")).map_or(bracket, |it| it.1);
+                let close = self
+                    .after
+                    .iter()
+                    .find(|it| it.0 == Symbol(")"))
+                    .map_or(bracket, |it| it.1);
                 (
                     bracket.to(close),
                     format!("`{name}` is called by its name alone, without parentheses"),
                     "a rule's variables get their values from the match",
                 )
             }
-            (_, Lower(name) | Upper(name), _) if self.is_call_without_semicolon() => {
-                (span, format!("a `;` is missing before `{name}`"), "commands are separated by `;`")
-            }
+            (_, Lower(name) | Upper(name), _) if self.is_call_without_semicolon() => (
+                span,
+                format!("a `;` is missing before `{name}`"),
+                "commands are separated by `;`",
+            ),
             _ => return None,
         };
         Some(Diagnostic::error(span, cause).with_help(help))
@@ -122,25 +154,37 @@ impl<'a> Place<'_, 'a> {
     /// A known mistake, and what to do about it.
     fn cause(&self, found: &str) -> Option<(String, &'static str)> {
         use Token::*;
-        let is_comparison = |token: Token| COMPARISONS.iter().any(|(spelling, _)| token.is(spelling));
-        let wants_name = ["a variable", "a node name", "an edge name", "a name", RULE_NAME];
+        let is_comparison =
+            |token: Token| COMPARISONS.iter().any(|(spelling, _)| token.is(spelling));
+        let wants_name = [
+            "a variable",
+            "a node name",
+            "an edge name",
+            "a name",
+            RULE_NAME,
+        ];
         let (cause, help) = match (self.behind(0), self.ahead(0)?, self.ahead(1)) {
             _ if self.is_probabilistic() => (PROBABILISTIC.0.into(), PROBABILISTIC.1),
             (_, Decimal(_), _) if !self.expects("a coordinate") => (
                 format!("{found} is read as a decimal number, which only a position can hold"),
                 "labels hold integers, and `.` joins strings",
             ),
-            (_, Reserved(_), _) if wants_name.iter().any(|what| self.expects(what)) => {
-                (format!("{found} is a reserved word and cannot be a name"), "choose another name")
-            }
+            (_, Reserved(_), _) if wants_name.iter().any(|what| self.expects(what)) => (
+                format!("{found} is a reserved word and cannot be a name"),
+                "choose another name",
+            ),
             (_, Upper(_), _) if self.expects(RULE_NAME) => (
                 format!("a rule set can hold only rules, and {found} names a procedure"),
                 "choose between procedures with `or`",
             ),
-            (Some(Upper(name)), Symbol("("), _) if self.expects("=") && !self.expects(COMPARISON) => (
-                format!("the name of a rule must begin in lower case, unlike `{name}`"),
-                "names in upper case are for procedures, which have no parameters",
-            ),
+            (Some(Upper(name)), Symbol("("), _)
+                if self.expects("=") && !self.expects(COMPARISON) =>
+            {
+                (
+                    format!("the name of a rule must begin in lower case, unlike `{name}`"),
+                    "names in upper case are for procedures, which have no parameters",
+                )
+            }
             (Some(Lower(name)), Symbol("="), _)
                 if self.expected == ["`(`"] && self.behind(1) != Some(Symbol(":")) =>
             {
@@ -149,22 +193,37 @@ impl<'a> Place<'_, 'a> {
                     "names in lower case are for rules",
                 )
             }
-            (_, token, _) if is_comparison(token) && self.expects("and") && !self.expects(COMPARISON) => {
-                ("comparisons do not chain".into(), "join two comparisons with `and`")
-            }
-            (_, Symbol("+"), _) if self.expects(TERM) => ("there is no unary `+`".into(), "leave it out"),
-            (Some(Symbol("+")), Number(_), _) => ("there is no unary `+`".into(), "leave it out"),
-            (Some(Symbol(",")), Symbol("#" | ")"), _) if self.expects(TERM) => {
-                ("a label needs a list".into(), "write `empty` for the empty list")
-            }
-            (_, Lower(name) | Upper(name), _)
-                if self.expects(";") && self.expects("!") && self.expects(")") && self.hint().is_none() =>
+            (_, token, _)
+                if is_comparison(token) && self.expects("and") && !self.expects(COMPARISON) =>
             {
-                (format!("a `;` is missing before `{name}`"), "commands are separated by `;`")
+                (
+                    "comparisons do not chain".into(),
+                    "join two comparisons with `and`",
+                )
             }
-            (_, Symbol(","), _) if self.expects(";") && self.expects("or") => {
-                ("commands are separated by `;`, not by `,`".into(), "a set of rules is written `{r1, r2}`")
+            (_, Symbol("+"), _) if self.expects(TERM) => {
+                ("there is no unary `+`".into(), "leave it out")
             }
+            (Some(Symbol("+")), Number(_), _) => ("there is no unary `+`".into(), "leave it out"),
+            (Some(Symbol(",")), Symbol("#" | ")"), _) if self.expects(TERM) => (
+                "a label needs a list".into(),
+                "write `empty` for the empty list",
+            ),
+            (_, Lower(name) | Upper(name), _)
+                if self.expects(";")
+                    && self.expects("!")
+                    && self.expects(")")
+                    && self.hint().is_none() =>
+            {
+                (
+                    format!("a `;` is missing before `{name}`"),
+                    "commands are separated by `;`",
+                )
+            }
+            (_, Symbol(","), _) if self.expects(";") && self.expects("or") => (
+                "commands are separated by `;`, not by `,`".into(),
+                "a set of rules is written `{r1, r2}`",
+            ),
             _ => return None,
         };
         Some((cause, help))
@@ -174,7 +233,9 @@ impl<'a> Place<'_, 'a> {
     fn is_probabilistic(&self) -> bool {
         use Token::*;
         match (self.behind(1), self.behind(0), self.ahead(0), self.ahead(1)) {
-            (_, _, Some(Symbol("[")), Some(Symbol("[") | Lower(_))) if self.expects(COMMAND) => true,
+            (_, _, Some(Symbol("[")), Some(Symbol("[") | Lower(_))) if self.expects(COMMAND) => {
+                true
+            }
             (Some(Symbol("=")), Some(Symbol("[")), Some(Symbol("[")), _) => true,
             (Some(Lower("rand_int")), Some(Symbol("(")), ..)
             | (_, Some(Lower("rand_int")), Some(Symbol("(")), _) => true,
@@ -187,37 +248,56 @@ impl<'a> Place<'_, 'a> {
     fn hint(&self) -> Option<String> {
         use Token::*;
         let found = self.ahead(0);
-        let keywords = self.expected.iter().filter_map(|name| name.strip_prefix('`')?.strip_suffix('`'));
-        let in_clause =
-            self.before.first().is_some_and(|(first, _)| CLAUSES.iter().any(|word| first.is(word)));
+        let keywords = self
+            .expected
+            .iter()
+            .filter_map(|name| name.strip_prefix('`')?.strip_suffix('`'));
+        let in_clause = self
+            .before
+            .first()
+            .is_some_and(|(first, _)| CLAUSES.iter().any(|word| first.is(word)));
         if let Some(word) = found.and_then(Token::word) {
             if in_clause && CLAUSES.contains(&word) {
                 return Some("each clause starts a `//@` line of its own".into());
             }
-            let more = CLAUSES.into_iter().chain(["implies", "iff"]).filter(|_| in_clause);
+            let more = CLAUSES
+                .into_iter()
+                .chain(["implies", "iff"])
+                .filter(|_| in_clause);
             if let Some(meant) = nearest(word, keywords.chain(more)) {
                 return Some(format!("did you mean `{meant}`?"));
             }
         }
-        let quantifies = self.before.iter().any(|(token, _)| token.is("forall") || token.is("exists"));
+        let quantifies = self
+            .before
+            .iter()
+            .any(|(token, _)| token.is("forall") || token.is("exists"));
         let hint = match found {
             _ if self.expects("interface") => {
                 "a rule ends with the nodes that it keeps, as in `interface = {n1}`"
             }
-            Some(Reserved("if" | "try")) if self.expects(COMMAND) => "put the inner command in parentheses",
+            Some(Reserved("if" | "try")) if self.expects(COMMAND) => {
+                "put the inner command in parentheses"
+            }
             Some(Symbol(";") | Reserved("or")) if self.expects("then") => {
                 "a condition of several commands needs parentheses"
             }
-            Some(Reserved("or")) if self.expects(";") => "an `or` in or after a branch needs parentheses",
+            Some(Reserved("or")) if self.expects(";") => {
+                "an `or` in or after a branch needs parentheses"
+            }
             _ if self.expects("then") && !self.expects("else") => {
                 "`if` needs a `then` branch; `then skip` will do"
             }
             Some(Reserved("else")) => "a branch of several commands needs parentheses",
-            Some(Symbol("[")) if self.expected == ["`(`"] => "a rule with no variables starts `name()`",
+            Some(Symbol("[")) if self.expected == ["`(`"] => {
+                "a rule with no variables starts `name()`"
+            }
             Some(Symbol(",")) if self.expects(";") && self.behind(1) == Some(Symbol(":")) => {
                 "groups of variables are separated by `;`"
             }
-            Some(Upper(_)) if self.expects("a variable") => "a rule's variables begin in lower case",
+            Some(Upper(_)) if self.expects("a variable") => {
+                "a rule's variables begin in lower case"
+            }
             Some(Symbol("]")) if self.expects("|") => {
                 "a `|` follows the nodes, also where there are no edges"
             }
@@ -228,13 +308,17 @@ impl<'a> Place<'_, 'a> {
             _ if self.expects("count") || self.expected == ["`*`"] => {
                 "a measure adds up terms such as `count x: node (F)` and `sum x: node (T)`"
             }
-            Some(Symbol("(" | "{") | Reserved(_)) if self.expects(DECLARATION) && self.expects(";") => {
+            Some(Symbol("(" | "{") | Reserved(_))
+                if self.expects(DECLARATION) && self.expects(";") =>
+            {
                 "is a `;` missing before it?"
             }
             _ if quantifies && self.expects("(") && self.expects(";") => {
                 "the body of a quantifier stands in parentheses, as in `forall x: node (F)`"
             }
-            _ if quantifies && self.expects(":") => "a variable needs a sort, as in `forall x: node (F)`",
+            _ if quantifies && self.expects(":") => {
+                "a variable needs a sort, as in `forall x: node (F)`"
+            }
             Some(Symbol("!")) if self.expects(TERM) => "write `not`",
             Some(Symbol("|")) if self.expects("or") => "write `or`",
             _ => return None,
@@ -258,7 +342,12 @@ impl<'a> Place<'_, 'a> {
             && !matches!(self.ahead(0), Some(Symbol("[" | "=" | "(")))
             && matches!(
                 self.behind(1),
-                Some(Lower(_) | Upper(_) | Reserved("skip" | "fail" | "break") | Symbol("!" | ")" | "}"))
+                Some(
+                    Lower(_)
+                        | Upper(_)
+                        | Reserved("skip" | "fail" | "break")
+                        | Symbol("!" | ")" | "}")
+                )
             )
     }
 }

@@ -34,31 +34,56 @@ pub fn formula<'t, 'a: 't>(language: Language) -> Level<'t, 'a> {
         let list = list(formula.boxed(), language);
         let relation = match language {
             Language::Rule => operator(COMPARISON, COMPARISONS),
-            Language::Annotation => {
-                operator(COMPARISON, COMPARISONS).or(operator(COMPARISON, &[("in", Binary::In)])).boxed()
-            }
+            Language::Annotation => operator(COMPARISON, COMPARISONS)
+                .or(operator(COMPARISON, &[("in", Binary::In)]))
+                .boxed(),
         };
-        let comparison = list.clone().foldl(relation.then(list).repeated().at_most(1), binary).boxed();
+        let comparison = list
+            .clone()
+            .foldl(relation.then(list).repeated().at_most(1), binary)
+            .boxed();
         let negation = prefixed("not", ExprKind::Not, comparison);
         let disjunction = chain(Chain::Or, chain(Chain::And, negation));
         if language == Language::Rule {
             return disjunction;
         }
-        let implies = operator(OPERATOR, &[("implies", Binary::Implies), ("=>", Binary::Implies)]);
-        let implication = disjunction.separated_by(implies).at_least(1).collect().map(|parts: Vec<_>| {
-            let nest = |conclusion, premise| binary(premise, (Binary::Implies, conclusion));
-            parts.into_iter().rev().reduce(nest).expect("there is at least one part")
-        });
-        left_associative(&[("iff", Binary::Iff), ("<=>", Binary::Iff)], implication.boxed())
+        let implies = operator(
+            OPERATOR,
+            &[("implies", Binary::Implies), ("=>", Binary::Implies)],
+        );
+        let implication =
+            disjunction
+                .separated_by(implies)
+                .at_least(1)
+                .collect()
+                .map(|parts: Vec<_>| {
+                    let nest = |conclusion, premise| binary(premise, (Binary::Implies, conclusion));
+                    parts
+                        .into_iter()
+                        .rev()
+                        .reduce(nest)
+                        .expect("there is at least one part")
+                });
+        left_associative(
+            &[("iff", Binary::Iff), ("<=>", Binary::Iff)],
+            implication.boxed(),
+        )
     })
     .boxed()
 }
 
 /// A list expression, which stops before a comparison. `inner` parses what stands in parentheses.
 pub fn list<'t, 'a: 't>(inner: Level<'t, 'a>, language: Language) -> Level<'t, 'a> {
-    let signed = prefixed("-", ExprKind::Negate, chain(Chain::Join, primary(inner, language)));
+    let signed = prefixed(
+        "-",
+        ExprKind::Negate,
+        chain(Chain::Join, primary(inner, language)),
+    );
     let product = left_associative(&[("*", Binary::Multiply), ("/", Binary::Divide)], signed);
-    chain(Chain::List, left_associative(&[("+", Binary::Add), ("-", Binary::Subtract)], product))
+    chain(
+        Chain::List,
+        left_associative(&[("+", Binary::Add), ("-", Binary::Subtract)], product),
+    )
 }
 
 fn primary<'t, 'a: 't>(inner: Level<'t, 'a>, language: Language) -> Level<'t, 'a> {
@@ -74,7 +99,13 @@ fn primary<'t, 'a: 't>(inner: Level<'t, 'a>, language: Language) -> Level<'t, 'a
         Token::Reserved(text @ ("int" | "char" | "string" | "atom")) => Some(text),
         _ => None,
     });
-    let arguments = parenthesised(inner.clone().separated_by(token(",")).collect().then(mark().or_not()));
+    let arguments = parenthesised(
+        inner
+            .clone()
+            .separated_by(token(","))
+            .collect()
+            .then(mark().or_not()),
+    );
     let apply = |function: Part<'t, 'a, Name<'a>>| {
         function
             .then(arguments.clone())
@@ -84,16 +115,21 @@ fn primary<'t, 'a: 't>(inner: Level<'t, 'a>, language: Language) -> Level<'t, 'a
     let group = parenthesised(inner);
     let kind = match language {
         Language::Rule => leaf.or(apply(built_in)).boxed(),
-        Language::Annotation => {
-            choice((quantified(group.clone()), total, apply(identifier("a name").or(built_in).boxed()), leaf))
-                .boxed()
-        }
+        Language::Annotation => choice((
+            quantified(group.clone()),
+            total,
+            apply(identifier("a name").or(built_in).boxed()),
+            leaf,
+        ))
+        .boxed(),
     };
     let group = group.map_with(|mut expr, extra| {
         (expr.span, expr.parenthesised) = (extra.span(), true);
         expr
     });
-    kind.map_with(|kind, extra| Expr::new(kind, extra.span())).or(group).boxed()
+    kind.map_with(|kind, extra| Expr::new(kind, extra.span()))
+        .or(group)
+        .boxed()
 }
 
 /// `# mark`, with any word for the mark.
@@ -107,31 +143,64 @@ pub fn variables<'t, 'a: 't>(variable: Part<'t, 'a, Name<'a>>) -> Part<'t, 'a, V
     let sort = old.then(name("a type", Token::word)).labelled("a type");
     let group = names(variable).then_ignore(token(":")).then(sort);
     let groups = group.map(|(names, (old, sort))| {
-        names.into_iter().map(|name| Variable { name, old, sort }).collect::<Vec<_>>()
+        names
+            .into_iter()
+            .map(|name| Variable { name, old, sort })
+            .collect::<Vec<_>>()
     });
     let groups = groups.separated_by(token(";"));
-    groups.at_least(1).collect().map(|groups: Vec<_>| groups.concat()).boxed()
+    groups
+        .at_least(1)
+        .collect()
+        .map(|groups: Vec<_>| groups.concat())
+        .boxed()
 }
 
 fn names<'t, 'a: 't>(variable: Part<'t, 'a, Name<'a>>) -> Part<'t, 'a, Vec<Name<'a>>> {
-    variable.separated_by(token(",")).at_least(1).collect().boxed()
+    variable
+        .separated_by(token(","))
+        .at_least(1)
+        .collect()
+        .boxed()
 }
 
 /// `forall x: node (F)`, or the paper's `forallV x (F)`.
 fn quantified<'t, 'a: 't>(body: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
-    let plain =
-        name("a quantifier", |token| token.word().filter(|word| matches!(*word, "forall" | "exists")));
-    let sorted = name("a quantifier", |token| token.word().filter(|word| paper_sort(word).is_some()));
-    let sorted = sorted.then(names(identifier("a variable"))).map(|(word, names)| {
-        let sort = Name { text: paper_sort(word.text).unwrap_or_default(), ..word };
-        (word, names.into_iter().map(|name| Variable { name, old: false, sort }).collect())
+    let plain = name("a quantifier", |token| {
+        token
+            .word()
+            .filter(|word| matches!(*word, "forall" | "exists"))
     });
+    let sorted = name("a quantifier", |token| {
+        token.word().filter(|word| paper_sort(word).is_some())
+    });
+    let sorted = sorted
+        .then(names(identifier("a variable")))
+        .map(|(word, names)| {
+            let sort = Name {
+                text: paper_sort(word.text).unwrap_or_default(),
+                ..word
+            };
+            (
+                word,
+                names
+                    .into_iter()
+                    .map(|name| Variable {
+                        name,
+                        old: false,
+                        sort,
+                    })
+                    .collect(),
+            )
+        });
     let head = plain.then(variables(identifier("a variable"))).or(sorted);
     head.then(body)
-        .map(|((word, variables), body)| match word.text.starts_with("forall") {
-            true => ExprKind::Forall(variables, Box::new(body)),
-            false => ExprKind::Exists(variables, Box::new(body)),
-        })
+        .map(
+            |((word, variables), body)| match word.text.starts_with("forall") {
+                true => ExprKind::Forall(variables, Box::new(body)),
+                false => ExprKind::Exists(variables, Box::new(body)),
+            },
+        )
         .boxed()
 }
 
@@ -139,18 +208,35 @@ fn quantified<'t, 'a: 't>(body: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
 fn total<'t, 'a: 't>(inner: Level<'t, 'a>) -> Part<'t, 'a, ExprKind<'a>> {
     let variables = variables(identifier("a variable"));
     let guard = token("where").ignore_then(inner.clone()).or_not();
-    let count = variables.clone().then(parenthesised(inner.clone().map(|guard| (None, Some(guard)))));
+    let count = variables.clone().then(parenthesised(
+        inner.clone().map(|guard| (None, Some(guard))),
+    ));
     let sum = variables.then(parenthesised(inner.map(Some).then(guard)));
-    let total = |(variables, (value, guard))| Box::new(Total { variables, value, guard });
-    choice((token("count").ignore_then(count), token("sum").ignore_then(sum.clone())))
+    let total = |(variables, (value, guard))| {
+        Box::new(Total {
+            variables,
+            value,
+            guard,
+        })
+    };
+    choice((
+        token("count").ignore_then(count),
+        token("sum").ignore_then(sum.clone()),
+    ))
+    .map(total)
+    .map(ExprKind::Total)
+    .or(token("multiset")
+        .ignore_then(sum)
         .map(total)
-        .map(ExprKind::Total)
-        .or(token("multiset").ignore_then(sum).map(total).map(ExprKind::Multiset))
-        .boxed()
+        .map(ExprKind::Multiset))
+    .boxed()
 }
 
 fn paper_sort(word: &str) -> Option<&'static str> {
-    match word.strip_prefix("forall").or(word.strip_prefix("exists"))? {
+    match word
+        .strip_prefix("forall")
+        .or(word.strip_prefix("exists"))?
+    {
         "V" | "_V" => Some("node"),
         "E" | "_E" => Some("edge"),
         "L" | "_L" => Some("list"),
@@ -159,17 +245,30 @@ fn paper_sort(word: &str) -> Option<&'static str> {
 }
 
 fn operator<'t, 'a: 't>(what: &'static str, table: Operators) -> Part<'t, 'a, Binary> {
-    let find = move |token: Token| table.iter().find(|(spelling, _)| token.is(spelling)).map(|entry| entry.1);
-    chumsky::primitive::select(move |token, _| find(token)).labelled(what).boxed()
+    let find = move |token: Token| {
+        table
+            .iter()
+            .find(|(spelling, _)| token.is(spelling))
+            .map(|entry| entry.1)
+    };
+    chumsky::primitive::select(move |token, _| find(token))
+        .labelled(what)
+        .boxed()
 }
 
 fn binary<'a>(left: Expr<'a>, (operator, right): (Binary, Expr<'a>)) -> Expr<'a> {
     let span = left.span.to(right.span);
-    Expr::new(ExprKind::Binary(operator, Box::new(left), Box::new(right)), span)
+    Expr::new(
+        ExprKind::Binary(operator, Box::new(left), Box::new(right)),
+        span,
+    )
 }
 
 fn left_associative<'t, 'a: 't>(table: Operators, operand: Level<'t, 'a>) -> Level<'t, 'a> {
-    operand.clone().foldl(operator(OPERATOR, table).then(operand).repeated(), binary).boxed()
+    operand
+        .clone()
+        .foldl(operator(OPERATOR, table).then(operand).repeated(), binary)
+        .boxed()
 }
 
 fn prefixed<'t, 'a: 't>(
@@ -181,7 +280,12 @@ fn prefixed<'t, 'a: 't>(
         let span = sign.to(inner.span);
         Expr::new(kind(Box::new(inner)), span)
     };
-    token(spelling).to_span().labelled(TERM).repeated().foldr(operand.labelled(TERM), apply).boxed()
+    token(spelling)
+        .to_span()
+        .labelled(TERM)
+        .repeated()
+        .foldr(operand.labelled(TERM), apply)
+        .boxed()
 }
 
 fn chain<'t, 'a: 't>(operator: Chain, operand: Level<'t, 'a>) -> Level<'t, 'a> {
@@ -191,11 +295,16 @@ fn chain<'t, 'a: 't>(operator: Chain, operand: Level<'t, 'a>) -> Level<'t, 'a> {
         Chain::And => token("and").labelled("`and`"),
         Chain::Or => token("or").labelled("`or`"),
     };
-    let rest = separator.ignore_then(operand.clone()).repeated().collect::<Vec<_>>();
+    let rest = separator
+        .ignore_then(operand.clone())
+        .repeated()
+        .collect::<Vec<_>>();
     operand
         .then(rest)
         .map(move |(first, mut parts)| {
-            let Some(last) = parts.last() else { return first };
+            let Some(last) = parts.last() else {
+                return first;
+            };
             let span = first.span.to(last.span);
             parts.insert(0, first);
             Expr::new(ExprKind::Chain(operator, parts), span)

@@ -43,17 +43,35 @@ fn shape<'a>() -> impl Parser<'a, &'a str, Shape> {
     let digits = run(char::is_ascii_digit).at_least(1);
     let exponent = one_of("eE").then(one_of("+-").or_not()).then(digits);
     let fraction = just('.').then(digits).then(exponent.or_not());
-    let sort = just('_').or_not().then(one_of("VEL")).then(one_of(":,").not());
-    let block = just("/*").then(any().and_is(just("*/").not()).repeated()).then(just("*/").or_not());
+    let sort = just('_')
+        .or_not()
+        .then(one_of("VEL"))
+        .then(one_of(":,").not());
+    let block = just("/*")
+        .then(any().and_is(just("*/").not()).repeated())
+        .then(just("*/").or_not());
     choice((
         one_of("()[]{},;:|#").to(Shape::Symbol),
-        digits.ignore_then(fraction.or_not()).map(|rest| rest.map_or(Shape::Number, |_| Shape::Decimal)),
-        run(|c| c.is_alphanumeric() || *c == '_').at_least(1).to(Shape::Word),
+        digits
+            .ignore_then(fraction.or_not())
+            .map(|rest| rest.map_or(Shape::Number, |_| Shape::Decimal)),
+        run(|c| c.is_alphanumeric() || *c == '_')
+            .at_least(1)
+            .to(Shape::Word),
         fraction.to(Shape::Decimal),
-        just('"').then(run(|c| !matches!(c, '"' | '\n'))).then(just('"').or_not()).to(Shape::Text),
+        just('"')
+            .then(run(|c| !matches!(c, '"' | '\n')))
+            .then(just('"').or_not())
+            .to(Shape::Text),
         just("//").then(run(|c| *c != '\n')).to(Shape::Comment),
         block.to(Shape::Comment),
-        choice(["<==>", "==>", "<=>", "=>", "!=", "<=", ">=", "==", "&&", "/@"].map(just)).to(Shape::Symbol),
+        choice(
+            [
+                "<==>", "==>", "<=>", "=>", "!=", "<=", ">=", "==", "&&", "/@",
+            ]
+            .map(just),
+        )
+        .to(Shape::Symbol),
         one_of("∀∃").then(sort.or_not()).to(Shape::Quantifier),
         one_of("'‘’“”„«")
             .then(none_of("'‘’“”»\"\n").repeated().at_most(YORK_STRING))
@@ -64,24 +82,47 @@ fn shape<'a>() -> impl Parser<'a, &'a str, Shape> {
 }
 
 /// Lexes a text that starts `offset` bytes into its source.
-pub fn lex<'a>(text: &'a str, source: SourceId, offset: usize, diagnostics: &mut Diagnostics) -> Lexed<'a> {
+pub fn lex<'a>(
+    text: &'a str,
+    source: SourceId,
+    offset: usize,
+    diagnostics: &mut Diagnostics,
+) -> Lexed<'a> {
     // Besides white space: a byte-order mark, a zero-width space, and the end-of-file mark of DOS.
-    let space = any().filter(|c: &char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a'));
-    let lexeme = shape().map_with(|shape, extra| (shape, extra.span().start as u32, extra.span().end as u32));
-    let lexer = space.repeated().ignore_then(lexeme.then_ignore(space.repeated()).repeated().collect());
-    let lexemes: Vec<(Shape, u32, u32)> =
-        lexer.parse(text).into_output().expect("every character has a shape");
+    let space =
+        any().filter(|c: &char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a'));
+    let lexeme = shape()
+        .map_with(|shape, extra| (shape, extra.span().start as u32, extra.span().end as u32));
+    let lexer = space
+        .repeated()
+        .ignore_then(lexeme.then_ignore(space.repeated()).repeated().collect());
+    let lexemes: Vec<(Shape, u32, u32)> = lexer
+        .parse(text)
+        .into_output()
+        .expect("every character has a shape");
 
     let mut tokens = Vec::with_capacity(lexemes.len());
     let mut comments = Vec::new();
-    let mut end = Span { source, start: offset, end: offset };
+    let mut end = Span {
+        source,
+        start: offset,
+        end: offset,
+    };
     for (shape, start, stop) in lexemes {
         let text = &text[start as usize..stop as usize];
-        let span = Span { source, start: offset + start as usize, end: offset + stop as usize };
+        let span = Span {
+            source,
+            start: offset + start as usize,
+            end: offset + stop as usize,
+        };
 
         match token(shape, text, span) {
             Ok(None) => {
-                comments.push(Comment { text, span, tokens_before: tokens.len() });
+                comments.push(Comment {
+                    text,
+                    span,
+                    tokens_before: tokens.len(),
+                });
                 continue;
             }
             Ok(Some(token)) => tokens.push((token, span)),
@@ -90,12 +131,19 @@ pub fn lex<'a>(text: &'a str, source: SourceId, offset: usize, diagnostics: &mut
                 tokens.push((Token::Bad, span));
             }
         }
-        end = Span { start: span.end, ..span };
+        end = Span {
+            start: span.end,
+            ..span
+        };
         if diagnostics.is_full() {
             break;
         }
     }
-    Lexed { tokens, comments, end }
+    Lexed {
+        tokens,
+        comments,
+        end,
+    }
 }
 
 impl Lexed<'_> {
@@ -107,13 +155,19 @@ impl Lexed<'_> {
                 Token::Lower(name) | Token::Upper(name) if name.len() > YORK_NAME => {
                     "names of more than 64 characters"
                 }
-                Token::Text(text) if text.len() > YORK_STRING => "strings of more than 63 characters",
+                Token::Text(text) if text.len() > YORK_STRING => {
+                    "strings of more than 63 characters"
+                }
                 _ if !text[span.start..span.end].is_ascii() => "symbols outside ASCII",
                 _ => continue,
             };
             diagnostics.push(Diagnostic::lenient(span, what));
         }
-        for comment in self.comments.iter().filter(|comment| comment.text.starts_with("/*")) {
+        for comment in self
+            .comments
+            .iter()
+            .filter(|comment| comment.text.starts_with("/*"))
+        {
             diagnostics.push(Diagnostic::lenient(comment.span, "block comments"));
         }
     }
@@ -125,15 +179,22 @@ fn token(shape: Shape, text: &str, span: Span) -> Result<Option<Token<'_>>, Diag
     Ok(Some(match shape {
         Shape::Comment if text.starts_with("/*") && !text[2..].ends_with("*/") => {
             return Err(Diagnostic::error(
-                Span { end: span.start + 2, ..span },
+                Span {
+                    end: span.start + 2,
+                    ..span
+                },
                 "this comment is never closed",
             ));
         }
         Shape::Comment => return Ok(None),
         _ if text.trim_matches('"').len() > MAX_LENGTH => {
-            return Err(error(&format!("this has more than {MAX_LENGTH} characters, which is the limit")));
+            return Err(error(&format!(
+                "this has more than {MAX_LENGTH} characters, which is the limit"
+            )));
         }
-        Shape::Word if text.starts_with('_') => return Err(error("a name must begin with a letter")),
+        Shape::Word if text.starts_with('_') => {
+            return Err(error("a name must begin with a letter"));
+        }
         Shape::Word if !text.is_ascii() => {
             return Err(error("a name can hold only ASCII letters, digits and `_`"));
         }
@@ -159,12 +220,17 @@ fn typographic(span: Span) -> Diagnostic {
 fn string(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
     match text[1..].strip_suffix('"') {
         None if text.contains(['“', '”']) => Err(typographic(span)),
-        None => Err(Diagnostic::error(span, "this string is not closed on its line")
-            .with_help("a string cannot span lines")),
+        None => Err(
+            Diagnostic::error(span, "this string is not closed on its line")
+                .with_help("a string cannot span lines"),
+        ),
         Some(content) => match content.chars().find(|c| !matches!(c, ' '..='~')) {
             Some(c) => Err(Diagnostic::error(
                 span,
-                format!("a string can hold only printable ASCII characters, not {}", describe(c)),
+                format!(
+                    "a string can hold only printable ASCII characters, not {}",
+                    describe(c)
+                ),
             )),
             None => Ok(Token::Text(content)),
         },
@@ -177,12 +243,18 @@ fn quantifier(text: &str) -> Token<'static> {
         true => ["forallV", "forallE", "forallL", "forall"],
         false => ["existsV", "existsE", "existsL", "exists"],
     };
-    Token::Lower(words[['V', 'E', 'L'].iter().position(|sort| text.ends_with(*sort)).unwrap_or(3)])
+    Token::Lower(
+        words[['V', 'E', 'L']
+            .iter()
+            .position(|sort| text.ends_with(*sort))
+            .unwrap_or(3)],
+    )
 }
 
 fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
-    let unknown =
-        |help: &str| Diagnostic::error(span, format!("`{text}` is no symbol of GP 2")).with_help(help);
+    let unknown = |help: &str| {
+        Diagnostic::error(span, format!("`{text}` is no symbol of GP 2")).with_help(help)
+    };
     Ok(match text {
         "∧" => Token::Reserved("and"),
         "∨" => Token::Reserved("or"),
@@ -193,7 +265,11 @@ fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
         "≠" => Token::Symbol("!="),
         "≤" => Token::Symbol("<="),
         "≥" => Token::Symbol(">="),
-        "==>" => return Err(unknown("write `implies` in a formula, and `=>` between the graphs of a rule")),
+        "==>" => {
+            return Err(unknown(
+                "write `implies` in a formula, and `=>` between the graphs of a rule",
+            ));
+        }
         "<==>" => return Err(unknown("write `iff`")),
         "==" => return Err(unknown("write `=`")),
         "&" | "&&" => return Err(unknown("write `and`")),
@@ -202,7 +278,12 @@ fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
         "@" | "/@" => return Err(unknown("an annotation starts with `//@`")),
         "‘" | "’" | "“" | "”" | "„" => return Err(typographic(span)),
         _ => match text.chars().find(|c| !"()[]{},;:|#=<>!+-*/.".contains(*c)) {
-            Some(c) => return Err(Diagnostic::error(span, format!("{} is no symbol of GP 2", describe(c)))),
+            Some(c) => {
+                return Err(Diagnostic::error(
+                    span,
+                    format!("{} is no symbol of GP 2", describe(c)),
+                ));
+            }
             None => Token::Symbol(text),
         },
     })

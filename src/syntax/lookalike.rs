@@ -32,7 +32,11 @@ pub struct Lookalikes<'s, 'a> {
 
 impl<'s, 'a> Lookalikes<'s, 'a> {
     pub fn new(text: &'s str) -> Self {
-        Lookalikes { text, trials: Vec::new(), tokens_left: MAX_TOKENS }
+        Lookalikes {
+            text,
+            trials: Vec::new(),
+            tokens_left: MAX_TOKENS,
+        }
     }
 
     /// Tries each plain line that starts with a keyword, alone and with the lines that could continue it.
@@ -42,8 +46,12 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
                 && first.may_start_clause()
                 && !self.ends_sentence(&lines[..index], first)
             {
-                let rest = lines[index + 1..].iter().take_while(|line| !line.may_start_clause());
-                let rest = rest.take(MAX_LINES).filter(|line| line.role != Role::SwitchedOff);
+                let rest = lines[index + 1..]
+                    .iter()
+                    .take_while(|line| !line.may_start_clause());
+                let rest = rest
+                    .take(MAX_LINES)
+                    .filter(|line| line.role != Role::SwitchedOff);
                 self.try_lines(Resemblance::Clause, &[], first, rest);
             }
         }
@@ -53,21 +61,41 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
     pub fn find_continuations(&mut self, clause: &[Spanned<'a>], lines: &[Line<'a>]) {
         let could_continue = |line: &&Line| line.role == Role::Plain && !line.starts_clause();
         // Lines after a commented-out clause (`// //@`) continue that clause, not this one.
-        let of_clause =
-            lines.iter().take_while(|line| line.role != Role::SwitchedOff || !line.starts_clause());
-        for (index, first) in of_clause.enumerate().filter(|(_, line)| could_continue(line)) {
-            let rest = lines[index + 1..].iter().take_while(could_continue).take(MAX_LINES);
+        let of_clause = lines
+            .iter()
+            .take_while(|line| line.role != Role::SwitchedOff || !line.starts_clause());
+        for (index, first) in of_clause
+            .enumerate()
+            .filter(|(_, line)| could_continue(line))
+        {
+            let rest = lines[index + 1..]
+                .iter()
+                .take_while(could_continue)
+                .take(MAX_LINES);
             self.try_lines(Resemblance::Continuation, clause, first, rest);
         }
     }
 
     /// Whether `line` is a lone word, such as `terminates`, that ends a sentence from the line above.
     fn ends_sentence(&self, earlier: &[Line], line: &Line) -> bool {
-        let Some(above) = earlier.last().filter(|above| above.role == Role::Plain) else { return false };
+        let Some(above) = earlier.last().filter(|above| above.role == Role::Plain) else {
+            return false;
+        };
         unpunctuated(&line.tokens).len() == 1
-            && self.text[above.span().end..line.span().start].matches('\n').count() == 1
-            && above.tokens.iter().filter(|(token, _)| token.word().is_some()).count() >= SENTENCE_WORDS
-            && above.tokens.last().is_some_and(|(token, _)| token.word().is_some() || token.is(","))
+            && self.text[above.span().end..line.span().start]
+                .matches('\n')
+                .count()
+                == 1
+            && above
+                .tokens
+                .iter()
+                .filter(|(token, _)| token.word().is_some())
+                .count()
+                >= SENTENCE_WORDS
+            && above
+                .tokens
+                .last()
+                .is_some_and(|(token, _)| token.word().is_some() || token.is(","))
     }
 
     /// Adds a trial for `first` within `clause`, and one more for each further line.
@@ -79,7 +107,8 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
         rest: impl Iterator<Item = &'l Line<'a>>,
     ) {
         let span = first.span();
-        let (before, after) = clause.split_at(clause.partition_point(|(_, at)| at.start <= span.start));
+        let (before, after) =
+            clause.split_at(clause.partition_point(|(_, at)| at.start <= span.start));
         let mut added = Vec::new();
         for line in std::iter::once(first).chain(rest) {
             added.extend(&line.tokens);
@@ -88,9 +117,19 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
                 return;
             }
             self.tokens_left -= size;
-            let added = if after.is_empty() { unpunctuated(&added) } else { &added };
-            let (binds_variables, tokens) = (binds_variables(added), [before, added, after].concat());
-            self.trials.push(Trial { span, resemblance, binds_variables, tokens });
+            let added = if after.is_empty() {
+                unpunctuated(&added)
+            } else {
+                &added
+            };
+            let (binds_variables, tokens) =
+                (binds_variables(added), [before, added, after].concat());
+            self.trials.push(Trial {
+                span,
+                resemblance,
+                binds_variables,
+                tokens,
+            });
         }
     }
 
@@ -100,11 +139,22 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
             return Vec::new();
         }
         let parser = clause();
-        let parsed =
-            self.trials.iter().filter_map(|&Trial { span, resemblance, binds_variables, ref tokens }| {
+        let parsed = self.trials.iter().filter_map(
+            |&Trial {
+                 span,
+                 resemblance,
+                 binds_variables,
+                 ref tokens,
+             }| {
                 let reading = run(&parser, tokens, "", span, &mut Diagnostics::default())?;
-                Some(Lookalike { span, resemblance, binds_variables, reading })
-            });
+                Some(Lookalike {
+                    span,
+                    resemblance,
+                    binds_variables,
+                    reading,
+                })
+            },
+        );
         parsed.collect()
     }
 }
@@ -112,7 +162,11 @@ impl<'s, 'a> Lookalikes<'s, 'a> {
 /// The tokens without a closing `;` or `.`. One word with a full stop, as in `Terminates.`, stays a sentence.
 fn unpunctuated<'t, 'a>(tokens: &'t [Spanned<'a>]) -> &'t [Spanned<'a>] {
     match tokens {
-        [rest @ .., (last, _)] if last.is(";") && !rest.is_empty() || last.is(".") && rest.len() > 1 => rest,
+        [rest @ .., (last, _)]
+            if last.is(";") && !rest.is_empty() || last.is(".") && rest.len() > 1 =>
+        {
+            rest
+        }
         _ => tokens,
     }
 }

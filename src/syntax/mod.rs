@@ -36,8 +36,18 @@ pub fn program<'a>(
 ) -> Option<Annotated<'a, Vec<Declaration<'a>>>> {
     let lexed = lex_file(sources, id, diagnostics);
     let (clauses, lookalikes) = annotation::clauses(&sources.get(id).text, &lexed, diagnostics);
-    let code = run(&declaration::program(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)?;
-    Some(Annotated { code, clauses, lookalikes })
+    let code = run(
+        &declaration::program(),
+        &lexed.tokens,
+        "the end of the file",
+        lexed.end,
+        diagnostics,
+    )?;
+    Some(Annotated {
+        code,
+        clauses,
+        lookalikes,
+    })
 }
 
 /// A command sequence that stands alone.
@@ -48,8 +58,18 @@ pub fn command<'a>(
 ) -> Option<Annotated<'a, Command<'a>>> {
     let lexed = lex(&sources.get(id).text, id, 0, diagnostics);
     let (clauses, lookalikes) = annotation::clauses(&sources.get(id).text, &lexed, diagnostics);
-    let code = run(&command::sequence(), &lexed.tokens, "the end of the command", lexed.end, diagnostics)?;
-    Some(Annotated { code, clauses, lookalikes })
+    let code = run(
+        &command::sequence(),
+        &lexed.tokens,
+        "the end of the command",
+        lexed.end,
+        diagnostics,
+    )?;
+    Some(Annotated {
+        code,
+        clauses,
+        lookalikes,
+    })
 }
 
 /// A formula that stands alone. It has no clauses: its `//@` lines are part of it.
@@ -61,22 +81,40 @@ pub fn formula<'a>(
     let text = &sources.get(id).text;
     let lexed = lex(text, id, 0, diagnostics);
     let (tokens, lookalikes) = annotation::formula_tokens(text, &lexed, diagnostics);
-    let end = tokens.last().map_or(lexed.end, |&(_, last)| Span { start: last.end, ..last });
+    let end = tokens.last().map_or(lexed.end, |&(_, last)| Span {
+        start: last.end,
+        ..last
+    });
     let parser = expression::formula(Language::Annotation);
     let code = run(&parser, &tokens, "the end of the formula", end, diagnostics)?;
-    Some(Annotated { code, clauses: Vec::new(), lookalikes })
+    Some(Annotated {
+        code,
+        clauses: Vec::new(),
+        lookalikes,
+    })
 }
 
 /// A host graph.
-pub fn host<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Option<Graph<'a>> {
+pub fn host<'a>(
+    sources: &'a Sources,
+    id: SourceId,
+    diagnostics: &mut Diagnostics,
+) -> Option<Graph<'a>> {
     let lexed = lex_file(sources, id, diagnostics);
     if lexed.tokens.is_empty() {
         diagnostics.push(
-            Diagnostic::error(lexed.end, "the file holds no graph").with_help("the empty graph is `[ | ]`"),
+            Diagnostic::error(lexed.end, "the file holds no graph")
+                .with_help("the empty graph is `[ | ]`"),
         );
         return None;
     }
-    run(&graph::graph(), &lexed.tokens, "the end of the file", lexed.end, diagnostics)
+    run(
+        &graph::graph(),
+        &lexed.tokens,
+        "the end of the file",
+        lexed.end,
+        diagnostics,
+    )
 }
 
 fn lex_file<'a>(sources: &'a Sources, id: SourceId, diagnostics: &mut Diagnostics) -> Lexed<'a> {

@@ -19,7 +19,11 @@ impl chumsky::span::Span for Span {
     type Offset = usize;
 
     fn new(source: SourceId, range: Range<usize>) -> Span {
-        Span { source, start: range.start, end: range.end.max(range.start) }
+        Span {
+            source,
+            start: range.start,
+            end: range.end.max(range.start),
+        }
     }
 
     fn context(&self) -> SourceId {
@@ -47,18 +51,35 @@ pub fn name<'t, 'a: 't>(
     what: &'static str,
     text: fn(Token<'a>) -> Option<&'a str>,
 ) -> Part<'t, 'a, Name<'a>> {
-    chumsky::primitive::select(move |token, extra| Some(Name { text: text(token)?, span: extra.span() }))
-        .labelled(what)
-        .boxed()
+    chumsky::primitive::select(move |token, extra| {
+        Some(Name {
+            text: text(token)?,
+            span: extra.span(),
+        })
+    })
+    .labelled(what)
+    .boxed()
 }
 
 pub fn lower<'t, 'a: 't>(what: &'static str) -> Part<'t, 'a, Name<'a>> {
-    name(what, |token| if let Token::Lower(text) = token { Some(text) } else { None })
+    name(what, |token| {
+        if let Token::Lower(text) = token {
+            Some(text)
+        } else {
+            None
+        }
+    })
 }
 
 /// A name in either case, as annotations allow.
 pub fn identifier<'t, 'a: 't>(what: &'static str) -> Part<'t, 'a, Name<'a>> {
-    name(what, |token| if let Token::Lower(text) | Token::Upper(text) = token { Some(text) } else { None })
+    name(what, |token| {
+        if let Token::Lower(text) | Token::Upper(text) = token {
+            Some(text)
+        } else {
+            None
+        }
+    })
 }
 
 pub fn parenthesised<'t, 'a: 't, T: 't>(
@@ -89,13 +110,18 @@ pub fn run<'t, 'a, T>(
     diagnostics: &mut Diagnostics,
 ) -> Option<T> {
     if let Some(span) = too_deep(tokens) {
-        diagnostics.error(span, format!("this is nested more than {MAX_NESTING} deep, which is the limit"));
+        diagnostics.error(
+            span,
+            format!("this is nested more than {MAX_NESTING} deep, which is the limit"),
+        );
         return None;
     }
     if diagnostics.is_full() {
         return None;
     }
-    let (tree, errors) = parser.parse(tokens.split_token_span(end)).into_output_errors();
+    let (tree, errors) = parser
+        .parse(tokens.split_token_span(end))
+        .into_output_errors();
     for error in errors {
         match error.reason() {
             RichReason::Custom(what) => diagnostics.push(Diagnostic::lenient(*error.span(), what)),
@@ -118,7 +144,9 @@ fn too_deep(tokens: &[Spanned]) -> Option<Span> {
                 depth += 1;
             }
             Token::Symbol(closing @ (")" | "]")) => {
-                depth = outer.pop_if(|(_, awaited)| *awaited == closing).map_or(depth, |(before, _)| before);
+                depth = outer
+                    .pop_if(|(_, awaited)| *awaited == closing)
+                    .map_or(depth, |(before, _)| before);
             }
             Token::Symbol(";" | "=") => depth = outer.last().map_or(0, |(before, _)| before + 1),
             Token::Reserved("if" | "try") if after_else => depth += 1,

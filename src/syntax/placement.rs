@@ -34,11 +34,17 @@ impl<'s, 'a> Surroundings<'s, 'a> {
             let (after, here) = (ends[index + 1], Some(token.1.start));
             ends[index] = if is_one_of(Some(token), &[")", "}"]) {
                 outer.push(after);
-                Ends { brackets: here, branch: here }
+                Ends {
+                    brackets: here,
+                    branch: here,
+                }
             } else if is_one_of(Some(token), &["(", "{"]) {
                 outer.pop().unwrap_or_default()
             } else if is_one_of(Some(token), &[";", "then", "else", "or"]) {
-                Ends { branch: here, ..after }
+                Ends {
+                    branch: here,
+                    ..after
+                }
             } else {
                 after
             };
@@ -48,12 +54,18 @@ impl<'s, 'a> Surroundings<'s, 'a> {
             offset += line.len();
             line.trim().is_empty().then_some(offset)
         });
-        Surroundings { text, tokens, ends, blank_lines: blank_lines.collect() }
+        Surroundings {
+            text,
+            tokens,
+            ends,
+            blank_lines: blank_lines.collect(),
+        }
     }
 
     /// The tokens before a clause, and those after it.
     fn around(&self, clause: Span) -> (&[Spanned<'a>], &[Spanned<'a>]) {
-        self.tokens.split_at(self.tokens.partition_point(|(_, span)| *span < clause))
+        self.tokens
+            .split_at(self.tokens.partition_point(|(_, span)| *span < clause))
     }
 
     /// Whether a clause stands at the end of a block or branch, or inside a rule set. The command that starts next is
@@ -61,7 +73,8 @@ impl<'s, 'a> Surroundings<'s, 'a> {
     pub fn strands_assertion(&self, clause: Span) -> bool {
         let (before, after) = self.around(clause);
         let next = after.iter().find(|(token, _)| !token.is(";"));
-        is_one_of(before.last(), &["{", ","]) || is_one_of(next, &[")", "}", ",", "!", "else", "or"])
+        is_one_of(before.last(), &["{", ","])
+            || is_one_of(next, &[")", "}", ",", "!", "else", "or"])
     }
 
     /// Whether a clause stands between a condition and its `then`.
@@ -73,7 +86,8 @@ impl<'s, 'a> Surroundings<'s, 'a> {
         let (before, after) = self.around(clause);
         let on_its_line = |(_, span): &&Spanned| !self.text[span.end..clause.start].contains('\n');
         let blank_lines_before = |offset| self.blank_lines.partition_point(|end| *end <= offset);
-        let adjoins = |(_, span): &&Spanned| blank_lines_before(clause.end) == blank_lines_before(span.start);
+        let adjoins =
+            |(_, span): &&Spanned| blank_lines_before(clause.end) == blank_lines_before(span.start);
         let last_except = |words| before.iter().rfind(|token| !is_one_of(Some(token), words));
         Place {
             at_loop_end: is_one_of(last_except(&[";"]).filter(on_its_line), &["!"])

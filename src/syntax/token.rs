@@ -61,7 +61,11 @@ impl<'a> Token<'a> {
     pub fn spelt(text: &'a str) -> Self {
         match text.as_bytes().first() {
             Some(b'A'..=b'Z') => Token::Upper(text),
-            Some(b'a'..=b'z') if [&KEYWORDS[..], &MARKS, &TYPES].iter().any(|set| set.contains(&text)) => {
+            Some(b'a'..=b'z')
+                if [&KEYWORDS[..], &MARKS, &TYPES]
+                    .iter()
+                    .any(|set| set.contains(&text)) =>
+            {
                 Token::Reserved(text)
             }
             Some(b'a'..=b'z') => Token::Lower(text),
@@ -87,7 +91,8 @@ impl fmt::Display for Token<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         use Token::*;
         match self {
-            Lower(text) | Upper(text) | Reserved(text) | Symbol(text) | Number(text) | Decimal(text) => {
+            Lower(text) | Upper(text) | Reserved(text) | Symbol(text) | Number(text)
+            | Decimal(text) => {
                 write!(f, "`{text:.80}`")
             }
             Text(_) => f.write_str("a string"),

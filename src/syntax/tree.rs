@@ -92,7 +92,12 @@ impl<'a> Expr<'a> {
             ExprKind::Total(total) | ExprKind::Multiset(total) => total.variables.len(),
             _ => 1,
         };
-        let mut expr = Expr { kind, span, parenthesised: false, depth: 0 };
+        let mut expr = Expr {
+            kind,
+            span,
+            parenthesised: false,
+            depth: 0,
+        };
         expr.depth = levels + expr.children().map(|child| child.depth).max().unwrap_or(0);
         if expr.depth > MAX_NESTING {
             expr.kind = ExprKind::TooDeep;
@@ -132,12 +137,27 @@ impl<'a> Expr<'a> {
 
     /// The variable and the formula of `e: edge (F)`, which the parser takes for a list that ends in a call.
     pub fn as_edge_guard(&self) -> Option<(Variable<'a>, &Expr<'a>)> {
-        let [name, call] = self.parts(Chain::List) else { return None };
+        let [name, call] = self.parts(Chain::List) else {
+            return None;
+        };
         match (&name.kind, &call.kind) {
-            (&ExprKind::Name(text), ExprKind::Apply(sort @ Name { text: "edge", .. }, guard, None))
-                if guard.len() == 1 && matches!(Token::spelt(text), Token::Lower(_) | Token::Upper(_)) =>
+            (
+                &ExprKind::Name(text),
+                ExprKind::Apply(sort @ Name { text: "edge", .. }, guard, None),
+            ) if guard.len() == 1
+                && matches!(Token::spelt(text), Token::Lower(_) | Token::Upper(_)) =>
             {
-                Some((Variable { name: Name { text, span: name.span }, old: false, sort: *sort }, &guard[0]))
+                Some((
+                    Variable {
+                        name: Name {
+                            text,
+                            span: name.span,
+                        },
+                        old: false,
+                        sort: *sort,
+                    },
+                    &guard[0],
+                ))
             }
             _ => None,
         }
@@ -192,7 +212,10 @@ pub struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn labels(&self) -> impl Iterator<Item = &Label<'a>> {
-        self.nodes.iter().map(|node| &node.label).chain(self.edges.iter().map(|edge| &edge.label))
+        self.nodes
+            .iter()
+            .map(|node| &node.label)
+            .chain(self.edges.iter().map(|edge| &edge.label))
     }
 }
 
@@ -242,9 +265,17 @@ impl<'a> Command<'a> {
         std::iter::from_fn(move || {
             let command = pending.pop()?;
             match &command.kind {
-                CommandKind::Sequence(parts) | CommandKind::Or(parts) => pending.extend(parts.iter().rev()),
+                CommandKind::Sequence(parts) | CommandKind::Or(parts) => {
+                    pending.extend(parts.iter().rev())
+                }
                 CommandKind::If(parts) | CommandKind::Try(parts) => {
-                    pending.extend(parts.otherwise.iter().chain(&parts.then).chain([&parts.condition]));
+                    pending.extend(
+                        parts
+                            .otherwise
+                            .iter()
+                            .chain(&parts.then)
+                            .chain([&parts.condition]),
+                    );
                 }
                 CommandKind::Loop(body) => pending.push(body),
                 _ => {}

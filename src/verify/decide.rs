@@ -23,14 +23,20 @@ pub fn verify(program: &Program, options: &Options) -> Outcome {
 
 /// As [`verify`]. A refutation goes to `so_far` as soon as it is found, so that nothing slow can lose it. With
 /// [`Options::recipes`], so does the proof after each stage.
-pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&Outcome)) -> Outcome {
+pub fn verify_in_stages(
+    program: &Program,
+    options: &Options,
+    so_far: &dyn Fn(&Outcome),
+) -> Outcome {
     if !program.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
     }
     let (written, started) = (program, Instant::now());
     let mut program = search::prepared(written);
     // The clause alone is to be refuted. Its proof may assume the invariants, the assertions and the lemmas.
-    let alone = options.only.map(|only| program.with_claims(|span| span == only));
+    let alone = options
+        .only
+        .map(|only| program.with_claims(|span| span == only));
     if let Some(alone) = &alone {
         program.specification = alone.specification.clone();
         program
@@ -46,7 +52,13 @@ pub fn verify_in_stages(program: &Program, options: &Options, so_far: &dyn Fn(&O
         // A little of the time is kept back, to explain what the search leaves open.
         let [seeker, explainer] = [left / 10 * budgets::SEARCH_TENTHS, left]
             .map(|time| Prover::new(&flow, options, Clock::new(time, slice)));
-        let outcome = decide(&seeker, &explainer, written, alone.as_ref().unwrap_or(&program), so_far);
+        let outcome = decide(
+            &seeker,
+            &explainer,
+            written,
+            alone.as_ref().unwrap_or(&program),
+            so_far,
+        );
         if outcome.verdict != Verdict::Unknown
             || !(was_interrupted(&seeker) || was_interrupted(&explainer))
             || seeker.out_of_time()
@@ -92,12 +104,24 @@ fn decide<'p>(
         }
     };
     let refuter = Refuter::new(seeker).about(claims);
-    let Found { attempt, facts, refuted, false_lemma, is_inference_spent } =
-        search(seeker, Some(&refuter), tell, progress);
+    let Found {
+        attempt,
+        facts,
+        refuted,
+        false_lemma,
+        is_inference_spent,
+    } = search(seeker, Some(&refuter), tell, progress);
     let cut_short = |prover: &Prover| prover.out_of_time() || was_interrupted(prover);
     let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
-    let distrust = seeker.clock.distrust.get().map_or(String::new(), |why| format!(", and {why}"));
-    let time_limit = format!("the time limit of {} s was reached{distrust}", options.timeout.as_secs_f64());
+    let distrust = seeker
+        .clock
+        .distrust
+        .get()
+        .map_or(String::new(), |why| format!(", and {why}"));
+    let time_limit = format!(
+        "the time limit of {} s was reached{distrust}",
+        options.timeout.as_secs_f64()
+    );
 
     let mut outcome = Outcome::new(Verdict::Unknown);
     outcome.obligations = obligations(prover.flow, &attempt, options);
@@ -107,17 +131,26 @@ fn decide<'p>(
         && options.only.is_none()
         && let Some(verified) = attempt.conclude(prover)
     {
-        let times = attempt
-            .checked
-            .iter()
-            .map(|it| if let Finding::Proved(_, time) = it.finding { time.as_secs_f64() } else { 0.0 });
-        tracing::info!(seconds = times.sum::<f64>(), "the queries of the final proof");
+        let times = attempt.checked.iter().map(|it| {
+            if let Finding::Proved(_, time) = it.finding {
+                time.as_secs_f64()
+            } else {
+                0.0
+            }
+        });
+        tracing::info!(
+            seconds = times.sum::<f64>(),
+            "the queries of the final proof"
+        );
         let vacuity = vacuity::check(prover, &prover.invariants(&facts), refuter.samples());
         if vacuity.reason.is_none() && cut_short(prover) {
-            outcome.gave_up = Some(format!("{time_limit} while checking that the proof is not vacuous"));
+            outcome.gave_up = Some(format!(
+                "{time_limit} while checking that the proof is not vacuous"
+            ));
         } else {
             outcome.verify(program, verified);
-            (outcome.diagnostics, outcome.vacuous) = (vacuity.warnings, vacuity.reason.map(str::to_string));
+            (outcome.diagnostics, outcome.vacuous) =
+                (vacuity.warnings, vacuity.reason.map(str::to_string));
         }
     } else if refuted.is_none() && false_lemma.is_none() && hurried {
         // A graph against these invariants would show nothing: the search might have found better ones.
@@ -126,7 +159,14 @@ fn decide<'p>(
         if let Some(run) = refuted.map(|run| refuter.minimise(run)).inspect(tell) {
             outcome.refute(claims, &run);
         }
-        explain(&mut outcome, prover, &refuter, &attempt, &prover.invariants(&facts), false_lemma);
+        explain(
+            &mut outcome,
+            prover,
+            &refuter,
+            &attempt,
+            &prover.invariants(&facts),
+            false_lemma,
+        );
         if outcome.verdict == Verdict::Unknown && cut_short(prover) {
             outcome.gave_up = Some(time_limit);
         }
@@ -134,13 +174,20 @@ fn decide<'p>(
     if outcome.verdict == Verdict::Unknown {
         bound_undecided(&mut outcome, prover, &attempt);
     }
-    outcome.cti.iter_mut().for_each(|it| it.is_inference_spent = is_inference_spent);
+    outcome
+        .cti
+        .iter_mut()
+        .for_each(|it| it.is_inference_spent = is_inference_spent);
     if outcome.verdict != Verdict::Refuted {
         outcome.inferred = clauses(prover, &attempt.annotations);
     }
-    (outcome.roots, outcome.integers) =
-        (roots(prover, outcome.counterexample.as_ref()), program.dialect.integers);
-    outcome.proof = options.proof.then(|| tree::proof(prover, &attempt, written));
+    (outcome.roots, outcome.integers) = (
+        roots(prover, outcome.counterexample.as_ref()),
+        program.dialect.integers,
+    );
+    outcome.proof = options
+        .proof
+        .then(|| tree::proof(prover, &attempt, written));
     outcome
 }
 
@@ -151,10 +198,14 @@ fn roots(prover: &Prover, shown: Option<&Counterexample>) -> Option<Roots> {
 }
 
 fn speaks_of_roots(prover: &Prover) -> bool {
-    let mut nodes =
-        prover.program.rules.iter().flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes));
-    let mentions =
-        |formula: &Formula| formula.any_within(&mut |part| matches!(part, Formula::Atom(Atom::Root(..))));
+    let mut nodes = prover
+        .program
+        .rules
+        .iter()
+        .flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes));
+    let mentions = |formula: &Formula| {
+        formula.any_within(&mut |part| matches!(part, Formula::Atom(Atom::Root(..))))
+    };
     nodes.any(|node| node.root)
         || prover.known_conjuncts().iter().any(mentions)
         || prover.program.dialect.roots != Default::default()

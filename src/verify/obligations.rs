@@ -9,8 +9,13 @@ use crate::search::prove::{Attempt, Checked, Finding};
 use crate::smt::Reason;
 
 pub fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<ObligationReport> {
-    let checked = attempt.checked.iter().map(|it| of_checked(flow, it, options));
-    checked.chain(attempt.unmeasured.iter().map(|id| of_unmeasured(flow, *id))).collect()
+    let checked = attempt
+        .checked
+        .iter()
+        .map(|it| of_checked(flow, it, options));
+    checked
+        .chain(attempt.unmeasured.iter().map(|id| of_unmeasured(flow, *id)))
+        .collect()
 }
 
 fn of_checked(flow: &Flow, checked: &Checked, options: &Options) -> ObligationReport {
@@ -30,7 +35,11 @@ fn of_checked(flow: &Flow, checked: &Checked, options: &Options) -> ObligationRe
         moment: describe::moment(flow, obligation.point, obligation.kind),
         holds_up_to: None,
         follows_loop: ancestry.into_iter().any(|at| flow.loop_span(at).is_some()),
-        script: checked.script.as_ref().filter(|_| options.scripts).map(|script| script.stand_alone()),
+        script: checked
+            .script
+            .as_ref()
+            .filter(|_| options.scripts)
+            .map(|script| script.stand_alone()),
         recipe: checked.recipe.clone(),
     }
 }
@@ -53,7 +62,9 @@ fn of_unmeasured(flow: &Flow, id: LoopId) -> ObligationReport {
 
 fn kind(flow: &Flow, obligation: &Obligation) -> ReportedKind {
     match obligation.kind {
-        ObligationKind::Postcondition if flow.program.specification.is_about_failure(obligation.span) => {
+        ObligationKind::Postcondition
+            if flow.program.specification.is_about_failure(obligation.span) =>
+        {
             ReportedKind::Failure
         }
         ObligationKind::Postcondition => ReportedKind::Postcondition,
@@ -71,7 +82,9 @@ fn kind(flow: &Flow, obligation: &Obligation) -> ReportedKind {
 fn status(finding: &Finding) -> Status {
     Status::Unknown(match finding {
         Finding::Proved(..) => return Status::Valid,
-        Finding::UnconfirmedModel => "Z3 has a model, which the interpreter has not confirmed".to_string(),
+        Finding::UnconfirmedModel => {
+            "Z3 has a model, which the interpreter has not confirmed".to_string()
+        }
         Finding::Provable(_) => "the kernel has not checked the proof".to_string(),
         Finding::OutOfSteps => Reason::Rlimit.to_string(),
         Finding::Open(reason) => reason.clone(),

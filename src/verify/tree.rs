@@ -37,8 +37,14 @@ struct Tree<'a> {
 pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
     let mut invariants = InvariantMap::default();
     for id in prover.flow.loops.iter().map(|it| it.id) {
-        let conjuncts = written[id].invariants.iter().flat_map(|clause| &clause.conjuncts);
-        invariants.0.insert(Site::Loop(id), conjuncts.map(|it| it.formula.clone()).collect());
+        let conjuncts = written[id]
+            .invariants
+            .iter()
+            .flat_map(|clause| &clause.conjuncts);
+        invariants.0.insert(
+            Site::Loop(id),
+            conjuncts.map(|it| it.formula.clone()).collect(),
+        );
     }
     invariants.add_all(&attempt.annotations.invariants);
     let is_free = |it: &&Predicate| {
@@ -56,9 +62,19 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
         predicates,
     };
     let (specification, main) = (&written.specification, &prover.flow.main);
-    tree.definitions.insert("pre".to_string(), tree.words(&specification.requires));
-    tree.definitions.insert("post".to_string(), tree.words(specification.postconditions()));
-    let mut root = tree.derive(main, Some(&Target("post".to_string(), Some(ObligationKind::Postcondition))));
+    tree.definitions
+        .insert("pre".to_string(), tree.words(&specification.requires));
+    tree.definitions.insert(
+        "post".to_string(),
+        tree.words(specification.postconditions()),
+    );
+    let mut root = tree.derive(
+        main,
+        Some(&Target(
+            "post".to_string(),
+            Some(ObligationKind::Postcondition),
+        )),
+    );
     if (specification.succeeds.is_some() || !specification.succeeds_if.is_empty())
         && main.fails != Point::NEVER
     {
@@ -69,28 +85,43 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
                 "no run fails from certain inputs",
             ),
         };
-        root.implications.push(tree.implication(main.fails, &conclusion, Some(ObligationKind::Success)));
+        root.implications.push(tree.implication(
+            main.fails,
+            &conclusion,
+            Some(ObligationKind::Success),
+        ));
         root.beyond_syn.get_or_insert(remark.to_string());
     }
     for &(point, kind) in &prover.flow.obligations {
         if let ObligationKind::Lemma(at) = kind {
             let name = tree.define("lemma", tree.words([&written.lemmas[at]]));
-            root.implications.push(tree.implication(point, &name, Some(kind)));
+            root.implications
+                .push(tree.implication(point, &name, Some(kind)));
         }
     }
     let definitions = tree.predicates_used().into_iter().chain(tree.definitions);
-    Proof { root, definitions: definitions.map(|(name, text)| Definition { name, text }).collect() }
+    Proof {
+        root,
+        definitions: definitions
+            .map(|(name, text)| Definition { name, text })
+            .collect(),
+    }
 }
 
 fn mentions(text: &str, name: &str) -> bool {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+        .any(|word| word == name)
 }
 
 impl Tree<'_> {
     /// A name for the text: its own if it is one, or the one that it has, or a new one.
     fn define(&mut self, stem: &str, text: String) -> String {
-        let is_of_stem = |name: &&String| name.trim_end_matches(|c: char| c.is_ascii_digit()) == stem;
-        let name = format!("{stem}{}", self.definitions.keys().filter(is_of_stem).count() + 1);
+        let is_of_stem =
+            |name: &&String| name.trim_end_matches(|c: char| c.is_ascii_digit()) == stem;
+        let name = format!(
+            "{stem}{}",
+            self.definitions.keys().filter(is_of_stem).count() + 1
+        );
         self.define_as(name, text)
     }
 
@@ -98,7 +129,10 @@ impl Tree<'_> {
         if self.predicates.iter().any(|it| *it.name == text) {
             return text;
         }
-        let known = self.definitions.iter().find(|(_, known)| **known == text && text != "true");
+        let known = self
+            .definitions
+            .iter()
+            .find(|(_, known)| **known == text && text != "true");
         known.map(|(name, _)| name.clone()).unwrap_or_else(|| {
             self.definitions.insert(name.clone(), text);
             name
@@ -112,14 +146,23 @@ impl Tree<'_> {
 
     fn words<'c>(&self, clauses: impl IntoIterator<Item = &'c Clause>) -> String {
         self.conjunction(
-            &clauses.into_iter().flat_map(|it| &it.conjuncts).map(|it| it.formula.clone()).collect_vec(),
+            &clauses
+                .into_iter()
+                .flat_map(|it| &it.conjuncts)
+                .map(|it| it.formula.clone())
+                .collect_vec(),
         )
     }
 
     /// The definitions of the predicates that the others call, each after those that it calls itself.
     fn predicates_used(&self) -> Vec<(String, String)> {
         let mut used: Vec<(String, String)> = Vec::new();
-        let by_size = self.predicates.iter().ordered_by(|it| it.body.size()).cloned().collect_vec();
+        let by_size = self
+            .predicates
+            .iter()
+            .ordered_by(|it| it.body.size())
+            .cloned()
+            .collect_vec();
         for (at, predicate) in by_size.iter().enumerate().rev() {
             if self
                 .definitions
@@ -135,7 +178,11 @@ impl Tree<'_> {
     }
 
     fn as_written(&self, assertion: &Clause) -> String {
-        self.words([self.written.assertions().find(|it| it.span == assertion.span).unwrap_or(assertion)])
+        self.words([self
+            .written
+            .assertions()
+            .find(|it| it.span == assertion.span)
+            .unwrap_or(assertion)])
     }
 
     fn facts(&self, site: Site) -> String {
@@ -161,16 +208,29 @@ impl Tree<'_> {
             Assertion::Never => "false".to_string(),
             Assertion::Start => "pre".to_string(),
             Assertion::AnyGraph(_) => "true".to_string(),
-            Assertion::Slp(before, rule) => format!("Slp({}, {})", self.name(*before), program[*rule].name),
-            Assertion::Tested { base, command, test: Test::Succeeded, .. } => {
-                and(self, base, format!("Success({})", describe::command(program, command)))
+            Assertion::Slp(before, rule) => {
+                format!("Slp({}, {})", self.name(*before), program[*rule].name)
             }
-            Assertion::Tested { base, command, .. } | Assertion::Blocked(base, command, _) => {
-                and(self, base, format!("Fail({})", describe::command(program, command)))
-            }
+            Assertion::Tested {
+                base,
+                command,
+                test: Test::Succeeded,
+                ..
+            } => and(
+                self,
+                base,
+                format!("Success({})", describe::command(program, command)),
+            ),
+            Assertion::Tested { base, command, .. } | Assertion::Blocked(base, command, _) => and(
+                self,
+                base,
+                format!("Fail({})", describe::command(program, command)),
+            ),
             Assertion::Or(parts) => parts.iter().map(|part| self.name(*part)).join(" or "),
             Assertion::Head { id, .. } => self.invariant(*id),
-            Assertion::Cut(before) if self.invariants.at(Site::Cut(point)).is_empty() => self.name(*before),
+            Assertion::Cut(before) if self.invariants.at(Site::Cut(point)).is_empty() => {
+                self.name(*before)
+            }
             Assertion::Cut(before) => {
                 let lemma = self.define("lemma", self.facts(Site::Cut(point)));
                 and(self, before, lemma)
@@ -180,13 +240,22 @@ impl Tree<'_> {
                 and(self, before, claim)
             }
         };
-        let name = if text.len() > LONGEST { self.define("a", text) } else { text };
+        let name = if text.len() > LONGEST {
+            self.define("a", text)
+        } else {
+            text
+        };
         self.names.insert(point, name.clone());
         name
     }
 
     /// That the assertion at a point implies a conclusion, with the obligations that show it.
-    fn implication(&mut self, point: Point, conclusion: &str, kind: Option<ObligationKind>) -> Implication {
+    fn implication(
+        &mut self,
+        point: Point,
+        conclusion: &str,
+        kind: Option<ObligationKind>,
+    ) -> Implication {
         let cases = self.prover.flow.disjuncts(point);
         let obligations = self
             .attempt
@@ -196,10 +265,20 @@ impl Tree<'_> {
                 Some(checked.obligation.kind) == kind && cases.contains(&checked.obligation.point)
             })
             .collect();
-        Implication { premise: self.name(point), conclusion: conclusion.to_string(), obligations }
+        Implication {
+            premise: self.name(point),
+            conclusion: conclusion.to_string(),
+            obligations,
+        }
     }
 
-    fn step(&mut self, rule: &str, triple: &Triple, post: String, premises: Vec<Inference>) -> Inference {
+    fn step(
+        &mut self,
+        rule: &str,
+        triple: &Triple,
+        post: String,
+        premises: Vec<Inference>,
+    ) -> Inference {
         Inference {
             rule: rule.to_string(),
             pre: self.name(triple.pre),
@@ -221,18 +300,26 @@ impl Tree<'_> {
     ) -> Inference {
         let entry = before.map(|(point, kind)| self.implication(point, &inner.pre, kind));
         let exit = after.map(|(point, Target(name, kind))| self.implication(point, name, *kind));
-        let [entry, exit] = [entry, exit]
-            .map(|side| side.filter(|it| it.premise != it.conclusion || !it.obligations.is_empty()));
+        let [entry, exit] = [entry, exit].map(|side| {
+            side.filter(|it| it.premise != it.conclusion || !it.obligations.is_empty())
+        });
         if entry.is_none() && exit.is_none() {
             return inner;
         }
-        let mut obligations = entry.iter().chain(&exit).flat_map(|implication| &implication.obligations);
+        let mut obligations = entry
+            .iter()
+            .chain(&exit)
+            .flat_map(|implication| &implication.obligations);
         let staged = obligations.any(|at| self.attempt.checked[*at].encoding == Encoding::Staged);
         Inference {
             rule: "cons".to_string(),
-            pre: entry.as_ref().map_or(inner.pre.clone(), |entry| entry.premise.clone()),
+            pre: entry
+                .as_ref()
+                .map_or(inner.pre.clone(), |entry| entry.premise.clone()),
             command: inner.command.clone(),
-            post: exit.as_ref().map_or(inner.post.clone(), |exit| exit.conclusion.clone()),
+            post: exit
+                .as_ref()
+                .map_or(inner.post.clone(), |exit| exit.conclusion.clone()),
             beyond_syn: staged.then(|| "shown with the earlier graphs named".to_string()),
             premises: vec![inner],
             implications: entry.into_iter().chain(exit).collect(),
@@ -254,35 +341,57 @@ impl Tree<'_> {
         let (post, children) = (goal.0.clone(), &triple.children);
         match &triple.command.kind {
             CommandKind::Call(rules) => self.call(triple, rules, &goal),
-            CommandKind::Procedure(name, _) => {
-                Inference { command: name.to_string(), ..self.derive(&children[0], target) }
-            }
+            CommandKind::Procedure(name, _) => Inference {
+                command: name.to_string(),
+                ..self.derive(&children[0], target)
+            },
             CommandKind::Sequence(_) => {
                 let mut premises = Vec::new();
                 for (at, child) in children.iter().enumerate() {
                     let next = children.get(at + 1).map(|next| next.pre);
-                    let lemma = next
-                        .filter(|next| *next != child.post)
-                        .map(|cut| Target(self.name(cut), Some(ObligationKind::Initiation(Site::Cut(cut)))));
-                    premises.push(self.derive(child, if next.is_none() { target } else { lemma.as_ref() }));
+                    let lemma = next.filter(|next| *next != child.post).map(|cut| {
+                        Target(
+                            self.name(cut),
+                            Some(ObligationKind::Initiation(Site::Cut(cut))),
+                        )
+                    });
+                    premises.push(self.derive(
+                        child,
+                        if next.is_none() {
+                            target
+                        } else {
+                            lemma.as_ref()
+                        },
+                    ));
                 }
                 self.step("comp", triple, post, premises)
             }
             CommandKind::Or(..) => {
-                let premises = children.iter().map(|child| self.derive(child, Some(&goal))).collect();
+                let premises = children
+                    .iter()
+                    .map(|child| self.derive(child, Some(&goal)))
+                    .collect();
                 self.step("or", triple, post, premises)
             }
             CommandKind::If { .. } | CommandKind::Try { .. } => self.branching(triple, &goal),
             CommandKind::Loop(id, _) => self.alap(triple, *id, &goal),
             CommandKind::Assert(..) => {
                 let (asserted, body) = (children[0].pre, self.derive(&children[0], target));
-                let implication =
-                    self.implication(triple.pre, &body.pre, Some(ObligationKind::Assertion(asserted)));
-                Inference { implications: vec![implication], ..self.step("assert", triple, post, vec![body]) }
+                let implication = self.implication(
+                    triple.pre,
+                    &body.pre,
+                    Some(ObligationKind::Assertion(asserted)),
+                );
+                Inference {
+                    implications: vec![implication],
+                    ..self.step("assert", triple, post, vec![body])
+                }
             }
             CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
-                let (rule, reached) =
-                    (describe::command(self.prover.program, triple.command), self.name(triple.post));
+                let (rule, reached) = (
+                    describe::command(self.prover.program, triple.command),
+                    self.name(triple.post),
+                );
                 let axiom = self.step(&rule, triple, reached, Vec::new());
                 self.cons(None, axiom, Some((triple.post, &goal)))
             }
@@ -292,19 +401,39 @@ impl Tree<'_> {
     fn call(&mut self, triple: &Triple, rules: &[RuleId], target: &Target) -> Inference {
         let (flow, mut premises) = (self.prover.flow, Vec::new());
         for rule in describe::as_declared(self.prover.program, rules) {
-            let is_result =
-                |point: &Point| matches!(flow[*point], Assertion::Slp(_, applied) if applied == rule);
-            let result = flow.disjuncts(triple.post).into_iter().find(is_result).unwrap_or(Point::NEVER);
-            let (command, post) = (self.prover.program[rule].name.to_string(), self.name(result));
+            let is_result = |point: &Point| matches!(flow[*point], Assertion::Slp(_, applied) if applied == rule);
+            let result = flow
+                .disjuncts(triple.post)
+                .into_iter()
+                .find(is_result)
+                .unwrap_or(Point::NEVER);
+            let (command, post) = (
+                self.prover.program[rule].name.to_string(),
+                self.name(result),
+            );
             let safety = [
-                (RuleError::DivisionByZero, format!("no divisor in {command} is 0")),
+                (
+                    RuleError::DivisionByZero,
+                    format!("no divisor in {command} is 0"),
+                ),
                 (RuleError::Overflow, format!("{command} does not overflow")),
             ]
             .map(|(error, claim)| {
-                self.implication(triple.pre, &claim, Some(ObligationKind::Safety(error, rule)))
+                self.implication(
+                    triple.pre,
+                    &claim,
+                    Some(ObligationKind::Safety(error, rule)),
+                )
             });
-            let implications = safety.into_iter().filter(|it| !it.obligations.is_empty()).collect();
-            let axiom = Inference { command, implications, ..self.step("ruleapp", triple, post, Vec::new()) };
+            let implications = safety
+                .into_iter()
+                .filter(|it| !it.obligations.is_empty())
+                .collect();
+            let axiom = Inference {
+                command,
+                implications,
+                ..self.step("ruleapp", triple, post, Vec::new())
+            };
             premises.push(self.cons(None, axiom, Some((result, target))));
         }
         if premises.len() == 1 {
@@ -315,12 +444,17 @@ impl Tree<'_> {
     }
 
     fn branching(&mut self, triple: &Triple, target: &Target) -> Inference {
-        let (condition, is_try) =
-            (&triple.children[0], matches!(triple.command.kind, CommandKind::Try { .. }));
+        let (condition, is_try) = (
+            &triple.children[0],
+            matches!(triple.command.kind, CommandKind::Try { .. }),
+        );
         let has_obligations = |inference: &Inference| {
             any_step(inference, &|step| {
                 step.rule == "alap"
-                    || step.implications.iter().any(|implication| !implication.obligations.is_empty())
+                    || step
+                        .implications
+                        .iter()
+                        .any(|implication| !implication.obligations.is_empty())
             })
         };
         let earlier = (self.names.clone(), self.definitions.clone());
@@ -328,30 +462,51 @@ impl Tree<'_> {
         if !is_try && !has_obligations(&tested) {
             (self.names, self.definitions) = earlier;
         }
-        let [then, otherwise] = [1, 2].map(|branch| self.derive(&triple.children[branch], Some(target)));
+        let [then, otherwise] =
+            [1, 2].map(|branch| self.derive(&triple.children[branch], Some(target)));
         let premises = if is_try {
             // {c} C; P {d} is stronger than the rule's {c and Success(C)} C; P {d}.
             let command = format!("{}; {}", tested.command, then.command);
             vec![
-                Inference { command, ..self.step("comp", triple, target.0.clone(), vec![tested, then]) },
+                Inference {
+                    command,
+                    ..self.step("comp", triple, target.0.clone(), vec![tested, then])
+                },
                 otherwise,
             ]
         } else {
-            Some(tested).filter(has_obligations).into_iter().chain([then, otherwise]).collect()
+            Some(tested)
+                .filter(has_obligations)
+                .into_iter()
+                .chain([then, otherwise])
+                .collect()
         };
         let beyond_syn = has_loop(condition).then(|| "the condition has a loop".to_string());
         Inference {
             beyond_syn,
-            ..self.step(if is_try { "try" } else { "if" }, triple, target.0.clone(), premises)
+            ..self.step(
+                if is_try { "try" } else { "if" },
+                triple,
+                target.0.clone(),
+                premises,
+            )
         }
     }
 
     fn alap(&mut self, triple: &Triple, id: LoopId, target: &Target) -> Inference {
         let (round, invariant) = (&triple.children[0], self.invariant(id));
-        let body =
-            self.derive(round, Some(&Target(invariant.clone(), Some(ObligationKind::Consecution(id)))));
-        let descent =
-            self.implication(round.post, "the measure is lower", Some(ObligationKind::Decrease(round.pre)));
+        let body = self.derive(
+            round,
+            Some(&Target(
+                invariant.clone(),
+                Some(ObligationKind::Consecution(id)),
+            )),
+        );
+        let descent = self.implication(
+            round.post,
+            "the measure is lower",
+            Some(ObligationKind::Decrease(round.pre)),
+        );
         let beyond = match () {
             _ if self.has_no_fail(round) => Some("the body is no iteration command"),
             _ if !descent.obligations.is_empty() => Some("the loop is also shown to end"),
@@ -361,7 +516,11 @@ impl Tree<'_> {
         let alap = Inference {
             pre: invariant,
             beyond_syn: beyond.map(str::to_string),
-            implications: if descent.obligations.is_empty() { Vec::new() } else { vec![descent] },
+            implications: if descent.obligations.is_empty() {
+                Vec::new()
+            } else {
+                vec![descent]
+            },
             breaks: (round.breaks != Point::NEVER).then(|| self.name(round.breaks)),
             ..self.step("alap", triple, exit, vec![body])
         };
@@ -374,9 +533,16 @@ impl Tree<'_> {
 }
 
 fn any_step(inference: &Inference, test: &impl Fn(&Inference) -> bool) -> bool {
-    test(inference) || inference.premises.iter().any(|premise| any_step(premise, test))
+    test(inference)
+        || inference
+            .premises
+            .iter()
+            .any(|premise| any_step(premise, test))
 }
 
 fn has_loop(triple: &Triple) -> bool {
-    triple.command.walk().any(|command| matches!(command.kind, CommandKind::Loop(..)))
+    triple
+        .command
+        .walk()
+        .any(|command| matches!(command.kind, CommandKind::Loop(..)))
 }

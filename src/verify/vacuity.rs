@@ -22,7 +22,8 @@ pub struct Vacuity {
 impl Vacuity {
     fn note(&mut self, span: Span, reason: &'static str, consequence: &str) {
         self.reason.get_or_insert(reason);
-        self.warnings.push(Diagnostic::warning(span, format!("{reason}{consequence}")));
+        self.warnings
+            .push(Diagnostic::warning(span, format!("{reason}{consequence}")));
     }
 }
 
@@ -39,21 +40,38 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
     let (program, flow, mut vacuity) = (prover.program, prover.flow, Vacuity::default());
     let implies = |points: &[Point], claim: &Formula, effort| {
         let obligation = |point| {
-            Obligation::new(point, ObligationKind::Success, Claim::Holds(claim.clone()), program.main.span)
+            Obligation::new(
+                point,
+                ObligationKind::Success,
+                Claim::Holds(claim.clone()),
+                program.main.span,
+            )
         };
         let mut cases = points.iter().flat_map(|point| flow.disjuncts(*point));
         cases.all(|point| prover.is_provable(&obligation(point), invariants, effort))
     };
-    let follows = |points: &[Point], claim: &Formula| isolated(|| implies(points, claim, Effort::Usual));
+    let follows =
+        |points: &[Point], claim: &Formula| isolated(|| implies(points, claim, Effort::Usual));
 
     if let Some(requires) = program.specification.requires.first() {
-        let admits_no = |item: Binder| follows(&[Point::START], &Formula::forall([item], Formula::FALSE));
+        let admits_no =
+            |item: Binder| follows(&[Point::START], &Formula::forall([item], Formula::FALSE));
         if samples.is_empty() && follows(&[Point::START], &Formula::FALSE) {
-            vacuity.note(requires.span, "the precondition admits no graph", ", so the proof is vacuous");
+            vacuity.note(
+                requires.span,
+                "the precondition admits no graph",
+                ", so the proof is vacuous",
+            );
             return vacuity;
         }
-        if samples.iter().all(|graph| graph.node_count() == 0) && admits_no(NodeVar::fresh("x").binder()) {
-            vacuity.note(requires.span, "the precondition admits only the empty graph", "");
+        if samples.iter().all(|graph| graph.node_count() == 0)
+            && admits_no(NodeVar::fresh("x").binder())
+        {
+            vacuity.note(
+                requires.span,
+                "the precondition admits only the empty graph",
+                "",
+            );
             return vacuity;
         }
         if samples.iter().all(|graph| graph.edge_count() == 0)
@@ -71,27 +89,42 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
     let unseen = unseen(program, samples, prover.run_length());
     if unseen.result && follows(&[flow.main.post], &Formula::FALSE) {
         match program.specification.ensures.first() {
-            Some(ensures) => {
-                vacuity.note(ensures.span, "the program can give no result", ", so any postcondition holds")
-            }
+            Some(ensures) => vacuity.note(
+                ensures.span,
+                "the program can give no result",
+                ", so any postcondition holds",
+            ),
             None if !program.specification.fails_if.is_empty() => {}
-            None => vacuity
-                .warnings
-                .push(Diagnostic::warning(program.main.span, "the program can give no result")),
+            None => vacuity.warnings.push(Diagnostic::warning(
+                program.main.span,
+                "the program can give no result",
+            )),
         }
     }
-    let points =
-        |test: &dyn Fn(&Assertion) -> bool| flow.points().filter(|at| test(&flow[*at])).collect::<Vec<_>>();
+    let points = |test: &dyn Fn(&Assertion) -> bool| {
+        flow.points()
+            .filter(|at| test(&flow[*at]))
+            .collect::<Vec<_>>()
+    };
     for span in unseen.assertions {
-        let reached = points(&|it| matches!(it, Assertion::Asserted(_, clause) if clause.span == span));
+        let reached =
+            points(&|it| matches!(it, Assertion::Asserted(_, clause) if clause.span == span));
         if follows(&reached, &Formula::FALSE) {
-            vacuity.note(span, "no run reaches an `assert`", ", so any claim would hold here");
+            vacuity.note(
+                span,
+                "no run reaches an `assert`",
+                ", so any claim would hold here",
+            );
         }
     }
     let unused = in_batches(&Vec::from_iter(unseen.rules), |&id| {
         let results = points(&|it| matches!(it, Assertion::Slp(_, rule) if *rule == id));
-        let message =
-            || format!("rule `{}` can never apply in a run from an admitted graph", program[id].name);
+        let message = || {
+            format!(
+                "rule `{}` can never apply in a run from an admitted graph",
+                program[id].name
+            )
+        };
         implies(&results, &Formula::FALSE, Effort::Least)
             .then(|| Diagnostic::warning(program[id].span, message()))
     });
@@ -101,7 +134,11 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
 
 fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
     let assertions = program.assertions().map(|clause| clause.span).collect();
-    let mut unseen = Unseen { result: true, rules: program.main.called().collect(), assertions };
+    let mut unseen = Unseen {
+        result: true,
+        rules: program.main.called().collect(),
+        assertions,
+    };
     let more = std::iter::once_with(|| {
         crate::search::samples::inputs(program, budgets::COVERAGE_SAMPLES, &NoOracle)
     })
@@ -115,7 +152,10 @@ fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
             Event::Asserted(span) => _ = unseen.assertions.shift_remove(&span),
             Event::LoopHead { .. } | Event::Unmatched(_) => {}
         };
-        unseen.result &= !matches!(run(program, input, seed, steps, &mut note), Ending::Graph(_));
+        unseen.result &= !matches!(
+            run(program, input, seed, steps, &mut note),
+            Ending::Graph(_)
+        );
     }
     unseen
 }
@@ -124,15 +164,21 @@ fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
 fn speaks_of_input_edges(program: &Program) -> bool {
     let creates = Effects::of_command(program, &program.main).has(ItemKind::Edge, Aspect::Created);
     let from_input = |when: When| when == When::Old || !creates;
-    let clauses = program.specification.conclusions().chain(program.assertions());
-    clauses.flat_map(|clause| &clause.conjuncts).any(|conjunct| {
-        conjunct
-            .formula
-            .any_term_within(|term| matches!(term, Term::Label(Label::Degree(when, ..)) if from_input(*when)))
-            || conjunct.formula.any_within(&mut |part| match part {
+    let clauses = program
+        .specification
+        .conclusions()
+        .chain(program.assertions());
+    clauses
+        .flat_map(|clause| &clause.conjuncts)
+        .any(|conjunct| {
+            conjunct.formula.any_term_within(
+                |term| matches!(term, Term::Label(Label::Degree(when, ..)) if from_input(*when)),
+            ) || conjunct.formula.any_within(&mut |part| match part {
                 Formula::Quantified(_, Binder::Edge(when, _), _)
-                | Formula::Atom(Atom::Edge { when, .. } | Atom::Path(when, ..)) => from_input(*when),
+                | Formula::Atom(Atom::Edge { when, .. } | Atom::Path(when, ..)) => {
+                    from_input(*when)
+                }
                 _ => false,
             })
-    })
+        })
 }

@@ -19,18 +19,32 @@ pub fn watched<T>(
     doubt: &(dyn Fn(Outcome) + Sync),
     work: impl FnOnce() -> T,
 ) -> T {
-    let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK).build() else {
+    let Ok(pool) = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .stack_size(STACK)
+        .build()
+    else {
         return work();
     };
     let program = search::prepared(program);
     let flow = search::outline(&program);
-    let prover = &Prover::new(&flow, options, Clock::new(options.timeout, STRING_QUERY_TIME));
+    let prover = &Prover::new(
+        &flow,
+        options,
+        Clock::new(options.timeout, STRING_QUERY_TIME),
+    );
     let (working, done) = mpsc::channel::<()>();
     let watch = move || {
         (done.recv_timeout(WATCH_DELAY) == Err(RecvTimeoutError::Timeout)).then_some(())?;
         let refuter = Refuter::new(prover);
-        let cti = refuter.false_invariant().map(wrong_invariant).or_else(|| refuter.weak_invariant())?;
-        Some(Outcome { cti: Some(cti), ..Outcome::new(Verdict::Unproved) })
+        let cti = refuter
+            .false_invariant()
+            .map(wrong_invariant)
+            .or_else(|| refuter.weak_invariant())?;
+        Some(Outcome {
+            cti: Some(cti),
+            ..Outcome::new(Verdict::Unproved)
+        })
     };
     pool.in_place_scope(|scope| {
         scope.spawn(move |_| watch().into_iter().for_each(doubt));

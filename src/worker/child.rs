@@ -22,12 +22,14 @@ pub fn serve(settings: &str) -> ! {
     let pool = pool.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
     // Jobs run in the pool, which leaves this thread free to notice the end of the input.
     for line in io::stdin().lines().map_while(Result::ok) {
-        pool.spawn(move || match decode(&line).unwrap_or_else(|error| give_up(error.to_string())) {
-            Request::Verify(job) => answer(job),
-            Request::Check(job) => answer(job),
-            Request::Derive(job) => answer(job),
-            Request::Run(job) => answer(job),
-            Request::Evaluate(job) => answer(job),
+        pool.spawn(move || {
+            match decode(&line).unwrap_or_else(|error| give_up(error.to_string())) {
+                Request::Verify(job) => answer(job),
+                Request::Check(job) => answer(job),
+                Request::Derive(job) => answer(job),
+                Request::Run(job) => answer(job),
+                Request::Evaluate(job) => answer(job),
+            }
         });
     }
     system::exit_now()
@@ -35,7 +37,12 @@ pub fn serve(settings: &str) -> ! {
 
 fn answer<J: Job>(job: J) {
     let answer = job.perform(&|news| send(&encode(&Reply::<()>::News(news))));
-    send(&(encode(&Reply::Done { answer, grown: system::peak_memory() > GROWN }) + "\n"));
+    send(
+        &(encode(&Reply::Done {
+            answer,
+            grown: system::peak_memory() > GROWN,
+        }) + "\n"),
+    );
 }
 
 /// When Z3 runs out of memory, all that shows is a panic in its bindings.

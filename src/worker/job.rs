@@ -30,7 +30,10 @@ impl Remarks {
     pub fn on_unread(name: &str) -> Remarks {
         let mut sources = Sources::default();
         sources.add(name, "");
-        Remarks { sources, diagnostics: Vec::new() }
+        Remarks {
+            sources,
+            diagnostics: Vec::new(),
+        }
     }
 }
 
@@ -66,7 +69,10 @@ pub enum Request {
 }
 
 fn accept<T>(loaded: Loaded<T>, tell: Tell) -> Option<T> {
-    tell(News::Read(Remarks { sources: loaded.sources, diagnostics: loaded.diagnostics }));
+    tell(News::Read(Remarks {
+        sources: loaded.sources,
+        diagnostics: loaded.diagnostics,
+    }));
     loaded.value
 }
 
@@ -91,20 +97,38 @@ pub struct Verify {
 
 impl Verify {
     pub fn new(program: Input, overrides: Overrides, options: Options) -> Verify {
-        Verify { program, overrides, options, only: None, is_watched: false }
+        Verify {
+            program,
+            overrides,
+            options,
+            only: None,
+            is_watched: false,
+        }
     }
 }
 
 /// The clause to prove that has a part on this line. If there is none, the program is rejected.
 fn clause_on(line: usize, loaded: &mut Loaded<Program>) -> Option<Span> {
     let (claims, sources) = (loaded.value.as_ref()?.claims(), &loaded.sources);
-    let lines =
-        |span: Span| sources.position(span).line..=sources.position(Span { start: span.end, ..span }).line;
-    let claims = claims.into_iter().filter(|span| span.source == SourceId::FILE);
-    let nearest =
-        claims.min_by_key(
-            |span| if lines(*span).contains(&line) { 0 } else { lines(*span).start().abs_diff(line) },
-        );
+    let lines = |span: Span| {
+        sources.position(span).line
+            ..=sources
+                .position(Span {
+                    start: span.end,
+                    ..span
+                })
+                .line
+    };
+    let claims = claims
+        .into_iter()
+        .filter(|span| span.source == SourceId::FILE);
+    let nearest = claims.min_by_key(|span| {
+        if lines(*span).contains(&line) {
+            0
+        } else {
+            lines(*span).start().abs_diff(line)
+        }
+    });
     if nearest.is_none_or(|span| !lines(span).contains(&line)) {
         let error = Diagnostic::error(
             nearest.unwrap_or_default(),
@@ -126,8 +150,10 @@ impl Job for Verify {
     fn perform(self, tell: Tell) -> Option<Outcome> {
         let _span = tracing::info_span!("file", name = self.program.name).entered();
         let mut loaded = load(&self.program, &self.overrides);
-        let options =
-            &Options { only: self.only.and_then(|line| clause_on(line, &mut loaded)), ..self.options };
+        let options = &Options {
+            only: self.only.and_then(|line| clause_on(line, &mut loaded)),
+            ..self.options
+        };
         let program = &accept(loaded, tell)?;
         let work = || {
             verify::verify_in_stages(program, options, &|outcome| {
@@ -139,7 +165,12 @@ impl Job for Verify {
             return Some(work());
         }
         super::system::allow_another_thread();
-        Some(verify::watched(program, options, &|outcome| tell(News::Doubt(Box::new(outcome))), work))
+        Some(verify::watched(
+            program,
+            options,
+            &|outcome| tell(News::Doubt(Box::new(outcome))),
+            work,
+        ))
     }
 }
 
@@ -158,7 +189,9 @@ impl Job for Check {
     fn perform(self, tell: Tell) -> Option<bool> {
         Some(match self {
             Check::Host(input) => accept_host(&input, tell).is_some(),
-            Check::Program(input) => accept(program::lint(&input.name, &input.bytes), tell).is_some(),
+            Check::Program(input) => {
+                accept(program::lint(&input.name, &input.bytes), tell).is_some()
+            }
         })
     }
 }
@@ -187,11 +220,21 @@ impl Job for Derive {
         let sources = loaded.sources.clone();
         let derivation = calculus::derive(&accept(loaded, tell)?, self.transformer);
         let derivation = derivation
-            .map_err(|error| tell(News::Read(Remarks { sources, diagnostics: vec![error] })))
+            .map_err(|error| {
+                tell(News::Read(Remarks {
+                    sources,
+                    diagnostics: vec![error],
+                }))
+            })
             .ok()?;
         let stages = derivation.stages.into_iter().filter(|_| self.stages);
-        let stages = stages.map(|(name, formula)| (name, formula.to_string())).collect();
-        Some(Derived { stages, formula: derivation.formula.to_string() })
+        let stages = stages
+            .map(|(name, formula)| (name, formula.to_string()))
+            .collect();
+        Some(Derived {
+            stages,
+            formula: derivation.formula.to_string(),
+        })
     }
 }
 
@@ -233,27 +276,49 @@ impl Job for Run {
         let (program, graph) = accept(loaded, tell).zip(accept(host, tell))?;
         let mut endings = Endings::default();
         match self.runs {
-            Runs::One { seed, steps } => match interpreter::run(&program, graph, seed, steps, &mut |event| {
-                endings.steps += usize::from(matches!(event, Event::Applied(_)))
-            }) {
-                Ending::Graph(graph) => endings.graphs.push(graph.to_string()),
-                Ending::Fail => endings.fails = true,
-                Ending::LimitReached => endings.bound_reached = true,
-                Ending::Error(error, rule) => {
-                    let (rule, what) = (
-                        &program[rule],
-                        if error == RuleError::Overflow { "overflow" } else { "division by zero" },
-                    );
-                    let error = Diagnostic::error(rule.span, format!("{what} in `{}`", rule.name));
-                    tell(News::Read(Remarks { sources, diagnostics: vec![error] }));
-                    return None;
+            Runs::One { seed, steps } => {
+                match interpreter::run(&program, graph, seed, steps, &mut |event| {
+                    endings.steps += usize::from(matches!(event, Event::Applied(_)))
+                }) {
+                    Ending::Graph(graph) => endings.graphs.push(graph.to_string()),
+                    Ending::Fail => endings.fails = true,
+                    Ending::LimitReached => endings.bound_reached = true,
+                    Ending::Error(error, rule) => {
+                        let (rule, what) = (
+                            &program[rule],
+                            if error == RuleError::Overflow {
+                                "overflow"
+                            } else {
+                                "division by zero"
+                            },
+                        );
+                        let error =
+                            Diagnostic::error(rule.span, format!("{what} in `{}`", rule.name));
+                        tell(News::Read(Remarks {
+                            sources,
+                            diagnostics: vec![error],
+                        }));
+                        return None;
+                    }
                 }
-            },
+            }
             Runs::All { states } => {
-                let interpreter::Results { graphs, fails, error, diverges, bound_reached } =
-                    interpreter::all_results(&program, &graph, states);
+                let interpreter::Results {
+                    graphs,
+                    fails,
+                    error,
+                    diverges,
+                    bound_reached,
+                } = interpreter::all_results(&program, &graph, states);
                 let graphs = graphs.iter().map(Graph::to_string).collect();
-                endings = Endings { graphs, fails, error, diverges, bound_reached, steps: 0 };
+                endings = Endings {
+                    graphs,
+                    fails,
+                    error,
+                    diverges,
+                    bound_reached,
+                    steps: 0,
+                };
             }
         }
         Some(endings)
@@ -289,9 +354,13 @@ impl Job for Evaluate {
             None => &graph,
         };
         let clock = std::sync::Arc::new(Clock::patient(self.timeout));
-        let truth =
-            Evaluator { graph: &graph, old, steps: self.steps, oracle: &LabelOracle::new(clock.clone()) }
-                .holds(&formula);
+        let truth = Evaluator {
+            graph: &graph,
+            old,
+            steps: self.steps,
+            oracle: &LabelOracle::new(clock.clone()),
+        }
+        .holds(&formula);
         let gave_up = "the solver gave up on a label quantifier, there are too many sets to try, or a recursion does not come to rest";
         Some(match (truth, distrust_of_sequences()) {
             (Some(truth), _) => Truth::Decided(truth),

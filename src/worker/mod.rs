@@ -39,7 +39,11 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        Settings { threads, memory: DEFAULT_MEMORY, verbosity: 0 }
+        Settings {
+            threads,
+            memory: DEFAULT_MEMORY,
+            verbosity: 0,
+        }
     }
 }
 
@@ -101,7 +105,10 @@ pub struct Worker {
 
 impl Worker {
     pub fn new(settings: Settings) -> Worker {
-        Worker { settings, process: None }
+        Worker {
+            settings,
+            process: None,
+        }
     }
 
     /// Always gives a report: a time limit, a crash or a cancellation is the verdict `unknown`, unless a bad run
@@ -111,28 +118,47 @@ impl Worker {
     pub fn verify(&mut self, job: Verify, cancel: &Cancel, early: &dyn Fn(Report)) -> Report {
         let (file, started) = (job.program.name.clone(), Instant::now());
         let (timeout, wants_progress) = (job.options.timeout, job.options.recipes.is_some());
-        let Finished { mut remarks, so_far, answer } =
-            self.perform_and_tell(job, timeout, cancel, &|outcome, read| {
-                if wants_progress || outcome.verdict == Verdict::Unproved {
-                    early(Report {
-                        file: file.clone(),
-                        sources: read.sources.clone(),
-                        outcome: outcome.clone(),
-                        seconds: started.elapsed().as_secs_f64(),
-                    })
-                }
-            });
+        let Finished {
+            mut remarks,
+            so_far,
+            answer,
+        } = self.perform_and_tell(job, timeout, cancel, &|outcome, read| {
+            if wants_progress || outcome.verdict == Verdict::Unproved {
+                early(Report {
+                    file: file.clone(),
+                    sources: read.sources.clone(),
+                    outcome: outcome.clone(),
+                    seconds: started.elapsed().as_secs_f64(),
+                })
+            }
+        });
         let mut outcome = answer.unwrap_or_else(|stop| match stop {
             Stop::Rejected => Outcome::new(Verdict::Error),
             _ if let Some(outcome) = so_far.filter(|it| it.verdict == Verdict::Refuted) => *outcome,
-            stop => Outcome { gave_up: Some(stop.to_string()), ..Outcome::new(Verdict::Unknown) },
+            stop => Outcome {
+                gave_up: Some(stop.to_string()),
+                ..Outcome::new(Verdict::Unknown)
+            },
         });
-        let Remarks { sources, diagnostics } = remarks.pop().unwrap_or_else(|| Remarks::on_unread(&file));
+        let Remarks {
+            sources,
+            diagnostics,
+        } = remarks.pop().unwrap_or_else(|| Remarks::on_unread(&file));
         outcome.diagnostics = Diagnostics::merge(diagnostics, outcome.diagnostics);
-        Report { file, sources, outcome, seconds: started.elapsed().as_secs_f64() }
+        Report {
+            file,
+            sources,
+            outcome,
+            seconds: started.elapsed().as_secs_f64(),
+        }
     }
 
-    pub fn perform<J: Job>(&mut self, job: J, timeout: Duration, cancel: &Cancel) -> Finished<J::Answer> {
+    pub fn perform<J: Job>(
+        &mut self,
+        job: J,
+        timeout: Duration,
+        cancel: &Cancel,
+    ) -> Finished<J::Answer> {
         self.perform_and_tell(job, timeout, cancel, &|_, _| {})
     }
 
@@ -147,12 +173,22 @@ impl Worker {
         let answer = self.converse::<J>(J::REQUEST(job), timeout, cancel, &mut |news| match news {
             News::Read(read) => remarks.push(read),
             News::SoFar(outcome) => {
-                remarks.last().into_iter().for_each(|read| early(&outcome, read));
+                remarks
+                    .last()
+                    .into_iter()
+                    .for_each(|read| early(&outcome, read));
                 so_far = Some(outcome);
             }
-            News::Doubt(outcome) => remarks.last().into_iter().for_each(|read| early(&outcome, read)),
+            News::Doubt(outcome) => remarks
+                .last()
+                .into_iter()
+                .for_each(|read| early(&outcome, read)),
         });
-        Finished { remarks, so_far, answer }
+        Finished {
+            remarks,
+            so_far,
+            answer,
+        }
     }
 
     /// Every early return drops the process, which kills it.
@@ -166,20 +202,24 @@ impl Worker {
         let started = Instant::now();
         let mut process = match self.process.take().and_then(Process::if_running) {
             Some(process) => process,
-            None => Process::start(self.settings)
-                .map_err(|error| Stop::Crashed(format!("cannot start a worker process: {error}")))?,
+            None => Process::start(self.settings).map_err(|error| {
+                Stop::Crashed(format!("cannot start a worker process: {error}"))
+            })?,
         };
         let (sender, events) = mpsc::channel();
         cancel.update(|state| state.listener = Some(sender.clone()));
         process.send(encode(&request), sender);
         loop {
-            let line =
-                match events.recv_timeout(timeout.saturating_add(GRACE).saturating_sub(started.elapsed())) {
-                    Ok(Event::Line(line)) => line,
-                    Ok(Event::Ended) => return Err(Stop::Crashed(process.cause_of_death())),
-                    Ok(Event::Cancelled) => return Err(Stop::Cancelled),
-                    Err(_) => return Err(Stop::Timeout(timeout)),
-                };
+            let line = match events.recv_timeout(
+                timeout
+                    .saturating_add(GRACE)
+                    .saturating_sub(started.elapsed()),
+            ) {
+                Ok(Event::Line(line)) => line,
+                Ok(Event::Ended) => return Err(Stop::Crashed(process.cause_of_death())),
+                Ok(Event::Cancelled) => return Err(Stop::Cancelled),
+                Err(_) => return Err(Stop::Timeout(timeout)),
+            };
             match decode(&line)
                 .map_err(|error| Stop::Crashed(format!("the worker's reply is garbled: {error}")))?
             {

@@ -32,7 +32,11 @@ impl Process {
             .spawn()?;
         let pipes = child.stdin.take().zip(child.stdout.take());
         let (requests, queue) = mpsc::channel();
-        let process = Process { child: Some(child), requests, settings };
+        let process = Process {
+            child: Some(child),
+            requests,
+            settings,
+        };
         let (input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         thread::Builder::new().spawn(move || relay(&queue, input, BufReader::new(output)))?;
         Ok(process)
@@ -51,7 +55,10 @@ impl Process {
 
     /// Why the child ended. Call it only after [`Event::Ended`].
     pub fn cause_of_death(&mut self) -> String {
-        let status = self.child.as_mut().and_then(|child| child.kill().and_then(|()| child.wait()).ok());
+        let status = self
+            .child
+            .as_mut()
+            .and_then(|child| child.kill().and_then(|()| child.wait()).ok());
         let status = status.map_or("cause unknown".into(), |status| status.to_string());
         format!(
             "the worker process died ({status}); it may have needed more than {} MiB",

@@ -19,15 +19,25 @@ pub fn start_logging(verbosity: u8) {
         (_, 2) => EnvFilter::new("gpprove=debug"),
         _ => EnvFilter::new("gpprove=trace"),
     };
-    let log = tracing_subscriber::fmt().with_env_filter(filter).with_span_events(FmtSpan::CLOSE);
+    let log = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_span_events(FmtSpan::CLOSE);
     // This fails only if there is a log already.
-    let _ = log.log_internal_errors(false).with_ansi(false).with_writer(io::stderr).try_init();
+    let _ = log
+        .log_internal_errors(false)
+        .with_ansi(false)
+        .with_writer(io::stderr)
+        .try_init();
 }
 
 /// The path to start a worker from. On Linux it stays valid if an upgrade replaces the binary while an editor runs it.
 pub fn this_program() -> io::Result<PathBuf> {
     let path = std::env::current_exe()?;
-    Ok(if cfg!(target_os = "linux") && !path.exists() { "/proc/self/exe".into() } else { path })
+    Ok(if cfg!(target_os = "linux") && !path.exists() {
+        "/proc/self/exe".into()
+    } else {
+        path
+    })
 }
 
 /// Each Z3 context fills 16 MB of tables. With huge pages, and with freed memory kept for the next context, that
@@ -42,11 +52,15 @@ pub fn allocator_settings() -> Option<(&'static str, &'static str)> {
 /// Makes allocations beyond `mebibytes` fail. The stacks and what is mapped already would count, so they are added.
 #[cfg(unix)]
 pub fn limit_memory(mebibytes: u64, threads: usize) {
-    let bytes =
-        mebibytes.saturating_mul(1 << 20).saturating_add((threads * STACK) as u64 + own_size("VmData:"));
+    let bytes = mebibytes
+        .saturating_mul(1 << 20)
+        .saturating_add((threads * STACK) as u64 + own_size("VmData:"));
     let bytes = libc::rlim_t::try_from(bytes).unwrap_or(libc::RLIM_INFINITY);
     for (resource, most) in [(libc::RLIMIT_DATA, bytes), (libc::RLIMIT_CORE, 0)] {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        let mut limit = libc::rlimit {
+            rlim_cur: 0,
+            rlim_max: 0,
+        };
         // SAFETY: both calls get a pointer to a live `rlimit`.
         unsafe {
             if libc::getrlimit(resource, &mut limit) == 0 {
@@ -61,11 +75,17 @@ pub fn limit_memory(mebibytes: u64, threads: usize) {
 pub fn allow_another_thread() {
     #[cfg(unix)]
     {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        let mut limit = libc::rlimit {
+            rlim_cur: 0,
+            rlim_max: 0,
+        };
         // SAFETY: both calls get a pointer to a live `rlimit`.
         unsafe {
             if libc::getrlimit(libc::RLIMIT_DATA, &mut limit) == 0 {
-                limit.rlim_cur = limit.rlim_cur.saturating_add(STACK as libc::rlim_t).min(limit.rlim_max);
+                limit.rlim_cur = limit
+                    .rlim_cur
+                    .saturating_add(STACK as libc::rlim_t)
+                    .min(limit.rlim_max);
                 libc::setrlimit(libc::RLIMIT_DATA, &limit);
             }
         }
@@ -83,8 +103,13 @@ pub fn peak_memory() -> u64 {
 /// One of Linux's figures on this process, in bytes; elsewhere 0.
 fn own_size(field: &str) -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix(field)?.split_whitespace().next());
-    kibibytes.and_then(|number| number.parse::<u64>().ok()).unwrap_or(0) << 10
+    let kibibytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix(field)?.split_whitespace().next());
+    kibibytes
+        .and_then(|number| number.parse::<u64>().ok())
+        .unwrap_or(0)
+        << 10
 }
 
 /// Skips the exit handlers: Z3's would free memory that other threads still use.

@@ -1,6 +1,8 @@
 //! Carries assertions forward through a program, by the rules of calculus SYN.
 
-use super::{Assertion, Flow, LoopRun, ObligationKind, Outline, Point, Site, Test, Triple, disjuncts};
+use super::{
+    Assertion, Flow, LoopRun, ObligationKind, Outline, Point, Site, Test, Triple, disjuncts,
+};
 use crate::calculus::Effects;
 use crate::logic::Term;
 use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleError, RuleId};
@@ -33,14 +35,27 @@ impl<'p> Outline<'p> {
 impl<'p> Flow<'p> {
     /// The runs in which no loop has more than `rounds` full rounds, unless that takes over `limit` assertions.
     pub fn unrolled(program: &'p Program, rounds: usize, limit: usize) -> Option<Flow<'p>> {
-        Some(Builder::build(program, &|_| Vec::new(), Some(rounds), limit))
-            .filter(|flow| flow.assertions.len() <= limit)
+        Some(Builder::build(
+            program,
+            &|_| Vec::new(),
+            Some(rounds),
+            limit,
+        ))
+        .filter(|flow| flow.assertions.len() <= limit)
     }
 }
 
 impl<'p, 'a> Builder<'p, 'a> {
-    fn build(program: &'p Program, cuts: Cuts<'a>, rounds_per_loop: Option<usize>, limit: usize) -> Flow<'p> {
-        let assertions = vec![(Assertion::Never, Effects::default()), (Assertion::Start, Effects::default())];
+    fn build(
+        program: &'p Program,
+        cuts: Cuts<'a>,
+        rounds_per_loop: Option<usize>,
+        limit: usize,
+    ) -> Flow<'p> {
+        let assertions = vec![
+            (Assertion::Never, Effects::default()),
+            (Assertion::Start, Effects::default()),
+        ];
         let mut builder = Builder {
             program,
             cuts,
@@ -52,7 +67,11 @@ impl<'p, 'a> Builder<'p, 'a> {
             loops: Vec::new(),
             rounds: Vec::new(),
         };
-        let lemmas = if rounds_per_loop.is_none() { &program.lemmas[..] } else { &[] };
+        let lemmas = if rounds_per_loop.is_none() {
+            &program.lemmas[..]
+        } else {
+            &[]
+        };
         for at in 0..lemmas.len() {
             let any = builder.add(Assertion::AnyGraph(at));
             builder.require(any, ObligationKind::Lemma(at));
@@ -60,8 +79,22 @@ impl<'p, 'a> Builder<'p, 'a> {
         let main = builder.command(&program.main, Point::START);
         builder.require(main.post, ObligationKind::Postcondition);
         builder.require(main.fails, ObligationKind::Success);
-        let Builder { assertions, obligations, loops, rounds, .. } = builder;
-        Flow { program, assertions, obligations, loops, rounds, main, lemmas }
+        let Builder {
+            assertions,
+            obligations,
+            loops,
+            rounds,
+            ..
+        } = builder;
+        Flow {
+            program,
+            assertions,
+            obligations,
+            loops,
+            rounds,
+            main,
+            lemmas,
+        }
     }
 
     fn add(&mut self, assertion: Assertion<'p>) -> Point {
@@ -78,13 +111,19 @@ impl<'p, 'a> Builder<'p, 'a> {
             }
             _ => Effects::default(),
         };
-        let effects = parts.iter().fold(added, |effects, part| effects.or(self.assertions[part.0].1));
+        let effects = parts
+            .iter()
+            .fold(added, |effects, part| effects.or(self.assertions[part.0].1));
         self.assertions.push((assertion, effects));
         Point(self.assertions.len() - 1)
     }
 
     fn any(&mut self, points: impl IntoIterator<Item = Point>) -> Point {
-        let points: Vec<Point> = points.into_iter().filter(|point| *point != Point::NEVER).unique().collect();
+        let points: Vec<Point> = points
+            .into_iter()
+            .filter(|point| *point != Point::NEVER)
+            .unique()
+            .collect();
         match points[..] {
             [] => Point::NEVER,
             [only] => only,
@@ -94,26 +133,50 @@ impl<'p, 'a> Builder<'p, 'a> {
 
     fn require(&mut self, point: Point, kind: ObligationKind) {
         // An unrolled program is searched in one query, which gains nothing from telling the cases apart.
-        let cases =
-            if self.rounds_per_loop.is_some() { vec![point] } else { disjuncts(&self.assertions, point) };
-        self.obligations
-            .extend(cases.into_iter().filter(|case| *case != Point::NEVER).map(|case| (case, kind)));
+        let cases = if self.rounds_per_loop.is_some() {
+            vec![point]
+        } else {
+            disjuncts(&self.assertions, point)
+        };
+        self.obligations.extend(
+            cases
+                .into_iter()
+                .filter(|case| *case != Point::NEVER)
+                .map(|case| (case, kind)),
+        );
     }
 
     fn tested(&mut self, triple: &Triple<'p>, test: Test) -> Point {
-        let witness = if test == Test::Succeeded { triple.post } else { triple.fails };
-        self.add(Assertion::Tested { base: triple.pre, witness, command: triple.command, test })
+        let witness = if test == Test::Succeeded {
+            triple.post
+        } else {
+            triple.fails
+        };
+        self.add(Assertion::Tested {
+            base: triple.pre,
+            witness,
+            command: triple.command,
+            test,
+        })
     }
 
     fn command(&mut self, command: &'p Command, pre: Point) -> Triple<'p> {
         let never = Point::NEVER;
-        let mut triple =
-            Triple { command, pre, post: never, fails: never, breaks: never, children: Vec::new() };
+        let mut triple = Triple {
+            command,
+            pre,
+            post: never,
+            fails: never,
+            breaks: never,
+            children: Vec::new(),
+        };
         match &command.kind {
             _ if self.assertions.len() > self.limit => {}
             CommandKind::Skip => triple.post = pre,
             CommandKind::Break => triple.breaks = pre,
-            CommandKind::Fail => triple.fails = self.add(Assertion::Blocked(pre, command, Vec::new())),
+            CommandKind::Fail => {
+                triple.fails = self.add(Assertion::Blocked(pre, command, Vec::new()))
+            }
             CommandKind::Call(rules) => self.call(&mut triple, rules),
             CommandKind::Procedure(_, body) => {
                 let body = self.command(body, pre);
@@ -130,11 +193,23 @@ impl<'p, 'a> Builder<'p, 'a> {
                 let branches = vec![self.command(p, pre), self.command(q, pre)];
                 self.branch(&mut triple, branches);
             }
-            CommandKind::If { condition, then, otherwise }
-            | CommandKind::Try { condition, then, otherwise } => {
+            CommandKind::If {
+                condition,
+                then,
+                otherwise,
+            }
+            | CommandKind::Try {
+                condition,
+                then,
+                otherwise,
+            } => {
                 let condition = self.command(condition, pre);
                 let is_if = matches!(command.kind, CommandKind::If { .. });
-                let succeeded = if is_if { self.tested(&condition, Test::Succeeded) } else { condition.post };
+                let succeeded = if is_if {
+                    self.tested(&condition, Test::Succeeded)
+                } else {
+                    condition.post
+                };
                 let then = self.command(then, succeeded);
                 let failed = self.tested(&condition, Test::Failed);
                 let otherwise = self.command(otherwise, failed);
@@ -162,14 +237,22 @@ impl<'p, 'a> Builder<'p, 'a> {
 
         for &rule in &rules {
             if divides(&self.program[rule]) {
-                self.require(triple.pre, ObligationKind::Safety(RuleError::DivisionByZero, rule));
+                self.require(
+                    triple.pre,
+                    ObligationKind::Safety(RuleError::DivisionByZero, rule),
+                );
             }
             if self.program.dialect.integers.range().is_some() {
-                self.require(triple.pre, ObligationKind::Safety(RuleError::Overflow, rule));
+                self.require(
+                    triple.pre,
+                    ObligationKind::Safety(RuleError::Overflow, rule),
+                );
             }
         }
-        let results: Vec<Point> =
-            rules.iter().map(|rule| self.add(Assertion::Slp(triple.pre, *rule))).collect();
+        let results: Vec<Point> = rules
+            .iter()
+            .map(|rule| self.add(Assertion::Slp(triple.pre, *rule)))
+            .collect();
         triple.post = self.any(results);
         triple.fails = self.add(Assertion::Blocked(triple.pre, triple.command, rules));
     }
@@ -203,7 +286,12 @@ impl<'p, 'a> Builder<'p, 'a> {
         let earlier = self.loops.len();
         let round = self.command(body, head);
         self.require(round.post, ObligationKind::Consecution(id));
-        self.loops.push(LoopRun { id, head, again: round.post, inner: self.loops.len() - earlier });
+        self.loops.push(LoopRun {
+            id,
+            head,
+            again: round.post,
+            inner: self.loops.len() - earlier,
+        });
         let exhausted = self.tested(&round, Test::Exhausted);
         triple.post = self.any([exhausted, round.breaks]);
         triple.children = vec![round];
@@ -217,7 +305,8 @@ impl<'p, 'a> Builder<'p, 'a> {
             if round.post == Point::NEVER {
                 break;
             }
-            self.rounds.extend(heads.iter().map(|earlier| (*earlier, round.post)));
+            self.rounds
+                .extend(heads.iter().map(|earlier| (*earlier, round.post)));
             heads.push(round.post);
         }
         triple.post = self.any(exits);
@@ -226,5 +315,8 @@ impl<'p, 'a> Builder<'p, 'a> {
 
 fn divides(rule: &Rule) -> bool {
     let mut division = |term: Term| term.divisor().is_some();
-    rule.right.lists().any(|list| Term::Label(list).any(&mut division)) || rule.condition.any_term(division)
+    rule.right
+        .lists()
+        .any(|list| Term::Label(list).any(&mut division))
+        || rule.condition.any_term(division)
 }

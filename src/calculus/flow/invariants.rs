@@ -26,7 +26,10 @@ impl InvariantMap {
     }
 
     pub fn add_all(&mut self, other: &InvariantMap) {
-        other.0.iter().for_each(|(site, facts)| self.add(*site, facts.iter().cloned()));
+        other
+            .0
+            .iter()
+            .for_each(|(site, facts)| self.add(*site, facts.iter().cloned()));
     }
 
     /// How many facts there are.

@@ -188,20 +188,33 @@ impl Flow<'_> {
 
     /// The lemmas that may be assumed at a point.
     pub fn lemmas_at(&self, point: Point) -> &[Clause] {
-        if let Assertion::AnyGraph(at) = self[point] { &self.lemmas[..at] } else { self.lemmas }
+        if let Assertion::AnyGraph(at) = self[point] {
+            &self.lemmas[..at]
+        } else {
+            self.lemmas
+        }
     }
 
     /// Where to point for something about a site that was not written.
     pub fn span(&self, site: Site) -> Span {
         match site {
             Site::Loop(id) => self.program[id].span,
-            Site::Cut(point) => self.main.command_at(point).unwrap_or(&self.program.main).span,
+            Site::Cut(point) => {
+                self.main
+                    .command_at(point)
+                    .unwrap_or(&self.program.main)
+                    .span
+            }
         }
     }
 
     /// The place of the loop, if this is its head.
     pub fn loop_span(&self, point: Point) -> Option<Span> {
-        if let Assertion::Head { id, .. } = self[point] { Some(self.program[id].span) } else { None }
+        if let Assertion::Head { id, .. } = self[point] {
+            Some(self.program[id].span)
+        } else {
+            None
+        }
     }
 
     /// The assertions that make up this one, back to the horizon, in rising order.
@@ -211,7 +224,9 @@ impl Flow<'_> {
 
     /// The loop heads and cuts among those.
     pub fn sites_before(&self, point: Point, horizon: Horizon) -> impl Iterator<Item = Site> {
-        self.ancestry(point, horizon).into_iter().filter_map(|at| self.site(at))
+        self.ancestry(point, horizon)
+            .into_iter()
+            .filter_map(|at| self.site(at))
     }
 
     pub fn ancestry_until(&self, point: Point, stop: impl Fn(Point) -> bool) -> Vec<Point> {
@@ -255,7 +270,9 @@ impl<'p> Triple<'p> {
         if self.pre == point {
             Some(self.command)
         } else {
-            self.children.iter().find_map(|child| child.command_at(point))
+            self.children
+                .iter()
+                .find_map(|child| child.command_at(point))
         }
     }
 }

@@ -9,7 +9,11 @@ use itertools::Itertools;
 impl Generator {
     /// The term, now and then as it is in the input graph.
     pub(super) fn maybe_old(&mut self, scope: &Scope, term: String) -> String {
-        if scope.old && self.chance(30) { format!("old({term})") } else { term }
+        if scope.old && self.chance(30) {
+            format!("old({term})")
+        } else {
+            term
+        }
     }
 
     /// The terms that can be formed in a scope, which must have a node or an edge.
@@ -26,7 +30,11 @@ impl Generator {
                 labels.push(self.maybe_old(scope, term));
             }
         }
-        Names { variables: scope.labels.clone(), labels, nodes }
+        Names {
+            variables: scope.labels.clone(),
+            labels,
+            nodes,
+        }
     }
 
     pub(super) fn literal(&mut self, scope: &Scope) -> String {
@@ -36,7 +44,11 @@ impl Generator {
         } else {
             self.atom(scope)
         };
-        if self.chance(40) { format!("{} {atom}", self.spelt("not")) } else { atom }
+        if self.chance(40) {
+            format!("{} {atom}", self.spelt("not"))
+        } else {
+            atom
+        }
     }
 
     fn atom(&mut self, scope: &Scope) -> String {
@@ -52,8 +64,11 @@ impl Generator {
         let names = self.names(scope);
         self.retry(|this| {
             let of_node = scope.edges.is_empty() || this.chance(55);
-            let (kind, items) =
-                if of_node { (ItemKind::Node, &names.nodes) } else { (ItemKind::Edge, &scope.edges) };
+            let (kind, items) = if of_node {
+                (ItemKind::Node, &names.nodes)
+            } else {
+                (ItemKind::Edge, &scope.edges)
+            };
             let [a, b] = [(); 2].map(|()| this.pick(items));
             let [x, y] = [(); 2].map(|()| this.pick(&names.nodes));
             let equals = this.pick_spelt(&["=", "=", "=", "!="]);
@@ -99,7 +114,11 @@ impl Generator {
                 26..30 => this.test(&names),
                 30 if this.chance(10) => this.pick(&["true", "false"]).into(),
                 30 if this.chance(5) => {
-                    format!("{} {equals} {}", this.mark(ItemKind::Node), this.mark(ItemKind::Node))
+                    format!(
+                        "{} {equals} {}",
+                        this.mark(ItemKind::Node),
+                        this.mark(ItemKind::Node)
+                    )
                 }
                 31..34 if this.features.untyped => this.untyped_test(scope, &names),
                 34..42 => this.call(scope)?,
@@ -122,7 +141,10 @@ impl Generator {
 
     /// A list expression whose operands may have any type, which a rule would not allow.
     pub(super) fn term(&mut self, scope: &Scope, names: &Names, depth: usize) -> String {
-        let Some(depth) = depth.checked_sub(1).filter(|_| self.features.untyped && self.chance(70)) else {
+        let Some(depth) = depth
+            .checked_sub(1)
+            .filter(|_| self.features.untyped && self.chance(70))
+        else {
             let term = self.list(names, 0);
             return self.maybe_old(scope, term);
         };
@@ -130,7 +152,10 @@ impl Generator {
         let term = match self.rng.usize(..8) {
             0..2 => format!("length({left})"),
             2 => format!("-({left})"),
-            _ => format!("(({left}) {} ({right}))", self.pick(&["+", "-", "*", "/", ".", ":"])),
+            _ => format!(
+                "(({left}) {} ({right}))",
+                self.pick(&["+", "-", "*", "/", ".", ":"])
+            ),
         };
         self.maybe_old(scope, term)
     }

@@ -21,7 +21,15 @@ impl fmt::Display for Sort {
             Sort::Label(of) => return f.write_str(of.name()),
         };
         let old = if when == When::Old { "old " } else { "" };
-        write!(f, "{old}{}{suffix}", if kind == ItemKind::Node { "node" } else { "edge" })
+        write!(
+            f,
+            "{old}{}{suffix}",
+            if kind == ItemKind::Node {
+                "node"
+            } else {
+                "edge"
+            }
+        )
     }
 }
 
@@ -49,21 +57,36 @@ impl Generator {
     /// A formula of any shape, nested `depth` deep.
     pub fn formula(&mut self, depth: usize, reads: Reads) -> String {
         self.compound(
-            &Scope { old: reads == Reads::NowAndOld && self.features.old, ..Scope::default() },
+            &Scope {
+                old: reads == Reads::NowAndOld && self.features.old,
+                ..Scope::default()
+            },
             depth,
         )
     }
 
     /// A formula like those that people write: all items of a kind, or some, meet one of a few tests.
     pub fn claim(&mut self, reads: Reads) -> String {
-        let mut scope = Scope { old: reads == Reads::NowAndOld && self.features.old, ..Scope::default() };
+        let mut scope = Scope {
+            old: reads == Reads::NowAndOld && self.features.old,
+            ..Scope::default()
+        };
         if (self.features.totals || self.features.steps) && self.chance(45) {
             return format!("({})", self.tally(&scope));
         }
-        let binders = (0..self.pick(&[1, 1, 1, 2])).map(|_| self.item_binder(&mut scope)).join("; ");
-        let part =
-            |this: &mut Self| if this.chance(15) { this.compound(&scope, 2) } else { this.literal(&scope) };
-        let parts = (0..self.pick(&[1, 1, 2, 2, 3])).map(|_| part(self)).collect_vec();
+        let binders = (0..self.pick(&[1, 1, 1, 2]))
+            .map(|_| self.item_binder(&mut scope))
+            .join("; ");
+        let part = |this: &mut Self| {
+            if this.chance(15) {
+                this.compound(&scope, 2)
+            } else {
+                this.literal(&scope)
+            }
+        };
+        let parts = (0..self.pick(&[1, 1, 2, 2, 3]))
+            .map(|_| part(self))
+            .collect_vec();
         if self.chance(78) {
             format!("forall {binders} ({})", parts.join(" or "))
         } else {
@@ -72,8 +95,19 @@ impl Generator {
     }
 
     fn range(&mut self, scope: &Scope) -> (When, ItemKind) {
-        let when = if scope.old && self.chance(45) { When::Old } else { When::Now };
-        (when, if self.chance(62) { ItemKind::Node } else { ItemKind::Edge })
+        let when = if scope.old && self.chance(45) {
+            When::Old
+        } else {
+            When::Now
+        };
+        (
+            when,
+            if self.chance(62) {
+                ItemKind::Node
+            } else {
+                ItemKind::Edge
+            },
+        )
     }
 
     pub(super) fn item_sort(&mut self, scope: &Scope) -> Sort {
@@ -116,7 +150,10 @@ impl Generator {
 
     /// The scope inside `old(...)`, where a further `old` is legal but rare.
     pub(super) fn under_old(&mut self, scope: &Scope) -> Scope {
-        Scope { old: self.chance(15), ..scope.clone() }
+        Scope {
+            old: self.chance(15),
+            ..scope.clone()
+        }
     }
 
     pub(super) fn compound(&mut self, scope: &Scope, depth: usize) -> String {
@@ -130,9 +167,13 @@ impl Generator {
             2..8 if has_items || depth > 1 => {
                 let mut text = self.compound(scope, depth);
                 // A chain of three leaves the grouping to the parser.
-                for depth in [depth, 0].into_iter().take(if self.chance(10) { 2 } else { 1 }) {
-                    let word =
-                        self.pick_spelt(&["and", "and", "and", "or", "or", "implies", "implies", "iff"]);
+                for depth in [depth, 0]
+                    .into_iter()
+                    .take(if self.chance(10) { 2 } else { 1 })
+                {
+                    let word = self.pick_spelt(&[
+                        "and", "and", "and", "or", "or", "implies", "implies", "iff",
+                    ]);
                     text += &format!(" {word} {}", self.compound(scope, depth));
                 }
                 format!("({text})")
@@ -174,7 +215,11 @@ impl Generator {
             _ => self.bind(&mut inner, sort),
         };
         let word = self.pick(&["forall", "exists"]);
-        format!("{} ({})", self.quantifier(word, &names, sort), self.compound(&inner, depth))
+        format!(
+            "{} ({})",
+            self.quantifier(word, &names, sort),
+            self.compound(&inner, depth)
+        )
     }
 
     /// An equation between a label and a pattern, and the new variables that it fixes.
@@ -195,8 +240,13 @@ impl Generator {
             return equation;
         }
         let binders = Names::declarations(&variables);
-        let body = self
-            .compound(&Scope { labels: [scope.labels.clone(), variables].concat(), ..scope.clone() }, depth);
+        let body = self.compound(
+            &Scope {
+                labels: [scope.labels.clone(), variables].concat(),
+                ..scope.clone()
+            },
+            depth,
+        );
         match self.rng.usize(..5) {
             0..2 => format!("forall {binders} ({equation} implies {body})"),
             2 => format!("exists {binders} ({body} and {equation})"),

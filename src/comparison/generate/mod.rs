@@ -53,7 +53,12 @@ pub struct Features {
 impl Features {
     /// Whether it has none of the last six.
     pub fn is_basic(self) -> bool {
-        !(self.totals || self.steps || self.guards || self.inductive || self.failure || self.bounded)
+        !(self.totals
+            || self.steps
+            || self.guards
+            || self.inductive
+            || self.failure
+            || self.bounded)
     }
 }
 
@@ -75,9 +80,19 @@ impl Generator {
         let [totals, steps, guards, inductive, failure, bounded] =
             [35, 20, 20, 20, 20, 12].map(|percent| rng.u32(..100) < percent);
         let mut this = Generator::basic(seed);
-        this.features = Features { totals, steps, guards, inductive, failure, bounded, ..this.features };
-        (this.features.paths, this.features.integers) =
-            (this.features.paths || guards, this.features.integers || bounded);
+        this.features = Features {
+            totals,
+            steps,
+            guards,
+            inductive,
+            failure,
+            bounded,
+            ..this.features
+        };
+        (this.features.paths, this.features.integers) = (
+            this.features.paths || guards,
+            this.features.integers || bounded,
+        );
         if inductive {
             this.define_inductive_predicates();
         }
@@ -147,7 +162,11 @@ impl Generator {
 
     /// A mark for a node or an edge: `none`, `any` or a colour.
     fn mark(&mut self, kind: ItemKind) -> &'static str {
-        let marks = if kind == ItemKind::Node { &self.node_marks } else { &self.edge_marks };
+        let marks = if kind == ItemKind::Node {
+            &self.node_marks
+        } else {
+            &self.edge_marks
+        };
         match self.rng.usize(..10) {
             0..5 => "none",
             5..7 if self.features.any => "any",
@@ -158,7 +177,11 @@ impl Generator {
 
 /// What follows a list that has this mark.
 fn mark_suffix(mark: &str) -> String {
-    if mark == "none" { String::new() } else { format!(" # {mark}") }
+    if mark == "none" {
+        String::new()
+    } else {
+        format!(" # {mark}")
+    }
 }
 
 #[test]
@@ -167,13 +190,26 @@ fn every_form_of_annotation_is_generated() {
         let mut it = Generator::new(seed);
         it.features.paper |= seed % 2 == 0;
         let predicate = it.predicate();
-        [it.definitions.clone(), predicate, it.formula(3, Reads::NowAndOld), it.measure(), it.property()]
-            .join("\n")
+        [
+            it.definitions.clone(),
+            predicate,
+            it.formula(3, Reads::NowAndOld),
+            it.measure(),
+            it.property(),
+        ]
+        .join("\n")
     });
-    let text: String = clauses.collect::<String>().chars().filter(|c| !c.is_ascii_digit()).collect();
-    let sorts =
-        ["node", "edge", "nodeset", "edgeset"].map(|sort| [sort.into(), format!("old {sort}")]).concat();
-    let sorts = sorts.into_iter().chain(["list", "atom", "int", "string", "char"].map(String::from));
+    let text: String = clauses
+        .collect::<String>()
+        .chars()
+        .filter(|c| !c.is_ascii_digit())
+        .collect();
+    let sorts = ["node", "edge", "nodeset", "edgeset"]
+        .map(|sort| [sort.into(), format!("old {sort}")])
+        .concat();
+    let sorts = sorts
+        .into_iter()
+        .chain(["list", "atom", "int", "string", "char"].map(String::from));
     // Without their digits, all names of one sort are alike.
     let declarations = sorts.flat_map(|sort| [format!(": {sort} ("), format!(": {sort}) = ")]);
     let forms = "old(old(|old(p(|p()|p(source(|p(old(|p(X|p(label(|true|false|x, x: node|none = mark(|d != d|present(d)|\
@@ -181,7 +217,9 @@ fn every_form_of_annotation_is_generated() {
         path(x, x, any)|linked(x, x, none)|length(label(|) . (|atom(-|old(length(|\
          * count| * sum|) + count| where |; l: list (|induct x: node; |card(X)|steps|x, d: edge (|inductive q(|old(count |\
         forallV x|exists_E d|∀_V|∃L|∀ |lV(|l_E(|mE(|m_V(|(s(d)|(t(d)|¬|∧|∨|≠|≤|≥|∈|⇒|→| => |⇔|↔|<=>";
-    let missing: Vec<_> =
-        declarations.chain(forms.split('|').map(String::from)).filter(|form| !text.contains(form)).collect();
+    let missing: Vec<_> = declarations
+        .chain(forms.split('|').map(String::from))
+        .filter(|form| !text.contains(form))
+        .collect();
     assert!(missing.is_empty(), "{missing:?}");
 }

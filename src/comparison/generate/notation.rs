@@ -8,7 +8,11 @@ impl Generator {
     /// `plain`, or now and then one of the paper's spellings.
     fn either(&mut self, plain: &str, paper: &[&str]) -> String {
         let in_paper = self.features.paper && !paper.is_empty() && self.chance(50);
-        if in_paper { self.pick(paper).into() } else { plain.into() }
+        if in_paper {
+            self.pick(paper).into()
+        } else {
+            plain.into()
+        }
     }
 
     /// A spelling of a connective, a relation or an edge's end.
@@ -39,10 +43,16 @@ impl Generator {
 
     /// `label(item)` or `mark(item)`.
     pub(super) fn applied(&mut self, function: &str, kind: ItemKind, item: &str) -> String {
-        let (letter, sort) = (&function[..1], if kind == ItemKind::Node { 'V' } else { 'E' });
+        let (letter, sort) = (
+            &function[..1],
+            if kind == ItemKind::Node { 'V' } else { 'E' },
+        );
         format!(
             "{}({item})",
-            self.either(function, &[&format!("{letter}{sort}"), &format!("{letter}_{sort}")])
+            self.either(
+                function,
+                &[&format!("{letter}{sort}"), &format!("{letter}_{sort}")]
+            )
         )
     }
 

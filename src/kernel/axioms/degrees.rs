@@ -6,21 +6,39 @@ use crate::logic::End;
 use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, every, ite, or, sum};
 
 /// In a finite graph, the edges that have a node at this end can be numbered from 1 to its degree.
-pub fn edges_are_numbered(degree: &Function, end: End, has: &Predicate, named_edges: usize) -> Bool {
+pub fn edges_are_numbered(
+    degree: &Function,
+    end: End,
+    has: &Predicate,
+    named_edges: usize,
+) -> Bool {
     let number = Function::fresh("number", &[EDGE], Sort::Int);
     let nth = Function::fresh("nth_edge", &[NODE, Sort::Int], EDGE);
-    let natural = every([NODE], |[x]| Int::from(0).at_most(&degree.of(x).int()).on(&[degree.of(x)]));
+    let natural = every([NODE], |[x]| {
+        Int::from(0)
+            .at_most(&degree.of(x).int())
+            .on(&[degree.of(x)])
+    });
     // Every edge has a number in that range, and no other edge at that node has it.
     let numbered = every([EDGE], |[e]| {
         let (x, i) = (sorts::end(end, e), number.of(e));
-        let in_range = and([Int::from(1).at_most(&i.int()), i.int().at_most(&degree.of(&x).int())]);
-        has.of(e).implies(and([in_range, nth.at([&x, &i]).equals(e)])).on(&[x])
+        let in_range = and([
+            Int::from(1).at_most(&i.int()),
+            i.int().at_most(&degree.of(&x).int()),
+        ]);
+        has.of(e)
+            .implies(and([in_range, nth.at([&x, &i]).equals(e)]))
+            .on(&[x])
     });
     // Every number in that range is that of an edge.
     let provided = every([NODE], |[x]| {
         let edges = (1..=named_edges).map(Int::from).map(|i| {
             let e = nth.at([x, &i.any()]);
-            let is_ith = and([has.of(&e), sorts::end(end, &e).equals(x), number.of(&e).int().equals(&i)]);
+            let is_ith = and([
+                has.of(&e),
+                sorts::end(end, &e).equals(x),
+                number.of(&e).int().equals(&i),
+            ]);
             i.at_most(&degree.of(x).int()).implies(is_ith)
         });
         and(edges).on(&[degree.of(x)]).weighing(FERTILE_WEIGHT)
@@ -42,11 +60,20 @@ pub fn of_two_edges(degree: &Function, end: End, has: &Predicate) -> Bool {
 pub fn at_most(degree: &Function, end: End, has: &Predicate, node: &Term, edges: &[Term]) -> Bool {
     let is_at_node = |e: &Term| and([has.of(e), sorts::end(end, e).equals(node)]);
     let other = &Term::constant("other_edge", EDGE);
-    let count = sum(edges.iter().map(|e| ite(&is_at_node(e), Int::from(1), Int::from(0))));
-    or([and([is_at_node(other), !other.is_among(edges)]), degree.of(node).int().at_most(&count)])
+    let count = sum(edges
+        .iter()
+        .map(|e| ite(&is_at_node(e), Int::from(1), Int::from(0))));
+    or([
+        and([is_at_node(other), !other.is_among(edges)]),
+        degree.of(node).int().at_most(&count),
+    ])
 }
 
 /// `count` stands for the number of edges at a node.
 pub fn is_count(degree: &Function, count: &Function, has: &Predicate) -> Bool {
-    every([NODE], |[x]| has.of(x).implies(degree.of(x).equals(&count.of(x))).on(&[count.of(x)]))
+    every([NODE], |[x]| {
+        has.of(x)
+            .implies(degree.of(x).equals(&count.of(x)))
+            .on(&[count.of(x)])
+    })
 }

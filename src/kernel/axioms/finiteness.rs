@@ -10,7 +10,10 @@ pub fn highest(property: &Predicate, rank: &Function) -> Bool {
     let sort = property.arguments()[0];
     let best = &Term::constant("highest", sort);
     every([sort], |[x]| {
-        property.of(x).implies(and([property.of(best), rank.of(x).int().at_most(&rank.of(best).int())]))
+        property.of(x).implies(and([
+            property.of(best),
+            rank.of(x).int().at_most(&rank.of(best).int()),
+        ]))
     })
 }
 
@@ -19,17 +22,26 @@ pub fn highest(property: &Predicate, rank: &Function) -> Bool {
 pub fn consecutive(count: &Total, property: &Predicate, rank: &Function) -> Bool {
     let sort = property.arguments()[0];
 
-    let (is_among, rank) =
-        (|x: &Term| and([count.weight.counts.of(x), property.of(x)]), |x: &Term| rank.of(x).int());
+    let (is_among, rank) = (
+        |x: &Term| and([count.weight.counts.of(x), property.of(x)]),
+        |x: &Term| rank.of(x).int(),
+    );
     every([sort], |[x]| {
         let bottom = Variable::fresh(sort);
         let low = &bottom.term();
-        let has_gap = every([sort], |[y]| is_among(y).implies(!(rank(y) + Int::from(1)).equals(&rank(low))));
+        let has_gap = every([sort], |[y]| {
+            is_among(y).implies(!(rank(y) + Int::from(1)).equals(&rank(low)))
+        });
         // The ranks from `low` to `x`, and so many items more, fit into the count.
-        let fits = |more: i32| (rank(x) - rank(low) + Int::from(more)).below(&count.value.at([]).int());
-        let with_same_rank =
-            every([sort], |[y]| and([is_among(y), !y.equals(x), rank(y).equals(&rank(x))]).implies(fits(1)));
-        is_among(x).implies(exists(&[bottom], and([is_among(low), has_gap, fits(0), with_same_rank])))
+        let fits =
+            |more: i32| (rank(x) - rank(low) + Int::from(more)).below(&count.value.at([]).int());
+        let with_same_rank = every([sort], |[y]| {
+            and([is_among(y), !y.equals(x), rank(y).equals(&rank(x))]).implies(fits(1))
+        });
+        is_among(x).implies(exists(
+            &[bottom],
+            and([is_among(low), has_gap, fits(0), with_same_rank]),
+        ))
     })
 }
 
@@ -37,6 +49,8 @@ pub fn consecutive(count: &Total, property: &Predicate, rank: &Function) -> Bool
 pub fn unused(labels: &mut Labels, kind: LabelType, functions: &[Function]) -> Option<Bool> {
     let value = Term::constant("unused", labels.sorts.of(kind));
     let list = labels.list(Value::new(kind, value.clone())).ok()?;
-    let avoided = functions.iter().map(|it| every([it.arguments()[0]], |[x]| !it.of(x).equals(&list)));
+    let avoided = functions
+        .iter()
+        .map(|it| every([it.arguments()[0]], |[x]| !it.of(x).equals(&list)));
     Some(and(avoided.chain([labels.is_legal(kind, &value)])))
 }

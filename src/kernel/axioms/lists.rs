@@ -11,11 +11,16 @@ pub fn length(labels: &Labels) -> Bool {
     and([
         length(&sorts.nil()).equals(zero),
         every([list], |[l]| {
-            and([zero.at_most(&length(l)), length(l).equals(zero).implies(l.equals(&sorts.nil()))])
-                .on(&[length(l)])
+            and([
+                zero.at_most(&length(l)),
+                length(l).equals(zero).implies(l.equals(&sorts.nil())),
+            ])
+            .on(&[length(l)])
         }),
         every([atom, list], |[h, t]| {
-            length(&sorts.cons(h, t)).equals(&(Int::from(1) + length(t))).on(&[sorts.cons(h, t)])
+            length(&sorts.cons(h, t))
+                .equals(&(Int::from(1) + length(t)))
+                .on(&[sorts.cons(h, t)])
         }),
     ])
 }
@@ -23,15 +28,21 @@ pub fn length(labels: &Labels) -> Bool {
 /// The defining equations of concatenation, with its unit and associativity. A list that is not empty is its last
 /// item after the others, in one way only.
 pub fn append(labels: &Labels) -> Bool {
-    let (sorts @ Sorts { atom, list, .. }, ListFunctions { append, last, init, .. }) =
-        (labels.sorts, &labels.functions);
+    let (
+        sorts @ Sorts { atom, list, .. },
+        ListFunctions {
+            append, last, init, ..
+        },
+    ) = (labels.sorts, &labels.functions);
     let (join, nil) = (|a: &Term, b: &Term| append.at([a, b]), &sorts.nil());
     let ending = |front: &Term, x: &Term| join(front, &sorts.cons(x, nil));
     and([
         every([list, list], |[a, b]| {
-            let units =
-                [(a, b), (b, a)].map(|(unit, other)| unit.equals(nil).implies(join(a, b).equals(other)));
-            let only_of_nils = join(a, b).equals(nil).implies(and([a.equals(nil), b.equals(nil)]));
+            let units = [(a, b), (b, a)]
+                .map(|(unit, other)| unit.equals(nil).implies(join(a, b).equals(other)));
+            let only_of_nils = join(a, b)
+                .equals(nil)
+                .implies(and([a.equals(nil), b.equals(nil)]));
             and([and(units), only_of_nils]).on(&[join(a, b)])
         }),
         every([atom, list, list], |[h, t, b]| {
@@ -39,7 +50,9 @@ pub fn append(labels: &Labels) -> Bool {
             whole.equals(&sorts.cons(h, &join(t, b))).on(&[whole])
         }),
         every([list, list, list], |[a, b, c]| {
-            join(&join(a, b), c).equals(&join(a, &join(b, c))).on(&[join(&join(a, b), c)])
+            join(&join(a, b), c)
+                .equals(&join(a, &join(b, c)))
+                .on(&[join(&join(a, b), c)])
         }),
         every([list], |[l]| {
             (!l.equals(nil))
@@ -49,7 +62,11 @@ pub fn append(labels: &Labels) -> Bool {
                 .weighing(FERTILE_WEIGHT)
         }),
         every([list, atom], |[a, x]| {
-            and([init.of(&ending(a, x)).equals(a), last.of(&ending(a, x)).equals(x)]).on(&[ending(a, x)])
+            and([
+                init.of(&ending(a, x)).equals(a),
+                last.of(&ending(a, x)).equals(x),
+            ])
+            .on(&[ending(a, x)])
         }),
     ])
 }
@@ -59,7 +76,9 @@ pub fn length_of_append(labels: &Labels) -> Bool {
     let (ListFunctions { length, append, .. }, list) = (&labels.functions, labels.sorts.list);
     let length = |l: &Term| length.of(l).int();
     every([list, list], |[a, b]| {
-        length(&append.at([a, b])).equals(&(length(a) + length(b))).on(&[append.at([a, b])])
+        length(&append.at([a, b]))
+            .equals(&(length(a) + length(b)))
+            .on(&[append.at([a, b])])
     })
 }
 
@@ -67,25 +86,32 @@ pub fn length_of_append(labels: &Labels) -> Bool {
 pub fn in_range(labels: &Labels, list: &Term, items: usize, [least, greatest]: &[Int; 2]) -> Bool {
     let fits = |atom: &Term| {
         let n = atom.field("a.number").int();
-        atom.is("a.int").implies(and([least.at_most(&n), n.at_most(greatest)]))
+        atom.is("a.int")
+            .implies(and([least.at_most(&n), n.at_most(greatest)]))
     };
     match labels.theory.lists {
         Lists::Opaque => fits(list),
         Lists::Sequences => every([Sort::Int], |[at]| {
-            and([Int::from(0).at_most(&at.int()), at.int().below(&list.length())])
-                .implies(fits(&list.nth(&at.int())))
+            and([
+                Int::from(0).at_most(&at.int()),
+                at.int().below(&list.length()),
+            ])
+            .implies(fits(&list.nth(&at.int())))
         }),
         Lists::Cons | Lists::Snoc => {
-            let tails: Vec<Term> = std::iter::successors(Some(list.clone()), |it| Some(it.field("l.tail")))
-                .take(items)
-                .collect();
+            let tails: Vec<Term> =
+                std::iter::successors(Some(list.clone()), |it| Some(it.field("l.tail")))
+                    .take(items)
+                    .collect();
             let nearest = tails.iter().rfold(true.into(), |rest, it| {
-                it.is("l.cons").implies(and([fits(&it.field("l.head")), rest]))
+                it.is("l.cons")
+                    .implies(and([fits(&it.field("l.head")), rest]))
             });
             let has_both_ends = Bool::from(labels.usage.front && labels.usage.back);
             and([
                 nearest,
-                and([has_both_ends, list.is("l.cons")]).implies(fits(&labels.functions.last.of(list))),
+                and([has_both_ends, list.is("l.cons")])
+                    .implies(fits(&labels.functions.last.of(list))),
             ])
         }
     }

@@ -135,11 +135,16 @@ impl Translator {
         let (labels, relations, totals) = (&self.labels, &self.paths.relations, &self.totals.all);
         let datatype = matches!(labels.theory.lists, Lists::Cons | Lists::Snoc).then_some(labels);
         let guarded = |relation: &usize, schema: &dyn Fn(&super::Relation) -> Bool| {
-            relations.get(*relation).map(|it| it.guard.implies(schema(it)))
+            relations
+                .get(*relation)
+                .map(|it| it.guard.implies(schema(it)))
         };
         // Only the sorts of items are finite.
-        let is_of_items =
-            |function: &Function| [[sorts::NODE], [sorts::EDGE]].iter().any(|it| it == function.arguments());
+        let is_of_items = |function: &Function| {
+            [[sorts::NODE], [sorts::EDGE]]
+                .iter()
+                .any(|it| it == function.arguments())
+        };
         match axiom {
             Axiom::Trigger(integers) => Some(and(integers.iter().map(|it| TRIGGER.of(&it.any())))),
             Axiom::Divisibility => Some(divisibility::divisibility(&DIVISIBILITY)),
@@ -148,7 +153,9 @@ impl Translator {
             Axiom::LengthOfAppend => datatype.map(lists::length_of_append),
             Axiom::Alphabet(function) => {
                 let unknown = self.graphs.unknowns.get(*function)?;
-                let Attribute::List(kind) = unknown.attribute else { return None };
+                let Attribute::List(kind) = unknown.attribute else {
+                    return None;
+                };
                 Some(every([sorts::items(kind)], |[x]| {
                     labels.is_legal(LabelType::List, &unknown.function.of(x))
                 }))
@@ -157,7 +164,9 @@ impl Translator {
             | Axiom::DegreeAtMost { function, .. }
             | Axiom::TwoEdges(function) => {
                 let unknown = self.graphs.unknowns.get(*function)?.clone();
-                let Attribute::Degree(direction) = unknown.attribute else { return None };
+                let Attribute::Degree(direction) = unknown.attribute else {
+                    return None;
+                };
                 let has = self.graphs.has(unknown.state, ItemKind::Edge);
                 let (degree, end) = (&unknown.function, direction.end());
                 Some(self.graphs.guard(unknown.state).implies(match axiom {
@@ -175,49 +184,71 @@ impl Translator {
             Axiom::Induction { relation, property } => {
                 guarded(relation, &|it| paths::induction(it, property))
             }
-            Axiom::Extreme { relation, toward, property, example } => {
-                guarded(relation, &|it| paths::extreme(it, *toward, property, example.as_ref()))
-            }
-            Axiom::DeadEnd { relation, node, end } => {
-                guarded(relation, &|it| paths::dead_end(it, node, *end))
-            }
+            Axiom::Extreme {
+                relation,
+                toward,
+                property,
+                example,
+            } => guarded(relation, &|it| {
+                paths::extreme(it, *toward, property, example.as_ref())
+            }),
+            Axiom::DeadEnd {
+                relation,
+                node,
+                end,
+            } => guarded(relation, &|it| paths::dead_end(it, node, *end)),
             Axiom::Linear { relation, end } => guarded(relation, &|it| paths::linear(it, *end)),
             Axiom::Highest { property, rank } => {
                 is_of_items(&property.any()).then(|| finiteness::highest(property, rank))
             }
-            Axiom::Consecutive { total, property, rank } => {
+            Axiom::Consecutive {
+                total,
+                property,
+                rank,
+            } => {
                 let count = totals
                     .get(*total)
                     .filter(|it| it.weight.parameters == 0 && it.weight.amount.is_none())?;
                 (is_of_items(&property.any()) && count.weight.items() == property.arguments())
                     .then(|| finiteness::consecutive(count, property, rank))
             }
-            Axiom::Unused { kind: kind @ (LabelType::Int | LabelType::String), labels }
-                if labels.iter().all(is_of_items) =>
-            {
+            Axiom::Unused {
+                kind: kind @ (LabelType::Int | LabelType::String),
+                labels,
+            } if labels.iter().all(is_of_items) => {
                 finiteness::unused(&mut self.labels, *kind, labels)
             }
             Axiom::Unused { .. } => None,
             Axiom::Link(link) => {
                 let (guard, link) = self.paths.links.get(*link)?;
                 Some(guard.implies(match link {
-                    Link::Subset { less, more } => paths::subset(&relations[*less], &relations[*more]),
-                    Link::Deletion { before, after, edge } => {
-                        paths::deletion(&relations[*before], &relations[*after], edge)
+                    Link::Subset { less, more } => {
+                        paths::subset(&relations[*less], &relations[*more])
                     }
-                    Link::Isolated { relation, node } => paths::isolated(&relations[*relation], node),
+                    Link::Deletion {
+                        before,
+                        after,
+                        edge,
+                    } => paths::deletion(&relations[*before], &relations[*after], edge),
+                    Link::Isolated { relation, node } => {
+                        paths::isolated(&relations[*relation], node)
+                    }
                 }))
             }
             Axiom::Subset([a, b]) | Axiom::Detour([a, b], _) => {
                 let (a, b) = (
                     relations.get(*a)?,
-                    relations.get(*b).filter(|b| relations[*a].directed || !b.directed)?,
+                    relations
+                        .get(*b)
+                        .filter(|b| relations[*a].directed || !b.directed)?,
                 );
-                Some(and([a.guard.clone(), b.guard.clone()]).implies(match axiom {
-                    Axiom::Detour(_, Some([x, y])) => paths::detour(a, b, x, y),
-                    Axiom::Detour(_, None) => paths::detours(a, b),
-                    _ => paths::subset_unless_an_edge_lacks(a, b),
-                }))
+                Some(
+                    and([a.guard.clone(), b.guard.clone()]).implies(match axiom {
+                        Axiom::Detour(_, Some([x, y])) => paths::detour(a, b, x, y),
+                        Axiom::Detour(_, None) => paths::detours(a, b),
+                        _ => paths::subset_unless_an_edge_lacks(a, b),
+                    }),
+                )
             }
             Axiom::Total(total) => Some(totals::by_construction(totals.get(*total)?, totals)),
             Axiom::Bounded(combination) => combination.is_bounded(totals),
@@ -237,14 +268,21 @@ impl Translator {
                     &has,
                 )))
             }
-            Axiom::Equations { fixpoint, weight } => Some(self.fixpoints.get(*fixpoint)?.unfolding(*weight)),
-            Axiom::Leastness { fixpoint, properties } => {
-                self.induction(&self.fixpoints.get(*fixpoint)?.clone(), properties)
+            Axiom::Equations { fixpoint, weight } => {
+                Some(self.fixpoints.get(*fixpoint)?.unfolding(*weight))
             }
+            Axiom::Leastness {
+                fixpoint,
+                properties,
+            } => self.induction(&self.fixpoints.get(*fixpoint)?.clone(), properties),
             Axiom::Range { function, items } => {
-                let (unknown, range) =
-                    (self.graphs.unknowns.get(*function)?, self.graphs.dialect.integers.range()?);
-                let Attribute::List(kind) = unknown.attribute else { return None };
+                let (unknown, range) = (
+                    self.graphs.unknowns.get(*function)?,
+                    self.graphs.dialect.integers.range()?,
+                );
+                let Attribute::List(kind) = unknown.attribute else {
+                    return None;
+                };
                 Some(every([sorts::items(kind)], |[x]| {
                     let list = unknown.function.of(x);
                     lists::in_range(labels, &list, *items, &range.map(Int::from)).on(&[list])

@@ -8,19 +8,36 @@ use crate::smt::{Bool, Function, Predicate, Term, Variable, and, every, forall, 
 
 /// The empty path; an edge is a path; paths join; a path that has an edge lies within the graph; and without
 /// directions a path can be walked back.
-pub(super) fn closure(Relation { reach, uses, directed, nodes, .. }: &Relation) -> Bool {
+pub(super) fn closure(
+    Relation {
+        reach,
+        uses,
+        directed,
+        nodes,
+        ..
+    }: &Relation,
+) -> Bool {
     let path = |x: &Term, y: &Term| reach.at([x, y]);
-    let symmetric = every([NODE, NODE], |[x, y]| path(x, y).implies(path(y, x)).on(&[path(x, y)]));
+    let symmetric = every([NODE, NODE], |[x, y]| {
+        path(x, y).implies(path(y, x)).on(&[path(x, y)])
+    });
     and([
         every([NODE], |[x]| path(x, x)),
         every([EDGE], |[e]| {
-            uses.of(e).implies(path(&source(e), &target(e))).on(&[source(e)]).or_on(&[target(e)])
+            uses.of(e)
+                .implies(path(&source(e), &target(e)))
+                .on(&[source(e)])
+                .or_on(&[target(e)])
         }),
         every([NODE; 3], |[x, y, z]| {
-            and([path(x, y), path(y, z)]).implies(path(x, z)).on(&[path(x, y), path(y, z)])
+            and([path(x, y), path(y, z)])
+                .implies(path(x, z))
+                .on(&[path(x, y), path(y, z)])
         }),
         every([NODE; 2], |[x, y]| {
-            path(x, y).implies(or([x.equals(y), and([nodes.of(x), nodes.of(y)])])).on(&[path(x, y)])
+            path(x, y)
+                .implies(or([x.equals(y), and([nodes.of(x), nodes.of(y)])]))
+                .on(&[path(x, y)])
         }),
         if *directed { true.into() } else { symmetric },
     ])
@@ -33,26 +50,39 @@ pub(super) fn unfolding(relation: &Relation) -> Bool {
         let step = Function::fresh("step", &[NODE, NODE], EDGE);
         every([NODE, NODE], |[x, y]| {
             let e = step.at([x, y]);
-            let crosses = or(relation.crossings(&e).iter().map(|(from, to)| is_it([x, from, to, y])));
-            let unfolded = and([path(x, y), !x.equals(y)]).implies(and([relation.uses.of(&e), crosses]));
+            let crosses = or(relation
+                .crossings(&e)
+                .iter()
+                .map(|(from, to)| is_it([x, from, to, y])));
+            let unfolded =
+                and([path(x, y), !x.equals(y)]).implies(and([relation.uses.of(&e), crosses]));
             unfolded.on(&[path(x, y)]).weighing(UNFOLDING_WEIGHT)
         })
     };
     let first = has_edge(&|[x, from, to, y]| and([from.equals(x), !to.equals(x), path(to, y)]));
     let last = has_edge(&|[x, from, to, y]| and([to.equals(y), !from.equals(y), path(x, from)]));
     // Without directions, symmetry gives the last edge from the first.
-    if relation.directed { and([first, last]) } else { first }
+    if relation.directed {
+        and([first, last])
+    } else {
+        first
+    }
 }
 
 /// More edges give more paths.
 pub(super) fn subset(less: &Relation, more: &Relation) -> Bool {
-    every([NODE, NODE], |[x, y]| less.reach.at([x, y]).implies(more.reach.at([x, y])))
+    every([NODE, NODE], |[x, y]| {
+        less.reach.at([x, y]).implies(more.reach.at([x, y]))
+    })
 }
 
 /// When an edge goes, no path is new, and a shortest path that is lost crossed that edge once.
 pub(super) fn deletion(before: &Relation, after: &Relation, edge: &Term) -> Bool {
     let lost = every([NODE, NODE], |[x, y]| {
-        before.reach.at([x, y]).implies(or([after.reach.at([x, y]), after.through(x, edge, y)]))
+        before
+            .reach
+            .at([x, y])
+            .implies(or([after.reach.at([x, y]), after.through(x, edge, y)]))
     });
     and([subset(after, before), lost])
 }
@@ -69,28 +99,58 @@ pub(super) fn detour(a: &Relation, b: &Relation, x: &Term, y: &Term) -> Bool {
     let skolem = |stem, sort| Function::fresh(stem, &[NODE, NODE], sort).at([x, y]);
     let [first, last, third] = [(); 3].map(|()| skolem("detour", EDGE));
     let [(p, q), (r, s)] = [&first, &last].map(|e| {
-        if a.directed { (source(e), target(e)) } else { (skolem("from", NODE), skolem("to", NODE)) }
+        if a.directed {
+            (source(e), target(e))
+        } else {
+            (skolem("from", NODE), skolem("to", NODE))
+        }
     });
     let lacks = |e: &Term| and([a.uses.of(e), !b.uses.of(e)]);
     let crosses = |e, from: &Term, to: &Term| {
-        or(a.crossings(e).iter().map(|way| and([way.0.equals(from), way.1.equals(to)])))
+        or(a.crossings(e)
+            .iter()
+            .map(|way| and([way.0.equals(from), way.1.equals(to)])))
     };
     let both = |from: &Term, to: &Term| and([a.reach.at([from, to]), b.reach.at([from, to])]);
-    let between = or([b.reach.at([&q, &r]), and([lacks(&third), !third.is_among([&first, &last])])]);
-    let middle =
-        ite(&first.equals(&last), and([p.equals(&r), q.equals(&s)]), and([a.reach.at([&q, &r]), between]));
-    let leaves = and([both(x, &p), lacks(&first), crosses(&first, &p, &q), !q.equals(x)]);
-    let returns = and([crosses(&last, &r, &s), !r.equals(y), lacks(&last), both(&s, y)]);
-    a.reach.at([x, y]).implies(or([b.reach.at([x, y]), and([leaves, middle, returns])]))
+    let between = or([
+        b.reach.at([&q, &r]),
+        and([lacks(&third), !third.is_among([&first, &last])]),
+    ]);
+    let middle = ite(
+        &first.equals(&last),
+        and([p.equals(&r), q.equals(&s)]),
+        and([a.reach.at([&q, &r]), between]),
+    );
+    let leaves = and([
+        both(x, &p),
+        lacks(&first),
+        crosses(&first, &p, &q),
+        !q.equals(x),
+    ]);
+    let returns = and([
+        crosses(&last, &r, &s),
+        !r.equals(y),
+        lacks(&last),
+        both(&s, y),
+    ]);
+    a.reach
+        .at([x, y])
+        .implies(or([b.reach.at([x, y]), and([leaves, middle, returns])]))
 }
 
 pub(super) fn detours(a: &Relation, b: &Relation) -> Bool {
-    every([NODE, NODE], |[x, y]| detour(a, b, x, y).on(&[a.reach.at([x, y])]).weighing(UNFOLDING_WEIGHT))
+    every([NODE, NODE], |[x, y]| {
+        detour(a, b, x, y)
+            .on(&[a.reach.at([x, y])])
+            .weighing(UNFOLDING_WEIGHT)
+    })
 }
 
 /// A node with no edges has no path to or from another.
 pub(super) fn isolated(Relation { reach, .. }: &Relation, node: &Term) -> Bool {
-    every([NODE], |[x]| or([reach.at([x, node]), reach.at([node, x])]).implies(x.equals(node)))
+    every([NODE], |[x]| {
+        or([reach.at([x, node]), reach.at([node, x])]).implies(x.equals(node))
+    })
 }
 
 /// A path that starts at a node (or ends there) and has an edge, has one with the node as its source (or target).
@@ -98,39 +158,76 @@ pub(super) fn isolated(Relation { reach, .. }: &Relation, node: &Term) -> Bool {
 pub(super) fn dead_end(relation: &Relation, node: &Term, end: End) -> Bool {
     let edge = Term::constant("exit", EDGE);
     let at_node = relation.crossings(&edge).into_iter().map(|(from, to)| {
-        let (near, far) = if end == End::Source { (from, to) } else { (to, from) };
+        let (near, far) = if end == End::Source {
+            (from, to)
+        } else {
+            (to, from)
+        };
         and([near.equals(node), !far.equals(node)])
     });
-    let path = |x: &Term| relation.reach.at(if end == End::Source { [node, x] } else { [x, node] });
-    or([and([relation.uses.of(&edge), or(at_node)]), every([NODE], |[x]| path(x).implies(x.equals(node)))])
+    let path = |x: &Term| {
+        relation.reach.at(if end == End::Source {
+            [node, x]
+        } else {
+            [x, node]
+        })
+    };
+    or([
+        and([relation.uses.of(&edge), or(at_node)]),
+        every([NODE], |[x]| path(x).implies(x.equals(node))),
+    ])
 }
 
 /// If each node is the source (or target) of edges to one node at most, then all that it reaches (or is reached from)
 /// lies on one path. With [`dead_end`] that tells exactly which paths are left when a forest loses an edge.
 pub(super) fn linear(relation: &Relation, end: End) -> Bool {
-    let other = if end == End::Source { End::Target } else { End::Source };
+    let other = if end == End::Source {
+        End::Target
+    } else {
+        End::Source
+    };
     let [e, f] = [(); 2].map(|()| Term::constant("fork", EDGE));
     let same = |end| sorts::end(end, &e).equals(&sorts::end(end, &f));
-    let forks = and([relation.uses.of(&e), relation.uses.of(&f), same(end), !same(other)]);
-    let path = |x: &Term, y: &Term| relation.reach.at(if end == End::Source { [x, y] } else { [y, x] });
+    let forks = and([
+        relation.uses.of(&e),
+        relation.uses.of(&f),
+        same(end),
+        !same(other),
+    ]);
+    let path = |x: &Term, y: &Term| {
+        relation
+            .reach
+            .at(if end == End::Source { [x, y] } else { [y, x] })
+    };
     or([
         forks,
-        every([NODE; 3], |[x, y, z]| and([path(x, y), path(x, z)]).implies(or([path(y, z), path(z, y)]))),
+        every([NODE; 3], |[x, y, z]| {
+            and([path(x, y), path(x, z)]).implies(or([path(y, z), path(z, y)]))
+        }),
     ])
 }
 
 /// If a property holds at the start of a path and not at its end, some edge on the way loses it.
 pub(super) fn induction(relation: &Relation, property: &Predicate) -> Bool {
-    let parameters: Vec<Term> = parameters(property).map(|sort| Term::constant("crossing", sort)).collect();
+    let parameters: Vec<Term> = parameters(property)
+        .map(|sort| Term::constant("crossing", sort))
+        .collect();
     or([
-        loses(relation, property, &parameters, &Term::constant("crossing", EDGE)),
+        loses(
+            relation,
+            property,
+            &parameters,
+            &Term::constant("crossing", EDGE),
+        ),
         is_carried(relation, property),
     ])
 }
 
 /// The sorts of a property's arguments, but for the last.
 pub fn parameters(property: &Predicate) -> impl Iterator<Item = crate::smt::Sort> {
-    property.arguments()[..property.arguments().len() - 1].iter().copied()
+    property.arguments()[..property.arguments().len() - 1]
+        .iter()
+        .copied()
 }
 
 /// That the edge can be crossed from a node with the property to one without.
@@ -138,17 +235,28 @@ pub fn loses(relation: &Relation, property: &Predicate, parameters: &[Term], edg
     let holds = |node: &Term| property.at(parameters.iter().chain([node]));
     and([
         relation.uses.of(edge),
-        or(relation.crossings(edge).iter().map(|(from, to)| and([holds(from), !holds(to)]))),
+        or(relation
+            .crossings(edge)
+            .iter()
+            .map(|(from, to)| and([holds(from), !holds(to)]))),
     ])
 }
 
 /// That every path keeps the property, whatever its parameters.
 pub fn is_carried(relation: &Relation, property: &Predicate) -> Bool {
-    let variables: Vec<Variable> = parameters(property).chain([NODE, NODE]).map(Variable::fresh).collect();
+    let variables: Vec<Variable> = parameters(property)
+        .chain([NODE, NODE])
+        .map(Variable::fresh)
+        .collect();
     let terms: Vec<Term> = variables.iter().map(|variable| variable.term()).collect();
-    let [parameters @ .., x, y] = &terms[..] else { unreachable!("two were added") };
+    let [parameters @ .., x, y] = &terms[..] else {
+        unreachable!("two were added")
+    };
     let holds = |node: &Term| property.at(parameters.iter().chain([node]));
-    forall(&variables, and([relation.reach.at([x, y]), holds(x)]).implies(holds(y)))
+    forall(
+        &variables,
+        and([relation.reach.at([x, y]), holds(x)]).implies(holds(y)),
+    )
 }
 
 /// A finite preorder has no endless chain. So if some items have a property, one of them has a way back from each of
@@ -161,13 +269,29 @@ pub(super) fn extreme(
     example: Option<&Term>,
 ) -> Bool {
     let sort = property.arguments()[0];
-    let node = |item: &Term| if sort == EDGE { sorts::end(toward, item) } else { item.clone() };
+    let node = |item: &Term| {
+        if sort == EDGE {
+            sorts::end(toward, item)
+        } else {
+            item.clone()
+        }
+    };
     let leads = |from: &Term, to: &Term| match toward {
         End::Target => relation.reach.at([&node(from), &node(to)]),
         End::Source => relation.reach.at([&node(to), &node(from)]),
     };
     let last = &Term::constant("extreme", sort);
     let if_this_then_last = |x: &Term| property.of(x).implies(property.of(last));
-    let exists = example.map_or_else(|| every([sort], |[x]| if_this_then_last(x)), if_this_then_last);
-    and([exists, every([sort], |[x]| property.of(x).implies(leads(last, x).implies(leads(x, last))))])
+    let exists = example.map_or_else(
+        || every([sort], |[x]| if_this_then_last(x)),
+        if_this_then_last,
+    );
+    and([
+        exists,
+        every([sort], |[x]| {
+            property
+                .of(x)
+                .implies(leads(last, x).implies(leads(x, last)))
+        }),
+    ])
 }

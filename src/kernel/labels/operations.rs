@@ -76,11 +76,16 @@ impl Labels {
 
     fn need_characters(&mut self) -> Translated<()> {
         self.usage.characters = true;
-        if self.theory.strings == Strings::Characters { Ok(()) } else { self.too_weak() }
+        if self.theory.strings == Strings::Characters {
+            Ok(())
+        } else {
+            self.too_weak()
+        }
     }
 
     pub(in crate::kernel) fn join(&mut self, pieces: &[Term]) -> Translated<Term> {
-        self.need_characters().map(|()| Term::concatenation(Sort::String, pieces))
+        self.need_characters()
+            .map(|()| Term::concatenation(Sort::String, pieces))
     }
 
     pub(in crate::kernel) fn characters(&mut self, text: &Term) -> Translated<Int> {
@@ -110,7 +115,10 @@ impl Labels {
     }
 
     pub fn concatenate(&mut self, mut parts: Vec<Value>) -> Translated<Term> {
-        let lists: Vec<usize> = parts.iter().positions(|part| matches!(part, Value::List(_))).collect();
+        let lists: Vec<usize> = parts
+            .iter()
+            .positions(|part| matches!(part, Value::List(_)))
+            .collect();
         self.usage.tuples |= parts.len() > 1;
         self.usage.append |= lists.len() > 1;
         self.usage.front |= lists.first().is_some_and(|&at| at > 0);
@@ -118,28 +126,44 @@ impl Labels {
         let sorts = self.sorts;
         Ok(match self.theory.lists {
             Lists::Opaque if parts.len() > 1 => return self.too_weak(),
-            Lists::Opaque => parts.pop().map_or_else(|| sorts.nil(), |part| self.atom(part)),
+            Lists::Opaque => parts
+                .pop()
+                .map_or_else(|| sorts.nil(), |part| self.atom(part)),
             Lists::Sequences => {
-                let sequence =
-                    |part| if let Value::List(list) = part { list } else { self.atom(part).unit(sorts.list) };
+                let sequence = |part| {
+                    if let Value::List(list) = part {
+                        list
+                    } else {
+                        self.atom(part).unit(sorts.list)
+                    }
+                };
                 Term::concatenation(sorts.list, &parts.into_iter().map(sequence).collect_vec())
             }
             Lists::Cons | Lists::Snoc => {
                 if self.theory.lists == Lists::Snoc {
                     parts.reverse();
                 }
-                let whole = parts.into_iter().rfold(None, |rest: Option<Term>, part| match (part, rest) {
-                    (Value::List(list), None) => Some(list),
-                    (Value::List(list), Some(rest)) => Some(self.functions.append.at([&list, &rest])),
-                    (item, rest) => Some(sorts.cons(&self.atom(item), &rest.unwrap_or_else(|| sorts.nil()))),
-                });
+                let whole =
+                    parts
+                        .into_iter()
+                        .rfold(None, |rest: Option<Term>, part| match (part, rest) {
+                            (Value::List(list), None) => Some(list),
+                            (Value::List(list), Some(rest)) => {
+                                Some(self.functions.append.at([&list, &rest]))
+                            }
+                            (item, rest) => Some(
+                                sorts.cons(&self.atom(item), &rest.unwrap_or_else(|| sorts.nil())),
+                            ),
+                        });
                 whole.unwrap_or_else(|| sorts.nil())
             }
         })
     }
 
     pub(in crate::kernel) fn length(&mut self, value: Value) -> Translated<Int> {
-        let Value::List(list) = value else { return Ok(Int::from(1)) };
+        let Value::List(list) = value else {
+            return Ok(Int::from(1));
+        };
         self.usage.length = true;
         match self.theory.lists {
             Lists::Opaque => self.too_weak(),
@@ -158,7 +182,9 @@ impl Labels {
         Ok(match (value, kind) {
             (value, LabelType::List) => value,
             // The test for an integer or a string, which follows, says that it is an atom.
-            (Value::List(list), _) if self.theory.lists == Lists::Opaque && kind != LabelType::Atom => {
+            (Value::List(list), _)
+                if self.theory.lists == Lists::Opaque && kind != LabelType::Atom =>
+            {
                 self.narrow(Value::Atom(list), kind, tests)?
             }
             (Value::List(list), _) => {
@@ -218,12 +244,20 @@ impl Labels {
             _ if count == 0 && !is_whole => (Vec::new(), list),
             Lists::Opaque if count > 1 || !is_whole => return self.too_weak(),
             Lists::Opaque => {
-                tests.push(if count == 0 { list.equals(&self.sorts.nil()) } else { is_atom(&list) });
+                tests.push(if count == 0 {
+                    list.equals(&self.sorts.nil())
+                } else {
+                    is_atom(&list)
+                });
                 (vec![list; count], self.sorts.nil())
             }
             Lists::Sequences => {
                 let (length, count) = (list.length(), Int::from(count));
-                tests.push(if is_whole { length.equals(&count) } else { count.at_most(&length) });
+                tests.push(if is_whole {
+                    length.equals(&count)
+                } else {
+                    count.at_most(&length)
+                });
                 let places = (0..front)
                     .map(Int::from)
                     .chain((1..=back).rev().map(|at| length.clone() - Int::from(at)));
@@ -282,11 +316,11 @@ impl Labels {
         self.usage.all_lists |= kind == LabelType::List;
         self.usage.all_strings |= kind != LabelType::List && kind != LabelType::Int;
         match self.theory {
-            Theory { lists: Lists::Cons | Lists::Snoc, strings: Strings::Characters, .. }
-                if kind == LabelType::List =>
-            {
-                self.too_weak()
-            }
+            Theory {
+                lists: Lists::Cons | Lists::Snoc,
+                strings: Strings::Characters,
+                ..
+            } if kind == LabelType::List => self.too_weak(),
             _ => Ok(and([has_type, self.is_legal(kind, variable)])),
         }
     }
@@ -299,12 +333,15 @@ impl Labels {
             _ if self.theory.strings == Strings::Opaque => true.into(),
             (LabelType::Int, _) => true.into(),
             (LabelType::String | LabelType::Char, _) => term.has_only([' '..='!', '#'..='~']),
-            (LabelType::Atom, _) | (LabelType::List, Lists::Opaque) => {
-                term.is("a.str").implies(self.is_legal(LabelType::String, &term.field("a.text")))
-            }
+            (LabelType::Atom, _) | (LabelType::List, Lists::Opaque) => term
+                .is("a.str")
+                .implies(self.is_legal(LabelType::String, &term.field("a.text"))),
             (LabelType::List, Lists::Sequences) => every([Sort::Int], |[at]| {
-                and([Int::from(0).at_most(&at.int()), at.int().below(&term.length())])
-                    .implies(atom(&term.nth(&at.int())))
+                and([
+                    Int::from(0).at_most(&at.int()),
+                    at.int().below(&term.length()),
+                ])
+                .implies(atom(&term.nth(&at.int())))
             }),
             (LabelType::List, Lists::Cons | Lists::Snoc) => {
                 term.is("l.cons").implies(atom(&term.field("l.head")))

@@ -88,11 +88,26 @@ impl Sorts {
         let long = ("l.long".to_string(), vec![("l.code", Some(Sort::Int))]);
         let opaque = Sort::datatype("Label", vec![nil.clone(), int.clone(), text.clone(), long]);
         let atom = Sort::datatype("Atom", vec![int, text]);
-        let cons = ("l.cons".to_string(), vec![("l.head", Some(atom)), ("l.tail", None)]);
+        let cons = (
+            "l.cons".to_string(),
+            vec![("l.head", Some(atom)), ("l.tail", None)],
+        );
         [
-            Sorts { string, atom: opaque, list: opaque },
-            Sorts { string, atom, list: Sort::datatype("Label", vec![nil, cons]) },
-            Sorts { string, atom, list: Sort::Sequence(Box::leak(Box::new(atom))) },
+            Sorts {
+                string,
+                atom: opaque,
+                list: opaque,
+            },
+            Sorts {
+                string,
+                atom,
+                list: Sort::datatype("Label", vec![nil, cons]),
+            },
+            Sorts {
+                string,
+                atom,
+                list: Sort::Sequence(Box::leak(Box::new(atom))),
+            },
         ]
     }
 

@@ -4,12 +4,18 @@
 use super::{Binding, Scope, Translator};
 use crate::kernel::Translated;
 use crate::kernel::labels::{DIVISIBILITY, Middle, Multiples, Value};
-use crate::logic::{self, Atom, Formula, Label, LabelType, LabelVar, Operator, Shape, Sign, Signed};
+use crate::logic::{
+    self, Atom, Formula, Label, LabelType, LabelVar, Operator, Shape, Sign, Signed,
+};
 use crate::smt::{Bool, Int, Term, sum};
 
 /// Both readings of an equation, each as a subject and a pattern.
 pub(super) fn sides(formula: &Formula) -> impl Iterator<Item = (&Label, &Label)> {
-    let equation = if let Formula::Atom(Atom::Equal(a, b)) = formula { Some([(a, b), (b, a)]) } else { None };
+    let equation = if let Formula::Atom(Atom::Equal(a, b)) = formula {
+        Some([(a, b), (b, a)])
+    } else {
+        None
+    };
     equation.into_iter().flatten()
 }
 
@@ -39,9 +45,15 @@ impl Translator {
         loop {
             let usable = |(subject, pattern): &(&Label, &Label)| {
                 rest.is_fixed_by(pattern)
-                    && !rest.variables.iter().any(|var| logic::Term::Label(subject).mentions(&var.0))
+                    && !rest
+                        .variables
+                        .iter()
+                        .any(|var| logic::Term::Label(subject).mentions(&var.0))
             };
-            let mut equations = conjuncts.iter().enumerate().filter(|(_, (sign, _))| *sign == Sign::Positive);
+            let mut equations = conjuncts
+                .iter()
+                .enumerate()
+                .filter(|(_, (sign, _))| *sign == Sign::Positive);
             let Some((at, (subject, pattern))) =
                 equations.find_map(|(at, (_, it))| Some((at, sides(it).find(usable)?)))
             else {
@@ -60,8 +72,11 @@ impl Translator {
         conjuncts: &mut Vec<Signed>,
         scope: &Scope,
     ) -> Translated<()> {
-        let ([(Sign::Positive, equation)], []) = (&conjuncts[..], &rest.equations[..]) else { return Ok(()) };
-        let Some(logic::Multiples { factors, total }) = logic::Multiples::of(equation, &rest.variables)
+        let ([(Sign::Positive, equation)], []) = (&conjuncts[..], &rest.equations[..]) else {
+            return Ok(());
+        };
+        let Some(logic::Multiples { factors, total }) =
+            logic::Multiples::of(equation, &rest.variables)
         else {
             return Ok(());
         };
@@ -70,13 +85,22 @@ impl Translator {
             let mut integer = |term| self.typed(term, LabelType::Int, scope, &mut rest.tests);
             let divisor = factors[1..]
                 .iter()
-                .try_fold(integer(factors[0])?, |gcd, it| Ok(DIVISIBILITY.gcd.at([&gcd, &integer(it)?])))?;
+                .try_fold(integer(factors[0])?, |gcd, it| {
+                    Ok(DIVISIBILITY.gcd.at([&gcd, &integer(it)?]))
+                })?;
             // A number has the divisors of its negative, so the first summand can be taken as it is.
             let signed = |(sign, term): &(Sign, _)| {
-                integer(*term).map(|it| if *sign == total[0].0 { it.int() } else { -it.int() })
+                integer(*term).map(|it| {
+                    if *sign == total[0].0 {
+                        it.int()
+                    } else {
+                        -it.int()
+                    }
+                })
             };
             let total = sum(total.iter().map(signed).collect::<Translated<Vec<_>>>()?);
-            rest.tests.push(DIVISIBILITY.divides.at([&divisor, &total.any()]));
+            rest.tests
+                .push(DIVISIBILITY.divides.at([&divisor, &total.any()]));
             (rest.variables, *conjuncts) = Default::default();
         }
         Ok(())
@@ -99,11 +123,19 @@ impl Translator {
                 ));
             }
             Label::Negate(inner) => {
-                let n = self.labels.narrow(value, LabelType::Int, &mut rest.tests)?.term().int();
+                let n = self
+                    .labels
+                    .narrow(value, LabelType::Int, &mut rest.tests)?
+                    .term()
+                    .int();
                 self.match_value(Value::Int(-n), inner, rest, scope)?;
             }
             Label::Arithmetic(operator, a, b) => {
-                let n = self.labels.narrow(value, LabelType::Int, &mut rest.tests)?.term().int();
+                let n = self
+                    .labels
+                    .narrow(value, LabelType::Int, &mut rest.tests)?
+                    .term()
+                    .int();
                 let ((Label::Int(k), unknown) | (unknown, Label::Int(k))) = (&**a, &**b) else {
                     unreachable!("arithmetic fixes a variable only beside a literal")
                 };
@@ -122,20 +154,39 @@ impl Translator {
                 self.match_value(Value::Int(solution), unknown, rest, scope)?;
             }
             Label::Join(pieces) => {
-                let text = self.labels.narrow(value, LabelType::String, &mut rest.tests)?.term();
+                let text = self
+                    .labels
+                    .narrow(value, LabelType::String, &mut rest.tests)?
+                    .term();
                 self.match_string(&text, &Shape::of_string(pieces), rest, scope)?;
             }
             _ => {
-                let (Shape { front, middle, back }, list) =
-                    (Shape::of_list(pattern), self.labels.list(value)?);
-                let between = if middle.is_empty() { Middle::Empty } else { Middle::Any };
+                let (
+                    Shape {
+                        front,
+                        middle,
+                        back,
+                    },
+                    list,
+                ) = (Shape::of_list(pattern), self.labels.list(value)?);
+                let between = if middle.is_empty() {
+                    Middle::Empty
+                } else {
+                    Middle::Any
+                };
                 let (items, between) =
-                    self.labels.take(list, (front.len(), between, back.len()), &mut rest.tests)?;
+                    self.labels
+                        .take(list, (front.len(), between, back.len()), &mut rest.tests)?;
                 for (item, part) in items.into_iter().zip(front.iter().chain(back)) {
                     self.match_value(Value::Atom(item), part, rest, scope)?;
                 }
                 if !middle.is_empty() {
-                    self.match_value(Value::List(between), &Label::list(middle.to_vec()), rest, scope)?;
+                    self.match_value(
+                        Value::List(between),
+                        &Label::list(middle.to_vec()),
+                        rest,
+                        scope,
+                    )?;
                 }
             }
         }
@@ -149,26 +200,42 @@ impl Translator {
         rest: &mut Unsolved,
         scope: &mut Scope,
     ) -> Translated<()> {
-        let Shape { front, middle, back } = *shape;
-        let width = |pieces: &[Label]| Int::from(pieces.iter().filter_map(Label::width).sum::<usize>());
-        let (length, fixed) = (self.labels.characters(text)?, width(&[front, back].concat()));
-        rest.tests.push(if middle.is_empty() { length.equals(&fixed) } else { fixed.at_most(&length) });
+        let Shape {
+            front,
+            middle,
+            back,
+        } = *shape;
+        let width =
+            |pieces: &[Label]| Int::from(pieces.iter().filter_map(Label::width).sum::<usize>());
+        let (length, fixed) = (
+            self.labels.characters(text)?,
+            width(&[front, back].concat()),
+        );
+        rest.tests.push(if middle.is_empty() {
+            length.equals(&fixed)
+        } else {
+            fixed.at_most(&length)
+        });
         // Each piece with its start and its length. A literal at either end becomes a faster prefix or suffix test.
         let mut slices = Vec::new();
         for (at, piece) in front.iter().enumerate() {
             match piece {
-                Label::Str(literal) if at == 0 => {
-                    rest.tests.push(text.starts_with(&self.labels.literal(literal)))
-                }
+                Label::Str(literal) if at == 0 => rest
+                    .tests
+                    .push(text.starts_with(&self.labels.literal(literal))),
                 _ => slices.push((piece.clone(), width(&front[..at]), width(&front[at..=at]))),
             }
         }
         for (at, piece) in back.iter().enumerate() {
             match piece {
-                Label::Str(literal) if at + 1 == back.len() => {
-                    rest.tests.push(text.ends_with(&self.labels.literal(literal)))
-                }
-                _ => slices.push((piece.clone(), length.clone() - width(&back[at..]), width(&back[at..=at]))),
+                Label::Str(literal) if at + 1 == back.len() => rest
+                    .tests
+                    .push(text.ends_with(&self.labels.literal(literal))),
+                _ => slices.push((
+                    piece.clone(),
+                    length.clone() - width(&back[at..]),
+                    width(&back[at..=at]),
+                )),
             }
         }
         match middle {

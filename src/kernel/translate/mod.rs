@@ -103,7 +103,12 @@ pub struct Scope {
 
 impl Scope {
     pub fn new(state: State) -> Scope {
-        Scope { state, bound: Vec::new(), bindings: Vec::new(), recursion: None }
+        Scope {
+            state,
+            bound: Vec::new(),
+            bindings: Vec::new(),
+            recursion: None,
+        }
     }
 
     pub(super) fn within(
@@ -120,7 +125,10 @@ impl Scope {
     }
 
     pub(super) fn in_state(&self, state: State) -> Scope {
-        Scope { state, ..self.clone() }
+        Scope {
+            state,
+            ..self.clone()
+        }
     }
 
     /// Lets a label, node or edge variable stand for a term. The graph need not have the item.
@@ -139,11 +147,17 @@ impl Scope {
 
     fn get(&self, var: &Var) -> &Binding {
         let binding = self.bindings.iter().rfind(|(bound, _)| bound == var);
-        &binding.expect("a translated formula is closed by its scope").1
+        &binding
+            .expect("a translated formula is closed by its scope")
+            .1
     }
 
     fn graph(&self, when: When) -> State {
-        if when == When::Old { State::INPUT } else { self.state }
+        if when == When::Old {
+            State::INPUT
+        } else {
+            self.state
+        }
     }
 
     pub(super) fn bind_variable(&mut self, sort: Sort) -> Term {
@@ -153,7 +167,8 @@ impl Scope {
 
     /// Lets a variable stand for an item that the graph need not have.
     pub(super) fn name_item(&mut self, variable: &Item, term: Term) {
-        self.bindings.push((var_of(variable).clone(), Binding::Item(term, None)));
+        self.bindings
+            .push((var_of(variable).clone(), Binding::Item(term, None)));
     }
 
     /// What a node or edge variable stands for.
@@ -209,8 +224,10 @@ impl Translator {
     /// Adds the pending facts about the graphs' functions to the premises.
     pub(super) fn collect_facts(&mut self) {
         let facts = self.graphs.facts.drain(..);
-        self.premises
-            .extend(facts.map(|(symbol, formula)| Premise { formula, source: Source::Definition(symbol) }));
+        self.premises.extend(facts.map(|(symbol, formula)| Premise {
+            formula,
+            source: Source::Definition(symbol),
+        }));
     }
 
     /// Adds that a closed formula is true of a graph if the guard holds. Each part is a separate premise, so
@@ -224,12 +241,24 @@ impl Translator {
     ) -> Translated<()> {
         for part in formula.parts() {
             let translated = self.formula(&part, Polarity::Positive, &Scope::new(state))?;
-            self.add(guard.implies(translated), Source::Formula { part, state, origin });
+            self.add(
+                guard.implies(translated),
+                Source::Formula {
+                    part,
+                    state,
+                    origin,
+                },
+            );
         }
         Ok(())
     }
 
-    pub(super) fn assume_lemmas(&mut self, guard: &Bool, lemmas: &[Clause], state: State) -> Translated<()> {
+    pub(super) fn assume_lemmas(
+        &mut self,
+        guard: &Bool,
+        lemmas: &[Clause],
+        state: State,
+    ) -> Translated<()> {
         if !self
             .with_lemmas
             .iter()

@@ -27,23 +27,42 @@ impl Translator {
         let some = if let Binder::Set(when, set) = first {
             self.some_set(*when, set, &sign.apply(inner.clone()), polarity, scope)?
         } else {
-            let (binders, body) = leading(formula, quantifier, |binder| !matches!(binder, Binder::Set(..)));
-            self.some(&binders, &body.conjuncts_as(sign), polarity, &mut scope.clone())?
+            let (binders, body) = leading(formula, quantifier, |binder| {
+                !matches!(binder, Binder::Set(..))
+            });
+            self.some(
+                &binders,
+                &body.conjuncts_as(sign),
+                polarity,
+                &mut scope.clone(),
+            )?
         };
         Ok(sign.apply(some))
     }
 
     /// That a closed formula is false of a graph: one of its conjuncts is. A counterexample breaks just one conjunct
     /// of one goal, so all of them can share the Skolem constants for their leading variables.
-    pub(in crate::kernel) fn denial(&mut self, formula: &Formula, state: State) -> Translated<Bool> {
+    pub(in crate::kernel) fn denial(
+        &mut self,
+        formula: &Formula,
+        state: State,
+    ) -> Translated<Bool> {
         let mut cases = Vec::new();
         for (sign, conjunct) in formula.conjuncts() {
-            let universal = if sign == Sign::Positive { Quantifier::Forall } else { Quantifier::Exists };
+            let universal = if sign == Sign::Positive {
+                Quantifier::Forall
+            } else {
+                Quantifier::Exists
+            };
             let (binders, body) = leading(conjunct, universal, |binder| binder.item().is_some());
-            let (mut scope, mut unused, mut case) = (Scope::new(state), self.culprits.clone(), Vec::new());
+            let (mut scope, mut unused, mut case) =
+                (Scope::new(state), self.culprits.clone(), Vec::new());
             for binder in binders {
                 let sort = sorts::items(binder.item().expect("it was chosen so").kind());
-                let culprit = unused.iter().position(|it| it.sort() == sort).map(|at| unused.remove(at));
+                let culprit = unused
+                    .iter()
+                    .position(|it| it.sort() == sort)
+                    .map(|at| unused.remove(at));
                 let culprit = culprit.unwrap_or_else(|| {
                     let new = self.witness("bad", sort);
                     self.culprits.push(new.clone());
@@ -51,7 +70,12 @@ impl Translator {
                 });
                 case.push(self.bind_item(binder, culprit, &mut scope));
             }
-            case.push(self.some(&[], &body.conjuncts_as(!sign), Polarity::Positive, &mut scope)?);
+            case.push(self.some(
+                &[],
+                &body.conjuncts_as(!sign),
+                Polarity::Positive,
+                &mut scope,
+            )?);
             cases.push(and(case));
         }
         Ok(or(cases))
@@ -66,17 +90,25 @@ impl Translator {
         scope: &mut Scope,
     ) -> Translated<Bool> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Unfit::TooLarge)?;
-        let labels = binders
-            .iter()
-            .filter_map(|binder| if let Binder::Label(var) = binder { Some(var) } else { None });
+        let labels = binders.iter().filter_map(|binder| {
+            if let Binder::Label(var) = binder {
+                Some(var)
+            } else {
+                None
+            }
+        });
         let (labels, skolemised) = (Vec::from_iter(labels), skolemises(polarity, scope));
         if !skolemised && let Some(cases) = expose_equation(binders, &labels, conjuncts) {
-            let cases =
-                cases.iter().map(|(binders, body)| self.some(binders, body, polarity, &mut scope.clone()));
+            let cases = cases
+                .iter()
+                .map(|(binders, body)| self.some(binders, body, polarity, &mut scope.clone()));
             return Ok(or(cases.collect::<Translated<Vec<_>>>()?));
         }
         let (depth, mut parts) = (scope.bound.len(), Vec::new());
-        for (binder, item) in binders.iter().filter_map(|binder| Some((binder, binder.item()?))) {
+        for (binder, item) in binders
+            .iter()
+            .filter_map(|binder| Some((binder, binder.item()?)))
+        {
             let term = self.variable(sorts::items(item.kind()), polarity, scope);
             parts.push(self.bind_item(binder, term, scope));
         }
@@ -87,15 +119,29 @@ impl Translator {
 
     /// A Skolem constant where that is possible, and else a bound variable.
     fn variable(&mut self, sort: Sort, polarity: Polarity, scope: &mut Scope) -> Term {
-        if skolemises(polarity, scope) { self.witness("the", sort) } else { scope.bind_variable(sort) }
+        if skolemises(polarity, scope) {
+            self.witness("the", sort)
+        } else {
+            scope.bind_variable(sort)
+        }
     }
 
     /// Lets a node or edge variable stand for a term. The caller has to put the returned guard beside each use.
-    pub(in crate::kernel) fn bind_item(&mut self, binder: &Binder, term: Term, scope: &mut Scope) -> Bool {
-        let (when, item) = binder.when().zip(binder.item()).expect("only items are bound to terms");
+    pub(in crate::kernel) fn bind_item(
+        &mut self,
+        binder: &Binder,
+        term: Term,
+        scope: &mut Scope,
+    ) -> Bool {
+        let (when, item) = binder
+            .when()
+            .zip(binder.item())
+            .expect("only items are bound to terms");
         let has = self.graphs.has(scope.graph(when), item.kind());
         let guard = has.of(&term);
-        scope.bindings.push((binder.var().clone(), Binding::Item(term, Some(has))));
+        scope
+            .bindings
+            .push((binder.var().clone(), Binding::Item(term, Some(has))));
         guard
     }
 
@@ -108,14 +154,24 @@ impl Translator {
         scope: &mut Scope,
     ) -> Translated<Bool> {
         let (depth, mut rest) = (scope.bound.len(), conjuncts.to_vec());
-        let mut unsolved = Unsolved { variables: labels.to_vec(), equations: Vec::new(), tests: Vec::new() };
+        let mut unsolved = Unsolved {
+            variables: labels.to_vec(),
+            equations: Vec::new(),
+            tests: Vec::new(),
+        };
         loop {
             self.solve_equations(&mut unsolved, &mut rest, scope)?;
             self.solve_for_multiples(&mut unsolved, &mut rest, scope)?;
-            let Some(var) = unsolved.variables.pop() else { break };
+            let Some(var) = unsolved.variables.pop() else {
+                break;
+            };
             let term = self.variable(self.labels.sorts.of(var.1), polarity, scope);
-            unsolved.tests.push(self.labels.range(var.1, &term, polarity)?);
-            scope.bindings.push((var.0.clone(), Binding::Label(Value::new(var.1, term))));
+            unsolved
+                .tests
+                .push(self.labels.range(var.1, &term, polarity)?);
+            scope
+                .bindings
+                .push((var.0.clone(), Binding::Label(Value::new(var.1, term))));
         }
         let mut parts = unsolved.tests;
         for (value, expected) in unsolved.equations {
@@ -140,23 +196,38 @@ fn expose_equation<'a>(
     labels: &[&LabelVar],
     conjuncts: &[Signed<'a>],
 ) -> Option<Vec<Existential<'a>>> {
-    let fixes = |formula: &Formula, var: &LabelVar| sides(formula).any(|(_, pattern)| pattern.fixes(var));
+    let fixes =
+        |formula: &Formula, var: &LabelVar| sides(formula).any(|(_, pattern)| pattern.fixes(var));
     let is_equation = |(sign, it): &Signed, var| *sign == Sign::Positive && fixes(it, var);
-    let open = labels.iter().find(|var| !conjuncts.iter().any(|it| is_equation(it, var)))?;
-    let mut hiding =
-        conjuncts.iter().enumerate().filter(|(_, (_, it))| it.any(&mut |part| fixes(part, open)));
+    let open = labels
+        .iter()
+        .find(|var| !conjuncts.iter().any(|it| is_equation(it, var)))?;
+    let mut hiding = conjuncts
+        .iter()
+        .enumerate()
+        .filter(|(_, (_, it))| it.any(&mut |part| fixes(part, open)));
     hiding.find_map(|(at, &(sign, conjunct))| {
-        let with = |parts: Vec<Signed<'a>>| [&conjuncts[..at], &conjuncts[at + 1..], &parts].concat();
+        let with =
+            |parts: Vec<Signed<'a>>| [&conjuncts[..at], &conjuncts[at + 1..], &parts].concat();
         let negated_cases = conjunct.conjuncts_as(!sign);
         if negated_cases.len() > 1 {
-            let case = |(sign, case): Signed<'a>| (binders.to_vec(), with(case.conjuncts_as(!sign)));
+            let case =
+                |(sign, case): Signed<'a>| (binders.to_vec(), with(case.conjuncts_as(!sign)));
             return Some(negated_cases.into_iter().map(case).collect());
         }
-        let existential = if sign == Sign::Positive { Quantifier::Exists } else { Quantifier::Forall };
-        let (inner, body) = leading(conjunct, existential, |binder| !matches!(binder, Binder::Set(..)));
+        let existential = if sign == Sign::Positive {
+            Quantifier::Exists
+        } else {
+            Quantifier::Forall
+        };
+        let (inner, body) = leading(conjunct, existential, |binder| {
+            !matches!(binder, Binder::Set(..))
+        });
         let clashes = |binder: &&Binder| {
             binders.iter().any(|outer| outer.var() == binder.var())
-                || conjuncts.iter().any(|(_, other)| other.mentions(binder.var()))
+                || conjuncts
+                    .iter()
+                    .any(|(_, other)| other.mentions(binder.var()))
         };
         (!inner.is_empty() && !inner.iter().any(clashes))
             .then(|| vec![([binders, &inner].concat(), with(body.conjuncts_as(sign)))])
@@ -164,9 +235,19 @@ fn expose_equation<'a>(
 }
 
 /// The leading variables of a quantifier as far as they pass the test, and what follows them.
-fn leading(formula: &Formula, quantifier: Quantifier, test: fn(&Binder) -> bool) -> (Vec<&Binder>, &Formula) {
-    let binders: Vec<&Binder> =
-        formula.block(quantifier).0.into_iter().take_while(|binder| test(binder)).collect();
-    let body = binders.iter().fold(formula, |formula, _| formula.children().next().unwrap_or(formula));
+fn leading(
+    formula: &Formula,
+    quantifier: Quantifier,
+    test: fn(&Binder) -> bool,
+) -> (Vec<&Binder>, &Formula) {
+    let binders: Vec<&Binder> = formula
+        .block(quantifier)
+        .0
+        .into_iter()
+        .take_while(|binder| test(binder))
+        .collect();
+    let body = binders.iter().fold(formula, |formula, _| {
+        formula.children().next().unwrap_or(formula)
+    });
     (binders, body)
 }

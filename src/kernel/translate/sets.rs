@@ -52,11 +52,22 @@ impl Translator {
         let arguments: Vec<Term> = scope.bound.iter().map(|variable| variable.term()).collect();
         let sorts: Vec<Sort> = arguments.iter().map(Term::sort).collect();
         if polarity == Polarity::Positive {
-            let predicate =
-                Function::fresh("member", &[&sorts[..], &[sorts::items(set.1)]].concat(), Sort::Bool)
-                    .predicate();
+            let predicate = Function::fresh(
+                "member",
+                &[&sorts[..], &[sorts::items(set.1)]].concat(),
+                Sort::Bool,
+            )
+            .predicate();
             self.sets.witnesses.push(predicate.clone());
-            let scope = self.bind_set(when, set, Member { predicate, arguments }, scope);
+            let scope = self.bind_set(
+                when,
+                set,
+                Member {
+                    predicate,
+                    arguments,
+                },
+                scope,
+            );
             return self.formula(body, polarity, &scope);
         }
         let symbol = Function::fresh("some_set", &sorts, Sort::Bool).predicate();
@@ -69,7 +80,13 @@ impl Translator {
             );
         }
         let (set, body, scope) = (set.clone(), body.clone(), scope.clone());
-        self.sets.quantifiers.push(SetQuantifier { symbol: symbol.clone(), when, set, body, scope });
+        self.sets.quantifiers.push(SetQuantifier {
+            symbol: symbol.clone(),
+            when,
+            set,
+            body,
+            scope,
+        });
         Ok(symbol.at(&arguments))
     }
 
@@ -80,17 +97,31 @@ impl Translator {
         variables: &[Variable],
         member: Member,
     ) -> Translated<usize> {
-        let SetQuantifier { symbol, when, set, body, scope } = self.sets.quantifiers[quantifier].clone();
-        let some_set = symbol.at(&Vec::from_iter(scope.bound.iter().map(|variable| variable.term())));
+        let SetQuantifier {
+            symbol,
+            when,
+            set,
+            body,
+            scope,
+        } = self.sets.quantifiers[quantifier].clone();
+        let some_set = symbol.at(&Vec::from_iter(
+            scope.bound.iter().map(|variable| variable.term()),
+        ));
         let mut scope = self.bind_set(when, &set, member, &scope);
         scope.bound.extend(variables);
         let meets = self.formula(&body, Polarity::Negative, &scope)?;
-        Ok(self.add(forall(&scope.bound, meets.implies(some_set)), Source::Instance))
+        Ok(self.add(
+            forall(&scope.bound, meets.implies(some_set)),
+            Source::Instance,
+        ))
     }
 
     fn bind_set(&mut self, when: When, set: &SetVar, member: Member, scope: &Scope) -> Scope {
         let mut scope = scope.clone();
-        scope.bindings.push((set.0.clone(), Binding::Set(member, self.graphs.has(scope.graph(when), set.1))));
+        scope.bindings.push((
+            set.0.clone(),
+            Binding::Set(member, self.graphs.has(scope.graph(when), set.1)),
+        ));
         scope
     }
 }

@@ -8,8 +8,15 @@ use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, ite};
 
 impl Translator {
     /// The item, with a presence predicate that holds of it wherever it is defined.
-    fn located(&mut self, item: &Item, scope: &Scope, defined: &mut Vec<Bool>) -> (Term, Option<Predicate>) {
-        let Item::Node(Node::End(when, end, edge)) = item else { return scope.located(item) };
+    fn located(
+        &mut self,
+        item: &Item,
+        scope: &Scope,
+        defined: &mut Vec<Bool>,
+    ) -> (Term, Option<Predicate>) {
+        let Item::Node(Node::End(when, end, edge)) = item else {
+            return scope.located(item);
+        };
         let mut present = Vec::new();
         let edge = self.item_in(*when, &edge.item(), scope, &mut present);
         let mut nodes = Some(self.graphs.has(scope.graph(*when), ItemKind::Node));
@@ -72,16 +79,26 @@ impl Translator {
                     self.labels.widen(value, var.1)?
                 }
                 _ => {
-                    let Some(Binding::Set(member, has)) = argument.term().var().map(|set| scope.get(set))
+                    let Some(Binding::Set(member, has)) =
+                        argument.term().var().map(|set| scope.get(set))
                     else {
                         unreachable!("an argument has the sort of its parameter")
                     };
                     terms.extend(member.arguments.iter().cloned());
-                    let arguments =
-                        member.arguments.iter().map(|it| inner.bind_variable(it.sort())).collect();
+                    let arguments = member
+                        .arguments
+                        .iter()
+                        .map(|it| inner.bind_variable(it.sort()))
+                        .collect();
                     inner.bindings.push((
                         parameter.var().clone(),
-                        Binding::Set(Member { arguments, ..member.clone() }, has.clone()),
+                        Binding::Set(
+                            Member {
+                                arguments,
+                                ..member.clone()
+                            },
+                            has.clone(),
+                        ),
                     ));
                     continue;
                 }
@@ -135,12 +152,16 @@ impl Translator {
                 value.clone()
             }
             Label::List(parts) => {
-                let parts =
-                    parts.iter().map(|part| self.label(part, scope, defined)).collect::<Translated<_>>()?;
+                let parts = parts
+                    .iter()
+                    .map(|part| self.label(part, scope, defined))
+                    .collect::<Translated<_>>()?;
                 Value::List(self.labels.concatenate(parts)?)
             }
             Label::Join(pieces) => {
-                let pieces = pieces.iter().map(|piece| self.typed(piece, LabelType::String, scope, defined));
+                let pieces = pieces
+                    .iter()
+                    .map(|piece| self.typed(piece, LabelType::String, scope, defined));
                 let pieces = pieces.collect::<Translated<Vec<_>>>()?;
                 Value::Str(self.labels.join(&pieces)?)
             }
@@ -148,8 +169,14 @@ impl Translator {
                 Value::List(self.read(*when, Attribute::List(item.kind()), item, scope, defined))
             }
             Label::Degree(when, direction, node) => Value::Int(
-                self.read(*when, Attribute::Degree(*direction), &Item::Node(node.clone()), scope, defined)
-                    .int(),
+                self.read(
+                    *when,
+                    Attribute::Degree(*direction),
+                    &Item::Node(node.clone()),
+                    scope,
+                    defined,
+                )
+                .int(),
             ),
             Label::Total(closure) => Value::Int(self.total(closure, scope, defined)?),
             Label::Steps => Value::Int(self.graphs.steps(scope.state)),
@@ -159,8 +186,17 @@ impl Translator {
             }
             Label::Characters(var) => {
                 let mut is_string = Vec::new();
-                let text = self.typed(&Label::Var(var.clone()), LabelType::String, scope, &mut is_string)?;
-                Value::Int(ite(&and(is_string), self.labels.characters(&text)?, Int::from(1)))
+                let text = self.typed(
+                    &Label::Var(var.clone()),
+                    LabelType::String,
+                    scope,
+                    &mut is_string,
+                )?;
+                Value::Int(ite(
+                    &and(is_string),
+                    self.labels.characters(&text)?,
+                    Int::from(1),
+                ))
             }
         })
     }
@@ -170,6 +206,11 @@ impl Translator {
 fn truncating_division() -> Function {
     Function::lambda("quotient", [Sort::Int, Sort::Int], |[a, b]| {
         let (a, b) = (a.int(), b.int());
-        ite(&Int::from(0).at_most(&a), a.quotient(&b), -(-a.clone()).quotient(&b)).any()
+        ite(
+            &Int::from(0).at_most(&a),
+            a.quotient(&b),
+            -(-a.clone()).quotient(&b),
+        )
+        .any()
     })
 }

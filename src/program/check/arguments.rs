@@ -5,7 +5,9 @@
 
 use super::formulas::{Binding, Elaborator};
 use super::terms::Term;
-use crate::logic::{Atom, Binder, EdgeVar, Formula, Item, ItemKind, Label, Node, NodeVar, SetVar, Var, When};
+use crate::logic::{
+    Atom, Binder, EdgeVar, Formula, Item, ItemKind, Label, Node, NodeVar, SetVar, Var, When,
+};
 use crate::syntax::{Expr, Predicate, Variable};
 use std::collections::HashMap;
 
@@ -19,7 +21,8 @@ pub struct Ranges {
 
 impl Ranges {
     pub fn add(&mut self, binder: &Binder) {
-        self.graphs.extend(binder.when().map(|when| (binder.var().clone(), when)));
+        self.graphs
+            .extend(binder.when().map(|when| (binder.var().clone(), when)));
     }
 
     /// For a variable that may stand for an item of either graph.
@@ -51,9 +54,10 @@ impl Ranges {
         let (var, condition) = match value {
             Term::Node(Node::Var(node)) => (&node.0, was_present(node.item())),
             // An edge has the same ends under `old`, even a new one.
-            Term::Node(Node::End(_, end, edge)) => {
-                (&edge.0, was_present(Item::Node(Node::End(When::Old, *end, edge.clone()))))
-            }
+            Term::Node(Node::End(_, end, edge)) => (
+                &edge.0,
+                was_present(Item::Node(Node::End(When::Old, *end, edge.clone()))),
+            ),
             Term::Edge(edge) => (&edge.0, was_present(edge.item())),
             Term::Set(set @ SetVar(var, kind)) => {
                 let member = Var::fresh("member");
@@ -62,11 +66,18 @@ impl Ranges {
                     ItemKind::Edge => (EdgeVar(member.clone()).binder(), EdgeVar(member).item()),
                 };
                 let is_member = Formula::from(Atom::In(item.clone(), set.clone()));
-                (var, Formula::forall([binder], is_member.implies(was_present(item))))
+                (
+                    var,
+                    Formula::forall([binder], is_member.implies(was_present(item))),
+                )
             }
             Term::Label(_) | Term::Mark(_) => return Formula::TRUE,
         };
-        if self.is_within(var, When::Old) { Formula::TRUE } else { condition }
+        if self.is_within(var, When::Old) {
+            Formula::TRUE
+        } else {
+            condition
+        }
     }
 }
 
@@ -89,7 +100,11 @@ impl<'a> Elaborator<'a, '_> {
         if value.sort() != wanted {
             return self.mismatch(argument, wanted, &value);
         }
-        let sorted = if declared.old { self.ranges.in_input(&value) } else { Formula::TRUE };
+        let sorted = if declared.old {
+            self.ranges.in_input(&value)
+        } else {
+            Formula::TRUE
+        };
         Some((binder, value, sorted))
     }
 
@@ -108,17 +123,28 @@ impl<'a> Elaborator<'a, '_> {
             (Binder::Label(wanted), Term::Label(Label::Var(var))) if var.1.is_within(wanted.1) => {
                 (None, Formula::TRUE)
             }
-            (Binder::Label(var), Term::Label(label)) => {
-                (Some(Binder::Label(var.clone())), Atom::Equal(Label::Var(var), label.clone()).into())
-            }
+            (Binder::Label(var), Term::Label(label)) => (
+                Some(Binder::Label(var.clone())),
+                Atom::Equal(Label::Var(var), label.clone()).into(),
+            ),
             (Binder::Node(_, var), Term::Node(end @ Node::End(When::Now, ..)))
                 if self.predicates.reads_old(to) =>
             {
-                (Some(var.binder()), Atom::SameNode(var.term(), end.clone()).into())
+                (
+                    Some(var.binder()),
+                    Atom::SameNode(var.term(), end.clone()).into(),
+                )
             }
             _ => (None, self.ranges.defined(&value)),
         };
-        let binding = Binding { declared, value: if variable.is_some() { parameter } else { value } };
-        Some(Passed { binding, variable, condition: Formula::and([defined, sorted]) })
+        let binding = Binding {
+            declared,
+            value: if variable.is_some() { parameter } else { value },
+        };
+        Some(Passed {
+            binding,
+            variable,
+            condition: Formula::and([defined, sorted]),
+        })
     }
 }

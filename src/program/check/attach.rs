@@ -36,13 +36,27 @@ pub fn attach<'a>(
     command: Option<&Command>,
     elaborator: &mut Elaborator<'a, '_>,
 ) -> Attached<'a> {
-    let loops = targets(declarations, command, |kind| matches!(kind, CommandKind::Loop(_)));
-    let commands = targets(declarations, command, |kind| !matches!(kind, CommandKind::Sequence(_)));
-    let mut by_end: Vec<_> = targets(declarations, command, |_| true).iter().map(|it| it.span).collect();
+    let loops = targets(declarations, command, |kind| {
+        matches!(kind, CommandKind::Loop(_))
+    });
+    let commands = targets(declarations, command, |kind| {
+        !matches!(kind, CommandKind::Sequence(_))
+    });
+    let mut by_end: Vec<_> = targets(declarations, command, |_| true)
+        .iter()
+        .map(|it| it.span)
+        .collect();
     by_end.sort_by_key(|span| (span.source, span.end));
     let mut attached = Attached::default();
     for &Target { span, .. } in &loops {
-        attached.loops.insert(span, Loop { span, invariants: Vec::new(), decreases: None });
+        attached.loops.insert(
+            span,
+            Loop {
+                span,
+                invariants: Vec::new(),
+                decreases: None,
+            },
+        );
     }
     for clause in clauses {
         let (candidates, what) = match clause.kind {
@@ -53,10 +67,13 @@ pub fn attach<'a>(
         let Some(target) = first_after(candidates, clause.span) else {
             if declarations.is_complete() {
                 let keyword = clause.keyword;
-                let error =
-                    Diagnostic::error(keyword.span, format!("this `{}` belongs to no {what}", keyword.text));
-                let help =
-                    format!("put it before the {what}, and after the `=` of the declaration that holds it");
+                let error = Diagnostic::error(
+                    keyword.span,
+                    format!("this `{}` belongs to no {what}", keyword.text),
+                );
+                let help = format!(
+                    "put it before the {what}, and after the `=` of the declaration that holds it"
+                );
                 elaborator.context.diagnostics.push(error.with_help(help));
             }
             continue;
@@ -64,9 +81,18 @@ pub fn attach<'a>(
         if !matches!(clause.kind, ClauseKind::Assert(_)) {
             let next = first_after(&commands, clause.span).unwrap_or(target).span;
             let previous = last_before(&by_end, clause);
-            attached.loop_clauses.push(LoopClause { clause, its_loop: target.span, previous, next });
+            attached.loop_clauses.push(LoopClause {
+                clause,
+                its_loop: target.span,
+                previous,
+                next,
+            });
         }
-        attached.owners.extend(target.procedure.map(|procedure| (clause.keyword.span, procedure)));
+        attached.owners.extend(
+            target
+                .procedure
+                .map(|procedure| (clause.keyword.span, procedure)),
+        );
         attached.add(clause, target.span, elaborator);
     }
     attached
@@ -80,7 +106,8 @@ fn first_after(targets: &[Target], clause: Span) -> Option<&Target> {
 
 /// The largest command that ends directly before a clause. `commands` are sorted by where they end.
 fn last_before(commands: &[Span], clause: &syntax::Clause) -> Option<Span> {
-    let up_to = |offset| commands.partition_point(|it| (it.source, it.end) < (clause.span.source, offset));
+    let up_to =
+        |offset| commands.partition_point(|it| (it.source, it.end) < (clause.span.source, offset));
     commands[up_to(clause.place.previous_end)..up_to(clause.span.start)]
         .iter()
         .copied()
@@ -94,32 +121,52 @@ fn targets(
     wanted: fn(&CommandKind) -> bool,
 ) -> Vec<Target> {
     let procedures = declarations.procedures.iter().enumerate();
-    let bodies =
-        procedures.map(|(index, procedure)| (&procedure.syntax.body, procedure.syntax.extent, Some(index)));
+    let bodies = procedures
+        .map(|(index, procedure)| (&procedure.syntax.body, procedure.syntax.extent, Some(index)));
     let mut targets = Vec::new();
-    for (body, extent, procedure) in
-        bodies.chain(command.map(|body| (body, Span { start: 0, ..body.span }, None)))
-    {
+    for (body, extent, procedure) in bodies.chain(command.map(|body| {
+        (
+            body,
+            Span {
+                start: 0,
+                ..body.span
+            },
+            None,
+        )
+    })) {
         let commands = body.walk().filter(|command| wanted(&command.kind));
-        targets.extend(commands.map(|command| Target { span: command.span, extent, procedure }));
+        targets.extend(commands.map(|command| Target {
+            span: command.span,
+            extent,
+            procedure,
+        }));
     }
     targets.sort_by_key(|target| (target.span.source, target.span.start));
     targets
 }
 
 impl<'a> Attached<'a> {
-    fn add(&mut self, clause: &'a syntax::Clause<'a>, target: Span, elaborator: &mut Elaborator<'a, '_>) {
+    fn add(
+        &mut self,
+        clause: &'a syntax::Clause<'a>,
+        target: Span,
+        elaborator: &mut Elaborator<'a, '_>,
+    ) {
         match &clause.kind {
             ClauseKind::Invariant(formula) => {
-                self.loops[&target].invariants.extend(elaborator.clause(formula, clause.span));
+                self.loops[&target]
+                    .invariants
+                    .extend(elaborator.clause(formula, clause.span));
             }
             ClauseKind::Assert(formula) => {
                 let assertion = elaborator.clause(formula, clause.span).map(Arc::new);
                 self.assertions.entry(target).or_default().extend(assertion);
             }
             ClauseKind::Decreases(_) if self.loops[&target].decreases.is_some() => {
-                let error =
-                    Diagnostic::error(clause.keyword.span, "this loop already has a `decreases` clause");
+                let error = Diagnostic::error(
+                    clause.keyword.span,
+                    "this loop already has a `decreases` clause",
+                );
                 elaborator
                     .context
                     .diagnostics

@@ -51,11 +51,20 @@ pub fn main(
 ) -> Option<Command> {
     let states = vec![State::Unvisited; declarations.procedures.len()];
     let caller = declarations.main();
-    let mut linker =
-        Linker { declarations, attached, states, caller, undeclared: Severity::Error, level: 0, context };
+    let mut linker = Linker {
+        declarations,
+        attached,
+        states,
+        caller,
+        undeclared: Severity::Error,
+        level: 0,
+        context,
+    };
     let main = match (command, caller) {
         (Some(command), _) => linker.command(command),
-        (None, Some(main)) => linker.body(main).map(|(body, shape)| (Command::clone(&body), shape)),
+        (None, Some(main)) => linker
+            .body(main)
+            .map(|(body, shape)| (Command::clone(&body), shape)),
         (None, None) if !declarations.is_complete() => None,
         (None, None) => linker.no_main(),
     };
@@ -76,9 +85,13 @@ pub fn main(
         linker.body(index);
     }
     match main? {
-        (_, Shape { loose_break: Some(span), .. }) => {
-            context.fail(span, "`break` is reached here outside any loop")
-        }
+        (
+            _,
+            Shape {
+                loose_break: Some(span),
+                ..
+            },
+        ) => context.fail(span, "`break` is reached here outside any loop"),
         (main, _) => Some(main),
     }
 }
@@ -94,7 +107,8 @@ impl Shape {
 impl Linker<'_, '_> {
     fn no_main<T>(&mut self) -> Option<T> {
         let error = Diagnostic::error(Span::default(), "the program has no `Main`");
-        self.context.report(error.with_help("a program needs one declaration `Main = commands`"))
+        self.context
+            .report(error.with_help("a program needs one declaration `Main = commands`"))
     }
 
     fn body(&mut self, index: usize) -> Option<(Arc<Command>, Shape)> {
@@ -119,7 +133,11 @@ impl Linker<'_, '_> {
         self.level += 1;
         let kind = self.kind(written, &mut shape);
         self.level -= 1;
-        let assertions = self.attached.assertions.get(&span).map_or(&[][..], Vec::as_slice);
+        let assertions = self
+            .attached
+            .assertions
+            .get(&span)
+            .map_or(&[][..], Vec::as_slice);
         shape.size += 1 + assertions.len();
         shape.depth += 1 + assertions.len();
         let command = Command { kind: kind?, span };
@@ -127,17 +145,21 @@ impl Linker<'_, '_> {
             return self.too_deep(span);
         }
         if shape.size > MAX_COMMANDS {
-            let message = format!("this expands to more than {MAX_COMMANDS} commands, which is the limit");
+            let message =
+                format!("this expands to more than {MAX_COMMANDS} commands, which is the limit");
             return self.context.fail(span, message);
         }
-        let wrap =
-            |inner, clause| Command { kind: CommandKind::Assert(Arc::clone(clause), Box::new(inner)), span };
+        let wrap = |inner, clause| Command {
+            kind: CommandKind::Assert(Arc::clone(clause), Box::new(inner)),
+            span,
+        };
         Some((assertions.iter().rfold(command, wrap), shape))
     }
 
     fn too_deep<T>(&mut self, span: Span) -> Option<T> {
-        let message =
-            format!("commands and calls are nested more than {MAX_DEPTH} deep here, which is the limit");
+        let message = format!(
+            "commands and calls are nested more than {MAX_DEPTH} deep here, which is the limit"
+        );
         self.context.fail(span, message)
     }
 
@@ -152,9 +174,10 @@ impl Linker<'_, '_> {
         Some(match &written.kind {
             Written::Rules(names) => {
                 shape.size += names.len().saturating_sub(1);
-                let rules = names
-                    .iter()
-                    .map(|name| self.declarations.resolve(*name, self.caller, self.undeclared, self.context));
+                let rules = names.iter().map(|name| {
+                    self.declarations
+                        .resolve(*name, self.caller, self.undeclared, self.context)
+                });
                 CommandKind::Call(all(rules)?.into_iter().map(RuleId).collect())
             }
             Written::Procedure(name) => self.call(*name, shape)?,
@@ -167,17 +190,31 @@ impl Linker<'_, '_> {
                 choice(parts).kind
             }
             Written::If(branching) => {
-                let [condition, then, otherwise] = self.branching(branching, written.span, shape)?;
-                CommandKind::If { condition, then, otherwise }
+                let [condition, then, otherwise] =
+                    self.branching(branching, written.span, shape)?;
+                CommandKind::If {
+                    condition,
+                    then,
+                    otherwise,
+                }
             }
             Written::Try(branching) => {
-                let [condition, then, otherwise] = self.branching(branching, written.span, shape)?;
-                CommandKind::Try { condition, then, otherwise }
+                let [condition, then, otherwise] =
+                    self.branching(branching, written.span, shape)?;
+                CommandKind::Try {
+                    condition,
+                    then,
+                    otherwise,
+                }
             }
             Written::Loop(body) => {
                 let body = self.part(body, shape)?;
                 shape.loose_break = None;
-                let id = self.attached.loops.get_index_of(&written.span).expect("every loop is listed");
+                let id = self
+                    .attached
+                    .loops
+                    .get_index_of(&written.span)
+                    .expect("every loop is listed");
                 CommandKind::Loop(LoopId(id), Box::new(body))
             }
             Written::Skip => CommandKind::Skip,
@@ -190,24 +227,45 @@ impl Linker<'_, '_> {
     }
 
     fn call(&mut self, name: Name, shape: &mut Shape) -> Option<CommandKind> {
-        let index = self.declarations.resolve(name, self.caller, self.undeclared, self.context)?;
+        let index = self
+            .declarations
+            .resolve(name, self.caller, self.undeclared, self.context)?;
         if matches!(self.states[index], State::Open) {
-            let error = Diagnostic::error(name.span, format!("this call makes `{}` recursive", name.text));
-            return self.context.report(error.with_help("GP 2 has no recursion; use a loop"));
+            let error = Diagnostic::error(
+                name.span,
+                format!("this call makes `{}` recursive", name.text),
+            );
+            return self
+                .context
+                .report(error.with_help("GP 2 has no recursion; use a loop"));
         }
         let (body, inner) = self.body(index)?;
-        shape.include(Shape { loose_break: inner.loose_break.and(Some(name.span)), ..inner });
+        shape.include(Shape {
+            loose_break: inner.loose_break.and(Some(name.span)),
+            ..inner
+        });
         Some(CommandKind::Procedure(name.text.into(), body))
     }
 
-    fn branching(&mut self, written: &Branching, span: Span, shape: &mut Shape) -> Option<[Box<Command>; 3]> {
+    fn branching(
+        &mut self,
+        written: &Branching,
+        span: Span,
+        shape: &mut Shape,
+    ) -> Option<[Box<Command>; 3]> {
         let condition = self.part(&written.condition, shape);
         if let Some(at) = shape.loose_break.take() {
-            self.context.diagnostics.error(at, "`break` in a condition needs a loop inside that condition");
+            self.context.diagnostics.error(
+                at,
+                "`break` in a condition needs a loop inside that condition",
+            );
         }
         let [then, otherwise] = [&written.then, &written.otherwise].map(|branch| match branch {
             Some(branch) => self.part(branch, shape),
-            None => Some(Command { kind: CommandKind::Skip, span }),
+            None => Some(Command {
+                kind: CommandKind::Skip,
+                span,
+            }),
         });
         Some([condition?, then?, otherwise?].map(Box::new))
     }
@@ -220,5 +278,8 @@ fn choice(mut parts: Vec<Command>) -> Command {
     }
     let right = choice(parts.split_off(parts.len() / 2));
     let left = choice(parts);
-    Command { span: left.span.to(right.span), kind: CommandKind::Or(Box::new(left), Box::new(right)) }
+    Command {
+        span: left.span.to(right.span),
+        kind: CommandKind::Or(Box::new(left), Box::new(right)),
+    }
 }

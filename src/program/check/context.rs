@@ -35,15 +35,23 @@ impl Context {
         written: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Option<T> {
-        if self.diagnostics.is_full() { None } else { self.report(error.suggesting(written, known)) }
+        if self.diagnostics.is_full() {
+            None
+        } else {
+            self.report(error.suggesting(written, known))
+        }
     }
 
     pub fn too_deep<T>(&mut self, span: Span) -> Option<T> {
-        self.fail(span, format!("this expression is nested more than {MAX_NESTING} deep, which is the limit"))
+        self.fail(
+            span,
+            format!("this expression is nested more than {MAX_NESTING} deep, which is the limit"),
+        )
     }
 
     pub fn warn(&mut self, topic: Topic, span: Span, message: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::warning(span, message).about(topic));
+        self.diagnostics
+            .push(Diagnostic::warning(span, message).about(topic));
     }
 
     pub fn lenient(&mut self, span: Span, what: &str) {
@@ -51,9 +59,18 @@ impl Context {
     }
 
     /// Enters a declaration into `table`, unless its name is taken. `what` is the kind of thing declared.
-    pub fn declare<'a, T>(&mut self, table: &mut IndexMap<&'a str, T>, what: &str, name: Name<'a>, value: T) {
+    pub fn declare<'a, T>(
+        &mut self,
+        table: &mut IndexMap<&'a str, T>,
+        what: &str,
+        name: Name<'a>,
+        value: T,
+    ) {
         if table.contains_key(name.key()) {
-            self.diagnostics.error(name.span, format!("{what} `{}` is declared twice", name.text));
+            self.diagnostics.error(
+                name.span,
+                format!("{what} `{}` is declared twice", name.text),
+            );
         } else {
             table.insert(name.key(), value);
         }
@@ -62,5 +79,9 @@ impl Context {
 
 /// All the values, if none is missing. Unlike `collect`, it goes on after a failure.
 pub fn all<T>(results: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
-    results.into_iter().collect::<Vec<_>>().into_iter().collect()
+    results
+        .into_iter()
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect()
 }

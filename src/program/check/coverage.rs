@@ -8,13 +8,18 @@ use crate::syntax::Name;
 use std::collections::HashSet;
 
 /// A proof says nothing about a rule that no run can call.
-pub fn warn_of_uncalled_rules(program: &Program, declarations: &Declarations, context: &mut Context) {
+pub fn warn_of_uncalled_rules(
+    program: &Program,
+    declarations: &Declarations,
+    context: &mut Context,
+) {
     let called: HashSet<RuleId> = program.main.called().collect();
     for (index, rule) in declarations.rules.iter().enumerate() {
         if !called.contains(&RuleId(index)) {
             let Name { text, span } = rule.name;
-            let message =
-                format!("the rule `{text}` is never called from `Main`, so nothing is proved about it");
+            let message = format!(
+                "the rule `{text}` is never called from `Main`, so nothing is proved about it"
+            );
             context.warn(Topic::Annotations, span, message);
         }
     }

@@ -16,10 +16,12 @@ pub fn keep(left: &[RuleEdge], right: &mut [RuleEdge]) {
                 continue;
             }
             let edge = &right[at];
-            let is_wildcard = |other: &RuleEdge| other.mark == MarkTest::Any && is_parallel(edge, other);
+            let is_wildcard =
+                |other: &RuleEdge| other.mark == MarkTest::Any && is_parallel(edge, other);
             // An edge with a fixed mark may take a left `any` edge only if enough remain for the later right `any` edges.
-            let needed =
-                (at + 1..right.len()).filter(|&later| !kept[later] && is_wildcard(&right[later])).count();
+            let needed = (at + 1..right.len())
+                .filter(|&later| !kept[later] && is_wildcard(&right[later]))
+                .count();
             let spare = by_name || free.iter().filter(|other| is_wildcard(other)).count() > needed;
             let fits = |old: &&RuleEdge| {
                 let marks_agree = match (old.mark, edge.mark) {
@@ -27,10 +29,16 @@ pub fn keep(left: &[RuleEdge], right: &mut [RuleEdge]) {
                     (MarkTest::Any, _) => spare,
                     _ => true,
                 };
-                is_parallel(old, edge) && marks_agree && (!by_name || old.var.0.name() == edge.var.0.name())
+                is_parallel(old, edge)
+                    && marks_agree
+                    && (!by_name || old.var.0.name() == edge.var.0.name())
             };
             if let Some(old) = free.iter().position(fits).map(|found| free.remove(found)) {
-                right[at] = RuleEdge { list: edge.list.clone(), mark: edge.mark, ..old.clone() };
+                right[at] = RuleEdge {
+                    list: edge.list.clone(),
+                    mark: edge.mark,
+                    ..old.clone()
+                };
                 kept[at] = true;
             }
         }

@@ -8,8 +8,8 @@ use super::terms::{MarkTerm, Term, kind_of};
 use super::vocabulary::{TYPES, as_name, label_type, order};
 use crate::graph::Mark;
 use crate::logic::{
-    Atom, Binder, EdgeVar, Edges, Formula, ItemKind, LabelVar, MarkTest, NodeVar, Quantifier, Route, SetVar,
-    Var, When,
+    Atom, Binder, EdgeVar, Edges, Formula, ItemKind, LabelVar, MarkTest, NodeVar, Quantifier,
+    Route, SetVar, Var, When,
 };
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Binary, Chain, Expr, ExprKind, Name, Variable};
@@ -19,8 +19,9 @@ use indexmap::IndexMap;
 const MAX_SIZE: usize = 500_000;
 
 /// The atomic formulas that are written as calls.
-pub const RELATIONS: [&str; 9] =
-    ["edge", "root", "present", "path", "linked", "int", "char", "string", "atom"];
+pub const RELATIONS: [&str; 9] = [
+    "edge", "root", "present", "path", "linked", "int", "char", "string", "atom",
+];
 
 /// A variable in scope.
 pub struct Binding<'a> {
@@ -63,12 +64,14 @@ impl<'a> Elaborator<'a, '_> {
         self.size += levels;
         if self.size > MAX_SIZE {
             self.is_too_large = true;
-            let message = format!("the annotations expand to more than {MAX_SIZE} terms, which is the limit");
+            let message =
+                format!("the annotations expand to more than {MAX_SIZE} terms, which is the limit");
             return self.context.fail(span, message);
         }
         if self.depth + levels > MAX_DEPTH {
-            let message =
-                format!("predicates nest this formula more than {MAX_DEPTH} deep, which is the limit");
+            let message = format!(
+                "predicates nest this formula more than {MAX_DEPTH} deep, which is the limit"
+            );
             return self.context.fail(span, message);
         }
         self.depth += levels;
@@ -93,14 +96,21 @@ impl<'a> Elaborator<'a, '_> {
     ) -> Option<T> {
         let mut names = IndexMap::new();
         let binders = all(variables.iter().map(|variable| {
-            self.context.declare(&mut names, "variable", variable.name, ());
+            self.context
+                .declare(&mut names, "variable", variable.name, ());
             self.binder(variable)
         }))?;
         binders.iter().for_each(|binder| self.ranges.add(binder));
         let outer = self.scope.len();
         let bindings = variables.iter().zip(&binders);
-        self.scope.extend(bindings.map(|(&declared, binder)| Binding { declared, value: Term::of(binder) }));
-        let span = variables.first().map_or(Span::default(), |variable| variable.name.span);
+        self.scope
+            .extend(bindings.map(|(&declared, binder)| Binding {
+                declared,
+                value: Term::of(binder),
+            }));
+        let span = variables
+            .first()
+            .map_or(Span::default(), |variable| variable.name.span);
         let result = self.nested(variables.len(), span, |this| inner(this, binders));
         self.scope.truncate(outer);
         result
@@ -115,15 +125,18 @@ impl<'a> Elaborator<'a, '_> {
             ("nodeset", _) => Binder::Set(when, SetVar(var, ItemKind::Node)),
             ("edgeset", _) => Binder::Set(when, SetVar(var, ItemKind::Edge)),
             (_, Some(_)) if old => {
-                return self.context.fail(sort.span, "only nodes, edges and their sets can be `old`");
+                return self
+                    .context
+                    .fail(sort.span, "only nodes, edges and their sets can be `old`");
             }
             (_, Some(kind)) => Binder::Label(LabelVar(var, kind)),
             (_, None) => {
                 let error = Diagnostic::error(sort.span, format!("`{}` is not a sort", sort.text)).with_help(
                     "the sorts are node, edge, list, atom, int, string, char, nodeset and edgeset",
                 );
-                let sorts =
-                    ["node", "edge", "nodeset", "edgeset"].into_iter().chain(TYPES.map(|each| each.name()));
+                let sorts = ["node", "edge", "nodeset", "edgeset"]
+                    .into_iter()
+                    .chain(TYPES.map(|each| each.name()));
                 return self.context.unknown(error, sort.text, sorts);
             }
         })
@@ -143,19 +156,29 @@ impl<'a> Elaborator<'a, '_> {
             }
             ExprKind::Chain(chain @ (Chain::And | Chain::Or), parts) => {
                 let parts = all(parts.iter().map(|part| self.formula(part, &[])))?;
-                Some(if *chain == Chain::And { Formula::and(parts) } else { Formula::or(parts) })
+                Some(if *chain == Chain::And {
+                    Formula::and(parts)
+                } else {
+                    Formula::or(parts)
+                })
             }
             ExprKind::Binary(Binary::Implies, left, right) => {
                 let left = self.under("the left of `implies`", |this| this.formula(left, &[]));
-                left.zip(self.formula(right, &[])).map(|(left, right)| left.implies(right))
+                left.zip(self.formula(right, &[]))
+                    .map(|(left, right)| left.implies(right))
             }
             ExprKind::Binary(Binary::Iff, left, right) => {
-                let [left, right] =
-                    self.under("`iff`", |this| [left, right].map(|side| this.formula(side, &[])));
+                let [left, right] = self.under("`iff`", |this| {
+                    [left, right].map(|side| this.formula(side, &[]))
+                });
                 Some(left?.iff(right?))
             }
-            ExprKind::Forall(variables, body) => self.quantified(Quantifier::Forall, variables, body, choice),
-            ExprKind::Exists(variables, body) => self.quantified(Quantifier::Exists, variables, body, &[]),
+            ExprKind::Forall(variables, body) => {
+                self.quantified(Quantifier::Forall, variables, body, choice)
+            }
+            ExprKind::Exists(variables, body) => {
+                self.quantified(Quantifier::Exists, variables, body, &[])
+            }
             ExprKind::Apply(Name { text: "old", .. }, arguments, None) if arguments.len() == 1 => {
                 self.in_old(|this| this.formula(&arguments[0], choice))
             }
@@ -172,22 +195,28 @@ impl<'a> Elaborator<'a, '_> {
         choice: Choice,
     ) -> Option<Formula> {
         self.binding(variables, |this, binders| {
-            Some(Formula::quantified(quantifier, binders, this.formula(body, choice)?))
+            Some(Formula::quantified(
+                quantifier,
+                binders,
+                this.formula(body, choice)?,
+            ))
         })
     }
 
     fn atom(&mut self, expr: &'a Expr<'a>) -> Option<Formula> {
         match &expr.kind {
             ExprKind::Binary(Binary::Equal, left, right) => self.equality(left, right, expr.span),
-            ExprKind::Binary(Binary::Unequal, left, right) => Some(!self.equality(left, right, expr.span)?),
+            ExprKind::Binary(Binary::Unequal, left, right) => {
+                Some(!self.equality(left, right, expr.span)?)
+            }
             ExprKind::Binary(Binary::In, item, set) => self.membership(item, set),
             ExprKind::Binary(binary, left, right) if order(*binary).is_some() => {
                 let (left, right) = (self.label(left), self.label(right));
                 Some(Atom::Compare(order(*binary)?, left?, right?).into())
             }
-            ExprKind::Apply(name, arguments, mark) if RELATIONS.contains(&name.text) => {
-                self.relation(*name, arguments, mark.as_deref().copied()).map(Formula::from)
-            }
+            ExprKind::Apply(name, arguments, mark) if RELATIONS.contains(&name.text) => self
+                .relation(*name, arguments, mark.as_deref().copied())
+                .map(Formula::from),
             _ => {
                 let term = self.term(expr)?;
                 self.mismatch(expr, "a formula", &term)
@@ -198,12 +227,13 @@ impl<'a> Elaborator<'a, '_> {
     fn equality(&mut self, left: &'a Expr<'a>, right: &'a Expr<'a>, span: Span) -> Option<Formula> {
         let (first, second) = (self.term(left), self.term(right));
         // Compared with a mark, `none` is the mark even where a variable has that name.
-        let beside = |term: Option<Term>, expr: &Expr, other: &Option<Term>| match (&expr.kind, other) {
-            (ExprKind::Name("none"), Some(Term::Mark(_))) => {
-                Some(Term::Mark(MarkTerm::Test(MarkTest::Is(Mark::None))))
-            }
-            _ => term,
-        };
+        let beside =
+            |term: Option<Term>, expr: &Expr, other: &Option<Term>| match (&expr.kind, other) {
+                (ExprKind::Name("none"), Some(Term::Mark(_))) => {
+                    Some(Term::Mark(MarkTerm::Test(MarkTest::Is(Mark::None))))
+                }
+                _ => term,
+            };
         let first = beside(first, left, &second);
         let second = beside(second, right, &first);
         Some(match (first?, second?) {
@@ -212,10 +242,15 @@ impl<'a> Elaborator<'a, '_> {
             (Term::Label(a), Term::Label(b)) => Atom::Equal(a, b).into(),
             (Term::Mark(a), Term::Mark(b)) => self.same_mark(a, b, span),
             (Term::Set(_), Term::Set(_)) => {
-                return self.context.fail(span, "sets are compared by their members, with `in`");
+                return self
+                    .context
+                    .fail(span, "sets are compared by their members, with `in`");
             }
             (a, b) => {
-                return self.context.fail(span, format!("{} cannot be compared with {}", a.sort(), b.sort()));
+                return self.context.fail(
+                    span,
+                    format!("{} cannot be compared with {}", a.sort(), b.sort()),
+                );
             }
         })
     }
@@ -249,17 +284,28 @@ impl<'a> Elaborator<'a, '_> {
     fn edges(&mut self, limit: &'a Expr<'a>) -> Option<Edges> {
         let Some((variable, guard)) = limit.as_edge_guard() else {
             if as_name(limit).is_none() {
-                return self.context.fail(limit.span, "expected the name of a mark, or `e: edge (F)`");
+                return self
+                    .context
+                    .fail(limit.span, "expected the name of a mark, or `e: edge (F)`");
             }
             return self.edge_mark(limit).map(|mark| Edges::Marked(Some(mark)));
         };
         self.binding(&[variable], |this, binders| {
             let guard = this.under("the guard of a path", |this| this.formula(guard, &[]))?;
-            Some(Edges::meeting(this.when, EdgeVar(binders[0].var().clone()), guard))
+            Some(Edges::meeting(
+                this.when,
+                EdgeVar(binders[0].var().clone()),
+                guard,
+            ))
         })
     }
 
-    fn relation(&mut self, name: Name, arguments: &'a [Expr<'a>], mark: Option<Name>) -> Option<Atom> {
+    fn relation(
+        &mut self,
+        name: Name,
+        arguments: &'a [Expr<'a>],
+        mark: Option<Name>,
+    ) -> Option<Atom> {
         let when = self.when;
         Some(match (name.text, arguments, mark) {
             ("root", [node], None) => Atom::Root(when, self.node(node)?),
@@ -269,12 +315,28 @@ impl<'a> Elaborator<'a, '_> {
             {
                 let (source, target) = (self.node(source), self.node(target));
                 let (list, mark) = self.edge_label(rest, mark)?;
-                Atom::Edge { when, source: source?, target: target?, list, mark }
+                Atom::Edge {
+                    when,
+                    source: source?,
+                    target: target?,
+                    list,
+                    mark,
+                }
             }
             ("path" | "linked", [from, to, rest @ ..], None) if rest.len() <= 1 => {
                 let (from, to) = (self.node(from), self.node(to));
-                let edges = rest.first().map_or(Some(Edges::Marked(None)), |limit| self.edges(limit))?;
-                Atom::Path(when, Route { directed: name.text == "path", edges }, from?, to?)
+                let edges = rest
+                    .first()
+                    .map_or(Some(Edges::Marked(None)), |limit| self.edges(limit))?;
+                Atom::Path(
+                    when,
+                    Route {
+                        directed: name.text == "path",
+                        edges,
+                    },
+                    from?,
+                    to?,
+                )
             }
             (_, [operand], None) if label_type(name.text).is_some() => {
                 Atom::HasType(label_type(name.text)?, self.label(operand)?)
@@ -285,7 +347,9 @@ impl<'a> Elaborator<'a, '_> {
                     "path" | "linked" => "two nodes, and perhaps a mark or `e: edge (F)`",
                     _ => "one argument",
                 };
-                return self.context.fail(name.span, format!("`{}` takes {wanted}", name.text));
+                return self
+                    .context
+                    .fail(name.span, format!("`{}` takes {wanted}", name.text));
             }
         })
     }

@@ -16,14 +16,29 @@ const MAX_ID: u32 = 1 << 30;
 pub fn host(written: &syntax::Graph, integers: Integers, context: &mut Context) -> Graph {
     let mut graph = Graph::default();
     let mut nodes = IndexMap::new();
-    for (node, id) in written.nodes.iter().zip(identifiers(written.nodes.iter().map(|node| node.name))) {
+    for (node, id) in written
+        .nodes
+        .iter()
+        .zip(identifiers(written.nodes.iter().map(|node| node.name)))
+    {
         context.declare(&mut nodes, "node", node.name, NodeId(id));
         if let Some((list, mark)) = label(&node.label, ItemKind::Node, integers, context) {
-            graph.set_node(NodeId(id), Node { list, mark, root: node.root });
+            graph.set_node(
+                NodeId(id),
+                Node {
+                    list,
+                    mark,
+                    root: node.root,
+                },
+            );
         }
     }
     let mut names = HashSet::new();
-    for (edge, id) in written.edges.iter().zip(identifiers(written.edges.iter().map(|edge| edge.name))) {
+    for (edge, id) in written
+        .edges
+        .iter()
+        .zip(identifiers(written.edges.iter().map(|edge| edge.name)))
+    {
         if !names.insert(edge.name.key()) {
             context.warn(
                 Topic::Program,
@@ -32,18 +47,29 @@ pub fn host(written: &syntax::Graph, integers: Integers, context: &mut Context) 
             );
         }
         if edge.bidirectional {
-            context.diagnostics.error(edge.name.span, "only a rule can have a bidirectional edge");
+            context
+                .diagnostics
+                .error(edge.name.span, "only a rule can have a bidirectional edge");
         }
         let ends = [edge.source, edge.target].map(|end| {
             nodes.get(end.key()).copied().or_else(|| {
-                let error = Diagnostic::error(end.span, format!("the graph has no node `{}`", end.text));
+                let error =
+                    Diagnostic::error(end.span, format!("the graph has no node `{}`", end.text));
                 context.unknown(error, end.text, nodes.keys().copied())
             })
         });
         if let ([Some(source), Some(target)], Some((list, mark))) =
             (ends, label(&edge.label, ItemKind::Edge, integers, context))
         {
-            graph.set_edge(EdgeId(id), Edge { source, target, list, mark });
+            graph.set_edge(
+                EdgeId(id),
+                Edge {
+                    source,
+                    target,
+                    list,
+                    mark,
+                },
+            );
         }
     }
     graph
@@ -52,13 +78,20 @@ pub fn host(written: &syntax::Graph, integers: Integers, context: &mut Context) 
 /// A distinct number for each name. `7` gets 7, and so does `n7` where that is free.
 fn identifiers<'a>(names: impl Iterator<Item = Name<'a>> + Clone) -> Vec<u32> {
     let mut taken = HashSet::new();
-    let mut claim = |digits: &str| digits.parse().ok().filter(|id| *id <= MAX_ID && taken.insert(*id));
+    let mut claim = |digits: &str| {
+        digits
+            .parse()
+            .ok()
+            .filter(|id| *id <= MAX_ID && taken.insert(*id))
+    };
     let mut ids: Vec<Option<u32>> = names.clone().map(|name| claim(name.text)).collect();
     for (id, name) in ids.iter_mut().zip(names) {
         *id = id.or_else(|| claim(name.text.trim_start_matches(|c: char| !c.is_ascii_digit())));
     }
     let mut free = (0..).filter(|id| !taken.contains(id));
-    ids.into_iter().filter_map(|id| id.or_else(|| free.next())).collect()
+    ids.into_iter()
+        .filter_map(|id| id.or_else(|| free.next()))
+        .collect()
 }
 
 fn label(
@@ -67,8 +100,11 @@ fn label(
     integers: Integers,
     context: &mut Context,
 ) -> Option<(List, Mark)> {
-    let parts =
-        label.list.parts(Chain::List).iter().filter(|part| !matches!(part.kind, ExprKind::Name("empty")));
+    let parts = label
+        .list
+        .parts(Chain::List)
+        .iter()
+        .filter(|part| !matches!(part.kind, ExprKind::Name("empty")));
     let values = all(parts.map(|part| match value(part, context)? {
         Value::Int(n) if !integers.include(&n) => {
             context.fail(part.span, "this integer does not fit in 32 bits")
@@ -83,8 +119,13 @@ fn label(
 
 fn value(expr: &Expr, context: &mut Context) -> Option<Value> {
     let pieces = expr.parts(Chain::Join);
-    let text =
-        |piece: &Expr| if let ExprKind::Text(text) = piece.kind { Some(text.to_string()) } else { None };
+    let text = |piece: &Expr| {
+        if let ExprKind::Text(text) = piece.kind {
+            Some(text.to_string())
+        } else {
+            None
+        }
+    };
     if let Some(text) = pieces.iter().map(text).collect::<Option<String>>() {
         if pieces.len() > 1 {
             context.lenient(expr.span, "`.` in a host graph");
@@ -100,6 +141,9 @@ fn value(expr: &Expr, context: &mut Context) -> Option<Value> {
         }
         _ => {}
     }
-    let error = Diagnostic::error(expr.span, "a host graph's label can hold only integers and strings");
+    let error = Diagnostic::error(
+        expr.span,
+        "a host graph's label can hold only integers and strings",
+    );
     context.report(error.with_help("a string stands in double quotes, and a mark after `#`"))
 }

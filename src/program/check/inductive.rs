@@ -3,7 +3,9 @@
 use super::context::all;
 use super::formulas::Elaborator;
 use super::terms::Term;
-use crate::logic::{Argument, Atom, Binder, Callee, Equation, Equations, Formula, Inductive, Item, When};
+use crate::logic::{
+    Argument, Atom, Binder, Callee, Equation, Equations, Formula, Inductive, Item, When,
+};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Expr, Predicate};
 use indexmap::IndexMap;
@@ -48,8 +50,13 @@ impl<'a> Elaborator<'a, '_> {
     /// A first reading of the bodies shows which predicates call each other. Each such group is then read again, after
     /// the groups that it calls.
     pub fn define_inductives(&mut self) {
-        let written: Vec<&Predicate> =
-            self.predicates.inductives.callees.keys().filter_map(|name| self.predicates.get(name)).collect();
+        let written: Vec<&Predicate> = self
+            .predicates
+            .inductives
+            .callees
+            .keys()
+            .filter_map(|name| self.predicates.get(name))
+            .collect();
         let (mut graph, mut calls) = (DiGraphMap::<usize, ()>::new(), Vec::new());
         for (caller, predicate) in written.iter().enumerate() {
             if self.equation(predicate).is_none() {
@@ -61,8 +68,10 @@ impl<'a> Elaborator<'a, '_> {
         }
         for mut group in kosaraju_scc(&graph) {
             group.sort();
-            let recursive =
-                group.iter().flat_map(|caller| &calls[*caller]).filter(|it| group.contains(&it.callee));
+            let recursive = group
+                .iter()
+                .flat_map(|caller| &calls[*caller])
+                .filter(|it| group.contains(&it.callee));
             let mut is_monotone = true;
             for (call, construct) in recursive.filter_map(|call| Some((call, call.barrier?))) {
                 let name = written[call.callee].name.text;
@@ -72,7 +81,9 @@ impl<'a> Elaborator<'a, '_> {
                 );
                 self.context
                     .diagnostics
-                    .push(error.with_help("recursion must be positive, so that there is a least solution"));
+                    .push(error.with_help(
+                        "recursion must be positive, so that there is a least solution",
+                    ));
                 is_monotone = false;
             }
             let members: Vec<&Predicate> = group.iter().map(|at| written[*at]).collect();
@@ -88,8 +99,12 @@ impl<'a> Elaborator<'a, '_> {
         }
         let before = self.size;
         let equations = all(members.iter().map(|member| self.equation(member)))?;
-        let equations = Equations::new(equations)
-            .or_else(|| self.context.fail(members[0].name.span, "this definition has no least solution"))?;
+        let equations = Equations::new(equations).or_else(|| {
+            self.context.fail(
+                members[0].name.span,
+                "this definition has no least solution",
+            )
+        })?;
         for (at, member) in members.iter().enumerate() {
             let callee = Callee::Defined(Inductive(equations.clone(), at));
             self.predicates.inductives.callees[member.name.text] = (callee, self.size - before);
@@ -97,7 +112,14 @@ impl<'a> Elaborator<'a, '_> {
         Some(())
     }
 
-    fn equation(&mut self, Predicate { name, parameters, body }: &'a Predicate<'a>) -> Option<Equation> {
+    fn equation(
+        &mut self,
+        Predicate {
+            name,
+            parameters,
+            body,
+        }: &'a Predicate<'a>,
+    ) -> Option<Equation> {
         self.binding(parameters, |this, binders| {
             for (binder, written) in binders.iter().zip(parameters) {
                 if let Binder::Set(..) = binder {
@@ -126,25 +148,40 @@ impl<'a> Elaborator<'a, '_> {
         arguments: &'a [Expr<'a>],
         at: Span,
     ) -> Option<Formula> {
-        let Inductives { callees, calls, barrier } = &mut self.predicates.inductives;
+        let Inductives {
+            callees,
+            calls,
+            barrier,
+        } = &mut self.predicates.inductives;
         let (position, _, (callee, size)) = callees.get_full(predicate.name.text)?;
-        calls.push(Call { callee: position, span: at, barrier: *barrier });
+        calls.push(Call {
+            callee: position,
+            span: at,
+            barrier: *barrier,
+        });
         // Whatever looks into a call reads the whole definition, so the limit on size counts that.
         self.size += size;
         let callee = callee.clone();
-        let passed = all(predicate.parameters.iter().zip(arguments).map(|(declared, argument)| {
-            let (_, value, sorted) = self.argument(argument, *declared)?;
-            let argument = match value {
-                Term::Node(node) => Argument::Item(Item::Node(node)),
-                Term::Edge(edge) => Argument::Item(Item::Edge(edge)),
-                Term::Label(label) => Argument::Label(label),
-                Term::Set(set) => Argument::Set(set),
-                Term::Mark(_) => unreachable!("no parameter is a mark"),
-            };
-            Some((argument, sorted))
-        }))?;
+        let passed =
+            all(predicate
+                .parameters
+                .iter()
+                .zip(arguments)
+                .map(|(declared, argument)| {
+                    let (_, value, sorted) = self.argument(argument, *declared)?;
+                    let argument = match value {
+                        Term::Node(node) => Argument::Item(Item::Node(node)),
+                        Term::Edge(edge) => Argument::Item(Item::Edge(edge)),
+                        Term::Label(label) => Argument::Label(label),
+                        Term::Set(set) => Argument::Set(set),
+                        Term::Mark(_) => unreachable!("no parameter is a mark"),
+                    };
+                    Some((argument, sorted))
+                }))?;
         let (arguments, conditions): (Vec<_>, Vec<_>) = passed.into_iter().unzip();
         let call = Formula::Atom(Atom::Call(self.when, callee, arguments));
-        self.nested(0, at, |_| Some(Formula::and(conditions.into_iter().chain([call]))))
+        self.nested(0, at, |_| {
+            Some(Formula::and(conditions.into_iter().chain([call])))
+        })
     }
 }

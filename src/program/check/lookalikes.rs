@@ -23,17 +23,24 @@ impl<'a> Elaborator<'a, '_> {
                     Resemblance::Continuation => "part of a clause",
                 };
                 let message = format!("this reads as {what}, but is ignored as a comment");
-                let help = "start it with `//@` to have it checked, or with `// //@` to switch it off";
+                let help =
+                    "start it with `//@` to have it checked, or with `// //@` to switch it off";
                 // A file that passed `--strict` before these clauses existed has to pass still.
                 use ClauseKind::{FailsIf, FailsIff, Inductive, Lemma, SucceedsIf};
                 let is_lenient = matches!(
                     lookalike.reading,
                     Inductive(_) | Lemma(_) | SucceedsIf(_) | FailsIf(_) | FailsIff(_)
                 );
-                let topic = if is_lenient { Topic::Program } else { Topic::Annotations };
-                self.context
-                    .diagnostics
-                    .push(Diagnostic::warning(lookalike.span, message).with_help(help).about(topic));
+                let topic = if is_lenient {
+                    Topic::Program
+                } else {
+                    Topic::Annotations
+                };
+                self.context.diagnostics.push(
+                    Diagnostic::warning(lookalike.span, message)
+                        .with_help(help)
+                        .about(topic),
+                );
             }
         }
     }
@@ -42,15 +49,21 @@ impl<'a> Elaborator<'a, '_> {
     fn would_add(&mut self, reading: &'a ClauseKind<'a>, clauses: &[&Clause]) -> bool {
         use ClauseKind::*;
         match reading {
-            Requires(formula) | Ensures(formula) | Invariant(formula) | Assert(formula) | Lemma(formula)
-            | SucceedsIf(formula) | FailsIf(formula) | FailsIff(formula) => self.closed(formula).is_some(),
-            Predicate(predicate) | Inductive(predicate) => {
-                self.binding(&predicate.parameters, |this, _| this.closed(&predicate.body)).is_some()
+            Requires(formula) | Ensures(formula) | Invariant(formula) | Assert(formula)
+            | Lemma(formula) | SucceedsIf(formula) | FailsIf(formula) | FailsIff(formula) => {
+                self.closed(formula).is_some()
             }
+            Predicate(predicate) | Inductive(predicate) => self
+                .binding(&predicate.parameters, |this, _| {
+                    this.closed(&predicate.body)
+                })
+                .is_some(),
             Decreases(measures) => self.decreases(measures, Default::default()).is_some(),
             Induct(variables, body) => self.property(variables, body).is_some(),
             Succeeds => !clauses.iter().any(|clause| matches!(clause.kind, Succeeds)),
-            Terminates => !clauses.iter().any(|clause| matches!(clause.kind, Terminates)),
+            Terminates => !clauses
+                .iter()
+                .any(|clause| matches!(clause.kind, Terminates)),
             BrokenPredicate(_) => false,
         }
     }

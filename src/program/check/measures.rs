@@ -9,7 +9,10 @@ use crate::syntax::{Binary, Expr, ExprKind, Variable};
 
 impl<'a> Elaborator<'a, '_> {
     pub fn decreases(&mut self, measures: &'a [Expr<'a>], span: Span) -> Option<Decreases> {
-        Some(Decreases { span, measures: all(measures.iter().map(|written| self.measure(written)))? })
+        Some(Decreases {
+            span,
+            measures: all(measures.iter().map(|written| self.measure(written)))?,
+        })
     }
 
     fn measure(&mut self, written: &'a Expr<'a>) -> Option<Measure> {
@@ -22,9 +25,9 @@ impl<'a> Elaborator<'a, '_> {
             });
         }
         match self.outermost(written)? {
-            term if term.has_type(LabelType::Int) == Formula::FALSE => {
-                self.context.fail(written.span, "a measure must be an integer")
-            }
+            term if term.has_type(LabelType::Int) == Formula::FALSE => self
+                .context
+                .fail(written.span, "a measure must be an integer"),
             term => Some(Measure::Number(term)),
         }
     }
@@ -35,7 +38,9 @@ impl<'a> Elaborator<'a, '_> {
             ExprKind::Total(total) => return self.total(total, Negatives::Skipped),
             ExprKind::Binary(Binary::Add, left, right) => (Operator::Add, left, right),
             ExprKind::Binary(Binary::Multiply, left, right)
-                if [left, right].iter().any(|it| matches!(it.kind, ExprKind::Number(_))) =>
+                if [left, right]
+                    .iter()
+                    .any(|it| matches!(it.kind, ExprKind::Number(_))) =>
             {
                 (Operator::Multiply, left, right)
             }
@@ -46,9 +51,17 @@ impl<'a> Elaborator<'a, '_> {
     }
 
     pub fn property(&mut self, variables: &[Variable<'a>], body: &'a Expr<'a>) -> Option<Property> {
-        self.binding(variables, |this, mut parameters| match parameters.remove(0) {
-            Binder::Node(_, node) => Some(Property { node, formula: this.formula(body, &[])? }),
-            _ => this.context.fail(variables[0].name.span, "the first variable of `induct` must be a node"),
+        self.binding(variables, |this, mut parameters| {
+            match parameters.remove(0) {
+                Binder::Node(_, node) => Some(Property {
+                    node,
+                    formula: this.formula(body, &[])?,
+                }),
+                _ => this.context.fail(
+                    variables[0].name.span,
+                    "the first variable of `induct` must be a node",
+                ),
+            }
         })
     }
 }

@@ -27,8 +27,7 @@ pub fn warn_of_loop_clauses(clauses: &[LoopClause], main: &Command, context: &mu
         if let Some(which) = it.surprise(&sites) {
             let Name { text, span } = it.clause.keyword;
             let warning = Diagnostic::warning(span, format!("this `{text}` belongs to {which}"));
-            let help =
-                "put it directly before the loop that it is meant for; a loop starts at its opening bracket";
+            let help = "put it directly before the loop that it is meant for; a loop starts at its opening bracket";
             context.diagnostics.push(warning.with_help(help));
         }
     }
@@ -52,7 +51,12 @@ fn collect_sites<'a>(command: &'a Command, sites: &mut Sites<'a>) -> bool {
 impl LoopClause<'_> {
     /// Words for the clause's loop, if its place suggests another.
     fn surprise(&self, sites: &Sites) -> Option<String> {
-        let LoopClause { clause: &Clause { span, place, .. }, its_loop, previous, next } = *self;
+        let LoopClause {
+            clause: &Clause { span, place, .. },
+            its_loop,
+            previous,
+            next,
+        } = *self;
         if place.at_loop_end {
             return Some("the next loop, not to the one that ends here".into());
         }
@@ -66,17 +70,27 @@ impl LoopClause<'_> {
             _ => {}
         }
         let other_site = |start, end| {
-            let point = |offset| Span { start: offset, end: offset, ..span };
-            sites.range(point(start)..point(end)).find(|(site, _)| !its_loop.contains(**site))
+            let point = |offset| Span {
+                start: offset,
+                end: offset,
+                ..span
+            };
+            sites
+                .range(point(start)..point(end))
+                .find(|(site, _)| !its_loop.contains(**site))
         };
         let ahead = other_site(span.end, next.end.max(its_loop.start));
         // Between two loops, a clause plainly means the second only if it leads straight into it.
         let behind = previous.filter(|_| place.at_command_end || !next.contains(its_loop));
-        Some(match ahead.or_else(|| behind.and_then(|it| other_site(it.start, it.end)))? {
-            (site, _) if site.start > its_loop.start => "only the first loop of the next command".into(),
-            (_, Some(name)) => format!("a later loop, not to the one in `{name}`"),
-            (_, None) => "the next loop, not to the one before it".into(),
-        })
+        Some(
+            match ahead.or_else(|| behind.and_then(|it| other_site(it.start, it.end)))? {
+                (site, _) if site.start > its_loop.start => {
+                    "only the first loop of the next command".into()
+                }
+                (_, Some(name)) => format!("a later loop, not to the one in `{name}`"),
+                (_, None) => "the next loop, not to the one before it".into(),
+            },
+        )
     }
 }
 
@@ -85,27 +99,45 @@ pub fn warn_of_contracts(clauses: &[Clause], declarations: &Declarations, contex
     use ClauseKind::*;
     let procedures = declarations.procedures.iter().map(|it| it.syntax);
     let procedures = procedures.map(|it| (it.name.span.to(it.extent), it.name.text));
-    let rules = declarations.rules.iter().map(|rule| (rule.span, rule.name.text));
+    let rules = declarations
+        .rules
+        .iter()
+        .map(|rule| (rule.span, rule.name.text));
     let extents: BTreeMap<Span, &str> = procedures.chain(rules).collect();
     for clause in clauses {
         let opens_file = extents.range(..clause.span).next().is_none();
         if opens_file
             || !matches!(
                 clause.kind,
-                Requires(_) | Ensures(_) | Succeeds | SucceedsIf(_) | FailsIf(_) | FailsIff(_) | Terminates
+                Requires(_)
+                    | Ensures(_)
+                    | Succeeds
+                    | SucceedsIf(_)
+                    | FailsIf(_)
+                    | FailsIff(_)
+                    | Terminates
             )
         {
             continue;
         }
         let at = clause.place.beside.unwrap_or(clause.span);
-        let mut innermost_first = extents.range(..Span { start: at.end, ..at }).rev();
+        let mut innermost_first = extents
+            .range(
+                ..Span {
+                    start: at.end,
+                    ..at
+                },
+            )
+            .rev();
         if let Some((_, &name)) = innermost_first.find(|(extent, _)| extent.contains(at))
             && name != "Main"
         {
             let Name { text, span } = clause.keyword;
             let message = format!("this `{text}` speaks of the whole program, not of `{name}`");
             let help = "put it above `Main`; for a claim about one point of a run, use `assert`";
-            context.diagnostics.push(Diagnostic::warning(span, message).with_help(help));
+            context
+                .diagnostics
+                .push(Diagnostic::warning(span, message).with_help(help));
         }
     }
 }

@@ -51,10 +51,17 @@ pub fn program<'a>(
     context: &mut Context,
 ) -> Option<Program> {
     let declarations = Declarations::collect(sources, &file.code, context);
-    let rules = all(declarations.rules.iter().map(|rule| rules::rule(rule, context)));
+    let rules = all(declarations
+        .rules
+        .iter()
+        .map(|rule| rules::rule(rule, context)));
 
     let command = replacements.command.as_ref();
-    let clauses: Vec<_> = file.clauses.iter().chain(command.iter().flat_map(|it| &it.clauses)).collect();
+    let clauses: Vec<_> = file
+        .clauses
+        .iter()
+        .chain(command.iter().flat_map(|it| &it.clauses))
+        .collect();
     let mut elaborator = Elaborator::new(&clauses, context);
     let mut specification = specification(&clauses, replacements, &mut elaborator);
     let lemma = |clause: &&'a syntax::Clause| {
@@ -66,7 +73,9 @@ pub fn program<'a>(
     };
     let lemmas = clauses.iter().filter_map(lemma).collect();
     let formulas = replacements.requires.iter().chain(&replacements.ensures);
-    let lookalikes = formulas.map(|it| &it.lookalikes).chain(command.map(|it| &it.lookalikes));
+    let lookalikes = formulas
+        .map(|it| &it.lookalikes)
+        .chain(command.map(|it| &it.lookalikes));
     let command = command.map(|command| &command.code);
     let attached = attach::attach(&clauses, &declarations, command, &mut elaborator);
     elaborator.warn_of_lookalikes(file.lookalikes.iter().chain(lookalikes.flatten()), &clauses);
@@ -75,14 +84,27 @@ pub fn program<'a>(
     misplaced::warn_of_loop_clauses(&attached.loop_clauses, &main, context);
     misplaced::warn_of_contracts(&file.clauses, &declarations, context);
 
-    let name = declarations.main().map_or(main.span, |main| declarations.procedures[main].syntax.name.span);
+    let name = declarations.main().map_or(main.span, |main| {
+        declarations.procedures[main].syntax.name.span
+    });
     let flag = |given: bool| -> Option<Span> { given.then_some(name) };
     specification.succeeds = specification.succeeds.or(flag(overrides.succeeds));
     specification.terminates = specification.terminates.or(flag(overrides.terminates));
-    let dialect =
-        Dialect { roots: overrides.roots, integers: overrides.integers, grey_edges: context.grey_edges };
+    let dialect = Dialect {
+        roots: overrides.roots,
+        integers: overrides.integers,
+        grey_edges: context.grey_edges,
+    };
     let loops = attached.loops.into_values().collect();
-    let program = Program { rules: rules?, loops, main, specification, lemmas, predicates, dialect };
+    let program = Program {
+        rules: rules?,
+        loops,
+        main,
+        specification,
+        lemmas,
+        predicates,
+        dialect,
+    };
     if command.is_none() && program.is_specified() && !context.diagnostics.has_errors() {
         coverage::warn_of_uncalled_rules(&program, &declarations, context);
     }
@@ -108,23 +130,31 @@ fn specification<'a>(
     let mut it = Specification::default();
     for clause in clauses {
         match &clause.kind {
-            ClauseKind::Requires(formula) => {
-                it.requires.extend(elaborator.precondition(formula, clause.span))
+            ClauseKind::Requires(formula) => it
+                .requires
+                .extend(elaborator.precondition(formula, clause.span)),
+            ClauseKind::Ensures(formula) => {
+                it.ensures.extend(elaborator.clause(formula, clause.span))
             }
-            ClauseKind::Ensures(formula) => it.ensures.extend(elaborator.clause(formula, clause.span)),
             ClauseKind::Succeeds => it.succeeds = it.succeeds.or(Some(clause.span)),
             ClauseKind::SucceedsIf(inputs) => {
-                it.succeeds_if.extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
+                it.succeeds_if
+                    .extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
             }
             ClauseKind::FailsIf(inputs) => {
-                it.fails_if.extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
+                it.fails_if
+                    .extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
             }
             ClauseKind::FailsIff(inputs) => {
-                it.fails_if.extend(elaborator.of_input(inputs, Sign::Negative, clause.span));
-                it.succeeds_if.extend(elaborator.of_input(inputs, Sign::Positive, clause.span));
+                it.fails_if
+                    .extend(elaborator.of_input(inputs, Sign::Negative, clause.span));
+                it.succeeds_if
+                    .extend(elaborator.of_input(inputs, Sign::Positive, clause.span));
             }
             ClauseKind::Terminates => it.terminates = it.terminates.or(Some(clause.span)),
-            ClauseKind::Induct(variables, body) => it.properties.extend(elaborator.property(variables, body)),
+            ClauseKind::Induct(variables, body) => {
+                it.properties.extend(elaborator.property(variables, body))
+            }
             _ => {}
         }
     }

@@ -37,13 +37,16 @@ impl<'a> Predicates<'a> {
         for clause in clauses {
             match &clause.kind {
                 ClauseKind::Predicate(predicate) | ClauseKind::Inductive(predicate) => {
-                    let Predicate { name, parameters, .. } = predicate;
+                    let Predicate {
+                        name, parameters, ..
+                    } = predicate;
                     if ["true", "false"].contains(&name.text)
                         || is_built_in(name.text) && !parameters.is_empty()
                     {
-                        context
-                            .diagnostics
-                            .error(name.span, format!("`{}` is built in; choose another name", name.text));
+                        context.diagnostics.error(
+                            name.span,
+                            format!("`{}` is built in; choose another name", name.text),
+                        );
                     } else {
                         if matches!(clause.kind, ClauseKind::Inductive(_))
                             && !predicates.is_defined(name.text)
@@ -71,7 +74,11 @@ impl<'a> Predicates<'a> {
         let mut pending = vec!["old"];
         while let Some(used) = pending.pop() {
             pending.extend(
-                users.remove(used).into_iter().flatten().filter(|user| self.reading_old.insert(user)),
+                users
+                    .remove(used)
+                    .into_iter()
+                    .flatten()
+                    .filter(|user| self.reading_old.insert(user)),
             );
         }
     }
@@ -80,7 +87,9 @@ impl<'a> Predicates<'a> {
     pub fn called_by(&self, expr: &Expr) -> Option<&'a Predicate<'a>> {
         match &expr.kind {
             ExprKind::Name(name) => self.defined.get(name).copied(),
-            ExprKind::Apply(name, _, None) if !is_built_in(name.text) => self.defined.get(name.text).copied(),
+            ExprKind::Apply(name, _, None) if !is_built_in(name.text) => {
+                self.defined.get(name.text).copied()
+            }
             _ => None,
         }
     }
@@ -189,29 +198,38 @@ impl<'a, 'c> Elaborator<'a, 'c> {
     /// That the input meets the formula, or with a negative sign that it does not.
     pub fn of_input(&mut self, formula: &'a Expr<'a>, sign: Sign, span: Span) -> Option<Clause> {
         let meets = self.in_old(|this| this.closed(formula))?;
-        Some(Clause { span, conjuncts: vec![Conjunct { formula: sign.apply(meets), span: formula.span }] })
+        Some(Clause {
+            span,
+            conjuncts: vec![Conjunct {
+                formula: sign.apply(meets),
+                span: formula.span,
+            }],
+        })
     }
 
     pub fn lemma(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
         let clause = self.clause(formula, span)?;
         let is_old = |part: &&Expr| {
             matches!(part.kind, ExprKind::Apply(Name { text: "old", .. }, ..))
-                || self
-                    .predicates
-                    .called_by(part)
-                    .is_some_and(|it| self.predicates.reads_old(it) && clause.formula().reads(When::Old))
+                || self.predicates.called_by(part).is_some_and(|it| {
+                    self.predicates.reads_old(it) && clause.formula().reads(When::Old)
+                })
         };
         let (word, part) = match formula.walk().find(is_old) {
             old if old.is_some() || clause.formula().reads(When::Old) => ("old", old),
-            _ if clause.formula().has_steps() => {
-                ("steps", formula.walk().find(|it| it.head() == Some("steps")))
-            }
+            _ if clause.formula().has_steps() => (
+                "steps",
+                formula.walk().find(|it| it.head() == Some("steps")),
+            ),
             _ => return Some(clause),
         };
-        let error = Diagnostic::error(part.unwrap_or(formula).span, format!("a lemma cannot use `{word}`"));
-        self.context.report(
-            error.with_help("it speaks of every graph; for a claim about runs, use `assert` or `invariant`"),
-        )
+        let error = Diagnostic::error(
+            part.unwrap_or(formula).span,
+            format!("a lemma cannot use `{word}`"),
+        );
+        self.context.report(error.with_help(
+            "it speaks of every graph; for a claim about runs, use `assert` or `invariant`",
+        ))
     }
 
     pub fn clause(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
@@ -219,10 +237,16 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         let mut parts = Vec::new();
         self.predicates.cut(formula, &mut Vec::new(), &mut parts);
         let conjuncts = match parts.as_slice() {
-            [(_, span)] => vec![Conjunct { formula: whole, span: *span }],
+            [(_, span)] => vec![Conjunct {
+                formula: whole,
+                span: *span,
+            }],
             // Each conjunct is elaborated anew from the whole formula, so that no two share a bound variable.
             _ => all(parts.iter().map(|(choice, span)| {
-                Some(Conjunct { formula: self.formula(formula, choice)?, span: *span })
+                Some(Conjunct {
+                    formula: self.formula(formula, choice)?,
+                    span: *span,
+                })
             }))?,
         };
         Some(Clause { span, conjuncts })
@@ -232,12 +256,16 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         self.predicates.open.push(predicate.name.text);
         let body = self.formula(&predicate.body, choice);
         self.predicates.open.pop();
-        self.predicates.broken.extend(body.is_none().then_some(predicate.name.text));
+        self.predicates
+            .broken
+            .extend(body.is_none().then_some(predicate.name.text));
         body
     }
 
     pub fn call(&mut self, expr: &'a Expr<'a>, choice: Choice) -> Option<Formula> {
-        let predicate @ Predicate { name, parameters, .. } = self.predicates.called_by(expr)?;
+        let predicate @ Predicate {
+            name, parameters, ..
+        } = self.predicates.called_by(expr)?;
         let (at, arguments) = match &expr.kind {
             ExprKind::Apply(name, arguments, _) => (name.span, arguments.as_slice()),
             _ => (expr.span, &[][..]),
@@ -247,8 +275,10 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             return None;
         }
         if self.predicates.open.contains(&name.text) {
-            let error =
-                Diagnostic::error(at, format!("this use makes the predicate `{}` recursive", name.text));
+            let error = Diagnostic::error(
+                at,
+                format!("this use makes the predicate `{}` recursive", name.text),
+            );
             return self.context.report(error.with_help(
                 "write `inductive` for `predicate`; for reachability there are `path` and `linked`",
             ));
@@ -256,21 +286,35 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         if arguments.len() != parameters.len() {
             let (wanted, given) = (parameters.len(), arguments.len());
             let plural = if wanted == 1 { "" } else { "s" };
-            return self
-                .context
-                .fail(expr.span, format!("`{}` takes {wanted} argument{plural}, not {given}", name.text));
+            return self.context.fail(
+                expr.span,
+                format!(
+                    "`{}` takes {wanted} argument{plural}, not {given}",
+                    name.text
+                ),
+            );
         }
         if self.predicates.inductives.has(name.text) {
             return self.inductive_call(predicate, arguments, at);
         }
-        let passed = all(parameters.iter().zip(arguments).map(|(to, it)| self.pass(it, *to, predicate)))?;
-        let (scope, variables, conditions): (Vec<_>, Vec<_>, Vec<_>) =
-            passed.into_iter().map(|it| (it.binding, it.variable, it.condition)).multiunzip();
+        let passed = all(parameters
+            .iter()
+            .zip(arguments)
+            .map(|(to, it)| self.pass(it, *to, predicate)))?;
+        let (scope, variables, conditions): (Vec<_>, Vec<_>, Vec<_>) = passed
+            .into_iter()
+            .map(|it| (it.binding, it.variable, it.condition))
+            .multiunzip();
         let binders = variables.into_iter().flatten().collect_vec();
 
         let outer = std::mem::replace(&mut self.scope, scope);
-        let body = self.nested(binders.len(), expr.span, |this| this.expand(predicate, choice));
+        let body = self.nested(binders.len(), expr.span, |this| {
+            this.expand(predicate, choice)
+        });
         self.scope = outer;
-        Some(Formula::exists(binders, Formula::and(conditions.into_iter().unique().chain([body?]))))
+        Some(Formula::exists(
+            binders,
+            Formula::and(conditions.into_iter().unique().chain([body?])),
+        ))
     }
 }

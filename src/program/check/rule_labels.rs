@@ -45,22 +45,30 @@ fn type_of(label: &Label) -> LabelType {
 impl<'a> Labels<'a, '_> {
     pub fn list(&mut self, expr: &Expr<'a>) -> Option<Label> {
         if expr.parenthesised
-            && matches!(expr.kind, ExprKind::Chain(Chain::List, _) | ExprKind::Name("empty"))
+            && matches!(
+                expr.kind,
+                ExprKind::Chain(Chain::List, _) | ExprKind::Name("empty")
+            )
         {
             self.context.lenient(expr.span, "parentheses around a list");
         }
         match &expr.kind {
             ExprKind::Name("empty") => Some(Label::EMPTY),
-            ExprKind::Name(text) => self.variable(Name { text, span: expr.span }).map(Label::Var),
+            ExprKind::Name(text) => self
+                .variable(Name {
+                    text,
+                    span: expr.span,
+                })
+                .map(Label::Var),
             ExprKind::Number(digits) => Some(Label::Int(integer(digits))),
             ExprKind::Text(text) => Some(Label::Str((*text).into())),
             ExprKind::Chain(Chain::List, parts) => {
                 all(parts.iter().map(|part| self.list(part))).map(Label::list)
             }
-            ExprKind::Chain(Chain::Join, parts) => {
-                all(parts.iter().map(|part| self.typed(part, LabelType::String, "`.` takes strings")))
-                    .map(Label::join)
-            }
+            ExprKind::Chain(Chain::Join, parts) => all(parts
+                .iter()
+                .map(|part| self.typed(part, LabelType::String, "`.` takes strings")))
+            .map(Label::join),
             ExprKind::Negate(operand) => {
                 match self.typed(operand, LabelType::Int, "arithmetic takes integers")? {
                     // A pattern may have two signs. Elsewhere each negation can overflow.
@@ -69,21 +77,27 @@ impl<'a> Labels<'a, '_> {
                 }
             }
             ExprKind::Binary(binary, left, right) if operator(*binary).is_some() => {
-                let [left, right] =
-                    [left, right].map(|it| self.typed(it, LabelType::Int, "arithmetic takes integers"));
+                let [left, right] = [left, right]
+                    .map(|it| self.typed(it, LabelType::Int, "arithmetic takes integers"));
                 Some(Label::arithmetic(operator(*binary)?, left?, right?))
             }
-            ExprKind::Apply(name, arguments, mark) if matches!(name.text, "indeg" | "outdeg" | "length") => {
+            ExprKind::Apply(name, arguments, mark)
+                if matches!(name.text, "indeg" | "outdeg" | "length") =>
+            {
                 match (arguments.as_slice(), mark, direction(name.text)) {
                     ([node], None, Some(direction)) => {
                         Some(Label::Degree(When::Now, direction, self.node(node)?))
                     }
                     ([operand], None, None) => self.length(operand),
-                    _ => self.context.fail(expr.span, format!("`{}` takes one argument", name.text)),
+                    _ => self
+                        .context
+                        .fail(expr.span, format!("`{}` takes one argument", name.text)),
                 }
             }
             ExprKind::TooDeep => self.context.too_deep(expr.span),
-            _ => self.context.fail(expr.span, "expected a list, found a condition"),
+            _ => self
+                .context
+                .fail(expr.span, "expected a list, found a condition"),
         }
     }
 
@@ -94,11 +108,19 @@ impl<'a> Labels<'a, '_> {
         if found.is_within(wanted) {
             return Some(label);
         }
-        let error =
-            |what: &str| Diagnostic::error(expr.span, format!("{demand}, but {what} `{}`", found.name()));
+        let error = |what: &str| {
+            Diagnostic::error(
+                expr.span,
+                format!("{demand}, but {what} `{}`", found.name()),
+            )
+        };
         self.context.report(match &label {
-            Label::Var(var) => error(&format!("`{}` is declared", var.0.name()))
-                .with_help(format!("declare it `{}`; a type test does not change its type", wanted.name())),
+            Label::Var(var) => {
+                error(&format!("`{}` is declared", var.0.name())).with_help(format!(
+                    "declare it `{}`; a type test does not change its type",
+                    wanted.name()
+                ))
+            }
             _ => error("this has the type"),
         })
     }
@@ -112,21 +134,32 @@ impl<'a> Labels<'a, '_> {
                 );
             }
             if mark_test(name.text).is_some() {
-                let error =
-                    Diagnostic::error(name.span, format!("expected a list, found the mark `{}`", name.text));
-                return self
-                    .context
-                    .report(error.with_help("a mark follows the list and a `#`, as in `empty # red`"));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("expected a list, found the mark `{}`", name.text),
+                );
+                return self.context.report(
+                    error.with_help("a mark follows the list and a `#`, as in `empty # red`"),
+                );
             }
-            let error = Diagnostic::error(name.span, format!("the variable `{}` is not declared", name.text));
-            return self.context.unknown(error, name.text, self.variables.keys().copied().chain(["empty"]));
+            let error = Diagnostic::error(
+                name.span,
+                format!("the variable `{}` is not declared", name.text),
+            );
+            return self.context.unknown(
+                error,
+                name.text,
+                self.variables.keys().copied().chain(["empty"]),
+            );
         };
         self.context.links.push((name.span, *span));
         if self.side == Side::Left {
             self.matched.insert(var.clone());
         } else if !self.matched.contains(var) {
-            let message =
-                format!("the variable `{}` does not occur on the left, so it has no value", name.text);
+            let message = format!(
+                "the variable `{}` does not occur on the left, so it has no value",
+                name.text
+            );
             return self.context.fail(name.span, message);
         }
         Some(var.clone())
@@ -138,18 +171,27 @@ impl<'a> Labels<'a, '_> {
         };
         let var = node(self.nodes, name, "the left graph", self.context)?;
         if self.side != Side::Left && !self.interface.contains(name.key()) {
-            self.context.lenient(name.span, "`edge`, `indeg` and `outdeg` on a node outside the interface");
+            self.context.lenient(
+                name.span,
+                "`edge`, `indeg` and `outdeg` on a node outside the interface",
+            );
         }
         Some(Node::Var(var))
     }
 
     fn length(&mut self, operand: &Expr<'a>) -> Option<Label> {
         let ExprKind::Name(text) = operand.kind else {
-            return self.context.fail(operand.span, "in a rule, `length` takes only a variable");
+            return self
+                .context
+                .fail(operand.span, "in a rule, `length` takes only a variable");
         };
-        let var = self.variable(Name { text, span: operand.span })?;
+        let var = self.variable(Name {
+            text,
+            span: operand.span,
+        })?;
         if matches!(var.1, LabelType::Int | LabelType::Char) {
-            self.context.lenient(operand.span, "`length` of an `int` or `char` variable");
+            self.context
+                .lenient(operand.span, "`length` of an `int` or `char` variable");
         }
         Some(match var.1 {
             LabelType::List | LabelType::Int => Label::Length(Box::new(Label::Var(var))),
@@ -166,53 +208,71 @@ impl<'a> Labels<'a, '_> {
                 Some(if *word == "true" { truth } else { !truth })
             }
             ExprKind::Not(inner) => Some(!self.condition(inner)?),
-            ExprKind::Chain(Chain::And, parts) => {
-                Some(Formula::and(all(parts.iter().map(|part| self.condition(part)))?))
-            }
-            ExprKind::Chain(Chain::Or, parts) => {
-                Some(Formula::or(all(parts.iter().map(|part| self.condition(part)))?))
-            }
+            ExprKind::Chain(Chain::And, parts) => Some(Formula::and(all(parts
+                .iter()
+                .map(|part| self.condition(part)))?)),
+            ExprKind::Chain(Chain::Or, parts) => Some(Formula::or(all(parts
+                .iter()
+                .map(|part| self.condition(part)))?)),
             ExprKind::Binary(binary @ (Binary::Equal | Binary::Unequal), left, right) => {
                 let [left, right] = [left, right].map(|side| self.list(side));
                 let equal = Formula::from(Atom::Equal(left?, right?));
-                Some(if *binary == Binary::Equal { equal } else { !equal })
+                Some(if *binary == Binary::Equal {
+                    equal
+                } else {
+                    !equal
+                })
             }
             ExprKind::Binary(binary, left, right) if order(*binary).is_some() => {
                 let demand = "an order comparison takes integers";
-                let [left, right] = [left, right].map(|side| self.typed(side, LabelType::Int, demand));
+                let [left, right] =
+                    [left, right].map(|side| self.typed(side, LabelType::Int, demand));
                 Some(Atom::Compare(order(*binary)?, left?, right?).into())
             }
-            ExprKind::Apply(Name { text: "edge", .. }, arguments, mark) => {
-                self.edge(expr.span, arguments, mark.as_deref().copied()).map(Formula::from)
-            }
+            ExprKind::Apply(Name { text: "edge", .. }, arguments, mark) => self
+                .edge(expr.span, arguments, mark.as_deref().copied())
+                .map(Formula::from),
             ExprKind::Apply(name, arguments, mark) if label_type(name.text).is_some() => {
                 let ([operand], None) = (arguments.as_slice(), mark) else {
-                    return self.context.fail(expr.span, format!("`{}` takes one argument", name.text));
+                    return self
+                        .context
+                        .fail(expr.span, format!("`{}` takes one argument", name.text));
                 };
                 let label = self.list(operand)?;
                 if !matches!(label, Label::Var(_)) {
-                    self.context.lenient(operand.span, "a type test on what is no variable");
+                    self.context
+                        .lenient(operand.span, "a type test on what is no variable");
                 }
                 Some(Atom::HasType(label_type(name.text)?, label).into())
             }
             ExprKind::TooDeep => self.context.too_deep(expr.span),
-            _ => self.context.fail(expr.span, "expected a condition, found a list"),
+            _ => self
+                .context
+                .fail(expr.span, "expected a condition, found a list"),
         }
     }
 
     fn edge(&mut self, span: Span, arguments: &[Expr<'a>], mark: Option<Name<'a>>) -> Option<Atom> {
         let as_mark = |expr: &Expr<'a>| {
-            as_name(expr)
-                .filter(|name| mark_test(name.text).is_some() && !self.variables.contains_key(name.text))
+            as_name(expr).filter(|name| {
+                mark_test(name.text).is_some() && !self.variables.contains_key(name.text)
+            })
         };
         let (list, mark) = match (arguments, mark, arguments.last().and_then(as_mark)) {
             ([_, _], None, _) => (None, None),
             ([_, _, list @ ..], None, Some(mark)) if list.len() <= 2 => {
-                self.context.lenient(mark.span, "a mark in `edge` without a list and `#` before it");
+                self.context.lenient(
+                    mark.span,
+                    "a mark in `edge` without a list and `#` before it",
+                );
                 (list[..list.len() - 1].first(), Some(mark))
             }
             ([_, _, list], mark, _) => (Some(list), mark),
-            _ => return self.context.fail(span, "`edge` takes two nodes, and perhaps a label"),
+            _ => {
+                return self
+                    .context
+                    .fail(span, "`edge` takes two nodes, and perhaps a label");
+            }
         };
         let [source, target] = [0, 1].map(|at| self.node(&arguments[at]));
         let mark = match (list, mark) {
@@ -223,6 +283,12 @@ impl<'a> Labels<'a, '_> {
             Some(list) => Some(self.list(list)?),
             None => None,
         };
-        Some(Atom::Edge { when: When::Now, source: source?, target: target?, list, mark })
+        Some(Atom::Edge {
+            when: When::Now,
+            source: source?,
+            target: target?,
+            list,
+            mark,
+        })
     }
 }

@@ -18,8 +18,12 @@ const MAX_ITEMS: usize = 1000;
 pub type Nodes<'a> = IndexMap<&'a str, (NodeVar, Span)>;
 
 pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> {
-    if [&rule.left, &rule.right].iter().any(|side| side.nodes.len() + side.edges.len() > MAX_ITEMS) {
-        let message = format!("a side of this rule has more than {MAX_ITEMS} items, which is the limit");
+    if [&rule.left, &rule.right]
+        .iter()
+        .any(|side| side.nodes.len() + side.edges.len() > MAX_ITEMS)
+    {
+        let message =
+            format!("a side of this rule has more than {MAX_ITEMS} items, which is the limit");
         return context.fail(rule.name.span, message);
     }
     let variables = variables(rule, context)?;
@@ -28,62 +32,113 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
     let mut interface = HashSet::new();
     for name in &rule.interface {
         if !interface.insert(name.key()) {
-            context.warn(Topic::Program, name.span, format!("`{}` is in the interface twice", name.text));
+            context.warn(
+                Topic::Program,
+                name.span,
+                format!("`{}` is in the interface twice", name.text),
+            );
         }
         let left = node(&left_nodes, *name, "the left graph", context);
-        if let (Some(left), Some(_)) = (left, node(&right_nodes, *name, "the right graph", context)) {
+        if let (Some(left), Some(_)) = (left, node(&right_nodes, *name, "the right graph", context))
+        {
             right_nodes[name.key()].0 = left;
         }
     }
 
     for edge in &rule.right.edges {
-        let namesake = rule.left.edges.iter().find(|it| it.name.key() == edge.name.key());
-        context.links.extend(namesake.map(|it| (edge.name.span, it.name.span)));
+        let namesake = rule
+            .left
+            .edges
+            .iter()
+            .find(|it| it.name.key() == edge.name.key());
+        context
+            .links
+            .extend(namesake.map(|it| (edge.name.span, it.name.span)));
     }
 
     let matched = IndexSet::new();
-    let mut labels = Labels { variables, matched, nodes: &left_nodes, interface, side: Side::Left, context };
+    let mut labels = Labels {
+        variables,
+        matched,
+        nodes: &left_nodes,
+        interface,
+        side: Side::Left,
+        context,
+    };
     let left = graph(&rule.left, &left_nodes, &mut labels);
     labels.side = Side::Right;
     let right = graph(&rule.right, &right_nodes, &mut labels);
     labels.side = Side::Condition;
-    let condition =
-        rule.condition.as_ref().map_or(Some(Formula::TRUE), |condition| labels.condition(condition));
-    let Labels { variables, matched, .. } = labels;
+    let condition = rule
+        .condition
+        .as_ref()
+        .map_or(Some(Formula::TRUE), |condition| labels.condition(condition));
+    let Labels {
+        variables, matched, ..
+    } = labels;
 
     let (left, mut right, condition) = (left?, right?, condition?);
-    for (name, declared) in variables.iter().filter(|(_, declared)| !matched.contains(&declared.var)) {
-        context.warn(Topic::Program, declared.span, format!("the variable `{name}` is never used"));
+    for (name, declared) in variables
+        .iter()
+        .filter(|(_, declared)| !matched.contains(&declared.var))
+    {
+        context.warn(
+            Topic::Program,
+            declared.span,
+            format!("the variable `{name}` is never used"),
+        );
     }
     check_bidirectional(rule, context);
     edges::keep(&left.edges, &mut right.edges);
     check_wildcards(&rule.right, &left, &right, context);
     let variables = matched.into_iter().collect();
-    let checked =
-        Rule { name: rule.name.text.into(), span: rule.name.span, variables, left, right, condition };
+    let checked = Rule {
+        name: rule.name.text.into(),
+        span: rule.name.span,
+        variables,
+        left,
+        right,
+        condition,
+    };
     context.rules.push(checked.clone());
     Some(checked)
 }
 
-fn variables<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<IndexMap<&'a str, Declared>> {
+fn variables<'a>(
+    rule: &syntax::Rule<'a>,
+    context: &mut Context,
+) -> Option<IndexMap<&'a str, Declared>> {
     let mut table = IndexMap::new();
-    all(rule.variables.iter().map(|&syntax::Variable { name, old, sort }| {
-        let Some(kind) = label_type(sort.text).filter(|_| !old) else {
-            let error =
-                Diagnostic::error(sort.span, "a rule's variables are int, char, string, atom or list");
-            return context.unknown(error, sort.text, TYPES.map(|each| each.name()));
-        };
-        let declared = Declared { var: LabelVar(Var::fresh(name.text), kind), span: name.span };
-        context.declare(&mut table, "variable", name, declared);
-        Some(())
-    }))?;
+    all(rule
+        .variables
+        .iter()
+        .map(|&syntax::Variable { name, old, sort }| {
+            let Some(kind) = label_type(sort.text).filter(|_| !old) else {
+                let error = Diagnostic::error(
+                    sort.span,
+                    "a rule's variables are int, char, string, atom or list",
+                );
+                return context.unknown(error, sort.text, TYPES.map(|each| each.name()));
+            };
+            let declared = Declared {
+                var: LabelVar(Var::fresh(name.text), kind),
+                span: name.span,
+            };
+            context.declare(&mut table, "variable", name, declared);
+            Some(())
+        }))?;
     Some(table)
 }
 
 fn nodes<'a>(graph: &syntax::Graph<'a>, context: &mut Context) -> Nodes<'a> {
     let mut table = Nodes::new();
     for &syntax::Node { name, .. } in &graph.nodes {
-        context.declare(&mut table, "node", name, (NodeVar(Var::fresh(name.key())), name.span));
+        context.declare(
+            &mut table,
+            "node",
+            name,
+            (NodeVar(Var::fresh(name.key())), name.span),
+        );
     }
     table
 }
@@ -98,12 +153,25 @@ pub fn node(nodes: &Nodes, name: Name, graph: &str, context: &mut Context) -> Op
     Some(var.clone())
 }
 
-fn graph<'a>(graph: &syntax::Graph<'a>, names: &Nodes, labels: &mut Labels<'a, '_>) -> Option<RuleGraph> {
+fn graph<'a>(
+    graph: &syntax::Graph<'a>,
+    names: &Nodes,
+    labels: &mut Labels<'a, '_>,
+) -> Option<RuleGraph> {
     let nodes = all(graph.nodes.iter().map(|node| {
         let (list, mark) = label(&node.label, ItemKind::Node, labels)?;
-        Some(RuleNode { var: names[node.name.key()].0.clone(), list, mark, root: node.root })
+        Some(RuleNode {
+            var: names[node.name.key()].0.clone(),
+            list,
+            mark,
+            root: node.root,
+        })
     }));
-    let side = if labels.side == Side::Left { "the left graph" } else { "the right graph" };
+    let side = if labels.side == Side::Left {
+        "the left graph"
+    } else {
+        "the right graph"
+    };
     let mut seen = HashSet::new();
     let edges = all(graph.edges.iter().map(|edge| {
         if !seen.insert(edge.name.key()) {
@@ -113,7 +181,8 @@ fn graph<'a>(graph: &syntax::Graph<'a>, names: &Nodes, labels: &mut Labels<'a, '
                 format!("the edge name `{}` is used twice", edge.name.text),
             );
         }
-        let [source, target] = [edge.source, edge.target].map(|end| node(names, end, side, labels.context));
+        let [source, target] =
+            [edge.source, edge.target].map(|end| node(names, end, side, labels.context));
         let (list, mark) = label(&edge.label, ItemKind::Edge, labels)?;
         let var = EdgeVar(Var::fresh(edge.name.key()));
         Some(RuleEdge {
@@ -125,7 +194,10 @@ fn graph<'a>(graph: &syntax::Graph<'a>, names: &Nodes, labels: &mut Labels<'a, '
             bidirectional: edge.bidirectional,
         })
     }));
-    Some(RuleGraph { nodes: nodes?, edges: edges? })
+    Some(RuleGraph {
+        nodes: nodes?,
+        edges: edges?,
+    })
 }
 
 fn label<'a>(
@@ -136,8 +208,13 @@ fn label<'a>(
     let mark = labels.context.item_mark(label.mark, kind);
     let list = labels.list(&label.list)?;
     if let (Side::Left, Some(fault)) = (labels.side, pattern_fault(&list)) {
-        let error = Diagnostic::error(label.list.span, format!("a label on the left cannot hold {fault}"));
-        return labels.context.report(error.with_help("match with a variable, and test it after `where`"));
+        let error = Diagnostic::error(
+            label.list.span,
+            format!("a label on the left cannot hold {fault}"),
+        );
+        return labels
+            .context
+            .report(error.with_help("match with a variable, and test it after `where`"));
     }
     Some((list, mark?))
 }
@@ -149,21 +226,40 @@ fn check_bidirectional<'a>(rule: &syntax::Rule<'a>, context: &mut Context) {
     };
     let [left, _] = [&rule.left, &rule.right].map(|side| {
         let mut pairs = HashSet::new();
-        for edge in side.edges.iter().filter(|edge| edge.bidirectional && !pairs.insert(ends(edge))) {
-            context.lenient(edge.name.span, "two bidirectional edges between the same nodes");
+        for edge in side
+            .edges
+            .iter()
+            .filter(|edge| edge.bidirectional && !pairs.insert(ends(edge)))
+        {
+            context.lenient(
+                edge.name.span,
+                "two bidirectional edges between the same nodes",
+            );
         }
         pairs
     });
-    for edge in rule.right.edges.iter().filter(|edge| edge.bidirectional && !left.contains(&ends(edge))) {
-        let message = "a bidirectional edge on the right needs one between the same nodes on the left";
+    for edge in rule
+        .right
+        .edges
+        .iter()
+        .filter(|edge| edge.bidirectional && !left.contains(&ends(edge)))
+    {
+        let message =
+            "a bidirectional edge on the right needs one between the same nodes on the left";
         context.diagnostics.error(edge.name.span, message);
     }
 }
 
 /// `any` on the right keeps a matched mark, so there must be one.
-fn check_wildcards(written: &syntax::Graph, left: &RuleGraph, right: &RuleGraph, context: &mut Context) {
+fn check_wildcards(
+    written: &syntax::Graph,
+    left: &RuleGraph,
+    right: &RuleGraph,
+    context: &mut Context,
+) {
     let nodes = right.nodes.iter().map(|node| {
-        let message = "a node marked `any` on the right must be an interface node marked `any` on the left";
+        let message =
+            "a node marked `any` on the right must be an interface node marked `any` on the left";
         (node.mark, left.node(&node.var).map(|old| old.mark), message)
     });
     let edges = right.edges.iter().map(|edge| {
@@ -173,7 +269,10 @@ fn check_wildcards(written: &syntax::Graph, left: &RuleGraph, right: &RuleGraph,
     });
     for ((mark, old, message), label) in nodes.chain(edges).zip(written.labels()) {
         if mark == MarkTest::Any && old != Some(MarkTest::Any) {
-            context.diagnostics.error(label.mark.map_or(label.list.span, |mark| mark.span), message);
+            context.diagnostics.error(
+                label.mark.map_or(label.list.span, |mark| mark.span),
+                message,
+            );
         }
     }
 }

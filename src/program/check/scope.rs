@@ -31,14 +31,24 @@ fn is_procedure(name: &str) -> bool {
 }
 
 fn kind(name: &str) -> &'static str {
-    if is_procedure(name) { "procedure" } else { "rule" }
+    if is_procedure(name) {
+        "procedure"
+    } else {
+        "rule"
+    }
 }
 
 impl<'a> Declarations<'a> {
-    pub fn collect(sources: &'a Sources, file: &'a [Declaration<'a>], context: &mut Context) -> Self {
+    pub fn collect(
+        sources: &'a Sources,
+        file: &'a [Declaration<'a>],
+        context: &mut Context,
+    ) -> Self {
         let mut declarations = Declarations::default();
         declarations.globals = declarations.enter(sources, file, None, context);
-        if let Some(main) = declarations.main().map(|main| declarations.procedures[main].syntax)
+        if let Some(main) = declarations
+            .main()
+            .map(|main| declarations.procedures[main].syntax)
             && !main.locals.is_empty()
         {
             context.lenient(main.name.span, "local declarations in `Main`");
@@ -62,16 +72,26 @@ impl<'a> Declarations<'a> {
                 }
                 Declaration::Procedure(syntax) => {
                     if syntax.name.text == "Main" && parent.is_some() {
-                        context.diagnostics.error(syntax.name.span, "`Main` cannot be a local declaration");
+                        context
+                            .diagnostics
+                            .error(syntax.name.span, "`Main` cannot be a local declaration");
                     }
                     let index = self.procedures.len();
                     context.declare(&mut table, "procedure", syntax.name, index);
-                    self.procedures.push(Procedure { syntax, parent, locals: Table::new() });
-                    self.procedures[index].locals = self.enter(sources, &syntax.locals, Some(index), context);
+                    self.procedures.push(Procedure {
+                        syntax,
+                        parent,
+                        locals: Table::new(),
+                    });
+                    self.procedures[index].locals =
+                        self.enter(sources, &syntax.locals, Some(index), context);
                 }
                 Declaration::Broken(span) => {
-                    self.skipped
-                        .extend(sources.text(*span).split(|c: char| !c.is_alphanumeric() && c != '_'));
+                    self.skipped.extend(
+                        sources
+                            .text(*span)
+                            .split(|c: char| !c.is_alphanumeric() && c != '_'),
+                    );
                 }
             }
         }
@@ -97,10 +117,12 @@ impl<'a> Declarations<'a> {
         context: &mut Context,
     ) -> Option<usize> {
         let owners = std::iter::successors(caller, |&index| self.procedures[index].parent);
-        let scopes =
-            owners.map(|index| (Some(index), &self.procedures[index].locals)).chain([(None, &self.globals)]);
-        let Some((owner, index)) =
-            scopes.clone().find_map(|(owner, table)| Some((owner, *table.get(name.text)?)))
+        let scopes = owners
+            .map(|index| (Some(index), &self.procedures[index].locals))
+            .chain([(None, &self.globals)]);
+        let Some((owner, index)) = scopes
+            .clone()
+            .find_map(|(owner, table)| Some((owner, *table.get(name.text)?)))
         else {
             if self.skipped.contains(name.text) || context.diagnostics.has_error_over(name.span) {
                 return None;
@@ -111,30 +133,54 @@ impl<'a> Declarations<'a> {
             } else {
                 self.undeclared(name, scopes.flat_map(|(_, table)| table.keys().copied()))
             };
-            return context.report(Diagnostic { severity, ..complaint });
+            return context.report(Diagnostic {
+                severity,
+                ..complaint
+            });
         };
         let is_procedure = is_procedure(name.text);
-        let declared = if is_procedure { self.procedures[index].syntax.name } else { self.rules[index].name };
+        let declared = if is_procedure {
+            self.procedures[index].syntax.name
+        } else {
+            self.rules[index].name
+        };
         context.links.push((name.span, declared.span));
         let main = self.main().map(|main| self.procedures[main].syntax.name);
         if owner.is_none() && main.is_some_and(|main| declared.span.start < main.span.start) {
             context.lenient(
                 declared.span,
-                &format!("calls of a {} that is declared before `Main`", kind(name.text)),
+                &format!(
+                    "calls of a {} that is declared before `Main`",
+                    kind(name.text)
+                ),
             );
         } else if owner.is_some() && owner != caller && !is_procedure {
-            context.lenient(name.span, "a call of a rule that is local to an enclosing procedure");
+            context.lenient(
+                name.span,
+                "a call of a rule that is local to an enclosing procedure",
+            );
         }
         Some(index)
     }
 
     fn undeclared(&self, name: Name, visible: impl Iterator<Item = &'a str>) -> Diagnostic {
         let error = |fault: &str| {
-            Diagnostic::error(name.span, format!("the {} `{}` is {fault}", kind(name.text), name.text))
+            Diagnostic::error(
+                name.span,
+                format!("the {} `{}` is {fault}", kind(name.text), name.text),
+            )
         };
-        match self.procedures.iter().find(|procedure| procedure.locals.contains_key(name.text)) {
-            Some(owner) => error(&format!("local to `{}`, and not visible here", owner.syntax.name.text)),
-            None => error("not declared").suggesting(name.text, visible.chain(["skip", "fail", "break"])),
+        match self
+            .procedures
+            .iter()
+            .find(|procedure| procedure.locals.contains_key(name.text))
+        {
+            Some(owner) => error(&format!(
+                "local to `{}`, and not visible here",
+                owner.syntax.name.text
+            )),
+            None => error("not declared")
+                .suggesting(name.text, visible.chain(["skip", "fail", "break"])),
         }
     }
 }

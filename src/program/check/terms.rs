@@ -10,7 +10,9 @@ use crate::logic::{
 use crate::source::Diagnostic;
 use crate::syntax::{Chain, Expr, ExprKind, Name};
 
-pub const FUNCTIONS: [&str; 8] = ["label", "mark", "source", "target", "indeg", "outdeg", "length", "old"];
+pub const FUNCTIONS: [&str; 8] = [
+    "label", "mark", "source", "target", "indeg", "outdeg", "length", "old",
+];
 
 #[derive(Clone)]
 pub enum Term {
@@ -73,19 +75,27 @@ fn function(word: &str) -> Option<(&str, Option<ItemKind>)> {
 impl<'a> Elaborator<'a, '_> {
     pub fn term(&mut self, expr: &'a Expr<'a>) -> Option<Term> {
         self.nested(1, expr.span, |this| match &expr.kind {
-            ExprKind::Name(text) => this.name(Name { text, span: expr.span }),
-            ExprKind::Apply(name, arguments, mark) => match (function(name.text), arguments.as_slice(), mark)
-            {
-                (Some((function, kind)), [argument], None) => this.apply(function, kind, argument),
-                (Some(_), ..) => this.context.fail(expr.span, format!("`{}` takes one argument", name.text)),
-                (None, [set], None) if this.is_built_in(*name, "card") => {
-                    this.cardinality(set).map(Term::Label)
+            ExprKind::Name(text) => this.name(Name {
+                text,
+                span: expr.span,
+            }),
+            ExprKind::Apply(name, arguments, mark) => {
+                match (function(name.text), arguments.as_slice(), mark) {
+                    (Some((function, kind)), [argument], None) => {
+                        this.apply(function, kind, argument)
+                    }
+                    (Some(_), ..) => this
+                        .context
+                        .fail(expr.span, format!("`{}` takes one argument", name.text)),
+                    (None, [set], None) if this.is_built_in(*name, "card") => {
+                        this.cardinality(set).map(Term::Label)
+                    }
+                    (None, ..) if this.is_built_in(*name, "card") => {
+                        this.context.fail(expr.span, "`card` takes one argument")
+                    }
+                    (None, ..) => this.no_term(*name, "function or predicate"),
                 }
-                (None, ..) if this.is_built_in(*name, "card") => {
-                    this.context.fail(expr.span, "`card` takes one argument")
-                }
-                (None, ..) => this.no_term(*name, "function or predicate"),
-            },
+            }
             _ => this.operation(expr).map(Term::Label),
         })
     }
@@ -100,33 +110,51 @@ impl<'a> Elaborator<'a, '_> {
             }
             ExprKind::Chain(chain @ (Chain::List | Chain::Join), parts) => {
                 let parts = all(parts.iter().map(|part| self.label(part)))?;
-                Some(if *chain == Chain::List { Label::list(parts) } else { Label::join(parts) })
+                Some(if *chain == Chain::List {
+                    Label::list(parts)
+                } else {
+                    Label::join(parts)
+                })
             }
             ExprKind::Binary(binary, left, right) if operator(*binary).is_some() => {
                 let (left, right) = (self.label(left), self.label(right));
                 Some(Label::arithmetic(operator(*binary)?, left?, right?))
             }
             ExprKind::Total(total) => self.total(total, Negatives::Added),
-            ExprKind::Multiset(_) => {
-                self.context.fail(expr.span, "a `multiset` can only be a whole measure in `decreases`")
-            }
+            ExprKind::Multiset(_) => self.context.fail(
+                expr.span,
+                "a `multiset` can only be a whole measure in `decreases`",
+            ),
             ExprKind::TooDeep => self.context.too_deep(expr.span),
-            _ => self.context.fail(expr.span, "expected a term, found a formula"),
+            _ => self
+                .context
+                .fail(expr.span, "expected a term, found a formula"),
         }
     }
 
     /// The error if a join is really a habit from other languages, such as `x.mark`.
     pub(super) fn field_access(&self, parts: &[Expr]) -> Option<Diagnostic> {
         const FUNCTIONS: [&str; 6] = ["mark", "label", "source", "target", "root", "present"];
-        let [owner, field, ..] = parts else { return None };
-        let (ExprKind::Name(function), Some(name)) = (&field.kind, owner.head()) else { return None };
-        let argument = if let ExprKind::Name(_) = owner.kind { name.into() } else { format!("{name}(...)") };
+        let [owner, field, ..] = parts else {
+            return None;
+        };
+        let (ExprKind::Name(function), Some(name)) = (&field.kind, owner.head()) else {
+            return None;
+        };
+        let argument = if let ExprKind::Name(_) = owner.kind {
+            name.into()
+        } else {
+            format!("{name}(...)")
+        };
         (FUNCTIONS.contains(function) && self.lookup(function).is_none())
             .then(|| crate::syntax::field_access(owner.span.to(field.span), function, &argument))
     }
 
     fn lookup(&self, name: &str) -> Option<&Binding<'a>> {
-        self.scope.iter().rev().find(|binding| binding.declared.name.text == name)
+        self.scope
+            .iter()
+            .rev()
+            .find(|binding| binding.declared.name.text == name)
     }
 
     /// Whether the name is this word, and no predicate hides it.
@@ -144,7 +172,11 @@ impl<'a> Elaborator<'a, '_> {
             "empty" => Some(Term::Label(Label::EMPTY)),
             _ if self.is_built_in(name, "steps") => {
                 let is_at_start = self.when == When::Old || self.ranges.in_precondition;
-                Some(Term::Label(if is_at_start { Label::int(0) } else { Label::Steps }))
+                Some(Term::Label(if is_at_start {
+                    Label::int(0)
+                } else {
+                    Label::Steps
+                }))
             }
             word if word == "cyan" || mark_test(word).is_some() => {
                 Some(Term::Mark(MarkTerm::Test(self.context.mark(name)?)))
@@ -159,19 +191,32 @@ impl<'a> Elaborator<'a, '_> {
         if self.predicates.is_broken(word) {
             return None;
         }
-        if what.starts_with("variable") && (FUNCTIONS.contains(&word) || RELATIONS.contains(&word)) {
-            return self.context.fail(name.span, format!("`{word}` needs arguments"));
+        if what.starts_with("variable") && (FUNCTIONS.contains(&word) || RELATIONS.contains(&word))
+        {
+            return self
+                .context
+                .fail(name.span, format!("`{word}` needs arguments"));
         }
         if ["count", "sum"].contains(&word) && !self.predicates.is_defined(word) {
-            let error = Diagnostic::error(name.span, format!("`{word}` needs variables to range over"));
-            return self.context.report(
-                error.with_help("as in `count x: node (mark(x) = red)` or `sum e: edge (label(e))`"),
-            );
+            let error =
+                Diagnostic::error(name.span, format!("`{word}` needs variables to range over"));
+            return self
+                .context
+                .report(error.with_help(
+                    "as in `count x: node (mark(x) = red)` or `sum e: edge (label(e))`",
+                ));
         }
-        if RELATIONS.contains(&word) || ["true", "false"].contains(&word) || self.predicates.is_defined(word)
+        if RELATIONS.contains(&word)
+            || ["true", "false"].contains(&word)
+            || self.predicates.is_defined(word)
         {
-            let error = Diagnostic::error(name.span, format!("expected a term, but `{word}` is a formula"));
-            return self.context.report(error.with_help("formulas are compared with `iff`"));
+            let error = Diagnostic::error(
+                name.span,
+                format!("expected a term, but `{word}` is a formula"),
+            );
+            return self
+                .context
+                .report(error.with_help("formulas are compared with `iff`"));
         }
         let variables = self.scope.iter().map(|binding| binding.declared.name.text);
         let built_in = FUNCTIONS
@@ -180,10 +225,19 @@ impl<'a> Elaborator<'a, '_> {
             .chain(["true", "false", "empty", "steps", "card"])
             .chain(mark_names());
         let error = Diagnostic::error(name.span, format!("there is no {what} `{word}`"));
-        self.context.unknown(error, word, variables.chain(self.predicates.names()).chain(built_in))
+        self.context.unknown(
+            error,
+            word,
+            variables.chain(self.predicates.names()).chain(built_in),
+        )
     }
 
-    fn apply(&mut self, function: &str, kind: Option<ItemKind>, argument: &'a Expr<'a>) -> Option<Term> {
+    fn apply(
+        &mut self,
+        function: &str,
+        kind: Option<ItemKind>,
+        argument: &'a Expr<'a>,
+    ) -> Option<Term> {
         let when = self.when;
         Some(match function {
             "old" => self.in_old(|this| this.term(argument))?,
@@ -192,7 +246,11 @@ impl<'a> Elaborator<'a, '_> {
             "source" => Term::Node(Node::End(when, End::Source, self.edge(argument)?)),
             "target" => Term::Node(Node::End(when, End::Target, self.edge(argument)?)),
             "length" => Term::Label(self.length(argument)?),
-            degree => Term::Label(Label::Degree(when, direction(degree)?, self.node(argument)?)),
+            degree => Term::Label(Label::Degree(
+                when,
+                direction(degree)?,
+                self.node(argument)?,
+            )),
         })
     }
 
@@ -211,10 +269,17 @@ impl<'a> Elaborator<'a, '_> {
     }
 
     pub fn mismatch<T>(&mut self, expr: &Expr, wanted: &str, found: &Term) -> Option<T> {
-        let error = Diagnostic::error(expr.span, format!("expected {wanted}, found {}", found.sort()));
+        let error = Diagnostic::error(
+            expr.span,
+            format!("expected {wanted}, found {}", found.sort()),
+        );
         self.context.report(match (wanted, found) {
-            ("a label", Term::Node(_) | Term::Edge(_)) => error.with_help("its list is `label(...)`"),
-            ("a node", Term::Edge(_)) => error.with_help("its ends are `source(...)` and `target(...)`"),
+            ("a label", Term::Node(_) | Term::Edge(_)) => {
+                error.with_help("its list is `label(...)`")
+            }
+            ("a node", Term::Edge(_)) => {
+                error.with_help("its ends are `source(...)` and `target(...)`")
+            }
             _ => error,
         })
     }
@@ -274,8 +339,9 @@ impl<'a> Elaborator<'a, '_> {
         mark: Option<Name>,
     ) -> Option<(Option<Label>, Option<MarkTest>)> {
         let is_mark = |expr: &Expr| {
-            as_name(expr)
-                .is_some_and(|name| mark_test(name.text).is_some() && self.lookup(name.text).is_none())
+            as_name(expr).is_some_and(|name| {
+                mark_test(name.text).is_some() && self.lookup(name.text).is_none()
+            })
         };
         Some(match (rest, mark) {
             ([], _) => (None, None),

@@ -10,17 +10,40 @@ use crate::syntax::{Expr, Total, Variable};
 
 impl<'a> Elaborator<'a, '_> {
     pub fn total(&mut self, written: &'a Total<'a>, negatives: Negatives) -> Option<Label> {
-        let sum = self.sum(written, if written.value.is_some() { "`sum`" } else { "`count`" })?;
-        Some(if sum.guard == Formula::FALSE { Label::int(0) } else { Sum { negatives, ..sum }.total() })
+        let sum = self.sum(
+            written,
+            if written.value.is_some() {
+                "`sum`"
+            } else {
+                "`count`"
+            },
+        )?;
+        Some(if sum.guard == Formula::FALSE {
+            Label::int(0)
+        } else {
+            Sum { negatives, ..sum }.total()
+        })
     }
 
     pub fn sum(&mut self, written: &'a Total<'a>, word: &'static str) -> Option<Sum> {
         self.binding(&written.variables, |this, binders| {
             let (value, guard) = this.under(word, |this| {
-                let value = written.value.as_ref().map_or(Some(Label::int(1)), |value| this.label(value));
-                (value, written.guard.as_ref().map_or(Some(Formula::TRUE), |guard| this.formula(guard, &[])))
+                let value = written
+                    .value
+                    .as_ref()
+                    .map_or(Some(Label::int(1)), |value| this.label(value));
+                (
+                    value,
+                    written
+                        .guard
+                        .as_ref()
+                        .map_or(Some(Formula::TRUE), |guard| this.formula(guard, &[])),
+                )
             });
-            let mut sum = Sum { value: value?, ..Sum::count(Vec::new(), orient(guard?)) };
+            let mut sum = Sum {
+                value: value?,
+                ..Sum::count(Vec::new(), orient(guard?))
+            };
             // A guard that simplifies to `false` no longer has the equations that fix its label variables.
             if sum.guard == Formula::FALSE {
                 sum.value = Label::int(1);
@@ -34,20 +57,33 @@ impl<'a> Elaborator<'a, '_> {
     }
 
     /// Adds a variable to a sum, if it ranges over finitely many values.
-    fn range(&mut self, binder: Binder, Variable { name, sort, .. }: &Variable, sum: &mut Sum) -> Option<()> {
+    fn range(
+        &mut self,
+        binder: Binder,
+        Variable { name, sort, .. }: &Variable,
+        sum: &mut Sum,
+    ) -> Option<()> {
         match binder {
             Binder::Node(..) | Binder::Edge(..) => sum.items.push(binder),
-            Binder::Label(var) if sum.guard == Formula::FALSE || fixes(sum, &var) => sum.labels.push(var),
+            Binder::Label(var) if sum.guard == Formula::FALSE || fixes(sum, &var) => {
+                sum.labels.push(var)
+            }
             Binder::Label(_) => {
-                let error =
-                    Diagnostic::error(name.span, format!("nothing fixes the value of `{}`", name.text));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("nothing fixes the value of `{}`", name.text),
+                );
                 let help = "the guard needs a conjunct `label(x) = pattern`, with a pattern as on the left of a rule";
                 return self.context.report(error.with_help(help));
             }
             Binder::Set(..) => {
-                let error =
-                    Diagnostic::error(sort.span, "`count`, `sum` and `multiset` range over nodes and edges");
-                return self.context.report(error.with_help("the size of a set `X` is `card(X)`"));
+                let error = Diagnostic::error(
+                    sort.span,
+                    "`count`, `sum` and `multiset` range over nodes and edges",
+                );
+                return self
+                    .context
+                    .report(error.with_help("the size of a set `X` is `card(X)`"));
             }
         }
         Some(())
@@ -74,12 +110,19 @@ fn conjuncts(formula: &Formula) -> &[Formula] {
 
 /// Rewrites each conjunct `pattern = label(x)` to `label(x) = pattern`.
 fn orient(guard: Formula) -> Formula {
-    Formula::and(conjuncts(&guard).iter().cloned().map(|conjunct| match conjunct {
-        Formula::Atom(Atom::Equal(pattern, label @ Label::Of(..))) if pattern_fault(&pattern).is_none() => {
-            Atom::Equal(label, pattern).into()
-        }
-        other => other,
-    }))
+    Formula::and(
+        conjuncts(&guard)
+            .iter()
+            .cloned()
+            .map(|conjunct| match conjunct {
+                Formula::Atom(Atom::Equal(pattern, label @ Label::Of(..)))
+                    if pattern_fault(&pattern).is_none() =>
+                {
+                    Atom::Equal(label, pattern).into()
+                }
+                other => other,
+            }),
+    )
 }
 
 fn fixes(sum: &Sum, var: &LabelVar) -> bool {

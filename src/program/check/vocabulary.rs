@@ -7,8 +7,13 @@ use crate::source::{Diagnostic, Span, Topic};
 use crate::syntax::{Binary, Expr, ExprKind, Name};
 use num_bigint::BigInt;
 
-pub const TYPES: [LabelType; 5] =
-    [LabelType::List, LabelType::Atom, LabelType::Int, LabelType::String, LabelType::Char];
+pub const TYPES: [LabelType; 5] = [
+    LabelType::List,
+    LabelType::Atom,
+    LabelType::Int,
+    LabelType::String,
+    LabelType::Char,
+];
 
 pub fn label_type(word: &str) -> Option<LabelType> {
     TYPES.into_iter().find(|each| each.name() == word)
@@ -16,7 +21,8 @@ pub fn label_type(word: &str) -> Option<LabelType> {
 
 pub fn mark_test(word: &str) -> Option<MarkTest> {
     let mark = Mark::ALL.into_iter().find(|mark| mark.name() == word);
-    mark.map(MarkTest::Is).or((word == "any").then_some(MarkTest::Any))
+    mark.map(MarkTest::Is)
+        .or((word == "any").then_some(MarkTest::Any))
 }
 
 pub fn mark_names<'a>() -> impl Iterator<Item = &'a str> {
@@ -58,7 +64,10 @@ pub fn integer(digits: &str) -> BigInt {
 /// The expression as a name, if it is a word or a number.
 pub fn as_name<'a>(expr: &Expr<'a>) -> Option<Name<'a>> {
     match expr.kind {
-        ExprKind::Name(text) | ExprKind::Number(text) => Some(Name { text, span: expr.span }),
+        ExprKind::Name(text) | ExprKind::Number(text) => Some(Name {
+            text,
+            span: expr.span,
+        }),
         _ => None,
     }
 }
@@ -66,7 +75,8 @@ pub fn as_name<'a>(expr: &Expr<'a>) -> Option<Name<'a>> {
 /// Why a list is not a pattern, if it is not. A pattern is a list whose value determines its variables.
 pub fn pattern_fault(list: &Label) -> Option<&'static str> {
     let has_type = |part: &Label, wanted| matches!(part, Label::Var(var) if var.1 == wanted);
-    let count = |parts: &[Label], wanted| parts.iter().filter(|part| has_type(part, wanted)).count();
+    let count =
+        |parts: &[Label], wanted| parts.iter().filter(|part| has_type(part, wanted)).count();
     let is_piece = |piece: &Label| {
         matches!(piece, Label::Str(_))
             || has_type(piece, LabelType::String)
@@ -110,11 +120,16 @@ impl Context {
 
     /// The mark of an item in a rule or a host graph.
     pub fn item_mark(&mut self, name: Option<Name>, kind: ItemKind) -> Option<MarkTest> {
-        let Some(name) = name else { return Some(MarkTest::Is(Mark::None)) };
+        let Some(name) = name else {
+            return Some(MarkTest::Is(Mark::None));
+        };
         let test = self.mark(name)?;
         match (test, kind) {
             (MarkTest::Is(Mark::Dashed), ItemKind::Node) => {
-                return self.fail(name.span, "a node cannot be `dashed`; that mark is for edges");
+                return self.fail(
+                    name.span,
+                    "a node cannot be `dashed`; that mark is for edges",
+                );
             }
             (MarkTest::Is(Mark::None), _) => self.lenient(name.span, "`none` as a mark"),
             _ => self.note_mark(test, kind, name.span),

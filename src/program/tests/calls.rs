@@ -17,8 +17,10 @@ const DEFINITIONS: &str = "//@ predicate plain(x: node) = not root(x)
     //@ predicate passes_on(x: node) = old_node(x)";
 
 fn clause(keyword: &str, text: &str) -> Formula {
-    let specification =
-        accepted(read(&format!("{DEFINITIONS}\n//@ {keyword} {text}\nMain = skip"))).specification;
+    let specification = accepted(read(&format!(
+        "{DEFINITIONS}\n//@ {keyword} {text}\nMain = skip"
+    )))
+    .specification;
     Clause::all(&[specification.requires, specification.ensures].concat())
 }
 
@@ -32,22 +34,46 @@ fn a_call_is_false_for_an_argument_that_is_undefined_or_of_another_sort() {
         ("exists e: old edge (was_plain(source(e)))", false),
         ("exists e: old edge (old_node(source(e)))", false),
         ("forall e: old edge (not plain(source(e)))", true),
-        ("forall e: old edge (plain(old(target(e))) and old_node(old(target(e))))", true),
+        (
+            "forall e: old edge (plain(old(target(e))) and old_node(old(target(e))))",
+            true,
+        ),
         ("forall e: old edge (old(plain(target(e))))", true),
-        ("forall x: old node; e: old edge (plain(x) and was_plain(x) and any_edge(e))", true),
+        (
+            "forall x: old node; e: old edge (plain(x) and was_plain(x) and any_edge(e))",
+            true,
+        ),
         ("forall x: node (old(plain(x)))", true),
         ("forall x: node (old_node(x) iff label(x) = 0)", true),
         ("forall x: node (old(old_node(x)) iff label(x) = 0)", true),
         ("forall x: node (passes_on(x) iff label(x) = 0)", true),
-        ("forall e: edge (old_node(source(e)) and passes_on(source(e)))", true),
-        ("exists e: edge (old_node(target(e)) or passes_on(target(e)) or old_node(old(target(e))))", false),
+        (
+            "forall e: edge (old_node(source(e)) and passes_on(source(e)))",
+            true,
+        ),
+        (
+            "exists e: edge (old_node(target(e)) or passes_on(target(e)) or old_node(old(target(e))))",
+            false,
+        ),
         ("exists e: edge (old_edge(e))", false),
         ("forall e: old edge (old_edge(e))", true),
-        ("forall X: nodeset (old_nodes(X) iff not exists x: node (x in X and label(x) = 2))", true),
-        ("forall X: edgeset (old_edges(X) iff not exists e: edge (e in X))", true),
+        (
+            "forall X: nodeset (old_nodes(X) iff not exists x: node (x in X and label(x) = 2))",
+            true,
+        ),
+        (
+            "forall X: edgeset (old_edges(X) iff not exists e: edge (e in X))",
+            true,
+        ),
         ("forall X: old nodeset (old_nodes(X) and any_set(X))", true),
     ] {
-        let found = Evaluator { graph, old, steps: 0, oracle: &NoOracle }.holds(&clause("ensures", text));
+        let found = Evaluator {
+            graph,
+            old,
+            steps: 0,
+            oracle: &NoOracle,
+        }
+        .holds(&clause("ensures", text));
         assert_eq!(found, Some(expected), "{text}");
     }
 }
@@ -55,10 +81,22 @@ fn a_call_is_false_for_an_argument_that_is_undefined_or_of_another_sort() {
 #[test]
 fn an_argument_that_is_known_to_fit_is_not_tested() {
     for (keyword, text, expanded) in [
-        ("ensures", "forall e: edge (plain(source(e)))", "forall e: edge (not root(source(e)))"),
+        (
+            "ensures",
+            "forall e: edge (plain(source(e)))",
+            "forall e: edge (not root(source(e)))",
+        ),
         ("ensures", "forall x: old node (old_node(x))", "true"),
-        ("ensures", "old(forall e: edge (old_node(source(e)) and old_edge(e)))", "true"),
-        ("requires", "forall x: node; X: nodeset (old_node(x) and old_nodes(X))", "true"),
+        (
+            "ensures",
+            "old(forall e: edge (old_node(source(e)) and old_edge(e)))",
+            "true",
+        ),
+        (
+            "requires",
+            "forall x: node; X: nodeset (old_node(x) and old_nodes(X))",
+            "true",
+        ),
     ] {
         assert_eq!(clause(keyword, text).to_string(), expanded);
     }

@@ -9,16 +9,31 @@ fn formula(text: &str) -> Formula {
 }
 
 fn assert_same(left: Formula, right: &str) {
-    assert_eq!(left.canonical().to_string(), formula(right).canonical().to_string());
+    assert_eq!(
+        left.canonical().to_string(),
+        formula(right).canonical().to_string()
+    );
 }
 
 #[test]
 fn operators_group_as_documented() {
     for (plain, grouped) in [
-        ("not 1 = 2 and 2 = 3 or 3 = 4", "((not (1 = 2)) and 2 = 3) or 3 = 4"),
-        ("1 = 2 implies 2 = 3 implies 3 = 4 iff 4 = 5", "(1 = 2 implies (2 = 3 implies 3 = 4)) iff 4 = 5"),
-        ("1 - 2 - 3 * -4 / 5 : 6 = 7", "(((1 - 2) - ((3 * (-4)) / 5)) : 6) = 7"),
-        ("1 - -1 != -\"a\".\"b\"", "not (1 - (-1)) = -(\"a\" . \"b\")"),
+        (
+            "not 1 = 2 and 2 = 3 or 3 = 4",
+            "((not (1 = 2)) and 2 = 3) or 3 = 4",
+        ),
+        (
+            "1 = 2 implies 2 = 3 implies 3 = 4 iff 4 = 5",
+            "(1 = 2 implies (2 = 3 implies 3 = 4)) iff 4 = 5",
+        ),
+        (
+            "1 - 2 - 3 * -4 / 5 : 6 = 7",
+            "(((1 - 2) - ((3 * (-4)) / 5)) : 6) = 7",
+        ),
+        (
+            "1 - -1 != -\"a\".\"b\"",
+            "not (1 - (-1)) = -(\"a\" . \"b\")",
+        ),
     ] {
         assert_eq!(formula(plain), formula(grouped), "{plain}");
     }
@@ -40,14 +55,26 @@ fn spellings_of_one_formula_agree() {
             "existsE t (forallV s (s(t) = s and lE(t) ≥ 0))",
             "exists e: edge (forall x: node (source(e) = x and label(e) >= 0))",
         ),
-        ("∃V: nodeset (∀x: node (x ∈ V))", "exists X: nodeset (forall x: node (x in X))"),
-        ("forall x: node (red = mark(x) and red = any and none != any)", "forall x: node (mark(x) = red)"),
+        (
+            "∃V: nodeset (∀x: node (x ∈ V))",
+            "exists X: nodeset (forall x: node (x in X))",
+        ),
+        (
+            "forall x: node (red = mark(x) and red = any and none != any)",
+            "forall x: node (mark(x) = red)",
+        ),
         (
             "forall x: node (edge(x, x, 1) or edge(x, x, 1, red))",
             "forall x: node (edge(x, x, 1 # none) or edge(x, x, 1 # red))",
         ),
-        ("old(forall x: node (root(x)))", "forall x: old node (old(root(x)))"),
-        ("forall e: edge (old(mark(source(e)) = red))", "forall e: edge (old(mark(old(source(e)))) = red)"),
+        (
+            "old(forall x: node (root(x)))",
+            "forall x: old node (old(root(x)))",
+        ),
+        (
+            "forall e: edge (old(mark(source(e)) = red))",
+            "forall e: edge (old(mark(old(source(e)))) = red)",
+        ),
         (
             "forall path, in, none: node (path(path, in) and mark(none) = none)",
             "forall x, y, z: node (path(x, y) and mark(z) = none)",
@@ -65,15 +92,21 @@ fn a_set_of_the_input_is_printed_without_moving_its_body_there() {
     ] {
         assert_eq!(formula(text).to_string(), text);
     }
-    let printed = formula("old(exists X: nodeset (exists x: node (x in X and root(x))))").to_string();
-    assert_eq!(printed, "exists X: old nodeset; x: old node (x in X and old(root(x)))");
+    let printed =
+        formula("old(exists X: nodeset (exists x: node (x in X and root(x))))").to_string();
+    assert_eq!(
+        printed,
+        "exists X: old nodeset; x: old node (x in X and old(root(x)))"
+    );
 }
 
 #[test]
 fn length_goes_by_the_declared_sort() {
     let kind = |text| format!("{:?}", formula(text)).contains("Characters");
     assert!(kind("exists s: string (length(s) = 2)") && kind("exists s: atom (length(s) = 2)"));
-    assert!(!kind("exists s: string (length(s:empty) = 2)") && !kind("exists s: list (length(s) = 2)"));
+    assert!(
+        !kind("exists s: string (length(s:empty) = 2)") && !kind("exists s: list (length(s) = 2)")
+    );
 }
 
 #[test]
@@ -85,18 +118,38 @@ fn predicates_take_their_arguments_by_value() {
         //@ predicate single(a: list) = length(a) = 1
         //@ predicate full(X: nodeset) = forall x: node (x in X)";
     for (call, meaning) in [
-        ("forall y: node (lonely(y))", "forall y: node (not exists z: node (edge(y, z)))"),
-        ("forall e: edge (lonely(source(e)))", "forall e: edge (not exists y: node (edge(source(e), y)))"),
+        (
+            "forall y: node (lonely(y))",
+            "forall y: node (not exists z: node (edge(y, z)))",
+        ),
+        (
+            "forall e: edge (lonely(source(e)))",
+            "forall e: edge (not exists y: node (edge(source(e), y)))",
+        ),
         (
             "forall e: edge (indirect(target(e)))",
             "forall e: edge (exists x: node (x = target(e) and old(mark(x) = red)))",
         ),
-        ("forall x: node (small(label(x)))", "forall x: node (exists n: int (n = label(x) and not n > 9))"),
-        ("forall a: atom (small(a))", "forall a: atom (exists n: int (n = a and not n > 9))"),
-        ("exists s: string (single(s))", "exists s: string (length(s:empty) = 1)"),
-        ("exists Y: nodeset (old(full(Y)))", "exists Y: nodeset (forall x: old node (x in Y))"),
+        (
+            "forall x: node (small(label(x)))",
+            "forall x: node (exists n: int (n = label(x) and not n > 9))",
+        ),
+        (
+            "forall a: atom (small(a))",
+            "forall a: atom (exists n: int (n = a and not n > 9))",
+        ),
+        (
+            "exists s: string (single(s))",
+            "exists s: string (length(s:empty) = 1)",
+        ),
+        (
+            "exists Y: nodeset (old(full(Y)))",
+            "exists Y: nodeset (forall x: old node (x in Y))",
+        ),
     ] {
-        let program = accepted(read(&format!("{definitions}\n//@ ensures {call}\nMain = skip")));
+        let program = accepted(read(&format!(
+            "{definitions}\n//@ ensures {call}\nMain = skip"
+        )));
         assert_same(Clause::all(&program.specification.ensures), meaning);
     }
 }
@@ -106,28 +159,61 @@ fn wrong_formulas_are_explained() {
     assert_reports(
         |text| load_formula("f", text),
         &[
-            ("forall x: node (x = 1)", "1:17 error: a node cannot be compared with a label"),
-            ("forall x: node (x > 1)", "expected a label, found a node; its list is `label(...)`"),
-            ("forall e: edge (root(e))", "1:22 error: expected a node, found an edge"),
-            ("forall x: node (mE(x) = red)", "expected an edge, found a node"),
-            ("forall x: node (label(x))", "expected a formula, found a label"),
+            (
+                "forall x: node (x = 1)",
+                "1:17 error: a node cannot be compared with a label",
+            ),
+            (
+                "forall x: node (x > 1)",
+                "expected a label, found a node; its list is `label(...)`",
+            ),
+            (
+                "forall e: edge (root(e))",
+                "1:22 error: expected a node, found an edge",
+            ),
+            (
+                "forall x: node (mE(x) = red)",
+                "expected an edge, found a node",
+            ),
+            (
+                "forall x: node (label(x))",
+                "expected a formula, found a label",
+            ),
             ("forall x: node (lable(x) = 1)", "did you mean `label`?"),
             ("forall x: node (mark(x) = gray)", "did you mean `grey`?"),
-            ("forall x: node (mark(x) = cyan)", "the old name of the wildcard"),
+            (
+                "forall x: node (mark(x) = cyan)",
+                "the old name of the wildcard",
+            ),
             ("forall x: nodes (true)", "did you mean `node`?"),
-            ("forall x: node (root(y))", "1:22 error: there is no variable or predicate `y`"),
-            ("forall x: node (root(x) = 1)", "formulas are compared with `iff`"),
+            (
+                "forall x: node (root(y))",
+                "1:22 error: there is no variable or predicate `y`",
+            ),
+            (
+                "forall x: node (root(x) = 1)",
+                "formulas are compared with `iff`",
+            ),
             ("forall x, x: node (true)", "variable `x` is declared twice"),
             ("forall x: old int (true)", "can be `old`"),
-            ("forall x: node root(x)", "the body of a quantifier stands in parentheses"),
+            (
+                "forall x: node root(x)",
+                "the body of a quantifier stands in parentheses",
+            ),
             ("forall x (root(x))", "a variable needs a sort"),
-            ("forall x: node; X: edgeset (x in X)", "expected an edge, found a node"),
+            (
+                "forall x: node; X: edgeset (x in X)",
+                "expected an edge, found a node",
+            ),
             ("forall x: node (path(x))", "`path` takes two nodes"),
             ("1 < 2 < 3", "comparisons do not chain"),
             ("true -> false", "write `implies`"),
             ("1 == 1", "write `=`"),
             ("", "expected an expression, found the end of the formula"),
-            ("forall e: edge (mark(e) = grey)", "warning: `grey` is a mark for nodes"),
+            (
+                "forall e: edge (mark(e) = grey)",
+                "warning: `grey` is a mark for nodes",
+            ),
         ],
     );
 }

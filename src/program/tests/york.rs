@@ -33,20 +33,36 @@ fn defects_in_commands() {
         commands,
         &[
             ("{}", "runs `{}` as `skip`"),
-            ("if cut then paint", "1:11 warning: the York compiler does not fully undo `cut`"),
+            (
+                "if cut then paint",
+                "1:11 warning: the York compiler does not fully undo `cut`",
+            ),
             ("try (cut; paint); paint", "does not fully undo `cut`"),
             ("(cut; paint)!; paint", "does not fully undo `cut`"),
-            ("try ({paint, cut}; skip)", "after a rule set in it has failed"),
-            ("if (skip or paint; paint) then skip", "skips what follows an `or`"),
+            (
+                "try ({paint, cut}; skip)",
+                "after a rule set in it has failed",
+            ),
+            (
+                "if (skip or paint; paint) then skip",
+                "skips what follows an `or`",
+            ),
             ("skip or paint; paint or skip", "two `or` commands"),
             ("{make, paint}", "whose left side is empty"),
             ("if make then skip", "does not undo `make`"),
-            ("P; Q P = [ S = skip ] S Q = [ S = fail ] S", "two procedures with one name"),
+            (
+                "P; Q P = [ S = skip ] S Q = [ S = fail ] S",
+                "two procedures with one name",
+            ),
         ],
     );
-    for harmless in
-        ["cut!; paint", "(paint; cut)!; paint", "try cut then paint", "if cut then fail", "{paint, make}"]
-    {
+    for harmless in [
+        "cut!; paint",
+        "(paint; cut)!; paint",
+        "try cut then paint",
+        "if cut then fail",
+        "{paint, make}",
+    ] {
         assert_eq!(messages(&commands(harmless)), "", "{harmless}");
     }
 }
@@ -56,7 +72,10 @@ fn defects_in_conditions() {
     assert_reports(
         condition,
         &[
-            ("i > 0 and 1 = 2", "2:17 warning: the York compiler ignores a constant test"),
+            (
+                "i > 0 and 1 = 2",
+                "2:17 warning: the York compiler ignores a constant test",
+            ),
             ("not not i = 1", "reads `not not` as `not`"),
             ("not (i = 1 and j = 1)", "cannot build `not` around"),
             ("i = 1 or j = 1", "can miss matches"),
@@ -69,7 +88,12 @@ fn defects_in_conditions() {
             ("a = \"\\n\"", "C escape"),
         ],
     );
-    assert_eq!(messages(&condition("not edge(1, 2, a:i) and indeg(3) = 0 and i < 2147483647")), "");
+    assert_eq!(
+        messages(&condition(
+            "not edge(1, 2, a:i) and indeg(3) = 0 and i < 2147483647"
+        )),
+        ""
+    );
 }
 
 #[test]
@@ -77,19 +101,46 @@ fn defects_in_rules() {
     assert_reports(
         rule,
         &[
-            ("(a: int; b: int; c: int) [ (1, a:b:c) | ] => [ | ] interface = {}", "a third group"),
-            ("(a: list) [ (1, a) (2, a) | ] => [ | ] interface = {}", "a repeated variable"),
-            ("(i: int) [ (1, -i) | ] => [ | ] interface = {}", "matched negated"),
-            ("(s: string) [ (1, s.\"a\") | ] => [ | ] interface = {}", "at the wrong place"),
-            ("(s: string; c: char) [ (1, s.c) | ] => [ | ] interface = {}", "the empty string"),
+            (
+                "(a: int; b: int; c: int) [ (1, a:b:c) | ] => [ | ] interface = {}",
+                "a third group",
+            ),
+            (
+                "(a: list) [ (1, a) (2, a) | ] => [ | ] interface = {}",
+                "a repeated variable",
+            ),
+            (
+                "(i: int) [ (1, -i) | ] => [ | ] interface = {}",
+                "matched negated",
+            ),
+            (
+                "(s: string) [ (1, s.\"a\") | ] => [ | ] interface = {}",
+                "at the wrong place",
+            ),
+            (
+                "(s: string; c: char) [ (1, s.c) | ] => [ | ] interface = {}",
+                "the empty string",
+            ),
             (
                 "(s: string; c: char) [ (1, c.s) | ] => [ | ] interface = {} where c = s",
                 "skips the rule's condition",
             ),
-            ("(c: char) [ (1, c.\"a\") | ] => [ | ] interface = {}", "no `string` variable"),
-            ("(s, t: string) [ (1, \"a\".s:\"b\".t) | ] => [ | ] interface = {}", "two string patterns"),
-            ("(s: string) [ (1, s) | ] => [ (1, s.\"a\") | ] interface = {1}", "a string literal inside `.`"),
-            ("() [ (1, 0) | (e, 1, 1, 0) ] => [ (1, indeg(1)) | ] interface = {1}", "a bare degree"),
+            (
+                "(c: char) [ (1, c.\"a\") | ] => [ | ] interface = {}",
+                "no `string` variable",
+            ),
+            (
+                "(s, t: string) [ (1, \"a\".s:\"b\".t) | ] => [ | ] interface = {}",
+                "two string patterns",
+            ),
+            (
+                "(s: string) [ (1, s) | ] => [ (1, s.\"a\") | ] interface = {1}",
+                "a string literal inside `.`",
+            ),
+            (
+                "() [ (1, 0) | (e, 1, 1, 0) ] => [ (1, indeg(1)) | ] interface = {1}",
+                "a bare degree",
+            ),
             (
                 "() [ (1, 0) | (e(B), 1, 1, 0) ] => [ (1, 0) | (e, 1, 1, 0) ] interface = {1}",
                 "becomes a plain one",

@@ -44,7 +44,14 @@ pub fn diagnostics(report: &Report) -> Markup {
 }
 
 pub fn explanation(report: &Report, explanation: &Explanation) -> Markup {
-    let Explanation { headline, places, help, story, known, candidate } = explanation;
+    let Explanation {
+        headline,
+        places,
+        help,
+        story,
+        known,
+        candidate,
+    } = explanation;
     let places = html! {
         @for (span, remark) in places {
             p {

@@ -14,7 +14,11 @@ const MOST_RULES: usize = 100;
 /// The file, and each formula from the command line that something points at.
 pub fn listings(report: &Report) -> Markup {
     let marks = marks(report);
-    let ids: BTreeSet<SourceId> = marks.iter().map(|(span, _)| span.source).chain([SourceId::FILE]).collect();
+    let ids: BTreeSet<SourceId> = marks
+        .iter()
+        .map(|(span, _)| span.source)
+        .chain([SourceId::FILE])
+        .collect();
     html! {
         @if !report.outcome.obligations.is_empty() {
             p.legend {
@@ -38,7 +42,11 @@ pub fn listings(report: &Report) -> Markup {
 pub fn rules(report: &Report) -> Markup {
     // A file that a worker gave up on before it had any obligation may be too much for this process too.
     let is_readable = report.outcome.gave_up.is_none() || !report.outcome.obligations.is_empty();
-    let text = if is_readable { &report.sources.get(SourceId::FILE).text } else { "" };
+    let text = if is_readable {
+        &report.sources.get(SourceId::FILE).text
+    } else {
+        ""
+    };
     let rules = program::index(text).rules;
     html! {
         @if !rules.is_empty() {
@@ -57,7 +65,10 @@ pub fn rules(report: &Report) -> Markup {
 fn marks(report: &Report) -> Vec<(Span, &'static str)> {
     let outcome = &report.outcome;
     // An obligation with no clause behind it points at a whole command, which is left unmarked.
-    let written = outcome.obligations.iter().filter(|it| words::is_in_annotation(&report.sources, it.span));
+    let written = outcome
+        .obligations
+        .iter()
+        .filter(|it| words::is_in_annotation(&report.sources, it.span));
     let real: Vec<&Fault> = outcome.real_faults().collect();
     // An obligation can be invalid for want of an invariant. Only a clause that a real run breaks is shown as false.
     let class = |it: &ObligationReport| match it.status {
@@ -66,9 +77,21 @@ fn marks(report: &Report) -> Vec<(Span, &'static str)> {
         Status::Unknown(_) => (1, "unknown"),
         Status::Invalid => (2, "invalid"),
     };
-    let mut marks = written.ordered_by(|it| class(it)).map(|it| (it.span, class(it).1)).collect_vec();
-    marks.extend(outcome.diagnostics.iter().filter(|it| it.is_error()).map(|it| (it.span, "fault")));
-    marks.extend(real.iter().map(|fault| (explanation::places(fault, "")[0].0, "fault")));
+    let mut marks = written
+        .ordered_by(|it| class(it))
+        .map(|it| (it.span, class(it).1))
+        .collect_vec();
+    marks.extend(
+        outcome
+            .diagnostics
+            .iter()
+            .filter(|it| it.is_error())
+            .map(|it| (it.span, "fault")),
+    );
+    marks.extend(
+        real.iter()
+            .map(|fault| (explanation::places(fault, "")[0].0, "fault")),
+    );
     marks
 }
 
@@ -76,7 +99,11 @@ fn listing<'a>(text: &str, marks: impl Iterator<Item = &'a (Span, &'static str)>
     let mut classes = Vec::with_capacity(text.len());
     for line in text.split_inclusive('\n') {
         let comment = words::comment_start(line);
-        let class = if line[comment..].starts_with("//@") { "clause" } else { "comment" };
+        let class = if line[comment..].starts_with("//@") {
+            "clause"
+        } else {
+            "comment"
+        };
         classes.extend((0..line.len()).map(|at| if at < comment { "" } else { class }));
     }
     for (span, class) in marks {

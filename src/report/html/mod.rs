@@ -26,7 +26,10 @@ pub struct Page {
 
 impl Page {
     pub fn add(&mut self, report: &Report) {
-        let (id, file) = (format!("file-{}", self.rows.len() + 1), printable(&report.file));
+        let (id, file) = (
+            format!("file-{}", self.rows.len() + 1),
+            printable(&report.file),
+        );
         let (badges, remarks) = (badges(&report.outcome), words::remarks(report));
         let explanations = Explanation::all(&report.outcome);
         let row = html! {
@@ -83,7 +86,11 @@ impl Page {
 
     /// The table of all files, failures first, under a button for each verdict and a field that filter it.
     fn overview(&self) -> Markup {
-        let total = format!("{}, {:.2} s in all", words::count(self.rows.len(), "file"), self.seconds);
+        let total = format!(
+            "{}, {:.2} s in all",
+            words::count(self.rows.len(), "file"),
+            self.seconds
+        );
         html! {
             nav {
                 h1 { "gpprove " small.faint { (total) } }

@@ -9,7 +9,9 @@ use maud::{Markup, html};
 const OPEN_DEPTH: usize = 3;
 
 pub fn proof(outcome: &Outcome) -> Markup {
-    let Some(proof) = &outcome.proof else { return html! {} };
+    let Some(proof) = &outcome.proof else {
+        return html! {};
+    };
     let verified = outcome.verdict == Verdict::Verified;
     html! {
         details.proof open[verified] {
@@ -30,8 +32,16 @@ struct Subtree {
 }
 
 fn subtree(step: &Inference, obligations: &[ObligationReport], depth: usize) -> Subtree {
-    let standings: Vec<Standing> = step.implications.iter().map(|it| Standing::of(it, obligations)).collect();
-    let premises: Vec<Subtree> = step.premises.iter().map(|it| subtree(it, obligations, depth + 1)).collect();
+    let standings: Vec<Standing> = step
+        .implications
+        .iter()
+        .map(|it| Standing::of(it, obligations))
+        .collect();
+    let premises: Vec<Subtree> = step
+        .premises
+        .iter()
+        .map(|it| subtree(it, obligations, depth + 1))
+        .collect();
     let has_open_obligation =
         standings.iter().any(Standing::is_open) || premises.iter().any(|it| it.has_open_obligation);
     let triple = html! {
@@ -54,5 +64,8 @@ fn subtree(step: &Inference, obligations: &[ObligationReport], depth: usize) -> 
             details open[has_open_obligation || depth < OPEN_DEPTH] { summary { (triple) } (inner) }
         }
     };
-    Subtree { markup, has_open_obligation }
+    Subtree {
+        markup,
+        has_open_obligation,
+    }
 }

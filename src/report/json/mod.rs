@@ -17,7 +17,12 @@ const SCHEMA: u32 = 1;
 
 /// A report on one line. It has a `proof` if the outcome has one.
 pub fn line(report: &Report) -> String {
-    let Report { file, sources, outcome, seconds } = report;
+    let Report {
+        file,
+        sources,
+        outcome,
+        seconds,
+    } = report;
     let file = File {
         schema: SCHEMA,
         file,
@@ -25,14 +30,28 @@ pub fn line(report: &Report) -> String {
         seconds: (seconds * 1e4).round() / 1e4,
         roots: outcome.roots,
         integers: (outcome.integers == Integers::Bits32).then_some(32),
-        obligations: outcome.obligations.iter().map(|it| Obligation::new(sources, it)).collect(),
-        counterexample: outcome.counterexample.as_ref().map(|it| Counterexample::new(sources, it)),
+        obligations: outcome
+            .obligations
+            .iter()
+            .map(|it| Obligation::new(sources, it))
+            .collect(),
+        counterexample: outcome
+            .counterexample
+            .as_ref()
+            .map(|it| Counterexample::new(sources, it)),
         weakness: outcome.cti.as_ref().map(|it| Weakness::new(sources, it)),
-        also_false: outcome.also_false.iter().map(|it| Counterexample::new(sources, it)).collect(),
+        also_false: outcome
+            .also_false
+            .iter()
+            .map(|it| Counterexample::new(sources, it))
+            .collect(),
         vacuous: outcome.vacuous.as_deref(),
         gave_up: outcome.gave_up.as_deref(),
         inferred: (outcome.inferred.iter())
-            .map(|it| Inferred { place: Place::new(sources, it.loop_span), clauses: &it.clauses })
+            .map(|it| Inferred {
+                place: Place::new(sources, it.loop_span),
+                clauses: &it.clauses,
+            })
             .collect(),
         diagnostics: (outcome.diagnostics.iter())
             .map(|it| Diagnostic {
@@ -79,8 +98,13 @@ struct Place<'a> {
 impl<'a> Place<'a> {
     fn new(sources: &'a Sources, span: Span) -> Self {
         let at = sources.position(span);
-        let source = (span.source != SourceId::FILE).then(|| sources.get(span.source).name.as_str());
-        Place { line: at.line, column: at.column, source }
+        let source =
+            (span.source != SourceId::FILE).then(|| sources.get(span.source).name.as_str());
+        Place {
+            line: at.line,
+            column: at.column,
+            source,
+        }
     }
 }
 
@@ -93,7 +117,10 @@ struct Quote<'a> {
 
 impl<'a> Quote<'a> {
     fn new(sources: &'a Sources, span: Span) -> Self {
-        Quote { place: Place::new(sources, span), text: words::quote(sources, span) }
+        Quote {
+            place: Place::new(sources, span),
+            text: words::quote(sources, span),
+        }
     }
 }
 
@@ -120,7 +147,11 @@ impl<'a> Obligation<'a> {
             moment: &obligation.moment,
             holds_up_to: obligation.holds_up_to,
             conjunct: obligation.conjunct.map(|span| Quote::new(sources, span)),
-            reason: if let Status::Unknown(reason) = &obligation.status { Some(reason) } else { None },
+            reason: if let Status::Unknown(reason) = &obligation.status {
+                Some(reason)
+            } else {
+                None
+            },
         }
     }
 }

@@ -11,8 +11,14 @@ pub struct Proof<'a> {
 
 impl<'a> Proof<'a> {
     pub fn new(proof: &'a verify::Proof) -> Self {
-        let definitions = proof.definitions.iter().map(|it| Definition { name: &it.name, text: &it.text });
-        Proof { tree: Inference::new(&proof.root), definitions: definitions.collect() }
+        let definitions = proof.definitions.iter().map(|it| Definition {
+            name: &it.name,
+            text: &it.text,
+        });
+        Proof {
+            tree: Inference::new(&proof.root),
+            definitions: definitions.collect(),
+        }
     }
 }
 

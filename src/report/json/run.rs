@@ -19,8 +19,14 @@ struct Items<'a> {
 impl<'a> Items<'a> {
     fn new(nodes: &'a [(String, NodeId)], edges: &'a [(String, EdgeId)]) -> Self {
         Items {
-            nodes: nodes.iter().map(|(name, id)| (name.as_str(), id.0)).collect(),
-            edges: edges.iter().map(|(name, id)| (name.as_str(), id.0)).collect(),
+            nodes: nodes
+                .iter()
+                .map(|(name, id)| (name.as_str(), id.0))
+                .collect(),
+            edges: edges
+                .iter()
+                .map(|(name, id)| (name.as_str(), id.0))
+                .collect(),
         }
     }
 }
@@ -40,7 +46,11 @@ fn steps(trace: &verify::Trace) -> Vec<Step<'_>> {
         rule: &step.rule,
         graph: step.after.to_string(),
         matched: Items::new(&step.nodes, &step.edges),
-        values: step.values.iter().map(|(name, value)| (name.as_str(), value.to_string())).collect(),
+        values: step
+            .values
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.to_string()))
+            .collect(),
     })
     .collect()
 }
@@ -63,8 +73,14 @@ impl<'a> Violation<'a> {
             Fault::Fails { .. } => "succeeds",
             Fault::Diverges { .. } | Fault::NoMeasure { .. } => "terminates",
             Fault::MeasureStays { .. } => "decreases",
-            Fault::Error { error: RuleError::DivisionByZero, .. } => "division",
-            Fault::Error { error: RuleError::Overflow, .. } => "overflow",
+            Fault::Error {
+                error: RuleError::DivisionByZero,
+                ..
+            } => "division",
+            Fault::Error {
+                error: RuleError::Overflow,
+                ..
+            } => "overflow",
             Fault::GivesResult(_) => "fails",
             Fault::Lemma(_) => "lemma",
         };
@@ -75,7 +91,12 @@ impl<'a> Violation<'a> {
             .into_iter()
             .flat_map(|it| &it.values)
             .map(|(term, value)| (term.as_str(), value.as_str()));
-        Violation { violates, at, culprits: Items::new(nodes, edges), values: values.collect() }
+        Violation {
+            violates,
+            at,
+            culprits: Items::new(nodes, edges),
+            values: values.collect(),
+        }
     }
 }
 
@@ -98,7 +119,8 @@ impl<'a> Counterexample<'a> {
         Counterexample {
             violation: Violation::new(sources, fault),
             input: trace.start.to_string(),
-            output: matches!(fault, Fault::Ensures(_) | Fault::GivesResult(_)).then(|| trace.end.to_string()),
+            output: matches!(fault, Fault::Ensures(_) | Fault::GivesResult(_))
+                .then(|| trace.end.to_string()),
             steps: steps(trace),
             reached: trace.end.to_string(),
             repeats: match fault {

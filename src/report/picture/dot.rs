@@ -14,7 +14,10 @@ pub fn dot(picture: &Picture) -> String {
     );
     for node in &picture.scene.nodes {
         let (id, look) = (node.id.0, &node.look);
-        let note = look.names.as_ref().map_or(id.to_string(), |names| format!("{names} {id}"));
+        let note = look
+            .names
+            .as_ref()
+            .map_or(id.to_string(), |names| format!("{names} {id}"));
         let mut attributes = vec![
             label(look),
             format!("xlabel={}", quoted(&note)),
@@ -22,8 +25,11 @@ pub fn dot(picture: &Picture) -> String {
             format!("pos=\"{:.0},{:.0}!\"", node.centre.x, -node.centre.y),
         ];
         attributes.extend(node.root.then(|| "peripheries=2".into()));
-        attributes
-            .extend(look.names.as_ref().map(|_| format!("color=\"{}\", penwidth=2.5", picture.highlight)));
+        attributes.extend(
+            look.names
+                .as_ref()
+                .map(|_| format!("color=\"{}\", penwidth=2.5", picture.highlight)),
+        );
         out += &format!("  n{id} [{}];\n", attributes.join(", "));
     }
     for edge in &picture.scene.edges {
@@ -41,16 +47,34 @@ pub fn dot(picture: &Picture) -> String {
                 picture.highlight
             )
         }));
-        out += &format!("  n{} -> n{} [{}];\n", edge.source.0, edge.target.0, attributes.join(", "));
+        out += &format!(
+            "  n{} -> n{} [{}];\n",
+            edge.source.0,
+            edge.target.0,
+            attributes.join(", ")
+        );
     }
     out + "}\n"
 }
 
 fn label(look: &Look) -> String {
-    format!("label={}", quoted(if look.label.is_empty() { "" } else { &look.list }))
+    format!(
+        "label={}",
+        quoted(if look.label.is_empty() {
+            ""
+        } else {
+            &look.list
+        })
+    )
 }
 
 /// Graphviz reads both backslash escapes and HTML entities in a label.
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
+    format!(
+        "\"{}\"",
+        printable(text)
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+    )
 }

@@ -91,15 +91,30 @@ pub struct Bounds {
 impl Bounds {
     pub fn around(points: impl Iterator<Item = Point>) -> Bounds {
         let widen = |(low, high): (Point, Point), (p, _): (Point, Point)| {
-            (Point::new(low.x.min(p.x), low.y.min(p.y)), Point::new(high.x.max(p.x), high.y.max(p.y)))
+            (
+                Point::new(low.x.min(p.x), low.y.min(p.y)),
+                Point::new(high.x.max(p.x), high.y.max(p.y)),
+            )
         };
-        let (low, high) = points.map(|point| (point, point)).reduce(widen).unwrap_or_default();
-        Bounds { corner: low, size: high - low }
+        let (low, high) = points
+            .map(|point| (point, point))
+            .reduce(widen)
+            .unwrap_or_default();
+        Bounds {
+            corner: low,
+            size: high - low,
+        }
     }
 
     /// With a margin, and at least room for the remark on an empty graph.
     pub fn padded(self) -> Bounds {
-        let size = Point::new((self.size.x + 32.0).max(180.0), (self.size.y + 32.0).max(90.0));
-        Bounds { corner: self.corner - (size - self.size) * 0.5, size }
+        let size = Point::new(
+            (self.size.x + 32.0).max(180.0),
+            (self.size.y + 32.0).max(90.0),
+        );
+        Bounds {
+            corner: self.corner - (size - self.size) * 0.5,
+            size,
+        }
     }
 }

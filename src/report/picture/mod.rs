@@ -33,8 +33,17 @@ pub fn pictures(frames: &[Frame]) -> Vec<Picture> {
     let scenes = scenes(&mut Vec::from_iter(frames.iter().map(Sketch::of_frame)));
     let bounds = Bounds::around(scenes.iter().flat_map(Scene::extremes)).padded();
     let picture = |(frame, scene): (&Frame, Scene)| {
-        let highlight = if frame.role == Role::Last { "#d6249f" } else { "#f0a500" };
-        Picture { heading: frame.heading(), highlight, scene, bounds }
+        let highlight = if frame.role == Role::Last {
+            "#d6249f"
+        } else {
+            "#f0a500"
+        };
+        Picture {
+            heading: frame.heading(),
+            highlight,
+            scene,
+            bounds,
+        }
     };
     frames.iter().zip(scenes).map(picture).collect()
 }
@@ -42,13 +51,20 @@ pub fn pictures(frames: &[Frame]) -> Vec<Picture> {
 fn scenes(sketches: &mut [Sketch]) -> Vec<Scene> {
     sketch::abbreviate(sketches);
     let places = layout::place(sketches, scene::spacing(sketches));
-    sketches.iter().map(|sketch| Scene::new(sketch, &places)).collect()
+    sketches
+        .iter()
+        .map(|sketch| Scene::new(sketch, &places))
+        .collect()
 }
 
 /// A rule as SVG: its left graph, an arrow, its right graph, and its condition below.
 pub fn rule(rule: &Rule) -> Markup {
     let condition = rule.condition.to_string();
-    svg::rule(&rule.name, &scenes(&mut Sketch::of_rule(rule)), (condition != "true").then_some(&condition))
+    svg::rule(
+        &rule.name,
+        &scenes(&mut Sketch::of_rule(rule)),
+        (condition != "true").then_some(&condition),
+    )
 }
 
 /// The field draws `any` in magenta.
@@ -85,29 +101,54 @@ mod tests {
         (0..nodes).for_each(|id| graph.set_node(NodeId(id), Node::default()));
         for &(source, target) in edges {
             let (source, target) = (NodeId(source), NodeId(target));
-            graph.add_edge(Edge { source, target, list: List::default(), mark: Mark::None });
+            graph.add_edge(Edge {
+                source,
+                target,
+                list: List::default(),
+                mark: Mark::None,
+            });
         }
         graph
     }
 
     fn draw(graphs: &[Graph]) -> Vec<Picture> {
-        pictures(&graphs.iter().map(|graph| Frame::new(Role::First, "input", graph)).collect_vec())
+        pictures(
+            &graphs
+                .iter()
+                .map(|graph| Frame::new(Role::First, "input", graph))
+                .collect_vec(),
+        )
     }
 
     #[test]
     fn nodes_stay_in_place_and_apart() {
         let star = (1..9).map(|leaf| (0, leaf)).collect_vec();
         let drawn = draw(&[graph(2, &[]), graph(12, &star)]);
-        let [few, many] = [0, 1].map(|at| drawn[at].scene.nodes.iter().map(|node| node.centre).collect_vec());
+        let [few, many] = [0, 1].map(|at| {
+            drawn[at]
+                .scene
+                .nodes
+                .iter()
+                .map(|node| node.centre)
+                .collect_vec()
+        });
         assert_eq!(few, many[..2]);
-        assert!(many.iter().tuple_combinations().all(|(a, b)| (*a - *b).length() > 60.0));
+        assert!(
+            many.iter()
+                .tuple_combinations()
+                .all(|(a, b)| (*a - *b).length() > 60.0)
+        );
     }
 
     #[test]
     fn loops_and_parallel_edges_are_apart() {
         let drawn = draw(&[graph(2, &[(0, 1), (1, 0), (0, 1), (0, 0), (0, 0), (0, 0)])]);
         let middles = drawn[0].scene.edges.iter().map(|edge| edge.curve.at(0.5));
-        assert!(middles.tuple_combinations().all(|(a, b)| (a - b).length() > 20.0));
+        assert!(
+            middles
+                .tuple_combinations()
+                .all(|(a, b)| (a - b).length() > 20.0)
+        );
     }
 
     #[test]
@@ -117,10 +158,21 @@ mod tests {
         });
         let mut graph = Graph::default();
         for text in texts {
-            graph.add_node(Node { list: List::from_iter([Value::Str(text.into())]), ..Node::default() });
+            graph.add_node(Node {
+                list: List::from_iter([Value::Str(text.into())]),
+                ..Node::default()
+            });
         }
-        let labels = draw(&[graph])[0].scene.nodes.iter().map(|it| it.look.label.clone()).collect_vec();
-        assert!(labels.iter().all_unique() && labels.iter().all(|it| it.contains('…')), "{labels:?}");
+        let labels = draw(&[graph])[0]
+            .scene
+            .nodes
+            .iter()
+            .map(|it| it.look.label.clone())
+            .collect_vec();
+        assert!(
+            labels.iter().all_unique() && labels.iter().all(|it| it.contains('…')),
+            "{labels:?}"
+        );
     }
 
     #[test]
@@ -133,8 +185,15 @@ mod tests {
             .filter(|it| it.has_tag_name("text"))
             .filter_map(|it| it.text())
             .collect_vec();
-        assert_eq!(texts, ["i", "n1", "n2", "5", "e7", "i + 1", "n1", "where i > 0"]);
-        assert_eq!(svg.matches("<polygon").count(), 2, "a bidirectional edge has two heads");
+        assert_eq!(
+            texts,
+            ["i", "n1", "n2", "5", "e7", "i + 1", "n1", "where i > 0"]
+        );
+        assert_eq!(
+            svg.matches("<polygon").count(),
+            2,
+            "a bidirectional edge has two heads"
+        );
         assert_eq!(svg.matches(node_colour(MarkTest::Any)).count(), 2);
     }
 
@@ -142,16 +201,35 @@ mod tests {
     fn marks_roots_and_labels_follow_the_conventions() {
         let mut graph = graph(1, &[]);
         let list = List::from_iter([Value::Str("<b>&\\N".into())]);
-        graph.set_node(NodeId(0), Node { list, mark: Mark::Red, root: true });
-        let edge = Edge { source: NodeId(0), target: NodeId(0), list: List::default(), mark: Mark::Dashed };
+        graph.set_node(
+            NodeId(0),
+            Node {
+                list,
+                mark: Mark::Red,
+                root: true,
+            },
+        );
+        let edge = Edge {
+            source: NodeId(0),
+            target: NodeId(0),
+            list: List::default(),
+            mark: Mark::Dashed,
+        };
         graph.set_edge(EdgeId(0), edge);
         let picture = &draw(&[graph])[0];
         let (svg, dot) = (svg(picture).into_string(), dot(picture));
         assert_eq!(svg.matches("<ellipse").count(), 2);
-        assert!(svg.contains("stroke-dasharray") && svg.contains("&quot;&lt;b&gt;&amp;\\N&quot;"), "{svg}");
-        assert!(dot.contains("peripheries=2") && dot.contains("style=dashed"), "{dot}");
         assert!(
-            dot.contains(r#"label="\"<b>&amp;\\N\"""#) && dot.contains(node_colour(MarkTest::Is(Mark::Red))),
+            svg.contains("stroke-dasharray") && svg.contains("&quot;&lt;b&gt;&amp;\\N&quot;"),
+            "{svg}"
+        );
+        assert!(
+            dot.contains("peripheries=2") && dot.contains("style=dashed"),
+            "{dot}"
+        );
+        assert!(
+            dot.contains(r#"label="\"<b>&amp;\\N\"""#)
+                && dot.contains(node_colour(MarkTest::Is(Mark::Red))),
             "{dot}"
         );
     }

@@ -51,10 +51,14 @@ pub fn width(text: &str) -> f64 {
 /// That of an edge's label, with its names before it.
 pub fn label_width(look: &Look) -> f64 {
     width(&look.label)
-        + look
-            .names
-            .as_deref()
-            .map_or(0.0, |names| width(names) + if look.label.is_empty() { 0.0 } else { CHARACTER })
+        + look.names.as_deref().map_or(0.0, |names| {
+            width(names)
+                + if look.label.is_empty() {
+                    0.0
+                } else {
+                    CHARACTER
+                }
+        })
 }
 
 fn half_width(look: &Look) -> f64 {
@@ -63,8 +67,14 @@ fn half_width(look: &Look) -> f64 {
 
 /// The distance between neighbours that leaves room for all labels.
 pub fn spacing(sketches: &[Sketch]) -> f64 {
-    let nodes = sketches.iter().flat_map(|it| it.nodes.values()).map(|node| half_width(&node.look));
-    let edges = sketches.iter().flat_map(|it| &it.edges).map(|edge| width(&edge.look.label));
+    let nodes = sketches
+        .iter()
+        .flat_map(|it| it.nodes.values())
+        .map(|node| half_width(&node.look));
+    let edges = sketches
+        .iter()
+        .flat_map(|it| &it.edges)
+        .map(|edge| width(&edge.look.label));
     2.0 * nodes.fold(RADIUS, f64::max) + edges.fold(30.0, f64::max) + 60.0
 }
 
@@ -73,10 +83,20 @@ impl Scene {
         let mut nodes: BTreeMap<NodeId, NodeShape> = BTreeMap::new();
         for (&id, node) in &sketch.nodes {
             let gap = if node.root { ROOT_GAP } else { 0.0 };
-            let (centre, radii) = (places[&id], Point::new(half_width(&node.look) + gap, RADIUS + gap));
+            let (centre, radii) = (
+                places[&id],
+                Point::new(half_width(&node.look) + gap, RADIUS + gap),
+            );
             nodes.insert(
                 id,
-                NodeShape { id, look: node.look.clone(), root: node.root, centre, radii, note_at: centre },
+                NodeShape {
+                    id,
+                    look: node.look.clone(),
+                    root: node.root,
+                    centre,
+                    radii,
+                    note_at: centre,
+                },
             );
         }
         let mut bundles: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -98,13 +118,25 @@ impl Scene {
                 let (mut curve, label_at) = if low == high {
                     self_loop(from, free, lane, bundle.len(), text)
                 } else {
-                    arc(from, to, detour + LANE * (lane as f64 - (bundle.len() - 1) as f64 / 2.0), lane)
+                    arc(
+                        from,
+                        to,
+                        detour + LANE * (lane as f64 - (bundle.len() - 1) as f64 / 2.0),
+                        lane,
+                    )
                 };
                 for (node, leaves) in [(from, curve.0[0]), (to, curve.0[3])] {
-                    taken.entry(node.id).or_default().push((leaves - node.centre).angle());
+                    taken
+                        .entry(node.id)
+                        .or_default()
+                        .push((leaves - node.centre).angle());
                 }
                 // The identifier stands beside the curve, toward the end that the label leaves free.
-                let along = if lane.is_multiple_of(2) || low == high { 0.8 } else { 0.2 };
+                let along = if lane.is_multiple_of(2) || low == high {
+                    0.8
+                } else {
+                    0.2
+                };
                 let aside = (curve.at(along + 0.01) - curve.at(along)).unit().normal();
                 let note_at = curve.at(along)
                     + Point::new(aside.x * (width(&edge.look.id) / 2.0 + 5.0), aside.y * 10.0);
@@ -126,7 +158,10 @@ impl Scene {
             let direction = Point::towards(freest(taken.get(&node.id), FRAC_PI_2));
             node.note_at = beside(node.border(direction), direction, node.note_width());
         }
-        Scene { nodes: nodes.into_values().collect(), edges }
+        Scene {
+            nodes: nodes.into_values().collect(),
+            edges,
+        }
     }
 
     /// Points whose bounding box holds all that is drawn.
@@ -135,11 +170,20 @@ impl Scene {
         let mut points = Vec::new();
         for node in &self.nodes {
             points.extend(corners(node.centre, node.radii));
-            points.extend(corners(node.note_at, Point::new(node.note_width() / 2.0, 6.0)));
+            points.extend(corners(
+                node.note_at,
+                Point::new(node.note_width() / 2.0, 6.0),
+            ));
         }
         for edge in &self.edges {
-            points.extend(corners(edge.label_at, Point::new(label_width(&edge.look) / 2.0, 6.0)));
-            points.extend(corners(edge.note_at, Point::new(width(&edge.look.id) / 2.0, 6.0)));
+            points.extend(corners(
+                edge.label_at,
+                Point::new(label_width(&edge.look) / 2.0, 6.0),
+            ));
+            points.extend(corners(
+                edge.note_at,
+                Point::new(width(&edge.look.id) / 2.0, 6.0),
+            ));
             points.extend([0.25, 0.5, 0.75].map(|t| edge.curve.at(t)));
         }
         points
@@ -153,7 +197,12 @@ impl NodeShape {
     }
 
     fn note_width(&self) -> f64 {
-        width(&self.look.id) + self.look.names.as_deref().map_or(0.0, |names| width(names) + 4.0)
+        width(&self.look.id)
+            + self
+                .look
+                .names
+                .as_deref()
+                .map_or(0.0, |names| width(names) + 4.0)
     }
 }
 
@@ -165,20 +214,32 @@ fn beside(point: Point, direction: Point, width: f64) -> Point {
 /// Of eight directions, the first from `preferred` on that is well clear of those taken, or else the clearest.
 fn freest(taken: Option<&Vec<f64>>, preferred: f64) -> f64 {
     let crowding = |angle: &f64| {
-        let nearness = taken.into_iter().flatten().map(|other| (angle - other).cos());
+        let nearness = taken
+            .into_iter()
+            .flatten()
+            .map(|other| (angle - other).cos());
         (nearness.fold(0.3, f64::max) * 100.0) as i64
     };
     let turns = [0.0, 4.0, 1.0, -1.0, 3.0, -3.0, 2.0, -2.0];
-    turns.map(|turn| preferred + turn * FRAC_PI_4).into_iter().min_by_key(crowding).unwrap_or(preferred)
+    turns
+        .map(|turn| preferred + turn * FRAC_PI_4)
+        .into_iter()
+        .min_by_key(crowding)
+        .unwrap_or(preferred)
 }
 
 /// How far an edge must bend to pass the nodes that lie on its straight way.
-fn detour<'a>(from: &NodeShape, to: &NodeShape, mut nodes: impl Iterator<Item = &'a NodeShape>) -> f64 {
+fn detour<'a>(
+    from: &NodeShape,
+    to: &NodeShape,
+    mut nodes: impl Iterator<Item = &'a NodeShape>,
+) -> f64 {
     let way = to.centre - from.centre;
     let aside = nodes.find_map(|node| {
         let offset = node.centre - from.centre;
         let (along, aside) = (offset.dot(way.unit()), offset.dot(way.unit().normal()));
-        (along > RADIUS && along < way.length() - RADIUS && aside.abs() < RADIUS + 10.0).then_some(aside)
+        (along > RADIUS && along < way.length() - RADIUS && aside.abs() < RADIUS + 10.0)
+            .then_some(aside)
     });
     aside.map_or(0.0, |aside| aside - 3.0 * RADIUS * aside.signum())
 }
@@ -187,10 +248,21 @@ fn detour<'a>(from: &NodeShape, to: &NodeShape, mut nodes: impl Iterator<Item = 
 fn arc(from: &NodeShape, to: &NodeShape, bend: f64, lane: usize) -> (Curve, Point) {
     let way = to.centre - from.centre;
     let shift = way.unit().normal() * (bend * 1.15);
-    let (near, far) = (from.centre + way * 0.36 + shift, from.centre + way * 0.64 + shift);
-    let curve = Curve([from.border(near - from.centre), near, far, to.border(far - to.centre)]);
+    let (near, far) = (
+        from.centre + way * 0.36 + shift,
+        from.centre + way * 0.64 + shift,
+    );
+    let curve = Curve([
+        from.border(near - from.centre),
+        near,
+        far,
+        to.border(far - to.centre),
+    ]);
     // Labels avoid the middle, where edges tend to cross. Those of parallel edges alternate between its two sides.
-    (curve, curve.at(if lane.is_multiple_of(2) { 0.38 } else { 0.62 }))
+    (
+        curve,
+        curve.at(if lane.is_multiple_of(2) { 0.38 } else { 0.62 }),
+    )
 }
 
 /// The loops of a node fan out around the direction `free`, in rings of growing size.

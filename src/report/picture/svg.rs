@@ -18,7 +18,14 @@ const ARROW_WIDTH: f64 = 76.0;
 const LONGEST_CONDITION: usize = 100;
 
 /// It defines no identifiers, so any number can share a page.
-pub fn svg(Picture { heading, highlight, scene, bounds }: &Picture) -> Markup {
+pub fn svg(
+    Picture {
+        heading,
+        highlight,
+        scene,
+        bounds,
+    }: &Picture,
+) -> Markup {
     let middle = bounds.corner + bounds.size * 0.5;
     document(
         heading,
@@ -47,7 +54,9 @@ pub fn rule(name: &str, sides: &[Scene], condition: Option<&String>) -> Markup {
                 at(14.0, 0.0),
                 at(5.0, 8.0)
             );
-            parts.push(html! { path.arrow d=(arrow) fill="none" stroke="#222" stroke-width="1.5" {} });
+            parts.push(
+                html! { path.arrow d=(arrow) fill="none" stroke="#222" stroke-width="1.5" {} },
+            );
             right += ARROW_WIDTH;
         }
         let Bounds { corner, size } = Bounds::around(scene.extremes().into_iter());
@@ -57,10 +66,16 @@ pub fn rule(name: &str, sides: &[Scene], condition: Option<&String>) -> Markup {
         });
         right += size.x.max(16.0);
     }
-    let mut corners = vec![Point::new(0.0, both.corner.y), Point::new(right, both.corner.y + both.size.y)];
-    if let Some(condition) = condition.map(|it| format!("where {}", shorten(it, LONGEST_CONDITION))) {
-        let (at, half) =
-            (Point::new(right / 2.0, corners[1].y + 20.0), Point::new(scene::width(&condition) / 2.0, 4.0));
+    let mut corners = vec![
+        Point::new(0.0, both.corner.y),
+        Point::new(right, both.corner.y + both.size.y),
+    ];
+    if let Some(condition) = condition.map(|it| format!("where {}", shorten(it, LONGEST_CONDITION)))
+    {
+        let (at, half) = (
+            Point::new(right / 2.0, corners[1].y + 20.0),
+            Point::new(scene::width(&condition) / 2.0, 4.0),
+        );
         corners.extend([at - half, at + half]);
         parts.push(text(at, Lettering::Label, html! { (condition) }));
     }
@@ -72,8 +87,13 @@ pub fn rule(name: &str, sides: &[Scene], condition: Option<&String>) -> Markup {
 }
 
 fn document(heading: &str, Bounds { corner, size }: Bounds, content: Markup) -> Markup {
-    let [x, y, width, height] =
-        [corner.x.floor(), corner.y.floor(), size.x.ceil(), size.y.ceil()].map(|it| it as i64);
+    let [x, y, width, height] = [
+        corner.x.floor(),
+        corner.y.floor(),
+        size.x.ceil(),
+        size.y.ceil(),
+    ]
+    .map(|it| it as i64);
     let drawing = html! {
         svg xmlns="http://www.w3.org/2000/svg" viewBox=(format!("{x} {y} {width} {height}")) width=(width)
             height=(height) role="img" font-family="monospace" font-size="13" text-anchor="middle" {
@@ -104,7 +124,14 @@ fn graph(scene: &Scene, highlight: &str) -> Markup {
 }
 
 fn node(shape: &NodeShape, highlight: &str) -> Markup {
-    let NodeShape { look, root, centre, radii, note_at, .. } = shape;
+    let NodeShape {
+        look,
+        root,
+        centre,
+        radii,
+        note_at,
+        ..
+    } = shape;
     let (cx, cy) = (pixels(centre.x), pixels(centre.y));
     let disc = |inset: f64, fill: &str| {
         html! {
@@ -128,14 +155,22 @@ fn node(shape: &NodeShape, highlight: &str) -> Markup {
 }
 
 fn edge(shape: &EdgeShape, highlight: &str) -> Markup {
-    let EdgeShape { look, curve, bidirectional, .. } = shape;
+    let EdgeShape {
+        look,
+        curve,
+        bidirectional,
+        ..
+    } = shape;
     let [start, near, far, tip] = curve.0;
     let head = |tip: Point, behind: f64| {
         let back = (curve.at(behind) - tip).unit();
         let (base, wing) = (tip + back * 10.0, back.normal() * 4.2);
         format!("{tip} {} {}", base + wing, base - wing)
     };
-    let line = format!("M{start} C{near} {far} {}", tip + (curve.at(0.92) - tip).unit() * 5.0);
+    let line = format!(
+        "M{start} C{near} {far} {}",
+        tip + (curve.at(0.92) - tip).unit() * 5.0
+    );
     let colour = edge_colour(look.mark);
     let dashes = look.is_dashed().then_some("6 4");
     html! {

@@ -31,11 +31,20 @@ const PIECES_PER_ROW: usize = 200;
 
 /// A document that `pdflatex` compiles.
 pub fn latex(report: &Report, proof: &Proof) -> String {
-    let mut builder = Builder { obligations: &report.outcome.obligations, ..Builder::default() };
+    let mut builder = Builder {
+        obligations: &report.outcome.obligations,
+        ..Builder::default()
+    };
     let mut pending = VecDeque::from([builder.inference(&proof.root)]);
-    let verdict = [words::verdict(report.outcome.verdict), &words::remarks(report)];
+    let verdict = [
+        words::verdict(report.outcome.verdict),
+        &words::remarks(report),
+    ];
     let verdict = sentence(&verdict.iter().filter(|part| !part.is_empty()).join(", "));
-    let mut out = format!("{PREAMBLE}\\section*{{Proof tree of {}}}\n", code(&report.file));
+    let mut out = format!(
+        "{PREAMBLE}\\section*{{Proof tree of {}}}\n",
+        code(&report.file)
+    );
     out += &format!("Verdict: {verdict}.\n\n\\footnotesize\n");
     let mut number = 0;
     while let Some(tree) = pending.pop_front() {
@@ -69,7 +78,11 @@ enum Shape {
 
 impl Tree {
     fn elsewhere(trees: Vec<Tree>) -> Tree {
-        Tree { width: REFERENCE_WIDTH * trees.len().min(2), height: 1, shape: Shape::Elsewhere(trees) }
+        Tree {
+            width: REFERENCE_WIDTH * trees.len().min(2),
+            height: 1,
+            shape: Shape::Elsewhere(trees),
+        }
     }
 
     /// Writes a part of subtree `number`, and queues the subtrees that it names.
@@ -84,12 +97,18 @@ impl Tree {
                 };
                 pending.extend(trees);
             }
-            Shape::Rule { label, conclusion, premises } => {
+            Shape::Rule {
+                label,
+                conclusion,
+                premises,
+            } => {
                 let rule = RULES[premises.len().max(1) - 1];
                 if premises.is_empty() {
                     *out += "\\AxiomC{}\n";
                 }
-                premises.into_iter().for_each(|premise| premise.write(out, pending, number));
+                premises
+                    .into_iter()
+                    .for_each(|premise| premise.write(out, pending, number));
                 *out += &format!("\\LeftLabel{{{label}}}\n\\{rule}InfC{{{conclusion}}}\n");
             }
         }
@@ -97,7 +116,11 @@ impl Tree {
 }
 
 fn row_width(trees: &[Tree]) -> usize {
-    trees.iter().map(|tree| tree.width + GAP).sum::<usize>().saturating_sub(GAP)
+    trees
+        .iter()
+        .map(|tree| tree.width + GAP)
+        .sum::<usize>()
+        .saturating_sub(GAP)
 }
 
 /// Moves premises elsewhere, the widest first, until the rest fit.
@@ -105,11 +128,19 @@ fn fit(premises: Vec<Tree>, room: usize) -> Vec<Tree> {
     if premises.len() > RULES.len() {
         return vec![Tree::elsewhere(premises)];
     }
-    let lower = |tree: Tree| if tree.height >= PAGE_HEIGHT { Tree::elsewhere(vec![tree]) } else { tree };
+    let lower = |tree: Tree| {
+        if tree.height >= PAGE_HEIGHT {
+            Tree::elsewhere(vec![tree])
+        } else {
+            tree
+        }
+    };
     let mut premises: Vec<Tree> = premises.into_iter().map(lower).collect();
     while row_width(&premises) > room {
         let widest = premises.iter().position_max_by_key(|tree| tree.width);
-        let Some(widest) = widest.filter(|at| premises[*at].width > REFERENCE_WIDTH) else { break };
+        let Some(widest) = widest.filter(|at| premises[*at].width > REFERENCE_WIDTH) else {
+            break;
+        };
         let tree = premises.remove(widest);
         premises.insert(widest, Tree::elsewhere(vec![tree]));
     }
@@ -138,17 +169,28 @@ fn inline<'a>(
     if text.len() <= LONGEST_INLINE {
         (set(text), text.len())
     } else {
-        (format!("${letter}_{{{}}}$", long.insert_full(text).0 + 1), 4)
+        (
+            format!("${letter}_{{{}}}$", long.insert_full(text).0 + 1),
+            4,
+        )
     }
 }
 
 impl<'a> Builder<'a> {
     fn assertion(&mut self, text: &'a str) -> Set {
-        inline(text, |text| assertion(text).join(" "), 'A', &mut self.long_assertions)
+        inline(
+            text,
+            |text| assertion(text).join(" "),
+            'A',
+            &mut self.long_assertions,
+        )
     }
 
     fn inference(&mut self, inference: &'a Inference) -> Tree {
-        let (pre, post) = (self.assertion(&inference.pre), self.assertion(&inference.post));
+        let (pre, post) = (
+            self.assertion(&inference.pre),
+            self.assertion(&inference.post),
+        );
         let command = inline(&inference.command, code, 'P', &mut self.long_commands);
         let conclusion = format!("\\{{{}\\}} {} \\{{{}\\}}", pre.0, command.0, post.0);
         let mut label = format!("[{}]", prose(&inference.rule));
@@ -157,53 +199,97 @@ impl<'a> Builder<'a> {
         }
         let label_width = inference.rule.len() + 6;
 
-        let mut premises: Vec<Tree> =
-            inference.premises.iter().map(|premise| self.inference(premise)).collect();
-        premises.extend(inference.implications.iter().map(|implication| self.implication(implication)));
+        let mut premises: Vec<Tree> = inference
+            .premises
+            .iter()
+            .map(|premise| self.inference(premise))
+            .collect();
+        premises.extend(
+            inference
+                .implications
+                .iter()
+                .map(|implication| self.implication(implication)),
+        );
         if let Some(at_break) = &inference.breaks {
             let (text, width) = self.assertion(at_break);
             let shape = Shape::Leaf(format!("at \\texttt{{break}}: {text}"));
-            premises.push(Tree { shape, width: width + 10, height: 1 });
+            premises.push(Tree {
+                shape,
+                width: width + 10,
+                height: 1,
+            });
         }
         let premises = fit(premises, PAGE_WIDTH - label_width);
         Tree {
             width: label_width + row_width(&premises).max(pre.1 + command.1 + post.1 + 8),
-            height: 1 + premises.iter().map(|premise| premise.height).max().unwrap_or(0),
-            shape: Shape::Rule { label, conclusion, premises },
+            height: 1 + premises
+                .iter()
+                .map(|premise| premise.height)
+                .max()
+                .unwrap_or(0),
+            shape: Shape::Rule {
+                label,
+                conclusion,
+                premises,
+            },
         }
     }
 
     fn implication(&mut self, implication: &'a Implication) -> Tree {
-        let (premise, conclusion) =
-            (self.assertion(&implication.premise), self.assertion(&implication.conclusion));
+        let (premise, conclusion) = (
+            self.assertion(&implication.premise),
+            self.assertion(&implication.conclusion),
+        );
         let standing = Standing::of(implication, self.obligations);
         self.any_staged |= standing.staged;
-        let arrow = if standing.staged { "\\stackrel{s}{\\Longrightarrow}" } else { "\\Longrightarrow" };
+        let arrow = if standing.staged {
+            "\\stackrel{s}{\\Longrightarrow}"
+        } else {
+            "\\Longrightarrow"
+        };
         let mut text = format!("{} ${arrow}$ {}", premise.0, conclusion.0);
         let mut width = premise.1 + conclusion.1 + 6;
         if let Some(status) = standing.status.filter(|_| standing.is_open()) {
             text += &format!(" \\fbox{{\\textbf{{{}}}}}", words::status(status));
             width += 11;
         }
-        Tree { shape: Shape::Leaf(text), width, height: 1 }
+        Tree {
+            shape: Shape::Leaf(text),
+            width,
+            height: 1,
+        }
     }
 
     fn legend(&self) -> String {
         let reasons = self.reasons.iter().zip(1..);
-        let reasons = reasons
-            .map(|(why, number)| format!("$\\dagger {number}$ Beyond calculus SYN: {}.", sentence(why)));
+        let reasons = reasons.map(|(why, number)| {
+            format!(
+                "$\\dagger {number}$ Beyond calculus SYN: {}.",
+                sentence(why)
+            )
+        });
         let staged = self
             .any_staged
             .then(|| "$\\stackrel{s}{\\Longrightarrow}$ Checked in the staged encoding.".into());
-        reasons.chain(staged).map(|line| format!("\n{line}\n")).collect()
+        reasons
+            .chain(staged)
+            .map(|line| format!("\n{line}\n"))
+            .collect()
     }
 
     fn table(&self, proof: &Proof) -> String {
-        let defined = proof.definitions.iter().map(|it| (assertion(&it.name).join(" "), assertion(&it.text)));
-        let assertions =
-            self.long_assertions.iter().zip(1..).map(|(it, n)| (format!("$A_{{{n}}}$"), assertion(it)));
+        let defined = proof
+            .definitions
+            .iter()
+            .map(|it| (assertion(&it.name).join(" "), assertion(&it.text)));
+        let assertions = self
+            .long_assertions
+            .iter()
+            .zip(1..)
+            .map(|(it, n)| (format!("$A_{{{n}}}$"), assertion(it)));
         let commands = self.long_commands.iter().zip(1..);
-        let commands = commands.map(|(it, n)| (format!("$P_{{{n}}}$"), it.split(' ').map(code).collect()));
+        let commands =
+            commands.map(|(it, n)| (format!("$P_{{{n}}}$"), it.split(' ').map(code).collect()));
         let mut rows = String::new();
         for (mut name, pieces) in defined.chain(assertions).chain(commands) {
             for row in pieces.chunks(PIECES_PER_ROW) {
@@ -234,12 +320,18 @@ mod tests {
     #[test]
     fn a_wide_row_names_a_subtree() {
         let text = document(4);
-        assert!(text.contains("\\QuinaryInfC") && text.contains("\\AxiomC{Subtree 1}"), "{text}");
+        assert!(
+            text.contains("\\QuinaryInfC") && text.contains("\\AxiomC{Subtree 1}"),
+            "{text}"
+        );
     }
 
     #[test]
     fn more_than_five_premises_are_all_named() {
         let text = document(6);
-        assert!(text.contains("\\AxiomC{Subtrees 1 to 7}") && text.contains("*{Subtree 7}"), "{text}");
+        assert!(
+            text.contains("\\AxiomC{Subtrees 1 to 7}") && text.contains("*{Subtree 7}"),
+            "{text}"
+        );
     }
 }

@@ -16,9 +16,15 @@ pub(super) struct Standing<'a> {
 
 impl<'a> Standing<'a> {
     pub fn of(implication: &Implication, obligations: &'a [ObligationReport]) -> Self {
-        let mut behind = implication.obligations.iter().filter_map(|index| obligations.get(*index));
+        let mut behind = implication
+            .obligations
+            .iter()
+            .filter_map(|index| obligations.get(*index));
         Standing {
-            status: behind.clone().map(|obligation| &obligation.status).max_by_key(|status| gravity(status)),
+            status: behind
+                .clone()
+                .map(|obligation| &obligation.status)
+                .max_by_key(|status| gravity(status)),
             staged: behind.any(|obligation| obligation.encoding == Encoding::Staged),
         }
     }
@@ -30,7 +36,11 @@ impl<'a> Standing<'a> {
     /// "valid, staged".
     pub fn remark(&self) -> String {
         let status = self.status.map_or("by its form", words::status);
-        if self.staged { format!("{status}, staged") } else { status.into() }
+        if self.staged {
+            format!("{status}, staged")
+        } else {
+            status.into()
+        }
     }
 }
 
@@ -45,8 +55,16 @@ pub(super) fn gravity(status: &Status) -> u8 {
 
 /// The assertion at a `break` and the reason for leaving calculus SYN, where they apply, one line each.
 pub(super) fn notes(inference: &Inference) -> impl Iterator<Item = String> {
-    let breaks = inference.breaks.iter().map(|at_break| format!("at a break: {at_break}"));
-    breaks.chain(inference.beyond_syn.iter().map(|why| format!("beyond SYN: {why}")))
+    let breaks = inference
+        .breaks
+        .iter()
+        .map(|at_break| format!("at a break: {at_break}"));
+    breaks.chain(
+        inference
+            .beyond_syn
+            .iter()
+            .map(|why| format!("beyond SYN: {why}")),
+    )
 }
 
 /// The tree with its conclusion first, and then what the names in it stand for.
@@ -56,23 +74,59 @@ pub fn text(proof: &Proof, obligations: &[ObligationReport]) -> String {
     if !proof.definitions.is_empty() {
         lines.extend([String::new(), "where".into()]);
     }
-    let width = proof.definitions.iter().map(|definition| definition.name.len()).max().unwrap_or(0);
-    lines.extend(proof.definitions.iter().map(|it| format!("  {:width$} = {}", it.name, it.text)));
+    let width = proof
+        .definitions
+        .iter()
+        .map(|definition| definition.name.len())
+        .max()
+        .unwrap_or(0);
+    lines.extend(
+        proof
+            .definitions
+            .iter()
+            .map(|it| format!("  {:width$} = {}", it.name, it.text)),
+    );
     lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
-fn triple(Inference { rule, pre, command, post, .. }: &Inference) -> String {
+fn triple(
+    Inference {
+        rule,
+        pre,
+        command,
+        post,
+        ..
+    }: &Inference,
+) -> String {
     format!("[{rule}] {{{pre}}} {command} {{{post}}}")
 }
 
-fn branches(inference: &Inference, obligations: &[ObligationReport], indent: &str, lines: &mut Vec<String>) {
+fn branches(
+    inference: &Inference,
+    obligations: &[ObligationReport],
+    indent: &str,
+    lines: &mut Vec<String>,
+) {
     let implications = inference.implications.iter().map(|it| {
-        format!("{}  ==>  {}  ({})", it.premise, it.conclusion, Standing::of(it, obligations).remark())
+        format!(
+            "{}  ==>  {}  ({})",
+            it.premise,
+            it.conclusion,
+            Standing::of(it, obligations).remark()
+        )
     });
-    let leaves = notes(inference).chain(implications).map(|line| (line, None));
-    let mut children = leaves.chain(inference.premises.iter().map(|it| (triple(it), Some(it)))).peekable();
+    let leaves = notes(inference)
+        .chain(implications)
+        .map(|line| (line, None));
+    let mut children = leaves
+        .chain(inference.premises.iter().map(|it| (triple(it), Some(it))))
+        .peekable();
     while let Some((line, premise)) = children.next() {
-        let (fork, stem) = if children.peek().is_some() { ("├─", "│ ") } else { ("└─", "  ") };
+        let (fork, stem) = if children.peek().is_some() {
+            ("├─", "│ ")
+        } else {
+            ("└─", "  ")
+        };
         lines.push(format!("{indent}{fork} {line}"));
         if let Some(premise) = premise {
             branches(premise, obligations, &format!("{indent}{stem} "), lines);

@@ -17,7 +17,10 @@ pub fn code(text: &str) -> String {
 
 /// A sentence that quotes code in backticks.
 pub fn sentence(text: &str) -> String {
-    text.split('`').zip([prose, code].iter().cycle()).map(|(part, set)| set(part)).collect()
+    text.split('`')
+        .zip([prose, code].iter().cycle())
+        .map(|(part, set)| set(part))
+        .collect()
 }
 
 /// Which language the text inside a pair of brackets is in.
@@ -104,14 +107,14 @@ mod tests {
     #[test]
     fn or_is_a_symbol_in_a_formula_and_a_word_in_a_command() {
         let set = assertion("not a or Slp(b or c, p or q)").join(" ");
-        let expected =
-            r"$\neg$\textit{a} $\vee$ Slp(\textit{b} $\vee$ \textit{c}, \texttt{p} \texttt{or} \texttt{q})";
+        let expected = r"$\neg$\textit{a} $\vee$ Slp(\textit{b} $\vee$ \textit{c}, \texttt{p} \texttt{or} \texttt{q})";
         assert_eq!(set, expected);
     }
 
     #[test]
     fn a_string_is_set_as_it_stands() {
-        let expected = r"\texttt{\texttt{\char34}or\ \texttt{\char92}x\texttt{\char37}\texttt{\char34}}";
+        let expected =
+            r"\texttt{\texttt{\char34}or\ \texttt{\char92}x\texttt{\char37}\texttt{\char34}}";
         assert_eq!(assertion(r#""or \x%""#), [expected]);
     }
 }

@@ -31,11 +31,17 @@ impl Bounds {
 
     /// Whether a premise of so many points makes a query of tolerable size.
     pub fn suit(self, points: usize) -> bool {
-        points * (self.nodes + self.edges + self.spare_nodes + self.spare_edges) <= BOUNDED_QUERY_SIZE
+        points * (self.nodes + self.edges + self.spare_nodes + self.spare_edges)
+            <= BOUNDED_QUERY_SIZE
     }
 
     /// Bounds with room for what a run through these points is likely to create.
-    pub fn with_room(flow: &Flow, points: impl Iterator<Item = Point>, nodes: usize, edges: usize) -> Bounds {
+    pub fn with_room(
+        flow: &Flow,
+        points: impl Iterator<Item = Point>,
+        nodes: usize,
+        edges: usize,
+    ) -> Bounds {
         let points: Vec<Point> = points.collect();
         let (new_nodes, new_edges) = created(flow, points.iter().copied(), |so_far| so_far.max(1));
         let is_tiny = nodes + edges <= EXACT_LISTS.0 && points.len() <= EXACT_LISTS.1;
@@ -49,7 +55,11 @@ impl Bounds {
     }
 
     /// Bounds with room for every run whose graphs have at most so many nodes and edges, if that is not too much.
-    pub fn for_all_runs(flow: &Flow, points: impl Iterator<Item = Point>, items: usize) -> Option<Bounds> {
+    pub fn for_all_runs(
+        flow: &Flow,
+        points: impl Iterator<Item = Point>,
+        items: usize,
+    ) -> Option<Bounds> {
         let (spare_nodes, spare_edges) = created(flow, points, |so_far| so_far + items);
         (spare_nodes <= SPARE_NODES && spare_edges <= SPARE_EDGES).then_some(Bounds {
             nodes: items,
@@ -71,17 +81,32 @@ fn created(
     let program = flow.program;
     let mut created = indexmap::IndexMap::<Point, (usize, usize)>::new();
     for point in points {
-        let before = flow[point].parts().into_iter().filter_map(|part| created.get(&part).copied());
-        let (mut new_nodes, mut new_edges) =
-            before.fold((0, 0), |most, counts| (most.0.max(counts.0), most.1.max(counts.1)));
+        let before = flow[point]
+            .parts()
+            .into_iter()
+            .filter_map(|part| created.get(&part).copied());
+        let (mut new_nodes, mut new_edges) = before.fold((0, 0), |most, counts| {
+            (most.0.max(counts.0), most.1.max(counts.1))
+        });
         match flow[point] {
             Assertion::Slp(_, rule) => {
                 let (left, right) = (&program[rule].left, &program[rule].right);
-                new_nodes += right.nodes.iter().filter(|node| left.node(&node.var).is_none()).count();
-                new_edges += right.edges.iter().filter(|edge| left.edge(&edge.var).is_none()).count();
+                new_nodes += right
+                    .nodes
+                    .iter()
+                    .filter(|node| left.node(&node.var).is_none())
+                    .count();
+                new_edges += right
+                    .edges
+                    .iter()
+                    .filter(|edge| left.edge(&edge.var).is_none())
+                    .count();
             }
             Assertion::Head { .. } | Assertion::Cut(_) => {
-                for (kind, new) in [(ItemKind::Node, &mut new_nodes), (ItemKind::Edge, &mut new_edges)] {
+                for (kind, new) in [
+                    (ItemKind::Node, &mut new_nodes),
+                    (ItemKind::Edge, &mut new_edges),
+                ] {
                     if flow.effects_so_far(point).has(kind, Aspect::Created) {
                         *new = at_site(*new);
                     }
@@ -91,5 +116,7 @@ fn created(
         }
         created.insert(point, (new_nodes, new_edges));
     }
-    created.values().fold((0, 0), |most, counts| (most.0.max(counts.0), most.1.max(counts.1)))
+    created.values().fold((0, 0), |most, counts| {
+        (most.0.max(counts.0), most.1.max(counts.1))
+    })
 }

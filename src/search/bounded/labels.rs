@@ -9,9 +9,17 @@ use indexmap::IndexSet;
 /// values that no literal has, equal where the model has them equal.
 pub fn decode(labels: &Labels, data: &[&Datum]) -> Option<Vec<List>> {
     let mut taken = String::new();
-    data.iter().for_each(|datum| collect_text(datum, &mut taken));
-    labels.literals.iter().for_each(|literal| taken.push_str(literal));
-    let mut decoder = Decoder { labels, taken, strangers: IndexSet::new() };
+    data.iter()
+        .for_each(|datum| collect_text(datum, &mut taken));
+    labels
+        .literals
+        .iter()
+        .for_each(|literal| taken.push_str(literal));
+    let mut decoder = Decoder {
+        labels,
+        taken,
+        strangers: IndexSet::new(),
+    };
     let list = |datum: &&Datum| {
         let mut items = Vec::new();
         decoder.items(datum, &mut items)?;
@@ -26,7 +34,9 @@ pub fn decode(labels: &Labels, data: &[&Datum]) -> Option<Vec<List>> {
 fn collect_text(datum: &Datum, text: &mut String) {
     match datum {
         Datum::Text(piece) => text.push_str(piece),
-        Datum::Apply(_, arguments) => arguments.iter().for_each(|argument| collect_text(argument, text)),
+        Datum::Apply(_, arguments) => arguments
+            .iter()
+            .for_each(|argument| collect_text(argument, text)),
         Datum::Int(_) => {}
     }
 }
@@ -40,25 +50,37 @@ struct Decoder<'a> {
 
 impl Decoder<'_> {
     fn items(&mut self, datum: &Datum, items: &mut Vec<Value>) -> Option<()> {
-        let Datum::Apply(name, arguments) = datum else { return None };
+        let Datum::Apply(name, arguments) = datum else {
+            return None;
+        };
         match (name.as_str(), arguments.as_slice()) {
             ("a.int", [Datum::Int(n)]) => items.push(Value::Int(n.clone())),
-            ("l.long", [Datum::Int(code)]) => items.extend([Value::Int(code.clone()), Value::Int(0.into())]),
+            ("l.long", [Datum::Int(code)]) => {
+                items.extend([Value::Int(code.clone()), Value::Int(0.into())])
+            }
             ("a.str", [Datum::Int(code)]) => {
-                let literal = usize::try_from(code).ok().and_then(|at| self.labels.literals.get_index(at));
+                let literal = usize::try_from(code)
+                    .ok()
+                    .and_then(|at| self.labels.literals.get_index(at));
                 items.push(Value::Str(match literal {
                     Some(literal) => literal.clone(),
                     None => self.stand_in(code.to_string())?.to_string().into(),
                 }));
             }
             ("a.str", [Datum::Text(text)]) => {
-                let legal = text
-                    .chars()
-                    .map(|c| if is_character(c) { Some(c) } else { self.stand_in(c.to_string()) });
+                let legal = text.chars().map(|c| {
+                    if is_character(c) {
+                        Some(c)
+                    } else {
+                        self.stand_in(c.to_string())
+                    }
+                });
                 items.push(Value::Str(legal.collect::<Option<String>>()?.into()));
             }
             ("l.nil" | "l.cons" | "seq.empty" | "seq.unit" | "seq.++", _) => {
-                return arguments.iter().try_for_each(|argument| self.items(argument, items));
+                return arguments
+                    .iter()
+                    .try_for_each(|argument| self.items(argument, items));
             }
             _ => return None,
         }
@@ -67,6 +89,9 @@ impl Decoder<'_> {
 
     fn stand_in(&mut self, stranger: String) -> Option<char> {
         let at = self.strangers.insert_full(stranger).0;
-        ('a'..='~').chain('#'..'a').filter(|c| !self.taken.contains(*c)).nth(at)
+        ('a'..='~')
+            .chain('#'..'a')
+            .filter(|c| !self.taken.contains(*c))
+            .nth(at)
     }
 }

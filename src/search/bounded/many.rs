@@ -18,29 +18,56 @@ pub enum Rest {
 impl BoundedQuery<'_> {
     /// Up to so many models, each for another target. Call it in a context of its own.
     pub fn models(&self, prover: &Prover, most: usize) -> Option<(Vec<(usize, Model)>, Rest)> {
-        let Search { encoding, reader, mut formulas, asserted, probes, hits } = self.search()?;
+        let Search {
+            encoding,
+            reader,
+            mut formulas,
+            asserted,
+            probes,
+            hits,
+        } = self.search()?;
         let misses = formulas.extend(hits.into_iter().map(|hit| !hit));
         let script = formulas.script()?;
         let session = Session::read(&script)?;
         let mut solver = session.solver(
-            if misses.len() > 1 { Engine::Incremental } else { Engine::Core },
+            if misses.len() > 1 {
+                Engine::Incremental
+            } else {
+                Engine::Core
+            },
             self.settings(),
             &prover.clock,
         );
         solver.assert(asserted);
         let (mut models, mut answer) = (Vec::new(), prover.charged(&mut solver, &[]));
         for count in 1.. {
-            let Some(values) = (answer == Answer::Sat).then(|| solver.values(probes)).flatten() else {
+            let Some(values) = (answer == Answer::Sat)
+                .then(|| solver.values(probes))
+                .flatten()
+            else {
                 break;
             };
-            let Some(at) = misses.iter().position(|miss| !solver.satisfies(*miss)) else { break };
-            models.extend(reader.read(self, &encoding.symbols().labels, &values).map(|model| (at, model)));
+            let Some(at) = misses.iter().position(|miss| !solver.satisfies(*miss)) else {
+                break;
+            };
+            models.extend(
+                reader
+                    .read(self, &encoding.symbols().labels, &values)
+                    .map(|model| (at, model)),
+            );
             if count == most.min(misses.len()) {
                 return Some((models, Rest::Unasked));
             }
             prover.spend(QUERY_COST);
             answer = solver.assert([misses[at]]).check(&[]);
         }
-        Some((models, if answer == Answer::Unsat { Rest::Impossible } else { Rest::Undecided }))
+        Some((
+            models,
+            if answer == Answer::Unsat {
+                Rest::Impossible
+            } else {
+                Rest::Undecided
+            },
+        ))
     }
 }

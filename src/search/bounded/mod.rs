@@ -18,7 +18,9 @@ use crate::budgets::{SOFT_ROUNDS, SOFT_ROUNDS_ONE_BY_ONE};
 use crate::calculus::{Flow, Point};
 use crate::kernel::{Claim, Encoding, Lookback, Unfit};
 use crate::oracle::{exact_theory, in_theory};
-use crate::smt::{Answer, Bool, Engine, Instantiation, Session, Settings, Sort, Term, and, isolated, or};
+use crate::smt::{
+    Answer, Bool, Engine, Instantiation, Session, Settings, Sort, Term, and, isolated, or,
+};
 pub use bounds::Bounds;
 pub use many::Rest;
 use model::Reader;
@@ -66,10 +68,18 @@ struct Search<'a> {
 impl<'a> BoundedQuery<'a> {
     /// The encoding, with a formula for each target.
     pub fn encode(&self) -> Result<(Encoding<'a, 'a>, Vec<Bool>), Unfit> {
-        let choose = if self.universe.has_short_lists() { ShortLists::theory } else { exact_theory };
+        let choose = if self.universe.has_short_lists() {
+            ShortLists::theory
+        } else {
+            exact_theory
+        };
         in_theory(choose, |theory| {
-            let mut encoding =
-                Encoding::staged(self.flow, self.assumptions.invariants, self.lookback, theory);
+            let mut encoding = Encoding::staged(
+                self.flow,
+                self.assumptions.invariants,
+                self.lookback,
+                theory,
+            );
             let mut hits = Vec::new();
             for (point, target) in self.targets {
                 hits.push(match target {
@@ -96,7 +106,10 @@ impl<'a> BoundedQuery<'a> {
 
     /// Which targets some small run meets. Call it in a context of its own.
     pub fn reachable(&self, prover: &Prover) -> Option<Sifted> {
-        let (mut encoding, hits) = self.encode().ok().filter(|(it, _)| self.universe.is_exact(it))?;
+        let (mut encoding, hits) = self
+            .encode()
+            .ok()
+            .filter(|(it, _)| self.universe.is_exact(it))?;
         let (universe, mut formulas) = (&self.universe, Formulas::default());
         let premises = formulas.extend(universe.premises(&mut encoding, &hits));
         let cases = formulas.cases(hits.iter().map(|hit| universe.ground(hit)));
@@ -110,22 +123,49 @@ impl<'a> BoundedQuery<'a> {
     fn search(&self) -> Option<Search<'a>> {
         let (mut encoding, targets) = self.encode().ok()?;
         let (universe, mut formulas) = (&self.universe, Formulas::default());
-        let hits: Vec<Bool> = targets.iter().map(|_| Term::constant("hit", Sort::Bool).bool()).collect();
+        let hits: Vec<Bool> = targets
+            .iter()
+            .map(|_| Term::constant("hit", Sort::Bool).bool())
+            .collect();
         let reader = Reader::new(&mut encoding, universe, &hits);
         let mut asserted = formulas.extend(universe.premises(&mut encoding, &targets));
         asserted.extend(
-            formulas
-                .extend(hits.iter().zip(&targets).map(|(hit, target)| hit.implies(universe.ground(target)))),
+            formulas.extend(
+                hits.iter()
+                    .zip(&targets)
+                    .map(|(hit, target)| hit.implies(universe.ground(target))),
+            ),
         );
         asserted.push(formulas.push(or(hits.clone())));
         let probes = formulas.push(reader.probes());
-        Some(Search { encoding, reader, formulas, asserted, probes, hits })
+        Some(Search {
+            encoding,
+            reader,
+            formulas,
+            asserted,
+            probes,
+            hits,
+        })
     }
 
     pub fn find(&self, prover: &Prover, polish: Polish) -> Option<Model> {
-        let Search { encoding, reader, mut formulas, asserted, probes, .. } = self.search()?;
-        let soft = if polish == Polish::SmallModel { reader.soft_constraints(&encoding) } else { Vec::new() };
-        let mut soft: Vec<_> = soft.into_iter().map(|constraint| formulas.switch(constraint)).collect();
+        let Search {
+            encoding,
+            reader,
+            mut formulas,
+            asserted,
+            probes,
+            ..
+        } = self.search()?;
+        let soft = if polish == Polish::SmallModel {
+            reader.soft_constraints(&encoding)
+        } else {
+            Vec::new()
+        };
+        let mut soft: Vec<_> = soft
+            .into_iter()
+            .map(|constraint| formulas.switch(constraint))
+            .collect();
         let script = formulas.script()?;
         let settings = self.settings();
         let values = isolated(|| {
@@ -134,9 +174,18 @@ impl<'a> BoundedQuery<'a> {
                 let mut solver = session.solver(Engine::Core, settings, &prover.clock);
                 let assumed: Vec<usize> = soft.iter().map(|switch| switch.on).collect();
                 let answer = solver
-                    .assert(asserted.iter().copied().chain(soft.iter().map(|it| it.guarded)))
+                    .assert(
+                        asserted
+                            .iter()
+                            .copied()
+                            .chain(soft.iter().map(|it| it.guarded)),
+                    )
                     .check(&assumed);
-                if answer == Answer::Unsat { Err(solver.core(&assumed)) } else { Ok(solver.values(probes)) }
+                if answer == Answer::Unsat {
+                    Err(solver.core(&assumed))
+                } else {
+                    Ok(solver.values(probes))
+                }
             };
             let values = ask(&[]).ok()??;
             // Gives up the least wanted constraint of each conflict; later all of it, to be done.

@@ -23,10 +23,13 @@ impl Model {
     /// With the item in this slot taken out of each graph. That may leave no run at all.
     pub fn without(&self, kind: ItemKind, slot: u32) -> Model {
         let mut model = self.clone();
-        let later = model
-            .moves
-            .iter_mut()
-            .filter_map(|(_, way)| if let Move::Graph(graph, _) = way { Some(graph) } else { None });
+        let later = model.moves.iter_mut().filter_map(|(_, way)| {
+            if let Move::Graph(graph, _) = way {
+                Some(graph)
+            } else {
+                None
+            }
+        });
         for graph in later.chain([&mut model.input]) {
             match kind {
                 ItemKind::Node => _ = graph.remove_node(NodeId(slot)),
@@ -43,7 +46,10 @@ pub enum Move {
     /// The input, or some graph at a loop head, with the steps so far.
     Graph(Graph, usize),
     /// The slots of the left side's items and of those that the rule creates; nodes first.
-    Step { matched: Vec<u32>, created: Vec<u32> },
+    Step {
+        matched: Vec<u32>,
+        created: Vec<u32>,
+    },
     /// The graph is that of an earlier point.
     From(Point),
 }
@@ -84,24 +90,36 @@ impl Reader {
     /// `hits` tell which target a model meets.
     pub fn new(encoding: &mut Encoding, universe: &Universe, hits: &[Bool]) -> Reader {
         let (mut reader, mut states) = (Reader::default(), IndexSet::from([State::INPUT]));
-        reader.slots = [ItemKind::Node, ItemKind::Edge].map(|kind| reader.probe(universe.slots(kind)));
+        reader.slots =
+            [ItemKind::Node, ItemKind::Edge].map(|kind| reader.probe(universe.slots(kind)));
         reader.hits = reader.probe(hits);
         for (point, way) in encoding.ways() {
             let probed = match way {
                 Way::Unknown(state) => {
                     let steps = encoding.symbols().graphs.known_steps(*state);
-                    ProbedWay::Unknown(*state, steps.map(|it| reader.probe(std::slice::from_ref(it))[0]))
+                    ProbedWay::Unknown(
+                        *state,
+                        steps.map(|it| reader.probe(std::slice::from_ref(it))[0]),
+                    )
                 }
-                Way::Step { matched, created } => {
-                    ProbedWay::Step { matched: reader.probe(matched), created: reader.probe(created) }
-                }
+                Way::Step { matched, created } => ProbedWay::Step {
+                    matched: reader.probe(matched),
+                    created: reader.probe(created),
+                },
                 Way::Choice(selectors) => ProbedWay::Choice(reader.probe(selectors)),
                 Way::Same => ProbedWay::Same,
             };
-            states.extend(if let Way::Unknown(state) = way { Some(*state) } else { None });
+            states.extend(if let Way::Unknown(state) = way {
+                Some(*state)
+            } else {
+                None
+            });
             reader.ways.insert(point, probed);
         }
-        for (state, kind) in states.into_iter().cartesian_product([ItemKind::Node, ItemKind::Edge]) {
+        for (state, kind) in states
+            .into_iter()
+            .cartesian_product([ItemKind::Node, ItemKind::Edge])
+        {
             reader.graphs.entry(state).or_default();
             for slot in universe.slots(kind) {
                 let mut read = |attribute| encoding.function(state, attribute).of(slot);
@@ -111,7 +129,13 @@ impl Reader {
                 };
                 let [present, list, mark] = [Attribute::Present, Attribute::List, Attribute::Mark]
                     .map(|it| reader.probe(&[read(it(kind))])[0]);
-                reader.graphs[&state].push(Slot { kind, present, list, mark, rest });
+                reader.graphs[&state].push(Slot {
+                    kind,
+                    present,
+                    list,
+                    mark,
+                    rest,
+                });
             }
         }
         reader
@@ -124,9 +148,13 @@ impl Reader {
 
     /// A formula whose arguments are the terms to read.
     pub fn probes(&self) -> Bool {
-        Function::fresh("probe", &self.terms.iter().map(Term::sort).collect_vec(), Sort::Bool)
-            .at(&self.terms)
-            .bool()
+        Function::fresh(
+            "probe",
+            &self.terms.iter().map(Term::sort).collect_vec(),
+            Sort::Bool,
+        )
+        .at(&self.terms)
+        .bool()
     }
 
     /// What makes a model small, the most wanted first: that each item is absent, then that its label is a small
@@ -134,27 +162,53 @@ impl Reader {
     pub fn soft_constraints(&self, encoding: &Encoding) -> Vec<Bool> {
         let (known, term) = (encoding.symbols(), |probe: Probe| &self.terms[probe]);
         let mut labels = Labels::new(known.labels.theory);
-        let lists =
-            [vec![]].into_iter().chain((0..SMALL_INTEGERS).map(|n| vec![LabelTerm::Int(Int::from(n))]));
-        let small = lists.filter_map(|parts| labels.concatenate(parts).ok()).collect_vec();
+        let lists = [vec![]]
+            .into_iter()
+            .chain((0..SMALL_INTEGERS).map(|n| vec![LabelTerm::Int(Int::from(n))]));
+        let small = lists
+            .filter_map(|parts| labels.concatenate(parts).ok())
+            .collect_vec();
         let slots = || self.graphs.values().flatten();
         let plain = slots().flat_map(|slot| {
-            let unmarked = known.graphs.marks(slot.kind).passes(term(slot.mark), MarkTest::Is(Mark::None));
+            let unmarked = known
+                .graphs
+                .marks(slot.kind)
+                .passes(term(slot.mark), MarkTest::Is(Mark::None));
             let no_root = (slot.kind == ItemKind::Node).then(|| !term(slot.rest[0]).bool());
-            [term(slot.list).equals(&small[0]), unmarked].into_iter().chain(no_root)
+            [term(slot.list).equals(&small[0]), unmarked]
+                .into_iter()
+                .chain(no_root)
         });
         let absent = slots().map(|slot| !term(slot.present).bool());
-        absent.chain(slots().map(|slot| term(slot.list).is_among(&small))).chain(plain).collect()
+        absent
+            .chain(slots().map(|slot| term(slot.list).is_among(&small)))
+            .chain(plain)
+            .collect()
     }
 
     pub fn read(&self, query: &BoundedQuery, labels: &Labels, values: &[Value]) -> Option<Model> {
-        let lists = self.graphs.values().flatten().map(|slot| slot.list).collect_vec();
-        let decoded = labels::decode(labels, &lists.iter().map(|probe| &values[*probe]).collect_vec())?;
-        let model = Values { reader: self, values, lists: lists.into_iter().zip(decoded).collect() };
+        let lists = self
+            .graphs
+            .values()
+            .flatten()
+            .map(|slot| slot.list)
+            .collect_vec();
+        let decoded = labels::decode(
+            labels,
+            &lists.iter().map(|probe| &values[*probe]).collect_vec(),
+        )?;
+        let model = Values {
+            reader: self,
+            values,
+            lists: lists.into_iter().zip(decoded).collect(),
+        };
         let target = self.hits.iter().position(|hit| model.is_true(*hit))?;
         let mut moves = IndexMap::new();
         model.trace(query, query.targets[target].0, &mut moves)?;
-        Some(Model { input: model.graph(State::INPUT)?, moves: moves.into_iter().collect() })
+        Some(Model {
+            input: model.graph(State::INPUT)?,
+            moves: moves.into_iter().collect(),
+        })
     }
 }
 
@@ -166,7 +220,11 @@ struct Values<'a> {
 
 impl Values<'_> {
     fn name(&self, probe: Probe) -> &str {
-        if let Value::Apply(name, _) = &self.values[probe] { name } else { "" }
+        if let Value::Apply(name, _) = &self.values[probe] {
+            name
+        } else {
+            ""
+        }
     }
 
     fn is_true(&self, probe: Probe) -> bool {
@@ -174,57 +232,109 @@ impl Values<'_> {
     }
 
     fn number(&self, probe: Probe) -> Option<usize> {
-        if let Value::Int(n) = &self.values[probe] { u32::try_from(n).ok().map(|n| n as usize) } else { None }
+        if let Value::Int(n) = &self.values[probe] {
+            u32::try_from(n).ok().map(|n| n as usize)
+        } else {
+            None
+        }
     }
 
     fn slot(&self, item: Probe) -> Option<u32> {
         let slots = &self.reader.slots[usize::from(self.reader.terms[item].sort() == EDGE)];
-        Some(slots.iter().position(|slot| self.name(*slot) == self.name(item))? as u32)
+        Some(
+            slots
+                .iter()
+                .position(|slot| self.name(*slot) == self.name(item))? as u32,
+        )
     }
 
     fn graph(&self, state: State) -> Option<Graph> {
         let (mut graph, nodes) = (Graph::default(), self.reader.slots[0].len());
-        for (at, slot) in
-            self.reader.graphs[&state].iter().enumerate().filter(|(_, slot)| self.is_true(slot.present))
+        for (at, slot) in self.reader.graphs[&state]
+            .iter()
+            .enumerate()
+            .filter(|(_, slot)| self.is_true(slot.present))
         {
-            let mark = Mark::ALL.into_iter().find(|mark| self.name(slot.mark).ends_with(mark.name()))?;
+            let mark = Mark::ALL
+                .into_iter()
+                .find(|mark| self.name(slot.mark).ends_with(mark.name()))?;
             let list = self.lists[&slot.list].clone();
             if slot.kind == ItemKind::Node {
-                graph.set_node(NodeId(at as u32), Node { list, mark, root: self.is_true(slot.rest[0]) });
+                graph.set_node(
+                    NodeId(at as u32),
+                    Node {
+                        list,
+                        mark,
+                        root: self.is_true(slot.rest[0]),
+                    },
+                );
             } else {
-                let end =
-                    |end: usize| self.slot(slot.rest[end]).map(NodeId).filter(|id| graph.node(*id).is_some());
+                let end = |end: usize| {
+                    self.slot(slot.rest[end])
+                        .map(NodeId)
+                        .filter(|id| graph.node(*id).is_some())
+                };
                 graph.set_edge(
                     EdgeId((at - nodes) as u32),
-                    Edge { source: end(0)?, target: end(1)?, list, mark },
+                    Edge {
+                        source: end(0)?,
+                        target: end(1)?,
+                        list,
+                        mark,
+                    },
                 );
             }
         }
         Some(graph)
     }
 
-    fn trace(&self, query: &BoundedQuery, point: Point, moves: &mut IndexMap<Point, Move>) -> Option<()> {
+    fn trace(
+        &self,
+        query: &BoundedQuery,
+        point: Point,
+        moves: &mut IndexMap<Point, Move>,
+    ) -> Option<()> {
         if moves.contains_key(&point) {
             return Some(());
         }
-        let slots = |items: &[Probe]| items.iter().map(|item| self.slot(*item)).collect::<Option<Vec<u32>>>();
+        let slots = |items: &[Probe]| {
+            items
+                .iter()
+                .map(|item| self.slot(*item))
+                .collect::<Option<Vec<u32>>>()
+        };
         let parts = query.flow[point].parts();
         let (before, last) = match self.reader.ways.get(&point)? {
             ProbedWay::Unknown(state, steps) => (
-                if query.lookback.stops_at(query.flow, point) { Vec::new() } else { parts },
-                Move::Graph(self.graph(*state)?, steps.map_or(Some(0), |it| self.number(it))?),
+                if query.lookback.stops_at(query.flow, point) {
+                    Vec::new()
+                } else {
+                    parts
+                },
+                Move::Graph(
+                    self.graph(*state)?,
+                    steps.map_or(Some(0), |it| self.number(it))?,
+                ),
             ),
-            ProbedWay::Step { matched, created } => {
-                (parts, Move::Step { matched: slots(matched)?, created: slots(created)? })
-            }
+            ProbedWay::Step { matched, created } => (
+                parts,
+                Move::Step {
+                    matched: slots(matched)?,
+                    created: slots(created)?,
+                },
+            ),
             ProbedWay::Choice(selectors) => {
-                let part =
-                    parts[selectors.iter().position(|it| self.is_true(*it)).unwrap_or(selectors.len())];
+                let part = parts[selectors
+                    .iter()
+                    .position(|it| self.is_true(*it))
+                    .unwrap_or(selectors.len())];
                 (vec![part], Move::From(part))
             }
             ProbedWay::Same => (parts.clone(), Move::From(*parts.first()?)),
         };
-        before.into_iter().try_for_each(|earlier| self.trace(query, earlier, moves))?;
+        before
+            .into_iter()
+            .try_for_each(|earlier| self.trace(query, earlier, moves))?;
         moves.insert(point, last);
         Some(())
     }

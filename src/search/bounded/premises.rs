@@ -34,9 +34,18 @@ pub enum Method<'a> {
 impl BoundedQuery<'_> {
     /// Whether a small run meets the first target, and else which premises forbid it. Call it in a context of its own.
     pub fn premises_needed(&self, prover: &Prover, method: Method) -> Option<Bounded> {
-        let (mut encoding, hits) = self.encode().ok().filter(|(it, _)| self.universe.is_exact(it))?;
-        let (mut formulas, mut asserted, mut optional) = (Formulas::default(), Vec::new(), Vec::new());
-        for (at, formula) in self.universe.premises(&mut encoding, &hits).into_iter().enumerate() {
+        let (mut encoding, hits) = self
+            .encode()
+            .ok()
+            .filter(|(it, _)| self.universe.is_exact(it))?;
+        let (mut formulas, mut asserted, mut optional) =
+            (Formulas::default(), Vec::new(), Vec::new());
+        for (at, formula) in self
+            .universe
+            .premises(&mut encoding, &hits)
+            .into_iter()
+            .enumerate()
+        {
             let Some(premise) = encoding.premises().get(at).filter(|it| is_optional(it)) else {
                 asserted.push(formulas.push(formula));
                 continue;
@@ -62,8 +71,14 @@ impl BoundedQuery<'_> {
         solver.assert(asserted);
         if let Method::Shrink(start) = method {
             for dear in start.iter().ordered_by(|at| optional[**at].2).rev() {
-                let others = taken.iter().filter(|at| *at != dear).map(|at| optional[*at].0).collect_vec();
-                if others.len() < taken.len() && prover.charged(&mut solver, &others) == Answer::Unsat {
+                let others = taken
+                    .iter()
+                    .filter(|at| *at != dear)
+                    .map(|at| optional[*at].0)
+                    .collect_vec();
+                if others.len() < taken.len()
+                    && prover.charged(&mut solver, &others) == Answer::Unsat
+                {
                     let core = solver.core(&others);
                     taken.retain(|at| core.contains(&optional[*at].0));
                 }
@@ -76,18 +91,26 @@ impl BoundedQuery<'_> {
                 (Answer::Sat, _) => {}
                 (Answer::Unsat, Method::Core) => {
                     let core = solver.core(&switches);
-                    return Some(Bounded::Holds(switches.iter().positions(|it| core.contains(it)).collect()));
+                    return Some(Bounded::Holds(
+                        switches.iter().positions(|it| core.contains(it)).collect(),
+                    ));
                 }
                 (Answer::Unsat, _) => return Some(Bounded::Holds(taken)),
                 (_, Method::Core) => return None,
                 _ => return Some(Bounded::Likely(taken)),
             }
-            let is_violated =
-                |at: &usize| !taken.contains(at) && optional[*at].1.is_some_and(|it| !solver.satisfies(it));
-            let violated =
-                (0..optional.len()).filter(is_violated).ordered_by(|at| optional[*at].2).collect_vec();
+            let is_violated = |at: &usize| {
+                !taken.contains(at) && optional[*at].1.is_some_and(|it| !solver.satisfies(it))
+            };
+            let violated = (0..optional.len())
+                .filter(is_violated)
+                .ordered_by(|at| optional[*at].2)
+                .collect_vec();
             // Premises with no costly feature do no harm, so they come all at once.
-            let free = violated.iter().take_while(|at| optional[**at].2.0 == 0).count();
+            let free = violated
+                .iter()
+                .take_while(|at| optional[**at].2.0 == 0)
+                .count();
             match violated.get(..free.max(1)) {
                 Some(cheapest) => taken.extend(cheapest),
                 None => return Some(Bounded::Broken),

@@ -15,12 +15,21 @@ pub struct ShortLists(usize);
 impl ShortLists {
     /// Long enough for each list in the program and its annotations, and for each number beside a `length`, with an item to spare.
     pub fn of(program: &Program) -> ShortLists {
-        let sides = program.rules.iter().flat_map(|rule| [&rule.left, &rule.right]);
-        let lists =
-            sides.flat_map(|it| it.nodes.iter().map(|it| &it.list).chain(it.edges.iter().map(|it| &it.list)));
+        let sides = program
+            .rules
+            .iter()
+            .flat_map(|rule| [&rule.left, &rule.right]);
+        let lists = sides.flat_map(|it| {
+            it.nodes
+                .iter()
+                .map(|it| &it.list)
+                .chain(it.edges.iter().map(|it| &it.list))
+        });
         let mut lengths: Vec<usize> = lists.map(|list| list.parts().len()).collect();
-        let (specification, invariants) =
-            (&program.specification, program.loops.iter().flat_map(|it| &it.invariants));
+        let (specification, invariants) = (
+            &program.specification,
+            program.loops.iter().flat_map(|it| &it.invariants),
+        );
         let clauses = specification
             .requires
             .iter()
@@ -31,8 +40,12 @@ impl ShortLists {
             .flat_map(|it| &it.conjuncts)
             .map(|it| &it.formula)
             .chain(program.rules.iter().map(|it| &it.condition));
-        for atom in formulas.flat_map(Formula::subformulas).filter(|it| matches!(it, Formula::Atom(_))) {
-            let is_of_length = atom.any_term(|it| matches!(it, logic::Term::Label(Label::Length(_))));
+        for atom in formulas
+            .flat_map(Formula::subformulas)
+            .filter(|it| matches!(it, Formula::Atom(_)))
+        {
+            let is_of_length =
+                atom.any_term(|it| matches!(it, logic::Term::Label(Label::Length(_))));
             atom.any_term(|it| {
                 lengths.extend(match it {
                     logic::Term::Label(Label::List(parts)) => Some(parts.len()),
@@ -51,8 +64,14 @@ impl ShortLists {
         let exact = exact_theory(usage);
         match exact.lists {
             Lists::Sequences if usage.all_lists => exact,
-            Lists::Sequences if usage.back && !usage.front => Theory { lists: Lists::Snoc, ..exact },
-            Lists::Sequences => Theory { lists: Lists::Cons, ..exact },
+            Lists::Sequences if usage.back && !usage.front => Theory {
+                lists: Lists::Snoc,
+                ..exact
+            },
+            Lists::Sequences => Theory {
+                lists: Lists::Cons,
+                ..exact
+            },
             _ => exact,
         }
     }
@@ -80,7 +99,12 @@ pub struct Unfolder {
 impl Unfolder {
     /// `None` if the theory is exact without it.
     pub fn new(ShortLists(items): ShortLists, labels: &Labels) -> Option<Unfolder> {
-        let ListFunctions { length, append, last, init } = &labels.functions;
+        let ListFunctions {
+            length,
+            append,
+            last,
+            init,
+        } = &labels.functions;
         let symbols = [
             (length, Operation::Length),
             (append, Operation::Append),
@@ -113,28 +137,38 @@ impl Unfolder {
     }
 
     fn operation(&self, function: &Function) -> Option<Operation> {
-        self.symbols.iter().find(|it| it.0.address() == function.address()).map(|it| it.1)
+        self.symbols
+            .iter()
+            .find(|it| it.0.address() == function.address())
+            .map(|it| it.1)
     }
 
     fn longest(&mut self, list: &Term) -> usize {
         let items = match list.node() {
             Node::Apply(Operator::Named("l.nil"), _) => 0,
             Node::Apply(Operator::Named("l.cons"), parts) => 1 + self.longest(&parts[1]),
-            Node::Apply(Operator::Named("l.tail"), parts) => self.longest(&parts[0]).saturating_sub(1),
+            Node::Apply(Operator::Named("l.tail"), parts) => {
+                self.longest(&parts[0]).saturating_sub(1)
+            }
             Node::Apply(Operator::Named("ite"), parts) => {
                 self.longest(&parts[1]).max(self.longest(&parts[2]))
             }
             Node::Apply(Operator::Function(function), parts) => {
                 match (self.operation(function), function.definition()) {
-                    (Some(Operation::Append), _) => self.longest(&parts[0]) + self.longest(&parts[1]),
-                    (Some(_), _) => self.longest(&parts[0]).saturating_sub(1),
-                    (None, Some((_, body))) => {
-                        self.longest.get(&function.address()).map(|it| it.1).unwrap_or_else(|| {
-                            let items = self.longest(body);
-                            self.longest.insert(function.address(), (function.clone(), items));
-                            items
-                        })
+                    (Some(Operation::Append), _) => {
+                        self.longest(&parts[0]) + self.longest(&parts[1])
                     }
+                    (Some(_), _) => self.longest(&parts[0]).saturating_sub(1),
+                    (None, Some((_, body))) => self
+                        .longest
+                        .get(&function.address())
+                        .map(|it| it.1)
+                        .unwrap_or_else(|| {
+                            let items = self.longest(body);
+                            self.longest
+                                .insert(function.address(), (function.clone(), items));
+                            items
+                        }),
                     (None, None) => self.items,
                 }
             }
@@ -149,23 +183,42 @@ impl Unfolder {
             return known.clone();
         }
         let list = self.sorts.list;
-        let cons = |whole: &Term, rest: Term| Term::construct(list, "l.cons", &[&head(whole), &rest]);
+        let cons =
+            |whole: &Term, rest: Term| Term::construct(list, "l.cons", &[&head(whole), &rest]);
         let (is_empty, is_last) = (|l: &Term| l.is("l.nil"), |l: &Term| tail(l).is("l.nil"));
-        let function = match (operation, items.checked_sub(1).map(|fewer| self.unfolded(operation, fewer))) {
+        let function = match (
+            operation,
+            items
+                .checked_sub(1)
+                .map(|fewer| self.unfolded(operation, fewer)),
+        ) {
             (Operation::Length, None) => Function::lambda("length", [list], |_| Int::from(0).any()),
             (Operation::Length, Some(rest)) => Function::lambda("length", [list], |[l]| {
-                ite(&is_empty(l), Int::from(0), Int::from(1) + rest.of(&tail(l)).int()).any()
+                ite(
+                    &is_empty(l),
+                    Int::from(0),
+                    Int::from(1) + rest.of(&tail(l)).int(),
+                )
+                .any()
             }),
-            (Operation::Append, None) => Function::lambda("append", [list, list], |[_, b]| b.clone()),
-            (Operation::Append, Some(rest)) => Function::lambda("append", [list, list], |[a, b]| {
-                ite(&is_empty(a), b.clone(), cons(a, rest.at([&tail(a), b])))
-            }),
+            (Operation::Append, None) => {
+                Function::lambda("append", [list, list], |[_, b]| b.clone())
+            }
+            (Operation::Append, Some(rest)) => {
+                Function::lambda("append", [list, list], |[a, b]| {
+                    ite(&is_empty(a), b.clone(), cons(a, rest.at([&tail(a), b])))
+                })
+            }
             (Operation::Last, Some(rest)) if items > 1 => {
-                Function::lambda("last", [list], |[l]| ite(&is_last(l), head(l), rest.of(&tail(l))))
+                Function::lambda("last", [list], |[l]| {
+                    ite(&is_last(l), head(l), rest.of(&tail(l)))
+                })
             }
             (Operation::Last, _) => Function::lambda("last", [list], |[l]| head(l)),
             (Operation::Init, Some(rest)) if items > 1 => {
-                Function::lambda("init", [list], |[l]| ite(&is_last(l), tail(l), cons(l, rest.of(&tail(l)))))
+                Function::lambda("init", [list], |[l]| {
+                    ite(&is_last(l), tail(l), cons(l, rest.of(&tail(l))))
+                })
             }
             (Operation::Init, _) => Function::lambda("init", [list], |[l]| tail(l)),
         };

@@ -66,7 +66,14 @@ impl<'a> HittingSets<'a> {
     }
 
     /// Adds `more` literals, none of them `tried`. The rows before `from` are hit.
-    fn extend(&mut self, chosen: &mut Vec<usize>, cost: usize, more: usize, mut tried: Row, from: usize) {
+    fn extend(
+        &mut self,
+        chosen: &mut Vec<usize>,
+        cost: usize,
+        more: usize,
+        mut tried: Row,
+        from: usize,
+    ) {
         self.steps = self.steps.saturating_sub(1);
         let mut missed =
             (from..self.rows.len()).filter(|at| !chosen.iter().any(|it| self.rows[*at].has(*it)));
@@ -93,7 +100,11 @@ impl<'a> HittingSets<'a> {
                     cost,
                     more - 1,
                     tried,
-                    if more == 1 { self.rows.len() } else { first + 1 },
+                    if more == 1 {
+                        self.rows.len()
+                    } else {
+                        first + 1
+                    },
                 );
                 chosen.pop();
             }
@@ -104,12 +115,17 @@ impl<'a> HittingSets<'a> {
 
 impl Clauses {
     pub fn new(template: Template) -> Clauses {
-        Clauses { template, good: IndexSet::default(), seen: 0 }
+        Clauses {
+            template,
+            good: IndexSet::default(),
+            seen: 0,
+        }
     }
 
     fn rows(template: &Template, view: &View, rows: &mut IndexSet<Row, FxBuildHasher>) {
-        template
-            .walk(view, &mut |length, row| rows.extend((length == template.variables.len()).then_some(row)));
+        template.walk(view, &mut |length, row| {
+            rows.extend((length == template.variables.len()).then_some(row))
+        });
     }
 
     /// The cheapest clauses against the `bad` graph, unless they cost more than `limit`.
@@ -127,7 +143,10 @@ impl Clauses {
         if 2 * base > limit + 2 {
             return found;
         }
-        for view in views[self.seen..].iter().filter(|it| template.tuples(it) <= budgets::TUPLES) {
+        for view in views[self.seen..]
+            .iter()
+            .filter(|it| template.tuples(it) <= budgets::TUPLES)
+        {
             Clauses::rows(template, view, &mut self.good);
         }
         self.seen = views.len();
@@ -137,8 +156,10 @@ impl Clauses {
             let formula = |literals: &[usize]| {
                 let (premises, conclusions): (Vec<usize>, Vec<usize>) =
                     literals.iter().ordered().partition(|at| row.has(**at));
-                let [premises, conclusions] = [premises, conclusions]
-                    .map(|it| it.into_iter().map(|at| template.formula(features, at, true)));
+                let [premises, conclusions] = [premises, conclusions].map(|it| {
+                    it.into_iter()
+                        .map(|at| template.formula(features, at, true))
+                });
                 Formula::forall(
                     template.variables.clone(),
                     Formula::and(premises).implies(Formula::or(conclusions)),
@@ -146,20 +167,31 @@ impl Clauses {
             };
             let uses_all = |literals: &[usize]| {
                 literals.is_empty()
-                    || (0..template.variables.len())
-                        .all(|variable| literals.iter().any(|at| template.literals[*at].mentions(variable)))
+                    || (0..template.variables.len()).all(|variable| {
+                        literals
+                            .iter()
+                            .any(|at| template.literals[*at].mentions(variable))
+                    })
             };
             let differences = self.good.iter().map(|it| it.differences(row));
-            let Some(left) = found.last().map_or(limit, |it| it.cost).checked_sub(base) else { break };
-            let (cost, sets) = HittingSets::cheapest(template, differences.clone().collect(), left, &|it| {
-                uses_all(it) && is_allowed(&formula(it))
-            });
+            let Some(left) = found.last().map_or(limit, |it| it.cost).checked_sub(base) else {
+                break;
+            };
+            let (cost, sets) =
+                HittingSets::cheapest(template, differences.clone().collect(), left, &|it| {
+                    uses_all(it) && is_allowed(&formula(it))
+                });
             for literals in sets.into_iter().take(budgets::EQUAL_CLAUSES) {
                 let all = Row::of(literals.iter().copied());
-                let alone =
-                    differences.clone().map(|it| it.among(&all)).filter(|it| it.count() == 1).counts();
-                let evidence =
-                    literals.iter().map(|at| alone.get(&Row::of([*at])).copied().unwrap_or(0)).min();
+                let alone = differences
+                    .clone()
+                    .map(|it| it.among(&all))
+                    .filter(|it| it.count() == 1)
+                    .counts();
+                let evidence = literals
+                    .iter()
+                    .map(|at| alone.get(&Row::of([*at])).copied().unwrap_or(0))
+                    .min();
                 found.push(Proposal {
                     formula: formula(&literals),
                     cost: base + cost,
@@ -182,23 +214,39 @@ mod tests {
 
     #[test]
     fn hitting_sets_are_the_cheapest_that_trying_all_gives() {
-        let program =
-            program("Main = r!\nr(i: int) [ (n(R), i # red) | ] => [ (n, i + 1 # blue) | ] interface = {n}");
+        let program = program(
+            "Main = r!\nr(i: int) [ (n(R), i # red) | ] => [ (n, i + 1 # blue) | ] interface = {n}",
+        );
         let (flow, options) = (outline(&program), Options::default());
         let prover = Prover::new(&flow, &options, Clock::patient(options.timeout));
         let features = Features::all(&Vicinity::of(&prover, flow.loops[0].id));
         let template = Template::new(&features, &[(ItemKind::Node, When::Now)]);
         let mut rng = fastrand::Rng::with_seed(0);
         for _ in 0..200 {
-            let rows = (0..6).map(|_| Row::of((0..3).map(|_| rng.usize(..9)))).collect_vec();
-            let cost = |set: &Vec<usize>| set.iter().map(|at| template.literals[*at].cost).sum::<usize>();
-            let hitting =
-                (0..9).powerset().filter(|set| rows.iter().all(|row| set.iter().any(|at| row.has(*at))));
-            let cheapest = hitting.min_set_by_key(cost).into_iter().sorted().collect_vec();
+            let rows = (0..6)
+                .map(|_| Row::of((0..3).map(|_| rng.usize(..9))))
+                .collect_vec();
+            let cost = |set: &Vec<usize>| {
+                set.iter()
+                    .map(|at| template.literals[*at].cost)
+                    .sum::<usize>()
+            };
+            let hitting = (0..9)
+                .powerset()
+                .filter(|set| rows.iter().all(|row| set.iter().any(|at| row.has(*at))));
+            let cheapest = hitting
+                .min_set_by_key(cost)
+                .into_iter()
+                .sorted()
+                .collect_vec();
             let (least, found) = HittingSets::cheapest(&template, rows, 99, &|_| true);
             assert_eq!(least, cost(&cheapest[0]));
             assert_eq!(
-                found.into_iter().map(|set| set.into_iter().sorted().collect_vec()).sorted().collect_vec(),
+                found
+                    .into_iter()
+                    .map(|set| set.into_iter().sorted().collect_vec())
+                    .sorted()
+                    .collect_vec(),
                 cheapest
             );
         }

@@ -33,21 +33,34 @@ impl Cti {
         mut model: Model,
     ) -> Option<Cti> {
         let (flow, oracle) = (prover.flow, &prover.oracle);
-        let graphs = model
-            .moves
-            .iter()
-            .filter_map(|(_, way)| if let Move::Graph(graph, _) = way { Some(graph) } else { None });
+        let graphs = model.moves.iter().filter_map(|(_, way)| {
+            if let Move::Graph(graph, _) = way {
+                Some(graph)
+            } else {
+                None
+            }
+        });
         let items = graphs.flat_map(|graph| {
             let nodes = graph.nodes().map(|(id, _)| (ItemKind::Node, id.0));
-            graph.edges().map(|(id, _)| (ItemKind::Edge, id.0)).chain(nodes)
+            graph
+                .edges()
+                .map(|(id, _)| (ItemKind::Edge, id.0))
+                .chain(nodes)
         });
         // A clause against an item that plays no part would only bring the same counterexample back without it.
         for (kind, id) in items.unique().collect_vec() {
-            let (Claim::Holds(formula), smaller) = (claim, model.without(kind, id)) else { break };
+            let (Claim::Holds(formula), smaller) = (claim, model.without(kind, id)) else {
+                break;
+            };
             let is_broken = |course: Course| {
                 let end = course.stages.get(&point)?;
-                Evaluator { graph: &end.trace.end, old: &smaller.input, steps: end.steps[1], oracle }
-                    .holds(formula)
+                Evaluator {
+                    graph: &end.trace.end,
+                    old: &smaller.input,
+                    steps: end.steps[1],
+                    oracle,
+                }
+                .holds(formula)
             };
             if Course::follow(flow, invariants, &smaller, oracle).and_then(is_broken) == Some(false)
                 && admits(prover.program, &smaller.input, oracle)
@@ -57,12 +70,19 @@ impl Cti {
         }
         let course = Course::follow(flow, &InvariantMap::default(), &model, oracle)?;
         let end = course.stages.get(&point)?;
-        let heads = model.moves.iter().rev().filter_map(|(point, way)| match (&flow[*point], way) {
-            (Assertion::Head { id, .. }, Move::Graph(graph, steps)) => {
-                Some((*point, *id, observations.sample(graph, &model.input, *steps)))
-            }
-            _ => None,
-        });
+        let heads =
+            model
+                .moves
+                .iter()
+                .rev()
+                .filter_map(|(point, way)| match (&flow[*point], way) {
+                    (Assertion::Head { id, .. }, Move::Graph(graph, steps)) => Some((
+                        *point,
+                        *id,
+                        observations.sample(graph, &model.input, *steps),
+                    )),
+                    _ => None,
+                });
         let after = observations.sample(&end.trace.end, &model.input, end.steps[1]);
         Some(Cti {
             claim: claim.clone(),

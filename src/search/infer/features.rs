@@ -38,13 +38,20 @@ pub struct Features(pub [Family; 6]);
 /// The formula with these items for its variables.
 fn instance(variables: &[Binder], formula: &Formula, items: &[Item]) -> Formula {
     let names =
-        variables.iter().zip(items).fold(Substitution::default(), |names, (variable, item)| match item {
-            // Nothing under `old` may read the graph at hand, and an edge has the same ends in both.
-            Item::Node(Node::End(_, end, edge)) if formula.reads(When::Old) => {
-                names.with(variable, &Argument::Item(Item::Node(Node::End(When::Old, *end, edge.clone()))))
-            }
-            _ => names.with(variable, &Argument::Item(item.clone())),
-        });
+        variables
+            .iter()
+            .zip(items)
+            .fold(
+                Substitution::default(),
+                |names, (variable, item)| match item {
+                    // Nothing under `old` may read the graph at hand, and an edge has the same ends in both.
+                    Item::Node(Node::End(_, end, edge)) if formula.reads(When::Old) => names.with(
+                        variable,
+                        &Argument::Item(Item::Node(Node::End(When::Old, *end, edge.clone()))),
+                    ),
+                    _ => names.with(variable, &Argument::Item(item.clone())),
+                },
+            );
     names.clone().apply(formula)
 }
 
@@ -56,23 +63,36 @@ impl Family {
 
 /// With nodes of their own for the ends of edges, if nothing else is said of those edges.
 fn without_ends(formula: &Formula) -> Formula {
-    formula.free().iter().fold(formula.clone(), |formula, binder| {
-        let Binder::Edge(_, edge) = binder else { return formula };
-        let replaced = End::BOTH.into_iter().fold(formula.clone(), |part, end| {
-            let node = NodeVar::fresh("x").term();
-            [When::Now, When::Old]
-                .into_iter()
-                .fold(part, |part, when| part.replace_node(&Node::End(when, end, edge.clone()), &node))
-        });
-        if replaced.mentions(&edge.0) { formula } else { replaced }
-    })
+    formula
+        .free()
+        .iter()
+        .fold(formula.clone(), |formula, binder| {
+            let Binder::Edge(_, edge) = binder else {
+                return formula;
+            };
+            let replaced = End::BOTH.into_iter().fold(formula.clone(), |part, end| {
+                let node = NodeVar::fresh("x").term();
+                [When::Now, When::Old].into_iter().fold(part, |part, when| {
+                    part.replace_node(&Node::End(when, end, edge.clone()), &node)
+                })
+            });
+            if replaced.mentions(&edge.0) {
+                formula
+            } else {
+                replaced
+            }
+        })
 }
 
 /// Leaves out `int(a)` beside a comparison with `a`, which says as much as matters.
 fn without_types(formula: &Formula) -> Formula {
-    let Formula::And(parts) = formula else { return formula.map_children(without_types) };
+    let Formula::And(parts) = formula else {
+        return formula.map_children(without_types);
+    };
     let is_implied = |part: &Formula| {
-        let Formula::Atom(Atom::HasType(LabelType::Int, term)) = part else { return false };
+        let Formula::Atom(Atom::HasType(LabelType::Int, term)) = part else {
+            return false;
+        };
         parts.iter().any(|it| match it {
             Formula::Atom(Atom::Compare(_, a, b) | Atom::Equal(a, b)) => a == term || b == term,
             _ => false,
@@ -117,13 +137,27 @@ impl Features {
             Formula::Not(inner) => *inner,
             formula => without_types(&formula),
         };
-        let free = formula.free().into_iter().ordered_by(|it| !matches!(it, Binder::Edge(..))).collect_vec();
-        let Some(kinds) = free.iter().map(|it| Some(it.item()?.kind())).collect::<Option<Vec<_>>>() else {
+        let free = formula
+            .free()
+            .into_iter()
+            .ordered_by(|it| !matches!(it, Binder::Edge(..)))
+            .collect_vec();
+        let Some(kinds) = free
+            .iter()
+            .map(|it| Some(it.item()?.kind()))
+            .collect::<Option<Vec<_>>>()
+        else {
             return;
         };
-        let Some(at) = SIGNATURES.iter().position(|it| *it == kinds) else { return };
+        let Some(at) = SIGNATURES.iter().position(|it| *it == kinds) else {
+            return;
+        };
         let family = &mut self.0[at];
-        let items = family.variables.iter().filter_map(Binder::item).collect_vec();
+        let items = family
+            .variables
+            .iter()
+            .filter_map(Binder::item)
+            .collect_vec();
         let formula = instance(&free, &formula, &items);
         let key = formula.normal().canonical();
         if family.features.len() >= budgets::FEATURES[at]
@@ -131,15 +165,38 @@ impl Features {
         {
             return;
         }
-        let mirrored = (kinds.len() == 2 && kinds[0] == kinds[1])
-            .then(|| instance(&family.variables, &formula, &[items[1].clone(), items[0].clone()]));
+        let mirrored = (kinds.len() == 2 && kinds[0] == kinds[1]).then(|| {
+            instance(
+                &family.variables,
+                &formula,
+                &[items[1].clone(), items[0].clone()],
+            )
+        });
         let is_symmetric = match (&formula, &mirrored) {
-            (Formula::Atom(Atom::Path(_, Route { directed: false, edges: Edges::Marked(_) }, ..)), _) => true,
+            (
+                Formula::Atom(Atom::Path(
+                    _,
+                    Route {
+                        directed: false,
+                        edges: Edges::Marked(_),
+                    },
+                    ..,
+                )),
+                _,
+            ) => true,
             (Formula::Atom(a), Some(Formula::Atom(b))) => a.is_same_as(b),
             _ => false,
         };
-        let variants = mirrored.into_iter().chain([formula.clone()]).flat_map(|it| [!it.clone(), it]);
+        let variants = mirrored
+            .into_iter()
+            .chain([formula.clone()])
+            .flat_map(|it| [!it.clone(), it]);
         let variants = variants.map(|it| it.normal().canonical()).collect();
-        family.features.push(Feature { formula, cost, is_symmetric, variants });
+        family.features.push(Feature {
+            formula,
+            cost,
+            is_symmetric,
+            variants,
+        });
     }
 }

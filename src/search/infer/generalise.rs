@@ -17,7 +17,9 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 /// The variables of a clause: `n` is a node and `e` an edge, and capitals range over the input.
-const UNIVERSAL: [&str; 12] = ["", "n", "e", "N", "E", "nn", "en", "ee", "En", "NN", "nnn", "enn"];
+const UNIVERSAL: [&str; 12] = [
+    "", "n", "e", "N", "E", "nn", "en", "ee", "En", "NN", "nnn", "enn",
+];
 /// The last variable is existential.
 const EXISTENTIAL: [&str; 9] = ["n", "e", "nn", "ne", "en", "nN", "Nn", "En", "Ee"];
 
@@ -40,14 +42,23 @@ enum Search {
 impl Language {
     pub fn new(prover: &Prover, id: LoopId) -> Language {
         let near = Vicinity::of(prover, id);
-        let (features, effects) =
-            (Features::all(&near), Effects::of_command(near.program, &near.program.main));
+        let (features, effects) = (
+            Features::all(&near),
+            Effects::of_command(near.program, &near.program.main),
+        );
         let is_edge = |part: &Formula| matches!(part, Formula::Quantified(_, Binder::Edge(..), _));
         let has_edges = near.items(ItemKind::Edge).next().is_some()
-            || near.conjuncts.iter().any(|it| it.any_within(&mut { is_edge }));
+            || near
+                .conjuncts
+                .iter()
+                .any(|it| it.any_within(&mut { is_edge }));
         let template = |variables: &&str| {
             let range = |letter: char| {
-                let kind = if letter.eq_ignore_ascii_case(&'n') { ItemKind::Node } else { ItemKind::Edge };
+                let kind = if letter.eq_ignore_ascii_case(&'n') {
+                    ItemKind::Node
+                } else {
+                    ItemKind::Edge
+                };
                 let is_lost = near.reads_old() && effects.has(kind, Aspect::Deleted);
                 if kind == ItemKind::Edge && !has_edges {
                     None
@@ -57,11 +68,23 @@ impl Language {
                     Some((kind, When::Now))
                 }
             };
-            Some(Template::new(&features, &variables.chars().map(range).collect::<Option<Vec<_>>>()?))
+            Some(Template::new(
+                &features,
+                &variables.chars().map(range).collect::<Option<Vec<_>>>()?,
+            ))
         };
-        let universal = UNIVERSAL.iter().filter_map(template).map(Clauses::new).map(Search::Universal);
-        let searches = universal
-            .chain(EXISTENTIAL.iter().filter_map(template).map(Witnesses::new).map(Search::Existential));
+        let universal = UNIVERSAL
+            .iter()
+            .filter_map(template)
+            .map(Clauses::new)
+            .map(Search::Universal);
+        let searches = universal.chain(
+            EXISTENTIAL
+                .iter()
+                .filter_map(template)
+                .map(Witnesses::new)
+                .map(Search::Existential),
+        );
         Language {
             id,
             searches: searches.collect(),
@@ -83,8 +106,14 @@ impl Language {
         is_allowed: &(dyn Fn(&Formula) -> bool + Sync),
     ) -> Option<(usize, Vec<Formula>)> {
         let samples = observations.at(self.id);
-        let small = samples[self.seen..].par_iter().filter(|it| it.items() <= budgets::TABULATED_ITEMS);
-        self.views.extend(small.map(|it| View::new(&self.features, it)).collect::<Vec<_>>());
+        let small = samples[self.seen..]
+            .par_iter()
+            .filter(|it| it.items() <= budgets::TABULATED_ITEMS);
+        self.views.extend(
+            small
+                .map(|it| View::new(&self.features, it))
+                .collect::<Vec<_>>(),
+        );
         self.seen = samples.len();
         self.numbers.observe(samples);
         let view = View::new(&self.features, bad);
@@ -93,14 +122,19 @@ impl Language {
         let early = is_numeric.then(|| equation(self)).flatten();
         if let Some((cost, clauses)) = self.clauses(&view, short, is_allowed) {
             // An equation says more than a claim about numbers, and is easier to prove.
-            let clauses =
-                clauses.into_iter().filter(|it| early.is_none() || !it.has_totals() && !it.has_steps());
+            let clauses = clauses
+                .into_iter()
+                .filter(|it| early.is_none() || !it.has_totals() && !it.has_steps());
             return Some((cost, clauses.chain(early.clone()).collect()));
         }
         let id = self.id;
-        let bound =
-            |this: &Self| this.numbers.bound(prover, samples, observations.rounds(id), bad, is_allowed);
-        let early = early.or_else(|| is_numeric.then(|| bound(self))?).map(|it| (short, vec![it]));
+        let bound = |this: &Self| {
+            this.numbers
+                .bound(prover, samples, observations.rounds(id), bad, is_allowed)
+        };
+        let early = early
+            .or_else(|| is_numeric.then(|| bound(self))?)
+            .map(|it| (short, vec![it]));
         early
             .or_else(|| self.clauses(&view, middling, is_allowed))
             .or_else(|| Some((middling, vec![equation(self)?])))
@@ -115,11 +149,18 @@ impl Language {
         is_allowed: &(dyn Fn(&Formula) -> bool + Sync),
     ) -> Option<(usize, Vec<Formula>)> {
         let (features, views) = (&self.features, &self.views[..]);
-        let found = self.searches.par_iter_mut().with_max_len(1).flat_map_iter(|search| match search {
-            Search::Universal(it) => it.against(features, views, bad, limit, is_allowed),
-            Search::Existential(it) => it.against(features, views, bad, limit, is_allowed),
-        });
-        let best = found.collect::<Vec<Proposal>>().into_iter().min_set_by_key(|it| it.cost);
+        let found =
+            self.searches
+                .par_iter_mut()
+                .with_max_len(1)
+                .flat_map_iter(|search| match search {
+                    Search::Universal(it) => it.against(features, views, bad, limit, is_allowed),
+                    Search::Existential(it) => it.against(features, views, bad, limit, is_allowed),
+                });
+        let best = found
+            .collect::<Vec<Proposal>>()
+            .into_iter()
+            .min_set_by_key(|it| it.cost);
         let cost = best.first()?.cost;
         // Two clauses with the same evidence mostly say the same.
         let ranked = best
@@ -127,6 +168,12 @@ impl Language {
             .ordered_by(|it| usize::MAX - it.evidence)
             .dedup_by(|a, b| a.evidence == b.evidence)
             .map(|it| it.formula);
-        Some((cost, ranked.unique_by(|it| it.normal().shape()).take(budgets::CLAUSES_AT_ONCE).collect()))
+        Some((
+            cost,
+            ranked
+                .unique_by(|it| it.normal().shape())
+                .take(budgets::CLAUSES_AT_ONCE)
+                .collect(),
+        ))
     }
 }

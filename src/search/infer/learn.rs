@@ -63,8 +63,13 @@ impl<'a> Learner<'a> {
 
     /// About the least that the next try at a proof will cost.
     pub fn next_cost(&self) -> usize {
-        let open = self.standings.values().filter(|it| it.proof.is_none() && it.misses < EFFORTS.len());
-        open.map(|it| it.misses.saturating_sub(1) * budgets::HARD_PROOF_COST).max().unwrap_or(0)
+        let open = self
+            .standings
+            .values()
+            .filter(|it| it.proof.is_none() && it.misses < EFFORTS.len());
+        open.map(|it| it.misses.saturating_sub(1) * budgets::HARD_PROOF_COST)
+            .max()
+            .unwrap_or(0)
     }
 
     fn assumed(&self, given: Given) -> InvariantMap {
@@ -80,9 +85,17 @@ impl<'a> Learner<'a> {
     /// The conjectures of a question's site whose proof has been missed at its point.
     fn hard(&self, question: &Question, invariants: &InvariantMap) -> Vec<Fact> {
         let is_hard = |it: &Formula| {
-            self.standings.get(&(question.point, Claim::Holds(it.clone()))).is_some_and(|it| it.misses > 0)
+            self.standings
+                .get(&(question.point, Claim::Holds(it.clone())))
+                .is_some_and(|it| it.misses > 0)
         };
-        let of_site = |site| invariants.at(site).iter().positions(is_hard).map(move |at| (site, at));
+        let of_site = |site| {
+            invariants
+                .at(site)
+                .iter()
+                .positions(is_hard)
+                .map(move |at| (site, at))
+        };
         question.site.into_iter().flat_map(of_site).collect()
     }
 
@@ -100,12 +113,17 @@ impl<'a> Learner<'a> {
             .obligations
             .iter()
             .ordered_by(|it| !matches!(it.1, ObligationKind::Initiation(_)));
-        let of_sites =
-            obligations.filter_map(|(point, kind)| Some((*point, kind.site()?))).flat_map(|(point, site)| {
-                formulas.at(site).iter().map(move |it| (point, Some(site), Claim::Holds(it.clone())))
+        let of_sites = obligations
+            .filter_map(|(point, kind)| Some((*point, kind.site()?)))
+            .flat_map(|(point, site)| {
+                formulas
+                    .at(site)
+                    .iter()
+                    .map(move |it| (point, Some(site), Claim::Holds(it.clone())))
             });
         let mut all = IndexMap::<_, Vec<Claim>>::new();
-        for (point, site, claim) in of_sites.chain(goals.iter().map(|it| (it.point, None, it.claim.clone())))
+        for (point, site, claim) in
+            of_sites.chain(goals.iter().map(|it| (it.point, None, it.claim.clone())))
         {
             let standing = self.standing(point, &claim);
             if is_open(point, &claim, standing) {
@@ -123,20 +141,36 @@ impl<'a> Learner<'a> {
             }
         }
         all.into_iter()
-            .map(|((point, site, misses, size, _), claims)| Question { point, site, misses, size, claims })
+            .map(|((point, site, misses, size, _), claims)| Question {
+                point,
+                site,
+                misses,
+                size,
+                claims,
+            })
             .collect()
     }
 
     /// Some counterexamples, and what is known of the other claims.
     fn ctis(
         &self,
-        Question { point, misses, size, claims, .. }: &Question,
+        Question {
+            point,
+            misses,
+            size,
+            claims,
+            ..
+        }: &Question,
         assumptions: Assumptions,
     ) -> (Vec<Cti>, Rest) {
         let (prover, flow) = (self.prover, self.prover.flow);
-        let since = claims
-            .iter()
-            .find_map(|it| if let Claim::Decreases(round) = it { Some(round.since) } else { None });
+        let since = claims.iter().find_map(|it| {
+            if let Claim::Decreases(round) = it {
+                Some(round.since)
+            } else {
+                None
+            }
+        });
         let horizon = match (prover.horizon(*point), since) {
             (Horizon::Near | Horizon::Since(_), Some(since)) => Horizon::Round(since),
             // There are no samples at a cut, so nothing can be learnt there.
@@ -144,15 +178,29 @@ impl<'a> Learner<'a> {
             (horizon, _) => horizon,
         };
         let (points, size) = (flow.ancestry(*point, horizon), self.least_size.max(*size));
-        let models = budgets::LEARNING_SIZES.get(size).and_then(|(nodes, edges)| {
-            let bounds = Bounds::with_room(flow, points.iter().copied(), *nodes, *edges);
-            (bounds.suit(points.len()) && !prover.out_of_time()).then_some(())?;
-            let targets = &claims.iter().map(|it| (*point, Target::Breaks(it.clone()))).collect_vec();
-            let (lookback, rlimit) =
-                (prover.lookback(horizon), budgets::LEARNING_RLIMIT << (2 * misses.min(&2)));
-            BoundedQuery { flow, assumptions, lookback, targets, universe: Universe::new(bounds), rlimit }
+        let models = budgets::LEARNING_SIZES
+            .get(size)
+            .and_then(|(nodes, edges)| {
+                let bounds = Bounds::with_room(flow, points.iter().copied(), *nodes, *edges);
+                (bounds.suit(points.len()) && !prover.out_of_time()).then_some(())?;
+                let targets = &claims
+                    .iter()
+                    .map(|it| (*point, Target::Breaks(it.clone())))
+                    .collect_vec();
+                let (lookback, rlimit) = (
+                    prover.lookback(horizon),
+                    budgets::LEARNING_RLIMIT << (2 * misses.min(&2)),
+                );
+                BoundedQuery {
+                    flow,
+                    assumptions,
+                    lookback,
+                    targets,
+                    universe: Universe::new(bounds),
+                    rlimit,
+                }
                 .models(prover, budgets::CTIS_AT_ONCE)
-        });
+            });
         let confirm = |(at, model): (usize, Model)| {
             Cti::new(
                 prover,
@@ -164,7 +212,11 @@ impl<'a> Learner<'a> {
         };
         let (models, rest) = models.unwrap_or((Vec::new(), Rest::Undecided));
         let ctis = models.into_iter().filter_map(confirm).collect_vec();
-        let rest = if ctis.is_empty() && rest == Rest::Unasked { Rest::Undecided } else { rest };
+        let rest = if ctis.is_empty() && rest == Rest::Unasked {
+            Rest::Undecided
+        } else {
+            rest
+        };
         (ctis, rest)
     }
 
@@ -188,7 +240,13 @@ impl<'a> Learner<'a> {
                 return Some(());
             }
             let answers = in_batches(&questions, |it| {
-                self.ctis(it, Assumptions { invariants, summaries: given.summaries })
+                self.ctis(
+                    it,
+                    Assumptions {
+                        invariants,
+                        summaries: given.summaries,
+                    },
+                )
             });
             tracing::info!(
                 questions = questions.len(),
@@ -196,12 +254,11 @@ impl<'a> Learner<'a> {
                 "learning round"
             );
             for (question, (ctis, rest)) in questions.iter().zip(answers) {
-                for claim in question
-                    .claims
-                    .iter()
-                    .filter(|claim| rest != Rest::Unasked && ctis.iter().all(|it| it.claim != **claim))
-                {
-                    let size = self.least_size.max(question.size) + usize::from(rest == Rest::Impossible);
+                for claim in question.claims.iter().filter(|claim| {
+                    rest != Rest::Unasked && ctis.iter().all(|it| it.claim != **claim)
+                }) {
+                    let size =
+                        self.least_size.max(question.size) + usize::from(rest == Rest::Impossible);
                     let standing = self.standing(question.point, claim);
                     (standing.is_settled, standing.size) = (true, size);
                 }
@@ -231,21 +288,26 @@ impl<'a> Learner<'a> {
             .iter()
             .flat_map(|(site, all)| (prover.written(*site).len()..all.len()).map(|at| (*site, at)));
         let named = |(site, at): &Fact| (*site, invariants.at(*site)[*at].clone());
-        let mut unused: IndexSet<Fact> =
-            positions.filter(|(site, at)| !used.at(*site).contains(&invariants.at(*site)[*at])).collect();
+        let mut unused: IndexSet<Fact> = positions
+            .filter(|(site, at)| !used.at(*site).contains(&invariants.at(*site)[*at]))
+            .collect();
         let (mut needed, mut new, mut missed) = (Vec::new(), InvariantMap::default(), Vec::new());
         for depth in 0.. {
             let mut support: Vec<(Site, Formula)> = Vec::new();
-            let questions = self.questions(if depth == 0 { goals } else { &[] }, &new, |_, _, it| {
-                let proof = it
-                    .proof
-                    .as_ref()
-                    .filter(|all| all.iter().all(|(site, it)| invariants.at(*site).contains(it)));
-                support.extend(proof.into_iter().flatten().cloned());
-                proof.is_none()
-            });
+            let questions =
+                self.questions(if depth == 0 { goals } else { &[] }, &new, |_, _, it| {
+                    let proof = it.proof.as_ref().filter(|all| {
+                        all.iter()
+                            .all(|(site, it)| invariants.at(*site).contains(it))
+                    });
+                    support.extend(proof.into_iter().flatten().cloned());
+                    proof.is_none()
+                });
             let (assumptions, tracked) = (
-                Assumptions { invariants, summaries: given.summaries },
+                Assumptions {
+                    invariants,
+                    summaries: given.summaries,
+                },
                 unused.iter().copied().collect_vec(),
             );
             let answers = in_batches(&questions, |it| {
@@ -253,12 +315,20 @@ impl<'a> Learner<'a> {
             });
             for (question, cores) in questions.iter().zip(answers) {
                 // What is needed anyway is not tracked, so a proof may rest on any of it that lies on the way to its point.
-                let sites = prover.flow.sites_before(question.point, Horizon::Far).collect_vec();
-                let untracked = needed.iter().filter(|(site, _)| sites.contains(site)).cloned().collect_vec();
+                let sites = prover
+                    .flow
+                    .sites_before(question.point, Horizon::Far)
+                    .collect_vec();
+                let untracked = needed
+                    .iter()
+                    .filter(|(site, _)| sites.contains(site))
+                    .cloned()
+                    .collect_vec();
                 for (claim, core) in question.claims.iter().zip(cores) {
                     let is_fact = matches!((question.site, claim), (Some(site), Claim::Holds(it)) if given.facts.at(site).contains(it));
                     missed.extend(
-                        (core.is_none() && !is_fact).then(|| (question.point, question.site, claim.clone())),
+                        (core.is_none() && !is_fact)
+                            .then(|| (question.point, question.site, claim.clone())),
                     );
                     support.extend(core.iter().flatten().map(named));
                     self.standing(question.point, claim).proof =
@@ -266,8 +336,9 @@ impl<'a> Learner<'a> {
                 }
             }
             new = InvariantMap::default();
-            for (site, formula) in
-                unused.extract_if(.., |it| support.contains(&named(it))).map(|it| named(&it))
+            for (site, formula) in unused
+                .extract_if(.., |it| support.contains(&named(it)))
+                .map(|it| named(&it))
             {
                 new.add(site, [formula.clone()]);
                 needed.push((site, formula));
@@ -284,17 +355,24 @@ impl<'a> Learner<'a> {
             match (site, claim) {
                 (Some(Site::Loop(id)), _)
                     if standing.misses == 2
-                        && prover.flow.obligations.contains(&(*point, ObligationKind::Consecution(*id))) =>
+                        && prover
+                            .flow
+                            .obligations
+                            .contains(&(*point, ObligationKind::Consecution(*id))) =>
                 {
                     self.conjectures.borrow(*id)
                 }
                 _ if standing.misses < EFFORTS.len() => {}
-                (Some(Site::Loop(id)), Claim::Holds(conjecture)) => self.conjectures.give_up(*id, conjecture),
+                (Some(Site::Loop(id)), Claim::Holds(conjecture)) => {
+                    self.conjectures.give_up(*id, conjecture)
+                }
                 _ => goals.retain(|it| (it.point, &it.claim) != (*point, claim)),
             }
         }
         let mut all = InvariantMap::default();
-        needed.into_iter().for_each(|(site, formula)| all.add(site, [formula]));
+        needed
+            .into_iter()
+            .for_each(|(site, formula)| all.add(site, [formula]));
         missed.is_empty().then_some(all)
     }
 
@@ -308,14 +386,19 @@ impl<'a> Learner<'a> {
         needed: &mut InvariantMap,
     ) {
         let prover = self.prover;
-        let all =
-            needed.0.iter().flat_map(|(site, all)| all.iter().map(|it| (*site, it.clone()))).collect_vec();
+        let all = needed
+            .0
+            .iter()
+            .flat_map(|(site, all)| all.iter().map(|it| (*site, it.clone())))
+            .collect_vec();
         // What others rest on was found later, and may be free to go once they have gone.
         for (site, formula) in all.into_iter().take(budgets::MINIMISING_TRIES) {
             let mut fewer = needed.clone();
             fewer.0[&site].retain(|it| *it != formula);
             let rests_on_it = |_, _: &Claim, it: &Standing| {
-                it.proof.as_ref().is_none_or(|all| all.iter().any(|it| it.0 == site && it.1 == formula))
+                it.proof
+                    .as_ref()
+                    .is_none_or(|all| all.iter().any(|it| it.0 == site && it.1 == formula))
             };
             let questions = self.questions(goals, &fewer, rests_on_it);
             if prover.out_of_time() || questions.iter().any(|it| it.misses > 1) {
@@ -323,7 +406,10 @@ impl<'a> Learner<'a> {
             }
             let mut invariants = prover.invariants(used);
             invariants.add_all(&fewer);
-            let assumptions = Assumptions { invariants: &invariants, summaries: given.summaries };
+            let assumptions = Assumptions {
+                invariants: &invariants,
+                summaries: given.summaries,
+            };
             let holds = |it: &Question| {
                 let claims = it.together().map_or(it.claims.clone(), |all| vec![all]);
                 claims.iter().all(|claim| {
@@ -334,7 +420,9 @@ impl<'a> Learner<'a> {
                 *needed = fewer;
                 // Their new proofs may rest on any of the others.
                 questions.iter().for_each(|it| {
-                    it.claims.iter().for_each(|claim| self.standing(it.point, claim).proof = None)
+                    it.claims
+                        .iter()
+                        .for_each(|claim| self.standing(it.point, claim).proof = None)
                 });
             }
         }

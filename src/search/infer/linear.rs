@@ -4,7 +4,8 @@ use crate::budgets::{COEFFICIENT_SUMS, LINEAR_RLIMIT};
 use crate::search::prove::Prover;
 use crate::search::query::Formulas;
 use crate::smt::{
-    Answer, Engine, Function, Instantiation, Int, Session, Settings, Sort, Term, Value, and, isolated, sum,
+    Answer, Engine, Function, Instantiation, Int, Session, Settings, Sort, Term, Value, and,
+    isolated, sum,
 };
 use itertools::Itertools;
 use num_integer::Integer;
@@ -12,7 +13,10 @@ use num_integer::Integer;
 pub type Vector = Vec<i64>;
 
 pub fn dot(a: &[i64], b: &[i64]) -> i128 {
-    a.iter().zip(b).map(|(a, b)| i128::from(*a) * i128::from(*b)).sum()
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| i128::from(*a) * i128::from(*b))
+        .sum()
 }
 
 pub fn minus(a: &[i64], b: &[i64]) -> Vector {
@@ -20,24 +24,35 @@ pub fn minus(a: &[i64], b: &[i64]) -> Vector {
 }
 
 pub fn size(form: &[i64]) -> u64 {
-    form.iter().fold(0, |size, it| size.saturating_add(it.unsigned_abs()))
+    form.iter()
+        .fold(0, |size, it| size.saturating_add(it.unsigned_abs()))
 }
 
 /// A basis of the forms that are 0 on all the vectors. Each gives one coordinate in terms of earlier ones.
-pub fn equations<'a>(width: usize, vectors: impl Iterator<Item = &'a Vector>) -> Option<Vec<Vector>> {
-    let mut forms = (0..width).map(|at| (0..width).map(|it| i64::from(it == at)).collect_vec()).collect_vec();
+pub fn equations<'a>(
+    width: usize,
+    vectors: impl Iterator<Item = &'a Vector>,
+) -> Option<Vec<Vector>> {
+    let mut forms = (0..width)
+        .map(|at| (0..width).map(|it| i64::from(it == at)).collect_vec())
+        .collect_vec();
     for vector in vectors {
-        let Some(at) = forms.iter().position(|form| dot(form, vector) != 0) else { continue };
+        let Some(at) = forms.iter().position(|form| dot(form, vector) != 0) else {
+            continue;
+        };
         let pivot = forms.remove(at);
         for form in &mut forms[at..] {
             let (p, q) = (dot(&pivot, vector), dot(form, vector));
-            let mixed = form
-                .iter()
-                .zip(&pivot)
-                .map(|(a, b)| p.checked_mul((*a).into())?.checked_sub(q.checked_mul((*b).into())?));
+            let mixed = form.iter().zip(&pivot).map(|(a, b)| {
+                p.checked_mul((*a).into())?
+                    .checked_sub(q.checked_mul((*b).into())?)
+            });
             let mixed = mixed.collect::<Option<Vec<i128>>>()?;
             let divisor = mixed.iter().fold(0, |divisor, it| it.gcd(&divisor)) * p.signum();
-            *form = mixed.iter().map(|it| i64::try_from(it / divisor).ok()).collect::<Option<_>>()?;
+            *form = mixed
+                .iter()
+                .map(|it| i64::try_from(it / divisor).ok())
+                .collect::<Option<_>>()?;
         }
     }
     Some(forms)
@@ -50,14 +65,23 @@ pub fn separate(prover: &Prover, bounds: &[(Vector, i64)], most: u64) -> Option<
             .map(|_| Term::constant(stem, Sort::Int).int())
             .collect_vec()
     };
-    let (form, sizes, mut formulas) = (unknowns("coefficient"), unknowns("size"), Formulas::default());
+    let (form, sizes, mut formulas) = (
+        unknowns("coefficient"),
+        unknowns("size"),
+        Formulas::default(),
+    );
     let met = bounds.iter().unique().map(|(vector, least)| {
-        let terms =
-            vector.iter().zip(&form).filter(|(n, _)| **n != 0).map(|(n, it)| Int::from(*n) * it.clone());
+        let terms = vector
+            .iter()
+            .zip(&form)
+            .filter(|(n, _)| **n != 0)
+            .map(|(n, it)| Int::from(*n) * it.clone());
         Int::from(*least).at_most(&sum(terms))
     });
-    let sized =
-        form.iter().zip(&sizes).map(|(it, size)| and([it.at_most(size), (-it.clone()).at_most(size)]));
+    let sized = form
+        .iter()
+        .zip(&sizes)
+        .map(|(it, size)| and([it.at_most(size), (-it.clone()).at_most(size)]));
     let mut asserted = formulas.extend(met.chain(sized));
     let limits = COEFFICIENT_SUMS
         .into_iter()
@@ -84,7 +108,16 @@ pub fn separate(prover: &Prover, bounds: &[(Vector, i64)], most: u64) -> Option<
         });
         within.last()
     })?;
-    values.iter().map(|it| if let Value::Int(n) = it { i64::try_from(n).ok() } else { None }).collect()
+    values
+        .iter()
+        .map(|it| {
+            if let Value::Int(n) = it {
+                i64::try_from(n).ok()
+            } else {
+                None
+            }
+        })
+        .collect()
 }
 
 #[cfg(test)]
@@ -93,7 +126,11 @@ mod tests {
 
     #[test]
     fn equations_give_late_coordinates_by_early_ones() {
-        let vectors = [[2, 3], [5, 1], [0, 0], [7, 7]].map(|[a, b]| vec![1, a, b, 2 * a - b + 4, a]);
-        assert_eq!(equations(5, vectors.iter()), Some(vec![vec![-4, -2, 1, 1, 0], vec![0, -1, 0, 0, 1]]));
+        let vectors =
+            [[2, 3], [5, 1], [0, 0], [7, 7]].map(|[a, b]| vec![1, a, b, 2 * a - b + 4, a]);
+        assert_eq!(
+            equations(5, vectors.iter()),
+            Some(vec![vec![-4, -2, 1, 1, 0], vec![0, -1, 0, 0, 1]])
+        );
     }
 }

@@ -105,10 +105,15 @@ impl<'a> Inference<'a> {
         let observations = Observations::new(prover, tier);
         // No help can make a false invariant inductive.
         let infer = prover.options.infer && !observations.break_invariant(prover);
-        let (before, start, spent, budget) =
-            ((open.len(), self.measures.len()), prover.spent(), self.spent, self.budget);
+        let (before, start, spent, budget) = (
+            (open.len(), self.measures.len()),
+            prover.spent(),
+            self.spent,
+            self.budget,
+        );
         let cost = || spent + prover.spent() - start;
-        let may_spend = &|next: usize| cost() < budget && go_on(cost() + next) && !prover.out_of_time();
+        let may_spend =
+            &|next: usize| cost() < budget && go_on(cost() + next) && !prover.out_of_time();
         if !std::mem::replace(&mut self.measured, true) {
             self.measure(&observations, tier);
         }
@@ -141,21 +146,43 @@ impl<'a> Inference<'a> {
         }
         self.spent = cost();
         let is_better = go_on(self.spent) && before != (open.len(), self.measures.len());
-        is_better.then(|| (self.trimmed(so_far, &[&open[..], &learnt].concat()), open.len()))
+        is_better.then(|| {
+            (
+                self.trimmed(so_far, &[&open[..], &learnt].concat()),
+                open.len(),
+            )
+        })
     }
 
     /// The obligations that a quick try does not prove from the facts.
     fn unprovable<'o>(&self, open: Vec<Obligation<'o>>) -> Vec<Obligation<'o>> {
-        let (invariants, summaries) = (&self.prover.invariants(&self.facts), &self.summaries_for(&open));
+        let (invariants, summaries) = (
+            &self.prover.invariants(&self.facts),
+            &self.summaries_for(&open),
+        );
         let fails = |it: &Obligation| {
-            !isolated(|| self.prover.is_provable(it, Assumptions { invariants, summaries }, Effort::Usual))
+            !isolated(|| {
+                self.prover.is_provable(
+                    it,
+                    Assumptions {
+                        invariants,
+                        summaries,
+                    },
+                    Effort::Usual,
+                )
+            })
         };
         open.into_par_iter().with_max_len(1).filter(fails).collect()
     }
 
     fn summaries_for(&self, goals: &[Obligation]) -> Vec<Summary> {
-        match goals.iter().any(|it| matches!(it.claim, Claim::Decreases(_))) {
-            true => self.prover.summaries_for_all(&self.all(), &self.prover.invariants(&self.facts)),
+        match goals
+            .iter()
+            .any(|it| matches!(it.claim, Claim::Decreases(_)))
+        {
+            true => self
+                .prover
+                .summaries_for_all(&self.all(), &self.prover.invariants(&self.facts)),
             false => Vec::new(),
         }
     }
@@ -164,18 +191,32 @@ impl<'a> Inference<'a> {
         let (prover, loops) = (self.prover, &self.prover.flow.loops);
         let invariants = &prover.invariants(&self.facts);
         let inside = |id: LoopId| {
-            loops.iter().positions(move |it| it.id == id).flat_map(|at| prover.flow.loops_inside(at))
+            loops
+                .iter()
+                .positions(move |it| it.id == id)
+                .flat_map(|at| prover.flow.loops_inside(at))
         };
         // A loop with no sample round waits for the measures of the loops inside it.
         let (late, early): (Vec<_>, Vec<_>) = (self.unmeasured().into_iter())
             .partition(|id| observations.rounds(*id).is_empty() && inside(*id).next().is_some());
         for ids in [early, late] {
             let known = |id: LoopId| {
-                prover.program[id].decreases.as_ref().map(|it| &it.measures).or(self.measures.get(&id))
+                prover.program[id]
+                    .decreases
+                    .as_ref()
+                    .map(|it| &it.measures)
+                    .or(self.measures.get(&id))
             };
             let find = |id| {
-                let inner = inside(id).filter_map(|it| known(it.id)).unique().cloned().collect_vec();
-                Some((id, measures::find(prover, id, &inner, invariants, observations, tier)?))
+                let inner = inside(id)
+                    .filter_map(|it| known(it.id))
+                    .unique()
+                    .cloned()
+                    .collect_vec();
+                Some((
+                    id,
+                    measures::find(prover, id, &inner, invariants, observations, tier)?,
+                ))
             };
             let found: Vec<_> = ids.into_par_iter().filter_map(find).collect();
             self.measures.extend(found);
@@ -187,7 +228,11 @@ impl<'a> Inference<'a> {
         let flow = self.prover.flow;
         let (mut sites, mut latest) = (IndexMap::new(), flow.loops[0].id);
         for site in flow.points().filter_map(|point| flow.site(point)) {
-            latest = if let Site::Loop(id) = site { id } else { latest };
+            latest = if let Site::Loop(id) = site {
+                id
+            } else {
+                latest
+            };
             sites.entry(site).or_insert(latest);
         }
         sites.into_iter().collect()
@@ -198,48 +243,71 @@ impl<'a> Inference<'a> {
     }
 
     fn unmeasured(&self) -> Vec<LoopId> {
-        let needs =
-            |id: &LoopId| self.prover.program[*id].decreases.is_none() && !self.measures.contains_key(id);
-        kernel::loops_to_end(self.prover.flow).into_iter().filter(needs).collect()
+        let needs = |id: &LoopId| {
+            self.prover.program[*id].decreases.is_none() && !self.measures.contains_key(id)
+        };
+        kernel::loops_to_end(self.prover.flow)
+            .into_iter()
+            .filter(needs)
+            .collect()
     }
 
     /// The facts that the proof so far has, and those that the obligations need which are no longer `open`.
     fn trimmed(&mut self, so_far: &[Checked<'a>], open: &[Obligation]) -> Annotations {
         let (prover, mut all) = (self.prover, self.all());
         let closed = so_far.iter().filter(|checked| {
-            !checked.is_proved() && !open.iter().any(|obligation| is_same(obligation, &checked.obligation))
+            !checked.is_proved()
+                && !open
+                    .iter()
+                    .any(|obligation| is_same(obligation, &checked.obligation))
         });
-        let mut obligations: Vec<Obligation> = closed.map(|checked| checked.obligation.clone()).collect();
+        let mut obligations: Vec<Obligation> =
+            closed.map(|checked| checked.obligation.clone()).collect();
         if all.invariants != self.needed {
             all.summaries = prover.summaries_for_all(&all, &prover.invariants(&all.invariants));
             let termination = kernel::obligations(prover.flow, &all)
                 .0
                 .into_iter()
                 .filter(|it| matches!(it.claim, Claim::Decreases(_)));
-            obligations.extend(
-                termination.filter(|obligation| {
-                    !so_far.iter().any(|checked| is_same(&checked.obligation, obligation))
-                }),
-            );
+            obligations.extend(termination.filter(|obligation| {
+                !so_far
+                    .iter()
+                    .any(|checked| is_same(&checked.obligation, obligation))
+            }));
             self.needed = trim::needed(prover, &all, &self.needed, obligations);
         }
-        Annotations { invariants: self.needed.clone(), ..all }
+        Annotations {
+            invariants: self.needed.clone(),
+            ..all
+        }
     }
 
     /// The annotations with nothing trimmed.
     pub fn all(&self) -> Annotations {
-        Annotations { invariants: self.facts.clone(), measures: self.measures.clone(), summaries: Vec::new() }
+        Annotations {
+            invariants: self.facts.clone(),
+            measures: self.measures.clone(),
+            summaries: Vec::new(),
+        }
     }
 }
 
 /// The inferred part of a proof's annotations, as clauses to paste.
 pub fn clauses(prover: &Prover, annotations: &Annotations) -> Vec<Inferred> {
-    let ids =
-        prover.flow.loops.iter().map(|run| run.id).unique().ordered_by(|id| prover.program[*id].span.start);
+    let ids = prover
+        .flow
+        .loops
+        .iter()
+        .map(|run| run.id)
+        .unique()
+        .ordered_by(|id| prover.program[*id].span.start);
     let inferred = ids.map(|id| {
-        let invariants = in_words(annotations.invariants.at(Site::Loop(id)), &prover.program.predicates)
-            .into_iter()
-            .map(|fact| format!("invariant {fact}"));
+        let invariants = in_words(
+            annotations.invariants.at(Site::Loop(id)),
+            &prover.program.predicates,
+        )
+        .into_iter()
+        .map(|fact| format!("invariant {fact}"));
         let measure = annotations
             .measures
             .get(&id)
@@ -248,7 +316,13 @@ pub fn clauses(prover: &Prover, annotations: &Annotations) -> Vec<Inferred> {
         let shares_start = prover.program.loops.iter().any(|it| {
             it.span != loop_span && it.span.contains(loop_span) && it.span.start == loop_span.start
         });
-        Inferred { loop_span, shares_start, clauses: invariants.chain(measure).collect() }
+        Inferred {
+            loop_span,
+            shares_start,
+            clauses: invariants.chain(measure).collect(),
+        }
     });
-    inferred.filter(|inferred| !inferred.clauses.is_empty()).collect()
+    inferred
+        .filter(|inferred| !inferred.clauses.is_empty())
+        .collect()
 }

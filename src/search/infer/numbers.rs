@@ -8,7 +8,8 @@ use crate::budgets;
 use crate::calculus::{Aspect, Effects};
 use crate::graph::{Direction, Graph, Mark, NodeId};
 use crate::logic::{
-    Atom, Binder, Formula, ItemKind, Label, MarkTest, NodeVar, Operator, Order, Sum, Term, When, simplify,
+    Atom, Binder, Formula, ItemKind, Label, MarkTest, NodeVar, Operator, Order, Sum, Term, When,
+    simplify,
 };
 use crate::order::Sorting;
 use crate::search::prove::Prover;
@@ -37,12 +38,14 @@ struct Class<'a> {
 /// `form · (1, terms)` is 0, or at least 0.
 fn comparison(form: &[i64], terms: &[Label], is_equation: bool) -> Formula {
     let side = |sign: i64| {
-        let multiples =
-            terms.iter().zip(&form[1..]).rev().filter(|(_, n)| n.signum() == sign).map(|(term, n)| {
-                match n.abs() {
-                    1 => term.clone(),
-                    n => Label::arithmetic(Operator::Multiply, Label::int(n), term.clone()),
-                }
+        let multiples = terms
+            .iter()
+            .zip(&form[1..])
+            .rev()
+            .filter(|(_, n)| n.signum() == sign)
+            .map(|(term, n)| match n.abs() {
+                1 => term.clone(),
+                n => Label::arithmetic(Operator::Multiply, Label::int(n), term.clone()),
             });
         let constant = (form[0].signum() == sign).then(|| Label::int(form[0].abs()));
         multiples
@@ -59,7 +62,10 @@ fn comparison(form: &[i64], terms: &[Label], is_equation: bool) -> Formula {
 
 impl Numbers {
     pub fn new(near: &Vicinity) -> Numbers {
-        let (mut totals, effects) = (Vec::new(), Effects::of_command(near.program, &near.program.main));
+        let (mut totals, effects) = (
+            Vec::new(),
+            Effects::of_command(near.program, &near.program.main),
+        );
         for atom in near.atoms() {
             atom.any_term(&mut |term| {
                 if let Term::Label(total @ Label::Total(closure)) = term
@@ -71,9 +77,14 @@ impl Numbers {
             });
         }
         let changes = |total: &Label| effects.touch(&total.at(When::Now).is_zero());
-        let mut more = totals.iter().filter(|it| changes(it)).map(|it| it.at(When::Now)).collect_vec();
-        for kind in
-            ItemKind::BOTH.into_iter().filter(|kind| near.has_totals() && near.items(*kind).next().is_some())
+        let mut more = totals
+            .iter()
+            .filter(|it| changes(it))
+            .map(|it| it.at(When::Now))
+            .collect_vec();
+        for kind in ItemKind::BOTH
+            .into_iter()
+            .filter(|kind| near.has_totals() && near.items(*kind).next().is_some())
         {
             let (x, item) = kind.variable();
             let all = Sum::count(vec![x.clone()], Formula::TRUE).total();
@@ -82,18 +93,34 @@ impl Numbers {
                 .into_iter()
                 .filter(|_| effects.has(kind, Aspect::Mark) || effects.reshapes(kind));
             let marked = marks.map(|mark| {
-                Sum::count(vec![x.clone()], Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark)).into())
-                    .total()
+                Sum::count(
+                    vec![x.clone()],
+                    Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark)).into(),
+                )
+                .total()
             });
             let is_stated = totals.contains(&all.at(When::Old));
             more.extend((near.reads_old() && changes(&all)).then(|| all.at(When::Old)));
-            more.extend((changes(&all) || !is_stated).then_some(all).into_iter().chain(marked));
+            more.extend(
+                (changes(&all) || !is_stated)
+                    .then_some(all)
+                    .into_iter()
+                    .chain(marked),
+            );
         }
-        more.extend(near.conjuncts.iter().any(Formula::has_steps).then_some(Label::Steps));
+        more.extend(
+            near.conjuncts
+                .iter()
+                .any(Formula::has_steps)
+                .then_some(Label::Steps),
+        );
         let is_product = |it: &Label| matches!(it, Label::Arithmetic(Operator::Multiply, a, b) if ![a, b].iter().any(|it| matches!(***it, Label::Int(_))));
         Numbers {
             totals: totals.into_iter().chain(more).unique().collect(),
-            shapes: Shape::all(near, ItemKind::Node).into_iter().filter(|it| it.field_count() > 0).collect(),
+            shapes: Shape::all(near, ItemKind::Node)
+                .into_iter()
+                .filter(|it| it.field_count() > 0)
+                .collect(),
             reads_old: near.reads_old() && effects.has(ItemKind::Node, Aspect::List),
             has_degrees: near.any_term(|it| matches!(it, Label::Degree(..))),
             has_products: near.any_term(is_product),
@@ -103,18 +130,30 @@ impl Numbers {
 
     /// 1, and then the totals.
     fn of_graph(&self, sample: &Sample) -> Option<Vector> {
-        let values =
-            self.totals.iter().map(|it| i32::try_from(sample.evaluator().integer(it)?).ok().map(i64::from));
+        let values = self.totals.iter().map(|it| {
+            i32::try_from(sample.evaluator().integer(it)?)
+                .ok()
+                .map(i64::from)
+        });
         [Some(1)].into_iter().chain(values).collect()
     }
 
     /// The fields and degrees of a node, and their products, if it is of the class.
     fn of_node(&self, class: Class, sample: &Sample, id: NodeId) -> Option<Vector> {
         let node = &sample.graph[id];
-        (class.mark.is_none_or(|it| it == node.mark) && (node.root || !class.is_root)).then_some(())?;
-        let old = class.old_shape.map_or(Some(Vec::new()), |it| it.fields(&sample.input.node(id)?.list))?;
+        (class.mark.is_none_or(|it| it == node.mark) && (node.root || !class.is_root))
+            .then_some(())?;
+        let old = class.old_shape.map_or(Some(Vec::new()), |it| {
+            it.fields(&sample.input.node(id)?.list)
+        })?;
         let fields = [old, class.shape.fields(&node.list)?].concat();
-        let degree = |direction| sample.graph.incident(id).filter(|it| it.1 == direction).count() as i64;
+        let degree = |direction| {
+            sample
+                .graph
+                .incident(id)
+                .filter(|it| it.1 == direction)
+                .count() as i64
+        };
         Some(self.with_more(fields, degree, |a, b| a * b))
     }
 
@@ -124,8 +163,15 @@ impl Numbers {
         degree: impl Fn(Direction) -> T,
         times: impl Fn(T, T) -> T,
     ) -> Vec<T> {
-        let degrees = [Direction::In, Direction::Out].into_iter().filter(|_| self.has_degrees).map(degree);
-        let pairs = fields.iter().cloned().combinations_with_replacement(2).filter(|_| self.has_products);
+        let degrees = [Direction::In, Direction::Out]
+            .into_iter()
+            .filter(|_| self.has_degrees)
+            .map(degree);
+        let pairs = fields
+            .iter()
+            .cloned()
+            .combinations_with_replacement(2)
+            .filter(|_| self.has_products);
         degrees
             .chain(fields.iter().cloned())
             .chain(pairs.map(|it| times(it[0].clone(), it[1].clone())))
@@ -133,10 +179,15 @@ impl Numbers {
     }
 
     fn formula(&self, class: Option<Class>, form: &[i64], is_equation: bool) -> Formula {
-        let Some(class) = class else { return comparison(form, &self.totals, is_equation) };
+        let Some(class) = class else {
+            return comparison(form, &self.totals, is_equation);
+        };
         let x = NodeVar::fresh("x");
         let old = class.old_shape.map(|it| it.unpack(When::Old, &x.item()));
-        let labels = old.into_iter().chain([class.shape.unpack(When::Now, &x.item())]).collect_vec();
+        let labels = old
+            .into_iter()
+            .chain([class.shape.unpack(When::Now, &x.item())])
+            .collect_vec();
         let fields = labels.iter().flat_map(|it| it.fields.clone()).collect();
         let terms = self.with_more(
             fields,
@@ -144,28 +195,50 @@ impl Numbers {
             |a, b| Label::arithmetic(Operator::Multiply, a, b),
         );
         let tests = [
-            class.mark.map(|it| Atom::HasMark(When::Now, x.item(), MarkTest::Is(it))),
+            class
+                .mark
+                .map(|it| Atom::HasMark(When::Now, x.item(), MarkTest::Is(it))),
             class.is_root.then(|| Atom::Root(When::Now, x.term())),
         ];
         let given = Formula::and(
-            tests.into_iter().flatten().map(Formula::Atom).chain(labels.iter().map(|it| it.equation.clone())),
+            tests
+                .into_iter()
+                .flatten()
+                .map(Formula::Atom)
+                .chain(labels.iter().map(|it| it.equation.clone())),
         );
-        let variables = labels.iter().flat_map(|it| it.variables.clone()).map(Binder::Label);
+        let variables = labels
+            .iter()
+            .flat_map(|it| it.variables.clone())
+            .map(Binder::Label);
         let claim = comparison(form, &[self.totals.clone(), terms].concat(), is_equation);
-        simplify(&Formula::forall([x.binder()].into_iter().chain(variables), given.implies(claim))).normal()
+        simplify(&Formula::forall(
+            [x.binder()].into_iter().chain(variables),
+            given.implies(claim),
+        ))
+        .normal()
     }
 
     /// The classes of each node of a graph, the widest first.
     fn classes<'a>(&'a self, graph: &'a Graph) -> impl Iterator<Item = (Class<'a>, NodeId)> {
         let old = self.shapes.iter().filter(|_| self.reads_old).map(Some);
-        iproduct!(0..3, [None].into_iter().chain(old), &self.shapes, graph.nodes().collect_vec()).filter_map(
-            |(guard, old_shape, shape, (id, node))| {
-                (guard != 1 || node.root).then_some((
-                    Class { mark: (guard == 2).then_some(node.mark), is_root: guard == 1, shape, old_shape },
-                    id,
-                ))
-            },
+        iproduct!(
+            0..3,
+            [None].into_iter().chain(old),
+            &self.shapes,
+            graph.nodes().collect_vec()
         )
+        .filter_map(|(guard, old_shape, shape, (id, node))| {
+            (guard != 1 || node.root).then_some((
+                Class {
+                    mark: (guard == 2).then_some(node.mark),
+                    is_root: guard == 1,
+                    shape,
+                    old_shape,
+                },
+                id,
+            ))
+        })
     }
 
     /// For the whole graph and for each class of its nodes: the bad vector, and those of the samples.
@@ -175,11 +248,19 @@ impl Numbers {
         bad: &'a Sample,
     ) -> impl Iterator<Item = (Option<Class<'a>>, Vector, Vec<Vector>)> {
         let good = move || {
-            samples.iter().zip(&self.values).filter_map(|(sample, totals)| Some((sample, totals.as_ref()?)))
+            samples
+                .iter()
+                .zip(&self.values)
+                .filter_map(|(sample, totals)| Some((sample, totals.as_ref()?)))
         };
         self.of_graph(bad).into_iter().flat_map(move |totals| {
-            let whole = (!self.totals.is_empty())
-                .then(|| (None, totals.clone(), good().map(|it| it.1.clone()).unique().collect()));
+            let whole = (!self.totals.is_empty()).then(|| {
+                (
+                    None,
+                    totals.clone(),
+                    good().map(|it| it.1.clone()).unique().collect(),
+                )
+            });
             let of_class = self.classes(&bad.graph).filter_map(move |(class, id)| {
                 let vector = [totals.clone(), self.of_node(class, bad, id)?].concat();
                 let others = good().flat_map(|(sample, totals)| {
@@ -194,7 +275,10 @@ impl Numbers {
     }
 
     pub fn observe(&mut self, samples: &[Sample]) {
-        let more = samples[self.values.len()..].iter().map(|it| self.of_graph(it)).collect_vec();
+        let more = samples[self.values.len()..]
+            .iter()
+            .map(|it| self.of_graph(it))
+            .collect_vec();
         self.values.extend(more);
     }
 
@@ -202,7 +286,8 @@ impl Numbers {
     fn is_telling(&self, class: Option<Class>, form: &[i64]) -> bool {
         let has = |terms: &[i64]| terms.iter().filter(|it| **it != 0).count();
         let is_of_node = has(&form[1 + self.totals.len()..]) > 0;
-        (has(&form[1..]) > 1 || self.totals.last() == Some(&Label::Steps) && form[self.totals.len()] != 0)
+        (has(&form[1..]) > 1
+            || self.totals.last() == Some(&Label::Steps) && form[self.totals.len()] != 0)
             && is_of_node == class.is_some()
     }
 
@@ -213,17 +298,19 @@ impl Numbers {
         bad: &Sample,
         is_allowed: &dyn Fn(&Formula) -> bool,
     ) -> Option<Formula> {
-        let found = self.cases(samples, bad).filter(|(_, bad, good)| good.len() > bad.len() / 2).flat_map(
-            |(class, bad, good)| {
+        let found = self
+            .cases(samples, bad)
+            .filter(|(_, bad, good)| good.len() > bad.len() / 2)
+            .flat_map(|(class, bad, good)| {
                 let broken = equations(bad.len(), good.iter())
                     .into_iter()
                     .flatten()
                     .filter(move |form| dot(form, &bad) != 0);
                 broken.map(move |form| (class, form))
-            },
-        );
-        let small = found
-            .filter(|(class, form)| size(form) <= budgets::EQUATION_SIZE && self.is_telling(*class, form));
+            });
+        let small = found.filter(|(class, form)| {
+            size(form) <= budgets::EQUATION_SIZE && self.is_telling(*class, form)
+        });
         small
             .ordered_by(|(_, form)| size(form))
             .map(|(class, form)| self.formula(class, &form, true))
@@ -244,15 +331,23 @@ impl Numbers {
             .filter(|(_, bad, good)| !good.contains(bad))
             .take(budgets::BOUND_SEARCHES)
             .find_map(|(class, bad, good)| {
-                let changes = rounds.iter().filter(|_| class.is_none()).filter_map(|(before, after)| {
-                    Some(minus(&self.of_graph(after)?, &self.of_graph(before)?))
-                });
+                let changes =
+                    rounds
+                        .iter()
+                        .filter(|_| class.is_none())
+                        .filter_map(|(before, after)| {
+                            Some(minus(&self.of_graph(after)?, &self.of_graph(before)?))
+                        });
                 let bounds = good
                     .into_iter()
                     .chain(changes)
                     .map(|it| (it, 0))
                     .chain([(bad.iter().map(|it| -it).collect(), 1)]);
-                let most = if class.is_none() { budgets::BOUND_SIZE.0 } else { budgets::BOUND_SIZE.1 };
+                let most = if class.is_none() {
+                    budgets::BOUND_SIZE.0
+                } else {
+                    budgets::BOUND_SIZE.1
+                };
                 let form = separate(prover, &bounds.collect_vec(), most)
                     .filter(|form| self.is_telling(class, form))?;
                 Some(self.formula(class, &form, false)).filter(is_allowed)

@@ -21,7 +21,12 @@ pub struct Sample {
 
 impl Sample {
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator { graph: &self.graph, old: &self.input, steps: self.steps, oracle: &NoOracle }
+        Evaluator {
+            graph: &self.graph,
+            old: &self.input,
+            steps: self.steps,
+            oracle: &NoOracle,
+        }
     }
 
     pub fn breaks(&self, formula: &Formula) -> bool {
@@ -30,7 +35,11 @@ impl Sample {
 
     /// The nodes and edges of the larger of its graphs.
     pub fn items(&self) -> usize {
-        [&self.graph, &self.input].map(|it| it.node_count() + it.edge_count()).into_iter().max().unwrap_or(0)
+        [&self.graph, &self.input]
+            .map(|it| it.node_count() + it.edge_count())
+            .into_iter()
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -48,15 +57,27 @@ pub struct Observations {
 
 impl Observations {
     pub fn new(prover: &Prover, tier: Tier) -> Observations {
-        let (inputs, kept) =
-            if tier == Tier::All { budgets::MANY_OBSERVATIONS } else { budgets::FEW_OBSERVATIONS };
+        let (inputs, kept) = if tier == Tier::All {
+            budgets::MANY_OBSERVATIONS
+        } else {
+            budgets::FEW_OBSERVATIONS
+        };
         let mut inputs = samples::inputs(prover.program, inputs, &prover.oracle);
         if tier == Tier::All {
             inputs.extend([covering_inputs(prover), sized_inputs(prover, &inputs)].concat());
-            inputs.extend(samples::crossed(prover.program, &inputs, prover.run_length(), &prover.oracle));
+            inputs.extend(samples::crossed(
+                prover.program,
+                &inputs,
+                prover.run_length(),
+                &prover.oracle,
+            ));
         }
         let known = prover.known_conjuncts();
-        let formulas = || known.iter().chain(prover.program.predicates.iter().map(|it| &it.body));
+        let formulas = || {
+            known
+                .iter()
+                .chain(prover.program.predicates.iter().map(|it| &it.body))
+        };
         let mut observations = Observations {
             heads: IndexMap::new(),
             rounds: IndexMap::new(),
@@ -64,37 +85,74 @@ impl Observations {
             reads_steps: formulas().any(Formula::has_steps),
             runs: 0,
         };
-        let starts = inputs.iter().map(|input| observations.sample(input, input, 0)).collect::<Vec<_>>();
+        let starts = inputs
+            .iter()
+            .map(|input| observations.sample(input, input, 0))
+            .collect::<Vec<_>>();
         observations.watch(prover, &prover.program.main, &starts, kept);
         observations
     }
 
     pub fn sample(&self, graph: &Graph, input: &Graph, steps: usize) -> Sample {
-        let input = Arc::new(if self.reads_old { input.clone() } else { Graph::default() });
-        Sample { graph: Arc::new(graph.clone()), input, steps: if self.reads_steps { steps } else { 0 } }
+        let input = Arc::new(if self.reads_old {
+            input.clone()
+        } else {
+            Graph::default()
+        });
+        Sample {
+            graph: Arc::new(graph.clone()),
+            input,
+            steps: if self.reads_steps { steps } else { 0 },
+        }
     }
 
     /// Runs a command from each start, and keeps so many of the samples at each loop.
     fn watch(&mut self, prover: &Prover, command: &Command, starts: &[Sample], kept: usize) {
-        let (mut heads, mut rounds) = (IndexMap::<_, IndexSet<_>>::new(), IndexMap::<_, IndexSet<_>>::new());
+        let (mut heads, mut rounds) = (
+            IndexMap::<_, IndexSet<_>>::new(),
+            IndexMap::<_, IndexSet<_>>::new(),
+        );
         for start in starts {
             let mut last = IndexMap::<usize, Sample>::new();
             let mut note = |event: Event| {
-                let Event::LoopHead { id, activation, graph, steps } = event else { return };
+                let Event::LoopHead {
+                    id,
+                    activation,
+                    graph,
+                    steps,
+                } = event
+                else {
+                    return;
+                };
                 if graph.size() > budgets::OBSERVED_GRAPH {
                     return drop(last.swap_remove(&activation));
                 }
-                let steps = if self.reads_steps { start.steps + steps } else { 0 };
-                let sample = Sample { graph: Arc::new(graph.clone()), input: start.input.clone(), steps };
+                let steps = if self.reads_steps {
+                    start.steps + steps
+                } else {
+                    0
+                };
+                let sample = Sample {
+                    graph: Arc::new(graph.clone()),
+                    input: start.input.clone(),
+                    steps,
+                };
                 heads.entry(id).or_default().insert(sample.clone());
-                rounds
-                    .entry(id)
-                    .or_default()
-                    .extend(last.insert(activation, sample.clone()).map(|before| (before, sample)));
+                rounds.entry(id).or_default().extend(
+                    last.insert(activation, sample.clone())
+                        .map(|before| (before, sample)),
+                );
             };
             let mut graph = (*start.graph).clone();
             graph.reserve_ids(&start.input);
-            run_command(prover.program, command, graph, self.runs, prover.run_length(), &mut note);
+            run_command(
+                prover.program,
+                command,
+                graph,
+                self.runs,
+                prover.run_length(),
+                &mut note,
+            );
             self.runs += 1;
         }
         add_some(&mut self.heads, heads, kept);
@@ -104,7 +162,12 @@ impl Observations {
     /// Adds some runs from an admitted input.
     pub fn add_input(&mut self, prover: &Prover, input: &Graph) {
         let starts = vec![self.sample(input, input, 0); budgets::FURTHER_OBSERVATIONS.0];
-        self.watch(prover, &prover.program.main, &starts, budgets::FURTHER_OBSERVATIONS.1);
+        self.watch(
+            prover,
+            &prover.program.main,
+            &starts,
+            budgets::FURTHER_OBSERVATIONS.1,
+        );
     }
 
     /// Adds a graph that no invariant of the loop can rule out, and some runs of the loop from there.
@@ -133,7 +196,11 @@ impl Observations {
 
     /// Whether no sample shows the candidate false at the loop's head.
     pub fn admit(&self, id: LoopId, candidate: &Formula) -> bool {
-        !self.at(id).iter().rev().any(|sample| sample.breaks(candidate))
+        !self
+            .at(id)
+            .iter()
+            .rev()
+            .any(|sample| sample.breaks(candidate))
     }
 
     /// The same for the samples that are too large for tables.
@@ -145,19 +212,29 @@ impl Observations {
     }
 
     pub fn break_invariant(&self, prover: &Prover) -> bool {
-        self.heads
-            .keys()
-            .any(|id| prover.written(Site::Loop(*id)).iter().any(|conjunct| !self.admit(*id, conjunct)))
+        self.heads.keys().any(|id| {
+            prover
+                .written(Site::Loop(*id))
+                .iter()
+                .any(|conjunct| !self.admit(*id, conjunct))
+        })
     }
 }
 
 /// Takes up to so many for each loop, evenly spread.
-fn add_some<T>(all: &mut IndexMap<LoopId, Vec<T>>, new: IndexMap<LoopId, IndexSet<T>>, most: usize) {
+fn add_some<T>(
+    all: &mut IndexMap<LoopId, Vec<T>>,
+    new: IndexMap<LoopId, IndexSet<T>>,
+    most: usize,
+) {
     for (id, seen) in new {
         let count = seen.len();
         let is_taken = |at: usize| at * most % count < most;
-        all.entry(id)
-            .or_default()
-            .extend(seen.into_iter().enumerate().filter(|(at, _)| is_taken(*at)).map(|it| it.1));
+        all.entry(id).or_default().extend(
+            seen.into_iter()
+                .enumerate()
+                .filter(|(at, _)| is_taken(*at))
+                .map(|it| it.1),
+        );
     }
 }

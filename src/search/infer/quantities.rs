@@ -6,8 +6,8 @@ use super::shapes::Shape;
 use super::vicinity::Vicinity;
 use crate::calculus::{Effects, Generalised, left_binders, matched};
 use crate::logic::{
-    Atom, Binder, EdgeVar, End, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Measure,
-    NodeVar, Operator, Order, Sign, Substitution, Sum, Term, Var, When, simplify,
+    Atom, Binder, EdgeVar, End, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest,
+    Measure, NodeVar, Operator, Order, Sign, Substitution, Sum, Term, Var, When, simplify,
 };
 use crate::program::Command;
 use itertools::{Itertools, iproduct};
@@ -17,16 +17,32 @@ pub fn numbers(found: &[Sum]) -> Vec<Measure> {
     // Negative values count as 0, so a sum and its mirror image together are the sum of the absolute values.
     let absolute = |sum: &Sum| {
         let value = Label::arithmetic(Operator::Subtract, Label::int(0), sum.value.clone());
-        Measure::of_sums([sum.clone(), Sum { value, ..sum.clone() }])
+        Measure::of_sums([
+            sum.clone(),
+            Sum {
+                value,
+                ..sum.clone()
+            },
+        ])
     };
-    let signed = found.iter().filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_))).map(absolute);
-    found.iter().map(|sum| Measure::of_sums([sum.clone()])).chain(signed).unique().collect()
+    let signed = found
+        .iter()
+        .filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_)))
+        .map(absolute);
+    found
+        .iter()
+        .map(|sum| Measure::of_sums([sum.clone()]))
+        .chain(signed)
+        .unique()
+        .collect()
 }
 
 /// Sums whose terms are worth comparing as a multiset: for loops that replace an item by any number of smaller ones,
 /// or a match by any number of later ones.
 pub fn for_multisets(near: &Vicinity, body: &Command, found: Vec<Sum>) -> Vec<Sum> {
-    let sizes = found.into_iter().filter(|it| it.items.len() == 1 && it.value != Label::int(1));
+    let sizes = found
+        .into_iter()
+        .filter(|it| it.items.len() == 1 && it.value != Label::int(1));
     sizes.chain(ways_to_go(near, body)).collect()
 }
 
@@ -34,58 +50,94 @@ pub fn for_multisets(near: &Vicinity, body: &Command, found: Vec<Sum>) -> Vec<Su
 /// gets the number of nodes that lie ahead of it, or behind it.
 fn ways_to_go(near: &Vicinity, body: &Command) -> Vec<Sum> {
     let (program, edge, node) = (near.program, EdgeVar::fresh("e"), NodeVar::fresh("y"));
-    let at_edge = |id| matches_at(&Generalised::new(&program[id], program.dialect.roots).guarded(), &edge);
+    let at_edge = |id| {
+        matches_at(
+            &Generalised::new(&program[id], program.dialect.roots).guarded(),
+            &edge,
+        )
+    };
     let guard = Formula::or(body.called().unique().map(at_edge));
     let routes = near.atoms().into_iter().filter_map(|atom| match atom {
-        Atom::Path(_, route, ..) if route.directed && route.guard().is_none() => Some(route.clone()),
+        Atom::Path(_, route, ..) if route.directed && route.guard().is_none() => {
+            Some(route.clone())
+        }
         _ => None,
     });
     let (source, target) = (edge.end(End::Source), edge.end(End::Target));
     let ways = [(target, node.term()), (node.term(), source)];
     let measure = |(route, (from, to))| Sum {
-        value: Sum::count(vec![node.binder()], Atom::Path(When::Now, route, from, to).into()).total(),
+        value: Sum::count(
+            vec![node.binder()],
+            Atom::Path(When::Now, route, from, to).into(),
+        )
+        .total(),
         ..Sum::count(vec![edge.binder()], guard.clone())
     };
-    iproduct!(routes.unique(), ways).filter(|_| guard != Formula::FALSE).map(measure).collect()
+    iproduct!(routes.unique(), ways)
+        .filter(|_| guard != Formula::FALSE)
+        .map(measure)
+        .collect()
 }
 
 /// That the rule has a match with this edge in it.
 fn matches_at(w: &Generalised, edge: &EdgeVar) -> Formula {
     let applies = Formula::and([matched(w), w.left.condition.clone()]);
-    let cases = w.left.edges.iter().filter(|it| !it.bidirectional).map(|it| {
-        let mut names = Substitution::default()
-            .rename(&it.var.0, &edge.0)
-            .with_node(&it.source, edge.end(End::Source))
-            .with_node(&it.target, edge.end(End::Target));
-        let others = left_binders(w)
-            .into_iter()
-            .filter(|other| ![&it.var.0, &it.source.0, &it.target.0].contains(&other.var()));
-        Formula::exists(others, names.apply(&applies))
-    });
+    let cases = w
+        .left
+        .edges
+        .iter()
+        .filter(|it| !it.bidirectional)
+        .map(|it| {
+            let mut names = Substitution::default()
+                .rename(&it.var.0, &edge.0)
+                .with_node(&it.source, edge.end(End::Source))
+                .with_node(&it.target, edge.end(End::Target));
+            let others = left_binders(w)
+                .into_iter()
+                .filter(|other| ![&it.var.0, &it.source.0, &it.target.0].contains(&other.var()));
+            Formula::exists(others, names.apply(&applies))
+        });
     simplify(&Formula::or(cases))
 }
 
 /// The sums that the body of a loop can change, simplest first.
 pub fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
     let (program, mut found) = (near.program, Vec::new());
-    let features = if tier == Tier::All { Features::all(near) } else { Features::plain(near) };
-    let rules =
-        body.called().unique().map(|id| Generalised::new(&program[id], program.dialect.roots)).collect_vec();
+    let features = if tier == Tier::All {
+        Features::all(near)
+    } else {
+        Features::plain(near)
+    };
+    let rules = body
+        .called()
+        .unique()
+        .map(|id| Generalised::new(&program[id], program.dialect.roots))
+        .collect_vec();
     let signs = [Sign::Positive, Sign::Negative];
     for kind in ItemKind::BOTH {
         let family = features.of_item(kind);
         let count = |guard| Sum::count(family.variables.clone(), guard);
-        let Some(item) = family.variables[0].item() else { continue };
+        let Some(item) = family.variables[0].item() else {
+            continue;
+        };
         found.push(count(Formula::TRUE));
         let is_tried = |it: &&Feature| {
-            tier == Tier::All || matches!(it.formula, Formula::Atom(Atom::HasMark(..) | Atom::Root(..)))
+            tier == Tier::All
+                || matches!(
+                    it.formula,
+                    Formula::Atom(Atom::HasMark(..) | Atom::Root(..))
+                )
         };
         found.extend(
             iproduct!(signs, family.features.iter().filter(is_tried))
                 .map(|(sign, it)| count(sign.apply(it.formula.clone()))),
         );
         let label = Label::Of(When::Now, item.clone());
-        let sum = |labels, guard, value| Sum { labels, value, ..count(guard) };
+        let sum = |labels, guard, value| Sum {
+            labels,
+            value,
+            ..count(guard)
+        };
         found.extend(
             [label.clone(), Label::Length(Box::new(label.clone()))]
                 .map(|value| sum(vec![], Formula::TRUE, value)),
@@ -108,7 +160,9 @@ pub fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
             .filter(|it| it.variables.len() > 1)
         {
             found.extend(
-                it.fields.iter().map(|field| sum(it.variables.clone(), it.equation.clone(), field.clone())),
+                it.fields
+                    .iter()
+                    .map(|field| sum(it.variables.clone(), it.equation.clone(), field.clone())),
             );
         }
     }
@@ -123,7 +177,10 @@ pub fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
     found.push(Sum::count(vec![x.binder(), y.binder()], !edge));
     found.extend(rules.iter().flat_map(of_rule));
     let pairs = &features.0[3];
-    for (at, items) in iproduct!(0..pairs.features.len(), [[x.item(), y.item()], [y.item(), x.item()]]) {
+    for (at, items) in iproduct!(
+        0..pairs.features.len(),
+        [[x.item(), y.item()], [y.item(), x.item()]]
+    ) {
         let related = pairs.instance(at, &items);
         found.extend(
             signs
@@ -132,15 +189,23 @@ pub fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
                 .filter(|_| items[0] == x.item()),
         );
         // A root that moves on leaves fewer nodes ahead of it.
-        let from_root =
-            Formula::exists([y.binder()], Formula::and([Atom::Root(When::Now, y.term()).into(), related]));
-        found.extend(near.has_roots().then(|| Sum::count(vec![x.binder()], from_root)));
+        let from_root = Formula::exists(
+            [y.binder()],
+            Formula::and([Atom::Root(When::Now, y.term()).into(), related]),
+        );
+        found.extend(
+            near.has_roots()
+                .then(|| Sum::count(vec![x.binder()], from_root)),
+        );
     }
     let effects = Effects::of_command(program, body);
     found.retain(|sum| {
         effects.touch(&Formula::exists(
             sum.items.clone(),
-            Formula::and([sum.guard.clone(), !Formula::from(Atom::Equal(sum.value.clone(), Label::int(0)))]),
+            Formula::and([
+                sum.guard.clone(),
+                !Formula::from(Atom::Equal(sum.value.clone(), Label::int(0))),
+            ]),
         ))
     });
     found
@@ -154,7 +219,11 @@ fn of_rule(w: &Generalised) -> Vec<Sum> {
         let labels: Vec<LabelVar> = w
             .variables
             .iter()
-            .filter(|var| items.iter().any(|(_, list, _)| Term::Label(list).mentions(&var.0)))
+            .filter(|var| {
+                items
+                    .iter()
+                    .any(|(_, list, _)| Term::Label(list).mentions(&var.0))
+            })
             .cloned()
             .collect();
         let like = items.iter().flat_map(|(item, list, mark)| {
@@ -167,15 +236,21 @@ fn of_rule(w: &Generalised) -> Vec<Sum> {
             .left
             .binders()
             .into_iter()
-            .filter(|binder| items.iter().any(|(item, ..)| binder.item().as_ref() == Some(item)))
+            .filter(|binder| {
+                items
+                    .iter()
+                    .any(|(item, ..)| binder.item().as_ref() == Some(item))
+            })
             .collect();
-        Sum { labels, ..Sum::count(binders, Formula::and(like.map(Formula::Atom))) }
+        Sum {
+            labels,
+            ..Sum::count(binders, Formula::and(like.map(Formula::Atom)))
+        }
     };
     let within = |sum: &Sum, formula: &Formula| {
-        formula
-            .free()
-            .iter()
-            .all(|free| sum.items.contains(free) || sum.labels.iter().any(|var| var.0 == *free.var()))
+        formula.free().iter().all(|free| {
+            sum.items.contains(free) || sum.labels.iter().any(|var| var.0 == *free.var())
+        })
     };
     for items in (1..=2).flat_map(|size| w.left.items().combinations(size)) {
         let sum = over(&items);
@@ -195,12 +270,24 @@ fn of_rule(w: &Generalised) -> Vec<Sum> {
             ));
         }
         for condition in local {
-            let Formula::Atom(Atom::Compare(order, a, b)) = condition else { continue };
-            let (high, low) = if matches!(order, Order::Greater | Order::AtLeast) { (a, b) } else { (b, a) };
+            let Formula::Atom(Atom::Compare(order, a, b)) = condition else {
+                continue;
+            };
+            let (high, low) = if matches!(order, Order::Greater | Order::AtLeast) {
+                (a, b)
+            } else {
+                (b, a)
+            };
             let gap = Label::arithmetic(Operator::Subtract, high, low);
-            let value =
-                if matches!(order, Order::AtMost | Order::AtLeast) { gap.plus(1.into()) } else { gap };
-            found.push(Sum { value, ..sum.clone() });
+            let value = if matches!(order, Order::AtMost | Order::AtLeast) {
+                gap.plus(1.into())
+            } else {
+                gap
+            };
+            found.push(Sum {
+                value,
+                ..sum.clone()
+            });
         }
     }
     found

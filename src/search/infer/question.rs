@@ -9,7 +9,12 @@ use crate::search::query::{Assumptions, Fact};
 use itertools::Itertools;
 
 /// For a claim whose proof has been missed so many times.
-pub const EFFORTS: [Effort; 4] = [Effort::Least, Effort::Usual, Effort::Round(0), Effort::Round(1)];
+pub const EFFORTS: [Effort; 4] = [
+    Effort::Least,
+    Effort::Usual,
+    Effort::Round(0),
+    Effort::Round(1),
+];
 
 /// The facts and conjectures that a proof may rest on.
 type Core = Vec<Fact>;
@@ -26,12 +31,21 @@ pub struct Question {
 
 impl Question {
     pub fn obligation<'p>(&self, prover: &Prover, claim: &Claim) -> Obligation<'p> {
-        Obligation::new(self.point, ObligationKind::Postcondition, claim.clone(), prover.program.main.span)
+        Obligation::new(
+            self.point,
+            ObligationKind::Postcondition,
+            claim.clone(),
+            prover.program.main.span,
+        )
     }
 
     /// Its claims as one, if they are several formulas.
     pub fn together(&self) -> Option<Claim> {
-        let formulas = self.claims.iter().map(|it| formula(it).cloned()).collect::<Option<Vec<_>>>()?;
+        let formulas = self
+            .claims
+            .iter()
+            .map(|it| formula(it).cloned())
+            .collect::<Option<Vec<_>>>()?;
         (formulas.len() > 1).then(|| Claim::Holds(Formula::and(formulas)))
     }
 
@@ -49,7 +63,12 @@ impl Question {
     ) -> Vec<Option<Core>> {
         let prove = |claim: &Claim, tracked: &[Fact]| {
             let effort = *EFFORTS.get(self.misses)?;
-            prover.facts_used(&self.obligation(prover, claim), assumptions, tracked, effort)
+            prover.facts_used(
+                &self.obligation(prover, claim),
+                assumptions,
+                tracked,
+                effort,
+            )
         };
         if let Some(core) = self.together().and_then(|all| prove(&all, tracked)) {
             return vec![Some(core); self.claims.len()];
@@ -57,18 +76,28 @@ impl Question {
         // A fact that an earlier claim uses is free, so that two facts which say the same are not both kept.
         let mut used = Core::new();
         let mut with_earlier = |claim: &Claim| {
-            let further = tracked.iter().filter(|it| !used.contains(*it)).copied().collect_vec();
+            let further = tracked
+                .iter()
+                .filter(|it| !used.contains(*it))
+                .copied()
+                .collect_vec();
             used.extend(prove(claim, &further)?);
             Some(used.clone())
         };
         let mut cores = self.claims.iter().map(&mut with_earlier).collect_vec();
 
-        let Some(site) = self.site.filter(|_| self.misses == 0) else { return cores };
+        let Some(site) = self.site.filter(|_| self.misses == 0) else {
+            return cores;
+        };
         let all = assumptions.invariants.at(site);
         let position = |claim| all.iter().position(|it| Some(it) == formula(claim));
-        let missed =
-            cores.iter().positions(Option::is_none).filter_map(|at| Some((at, position(&self.claims[at])?)));
-        let mut missed = missed.ordered_by(|(_, position)| all[*position].size()).collect_vec();
+        let missed = cores
+            .iter()
+            .positions(Option::is_none)
+            .filter_map(|at| Some((at, position(&self.claims[at])?)));
+        let mut missed = missed
+            .ordered_by(|(_, position)| all[*position].size())
+            .collect_vec();
         // First from the smaller ones, then what is left from the larger ones. So no two rest on each other.
         for is_first in [true, false] {
             let mut lemmas = hard.to_vec();
@@ -90,5 +119,9 @@ impl Question {
 }
 
 fn formula(claim: &Claim) -> Option<&Formula> {
-    if let Claim::Holds(formula) = claim { Some(formula) } else { None }
+    if let Claim::Holds(formula) = claim {
+        Some(formula)
+    } else {
+        None
+    }
 }

@@ -20,19 +20,42 @@ impl Inference<'_> {
     ) -> Vec<Obligation<'o>> {
         let (prover, mut goals) = (self.prover, goals.to_vec());
         while learner
-            .saturate(&mut goals, Given { facts: &self.facts, summaries }, &|| may_spend(0))
+            .saturate(
+                &mut goals,
+                Given {
+                    facts: &self.facts,
+                    summaries,
+                },
+                &|| may_spend(0),
+            )
             .is_some()
             && may_spend(learner.next_cost())
         {
             if prover.has_cuts {
                 let candidates = self.with_cuts(&learner.conjectures.held);
-                self.accept(learner, &prover.largest_inductive(&self.facts, candidates, may_spend));
+                self.accept(
+                    learner,
+                    &prover.largest_inductive(&self.facts, candidates, may_spend),
+                );
             }
-            if let Some(mut needed) =
-                learner.prove(&mut goals, Given { facts: &self.facts, summaries }, &self.needed)
-            {
+            if let Some(mut needed) = learner.prove(
+                &mut goals,
+                Given {
+                    facts: &self.facts,
+                    summaries,
+                },
+                &self.needed,
+            ) {
                 self.accept(learner, &needed);
-                learner.minimise(&goals, Given { facts: &self.facts, summaries }, &self.needed, &mut needed);
+                learner.minimise(
+                    &goals,
+                    Given {
+                        facts: &self.facts,
+                        summaries,
+                    },
+                    &self.needed,
+                    &mut needed,
+                );
                 self.needed.add_all(&needed);
                 return goals;
             }
@@ -43,9 +66,19 @@ impl Inference<'_> {
     /// Conjectures that have been proved become facts.
     fn accept(&mut self, learner: &mut Learner, proved: &InvariantMap) {
         for (site, all) in &proved.0 {
-            let new = all.iter().filter(|it| !self.facts.at(*site).contains(it)).cloned().collect_vec();
+            let new = all
+                .iter()
+                .filter(|it| !self.facts.at(*site).contains(it))
+                .cloned()
+                .collect_vec();
             self.facts.add(*site, new);
-            learner.conjectures.held.0.entry(*site).or_default().retain(|it| !all.contains(it));
+            learner
+                .conjectures
+                .held
+                .0
+                .entry(*site)
+                .or_default()
+                .retain(|it| !all.contains(it));
         }
     }
 
@@ -56,20 +89,32 @@ impl Inference<'_> {
         for id in self.unmeasured() {
             for _ in (0..budgets::MEASURE_GUESSES).take_while(|_| may_spend(0)) {
                 let seen = learner.conjectures.observations.rounds(id).len();
-                let Some(measures) = measures::guess(prover, id, &learner.conjectures.observations) else {
+                let Some(measures) = measures::guess(prover, id, &learner.conjectures.observations)
+                else {
                     break;
                 };
                 tracing::debug!(id = id.0, measures = %measures.iter().format(", "), "guess");
                 let (span, invariants) = (prover.program[id].span, prover.invariants(&self.facts));
-                let rounds = prover.flow.loops.iter().filter(|it| it.id == id).map(|it| Decrease {
-                    measures: measures.clone(),
-                    since: it.head,
-                    strictness: Strictness::Below,
-                });
-                let goals =
-                    rounds.flat_map(|round| Obligation::of_rounds(prover.flow, &round, span)).collect_vec();
+                let rounds = prover
+                    .flow
+                    .loops
+                    .iter()
+                    .filter(|it| it.id == id)
+                    .map(|it| Decrease {
+                        measures: measures.clone(),
+                        since: it.head,
+                        strictness: Strictness::Below,
+                    });
+                let goals = rounds
+                    .flat_map(|round| Obligation::of_rounds(prover.flow, &round, span))
+                    .collect_vec();
                 if self
-                    .learn(learner, &goals, &prover.summaries(id, &measures, span, &invariants), may_spend)
+                    .learn(
+                        learner,
+                        &goals,
+                        &prover.summaries(id, &measures, span, &invariants),
+                        may_spend,
+                    )
                     .len()
                     == goals.len()
                 {
@@ -87,20 +132,36 @@ impl Inference<'_> {
     /// Proves what it can of the conjectures, so that a report starts from a graph that meets them.
     pub(super) fn keep_conjectures(&mut self, learner: &Learner, may_spend: MaySpend) {
         let mut first = learner.conjectures.held.clone();
-        first.0.values_mut().for_each(|all| all.truncate(budgets::REPORTED_CONJECTURES));
-        let proved = self.prover.largest_inductive(&self.facts, self.with_cuts(&first), may_spend);
+        first
+            .0
+            .values_mut()
+            .for_each(|all| all.truncate(budgets::REPORTED_CONJECTURES));
+        let proved = self
+            .prover
+            .largest_inductive(&self.facts, self.with_cuts(&first), may_spend);
         self.facts.add_all(&proved);
     }
 
     /// What holds at a loop often has to be carried through the cuts near it.
     fn with_cuts(&self, conjectures: &InvariantMap) -> InvariantMap {
         let mut all = conjectures.clone();
-        for (site, nearest) in self.sites().into_iter().filter(|it| matches!(it.0, Site::Cut(_))) {
+        for (site, nearest) in self
+            .sites()
+            .into_iter()
+            .filter(|it| matches!(it.0, Site::Cut(_)))
+        {
             let carried = Vicinity::of(self.prover, nearest)
                 .loops
                 .into_iter()
                 .flat_map(|id| conjectures.at(Site::Loop(id)));
-            all.add(site, distinct(carried.filter(|it| !self.facts.at(site).contains(it)).cloned()));
+            all.add(
+                site,
+                distinct(
+                    carried
+                        .filter(|it| !self.facts.at(site).contains(it))
+                        .cloned(),
+                ),
+            );
         }
         all
     }

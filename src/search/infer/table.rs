@@ -56,8 +56,11 @@ impl Row {
 
     pub fn positions(self) -> impl Iterator<Item = usize> {
         (0..WORDS).flat_map(move |word| {
-            let rests = std::iter::successors(Some(self.0[word]), |bits| Some(bits & bits.wrapping_sub(1)));
-            rests.take_while(|bits| *bits != 0).map(move |bits| 64 * word + bits.trailing_zeros() as usize)
+            let rests =
+                std::iter::successors(Some(self.0[word]), |bits| Some(bits & bits.wrapping_sub(1)));
+            rests
+                .take_while(|bits| *bits != 0)
+                .map(move |bits| 64 * word + bits.trailing_zeros() as usize)
         })
     }
 }
@@ -80,24 +83,40 @@ impl View {
             ItemKind::Edge => graph.edges().map(|(id, _)| id.0).collect_vec(),
         };
         let ids = ItemKind::BOTH.map(|kind| graphs.map(|graph| of_graph(graph, kind)));
-        let all = ids.each_ref().map(|both| both.concat().into_iter().ordered().dedup().collect_vec());
+        let all = ids
+            .each_ref()
+            .map(|both| both.concat().into_iter().ordered().dedup().collect_vec());
         let position = |kind: ItemKind, id: u32| all[kind as usize].partition_point(|it| *it < id);
-        let edges =
-            graphs.iter().flat_map(|it| it.edges()).ordered_by(|(id, _)| id.0).dedup_by(|a, b| a.0 == b.0);
+        let edges = graphs
+            .iter()
+            .flat_map(|it| it.edges())
+            .ordered_by(|(id, _)| id.0)
+            .dedup_by(|a, b| a.0 == b.0);
         let truths = std::array::from_fn(|at| {
-            let [first, second] =
-                [0, 1].map(|place| SIGNATURES[at].get(place).map_or(&[0][..], |kind| &all[*kind as usize]));
+            let [first, second] = [0, 1].map(|place| {
+                SIGNATURES[at]
+                    .get(place)
+                    .map_or(&[0][..], |kind| &all[*kind as usize])
+            });
             let family = &features.0[at];
             let tuples = iproduct!(first, second).map(|(a, b)| [*a, *b]);
-            sample.evaluator().table(&family.variables, tuples, family.features.iter().map(|it| &it.formula))
+            sample.evaluator().table(
+                &family.variables,
+                tuples,
+                family.features.iter().map(|it| &it.formula),
+            )
         });
         View {
             ranges: ItemKind::BOTH.map(|kind| {
-                ids[kind as usize].each_ref().map(|ids| ids.iter().map(|id| position(kind, *id)).collect())
+                ids[kind as usize]
+                    .each_ref()
+                    .map(|ids| ids.iter().map(|id| position(kind, *id)).collect())
             }),
             sizes: all.each_ref().map(Vec::len),
             ends: edges
-                .map(|(_, edge)| [edge.source, edge.target].map(|id| position(ItemKind::Node, id.0)))
+                .map(|(_, edge)| {
+                    [edge.source, edge.target].map(|id| position(ItemKind::Node, id.0))
+                })
                 .collect(),
             truths,
         }
@@ -139,16 +158,25 @@ impl Template {
         let variables = ranges.iter().enumerate().map(|(at, (kind, when))| {
             let earlier = ranges[..at].iter().filter(|it| it.0 == *kind).count();
             let name = [["x", "y", "z"], ["e", "f", "g"]][*kind as usize][earlier];
-            kind.variable().0.with_var(crate::logic::Var::fresh(name)).at(*when)
+            kind.variable()
+                .0
+                .with_var(crate::logic::Var::fresh(name))
+                .at(*when)
         });
         let (mut literals, mut prefixes) = (Vec::new(), Vec::new());
         for count in 0..=ranges.len() {
             let terms = |kind: &ItemKind| {
                 let of_variable = |(at, (sort, _)): (usize, &(ItemKind, When))| match (sort, kind) {
-                    (ItemKind::Edge, ItemKind::Node) => End::BOTH.map(|end| (at, Some(end))).to_vec(),
+                    (ItemKind::Edge, ItemKind::Node) => {
+                        End::BOTH.map(|end| (at, Some(end))).to_vec()
+                    }
                     _ => Vec::from_iter((sort == kind).then_some((at, None))),
                 };
-                ranges[..count].iter().enumerate().flat_map(of_variable).collect_vec()
+                ranges[..count]
+                    .iter()
+                    .enumerate()
+                    .flat_map(of_variable)
+                    .collect_vec()
             };
             for (signature, kinds) in SIGNATURES.iter().enumerate() {
                 for terms in kinds.iter().map(terms).multi_cartesian_product() {
@@ -176,22 +204,39 @@ impl Template {
             literals.truncate(64 * WORDS);
             prefixes.push(literals.len());
         }
-        Template { variables: variables.collect(), literals, prefixes }
+        Template {
+            variables: variables.collect(),
+            literals,
+            prefixes,
+        }
     }
 
     /// The literal at this position, or its negation.
     pub fn formula(&self, features: &Features, at: usize, holds: bool) -> Formula {
-        let Literal { signature, feature, terms, .. } = &self.literals[at];
-        let items = terms.iter().filter_map(|(variable, end)| match (&self.variables[*variable], end) {
-            (Binder::Edge(when, edge), Some(end)) => Some(Item::Node(Node::End(*when, *end, edge.clone()))),
-            (variable, _) => variable.item(),
-        });
+        let Literal {
+            signature,
+            feature,
+            terms,
+            ..
+        } = &self.literals[at];
+        let items =
+            terms
+                .iter()
+                .filter_map(|(variable, end)| match (&self.variables[*variable], end) {
+                    (Binder::Edge(when, edge), Some(end)) => {
+                        Some(Item::Node(Node::End(*when, *end, edge.clone())))
+                    }
+                    (variable, _) => variable.item(),
+                });
         let formula = features.0[*signature].instance(*feature, &items.collect_vec());
         if holds { formula } else { !formula }
     }
 
     pub fn tuples(&self, view: &View) -> usize {
-        self.variables.iter().map(|it| view.range(it).len()).product()
+        self.variables
+            .iter()
+            .map(|it| view.range(it).len())
+            .product()
     }
 
     /// Visits the row of each tuple, and before those the row of each of its prefixes, with its length.
@@ -199,18 +244,38 @@ impl Template {
         self.extend(view, &mut Vec::new(), Row::default(), visit);
     }
 
-    fn extend(&self, view: &View, tuple: &mut Vec<usize>, mut row: Row, visit: &mut impl FnMut(usize, Row)) {
+    fn extend(
+        &self,
+        view: &View,
+        tuple: &mut Vec<usize>,
+        mut row: Row,
+        visit: &mut impl FnMut(usize, Row),
+    ) {
         let length = tuple.len();
         for at in length.checked_sub(1).map_or(0, |it| self.prefixes[it])..self.prefixes[length] {
-            let Literal { signature, feature, terms, .. } = &self.literals[at];
-            let index = terms.iter().zip(SIGNATURES[*signature]).fold(0, |index, ((variable, end), kind)| {
-                let item = end.map_or(tuple[*variable], |end| view.ends[tuple[*variable]][end as usize]);
-                index * view.sizes[*kind as usize] + item
-            });
+            let Literal {
+                signature,
+                feature,
+                terms,
+                ..
+            } = &self.literals[at];
+            let index = terms.iter().zip(SIGNATURES[*signature]).fold(
+                0,
+                |index, ((variable, end), kind)| {
+                    let item = end.map_or(tuple[*variable], |end| {
+                        view.ends[tuple[*variable]][end as usize]
+                    });
+                    index * view.sizes[*kind as usize] + item
+                },
+            );
             row.0[at / 64] |= (view.truths[*signature][index] >> feature & 1) << (at % 64);
         }
         visit(length, row);
-        for item in self.variables.get(length).map_or(&[][..], |it| view.range(it)) {
+        for item in self
+            .variables
+            .get(length)
+            .map_or(&[][..], |it| view.range(it))
+        {
             tuple.push(*item);
             self.extend(view, tuple, row, visit);
             tuple.pop();

@@ -27,11 +27,16 @@ impl<'p> Vicinity<'p> {
         let (program, occurrences) = (prover.program, &prover.flow.loops);
         let all = occurrences.iter().map(|it| it.id).unique().collect_vec();
         let at = all.iter().position(|other| *other == id).unwrap_or(0);
-        let first = at.saturating_sub(NEARBY_LOOPS / 2).min(all.len().saturating_sub(NEARBY_LOOPS));
-        let around = occurrences
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| prover.flow.loops_inside(*at).iter().any(|inner| inner.id == id));
+        let first = at
+            .saturating_sub(NEARBY_LOOPS / 2)
+            .min(all.len().saturating_sub(NEARBY_LOOPS));
+        let around = occurrences.iter().enumerate().filter(|(at, _)| {
+            prover
+                .flow
+                .loops_inside(*at)
+                .iter()
+                .any(|inner| inner.id == id)
+        });
         let loops = all[first..]
             .iter()
             .copied()
@@ -42,8 +47,7 @@ impl<'p> Vicinity<'p> {
 
         let (mut called, mut bodies, mut pending) =
             (IndexSet::<RuleId>::new(), Vec::new(), vec![&program.main]);
-        let is_near =
-            |command: &Command| matches!(command.kind, CommandKind::Loop(id, _) if loops.contains(&id));
+        let is_near = |command: &Command| matches!(command.kind, CommandKind::Loop(id, _) if loops.contains(&id));
         while let Some(command) = pending.pop() {
             match &command.kind {
                 CommandKind::Call(rules) => called.extend(rules),
@@ -53,14 +57,27 @@ impl<'p> Vicinity<'p> {
             }
             pending.extend(command.children().into_iter().rev());
         }
-        let rules = called.into_iter().ordered_by(|id| id.0).map(|id| &program[id]).collect();
+        let rules = called
+            .into_iter()
+            .ordered_by(|id| id.0)
+            .map(|id| &program[id])
+            .collect();
         let conjuncts = prover.conjuncts_with(loops.iter().flat_map(|id| &program[*id].invariants));
         let bodies = bodies.into_iter().unique_by(|body| body.span).collect();
-        let defined =
-            program.predicates.iter().filter(|it| it.parameters.is_empty()).flat_map(|it| it.body.parts());
+        let defined = program
+            .predicates
+            .iter()
+            .filter(|it| it.parameters.is_empty())
+            .flat_map(|it| it.body.parts());
         let defined = defined.map(|part| part.normal()).ordered_by(Formula::shape);
         let conjuncts = distinct(conjuncts.into_iter().chain(defined));
-        Vicinity { program, loops, bodies, rules, conjuncts }
+        Vicinity {
+            program,
+            loops,
+            bodies,
+            rules,
+            conjuncts,
+        }
     }
 
     pub fn reads_old(&self) -> bool {
@@ -68,21 +85,33 @@ impl<'p> Vicinity<'p> {
     }
 
     pub fn has_totals(&self) -> bool {
-        self.conjuncts.iter().any(|it| it.has_totals() || it.has_steps())
+        self.conjuncts
+            .iter()
+            .any(|it| it.has_totals() || it.has_steps())
     }
 
     /// Each item of each side of a rule, with its list and mark.
     pub fn items(&self, kind: ItemKind) -> impl Iterator<Item = (Item, &'p Label, MarkTest)> {
         let sides = self.rules.iter().flat_map(|rule| [&rule.right, &rule.left]);
-        sides.flat_map(items_of).filter(move |(item, ..)| item.kind() == kind)
+        sides
+            .flat_map(items_of)
+            .filter(move |(item, ..)| item.kind() == kind)
     }
 
     /// The atoms of the annotations and of the rules' conditions.
     pub fn atoms(&self) -> Vec<&Atom> {
         let mut atoms = Vec::new();
-        for formula in self.conjuncts.iter().chain(self.rules.iter().map(|rule| &rule.condition)) {
+        for formula in self
+            .conjuncts
+            .iter()
+            .chain(self.rules.iter().map(|rule| &rule.condition))
+        {
             formula.any_within(&mut |part| {
-                atoms.extend(if let Formula::Atom(atom) = part { Some(atom) } else { None });
+                atoms.extend(if let Formula::Atom(atom) = part {
+                    Some(atom)
+                } else {
+                    None
+                });
                 false
             });
         }
@@ -99,7 +128,11 @@ impl<'p> Vicinity<'p> {
             }
             _ => None,
         });
-        self.items(kind).map(|(_, list, _)| list).chain(stated).cloned().collect()
+        self.items(kind)
+            .map(|(_, list, _)| list)
+            .chain(stated)
+            .cloned()
+            .collect()
     }
 
     /// `none`, and the marks that the rules and the annotations name.
@@ -108,9 +141,14 @@ impl<'p> Vicinity<'p> {
             Atom::HasMark(_, item, test) if item.kind() == kind => Some(*test),
             _ => None,
         });
-        let named = self.items(kind).map(|(.., mark)| mark).chain(stated).collect_vec();
+        let named = self
+            .items(kind)
+            .map(|(.., mark)| mark)
+            .chain(stated)
+            .collect_vec();
         let all = self.program.dialect.marks(kind).into_iter();
-        all.filter(|mark| *mark == Mark::None || named.contains(&MarkTest::Is(*mark))).collect()
+        all.filter(|mark| *mark == Mark::None || named.contains(&MarkTest::Is(*mark)))
+            .collect()
     }
 
     pub fn has_roots(&self) -> bool {
@@ -118,18 +156,32 @@ impl<'p> Vicinity<'p> {
             .iter()
             .flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes))
             .any(|node| node.root)
-            || self.atoms().iter().any(|atom| matches!(atom, Atom::Root(..)))
+            || self
+                .atoms()
+                .iter()
+                .any(|atom| matches!(atom, Atom::Root(..)))
     }
 
     /// Whether a term in a rule or an annotation passes the test.
     pub fn any_term(&self, test: impl Fn(&Label) -> bool) -> bool {
         let test = &mut |term| matches!(term, Term::Label(label) if test(label));
         self.atoms().iter().any(|atom| atom.any_term(test))
-            || self.rules.iter().flat_map(|rule| rule.right.lists()).any(|list| Term::Label(list).any(test))
+            || self
+                .rules
+                .iter()
+                .flat_map(|rule| rule.right.lists())
+                .any(|list| Term::Label(list).any(test))
     }
 }
 
 pub fn items_of(side: &RuleGraph) -> impl Iterator<Item = (Item, &Label, MarkTest)> {
-    let nodes = side.nodes.iter().map(|node| (node.var.item(), &node.list, node.mark));
-    nodes.chain(side.edges.iter().map(|edge| (edge.var.item(), &edge.list, edge.mark)))
+    let nodes = side
+        .nodes
+        .iter()
+        .map(|node| (node.var.item(), &node.list, node.mark));
+    nodes.chain(
+        side.edges
+            .iter()
+            .map(|edge| (edge.var.item(), &edge.list, edge.mark)),
+    )
 }

@@ -35,7 +35,8 @@ struct Cube {
 
 impl Cube {
     fn is_met_by(&self, rows: &[Row]) -> bool {
-        rows.iter().any(|it| it.differences(&self.row).among(&self.kept).is_empty())
+        rows.iter()
+            .any(|it| it.differences(&self.row).among(&self.kept).is_empty())
     }
 }
 
@@ -51,12 +52,15 @@ impl Search<'_> {
     /// A part of the cube that each good tuple from this one on has a witness for, and the bad one does not.
     fn weaken(&mut self, cube: Cube, from: usize) -> Option<Cube> {
         self.steps = self.steps.checked_sub(1)?;
-        let is_tied = self.links.is_empty() || !cube.row.among(&cube.kept).among(&self.links).is_empty();
+        let is_tied =
+            self.links.is_empty() || !cube.row.among(&cube.kept).among(&self.links).is_empty();
         (is_tied && !cube.is_met_by(self.bad)).then_some(())?;
         let Some(at) = (from..self.good.len()).find(|at| !cube.is_met_by(self.good[*at])) else {
             return Some(cube);
         };
-        let weaker = self.good[at].iter().map(|it| cube.kept.without(&it.differences(&cube.row)));
+        let weaker = self.good[at]
+            .iter()
+            .map(|it| cube.kept.without(&it.differences(&cube.row)));
         weaker
             .ordered_by(|kept| u32::MAX - kept.count())
             .find_map(|kept| self.weaken(Cube { kept, ..cube }, at + 1))
@@ -65,7 +69,11 @@ impl Search<'_> {
 
 impl Witnesses {
     pub fn new(template: Template) -> Witnesses {
-        Witnesses { template, good: IndexSet::default(), seen: 0 }
+        Witnesses {
+            template,
+            good: IndexSet::default(),
+            seen: 0,
+        }
     }
 
     fn tuples(&self, view: &View) -> Vec<Tuple> {
@@ -78,7 +86,10 @@ impl Witnesses {
             (1, _) => tuples.push((row, Vec::new())),
             _ => {}
         });
-        tuples.into_iter().map(|(row, rows)| (row, rows.into_iter().ordered().dedup().collect())).collect()
+        tuples
+            .into_iter()
+            .map(|(row, rows)| (row, rows.into_iter().ordered().dedup().collect()))
+            .collect()
     }
 
     /// The cheapest clauses against the `bad` graph that are found, unless they cost more than `limit`.
@@ -101,15 +112,22 @@ impl Witnesses {
         self.seen = views.len();
         let template = &self.template;
         let inner = template.prefixes[outer]..template.literals.len();
-        let links = Row::of(inner.clone().filter(|at| outer > 0 && template.literals[*at].mentions(0)));
+        let links = Row::of(
+            inner
+                .clone()
+                .filter(|at| outer > 0 && template.literals[*at].mentions(0)),
+        );
         // Tuples with few items to choose from come first, since they leave the search little choice.
         let good = self.good.iter().ordered_by(|it| it.1.len()).collect_vec();
         let guards = template.prefixes[0]..inner.start;
         for (row, rows) in self.tuples(bad).iter().unique() {
             for guard in [None].into_iter().chain(guards.clone().map(Some)) {
                 let cost = base + guard.map_or(0, |at| template.literals[at].cost);
-                let Some(left) =
-                    found.last().map_or(limit, |it| it.cost).checked_sub(cost).filter(|it| *it >= 2)
+                let Some(left) = found
+                    .last()
+                    .map_or(limit, |it| it.cost)
+                    .checked_sub(cost)
+                    .filter(|it| *it >= 2)
                 else {
                     continue;
                 };
@@ -117,13 +135,22 @@ impl Witnesses {
                     .iter()
                     .filter(|it| guard.is_none_or(|at| it.0.has(at) == row.has(at)))
                     .map(|it| &it.1[..]);
-                let mut search =
-                    Search { good: like.collect(), bad: rows, links, steps: budgets::WITNESS_STEPS };
+                let mut search = Search {
+                    good: like.collect(),
+                    bad: rows,
+                    links,
+                    steps: budgets::WITNESS_STEPS,
+                };
                 let first = search.good.first().copied().unwrap_or_default();
-                let Some(cube) = first
-                    .iter()
-                    .find_map(|row| search.weaken(Cube { row: *row, kept: Row::of(inner.clone()) }, 1))
-                else {
+                let Some(cube) = first.iter().find_map(|row| {
+                    search.weaken(
+                        Cube {
+                            row: *row,
+                            kept: Row::of(inner.clone()),
+                        },
+                        1,
+                    )
+                }) else {
                     continue;
                 };
                 let formula = |literals: &[usize]| {
@@ -133,15 +160,24 @@ impl Witnesses {
                             .ordered()
                             .map(|at| template.formula(features, *at, cube.row.has(*at))),
                     );
-                    let given = guard.map_or(Formula::TRUE, |at| template.formula(features, at, row.has(at)));
+                    let given = guard.map_or(Formula::TRUE, |at| {
+                        template.formula(features, at, row.has(at))
+                    });
                     let (outer, witness) = template.variables.split_at(outer);
-                    Formula::forall(outer.to_vec(), given.implies(Formula::exists(witness.to_vec(), meets)))
+                    Formula::forall(
+                        outer.to_vec(),
+                        given.implies(Formula::exists(witness.to_vec(), meets)),
+                    )
                 };
                 let tie = (!links.is_empty()).then(|| cube.row.among(&cube.kept).among(&links));
-                let differences =
-                    rows.iter().map(|it| it.differences(&cube.row).among(&cube.kept)).chain(tie).collect();
-                let (more, sets) =
-                    HittingSets::cheapest(template, differences, left, &|it| is_allowed(&formula(it)));
+                let differences = rows
+                    .iter()
+                    .map(|it| it.differences(&cube.row).among(&cube.kept))
+                    .chain(tie)
+                    .collect();
+                let (more, sets) = HittingSets::cheapest(template, differences, left, &|it| {
+                    is_allowed(&formula(it))
+                });
                 let evidence = search.good.len();
                 found.extend(sets.first().map(|it| Proposal {
                     formula: formula(it),

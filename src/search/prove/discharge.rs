@@ -9,7 +9,9 @@ use crate::kernel::{self, Axiom, Claim, Hints, Obligation, Open, Proved, Unfit};
 use crate::outcome::{Encoding, Recipe};
 use crate::search::EncodingChoice;
 use crate::search::bounded::Bounded;
-use crate::search::query::{Assumptions, Fact, Form, Instances, LabelTheory, Premises, Query, Selection};
+use crate::search::query::{
+    Assumptions, Fact, Form, Instances, LabelTheory, Premises, Query, Selection,
+};
 use crate::smt::{Answer, Reason, Script, Settings, isolated};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -60,7 +62,11 @@ pub struct Checked<'p> {
 
 impl<'p> Checked<'p> {
     pub fn proof(&self) -> Option<&Proved<'p>> {
-        if let Finding::Proved(proof, _) = &self.finding { Some(proof) } else { None }
+        if let Finding::Proved(proof, _) = &self.finding {
+            Some(proof)
+        } else {
+            None
+        }
     }
 
     pub(super) fn deserves(&self, round: u32) -> bool {
@@ -97,7 +103,11 @@ impl Tried {
 type Tries<'p> = (Finding<'p>, Option<Arc<Script>>, Option<Recipe>);
 
 fn encoding_of(form: &Form) -> Encoding {
-    if matches!(form, Form::Explicit(_)) { Encoding::Explicit } else { Encoding::Staged }
+    if matches!(form, Form::Explicit(_)) {
+        Encoding::Explicit
+    } else {
+        Encoding::Staged
+    }
 }
 
 fn open<'p>(reason: impl ToString) -> Finding<'p> {
@@ -118,17 +128,33 @@ impl<'p> Prover<'p> {
         };
         let further = |whole: Checked<'p>| match &parts(&whole.obligation)[..] {
             _ if whole.is_proved() => vec![whole],
-            [only] if matches!(whole.finding, Finding::UnconfirmedModel) || effort == Effort::Least => {
-                vec![Checked { obligation: only.clone(), ..whole }]
+            [only]
+                if matches!(whole.finding, Finding::UnconfirmedModel)
+                    || effort == Effort::Least =>
+            {
+                vec![Checked {
+                    obligation: only.clone(),
+                    ..whole
+                }]
             }
-            parts => parts.par_iter().with_max_len(1).map(|it| isolated(|| check(it))).collect(),
+            parts => parts
+                .par_iter()
+                .with_max_len(1)
+                .map(|it| isolated(|| check(it)))
+                .collect(),
         };
-        let first = in_batches(obligations, |it| self.check(it.clone(), assumptions, Effort::Least));
+        let first = in_batches(obligations, |it| {
+            self.check(it.clone(), assumptions, Effort::Least)
+        });
         first.into_par_iter().with_max_len(1).map(further).collect()
     }
 
     /// A proof by a configuration that served inference at this point, unless the least effort gives one.
-    fn follow_leads(&self, obligation: &Obligation<'p>, assumptions: Assumptions) -> Option<Checked<'p>> {
+    fn follow_leads(
+        &self,
+        obligation: &Obligation<'p>,
+        assumptions: Assumptions,
+    ) -> Option<Checked<'p>> {
         let leads = self.leads.at(obligation.point);
         if leads.is_empty() || self.options.encoding == EncodingChoice::Explicit {
             return None;
@@ -177,19 +203,32 @@ impl<'p> Prover<'p> {
         forms.extend(round.map(|(it, _)| Form::Staged(assumptions, self.lookback(it))));
         let quick = forms.len();
         // The explicit encoding has no way to speak of two graphs, so termination is always staged.
-        if self.options.encoding != EncodingChoice::Explicit || !matches!(obligation.claim, Claim::Holds(_)) {
-            let horizons = self.written_horizon(obligation).into_iter().chain(self.horizons(obligation));
+        if self.options.encoding != EncodingChoice::Explicit
+            || !matches!(obligation.claim, Claim::Holds(_))
+        {
+            let horizons = self
+                .written_horizon(obligation)
+                .into_iter()
+                .chain(self.horizons(obligation));
             forms.extend(horizons.map(|it| Form::Staged(assumptions, self.lookback(it))));
         }
         if let (true, Some(Err(reason))) = (forms.is_empty(), explicit.first()) {
             let finding = open(format!("the explicit encoding does not apply: {reason}"));
-            return Checked { finding, encoding: Encoding::Explicit, ..checked };
+            return Checked {
+                finding,
+                encoding: Encoding::Explicit,
+                ..checked
+            };
         }
-        if let Some((form, proved)) =
-            forms.iter().find_map(|form| Some((form, self.try_recipes(obligation, *form)?)))
+        if let Some((form, proved)) = forms
+            .iter()
+            .find_map(|form| Some((form, self.try_recipes(obligation, *form)?)))
         {
             (checked.finding, checked.script, checked.recipe) = proved;
-            return Checked { encoding: encoding_of(form), ..checked };
+            return Checked {
+                encoding: encoding_of(form),
+                ..checked
+            };
         }
 
         for (at, form) in forms.iter().enumerate() {
@@ -206,13 +245,19 @@ impl<'p> Prover<'p> {
             };
             let was_out_of_steps = matches!(checked.finding, Finding::OutOfSteps) && !gets_one_try;
             let mut small = SmallGraphs::default();
-            (checked.finding, checked.script, checked.recipe) =
-                self.try_portfolio(obligation, *form, Choice::All(effort_here), Purpose::Kernel, &mut small);
+            (checked.finding, checked.script, checked.recipe) = self.try_portfolio(
+                obligation,
+                *form,
+                Choice::All(effort_here),
+                Purpose::Kernel,
+                &mut small,
+            );
             if was_out_of_steps && matches!(checked.finding, Finding::Open(_)) {
                 checked.finding = Finding::OutOfSteps;
             }
-            checked.seems_valid =
-                small.values().any(|it| matches!(it, Bounded::Holds(_) | Bounded::Likely(_)));
+            checked.seems_valid = small
+                .values()
+                .any(|it| matches!(it, Bounded::Holds(_) | Bounded::Likely(_)));
             checked.encoding = encoding_of(form);
             match checked.finding {
                 // A model refutes the obligation only if no premise was left out, as in the last form.
@@ -239,24 +284,39 @@ impl<'p> Prover<'p> {
         effort: Effort,
     ) -> Option<Vec<Fact>> {
         let assumptions = assumptions.into();
-        let quick = self.round_horizon(obligation).map(|(it, most)| (it, effort.min(most)));
-        let (horizon, reach) =
-            (self.horizons(obligation)[0], |it| self.flow.ancestry(obligation.point, it).len());
+        let quick = self
+            .round_horizon(obligation)
+            .map(|(it, most)| (it, effort.min(most)));
+        let (horizon, reach) = (self.horizons(obligation)[0], |it| {
+            self.flow.ancestry(obligation.point, it).len()
+        });
         // The invariants of earlier loops can drown a proof that needs none of them.
         let is_nearer = matches!(obligation.claim, Claim::Holds(_))
             && !tracked.is_empty()
             && reach(Horizon::Near) < reach(horizon);
         let near = is_nearer.then_some((Horizon::Near, Effort::Least));
-        quick.into_iter().chain([(horizon, effort)]).chain(near).find_map(|(horizon, effort)| {
-            let form = Form::Staged(assumptions, self.lookback(horizon));
-            let small = &mut SmallGraphs::default();
-            match self.try_portfolio(obligation, form, Choice::All(effort), Purpose::Advice(tracked), small).0
-            {
-                Finding::Proved(..) => Some(Vec::new()),
-                Finding::Provable(facts) => Some(facts),
-                _ => None,
-            }
-        })
+        quick
+            .into_iter()
+            .chain([(horizon, effort)])
+            .chain(near)
+            .find_map(|(horizon, effort)| {
+                let form = Form::Staged(assumptions, self.lookback(horizon));
+                let small = &mut SmallGraphs::default();
+                match self
+                    .try_portfolio(
+                        obligation,
+                        form,
+                        Choice::All(effort),
+                        Purpose::Advice(tracked),
+                        small,
+                    )
+                    .0
+                {
+                    Finding::Proved(..) => Some(Vec::new()),
+                    Finding::Provable(facts) => Some(facts),
+                    _ => None,
+                }
+            })
     }
 
     /// Whether the staged encoding gives a proof. Call it in a context of its own.
@@ -266,7 +326,8 @@ impl<'p> Prover<'p> {
         assumptions: impl Into<Assumptions<'a>>,
         effort: Effort,
     ) -> bool {
-        self.facts_used(obligation, assumptions, &[], effort).is_some()
+        self.facts_used(obligation, assumptions, &[], effort)
+            .is_some()
     }
 
     /// Tries one configuration after another, until there is a proof or a model.
@@ -290,21 +351,40 @@ impl<'p> Prover<'p> {
         });
         let mut queries = IndexMap::from([(LabelTheory::Fast, Some((fast, Vec::<Tried>::new())))]);
         let mut last = (open(Unfit::TooLarge), None, None);
-        for (at, Configuration { relevance, axioms, labels, instances, mut settings }) in portfolio {
+        for (
+            at,
+            Configuration {
+                relevance,
+                axioms,
+                labels,
+                instances,
+                mut settings,
+            },
+        ) in portfolio
+        {
             let _span = tracing::trace_span!("configuration", at).entered();
             if self.out_of_time() {
                 return (open(Reason::Time), last.1, None);
             }
 
-            let encode =
-                || Some((Query::new(self.flow, form, obligation.point, claims, labels).ok()?, Vec::new()));
-            let Some((query, tried)) = queries.entry(labels).or_insert_with(encode) else { continue };
+            let encode = || {
+                Some((
+                    Query::new(self.flow, form, obligation.point, claims, labels).ok()?,
+                    Vec::new(),
+                ))
+            };
+            let Some((query, tried)) = queries.entry(labels).or_insert_with(encode) else {
+                continue;
+            };
             let premises = match relevance {
                 Relevance::All => Premises::All,
                 Relevance::Hypothesis => Premises::Hypothesis,
                 Relevance::LikeTheClaim => Premises::LikeTheClaim,
                 Relevance::Core(core) => {
-                    match small.entry(core).or_insert_with(|| self.on_small_graphs(obligation, form, core)) {
+                    match small
+                        .entry(core)
+                        .or_insert_with(|| self.on_small_graphs(obligation, form, core))
+                    {
                         Bounded::Broken => return (Finding::UnconfirmedModel, last.1, None),
                         Bounded::Holds(needed) | Bounded::Likely(needed) => Premises::Only(needed),
                         Bounded::Undecided => Premises::All,
@@ -313,19 +393,30 @@ impl<'p> Prover<'p> {
             };
             let mut selection = query.select(premises, axioms);
             if let Instances::NearIntegers { .. } = instances {
-                let Some(integers) = query.integers() else { continue };
+                let Some(integers) = query.integers() else {
+                    continue;
+                };
                 selection.premises.push(integers);
             }
             settings.instantiation = selection.suited(settings.instantiation);
             settings.ignores_strings &= query.encoding.symbols().labels.usage.characters;
-            if tried.iter().any(|earlier| earlier.covers(&selection, instances, settings)) {
+            if tried
+                .iter()
+                .any(|earlier| earlier.covers(&selection, instances, settings))
+            {
                 continue;
             }
             let result = self.try_selection(query, &selection, (instances, settings), purpose);
             if let Ok(Finding::Proved(..) | Finding::Provable(_)) = result {
                 tracing::debug!(configuration = at, "proved");
                 if let Purpose::Advice(_) = purpose {
-                    self.leads.note(obligation.point, Lead { effort, configuration: at });
+                    self.leads.note(
+                        obligation.point,
+                        Lead {
+                            effort,
+                            configuration: at,
+                        },
+                    );
                 }
             }
             let (answer, script) = match result {
@@ -333,7 +424,11 @@ impl<'p> Prover<'p> {
                     let recipe = self
                         .recipe_key(obligation, form)
                         .map(|key| recipes::note(key, effort, at, query, &selection));
-                    return (Finding::Proved(proof.clone(), time), Some(proof.script().clone()), recipe);
+                    return (
+                        Finding::Proved(proof.clone(), time),
+                        Some(proof.script().clone()),
+                        recipe,
+                    );
                 }
                 Ok(other) => return (other, None, None),
                 Err(failure) => failure,
@@ -348,36 +443,64 @@ impl<'p> Prover<'p> {
                 Answer::Unknown(reason) => open(reason),
                 _ => open("Z3 found no proof with the axioms that it was given"),
             };
-            tried.push(Tried { selection, instances, settings, answer });
+            tried.push(Tried {
+                selection,
+                instances,
+                settings,
+                answer,
+            });
         }
         last
     }
 
     /// A proof, if the premises and the configuration of an earlier one still give it.
     fn try_recipes(&self, obligation: &Obligation, form: Form<'p, '_>) -> Option<Tries<'p>> {
-        self.recipes(self.recipe_key(obligation, form)).find_map(|recipe| {
-            let Configuration { axioms, labels, instances, mut settings, .. } =
-                recipes::configuration(recipe)?;
-            let mut query = Query::new(
-                self.flow,
-                form,
-                obligation.point,
-                std::slice::from_ref(&obligation.claim),
-                labels,
-            )
-            .ok()?;
-            let mut selection = query
-                .select(Premises::Exactly(&|it| recipe.premises.contains(&recipes::fingerprint(it))), axioms);
-            if let Instances::NearIntegers { .. } = instances {
-                selection.premises.extend(query.integers());
-            }
-            settings.instantiation = selection.suited(settings.instantiation);
-            let finding =
-                self.try_selection(&mut query, &selection, (instances, settings), Purpose::Kernel).ok()?;
-            let Finding::Proved(proof, _) = &finding else { return None };
-            let script = proof.script().clone();
-            Some((finding, Some(script), Some(Recipe { is_reused: true, ..recipe.clone() })))
-        })
+        self.recipes(self.recipe_key(obligation, form))
+            .find_map(|recipe| {
+                let Configuration {
+                    axioms,
+                    labels,
+                    instances,
+                    mut settings,
+                    ..
+                } = recipes::configuration(recipe)?;
+                let mut query = Query::new(
+                    self.flow,
+                    form,
+                    obligation.point,
+                    std::slice::from_ref(&obligation.claim),
+                    labels,
+                )
+                .ok()?;
+                let mut selection = query.select(
+                    Premises::Exactly(&|it| recipe.premises.contains(&recipes::fingerprint(it))),
+                    axioms,
+                );
+                if let Instances::NearIntegers { .. } = instances {
+                    selection.premises.extend(query.integers());
+                }
+                settings.instantiation = selection.suited(settings.instantiation);
+                let finding = self
+                    .try_selection(
+                        &mut query,
+                        &selection,
+                        (instances, settings),
+                        Purpose::Kernel,
+                    )
+                    .ok()?;
+                let Finding::Proved(proof, _) = &finding else {
+                    return None;
+                };
+                let script = proof.script().clone();
+                Some((
+                    finding,
+                    Some(script),
+                    Some(Recipe {
+                        is_reused: true,
+                        ..recipe.clone()
+                    }),
+                ))
+            })
     }
 
     fn try_selection(
@@ -387,7 +510,11 @@ impl<'p> Prover<'p> {
         (instances, mut settings): (Instances, Settings),
         purpose: Purpose,
     ) -> Result<Finding<'p>, (Answer, Option<Arc<Script>>)> {
-        let tracked = if let Purpose::Advice(tracked) = purpose { tracked } else { &[] };
+        let tracked = if let Purpose::Advice(tracked) = purpose {
+            tracked
+        } else {
+            &[]
+        };
         let mut premises = selection.premises.clone();
         if !selection.inductions.is_empty() || !tracked.is_empty() {
             let used = query
@@ -396,17 +523,30 @@ impl<'p> Prover<'p> {
             if let Purpose::Advice(_) = purpose {
                 return Ok(Finding::Provable(used.facts));
             }
-            let inductions = used.inductions.iter().map(|at| selection.inductions[*at].clone());
+            let inductions = used
+                .inductions
+                .iter()
+                .map(|at| selection.inductions[*at].clone());
             premises.extend(
-                inductions.map(|(relation, property)| query.axiom(Axiom::Induction { relation, property })),
+                inductions.map(|(relation, property)| {
+                    query.axiom(Axiom::Induction { relation, property })
+                }),
             );
             settings.rlimit = settings.rlimit.saturating_mul(RECHECK_FACTOR);
         }
-        let hints = Hints { premises: &premises, triggers: &|it| instances.triggers(it), settings };
+        let hints = Hints {
+            premises: &premises,
+            triggers: &|it| instances.triggers(it),
+            settings,
+        };
         let started = Instant::now();
         match kernel::check(&query.encoding, query.goals[0], &hints, &self.clock) {
             Ok(proof) => {
-                self.charge(&Answer::Unsat, proof.script().bytes(), hints.settings.rlimit);
+                self.charge(
+                    &Answer::Unsat,
+                    proof.script().bytes(),
+                    hints.settings.rlimit,
+                );
                 Ok(Finding::Proved(proof, started.elapsed()))
             }
             Err(Open::Answered(answer, script)) => {

@@ -14,10 +14,22 @@ impl<'p> Prover<'p> {
             return Horizon::Near;
         }
         let ancestry = self.flow.ancestry(point, Horizon::Far);
-        let heads = ancestry.into_iter().rev().filter(|at| self.flow.site(*at).is_some()).collect_vec();
+        let heads = ancestry
+            .into_iter()
+            .rev()
+            .filter(|at| self.flow.site(*at).is_some())
+            .collect_vec();
         // After many loops, the last two have to tell all that matters. A proof that needs more gets a wider horizon later.
-        let window = if heads.len() <= NEARBY_LOOPS { Horizon::Far } else { Horizon::Since(heads[1]) };
-        if self.flow.steps(point, window) <= SHORT_PREMISE { window } else { Horizon::Near }
+        let window = if heads.len() <= NEARBY_LOOPS {
+            Horizon::Far
+        } else {
+            Horizon::Since(heads[1])
+        };
+        if self.flow.steps(point, window) <= SHORT_PREMISE {
+            window
+        } else {
+            Horizon::Near
+        }
     }
 
     /// A written invariant is mostly meant to be all that is known at its loop. Stopping there leaves out the copies of
@@ -26,18 +38,28 @@ impl<'p> Prover<'p> {
         let sites = |horizon| self.flow.sites_before(obligation.point, horizon);
         let is_written = sites(Horizon::Near).all(|site| !self.written(site).is_empty());
         let leaves_out = sites(Horizon::Near).count() < sites(self.horizons(obligation)[0]).count();
-        (matches!(obligation.claim, Claim::Holds(_)) && is_written && leaves_out).then_some(Horizon::Near)
+        (matches!(obligation.claim, Claim::Holds(_)) && is_written && leaves_out)
+            .then_some(Horizon::Near)
     }
 
     /// Most measures fall by the round alone, and the totals of all earlier steps would only hide that. Gives the most
     /// effort that this is worth: the plain axioms do, unless the measure has paths.
     pub(super) fn round_horizon(&self, obligation: &Obligation) -> Option<(Horizon, Effort)> {
-        let Claim::Decreases(decrease) = &obligation.claim else { return None };
-        let (round, steps) =
-            (Horizon::Round(decrease.since), |horizon| self.flow.steps(obligation.point, horizon));
+        let Claim::Decreases(decrease) = &obligation.claim else {
+            return None;
+        };
+        let (round, steps) = (Horizon::Round(decrease.since), |horizon| {
+            self.flow.steps(obligation.point, horizon)
+        });
         let has_paths = decrease.measures.iter().any(|it| it.formula().has_paths());
-        (steps(round) < steps(self.horizons(obligation)[0]))
-            .then_some((round, if has_paths { Effort::Usual } else { Effort::Least }))
+        (steps(round) < steps(self.horizons(obligation)[0])).then_some((
+            round,
+            if has_paths {
+                Effort::Usual
+            } else {
+                Effort::Least
+            },
+        ))
     }
 
     /// The horizons worth trying, the most promising first and the widest last.
@@ -47,7 +69,11 @@ impl<'p> Prover<'p> {
             (_, horizon) => horizon,
         };
         let between = (first == Horizon::Near).then_some(Horizon::Loops);
-        let mut horizons: Vec<Horizon> = [first].into_iter().chain(between).chain([Horizon::Far]).collect();
+        let mut horizons: Vec<Horizon> = [first]
+            .into_iter()
+            .chain(between)
+            .chain([Horizon::Far])
+            .collect();
         horizons.dedup_by_key(|horizon| self.flow.ancestry(obligation.point, *horizon).len());
         horizons
     }
@@ -57,7 +83,9 @@ impl<'p> Prover<'p> {
         obligation: &Obligation,
         invariants: &InvariantMap,
     ) -> Vec<Result<ExplicitPremise<'p>, Unsupported>> {
-        let Claim::Holds(claim) = &obligation.claim else { return Vec::new() };
+        let Claim::Holds(claim) = &obligation.claim else {
+            return Vec::new();
+        };
         let expand = |horizon, limit| match claim.is_first_order() {
             true => ExplicitPremise::new(self.flow, invariants, obligation.point, horizon, limit),
             false => Err(Unsupported::NotFirstOrder),
@@ -66,7 +94,10 @@ impl<'p> Prover<'p> {
             EncodingChoice::Staged => Vec::new(),
             EncodingChoice::Auto => vec![expand(Horizon::Near, SMALL_FORMULA)],
             EncodingChoice::Explicit if self.has_cuts => {
-                vec![expand(Horizon::Near, LARGE_FORMULA), expand(Horizon::Loops, UNCUT_FORMULA)]
+                vec![
+                    expand(Horizon::Near, LARGE_FORMULA),
+                    expand(Horizon::Loops, UNCUT_FORMULA),
+                ]
             }
             EncodingChoice::Explicit => vec![expand(Horizon::Loops, LARGE_FORMULA)],
         }

@@ -23,7 +23,12 @@ impl Leads {
     /// A proof with no more than the usual effort is soon found again without a lead.
     pub fn note(&self, point: Point, lead: Lead) {
         if lead.effort > Effort::Usual {
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(point).or_default().insert(lead);
+            self.0
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .entry(point)
+                .or_default()
+                .insert(lead);
         }
     }
 

@@ -48,20 +48,39 @@ pub struct Prover<'p> {
 }
 
 impl<'p> Prover<'p> {
-    pub fn new(flow: &'p Outline<'p>, options: &'p Options, clock: impl Into<Arc<Clock>>) -> Prover<'p> {
+    pub fn new(
+        flow: &'p Outline<'p>,
+        options: &'p Options,
+        clock: impl Into<Arc<Clock>>,
+    ) -> Prover<'p> {
         let (program, clock, mut written) = (flow.program, clock.into(), InvariantMap::default());
         for occurrence in &flow.loops {
-            let conjuncts = program[occurrence.id].invariants.iter().flat_map(|clause| &clause.conjuncts);
+            let conjuncts = program[occurrence.id]
+                .invariants
+                .iter()
+                .flat_map(|clause| &clause.conjuncts);
             written.0.insert(
                 Site::Loop(occurrence.id),
                 conjuncts.map(|conjunct| conjunct.formula.clone()).collect(),
             );
         }
-        let has_cuts =
-            flow.obligations.iter().any(|(_, kind)| matches!(kind, ObligationKind::Initiation(Site::Cut(_))));
+        let has_cuts = flow
+            .obligations
+            .iter()
+            .any(|(_, kind)| matches!(kind, ObligationKind::Initiation(Site::Cut(_))));
         let oracle = LabelOracle::new(clock.clone());
         let (spent, leads) = Default::default();
-        Prover { program, flow, options, has_cuts, clock, oracle, written, spent, leads }
+        Prover {
+            program,
+            flow,
+            options,
+            has_cuts,
+            clock,
+            oracle,
+            written,
+            spent,
+            leads,
+        }
     }
 
     pub fn out_of_time(&self) -> bool {
@@ -95,19 +114,37 @@ impl<'p> Prover<'p> {
 
     /// What a site knows without being told: the precondition has it, and nothing since can change it.
     pub fn framed(&self, site: Site) -> Vec<Formula> {
-        let required = self.program.specification.requires.iter().flat_map(|clause| &clause.conjuncts);
-        let points = self.flow.points().filter(|point| self.flow.site(*point) == Some(site));
-        let effects =
-            points.map(|point| self.flow.effects_so_far(point)).fold(Effects::default(), Effects::or);
-        let is_kept =
-            |fact: &Formula| self.lookback(Horizon::Far).frames == Frames::Kept && !effects.touch(fact);
-        required.flat_map(|known| known.formula.parts()).map(|part| part.normal()).filter(is_kept).collect()
+        let required = self
+            .program
+            .specification
+            .requires
+            .iter()
+            .flat_map(|clause| &clause.conjuncts);
+        let points = self
+            .flow
+            .points()
+            .filter(|point| self.flow.site(*point) == Some(site));
+        let effects = points
+            .map(|point| self.flow.effects_so_far(point))
+            .fold(Effects::default(), Effects::or);
+        let is_kept = |fact: &Formula| {
+            self.lookback(Horizon::Far).frames == Frames::Kept && !effects.touch(fact)
+        };
+        required
+            .flat_map(|known| known.formula.parts())
+            .map(|part| part.normal())
+            .filter(is_kept)
+            .collect()
     }
 
     /// Whether a bounded search through whole runs takes Z3 seconds just to read: each rule call multiplies the terms for
     /// a path. That is not worth it once the verdict is known.
     pub fn has_heavy_runs(&self) -> bool {
-        self.flow.points().filter(|at| matches!(self.flow[*at], Assertion::Slp(..))).count() > LONG_PREMISE
+        self.flow
+            .points()
+            .filter(|at| matches!(self.flow[*at], Assertion::Slp(..)))
+            .count()
+            > LONG_PREMISE
             && self.known_conjuncts().iter().any(Formula::has_paths)
     }
 
@@ -128,8 +165,11 @@ impl<'p> Prover<'p> {
     }
 
     pub fn lookback(&self, horizon: Horizon) -> Lookback {
-        let frames =
-            if self.options.encoding == EncodingChoice::Explicit { Frames::Forgotten } else { Frames::Kept };
+        let frames = if self.options.encoding == EncodingChoice::Explicit {
+            Frames::Forgotten
+        } else {
+            Frames::Kept
+        };
         Lookback { horizon, frames }
     }
 
@@ -148,15 +188,19 @@ impl<'p> Prover<'p> {
             .chain(specification.conclusions())
             .chain(invariants)
             .chain(asserted);
-        let parts =
-            clauses.flat_map(|clause| &clause.conjuncts).flat_map(|conjunct| conjunct.formula.parts());
+        let parts = clauses
+            .flat_map(|clause| &clause.conjuncts)
+            .flat_map(|conjunct| conjunct.formula.parts());
         distinct(parts.map(|part| part.normal()).ordered_by(Formula::shape))
     }
 
     /// The known conjuncts that can be shown to hold at each cut of a long program.
     pub fn lemmas(&self) -> InvariantMap {
         let known = self.known_conjuncts();
-        let cuts = self.flow.points().filter(|point| self.flow.site(*point) == Some(Site::Cut(*point)));
+        let cuts = self
+            .flow
+            .points()
+            .filter(|point| self.flow.site(*point) == Some(Site::Cut(*point)));
         let candidates = InvariantMap(cuts.map(|cut| (Site::Cut(cut), known.clone())).collect());
         self.largest_inductive(&InvariantMap::default(), candidates, &|_| true)
     }
@@ -164,5 +208,9 @@ impl<'p> Prover<'p> {
 
 /// The formulas without `true`, and without those that repeat an earlier one.
 pub fn distinct(formulas: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
-    formulas.into_iter().filter(|formula| *formula != Formula::TRUE).unique_by(Formula::canonical).collect()
+    formulas
+        .into_iter()
+        .filter(|formula| *formula != Formula::TRUE)
+        .unique_by(Formula::canonical)
+        .collect()
 }

@@ -5,7 +5,9 @@ use crate::logic::Formula;
 
 /// Smaller obligations that together say the same.
 pub fn parts<'p>(whole: &Obligation<'p>) -> Vec<Obligation<'p>> {
-    let Claim::Holds(formula) = &whole.claim else { return vec![whole.clone()] };
+    let Claim::Holds(formula) = &whole.claim else {
+        return vec![whole.clone()];
+    };
     let split = |formula: &Formula, conjunct| {
         formula.parts().into_iter().map(move |part| Obligation {
             claim: Claim::Holds(part),
@@ -14,7 +16,11 @@ pub fn parts<'p>(whole: &Obligation<'p>) -> Vec<Obligation<'p>> {
         })
     };
     match (whole.clause, whole.conjunct) {
-        (Some(clause), None) => clause.conjuncts.iter().flat_map(|it| split(&it.formula, Some(it))).collect(),
+        (Some(clause), None) => clause
+            .conjuncts
+            .iter()
+            .flat_map(|it| split(&it.formula, Some(it)))
+            .collect(),
         _ => split(formula, whole.conjunct).collect(),
     }
 }

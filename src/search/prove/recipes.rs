@@ -32,12 +32,24 @@ impl Prover<'_> {
             Claim::Holds(formula) => formula.canonical().to_string(),
             Claim::Decreases(it) => it.measures.iter().join(", "),
         };
-        let lookback = if let Form::Staged(_, it) = form { format!("{it:?}") } else { String::new() };
-        Some(hash((claim, describe::moment(self.flow, obligation.point, obligation.kind), lookback)))
+        let lookback = if let Form::Staged(_, it) = form {
+            format!("{it:?}")
+        } else {
+            String::new()
+        };
+        Some(hash((
+            claim,
+            describe::moment(self.flow, obligation.point, obligation.kind),
+            lookback,
+        )))
     }
 
     pub(super) fn recipes(&self, key: Option<u64>) -> impl Iterator<Item = &Recipe> {
-        self.options.recipes.iter().flatten().filter(move |it| Some(it.obligation) == key)
+        self.options
+            .recipes
+            .iter()
+            .flatten()
+            .filter(move |it| Some(it.obligation) == key)
     }
 }
 
@@ -48,7 +60,10 @@ pub(super) fn note(
     query: &Query,
     selection: &Selection,
 ) -> Recipe {
-    let premises = selection.premises.iter().map(|at| &query.encoding.premises()[*at]);
+    let premises = selection
+        .premises
+        .iter()
+        .map(|at| &query.encoding.premises()[*at]);
     let effort = match effort {
         Effort::Least => 0,
         Effort::Usual => 1,
@@ -58,7 +73,10 @@ pub(super) fn note(
         obligation,
         effort,
         configuration,
-        premises: premises.filter(|it| is_optional(it)).map(fingerprint).collect(),
+        premises: premises
+            .filter(|it| is_optional(it))
+            .map(fingerprint)
+            .collect(),
         is_reused: false,
     }
 }

@@ -15,11 +15,21 @@ impl Prover<'_> {
         &self,
         obligation: &Obligation,
         form: Form,
-        Core { items, is_minimal, rlimit }: Core,
+        Core {
+            items,
+            is_minimal,
+            rlimit,
+        }: Core,
     ) -> Bounded {
         let ask = |items, method: Method| {
-            let bounds =
-                |points: &[Point]| Some(Bounds::with_room(self.flow, points.iter().copied(), items, items));
+            let bounds = |points: &[Point]| {
+                Some(Bounds::with_room(
+                    self.flow,
+                    points.iter().copied(),
+                    items,
+                    items,
+                ))
+            };
             self.ask(obligation, form, bounds, (method, rlimit))
         };
         let first = match ask(CORE_ITEMS, Method::Core) {
@@ -38,12 +48,16 @@ impl Prover<'_> {
 
     /// The most nodes and edges with which Z3 finds that no graph breaks the claim.
     pub fn holds_up_to(&self, obligation: &Obligation, assumptions: Assumptions) -> Option<usize> {
-        let horizon = self.written_horizon(obligation).into_iter().chain([self.horizons(obligation)[0]]);
+        let horizon = self
+            .written_horizon(obligation)
+            .into_iter()
+            .chain([self.horizons(obligation)[0]]);
         let of_horizon = |horizon| {
             let form = Form::Staged(assumptions, self.lookback(horizon));
             let holds = |items: &usize| {
-                let bounds =
-                    |points: &[Point]| Bounds::for_all_runs(self.flow, points.iter().copied(), *items);
+                let bounds = |points: &[Point]| {
+                    Bounds::for_all_runs(self.flow, points.iter().copied(), *items)
+                };
                 matches!(
                     isolated(|| self.ask(obligation, form, bounds, (Method::Core, CORE_RLIMIT))),
                     Bounded::Holds(_)
@@ -61,18 +75,31 @@ impl Prover<'_> {
         bounds: impl Fn(&[Point]) -> Option<Bounds>,
         (method, rlimit): (Method, u32),
     ) -> Bounded {
-        let (flow, point, Form::Staged(assumptions, lookback)) = (self.flow, obligation.point, form) else {
+        let (flow, point, Form::Staged(assumptions, lookback)) =
+            (self.flow, obligation.point, form)
+        else {
             return Bounded::Undecided;
         };
         let points = flow.ancestry(point, lookback.horizon);
-        let Some(bounds) = bounds(&points).filter(|it| it.suit(points.len()) && !self.out_of_time()) else {
+        let Some(bounds) =
+            bounds(&points).filter(|it| it.suit(points.len()) && !self.out_of_time())
+        else {
             return Bounded::Undecided;
         };
-        let (targets, universe) =
-            (&[(point, Target::Breaks(obligation.claim.clone()))], Universe::new(bounds));
+        let (targets, universe) = (
+            &[(point, Target::Breaks(obligation.claim.clone()))],
+            Universe::new(bounds),
+        );
         let rlimit = rlimit.saturating_mul(bounds.nodes.pow(2) as u32);
-        BoundedQuery { flow, assumptions, lookback, targets, universe, rlimit }
-            .premises_needed(self, method)
-            .unwrap_or(Bounded::Undecided)
+        BoundedQuery {
+            flow,
+            assumptions,
+            lookback,
+            targets,
+            universe,
+            rlimit,
+        }
+        .premises_needed(self, method)
+        .unwrap_or(Bounded::Undecided)
     }
 }

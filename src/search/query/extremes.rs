@@ -8,7 +8,9 @@ use super::properties::distinct;
 use crate::kernel::Axiom;
 use crate::kernel::sorts::{EDGE, NODE};
 use crate::logic::LabelType;
-use crate::smt::{Bool, Function, Node, Operator, Quantified, Quantifier, Sort, Term, Variable, and};
+use crate::smt::{
+    Bool, Function, Node, Operator, Quantified, Quantifier, Sort, Term, Variable, and,
+};
 use itertools::Itertools;
 
 /// Instances for some formulas that speak of these `counts`, in a theory with this sort of lists.
@@ -20,24 +22,39 @@ pub fn instances<'a>(
     let (mut existentials, mut axioms, mut labels) = (Vec::new(), Vec::new(), Vec::new());
     let mut has_label_quantifier = false;
     formulas.for_each(|formula| {
-        collect(&formula.any(), Quantifier::Exists, &mut existentials, &mut has_label_quantifier)
+        collect(
+            &formula.any(),
+            Quantifier::Exists,
+            &mut existentials,
+            &mut has_label_quantifier,
+        )
     });
     for quantified in existentials {
-        for item in quantified.variables.iter().copied().filter(|it| [NODE, EDGE].contains(&it.sort)) {
+        for item in quantified
+            .variables
+            .iter()
+            .copied()
+            .filter(|it| [NODE, EDGE].contains(&it.sort))
+        {
             let body = if quantified.quantifier == Quantifier::Exists {
                 quantified.body.clone()
             } else {
                 !quantified.body.clone()
             };
-            let about_item = conjuncts(&body).into_iter().filter(|part| is_function_of(&part.any(), item));
+            let about_item = conjuncts(&body)
+                .into_iter()
+                .filter(|part| is_function_of(&part.any(), item));
             let property = Function::define("property", &[item], and(about_item));
             for rank in equated(&body.any(), item) {
                 let is_number = match rank.node() {
                     Node::Apply(Operator::Named("a.number"), atom) => atom[0].is("a.int"),
                     _ => true.into(),
                 };
-                let property =
-                    Function::define("property", &[item], and([property.of(&item.term()), is_number]));
+                let property = Function::define(
+                    "property",
+                    &[item],
+                    and([property.of(&item.term()), is_number]),
+                );
                 let rank = Function::define("rank", &[item], rank);
                 let totals = counts.iter().filter(|(_, sort)| *sort == item.sort);
                 axioms.extend(totals.map(|&(total, _)| Axiom::Consecutive {
@@ -46,13 +63,17 @@ pub fn instances<'a>(
                     rank: rank.clone(),
                 }));
             }
-            for (operator, side) in
-                sides(&body.any()).into_iter().filter(|(_, side)| is_function_of(side, item))
+            for (operator, side) in sides(&body.any())
+                .into_iter()
+                .filter(|(_, side)| is_function_of(side, item))
             {
                 if side.sort() == Sort::Int && operator != "=" {
-                    let ranks =
-                        [side.int(), -side.int()].map(|rank| Function::define("rank", &[item], rank.any()));
-                    axioms.extend(ranks.map(|rank| Axiom::Highest { property: property.clone(), rank }));
+                    let ranks = [side.int(), -side.int()]
+                        .map(|rank| Function::define("rank", &[item], rank.any()));
+                    axioms.extend(ranks.map(|rank| Axiom::Highest {
+                        property: property.clone(),
+                        rank,
+                    }));
                 } else if side.sort() == lists {
                     labels.push(Function::define("label", &[item], side));
                 }
@@ -62,7 +83,10 @@ pub fn instances<'a>(
     if has_label_quantifier && !labels.is_empty() {
         let labels = distinct(labels);
         axioms.extend(
-            [LabelType::Int, LabelType::String].map(|kind| Axiom::Unused { kind, labels: labels.clone() }),
+            [LabelType::Int, LabelType::String].map(|kind| Axiom::Unused {
+                kind,
+                labels: labels.clone(),
+            }),
         );
     }
     distinct(axioms)
@@ -70,19 +94,31 @@ pub fn instances<'a>(
 
 /// The quantifiers that are `wanted` in negation normal form; and whether another is over labels.
 fn collect(term: &Term, wanted: Quantifier, found: &mut Vec<Quantified>, over_labels: &mut bool) {
-    let dual = if wanted == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
+    let dual = if wanted == Quantifier::Forall {
+        Quantifier::Exists
+    } else {
+        Quantifier::Forall
+    };
     match term.node() {
         Node::Quantified(quantified) => {
             found.extend((quantified.quantifier == wanted).then(|| quantified.clone()));
             *over_labels |= quantified.quantifier != wanted
-                && quantified.variables.iter().any(|it| ![NODE, EDGE].contains(&it.sort));
+                && quantified
+                    .variables
+                    .iter()
+                    .any(|it| ![NODE, EDGE].contains(&it.sort));
             collect(&quantified.body.any(), wanted, found, over_labels);
         }
         Node::Apply(operator, parts) => {
             for (at, part) in parts.iter().enumerate() {
-                let is_negated =
-                    *operator == Operator::Named("not") || (*operator == Operator::Named("=>") && at == 0);
-                collect(part, if is_negated { dual } else { wanted }, found, over_labels);
+                let is_negated = *operator == Operator::Named("not")
+                    || (*operator == Operator::Named("=>") && at == 0);
+                collect(
+                    part,
+                    if is_negated { dual } else { wanted },
+                    found,
+                    over_labels,
+                );
             }
         }
         _ => {}
@@ -91,9 +127,10 @@ fn collect(term: &Term, wanted: Quantifier, found: &mut Vec<Quantified>, over_la
 
 fn conjuncts(formula: &Bool) -> Vec<Bool> {
     match formula.node() {
-        Node::Apply(Operator::Named("and"), parts) => {
-            parts.iter().flat_map(|part| conjuncts(&part.bool())).collect()
-        }
+        Node::Apply(Operator::Named("and"), parts) => parts
+            .iter()
+            .flat_map(|part| conjuncts(&part.bool()))
+            .collect(),
         _ => vec![formula.clone()],
     }
 }
@@ -122,9 +159,11 @@ fn equated(formula: &Term, item: Variable) -> Vec<Term> {
     /// Those of `side`, which has the form of `other`.
     fn like(side: Term, other: &Term, item: Variable) -> Vec<Term> {
         match other.node() {
-            Node::Apply(Operator::Named("a.int"), number) => {
-                [numbers(&side.field("a.number"), item), numbers(&number[0], item)].concat()
-            }
+            Node::Apply(Operator::Named("a.int"), number) => [
+                numbers(&side.field("a.number"), item),
+                numbers(&number[0], item),
+            ]
+            .concat(),
             Node::Apply(Operator::Named("l.cons"), parts) => ["l.head", "l.tail"]
                 .iter()
                 .zip(parts)
@@ -134,8 +173,14 @@ fn equated(formula: &Term, item: Variable) -> Vec<Term> {
             _ => Vec::new(),
         }
     }
-    let equations = sides(formula).into_iter().tuples().filter(|((operator, _), _)| *operator == "=");
-    distinct(equations.flat_map(|((_, a), (_, b))| [like(a.clone(), &b, item), like(b, &a, item)].concat()))
+    let equations = sides(formula)
+        .into_iter()
+        .tuples()
+        .filter(|((operator, _), _)| *operator == "=");
+    distinct(
+        equations
+            .flat_map(|((_, a), (_, b))| [like(a.clone(), &b, item), like(b, &a, item)].concat()),
+    )
 }
 
 /// Whether this is the term's one variable.

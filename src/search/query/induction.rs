@@ -14,8 +14,8 @@ use crate::kernel::{Axiom, Origin, Source, State};
 use crate::logic::{End, ItemKind};
 use crate::search::prove::Prover;
 use crate::smt::{
-    Answer, Engine, Function, Instantiation, Node, Operator, Predicate, Reason, Session, Settings, Sort,
-    Term, Variable, and,
+    Answer, Engine, Function, Instantiation, Node, Operator, Predicate, Reason, Session, Settings,
+    Sort, Term, Variable, and,
 };
 use indexmap::IndexMap;
 use itertools::{Itertools, iproduct};
@@ -38,8 +38,17 @@ impl Guesser<'_, '_, '_> {
                 })
                 .collect();
         }
-        let mut properties = self.written().into_iter().filter(|it| it.arguments().len() == 1).collect_vec();
-        properties.extend(self.states.clone().into_iter().map(|state| self.present(state, ItemKind::Edge)));
+        let mut properties = self
+            .written()
+            .into_iter()
+            .filter(|it| it.arguments().len() == 1)
+            .collect_vec();
+        properties.extend(
+            self.states
+                .clone()
+                .into_iter()
+                .map(|state| self.present(state, ItemKind::Edge)),
+        );
 
         // Among the nodes that an inductive predicate does not hold of, one is farthest.
         for (fixpoint, symbol) in self
@@ -50,20 +59,38 @@ impl Guesser<'_, '_, '_> {
             .iter()
             .flat_map(|it| it.symbols.iter().map(move |symbol| (it, symbol)))
         {
-            if symbol.arguments() == [crate::kernel::sorts::NODE] && self.states.contains(&fixpoint.state) {
+            if symbol.arguments() == [crate::kernel::sorts::NODE]
+                && self.states.contains(&fixpoint.state)
+            {
                 let has = self.present(fixpoint.state, NODE);
                 properties.push(set_of(NODE, |x| and([has.of(x), !symbol.of(x)])));
             }
         }
         let (named, mut axioms) = (self.named(NODE), Vec::new());
-        for ((at, relation), toward) in
-            self.relations.iter().filter(|it| it.1.directed).cartesian_product([End::Target, End::Source])
+        for ((at, relation), toward) in self
+            .relations
+            .iter()
+            .filter(|it| it.1.directed)
+            .cartesian_product([End::Target, End::Source])
         {
-            let extreme = |property, example| Axiom::Extreme { relation: *at, toward, property, example };
-            axioms.extend(properties.iter().map(|property| extreme(property.clone(), None)));
+            let extreme = |property, example| Axiom::Extreme {
+                relation: *at,
+                toward,
+                property,
+                example,
+            };
+            axioms.extend(
+                properties
+                    .iter()
+                    .map(|property| extreme(property.clone(), None)),
+            );
             axioms.extend(named.first().map(|node| {
                 let beyond = set_of(NODE, |x| {
-                    relation.reach.at(if toward == End::Target { [node, x] } else { [x, node] })
+                    relation.reach.at(if toward == End::Target {
+                        [node, x]
+                    } else {
+                        [x, node]
+                    })
                 });
                 extreme(beyond, Some(node.clone()))
             }));
@@ -76,14 +103,23 @@ impl Guesser<'_, '_, '_> {
             return Vec::new();
         }
         if self.axioms.induction == Guessing::Written {
-            let properties = self.written().into_iter().flat_map(|it| [negated(&it), it]).collect_vec();
+            let properties = self
+                .written()
+                .into_iter()
+                .flat_map(|it| [negated(&it), it])
+                .collect_vec();
             return iproduct!(self.relations.iter().map(|it| it.0), properties).collect();
         }
         let (named, of_claims) = (self.named(NODE), self.of_claims(NODE, also_from_start));
         let mut states = self.all_states();
         states.retain(|state| *state != State::INPUT || self.states.contains(state));
-        let mut common =
-            [self.written(), self.of_marks(NODE, &states), of_claims.clone(), self.witnesses(NODE)].concat();
+        let mut common = [
+            self.written(),
+            self.of_marks(NODE, &states),
+            of_claims.clone(),
+            self.witnesses(NODE),
+        ]
+        .concat();
         common.extend([self.of_edge_premises(), self.sets_of_items(NODE)].concat());
         common.extend(named.iter().map(|node| set_of(NODE, |x| x.equals(node))));
         let is_wide = self.axioms.induction == Guessing::FromAll;
@@ -93,13 +129,22 @@ impl Guesser<'_, '_, '_> {
         }
         let mut instances = Vec::new();
         for (at, relation) in &self.relations {
-            let others = self.relations.iter().filter(|other| other.0 != *at).map(|other| &other.1.reach);
+            let others = self
+                .relations
+                .iter()
+                .filter(|other| other.0 != *at)
+                .map(|other| &other.1.reach);
             let mut properties = common.iter().chain(others.clone()).cloned().collect_vec();
             for node in named.iter().take(if is_wide { PATH_STARTS } else { 0 }) {
                 // A property may be carried only by the edges that one node reaches.
-                for part in of_claims.iter().take(PATH_STARTS).flat_map(|part| [part.clone(), negated(part)])
+                for part in of_claims
+                    .iter()
+                    .take(PATH_STARTS)
+                    .flat_map(|part| [part.clone(), negated(part)])
                 {
-                    properties.push(set_of(NODE, |x| and([relation.reach.at([node, x]), part.of(x)])));
+                    properties.push(set_of(NODE, |x| {
+                        and([relation.reach.at([node, x]), part.of(x)])
+                    }));
                 }
                 for other in others.clone() {
                     properties.extend([
@@ -114,24 +159,43 @@ impl Guesser<'_, '_, '_> {
                 instances.extend(iproduct!([*at], [property].into_iter().chain(negation)));
             }
         }
-        instances
-            .sort_by_key(|(_, property)| (property.arguments().len().max(2), unfolded_size(&property.any())));
+        instances.sort_by_key(|(_, property)| {
+            (
+                property.arguments().len().max(2),
+                unfolded_size(&property.any()),
+            )
+        });
         instances
     }
 }
 
 /// The size of a property, through its negation.
 fn unfolded_size(property: &Function) -> usize {
-    let Some((_, body)) = property.definition() else { return 0 };
+    let Some((_, body)) = property.definition() else {
+        return 0;
+    };
     let inner = |term: &Term| {
-        if let Node::Apply(Operator::Function(it), _) = term.node() { unfolded_size(it) } else { 0 }
+        if let Node::Apply(Operator::Function(it), _) = term.node() {
+            unfolded_size(it)
+        } else {
+            0
+        }
     };
     body.size()
-        + if let Node::Apply(Operator::Named("not"), negated) = body.node() { inner(&negated[0]) } else { 0 }
+        + if let Node::Apply(Operator::Named("not"), negated) = body.node() {
+            inner(&negated[0])
+        } else {
+            0
+        }
 }
 
 fn negated(property: &Predicate) -> Predicate {
-    let variables = property.arguments().iter().copied().map(Variable::fresh).collect_vec();
+    let variables = property
+        .arguments()
+        .iter()
+        .copied()
+        .map(Variable::fresh)
+        .collect_vec();
     Function::define(
         "property",
         &variables,
@@ -173,10 +237,18 @@ impl Query<'_, '_> {
         settings: Settings,
         instances: Instances,
     ) -> Result<Used, Answer> {
-        let (mut formulas, mut switches, mut asserted) = (Formulas::default(), IndexMap::new(), Vec::new());
-        for premise in selection.premises.iter().map(|at| &self.encoding.premises()[*at]) {
+        let (mut formulas, mut switches, mut asserted) =
+            (Formulas::default(), IndexMap::new(), Vec::new());
+        for premise in selection
+            .premises
+            .iter()
+            .map(|at| &self.encoding.premises()[*at])
+        {
             asserted.push(formulas.push(match premise.source {
-                Source::Formula { origin: Origin::Fact(site, at), .. } if tracked.contains(&(site, at)) => {
+                Source::Formula {
+                    origin: Origin::Fact(site, at),
+                    ..
+                } if tracked.contains(&(site, at)) => {
                     let switch = switches
                         .entry((site, at))
                         .or_insert_with(|| Term::constant("use", Sort::Bool).bool());
@@ -186,26 +258,53 @@ impl Query<'_, '_> {
             }));
         }
         asserted.push(formulas.push(self.encoding[self.goals[0]].violation.clone()));
-        let facts = switches.into_iter().map(|(fact, switch)| (fact, formulas.push(switch))).collect();
+        let facts = switches
+            .into_iter()
+            .map(|(fact, switch)| (fact, formulas.push(switch)))
+            .collect();
 
         // The side conditions share their constants, so that one model can break many of them.
-        let (edge, mut constants) = (Term::constant("crossing", EDGE), Vec::<(usize, Term)>::new());
+        let (edge, mut constants) = (
+            Term::constant("crossing", EDGE),
+            Vec::<(usize, Term)>::new(),
+        );
         let (mut conclusions, mut losses) = (Vec::new(), Vec::new());
         for (relation, property) in &selection.inductions {
             let relation = &self.encoding.symbols().paths.relations[*relation];
             let constant = |(at, sort): (usize, Sort)| {
-                let known = constants.iter().position(|(place, it)| *place == at && it.sort() == sort);
-                constants.extend(known.is_none().then(|| (at, Term::constant("crossing", sort))));
+                let known = constants
+                    .iter()
+                    .position(|(place, it)| *place == at && it.sort() == sort);
+                constants.extend(
+                    known
+                        .is_none()
+                        .then(|| (at, Term::constant("crossing", sort))),
+                );
                 constants[known.unwrap_or(constants.len() - 1)].1.clone()
             };
             let values = parameters(property).enumerate().map(constant).collect_vec();
-            losses.push(and([relation.guard.clone(), loses(relation, property, &values, &edge)]));
-            conclusions.push(formulas.switch(relation.guard.implies(is_carried(relation, property))));
+            losses.push(and([
+                relation.guard.clone(),
+                loses(relation, property, &values, &edge),
+            ]));
+            conclusions
+                .push(formulas.switch(relation.guard.implies(is_carried(relation, property))));
         }
         let losses = formulas.cases(losses);
-        let script = formulas.script_with(instances).ok_or(Answer::Unknown(Reason::Rejected))?;
+        let script = formulas
+            .script_with(instances)
+            .ok_or(Answer::Unknown(Reason::Rejected))?;
         let session = Session::read(&script).ok_or(Answer::Unknown(Reason::Rejected))?;
-        Trial { prover, session, settings, asserted, facts, conclusions, losses }.prove()
+        Trial {
+            prover,
+            session,
+            settings,
+            asserted,
+            facts,
+            conclusions,
+            losses,
+        }
+        .prove()
     }
 }
 
@@ -215,7 +314,9 @@ impl Trial<'_> {
         // A side condition may hold only with the help of instances that were accepted before.
         for _ in 0..INDUCTION_ROUNDS {
             let earlier = rounds.concat();
-            let mut accepted = (0..self.conclusions.len()).filter(|at| !earlier.contains(at)).collect_vec();
+            let mut accepted = (0..self.conclusions.len())
+                .filter(|at| !earlier.contains(at))
+                .collect_vec();
             if !accepted.is_empty() {
                 accepted = self.with_true_side_conditions(accepted, &earlier, SIFT_HALVINGS);
             }
@@ -226,7 +327,9 @@ impl Trial<'_> {
             let (mut solver, assumed) = self.solver(Engine::Core, self.settings, &rounds.concat());
             match self.prover.charged(&mut solver, &assumed) {
                 Answer::Unsat => {
-                    return Ok(self.with_side_conditions(self.used(&solver.core(&assumed)), &rounds));
+                    return Ok(
+                        self.with_side_conditions(self.used(&solver.core(&assumed)), &rounds)
+                    );
                 }
                 other if rounds[rounds.len() - 1].is_empty() => return Err(other),
                 other => answer = Some(other),
@@ -247,8 +350,20 @@ impl Trial<'_> {
             solver.minimise_cores();
         }
         let switches = accepted.iter().map(|at| self.conclusions[*at]);
-        solver.assert(self.asserted.iter().copied().chain(switches.clone().map(|it| it.guarded)));
-        (solver, self.facts.values().copied().chain(switches.map(|it| it.on)).collect())
+        solver.assert(
+            self.asserted
+                .iter()
+                .copied()
+                .chain(switches.clone().map(|it| it.guarded)),
+        );
+        (
+            solver,
+            self.facts
+                .values()
+                .copied()
+                .chain(switches.map(|it| it.on))
+                .collect(),
+        )
     }
 
     fn with_true_side_conditions(
@@ -257,7 +372,11 @@ impl Trial<'_> {
         accepted: &[usize],
         halvings: usize,
     ) -> Vec<usize> {
-        let Sifted { possible, undecided, .. } = self.sift(&instances, accepted);
+        let Sifted {
+            possible,
+            undecided,
+            ..
+        } = self.sift(&instances, accepted);
         instances.retain(|at| !possible.contains(at) && !undecided.contains(at));
         // The instances are sorted by size, and a hard one is mostly a large one.
         if undecided.len() > 1 && halvings > 0 {
@@ -272,34 +391,53 @@ impl Trial<'_> {
 
     /// Which of these instances can have a false side condition.
     fn sift(&self, instances: &[usize], accepted: &[usize]) -> Sifted {
-        let settings = Settings { instantiation: Instantiation::Ematching, ..self.settings };
+        let settings = Settings {
+            instantiation: Instantiation::Ematching,
+            ..self.settings
+        };
         let (solver, assumed) = self.solver(Cases::engine(instances), settings, accepted);
         self.losses.sift(self.prover, solver, instances, &assumed)
     }
 
     fn used(&self, core: &[usize]) -> Used {
-        let facts =
-            self.facts.iter().filter(|(_, switch)| core.contains(switch)).map(|(fact, _)| *fact).collect();
+        let facts = self
+            .facts
+            .iter()
+            .filter(|(_, switch)| core.contains(switch))
+            .map(|(fact, _)| *fact)
+            .collect();
         Used {
             facts,
-            inductions: self.conclusions.iter().positions(|switch| core.contains(&switch.on)).collect(),
+            inductions: self
+                .conclusions
+                .iter()
+                .positions(|switch| core.contains(&switch.on))
+                .collect(),
         }
     }
 
     /// Adds what it took to show the side conditions of the instances that a proof used.
     fn with_side_conditions(&self, mut used: Used, rounds: &[Vec<usize>]) -> Used {
         for (at, round) in rounds.iter().enumerate().rev() {
-            let needed =
-                round.iter().copied().filter(|instance| used.inductions.contains(instance)).collect_vec();
+            let needed = round
+                .iter()
+                .copied()
+                .filter(|instance| used.inductions.contains(instance))
+                .collect_vec();
             let earlier = rounds[..at].concat();
             if needed.is_empty() || (earlier.is_empty() && self.facts.is_empty()) {
                 continue;
             }
             let more = match self.sift(&needed, &earlier) {
-                Sifted { possible, undecided, core } if possible.is_empty() && undecided.is_empty() => {
-                    self.used(&core)
-                }
-                _ => Used { facts: self.facts.keys().copied().collect(), inductions: earlier },
+                Sifted {
+                    possible,
+                    undecided,
+                    core,
+                } if possible.is_empty() && undecided.is_empty() => self.used(&core),
+                _ => Used {
+                    facts: self.facts.keys().copied().collect(),
+                    inductions: earlier,
+                },
             };
             used.facts.extend(more.facts);
             used.inductions.extend(more.inductions);

@@ -15,7 +15,9 @@ mod triggers;
 
 use crate::calculus::{Flow, InvariantMap, Point};
 use crate::kernel::labels::{Lists, Multiples, Theory, Usage};
-use crate::kernel::{Axiom, Claim, Encoding, ExplicitPremise, GoalId, Lookback, Member, Summary, Unfit};
+use crate::kernel::{
+    Axiom, Claim, Encoding, ExplicitPremise, GoalId, Lookback, Member, Summary, Unfit,
+};
 use crate::logic::Negatives;
 use crate::oracle::{exact_theory, in_theory};
 use crate::smt::{Sort, Variable};
@@ -38,17 +40,28 @@ pub struct Assumptions<'a> {
 
 impl<'a> From<&'a InvariantMap> for Assumptions<'a> {
     fn from(invariants: &'a InvariantMap) -> Self {
-        Assumptions { invariants, summaries: &[] }
+        Assumptions {
+            invariants,
+            summaries: &[],
+        }
     }
 }
 
 impl Assumptions<'_> {
     /// Denies a claim. One about measures gets the summaries of the loops within its round, for the same measures.
-    pub fn deny(self, encoding: &mut Encoding, point: Point, claim: &Claim) -> Result<GoalId, Unfit> {
+    pub fn deny(
+        self,
+        encoding: &mut Encoding,
+        point: Point,
+        claim: &Claim,
+    ) -> Result<GoalId, Unfit> {
         let goal = encoding.deny(point, claim)?;
-        let Claim::Decreases(claim) = claim else { return Ok(goal) };
+        let Claim::Decreases(claim) = claim else {
+            return Ok(goal);
+        };
         for Summary { round, .. } in self.summaries {
-            let is_inside = round.since > claim.since && encoding.ways().any(|(at, _)| at == round.since);
+            let is_inside =
+                round.since > claim.since && encoding.ways().any(|(at, _)| at == round.since);
             if is_inside && round.measures.first() == claim.measures.first() {
                 encoding.assume_summary(round)?;
             }
@@ -89,7 +102,11 @@ impl LabelTheory {
         } else {
             exact.multiples
         };
-        Theory { lists, multiples, ..exact }
+        Theory {
+            lists,
+            multiples,
+            ..exact
+        }
     }
 }
 
@@ -141,39 +158,66 @@ impl<'p, 'a> Query<'p, 'a> {
 
     /// The position of an instance among the premises.
     pub fn axiom(&mut self, axiom: Axiom) -> usize {
-        self.axioms.iter().find(|(known, _)| *known == axiom).map(|(_, at)| *at).unwrap_or_else(|| {
-            let at = self.encoding.instantiate(&axiom);
-            self.axioms.push((axiom, at));
-            at
-        })
+        self.axioms
+            .iter()
+            .find(|(known, _)| *known == axiom)
+            .map(|(_, at)| *at)
+            .unwrap_or_else(|| {
+                let at = self.encoding.instantiate(&axiom);
+                self.axioms.push((axiom, at));
+                at
+            })
     }
 
     /// Whether there is a total other than the outermost sums of a measure.
     pub fn states_totals(&self) -> bool {
-        self.encoding.symbols().totals.mentioned.iter().any(|(.., negatives)| *negatives == Negatives::Added)
+        self.encoding
+            .symbols()
+            .totals
+            .mentioned
+            .iter()
+            .any(|(.., negatives)| *negatives == Negatives::Added)
     }
 
     /// The instance that lets [`Instances::NearIntegers`] find the integers that have constants, if there are any.
     pub fn integers(&mut self) -> Option<usize> {
-        let named = self.encoding.symbols().witnesses.iter().filter(|it| it.sort() == Sort::Int);
+        let named = self
+            .encoding
+            .symbols()
+            .witnesses
+            .iter()
+            .filter(|it| it.sort() == Sort::Int);
         let integers = Vec::from_iter(named.map(|it| it.int()));
         (!integers.is_empty()).then(|| self.axiom(Axiom::Trigger(integers)))
     }
 
     fn variables(&mut self, sorts: &[Sort]) -> Vec<Variable> {
-        let fits = |known: &&Vec<Variable>| known.iter().map(|it| it.sort).eq(sorts.iter().copied());
-        self.variables.iter().find(fits).cloned().unwrap_or_else(|| {
-            self.variables.push(sorts.iter().copied().map(Variable::fresh).collect());
-            self.variables[self.variables.len() - 1].clone()
-        })
+        let fits =
+            |known: &&Vec<Variable>| known.iter().map(|it| it.sort).eq(sorts.iter().copied());
+        self.variables
+            .iter()
+            .find(fits)
+            .cloned()
+            .unwrap_or_else(|| {
+                self.variables
+                    .push(sorts.iter().copied().map(Variable::fresh).collect());
+                self.variables[self.variables.len() - 1].clone()
+            })
     }
 
     fn set_instance(&mut self, quantifier: usize, set: Member) -> Option<usize> {
         let key = (quantifier, set);
-        self.set_instances.iter().find(|(known, _)| *known == key).map(|(_, at)| *at).or_else(|| {
-            let at = self.encoding.instantiate_set(quantifier, &[], key.1.clone()).ok()?;
-            self.set_instances.push((key, at));
-            Some(at)
-        })
+        self.set_instances
+            .iter()
+            .find(|(known, _)| *known == key)
+            .map(|(_, at)| *at)
+            .or_else(|| {
+                let at = self
+                    .encoding
+                    .instantiate_set(quantifier, &[], key.1.clone())
+                    .ok()?;
+                self.set_instances.push((key, at));
+                Some(at)
+            })
     }
 }

@@ -7,7 +7,8 @@ use crate::graph::Mark;
 use crate::kernel::sorts::{self, EDGE, source, target};
 use crate::kernel::{Attribute, Claim, Encoding, GoalId, Relation, Scope, Source, State};
 use crate::logic::{
-    Atom, Binder, End, Formula, Item, ItemKind, MarkTest, Node, NodeVar, Quantifier, Substitution, Var, When,
+    Atom, Binder, End, Formula, Item, ItemKind, MarkTest, Node, NodeVar, Quantifier, Substitution,
+    Var, When,
 };
 use crate::smt::{Bool, Function, Predicate, Term, and, or};
 use itertools::Itertools;
@@ -59,22 +60,52 @@ pub(super) fn set_of(kind: ItemKind, member: impl FnOnce(&Term) -> Bool) -> Pred
 }
 
 impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
-    pub fn new(Selector { query, axioms, chosen, symbols, .. }: &'q mut Selector<'_, 'p, 'a>) -> Self {
+    pub fn new(
+        Selector {
+            query,
+            axioms,
+            chosen,
+            symbols,
+            ..
+        }: &'q mut Selector<'_, 'p, 'a>,
+    ) -> Self {
         let (encoding, goals) = (&mut query.encoding, query.goals.clone());
         let known = encoding.symbols();
-        let premises = chosen.iter().rev().filter_map(|at| match &known.premises[*at].source {
-            Source::Formula { part, state, .. } => Some((part.clone(), *state)),
-            _ => None,
-        });
-        let premises = premises.collect_vec();
-        let claims = goals
+        let premises = chosen
             .iter()
-            .filter_map(|id| if let Claim::Holds(claim) = &encoding[*id].claim { Some(claim) } else { None });
-        let sides = encoding.flow().program.rules.iter().flat_map(|rule| [&rule.left, &rule.right]);
+            .rev()
+            .filter_map(|at| match &known.premises[*at].source {
+                Source::Formula { part, state, .. } => Some((part.clone(), *state)),
+                _ => None,
+            });
+        let premises = premises.collect_vec();
+        let claims = goals.iter().filter_map(|id| {
+            if let Claim::Holds(claim) = &encoding[*id].claim {
+                Some(claim)
+            } else {
+                None
+            }
+        });
+        let sides = encoding
+            .flow()
+            .program
+            .rules
+            .iter()
+            .flat_map(|rule| [&rule.left, &rule.right]);
         let mut tests = sides
-            .flat_map(|it| it.nodes.iter().map(|it| it.mark).chain(it.edges.iter().map(|it| it.mark)))
+            .flat_map(|it| {
+                it.nodes
+                    .iter()
+                    .map(|it| it.mark)
+                    .chain(it.edges.iter().map(|it| it.mark))
+            })
             .collect_vec();
-        for part in premises.iter().map(|(part, _)| part).chain(claims).flat_map(Formula::subformulas) {
+        for part in premises
+            .iter()
+            .map(|(part, _)| part)
+            .chain(claims)
+            .flat_map(Formula::subformulas)
+        {
             tests.extend(if let Formula::Atom(Atom::HasMark(_, _, test)) = part {
                 Some(*test)
             } else {
@@ -88,7 +119,11 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
                 vec![item.clone()]
             }
         };
-        let relations = known.paths.mentioned.iter().map(|at| (*at, known.paths.relations[*at].clone()));
+        let relations = known
+            .paths
+            .mentioned
+            .iter()
+            .map(|at| (*at, known.paths.relations[*at].clone()));
         Guesser {
             axioms: *axioms,
             states: distinct(goals.iter().map(|id| encoding[*id].state)),
@@ -104,8 +139,16 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
                 .filter(|it| symbols.has_constant(it))
                 .flat_map(with_ends)
                 .collect(),
-            relations: relations.filter(|(_, relation)| symbols.has(&relation.reach)).collect(),
-            witnesses: known.sets.witnesses.iter().filter(|it| symbols.has(it)).cloned().collect(),
+            relations: relations
+                .filter(|(_, relation)| symbols.has(&relation.reach))
+                .collect(),
+            witnesses: known
+                .sets
+                .witnesses
+                .iter()
+                .filter(|it| symbols.has(it))
+                .cloned()
+                .collect(),
             premises,
             goals,
             encoding,
@@ -122,20 +165,34 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
     }
 
     pub fn witnesses(&self, kind: ItemKind) -> Vec<Predicate> {
-        self.witnesses.iter().filter(|set| set.arguments() == [sorts::items(kind)]).cloned().collect()
+        self.witnesses
+            .iter()
+            .filter(|set| set.arguments() == [sorts::items(kind)])
+            .cloned()
+            .collect()
     }
 
     /// Where each item has a set of its own: those of the named items, and each of those with a named item more.
     pub fn sets_of_items(&self, kind: ItemKind) -> Vec<Predicate> {
         let mut sets = Vec::new();
         for family in &self.witnesses {
-            let &[owner, member] = family.arguments() else { continue };
-            let owners = self.named.iter().filter(|it| it.sort() == owner && member == sorts::items(kind));
+            let &[owner, member] = family.arguments() else {
+                continue;
+            };
+            let owners = self
+                .named
+                .iter()
+                .filter(|it| it.sort() == owner && member == sorts::items(kind));
             for owner in distinct(owners).into_iter().take(SET_SEEDS + 1) {
                 sets.push(set_of(kind, |x| family.at([owner, x])));
-                let others = self.named(kind).into_iter().filter(|it| it != owner).take(SET_SEEDS);
+                let others = self
+                    .named(kind)
+                    .into_iter()
+                    .filter(|it| it != owner)
+                    .take(SET_SEEDS);
                 sets.extend(
-                    others.map(|more| set_of(kind, |x| or([family.at([owner, x]), x.equals(&more)]))),
+                    others
+                        .map(|more| set_of(kind, |x| or([family.at([owner, x]), x.equals(&more)]))),
                 );
             }
         }
@@ -144,18 +201,37 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
 
     /// The graphs that the claims or the premises are about.
     pub fn all_states(&self) -> Vec<State> {
-        distinct(self.states.iter().copied().chain(self.premises.iter().rev().map(|(_, state)| *state)))
+        distinct(
+            self.states
+                .iter()
+                .copied()
+                .chain(self.premises.iter().rev().map(|(_, state)| *state)),
+        )
     }
 
     pub fn present(&mut self, state: State, kind: ItemKind) -> Predicate {
-        self.encoding.function(state, Attribute::Present(kind)).predicate()
+        self.encoding
+            .function(state, Attribute::Present(kind))
+            .predicate()
     }
 
     /// The formula as a predicate of `subject`. Variables that the scope lacks become parameters before it.
-    fn predicate(&mut self, formula: &Formula, subject: &Binder, scope: &Scope) -> Option<Predicate> {
+    fn predicate(
+        &mut self,
+        formula: &Formula,
+        subject: &Binder,
+        scope: &Scope,
+    ) -> Option<Predicate> {
         let is_open = |binder: &Binder| binder.var() != subject.var() && !scope.binds(binder.var());
-        let parameters = formula.free().into_iter().filter(is_open).chain([subject.clone()]).collect_vec();
-        let has_set = parameters.iter().any(|binder| matches!(binder, Binder::Set(..)));
+        let parameters = formula
+            .free()
+            .into_iter()
+            .filter(is_open)
+            .chain([subject.clone()])
+            .collect_vec();
+        let has_set = parameters
+            .iter()
+            .any(|binder| matches!(binder, Binder::Set(..)));
         (!has_set).then(|| self.encoding.property(formula, &parameters, scope).ok())?
     }
 
@@ -170,7 +246,9 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
             .iter()
             .cartesian_product(self.states.clone());
         cases
-            .filter_map(|(it, state)| self.predicate(&it.formula, &it.node.binder(), &Scope::new(state)))
+            .filter_map(|(it, state)| {
+                self.predicate(&it.formula, &it.node.binder(), &Scope::new(state))
+            })
             .collect()
     }
 
@@ -178,7 +256,8 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
     pub fn counterexamples(&mut self) -> Vec<Predicate> {
         let mut found = Vec::new();
         for goal in self.goals.clone() {
-            let (Claim::Holds(claim), state) = (self.encoding[goal].claim.clone(), self.encoding[goal].state)
+            let (Claim::Holds(claim), state) =
+                (self.encoding[goal].claim.clone(), self.encoding[goal].state)
             else {
                 continue;
             };
@@ -187,8 +266,10 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
             else {
                 continue;
             };
-            let (has, holds) =
-                (self.present(state, ItemKind::Node), self.predicate(&body, &node, &Scope::new(state)));
+            let (has, holds) = (
+                self.present(state, ItemKind::Node),
+                self.predicate(&body, &node, &Scope::new(state)),
+            );
             found.extend(
                 holds
                     .filter(|_| self.may_guess(&body))
@@ -201,22 +282,39 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
     /// For each mark that matters, the nodes that have it.
     pub fn marked_nodes(&mut self) -> Vec<Predicate> {
         let marks = self.encoding.symbols().graphs.marks(ItemKind::Node);
-        let of_nodes = self.marks.iter().copied().filter(|it| *it != Mark::Dashed).collect_vec();
+        let of_nodes = self
+            .marks
+            .iter()
+            .copied()
+            .filter(|it| *it != Mark::Dashed)
+            .collect_vec();
         let marked = |(state, wanted): (State, Mark)| {
             let (has, mark) = (
-                self.encoding.function(state, Attribute::Present(ItemKind::Node)),
-                self.encoding.function(state, Attribute::Mark(ItemKind::Node)),
+                self.encoding
+                    .function(state, Attribute::Present(ItemKind::Node)),
+                self.encoding
+                    .function(state, Attribute::Mark(ItemKind::Node)),
             );
             set_of(ItemKind::Node, |x| {
-                and([has.of(x).bool(), marks.passes(&mark.of(x), MarkTest::Is(wanted))])
+                and([
+                    has.of(x).bool(),
+                    marks.passes(&mark.of(x), MarkTest::Is(wanted)),
+                ])
             })
         };
-        self.states.clone().into_iter().cartesian_product(of_nodes).map(marked).collect()
+        self.states
+            .clone()
+            .into_iter()
+            .cartesian_product(of_nodes)
+            .map(marked)
+            .collect()
     }
 
     pub fn of_marks(&mut self, kind: ItemKind, states: &[State]) -> Vec<Predicate> {
-        let tests =
-            [MarkTest::Any].into_iter().chain(self.marks.iter().copied().map(MarkTest::Is)).collect_vec();
+        let tests = [MarkTest::Any]
+            .into_iter()
+            .chain(self.marks.iter().copied().map(MarkTest::Is))
+            .collect_vec();
         let marks = self.encoding.symbols().graphs.marks(kind);
         let marked = |(state, test): (&State, MarkTest)| {
             let mark = self.encoding.function(*state, Attribute::Mark(kind));
@@ -233,13 +331,16 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
     ) -> Vec<Predicate> {
         let mut found = Vec::new();
         for goal in self.goals.clone() {
-            let (Claim::Holds(claim), scopes) =
-                (self.encoding[goal].claim.clone(), self.encoding[goal].scopes.clone())
-            else {
+            let (Claim::Holds(claim), scopes) = (
+                self.encoding[goal].claim.clone(),
+                self.encoding[goal].scopes.clone(),
+            ) else {
                 continue;
             };
             for (scope, part) in scopes.iter().cartesian_product(parts(&claim).collect_vec()) {
-                if part.free().iter().all(|binder| scope.binds(binder.var())) && self.may_guess(part) {
+                if part.free().iter().all(|binder| scope.binds(binder.var()))
+                    && self.may_guess(part)
+                {
                     for (subject, formula) in abstractions(part, kind) {
                         found.extend(
                             readings(&subject, formula)
@@ -250,13 +351,18 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
                 }
             }
         }
-        distinct(found).into_iter().take(GUESSED_PROPERTIES).collect()
+        distinct(found)
+            .into_iter()
+            .take(GUESSED_PROPERTIES)
+            .collect()
     }
 
     /// A property with a quantifier gives the solver new items at each node that it is applied to.
     fn may_guess(&self, part: &Formula) -> bool {
-        let quantifiers =
-            part.subformulas().into_iter().filter(|inner| matches!(inner, Formula::Quantified(..)));
+        let quantifiers = part
+            .subformulas()
+            .into_iter()
+            .filter(|inner| matches!(inner, Formula::Quantified(..)));
         !part.any(&mut |inner| matches!(inner, Formula::Quantified(_, Binder::Set(..), _)))
             && quantifiers.count()
                 <= usize::from(self.axioms.induction.max(self.axioms.sets) == Guessing::FromAll)
@@ -267,7 +373,10 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
         let mut found = Vec::new();
         for (premise, state) in self.premises.clone() {
             for (subject, formula) in parts(&premise).flat_map(|part| abstractions(part, kind)) {
-                if found.len() < GUESSED_PROPERTIES && formula.free().len() == 1 && self.may_guess(&formula) {
+                if found.len() < GUESSED_PROPERTIES
+                    && formula.free().len() == 1
+                    && self.may_guess(&formula)
+                {
                     let new = self
                         .predicate(&formula, &subject, &Scope::new(state))
                         .filter(|it| !found.contains(it));
@@ -285,7 +394,9 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
             for part in parts(&premise)
                 .filter(|part| matches!(part, Formula::Atom(Atom::Compare(..) | Atom::Equal(..))))
             {
-                let [Binder::Edge(_, edge)] = &part.free()[..] else { continue };
+                let [Binder::Edge(_, edge)] = &part.free()[..] else {
+                    continue;
+                };
                 let (start, here) = (NodeVar::fresh("u"), NodeVar::fresh("v"));
                 let relation = part
                     .replace_node(&edge.end(End::Source), &start.term())
@@ -307,12 +418,17 @@ pub(super) fn as_it_is(_: &Binder, formula: Formula) -> Vec<Formula> {
 
 /// Also as of a path from another node: a relation between two nodes may hold only once the path has left the first.
 pub(super) fn also_from_start(subject: &Binder, formula: Formula) -> Vec<Formula> {
-    let others =
-        formula.free().into_iter().filter(|other| other.var() != subject.var()).filter_map(|it| it.item());
-    let starts =
-        others.filter(|item| matches!(item, Item::Node(_))).zip(std::iter::repeat(subject.item()).flatten());
-    let relaxed =
-        starts.map(|(start, here)| Formula::or([Atom::same(start, here), formula.clone()])).collect_vec();
+    let others = formula
+        .free()
+        .into_iter()
+        .filter(|other| other.var() != subject.var())
+        .filter_map(|it| it.item());
+    let starts = others
+        .filter(|item| matches!(item, Item::Node(_)))
+        .zip(std::iter::repeat(subject.item()).flatten());
+    let relaxed = starts
+        .map(|(start, here)| Formula::or([Atom::same(start, here), formula.clone()]))
+        .collect_vec();
     [vec![formula], relaxed].concat()
 }
 
@@ -332,12 +448,18 @@ fn abstractions(formula: &Formula, kind: ItemKind) -> Vec<(Binder, Formula)> {
             let fresh = binder.with_var(Var::fresh("v"));
             found.push((
                 fresh.clone(),
-                Substitution::default().rename(binder.var(), fresh.var()).apply(formula),
+                Substitution::default()
+                    .rename(binder.var(), fresh.var())
+                    .apply(formula),
             ));
         } else if let (Binder::Edge(_, edge), ItemKind::Node) = (&binder, kind) {
-            for (when, end) in [When::Now, When::Old].into_iter().cartesian_product(End::BOTH) {
+            for (when, end) in [When::Now, When::Old]
+                .into_iter()
+                .cartesian_product(End::BOTH)
+            {
                 let v = NodeVar::fresh("v");
-                let abstracted = formula.replace_node(&Node::End(when, end, edge.clone()), &v.term());
+                let abstracted =
+                    formula.replace_node(&Node::End(when, end, edge.clone()), &v.term());
                 if abstracted != *formula {
                     found.push((v.binder(), abstracted));
                 }

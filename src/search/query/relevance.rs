@@ -59,10 +59,17 @@ impl Features {
     /// In how many ways it is costly.
     pub fn count(&self) -> usize {
         self.paths.len()
-            + [self.guards, self.sets, self.totals, self.calls, self.alternates, self.wide]
-                .into_iter()
-                .filter(|it| *it)
-                .count()
+            + [
+                self.guards,
+                self.sets,
+                self.totals,
+                self.calls,
+                self.alternates,
+                self.wide,
+            ]
+            .into_iter()
+            .filter(|it| *it)
+            .count()
     }
 
     pub(super) fn shares_guards(&self, other: &Features) -> bool {
@@ -91,13 +98,19 @@ fn alternates(formula: &Formula, sign: Sign, outer: Quantifier) -> bool {
         Formula::Atom(Atom::Edge { .. }) => sign == Sign::Positive && is_under_forall,
         Formula::Not(inner) => alternates(inner, !sign, outer),
         Formula::Implies(a, b) => alternates(a, !sign, outer) || alternates(b, sign, outer),
-        Formula::Iff(..) => {
-            formula.children().any(|side| alternates(side, sign, outer) || alternates(side, !sign, outer))
-        }
+        Formula::Iff(..) => formula
+            .children()
+            .any(|side| alternates(side, sign, outer) || alternates(side, !sign, outer)),
         Formula::Quantified(quantifier, binder, body) if binder.item().is_some() => {
-            let inner = if sign == Sign::Positive { *quantifier } else { quantifier.dual() };
+            let inner = if sign == Sign::Positive {
+                *quantifier
+            } else {
+                quantifier.dual()
+            };
             (is_under_forall && inner == Quantifier::Exists) || alternates(body, sign, inner)
         }
-        _ => formula.children().any(|child| alternates(child, sign, outer)),
+        _ => formula
+            .children()
+            .any(|child| alternates(child, sign, outer)),
     }
 }

@@ -14,15 +14,19 @@ use itertools::{Itertools, iproduct};
 impl Selector<'_, '_, '_> {
     /// The values to try for the first so many arguments of a function: those of the goals, and those that the premises
     /// have or can be given.
-    pub(super) fn arguments_of(&self, function: &Function, parameters: usize) -> [Vec<Vec<Term>>; 2] {
+    pub(super) fn arguments_of(
+        &self,
+        function: &Function,
+        parameters: usize,
+    ) -> [Vec<Vec<Term>>; 2] {
         let (encoding, mut found) = (&self.query.encoding, [Vec::new(), Vec::new()]);
         self.query
             .goals
             .iter()
             .for_each(|id| applications(&encoding[*id].violation, function, &mut found[0]));
-        self.chosen
-            .iter()
-            .for_each(|at| applications(&encoding.premises()[*at].formula, function, &mut found[1]));
+        self.chosen.iter().for_each(|at| {
+            applications(&encoding.premises()[*at].formula, function, &mut found[1])
+        });
         let is_ground = |arguments: &Vec<Term>| arguments[..parameters].iter().all(is_ground);
         let is_general = found.iter().all(Vec::is_empty) || !found.iter().flatten().all(is_ground);
         let named = encoding
@@ -31,20 +35,45 @@ impl Selector<'_, '_, '_> {
             .iter()
             .rev()
             .filter(|it| is_general && self.symbols.has_constant(*it));
-        let of_sort = |sort: &_| named.clone().filter(|it| it.sort() == *sort).cloned().collect_vec();
-        let guessed = function.arguments()[..parameters].iter().map(of_sort).multi_cartesian_product();
-        let [of_goals, others] = found
-            .map(|all| all.into_iter().filter(is_ground).map(|it| it[..parameters].to_vec()).collect_vec());
+        let of_sort = |sort: &_| {
+            named
+                .clone()
+                .filter(|it| it.sort() == *sort)
+                .cloned()
+                .collect_vec()
+        };
+        let guessed = function.arguments()[..parameters]
+            .iter()
+            .map(of_sort)
+            .multi_cartesian_product();
+        let [of_goals, others] = found.map(|all| {
+            all.into_iter()
+                .filter(is_ground)
+                .map(|it| it[..parameters].to_vec())
+                .collect_vec()
+        });
         [
             distinct(of_goals),
-            distinct(others.into_iter().chain(guessed.take(FAMILY_MEMBERS * self.axioms.depth))),
+            distinct(
+                others
+                    .into_iter()
+                    .chain(guessed.take(FAMILY_MEMBERS * self.axioms.depth)),
+            ),
         ]
     }
 
     /// Picks members of the families of relations, and says where the paths of one can leave those of another.
     pub(super) fn relate_routes(&mut self) {
         let (mut of_goals, mut members) = (Vec::new(), Vec::new());
-        for (position, family) in self.query.encoding.symbols().paths.families.clone().into_iter().enumerate()
+        for (position, family) in self
+            .query
+            .encoding
+            .symbols()
+            .paths
+            .families
+            .clone()
+            .into_iter()
+            .enumerate()
         {
             if !self.symbols.has(&family.reach) {
                 continue;
@@ -68,16 +97,24 @@ impl Selector<'_, '_, '_> {
                         .iter()
                         .rev()
                         .filter(|it| it.sort() == NODE && self.symbols.has_constant(*it));
-                    for (node, end) in
-                        named.take(PATH_STARTS).cloned().cartesian_product(End::BOTH).collect_vec()
+                    for (node, end) in named
+                        .take(PATH_STARTS)
+                        .cloned()
+                        .cartesian_product(End::BOTH)
+                        .collect_vec()
                     {
-                        self.choose_axiom(Axiom::DeadEnd { relation: at, node, end });
+                        self.choose_axiom(Axiom::DeadEnd {
+                            relation: at,
+                            node,
+                            end,
+                        });
                     }
                 }
             }
         }
         let (encoding, paths) = (&self.query.encoding, &self.query.encoding.symbols().paths);
-        let is_marked = |at: &usize| !members.contains(at) && self.symbols.has(&paths.relations[*at].reach);
+        let is_marked =
+            |at: &usize| !members.contains(at) && self.symbols.has(&paths.relations[*at].reach);
         let marked = (0..paths.relations.len()).filter(is_marked).collect_vec();
         let mut ends = Vec::new();
         for (goal, relation) in iproduct!(
@@ -90,13 +127,21 @@ impl Selector<'_, '_, '_> {
         ) {
             applications(&encoding[*goal].violation, &relation.any(), &mut ends);
         }
-        let ends = distinct(
-            ends.iter()
-                .filter_map(|it| it.last_chunk::<2>().filter(|ends| ends.iter().all(is_ground)).cloned()),
-        );
+        let ends = distinct(ends.iter().filter_map(|it| {
+            it.last_chunk::<2>()
+                .filter(|ends| ends.iter().all(is_ground))
+                .cloned()
+        }));
         let mut in_goals = Symbols::default();
-        self.query.goals.iter().for_each(|id| in_goals.add(&encoding[*id].violation));
-        of_goals.extend(marked.iter().filter(|at| in_goals.has(&paths.relations[**at].reach)));
+        self.query
+            .goals
+            .iter()
+            .for_each(|id| in_goals.add(&encoding[*id].violation));
+        of_goals.extend(
+            marked
+                .iter()
+                .filter(|at| in_goals.has(&paths.relations[**at].reach)),
+        );
 
         let (all, mut axioms) = ([&members[..], &marked].concat(), Vec::new());
         for pair @ [a, b] in iproduct!(all.clone(), all)
@@ -113,10 +158,14 @@ impl Selector<'_, '_, '_> {
                 axioms.push(Axiom::Detour(pair, None));
             } else if is_near && self.axioms.detours {
                 axioms.extend(
-                    ends.iter().take(PATH_STARTS).map(|ends| Axiom::Detour(pair, Some(ends.clone()))),
+                    ends.iter()
+                        .take(PATH_STARTS)
+                        .map(|ends| Axiom::Detour(pair, Some(ends.clone()))),
                 );
             }
         }
-        axioms.into_iter().for_each(|axiom| self.choose_axiom(axiom));
+        axioms
+            .into_iter()
+            .for_each(|axiom| self.choose_axiom(axiom));
     }
 }

@@ -119,7 +119,11 @@ impl Query<'_, '_> {
     pub fn select(&mut self, premises: Premises, axioms: Axioms) -> Selection {
         let relevant = Features::of_claims(self.goals.iter().map(|id| &self.encoding[*id].claim));
         let claimed = self.goals.iter().flat_map(|id| {
-            if let Claim::Holds(claim) = &self.encoding[*id].claim { claim.parts() } else { Vec::new() }
+            if let Claim::Holds(claim) = &self.encoding[*id].claim {
+                claim.parts()
+            } else {
+                Vec::new()
+            }
         });
         let claimed: Vec<Formula> = if let Premises::Only(_) | Premises::Hypothesis = premises {
             claimed.map(|part| part.canonical()).collect()
@@ -130,7 +134,13 @@ impl Query<'_, '_> {
         // An `assert` before a step that needs induction is mostly there for the side condition.
         let is_hint = |premise: &Premise| {
             axioms.induction != Guessing::None
-                && matches!(premise.source, Source::Formula { origin: Origin::Assertion, .. })
+                && matches!(
+                    premise.source,
+                    Source::Formula {
+                        origin: Origin::Assertion,
+                        ..
+                    }
+                )
         };
         let (mut wanted, mut is_exact, mut symbols, mut optional) =
             (Vec::new(), true, Symbols::default(), 0..);
@@ -144,7 +154,9 @@ impl Query<'_, '_> {
                 }
                 (Source::Formula { part, .. }, Premises::Hypothesis) => {
                     let features = Features::of(part);
-                    features.count() == 0 || features.shares_guards(&relevant) || is_hypothesis(premise)
+                    features.count() == 0
+                        || features.shares_guards(&relevant)
+                        || is_hypothesis(premise)
                 }
                 (_, Premises::Exactly(test)) if is_optional(premise) => test(premise),
                 (_, Premises::Only(needed)) if is_optional(premise) => {
@@ -159,10 +171,19 @@ impl Query<'_, '_> {
             is_exact &= is_wanted;
             wanted.extend(is_wanted.then_some(at));
         }
-        self.goals.iter().for_each(|id| symbols.add(&self.encoding[*id].violation));
+        self.goals
+            .iter()
+            .for_each(|id| symbols.add(&self.encoding[*id].violation));
         let (chosen, instantiated, set_instances) = Default::default();
-        let mut selector =
-            Selector { query: self, axioms, chosen, symbols, is_exact, instantiated, set_instances };
+        let mut selector = Selector {
+            query: self,
+            axioms,
+            chosen,
+            symbols,
+            is_exact,
+            instantiated,
+            set_instances,
+        };
         wanted.into_iter().for_each(|at| selector.choose(at));
         selector.saturate();
         selector.relate_fixpoints();
@@ -172,11 +193,21 @@ impl Query<'_, '_> {
         let inductions = selector.guess_instances();
         selector.saturate();
 
-        let Selector { chosen, is_exact, .. } = selector;
+        let Selector {
+            chosen, is_exact, ..
+        } = selector;
         let goals = self.goals.iter().map(|id| &self.encoding[*id].violation);
-        let mut formulas = chosen.iter().map(|at| &self.encoding.premises()[*at].formula).chain(goals);
+        let mut formulas = chosen
+            .iter()
+            .map(|at| &self.encoding.premises()[*at].formula)
+            .chain(goals);
         let alternates = formulas.any(|formula| triggers::has(formula, Quantifier::Exists));
-        Selection { premises: chosen.into_iter().collect(), inductions, is_exact, alternates }
+        Selection {
+            premises: chosen.into_iter().collect(),
+            inductions,
+            is_exact,
+            alternates,
+        }
     }
 }
 
@@ -221,34 +252,69 @@ impl Selector<'_, '_, '_> {
         let (lists, usage) = (&known.labels.functions, known.labels.usage);
         let (length, append) = (
             seen.has(&lists.length),
-            [&lists.append, &lists.last, &lists.init].iter().any(|it| seen.has(it)),
+            [&lists.append, &lists.last, &lists.init]
+                .iter()
+                .any(|it| seen.has(it)),
         );
-        let of_lists =
-            [(length, Axiom::Length), (append, Axiom::Append), (length && append, Axiom::LengthOfAppend)];
-        axioms.extend(of_lists.into_iter().filter_map(|(wanted, axiom)| wanted.then_some(axiom)));
-        axioms.extend(seen.has(&DIVISIBILITY.divides).then_some(Axiom::Divisibility));
-        for (function, unknown) in
-            known.graphs.unknowns.iter().enumerate().filter(|(_, it)| seen.has(&it.function))
+        let of_lists = [
+            (length, Axiom::Length),
+            (append, Axiom::Append),
+            (length && append, Axiom::LengthOfAppend),
+        ];
+        axioms.extend(
+            of_lists
+                .into_iter()
+                .filter_map(|(wanted, axiom)| wanted.then_some(axiom)),
+        );
+        axioms.extend(
+            seen.has(&DIVISIBILITY.divides)
+                .then_some(Axiom::Divisibility),
+        );
+        for (function, unknown) in known
+            .graphs
+            .unknowns
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| seen.has(&it.function))
         {
             axioms.extend(match unknown.attribute {
-                Attribute::List(_) if usage.all_strings || usage.all_lists => Some(Axiom::Alphabet(function)),
-                Attribute::Degree(_) => {
-                    Some(Axiom::Degree { function, named_edges: self.axioms.edges_per_degree })
+                Attribute::List(_) if usage.all_strings || usage.all_lists => {
+                    Some(Axiom::Alphabet(function))
                 }
+                Attribute::Degree(_) => Some(Axiom::Degree {
+                    function,
+                    named_edges: self.axioms.edges_per_degree,
+                }),
                 _ => None,
             });
             if matches!(unknown.attribute, Attribute::List(_))
-                && self.query.encoding.flow().program.dialect.integers.range().is_some()
+                && self
+                    .query
+                    .encoding
+                    .flow()
+                    .program
+                    .dialect
+                    .integers
+                    .range()
+                    .is_some()
             {
-                axioms.push(Axiom::Range { function, items: RANGED_ITEMS });
+                axioms.push(Axiom::Range {
+                    function,
+                    items: RANGED_ITEMS,
+                });
             }
             if matches!(unknown.attribute, Attribute::Degree(_)) {
-                let bounds = self.deleted_nodes().into_iter().map(|(node, edges)| Axiom::DegreeAtMost {
-                    function,
-                    node,
-                    edges,
-                });
-                axioms.extend(bounds.chain(self.axioms.unfolding.then_some(Axiom::TwoEdges(function))));
+                let bounds =
+                    self.deleted_nodes()
+                        .into_iter()
+                        .map(|(node, edges)| Axiom::DegreeAtMost {
+                            function,
+                            node,
+                            edges,
+                        });
+                axioms.extend(
+                    bounds.chain(self.axioms.unfolding.then_some(Axiom::TwoEdges(function))),
+                );
             }
         }
         let is_seen = |relation: usize| seen.has(&known.paths.relations[relation].reach);
@@ -256,12 +322,16 @@ impl Selector<'_, '_, '_> {
             if is_seen(at) && relation.reach.definition().is_none() {
                 axioms.push(Axiom::Closure(at));
                 axioms.extend(self.axioms.unfolding.then_some(Axiom::Unfolding(at)));
-                let named =
-                    known.witnesses.iter().filter(|it| it.sort() == sorts::NODE && seen.has_constant(*it));
+                let named = known
+                    .witnesses
+                    .iter()
+                    .filter(|it| it.sort() == sorts::NODE && seen.has_constant(*it));
                 let is_wanted = self.axioms.forests
                     && self.axioms.induction != Guessing::None
                     && known.paths.mentioned.contains(&at);
-                let ends = named.take(if is_wanted { PATH_STARTS } else { 0 }).cartesian_product(End::BOTH);
+                let ends = named
+                    .take(if is_wanted { PATH_STARTS } else { 0 })
+                    .cartesian_product(End::BOTH);
                 axioms.extend(ends.map(|(node, end)| Axiom::DeadEnd {
                     relation: at,
                     node: node.clone(),
@@ -272,17 +342,30 @@ impl Selector<'_, '_, '_> {
         for (at, (_, link)) in known.paths.links.iter().enumerate() {
             let latest = match *link {
                 Link::Subset { less, more } => less.max(more),
-                Link::Deletion { after: relation, .. } | Link::Isolated { relation, .. } => relation,
+                Link::Deletion {
+                    after: relation, ..
+                }
+                | Link::Isolated { relation, .. } => relation,
             };
             axioms.extend(is_seen(latest).then_some(Axiom::Link(at)));
-            if let Link::Deletion { after: relation, ref edge, .. } = *link
+            if let Link::Deletion {
+                after: relation,
+                ref edge,
+                ..
+            } = *link
                 && is_seen(relation)
                 && self.axioms.forests
             {
                 for end in End::BOTH {
-                    axioms.push(Axiom::DeadEnd { relation, node: sorts::end(end, edge), end });
+                    axioms.push(Axiom::DeadEnd {
+                        relation,
+                        node: sorts::end(end, edge),
+                        end,
+                    });
                     axioms.extend(
-                        known.paths.relations[relation].directed.then_some(Axiom::Linear { relation, end }),
+                        known.paths.relations[relation]
+                            .directed
+                            .then_some(Axiom::Linear { relation, end }),
                     );
                 }
             }
@@ -294,10 +377,16 @@ impl Selector<'_, '_, '_> {
     fn deleted_nodes(&self) -> Vec<(Term, Vec<Term>)> {
         let (flow, mut found) = (self.query.encoding.flow(), Vec::new());
         for (point, way) in self.query.encoding.ways() {
-            let (Way::Step { matched, .. }, Assertion::Slp(_, rule)) = (way, &flow[point]) else { continue };
+            let (Way::Step { matched, .. }, Assertion::Slp(_, rule)) = (way, &flow[point]) else {
+                continue;
+            };
             let Rule { left, right, .. } = &flow.program[*rule];
             let (nodes, edges) = matched.split_at(left.nodes.len());
-            let deleted = left.nodes.iter().zip(nodes).filter(|(node, _)| right.node(&node.var).is_none());
+            let deleted = left
+                .nodes
+                .iter()
+                .zip(nodes)
+                .filter(|(node, _)| right.node(&node.var).is_none());
             found.extend(deleted.map(|(_, node)| (node.clone(), edges.to_vec())));
         }
         found
@@ -306,18 +395,28 @@ impl Selector<'_, '_, '_> {
     fn instantiate_sets(&mut self) {
         for at in 0..self.query.encoding.symbols().sets.quantifiers.len() {
             if self.instantiated.contains(&at)
-                || !self.symbols.has(&self.query.encoding.symbols().sets.quantifiers[at].symbol)
+                || !self
+                    .symbols
+                    .has(&self.query.encoding.symbols().sets.quantifiers[at].symbol)
             {
                 continue;
             }
             self.instantiated.push(at);
             self.is_exact = false;
             let room = SET_INSTANCES.saturating_sub(self.set_instances);
-            for set in
-                if room == 0 { Vec::new() } else { Guesser::new(self).likely_sets(at) }.into_iter().take(room)
+            for set in if room == 0 {
+                Vec::new()
+            } else {
+                Guesser::new(self).likely_sets(at)
+            }
+            .into_iter()
+            .take(room)
             {
                 self.set_instances += 1;
-                self.query.set_instance(at, set).into_iter().for_each(|instance| self.choose(instance));
+                self.query
+                    .set_instance(at, set)
+                    .into_iter()
+                    .for_each(|instance| self.choose(instance));
             }
         }
     }
@@ -330,7 +429,11 @@ impl Selector<'_, '_, '_> {
         if self.axioms.finiteness == Finiteness::All {
             let encoding = &self.query.encoding;
             let goals = self.query.goals.iter().map(|id| &encoding[*id].violation);
-            let stated = self.chosen.iter().map(|at| &encoding.premises()[*at]).filter(|it| is_optional(it));
+            let stated = self
+                .chosen
+                .iter()
+                .map(|at| &encoding.premises()[*at])
+                .filter(|it| is_optional(it));
             let formulas = goals.chain(stated.map(|premise| &premise.formula));
             let counts = self.plain_counts();
             extremes::instances(formulas, encoding.symbols().labels.sorts.list, &counts)
@@ -339,10 +442,13 @@ impl Selector<'_, '_, '_> {
         }
         let mut guesser = Guesser::new(self);
         let (extremes, inductions) = (guesser.extremes(), guesser.inductions());
-        extremes.into_iter().for_each(|axiom| self.choose_axiom(axiom));
+        extremes
+            .into_iter()
+            .for_each(|axiom| self.choose_axiom(axiom));
         for (relation, property) in &inductions {
             self.symbols.add_function(property);
-            self.symbols.add_function(&self.query.encoding.symbols().paths.relations[*relation].uses);
+            self.symbols
+                .add_function(&self.query.encoding.symbols().paths.relations[*relation].uses);
         }
         inductions
     }

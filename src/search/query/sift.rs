@@ -44,23 +44,36 @@ impl Formulas {
     }
 
     pub fn extend(&mut self, formulas: impl IntoIterator<Item = Bool>) -> Vec<usize> {
-        formulas.into_iter().map(|formula| self.push(formula)).collect()
+        formulas
+            .into_iter()
+            .map(|formula| self.push(formula))
+            .collect()
     }
 
     pub fn switch(&mut self, formula: Bool) -> Switch {
         let on = Term::constant("switch", Sort::Bool).bool();
-        Switch { guarded: self.push(on.implies(formula)), on: self.push(on) }
+        Switch {
+            guarded: self.push(on.implies(formula)),
+            on: self.push(on),
+        }
     }
 
     pub fn cases(&mut self, formulas: impl IntoIterator<Item = Bool>) -> Cases {
         let case = |formula| {
             let formula: Bool = Function::define("case", &[], formula).at([]);
             let taken = self.switch(formula.clone());
-            Case { formula: self.push(formula), taken, not_taken: self.push(!self.0[taken.on].clone()) }
+            Case {
+                formula: self.push(formula),
+                taken,
+                not_taken: self.push(!self.0[taken.on].clone()),
+            }
         };
         let cases: Vec<Case> = formulas.into_iter().map(case).collect();
         let one_is_taken = self.push(or(cases.iter().map(|case| self.0[case.taken.on].clone())));
-        Cases { cases, one_is_taken }
+        Cases {
+            cases,
+            one_is_taken,
+        }
     }
 
     /// `None` if it is too large.
@@ -76,23 +89,42 @@ impl Formulas {
 impl Cases {
     /// The engine to sift so many cases with.
     pub fn engine(among: &[usize]) -> Engine {
-        if among.len() < INCREMENTAL_CASES { Engine::Core } else { Engine::Incremental }
+        if among.len() < INCREMENTAL_CASES {
+            Engine::Core
+        } else {
+            Engine::Incremental
+        }
     }
 
     /// Asks for a model of one case at least, and sets aside those that it meets, until there is none.
-    pub fn sift(&self, prover: &Prover, mut solver: Solver, among: &[usize], assumed: &[usize]) -> Sifted {
+    pub fn sift(
+        &self,
+        prover: &Prover,
+        mut solver: Solver,
+        among: &[usize],
+        assumed: &[usize],
+    ) -> Sifted {
         let cases = self.cases.iter().enumerate();
-        solver.assert(
-            cases.map(|(at, case)| if among.contains(&at) { case.taken.guarded } else { case.not_taken }),
-        );
+        solver.assert(cases.map(|(at, case)| {
+            if among.contains(&at) {
+                case.taken.guarded
+            } else {
+                case.not_taken
+            }
+        }));
         solver.assert([self.one_is_taken]);
         let (mut possible, mut undecided) = (Vec::new(), among.to_vec());
         while !undecided.is_empty() {
             if prover.charged(&mut solver, assumed) == Answer::Unsat {
-                return Sifted { possible, undecided: Vec::new(), core: solver.core(assumed) };
+                return Sifted {
+                    possible,
+                    undecided: Vec::new(),
+                    core: solver.core(assumed),
+                };
             }
             let is_met = |at: &mut usize| {
-                solver.satisfies(self.cases[*at].taken.on) || solver.satisfies(self.cases[*at].formula)
+                solver.satisfies(self.cases[*at].taken.on)
+                    || solver.satisfies(self.cases[*at].formula)
             };
             let met: Vec<usize> = undecided.extract_if(.., is_met).collect();
             if met.is_empty() {
@@ -101,6 +133,10 @@ impl Cases {
             solver.assert(met.iter().map(|at| self.cases[*at].not_taken));
             possible.extend(met);
         }
-        Sifted { possible, undecided, core: Vec::new() }
+        Sifted {
+            possible,
+            undecided,
+            core: Vec::new(),
+        }
     }
 }

@@ -45,7 +45,9 @@ pub(super) fn applications<S>(term: &Term<S>, function: &Function, found: &mut V
             if matches!(operator, Operator::Function(it) if it.address() == function.address()) {
                 found.push(arguments.clone());
             }
-            arguments.iter().for_each(|argument| applications(argument, function, found));
+            arguments
+                .iter()
+                .for_each(|argument| applications(argument, function, found));
         }
         Node::Quantified(quantified) => applications(&quantified.body, function, found),
         _ => {}

@@ -2,7 +2,9 @@
 
 use crate::budgets::{FERTILE_WEIGHT, GENERATION_LIMIT};
 use crate::kernel::axioms::TRIGGER;
-use crate::smt::{Function, Node, Operator, Quantified, Quantifier, Sort, Term, Triggers, Variable};
+use crate::smt::{
+    Function, Node, Operator, Quantified, Quantifier, Sort, Term, Triggers, Variable,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Instances {
@@ -22,8 +24,11 @@ impl Instances {
         if !quantified.triggers.patterns.is_empty() || !is_steered {
             return None;
         }
-        let inner =
-            if quantified.quantifier == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
+        let inner = if quantified.quantifier == Quantifier::Forall {
+            Quantifier::Exists
+        } else {
+            Quantifier::Forall
+        };
         let (weight, pattern) = match self {
             Instances::Inferred => (FERTILE_WEIGHT, None),
             Instances::NearGoal { depth } | Instances::NearIntegers { depth } => {
@@ -33,12 +38,18 @@ impl Instances {
                     }
                     _ => guard(&quantified.body.any(), *variable),
                 });
-                ((GENERATION_LIMIT / depth).max(2) - 1, guards.collect::<Option<Vec<Term>>>())
+                (
+                    (GENERATION_LIMIT / depth).max(2) - 1,
+                    guards.collect::<Option<Vec<Term>>>(),
+                )
             }
         };
         // Each instance of such a quantifier brings new items.
         let weight = has(&quantified.body, inner).then_some(weight);
-        Some(Triggers { patterns: Vec::from_iter(pattern), weight })
+        Some(Triggers {
+            patterns: Vec::from_iter(pattern),
+            weight,
+        })
     }
 }
 
@@ -46,37 +57,56 @@ impl Instances {
 /// presence in some graph, which Z3 has met for every item.
 fn guard(term: &Term, variable: Variable) -> Option<Term> {
     fn underlying(function: &Function) -> Option<Function> {
-        let Some((parameters, body)) = function.definition() else { return Some(function.clone()) };
+        let Some((parameters, body)) = function.definition() else {
+            return Some(function.clone());
+        };
         if let Node::Apply(Operator::Function(found), _) = guard(body, parameters[0])?.node() {
             Some(found.clone())
         } else {
             None
         }
     }
-    let Node::Apply(operator, arguments) = term.node() else { return None };
+    let Node::Apply(operator, arguments) = term.node() else {
+        return None;
+    };
     match operator {
-        Operator::Function(function) if term.sort() == Sort::Bool && *arguments == [variable.term()] => {
+        Operator::Function(function)
+            if term.sort() == Sort::Bool && *arguments == [variable.term()] =>
+        {
             Some(underlying(function)?.of(&arguments[0]))
         }
-        _ => arguments.iter().find_map(|argument| guard(argument, variable)),
+        _ => arguments
+            .iter()
+            .find_map(|argument| guard(argument, variable)),
     }
 }
 
 fn binds_items(quantified: &Quantified) -> bool {
-    quantified.variables.iter().any(|variable| matches!(variable.sort, Sort::Uninterpreted(_)))
+    quantified
+        .variables
+        .iter()
+        .any(|variable| matches!(variable.sort, Sort::Uninterpreted(_)))
 }
 
 /// Whether the formula's negation normal form has such a quantifier over items.
 pub fn has<S>(formula: &Term<S>, wanted: Quantifier) -> bool {
-    let dual = if wanted == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
+    let dual = if wanted == Quantifier::Forall {
+        Quantifier::Exists
+    } else {
+        Quantifier::Forall
+    };
     match formula.node() {
-        Node::Quantified(it) => (it.quantifier == wanted && binds_items(it)) || has(&it.body, wanted),
+        Node::Quantified(it) => {
+            (it.quantifier == wanted && binds_items(it)) || has(&it.body, wanted)
+        }
         Node::Apply(Operator::Named("not"), inner) => has(&inner[0], dual),
         Node::Apply(Operator::Named("=>"), sides) => has(&sides[0], dual) || has(&sides[1], wanted),
-        Node::Apply(Operator::Named("and" | "or"), parts) => parts.iter().any(|part| has(part, wanted)),
-        Node::Apply(_, parts) => {
-            parts.iter().any(|it| it.sort() == Sort::Bool && (has(it, wanted) || has(it, dual)))
+        Node::Apply(Operator::Named("and" | "or"), parts) => {
+            parts.iter().any(|part| has(part, wanted))
         }
+        Node::Apply(_, parts) => parts
+            .iter()
+            .any(|it| it.sort() == Sort::Bool && (has(it, wanted) || has(it, dual))),
         _ => false,
     }
 }

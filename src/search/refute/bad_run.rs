@@ -30,15 +30,27 @@ impl Refuter<'_> {
                 .find_map(|input| replay(program, input, &[], states, oracle))
         };
         let solve = |sizes: &[(usize, usize, usize)], rlimit| {
-            let length = if reach == Reach::Large { Length::ShortOrAny } else { Length::Short };
-            sizes.par_iter().find_map_first(|size| self.solve(*size, length, rlimit))
+            let length = if reach == Reach::Large {
+                Length::ShortOrAny
+            } else {
+                Length::Short
+            };
+            sizes
+                .par_iter()
+                .find_map_first(|size| self.solve(*size, length, rlimit))
         };
         // One pass through a long program takes a state for each of its assertions.
         let pass = self.prover.flow.points().count();
-        let guided =
-            |seeds: &[Graph], count| self.corpus.lock().ok()?.bad_run(self.prover, program, seeds, count);
-        let more = |inputs: &[Graph]| test(inputs, budgets::MORE_STATES + 3 * pass, &self.prover.oracle);
-        let with_all_sizes = |samples: Vec<Graph>| [sized_inputs(self.prover, &samples), samples].concat();
+        let guided = |seeds: &[Graph], count| {
+            self.corpus
+                .lock()
+                .ok()?
+                .bad_run(self.prover, program, seeds, count)
+        };
+        let more =
+            |inputs: &[Graph]| test(inputs, budgets::MORE_STATES + 3 * pass, &self.prover.oracle);
+        let with_all_sizes =
+            |samples: Vec<Graph>| [sized_inputs(self.prover, &samples), samples].concat();
         let unseen = || Some(self.corpus.lock().ok()?.unseen(program));
         let [few, some, many] = budgets::GUIDED_INPUTS;
         let samples = || {
@@ -52,23 +64,33 @@ impl Refuter<'_> {
             Reach::Samples => test(self.samples(), budgets::FIRST_STATES + pass, &NoOracle),
             Reach::Guided => guided(&with_all_sizes(self.samples().to_vec()), few),
             Reach::Aimed => aimed(few_edits),
-            Reach::Tiny => solve(&budgets::TINY_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT).or_else(|| {
-                let seeds = with_all_sizes(self.samples().to_vec());
-                let tiny = seeds
-                    .iter()
-                    .filter(|it| it.node_count() < budgets::TINY_ITEMS)
-                    .cloned()
-                    .collect::<Vec<_>>();
-                more(&tiny).or_else(|| guided(&seeds, few)).or_else(|| {
-                    aimed::bad_run(self.prover, program, &breaking_inputs(self.prover, program), some_edits)
+            Reach::Tiny => {
+                solve(&budgets::TINY_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT).or_else(|| {
+                    let seeds = with_all_sizes(self.samples().to_vec());
+                    let tiny = seeds
+                        .iter()
+                        .filter(|it| it.node_count() < budgets::TINY_ITEMS)
+                        .cloned()
+                        .collect::<Vec<_>>();
+                    more(&tiny).or_else(|| guided(&seeds, few)).or_else(|| {
+                        aimed::bad_run(
+                            self.prover,
+                            program,
+                            &breaking_inputs(self.prover, program),
+                            some_edits,
+                        )
+                    })
                 })
-            }),
-            Reach::Small if self.prover.has_cuts => {
-                samples().or_else(|| more(&suspect_inputs(self.prover))).or_else(small)
             }
+            Reach::Small if self.prover.has_cuts => samples()
+                .or_else(|| more(&suspect_inputs(self.prover)))
+                .or_else(small),
             Reach::Small => small().or_else(samples),
-            Reach::Medium => guided(&matching_inputs(self.prover, &unseen().unwrap_or_default()), some)
-                .or_else(|| solve(&budgets::MEDIUM_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)),
+            Reach::Medium => guided(
+                &matching_inputs(self.prover, &unseen().unwrap_or_default()),
+                some,
+            )
+            .or_else(|| solve(&budgets::MEDIUM_UNROLLINGS, budgets::SMALL_SEARCH_RLIMIT)),
             Reach::Large => test(self.samples(), budgets::MOST_STATES, &self.prover.oracle)
                 .or_else(|| guided(&[], many))
                 .or_else(|| aimed(many_edits))
@@ -86,15 +108,28 @@ impl Refuter<'_> {
         rlimit: u32,
     ) -> Option<Refuted> {
         let program = self.program;
-        let flow =
-            (rounds.min(1)..=rounds).rev().take_while(|_| !self.prover.out_of_time()).find_map(|rounds| {
-                Flow::unrolled(program, rounds, budgets::UNROLLED_SIZE / (nodes + edges).max(4))
+        let flow = (rounds.min(1)..=rounds)
+            .rev()
+            .take_while(|_| !self.prover.out_of_time())
+            .find_map(|rounds| {
+                Flow::unrolled(
+                    program,
+                    rounds,
+                    budgets::UNROLLED_SIZE / (nodes + edges).max(4),
+                )
             })?;
         let (flow, invariants, oracle) = (&flow, &InvariantMap::default(), &self.prover.oracle);
-        let cycles = flow.rounds.iter().filter(|_| program.specification.terminates.is_some());
-        let targets =
-            &[claims(flow), cycles.map(|(earlier, later)| (*later, Target::Repeats(*earlier))).collect()]
-                .concat();
+        let cycles = flow
+            .rounds
+            .iter()
+            .filter(|_| program.specification.terminates.is_some());
+        let targets = &[
+            claims(flow),
+            cycles
+                .map(|(earlier, later)| (*later, Target::Repeats(*earlier)))
+                .collect(),
+        ]
+        .concat();
         if targets.is_empty() {
             return None;
         }
@@ -110,10 +145,23 @@ impl Refuter<'_> {
         let first = query(bounds);
         let model = first.find(self.prover, Polish::SmallModel).or_else(|| {
             let is_due = length == Length::ShortOrAny && first.universe.lacks_long_lists();
-            is_due.then(|| query(Bounds { lists: None, ..bounds }).find(self.prover, Polish::SmallModel))?
+            is_due.then(|| {
+                query(Bounds {
+                    lists: None,
+                    ..bounds
+                })
+                .find(self.prover, Polish::SmallModel)
+            })?
         })?;
-        let choices = Course::follow(flow, invariants, &model, oracle).map(|course| course.applications);
-        replay(program, &model.input, &choices.unwrap_or_default(), budgets::MOST_STATES, oracle)
+        let choices =
+            Course::follow(flow, invariants, &model, oracle).map(|course| course.applications);
+        replay(
+            program,
+            &model.input,
+            &choices.unwrap_or_default(),
+            budgets::MOST_STATES,
+            oracle,
+        )
     }
 
     /// Shrinks greedily, and asks the solver for fewer nodes and then fewer edges until it has none.
@@ -126,15 +174,26 @@ impl Refuter<'_> {
             let (nodes, edges, rounds) = (
                 best.input.node_count(),
                 best.input.edge_count(),
-                best.steps.len().clamp(budgets::SHRINK_ROUNDS.0, budgets::SHRINK_ROUNDS.1),
+                best.steps
+                    .len()
+                    .clamp(budgets::SHRINK_ROUNDS.0, budgets::SHRINK_ROUNDS.1),
             );
             let smaller = [
-                nodes.checked_sub(1).map(|nodes| (nodes, (edges + 1).max(nodes + 1))),
+                nodes
+                    .checked_sub(1)
+                    .map(|nodes| (nodes, (edges + 1).max(nodes + 1))),
                 edges.checked_sub(1).map(|edges| (nodes, edges)),
             ];
-            match smaller.into_par_iter().flatten().find_map_first(|(nodes, edges)| {
-                self.solve((nodes, edges, rounds), Length::Short, budgets::SMALL_SEARCH_RLIMIT)
-            }) {
+            match smaller
+                .into_par_iter()
+                .flatten()
+                .find_map_first(|(nodes, edges)| {
+                    self.solve(
+                        (nodes, edges, rounds),
+                        Length::Short,
+                        budgets::SMALL_SEARCH_RLIMIT,
+                    )
+                }) {
                 Some(run) => best = shrink(self.program, run, &self.prover.oracle),
                 None => return best,
             }

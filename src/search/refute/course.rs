@@ -82,21 +82,33 @@ impl Course {
                         .filter(|(id, _)| before.edge(*id).is_none())
                         .filter_map(|(id, _)| Some((slots.next()?, id))),
                 );
-                stage.trace.steps.push(runs::step(rule, &at, before, after.clone()));
+                stage
+                    .trace
+                    .steps
+                    .push(runs::step(rule, &at, before, after.clone()));
                 stage.trace.end = after;
                 stage.steps[1] += 1;
                 course.applications.push((*id, at));
             }
             used.reserve_ids(&stage.trace.end);
-            let evaluator =
-                Evaluator { graph: &stage.trace.end, old: &model.input, steps: stage.steps[1], oracle };
-            let facts = flow.site(*point).into_iter().flat_map(|site| invariants.at(site));
+            let evaluator = Evaluator {
+                graph: &stage.trace.end,
+                old: &model.input,
+                steps: stage.steps[1],
+                oracle,
+            };
+            let facts = flow
+                .site(*point)
+                .into_iter()
+                .flat_map(|site| invariants.at(site));
             let confirmed = match &flow[*point] {
-                Assertion::Blocked(_, _, rules) => rules
-                    .iter()
-                    .all(|rule| matches(&program[*rule], program.dialect, evaluator.graph).is_empty()),
+                Assertion::Blocked(_, _, rules) => rules.iter().all(|rule| {
+                    matches(&program[*rule], program.dialect, evaluator.graph).is_empty()
+                }),
                 Assertion::Asserted(_, clause) => evaluator.holds(&clause.formula()) == Some(true),
-                _ => facts.into_iter().all(|fact| evaluator.holds(fact) == Some(true)),
+                _ => facts
+                    .into_iter()
+                    .all(|fact| evaluator.holds(fact) == Some(true)),
             };
             if !confirmed {
                 return None;
@@ -113,12 +125,17 @@ impl Course {
 impl Stage {
     /// Adds the run of a condition that started here and got to `tested`, and goes back to the graph at hand.
     fn take_back(&mut self, flow: &Flow, tested: &Stage) {
-        let undone = |step: &Step| Step { undone: true, ..step.clone() };
+        let undone = |step: &Step| Step {
+            undone: true,
+            ..step.clone()
+        };
         self.steps[1] = tested.steps[1];
         let (trace, run) = (&mut self.trace, &tested.trace);
         if tested.origin == self.origin {
             // The condition's trace goes on from this one.
-            trace.steps.extend(run.steps.iter().skip(trace.steps.len()).map(undone));
+            trace
+                .steps
+                .extend(run.steps.iter().skip(trace.steps.len()).map(undone));
             let has_jumped = run.jumps.len() > trace.jumps.len();
             trace.jumps.clone_from(&run.jumps);
             if !has_jumped {
@@ -128,12 +145,26 @@ impl Stage {
             // The trace must not pass for a real run, so it starts at the graph that no run may get to.
             let steps = run.steps.iter().map(undone).collect();
             self.steps = tested.steps;
-            (self.origin, *trace) = (tested.origin, Trace { steps, end: trace.end.clone(), ..run.clone() });
+            (self.origin, *trace) = (
+                tested.origin,
+                Trace {
+                    steps,
+                    end: trace.end.clone(),
+                    ..run.clone()
+                },
+            );
         } else {
             let offset = trace.steps.len();
             let into_loop = flow.loop_span(tested.origin);
-            trace.jumps.push(Jump { after_steps: offset, graph: run.start.clone(), into_loop });
-            let moved = |jump: &Jump| Jump { after_steps: offset + jump.after_steps, ..jump.clone() };
+            trace.jumps.push(Jump {
+                after_steps: offset,
+                graph: run.start.clone(),
+                into_loop,
+            });
+            let moved = |jump: &Jump| Jump {
+                after_steps: offset + jump.after_steps,
+                ..jump.clone()
+            };
             trace.jumps.extend(run.jumps.iter().map(moved));
             trace.steps.extend(run.steps.iter().map(undone));
         }
@@ -144,6 +175,10 @@ impl Stage {
         {
             trace.jumps.pop();
         }
-        trace.jumps.push(Jump { after_steps: trace.steps.len(), graph: trace.end.clone(), into_loop: None });
+        trace.jumps.push(Jump {
+            after_steps: trace.steps.len(),
+            graph: trace.end.clone(),
+            into_loop: None,
+        });
     }
 }

@@ -14,10 +14,23 @@ impl Refuter<'_> {
     /// Replays a run, which may have been found for a part of the specification, against the whole program.
     pub fn confirm_run(&self, run: &Counterexample) -> Option<Refuted> {
         let choices = run.trace.steps.iter().filter_map(|step| {
-            let (nodes, edges) =
-                (step.nodes.iter().map(|it| it.1).collect(), step.edges.iter().map(|it| it.1).collect());
-            let rule = self.program.main.called().find(|id| *self.program[*id].name == step.rule)?;
-            Some((rule, Match { nodes, edges, values: step.values.iter().map(|it| it.1.clone()).collect() }))
+            let (nodes, edges) = (
+                step.nodes.iter().map(|it| it.1).collect(),
+                step.edges.iter().map(|it| it.1).collect(),
+            );
+            let rule = self
+                .program
+                .main
+                .called()
+                .find(|id| *self.program[*id].name == step.rule)?;
+            Some((
+                rule,
+                Match {
+                    nodes,
+                    edges,
+                    values: step.values.iter().map(|it| it.1.clone()).collect(),
+                },
+            ))
         });
         replay(
             self.program,
@@ -40,16 +53,22 @@ impl Refuter<'_> {
         let mut found: Vec<Counterexample> = known.into_iter().cloned().collect();
         while found.len() < budgets::FALSE_CLAUSES && !self.prover.out_of_time() {
             let program = &remaining_claims(self.program, &found);
-            let refuter =
-                Refuter { program, samples: self.samples().to_vec().into(), ..Refuter::new(self.prover) };
+            let refuter = Refuter {
+                program,
+                samples: self.samples().to_vec().into(),
+                ..Refuter::new(self.prover)
+            };
             let earlier = found.iter().map(|run| &run.trace.start);
             let mut inputs = earlier.chain(suspects).chain(self.samples());
             let states = budgets::FALSE_CLAUSE_STATES + self.prover.flow.points().count();
             let Some(run) = inputs
                 .find_map(|input| replay(program, input, &[], states, &self.prover.oracle))
                 .or_else(|| {
-                    is_open(&found)
-                        .then(|| refuter.bad_run(Reach::Tiny).or_else(|| refuter.bad_run(Reach::Small)))?
+                    is_open(&found).then(|| {
+                        refuter
+                            .bad_run(Reach::Tiny)
+                            .or_else(|| refuter.bad_run(Reach::Small))
+                    })?
                 })
             else {
                 break;
@@ -80,29 +99,42 @@ impl Refuter<'_> {
 pub(super) fn remaining_claims(program: &Program, found: &[Counterexample]) -> Program {
     let is_false = |clause: Span, conjunct: Span| {
         let is_this = |it: &Falsehood| (it.clause, it.conjunct) == (clause, conjunct);
-        let is_about_graph =
-            |run: &&Counterexample| !matches!(run.fault, Fault::Fails { .. } | Fault::GivesResult(_));
-        found.iter().filter(is_about_graph).filter_map(|run| run.fault.falsehood()).any(is_this)
+        let is_about_graph = |run: &&Counterexample| {
+            !matches!(run.fault, Fault::Fails { .. } | Fault::GivesResult(_))
+        };
+        found
+            .iter()
+            .filter(is_about_graph)
+            .filter_map(|run| run.fault.falsehood())
+            .any(is_this)
     };
     let remainder = |clause: &Clause| {
         let mut rest = clause.clone();
         // Recursion is slow to evaluate at every step, and not worth the wait once there is a run to show.
         let is_slow = |formula: &Formula| !found.is_empty() && formula.has_calls();
-        rest.conjuncts
-            .retain(|conjunct| !is_false(clause.span, conjunct.span) && !is_slow(&conjunct.formula));
+        rest.conjuncts.retain(|conjunct| {
+            !is_false(clause.span, conjunct.span) && !is_slow(&conjunct.formula)
+        });
         (!rest.conjuncts.is_empty()).then_some(rest)
     };
-    let mut rest = Program { main: with_assertions(program, &program.main, &remainder), ..program.clone() };
+    let mut rest = Program {
+        main: with_assertions(program, &program.main, &remainder),
+        ..program.clone()
+    };
     rest.loops.iter_mut().for_each(|it| it.invariants.clear());
     let specification = &mut rest.specification;
     specification.ensures = specification.ensures.iter().filter_map(remainder).collect();
     for run in found {
         match &run.fault {
             Fault::Fails { against: None, .. } => specification.succeeds = None,
-            Fault::Fails { against: Some(it), .. } => {
-                specification.succeeds_if.retain(|clause| clause.span != it.clause)
-            }
-            Fault::GivesResult(it) => specification.fails_if.retain(|clause| clause.span != it.clause),
+            Fault::Fails {
+                against: Some(it), ..
+            } => specification
+                .succeeds_if
+                .retain(|clause| clause.span != it.clause),
+            Fault::GivesResult(it) => specification
+                .fails_if
+                .retain(|clause| clause.span != it.clause),
             Fault::Diverges { .. } => specification.terminates = None,
             _ => {}
         }
@@ -118,7 +150,10 @@ fn with_assertions(
 ) -> Command {
     let inner = |child: &Command| with_assertions(program, child, remainder);
     let assert = |body: Command, clause: &Clause| match remainder(clause) {
-        Some(rest) => Command { span: body.span, kind: CommandKind::Assert(Arc::new(rest), Box::new(body)) },
+        Some(rest) => Command {
+            span: body.span,
+            kind: CommandKind::Assert(Arc::new(rest), Box::new(body)),
+        },
         None => body,
     };
     match &command.kind {

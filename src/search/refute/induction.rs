@@ -37,7 +37,10 @@ impl Refuter<'_> {
             let from = |invariants| {
                 self.cti(
                     std::slice::from_ref(obligation),
-                    Assumptions { invariants, summaries: &attempt.annotations.summaries },
+                    Assumptions {
+                        invariants,
+                        summaries: &attempt.annotations.summaries,
+                    },
                     sizes,
                     polish,
                 )
@@ -61,14 +64,20 @@ impl Refuter<'_> {
         small.into_iter().for_each(|(at, cti)| found[at] = cti);
         let shown = match found.iter().position(Option::is_some) {
             _ if first == Polish::AnyModel => None,
-            Some(at) => {
-                search(&attempt.checked[at].obligation, &budgets::CTI_SIZES[..budgets::FEW_CTI_SIZES], first)
-                    .map(|cti| (at, cti))
-            }
+            Some(at) => search(
+                &attempt.checked[at].obligation,
+                &budgets::CTI_SIZES[..budgets::FEW_CTI_SIZES],
+                first,
+            )
+            .map(|cti| (at, cti)),
             None => open.par_iter().find_map_first(|(at, checked)| {
                 Some((
                     *at,
-                    search(&checked.obligation, &budgets::CTI_SIZES[budgets::FEW_CTI_SIZES..], first)?,
+                    search(
+                        &checked.obligation,
+                        &budgets::CTI_SIZES[budgets::FEW_CTI_SIZES..],
+                        first,
+                    )?,
                 ))
             }),
         };
@@ -89,13 +98,19 @@ impl Refuter<'_> {
         let (prover, flow, obligation) = (self.prover, self.prover.flow, obligations.first()?);
         // A cut is no part of the user's proof, so a graph there would show nothing.
         let horizon = match &obligation.claim {
-            _ if flow.steps(obligation.point, Horizon::Far) <= budgets::LONG_PREMISE => Horizon::Far,
+            _ if flow.steps(obligation.point, Horizon::Far) <= budgets::LONG_PREMISE => {
+                Horizon::Far
+            }
             Claim::Decreases(decrease) => Horizon::Round(decrease.since),
             _ => Horizon::Loops,
         };
         let (lookback, targets) = (
             prover.lookback(horizon),
-            &Vec::from_iter(obligations.iter().map(|it| (it.point, Target::Breaks(it.claim.clone())))),
+            &Vec::from_iter(
+                obligations
+                    .iter()
+                    .map(|it| (it.point, Target::Breaks(it.claim.clone()))),
+            ),
         );
         let points = flow.ancestry(obligation.point, horizon);
         let of_size = |(nodes, edges)| {
@@ -110,11 +125,20 @@ impl Refuter<'_> {
                 rlimit: budgets::CTI_RLIMIT,
             };
             let model = query.find(prover, polish)?;
-            obligations.iter().find_map(|it| self.confirm(it, assumptions.invariants, &model))
+            obligations
+                .iter()
+                .find_map(|it| self.confirm(it, assumptions.invariants, &model))
         };
-        let ((nodes, edges), found) = sizes.iter().find_map(|size| Some((*size, of_size(*size)?)))?;
-        let fewer_edges = (0..edges).rev().take_while(|_| polish == Polish::SmallModel);
-        fewer_edges.map_while(|edges| of_size((nodes, edges))).last().or(Some(found))
+        let ((nodes, edges), found) = sizes
+            .iter()
+            .find_map(|size| Some((*size, of_size(*size)?)))?;
+        let fewer_edges = (0..edges)
+            .rev()
+            .take_while(|_| polish == Polish::SmallModel);
+        fewer_edges
+            .map_while(|edges| of_size((nodes, edges)))
+            .last()
+            .or(Some(found))
     }
 
     fn confirm(
@@ -130,13 +154,25 @@ impl Refuter<'_> {
             return None;
         }
         let end = &stage.trace.end;
-        let at = |graph, steps| Evaluator { graph, old: &model.input, steps, oracle: &self.prover.oracle };
+        let at = |graph, steps| Evaluator {
+            graph,
+            old: &model.input,
+            steps,
+            oracle: &self.prover.oracle,
+        };
         let falsehood = || {
             let clause = obligation.clause?;
-            let conjuncts = obligation
-                .conjunct
-                .map_or_else(|| clause.conjuncts.clone(), |conjunct| vec![conjunct.clone()]);
-            runs::falsehood(&Clause { span: clause.span, conjuncts }, &at(end, stage.steps[1]))
+            let conjuncts = obligation.conjunct.map_or_else(
+                || clause.conjuncts.clone(),
+                |conjunct| vec![conjunct.clone()],
+            );
+            runs::falsehood(
+                &Clause {
+                    span: clause.span,
+                    conjuncts,
+                },
+                &at(end, stage.steps[1]),
+            )
         };
         let fault = match (obligation.kind, &obligation.claim, &flow[obligation.point]) {
             (ObligationKind::Postcondition, ..)
@@ -152,7 +188,11 @@ impl Refuter<'_> {
             }
             (ObligationKind::Success, _, Assertion::Blocked(_, command, _)) => Fault::Fails {
                 command: command.span,
-                against: if obligation.clause.is_some() { Some(falsehood()?) } else { None },
+                against: if obligation.clause.is_some() {
+                    Some(falsehood()?)
+                } else {
+                    None
+                },
             },
             (ObligationKind::Safety(error, rule), ..) => runs::error(
                 error,
@@ -161,7 +201,11 @@ impl Refuter<'_> {
             ),
             (
                 ObligationKind::Decrease(head),
-                Claim::Decreases(Decrease { measures, strictness: Strictness::Below, .. }),
+                Claim::Decreases(Decrease {
+                    measures,
+                    strictness: Strictness::Below,
+                    ..
+                }),
                 _,
             ) => {
                 let [before, after] = [course.stages.get(&head)?, stage].map(|it| {
@@ -182,8 +226,13 @@ impl Refuter<'_> {
             }
             _ => return None,
         };
-        let relational = self.prover.known_conjuncts().iter().any(|conjunct| conjunct.reads(When::Old));
-        let counts_steps = stage.steps[0] > 0 || self.prover.known_conjuncts().iter().any(Formula::has_steps);
+        let relational = self
+            .prover
+            .known_conjuncts()
+            .iter()
+            .any(|conjunct| conjunct.reads(When::Old));
+        let counts_steps =
+            stage.steps[0] > 0 || self.prover.known_conjuncts().iter().any(Formula::has_steps);
         let moment = describe::moment(flow, obligation.point, obligation.kind);
         Some(CounterexampleToInduction {
             from_loop: flow.loop_span(stage.origin),

@@ -16,29 +16,55 @@ use itertools::Itertools;
 impl Refuter<'_> {
     /// A sample run that breaks a written invariant.
     pub fn false_invariant(&self) -> Option<Counterexample> {
-        let spans = self.program.loops.iter().flat_map(|it| &it.invariants).map(|it| it.span).collect_vec();
-        let program = &remaining_claims(&self.program.with_claims(|span| spans.contains(&span)), &[]);
+        let spans = self
+            .program
+            .loops
+            .iter()
+            .flat_map(|it| &it.invariants)
+            .map(|it| it.span)
+            .collect_vec();
+        let program =
+            &remaining_claims(&self.program.with_claims(|span| spans.contains(&span)), &[]);
         let refuter = Refuter::new(self.prover).about(program);
-        let run = refuter.bad_run(Reach::Samples).or_else(|| refuter.bad_run(Reach::Guided))?;
+        let run = refuter
+            .bad_run(Reach::Samples)
+            .or_else(|| refuter.bad_run(Reach::Guided))?;
         match runs::counterexample(program, &shrink(program, run, &self.prover.oracle)) {
-            Counterexample { trace, fault: Fault::Assert(falsehood) } => {
-                Some(Counterexample { trace, fault: Fault::Invariant(falsehood) })
-            }
+            Counterexample {
+                trace,
+                fault: Fault::Assert(falsehood),
+            } => Some(Counterexample {
+                trace,
+                fault: Fault::Invariant(falsehood),
+            }),
             _ => None,
         }
     }
 
     /// A small graph that shows the written invariants not to be inductive as they stand.
     pub fn weak_invariant(&self) -> Option<CounterexampleToInduction> {
-        let (flow, written) = (self.prover.flow, &self.prover.invariants(&InvariantMap::default()));
-        let due = flow.obligations.iter().filter(|(_, kind)| kind.site().is_some());
-        let due = due.map(|(point, kind)| Obligation::written(flow, *point, *kind)).collect_vec();
+        let (flow, written) = (
+            self.prover.flow,
+            &self.prover.invariants(&InvariantMap::default()),
+        );
+        let due = flow
+            .obligations
+            .iter()
+            .filter(|(_, kind)| kind.site().is_some());
+        let due = due
+            .map(|(point, kind)| Obligation::written(flow, *point, *kind))
+            .collect_vec();
         // Large graphs cost far more than small ones, so each size is tried at all points before the next.
-        let sizes = CTI_SIZES.iter().filter(|(nodes, edges)| nodes == edges && (2..=4).contains(nodes));
-        sizes.cartesian_product(&due).find_map(|(size, obligations)| {
-            let cti = self.cti(obligations, written.into(), &[*size], Polish::AnyModel)?;
-            self.cti(obligations, written.into(), &[*size], Polish::SmallModel).or(Some(cti))
-        })
+        let sizes = CTI_SIZES
+            .iter()
+            .filter(|(nodes, edges)| nodes == edges && (2..=4).contains(nodes));
+        sizes
+            .cartesian_product(&due)
+            .find_map(|(size, obligations)| {
+                let cti = self.cti(obligations, written.into(), &[*size], Polish::AnyModel)?;
+                self.cti(obligations, written.into(), &[*size], Polish::SmallModel)
+                    .or(Some(cti))
+            })
     }
 
     /// Adds what is `known` at the loop. With no invariant written, a graph that merely breaks the claim tells
@@ -50,21 +76,39 @@ impl Refuter<'_> {
         known: &InvariantMap,
     ) -> CounterexampleToInduction {
         let loop_at = |span| {
-            self.prover.flow.loops.iter().map(|it| it.id).find(|id| Some(self.program[*id].span) == span)
+            self.prover
+                .flow
+                .loops
+                .iter()
+                .map(|it| it.id)
+                .find(|id| Some(self.program[*id].span) == span)
         };
         let is_bare = |id: &LoopId| {
             self.prover.written(Site::Loop(*id)).is_empty()
-                && cti.trace.iter().flat_map(|it| &it.steps).all(|step| step.undone)
+                && cti
+                    .trace
+                    .iter()
+                    .flat_map(|it| &it.steps)
+                    .all(|step| step.undone)
         };
         let round = loop_at(cti.from_loop)
             .filter(is_bare)
             .and_then(|id| self.round_against_claim(id, &cti.fault, obligation, known));
         let cti = round.unwrap_or(cti);
-        let facts = loop_at(cti.from_loop).map(Site::Loop).map_or(Vec::new(), |site| {
-            [&self.prover.framed(site), &known.at(site)[self.prover.written(site).len()..]].concat()
-        });
+        let facts = loop_at(cti.from_loop)
+            .map(Site::Loop)
+            .map_or(Vec::new(), |site| {
+                [
+                    &self.prover.framed(site),
+                    &known.at(site)[self.prover.written(site).len()..],
+                ]
+                .concat()
+            });
         CounterexampleToInduction {
-            known: in_words(&facts, &self.program.predicates).iter().map(ToString::to_string).collect(),
+            known: in_words(&facts, &self.program.predicates)
+                .iter()
+                .map(ToString::to_string)
+                .collect(),
             ..cti
         }
     }
@@ -78,19 +122,44 @@ impl Refuter<'_> {
         known: &InvariantMap,
     ) -> Option<CounterexampleToInduction> {
         let (flow, falsehood) = (self.prover.flow, fault.falsehood()?);
-        let conjunct = obligation.clause?.conjuncts.iter().find(|it| it.span == falsehood.conjunct)?;
-        let ends = Calculus::new(self.program, CANDIDATE_FORMULA).fail(self.program.body(id)?).ok();
-        let candidates =
-            [Some(conjunct.formula.clone()), ends.map(|ends| ends.implies(conjunct.formula.clone()))];
+        let conjunct = obligation
+            .clause?
+            .conjuncts
+            .iter()
+            .find(|it| it.span == falsehood.conjunct)?;
+        let ends = Calculus::new(self.program, CANDIDATE_FORMULA)
+            .fail(self.program.body(id)?)
+            .ok();
+        let candidates = [
+            Some(conjunct.formula.clone()),
+            ends.map(|ends| ends.implies(conjunct.formula.clone())),
+        ];
         candidates.into_iter().flatten().find_map(|candidate| {
             let mut invariants = known.clone();
-            invariants.0.entry(Site::Loop(id)).or_default().push(candidate.clone());
-            let mut rounds =
-                flow.obligations.iter().filter(|(_, kind)| *kind == ObligationKind::Consecution(id));
+            invariants
+                .0
+                .entry(Site::Loop(id))
+                .or_default()
+                .push(candidate.clone());
+            let mut rounds = flow
+                .obligations
+                .iter()
+                .filter(|(_, kind)| *kind == ObligationKind::Consecution(id));
             let cti = rounds.find_map(|&(point, kind)| {
                 let claim = Claim::Holds(candidate.clone());
-                let round = Obligation { point, kind, claim, conjunct: Some(conjunct), ..*obligation };
-                self.cti(&[round], (&invariants).into(), &CTI_SIZES[..FEW_CTI_SIZES], Polish::SmallModel)
+                let round = Obligation {
+                    point,
+                    kind,
+                    claim,
+                    conjunct: Some(conjunct),
+                    ..*obligation
+                };
+                self.cti(
+                    &[round],
+                    (&invariants).into(),
+                    &CTI_SIZES[..FEW_CTI_SIZES],
+                    Polish::SmallModel,
+                )
             })?;
             let broken = cti.fault.falsehood()?.clone();
             let fault = match fault {

@@ -9,7 +9,11 @@ use crate::search::prove::Prover;
 use crate::search::{outline, shrink::shrink};
 
 pub(super) fn false_lemma(falsehood: Falsehood, graph: &Graph) -> CounterexampleToInduction {
-    CounterexampleToInduction::new(Fault::Lemma(falsehood), String::new(), Some(Trace::at(graph)))
+    CounterexampleToInduction::new(
+        Fault::Lemma(falsehood),
+        String::new(),
+        Some(Trace::at(graph)),
+    )
 }
 
 impl Refuter<'_> {
@@ -17,16 +21,28 @@ impl Refuter<'_> {
     pub fn false_lemma(&self, reach: Reach) -> Option<CounterexampleToInduction> {
         self.program.lemmas.first()?;
         let program = &Program {
-            main: Command { kind: CommandKind::Skip, ..self.program.main },
-            specification: Specification { ensures: self.program.lemmas.clone(), ..Specification::default() },
+            main: Command {
+                kind: CommandKind::Skip,
+                ..self.program.main
+            },
+            specification: Specification {
+                ensures: self.program.lemmas.clone(),
+                ..Specification::default()
+            },
             lemmas: Vec::new(),
             loops: Vec::new(),
             ..self.program.clone()
         };
         let flow = outline(program);
         let prover = Prover::new(&flow, self.prover.options, self.prover.clock.clone());
-        let run = shrink(program, Refuter::new(&prover).bad_run(reach)?, &prover.oracle);
-        let Violation::Ensures(broken) = &run.violation else { return None };
+        let run = shrink(
+            program,
+            Refuter::new(&prover).bad_run(reach)?,
+            &prover.oracle,
+        );
+        let Violation::Ensures(broken) = &run.violation else {
+            return None;
+        };
         Some(false_lemma(broken.clone().into(), &run.input))
     }
 }

@@ -44,7 +44,10 @@ pub enum Reach {
 }
 
 /// A search through whole runs looks back to the input.
-const WHOLE_RUN: Lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
+const WHOLE_RUN: Lookback = Lookback {
+    horizon: Horizon::Far,
+    frames: Frames::Kept,
+};
 
 /// What the annotations claim of the runs in a flow.
 fn claims(flow: &Flow) -> Vec<(Point, Target)> {
@@ -53,7 +56,9 @@ fn claims(flow: &Flow) -> Vec<(Point, Target)> {
         .iter()
         .filter(|(_, kind)| !matches!(kind, ObligationKind::Lemma(_)))
         .flat_map(|(point, kind)| Obligation::written(flow, *point, *kind));
-    obligations.map(|it| (it.point, Target::Breaks(it.claim))).collect()
+    obligations
+        .map(|it| (it.point, Target::Breaks(it.claim)))
+        .collect()
 }
 
 pub struct Refuter<'a> {
@@ -66,7 +71,12 @@ pub struct Refuter<'a> {
 
 impl<'a> Refuter<'a> {
     pub fn new(prover: &'a Prover<'a>) -> Self {
-        Refuter { prover, program: prover.program, samples: OnceLock::new(), corpus: Mutex::default() }
+        Refuter {
+            prover,
+            program: prover.program,
+            samples: OnceLock::new(),
+            corpus: Mutex::default(),
+        }
     }
 
     /// Looks only for runs that break the claims of this program, which is the prover's with fewer claims.
@@ -80,10 +90,15 @@ impl<'a> Refuter<'a> {
 
     /// Some admitted inputs.
     pub fn samples(&self) -> &[Graph] {
-        self.samples.get_or_init(|| samples::inputs(self.prover.program, budgets::FIRST_SAMPLES, &NoOracle))
+        self.samples
+            .get_or_init(|| samples::inputs(self.prover.program, budgets::FIRST_SAMPLES, &NoOracle))
     }
 
     fn more_samples(&self) -> Vec<Graph> {
-        samples::inputs(self.prover.program, budgets::MORE_SAMPLES, &self.prover.oracle)
+        samples::inputs(
+            self.prover.program,
+            budgets::MORE_SAMPLES,
+            &self.prover.oracle,
+        )
     }
 }

@@ -41,15 +41,34 @@ pub fn bad_run(
     starts: &[Option<Graph>],
     edits: usize,
 ) -> Option<Refuted> {
-    let claims = program.specification.postconditions().flat_map(|it| &it.conjuncts).collect_vec();
-    let sampler = Sampler::new(program, edits / budgets::EDITS_PER_INPUT, edits as u64, &prover.oracle);
-    let mut climber =
-        Climber { prover, sampler, goal: Formula::TRUE, seed: 0, largest: super::largest_input(prover) };
+    let claims = program
+        .specification
+        .postconditions()
+        .flat_map(|it| &it.conjuncts)
+        .collect_vec();
+    let sampler = Sampler::new(
+        program,
+        edits / budgets::EDITS_PER_INPUT,
+        edits as u64,
+        &prover.oracle,
+    );
+    let mut climber = Climber {
+        prover,
+        sampler,
+        goal: Formula::TRUE,
+        seed: 0,
+        largest: super::largest_input(prover),
+    };
     let mut left = edits;
-    claims.iter().cycle().take(edits).enumerate().find_map(|(seed, claim)| {
-        (climber.goal, climber.seed) = (!claim.formula.clone(), seed as u64);
-        climber.climb(starts.get(seed).cloned().flatten(), &mut left)
-    })
+    claims
+        .iter()
+        .cycle()
+        .take(edits)
+        .enumerate()
+        .find_map(|(seed, claim)| {
+            (climber.goal, climber.seed) = (!claim.formula.clone(), seed as u64);
+            climber.climb(starts.get(seed).cloned().flatten(), &mut left)
+        })
 }
 
 impl Climber<'_> {
@@ -58,7 +77,12 @@ impl Climber<'_> {
         // A claim is often nearest to false where no rule applies, yet only a rule can break it.
         let wants_rules = self.sampler.vocabulary.rng.bool();
         let rank = |it: &Probe| {
-            (it.to_go, if wants_rules { it.idle } else { 0 }, it.distance, it.input.node_count())
+            (
+                it.to_go,
+                if wants_rules { it.idle } else { 0 },
+                it.distance,
+                it.input.node_count(),
+            )
         };
         let (mut best, mut patience): (Option<Probe>, _) = (None, budgets::CLIMB_PATIENCE);
         while patience > 0 && *left > 0 && !self.sampler.meter.is_spent() && !prover.out_of_time() {
@@ -70,7 +94,9 @@ impl Climber<'_> {
                     self.sampler.draft(size)
                 }),
             };
-            let Some(new) = self.sampler.repair(draft).and_then(|it| self.probe(it)) else { continue };
+            let Some(new) = self.sampler.repair(draft).and_then(|it| self.probe(it)) else {
+                continue;
+            };
             if (new.to_go, new.distance) == (0, 0) {
                 let states = budgets::MORE_STATES + 3 * prover.flow.points().count();
                 return replay(program, &new.input, &[], states, &prover.oracle);
@@ -90,15 +116,27 @@ impl Climber<'_> {
         if input.node_count().max(input.edge_count()) > self.largest {
             return None;
         }
-        let (mut applied, mut unmatched, limit) = (Vec::new(), Vec::new(), self.prover.run_length());
-        let ending = run(program, input.clone(), self.seed, limit, &mut |event| match event {
-            Event::Applied(rule) => applied.push(rule),
-            Event::Unmatched(rules) => unmatched.extend(rules),
-            _ => {}
-        });
+        let (mut applied, mut unmatched, limit) =
+            (Vec::new(), Vec::new(), self.prover.run_length());
+        let ending = run(
+            program,
+            input.clone(),
+            self.seed,
+            limit,
+            &mut |event| match event {
+                Event::Applied(rule) => applied.push(rule),
+                Event::Unmatched(rules) => unmatched.extend(rules),
+                _ => {}
+            },
+        );
         let (to_go, distance, culprits) = match &ending {
             Ending::Graph(graph) => {
-                let evaluator = Evaluator { graph, old: &input, steps: applied.len(), oracle: meter };
+                let evaluator = Evaluator {
+                    graph,
+                    old: &input,
+                    steps: applied.len(),
+                    oracle: meter,
+                };
                 let distance = meter.distance_in(evaluator, &self.goal, budgets::BLAME_DISTANCE);
                 (0, distance, evaluator.culprits(&self.goal))
             }
@@ -107,7 +145,14 @@ impl Climber<'_> {
             Ending::LimitReached => (limit + 2, 0, Culprits::default()),
         };
         let idle = program.rules.len() - applied.iter().unique().count();
-        Some(Probe { input, to_go, distance, idle, unmatched, culprits })
+        Some(Probe {
+            input,
+            to_go,
+            distance,
+            idle,
+            unmatched,
+            culprits,
+        })
     }
 
     fn edited(&mut self, probe: &Probe) -> Graph {
@@ -116,9 +161,17 @@ impl Climber<'_> {
         culprits.nodes.retain(|(_, id)| graph.node(*id).is_some());
         culprits.edges.retain(|(_, id)| graph.edge(*id).is_some());
         let rng = &mut sampler.vocabulary.rng;
-        let wanted = if probe.to_go > 0 { probe.unmatched.last() } else { rng.choice(&probe.unmatched) };
+        let wanted = if probe.to_go > 0 {
+            probe.unmatched.last()
+        } else {
+            rng.choice(&probe.unmatched)
+        };
         let node = rng.choice(graph.nodes().map(|(id, _)| id).collect_vec());
-        match (rng.usize(..if probe.to_go > 0 { 3 } else { 8 }), wanted, node) {
+        match (
+            rng.usize(..if probe.to_go > 0 { 3 } else { 8 }),
+            wanted,
+            node,
+        ) {
             (0 | 1, Some(rule), _) => sampler.add_match(*rule, &mut graph),
             (2, ..) => sampler.vary(&mut graph),
             (3, _, Some(node)) => {
@@ -138,11 +191,18 @@ impl Sampler<'_> {
     pub(super) fn add_match(&mut self, rule: RuleId, graph: &mut Graph) {
         let (rule, dialect) = (&self.program[rule], self.program.dialect);
         let drafts = (0..budgets::MATCH_DRAFTS).map(|_| self.vocabulary.left_side(rule));
-        let Some(left) = drafts.find_or_last(|it| !matches(rule, dialect, it).is_empty()) else { return };
-        let (old, rng) = (graph.nodes().map(|(id, _)| id).collect_vec(), &mut self.vocabulary.rng);
+        let Some(left) = drafts.find_or_last(|it| !matches(rule, dialect, it).is_empty()) else {
+            return;
+        };
+        let (old, rng) = (
+            graph.nodes().map(|(id, _)| id).collect_vec(),
+            &mut self.vocabulary.rng,
+        );
         let is_apart = rng.bool();
         for planted in add_copy(graph, &left) {
-            let Some(&kept) = rng.choice(&old).filter(|_| !is_apart && rng.bool()) else { continue };
+            let Some(&kept) = rng.choice(&old).filter(|_| !is_apart && rng.bool()) else {
+                continue;
+            };
             if rng.bool() {
                 graph.set_node(kept, graph[planted].clone());
             }

@@ -32,12 +32,21 @@ impl Corpus {
         count: usize,
     ) -> Option<Refuted> {
         let mut sampler = Sampler::new(program, count, self.tried, &prover.oracle);
-        seeds.iter().chain(&self.inputs).for_each(|input| sampler.remember(input));
-        let (steps, pass) = (prover.run_length() + budgets::GUIDED_STEPS, prover.flow.points().count());
+        seeds
+            .iter()
+            .chain(&self.inputs)
+            .for_each(|input| sampler.remember(input));
+        let (steps, pass) = (
+            prover.run_length() + budgets::GUIDED_STEPS,
+            prover.flow.points().count(),
+        );
         let largest = super::largest_input(prover);
         let has_assertions = program.assertions().next().is_some();
         for at in (0..seeds.len() + count).take_while(|_| !prover.out_of_time()) {
-            let Some(input) = seeds.get(at).cloned().or_else(|| self.next_input(&mut sampler, largest))
+            let Some(input) = seeds
+                .get(at)
+                .cloned()
+                .or_else(|| self.next_input(&mut sampler, largest))
             else {
                 continue;
             };
@@ -63,7 +72,8 @@ impl Corpus {
                 true => Some(budgets::MORE_STATES + 3 * pass),
                 false => (is_new || has_assertions).then_some(budgets::FIRST_STATES + pass),
             };
-            if let Some(run) = states.and_then(|states| replay(program, &input, &[], states, &prover.oracle))
+            if let Some(run) =
+                states.and_then(|states| replay(program, &input, &[], states, &prover.oracle))
             {
                 return Some(run);
             }
@@ -79,7 +89,11 @@ impl Corpus {
         }
         let rng = &mut sampler.vocabulary.rng;
         // The latest input has mostly got furthest.
-        let parent = if rng.bool() { self.inputs.last() } else { rng.choice(&self.inputs) };
+        let parent = if rng.bool() {
+            self.inputs.last()
+        } else {
+            rng.choice(&self.inputs)
+        };
         let draft = match parent.filter(|_| rng.usize(..4) > 0) {
             Some(input) => {
                 let mut graph = input.clone();
@@ -114,13 +128,24 @@ fn looks_bad(program: &Program, input: &Graph, ending: &Ending, steps: usize) ->
     let specification = &program.specification;
     let is_false = |graph, clause: &Clause| {
         clause.conjuncts.iter().any(|it| {
-            Evaluator { graph, old: input, steps, oracle: &NoOracle }.holds(&it.formula) == Some(false)
+            Evaluator {
+                graph,
+                old: input,
+                steps,
+                oracle: &NoOracle,
+            }
+            .holds(&it.formula)
+                == Some(false)
         })
     };
     match ending {
         Ending::Graph(graph) => specification.postconditions().any(|it| is_false(graph, it)),
         Ending::Fail => {
-            specification.succeeds.is_some() || specification.succeeds_if.iter().any(|it| is_false(input, it))
+            specification.succeeds.is_some()
+                || specification
+                    .succeeds_if
+                    .iter()
+                    .any(|it| is_false(input, it))
         }
         Ending::Error(..) => true,
         Ending::LimitReached => specification.terminates.is_some(),
@@ -130,15 +155,31 @@ fn looks_bad(program: &Program, input: &Graph, ending: &Ending, steps: usize) ->
 impl Sampler<'_> {
     /// Makes labels equal, adds a node like one that is there, glues the left side of a rule on, or edits an item.
     pub(super) fn vary(&mut self, graph: &mut Graph) {
-        let (ids, rng) = (graph.nodes().map(|(id, _)| id).collect_vec(), &mut self.vocabulary.rng);
+        let (ids, rng) = (
+            graph.nodes().map(|(id, _)| id).collect_vec(),
+            &mut self.vocabulary.rng,
+        );
         let (Some(&one), Some(&other)) = (rng.choice(&ids), rng.choice(&ids)) else {
             return self.edit(graph, &Culprits::default());
         };
         match (rng.usize(..8), rng.choice(0..self.program.rules.len())) {
-            (0, _) => graph.set_node(one, Node { list: graph[other].list.clone(), ..graph[one] }),
+            (0, _) => graph.set_node(
+                one,
+                Node {
+                    list: graph[other].list.clone(),
+                    ..graph[one]
+                },
+            ),
             (kind @ (1 | 2), _) => {
-                let new = graph.add_node(Node { root: false, ..graph[other].clone() });
-                graph.add_edge(if kind == 1 { self.edge(one, new) } else { self.edge(new, one) });
+                let new = graph.add_node(Node {
+                    root: false,
+                    ..graph[other].clone()
+                });
+                graph.add_edge(if kind == 1 {
+                    self.edge(one, new)
+                } else {
+                    self.edge(new, one)
+                });
             }
             (3 | 4, Some(rule)) => self.add_match(RuleId(rule), graph),
             _ => self.edit(graph, &Culprits::default()),

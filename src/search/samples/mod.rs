@@ -22,7 +22,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph> {
     let mut sampler = Sampler::new(program, count, 0, oracle);
     let (mut graphs, mut classes) = (Vec::new(), Classes::default());
-    for size in [0].into_iter().chain(budgets::SAMPLE_SIZES.into_iter().cycle()) {
+    for size in [0]
+        .into_iter()
+        .chain(budgets::SAMPLE_SIZES.into_iter().cycle())
+    {
         if graphs.len() >= count || sampler.meter.is_spent() {
             break;
         }
@@ -38,17 +41,31 @@ pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph
 
 /// Gives the copies of the nodes.
 fn add_copy(graph: &mut Graph, other: &Graph) -> Vec<NodeId> {
-    let ids: IndexMap<_, _> = other.nodes().map(|(id, node)| (id, graph.add_node(node.clone()))).collect();
+    let ids: IndexMap<_, _> = other
+        .nodes()
+        .map(|(id, node)| (id, graph.add_node(node.clone())))
+        .collect();
     for (_, edge) in other.edges() {
-        graph.add_edge(Edge { source: ids[&edge.source], target: ids[&edge.target], ..edge.clone() });
+        graph.add_edge(Edge {
+            source: ids[&edge.source],
+            target: ids[&edge.target],
+            ..edge.clone()
+        });
     }
     ids.into_values().collect()
 }
 
 /// The nodes, and the edges, up to which an input may grow.
 fn largest_input(prover: &Prover) -> usize {
-    let is_dear = prover.known_conjuncts().iter().any(|it| Features::of(it).is_dear_to_evaluate());
-    if is_dear { budgets::GUIDED_GRAPH.1 } else { budgets::GUIDED_GRAPH.0 }
+    let is_dear = prover
+        .known_conjuncts()
+        .iter()
+        .any(|it| Features::of(it).is_dear_to_evaluate());
+    if is_dear {
+        budgets::GUIDED_GRAPH.1
+    } else {
+        budgets::GUIDED_GRAPH.0
+    }
 }
 
 /// Counts the effort spent, and stops asking the oracle when there is none left.
@@ -74,15 +91,21 @@ impl Meter<'_> {
 
     fn distance_in(&self, evaluator: Evaluator, formula: &Formula, most: usize) -> usize {
         let (distance, work) = evaluator.distance(formula, most);
-        self.spent.fetch_add(1 + work / budgets::EVALUATION_WORK, Ordering::Relaxed);
+        self.spent
+            .fetch_add(1 + work / budgets::EVALUATION_WORK, Ordering::Relaxed);
         distance
     }
 }
 
 impl Oracle for Meter<'_> {
     fn decide(&self, closed: &Formula) -> Option<bool> {
-        self.spent.fetch_add(budgets::ORACLE_EVALUATIONS, Ordering::Relaxed);
-        if self.is_spent() { None } else { self.oracle.decide(closed) }
+        self.spent
+            .fetch_add(budgets::ORACLE_EVALUATIONS, Ordering::Relaxed);
+        if self.is_spent() {
+            None
+        } else {
+            self.oracle.decide(closed)
+        }
     }
 }
 
@@ -102,7 +125,11 @@ impl<'a> Sampler<'a> {
         Sampler {
             program,
             precondition: Clause::all(&program.specification.requires),
-            meter: Meter { oracle, spent: AtomicUsize::new(0), limit: budgets::SAMPLE_EVALUATIONS * count },
+            meter: Meter {
+                oracle,
+                spent: AtomicUsize::new(0),
+                limit: budgets::SAMPLE_EVALUATIONS * count,
+            },
             vocabulary: Vocabulary::new(program, seed),
             nodes: Vec::new(),
             edges: Vec::new(),
@@ -110,8 +137,10 @@ impl<'a> Sampler<'a> {
     }
 
     fn remember(&mut self, admitted: &Graph) {
-        self.nodes.extend(admitted.nodes().map(|(_, node)| node.clone()));
-        self.edges.extend(admitted.edges().map(|(_, edge)| edge.clone()));
+        self.nodes
+            .extend(admitted.nodes().map(|(_, node)| node.clone()));
+        self.edges
+            .extend(admitted.edges().map(|(_, edge)| edge.clone()));
     }
 
     fn node(&mut self) -> Node {
@@ -119,7 +148,10 @@ impl<'a> Sampler<'a> {
         let rng = &mut self.vocabulary.rng;
         match (rng.choice(&self.nodes), rng.usize(..8)) {
             (None, _) | (_, 0) => fresh,
-            (Some(known), 1..4) => Node { list: fresh.list, ..*known },
+            (Some(known), 1..4) => Node {
+                list: fresh.list,
+                ..*known
+            },
             (Some(known), _) => known.clone(),
         }
     }
@@ -129,8 +161,15 @@ impl<'a> Sampler<'a> {
         let rng = &mut self.vocabulary.rng;
         match (rng.choice(&self.edges), rng.usize(..8)) {
             (None, _) | (_, 0) => fresh,
-            (Some(known), 1..4) => Edge { mark: known.mark, ..fresh },
-            (Some(known), _) => Edge { source, target, ..known.clone() },
+            (Some(known), 1..4) => Edge {
+                mark: known.mark,
+                ..fresh
+            },
+            (Some(known), _) => Edge {
+                source,
+                target,
+                ..known.clone()
+            },
         }
     }
 
@@ -146,51 +185,77 @@ impl<'a> Sampler<'a> {
             // One more edge could dangle.
             return graph;
         }
-        let [path, cycle, forest, undirected] = [2, 3, 4, 4].map(|odds| self.vocabulary.one_in(odds));
+        let [path, cycle, forest, undirected] =
+            [2, 3, 4, 4].map(|odds| self.vocabulary.one_in(odds));
         let mut ends = Vec::new();
         while ids.len() < size {
             let id = graph.add_node(self.node());
-            let parent = if path { ids.last() } else { self.vocabulary.rng.choice(&ids) };
-            ends.extend(parent.filter(|_| !forest || self.vocabulary.rng.bool()).map(|parent| (*parent, id)));
+            let parent = if path {
+                ids.last()
+            } else {
+                self.vocabulary.rng.choice(&ids)
+            };
+            ends.extend(
+                parent
+                    .filter(|_| !forest || self.vocabulary.rng.bool())
+                    .map(|parent| (*parent, id)),
+            );
             ids.push(id);
         }
         if let (Some(&first), Some(&last)) = (ids.first(), ids.last()) {
             ends.extend(cycle.then_some((last, first)));
             for _ in 0..[0, 0, 0, 1, 1, 2][self.vocabulary.rng.usize(..6)] {
-                let [source, target] = [(); 2].map(|()| ids[self.vocabulary.rng.usize(..ids.len())]);
+                let [source, target] =
+                    [(); 2].map(|()| ids[self.vocabulary.rng.usize(..ids.len())]);
                 ends.push((source, target));
             }
         }
         for (source, target) in ends {
             let reversed = undirected && self.vocabulary.rng.bool();
-            graph.add_edge(if reversed { self.edge(target, source) } else { self.edge(source, target) });
+            graph.add_edge(if reversed {
+                self.edge(target, source)
+            } else {
+                self.edge(source, target)
+            });
         }
         graph
     }
 
     /// Edits the culprits until the precondition holds, never moving away from it.
     fn repair(&mut self, mut graph: Graph) -> Option<Graph> {
-        let mut distance = self.meter.distance(&graph, &self.precondition, budgets::BLAME_DISTANCE);
+        let mut distance = self
+            .meter
+            .distance(&graph, &self.precondition, budgets::BLAME_DISTANCE);
         let (mut culprits, mut patience) = (None, budgets::SAMPLE_EDITS);
         while distance > 0 {
             patience = patience.checked_sub(1).filter(|_| !self.meter.is_spent())?;
-            let blamed =
-                culprits.get_or_insert_with(|| self.meter.evaluator(&graph).culprits(&self.precondition));
+            let blamed = culprits
+                .get_or_insert_with(|| self.meter.evaluator(&graph).culprits(&self.precondition));
             let mut edited = graph.clone();
             self.edit(&mut edited, blamed);
             if edited == graph {
                 continue;
             }
-            let new = self.meter.distance(&edited, &self.precondition, distance + 1);
+            let new = self
+                .meter
+                .distance(&edited, &self.precondition, distance + 1);
             // Losing or gaining an item for nothing would let sizes drift.
-            let same_items =
-                (edited.node_count(), edited.edge_count()) == (graph.node_count(), graph.edge_count());
+            let same_items = (edited.node_count(), edited.edge_count())
+                == (graph.node_count(), graph.edge_count());
             if new < distance || new == distance && same_items {
-                patience = if new < distance { budgets::SAMPLE_EDITS } else { patience };
+                patience = if new < distance {
+                    budgets::SAMPLE_EDITS
+                } else {
+                    patience
+                };
                 (graph, distance, culprits) = (edited, new, None);
             }
         }
-        self.program.dialect.oversized(&graph).is_none().then(|| graph.renumbered())
+        self.program
+            .dialect
+            .oversized(&graph)
+            .is_none()
+            .then(|| graph.renumbered())
     }
 
     fn edit(&mut self, graph: &mut Graph, blamed: &Culprits) {
@@ -200,15 +265,22 @@ impl<'a> Sampler<'a> {
             graph.add_node(self.node());
             return;
         };
-        let (mut node, mut edge) =
-            (rng.choice(&blamed.nodes).map(|n| n.1), rng.choice(&blamed.edges).map(|e| e.1));
+        let (mut node, mut edge) = (
+            rng.choice(&blamed.nodes).map(|n| n.1),
+            rng.choice(&blamed.edges).map(|e| e.1),
+        );
         if node.is_none() && edge.is_none() {
             // Something is missing, and any item could become it.
             node = rng.choice(&all).copied();
-            edge = graph.edges().nth(rng.usize(..=graph.edge_count())).map(|(id, _)| id);
+            edge = graph
+                .edges()
+                .nth(rng.usize(..=graph.edge_count()))
+                .map(|(id, _)| id);
         }
         match (node, edge) {
-            (Some(node), edge) if edge.is_none() || rng.bool() => self.edit_node(graph, node, anyone),
+            (Some(node), edge) if edge.is_none() || rng.bool() => {
+                self.edit_node(graph, node, anyone)
+            }
             (_, Some(edge)) => self.edit_edge(graph, edge, anyone),
             _ => {}
         }
@@ -217,10 +289,34 @@ impl<'a> Sampler<'a> {
     fn edit_node(&mut self, graph: &mut Graph, id: NodeId, other: NodeId) {
         let was = graph[id].clone();
         match self.vocabulary.rng.usize(..16) {
-            0..3 => graph.set_node(id, Node { mark: self.vocabulary.mark(ItemKind::Node), ..was }),
-            3..6 => graph.set_node(id, Node { list: self.vocabulary.list(ItemKind::Node), ..was }),
-            6..8 => graph.set_node(id, Node { root: self.vocabulary.roots && !was.root, ..was }),
-            8..10 => graph.set_node(id, Node { list: was.list, ..Node::default() }),
+            0..3 => graph.set_node(
+                id,
+                Node {
+                    mark: self.vocabulary.mark(ItemKind::Node),
+                    ..was
+                },
+            ),
+            3..6 => graph.set_node(
+                id,
+                Node {
+                    list: self.vocabulary.list(ItemKind::Node),
+                    ..was
+                },
+            ),
+            6..8 => graph.set_node(
+                id,
+                Node {
+                    root: self.vocabulary.roots && !was.root,
+                    ..was
+                },
+            ),
+            8..10 => graph.set_node(
+                id,
+                Node {
+                    list: was.list,
+                    ..Node::default()
+                },
+            ),
             10..12 => graph.set_node(id, self.node()),
             12 => drop(graph.add_edge(self.edge(id, other))),
             13 => drop(graph.add_edge(self.edge(other, id))),
@@ -239,13 +335,48 @@ impl<'a> Sampler<'a> {
     fn edit_edge(&mut self, graph: &mut Graph, id: EdgeId, other: NodeId) {
         let was = graph[id].clone();
         match self.vocabulary.rng.usize(..16) {
-            0..2 => graph.set_edge(id, Edge { mark: self.vocabulary.mark(ItemKind::Edge), ..was }),
-            2..4 => graph.set_edge(id, Edge { mark: Default::default(), ..was }),
-            4..7 => graph.set_edge(id, Edge { list: self.vocabulary.list(ItemKind::Edge), ..was }),
+            0..2 => graph.set_edge(
+                id,
+                Edge {
+                    mark: self.vocabulary.mark(ItemKind::Edge),
+                    ..was
+                },
+            ),
+            2..4 => graph.set_edge(
+                id,
+                Edge {
+                    mark: Default::default(),
+                    ..was
+                },
+            ),
+            4..7 => graph.set_edge(
+                id,
+                Edge {
+                    list: self.vocabulary.list(ItemKind::Edge),
+                    ..was
+                },
+            ),
             7..9 => graph.set_edge(id, self.edge(was.source, was.target)),
-            9 => graph.set_edge(id, Edge { source: was.target, target: was.source, ..was }),
-            10 => graph.set_edge(id, Edge { target: other, ..was }),
-            11 => drop(graph.add_edge(Edge { source: was.target, target: was.source, ..was })),
+            9 => graph.set_edge(
+                id,
+                Edge {
+                    source: was.target,
+                    target: was.source,
+                    ..was
+                },
+            ),
+            10 => graph.set_edge(
+                id,
+                Edge {
+                    target: other,
+                    ..was
+                },
+            ),
+            11 => drop(graph.add_edge(Edge {
+                source: was.target,
+                target: was.source,
+                ..was
+            })),
             12 => self.edit_node(graph, was.source, other),
             13 => self.edit_node(graph, was.target, other),
             _ => drop(graph.remove_edge(id)),
@@ -275,9 +406,16 @@ mod tests {
             let program = program(&format!("//@ requires {precondition}\n{RULE}"));
             let graphs = inputs(&program, 20, &NoOracle);
             assert!(graphs.len() >= 15, "{precondition}: {}", graphs.len());
-            assert!(graphs.iter().all(|graph| admits(&program, graph, &NoOracle)), "{precondition}");
             assert!(
-                graphs.iter().any(|graph| graph.node_count() >= 3 && graph.edge_count() >= 2),
+                graphs
+                    .iter()
+                    .all(|graph| admits(&program, graph, &NoOracle)),
+                "{precondition}"
+            );
+            assert!(
+                graphs
+                    .iter()
+                    .any(|graph| graph.node_count() >= 3 && graph.edge_count() >= 2),
                 "{precondition}"
             );
         }
@@ -285,16 +423,25 @@ mod tests {
 
     #[test]
     fn plants_left_sides_whatever_the_rules_are_called() {
-        let [named, renamed] = [RULE.into(), RULE.replace("= r", "= q").replace("r(i", "q(i")]
-            .map(|text: String| program(&text));
+        let [named, renamed] = [
+            RULE.into(),
+            RULE.replace("= r", "= q").replace("r(i", "q(i"),
+        ]
+        .map(|text: String| program(&text));
         let graphs = inputs(&named, 40, &NoOracle);
-        assert!(graphs.iter().any(|graph| !matches(&named.rules[0], named.dialect, graph).is_empty()));
+        assert!(
+            graphs
+                .iter()
+                .any(|graph| !matches(&named.rules[0], named.dialect, graph).is_empty())
+        );
         assert_eq!(graphs, inputs(&renamed, 40, &NoOracle));
     }
 
     #[test]
     fn gives_up_on_a_false_precondition() {
-        let program = program(&format!("//@ requires exists x: node (root(x) and not root(x))\n{RULE}"));
+        let program = program(&format!(
+            "//@ requires exists x: node (root(x) and not root(x))\n{RULE}"
+        ));
         assert_eq!(inputs(&program, 20, &NoOracle), []);
     }
 }

@@ -4,9 +4,18 @@ use super::pairs::check;
 use crate::logic::End;
 use crate::search::query::{Axioms, Finiteness, Guessing};
 
-const UNFOLDING: Axioms = Axioms { unfolding: true, ..Axioms::PLAIN };
-const FORESTS: Axioms = Axioms { forests: true, ..Axioms::PLAIN };
-const FINITENESS: Axioms = Axioms { finiteness: Finiteness::All, ..Axioms::PLAIN };
+const UNFOLDING: Axioms = Axioms {
+    unfolding: true,
+    ..Axioms::PLAIN
+};
+const FORESTS: Axioms = Axioms {
+    forests: true,
+    ..Axioms::PLAIN
+};
+const FINITENESS: Axioms = Axioms {
+    finiteness: Finiteness::All,
+    ..Axioms::PLAIN
+};
 const ONE_EDGE_AT_AN_END: &str =
     "forall e, f: edge (<<source(e) = source(f) | target(e) = target(f)>> implies e = f)";
 const STRONG: &str = "forall x, y: node (path(x, y))";

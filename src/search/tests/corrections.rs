@@ -42,13 +42,26 @@ fn any_is_an_unknown_mark_and_the_same_on_both_sides() {
     check(Slp, red, "keep", &kept, "false");
     let wiped = "exists x: node (free(x) and forall y: node (y = x or mark(y) = red))";
     check(Slp, red, "wipe", wiped, "false");
-    check(Slp, "forall x: node (mark(x) = none)", "wipe", "false", "some_free");
+    check(
+        Slp,
+        "forall x: node (mark(x) = none)",
+        "wipe",
+        "false",
+        "some_free",
+    );
 }
 
 #[test]
 fn degrees_on_the_right_are_those_before_the_step() {
-    let noted = |degree| format!("exists x: node (free(x) and edge(x, x, empty) and label(x) = {degree})");
-    check(Slp, "true", "note", &noted("outdeg(x) - 1"), &noted("outdeg(x)"));
+    let noted =
+        |degree| format!("exists x: node (free(x) and edge(x, x, empty) and label(x) = {degree})");
+    check(
+        Slp,
+        "true",
+        "note",
+        &noted("outdeg(x) - 1"),
+        &noted("outdeg(x)"),
+    );
 }
 
 #[test]
@@ -58,12 +71,24 @@ fn edge_hides_a_quantifier() {
     check(Slp, "true", "curl", one_loop, "false");
     let looped = "forall x: node (edge(x, x))";
     let others = "exists x: node (free(x) and forall y: node (y = x or edge(y, y)))";
-    check(Slp, looped, "uncurl", others, &format!("{looped} and some_free"));
+    check(
+        Slp,
+        looped,
+        "uncurl",
+        others,
+        &format!("{looped} and some_free"),
+    );
 }
 
 #[test]
 fn a_deleted_node_equalled_itself() {
-    check(Slp, "forall x, y: node (x = y)", "remove", "forall x: node (false)", "false");
+    check(
+        Slp,
+        "forall x, y: node (x = y)",
+        "remove",
+        "forall x: node (false)",
+        "false",
+    );
 }
 
 #[test]
@@ -76,8 +101,20 @@ fn a_sequence_fails_if_its_iteration_command_does() {
 
 #[test]
 fn or_skip_fail_and_break_have_rules() {
-    check(Success, "true", "paint or fade", "some_free or some_red", "some_free and some_red");
-    check(Fail, "true", "paint or fade", "not some_free or not some_red", "not (some_free or some_red)");
+    check(
+        Success,
+        "true",
+        "paint or fade",
+        "some_free or some_red",
+        "some_free and some_red",
+    );
+    check(
+        Fail,
+        "true",
+        "paint or fade",
+        "not some_free or not some_red",
+        "not (some_free or some_red)",
+    );
     check(Slp, "some_red", "skip or fail", "some_red", "true");
     check(Wlp, "some_red", "skip or fail", "some_red", "false");
     check(Fail, "true", "skip or fail", "true", "false");
@@ -86,9 +123,23 @@ fn or_skip_fail_and_break_have_rules() {
 
 #[test]
 fn a_bidirectional_edge_matches_both_ways_and_keeps_its_direction() {
-    let edge = |test| format!("exists x, y: node (mark(x) = red and not root(x) and free(y) and ({test}))");
-    check(Success, "true", "cross", &edge("edge(x, y, none) or edge(y, x, none)"), &edge("edge(x, y, none)"));
+    let edge = |test| {
+        format!("exists x, y: node (mark(x) = red and not root(x) and free(y) and ({test}))")
+    };
+    check(
+        Success,
+        "true",
+        "cross",
+        &edge("edge(x, y, none) or edge(y, x, none)"),
+        &edge("edge(x, y, none)"),
+    );
     let inward = "forall e: edge (mark(target(e)) = red)";
     let crossed = |test| format!("{inward} and {}", edge(test));
-    check(Slp, inward, "cross", &crossed("edge(y, x, dashed)"), &crossed("edge(x, y, dashed)"));
+    check(
+        Slp,
+        inward,
+        "cross",
+        &crossed("edge(y, x, dashed)"),
+        &crossed("edge(x, y, dashed)"),
+    );
 }

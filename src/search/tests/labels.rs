@@ -90,9 +90,17 @@ fn strings() {
 #[test]
 fn the_alphabet_ends_where_that_of_gp2_does() {
     let other_than = |last: char| {
-        let others = (' '..=last).filter(|c| *c != '"').map(|c| format!("c != \"{c}\""));
-        let claim = format!("exists c: char ({})", others.collect::<Vec<_>>().join(" and "));
-        proves(&program(&triple("true", "skip", &claim, "")), &options(EncodingChoice::Staged))
+        let others = (' '..=last)
+            .filter(|c| *c != '"')
+            .map(|c| format!("c != \"{c}\""));
+        let claim = format!(
+            "exists c: char ({})",
+            others.collect::<Vec<_>>().join(" and ")
+        );
+        proves(
+            &program(&triple("true", "skip", &claim, "")),
+            &options(EncodingChoice::Staged),
+        )
     };
     assert!(other_than('}'));
     assert!(!other_than('~'));
@@ -102,12 +110,28 @@ fn the_alphabet_ends_where_that_of_gp2_does() {
 #[test]
 fn opaque_lists_refuse_two_items() {
     let refusal = |label: &str| {
-        let program = program(&triple(&format!("forall x: node (label(x) = {label})"), "skip", "true", ""));
+        let program = program(&triple(
+            &format!("forall x: node (label(x) = {label})"),
+            "skip",
+            "true",
+            "",
+        ));
         let (flow, invariants) = (outline(&program), InvariantMap::default());
-        let lookback = Lookback { horizon: Horizon::Far, frames: Frames::Kept };
-        Encoding::staged(&flow, &invariants, lookback, Theory { lists: Lists::Opaque, ..Theory::default() })
-            .reach(Point::START)
-            .err()
+        let lookback = Lookback {
+            horizon: Horizon::Far,
+            frames: Frames::Kept,
+        };
+        Encoding::staged(
+            &flow,
+            &invariants,
+            lookback,
+            Theory {
+                lists: Lists::Opaque,
+                ..Theory::default()
+            },
+        )
+        .reach(Point::START)
+        .err()
     };
     assert_eq!(refusal("2"), None);
     assert!(matches!(refusal("1:2"), Some(Unfit::Theory(_))));

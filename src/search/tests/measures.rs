@@ -54,16 +54,28 @@ fn the_kernel_orders_multisets_as_the_interpreter_does() {
     for (a, b, c, d) in iproduct!(0..3, 0..3, 0..3, 0..3) {
         let sides = [(a, b), (c, d)].map(|(x, y)| format!("[ (1, {x}) (2, {y}) | ]"));
         let rule = format!("r() {} => {} interface = {{1, 2}}", sides[0], sides[1]);
-        let program = program(&format!("Main =\n//@ decreases multiset x: node (label(x))\nr!\n{rule}"));
+        let program = program(&format!(
+            "Main =\n//@ decreases multiset x: node (label(x))\nr!\n{rule}"
+        ));
         let measure = &program.loops[0].decreases.as_ref().unwrap().measures[0];
         let [before, after] = sides.map(|side| {
             let graph = &graph(&side);
-            Evaluator { graph, old: graph, steps: 0, oracle: &NoOracle }.measure(measure).unwrap()
+            Evaluator {
+                graph,
+                old: graph,
+                steps: 0,
+                oracle: &NoOracle,
+            }
+            .measure(measure)
+            .unwrap()
         });
         let falls = is_valid(&program, Axioms::PLAIN);
         assert_eq!(falls, after < before, "{rule}");
         // The order of Dershowitz and Manna compares the members from the largest down.
-        assert!(!falls || (c.max(d), c.min(d)) < (a.max(b), a.min(b)), "{rule}");
+        assert!(
+            !falls || (c.max(d), c.min(d)) < (a.max(b), a.min(b)),
+            "{rule}"
+        );
         lowered += usize::from(falls);
     }
     assert!(lowered >= 20, "{lowered}");

@@ -22,19 +22,29 @@ fn triple(requires: &str, main: &str, ensures: &str, rest: &str) -> String {
 }
 
 fn options(encoding: EncodingChoice) -> Options {
-    Options { encoding, infer: false, ..Options::default() }
+    Options {
+        encoding,
+        infer: false,
+        ..Options::default()
+    }
 }
 
 /// Whether both implications are proved. The staged encoding simplifies neither formula.
 fn equivalent(a: &str, b: &str, predicates: &str) -> bool {
     [(a, b), (b, a)].into_iter().all(|(premise, claim)| {
-        proves(&program(&triple(premise, "skip", claim, predicates)), &options(EncodingChoice::Staged))
+        proves(
+            &program(&triple(premise, "skip", claim, predicates)),
+            &options(EncodingChoice::Staged),
+        )
     })
 }
 
 /// What a transformer prints for a command, with `given` as its precondition or postcondition.
 fn printed(transformer: Transformer, given: &str, command: &str, rest: &str) -> String {
-    derive(&program(&triple(given, command, given, rest)), transformer).unwrap().formula.to_string()
+    derive(&program(&triple(given, command, given, rest)), transformer)
+        .unwrap()
+        .formula
+        .to_string()
 }
 
 /// Fails with all that went wrong in a table, and not just with the first row.

@@ -6,7 +6,9 @@ use crate::interpreter::fixtures::program;
 use crate::kernel::{self, Annotations, Axiom, Hints, Obligation, Proved};
 use crate::program::{Dialect, Integers, Program};
 use crate::search::prove::{Attempt, Effort, Prover};
-use crate::search::query::{Assumptions, Axioms, Counting, Form, Instances, LabelTheory, Premises, Query};
+use crate::search::query::{
+    Assumptions, Axioms, Counting, Form, Instances, LabelTheory, Premises, Query,
+};
 use crate::search::refute::Refuter;
 use crate::search::{EncodingChoice, Polish, outline, proves};
 use crate::smt::{Clock, Instantiation, Settings, isolated};
@@ -66,15 +68,33 @@ pub fn check_with(integers: Integers, axioms: Axioms, pairs: &[Pair]) {
     assert_none(pairs.iter().flat_map(|pair| {
         let [truth, miss] = [0, 1]
             .map(|side| program(&text(pair, side)))
-            .map(|it| Program { dialect: Dialect { integers, ..it.dialect }, ..it });
+            .map(|it| Program {
+                dialect: Dialect {
+                    integers,
+                    ..it.dialect
+                },
+                ..it
+            });
         let options = options(EncodingChoice::Auto);
         let faults = [
-            (!is_valid(&truth, axioms), "the axioms do not give the true triple"),
-            (!proves(&truth, &options), "the search for a proof misses the true triple"),
+            (
+                !is_valid(&truth, axioms),
+                "the axioms do not give the true triple",
+            ),
+            (
+                !proves(&truth, &options),
+                "the search for a proof misses the true triple",
+            ),
             (is_valid(&miss, axioms), "the axioms give the FALSE triple"),
-            (!is_shown_wrong(&miss), "no graph is found against the false triple"),
+            (
+                !is_shown_wrong(&miss),
+                "no graph is found against the false triple",
+            ),
         ];
-        faults.into_iter().filter(|(found, _)| *found).map(|(_, fault)| format!("{}: {fault}", pair[0]))
+        faults
+            .into_iter()
+            .filter(|(found, _)| *found)
+            .map(|(_, fault)| format!("{}: {fault}", pair[0]))
     }));
 }
 
@@ -86,7 +106,8 @@ pub fn text([_, requires, main, ensures]: &Pair, side: usize) -> String {
     };
     let text: String = both.split("<<").map(choose).collect();
     let is_named = |rule: &&str| {
-        text.split(|c: char| !c.is_alphanumeric()).any(|word| rule.starts_with(&format!("{word}(")))
+        text.split(|c: char| !c.is_alphanumeric())
+            .any(|word| rule.starts_with(&format!("{word}(")))
     };
     let rules: Vec<&str> = RULES.lines().filter(is_named).collect();
     format!("{text}{}", rules.join("\n"))
@@ -98,7 +119,10 @@ fn is_shown_wrong(program: &Program) -> bool {
     let prover = Prover::new(&flow, &options, Clock::patient(options.timeout));
     let attempt = Attempt::first(&prover, Effort::Least);
     let known = prover.invariants(&attempt.annotations.invariants);
-    Refuter::new(&prover).ctis(&attempt, &known, Polish::AnyModel).iter().any(Option::is_some)
+    Refuter::new(&prover)
+        .ctis(&attempt, &known, Polish::AnyModel)
+        .iter()
+        .any(Option::is_some)
 }
 
 /// Whether every obligation follows from these axioms. The search for a proof would not do for a false triple: it
@@ -106,13 +130,27 @@ fn is_shown_wrong(program: &Program) -> bool {
 pub fn is_valid(program: &Program, axioms: Axioms) -> bool {
     let (flow, options) = (outline(program), options(EncodingChoice::Staged));
     let prover = Prover::new(&flow, &options, Clock::patient(options.timeout));
-    let mut annotations = Annotations { invariants: prover.lemmas(), ..Annotations::default() };
+    let mut annotations = Annotations {
+        invariants: prover.lemmas(),
+        ..Annotations::default()
+    };
     let invariants = &prover.invariants(&annotations.invariants);
     annotations.summaries = prover.summaries_for_all(&annotations, invariants);
-    let assumptions = Assumptions { invariants, summaries: &annotations.summaries };
-    let horizons = if prover.has_cuts { &[Horizon::Near][..] } else { &[Horizon::Far, Horizon::Loops] };
+    let assumptions = Assumptions {
+        invariants,
+        summaries: &annotations.summaries,
+    };
+    let horizons = if prover.has_cuts {
+        &[Horizon::Near][..]
+    } else {
+        &[Horizon::Far, Horizon::Loops]
+    };
     // Arithmetic on several totals takes more steps.
-    let rlimit = if axioms.counting == Counting::Pairs { 8 * RLIMIT } else { RLIMIT };
+    let rlimit = if axioms.counting == Counting::Pairs {
+        8 * RLIMIT
+    } else {
+        RLIMIT
+    };
     let prove = |obligation: &Obligation| {
         let mut ways = iproduct!(
             horizons,
@@ -120,25 +158,48 @@ pub fn is_valid(program: &Program, axioms: Axioms) -> bool {
             [Instantiation::Ematching, Instantiation::EmatchingAndMbqi]
         );
         ways.find_map(|(horizon, lists, instantiation)| {
-            let (form, settings) =
-                (Form::Staged(assumptions, prover.lookback(*horizon)), Settings::new(rlimit, instantiation));
-            let mut query =
-                Query::new(&flow, form, obligation.point, std::slice::from_ref(&obligation.claim), lists)
-                    .ok()?;
+            let (form, settings) = (
+                Form::Staged(assumptions, prover.lookback(*horizon)),
+                Settings::new(rlimit, instantiation),
+            );
+            let mut query = Query::new(
+                &flow,
+                form,
+                obligation.point,
+                std::slice::from_ref(&obligation.claim),
+                lists,
+            )
+            .ok()?;
             let mut selection = query.select(Premises::All, axioms);
-            let used = query.find_used(&prover, &selection, &[], settings, Instances::Inferred).ok()?;
-            for (relation, property) in used.inductions.iter().map(|at| selection.inductions[*at].clone()) {
-                selection.premises.push(query.axiom(Axiom::Induction { relation, property }));
+            let used = query
+                .find_used(&prover, &selection, &[], settings, Instances::Inferred)
+                .ok()?;
+            for (relation, property) in used
+                .inductions
+                .iter()
+                .map(|at| selection.inductions[*at].clone())
+            {
+                selection
+                    .premises
+                    .push(query.axiom(Axiom::Induction { relation, property }));
             }
             let hints = Hints {
                 premises: &selection.premises,
                 triggers: &|it| Instances::Inferred.triggers(it),
-                settings: Settings { rlimit: 4 * rlimit, ..settings },
+                settings: Settings {
+                    rlimit: 4 * rlimit,
+                    ..settings
+                },
             };
             kernel::check(&query.encoding, query.goals[0], &hints, &prover.clock).ok()
         })
     };
-    let proofs: Option<Vec<Proved>> =
-        isolated(|| kernel::obligations(&flow, &annotations).0.iter().map(prove).collect());
+    let proofs: Option<Vec<Proved>> = isolated(|| {
+        kernel::obligations(&flow, &annotations)
+            .0
+            .iter()
+            .map(prove)
+            .collect()
+    });
     proofs.is_some_and(|proofs| kernel::conclude(&flow, &annotations, &proofs).is_some())
 }

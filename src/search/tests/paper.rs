@@ -10,7 +10,12 @@ interface = {1, 2} where d >= e";
 
 #[test]
 fn slp_of_del() {
-    let slp = printed(Slp, "not exists x: edge (mark(source(x)) != none)", "del", DEL);
+    let slp = printed(
+        Slp,
+        "not exists x: edge (mark(source(x)) != none)",
+        "del",
+        DEL,
+    );
     let expected = |checked: &str| {
         format!(
             "exists u, v: node; w: edge; d, e: int (u != v and source(w) = u and target(w) = v \
@@ -40,7 +45,10 @@ const PREDICATES: &str = "
 
 /// The procedures and rules of 2-colouring, with the predicates of the table.
 fn declarations() -> String {
-    format!("{PREDICATES}{}", &COLOURING[COLOURING.find("\nColour =").unwrap()..])
+    format!(
+        "{PREDICATES}{}",
+        &COLOURING[COLOURING.find("\nColour =").unwrap()..]
+    )
 }
 
 #[test]
@@ -61,8 +69,18 @@ fn the_strongest_postconditions_of_two_colouring() {
 #[test]
 fn success_and_failure_in_two_colouring() {
     let rows = [
-        (Fail, "init; Colour!", "not exists x: node (mark(x) = none and not root(x))", true),
-        (Fail, "unmark", "not exists x: node (mark(x) != none and not root(x))", true),
+        (
+            Fail,
+            "init; Colour!",
+            "not exists x: node (mark(x) = none and not root(x))",
+            true,
+        ),
+        (
+            Fail,
+            "unmark",
+            "not exists x: node (mark(x) != none and not root(x))",
+            true,
+        ),
         (
             Fail,
             "Colour",
@@ -73,11 +91,19 @@ fn success_and_failure_in_two_colouring() {
         (Fail, "Illegal", "not clash", false),
         (Success, "Illegal", "clash", false),
     ];
-    assert_none(rows.into_iter().filter_map(|(transformer, command, expected, always)| {
-        let found = printed(transformer, "true", command, &declarations());
-        let under = |given: &str| {
-            equivalent(&format!("{given} and ({found})"), &format!("{given} and ({expected})"), PREDICATES)
-        };
-        (!under("f") || under("true") != always).then(|| format!("{transformer:?}({command}): {found}"))
-    }));
+    assert_none(
+        rows.into_iter()
+            .filter_map(|(transformer, command, expected, always)| {
+                let found = printed(transformer, "true", command, &declarations());
+                let under = |given: &str| {
+                    equivalent(
+                        &format!("{given} and ({found})"),
+                        &format!("{given} and ({expected})"),
+                        PREDICATES,
+                    )
+                };
+                (!under("f") || under("true") != always)
+                    .then(|| format!("{transformer:?}({command}): {found}"))
+            }),
+    );
 }

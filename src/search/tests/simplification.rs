@@ -14,12 +14,26 @@ fn check(rows: &[[&str; 3]]) {
     assert_none(rows.iter().flat_map(|[input, expected, miss]| {
         let [input_now, miss_now] = [input, miss].map(|body| simplified(body));
         let faults = [
-            (input_now != *expected, format!("`{input}` gives `{input_now}`")),
-            (!same(input, &input_now), format!("`{input}` is not proved to mean `{input_now}`")),
-            (!same(miss, &miss_now), format!("`{miss}` is not proved to mean `{miss_now}`")),
-            (same(&miss_now, expected), format!("`{miss}` is taken for `{expected}`")),
+            (
+                input_now != *expected,
+                format!("`{input}` gives `{input_now}`"),
+            ),
+            (
+                !same(input, &input_now),
+                format!("`{input}` is not proved to mean `{input_now}`"),
+            ),
+            (
+                !same(miss, &miss_now),
+                format!("`{miss}` is not proved to mean `{miss_now}`"),
+            ),
+            (
+                same(&miss_now, expected),
+                format!("`{miss}` is taken for `{expected}`"),
+            ),
         ];
-        faults.into_iter().filter_map(|(found, fault)| found.then_some(fault))
+        faults
+            .into_iter()
+            .filter_map(|(found, fault)| found.then_some(fault))
     }));
 }
 
@@ -137,8 +151,14 @@ fn quantifiers() {
 fn only_labels_and_sets_are_sure_to_exist() {
     let simplified = |text| simplify(&formula(text)).to_string();
     assert_eq!(simplified("exists a: list; X: nodeset (1 = 1)"), "true");
-    assert_eq!(simplified("exists x: node (1 = 1)"), "exists x: node (true)");
-    assert_eq!(simplified("forall e: edge (1 = 2)"), "forall e: edge (false)");
+    assert_eq!(
+        simplified("exists x: node (1 = 1)"),
+        "exists x: node (true)"
+    );
+    assert_eq!(
+        simplified("forall e: edge (1 = 2)"),
+        "forall e: edge (false)"
+    );
 }
 
 #[test]

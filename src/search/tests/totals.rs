@@ -3,7 +3,10 @@
 use super::pairs::check;
 use crate::search::query::{Axioms, Counting, Finiteness};
 
-const PAIRS: Axioms = Axioms { counting: Counting::Pairs, ..Axioms::PLAIN };
+const PAIRS: Axioms = Axioms {
+    counting: Counting::Pairs,
+    ..Axioms::PLAIN
+};
 
 #[test]
 #[rustfmt::skip]

@@ -32,7 +32,10 @@ impl std::ops::BitOr for Effects {
     type Output = Effects;
 
     fn bitor(self, other: Effects) -> Effects {
-        Effects { matches: self.matches || other.matches, fails: self.fails || other.fails }
+        Effects {
+            matches: self.matches || other.matches,
+            fails: self.fails || other.fails,
+        }
     }
 }
 
@@ -58,18 +61,28 @@ struct Commands<'p, 'd> {
 
 pub fn warn(program: &Program, warnings: &mut Warnings) {
     let losses = program.rules.iter().map(loss).collect();
-    Commands { program, losses, warnings }.visit(&program.main, Sequel::default());
+    Commands {
+        program,
+        losses,
+        warnings,
+    }
+    .visit(&program.main, Sequel::default());
 }
 
 fn loss(rule: &Rule) -> Option<&'static str> {
     let Rule { left, right, .. } = rule;
-    let loses_edge = left
-        .edges
-        .iter()
-        .any(|old| right.edge(&old.var).is_none_or(|new| new.list != old.list && new.mark != old.mark));
+    let loses_edge = left.edges.iter().any(|old| {
+        right
+            .edge(&old.var)
+            .is_none_or(|new| new.list != old.list && new.mark != old.mark)
+    });
     if loses_edge {
         Some("an edge that it deleted or rewrote can stay unmatchable")
-    } else if left.nodes.iter().any(|old| old.root && right.node(&old.var).is_none()) {
+    } else if left
+        .nodes
+        .iter()
+        .any(|old| old.root && right.node(&old.var).is_none())
+    {
         Some("a root that it deleted comes back as no root")
     } else if right.nodes.is_empty() && !left.nodes.is_empty() {
         Some("a node that it deleted stays unmatchable")
@@ -83,7 +96,10 @@ impl Commands<'_, '_> {
         match &command.kind {
             CommandKind::Call(rules) => {
                 self.call(rules, command.span, sequel);
-                Effects { matches: true, fails: true }
+                Effects {
+                    matches: true,
+                    fails: true,
+                }
             }
             CommandKind::Procedure(_, body) => self.visit(body, sequel),
             CommandKind::Assert(_, body) => self.visit(body, sequel),
@@ -91,31 +107,62 @@ impl Commands<'_, '_> {
             CommandKind::Or(left, right) => {
                 if sequel.condition_continues {
                     let defect = "skips what follows an `or` in a condition";
-                    self.warnings.add(command.span, defect, "move what follows into both sides");
+                    self.warnings
+                        .add(command.span, defect, "move what follows into both sides");
                 }
                 self.visit(left, sequel) | self.visit(right, sequel)
             }
-            CommandKind::If { condition, then, otherwise }
-            | CommandKind::Try { condition, then, otherwise } => {
+            CommandKind::If {
+                condition,
+                then,
+                otherwise,
+            }
+            | CommandKind::Try {
+                condition,
+                then,
+                otherwise,
+            } => {
                 let (then, otherwise) = (self.visit(then, sequel), self.visit(otherwise, sequel));
                 let is_test = matches!(command.kind, CommandKind::If { .. });
                 let on_success = sequel.after(then);
                 let inner = Sequel {
                     matches: on_success.matches,
-                    undone: if is_test { on_success.matches } else { on_success.undone },
+                    undone: if is_test {
+                        on_success.matches
+                    } else {
+                        on_success.undone
+                    },
                     undone_on_failure: sequel.after(otherwise).matches,
                     in_test: sequel.in_test || is_test,
                     in_condition: true,
                     condition_continues: false,
                 };
-                then | otherwise | Effects { fails: false, ..self.visit(condition, inner) }
+                then | otherwise
+                    | Effects {
+                        fails: false,
+                        ..self.visit(condition, inner)
+                    }
             }
             CommandKind::Loop(_, body) => {
-                let outside = Sequel { in_condition: false, condition_continues: false, ..sequel };
-                let inner = Sequel { matches: true, undone_on_failure: sequel.matches, ..outside };
-                Effects { fails: false, ..self.visit(body, inner) }
+                let outside = Sequel {
+                    in_condition: false,
+                    condition_continues: false,
+                    ..sequel
+                };
+                let inner = Sequel {
+                    matches: true,
+                    undone_on_failure: sequel.matches,
+                    ..outside
+                };
+                Effects {
+                    fails: false,
+                    ..self.visit(body, inner)
+                }
             }
-            CommandKind::Fail => Effects { matches: false, fails: true },
+            CommandKind::Fail => Effects {
+                matches: false,
+                fails: true,
+            },
             CommandKind::Skip | CommandKind::Break => Effects::default(),
         }
     }
@@ -123,7 +170,8 @@ impl Commands<'_, '_> {
     fn sequence(&mut self, parts: &[Command], mut sequel: Sequel) -> Effects {
         if let Some(second) = parts.iter().filter(|part| is_choice(part)).nth(1) {
             let defect = "cannot build two `or` commands in one sequence";
-            self.warnings.add(second.span, defect, "proofs choose freely in each");
+            self.warnings
+                .add(second.span, defect, "proofs choose freely in each");
         }
         parts.iter().rev().fold(Effects::default(), |later, part| {
             let effects = self.visit(part, sequel);
@@ -134,25 +182,36 @@ impl Commands<'_, '_> {
 
     fn call(&mut self, rules: &[RuleId], span: Span, sequel: Sequel) {
         if rules.is_empty() {
-            self.warnings.add(span, "runs `{}` as `skip`, though it fails", "write `fail`");
+            self.warnings
+                .add(span, "runs `{}` as `skip`, though it fails", "write `fail`");
         }
         if rules.len() > 1 && sequel.condition_continues {
             let defect = "goes on with a condition after a rule set in it has failed";
-            self.warnings.add(span, defect, "proofs stop the condition there");
+            self.warnings
+                .add(span, defect, "proofs stop the condition there");
         }
         for (at, &id) in rules.iter().enumerate() {
-            let Rule { name, left, right, .. } = &self.program[id];
+            let Rule {
+                name, left, right, ..
+            } = &self.program[id];
             if let Some(loss) = self.losses[id.0].take_if(|_| sequel.undone) {
-                self.warnings.add(span, &format!("does not fully undo `{name}`"), loss);
+                self.warnings
+                    .add(span, &format!("does not fully undo `{name}`"), loss);
             }
             if left.nodes.is_empty() && at + 1 < rules.len() {
-                let defect = format!("goes on with a rule set after `{name}`, whose left side is empty");
+                let defect =
+                    format!("goes on with a rule set after `{name}`, whose left side is empty");
                 self.warnings.add(span, &defect, "put that rule last");
             }
             if left.nodes.is_empty() && !right.nodes.is_empty() && sequel.in_test {
-                let defect =
-                    format!("does not undo `{name}`, whose left side is empty, after an `if` condition");
-                self.warnings.add(span, &defect, "proofs discard what a condition of `if` has changed");
+                let defect = format!(
+                    "does not undo `{name}`, whose left side is empty, after an `if` condition"
+                );
+                self.warnings.add(
+                    span,
+                    &defect,
+                    "proofs discard what a condition of `if` has changed",
+                );
             }
         }
     }

@@ -26,8 +26,15 @@ pub fn warn(program: &Program, declarations: &Declarations, diagnostics: &mut Di
         conditions::warn(written, warnings);
     }
     commands::warn(program, warnings);
-    let names = declarations.procedures.iter().map(|procedure| procedure.syntax.name);
+    let names = declarations
+        .procedures
+        .iter()
+        .map(|procedure| procedure.syntax.name);
     for name in names.duplicates_by(|name| name.text) {
-        warnings.add(name.span, "always calls the first of two procedures with one name", "rename this one");
+        warnings.add(
+            name.span,
+            "always calls the first of two procedures with one name",
+            "rename this one",
+        );
     }
 }
