@@ -11,7 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 60
     container:
       # Debian 12 has Chromium as a plain package, and the Z3 4.8 that one test needs.
       image: rust:1.95-bookworm

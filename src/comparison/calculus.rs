@@ -66,7 +66,7 @@ fn expect(case: &mut Case, name: &str, formula: &Formula, graph: &Graph, expecte
 
 #[test]
 fn preconditions_are_exact() {
-    let counts = compare_with(Generator::basic, "Success, Fail and Wlp", 300, |case| {
+    let counts = compare_with(Generator::basic, "Success, Fail and Wlp", 400, |case| {
         let text = skeleton(case).text(&[format!("ensures {}", assertion(case))], &[], &[]);
         let program = case.load(text);
         let post = Clause::all(&program.specification.ensures);
@@ -108,7 +108,7 @@ fn preconditions_are_exact() {
 /// A precondition that admits only a few known graphs lets all predecessors be listed.
 #[test]
 fn slp_holds_of_the_results_and_of_nothing_else() {
-    let counts = compare_with(Generator::basic, "Slp", 120, |case| {
+    let counts = compare_with(Generator::basic, "Slp", 300, |case| {
         let (skeleton, claim) = (skeleton(case), assertion(case));
         let open = case.load(skeleton.text(&[format!("requires {claim}")], &[], &[]));
         let Some(slp) = derived(case, &open, Transformer::Slp) else {

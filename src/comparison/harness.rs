@@ -19,25 +19,31 @@ use std::time::{Duration, Instant};
 const MAX_FAILURES: usize = 4;
 /// A case that takes longer is named, as it may show where the prover is slow.
 const SLOW: Duration = Duration::from_secs(3);
-/// Z3 does not always keep to its time limit, and a thread cannot be stopped.
+/// A case that takes longer fails. Its thread cannot be stopped, and is left behind.
 const HUNG: Duration = Duration::from_secs(60);
+/// A share of fewer things than this would say nothing.
+const LEAST_WHOLE: usize = 20;
 const STACK: usize = 64 << 20;
 
 /// How often each thing happened.
-#[derive(Default)]
-pub struct Counts(BTreeMap<String, usize>);
+pub struct Counts {
+    events: BTreeMap<String, usize>,
+    /// Whether `COMPARE_CASES` asks for fewer cases than the test has, as it does to see one failure again.
+    is_excerpt: bool,
+}
 
 impl Counts {
-    /// Fails if `part` is a smaller share of `whole` than it has to be for the comparison to mean much.
+    /// Fails if `part` is a smaller share of `whole` than it has to be for the comparison to mean much, or if `whole`
+    /// is too rare to tell.
     pub fn expect_share(&self, part: &str, percent: usize, whole: &str) {
-        let [found, of] = [part, whole].map(|what| {
-            *self
-                .0
-                .get(what)
-                .unwrap_or_else(|| panic!("no case counts `{what}`"))
-        });
+        if self.is_excerpt {
+            return println!(
+                "the share of `{part}` is not checked, as COMPARE_CASES asks for an excerpt"
+            );
+        }
+        let [found, of] = [part, whole].map(|what| self.events.get(what).copied().unwrap_or(0));
         assert!(
-            of < 20 || 100 * found >= percent * of,
+            of >= LEAST_WHOLE && 100 * found >= percent * of,
             "{part}: only {found}, of {whole}: {of}"
         );
     }
@@ -141,6 +147,7 @@ fn run_case(
     seed: u64,
     generator: fn(u64) -> Generator,
     check: fn(&mut Case),
+    patience: Duration,
 ) -> (Vec<String>, Option<String>) {
     // With a pool of its own, a case never waits for the queries of another.
     let pool = rayon::ThreadPoolBuilder::new()
@@ -164,10 +171,10 @@ fn run_case(
             ..
         },
         result,
-    )) = receiver.recv_timeout(HUNG)
+    )) = receiver.recv_timeout(patience)
     else {
-        println!("{name}: seed {seed} was abandoned after {HUNG:?}");
-        return (vec!["abandoned".into()], None);
+        let report = format!("{name}, seed {seed}: the case hangs; it was given {patience:?}");
+        return (Vec::new(), Some(report));
     };
     if start.elapsed() > SLOW {
         println!("{name}: seed {seed} took {:.0?}", start.elapsed());
@@ -185,22 +192,25 @@ fn run_case(
     (counted, report)
 }
 
-/// Runs `quick` cases, or `COMPARE_CASES`, with seeds from 0, or from `COMPARE_SEED`.
-pub fn compare(name: &str, quick: u64, check: fn(&mut Case)) -> Counts {
-    compare_with(Generator::new, name, quick, check)
+/// Runs so many `cases`, or `COMPARE_CASES`, with seeds from 0, or from `COMPARE_SEED`.
+pub fn compare(name: &str, cases: u64, check: fn(&mut Case)) -> Counts {
+    compare_with(Generator::new, name, cases, check)
 }
 
 pub fn compare_with(
     generator: fn(u64) -> Generator,
     name: &str,
-    quick: u64,
+    cases: u64,
     check: fn(&mut Case),
 ) -> Counts {
     let first = setting("COMPARE_SEED").unwrap_or(0);
-    let end = first + setting("COMPARE_CASES").unwrap_or(quick);
+    let end = first + setting("COMPARE_CASES").unwrap_or(cases);
     let (next, counts, failures) = (
         AtomicU64::new(first),
-        Mutex::new(Counts::default()),
+        Mutex::new(Counts {
+            events: BTreeMap::new(),
+            is_excerpt: end - first < cases,
+        }),
         Mutex::new(Vec::new()),
     );
     let work = || {
@@ -209,12 +219,12 @@ pub fn compare_with(
             if seed >= end {
                 break;
             }
-            let (counted, failure) = run_case(name, seed, generator, check);
+            let (counted, failure) = run_case(name, seed, generator, check, HUNG);
             failures.lock().unwrap().extend(failure);
             let mut counts = counts.lock().unwrap();
             counted
                 .into_iter()
-                .for_each(|what| *counts.0.entry(what).or_default() += 1);
+                .for_each(|what| *counts.events.entry(what).or_default() += 1);
         }
     };
     std::thread::scope(|scope| {
@@ -226,7 +236,7 @@ pub fn compare_with(
     println!(
         "{name}\n{}",
         counts
-            .0
+            .events
             .iter()
             .map(|(what, count)| format!("{count:>9}  {what}"))
             .join("\n")
@@ -240,4 +250,37 @@ pub fn compare_with(
             .join("\n")
     );
     counts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_case_that_hangs_fails() {
+        let hang = |_: &mut Case| std::thread::sleep(Duration::from_secs(2));
+        let (_, failure) = run_case("sleep", 7, Generator::new, hang, Duration::from_millis(1));
+        assert!(
+            failure
+                .unwrap()
+                .starts_with("sleep, seed 7: the case hangs")
+        );
+    }
+
+    #[test]
+    fn a_share_needs_enough_cases() {
+        for (part, whole, passes) in [
+            (10, 20, true),
+            (9, 20, false),
+            (19, 19, false),
+            (0, 0, false),
+        ] {
+            let counts = Counts {
+                events: [("part".into(), part), ("whole".into(), whole)].into(),
+                is_excerpt: false,
+            };
+            let result = catch_unwind(|| counts.expect_share("part", 50, "whole"));
+            assert_eq!(result.is_ok(), passes, "{part} of {whole}");
+        }
+    }
 }

@@ -12,10 +12,10 @@ use std::time::{Duration, Instant};
 /// No generated program that ends takes this many steps on a small graph.
 const ENDLESS: usize = 20_000;
 
-/// For the verdict. Most triples take a small part of this.
+/// For the verdict, or for the proof of a plausible triple. Most triples take a small part of this.
 const VERDICT_TIME: Duration = Duration::from_secs(1);
 /// For the proof search alone, which on a false triple would go on until all its budgets are spent.
-const PROOF_TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 200 } else { 80 });
+const PROOF_TIME: Duration = Duration::from_millis(200);
 
 /// Whether a proof is found. No bad run is looked for, since a refutation would hide a wrong proof.
 pub fn proves(program: &Program, options: Options) -> bool {
@@ -144,16 +144,17 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
         case.generator.chance(40),
     );
     let start = Instant::now();
-    let proved = proves(
+    let proved = crate::search::proves(
         program,
-        Options {
+        &Options {
+            timeout: VERDICT_TIME,
             encoding,
             infer,
             ..Options::default()
         },
     );
     case.count("triples");
-    case.count_if(proved || start.elapsed() < PROOF_TIME / 2, "answered");
+    case.count_if(proved || start.elapsed() < VERDICT_TIME / 2, "answered");
     if proved {
         let inputs = graphs
             .iter()
@@ -235,7 +236,6 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
         .for_each(|counterexample| replay(program, counterexample));
 
     case.count("triples");
-    // The required shares count only answers given in time, so that a busy machine fails no test.
     case.count_if(answered, "answered");
     case.count(format!("{:?}", outcome.verdict).to_lowercase());
     case.count_if(explicit, "proved by the explicit encoding");

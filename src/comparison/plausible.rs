@@ -329,21 +329,22 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
 }
 
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn no_proved_triple_has_a_bad_run() {
-    let counts = compare("proofs of plausible triples", 40, |case| {
+    let counts = compare("proofs of plausible triples", 120, |case| {
         let (program, graphs) = triple(case);
 
         judge_proof(case, &program, &graphs);
     });
     counts.expect_share(
         "verified with a result from a non-empty input",
-        10,
-        "answered",
+        20,
+        "triples",
     );
 }
 
 #[test]
-#[ignore = "the test above has such triples too; scripts/compare runs this one"]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn nor_has_one_with_totals_or_definitions() {
     let extended = |seed: u64| {
         (0..)
@@ -354,7 +355,7 @@ fn nor_has_one_with_totals_or_definitions() {
     compare_with(
         extended,
         "proofs of triples with totals, definitions and the like",
-        40,
+        120,
         |case| {
             let (program, graphs) = triple(case);
             let clauses = program
@@ -386,16 +387,22 @@ fn nor_has_one_with_totals_or_definitions() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn verdicts_agree_with_the_runs() {
-    let counts = compare("verdicts of plausible triples", 24, |case| {
+    let counts = compare("verdicts of plausible triples", 120, |case| {
         let (program, graphs) = triple(case);
         judge(case, &program, &graphs);
     });
-    counts.expect_share("refuted", 10, "answered");
+    counts.expect_share(
+        "verified with a result from a non-empty input",
+        20,
+        "triples",
+    );
+    counts.expect_share("refuted", 10, "triples");
 }
 
 #[test]
-#[ignore = "it measures what the default options decide in five seconds; scripts/compare runs it"]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn few_triples_stay_undecided() {
     let counts = compare_with(
         Generator::basic,
@@ -422,5 +429,5 @@ fn few_triples_stay_undecided() {
             }
         },
     );
-    counts.expect_share("decided", 95, "cases");
+    counts.expect_share("decided", 98, "cases");
 }

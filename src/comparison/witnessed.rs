@@ -65,7 +65,7 @@ fn telling_input(case: &mut Case, program: &Program) -> Graph {
 
 #[test]
 fn no_run_is_lost() {
-    compare("triples that deny a run", 150, |case| {
+    compare("triples that deny a run", 250, |case| {
         let (length, depth) = case.generator.pick(&[
             (1, 0),
             (1, 0),
@@ -195,8 +195,9 @@ fn no_near_miss_is_taken_for_a_match() {
 
 /// The converse, with true triples: from one graph, a program without loops gives one of its results.
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn no_run_is_made_up() {
-    let counts = compare("triples that list all results", 30, |case| {
+    let counts = compare("triples that list all results", 60, |case| {
         let (length, depth) = case.generator.pick(&[(1, 0), (1, 0), (2, 0), (1, 1)]);
         let skeleton = case.generator.skeleton(length, depth, Loops::Never);
         let bare = case.load(skeleton.text(&[], &[], &[]));
@@ -226,5 +227,6 @@ fn no_run_is_made_up() {
             "a true triple is {verdict:?}"
         );
     });
+    counts.expect_share("verified", 80, "triples");
     counts.expect_share("verified", 90, "answered");
 }
