@@ -1,6 +1,7 @@
 //! The only makers of [`Proved`] and [`Verified`].
 
 use super::encoding::Assumption;
+use super::obligation::excludes_overflow;
 use super::{Annotations, Claim, Encoding, GoalId, obligations};
 use crate::calculus::{Flow, Outline, Point, Site};
 use crate::logic::Formula;
@@ -24,6 +25,8 @@ pub struct Proved<'p> {
     point: Point,
     claim: Claim,
     assumptions: Vec<Assumption>,
+    /// Whether it also assumes that no rule has overflowed until then.
+    pub(super) assumes_no_overflow: bool,
     script: Arc<Script>,
 }
 
@@ -58,11 +61,13 @@ pub fn check<'p>(
     match smt::check(&script, hints.settings, clock) {
         Answer::Unsat => {
             let (flow, assumptions) = (encoding.flow(), encoding.assumptions(premises()));
+            let ranges = &encoding.symbols().without_overflow;
             Ok(Proved {
                 flow,
                 point: goal.point,
                 claim: goal.claim.clone(),
                 assumptions,
+                assumes_no_overflow: hints.premises.iter().any(|at| ranges.contains(at)),
                 script,
             })
         }
@@ -114,8 +119,10 @@ pub fn conclude<'p: 'a, 'a>(
         Claim::Decreases(_) => vec![claim.clone()],
     };
     let flow: &Flow = outline;
+    let excludes_overflow = excludes_overflow(flow);
     let usable = proofs
         .into_iter()
+        .filter(|proof| excludes_overflow || !proof.assumes_no_overflow)
         .filter(|it| std::ptr::eq(it.flow, flow) && it.is_supported_by(annotations));
     let shown: HashSet<(Point, Claim)> = usable
         .flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)))

@@ -17,6 +17,7 @@
 //!    symbols of axioms, which may depend on them, after that.
 //! 4. **What is assumed is also shown** ([`conclude`]). A [`Proved`] records the invariants that were among its
 //!    premises, and counts only if they are well formed and their own obligations are in the proof.
+//!    Likewise, one that takes integers to be in range counts only if each rule has the obligation not to overflow.
 //!    Now consider the first moment at which any
 //!    run breaks any obligation: the invariants have held so far, so by step 3 there is no such moment.
 //!

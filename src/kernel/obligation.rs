@@ -7,7 +7,7 @@
 
 use crate::calculus::{Assertion, Flow, InvariantMap, ObligationKind, Point, Site, is_safe};
 use crate::logic::{Formula, Measure};
-use crate::program::{Clause, Conjunct, LoopId};
+use crate::program::{Clause, Conjunct, LoopId, RuleError};
 use crate::source::Span;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -168,6 +168,18 @@ pub fn loops_to_end(flow: &Flow) -> Vec<LoopId> {
         .filter(must_end)
         .unique()
         .collect()
+}
+
+/// Whether each application of a rule has the obligation that it does not overflow.
+pub(super) fn excludes_overflow(flow: &Flow) -> bool {
+    flow.points().all(|point| {
+        let Assertion::Slp(before, rule) = flow[point] else {
+            return true;
+        };
+        let kind = ObligationKind::Safety(RuleError::Overflow, rule);
+        let mut cases = flow.disjuncts(before).into_iter();
+        cases.all(|case| flow.obligations.contains(&(case, kind)))
+    })
 }
 
 /// All that has to be shown, and the loops that must end and have no measure.

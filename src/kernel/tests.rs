@@ -283,3 +283,79 @@ fn a_lemma_rests_only_on_earlier_lemmas() {
         );
     }
 }
+
+#[test]
+fn a_proof_that_takes_integers_to_be_in_range_says_so() {
+    let mut program = program(&format!("//@ ensures true\nMain = paint!{PAINT}"));
+    assert!(!obligation::excludes_overflow(&outline(&program)));
+    program.dialect.integers = crate::program::Integers::Bits32;
+    let flow = outline(&program);
+    assert!(obligation::excludes_overflow(&flow));
+
+    let invariants = InvariantMap::default();
+    let lookback = Lookback {
+        horizon: Horizon::Far,
+        frames: Frames::Kept,
+    };
+    let mut encoding = Encoding::staged(&flow, &invariants, lookback, Theory::default());
+    let claim = Claim::Holds(formula("forall x: node (not label(x) > 2147483647)"));
+    let goal = encoding
+        .deny(crate::calculus::Point::START, &claim)
+        .unwrap();
+    let trivial = encoding
+        .deny(crate::calculus::Point::START, &Claim::Holds(Formula::TRUE))
+        .unwrap();
+    let plain = Vec::from_iter(0..encoding.premises().len());
+    for function in 0..encoding.symbols().graphs.unknowns.len() {
+        encoding.instantiate(&Axiom::Range { function, items: 1 });
+    }
+    let all = Vec::from_iter(0..encoding.premises().len());
+    let assumes_no_overflow = |goal, premises| {
+        let settings = Settings::new(200_000, Instantiation::EmatchingAndMbqi);
+        let hints = Hints {
+            premises,
+            triggers: &|_| None,
+            settings,
+        };
+        let clock = Clock::patient(Duration::from_secs(600));
+        Some(
+            check(&encoding, goal, &hints, &clock)
+                .ok()?
+                .assumes_no_overflow,
+        )
+    };
+    isolated(|| {
+        assert_eq!(assumes_no_overflow(goal, &all), Some(true));
+        assert_eq!(assumes_no_overflow(goal, &plain), None);
+        assert_eq!(assumes_no_overflow(trivial, &plain), Some(false));
+    });
+}
+
+#[test]
+fn a_sum_must_fix_the_labels_that_its_value_uses() {
+    use crate::logic::{ItemKind, Sum, Var, When};
+    let program = program("//@ ensures true\nMain = skip");
+    let flow = outline(&program);
+    let (binder, node) = ItemKind::Node.variable();
+    let number = LabelVar(Var::fresh("i"), LabelType::Int);
+    let value = Label::Var(number.clone());
+    let fixing = Atom::Equal(Label::Of(When::Now, node), value.clone());
+    for (guard, refusal) in [
+        (fixing.into(), None),
+        (Formula::TRUE, Some(Unfit::IllFormed)),
+    ] {
+        let sum = Sum {
+            labels: vec![number.clone()],
+            value: value.clone(),
+            ..Sum::count(vec![binder.clone()], guard)
+        };
+        let claim = Claim::Holds(Atom::Equal(sum.total(), Label::int(0)).into());
+        let invariants = InvariantMap::default();
+        let lookback = Lookback {
+            horizon: Horizon::Far,
+            frames: Frames::Kept,
+        };
+        let mut encoding = Encoding::staged(&flow, &invariants, lookback, Theory::default());
+        assert_eq!(encoding.deny(flow.main.post, &claim).err(), refusal);
+    }
+}

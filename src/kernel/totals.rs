@@ -2,9 +2,9 @@
 
 use super::graphs::{Descent, State};
 use super::sorts::{EDGE, NODE};
-use super::{Polarity, Scope, Translated, Translator};
+use super::{Polarity, Scope, Translated, Translator, Unfit};
 use crate::logic::{Abstraction, Binder, Closure, ItemKind, Label, LabelType, Negatives};
-use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, ite};
+use crate::smt::{Bool, Function, Int, Node, Predicate, Sort, Term, Variable, and, ite};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -163,8 +163,7 @@ impl Translator {
             let item = scope.bind_variable(self.sort_of(binder));
             counts.push(self.bind_item(binder, item, &mut scope));
         }
-        // Equations of the guard give the label variables their values. Should one be left open and be used in the value,
-        // it is free there, and no script can be printed.
+        // Equations of the guard give the label variables their values.
         let labels: Vec<_> = sum.labels.iter().collect();
         counts.push(self.some_labels(
             &labels,
@@ -177,6 +176,11 @@ impl Translator {
             let value = self
                 .typed(&sum.value, LabelType::Int, &scope, &mut counts)?
                 .int();
+            // If the value uses a label variable that the guard leaves open, a tuple has no one weight.
+            let mut terms = counts.iter().map(Bool::any).chain([value.any()]);
+            if !terms.all(|term| is_bound_by(&scope.bound, &term)) {
+                return Err(Unfit::IllFormed);
+            }
             counts
                 .extend((sum.negatives == Negatives::Skipped).then(|| Int::from(0).below(&value)));
             amount = Some(Function::define("amount", &scope.bound, value.any()));
@@ -186,5 +190,19 @@ impl Translator {
             counts: Function::define("counts", &scope.bound, and(counts)),
             amount,
         })
+    }
+}
+
+/// Whether each free variable of the term is one of these.
+fn is_bound_by(variables: &[Variable], term: &Term) -> bool {
+    match term.node() {
+        Node::Bool(_) | Node::Int(_) | Node::String(_) => true,
+        Node::Variable(variable) => variables.contains(variable),
+        Node::Apply(_, arguments) => arguments
+            .iter()
+            .all(|argument| is_bound_by(variables, argument)),
+        Node::Quantified(inner) => {
+            is_bound_by(&[variables, &inner.variables].concat(), &inner.body.any())
+        }
     }
 }

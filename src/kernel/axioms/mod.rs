@@ -118,6 +118,7 @@ pub enum Axiom {
         properties: Vec<Predicate>,
     },
     /// The integers in the labels of this unknown function are in range, as far as so many items of a list.
+    /// Unlike the others, this is true only until a rule overflows, so a proof records that it has used it.
     Range {
         function: usize,
         items: usize,
@@ -127,7 +128,11 @@ pub enum Axiom {
 impl Translator {
     pub(super) fn instantiate(&mut self, axiom: &Axiom) -> usize {
         let formula = self.axiom(axiom).unwrap_or(true.into());
-        self.add(formula, Source::Instance)
+        let position = self.add(formula, Source::Instance);
+        if matches!(axiom, Axiom::Range { .. }) {
+            self.without_overflow.push(position);
+        }
+        position
     }
 
     /// `None` if the schema does not apply to the arguments.

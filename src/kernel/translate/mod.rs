@@ -32,6 +32,8 @@ pub struct Translator {
     pub totals: Totals,
     pub fixpoints: Vec<Fixpoint>,
     pub premises: Vec<Premise>,
+    /// The positions of the premises that hold only as long as no rule has overflowed.
+    pub(super) without_overflow: Vec<usize>,
     /// The Skolem constants, and the constants for created items.
     pub witnesses: Vec<Term>,
     /// Each scope in which variables got Skolem constants.
@@ -208,6 +210,7 @@ impl Translator {
             premises,
             witnesses,
             scopes,
+            without_overflow: Vec::new(),
             culprits,
             with_lemmas,
             fuel: TRANSLATION_STEPS,
