@@ -37,6 +37,8 @@ pub struct Elaborator<'a, 'c> {
     pub ranges: Ranges,
     /// The graph that functions and quantifiers read.
     pub when: When,
+    /// Whether `old` has been met since this was last cleared. A formula need not show that: `old(steps)` is just 0.
+    pub has_met_old: bool,
     pub depth: usize,
     pub size: usize,
     /// The limit on size is passed, and that has been reported.
@@ -82,6 +84,7 @@ impl<'a> Elaborator<'a, '_> {
 
     /// Runs `inner` on the input graph.
     pub fn in_old<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        self.has_met_old = true;
         let when = std::mem::replace(&mut self.when, When::Old);
         let result = self.under("`old`", inner);
         self.when = when;
@@ -118,6 +121,7 @@ impl<'a> Elaborator<'a, '_> {
 
     pub fn binder(&mut self, &Variable { name, old, sort }: &Variable) -> Option<Binder> {
         let var = Var::fresh(name.text);
+        self.has_met_old |= old;
         let when = if old { When::Old } else { self.when };
         Some(match (sort.text, label_type(sort.text)) {
             ("node", _) => Binder::Node(when, NodeVar(var)),

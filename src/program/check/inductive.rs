@@ -11,11 +11,14 @@ use crate::syntax::{Expr, Predicate};
 use indexmap::IndexMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
+use std::collections::HashSet;
 
 #[derive(Default)]
 pub struct Inductives<'a> {
     /// What a call of each stands for, and how large its definition is.
     callees: IndexMap<&'a str, (Callee, usize)>,
+    /// Those whose definitions use `old`, themselves or through others.
+    using_old: HashSet<&'a str>,
     /// The calls since this was last emptied.
     calls: Vec<Call>,
     /// The innermost construct around here that recursion may not stand under.
@@ -98,7 +101,12 @@ impl<'a> Elaborator<'a, '_> {
             self.predicates.inductives.callees[member.name.text] = (Callee::Recursive(at), 0);
         }
         let before = self.size;
+        self.has_met_old = false;
         let equations = all(members.iter().map(|member| self.equation(member)))?;
+        if self.has_met_old {
+            let names = members.iter().map(|member| member.name.text);
+            self.predicates.inductives.using_old.extend(names);
+        }
         let equations = Equations::new(equations).or_else(|| {
             self.context.fail(
                 members[0].name.span,
@@ -150,10 +158,12 @@ impl<'a> Elaborator<'a, '_> {
     ) -> Option<Formula> {
         let Inductives {
             callees,
+            using_old,
             calls,
             barrier,
         } = &mut self.predicates.inductives;
         let (position, _, (callee, size)) = callees.get_full(predicate.name.text)?;
+        self.has_met_old |= using_old.contains(predicate.name.text);
         calls.push(Call {
             callee: position,
             span: at,

@@ -157,6 +157,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             scope: Vec::new(),
             ranges: Ranges::default(),
             when: When::Now,
+            has_met_old: false,
             depth: 0,
             size: 0,
             is_too_large: false,
@@ -208,15 +209,15 @@ impl<'a, 'c> Elaborator<'a, 'c> {
     }
 
     pub fn lemma(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
+        self.has_met_old = false;
         let clause = self.clause(formula, span)?;
         let is_old = |part: &&Expr| {
+            let called = self.predicates.called_by(part);
             matches!(part.kind, ExprKind::Apply(Name { text: "old", .. }, ..))
-                || self.predicates.called_by(part).is_some_and(|it| {
-                    self.predicates.reads_old(it) && clause.formula().reads(When::Old)
-                })
+                || called.is_some_and(|predicate| self.predicates.reads_old(predicate))
         };
         let (word, part) = match formula.walk().find(is_old) {
-            old if old.is_some() || clause.formula().reads(When::Old) => ("old", old),
+            old if self.has_met_old || clause.formula().reads(When::Old) => ("old", old),
             _ if clause.formula().has_steps() => (
                 "steps",
                 formula.walk().find(|it| it.head() == Some("steps")),

@@ -72,6 +72,18 @@ fn faults_get_their_cause_and_place() {
                 "inductive p = old(exists x: node (true))\nlemma true and p",
                 "2:20 error: a lemma cannot use `old`",
             ),
+            (
+                "inductive p = steps = 0\npredicate o = old(p)\nlemma o",
+                "3:11 error: a lemma cannot use `old`",
+            ),
+            (
+                "predicate o = old(steps) = 0\nlemma o",
+                "2:11 error: a lemma cannot use `old`",
+            ),
+            (
+                "inductive p = q\ninductive q = p or old(true)\ninductive r = p\nlemma r",
+                "4:11 error: a lemma cannot use `old`",
+            ),
             ("lemma 0 <= steps", "1:16 error: a lemma cannot use `steps`"),
             ("fails", "`if`"),
             (
