@@ -297,3 +297,50 @@ fn strict_fails_on_a_warning_about_the_annotations_only() {
         [[1, 1, 0], [1, 1, 0], [0, 1, 0]]
     );
 }
+
+#[test]
+fn a_proof_for_32_bits_names_what_it_assumes_of_lengths() {
+    let output = gpprove(["--integers", "32", &case("length-overflows")]);
+    let line = output.stdout.lines().next().unwrap();
+    assert!(
+        line.contains(": verified") && line.contains("assuming that lengths and degrees fit"),
+        "{line}"
+    );
+}
+
+#[test]
+fn only_assumes_the_lemmas_and_says_that_it_has_not_checked_them() {
+    // The claim is false, but only of graphs that are too large to be found.
+    let claim = "forall x: node (indeg(x) < 3000)";
+    let program = format!("//@ lemma {claim}\n//@ ensures {claim}\nMain = skip");
+    let output = Scratch::with(&[("a.gp2", &program)]).gpprove(&["a.gp2", "--only", "2"]);
+    assert!(
+        output
+            .stdout
+            .starts_with("a.gp2: partial (the clause holds if the others do"),
+        "{output:#?}"
+    );
+}
+
+#[test]
+fn a_proof_gets_a_warning_if_hardly_any_run_ends() {
+    let warns = |program: &str| {
+        let result = json_of(program, &[]);
+        assert_eq!(result["verdict"], "verified", "{program}");
+        result["diagnostics"]
+            .to_string()
+            .contains("no sample run that applies a rule comes to an end")
+    };
+    assert!(warns(&text(&case("hardly-any-run-ends"))));
+    let count = |condition: &str| {
+        format!(
+            "//@ requires forall x: node (label(x) = 0)\n//@ ensures true\nMain = up!
+             up(i: int) [ (n, i) | ] => [ (n, i + 1) | ] interface = {{n}} where {condition}"
+        )
+    };
+    assert!(warns(&count("i >= 0")));
+    assert!(!warns(&count("i < 1000")), "these runs are only long");
+    assert!(warns(
+        "//@ ensures true\nMain = split!\nsplit() [ (n, 0) | ] => [ (n, 0) (m, 0) | ] interface = {n}"
+    ));
+}

@@ -131,6 +131,7 @@ budgets! {
     SUSPECT_RULES: usize = 200, "Rules of a long program for which Z3 is asked for an input on which they alone do harm.";
     INPUT_RLIMIT: u32 = 100_000, "Steps for either kind of input.";
     COVERAGE_SAMPLES: usize = 40, "Further inputs to get to each rule and `assert`, before Z3 is asked whether none does.";
+    PATIENT_RUN: usize = 10_000, "Rule calls that a sample run on a graph that does not grow gets, before a warning says that none ends.";
 
     // Bad runs
     FIRST_STATES: usize = 30, "States for each of the first samples, beyond one pass through the program.";

@@ -83,7 +83,13 @@ pub fn remarks(report: &Report) -> String {
         Roots::Reflect => "roots reflected".to_owned(),
         Roots::Preserve => "roots preserved".to_owned(),
     });
-    let integers = (outcome.integers == Integers::Bits32).then(|| "32-bit integers".to_owned());
+    let integers = (outcome.integers == Integers::Bits32).then(|| match outcome.verdict {
+        // No obligation says that a length or a degree is in range, so a proof has to own up to that.
+        Verdict::Verified | Verdict::Partial => {
+            "32-bit integers, assuming that lengths and degrees fit".to_owned()
+        }
+        _ => "32-bit integers".to_owned(),
+    });
     [
         outcome
             .vacuous

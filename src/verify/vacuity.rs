@@ -87,7 +87,8 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
     }
 
     let unseen = unseen(program, samples, prover.run_length());
-    if unseen.result && follows(&[flow.main.post], &Formula::FALSE) {
+    let has_no_result = unseen.result && follows(&[flow.main.post], &Formula::FALSE);
+    if has_no_result {
         match program.specification.ensures.first() {
             Some(ensures) => vacuity.note(
                 ensures.span,
@@ -100,6 +101,21 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
                 "the program can give no result",
             )),
         }
+    }
+    // With `terminates` every run is proved to end, however long the samples take.
+    if program.specification.terminates.is_none()
+        && !has_no_result
+        && never_ends(program, samples, prover.run_length())
+    {
+        let span = program
+            .specification
+            .ensures
+            .first()
+            .map_or(program.main.span, |clause| clause.span);
+        let warning =
+            Diagnostic::warning(span, "no sample run that applies a rule comes to an end");
+        let help = "a run that never ends meets every postcondition; add `terminates` to have that checked";
+        vacuity.warnings.push(warning.with_help(help));
     }
     let points = |test: &dyn Fn(&Assertion) -> bool| {
         flow.points()
@@ -132,6 +148,46 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
     vacuity
 }
 
+/// The samples and then further inputs, which are made only if they are asked for. Each has a seed for its run.
+fn seeded_inputs(program: &Program, samples: &[Graph]) -> impl Iterator<Item = (u64, Graph)> {
+    let more = std::iter::once_with(|| {
+        crate::search::samples::inputs(program, budgets::COVERAGE_SAMPLES, &NoOracle)
+    });
+    (0..).zip(samples.iter().cloned().chain(more.flatten()))
+}
+
+/// Whether some sample runs apply a rule, and none of those ends.
+fn never_ends(program: &Program, samples: &[Graph], steps: usize) -> bool {
+    let is_endless = |ending| matches!(ending, Ending::LimitReached);
+    let mut has_applied = false;
+    let mut steady = None;
+    for (seed, input) in seeded_inputs(program, samples) {
+        let mut applies = false;
+        let mut sizes = Vec::new();
+        let mut note = |event: Event| match event {
+            Event::Applied(_) => applies = true,
+            Event::LoopHead { graph, .. } => sizes.push(graph.node_count() + graph.edge_count()),
+            Event::Asserted(_) | Event::Unmatched(_) => {}
+        };
+        let ending = run(program, input.clone(), seed, steps, &mut note);
+        if !applies {
+            continue;
+        } else if !is_endless(ending) {
+            return false;
+        }
+        has_applied = true;
+        let (earlier, later) = sizes.split_at(sizes.len() / 2);
+        if later.iter().max() <= earlier.iter().max() {
+            steady.get_or_insert((seed, input));
+        }
+    }
+    // A run may only be long, as when it counts to a thousand. Going on is cheap unless its graph keeps growing.
+    has_applied
+        && steady.is_none_or(|(seed, input)| {
+            is_endless(run(program, input, seed, budgets::PATIENT_RUN, &mut |_| {}))
+        })
+}
+
 fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
     let assertions = program.assertions().map(|clause| clause.span).collect();
     let mut unseen = Unseen {
@@ -139,11 +195,7 @@ fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
         rules: program.main.called().collect(),
         assertions,
     };
-    let more = std::iter::once_with(|| {
-        crate::search::samples::inputs(program, budgets::COVERAGE_SAMPLES, &NoOracle)
-    })
-    .flatten();
-    let mut inputs = (0..).zip(samples.iter().cloned().chain(more));
+    let mut inputs = seeded_inputs(program, samples);
     while (unseen.result || !unseen.rules.is_empty() || !unseen.assertions.is_empty())
         && let Some((seed, input)) = inputs.next()
     {
