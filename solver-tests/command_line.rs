@@ -212,6 +212,22 @@ fn folders_are_searched_in_sorted_order_and_in_any_case() {
 
 #[cfg(unix)]
 #[test]
+fn hidden_files_are_read_only_if_they_are_named() {
+    let scratch = Scratch::with(&[
+        (".d/p.gp2", VERIFIED),
+        (".d/._p.gp2", "\0\u{5}\u{16}\u{7}"),
+        (".d/.trash/q.gp2", ERROR),
+        (".named.gp2", VERIFIED),
+    ]);
+    // Emacs locks a file by a link that leads nowhere.
+    std::os::unix::fs::symlink("user@host.1234", scratch.path(".d/.#p.gp2")).unwrap();
+    let output = scratch.gpprove(&["--json", ".d", ".named.gp2"]);
+    assert_eq!(field(&output, "file"), [".d/p.gp2", ".named.gp2"]);
+    assert_eq!(output.code, 0);
+}
+
+#[cfg(unix)]
+#[test]
 fn a_cycle_of_links_is_reported() {
     let scratch = Scratch::with(&[("d/a.gp2", VERIFIED)]);
     std::os::unix::fs::symlink(".", scratch.path("d/again")).unwrap();

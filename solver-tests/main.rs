@@ -1,5 +1,7 @@
 //! Tests of the `gpprove` binary, as one crate so that they link once.
 
+#[cfg(unix)]
+mod annotate;
 mod command_line;
 mod corpus;
 mod editor;

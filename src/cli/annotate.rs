@@ -1,7 +1,7 @@
 //! `gpprove annotate`.
 
 use super::inputs::{Found, is_stream};
-use super::{Abort, Console, Exit, arguments, outputs};
+use super::{Abort, Console, Exit, arguments, rewrite};
 use crate::report::{Report, Tally, annotate::insertions, count, text};
 use crate::source::{decode, insert};
 use crate::verify::{Options, Verdict};
@@ -69,7 +69,7 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
     } else if clauses == 0 {
         console.say("note", &format!("{} needs no further clause", report.file));
     } else {
-        outputs::replace_program(&file, &program.bytes, &annotated.bytes)?;
+        rewrite::replace_program(&file, &program.bytes, &annotated.bytes)?;
         console.say(
             "note",
             &format!("wrote {} into {}", count(clauses, "clause"), report.file),

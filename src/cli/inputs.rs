@@ -113,6 +113,12 @@ pub fn find(paths: &[PathBuf], extensions: &[&str]) -> Vec<Found> {
     paths.iter().flat_map(expand).collect()
 }
 
+/// Editors and operating systems keep their own files, such as `.#p.gp2` and `._p.gp2`, under names with a leading dot.
+fn is_hidden(path: &Path) -> bool {
+    path.file_name()
+        .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
 fn search(folder: &Path, extensions: &[&str]) -> Vec<Found> {
     let wanted = |path: &Path| {
         extensions
@@ -120,8 +126,14 @@ fn search(folder: &Path, extensions: &[&str]) -> Vec<Found> {
             .any(|extension| has_extension(path, extension))
     };
     let mut found = Vec::new();
-    for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name() {
+    let entries = WalkDir::new(folder)
+        .follow_links(true)
+        .sort_by_file_name()
+        .into_iter();
+    for entry in entries.filter_entry(|entry| entry.depth() == 0 || !is_hidden(entry.path())) {
         match entry {
+            // A link that cannot be followed is an error before the filter sees it.
+            Err(error) if error.depth() > 0 && error.path().is_some_and(is_hidden) => {}
             Ok(entry) if entry.file_type().is_dir() || !wanted(entry.path()) => {}
             Ok(entry) if entry.file_type().is_file() => found.push(Found::file(entry.path())),
             Ok(entry) => found.push(Found::faulty(entry.path(), "not a regular file".into())),

@@ -7,6 +7,7 @@ mod check;
 mod console;
 mod inputs;
 mod outputs;
+mod rewrite;
 mod single;
 mod verify;
 

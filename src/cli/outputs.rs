@@ -52,7 +52,7 @@ fn is_ours(path: &Path) -> bool {
         .is_some_and(|(first, body)| first.contains(&seal(body.as_bytes())))
 }
 
-fn failure(path: &Path, error: &io::Error) -> Abort {
+pub fn failure(path: &Path, error: &io::Error) -> Abort {
     Abort::Error(format!("cannot write {}: {}", path.display(), cause(error)))
 }
 
@@ -72,7 +72,7 @@ fn check_free(path: &Path) -> Result<(), Abort> {
 
 /// A new file in the folder of `path`, with the permissions that writing to `path` would give. Its name is random, so
 /// one that a killed run leaves behind is in nobody's way.
-fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     let create = |name: &Path| fs::File::create_new(name);
     let folder = path.parent().unwrap_or(Path::new("."));
     let file = tempfile::Builder::new()
@@ -84,27 +84,6 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
         file.as_file().set_permissions(earlier.permissions()).ok();
     }
     Ok(file)
-}
-
-/// Replaces a user's file in one step, if it still has the content `read`. A link is followed, and stays a link.
-pub fn replace_program(path: &Path, read: &[u8], content: &[u8]) -> Result<(), Abort> {
-    let replace = || {
-        let place = fs::canonicalize(path)?;
-        let there = fs::metadata(&place)?;
-        if !there.is_file() || there.permissions().readonly() {
-            return Err(io::Error::other(
-                "it is read-only, or no plain file; use --stdout",
-            ));
-        }
-        let mut file = temporary_beside(&place)?;
-        file.write_all(content)?;
-        file.as_file().sync_all()?;
-        if fs::read(&place)? != read {
-            return Err(io::Error::other("it has changed during the proof"));
-        }
-        file.persist(&place).map(drop).map_err(|it| it.error)
-    };
-    replace().map_err(|error| failure(path, &error))
 }
 
 /// A complete file that is not yet in its place. Dropping it removes it.

@@ -34,10 +34,16 @@ pub fn insertions<'a>(
             false if code.is_empty() => vec![(span.start, clauses)],
             // The blanks at the end of the code go before the clauses, so that no line ends in one.
             false => {
-                let blanks = code.len() - code.trim_end().len();
-                let indented = newline.len().saturating_sub(blanks).max(1);
+                let blanks = &code[code.trim_end().len()..];
+                let missing = newline
+                    .chars()
+                    .count()
+                    .saturating_sub(blanks.chars().count());
                 vec![
-                    (span.start - blanks, newline[..indented].to_owned()),
+                    (
+                        span.start - blanks.len(),
+                        newline.chars().take(missing.max(1)).collect(),
+                    ),
                     (span.start, clauses),
                 ]
             }
@@ -73,6 +79,7 @@ mod tests {
             "r!; r!",
             "(r!; r)!",
             "r!!",
+            "\n\u{a0}\u{3000}r!;\u{a0} r!;\u{2003}r!;   r!",
             "if r! then (r!)! // 𝔾",
             "\r\n\ttry r then r!",
         ] {
