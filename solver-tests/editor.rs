@@ -1,7 +1,9 @@
 //! `gpprove lsp`, driven by a scripted client and by Neovim.
 
+mod capabilities;
 mod client;
 mod names;
+mod queue;
 mod typing;
 
 use crate::support::{Output, Scratch, project, tool};
@@ -107,6 +109,17 @@ fn inferred_clauses_are_shown_and_offered() {
         json!([]),
         "what was inferred for another text is forgotten"
     );
+    client.leave();
+}
+
+#[test]
+fn clauses_are_offered_on_a_line_with_no_break_spaces() {
+    let mut client = Client::start();
+    client.open(&PAINT.replace("Main = skip; ", "Main =\n\u{a0}\u{a0}skip;\u{a0}\u{a0} "));
+    assert!(client.diagnostics().is_empty());
+    let actions = client.ask_at("codeAction", 3, 0);
+    let edits = &actions[0]["edit"]["changes"][URI];
+    assert_eq!(edits[0]["newText"], "\n\u{a0}", "{actions}");
     client.leave();
 }
 

@@ -177,3 +177,27 @@ fn a_busy_worker_ends_with_its_parent() {
         await_end(worker);
     }
 }
+
+/// The ticks of the clock that the children of an ended process used, as far as it waited for them.
+fn ticks_of_children(pid: u32) -> u64 {
+    let stat = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap();
+    let fields = stat.rsplit_once(") ").unwrap().1.split(' ');
+    // These are `cutime` and `cstime`.
+    fields
+        .skip(13)
+        .take(2)
+        .map(|field| field.parse::<u64>().unwrap())
+        .sum()
+}
+
+#[test]
+fn the_time_of_workers_counts_toward_their_parent() {
+    let hard = "//@ ensures forall a, b, c: int (a < 1 or b < 1 or a * a * a + b * b * b != c * c * c)\nMain = skip";
+    let scratch = Scratch::with(&[("a.gp2", hard)]);
+    let mut command = scratch.command(&["a.gp2", "--timeout", "1"]);
+    let mut parent = command.stdout(Stdio::null()).spawn().unwrap();
+    await_end(parent.id());
+    let ticks = ticks_of_children(parent.id());
+    assert_eq!(parent.wait().unwrap().code(), Some(3));
+    assert!(ticks > 0);
+}

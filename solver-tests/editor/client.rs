@@ -15,12 +15,27 @@ pub struct Client {
     messages: Receiver<Message>,
     version: i32,
     pub uri: String,
+    /// What the server has said that it can do.
+    pub offers: Value,
+    /// Whether a request for a progress bar gets an error.
+    pub refuses_bars: bool,
+}
+
+/// The capabilities of an editor that takes the richest form of every answer.
+fn rich() -> Value {
+    let kinds = json!({"codeActionKind": {"valueSet": ["quickfix"]}});
+    json!({"textDocument": {
+        "hover": {"contentFormat": ["markdown", "plaintext"]},
+        "rename": {"prepareSupport": true},
+        "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+        "codeAction": {"codeActionLiteralSupport": kinds},
+    }})
 }
 
 impl Client {
     pub fn start() -> Client {
         // A long delay, so that only opening and saving start a verification.
-        Client::with(json!({"capabilities": {}, "initializationOptions": {"delay": 600}}))
+        Client::with(json!({"capabilities": rich(), "initializationOptions": {"delay": 600}}))
     }
 
     pub fn with(introduction: Value) -> Client {
@@ -44,27 +59,41 @@ impl Client {
             messages,
             version: 0,
             uri: URI.into(),
+            offers: Value::Null,
+            refuses_bars: false,
         };
-        assert_eq!(
-            client.ask("initialize", introduction)["serverInfo"]["name"],
-            "gpprove"
-        );
+        let mut answer = client.ask("initialize", introduction);
+        assert_eq!(answer["serverInfo"]["name"], "gpprove");
+        client.offers = answer["capabilities"].take();
         client.tell("initialized", json!({}));
         client
     }
 
-    pub fn send(&mut self, message: Message) {
-        message.write(self.server.stdin.as_mut().unwrap()).unwrap();
+    pub fn send(&self, message: Message) {
+        message
+            .write(&mut self.server.stdin.as_ref().unwrap())
+            .unwrap();
     }
 
     pub fn tell(&mut self, method: &str, params: Value) {
         self.send(Notification::new(method.into(), params).into());
     }
 
+    /// The next message. A request is answered on the way.
     pub fn receive(&self) -> Message {
-        self.messages
+        let message = self
+            .messages
             .recv_timeout(Duration::from_secs(120))
-            .expect("the server answers")
+            .expect("the server answers");
+        if let Message::Request(Request { id, .. }) = &message {
+            let response = if self.refuses_bars {
+                Response::new_err(id.clone(), -32803, "no".into())
+            } else {
+                Response::new_ok(id.clone(), Value::Null)
+            };
+            self.send(response.into());
+        }
+        message
     }
 
     /// The result, or the error's code.

@@ -74,6 +74,24 @@ fn a_renaming_keeps_the_meaning_or_is_refused() {
 }
 
 #[test]
+fn an_item_on_one_side_of_a_rule_can_be_renamed() {
+    let mut client = Client::start();
+    client.open("Main = r\nr() [ (n, 0) | (e, n, n, 0) ] => [ (n, 0) (m, 0) | (f, n, n, 1) ] interface = {n}");
+    for character in [16, 43, 52] {
+        let edits = &client.ask_at("rename", 1, character)["changes"][URI];
+        assert_eq!(starts(edits), [(1, character.into())]);
+    }
+    let position = json!({"line": 1, "character": 16});
+    let params = json!({"textDocument": {"uri": URI}, "position": position, "newName": "f"});
+    assert_eq!(
+        client.ask("textDocument/rename", params),
+        -32803,
+        "the name of an edge on the other side"
+    );
+    client.leave();
+}
+
+#[test]
 fn the_outline_nests_local_declarations() {
     let mut client = opened();
     let outline = client.ask_at("documentSymbol", 0, 0);

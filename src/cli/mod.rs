@@ -28,21 +28,30 @@ pub fn main() -> ExitCode {
     {
         worker::serve(&settings.to_string_lossy());
     }
+    let arguments = Arguments::read(words);
+    // The language server catches its panics, and goes on.
+    if !matches!(arguments.command, Some(Command::Lsp { .. })) {
+        exit_on_panic();
+    }
+    worker::start_logging(arguments.verbose);
+    let exit = match worker::deep_thread().spawn(|| dispatch(arguments)) {
+        Ok(thread) => thread.join().unwrap_or(Ok(Exit::Undecided)),
+        Err(error) => Err(Abort::Error(format!("cannot start a thread: {error}"))),
+    };
+    worker::end_all();
+    ExitCode::from(
+        exit.unwrap_or_else(|abort| Console::default().abort(abort))
+            .code(),
+    )
+}
+
+/// Makes a panic on any thread end the process, with an exit code that promises nothing.
+fn exit_on_panic() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         report(panic);
         std::process::exit(Exit::Undecided.code().into())
     }));
-    let arguments = Arguments::read(words);
-    worker::start_logging(arguments.verbose);
-    let exit = match worker::deep_thread().spawn(|| dispatch(arguments)) {
-        Ok(thread) => thread.join().expect("a panic ends the process in its hook"),
-        Err(error) => Err(Abort::Error(format!("cannot start a thread: {error}"))),
-    };
-    ExitCode::from(
-        exit.unwrap_or_else(|abort| Console::default().abort(abort))
-            .code(),
-    )
 }
 
 fn dispatch(arguments: Arguments) -> Result<Exit, Abort> {

@@ -1,8 +1,9 @@
 //! The words that fit at a position. The text there is mostly incomplete, so this goes by the look of the line.
 
+use super::client::Client;
 use super::document::Document;
 use super::names::describe;
-use super::protocol::{CompletionKind as Kind, Position, markdown};
+use super::protocol::{CompletionKind as Kind, Position};
 use crate::program::SymbolKind;
 use itertools::Itertools;
 use serde_json::{Value, json};
@@ -17,7 +18,9 @@ const MARKS: &str = "red green blue grey dashed any";
 const COMMANDS: &str = "if try then else or skip fail break";
 const RULE_WORDS: &str = "interface where and or not edge indeg outdeg length empty";
 
-pub fn complete(document: &Document, position: Position) -> Vec<Value> {
+pub fn complete(document: &Document, position: Position, client: &Client) -> Vec<Value> {
+    let item =
+        |label: &str, kind| json!({"label": label, "kind": client.completion_kind(kind) as u8});
     let offset = document.lines().offset(position);
     let before = document
         .lines()
@@ -78,17 +81,14 @@ pub fn complete(document: &Document, position: Position) -> Vec<Value> {
             Kind::Function
         };
         let mut item = item(document.quote(symbol.name), kind);
-        item["documentation"] = markdown(&describe(document, symbol, false));
+        let markup = client.documentation;
+        item["documentation"] = markup.content(&describe(document, symbol, markup, false));
         items.push(item);
     }
     items
         .into_iter()
         .unique_by(|it| it["label"].to_string())
         .collect()
-}
-
-fn item(label: &str, kind: Kind) -> Value {
-    json!({"label": label, "kind": kind as u8})
 }
 
 /// The names that stand before `: sort` in the clause that the text ends in.

@@ -1,8 +1,11 @@
 //! An open file, and what is known about its present text.
 
+use super::guard::guarded;
 use super::lines::Lines;
 use super::params::file_name;
+use super::progress::Bar;
 use super::protocol::Level;
+use super::queue::Priority;
 use crate::budgets::KEPT_RECIPES;
 use crate::order::Sorting;
 use crate::program::{self, Index};
@@ -30,12 +33,15 @@ pub struct Document {
     /// The clauses that have to be proved.
     pub claims: Vec<Span>,
     pub verification: Verification,
+    pub priority: Priority,
+    /// Whether the next verdict is to be shown as a message.
+    pub is_announced: bool,
     /// How this text and earlier ones were proved, latest first.
     pub recipes: Vec<Recipe>,
 }
 
 pub enum Verification {
-    /// It is to start at this time, if at all.
+    /// It may start from this time on, if at all.
     Due(Option<Instant>),
     Running(Running),
     Done(Box<Report>),
@@ -46,10 +52,7 @@ pub struct Running {
     /// Identifies this verification, so that a late report from an earlier one is ignored.
     pub ticket: u64,
     pub cancel: Cancel,
-    /// Whether the verdict is to be shown as a message.
-    pub is_announced: bool,
-    /// Whether the editor shows a progress bar for it.
-    pub has_bar: bool,
+    pub bar: Option<Bar>,
     /// A bad run, or what is wrong with a written invariant.
     pub finding: Option<Box<Outcome>>,
     /// The obligations so far.
@@ -59,47 +62,80 @@ pub struct Running {
 impl Drop for Running {
     fn drop(&mut self) {
         self.cancel.cancel();
-        if self.has_bar {
-            super::progress::end(self.ticket);
+    }
+}
+
+/// What the front end finds in a text.
+#[derive(Default)]
+pub struct Reading {
+    is_verifiable: bool,
+    remarks: Vec<source::Diagnostic>,
+    index: Index,
+    claims: Vec<Span>,
+}
+
+impl Reading {
+    fn of_host(text: &str) -> Reading {
+        Reading {
+            remarks: program::load_host("", text.as_bytes()).diagnostics,
+            ..Reading::default()
+        }
+    }
+
+    fn of_program(text: &str) -> Reading {
+        let loaded = program::lint("", text.as_bytes());
+        let claims = loaded.value.iter().flat_map(program::Program::claims);
+        Reading {
+            is_verifiable: loaded.value.is_some(),
+            claims: claims.ordered_by(|claim| claim.start).dedup().collect(),
+            remarks: loaded.diagnostics,
+            index: program::index(text),
         }
     }
 }
 
 impl Document {
     pub fn new(uri: String, version: i32, is_host: bool, text: &str) -> Document {
-        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        // Decoding would drop a byte-order mark, and shift the columns of the first line.
-        let text = source::decode(text.replace('\u{feff}', "\u{200b}").as_bytes());
-        let (remarks, program, index) = if is_host {
-            (
-                program::load_host("", text.as_bytes()).diagnostics,
-                None,
-                Index::default(),
-            )
+        let read = if is_host {
+            Reading::of_host
         } else {
-            let loaded = program::lint("", text.as_bytes());
-            (loaded.diagnostics, loaded.value, program::index(&text))
+            Reading::of_program
         };
-        let claims = program
-            .iter()
-            .flat_map(|it| it.claims())
-            .ordered_by(|it| it.start)
-            .dedup()
-            .collect();
-        let (is_verifiable, verification, recipes) =
-            (program.is_some(), Verification::Due(None), Vec::new());
+        Document::read_by(read, uri, version, is_host, text)
+    }
+
+    /// If `read` panics, the document has that as its one error.
+    pub fn read_by(
+        read: fn(&str) -> Reading,
+        uri: String,
+        version: i32,
+        is_host: bool,
+        text: &str,
+    ) -> Document {
+        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        // Decoding would drop a byte-order mark, and take a zero byte as a sign of UTF-16. Both would shift the columns.
+        let text = text
+            .replace('\u{feff}', "\u{200b}")
+            .replace('\0', "\u{fffd}");
+        let text = source::decode(text.as_bytes());
+        let reading = guarded(|| read(&text)).unwrap_or_else(|message| Reading {
+            remarks: vec![source::Diagnostic::error(Span::default(), message)],
+            ..Reading::default()
+        });
         Document {
             uri,
             version,
             is_host,
             text,
             newline,
-            is_verifiable,
-            remarks,
-            index,
-            claims,
-            verification,
-            recipes,
+            is_verifiable: reading.is_verifiable,
+            remarks: reading.remarks,
+            index: reading.index,
+            claims: reading.claims,
+            verification: Verification::Due(None),
+            priority: Priority::Opened(Instant::now()),
+            is_announced: false,
+            recipes: Vec::new(),
         }
     }
 
@@ -180,6 +216,12 @@ impl Document {
     }
 
     pub fn diagnostics(&self) -> Vec<Value> {
+        guarded(|| self.remarks_and_findings()).unwrap_or_else(|message| {
+            vec![self.diagnostic(Span::default(), Severity::Error, message)]
+        })
+    }
+
+    fn remarks_and_findings(&self) -> Vec<Value> {
         let of_prover = self
             .finding()
             .into_iter()

@@ -1,15 +1,21 @@
 //! Shows the inferred clauses, and writes them into the text.
 
+use super::client::Actions;
 use super::document::Document;
-use super::protocol::{Position, Range, TextEdit};
+use super::params::Insertion;
+use super::protocol::{Markup, Position, Range, TextEdit};
+use super::transport::request;
 use crate::report::annotate::insertions;
 use crate::source::Span;
 use crate::verify::Inferred;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-/// The innermost loop at a position, and its clauses in Markdown.
-pub fn hover(document: &Document, position: Position) -> Option<(Span, String)> {
+/// The command that stands for a code action, for an editor that takes no edit in one.
+pub const INSERT: &str = "gpprove.insertClauses";
+
+/// The innermost loop at a position, and its clauses.
+pub fn hover(document: &Document, position: Position, markup: Markup) -> Option<(Span, String)> {
     let offset = document.lines().offset(position);
     let around = document
         .inferred()
@@ -22,12 +28,15 @@ pub fn hover(document: &Document, position: Position) -> Option<(Span, String)> 
         .join("\n");
     Some((
         inferred.loop_span,
-        format!("Inferred for this loop:\n```gp2\n{clauses}\n```"),
+        format!("Inferred for this loop:\n{}", markup.code(&clauses)),
     ))
 }
 
 /// One action for each loop on these lines, and one for all loops of the file.
-pub fn actions(document: &Document, range: Range) -> Vec<Value> {
+pub fn actions(document: &Document, range: Range, form: Actions) -> Vec<Value> {
+    if form == Actions::Unsupported {
+        return Vec::new();
+    }
     let action = |title: String, loops: Vec<&Inferred>| {
         let edit = |(offset, text): (usize, String)| {
             let at = document.lines().position(offset);
@@ -40,6 +49,14 @@ pub fn actions(document: &Document, range: Range) -> Vec<Value> {
             .into_iter()
             .map(edit)
             .collect_vec();
+        if form == Actions::Commands {
+            let insertion = Insertion {
+                uri: document.uri.clone(),
+                version: document.version,
+                edits: json!(edits),
+            };
+            return json!({"title": title, "command": INSERT, "arguments": [insertion]});
+        }
         json!({"title": title, "kind": "quickfix", "edit": {"changes": {&document.uri: edits}}})
     };
     let all = document.inferred().collect_vec();
@@ -61,4 +78,23 @@ pub fn actions(document: &Document, range: Range) -> Vec<Value> {
         ));
     }
     actions
+}
+
+/// Carries out [`INSERT`]: has the editor make the edits, if its text is still the one that they are for.
+pub fn insert(document: Option<&Document>, insertion: Insertion) -> Result<(), String> {
+    let Insertion {
+        uri,
+        version,
+        edits,
+    } = insertion;
+    if document.is_none_or(|document| document.version != version) {
+        return Err("the text has changed since the clauses were inferred".into());
+    }
+    let id = format!("{INSERT} {uri} {version}");
+    request(
+        &id,
+        "workspace/applyEdit",
+        json!({"edit": {"changes": {uri: edits}}}),
+    );
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! What the editor asks about names: definitions, hovers, references, renaming and the outline.
 
 use super::document::Document;
-use super::protocol::{OutlineKind, Position, TextEdit, markdown};
+use super::protocol::{Markup, OutlineKind, Position, TextEdit};
 use crate::program::{self, Symbol, SymbolKind};
 use crate::report::picture;
 use crate::source::Span;
@@ -38,8 +38,13 @@ pub fn references(
     )
 }
 
-/// The declaration of a rule, procedure or predicate, in Markdown.
-pub fn describe(document: &Document, symbol: &Symbol, with_picture: bool) -> String {
+/// The declaration of a rule, procedure or predicate. Only Markdown can have a picture.
+pub fn describe(
+    document: &Document,
+    symbol: &Symbol,
+    markup: Markup,
+    with_picture: bool,
+) -> String {
     let text = document.quote(symbol.whole);
     let text = if symbol.kind == SymbolKind::Predicate {
         format!("//@ {text}")
@@ -51,7 +56,7 @@ pub fn describe(document: &Document, symbol: &Symbol, with_picture: bool) -> Str
         .rules
         .iter()
         .find(|it| it.span == symbol.name)
-        .filter(|_| with_picture);
+        .filter(|_| with_picture && markup == Markup::Markdown);
     let svg = rule
         .map(|it| picture::rule(it).into_string())
         .filter(|it| it.len() < LARGEST_PICTURE);
@@ -62,25 +67,30 @@ pub fn describe(document: &Document, symbol: &Symbol, with_picture: bool) -> Str
             BASE64_STANDARD.encode(svg)
         )
     });
-    format!("{}```gp2\n{text}\n```", picture.unwrap_or_default())
+    picture.unwrap_or_default() + &markup.code(&text)
 }
 
 /// What there is to say of the name and of the loop at a position.
-pub fn hover(document: &Document, position: Position, with_picture: bool) -> Option<Value> {
+pub fn hover(
+    document: &Document,
+    position: Position,
+    markup: Markup,
+    with_picture: bool,
+) -> Option<Value> {
     let of_name = name_at(document, position).and_then(|name| {
         let symbol = document
             .index
             .all_symbols()
             .into_iter()
             .find(|it| it.name == document.index.declaration(name))?;
-        Some((name, describe(document, symbol, with_picture)))
+        Some((name, describe(document, symbol, markup, with_picture)))
     });
     let (spans, texts): (Vec<Span>, Vec<String>) = of_name
         .into_iter()
-        .chain(super::inferred::hover(document, position))
+        .chain(super::inferred::hover(document, position, markup))
         .unzip();
     Some(
-        json!({"contents": markdown(&texts.join("\n\n")), "range": document.lines().range(*spans.first()?)}),
+        json!({"contents": markup.content(&texts.join("\n\n")), "range": document.lines().range(*spans.first()?)}),
     )
 }
 
@@ -121,13 +131,38 @@ pub fn rename(document: &Document, position: Position, new: &str) -> Result<Valu
     Ok(json!({"changes": {&document.uri: edits.collect_vec()}}))
 }
 
+fn kind_and_detail(symbol: &Symbol) -> (OutlineKind, &'static str) {
+    match symbol.kind {
+        SymbolKind::Procedure => (OutlineKind::Function, "procedure"),
+        SymbolKind::Rule => (OutlineKind::Method, "rule"),
+        SymbolKind::Predicate => (OutlineKind::Boolean, "predicate"),
+    }
+}
+
+/// The outline for an editor that takes no tree. A local symbol follows its procedure, and names that as its container.
+pub fn flat_outline(
+    document: &Document,
+    symbols: &[Symbol],
+    container: Option<&str>,
+) -> Vec<Value> {
+    let mut entries = Vec::new();
+    for symbol in symbols {
+        let name = document.quote(symbol.name);
+        let (kind, _) = kind_and_detail(symbol);
+        let location = document.location(symbol.whole);
+        let mut entry = json!({"name": name, "kind": kind as u8, "location": location});
+        if let Some(container) = container {
+            entry["containerName"] = container.into();
+        }
+        entries.push(entry);
+        entries.extend(flat_outline(document, &symbol.locals, Some(name)));
+    }
+    entries
+}
+
 pub fn outline(document: &Document, symbols: &[Symbol]) -> Vec<Value> {
     let entry = |symbol: &Symbol| {
-        let (kind, detail) = match symbol.kind {
-            SymbolKind::Procedure => (OutlineKind::Function, "procedure"),
-            SymbolKind::Rule => (OutlineKind::Method, "rule"),
-            SymbolKind::Predicate => (OutlineKind::Boolean, "predicate"),
-        };
+        let (kind, detail) = kind_and_detail(symbol);
         let [range, name] = [symbol.whole, symbol.name].map(|it| document.lines().range(it));
         let (text, children) = (
             document.quote(symbol.name),

@@ -1,7 +1,8 @@
 //! What the server reads of a message. A URI stays the editor's own text, since editors escape them in different ways.
 
 use super::protocol::{Position, Range};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 /// The parameters of any message about a document.
 #[derive(Deserialize)]
@@ -62,6 +63,20 @@ pub struct ReferenceContext {
 pub struct Rename {
     pub position: Position,
     pub new_name: String,
+}
+
+#[derive(Deserialize)]
+pub struct Execute {
+    pub command: String,
+    pub arguments: [Insertion; 1],
+}
+
+/// The argument of the server's one command: edits to one version of a document.
+#[derive(Serialize, Deserialize)]
+pub struct Insertion {
+    pub uri: String,
+    pub version: i32,
+    pub edits: Value,
 }
 
 /// The last part of a URI's path, decoded.

@@ -1,37 +1,54 @@
 //! The protocol's progress bars, one for each verification.
 
-use super::transport::{notify, write};
+use super::transport::{notify, request};
+use lsp_server::RequestId;
 use serde_json::{Value, json};
 
-fn token(ticket: u64) -> String {
-    format!("gpprove-{ticket}")
+/// A bar that the editor has been asked for. Its token may be used only once the editor has agreed.
+pub struct Bar {
+    /// Also the identifier of the request.
+    token: String,
+    has_begun: bool,
 }
 
-fn tell(ticket: u64, value: Value) {
-    notify(
-        "$/progress",
-        json!({"token": token(ticket), "value": value}),
-    );
+impl Bar {
+    pub fn ask(ticket: u64) -> Bar {
+        let token = format!("gpprove-{ticket}");
+        request(
+            &token,
+            "window/workDoneProgress/create",
+            json!({"token": token}),
+        );
+        Bar {
+            token,
+            has_begun: false,
+        }
+    }
+
+    pub fn awaits(&self, response: &RequestId) -> bool {
+        !self.has_begun && *response == RequestId::from(self.token.clone())
+    }
+
+    pub fn begin(&mut self, file: &str) {
+        self.has_begun = true;
+        self.tell(json!({"kind": "begin", "title": format!("Verifying {file}"), "percentage": 0}));
+    }
+
+    pub fn report(&self, (proved, all): (usize, usize)) {
+        let message = format!("{proved} of {all} obligations");
+        let percentage = 100 * proved / all.max(1);
+        self.tell(json!({"kind": "report", "message": message, "percentage": percentage}));
+    }
+
+    fn tell(&self, value: Value) {
+        if self.has_begun {
+            notify("$/progress", json!({"token": self.token, "value": value}));
+        }
+    }
 }
 
-pub fn begin(ticket: u64, file: &str) {
-    let token = token(ticket);
-    write(
-        &json!({"jsonrpc": "2.0", "id": token, "method": "window/workDoneProgress/create", "params": {"token": token}}),
-    );
-    tell(
-        ticket,
-        json!({"kind": "begin", "title": format!("Verifying {file}"), "percentage": 0}),
-    );
-}
-
-pub fn report(ticket: u64, (proved, all): (usize, usize)) {
-    tell(
-        ticket,
-        json!({"kind": "report", "message": format!("{proved} of {all} obligations"), "percentage": 100 * proved / all.max(1)}),
-    );
-}
-
-pub fn end(ticket: u64) {
-    tell(ticket, json!({"kind": "end"}));
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.tell(json!({"kind": "end"}));
+    }
 }

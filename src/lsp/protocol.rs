@@ -58,6 +58,25 @@ pub enum OutlineKind {
 /// Each change sends the whole text.
 pub const FULL_SYNC: u8 = 1;
 
-pub fn markdown(text: &str) -> Value {
-    json!({"kind": "markdown", "value": text})
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Markup {
+    #[default]
+    PlainText,
+    Markdown,
+}
+
+impl Markup {
+    /// The protocol's `MarkupContent`, for a text in this format.
+    pub fn content(self, text: &str) -> Value {
+        json!({"kind": self, "value": text})
+    }
+
+    /// Lines of a program, set as code.
+    pub fn code(self, lines: &str) -> String {
+        match self {
+            Markup::PlainText => lines.to_owned(),
+            Markup::Markdown => format!("```gp2\n{lines}\n```"),
+        }
+    }
 }

@@ -1,22 +1,30 @@
 //! The loop that takes the editor's messages, starts verifications and passes on what they find.
 
+use super::client::Client;
 use super::document::{Document, Running, Verification};
-use super::params::{About, Changes, Nothing, file_name};
+use super::guard::guarded;
+use super::params::{About, Changes, File, Nothing, file_name};
+use super::progress::Bar;
 use super::protocol::Level;
-use super::requests::{self, Answer};
+use super::queue::{Priority, Queue};
+use super::requests::{self, Answer, Context};
 use super::settings::Settings;
+use super::status;
 use super::transport::{self, Incoming, notify};
-use super::{progress, status};
 use crate::report::{Report, text};
 use crate::verify::{Options, Verdict};
 use crate::worker::{self, Cancel, Input, Verify, Worker, deep_thread};
 use anstream::adapter::strip_str;
-use lsp_server::{ErrorCode, Message, Notification, Request};
+use itertools::Itertools;
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, from_value, json};
 use std::collections::HashMap;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// How often the server looks whether the editor's process is still there.
+const HEARTBEAT: Duration = Duration::from_secs(1);
 
 /// How the editor left.
 pub enum Farewell {
@@ -33,9 +41,10 @@ enum Event {
         ticket: u64,
         report: Box<Report>,
     },
-    Verified {
+    /// A verification is over, even if it was cancelled. Without a report, there is a message on why.
+    Ended {
         ticket: u64,
-        report: Box<Report>,
+        report: Result<Box<Report>, String>,
     },
 }
 
@@ -50,11 +59,11 @@ struct Server {
     events: Sender<Event>,
     phase: Phase,
     settings: Settings,
-    /// What the editor has said that it can do.
-    client: Value,
+    client: Client,
     /// By URI.
     documents: HashMap<String, Document>,
-    verifiers: Vec<JoinHandle<()>>,
+    /// The thread of the one verification under way.
+    verifier: Option<JoinHandle<()>>,
     tickets: u64,
 }
 
@@ -64,55 +73,45 @@ pub fn serve() -> Farewell {
     let forward = events.clone();
     thread::spawn(move || {
         let mut input = std::io::stdin().lock();
-        let messages = std::iter::from_fn(|| transport::read(&mut input)).map(Event::Editor);
+        let read = || guarded(|| transport::read(&mut input)).ok().flatten();
+        let messages = std::iter::from_fn(read).map(Event::Editor);
         messages
             .chain([Event::Disconnected])
-            .try_for_each(|it| forward.send(it))
+            .try_for_each(|event| forward.send(event))
             .is_ok()
     });
-    let (documents, verifiers, client, tickets) = Default::default();
     let mut server = Server {
         events,
         phase: Phase::New,
         settings: Settings::new(""),
-        client,
-        documents,
-        verifiers,
-        tickets,
+        client: Client::default(),
+        documents: HashMap::new(),
+        verifier: None,
+        tickets: 0,
     };
     loop {
-        match server.next(&inbox) {
+        let alarm = or_complain(|| server.schedule()).flatten();
+        match next_event(&inbox, alarm) {
             Event::Editor(Ok(Message::Notification(note))) if note.method == "exit" => break,
             Event::Disconnected => break,
-            Event::Editor(Err(refusal)) => transport::write(&refusal),
-            Event::Editor(Ok(Message::Notification(note))) if server.phase == Phase::Serving => {
-                if let Err(error) = server.take(note) {
-                    tracing::warn!(%error, "a notification is malformed");
-                }
-            }
-            Event::Editor(Ok(Message::Request(Request { id, method, params }))) => {
-                transport::write(&match server.answer(&method, params) {
-                    Ok(result) => json!({"jsonrpc": "2.0", "id": id, "result": result}),
-                    Err((code, why)) => {
-                        json!({"jsonrpc": "2.0", "id": id, "error": {"code": code as i32, "message": why}})
-                    }
-                })
-            }
-            Event::Editor(Ok(_)) => {}
-            Event::Pause => server.verify_due(),
-            Event::Early { ticket, report } => server.hear(ticket, *report),
-            Event::Verified { ticket, report } => server.accept(ticket, report),
-        }
+            event => or_complain(|| server.handle(event)),
+        };
     }
     server.documents.clear();
-    server
-        .verifiers
-        .into_iter()
-        .for_each(|verifier| drop(verifier.join()));
+    server.join_verifier();
     if server.phase == Phase::ShutDown {
         Farewell::AfterShutdown
     } else {
         Farewell::Abrupt
+    }
+}
+
+fn next_event(inbox: &Receiver<Event>, alarm: Option<Instant>) -> Event {
+    match alarm {
+        Some(time) => inbox
+            .recv_timeout(time.saturating_duration_since(Instant::now()))
+            .unwrap_or(Event::Pause),
+        None => inbox.recv().unwrap_or(Event::Disconnected),
     }
 }
 
@@ -123,22 +122,53 @@ fn show(level: Level, message: &str) {
     );
 }
 
-fn due(document: &Document) -> Option<Instant> {
-    if let Verification::Due(time) = document.verification {
-        time
-    } else {
-        None
-    }
+/// Shows a panic to the user, so that the server can go on.
+fn or_complain<T>(work: impl FnOnce() -> T) -> Option<T> {
+    guarded(work)
+        .map_err(|message| show(Level::Error, &message))
+        .ok()
 }
 
 impl Server {
-    fn next(&self, inbox: &Receiver<Event>) -> Event {
-        match self.documents.values().filter_map(due).min() {
-            Some(time) => inbox
-                .recv_timeout(time.saturating_duration_since(Instant::now()))
-                .unwrap_or(Event::Pause),
-            None => inbox.recv().unwrap_or(Event::Disconnected),
+    fn handle(&mut self, event: Event) {
+        match event {
+            Event::Editor(Err(refusal)) => transport::write(&refusal),
+            Event::Editor(Ok(Message::Notification(note))) if self.phase == Phase::Serving => {
+                if let Err(error) = self.take(note) {
+                    tracing::warn!(%error, "a notification is malformed");
+                }
+            }
+            Event::Editor(Ok(Message::Request(Request { id, method, params }))) => {
+                transport::write(&match self.answer(&method, params) {
+                    Ok(result) => json!({"jsonrpc": "2.0", "id": id, "result": result}),
+                    Err((code, why)) => {
+                        json!({"jsonrpc": "2.0", "id": id, "error": {"code": code as i32, "message": why}})
+                    }
+                })
+            }
+            Event::Editor(Ok(Message::Response(response))) => self.begin_bar(&response),
+            Event::Early { ticket, report } => self.hear(ticket, *report),
+            Event::Ended { ticket, report } => {
+                self.join_verifier();
+                self.accept(ticket, report);
+            }
+            Event::Editor(Ok(Message::Notification(_))) | Event::Pause | Event::Disconnected => {}
         }
+    }
+
+    /// Leaves when the editor's process ends, since another process may keep the server's input open.
+    fn watch_editor(&self, process: u32) {
+        // From inside a container the editor's process cannot be seen, which does not mean that it has ended.
+        if !worker::is_running(process) {
+            return;
+        }
+        let events = self.events.clone();
+        thread::spawn(move || {
+            while worker::is_running(process) {
+                thread::sleep(HEARTBEAT);
+            }
+            events.send(Event::Disconnected).is_ok()
+        });
     }
 
     fn publish(&self, uri: &str) {
@@ -151,7 +181,7 @@ impl Server {
     }
 
     fn publish_status(&self, uri: &str) {
-        if self.client["experimental"]["gpproveStatus"] == true && !self.documents[uri].is_host {
+        if self.client.wants_status && !self.documents[uri].is_host {
             notify("gpprove/status", status::status(&self.documents[uri]));
         }
     }
@@ -159,12 +189,17 @@ impl Server {
     fn answer(&mut self, method: &str, params: Value) -> Answer {
         match (self.phase, method) {
             (Phase::New, "initialize") => {
-                (self.phase, self.client) = (Phase::Serving, params["capabilities"].clone());
+                self.phase = Phase::Serving;
+                self.client = Client::new(&params["capabilities"]);
+                if let Ok(process) = from_value(params["processId"].clone()) {
+                    self.watch_editor(process);
+                }
                 self.settings =
                     Settings::new(params["clientInfo"]["name"].as_str().unwrap_or_default());
                 self.configure(&params["initializationOptions"]);
                 let server = json!({"name": "gpprove", "version": env!("CARGO_PKG_VERSION")});
-                Ok(json!({"capabilities": requests::capabilities(), "serverInfo": server}))
+                let capabilities = requests::capabilities(&self.client);
+                Ok(json!({"capabilities": capabilities, "serverInfo": server}))
             }
             (Phase::New, _) => Err((
                 ErrorCode::ServerNotInitialized,
@@ -178,7 +213,14 @@ impl Server {
                 self.documents.clear();
                 Ok(Value::Null)
             }
-            _ => requests::answer(&self.documents, method, params, self.settings.pictures),
+            _ => {
+                let context = Context {
+                    documents: &self.documents,
+                    client: &self.client,
+                    with_pictures: self.settings.pictures,
+                };
+                requests::answer(&context, method, params)
+            }
         }
     }
 
@@ -214,6 +256,7 @@ impl Server {
                         &whole.text,
                     );
                     document.recipes = std::mem::take(&mut old.recipes);
+                    document.priority = Priority::Edited(Instant::now());
                     self.replace(document, Instant::now() + self.settings.delay);
                 }
             }
@@ -222,14 +265,7 @@ impl Server {
                     text_document: file,
                     rest: Nothing {},
                 } = from_value(params)?;
-                match self
-                    .documents
-                    .get_mut(&file.uri)
-                    .map(|it| &mut it.verification)
-                {
-                    Some(Verification::Running(running)) => running.is_announced = true,
-                    _ => self.verify(&file.uri, true),
-                }
+                self.save(&file);
             }
             "textDocument/didClose" => {
                 let About {
@@ -248,21 +284,29 @@ impl Server {
         Ok(())
     }
 
+    /// A save asks for a verdict at once, and for that to be shown.
+    fn save(&mut self, file: &File) {
+        let Some(document) = self.documents.get_mut(&file.uri) else {
+            return;
+        };
+        let now = Instant::now();
+        document.priority = Priority::Edited(now);
+        document.is_announced = document.is_verifiable;
+        if document.is_verifiable && !matches!(document.verification, Verification::Running(_)) {
+            document.verification = Verification::Due(Some(now));
+        }
+    }
+
     /// A change of settings makes every verdict out of date.
     fn configure(&mut self, given: &Value) {
         let before = self.settings.clone();
-        self.settings
-            .update(given)
-            .iter()
-            .for_each(|complaint| show(Level::Warning, complaint));
-        for uri in Vec::from_iter(
-            self.documents
-                .keys()
-                .filter(|_| self.settings != before)
-                .cloned(),
-        ) {
-            let document = self.documents.remove(&uri).expect("it was just listed");
-            self.replace(document, Instant::now());
+        for complaint in self.settings.update(given) {
+            show(Level::Warning, &complaint);
+        }
+        if self.settings != before {
+            for uri in self.documents.keys().cloned().collect_vec() {
+                self.requeue(&uri);
+            }
         }
     }
 
@@ -274,37 +318,42 @@ impl Server {
         self.publish(&uri);
     }
 
-    fn verify_due(&mut self) {
-        let is_due = |it: &&Document| due(it).is_some_and(|time| time <= Instant::now());
-        for uri in Vec::from_iter(
-            self.documents
-                .values()
-                .filter(is_due)
-                .map(|it| it.uri.clone()),
-        ) {
-            self.verify(&uri, false);
+    /// Cancels a document's verification, which then waits for its turn to start afresh.
+    fn requeue(&mut self, uri: &str) {
+        if let Some(document) = self.documents.remove(uri) {
+            self.replace(document, Instant::now());
         }
     }
 
-    fn verify(&mut self, uri: &str, is_announced: bool) {
-        let Some(document) = self.documents.get_mut(uri).filter(|it| it.is_verifiable) else {
+    /// Starts or interrupts a verification if that is due. Gives the time at which to do so again.
+    fn schedule(&mut self) -> Option<Instant> {
+        let queue = Queue {
+            documents: &self.documents,
+            now: Instant::now(),
+        };
+        let alarm = queue.next_change();
+        if let Some(overtaken) = queue.overtaken() {
+            self.requeue(&overtaken.uri.clone());
+        } else if let (Some(first), None) = (queue.first(), &self.verifier) {
+            self.verify(&first.uri.clone());
+        }
+        alarm
+    }
+
+    fn verify(&mut self, uri: &str) {
+        let Some(document) = self.documents.get_mut(uri) else {
             return;
         };
         self.tickets += 1;
-        let (ticket, cancel, events) = (self.tickets, Cancel::default(), self.events.clone());
-        let has_bar = self.client["window"]["workDoneProgress"] == true;
-        if has_bar {
-            progress::begin(ticket, &document.name());
-        }
-        let running = Running {
+        let ticket = self.tickets;
+        let cancel = Cancel::default();
+        document.verification = Verification::Running(Running {
             ticket,
             cancel: cancel.clone(),
-            is_announced,
-            has_bar,
+            bar: self.client.shows_progress.then(|| Bar::ask(ticket)),
             finding: None,
             proof: None,
-        };
-        document.verification = Verification::Running(running);
+        });
         let program = Input {
             name: document.name(),
             bytes: document.text.clone().into_bytes(),
@@ -317,25 +366,53 @@ impl Server {
             is_watched: true,
             ..Verify::new(program, self.settings.overrides(), options)
         };
-        self.verifiers.retain(|verifier| !verifier.is_finished());
+        // Sending fails only if the server is shutting down.
+        let events = self.events.clone();
         let started = deep_thread().spawn(move || {
-            // Sending fails only if the server is shutting down.
             let early = |report| {
                 _ = events.send(Event::Early {
                     ticket,
                     report: Box::new(report),
                 })
             };
-            let report =
-                Box::new(Worker::new(worker::Settings::default()).verify(job, &cancel, &early));
-            let _ = events.send(Event::Verified { ticket, report });
+            let verify = || Worker::new(worker::Settings::default()).verify(job, &cancel, &early);
+            let report = guarded(verify).map(Box::new);
+            let _ = events.send(Event::Ended { ticket, report });
         });
         match started {
-            Ok(verifier) => self.verifiers.push(verifier),
-            Err(error) => show(
-                Level::Error,
-                &format!("cannot start the verification: {error}"),
-            ),
+            Ok(verifier) => self.verifier = Some(verifier),
+            Err(error) => {
+                let report = Err(format!("cannot start the verification: {error}"));
+                let _ = self.events.send(Event::Ended { ticket, report });
+            }
+        }
+    }
+
+    fn join_verifier(&mut self) {
+        if let Some(verifier) = self.verifier.take() {
+            // The thread catches its own panics.
+            let _ = verifier.join();
+        }
+    }
+
+    /// Shows the progress bar that this response grants. One that is refused is never used.
+    fn begin_bar(&mut self, response: &Response) {
+        for document in self.documents.values_mut() {
+            let name = document.name();
+            let progress = status::progress(document);
+            if let Verification::Running(Running {
+                bar: Some(bar),
+                proof,
+                ..
+            }) = &mut document.verification
+                && bar.awaits(&response.id)
+                && response.response_result.is_ok()
+            {
+                bar.begin(&name);
+                if proof.is_some() {
+                    bar.report(progress);
+                }
+            }
         }
     }
 
@@ -358,8 +435,8 @@ impl Server {
         };
         if outcome.verdict == Verdict::Unknown {
             running.proof = Some(Box::new(outcome));
-            if running.has_bar {
-                progress::report(ticket, status::progress(document));
+            if let Verification::Running(Running { bar: Some(bar), .. }) = &document.verification {
+                bar.report(status::progress(document));
             }
             self.publish_status(&uri);
         } else if running
@@ -372,13 +449,20 @@ impl Server {
         }
     }
 
-    fn accept(&mut self, ticket: u64, report: Box<Report>) {
+    fn accept(&mut self, ticket: u64, report: Result<Box<Report>, String>) {
         let Some(document) = self.awaiting(ticket) else {
             return;
         };
+        let report = match report {
+            Ok(report) => report,
+            Err(message) => {
+                document.verification = Verification::Due(None);
+                return show(Level::Error, &message);
+            }
+        };
         document.keep_recipes(&report.outcome);
         let verdict = strip_str(text::verdict_line(&report).trim_end()).to_string();
-        let is_announced = matches!(&document.verification, Verification::Running(it) if it.is_announced)
+        let is_announced = std::mem::take(&mut document.is_announced)
             && report.outcome.verdict != Verdict::Unspecified;
         document.verification = Verification::Done(report);
         let uri = document.uri.clone();

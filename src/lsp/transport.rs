@@ -79,6 +79,10 @@ pub fn notify(method: &str, params: Value) {
     write(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
 }
 
+pub fn request(id: &str, method: &str, params: Value) {
+    write(&json!({"jsonrpc": "2.0", "id": id, "method": method, "params": params}));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -12,6 +12,7 @@ use std::collections::BTreeSet;
 pub struct Index {
     pub symbols: Vec<Symbol>,
     /// Each use of a name, and its declaration. A name in an interface has one on each side of its rule.
+    /// The declaration of a node or an edge counts as a use of it.
     pub links: Vec<(Span, Span)>,
     /// Those without errors.
     pub rules: Vec<Rule>,

@@ -12,11 +12,12 @@ use crate::source::Diagnostics;
 use crate::verify::{Outcome, Verdict};
 pub use child::serve;
 pub use job::*;
+pub use process::end_all;
 use process::{Event, Process};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
-pub use system::{deep_thread, start_logging};
+pub use system::{deep_thread, is_running, start_logging};
 
 /// The hidden argument that makes the program call [`serve`].
 pub const SUBCOMMAND: &str = "__worker";

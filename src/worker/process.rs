@@ -2,9 +2,32 @@
 
 use super::{SUBCOMMAND, Settings, encode, system};
 use std::io::{self, BufRead, BufReader, Write};
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
+
+/// Every child that may not have been waited for yet.
+static CHILDREN: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
+
+/// Kills all workers and waits for them. Only then does the system count their time and memory toward this process,
+/// where `time` and job schedulers look for it.
+pub fn end_all() {
+    let children = std::mem::take(&mut *lock(&CHILDREN));
+    for child in children.iter().filter_map(Weak::upgrade) {
+        let _ = end(&child);
+    }
+}
+
+fn end(child: &Mutex<Child>) -> io::Result<ExitStatus> {
+    let mut child = lock(child);
+    child.kill()?;
+    child.wait()
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// What the parent waits for during a job.
 pub enum Event {
@@ -16,8 +39,7 @@ pub enum Event {
 
 /// A running child, which is killed when this is dropped.
 pub struct Process {
-    /// Taken only by `drop`.
-    child: Option<Child>,
+    child: Arc<Mutex<Child>>,
     requests: Sender<(String, Sender<Event>)>,
     settings: Settings,
 }
@@ -31,9 +53,14 @@ impl Process {
             .stdout(Stdio::piped())
             .spawn()?;
         let pipes = child.stdin.take().zip(child.stdout.take());
+        let child = Arc::new(Mutex::new(child));
+        let mut children = lock(&CHILDREN);
+        children.retain(|earlier| earlier.strong_count() > 0);
+        children.push(Arc::downgrade(&child));
+        drop(children);
         let (requests, queue) = mpsc::channel();
         let process = Process {
-            child: Some(child),
+            child,
             requests,
             settings,
         };
@@ -42,8 +69,9 @@ impl Process {
         Ok(process)
     }
 
-    pub fn if_running(mut self) -> Option<Process> {
-        matches!(self.child.as_mut()?.try_wait(), Ok(None)).then_some(self)
+    pub fn if_running(self) -> Option<Process> {
+        let status = lock(&self.child).try_wait();
+        matches!(status, Ok(None)).then_some(self)
     }
 
     /// Sends a request. Its replies arrive as events.
@@ -55,11 +83,7 @@ impl Process {
 
     /// Why the child ended. Call it only after [`Event::Ended`].
     pub fn cause_of_death(&mut self) -> String {
-        let status = self
-            .child
-            .as_mut()
-            .and_then(|child| child.kill().and_then(|()| child.wait()).ok());
-        let status = status.map_or("cause unknown".into(), |status| status.to_string());
+        let status = end(&self.child).map_or("cause unknown".into(), |status| status.to_string());
         format!(
             "the worker process died ({status}); it may have needed more than {} MiB",
             self.settings.memory
@@ -69,11 +93,10 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        if let Some(mut child) = self.child.take() {
-            let _ = child.kill();
-            // Tearing a process down takes milliseconds, which no answer should wait for.
-            let _ = thread::Builder::new().spawn(move || child.wait());
-        }
+        let _ = lock(&self.child).kill();
+        // Tearing a process down takes milliseconds, which no answer should wait for.
+        let child = Arc::clone(&self.child);
+        let _ = thread::Builder::new().spawn(move || end(&child));
     }
 }
 

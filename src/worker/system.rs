@@ -40,6 +40,23 @@ pub fn this_program() -> io::Result<PathBuf> {
     })
 }
 
+/// Whether a process with this identifier can be seen. Outside Unix none can.
+#[cfg(unix)]
+pub fn is_running(process: u32) -> bool {
+    // To `kill`, 0 and the negative numbers stand for groups of processes.
+    let Ok(process @ 1..) = libc::pid_t::try_from(process) else {
+        return false;
+    };
+    // SAFETY: `kill` takes no pointers, and with the signal 0 it sends nothing.
+    let is_ours = unsafe { libc::kill(process, 0) } == 0;
+    is_ours || io::Error::last_os_error().raw_os_error() == Some(libc::EPERM)
+}
+
+#[cfg(not(unix))]
+pub fn is_running(_process: u32) -> bool {
+    false
+}
+
 /// Each Z3 context fills 16 MB of tables. With huge pages, and with freed memory kept for the next context, that
 /// takes 1 ms and not 10. Only glibc reads this, and the user's own setting wins.
 pub fn allocator_settings() -> Option<(&'static str, &'static str)> {

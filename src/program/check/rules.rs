@@ -9,7 +9,7 @@ use crate::program::{Rule, RuleEdge, RuleGraph, RuleNode};
 use crate::source::{Diagnostic, Span, Topic};
 use crate::syntax::{self, Name};
 use indexmap::{IndexMap, IndexSet};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 /// The most nodes and edges on one side of a rule. Pairing edges takes quadratic time.
 const MAX_ITEMS: usize = 1000;
@@ -45,16 +45,7 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
         }
     }
 
-    for edge in &rule.right.edges {
-        let namesake = rule
-            .left
-            .edges
-            .iter()
-            .find(|it| it.name.key() == edge.name.key());
-        context
-            .links
-            .extend(namesake.map(|it| (edge.name.span, it.name.span)));
-    }
+    link_items(rule, context);
 
     let matched = IndexSet::new();
     let mut labels = Labels {
@@ -102,6 +93,22 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
     };
     context.rules.push(checked.clone());
     Some(checked)
+}
+
+/// Tells the editor of each node and edge, even of one that nothing else names. Edges of one name belong together.
+fn link_items(rule: &syntax::Rule, context: &mut Context) {
+    let mut first_edges = HashMap::new();
+    for side in [&rule.left, &rule.right] {
+        let nodes = side
+            .nodes
+            .iter()
+            .map(|node| (node.name.span, node.name.span));
+        context.links.extend(nodes);
+        for &syntax::Edge { name, .. } in &side.edges {
+            let first = *first_edges.entry(name.key()).or_insert(name.span);
+            context.links.push((name.span, first));
+        }
+    }
 }
 
 fn variables<'a>(
