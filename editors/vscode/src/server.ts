@@ -1,10 +1,10 @@
 // Finds gpprove, and starts it as a language server.
 
-import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { workspace } from "vscode";
 import { LanguageClient, type StaticFeature } from "vscode-languageclient/node";
+import { isProgram } from "./program";
 
 /** The program that the setting names, or else the first that is found. */
 export function findProgram(): string | undefined {
@@ -16,7 +16,7 @@ export function findProgram(): string | undefined {
   const candidates = setting
     ? [resolve(folders[0] ?? homedir(), setting), ...onPath.map((folder) => join(folder, setting))]
     : places.map((folder) => join(folder, name));
-  return candidates.find((path) => existsSync(path));
+  return candidates.find(isProgram);
 }
 
 const wantsStatus: StaticFeature = {
