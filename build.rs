@@ -5,8 +5,11 @@ use std::process::Command;
 use std::{env, fs};
 
 const LIBRARY_PATH: &str = "Z3_LIBRARY_PATH_OVERRIDE";
-/// Set for a program that goes to other machines, and so must name no folder of this one.
+/// Set for the program in a wheel, which goes to other machines and so must name no folder of this one.
 const RELOCATABLE: &str = "GPPROVE_RELOCATABLE";
+/// Where the wheel's Z3 is, seen from its program: once it is installed, and in the unpacked wheel. The second serves
+/// an installer that only links to the files in its cache, as uv can.
+const IN_WHEEL: [&str; 2] = ["../libexec/gpprove", "../data/libexec/gpprove"];
 const NO_Z3: &str = "\
 gpprove needs the Z3 library, and none was found. Do one of these:
   - in a checkout, run `scripts/install` or `scripts/gpprove`, which fetch Z3 themselves
@@ -63,8 +66,12 @@ fn link_from(folder: &Path) {
         Ok("macos") => "@loader_path",
         _ => "$ORIGIN",
     };
-    println!("cargo::rustc-link-arg=-Wl,-rpath,{origin}/../lib/gpprove");
-    if path(RELOCATABLE).is_none() {
+    if path(RELOCATABLE).is_some() {
+        for relative in IN_WHEEL {
+            println!("cargo::rustc-link-arg=-Wl,-rpath,{origin}/{relative}");
+        }
+    } else {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{origin}/../lib/gpprove");
         println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
     }
 }

@@ -13,8 +13,7 @@ jobs:
   wheel:
     runs-on: ubuntu-latest
     timeout-minutes: 30
-    # An older glibc makes a wheel that more systems can use.
-    container: rust:1.95-bullseye
+    container: rust:1.95-bookworm
     steps:
       - uses: actions/checkout@v4
       - run: apt-get update && apt-get install --yes python3-pip python3-venv
@@ -23,7 +22,7 @@ jobs:
         run: |
           python3 -m venv /tmp/fresh
           /tmp/fresh/bin/pip install --no-index target/wheels/*.whl
-          rm -rf .z3
+          rm -rf target/wheel
           /tmp/fresh/bin/gpprove specs/two-colouring.gp2
       - uses: actions/upload-artifact@v4
         with:

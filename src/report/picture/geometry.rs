@@ -20,7 +20,8 @@ impl Point {
     }
 
     pub fn length(self) -> f64 {
-        self.x.hypot(self.y)
+        // `hypot` would tie a program that is built on a recent system to glibc 2.35.
+        (self.x * self.x + self.y * self.y).sqrt()
     }
 
     pub fn angle(self) -> f64 {
