@@ -33,6 +33,7 @@ mod smt;
 mod source;
 mod syntax;
 mod verify;
+mod work;
 mod worker;
 
 pub use api::{Answer, verify};

@@ -146,6 +146,9 @@ pub struct Verify {
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
+    /// Print how much work each engine and strategy of the search did
+    #[arg(long)]
+    pub stats: bool,
     /// Write one stand-alone SMT-LIB script for each obligation
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub emit_smt: Option<PathBuf>,

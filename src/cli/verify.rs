@@ -5,9 +5,10 @@ use super::console::Notice;
 use super::inputs::{self, Found};
 use super::outputs::{Folder, PageFile};
 use super::{Abort, Console, Exit, batch};
-use crate::report::{Report, Tally, files, html::Page, json, proof, text};
+use crate::report::{Report, Tally, files, html::Page, json, progress, proof, text};
 use crate::verify::{Options, Outcome, Verdict};
 use crate::worker::{Cancel, Input, Remarks, Verify, Worker};
+use std::cell::RefCell;
 
 pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort> {
     let arguments::Verify {
@@ -15,6 +16,7 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
         proving,
         only,
         json,
+        stats,
         emit_smt,
         out,
         html,
@@ -31,6 +33,7 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
     let options = Options {
         scripts: emit_smt.is_some(),
         proof: html.is_some(),
+        stats,
         ..proving.options()
     };
     let mut scripts = emit_smt
@@ -54,9 +57,8 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
         false => console.styled(text),
     };
     let reports = batch::in_order(found, proving.settings(verbosity), move |worker, found| {
-        let report = report(worker, &found, |program| Verify {
+        let report = report(worker, &found, alone, |program| Verify {
             only,
-            is_watched: alone,
             ..Verify::new(program, overrides.clone(), options.clone())
         });
         count_one();
@@ -83,7 +85,12 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
             } else {
                 String::new()
             };
-            tell(&(text::verdict_line(&report) + &text::failure(&report) + &inferred))?;
+            tell(
+                &(text::verdict_line(&report)
+                    + &text::failure(&report)
+                    + &inferred
+                    + &text::ledger(&report)),
+            )?;
         }
         let makers: [fn(&Outcome) -> Vec<files::File>; 2] = [files::scripts, files::graphs];
         for (folder, make) in [&mut scripts, &mut graphs].into_iter().zip(makers) {
@@ -118,9 +125,8 @@ pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> 
         proof: true,
         ..proving.options()
     };
-    let report = report(&mut worker, &Found::file(&file), |program| Verify {
-        is_watched: true,
-        ..Verify::new(program, proving.overrides(), options)
+    let report = report(&mut worker, &Found::file(&file), true, |program| {
+        Verify::new(program, proving.overrides(), options)
     });
     let Outcome {
         verdict,
@@ -154,16 +160,25 @@ pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> 
     Ok(Exit::of(&tally).max(proving.strictness.exit(diagnostics)))
 }
 
-fn report(worker: &mut Worker, found: &Found, job: impl FnOnce(Input) -> Verify) -> Report {
+/// If the file `is_watched`, a terminal shows how the search stands.
+fn report(
+    worker: &mut Worker,
+    found: &Found,
+    is_watched: bool,
+    job: impl FnOnce(Input) -> Verify,
+) -> Report {
     match found.read() {
         Ok(program) => {
-            let (job, notice) = (job(program), Notice::on_terminal());
-            let job = Verify {
-                is_watched: job.is_watched && notice.is_some(),
-                ..job
-            };
-            worker.verify(job, &Cancel::default(), &|doubt| {
-                notice.iter().for_each(|it| it.show(&text::doubt(&doubt)))
+            let notice = Notice::on_terminal().filter(|_| is_watched);
+            let so_far = RefCell::new(progress::SoFar::default());
+            worker.verify(job(program), &Cancel::default(), &|news| {
+                if let Some(notice) = &notice {
+                    so_far
+                        .borrow_mut()
+                        .update(&news)
+                        .into_iter()
+                        .for_each(|text| notice.show(&text));
+                }
             })
         }
         Err(unreadable) => {

@@ -52,13 +52,9 @@ impl Evaluator<'_> {
     }
 
     /// About how many facts would have to change to make a closed formula true, counted up to `most`: 0 only if
-    /// it is true. Also gives the number of subformulas that were evaluated to find that out.
-    pub fn distance(&self, formula: &Formula, most: usize) -> (usize, usize) {
-        let evaluation = Evaluation::new(*self);
-        (
-            evaluation.distance(Goal::new(formula, Sign::Positive, Scope::default()), most),
-            evaluation.work.get(),
-        )
+    /// it is true.
+    pub fn distance(&self, formula: &Formula, most: usize) -> usize {
+        Evaluation::new(*self).distance(Goal::new(formula, Sign::Positive, Scope::default()), most)
     }
 }
 
@@ -142,6 +138,7 @@ impl Evaluation<'_> {
 
     /// The goal has no open variable, and `most` is not 0.
     fn distance(&self, goal: Goal, most: usize) -> usize {
+        crate::work::tick(2);
         let add = |sum: usize, part: Goal| {
             if sum < most {
                 sum + self.distance(part, most - sum)

@@ -168,6 +168,7 @@ impl<'a> Evaluation<'a> {
     /// The truth of a formula whose free variables all have values.
     pub fn truth(&self, formula: &Formula, scope: Scope) -> Option<bool> {
         self.work.set(self.work.get() + 1);
+        crate::work::tick(1);
         let holds = |formula| self.truth(formula, scope);
         let fails = |formula| holds(formula).map(|value| !value);
         match formula {

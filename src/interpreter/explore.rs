@@ -154,6 +154,8 @@ impl<'p> Explorer<'p> {
         state.hints_followed += usize::from(self.is_hinted(state, rule, &at));
         let place = &mut state.place;
         let mut graph = place.snapshot.graph.clone();
+        // The copy is hashed and compared with earlier graphs.
+        crate::work::tick(16 * graph.size());
         graph.reserve_ids(&place.latest.graph);
         rewrite(
             &self.program[rule],

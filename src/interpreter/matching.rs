@@ -180,6 +180,7 @@ impl<'a> Matcher<'a> {
     }
 
     fn follow(&self, terms: &Terms, plan: &[Step], start: Start, visit: Visit) -> bool {
+        crate::work::tick(1 + terms.graph.node_count());
         let Some((step, rest)) = plan.split_first() else {
             return self
                 .effect(terms)

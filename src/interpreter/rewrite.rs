@@ -31,6 +31,7 @@ pub fn rewrite(
     journal: &mut Vec<Change>,
 ) {
     let slots = slots(rule);
+    crate::work::tick(8 * slots.len());
     let nodes = at.nodes.iter().copied().map(Bound::Node);
     let images = nodes
         .chain(at.edges.iter().copied().map(Bound::Edge))

@@ -38,6 +38,7 @@ impl Evaluation<'_> {
     }
 
     pub fn solve_with(&self, goals: &[Goal], search: Search) -> Option<bool> {
+        crate::work::tick(4 * goals.len());
         let mut pending: Vec<Goal> = goals.iter().rev().copied().collect();
         let (mut open, mut undecided) = (Vec::new(), false);
         while let Some(goal) = pending.pop() {

@@ -32,8 +32,8 @@ pub struct Proved<'p> {
 
 pub enum Open {
     Unprintable(Unprintable),
-    /// Z3's answer to this script was not `unsat`.
-    Answered(Answer, Arc<Script>),
+    /// Z3's answer was not `unsat`.
+    Answered(Answer),
 }
 
 /// The program meets its specification.
@@ -71,7 +71,7 @@ pub fn check<'p>(
                 script,
             })
         }
-        answer => Err(Open::Answered(answer, script)),
+        answer => Err(Open::Answered(answer)),
     }
 }
 
@@ -81,8 +81,13 @@ impl Proved<'_> {
         &self.script
     }
 
+    /// The invariants and summaries that it takes for granted.
+    pub fn assumptions(&self) -> &[Assumption] {
+        &self.assumptions
+    }
+
     /// Whether it assumes nothing that a proof with these annotations does not show.
-    pub fn is_supported_by(&self, annotations: &Annotations) -> bool {
+    fn is_supported_by(&self, annotations: &Annotations) -> bool {
         let is_written = |site: Site, fact: &Formula| match site {
             Site::Loop(id) => self.flow.program[id]
                 .invariants

@@ -4,8 +4,8 @@ use super::graphs::{Attribute, State};
 use super::labels::Theory;
 use super::staged::{Lookback, Stages, Way};
 use super::{
-    Axiom, Claim, Decrease, Member, Origin, Premise, Scope, Source, Translated, Translator, Unfit,
-    Weight,
+    Axiom, Claim, Decrease, Member, Names, Origin, Premise, Scope, Source, Translated, Translator,
+    Unfit, Universal, Weight,
 };
 use crate::calculus::{Effects, Explicit, Flow, Horizon, InvariantMap, Point, Site, Unsupported};
 use crate::logic::{Binder, End, Formula, Measure};
@@ -17,6 +17,7 @@ pub struct Encoding<'p, 'a> {
     form: Form<'p, 'a>,
     translator: Translator,
     goals: Vec<Goal>,
+    names: Names,
 }
 
 enum Form<'p, 'a> {
@@ -27,7 +28,7 @@ enum Form<'p, 'a> {
 
 /// What a proof takes for granted, and [`conclude`](super::conclude) wants to see shown.
 #[derive(Clone, PartialEq)]
-pub(super) enum Assumption {
+pub enum Assumption {
     Fact(Site, Formula),
     Summary(Decrease),
 }
@@ -41,6 +42,7 @@ pub struct ExplicitPremise<'p> {
 }
 
 /// A formula that is true of a run that gets to the point with the claim false.
+#[derive(Clone)]
 pub struct Goal {
     pub point: Point,
     pub claim: Claim,
@@ -94,6 +96,7 @@ impl<'p, 'a> Encoding<'p, 'a> {
             form: Form::Explicit(premise),
             translator,
             goals: Vec::new(),
+            names: Names::default(),
         })
     }
 
@@ -113,6 +116,7 @@ impl<'p, 'a> Encoding<'p, 'a> {
             form,
             translator,
             goals: Vec::new(),
+            names: Names::default(),
         }
     }
 
@@ -217,6 +221,44 @@ impl<'p, 'a> Encoding<'p, 'a> {
         set: Member,
     ) -> Translated<usize> {
         self.translator.instantiate_set(quantifier, variables, set)
+    }
+
+    /// The universal formulas that have names.
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// Adds a premise again, with names in place of its quantifiers.
+    pub fn abstract_premise(&mut self, premise: usize) -> Translated<usize> {
+        let Premise { formula, source } = &self.translator.premises[premise];
+        let abstracted = self.names.abstracted(formula)?;
+        Ok(self.translator.add(abstracted, source.clone()))
+    }
+
+    /// Adds a goal again, with names in place of its quantifiers.
+    pub fn abstract_goal(&mut self, goal: GoalId) -> Translated<GoalId> {
+        let goal = self[goal].clone();
+        let violation = self.names.abstracted(&goal.violation)?;
+        self.goals.push(Goal { violation, ..goal });
+        Ok(GoalId(self.goals.len() - 1))
+    }
+
+    /// Adds what a named formula says of these ground terms.
+    pub fn instantiate_name(&mut self, universal: Universal, values: &[Term]) -> Translated<usize> {
+        let instance = self.names.instance(universal, values)?;
+        Ok(self.translator.add(instance, Source::Instance))
+    }
+
+    /// Adds that a named formula is true unless some new constants break it, and gives those too.
+    pub fn skolemise_name(&mut self, universal: Universal) -> (usize, Vec<Term>) {
+        let (formula, constants) = self.names.counterexample(universal);
+        (self.translator.add(formula, Source::Instance), constants)
+    }
+
+    /// Adds that a name implies its formula.
+    pub fn explain_name(&mut self, universal: Universal) -> usize {
+        self.translator
+            .add(self.names.meaning(universal), Source::Instance)
     }
 
     /// One of the functions of a graph.

@@ -34,6 +34,7 @@ mod check;
 mod encoding;
 mod fixpoints;
 mod graphs;
+mod instances;
 pub mod labels;
 mod measures;
 mod obligation;
@@ -47,9 +48,10 @@ mod translate;
 
 pub use axioms::{Axiom, Combination, OneMore};
 pub use check::{Hints, Open, Proved, Verified, check, conclude};
-pub use encoding::{Encoding, ExplicitPremise, GoalId};
+pub use encoding::{Assumption, Encoding, ExplicitPremise, GoalId};
 pub use fixpoints::Fixpoint;
 pub use graphs::{Attribute, State};
+pub use instances::{Names, Universal};
 pub use obligation::{
     Annotations, Claim, Decrease, Obligation, Strictness, Summary, loops_to_end, obligations,
 };

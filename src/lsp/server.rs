@@ -363,7 +363,6 @@ impl Server {
             ..self.settings.options()
         };
         let job = Verify {
-            is_watched: true,
             ..Verify::new(program, self.settings.overrides(), options)
         };
         // Sending fails only if the server is shutting down.

@@ -2,48 +2,57 @@
 
 mod theory;
 
-use crate::budgets::{ORACLE_RLIMIT, WITNESS_TUPLES};
+use crate::budgets::{ORACLE_STEPS, WITNESS_TUPLES};
 use crate::graph::Graph;
 use crate::interpreter::{Evaluator, NoOracle, Oracle};
 use crate::kernel::{Polarity, Scope, State, Translator};
 use crate::logic::{Atom, Binder, Formula, Label, Quantifier};
 use crate::program::Dialect;
-use crate::smt::{Answer, Clock, Engine, Instantiation, Script, Session, Settings, isolated};
+use crate::smt::{Answer, Backend, Bool, Clock, Instantiation, Settings, Solver, isolated};
+use crate::work;
 use itertools::Itertools;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 pub use theory::{exact_theory, in_theory};
 
+/// The answers so far. Shrinking and sampling ask the same things again and again.
+pub type Answers = Mutex<HashMap<Formula, Option<bool>>>;
+
 pub struct LabelOracle {
     clock: Arc<Clock>,
-    /// Shrinking and sampling ask the same things again and again.
-    answers: Mutex<HashMap<Formula, Option<bool>>>,
+    answers: Arc<Answers>,
 }
 
 impl Oracle for LabelOracle {
     fn decide(&self, closed: &Formula) -> Option<bool> {
-        let (key, answers) = (closed.canonical(), || {
-            self.answers.lock().unwrap_or_else(PoisonError::into_inner)
-        });
+        // Whether an answer is known depends on other threads, so every question costs the same.
+        work::charge(ORACLE_STEPS / 500);
+        let key = closed.canonical();
+        let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = answers().get(&key) {
             return *known;
         }
-        let answer = if has_small_witness(closed) {
-            Some(true)
-        } else {
-            self.ask(closed)
-        };
-        answers().insert(key, answer);
+        let answer = work::uncounted(|| {
+            if has_small_witness(closed) {
+                Some(true)
+            } else {
+                self.ask(closed)
+            }
+        });
+        if !self.clock.is_up() {
+            answers().insert(key, answer);
+        }
         answer
     }
 }
 
 impl LabelOracle {
     pub fn new(clock: Arc<Clock>) -> LabelOracle {
-        LabelOracle {
-            clock,
-            answers: Mutex::default(),
-        }
+        LabelOracle::sharing(Arc::default(), clock)
+    }
+
+    pub fn sharing(answers: Arc<Answers>, clock: Arc<Clock>) -> LabelOracle {
+        LabelOracle { clock, answers }
     }
 
     fn ask(&self, closed: &Formula) -> Option<bool> {
@@ -55,23 +64,21 @@ impl LabelOracle {
             ))
         });
         let formula = translated.ok().filter(|_| !self.clock.is_up())?;
-        let script = Script::new(&[formula.clone(), !formula], &|_| None).ok()?;
-        let settings = Settings::new(ORACLE_RLIMIT, Instantiation::EmatchingAndMbqi);
-        isolated(|| {
-            let session = Session::read(&script)?;
-            // A closed formula in an exact theory is true just if it has a model.
-            let is_true = |at, engine| match session
-                .solver(engine, settings, &self.clock)
-                .assert([at])
-                .check(&[])
-            {
+        let settings = Settings::new(ORACLE_STEPS, Instantiation::EmatchingAndMbqi);
+        // A closed formula in an exact theory is true just if it has a model.
+        let is_true = |formula: &Bool, backend| {
+            let mut solver = Solver::new(backend, settings, &self.clock);
+            solver.assert([formula]);
+            match solver.check(&[]) {
                 Answer::Sat => Some(true),
                 Answer::Unsat => Some(false),
                 Answer::Saturated | Answer::Unknown(_) => None,
-            };
-            is_true(0, Engine::Core)
-                .or_else(|| Some(!is_true(1, Engine::Core)?))
-                .or_else(|| is_true(0, Engine::Tactics))
+            }
+        };
+        isolated(|| {
+            is_true(&formula, Backend::Core)
+                .or_else(|| Some(!is_true(&!formula.clone(), Backend::Core)?))
+                .or_else(|| is_true(&formula, Backend::Tactics))
         })
     }
 }

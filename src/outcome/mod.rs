@@ -1,12 +1,14 @@
 //! The result of verifying one program, as plain data.
 
 pub mod describe;
+mod ledger;
 mod proof;
 pub mod runs;
 
 use crate::graph::{EdgeId, Graph, List, NodeId};
 use crate::program::{Integers, Roots, RuleError};
 use crate::source::{Diagnostic, Span};
+pub use ledger::{Engine, LedgerRow};
 pub use proof::*;
 use serde::{Deserialize, Serialize};
 
@@ -31,8 +33,23 @@ pub enum Verdict {
     Partial,
 }
 
+/// Why the search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StopReason {
+    Proof,
+    BadRun,
+    /// An annotation is wrong, too weak or missing, and inference does not mend that.
+    WeakAnnotations,
+    /// Every method has run out of things to try, so more time would not help.
+    Exhausted,
+    TimeLimit,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
+    /// Absent if there was no search, or its process was lost.
+    pub stop: Option<StopReason>,
     pub verdict: Verdict,
     pub diagnostics: Vec<Diagnostic>,
     /// The root mode, if the program or its annotations speak of roots.
@@ -51,6 +68,10 @@ pub struct Outcome {
     pub gave_up: Option<String>,
     pub inferred: Vec<Inferred>,
     pub proof: Option<Proof>,
+    /// If the time limit cut inference short, a graph against the written invariants.
+    pub weakness_so_far: Option<CounterexampleToInduction>,
+    /// The work of the search, if the options ask for it.
+    pub ledger: Option<Vec<LedgerRow>>,
 }
 
 impl Outcome {
@@ -69,6 +90,9 @@ impl Outcome {
             gave_up: None,
             inferred: Vec::new(),
             proof: None,
+            stop: None,
+            weakness_so_far: None,
+            ledger: None,
         }
     }
 }
@@ -152,7 +176,7 @@ pub struct ObligationReport {
     pub holds_up_to: Option<usize>,
     /// Whether a loop comes before it, whose invariants might help.
     pub follows_loop: bool,
-    /// The stand-alone SMT-LIB script that decided it; `unsat` means valid.
+    /// A stand-alone SMT-LIB script for it; `unsat` means valid.
     pub script: Option<String>,
     /// How it was proved, if the options ask for that.
     pub recipe: Option<Recipe>,
@@ -162,9 +186,8 @@ pub struct ObligationReport {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Recipe {
     pub obligation: u64,
-    pub effort: u32,
-    /// Its position in the portfolio.
-    pub configuration: usize,
+    pub strategy: String,
+    pub round: u32,
     pub premises: Vec<u64>,
     /// It came from an earlier verification, and worked again.
     pub is_reused: bool,

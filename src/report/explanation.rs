@@ -6,7 +6,7 @@ use crate::program::RuleError;
 use crate::source::Span;
 use crate::verify::{
     Counterexample, CounterexampleToInduction, Falsehood, Fault, ObligationReport, Outcome,
-    ReportedKind, Status,
+    ReportedKind, Status, StopReason,
 };
 use itertools::Itertools;
 
@@ -76,10 +76,14 @@ impl Explanation<'_> {
                     .to_owned(),
                 false => "an `assert` on the way makes the solver's steps smaller".to_owned(),
             });
-            let longer = outcome
-                .gave_up
-                .as_ref()
-                .map(|_| "a longer `--timeout` may do".to_owned());
+            let longer = match outcome.stop {
+                Some(StopReason::TimeLimit) => Some("a longer `--timeout` may do".to_owned()),
+                Some(StopReason::Exhausted) => Some(
+                    "every method has run out of things to try, so more time would not help"
+                        .to_owned(),
+                ),
+                _ => None,
+            };
             let more = (more > 0).then(|| {
                 format!(
                     "`--json` lists {} like this",
@@ -88,7 +92,12 @@ impl Explanation<'_> {
             });
             last.help = Some(longer.into_iter().chain(advice).chain(more).join("; "));
         }
-        all
+        let cut_short = outcome.weakness_so_far.iter().map(|cti| Explanation {
+            headline: "the written invariants are not inductive as they stand".into(),
+            help: Some("the time was up before inference had found what they lack; add an `invariant` that rules the first graph out".into()),
+            ..weak_annotation(cti)
+        });
+        cut_short.chain(all).collect()
     }
 
     /// What is wrong with a written invariant, for as long as the search goes on.

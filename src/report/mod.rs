@@ -8,6 +8,7 @@ mod fixtures;
 pub mod html;
 pub mod json;
 pub mod picture;
+pub mod progress;
 pub mod proof;
 pub mod slides;
 mod snippet;

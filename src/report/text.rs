@@ -4,7 +4,7 @@ use super::story::{self, Role};
 use super::words::{self, printable};
 use super::{Explanation, Report, Snippets};
 use crate::source::{Diagnostic, Sources};
-use crate::verify::Verdict;
+use crate::verify::{Engine, LedgerRow, Verdict};
 use anstyle::{AnsiColor, Style};
 use ariadne::Color;
 use itertools::Itertools;
@@ -150,6 +150,42 @@ pub fn inferred(report: &Report) -> String {
         );
     }
     text
+}
+
+/// The work of the search by engine and strategy, if the outcome has it.
+pub fn ledger(report: &Report) -> String {
+    let Some(ledger) = &report.outcome.ledger else {
+        return String::new();
+    };
+    let line = |engine: &str, strategy: &str, figures: [String; 3]| {
+        format!(
+            "  {engine:13}  {strategy:29}  {:>6}  {:>9}  {:>11}\n",
+            figures[0], figures[1], figures[2]
+        )
+    };
+    let figures = |rows: &[LedgerRow]| {
+        [
+            |row: &LedgerRow| row.tasks as u64,
+            |row: &LedgerRow| row.successes as u64,
+            |row: &LedgerRow| row.steps,
+        ]
+        .map(|figure| rows.iter().map(figure).sum::<u64>().to_string())
+    };
+    let mut text = line(
+        "engine",
+        "strategy",
+        ["tasks", "successes", "steps"].map(String::from),
+    );
+    for row in ledger {
+        let engine = match row.engine {
+            Engine::Proving => "proving",
+            Engine::Inference => "inference",
+            Engine::FiniteSearch => "finite search",
+            Engine::Sampling => "sampling",
+        };
+        text += &line(engine, &row.strategy, figures(std::slice::from_ref(row)));
+    }
+    text + &line("all", "", figures(ledger))
 }
 
 #[cfg(test)]

@@ -28,10 +28,11 @@ pub struct Options {
     pub scripts: bool,
     /// Fill in the proof tree.
     pub proof: bool,
+    /// Fill in the ledger of work.
+    pub stats: bool,
     /// Check only the clause at this place, and assume the other invariants and assertions.
     pub only: Option<Span>,
-    /// For an editor: how earlier versions of the file were proved. Each proof then notes its own recipe, and the outcome
-    /// so far is told after each stage.
+    /// For an editor: how earlier versions of the file were proved. Each proof then notes its own recipe.
     pub recipes: Option<Vec<Recipe>>,
 }
 
@@ -43,6 +44,7 @@ impl Default for Options {
             timeout: Duration::from_secs(60),
             scripts: false,
             proof: false,
+            stats: false,
             only: None,
             recipes: None,
         }

@@ -110,6 +110,9 @@ impl<S> Term<S> {
             Operator::Named("or") => or(new.iter().map(Term::bool)),
             Operator::Named("=>") => new[0].bool().implies(new[1].bool()),
             Operator::Named("=") => new[0].equals(&new[1]),
+            Operator::Named("ite") => {
+                return ite(&new[0].bool(), new[1].clone(), new[2].clone()).cast(self.sort());
+            }
             _ => return Term::new(Node::Apply(operator.clone(), new), self.sort()),
         };
         rebuilt.cast(Sort::Bool)

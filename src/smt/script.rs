@@ -32,31 +32,7 @@ impl Script {
         formulas: impl IntoIterator<Item = &'a Bool>,
         hint: TriggerHint,
     ) -> Result<Script, Unprintable> {
-        let (declarations, sorts, names, macros) = Default::default();
-        let mut printer = Printer {
-            hint,
-            declarations,
-            sorts,
-            names,
-            macros,
-            room: SCRIPT_TERMS,
-        };
-        let (mut body, mut assertions) = (String::new(), 0);
-        for formula in formulas {
-            body += "(assert ";
-            printer.term(&formula.any(), &mut Vec::new(), &mut body)?;
-            body += ")\n";
-            assertions += 1;
-        }
-        let has_sequences = printer
-            .sorts
-            .iter()
-            .any(|sort| matches!(sort, Sort::String | Sort::Sequence(_)));
-        Ok(Script {
-            text: printer.declarations + &body,
-            assertions,
-            has_sequences,
-        })
+        Printer::new(hint).script(formulas)
     }
 
     /// The script for any solver.
@@ -69,9 +45,12 @@ impl Script {
     }
 }
 
-struct Printer<'a> {
-    hint: TriggerHint<'a>,
+/// Prints one script after another. Each declares only the symbols that are new.
+pub(super) struct Printer<'a> {
+    pub triggers: TriggerHint<'a>,
     declarations: String,
+    /// How much of the declarations is in earlier scripts.
+    declared: usize,
     sorts: Vec<Sort>,
     /// By address. The symbol is kept, so that no other can get that address.
     names: FxHashMap<usize, (String, Function)>,
@@ -80,7 +59,55 @@ struct Printer<'a> {
     room: usize,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub fn new(triggers: TriggerHint<'a>) -> Self {
+        Printer {
+            triggers,
+            declarations: String::new(),
+            declared: 0,
+            sorts: Vec::new(),
+            names: FxHashMap::default(),
+            macros: FxHashMap::default(),
+            room: SCRIPT_TERMS,
+        }
+    }
+
+    pub fn script<'f>(
+        &mut self,
+        formulas: impl IntoIterator<Item = &'f Bool>,
+    ) -> Result<Script, Unprintable> {
+        let mut body = String::new();
+        let mut assertions = 0;
+        for formula in formulas {
+            body += "(assert ";
+            self.term(&formula.any(), &mut Vec::new(), &mut body)?;
+            body += ")\n";
+            assertions += 1;
+        }
+        let text = self.declarations[self.declared..].to_owned() + &body;
+        self.declared = self.declarations.len();
+        let has_sequences = self
+            .sorts
+            .iter()
+            .any(|sort| matches!(sort, Sort::String | Sort::Sequence(_)));
+        Ok(Script {
+            text,
+            assertions,
+            has_sequences,
+        })
+    }
+
+    /// Makes the next script declare all symbols, the earlier ones too.
+    pub fn repeat_declarations(&mut self) {
+        self.declared = 0;
+    }
+
+    pub fn name_of(&self, function: &Function) -> Option<&str> {
+        self.names
+            .get(&function.address())
+            .map(|(name, _)| name.as_str())
+    }
+
     /// A variable is named by its place among those that are `bound` around the term.
     fn term(
         &mut self,
@@ -150,7 +177,8 @@ impl Printer<'_> {
         bound: &mut Vec<Variable>,
         out: &mut String,
     ) -> Result<(), Unprintable> {
-        let Triggers { patterns, weight } = (self.hint)(it).unwrap_or_else(|| it.triggers.clone());
+        let Triggers { patterns, weight } =
+            (self.triggers)(it).unwrap_or_else(|| it.triggers.clone());
         let (open, close) = if patterns.is_empty() && weight.is_none() {
             ("", ")")
         } else {

@@ -1,286 +1,334 @@
-//! Puts scripts to Z3.
+//! Puts formulas to Z3, and reads its models.
 
-use super::{Clock, Script, Value, distrust_of_sequences};
+use super::context::{charge_up_to, latest_error};
+use super::script::{Printer, Unprintable};
+use super::value::{Table, Value};
+use super::version::{distrust_of_sequences, remembers_declarations};
+use super::{
+    Answer, Backend, Bool, Clock, Function, Instantiation, Reason, Script, Settings, Sort, Term,
+    TriggerHint,
+};
+use crate::budgets::{LEAST_STRING_TIME, STRING_TIME_PER_STEP};
+use crate::work::{self, Meter, Steps};
+use rustc_hash::FxHashMap;
 use std::time::{Duration, Instant};
-use z3::ast::{Ast, Bool};
-use z3::{Params, SatResult, Tactic};
+use z3::ast::Ast;
+use z3::{Params, SatResult, StatisticsValue, Tactic};
+use z3_sys::ErrorCode;
 
-/// Z3's default for `qi.eager_threshold`.
-const Z3_EAGER: u32 = 10;
-
-/// Options that steer Z3's search, and change nothing of what `unsat` means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Settings {
-    /// Z3's count of steps, which is the same on every run.
-    pub rlimit: u32,
-    pub instantiation: Instantiation,
-    pub seed: u32,
-    /// The generation up to which instances are made at once, and not only when nothing else is left to do.
-    pub eager: u32,
-    /// Operations on strings are uninterpreted. That loses some proofs and all models, and is many times as fast.
-    pub ignores_strings: bool,
-}
-
-impl Settings {
-    pub fn new(rlimit: u32, instantiation: Instantiation) -> Settings {
-        Settings {
-            rlimit,
-            instantiation,
-            seed: 0,
-            eager: Z3_EAGER,
-            ignores_strings: false,
-        }
-    }
-}
-
-/// How quantifiers are instantiated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Instantiation {
-    /// Where their patterns match. That soon runs out of things to try, but misses some proofs.
-    Ematching,
-    /// From candidate models too, which can also show a script to be satisfiable.
-    EmatchingAndMbqi,
-    /// From candidate models alone, which makes few instances where patterns match far too often.
-    Mbqi,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Answer {
-    Unsat,
-    Sat,
-    /// E-matching has no more instances to try, and has found no contradiction.
-    Saturated,
-    Unknown(Reason),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Reason {
-    #[error("the time limit was reached")]
-    Time,
-    #[error("Z3 used up its budget of steps")]
-    Rlimit,
-    #[error("Z3 found neither a proof nor a model for the quantifiers")]
-    Quantifiers,
-    #[error("Z3 cannot decide the theory: {0}")]
-    Incomplete(String),
-    #[error("{0}")]
-    Distrusted(&'static str),
-    #[error("Z3 rejected the script")]
-    Rejected,
-}
+/// The work to make, print and parse one byte of a script.
+const TICKS_PER_BYTE: usize = 3;
 
 /// Whether the assertions of the script can all hold.
 pub fn check(script: &Script, settings: Settings, clock: &Clock) -> Answer {
-    Session::read(script).map_or(Answer::Unknown(Reason::Rejected), |session| {
-        session
-            .solver(Engine::Core, settings, clock)
-            .assert(0..script.assertions)
-            .check(&[])
-    })
+    let mut solver = Solver::new(Backend::Core, settings, clock);
+    solver.assert_script(script);
+    solver.check(&[])
 }
 
-/// A script that Z3 has read. Its formulas are known by their positions, and none is asserted yet.
-pub struct Session<'a> {
-    script: &'a Script,
-    formulas: Vec<Bool>,
+/// A growing set of formulas. It lives in the context of the thread that made it, so make it within
+/// [`isolated`](super::isolated).
+pub struct Solver<'a> {
+    pub settings: Settings,
+    /// Whether to make unsatisfiable cores minimal, at some cost.
+    pub minimises_cores: bool,
+    backend: Backend,
+    clock: &'a Clock,
+    printer: Printer<'a>,
+    /// Parses scripts, and remembers their declarations.
+    reader: z3::Solver,
+    solver: z3::Solver,
+    /// Formulas that have been parsed to be assumed or evaluated.
+    parsed: FxHashMap<Bool, z3::ast::Bool>,
+    has_sequences: bool,
+    /// Why a formula did not get to Z3. No later check has an answer then.
+    failure: Option<Reason>,
+    /// The model of the latest check, and its functions by their names.
+    model: Option<z3::Model>,
+    interpreted: Option<FxHashMap<String, z3::FuncDecl>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Engine {
-    /// The core solver, which is the cheapest to start.
-    Core,
-
-    /// For many checks in a row.
-    Incremental,
-    /// Z3's own choice of tactics, which decides linear arithmetic.
-    Tactics,
-}
-
-impl<'a> Session<'a> {
-    /// `None` if Z3 rejects the script.
-    pub fn read(script: &'a Script) -> Option<Session<'a>> {
-        tracing::trace!(script = script.text);
-        let reader = Tactic::new("skip").solver();
-        reader.from_string(script.text.as_str());
-        let formulas = reader.get_assertions();
-        // The `z3` crate drops parse errors, and the assertions with them.
-        if formulas.len() != script.assertions {
-            tracing::error!(script = script.text, "Z3 rejected a script");
-            return None;
+impl<'a> Solver<'a> {
+    pub fn new(backend: Backend, settings: Settings, clock: &'a Clock) -> Self {
+        Solver {
+            settings,
+            minimises_cores: false,
+            backend,
+            clock,
+            printer: Printer::new(&|_| None),
+            reader: Tactic::new("skip").solver(),
+            solver: match backend {
+                Backend::Core => Tactic::new("smt").solver(),
+                Backend::Incremental => z3::Solver::new(),
+                Backend::Tactics => Tactic::new("default").solver(),
+            },
+            parsed: FxHashMap::default(),
+            has_sequences: false,
+            failure: None,
+            model: None,
+            interpreted: None,
         }
-        Some(Session { script, formulas })
     }
 
-    pub fn solver(&self, engine: Engine, settings: Settings, clock: &'a Clock) -> Solver<'_> {
-        let solver = match engine {
-            Engine::Core => Tactic::new("smt").solver(),
-            Engine::Incremental => z3::Solver::new(),
-            Engine::Tactics => Tactic::new("default").solver(),
-        };
-        let time = if self.script.has_sequences {
-            clock.slice()
+    pub fn with_triggers(mut self, triggers: TriggerHint<'a>) -> Self {
+        self.printer.triggers = triggers;
+        self
+    }
+
+    pub fn assert<'f>(&mut self, formulas: impl IntoIterator<Item = &'f Bool>) {
+        if let Some(script) = self.print(formulas) {
+            self.assert_script(&script);
+        }
+    }
+
+    fn assert_script(&mut self, script: &Script) {
+        for formula in self.read(script).unwrap_or_default() {
+            self.solver.assert(formula);
+        }
+    }
+
+    fn print<'f>(&mut self, formulas: impl IntoIterator<Item = &'f Bool>) -> Option<Script> {
+        if !remembers_declarations() {
+            self.printer.repeat_declarations();
+        }
+        let printed = self.printer.script(formulas).inspect_err(|error| {
+            self.failure = Some(match error {
+                Unprintable::TooLarge => Reason::TooLarge,
+                Unprintable::FreeVariable => Reason::Failed(error.to_string()),
+            });
+        });
+        printed.ok()
+    }
+
+    fn read(&mut self, script: &Script) -> Option<Vec<z3::ast::Bool>> {
+        if self.clock.is_up() {
+            self.failure = Some(Reason::Time);
+        }
+        if self.failure.is_some() {
+            return None;
+        }
+        tracing::trace!(script = script.text);
+        work::tick(TICKS_PER_BYTE * script.text.len());
+        self.has_sequences |= script.has_sequences;
+        self.reader.push();
+        self.reader.from_string(script.text.as_str());
+        self.failure = failure_of_latest_call();
+        let formulas = self.reader.get_assertions();
+        self.reader.pop(1);
+        if self.failure.is_none() && formulas.len() != script.assertions {
+            self.failure = Some(Reason::Failed("it has dropped a formula".into()));
+        }
+        if let Some(reason) = &self.failure {
+            tracing::error!(script = script.text, %reason);
+            return None;
+        }
+        Some(formulas)
+    }
+
+    fn parse(&mut self, formulas: &[Bool]) -> Option<Vec<z3::ast::Bool>> {
+        let new: Vec<&Bool> = formulas
+            .iter()
+            .filter(|formula| !self.parsed.contains_key(formula))
+            .collect();
+        if !new.is_empty() {
+            let script = self.print(new.iter().copied())?;
+            let parsed = self.read(&script)?;
+            self.parsed.extend(new.into_iter().cloned().zip(parsed));
+        }
+        Some(
+            formulas
+                .iter()
+                .map(|formula| self.parsed[formula].clone())
+                .collect(),
+        )
+    }
+
+    /// Whether what is asserted can hold together with the `assumed` Boolean constants.
+    pub fn check(&mut self, assumed: &[Bool]) -> Answer {
+        self.model = None;
+        self.interpreted = None;
+        let assumed = self.parse(assumed).unwrap_or_default();
+        if let Some(reason) = &self.failure {
+            return Answer::Unknown(reason.clone());
+        }
+        if self.clock.is_up() {
+            return Answer::Unknown(Reason::Time);
+        }
+        let time = self.time_for_a_check();
+        self.solver
+            .set_params(&self.parameters(time, !assumed.is_empty()));
+        let started = Instant::now();
+        let result = self.clock.watch(|| self.solver.check_assumptions(&assumed));
+        self.failure = failure_of_latest_call();
+        let meter = Meter::start();
+        if result == SatResult::Unknown && started.elapsed() >= time {
+            // How far Z3 has got depends on the machine, so the whole budget counts as spent.
+            work::uncounted(|| charge_up_to(self.steps_of_context()));
+            work::charge(self.settings.steps);
         } else {
-            clock.left()
+            charge_up_to(self.steps_of_context());
+        }
+        let answer = match (&self.failure, result) {
+            // After an interruption the context can do nothing more.
+            _ if self.clock.is_up() => Answer::Unknown(Reason::Time),
+            (Some(reason), _) => Answer::Unknown(reason.clone()),
+            (None, SatResult::Unsat) => Answer::Unsat,
+            (None, SatResult::Sat) => Answer::Sat,
+            (None, SatResult::Unknown) if meter.spent() >= self.settings.steps => {
+                Answer::Unknown(Reason::Steps)
+            }
+            (None, SatResult::Unknown) => {
+                let reason = self.solver.get_reason_unknown().unwrap_or_default();
+                Answer::of_unknown(&reason, self.settings.instantiation)
+            }
         };
-        let mbqi = settings.instantiation != Instantiation::Ematching;
+        tracing::debug!(?answer, steps = meter.spent(), time = ?started.elapsed(), "query");
+        if matches!(
+            answer,
+            Answer::Sat | Answer::Saturated | Answer::Unknown(Reason::Incomplete(_))
+        ) {
+            self.model = self.solver.get_model();
+        }
+        // The model is kept, since it is only a suggestion.
+        match distrust_of_sequences().filter(|_| self.has_sequences) {
+            Some(reason) => {
+                self.clock.note_distrust(reason);
+                Answer::Unknown(Reason::Distrusted(reason))
+            }
+            None => answer,
+        }
+    }
+
+    /// Z3's string solver sometimes works on without counting its steps, so the clock has to stand in for them.
+    fn time_for_a_check(&self) -> Duration {
+        let for_strings = STRING_TIME_PER_STEP.saturating_mul(saturated(self.settings.steps));
+        if self.has_sequences {
+            self.clock.left().min(for_strings.max(LEAST_STRING_TIME))
+        } else {
+            self.clock.left()
+        }
+    }
+
+    fn parameters(&self, time: Duration, wants_core: bool) -> Params {
+        let Settings {
+            steps,
+            instantiation,
+            seed,
+            eager,
+            ignores_strings,
+        } = self.settings;
+        let mbqi = instantiation != Instantiation::Ematching;
         let mut params = Params::new();
-        params.set_u32("rlimit", settings.rlimit);
+        // To Z3, a limit of 0 is none.
+        params.set_u32("rlimit", saturated(steps).max(1));
         params.set_u32(
             "timeout",
             u32::try_from(time.as_millis() + 1).unwrap_or(u32::MAX),
         );
-        params.set_u32("random_seed", settings.seed);
-        params.set_bool("ematching", settings.instantiation != Instantiation::Mbqi);
+        params.set_u32("random_seed", seed);
+        params.set_bool("ematching", instantiation != Instantiation::Mbqi);
         params.set_bool("mbqi", mbqi);
         params.set_bool("candidate_models", !mbqi);
         params.set_bool("auto_config", false);
-        params.set_f64("qi.eager_threshold", settings.eager.into());
+        params.set_f64("qi.eager_threshold", eager.into());
         params.set_bool("ctrl_c", false);
-
+        if wants_core {
+            params.set_bool("unsat_core", true);
+            params.set_bool("core.minimize", self.minimises_cores);
+        }
         // Setting up a solver for sequences takes a fifth of the time of a typical query.
-        let strings = if settings.ignores_strings {
-            "empty"
-        } else {
-            "seq"
+        let strings = match (self.has_sequences, ignores_strings) {
+            (false, _) => "none",
+            (true, true) => "empty",
+            (true, false) => "seq",
         };
-        params.set_symbol(
-            "string_solver",
-            if self.script.has_sequences {
-                strings
-            } else {
-                "none"
-            },
-        );
-        if engine == Engine::Incremental {
+        params.set_symbol("string_solver", strings);
+        if self.backend == Backend::Incremental {
             params.set_bool("ignore_solver1", true);
         }
-        solver.set_params(&params);
-        Solver {
-            session: self,
-            solver,
-            params,
-            settings,
-            clock,
-            time,
-            model: None,
+        params
+    }
+
+    fn steps_of_context(&self) -> Steps {
+        match self.solver.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(count)) => count.into(),
+            Some(StatisticsValue::Double(count)) => count as Steps,
+            None => 0,
         }
     }
-}
 
-pub struct Solver<'a> {
-    session: &'a Session<'a>,
-    solver: z3::Solver,
-    params: Params,
-    settings: Settings,
-    clock: &'a Clock,
-    time: Duration,
-    /// That of the latest check.
-    model: Option<z3::Model>,
-}
-
-impl Solver<'_> {
-    pub fn rlimit(&self) -> u32 {
-        self.settings.rlimit
-    }
-
-    pub fn script(&self) -> &Script {
-        self.session.script
-    }
-
-    pub fn assert(&mut self, formulas: impl IntoIterator<Item = usize>) -> &mut Self {
-        formulas
-            .into_iter()
-            .for_each(|at| self.solver.assert(&self.session.formulas[at]));
-        self
-    }
-
-    /// Makes the unsatisfiable cores minimal, at some cost.
-    pub fn minimise_cores(&mut self) {
-        self.params.set_bool("core.minimize", true);
-        self.solver.set_params(&self.params);
-    }
-
-    /// Whether what is asserted can hold together with the `assumed` formulas, which are Boolean constants.
-    pub fn check(&mut self, assumed: &[usize]) -> Answer {
-        self.model = None;
-        if self.clock.is_up() {
-            return Answer::Unknown(Reason::Time);
+    /// After `unsat`, the positions of those `assumed` constants that it took.
+    pub fn core(&self, assumed: &[Bool]) -> Vec<usize> {
+        if assumed.is_empty() {
+            return Vec::new();
         }
-        let assumed: Vec<Bool> = assumed
-            .iter()
-            .map(|at| self.session.formulas[*at].clone())
-            .collect();
-        if !assumed.is_empty() {
-            self.params.set_bool("unsat_core", true);
-            self.solver.set_params(&self.params);
-        }
-        let (script, started) = (self.session.script, Instant::now());
-        let result = self.solver.check_assumptions(&assumed);
-        tracing::debug!(?result, settings = ?self.settings, bytes = script.bytes(), time = ?started.elapsed(), "query");
-        let answer = match result {
-            SatResult::Unsat => Answer::Unsat,
-            SatResult::Sat => Answer::Sat,
-            SatResult::Unknown if started.elapsed() >= self.time => {
-                self.clock.note_interruption();
-                Answer::Unknown(Reason::Time)
-            }
-            SatResult::Unknown => {
-                self.unknown(self.solver.get_reason_unknown().unwrap_or_default())
-            }
+        let core = self.solver.get_unsat_core();
+        let is_in_core = |constant| {
+            self.parsed
+                .get(constant)
+                .is_some_and(|parsed| core.contains(parsed))
         };
-        if matches!(answer, Answer::Sat | Answer::Saturated) {
-            self.model = self.solver.get_model();
-        }
-        // The model is kept, since it is only a suggestion.
-        let distrust = distrust_of_sequences().filter(|_| script.has_sequences);
-        distrust.map_or(answer, |why| {
-            Answer::Unknown(Reason::Distrusted(self.clock.distrust.get_or_init(|| why)))
-        })
-    }
-
-    fn unknown(&self, reason: String) -> Answer {
-        let is_spent = reason.contains("resource") || reason.contains("cancel");
-        match self.settings.instantiation {
-            _ if self.clock.is_up() => Answer::Unknown(Reason::Time),
-            Instantiation::Ematching if !is_spent => Answer::Saturated,
-            _ if reason.contains("quantifiers") => Answer::Unknown(Reason::Quantifiers),
-            _ if reason.contains("incomplete") => Answer::Unknown(Reason::Incomplete(reason)),
-            _ => Answer::Unknown(Reason::Rlimit),
-        }
-    }
-
-    /// After `unsat`, those of the assumed formulas that it took.
-    pub fn core(&self, assumed: &[usize]) -> Vec<usize> {
-        let core = if assumed.is_empty() {
-            Vec::new()
-        } else {
-            self.solver.get_unsat_core()
-        };
-        assumed
-            .iter()
-            .copied()
-            .filter(|at| core.contains(&self.session.formulas[*at]))
+        (0..assumed.len())
+            .filter(|at| is_in_core(&assumed[*at]))
             .collect()
     }
 
-    /// Whether there is a model, and the formula is true in it.
-    pub fn satisfies(&self, formula: usize) -> bool {
-        let value = self
-            .model
-            .as_ref()
-            .and_then(|model| model.eval(&self.session.formulas[formula], true));
-        value.and_then(|value| value.as_bool()) == Some(true)
-    }
-
-    /// The model's values for the arguments of an atomic formula.
-    pub fn values(&self, formula: usize) -> Option<Vec<Value>> {
-        let (model, arguments) = (
-            self.model.as_ref()?,
-            self.session.formulas[formula].children(),
-        );
+    /// The values of some terms, if the latest check gave a model.
+    pub fn values(&mut self, terms: &[Term]) -> Option<Vec<Value>> {
+        // Only a formula can be parsed, so the terms become the arguments of one.
+        let sorts: Vec<Sort> = terms.iter().map(Term::sort).collect();
+        let probe = Function::fresh("probe", &sorts, Sort::Bool)
+            .at(terms)
+            .bool();
+        self.model.as_ref()?;
+        let script = self.print([&probe])?;
+        let arguments = self.read(&script)?.pop()?.children();
+        let model = self.model.as_ref()?;
         arguments
             .iter()
             .map(|term| Value::read(&model.eval(term, true)?))
             .collect()
+    }
+
+    /// Whether the latest check gave a model in which the formula is true.
+    pub fn satisfies(&mut self, formula: &Bool) -> bool {
+        let parsed = self.parse(std::slice::from_ref(formula));
+        let value = parsed
+            .zip(self.model.as_ref())
+            .and_then(|(parsed, model)| model.eval(&parsed[0], true));
+        value.and_then(|value| value.as_bool()) == Some(true)
+    }
+
+    pub fn has_model(&self) -> bool {
+        self.model.is_some()
+    }
+
+    /// The model's meaning of an uninterpreted function. It has none if the function plays no part in it.
+    pub fn table<T: Copy>(
+        &mut self,
+        function: &Function,
+        convert: &mut impl FnMut(Value) -> T,
+    ) -> Option<Table<T>> {
+        let model = self.model.as_ref()?;
+        let interpreted = self
+            .interpreted
+            .get_or_insert_with(|| model.iter().map(|symbol| (symbol.name(), symbol)).collect());
+        Table::read(
+            model,
+            interpreted.get(self.printer.name_of(function)?)?,
+            convert,
+        )
+    }
+}
+
+fn saturated(steps: Steps) -> u32 {
+    u32::try_from(steps).unwrap_or(u32::MAX)
+}
+
+fn failure_of_latest_call() -> Option<Reason> {
+    match latest_error() {
+        ErrorCode::Ok => None,
+        ErrorCode::MemoutFail => Some(Reason::Memory),
+        other => Some(Reason::Failed(format!("error {other:?}"))),
     }
 }

@@ -51,6 +51,16 @@ impl Sort {
         }
     }
 
+    /// The constructor that has a field of this name, and the field's position in it.
+    pub fn selector(self, name: &str) -> Option<(&'static str, usize)> {
+        self.constructors()
+            .iter()
+            .find_map(|(constructor, fields)| {
+                let position = fields.iter().position(|(field, _)| *field == name)?;
+                Some((constructor.as_str(), position))
+            })
+    }
+
     pub(super) fn constructor(self, name: &str) -> &'static Constructor {
         let found = self
             .constructors()

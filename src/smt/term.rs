@@ -5,6 +5,8 @@
 
 use super::{Function, Sort};
 use num_bigint::BigInt;
+use rustc_hash::FxBuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::marker::PhantomData;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -24,6 +26,10 @@ struct Shared {
     node: Node,
     sort: Sort,
     size: usize,
+    /// Equal terms have the same one.
+    hash: u64,
+    /// Its macros count too.
+    has_quantifiers: bool,
 }
 
 pub enum Node {
@@ -55,6 +61,15 @@ pub struct Variable {
 pub enum Quantifier {
     Forall,
     Exists,
+}
+
+impl Quantifier {
+    pub fn dual(self) -> Quantifier {
+        match self {
+            Quantifier::Forall => Quantifier::Exists,
+            Quantifier::Exists => Quantifier::Forall,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -107,7 +122,66 @@ impl<S> Term<S> {
             Node::Quantified(quantified) => quantified.body.size().saturating_add(1),
             _ => 1,
         };
-        Term(Arc::new(Shared { node, sort, size }), PhantomData)
+        let has_quantifiers = match &node {
+            Node::Apply(operator, arguments) => operator
+                .body()
+                .into_iter()
+                .chain(arguments)
+                .any(Term::has_quantifiers),
+            Node::Quantified(_) => true,
+            _ => false,
+        };
+        let hash = node.hashed();
+        Term(
+            Arc::new(Shared {
+                node,
+                sort,
+                size,
+                hash,
+                has_quantifiers,
+            }),
+            PhantomData,
+        )
+    }
+
+    /// Whether it has a quantifier, itself or in one of its macros.
+    pub fn has_quantifiers(&self) -> bool {
+        self.0.has_quantifiers
+    }
+
+    /// Whether it has neither a variable nor a quantifier, outside its macros.
+    pub fn is_ground(&self) -> bool {
+        match self.node() {
+            Node::Variable(_) | Node::Quantified(_) => false,
+            Node::Apply(_, arguments) => arguments.iter().all(Term::is_ground),
+            _ => true,
+        }
+    }
+
+    /// The term with these values for its free variables. No value may have a free variable, so that none is captured.
+    pub fn substituted(&self, values: &[(Variable, Term)]) -> Self {
+        match self.node() {
+            Node::Variable(variable) => match values.iter().rfind(|(known, _)| known == variable) {
+                Some((_, value)) => value.cast(self.sort()),
+                None => self.clone(),
+            },
+            Node::Apply(_, arguments) if !arguments.is_empty() => {
+                self.map_arguments(|argument| argument.substituted(values))
+            }
+            Node::Quantified(inner) => {
+                let mut values = values.to_vec();
+                values.retain(|(variable, _)| !inner.variables.contains(variable));
+                let mut inner = Quantified {
+                    body: inner.body.substituted(&values),
+                    ..inner.clone()
+                };
+                for term in inner.triggers.patterns.iter_mut().flatten() {
+                    *term = term.substituted(&values);
+                }
+                Bool::from(inner).cast(Sort::Bool)
+            }
+            _ => self.clone(),
+        }
     }
 
     pub fn node(&self) -> &Node {
@@ -139,7 +213,12 @@ impl<S> Term<S> {
     /// Equality, where the two variables of each pair are bound at the same place.
     pub(super) fn is_like(&self, other: &Self, pairs: &mut Vec<(Variable, Variable)>) -> bool {
         match (self.node(), other.node()) {
-            _ if self.size() != other.size() || self.sort() != other.sort() => false,
+            _ if self.0.hash != other.0.hash
+                || self.size() != other.size()
+                || self.sort() != other.sort() =>
+            {
+                false
+            }
             _ if pairs.is_empty() && Arc::ptr_eq(&self.0, &other.0) => true,
             (Node::Bool(a), Node::Bool(b)) => a == b,
             (Node::Int(a), Node::Int(b)) => a == b,
@@ -192,6 +271,47 @@ impl<S> PartialEq for Term<S> {
     }
 }
 
+impl<S> Eq for Term<S> {}
+
+/// The hash varies from run to run, so nothing is sorted by it.
+impl<S> Hash for Term<S> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash.hash(state);
+    }
+}
+
+impl Node {
+    /// Variables are not told apart, since equality looks past their identities.
+    fn hashed(&self) -> u64 {
+        let hasher = FxBuildHasher;
+        match self {
+            Node::Bool(value) => hasher.hash_one(value),
+            Node::Int(value) => hasher.hash_one(value),
+            Node::String(text) => hasher.hash_one(text),
+            Node::Variable(_) => 0,
+            Node::Apply(Operator::Function(function), arguments) => match function.definition() {
+                Some((_, body)) => hasher.hash_one((body, arguments)),
+                None => hasher.hash_one((function.address(), arguments)),
+            },
+            Node::Apply(Operator::Named(name) | Operator::Is(name), arguments) => {
+                hasher.hash_one((name, arguments))
+            }
+            Node::Apply(Operator::EmptySequence, _) => 1,
+            Node::Quantified(quantified) => hasher.hash_one(&quantified.body),
+        }
+    }
+}
+
+impl Operator {
+    /// The body of a macro.
+    fn body(&self) -> Option<&Term> {
+        let Operator::Function(function) = self else {
+            return None;
+        };
+        function.definition().map(|(_, body)| body)
+    }
+}
+
 impl From<Quantified> for Bool {
     fn from(quantified: Quantified) -> Bool {
         // No sort is empty, so a constant body decides.
@@ -235,6 +355,12 @@ pub fn every<const N: usize, B: Into<Triggered>>(
     let variables = sorts.map(Variable::fresh);
     let Triggered(body, triggers) = body(variables.map(Variable::term).each_ref()).into();
     forall_with(&variables, body, triggers)
+}
+
+/// `exists`, over fresh variables of these sorts.
+pub fn some<const N: usize>(sorts: [Sort; N], body: impl FnOnce([&Term; N]) -> Bool) -> Bool {
+    let variables = sorts.map(Variable::fresh);
+    exists(&variables, body(variables.map(Variable::term).each_ref()))
 }
 
 /// The body of a quantifier, with its triggers.

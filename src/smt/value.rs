@@ -1,15 +1,61 @@
 //! The values of a model, read out of Z3.
 
 use crate::budgets::MODEL_REPEATS;
+use crate::work;
 use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
 use z3::ast::{Ast, Dynamic};
 
 /// A value in a model.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Int(BigInt),
     Text(String),
     Apply(String, Vec<Value>),
+}
+
+/// A function in a model.
+pub struct Table<T> {
+    /// Arguments with their results.
+    pub entries: Vec<(Vec<T>, T)>,
+    /// The result for all other arguments.
+    pub otherwise: Option<T>,
+}
+
+/// The work to get one entry of a table out of Z3.
+const TICKS_PER_ENTRY: usize = 24;
+
+impl<T: Copy> Table<T> {
+    pub(super) fn read(
+        model: &z3::Model,
+        function: &z3::FuncDecl,
+        convert: &mut impl FnMut(Value) -> T,
+    ) -> Option<Table<T>> {
+        // Few values make up most of a table.
+        let mut known = FxHashMap::<Dynamic, Option<T>>::default();
+        let mut read = |value| {
+            *known
+                .entry(value)
+                .or_insert_with_key(|value| Value::read(value).map(&mut *convert))
+        };
+        let meaning = model.get_interp(function)?;
+        let Some(table) = meaning.as_func() else {
+            return Some(Table {
+                entries: Vec::new(),
+                otherwise: read(meaning.as_const()?.clone()),
+            });
+        };
+        let mut entries = Vec::new();
+        for entry in table.get_entries() {
+            let arguments: Option<Vec<T>> = entry.get_args().into_iter().map(&mut read).collect();
+            entries.extend(arguments.zip(read(entry.get_value())));
+        }
+        work::tick(TICKS_PER_ENTRY * entries.len());
+        Some(Table {
+            entries,
+            otherwise: table.get_else().and_then(read),
+        })
+    }
 }
 
 impl Value {
@@ -21,6 +67,9 @@ impl Value {
                 .filter(|c| !"() ".contains(*c))
                 .collect();
             return digits.parse().ok().map(Value::Int);
+        }
+        if !value.is_app() {
+            return None;
         }
         let mut name = value.safe_decl().ok()?.name();
         let mut arguments: Vec<Value> = value

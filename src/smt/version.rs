@@ -25,6 +25,11 @@ pub fn distrust_of_sequences() -> Option<&'static str> {
     REASON.as_deref()
 }
 
+/// Whether a script may use what an earlier one declared.
+pub(super) fn remembers_declarations() -> bool {
+    distrust_of_sequences().is_none()
+}
+
 /// A version that cannot be read is not supported.
 fn is_supported(version: &str) -> bool {
     let numbers: Vec<u32> = version

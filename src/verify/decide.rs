@@ -1,37 +1,36 @@
 //! The verdict.
 
-use super::explain::{bound_undecided, explain};
-use super::obligations::obligations;
+use super::explain::Explainer;
+use super::obligations::{add_scripts, obligations};
+use super::progress::Progress;
 use super::{tree, vacuity};
-use crate::budgets;
-
+use crate::budgets::{ALLOWANCE, SEARCH_TENTHS};
 use crate::interpreter::Refuted;
 use crate::logic::{Atom, Formula};
-use crate::outcome::{Counterexample, Outcome, Verdict};
+use crate::outcome::{Counterexample, Outcome, StopReason, Verdict};
 use crate::program::{Program, Roots};
 use crate::search::infer::clauses;
-use crate::search::prove::{Attempt, Finding, Prover};
-use crate::search::refute::Refuter;
-use crate::search::{self, Found, Options, search};
-use crate::smt::{Clock, distrust_of_sequences};
-use std::time::Instant;
+use crate::search::{self, Options, Problem, Search, Stop};
+use crate::smt::Clock;
 
 /// Proves or refutes a program's specification, on the threads of the current rayon pool.
 pub fn verify(program: &Program, options: &Options) -> Outcome {
-    verify_in_stages(program, options, &|_| {})
+    verify_and_tell(program, options, None)
 }
 
-/// As [`verify`]. A refutation goes to `so_far` as soon as it is found, so that nothing slow can lose it. With
-/// [`Options::recipes`], so does the proof after each stage.
-pub fn verify_in_stages(
-    program: &Program,
+/// As [`verify`]. Meanwhile `so_far` is told what the outcome would be if nothing more were found: the standing of each
+/// obligation (`unknown`), a graph against a written invariant (`unproved`), and a bad run as soon as it is found.
+pub fn verify_and_tell(
+    written: &Program,
     options: &Options,
-    so_far: &dyn Fn(&Outcome),
+    so_far: Option<&dyn Fn(&Outcome)>,
 ) -> Outcome {
-    if !program.is_specified() && !options.proof {
+    if !written.is_specified() && !options.proof {
         return Outcome::new(Verdict::Unspecified);
     }
-    let (written, started) = (program, Instant::now());
+    // A little of the time is kept back, to explain what the search leaves open.
+    let clock = Clock::new(options.timeout);
+    let search_clock = clock.with_time(options.timeout / 10 * SEARCH_TENTHS);
     let mut program = search::prepared(written);
     // The clause alone is to be refuted. Its proof may assume the invariants, the assertions and the lemmas.
     let alone = options
@@ -39,167 +38,128 @@ pub fn verify_in_stages(
         .map(|only| program.with_claims(|span| span == only));
     if let Some(alone) = &alone {
         program.specification = alone.specification.clone();
-        program
-            .loops
-            .iter_mut()
-            .zip(&alone.loops)
-            .for_each(|(it, alone)| it.decreases.clone_from(&alone.decreases));
+        for (own, alone) in program.loops.iter_mut().zip(&alone.loops) {
+            own.decreases.clone_from(&alone.decreases);
+        }
     }
     let flow = search::outline(&program);
-    let mut slice = budgets::STRING_QUERY_TIME;
-    loop {
-        let left = options.timeout.saturating_sub(started.elapsed());
-        // A little of the time is kept back, to explain what the search leaves open.
-        let [seeker, explainer] = [left / 10 * budgets::SEARCH_TENTHS, left]
-            .map(|time| Prover::new(&flow, options, Clock::new(time, slice)));
-        let outcome = decide(
-            &seeker,
-            &explainer,
-            written,
-            alone.as_ref().unwrap_or(&program),
-            so_far,
-        );
-        if outcome.verdict != Verdict::Unknown
-            || !(was_interrupted(&seeker) || was_interrupted(&explainer))
-            || seeker.out_of_time()
-        {
-            return outcome;
-        }
-        slice *= budgets::STRING_TIME_FACTOR;
-    }
-}
+    let problem = Problem::with_claims(&flow, options, alone.as_ref().unwrap_or(&program));
+    let search = Search::new(&problem);
 
-/// Whether a query about strings might have an answer with more time. That of an old Z3 would not be believed.
-fn was_interrupted(prover: &Prover) -> bool {
-    prover.clock.interruptions() > 0 && distrust_of_sequences().is_none()
-}
-
-/// `seeker` looks for a proof and for a run that breaks the `claims`, and `prover` has the time to explain.
-fn decide<'p>(
-    seeker: &'p Prover<'p>,
-    prover: &'p Prover<'p>,
-    written: &Program,
-    claims: &'p Program,
-    so_far: &dyn Fn(&Outcome),
-) -> Outcome {
-    let (program, options) = (prover.program, prover.options);
-    let tell = |run: &Refuted| {
+    let progress = so_far.map(|tell| Progress::new(&search, tell));
+    let stop = search.decide(&search_clock, &|| {
+        progress.iter().for_each(Progress::update)
+    });
+    let tell_refutation = |run: &Refuted| {
         let mut outcome = Outcome::new(Verdict::Unknown);
-        outcome.refute(claims, run);
-        so_far(&Outcome {
-            roots: roots(prover, outcome.counterexample.as_ref()),
-            integers: program.dialect.integers,
-            ..outcome
-        });
-        // The verdict is settled, and a fuller report is not worth a long wait.
-        seeker.clock.tolerate(0);
-        prover.clock.tolerate(1);
+        outcome.refute(problem.suspects.claims, run);
+        so_far
+            .into_iter()
+            .for_each(|tell| tell(&with_dialect(outcome.clone(), &problem)));
     };
-    let progress = |attempt: &Attempt| {
-        if options.recipes.is_some() {
-            so_far(&Outcome {
-                obligations: obligations(prover.flow, attempt, options),
-                ..Outcome::new(Verdict::Unknown)
-            });
+    let explainer = Explainer {
+        search: &search,
+        clock: &clock,
+    };
+    let reason = match &stop {
+        Stop::Proved => StopReason::Proof,
+        Stop::Refuted(_) => StopReason::BadRun,
+        Stop::Weak => StopReason::WeakAnnotations,
+        Stop::Exhausted => StopReason::Exhausted,
+        Stop::Deadline => StopReason::TimeLimit,
+    };
+    let mut outcome = Outcome {
+        stop: Some(reason),
+        ..Outcome::new(Verdict::Unknown)
+    };
+    match stop {
+        Stop::Proved => drop(search.within(&search_clock, 8 * ALLOWANCE, search.tidy())),
+        Stop::Refuted(mut run) => {
+            tell_refutation(&run);
+            search.within(
+                &clock,
+                ALLOWANCE,
+                search.minimise(problem.suspects.claims, &mut run),
+            );
+            tell_refutation(&run);
+            outcome.refute(problem.suspects.claims, &run);
+            search.within(&clock, ALLOWANCE / 2, search.open_goals());
         }
-    };
-    let refuter = Refuter::new(seeker).about(claims);
-    let Found {
-        attempt,
-        facts,
-        refuted,
-        false_lemma,
-        is_inference_spent,
-    } = search(seeker, Some(&refuter), tell, progress);
-    let cut_short = |prover: &Prover| prover.out_of_time() || was_interrupted(prover);
-    let (hurried, refuter) = (cut_short(seeker), refuter.with(prover));
-    let distrust = seeker
-        .clock
-        .distrust
-        .get()
-        .map_or(String::new(), |why| format!(", and {why}"));
-    let time_limit = format!(
-        "the time limit of {} s was reached{distrust}",
-        options.timeout.as_secs_f64()
-    );
+        Stop::Weak | Stop::Exhausted | Stop::Deadline => {}
+    }
 
-    let mut outcome = Outcome::new(Verdict::Unknown);
-    outcome.obligations = obligations(prover.flow, &attempt, options);
-    if refuted.is_none() && options.only.is_some() && attempt.is_complete() {
+    let standings = search.standings();
+    outcome.obligations = obligations(&problem, &standings, reason);
+    if options.scripts {
+        add_scripts(&mut outcome.obligations, &problem, &standings);
+    }
+    let time_limit = || {
+        let distrust = clock
+            .distrust()
+            .map_or(String::new(), |why| format!(", and {why}"));
+        format!(
+            "the time limit of {} s was reached{distrust}",
+            options.timeout.as_secs_f64()
+        )
+    };
+    if reason == StopReason::BadRun {
+        explainer.explain(&mut outcome, &standings);
+    } else if options.only.is_some() && standings.is_complete() {
         outcome.verdict = Verdict::Partial;
-    } else if refuted.is_none()
-        && options.only.is_none()
-        && let Some(verified) = attempt.conclude(prover)
-    {
-        let times = attempt.checked.iter().map(|it| {
-            if let Finding::Proved(_, time) = it.finding {
-                time.as_secs_f64()
-            } else {
-                0.0
-            }
-        });
-        tracing::info!(
-            seconds = times.sum::<f64>(),
-            "the queries of the final proof"
-        );
-        let vacuity = vacuity::check(prover, &prover.invariants(&facts), refuter.samples());
-        if vacuity.reason.is_none() && cut_short(prover) {
+    } else if let Some(verified) = standings.conclude(&problem) {
+        let vacuity = vacuity::check(&search, &clock, &standings.known);
+        if vacuity.reason.is_none() && clock.is_up() {
             outcome.gave_up = Some(format!(
-                "{time_limit} while checking that the proof is not vacuous"
+                "{} while checking that the proof is not vacuous",
+                time_limit()
             ));
+            outcome.stop = Some(StopReason::TimeLimit);
         } else {
-            outcome.verify(program, verified);
-            (outcome.diagnostics, outcome.vacuous) =
-                (vacuity.warnings, vacuity.reason.map(str::to_string));
+            outcome.verify(&program, verified);
+            outcome.diagnostics = vacuity.warnings;
+            outcome.vacuous = vacuity.reason.map(str::to_string);
+            outcome.stop = Some(StopReason::Proof);
         }
-    } else if refuted.is_none() && false_lemma.is_none() && hurried {
-        // A graph against these invariants would show nothing: the search might have found better ones.
-        outcome.gave_up = Some(time_limit);
+    } else if reason == StopReason::TimeLimit && search.board.borrow().false_help.is_none() {
+        // A graph against these invariants settles nothing, since the search might have found better ones.
+        outcome.weakness_so_far = explainer.against_written_invariants();
     } else {
-        if let Some(run) = refuted.map(|run| refuter.minimise(run)).inspect(tell) {
-            outcome.refute(claims, &run);
-        }
-        explain(
-            &mut outcome,
-            prover,
-            &refuter,
-            &attempt,
-            &prover.invariants(&facts),
-            false_lemma,
-        );
-        if outcome.verdict == Verdict::Unknown && cut_short(prover) {
-            outcome.gave_up = Some(time_limit);
-        }
+        explainer.explain(&mut outcome, &standings);
     }
-    if outcome.verdict == Verdict::Unknown {
-        bound_undecided(&mut outcome, prover, &attempt);
+    if outcome.verdict == Verdict::Unknown && outcome.gave_up.is_none() {
+        outcome.gave_up = (reason == StopReason::TimeLimit || clock.is_up()).then(time_limit);
+        explainer.bound_undecided(&mut outcome, &standings);
     }
-    outcome
-        .cti
-        .iter_mut()
-        .for_each(|it| it.is_inference_spent = is_inference_spent);
     if outcome.verdict != Verdict::Refuted {
-        outcome.inferred = clauses(prover, &attempt.annotations);
+        outcome.inferred = clauses(&problem, &standings.annotations);
     }
-    (outcome.roots, outcome.integers) = (
-        roots(prover, outcome.counterexample.as_ref()),
-        program.dialect.integers,
-    );
     outcome.proof = options
         .proof
-        .then(|| tree::proof(prover, &attempt, written));
-    outcome
+        .then(|| tree::proof(&problem, &standings, written));
+    outcome.ledger = options.stats.then(|| search.agenda.ledger());
+    with_dialect(outcome, &problem)
+}
+
+pub(super) fn with_dialect(outcome: Outcome, problem: &Problem) -> Outcome {
+    Outcome {
+        roots: roots(problem, outcome.counterexample.as_ref()),
+        integers: problem.program.dialect.integers,
+        ..outcome
+    }
 }
 
 /// The root mode, if it matters to the reader.
-fn roots(prover: &Prover, shown: Option<&Counterexample>) -> Option<Roots> {
+fn roots(problem: &Problem, shown: Option<&Counterexample>) -> Option<Roots> {
     let shows_root = shown.is_some_and(|found| found.trace.start.roots().next().is_some());
-    (shows_root || speaks_of_roots(prover)).then_some(prover.program.dialect.roots)
+    (shows_root || speaks_of_roots(problem)).then_some(problem.program.dialect.roots)
 }
 
-fn speaks_of_roots(prover: &Prover) -> bool {
-    let mut nodes = prover
-        .program
+fn speaks_of_roots(
+    Problem {
+        program, conjuncts, ..
+    }: &Problem,
+) -> bool {
+    let mut nodes = program
         .rules
         .iter()
         .flat_map(|rule| rule.left.nodes.iter().chain(&rule.right.nodes));
@@ -207,6 +167,6 @@ fn speaks_of_roots(prover: &Prover) -> bool {
         formula.any_within(&mut |part| matches!(part, Formula::Atom(Atom::Root(..))))
     };
     nodes.any(|node| node.root)
-        || prover.known_conjuncts().iter().any(mentions)
-        || prover.program.dialect.roots != Default::default()
+        || conjuncts.iter().any(mentions)
+        || program.dialect.roots != Default::default()
 }

@@ -2,12 +2,13 @@
 
 mod decide;
 mod explain;
+mod false_clauses;
 mod obligations;
+mod progress;
 mod tree;
 mod vacuity;
-mod watch;
+mod weakness;
 
 pub use crate::outcome::*;
 pub use crate::search::{EncodingChoice, Options};
-pub use decide::{verify, verify_in_stages};
-pub use watch::watched;
+pub use decide::{verify, verify_and_tell};

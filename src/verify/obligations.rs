@@ -1,46 +1,74 @@
-//! The obligations of an attempt, as a report has them.
+//! The obligations of a proof, as a report has them.
 
 use crate::calculus::{Flow, Horizon, ObligationKind, Site};
 use crate::kernel::Obligation;
-use crate::outcome::{Encoding, ObligationReport, ReportedKind, Status, describe};
+use crate::outcome::{Encoding, ObligationReport, ReportedKind, Status, StopReason, describe};
 use crate::program::LoopId;
-use crate::search::Options;
-use crate::search::prove::{Attempt, Checked, Finding};
-use crate::smt::Reason;
+use crate::search::prove::{Checked, Gap, Miss, Standings, full_script};
+use crate::search::{EncodingChoice, Goal, Problem};
 
-pub fn obligations(flow: &Flow, attempt: &Attempt, options: &Options) -> Vec<ObligationReport> {
-    let checked = attempt
+pub fn obligations(
+    problem: &Problem,
+    standings: &Standings,
+    stop: StopReason,
+) -> Vec<ObligationReport> {
+    let checked = standings
         .checked
         .iter()
-        .map(|it| of_checked(flow, it, options));
+        .map(|checked| of_checked(problem, checked, stop));
     checked
-        .chain(attempt.unmeasured.iter().map(|id| of_unmeasured(flow, *id)))
+        .chain(
+            standings
+                .unmeasured
+                .iter()
+                .map(|id| of_unmeasured(problem.flow, *id)),
+        )
         .collect()
 }
 
-fn of_checked(flow: &Flow, checked: &Checked, options: &Options) -> ObligationReport {
-    let obligation = &checked.obligation;
+/// Gives each obligation its script: the one that was proved, or else one with all its premises.
+pub fn add_scripts(reports: &mut [ObligationReport], problem: &Problem, standings: &Standings) {
+    for (report, checked) in reports.iter_mut().zip(&standings.checked) {
+        report.script = match &checked.result {
+            Ok(proof) => Some(proof.proved.script().stand_alone()),
+            Err(_) => full_script(problem, &Goal::of(&checked.obligation), &standings.known)
+                .map(|script| script.stand_alone()),
+        };
+    }
+}
+
+fn of_checked(
+    problem: &Problem,
+    Checked { obligation, result }: &Checked,
+    stop: StopReason,
+) -> ObligationReport {
+    let flow = problem.flow;
     let ancestry = flow.ancestry(obligation.point, Horizon::Loops);
+    let ending_loop = match obligation.kind {
+        ObligationKind::Decrease(head) => flow.loop_span(head),
+        _ => None,
+    };
+    let is_explicit = problem.options.encoding == EncodingChoice::Explicit && ending_loop.is_none();
+    let tried = if is_explicit {
+        Encoding::Explicit
+    } else {
+        Encoding::Staged
+    };
     ObligationReport {
         kind: kind(flow, obligation),
-        status: status(&checked.finding),
-        encoding: checked.encoding,
+        status: result
+            .as_ref()
+            .err()
+            .map_or(Status::Valid, |gap| Status::Unknown(reason(gap, stop))),
+        encoding: result.as_ref().map_or(tried, |proof| proof.encoding),
         span: obligation.span,
         conjunct: obligation.conjunct.map(|conjunct| conjunct.span),
-        ending_loop: if let ObligationKind::Decrease(head) = obligation.kind {
-            flow.loop_span(head)
-        } else {
-            None
-        },
+        ending_loop,
         moment: describe::moment(flow, obligation.point, obligation.kind),
         holds_up_to: None,
         follows_loop: ancestry.into_iter().any(|at| flow.loop_span(at).is_some()),
-        script: checked
-            .script
-            .as_ref()
-            .filter(|_| options.scripts)
-            .map(|script| script.stand_alone()),
-        recipe: checked.recipe.clone(),
+        script: None,
+        recipe: result.as_ref().ok().and_then(|proof| proof.recipe.clone()),
     }
 }
 
@@ -79,14 +107,21 @@ fn kind(flow: &Flow, obligation: &Obligation) -> ReportedKind {
     }
 }
 
-fn status(finding: &Finding) -> Status {
-    Status::Unknown(match finding {
-        Finding::Proved(..) => return Status::Valid,
-        Finding::UnconfirmedModel => {
-            "Z3 has a model, which the interpreter has not confirmed".to_string()
+/// Why an obligation is open, in the user's terms.
+fn reason(gap: &Gap, stop: StopReason) -> String {
+    let reason = match gap {
+        _ if stop == StopReason::BadRun => "the search for a proof stopped at the bad run",
+        Gap::Untried | Gap::Missed(Miss::Inapplicable) => "the search ended before it was tried",
+        Gap::Conditional => "its proof needs an inferred invariant that is not proved",
+        Gap::Broken(_) => "a graph shows that the invariants found so far are too weak for it",
+        Gap::Missed(Miss::Invalid) => {
+            "what is known here does not imply it, though no small graph shows that"
         }
-        Finding::Provable(_) => "the kernel has not checked the proof".to_string(),
-        Finding::OutOfSteps => Reason::Rlimit.to_string(),
-        Finding::Open(reason) => reason.clone(),
-    })
+        Gap::Missed(Miss::OutOfSteps) => "the search for a proof was still going on",
+        Gap::Missed(Miss::Saturated) => {
+            "it does not follow by the facts about graphs that gpprove knows"
+        }
+        Gap::Missed(Miss::Failed(reason)) => reason,
+    };
+    reason.to_owned()
 }

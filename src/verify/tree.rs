@@ -8,7 +8,8 @@ use crate::calculus::{
 };
 use crate::logic::Predicate;
 use crate::program::{CommandKind, LoopId, Program, RuleError, RuleId};
-use crate::search::prove::{Attempt, Prover};
+use crate::search::Problem;
+use crate::search::prove::Standings;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -20,9 +21,9 @@ const STEMS: [&str; 7] = ["pre", "post", "inv", "a", "claim", "lemma", "failure"
 struct Target(String, Option<ObligationKind>);
 
 struct Tree<'a> {
-    prover: &'a Prover<'a>,
+    problem: &'a Problem<'a>,
     written: &'a Program,
-    attempt: &'a Attempt<'a>,
+    standings: &'a Standings<'a>,
     invariants: InvariantMap,
     names: IndexMap<Point, String>,
     definitions: IndexMap<String, String>,
@@ -31,9 +32,9 @@ struct Tree<'a> {
 }
 
 /// The annotations are printed as they are `written`, and not in the prover's normal form.
-pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
+pub fn proof(problem: &Problem, standings: &Standings, written: &Program) -> Proof {
     let mut invariants = InvariantMap::default();
-    for id in prover.flow.loops.iter().map(|it| it.id) {
+    for id in problem.flow.loops.iter().map(|it| it.id) {
         let conjuncts = written[id]
             .invariants
             .iter()
@@ -43,22 +44,22 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
             conjuncts.map(|it| it.formula.clone()).collect(),
         );
     }
-    invariants.add_all(&attempt.annotations.invariants);
+    invariants.add_all(&standings.annotations.invariants);
     let is_free = |it: &&Predicate| {
         !STEMS.contains(&it.name.trim_end_matches(|c: char| c.is_ascii_digit()))
             || ["inv", "a", "claim"].contains(&&*it.name)
     };
     let predicates = written.predicates.iter().filter(is_free).cloned().collect();
     let mut tree = Tree {
-        prover,
+        problem,
         written,
-        attempt,
+        standings,
         invariants,
         names: IndexMap::new(),
         definitions: IndexMap::new(),
         predicates,
     };
-    let (specification, main) = (&written.specification, &prover.flow.main);
+    let (specification, main) = (&written.specification, &problem.flow.main);
     tree.definitions
         .insert("pre".to_string(), tree.words(&specification.requires));
     tree.definitions.insert(
@@ -89,7 +90,7 @@ pub fn proof(prover: &Prover, attempt: &Attempt, written: &Program) -> Proof {
         ));
         root.beyond_syn.get_or_insert(remark.to_string());
     }
-    for &(point, kind) in &prover.flow.obligations {
+    for &(point, kind) in &problem.flow.obligations {
         if let ObligationKind::Lemma(at) = kind {
             let name = tree.define("lemma", tree.words([&written.lemmas[at]]));
             root.implications
@@ -113,9 +114,9 @@ impl Tree<'_> {
         conclusion: &str,
         kind: Option<ObligationKind>,
     ) -> Implication {
-        let cases = self.prover.flow.disjuncts(point);
+        let cases = self.problem.flow.disjuncts(point);
         let obligations = self
-            .attempt
+            .standings
             .checked
             .iter()
             .positions(|checked| {
@@ -139,7 +140,7 @@ impl Tree<'_> {
         Inference {
             rule: rule.to_string(),
             pre: self.name(triple.pre),
-            command: describe::command(self.prover.program, triple.command),
+            command: describe::command(self.problem.program, triple.command),
             post,
             beyond_syn: None,
             premises,
@@ -167,7 +168,12 @@ impl Tree<'_> {
             .iter()
             .chain(&exit)
             .flat_map(|implication| &implication.obligations);
-        let staged = obligations.any(|at| self.attempt.checked[*at].encoding == Encoding::Staged);
+        let staged = obligations.any(|at| {
+            self.standings.checked[*at]
+                .result
+                .as_ref()
+                .is_ok_and(|proof| proof.encoding == Encoding::Staged)
+        });
         Inference {
             rule: "cons".to_string(),
             pre: entry
@@ -186,7 +192,7 @@ impl Tree<'_> {
 
     /// Whether Fail of the command has no first-order formula.
     fn has_no_fail(&self, triple: &Triple) -> bool {
-        let calculus = Calculus::new(self.prover.program, crate::budgets::TREE_FORMULA);
+        let calculus = Calculus::new(self.problem.program, crate::budgets::TREE_FORMULA);
         has_loop(triple) && matches!(calculus.fail(triple.command), Err(Unsupported::Loop(_)))
     }
 
@@ -246,7 +252,7 @@ impl Tree<'_> {
             }
             CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
                 let (rule, reached) = (
-                    describe::command(self.prover.program, triple.command),
+                    describe::command(self.problem.program, triple.command),
                     self.name(triple.post),
                 );
                 let axiom = self.step(&rule, triple, reached, Vec::new());
@@ -256,8 +262,8 @@ impl Tree<'_> {
     }
 
     fn call(&mut self, triple: &Triple, rules: &[RuleId], target: &Target) -> Inference {
-        let (flow, mut premises) = (self.prover.flow, Vec::new());
-        for rule in describe::as_declared(self.prover.program, rules) {
+        let (flow, mut premises) = (self.problem.flow, Vec::new());
+        for rule in describe::as_declared(self.problem.program, rules) {
             let is_result = |point: &Point| matches!(flow[*point], Assertion::Slp(_, applied) if applied == rule);
             let result = flow
                 .disjuncts(triple.post)
@@ -265,7 +271,7 @@ impl Tree<'_> {
                 .find(is_result)
                 .unwrap_or(Point::NEVER);
             let (command, post) = (
-                self.prover.program[rule].name.to_string(),
+                self.problem.program[rule].name.to_string(),
                 self.name(result),
             );
             let safety = [

@@ -1,16 +1,20 @@
 //! Warnings for proofs that hold for a poor reason. Sample runs settle most of it; the solver gets the rest.
 
 use crate::budgets;
-use crate::calculus::{Aspect, Assertion, Effects, InvariantMap, ObligationKind, Point};
+use crate::calculus::{Aspect, Assertion, Effects, Point};
 use crate::graph::Graph;
 use crate::interpreter::{Ending, Event, NoOracle, run};
-use crate::kernel::{Claim, Obligation};
+
 use crate::logic::{Atom, Binder, EdgeVar, Formula, ItemKind, Label, NodeVar, Term, When};
+use crate::outcome::Engine;
 use crate::program::{Program, RuleId};
-use crate::search::prove::{Effort, Prover, in_batches};
-use crate::smt::isolated;
+use crate::search::{Assumptions, Goal, Problem, Search};
+use crate::smt::Clock;
 use crate::source::{Diagnostic, Span};
+use crate::work::Steps;
+use futures_util::future::join_all;
 use indexmap::IndexSet;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Vacuity {
@@ -34,24 +38,23 @@ struct Unseen {
     assertions: IndexSet<Span>,
 }
 
-/// `invariants` holds only facts that are proved.
-pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> Vacuity {
+/// All that is `known` has been proved.
+pub fn check(search: &Search, clock: &Clock, known: &Arc<Assumptions>) -> Vacuity {
     let _span = tracing::info_span!("vacuity").entered();
-    let (program, flow, mut vacuity) = (prover.program, prover.flow, Vacuity::default());
-    let implies = |points: &[Point], claim: &Formula, effort| {
-        let obligation = |point| {
-            Obligation::new(
-                point,
-                ObligationKind::Success,
-                Claim::Holds(claim.clone()),
-                program.main.span,
-            )
-        };
-        let mut cases = points.iter().flat_map(|point| flow.disjuncts(*point));
-        cases.all(|point| prover.is_provable(&obligation(point), invariants, effort))
+    let Problem { program, flow, .. } = *search.problem;
+    let samples = &search.board.borrow().samples.clone();
+    let mut vacuity = Vacuity::default();
+    let implies = async |points: &[Point], claim: &Formula, last_round| {
+        let cases = points.iter().flat_map(|point| flow.disjuncts(*point));
+        let goals: Vec<Goal> = cases.map(|point| Goal::holds(point, claim)).collect();
+        search
+            .prove_by_round(Engine::Proving, &goals, known, last_round)
+            .await
+            .is_ok()
     };
-    let follows =
-        |points: &[Point], claim: &Formula| isolated(|| implies(points, claim, Effort::Usual));
+    let follows = |points: &[Point], claim: &Formula| {
+        search.within(clock, Steps::MAX, implies(points, claim, 1)) == Some(true)
+    };
 
     if let Some(requires) = program.specification.requires.first() {
         let admits_no =
@@ -86,7 +89,7 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
         }
     }
 
-    let unseen = unseen(program, samples, prover.run_length());
+    let unseen = unseen(program, samples, search.problem.run_length());
     let has_no_result = unseen.result && follows(&[flow.main.post], &Formula::FALSE);
     if has_no_result {
         match program.specification.ensures.first() {
@@ -105,7 +108,7 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
     // With `terminates` every run is proved to end, however long the samples take.
     if program.specification.terminates.is_none()
         && !has_no_result
-        && never_ends(program, samples, prover.run_length())
+        && never_ends(program, samples, search.problem.run_length())
     {
         let span = program
             .specification
@@ -133,25 +136,27 @@ pub fn check(prover: &Prover, invariants: &InvariantMap, samples: &[Graph]) -> V
             );
         }
     }
-    let unused = in_batches(&Vec::from_iter(unseen.rules), |&id| {
+    let unused = unseen.rules.into_iter().map(async |id| {
         let results = points(&|it| matches!(it, Assertion::Slp(_, rule) if *rule == id));
-        let message = || {
-            format!(
-                "rule `{}` can never apply in a run from an admitted graph",
-                program[id].name
-            )
-        };
-        implies(&results, &Formula::FALSE, Effort::Least)
-            .then(|| Diagnostic::warning(program[id].span, message()))
+        let message = format!(
+            "rule `{}` can never apply in a run from an admitted graph",
+            program[id].name
+        );
+        implies(&results, &Formula::FALSE, 0)
+            .await
+            .then(|| Diagnostic::warning(program[id].span, message))
     });
-    vacuity.warnings.extend(unused.into_iter().flatten());
+    let unused = search.within(clock, Steps::MAX, join_all(unused));
+    vacuity
+        .warnings
+        .extend(unused.into_iter().flatten().flatten());
     vacuity
 }
 
 /// The samples and then further inputs, which are made only if they are asked for. Each has a seed for its run.
 fn seeded_inputs(program: &Program, samples: &[Graph]) -> impl Iterator<Item = (u64, Graph)> {
     let more = std::iter::once_with(|| {
-        crate::search::samples::inputs(program, budgets::COVERAGE_SAMPLES, &NoOracle)
+        crate::search::samples::inputs(program, 4 * budgets::FIRST_SAMPLES, &NoOracle)
     });
     (0..).zip(samples.iter().cloned().chain(more.flatten()))
 }

@@ -1,8 +1,10 @@
 //! The main loop of a child process.
 
 use super::{Job, Reply, Request, Settings, decode, encode, system};
+use crate::smt;
 use std::io::{self, Write};
 use std::panic::PanicHookInfo;
+use std::sync::mpsc;
 
 /// A child that has once held more bytes than this is replaced after its job.
 const GROWN: u64 = 100 << 20;
@@ -14,25 +16,39 @@ pub fn serve(settings: &str) -> ! {
     let settings: Settings = decode(settings).unwrap_or_else(|error| give_up(error.to_string()));
     std::panic::set_hook(Box::new(move |panic| give_up(cause(panic, settings))));
     system::start_logging(settings.verbosity);
-    system::limit_memory(settings.memory, settings.threads);
+    // One more thread than the pool has runs the jobs. It mostly waits while the pool is busy.
+    system::limit_memory(settings.memory, settings.threads + 1);
+    smt::limit_memory(z3_memory(settings));
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(settings.threads)
         .stack_size(crate::budgets::STACK)
-        .build();
-    let pool = pool.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
-    // Jobs run in the pool, which leaves this thread free to notice the end of the input.
+        .build_global();
+    pool.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
+    // That leaves this thread free to notice the end of the input.
+    let (sender, requests) = mpsc::channel::<String>();
+    let performer =
+        system::deep_thread().spawn(move || requests.iter().for_each(|line| perform(&line)));
+    performer.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
     for line in io::stdin().lines().map_while(Result::ok) {
-        pool.spawn(move || {
-            match decode(&line).unwrap_or_else(|error| give_up(error.to_string())) {
-                Request::Verify(job) => answer(job),
-                Request::Check(job) => answer(job),
-                Request::Derive(job) => answer(job),
-                Request::Run(job) => answer(job),
-                Request::Evaluate(job) => answer(job),
-            }
-        });
+        // The other thread ends only with the process.
+        let _ = sender.send(line);
     }
     system::exit_now()
+}
+
+/// Z3 gets most of the memory, so that it gives up a query before an allocation fails.
+fn z3_memory(settings: Settings) -> u64 {
+    settings.memory - settings.memory / 4
+}
+
+fn perform(request: &str) {
+    match decode(request).unwrap_or_else(|error| give_up(error.to_string())) {
+        Request::Verify(job) => answer(job),
+        Request::Check(job) => answer(job),
+        Request::Derive(job) => answer(job),
+        Request::Run(job) => answer(job),
+        Request::Evaluate(job) => answer(job),
+    }
 }
 
 fn answer<J: Job>(job: J) {
@@ -45,10 +61,11 @@ fn answer<J: Job>(job: J) {
     );
 }
 
-/// When Z3 runs out of memory, all that shows is a panic in its bindings.
+/// When Z3 runs out of memory outside a query, all that shows is a panic in its bindings.
 fn cause(panic: &PanicHookInfo, settings: Settings) -> String {
     let mut probe = Vec::<u8>::new();
-    let exhausted = probe.try_reserve(HEADROOM).is_err();
+    let exhausted = probe.try_reserve(HEADROOM).is_err()
+        || smt::memory_in_use() + (HEADROOM >> 20) as u64 >= z3_memory(settings);
     std::hint::black_box(probe);
     if exhausted {
         format!("the memory limit of {} MiB was reached", settings.memory)

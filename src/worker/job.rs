@@ -44,10 +44,8 @@ type Tell<'a> = &'a (dyn Fn(News) + Sync);
 pub enum News {
     /// An input has been read.
     Read(Remarks),
-    /// The outcome, should nothing more be found out.
+    /// What a verification has found so far, as [`verify::verify_and_tell`] says.
     SoFar(Box<Outcome>),
-    /// What is wrong with a written invariant. The search goes on, and may yet make up for a weak one.
-    Doubt(Box<Outcome>),
 }
 
 pub trait Job: Sized {
@@ -91,8 +89,6 @@ pub struct Verify {
     pub options: Options,
     /// The line of the one clause to check.
     pub only: Option<usize>,
-    /// Whether someone waits for [`News::Doubt`].
-    pub is_watched: bool,
 }
 
 impl Verify {
@@ -102,7 +98,6 @@ impl Verify {
             overrides,
             options,
             only: None,
-            is_watched: false,
         }
     }
 }
@@ -155,22 +150,8 @@ impl Job for Verify {
             ..self.options
         };
         let program = &accept(loaded, tell)?;
-        let work = || {
-            verify::verify_in_stages(program, options, &|outcome| {
-                tell(News::SoFar(Box::new(outcome.clone())))
-            })
-        };
-        let has_invariants = program.loops.iter().any(|it| !it.invariants.is_empty());
-        if !self.is_watched || !has_invariants || options.only.is_some() {
-            return Some(work());
-        }
-        super::system::allow_another_thread();
-        Some(verify::watched(
-            program,
-            options,
-            &|outcome| tell(News::Doubt(Box::new(outcome))),
-            work,
-        ))
+        let so_far = |outcome: &Outcome| tell(News::SoFar(Box::new(outcome.clone())));
+        Some(verify::verify_and_tell(program, options, Some(&so_far)))
     }
 }
 
@@ -353,7 +334,7 @@ impl Job for Evaluate {
             Some(old) => &accept_host(old, tell)?,
             None => &graph,
         };
-        let clock = std::sync::Arc::new(Clock::patient(self.timeout));
+        let clock = std::sync::Arc::new(Clock::new(self.timeout));
         let truth = Evaluator {
             graph: &graph,
             old,

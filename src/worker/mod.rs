@@ -9,7 +9,7 @@ mod system;
 
 use crate::report::Report;
 use crate::source::Diagnostics;
-use crate::verify::{Outcome, Verdict};
+use crate::verify::{Outcome, StopReason, Verdict};
 pub use child::serve;
 pub use job::*;
 pub use process::end_all;
@@ -114,31 +114,32 @@ impl Worker {
 
     /// Always gives a report: a time limit, a crash or a cancellation is the verdict `unknown`, unless a bad run
     /// was found before.
-    /// Before that, `early` may get a report on a written invariant if the job is watched (`unproved`). If it has recipes,
-    /// it also gets the proof so far (`unknown`), and a bad run as soon as it is found (`refuted`).
+    /// Meanwhile `early` gets the standing of the obligations (`unknown`), a graph against a written invariant (`unproved`),
+    /// and a bad run as soon as it is found (`refuted`).
     pub fn verify(&mut self, job: Verify, cancel: &Cancel, early: &dyn Fn(Report)) -> Report {
         let (file, started) = (job.program.name.clone(), Instant::now());
-        let (timeout, wants_progress) = (job.options.timeout, job.options.recipes.is_some());
+        let timeout = job.options.timeout;
         let Finished {
             mut remarks,
             so_far,
             answer,
         } = self.perform_and_tell(job, timeout, cancel, &|outcome, read| {
-            if wants_progress || outcome.verdict == Verdict::Unproved {
-                early(Report {
-                    file: file.clone(),
-                    sources: read.sources.clone(),
-                    outcome: outcome.clone(),
-                    seconds: started.elapsed().as_secs_f64(),
-                })
-            }
+            early(Report {
+                file: file.clone(),
+                sources: read.sources.clone(),
+                outcome: outcome.clone(),
+                seconds: started.elapsed().as_secs_f64(),
+            })
         });
         let mut outcome = answer.unwrap_or_else(|stop| match stop {
             Stop::Rejected => Outcome::new(Verdict::Error),
-            _ if let Some(outcome) = so_far.filter(|it| it.verdict == Verdict::Refuted) => *outcome,
-            stop => Outcome {
-                gave_up: Some(stop.to_string()),
-                ..Outcome::new(Verdict::Unknown)
+            stop => match so_far {
+                Some(outcome) if outcome.verdict == Verdict::Refuted => *outcome,
+                last => Outcome {
+                    stop: matches!(stop, Stop::Timeout(_)).then_some(StopReason::TimeLimit),
+                    gave_up: Some(stop.to_string()),
+                    ..last.map_or(Outcome::new(Verdict::Unknown), |outcome| *outcome)
+                },
             },
         });
         let Remarks {
@@ -170,7 +171,8 @@ impl Worker {
         cancel: &Cancel,
         early: &dyn Fn(&Outcome, &Remarks),
     ) -> Finished<J::Answer> {
-        let (mut remarks, mut so_far) = (Vec::new(), None);
+        let mut remarks = Vec::new();
+        let mut so_far: Option<Box<Outcome>> = None;
         let answer = self.converse::<J>(J::REQUEST(job), timeout, cancel, &mut |news| match news {
             News::Read(read) => remarks.push(read),
             News::SoFar(outcome) => {
@@ -178,12 +180,13 @@ impl Worker {
                     .last()
                     .into_iter()
                     .for_each(|read| early(&outcome, read));
-                so_far = Some(outcome);
+                match (outcome.verdict, &mut so_far) {
+                    (Verdict::Unproved, Some(last)) => last.weakness_so_far = outcome.cti,
+                    (Verdict::Unproved, None) => {}
+                    (Verdict::Unknown, Some(last)) => last.obligations = outcome.obligations,
+                    _ => so_far = Some(outcome),
+                }
             }
-            News::Doubt(outcome) => remarks
-                .last()
-                .into_iter()
-                .for_each(|read| early(&outcome, read)),
         });
         Finished {
             remarks,

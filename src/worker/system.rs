@@ -88,27 +88,6 @@ pub fn limit_memory(mebibytes: u64, threads: usize) {
     }
 }
 
-/// Raises that limit by the stack of one more thread.
-pub fn allow_another_thread() {
-    #[cfg(unix)]
-    {
-        let mut limit = libc::rlimit {
-            rlim_cur: 0,
-            rlim_max: 0,
-        };
-        // SAFETY: both calls get a pointer to a live `rlimit`.
-        unsafe {
-            if libc::getrlimit(libc::RLIMIT_DATA, &mut limit) == 0 {
-                limit.rlim_cur = limit
-                    .rlim_cur
-                    .saturating_add(STACK as libc::rlim_t)
-                    .min(limit.rlim_max);
-                libc::setrlimit(libc::RLIMIT_DATA, &limit);
-            }
-        }
-    }
-}
-
 #[cfg(not(unix))]
 pub fn limit_memory(_mebibytes: u64, _threads: usize) {}
 

@@ -40,7 +40,7 @@ impl InvariantMap {
 
 /// Where a premise stops looking back. A site at which it stops is known by its facts alone, which only weakens
 /// the premise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Horizon {
     /// At the nearest loop heads and cuts.
     Near,

@@ -186,6 +186,11 @@ impl Flow<'_> {
         &self.loops[at - self.loops[at].inner..at]
     }
 
+    /// Whether the point stands for any graph, and is no point of a run.
+    pub fn is_of_lemma(&self, point: Point) -> bool {
+        matches!(self[point], Assertion::AnyGraph(_))
+    }
+
     /// The lemmas that may be assumed at a point.
     pub fn lemmas_at(&self, point: Point) -> &[Clause] {
         if let Assertion::AnyGraph(at) = self[point] {

@@ -5,7 +5,7 @@ use crate::graph::{Direction, Edge, Graph, Mark, Node, NodeId};
 use crate::interpreter::reached;
 use crate::logic::ItemKind;
 use crate::program::Program;
-use crate::search::vocabulary::Vocabulary;
+use crate::search::samples::vocabulary::Vocabulary;
 use itertools::{Either, Itertools};
 
 pub struct Graphs<'p> {

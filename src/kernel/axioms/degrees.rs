@@ -3,7 +3,10 @@
 use crate::budgets::FERTILE_WEIGHT;
 use crate::kernel::sorts::{self, EDGE, NODE};
 use crate::logic::End;
-use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, every, ite, or, sum};
+use crate::smt::{
+    Bool, Function, Int, Predicate, Sort, Term, Triggers, Variable, and, every, exists,
+    forall_with, ite, or, some, sum,
+};
 
 /// In a finite graph, the edges that have a node at this end can be numbered from 1 to its degree.
 pub fn edges_are_numbered(
@@ -46,27 +49,54 @@ pub fn edges_are_numbered(
     and([natural, numbered, provided])
 }
 
-/// Two edges at one node make its degree 2 at least. That follows from their numbers, but only by cases on integers.
-pub fn of_two_edges(degree: &Function, end: End, has: &Predicate) -> Bool {
-    every([EDGE, EDGE], |[e, f]| {
-        let [x, y] = [e, f].map(|it| sorts::end(end, it));
-        and([has.of(e), has.of(f), x.equals(&y), !e.equals(f)])
-            .implies(Int::from(2).at_most(&degree.of(&x).int()))
-            .on(&[x, y])
-    })
+/// A node has a degree of `count` or more just if it has so many different edges.
+pub fn at_least(degree: &Function, end: End, has: &Predicate, count: usize) -> Bool {
+    let is_reached = |x: &Term| Int::from(count).at_most(&degree.of(x).int());
+    let variables: Vec<Variable> = (0..count).map(|_| Variable::fresh(EDGE)).collect();
+    let edges: Vec<Term> = variables.iter().map(|variable| variable.term()).collect();
+    let are_all_at = |x: &Term| {
+        and(edges.iter().enumerate().map(|(at, e)| {
+            and([
+                has.of(e),
+                sorts::end(end, e).equals(x),
+                !e.is_among(&edges[..at]),
+            ])
+        }))
+    };
+    let Some(first) = edges.first() else {
+        return every([NODE], |[x]| is_reached(x).on(&[degree.of(x)]));
+    };
+    let node = sorts::end(end, first);
+    let ends = edges.iter().map(|e| sorts::end(end, e)).collect();
+    let triggers = Triggers {
+        patterns: vec![ends],
+        weight: None,
+    };
+    and([
+        forall_with(
+            &variables,
+            are_all_at(&node).implies(is_reached(&node)),
+            triggers,
+        ),
+        every([NODE], |[x]| {
+            is_reached(x)
+                .implies(exists(&variables, are_all_at(x)))
+                .on(&[degree.of(x)])
+                .weighing(FERTILE_WEIGHT)
+        }),
+    ])
 }
 
 /// If a node has no edges at this end but some of these, its degree is at most their number.
 pub fn at_most(degree: &Function, end: End, has: &Predicate, node: &Term, edges: &[Term]) -> Bool {
     let is_at_node = |e: &Term| and([has.of(e), sorts::end(end, e).equals(node)]);
-    let other = &Term::constant("other_edge", EDGE);
+    let has_other = some([EDGE], |[other]| {
+        and([is_at_node(other), !other.is_among(edges)])
+    });
     let count = sum(edges
         .iter()
         .map(|e| ite(&is_at_node(e), Int::from(1), Int::from(0))));
-    or([
-        and([is_at_node(other), !other.is_among(edges)]),
-        degree.of(node).int().at_most(&count),
-    ])
+    or([has_other, degree.of(node).int().at_most(&count)])
 }
 
 /// `count` stands for the number of edges at a node.

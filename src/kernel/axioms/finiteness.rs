@@ -3,18 +3,19 @@
 use crate::kernel::Total;
 use crate::kernel::labels::{Labels, Value};
 use crate::logic::LabelType;
-use crate::smt::{Bool, Function, Int, Predicate, Term, Variable, and, every, exists};
+use crate::smt::{Bool, Function, Int, Predicate, Term, Variable, and, every, exists, some};
 
 /// If some items have a property, one of them has the highest rank. The rank can be any integer function.
 pub fn highest(property: &Predicate, rank: &Function) -> Bool {
     let sort = property.arguments()[0];
-    let best = &Term::constant("highest", sort);
-    every([sort], |[x]| {
-        property.of(x).implies(and([
-            property.of(best),
-            rank.of(x).int().at_most(&rank.of(best).int()),
-        ]))
-    })
+    some([sort], |[x]| property.of(x)).implies(some([sort], |[best]| {
+        let is_highest = every([sort], |[x]| {
+            property
+                .of(x)
+                .implies(rank.of(x).int().at_most(&rank.of(best).int()))
+        });
+        and([property.of(best), is_highest])
+    }))
 }
 
 /// The pigeonhole principle. Take the counted items with a property, and go down from one of them rank by rank. That

@@ -7,7 +7,7 @@ mod degrees;
 mod divisibility;
 mod finiteness;
 mod lists;
-pub mod paths;
+mod paths;
 mod totals;
 
 pub use totals::{Combination, OneMore};
@@ -39,8 +39,11 @@ pub enum Axiom {
         function: usize,
         named_edges: usize,
     },
-    /// This unknown degree is at least 2 where there are two edges.
-    TwoEdges(usize),
+    /// This unknown degree is at least `count` just where there are so many edges.
+    DegreeAtLeast {
+        function: usize,
+        count: usize,
+    },
     /// This unknown degree of the node counts no more than these edges, unless it has another.
     DegreeAtMost {
         function: usize,
@@ -167,7 +170,7 @@ impl Translator {
             }
             Axiom::Degree { function, .. }
             | Axiom::DegreeAtMost { function, .. }
-            | Axiom::TwoEdges(function) => {
+            | Axiom::DegreeAtLeast { function, .. } => {
                 let unknown = self.graphs.unknowns.get(*function)?.clone();
                 let Attribute::Degree(direction) = unknown.attribute else {
                     return None;
@@ -181,7 +184,10 @@ impl Translator {
                     Axiom::Degree { named_edges, .. } => {
                         degrees::edges_are_numbered(degree, end, &has, *named_edges)
                     }
-                    _ => degrees::of_two_edges(degree, end, &has),
+                    Axiom::DegreeAtLeast { count, .. } => {
+                        degrees::at_least(degree, end, &has, *count)
+                    }
+                    _ => return None,
                 }))
             }
             Axiom::Closure(relation) => guarded(relation, &paths::closure),

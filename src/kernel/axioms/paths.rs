@@ -4,7 +4,7 @@ use crate::budgets::UNFOLDING_WEIGHT;
 use crate::kernel::Relation;
 use crate::kernel::sorts::{self, EDGE, NODE, source, target};
 use crate::logic::End;
-use crate::smt::{Bool, Function, Predicate, Term, Variable, and, every, forall, ite, or};
+use crate::smt::{Bool, Predicate, Term, Variable, and, every, exists, forall, ite, or, some};
 
 /// The empty path; an edge is a path; paths join; a path that has an edge lies within the graph; and without
 /// directions a path can be walked back.
@@ -47,15 +47,15 @@ pub(super) fn closure(
 pub(super) fn unfolding(relation: &Relation) -> Bool {
     let path = |x: &Term, y: &Term| relation.reach.at([x, y]);
     let has_edge = |is_it: &dyn Fn([&Term; 4]) -> Bool| {
-        let step = Function::fresh("step", &[NODE, NODE], EDGE);
         every([NODE, NODE], |[x, y]| {
-            let e = step.at([x, y]);
-            let crosses = or(relation
-                .crossings(&e)
-                .iter()
-                .map(|(from, to)| is_it([x, from, to, y])));
-            let unfolded =
-                and([path(x, y), !x.equals(y)]).implies(and([relation.uses.of(&e), crosses]));
+            let has_step = some([EDGE], |[e]| {
+                let crosses = or(relation
+                    .crossings(e)
+                    .iter()
+                    .map(|(from, to)| is_it([x, from, to, y])));
+                and([relation.uses.of(e), crosses])
+            });
+            let unfolded = and([path(x, y), !x.equals(y)]).implies(has_step);
             unfolded.on(&[path(x, y)]).weighing(UNFOLDING_WEIGHT)
         })
     };
@@ -89,53 +89,49 @@ pub(super) fn deletion(before: &Relation, after: &Relation, edge: &Term) -> Bool
 
 /// Here and below, `b` has no directions if `a` has none.
 pub(super) fn subset_unless_an_edge_lacks(a: &Relation, b: &Relation) -> Bool {
-    let edge = &Term::constant("lacking", EDGE);
-    or([and([a.uses.of(edge), !b.uses.of(edge)]), subset(a, b)])
+    let one_lacks = some([EDGE], |[edge]| and([a.uses.of(edge), !b.uses.of(edge)]));
+    or([one_lacks, subset(a, b)])
 }
 
 /// Take a shortest path of `a`. Unless it is one of `b`, it has a first and a last edge that `b` lacks, and is one of `b`
 /// before and after those. Between them it is too, or has a third such edge.
 pub(super) fn detour(a: &Relation, b: &Relation, x: &Term, y: &Term) -> Bool {
-    let skolem = |stem, sort| Function::fresh(stem, &[NODE, NODE], sort).at([x, y]);
-    let [first, last, third] = [(); 3].map(|()| skolem("detour", EDGE));
-    let [(p, q), (r, s)] = [&first, &last].map(|e| {
-        if a.directed {
-            (source(e), target(e))
-        } else {
-            (skolem("from", NODE), skolem("to", NODE))
-        }
-    });
     let lacks = |e: &Term| and([a.uses.of(e), !b.uses.of(e)]);
-    let crosses = |e, from: &Term, to: &Term| {
+    let crosses = |e: &Term, from: &Term, to: &Term| {
         or(a.crossings(e)
             .iter()
-            .map(|way| and([way.0.equals(from), way.1.equals(to)])))
+            .map(|(start, end)| and([start.equals(from), end.equals(to)])))
     };
     let both = |from: &Term, to: &Term| and([a.reach.at([from, to]), b.reach.at([from, to])]);
-    let between = or([
-        b.reach.at([&q, &r]),
-        and([lacks(&third), !third.is_among([&first, &last])]),
-    ]);
-    let middle = ite(
-        &first.equals(&last),
-        and([p.equals(&r), q.equals(&s)]),
-        and([a.reach.at([&q, &r]), between]),
-    );
-    let leaves = and([
-        both(x, &p),
-        lacks(&first),
-        crosses(&first, &p, &q),
-        !q.equals(x),
-    ]);
-    let returns = and([
-        crosses(&last, &r, &s),
-        !r.equals(y),
-        lacks(&last),
-        both(&s, y),
-    ]);
+    // The first edge is crossed from `p` to `q`, and the last from `r` to `s`.
+    let goes_by = |first: &Term, last: &Term, [p, q, r, s]: [&Term; 4]| {
+        let has_third = some([EDGE], |[third]| {
+            and([lacks(third), !third.is_among([first, last])])
+        });
+        let between = or([b.reach.at([q, r]), has_third]);
+        let middle = ite(
+            &first.equals(last),
+            and([p.equals(r), q.equals(s)]),
+            and([a.reach.at([q, r]), between]),
+        );
+        let leaves = and([both(x, p), lacks(first), crosses(first, p, q), !q.equals(x)]);
+        let returns = and([crosses(last, r, s), !r.equals(y), lacks(last), both(s, y)]);
+        and([leaves, returns, middle])
+    };
+    let has_detour = some([EDGE, EDGE], |[first, last]| {
+        if a.directed {
+            goes_by(
+                first,
+                last,
+                [&source(first), &target(first), &source(last), &target(last)],
+            )
+        } else {
+            some([NODE; 4], |ends| goes_by(first, last, ends))
+        }
+    });
     a.reach
         .at([x, y])
-        .implies(or([b.reach.at([x, y]), and([leaves, middle, returns])]))
+        .implies(or([b.reach.at([x, y]), has_detour]))
 }
 
 pub(super) fn detours(a: &Relation, b: &Relation) -> Bool {
@@ -156,14 +152,16 @@ pub(super) fn isolated(Relation { reach, .. }: &Relation, node: &Term) -> Bool {
 /// A path that starts at a node (or ends there) and has an edge, has one with the node as its source (or target).
 /// So when the last edge at a leaf is deleted, [`deletion`] tells exactly which paths are left.
 pub(super) fn dead_end(relation: &Relation, node: &Term, end: End) -> Bool {
-    let edge = Term::constant("exit", EDGE);
-    let at_node = relation.crossings(&edge).into_iter().map(|(from, to)| {
-        let (near, far) = if end == End::Source {
-            (from, to)
-        } else {
-            (to, from)
-        };
-        and([near.equals(node), !far.equals(node)])
+    let has_exit = some([EDGE], |[edge]| {
+        let at_node = relation.crossings(edge).into_iter().map(|(from, to)| {
+            let (near, far) = if end == End::Source {
+                (from, to)
+            } else {
+                (to, from)
+            };
+            and([near.equals(node), !far.equals(node)])
+        });
+        and([relation.uses.of(edge), or(at_node)])
     });
     let path = |x: &Term| {
         relation.reach.at(if end == End::Source {
@@ -173,7 +171,7 @@ pub(super) fn dead_end(relation: &Relation, node: &Term, end: End) -> Bool {
         })
     };
     or([
-        and([relation.uses.of(&edge), or(at_node)]),
+        has_exit,
         every([NODE], |[x]| path(x).implies(x.equals(node))),
     ])
 }
@@ -186,14 +184,15 @@ pub(super) fn linear(relation: &Relation, end: End) -> Bool {
     } else {
         End::Source
     };
-    let [e, f] = [(); 2].map(|()| Term::constant("fork", EDGE));
-    let same = |end| sorts::end(end, &e).equals(&sorts::end(end, &f));
-    let forks = and([
-        relation.uses.of(&e),
-        relation.uses.of(&f),
-        same(end),
-        !same(other),
-    ]);
+    let forks = some([EDGE, EDGE], |[e, f]| {
+        let same = |end| sorts::end(end, e).equals(&sorts::end(end, f));
+        and([
+            relation.uses.of(e),
+            relation.uses.of(f),
+            same(end),
+            !same(other),
+        ])
+    });
     let path = |x: &Term, y: &Term| {
         relation
             .reach
@@ -209,29 +208,27 @@ pub(super) fn linear(relation: &Relation, end: End) -> Bool {
 
 /// If a property holds at the start of a path and not at its end, some edge on the way loses it.
 pub(super) fn induction(relation: &Relation, property: &Predicate) -> Bool {
-    let parameters: Vec<Term> = parameters(property)
-        .map(|sort| Term::constant("crossing", sort))
+    let variables: Vec<Variable> = parameters(property)
+        .chain([EDGE])
+        .map(Variable::fresh)
         .collect();
+    let terms: Vec<Term> = variables.iter().map(|variable| variable.term()).collect();
+    let (edge, values) = terms.split_last().expect("one was added");
     or([
-        loses(
-            relation,
-            property,
-            &parameters,
-            &Term::constant("crossing", EDGE),
-        ),
+        exists(&variables, loses(relation, property, values, edge)),
         is_carried(relation, property),
     ])
 }
 
 /// The sorts of a property's arguments, but for the last.
-pub fn parameters(property: &Predicate) -> impl Iterator<Item = crate::smt::Sort> {
+fn parameters(property: &Predicate) -> impl Iterator<Item = crate::smt::Sort> {
     property.arguments()[..property.arguments().len() - 1]
         .iter()
         .copied()
 }
 
 /// That the edge can be crossed from a node with the property to one without.
-pub fn loses(relation: &Relation, property: &Predicate, parameters: &[Term], edge: &Term) -> Bool {
+fn loses(relation: &Relation, property: &Predicate, parameters: &[Term], edge: &Term) -> Bool {
     let holds = |node: &Term| property.at(parameters.iter().chain([node]));
     and([
         relation.uses.of(edge),
@@ -243,7 +240,7 @@ pub fn loses(relation: &Relation, property: &Predicate, parameters: &[Term], edg
 }
 
 /// That every path keeps the property, whatever its parameters.
-pub fn is_carried(relation: &Relation, property: &Predicate) -> Bool {
+fn is_carried(relation: &Relation, property: &Predicate) -> Bool {
     let variables: Vec<Variable> = parameters(property)
         .chain([NODE, NODE])
         .map(Variable::fresh)
@@ -280,18 +277,16 @@ pub(super) fn extreme(
         End::Target => relation.reach.at([&node(from), &node(to)]),
         End::Source => relation.reach.at([&node(to), &node(from)]),
     };
-    let last = &Term::constant("extreme", sort);
-    let if_this_then_last = |x: &Term| property.of(x).implies(property.of(last));
-    let exists = example.map_or_else(
-        || every([sort], |[x]| if_this_then_last(x)),
-        if_this_then_last,
-    );
-    and([
-        exists,
-        every([sort], |[x]| {
+    let has_example = match example {
+        Some(example) => property.of(example),
+        None => some([sort], |[x]| property.of(x)),
+    };
+    has_example.implies(some([sort], |[last]| {
+        let has_way_back = every([sort], |[x]| {
             property
                 .of(x)
                 .implies(leads(last, x).implies(leads(x, last)))
-        }),
-    ])
+        });
+        and([property.of(last), has_way_back])
+    }))
 }

@@ -5,7 +5,8 @@ use crate::kernel::sorts::{self, EDGE, NODE};
 use crate::kernel::totals::{Total, Totals, Weight};
 use crate::logic::End;
 use crate::smt::{
-    Bool, Function, Int, Sort, Term, Triggers, Variable, and, forall, forall_with, ite, or, sum,
+    Bool, Function, Int, Sort, Term, Triggers, Variable, and, exists, forall, forall_with, ite, or,
+    sum,
 };
 use itertools::Itertools;
 
@@ -31,7 +32,7 @@ pub enum OneMore {
 
 impl Combination {
     /// The combination is the sum of its terms. So it is at most those of the listed tuples, unless another tuple has a
-    /// positive term, for which there is a Skolem symbol.
+    /// positive term.
     pub(super) fn is_bounded(&self, totals: &[Total]) -> Option<Bool> {
         let terms = self
             .terms
@@ -113,29 +114,35 @@ impl Combination {
             },
         ])];
 
-        let (outer, outer_sorts): (Vec<Term>, Vec<Sort>) =
-            self.variables.iter().map(|it| (it.term(), it.sort)).unzip();
-        let (mut witnesses, mut are_positive) = (Vec::<Vec<Term>>::new(), Vec::new());
+        let outer: Vec<Term> = self
+            .variables
+            .iter()
+            .map(|variable| variable.term())
+            .collect();
+        let mut witnesses = Vec::<Vec<Term>>::new();
+        let mut further_tuples = Vec::new();
         for _ in 0..=self.witnesses {
-            let tuple = sorts
+            let variables = sorts.iter().copied().map(Variable::fresh).collect_vec();
+            let tuple = variables
                 .iter()
-                .map(|sort| Function::fresh("positive", &outer_sorts, *sort).at(&outer))
+                .map(|variable| variable.term())
                 .collect_vec();
             let is_earlier = or(witnesses
                 .iter()
                 .map(|other| and(other.iter().zip(&tuple).map(|(a, b)| a.equals(b)))));
-            are_positive.push(and([
+            let is_positive = and([
                 !is_named(&tuple),
                 !is_earlier,
                 Int::from(0).below(&term_of(&tuple)),
-            ]));
+            ]);
+            further_tuples.push((variables, is_positive));
             bound = bound + term_of(&tuple);
             bounded.push(value.at_most(&bound));
             witnesses.push(tuple);
         }
-        let cases = bounded.into_iter().zip(are_positive).rev();
-        let formula = cases.fold(true.into(), |rest, (bounded, is_positive)| {
-            or([bounded, and([is_positive, rest])])
+        let cases = bounded.into_iter().zip(further_tuples).rev();
+        let formula = cases.fold(true.into(), |rest, (bounded, (variables, is_positive))| {
+            or([bounded, exists(&variables, and([is_positive, rest]))])
         });
         let values = terms
             .iter()

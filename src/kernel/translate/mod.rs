@@ -52,6 +52,7 @@ pub struct Premise {
 }
 
 /// What a premise says. That helps to choose among premises, and tells what a proof assumes.
+#[derive(Clone)]
 pub enum Source {
     /// How a run gets from point to point.
     Run,

@@ -7,7 +7,7 @@ mod run;
 use super::{Report, words};
 use crate::program::{Integers, Roots};
 use crate::source::{Severity, SourceId, Sources, Span};
-use crate::verify::{self, Encoding, ReportedKind, Status, Verdict};
+use crate::verify::{self, Encoding, LedgerRow, ReportedKind, Status, StopReason, Verdict};
 use proof::Proof;
 use run::{Counterexample, Weakness};
 use serde::Serialize;
@@ -47,6 +47,12 @@ pub fn line(report: &Report) -> String {
             .collect(),
         vacuous: outcome.vacuous.as_deref(),
         gave_up: outcome.gave_up.as_deref(),
+        stop: outcome.stop,
+        weakness_so_far: outcome
+            .weakness_so_far
+            .as_ref()
+            .map(|cti| Weakness::new(sources, cti)),
+        stats: outcome.ledger.as_deref(),
         inferred: (outcome.inferred.iter())
             .map(|it| Inferred {
                 place: Place::new(sources, it.loop_span),
@@ -80,6 +86,10 @@ struct File<'a> {
     also_false: Vec<Counterexample<'a>>,
     vacuous: Option<&'a str>,
     gave_up: Option<&'a str>,
+    stop: Option<StopReason>,
+    weakness_so_far: Option<Weakness<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stats: Option<&'a [LedgerRow]>,
     inferred: Vec<Inferred<'a>>,
     diagnostics: Vec<Diagnostic<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -50,6 +50,7 @@ impl<'a> HittingSets<'a> {
         limit: usize,
         is_allowed: &'a dyn Fn(&[usize]) -> bool,
     ) -> (usize, Vec<Vec<usize>>) {
+        crate::work::tick(rows.len());
         rows.sort_by_cached_key(Row::count);
         let mut search = HittingSets {
             template,
@@ -75,6 +76,7 @@ impl<'a> HittingSets<'a> {
         from: usize,
     ) {
         self.steps = self.steps.saturating_sub(1);
+        crate::work::tick(2);
         let mut missed =
             (from..self.rows.len()).filter(|at| !chosen.iter().any(|it| self.rows[*at].has(*it)));
         let Some(first) = missed.next() else {
@@ -135,7 +137,7 @@ impl Clauses {
         views: &[View],
         bad: &View,
         limit: usize,
-        is_allowed: &(dyn Fn(&Formula) -> bool + Sync),
+        is_allowed: &dyn Fn(&Formula) -> bool,
     ) -> Vec<Proposal> {
         let (template, mut found) = (&self.template, Vec::<Proposal>::new());
         let base = VARIABLE * template.variables.len();

@@ -12,9 +12,8 @@ use crate::calculus::{Aspect, Effects};
 use crate::logic::{Binder, Formula, ItemKind, When};
 use crate::order::Sorting;
 use crate::program::LoopId;
-use crate::search::prove::Prover;
+use crate::search::Task;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 /// The variables of a clause: `n` is a node and `e` an edge, and capitals range over the input.
 const UNIVERSAL: [&str; 12] = [
@@ -40,8 +39,8 @@ enum Search {
 }
 
 impl Language {
-    pub fn new(prover: &Prover, id: LoopId) -> Language {
-        let near = Vicinity::of(prover, id);
+    pub fn new(task: &Task, id: LoopId) -> Language {
+        let near = Vicinity::of(task, id);
         let (features, effects) = (
             Features::all(&near),
             Effects::of_command(near.program, &near.program.main),
@@ -99,15 +98,15 @@ impl Language {
     /// claim about numbers, and otherwise last.
     pub fn against(
         &mut self,
-        prover: &Prover,
+        task: &Task,
         observations: &Observations,
         bad: &Sample,
         is_numeric: bool,
-        is_allowed: &(dyn Fn(&Formula) -> bool + Sync),
+        is_allowed: &dyn Fn(&Formula) -> bool,
     ) -> Option<(usize, Vec<Formula>)> {
         let samples = observations.at(self.id);
         let small = samples[self.seen..]
-            .par_iter()
+            .iter()
             .filter(|it| it.items() <= budgets::TABULATED_ITEMS);
         self.views.extend(
             small
@@ -130,7 +129,7 @@ impl Language {
         let id = self.id;
         let bound = |this: &Self| {
             this.numbers
-                .bound(prover, samples, observations.rounds(id), bad, is_allowed)
+                .bound(task, samples, observations.rounds(id), bad, is_allowed)
         };
         let early = early
             .or_else(|| is_numeric.then(|| bound(self))?)
@@ -146,17 +145,13 @@ impl Language {
         &mut self,
         bad: &View,
         limit: usize,
-        is_allowed: &(dyn Fn(&Formula) -> bool + Sync),
+        is_allowed: &dyn Fn(&Formula) -> bool,
     ) -> Option<(usize, Vec<Formula>)> {
         let (features, views) = (&self.features, &self.views[..]);
-        let found =
-            self.searches
-                .par_iter_mut()
-                .with_max_len(1)
-                .flat_map_iter(|search| match search {
-                    Search::Universal(it) => it.against(features, views, bad, limit, is_allowed),
-                    Search::Existential(it) => it.against(features, views, bad, limit, is_allowed),
-                });
+        let found = self.searches.iter_mut().flat_map(|search| match search {
+            Search::Universal(it) => it.against(features, views, bad, limit, is_allowed),
+            Search::Existential(it) => it.against(features, views, bad, limit, is_allowed),
+        });
         let best = found
             .collect::<Vec<Proposal>>()
             .into_iter()

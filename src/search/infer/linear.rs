@@ -1,11 +1,9 @@
 //! Small integer coefficients for linear forms.
 
-use crate::budgets::{COEFFICIENT_SUMS, LINEAR_RLIMIT};
-use crate::search::prove::Prover;
-use crate::search::query::Formulas;
+use crate::budgets::LEARNING_STEPS;
+use crate::search::Task;
 use crate::smt::{
-    Answer, Engine, Function, Instantiation, Int, Session, Settings, Sort, Term, Value, and,
-    isolated, sum,
+    Backend, Instantiation, Int, Settings, Solver, Sort, Term, Value, and, isolated, sum,
 };
 use itertools::Itertools;
 use num_integer::Integer;
@@ -59,17 +57,14 @@ pub fn equations<'a>(
 }
 
 /// A form that is at least the given number on each vector, with a small [`size`] of at most `most`.
-pub fn separate(prover: &Prover, bounds: &[(Vector, i64)], most: u64) -> Option<Vector> {
+pub fn separate(task: &Task, bounds: &[(Vector, i64)], most: u64) -> Option<Vector> {
     let unknowns = |stem| {
         (0..bounds.first().map_or(0, |it| it.0.len()))
             .map(|_| Term::constant(stem, Sort::Int).int())
             .collect_vec()
     };
-    let (form, sizes, mut formulas) = (
-        unknowns("coefficient"),
-        unknowns("size"),
-        Formulas::default(),
-    );
+    let form = unknowns("coefficient");
+    let sizes = unknowns("size");
     let met = bounds.iter().unique().map(|(vector, least)| {
         let terms = vector
             .iter()
@@ -82,29 +77,23 @@ pub fn separate(prover: &Prover, bounds: &[(Vector, i64)], most: u64) -> Option<
         .iter()
         .zip(&sizes)
         .map(|(it, size)| and([it.at_most(size), (-it.clone()).at_most(size)]));
-    let mut asserted = formulas.extend(met.chain(sized));
-    let limits = COEFFICIENT_SUMS
-        .into_iter()
-        .filter(|it| *it <= most)
-        .map(|it| sum(sizes.iter().cloned()).at_most(&Int::from(it as i64)));
-    let limits = limits.map(|it| formulas.switch(it)).collect_vec();
-    asserted.extend(limits.iter().map(|it| it.guarded));
-    let probes = formulas.push(
-        Function::fresh("probe", &vec![Sort::Int; form.len()], Sort::Bool)
-            .at(&form.iter().map(Term::any).collect_vec())
-            .bool(),
-    );
-    let script = formulas.script()?;
+    let constraints = met.chain(sized).collect_vec();
+    let coefficients = form.iter().map(Term::any).collect_vec();
     let values = isolated(|| {
-        let session = Session::read(&script)?;
-        let mut solver = session.solver(
-            Engine::Incremental,
-            Settings::new(LINEAR_RLIMIT, Instantiation::Ematching),
-            &prover.clock,
+        let mut solver = Solver::new(
+            Backend::Incremental,
+            Settings::new(LEARNING_STEPS, Instantiation::Ematching),
+            &task.clock,
         );
-        solver.assert(asserted);
-        let within = limits.iter().rev().map_while(|it| {
-            (prover.charged(&mut solver, &[it.on]) == Answer::Sat).then(|| solver.values(probes))?
+        solver.assert(&constraints);
+        // Each limit on the size is about two thirds of the one before.
+        let limits = std::iter::successors(Some(most), |limit| {
+            Some((limit * 2 + 2) / 3).filter(|next| next < limit)
+        });
+        let within = limits.map_while(|limit| {
+            solver.assert([&sum(sizes.iter().cloned()).at_most(&Int::from(limit))]);
+            solver.check(&[]);
+            solver.values(&coefficients)
         });
         within.last()
     })?;

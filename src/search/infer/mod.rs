@@ -1,310 +1,403 @@
 //! Proposes invariants and measures. Nothing here is trusted: the proposals are proved like written annotations.
+//!
+//! The cheap sources come first: the [`seeds`], of which [`houdini`] keeps those that no small graph breaks. If a goal
+//! is still broken, the [`learner`] makes further invariants from its counterexamples to induction.
 
 mod clauses;
-mod conjectures;
-mod ctis;
 mod features;
 mod generalise;
-mod learn;
+mod houdini;
+mod learner;
 mod linear;
 mod measures;
 mod numbers;
 mod observe;
 mod quantities;
-mod question;
 mod seeds;
 mod shapes;
 mod sources;
-mod strengthen;
 mod table;
-mod trim;
 mod vicinity;
 mod witnesses;
 
-use super::prove::{Checked, Effort, Prover, is_same};
-use super::query::Assumptions;
-use crate::budgets;
+use super::board::Owner;
+use super::finite::Cti;
+use super::prove::{OpenGoal, Standing};
+use super::{Goal, Offer, Problem, Search};
+use crate::budgets::{
+    CONJECTURE_ROUNDS, INFERENCE_STEPS, MEASURE_GUESSES, SMALL_GRAPH, TASK_STEPS,
+};
 use crate::calculus::{InvariantMap, Site};
-use crate::kernel::{self, Annotations, Claim, Obligation, Summary};
-use crate::logic::{Formula, Measure, in_words};
+use crate::kernel::Annotations;
+use crate::logic::in_words;
 use crate::order::Sorting;
-use crate::outcome::Inferred;
+use crate::outcome::{Engine, Inferred};
 use crate::program::LoopId;
-use crate::smt::isolated;
-use indexmap::{IndexMap, IndexSet};
+use futures_util::future::join_all;
+use houdini::Question;
+use indexmap::IndexSet;
 use itertools::Itertools;
-use learn::Learner;
+use learner::Learner;
+use measures::MeasureSearch;
 use observe::Observations;
-use rayon::prelude::*;
+use std::sync::Arc;
 
-/// How much to try.
+/// Which literals invariants and measures are made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tier {
-    Measures,
-    /// Also the invariants among the [`seeds`].
-    Seeds,
-    /// Also those that are learnt.
+pub enum Repertoire {
+    /// Marks, roots and the shapes of labels.
+    Plain,
     All,
 }
 
-/// Whether there is cost left for a step that takes at least so much.
-type MaySpend<'a> = &'a dyn Fn(usize) -> bool;
-
-pub struct Inference<'a> {
-    prover: &'a Prover<'a>,
-    /// Everything that has been shown to be inductive.
-    pub facts: InvariantMap,
-    measures: IndexMap<LoopId, Vec<Measure>>,
-    /// The candidates that were dropped. They get another chance beside later ones.
-    dropped: IndexMap<Site, IndexSet<Formula>>,
-    /// The facts that the latest proof has.
-    needed: InvariantMap,
-    /// Measures have been looked for.
-    measured: bool,
-    /// The cost so far, and the most that it may be.
-    spent: usize,
-    budget: usize,
+/// How far inference has got.
+#[derive(Default)]
+pub struct Inference {
+    /// A few graphs at each loop, which rule out most seeds before Z3 is asked.
+    observations: Option<Arc<Observations>>,
+    /// How many kinds of seeds have been tried.
+    seeds_tried: usize,
+    /// The seeds that Houdini has dropped. They get another chance beside later ones.
+    dropped: InvariantMap,
+    learner: Option<Learner>,
+    /// The goals that the learner is at work on, and those that it has found no invariant for.
+    pursued: IndexSet<Goal>,
+    lost: IndexSet<Goal>,
+    /// The goals and conjectures that the learner has found no counterexample to.
+    settled: IndexSet<Goal>,
+    /// A goal has needed a graph larger than the smallest, so the learner looks at those too.
+    needs_larger_graphs: bool,
+    /// The conjectures with which measures were last looked for.
+    measured_with: Option<(InvariantMap, Repertoire)>,
+    /// The loop of each measure that was guessed from the samples alone, with how many rounds those had.
+    guesses: Vec<(LoopId, usize)>,
 }
 
-impl<'a> Inference<'a> {
-    pub fn new(prover: &'a Prover<'a>, lemmas: InvariantMap) -> Self {
-        Inference {
-            prover,
-            needed: lemmas.clone(),
-            facts: lemmas,
-            measures: IndexMap::new(),
-            dropped: IndexMap::new(),
-            measured: false,
-            spent: 0,
-            budget: budgets::INFERENCE_COST.0 + budgets::INFERENCE_COST.1 * prover.flow.loops.len(),
-        }
+impl Inference {
+    /// Conjectures at each cut of a long program those parts of the annotations that seem to hold there.
+    pub async fn conjecture_lemmas(&mut self, search: &Search<'_>) {
+        let Problem {
+            flow, conjuncts, ..
+        } = search.problem;
+        let cuts = flow
+            .points()
+            .filter_map(|point| flow.site(point))
+            .filter(|site| matches!(site, Site::Cut(_)));
+        search
+            .houdini(InvariantMap(
+                cuts.map(|cut| (cut, conjuncts.clone())).collect(),
+            ))
+            .await;
     }
 
-    /// Gives the annotations for a proof that has fewer holes than the one `so_far`, if there is one, and how many of
-    /// its obligations are still open. Now and then `go_on` is told the cost so far, and may end the inference.
-    pub fn advance(
-        &mut self,
-        tier: Tier,
-        so_far: &[Checked<'a>],
-        go_on: &dyn Fn(usize) -> bool,
-    ) -> Option<(Annotations, usize)> {
-        let prover = self.prover;
-        let mut open: Vec<Obligation> = so_far
-            .iter()
-            .filter(|checked| !checked.is_proved())
-            .map(|checked| checked.obligation.clone())
-            .collect();
-        if prover.flow.loops.is_empty()
-            || self.is_spent()
-            || (self.unmeasured().is_empty() && (tier == Tier::Measures || !prover.options.infer))
-        {
-            return None;
-        }
-
-        let _span = tracing::info_span!("infer", ?tier).entered();
-        let observations = Observations::new(prover, tier);
-        // No help can make a false invariant inductive.
-        let infer = prover.options.infer && !observations.break_invariant(prover);
-        let (before, start, spent, budget) = (
-            (open.len(), self.measures.len()),
-            prover.spent(),
-            self.spent,
-            self.budget,
-        );
-        let cost = || spent + prover.spent() - start;
-        let may_spend =
-            &|next: usize| cost() < budget && go_on(cost() + next) && !prover.out_of_time();
-        if !std::mem::replace(&mut self.measured, true) {
-            self.measure(&observations, tier);
-        }
-        let mut learnt = Vec::new();
-        match tier {
-            Tier::Seeds if infer => {
-                for seeds in [seeds::stated, seeds::units] {
-                    let is_done = open.is_empty() && self.unmeasured().is_empty();
-                    if !is_done
-                        && may_spend(0)
-                        && self.keep_inductive(self.candidates(seeds, &observations), may_spend)
-                    {
-                        open = self.unprovable(open);
-                        self.measure(&observations, tier);
-                    }
-                }
+    /// Changes the conjectures or the measures on the board so that the open goals may follow. Says whether it has.
+    pub async fn respond(&mut self, search: &Search<'_>, open: &[OpenGoal]) -> bool {
+        // Only the learner can rescue a guess that a graph breaks, and it has no samples at a cut.
+        let is_beyond_help = |open: &&OpenGoal| match open.owner {
+            Owner::Written => false,
+            Owner::Conjecture(Site::Cut(_)) | Owner::Summary => true,
+            Owner::Conjecture(Site::Loop(_)) | Owner::Measure(_) => {
+                self.learner.is_none() || self.lost.contains(&open.goal) || self.is_spent(search)
             }
-            Tier::All if infer => {
-                let mut learner = Learner::new(prover, observations);
-                learnt = self.learn(&mut learner, &open, &self.summaries_for(&open), may_spend);
-                open.retain(|it| !learnt.iter().any(|other| is_same(it, other)));
-                if open.is_empty() && may_spend(0) {
-                    self.learn_measures(&mut learner, may_spend);
-                } else {
-                    self.keep_conjectures(&learner, may_spend);
-                }
-            }
-            Tier::All => self.measure(&observations, tier),
-            _ => {}
-        }
-        self.spent = cost();
-        let is_better = go_on(self.spent) && before != (open.len(), self.measures.len());
-        is_better.then(|| {
-            (
-                self.trimmed(so_far, &[&open[..], &learnt].concat()),
-                open.len(),
-            )
-        })
-    }
-
-    /// The obligations that a quick try does not prove from the facts.
-    fn unprovable<'o>(&self, open: Vec<Obligation<'o>>) -> Vec<Obligation<'o>> {
-        let (invariants, summaries) = (
-            &self.prover.invariants(&self.facts),
-            &self.summaries_for(&open),
-        );
-        let fails = |it: &Obligation| {
-            !isolated(|| {
-                self.prover.is_provable(
-                    it,
-                    Assumptions {
-                        invariants,
-                        summaries,
-                    },
-                    Effort::Usual,
-                )
-            })
         };
-        open.into_par_iter().with_max_len(1).filter(fails).collect()
-    }
-
-    fn summaries_for(&self, goals: &[Obligation]) -> Vec<Summary> {
-        match goals
+        let broken = open
             .iter()
-            .any(|it| matches!(it.claim, Claim::Decreases(_)))
-        {
-            true => self
-                .prover
-                .summaries_for_all(&self.all(), &self.prover.invariants(&self.facts)),
-            false => Vec::new(),
-        }
-    }
-
-    fn measure(&mut self, observations: &Observations, tier: Tier) {
-        let (prover, loops) = (self.prover, &self.prover.flow.loops);
-        let invariants = &prover.invariants(&self.facts);
-        let inside = |id: LoopId| {
-            loops
-                .iter()
-                .positions(move |it| it.id == id)
-                .flat_map(|at| prover.flow.loops_inside(at))
-        };
-        // A loop with no sample round waits for the measures of the loops inside it.
-        let (late, early): (Vec<_>, Vec<_>) = (self.unmeasured().into_iter())
-            .partition(|id| observations.rounds(*id).is_empty() && inside(*id).next().is_some());
-        for ids in [early, late] {
-            let known = |id: LoopId| {
-                prover.program[id]
-                    .decreases
-                    .as_ref()
-                    .map(|it| &it.measures)
-                    .or(self.measures.get(&id))
-            };
-            let find = |id| {
-                let inner = inside(id)
-                    .filter_map(|it| known(it.id))
-                    .unique()
-                    .cloned()
-                    .collect_vec();
-                Some((
-                    id,
-                    measures::find(prover, id, &inner, invariants, observations, tier)?,
-                ))
-            };
-            let found: Vec<_> = ids.into_par_iter().filter_map(find).collect();
-            self.measures.extend(found);
-        }
-    }
-
-    /// Each site with the loop that is nearest before it, or else the first.
-    fn sites(&self) -> Vec<(Site, LoopId)> {
-        let flow = self.prover.flow;
-        let (mut sites, mut latest) = (IndexMap::new(), flow.loops[0].id);
-        for site in flow.points().filter_map(|point| flow.site(point)) {
-            latest = if let Site::Loop(id) = site {
-                id
-            } else {
-                latest
-            };
-            sites.entry(site).or_insert(latest);
-        }
-        sites.into_iter().collect()
-    }
-
-    pub fn is_spent(&self) -> bool {
-        self.spent >= self.budget
-    }
-
-    fn unmeasured(&self) -> Vec<LoopId> {
-        let needs = |id: &LoopId| {
-            self.prover.program[*id].decreases.is_none() && !self.measures.contains_key(id)
-        };
-        kernel::loops_to_end(self.prover.flow)
-            .into_iter()
-            .filter(needs)
-            .collect()
-    }
-
-    /// The facts that the proof so far has, and those that the obligations need which are no longer `open`.
-    fn trimmed(&mut self, so_far: &[Checked<'a>], open: &[Obligation]) -> Annotations {
-        let (prover, mut all) = (self.prover, self.all());
-        let closed = so_far.iter().filter(|checked| {
-            !checked.is_proved()
-                && !open
-                    .iter()
-                    .any(|obligation| is_same(obligation, &checked.obligation))
-        });
-        let mut obligations: Vec<Obligation> =
-            closed.map(|checked| checked.obligation.clone()).collect();
-        if all.invariants != self.needed {
-            all.summaries = prover.summaries_for_all(&all, &prover.invariants(&all.invariants));
-            let termination = kernel::obligations(prover.flow, &all)
-                .0
+            .filter(|open| matches!(open.standing, Standing::Broken(_)));
+        let beyond_help = broken.filter(is_beyond_help).collect_vec();
+        if !beyond_help.is_empty() {
+            beyond_help
                 .into_iter()
-                .filter(|it| matches!(it.claim, Claim::Decreases(_)));
-            obligations.extend(termination.filter(|obligation| {
-                !so_far
-                    .iter()
-                    .any(|checked| is_same(&checked.obligation, obligation))
-            }));
-            self.needed = trim::needed(prover, &all, &self.needed, obligations);
+                .for_each(|open| self.give_up(search, open));
+            return true;
         }
-        Annotations {
-            invariants: self.needed.clone(),
-            ..all
+        if search.problem.flow.loops.is_empty() || self.is_spent(search) {
+            return false;
         }
+        if self.learner.is_none() && self.find_measures(search, Repertoire::Plain).await {
+            return true;
+        }
+        // A goal that seems valid is left to the provers at first, since further facts would mostly slow those down.
+        let is_in_need = |open: &&OpenGoal| {
+            !matches!(
+                open.standing,
+                Standing::Open {
+                    round: ..=CONJECTURE_ROUNDS,
+                    seems_valid: true
+                }
+            )
+        };
+        let needy = open.iter().filter(is_in_need).collect_vec();
+        if needy.is_empty() && search.unmeasured().is_empty() {
+            return false;
+        }
+        let may_infer = search.problem.options.infer;
+        if may_infer && (self.sow(search).await || self.learn(search, &needy).await) {
+            return true;
+        }
+        // Where a claim has no proof anyway, it is no use to look further for a measure.
+        !open
+            .iter()
+            .any(|open| matches!(open.standing, Standing::Broken(_)))
+            && (self.find_measures(search, Repertoire::All).await
+                || may_infer && self.guess_measure(search).await)
     }
 
-    /// The annotations with nothing trimmed.
-    pub fn all(&self) -> Annotations {
-        Annotations {
-            invariants: self.facts.clone(),
-            measures: self.measures.clone(),
-            summaries: Vec::new(),
+    /// Withdraws the conjecture, the measure or the summary that a goal is about.
+    pub fn give_up(&mut self, search: &Search, open: &OpenGoal) {
+        let mut board = search.board.borrow_mut();
+        match (open.owner, open.goal.formula()) {
+            (Owner::Conjecture(site), Some(conjecture)) => {
+                board.retire(site, conjecture);
+                if let (Site::Loop(id), Some(learner)) = (site, &mut self.learner) {
+                    learner.forbid(id, conjecture);
+                }
+            }
+            (Owner::Measure(id), _) => drop(board.measures.shift_remove(&id)),
+            _ => board.summaries.clear(),
         }
+        self.pursued.shift_remove(&open.goal);
+    }
+
+    pub fn is_spent(&self, search: &Search) -> bool {
+        let loops = search.problem.flow.loops.len() as u64;
+        search.agenda.spent_by(Engine::Inference) >= INFERENCE_STEPS + INFERENCE_STEPS * loops / 16
+    }
+
+    async fn observations(
+        &mut self,
+        search: &Search<'_>,
+        repertoire: Repertoire,
+    ) -> Arc<Observations> {
+        if repertoire == Repertoire::All {
+            return self.learner(search).await.observations.clone();
+        }
+        if self.observations.is_none() {
+            let offer = Offer::new(Engine::Inference, "observing", TASK_STEPS);
+            self.observations = Some(
+                search
+                    .agenda
+                    .offer(offer, |task| Observations::few(task))
+                    .await
+                    .into(),
+            );
+        }
+        self.observations.clone().expect("they have been made")
+    }
+
+    async fn learner(&mut self, search: &Search<'_>) -> &mut Learner {
+        if self.learner.is_none() {
+            let inputs = search.covering_inputs(Engine::Inference).await;
+            let offer = Offer::new(Engine::Inference, "observing", TASK_STEPS);
+            self.learner = Some(Learner::new(
+                search
+                    .agenda
+                    .offer(offer, |task| Observations::many(task, inputs))
+                    .await,
+            ));
+        }
+        self.learner.as_mut().expect("it has been made")
+    }
+
+    /// Tries the next kinds of seeds, until some become conjectures.
+    async fn sow(&mut self, search: &Search<'_>) -> bool {
+        while let Some(seeds) = seeds::KINDS.get(self.seeds_tried) {
+            self.seeds_tried += 1;
+            let observations = self.observations(search, Repertoire::Plain).await;
+            let held = search.board.borrow().conjectures.clone();
+            let count = held.count();
+            let dropped = std::mem::take(&mut self.dropped);
+            let offer = Offer::new(Engine::Inference, "seeds", TASK_STEPS);
+            let candidates = search.agenda.offer(offer, move |task| {
+                seeds::candidates(task, *seeds, &observations, &held, &dropped)
+            });
+            self.dropped = search.houdini(candidates.await).await;
+            if search.board.borrow().conjectures.count() > count {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Answers one counterexample to induction after another, until there is none against the goals or the conjectures.
+    async fn learn(&mut self, search: &Search<'_>, needy: &[&OpenGoal]) -> bool {
+        let before = search.board.borrow().conjectures.clone();
+        let lost = self.lost.len();
+        let mut ctis = Vec::new();
+        for open in needy.iter().filter(|open| !self.lost.contains(&open.goal)) {
+            let site = if let Owner::Conjecture(site) = open.owner {
+                Some(site)
+            } else {
+                None
+            };
+            if site.is_none() {
+                self.pursued.insert(open.goal.clone());
+            }
+            if let Standing::Broken(cti) = &open.standing {
+                self.needs_larger_graphs |= cti
+                    .model
+                    .input
+                    .node_count()
+                    .max(cti.model.input.edge_count())
+                    > SMALL_GRAPH;
+                self.settled.shift_remove(&open.goal);
+                ctis.push((cti.clone(), site));
+            }
+        }
+        while !self.is_spent(search) && !self.pursued.is_empty() {
+            self.answer(search, std::mem::take(&mut ctis)).await;
+            let questions = self.questions(search);
+            if questions.is_empty() {
+                break;
+            }
+            let items = SMALL_GRAPH + usize::from(self.needs_larger_graphs);
+            let answers = join_all(
+                questions
+                    .iter()
+                    .map(|question| search.counterexamples(question, items)),
+            )
+            .await;
+            for (question, (found, settled)) in questions.iter().zip(answers) {
+                self.settled.extend(settled);
+                ctis.extend(found.into_iter().map(|cti| (Arc::new(cti), question.site)));
+            }
+        }
+        self.answer(search, ctis).await;
+        let after = search.board.borrow().conjectures.clone();
+        if after == before {
+            return self.lost.len() > lost;
+        }
+        search
+            .houdini(seeds::carried_to_cuts(search.problem, &after))
+            .await;
+        true
+    }
+
+    /// The conjectures at loops and the pursued goals, as far as a small graph may break them.
+    fn questions(&self, search: &Search) -> Vec<Question> {
+        let mut conjectures = search.board.borrow().conjectures.clone();
+        conjectures
+            .0
+            .retain(|site, _| matches!(site, Site::Loop(_)));
+        let mut questions = search.questions(&conjectures);
+        for (_, goals) in &self
+            .pursued
+            .iter()
+            .cloned()
+            .chunk_by(|goal| (goal.point, goal.formula().is_some()))
+        {
+            questions.push(Question {
+                site: None,
+                goals: goals.collect(),
+            });
+        }
+        for question in &mut questions {
+            question.goals.retain(|goal| !self.settled.contains(goal));
+        }
+        questions.retain(|question| !question.goals.is_empty() && !self.pursued.is_empty());
+        questions
+    }
+
+    /// Has the learner deal with counterexamples, each to a conjecture of a site or else to a goal.
+    async fn answer(&mut self, search: &Search<'_>, ctis: Vec<(Arc<Cti>, Option<Site>)>) {
+        if ctis.is_empty() {
+            return;
+        }
+        self.learner(search).await;
+        let mut learner = self.learner.take().expect("it has been made");
+        let mut held = search.board.borrow().conjectures.clone();
+        let answered = search.agenda.offer(
+            Offer::new(Engine::Inference, "generalising", TASK_STEPS),
+            move |task| {
+                let lost = learner.answer_all(task, &mut held, &ctis);
+                (learner, held, lost)
+            },
+        );
+        let (learner, held, lost) = answered.await;
+        self.learner = Some(learner);
+        search.board.borrow_mut().conjectures = held;
+        self.pursued.retain(|goal| !lost.contains(goal));
+        self.lost.extend(lost);
+    }
+
+    /// Looks for measures that follow from the conjectures, unless that has been tried. Says whether it has found one.
+    async fn find_measures(&mut self, search: &Search<'_>, repertoire: Repertoire) -> bool {
+        let unmeasured = search.unmeasured();
+        let attempt = Some((search.board.borrow().conjectures.clone(), repertoire));
+        if unmeasured.is_empty() || self.measured_with == attempt {
+            return false;
+        }
+        self.measured_with = attempt;
+        let observations = self.observations(search, repertoire).await;
+        // A loop with no sample round waits for the measures of the loops inside it.
+        let has_inner_loops = |id: LoopId| {
+            search
+                .problem
+                .flow
+                .loops
+                .iter()
+                .any(|run| run.id == id && run.inner > 0)
+        };
+        let (late, early): (Vec<_>, Vec<_>) = unmeasured
+            .iter()
+            .partition(|id| observations.rounds(**id).is_empty() && has_inner_loops(**id));
+        for ids in [early, late] {
+            let found =
+                join_all(ids.iter().map(|id| {
+                    MeasureSearch::proving(search, *id, &observations, repertoire).find()
+                }))
+                .await;
+            let measures = ids
+                .into_iter()
+                .zip(found)
+                .filter_map(|(id, measures)| Some((id, measures?)));
+            search.board.borrow_mut().measures.extend(measures);
+        }
+        search.unmeasured().len() < unmeasured.len()
+    }
+
+    /// Takes a measure that falls in the samples, so that the learner looks for the invariants that it needs.
+    async fn guess_measure(&mut self, search: &Search<'_>) -> bool {
+        let Some(&id) = search.unmeasured().first() else {
+            return false;
+        };
+        let observations = self.observations(search, Repertoire::All).await;
+        // With no new round against it, the guess would be the last one again.
+        let guess = (id, observations.rounds(id).len());
+        if self.guesses.contains(&guess)
+            || self
+                .guesses
+                .iter()
+                .filter(|(other, _)| *other == id)
+                .count()
+                >= MEASURE_GUESSES
+        {
+            return false;
+        }
+        self.guesses.push(guess);
+        let Some(measures) = MeasureSearch::guessing(search, id, &observations)
+            .find()
+            .await
+        else {
+            return false;
+        };
+        search.board.borrow_mut().measures.insert(id, measures);
+        true
     }
 }
 
 /// The inferred part of a proof's annotations, as clauses to paste.
-pub fn clauses(prover: &Prover, annotations: &Annotations) -> Vec<Inferred> {
-    let ids = prover
+pub fn clauses(problem: &Problem, annotations: &Annotations) -> Vec<Inferred> {
+    let ids = problem
         .flow
         .loops
         .iter()
         .map(|run| run.id)
         .unique()
-        .ordered_by(|id| prover.program[*id].span.start);
+        .ordered_by(|id| problem.program[*id].span.start);
     let inferred = ids.map(|id| {
         let invariants = in_words(
             annotations.invariants.at(Site::Loop(id)),
-            &prover.program.predicates,
+            &problem.program.predicates,
         )
         .into_iter()
         .map(|fact| format!("invariant {fact}"));
@@ -312,8 +405,8 @@ pub fn clauses(prover: &Prover, annotations: &Annotations) -> Vec<Inferred> {
             .measures
             .get(&id)
             .map(|measures| format!("decreases {}", measures.iter().format(", ")));
-        let loop_span = prover.program[id].span;
-        let shares_start = prover.program.loops.iter().any(|it| {
+        let loop_span = problem.program[id].span;
+        let shares_start = problem.program.loops.iter().any(|it| {
             it.span != loop_span && it.span.contains(loop_span) && it.span.start == loop_span.start
         });
         Inferred {

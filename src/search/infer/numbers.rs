@@ -12,7 +12,7 @@ use crate::logic::{
     simplify,
 };
 use crate::order::Sorting;
-use crate::search::prove::Prover;
+use crate::search::Task;
 use itertools::{Itertools, iproduct};
 
 pub struct Numbers {
@@ -309,7 +309,7 @@ impl Numbers {
                 broken.map(move |form| (class, form))
             });
         let small = found.filter(|(class, form)| {
-            size(form) <= budgets::EQUATION_SIZE && self.is_telling(*class, form)
+            size(form) <= budgets::COEFFICIENT_SUM && self.is_telling(*class, form)
         });
         small
             .ordered_by(|(_, form)| size(form))
@@ -321,7 +321,7 @@ impl Numbers {
     /// being false, so that it is inductive as far as the samples tell.
     pub fn bound(
         &self,
-        prover: &Prover,
+        task: &Task,
         samples: &[Sample],
         rounds: &[(Sample, Sample)],
         bad: &Sample,
@@ -329,7 +329,7 @@ impl Numbers {
     ) -> Option<Formula> {
         self.cases(samples, bad)
             .filter(|(_, bad, good)| !good.contains(bad))
-            .take(budgets::BOUND_SEARCHES)
+            .take(budgets::GENERALISING_TRIES)
             .find_map(|(class, bad, good)| {
                 let changes =
                     rounds
@@ -344,11 +344,11 @@ impl Numbers {
                     .map(|it| (it, 0))
                     .chain([(bad.iter().map(|it| -it).collect(), 1)]);
                 let most = if class.is_none() {
-                    budgets::BOUND_SIZE.0
+                    budgets::COEFFICIENT_SUM
                 } else {
-                    budgets::BOUND_SIZE.1
+                    budgets::COEFFICIENT_SUM / 6
                 };
-                let form = separate(prover, &bounds.collect_vec(), most)
+                let form = separate(task, &bounds.collect_vec(), most)
                     .filter(|form| self.is_telling(class, form))?;
                 Some(self.formula(class, &form, false)).filter(is_allowed)
             })

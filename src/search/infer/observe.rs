@@ -1,16 +1,17 @@
 //! The graphs that runs have at loop heads. An invariant has to hold of them all.
 
-use super::Tier;
-use crate::budgets;
-use crate::calculus::Site;
+use crate::budgets::{self, OBSERVED_GRAPHS, OBSERVED_INPUTS, SMALL_GRAPH};
 use crate::graph::Graph;
 use crate::interpreter::{Evaluator, Event, NoOracle, run_command};
 use crate::logic::{Formula, When};
 use crate::program::{Command, CommandKind, LoopId};
-use crate::search::refute::{covering_inputs, sized_inputs};
-use crate::search::{prove::Prover, samples};
+use crate::search::{Task, samples};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
+
+/// The runs from a graph that becomes a sample, and the graphs of those to keep for each loop.
+const FURTHER_RUNS: usize = 3;
+const FURTHER_GRAPHS: usize = OBSERVED_GRAPHS / 16;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Sample {
@@ -46,6 +47,7 @@ impl Sample {
 /// The graphs before and after one round.
 pub type Round = (Sample, Sample);
 
+#[derive(Clone)]
 pub struct Observations {
     heads: IndexMap<LoopId, Vec<Sample>>,
     rounds: IndexMap<LoopId, Vec<Round>>,
@@ -56,27 +58,31 @@ pub struct Observations {
 }
 
 impl Observations {
-    pub fn new(prover: &Prover, tier: Tier) -> Observations {
-        let (inputs, kept) = if tier == Tier::All {
-            budgets::MANY_OBSERVATIONS
-        } else {
-            budgets::FEW_OBSERVATIONS
-        };
-        let mut inputs = samples::inputs(prover.program, inputs, &prover.oracle);
-        if tier == Tier::All {
-            inputs.extend([covering_inputs(prover), sized_inputs(prover, &inputs)].concat());
-            inputs.extend(samples::crossed(
-                prover.program,
-                &inputs,
-                prover.run_length(),
-                &prover.oracle,
-            ));
-        }
-        let known = prover.known_conjuncts();
+    /// Enough to rule out most false candidates.
+    pub fn few(task: &Task) -> Observations {
+        let inputs = samples::inputs(task.program, OBSERVED_INPUTS / 5, &task.oracle);
+        Observations::new(task, &inputs, OBSERVED_GRAPHS / 6)
+    }
+
+    /// Enough to learn from. The inputs are random ones, those that are `given`, and some that are made of both.
+    pub fn many(task: &Task, given: Vec<Graph>) -> Observations {
+        let mut inputs = samples::inputs(task.program, OBSERVED_INPUTS, &task.oracle);
+        inputs.extend(given);
+        inputs.extend(samples::busy_inputs(
+            task,
+            &inputs,
+            OBSERVED_INPUTS * 3 / 5,
+            2 * SMALL_GRAPH,
+        ));
+        Observations::new(task, &inputs, OBSERVED_GRAPHS)
+    }
+
+    fn new(task: &Task, inputs: &[Graph], kept: usize) -> Observations {
+        let known = &task.conjuncts;
         let formulas = || {
             known
                 .iter()
-                .chain(prover.program.predicates.iter().map(|it| &it.body))
+                .chain(task.program.predicates.iter().map(|it| &it.body))
         };
         let mut observations = Observations {
             heads: IndexMap::new(),
@@ -89,7 +95,7 @@ impl Observations {
             .iter()
             .map(|input| observations.sample(input, input, 0))
             .collect::<Vec<_>>();
-        observations.watch(prover, &prover.program.main, &starts, kept);
+        observations.watch(task, &task.program.main, &starts, kept);
         observations
     }
 
@@ -107,7 +113,7 @@ impl Observations {
     }
 
     /// Runs a command from each start, and keeps so many of the samples at each loop.
-    fn watch(&mut self, prover: &Prover, command: &Command, starts: &[Sample], kept: usize) {
+    fn watch(&mut self, task: &Task, command: &Command, starts: &[Sample], kept: usize) {
         let (mut heads, mut rounds) = (
             IndexMap::<_, IndexSet<_>>::new(),
             IndexMap::<_, IndexSet<_>>::new(),
@@ -124,7 +130,7 @@ impl Observations {
                 else {
                     return;
                 };
-                if graph.size() > budgets::OBSERVED_GRAPH {
+                if graph.size() > 4 * budgets::TABULATED_ITEMS {
                     return drop(last.swap_remove(&activation));
                 }
                 let steps = if self.reads_steps {
@@ -146,11 +152,11 @@ impl Observations {
             let mut graph = (*start.graph).clone();
             graph.reserve_ids(&start.input);
             run_command(
-                prover.program,
+                task.program,
                 command,
                 graph,
                 self.runs,
-                prover.run_length(),
+                task.run_length(),
                 &mut note,
             );
             self.runs += 1;
@@ -160,25 +166,24 @@ impl Observations {
     }
 
     /// Adds some runs from an admitted input.
-    pub fn add_input(&mut self, prover: &Prover, input: &Graph) {
-        let starts = vec![self.sample(input, input, 0); budgets::FURTHER_OBSERVATIONS.0];
-        self.watch(
-            prover,
-            &prover.program.main,
-            &starts,
-            budgets::FURTHER_OBSERVATIONS.1,
-        );
+    pub fn add_input(&mut self, task: &Task, input: &Graph) {
+        let starts = vec![self.sample(input, input, 0); FURTHER_RUNS];
+        self.watch(task, &task.program.main, &starts, FURTHER_GRAPHS);
     }
 
     /// Adds a graph that no invariant of the loop can rule out, and some runs of the loop from there.
-    pub fn add(&mut self, prover: &Prover, id: LoopId, sample: &Sample) {
+    pub fn add(&mut self, task: &Task, id: LoopId, sample: &Sample) {
         self.heads.entry(id).or_default().push(sample.clone());
-        let mut commands = prover.program.main.walk();
+        let mut commands = task.program.main.walk();
         if let Some(command) =
             commands.find(|it| matches!(it.kind, CommandKind::Loop(other, _) if other == id))
         {
-            let (runs, kept) = budgets::FURTHER_OBSERVATIONS;
-            self.watch(prover, command, &vec![sample.clone(); runs], kept);
+            self.watch(
+                task,
+                command,
+                &vec![sample.clone(); FURTHER_RUNS],
+                FURTHER_GRAPHS,
+            );
         }
     }
 
@@ -209,15 +214,6 @@ impl Observations {
             .at(id)
             .iter()
             .any(|sample| sample.items() > budgets::TABULATED_ITEMS && sample.breaks(candidate))
-    }
-
-    pub fn break_invariant(&self, prover: &Prover) -> bool {
-        self.heads.keys().any(|id| {
-            prover
-                .written(Site::Loop(*id))
-                .iter()
-                .any(|conjunct| !self.admit(*id, conjunct))
-        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! What measures are made of: how many items have a feature, how large their labels are, and how far work has to go.
 
-use super::Tier;
+use super::Repertoire;
 use super::features::{Feature, Features};
 use super::shapes::Shape;
 use super::vicinity::Vicinity;
@@ -101,9 +101,9 @@ fn matches_at(w: &Generalised, edge: &EdgeVar) -> Formula {
 }
 
 /// The sums that the body of a loop can change, simplest first.
-pub fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
+pub fn sums(near: &Vicinity, body: &Command, repertoire: Repertoire) -> Vec<Sum> {
     let (program, mut found) = (near.program, Vec::new());
-    let features = if tier == Tier::All {
+    let features = if repertoire == Repertoire::All {
         Features::all(near)
     } else {
         Features::plain(near)
@@ -122,7 +122,7 @@ pub fn sums(near: &Vicinity, body: &Command, tier: Tier) -> Vec<Sum> {
         };
         found.push(count(Formula::TRUE));
         let is_tried = |it: &&Feature| {
-            tier == Tier::All
+            repertoire == Repertoire::All
                 || matches!(
                     it.formula,
                     Formula::Atom(Atom::HasMark(..) | Atom::Root(..))

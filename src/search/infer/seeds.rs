@@ -3,18 +3,23 @@
 use super::features::Features;
 use super::observe::Observations;
 use super::vicinity::Vicinity;
-use super::{Inference, MaySpend};
+
 use crate::budgets;
 use crate::calculus::{InvariantMap, Site};
 use crate::logic::{Atom, Formula, Sign, When};
 use crate::program::LoopId;
-use crate::search::prove::distinct;
+use crate::search::problem::distinct;
+use crate::search::{Problem, Task};
 use indexmap::{IndexMap, IndexSet};
 use itertools::{Itertools, iproduct};
-use rayon::prelude::*;
+
+type Seeds = fn(&Vicinity) -> Vec<Formula>;
+
+/// In the order in which they are tried.
+pub const KINDS: [Seeds; 2] = [stated, units];
 
 /// The parts of the annotations, and those of their disjuncts.
-pub fn stated(near: &Vicinity) -> Vec<Formula> {
+fn stated(near: &Vicinity) -> Vec<Formula> {
     fn pieces(formula: &Formula) -> Vec<Formula> {
         let alternatives = if let Formula::Or(parts) = formula {
             parts.as_slice()
@@ -31,7 +36,7 @@ pub fn stated(near: &Vicinity) -> Vec<Formula> {
 }
 
 /// The clauses of one literal with a plain feature.
-pub fn units(near: &Vicinity) -> Vec<Formula> {
+fn units(near: &Vicinity) -> Vec<Formula> {
     let mut found = Vec::new();
     for family in &Features::plain(near).0[..3] {
         for (feature, sign) in iproduct!(&family.features, [Sign::Positive, Sign::Negative]) {
@@ -52,94 +57,78 @@ pub fn units(near: &Vicinity) -> Vec<Formula> {
     found
 }
 
-impl Inference<'_> {
-    pub(super) fn candidates(
-        &self,
-        seeds: fn(&Vicinity) -> Vec<Formula>,
-        observations: &Observations,
-    ) -> InvariantMap {
-        let (prover, mut candidates) = (self.prover, InvariantMap::default());
-        let (invariants, none) = (prover.invariants(&self.facts), IndexSet::new());
-        let dropped = |site: Site| self.dropped.get(&site).unwrap_or(&none);
-        let for_loop = |id: LoopId| {
-            let near = Vicinity::of(prover, id);
-            let mut found = if prover.out_of_time() {
-                Vec::new()
-            } else {
-                distinct(seeds(&near))
-            };
-            found.retain(|candidate| observations.admit(id, candidate));
-            (id, (found, near.loops))
+/// The seeds of one kind that the samples allow, for each site, and those that were `dropped` before. None is `held` already.
+pub fn candidates(
+    task: &Task,
+    seeds: Seeds,
+    observations: &Observations,
+    held: &InvariantMap,
+    dropped: &InvariantMap,
+) -> InvariantMap {
+    let mut by_loop = IndexMap::new();
+    for id in task.flow.loops.iter().map(|run| run.id).unique() {
+        let near = Vicinity::of(task, id);
+        let mut found = distinct(seeds(&near).iter().flat_map(Formula::parts));
+        found.retain(|candidate| !task.clock.is_up() && observations.admit(id, candidate));
+        by_loop.insert(id, (found, near.loops));
+    }
+    let invariants = task.invariants(held);
+    // What holds at one loop often has to be carried through the loops and cuts near it.
+    let for_site = |(site, nearest): (Site, LoopId)| {
+        let (own, nearby) = &by_loop[&nearest];
+        let carried = nearby
+            .iter()
+            .flat_map(|id| by_loop[id].0.iter().chain(held.at(Site::Loop(*id))));
+        let known = invariants
+            .at(site)
+            .iter()
+            .flat_map(Formula::parts)
+            .chain(task.framed(site));
+        let known: IndexSet<Formula> = known.map(|part| part.canonical()).collect();
+        let fits = |candidate: &Formula| {
+            !known.contains(&candidate.canonical())
+                && (site != Site::Loop(nearest) || observations.admit(nearest, candidate))
         };
-        let ids: Vec<LoopId> = prover.flow.loops.iter().map(|it| it.id).unique().collect();
+        let all = distinct(own.iter().chain(carried).chain(dropped.at(site)).cloned());
+        (
+            site,
+            all.into_iter()
+                .filter(fits)
+                .take(budgets::CANDIDATES)
+                .collect(),
+        )
+    };
+    InvariantMap(sites(task).into_iter().map(for_site).collect())
+}
 
-        let by_loop: IndexMap<_, _> = ids
-            .into_par_iter()
-            .map(for_loop)
-            .collect::<Vec<_>>()
+/// For each cut, the conjectures of the loops near it that it lacks.
+pub fn carried_to_cuts(problem: &Problem, held: &InvariantMap) -> InvariantMap {
+    let mut carried = InvariantMap::default();
+    for (site, nearest) in sites(problem)
+        .into_iter()
+        .filter(|(site, _)| matches!(site, Site::Cut(_)))
+    {
+        let nearby = Vicinity::of(problem, nearest)
+            .loops
             .into_iter()
-            .collect();
-
-        // What holds at one loop often has to be carried through the loops and cuts near it.
-        let for_site = |(site, nearest): (Site, LoopId)| {
-            let (first, nearby) = &by_loop[&nearest];
-            let carried = nearby
-                .iter()
-                .flat_map(|id| by_loop[id].0.iter().chain(self.facts.at(Site::Loop(*id))));
-            let known = invariants
-                .at(site)
-                .iter()
-                .flat_map(Formula::parts)
-                .chain(prover.framed(site));
-            let known: IndexSet<Formula> = known.map(|part| part.canonical()).collect();
-            let fits = |candidate: &Formula| {
-                !known.contains(&candidate.canonical())
-                    && (site != Site::Loop(nearest) || observations.admit(nearest, candidate))
-            };
-            let all = distinct(first.iter().chain(carried).chain(dropped(site)).cloned());
-            (
-                site,
-                all.into_iter()
-                    .filter(fits)
-                    .take(budgets::CANDIDATES)
-                    .collect(),
-            )
-        };
-        candidates.0.extend(
-            self.sites()
-                .into_par_iter()
-                .map(for_site)
-                .collect::<Vec<_>>(),
+            .flat_map(|id| held.at(Site::Loop(id)));
+        carried.add(
+            site,
+            distinct(nearby.filter(|fact| !held.at(site).contains(fact)).cloned()),
         );
-        candidates
     }
+    carried
+}
 
-    /// Says whether there are new facts.
-    pub(super) fn keep_inductive(&mut self, candidates: InvariantMap, may_spend: MaySpend) -> bool {
-        let is_new = |(site, facts): (&Site, &Vec<Formula>)| {
-            facts.iter().any(|fact| {
-                self.dropped
-                    .get(site)
-                    .is_none_or(|dropped| !dropped.contains(fact))
-            })
-        };
-        if !candidates.0.iter().any(is_new) {
-            return false;
+/// Each site with the loop that is nearest before it, or else the first.
+fn sites(Problem { flow, .. }: &Problem) -> IndexMap<Site, LoopId> {
+    let mut sites = IndexMap::new();
+    let mut latest = flow.loops[0].id;
+    for site in flow.points().filter_map(|point| flow.site(point)) {
+        if let Site::Loop(id) = site {
+            latest = id;
         }
-        let kept = self
-            .prover
-            .largest_inductive(&self.facts, candidates.clone(), may_spend);
-        for (site, facts) in candidates.0 {
-            self.dropped.insert(
-                site,
-                facts
-                    .into_iter()
-                    .filter(|fact| !kept.at(site).contains(fact))
-                    .collect(),
-            );
-        }
-        self.facts.add_all(&kept);
-        tracing::info!(facts = self.facts.count());
-        kept.count() > 0
+        sites.entry(site).or_insert(latest);
     }
+    sites
 }

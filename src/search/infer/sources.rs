@@ -491,7 +491,7 @@ fn bounds(near: &Vicinity) -> Vec<(Order, Label)> {
         .chain(tested)
         .chain(written)
         .unique();
-    all.take(budgets::BOUNDS)
+    all.take(budgets::SHAPES)
         .map(|(order, n)| (order, Label::Int(n)))
         .collect()
 }

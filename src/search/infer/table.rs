@@ -252,6 +252,7 @@ impl Template {
         visit: &mut impl FnMut(usize, Row),
     ) {
         let length = tuple.len();
+        crate::work::tick(1 + self.prefixes[length] / 8);
         for at in length.checked_sub(1).map_or(0, |it| self.prefixes[it])..self.prefixes[length] {
             let Literal {
                 signature,

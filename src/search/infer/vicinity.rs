@@ -5,7 +5,8 @@ use crate::graph::Mark;
 use crate::logic::{Atom, Formula, Item, ItemKind, Label, MarkTest, Term, When};
 use crate::order::Sorting;
 use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleGraph, RuleId};
-use crate::search::prove::{Prover, distinct};
+use crate::search::Problem;
+use crate::search::problem::{conjuncts_with, distinct};
 use indexmap::IndexSet;
 use itertools::Itertools;
 
@@ -23,15 +24,15 @@ pub struct Vicinity<'p> {
 
 impl<'p> Vicinity<'p> {
     /// The loops just before and after this one, and those around it.
-    pub fn of(prover: &Prover<'p>, id: LoopId) -> Self {
-        let (program, occurrences) = (prover.program, &prover.flow.loops);
+    pub fn of(problem: &Problem<'p>, id: LoopId) -> Self {
+        let (program, occurrences) = (problem.program, &problem.flow.loops);
         let all = occurrences.iter().map(|it| it.id).unique().collect_vec();
         let at = all.iter().position(|other| *other == id).unwrap_or(0);
         let first = at
             .saturating_sub(NEARBY_LOOPS / 2)
             .min(all.len().saturating_sub(NEARBY_LOOPS));
         let around = occurrences.iter().enumerate().filter(|(at, _)| {
-            prover
+            problem
                 .flow
                 .loops_inside(*at)
                 .iter()
@@ -62,7 +63,10 @@ impl<'p> Vicinity<'p> {
             .ordered_by(|id| id.0)
             .map(|id| &program[id])
             .collect();
-        let conjuncts = prover.conjuncts_with(loops.iter().flat_map(|id| &program[*id].invariants));
+        let conjuncts = conjuncts_with(
+            program,
+            loops.iter().flat_map(|id| &program[*id].invariants),
+        );
         let bodies = bodies.into_iter().unique_by(|body| body.span).collect();
         let defined = program
             .predicates

@@ -52,6 +52,7 @@ impl Search<'_> {
     /// A part of the cube that each good tuple from this one on has a witness for, and the bad one does not.
     fn weaken(&mut self, cube: Cube, from: usize) -> Option<Cube> {
         self.steps = self.steps.checked_sub(1)?;
+        crate::work::tick(1 + self.good.len() / 8);
         let is_tied =
             self.links.is_empty() || !cube.row.among(&cube.kept).among(&self.links).is_empty();
         (is_tied && !cube.is_met_by(self.bad)).then_some(())?;
@@ -99,7 +100,7 @@ impl Witnesses {
         views: &[View],
         bad: &View,
         limit: usize,
-        is_allowed: &(dyn Fn(&Formula) -> bool + Sync),
+        is_allowed: &dyn Fn(&Formula) -> bool,
     ) -> Vec<Proposal> {
         let (outer, mut found) = (self.template.variables.len() - 1, Vec::<Proposal>::new());
         let base = VARIABLE * outer.max(1) + VARIABLE + EXISTENTIAL;

@@ -1,12 +1,13 @@
-//! Notes how each obligation was proved, so that after an edit the same proof can be tried first.
+//! Notes how each goal was proved, so that after an edit the same proof can be tried first.
 //!
 //! A recipe is only a hint, and the kernel checks the proof again. So a wrong one costs a query and no more.
 
-use super::portfolio::Configuration;
-use super::{Effort, Prover};
-use crate::kernel::{Claim, Obligation, Premise, Source};
+use super::attempt::Sequent;
+use crate::calculus::ObligationKind;
+use crate::kernel::{Claim, Premise, Source};
 use crate::outcome::{Recipe, describe};
-use crate::search::query::{Form, Query, Selection, is_optional};
+use crate::search::Problem;
+use crate::search::select::can_be_left_out;
 use itertools::Itertools;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -24,68 +25,50 @@ pub fn fingerprint(premise: &Premise) -> u64 {
     }
 }
 
-impl Prover<'_> {
-    /// Likewise for an obligation in one encoding. `None` unless recipes are wanted.
-    pub(super) fn recipe_key(&self, obligation: &Obligation, form: Form) -> Option<u64> {
-        self.options.recipes.as_ref()?;
-        let claim = match &obligation.claim {
-            Claim::Holds(formula) => formula.canonical().to_string(),
-            Claim::Decreases(it) => it.measures.iter().join(", "),
-        };
-        let lookback = if let Form::Staged(_, it) = form {
-            format!("{it:?}")
-        } else {
-            String::new()
-        };
-        Some(hash((
-            claim,
-            describe::moment(self.flow, obligation.point, obligation.kind),
-            lookback,
-        )))
-    }
-
-    pub(super) fn recipes(&self, key: Option<u64>) -> impl Iterator<Item = &Recipe> {
-        self.options
-            .recipes
-            .iter()
-            .flatten()
-            .filter(move |it| Some(it.obligation) == key)
-    }
+/// Names a sequent likewise. It is `None` unless recipes are wanted.
+fn key(problem: &Problem, sequent: Sequent) -> Option<u64> {
+    problem.options.recipes.as_ref()?;
+    let claim = match &sequent.goal.claim {
+        Claim::Holds(formula) => formula.canonical().to_string(),
+        Claim::Decreases(decrease) => decrease.measures.iter().join(", "),
+    };
+    let moment = describe::moment(problem.flow, sequent.goal.point, ObligationKind::Success);
+    Some(hash((
+        claim,
+        moment,
+        format!("{:?} {:?}", sequent.horizon, sequent.encoding),
+    )))
 }
 
-pub(super) fn note(
-    obligation: u64,
-    effort: Effort,
-    configuration: usize,
-    query: &Query,
-    selection: &Selection,
-) -> Recipe {
-    let premises = selection
-        .premises
+/// The recipes for a sequent from earlier versions of the file.
+pub fn of<'p>(
+    problem: &Problem<'p>,
+    sequent: Sequent,
+) -> impl Iterator<Item = &'p Recipe> + use<'p> {
+    let key = key(problem, sequent);
+    problem
+        .options
+        .recipes
         .iter()
-        .map(|at| &query.encoding.premises()[*at]);
-    let effort = match effort {
-        Effort::Least => 0,
-        Effort::Usual => 1,
-        Effort::Round(round) => 2 + round,
-    };
-    Recipe {
-        obligation,
-        effort,
-        configuration,
+        .flatten()
+        .filter(move |recipe| Some(recipe.obligation) == key)
+}
+
+pub fn new<'a>(
+    problem: &Problem,
+    sequent: Sequent,
+    strategy: &str,
+    round: u32,
+    premises: impl Iterator<Item = &'a Premise>,
+) -> Option<Recipe> {
+    Some(Recipe {
+        obligation: key(problem, sequent)?,
+        strategy: strategy.to_owned(),
+        round,
         premises: premises
-            .filter(|it| is_optional(it))
+            .filter(|premise| can_be_left_out(premise))
             .map(fingerprint)
             .collect(),
         is_reused: false,
-    }
-}
-
-pub(super) fn configuration(recipe: &Recipe) -> Option<Configuration> {
-    let effort = match recipe.effort {
-        0 => Effort::Least,
-        1 => Effort::Usual,
-        later => Effort::Round(later - 2),
-    };
-    effort.portfolio().get(recipe.configuration).copied()
+    })
 }

@@ -1,104 +1,219 @@
-//! Looks for graphs that show a fault. The solver only suggests them; the interpreter confirms each one.
+//! Looks for a run that breaks a claim. The solver only suggests inputs, and the interpreter makes each run.
 
 mod backward;
-mod bad_run;
-mod course;
-mod false_clauses;
-mod induction;
 mod inputs;
-mod invariants;
-mod lemmas;
+mod suspects;
+mod unroll;
 
-use super::bounded::Target;
-use super::prove::Prover;
-use super::samples::{self, Corpus};
-use crate::budgets;
-use crate::calculus::{Flow, Horizon, ObligationKind, Point};
-use crate::graph::Graph;
-use crate::interpreter::NoOracle;
-use crate::kernel::{Frames, Lookback, Obligation};
+use super::board::Doubt;
+use super::samples::{self, Corpus, aimed, shrink};
+use super::{Offer, Search, first_found};
+use crate::budgets::{FIRST_SAMPLES, QUICK_STATES, SAMPLING_STEPS, TASK_STEPS, UNROLLING_STEPS};
+use crate::interpreter::{NoOracle, Refuted, replay};
+use crate::outcome::Engine;
 use crate::program::Program;
-pub use course::Course;
-pub use inputs::{covering_inputs, sized_inputs};
-use std::sync::{Mutex, OnceLock};
+use crate::work::Steps;
+pub use backward::round_against;
+use futures_util::FutureExt;
+pub use inputs::InputQuery;
+use std::ops::Deref;
+use std::sync::Arc;
+pub use suspects::{Suspects, with_invariants_asserted};
+use unroll::{UNROLLINGS, Unrolling};
 
-/// How far to look for a bad run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
-    /// Run the program on a few inputs.
-    Samples,
-    /// Some more, guided by the rules that they reach.
-    Guided,
-    /// Some that are edited toward a false postcondition.
-    Aimed,
-    /// The solver on graphs of up to two nodes, and guided inputs.
-    Tiny,
-    /// The solver on graphs of three nodes, and more runs on each input.
-    Small,
-    /// Still more inputs, and the solver on one round of each loop.
-    Medium,
-    /// Many rounds, and larger graphs.
-    Large,
-    /// Ever more inputs, as in this round of the portfolio.
-    Round(u32),
-}
-
-/// A search through whole runs looks back to the input.
-const WHOLE_RUN: Lookback = Lookback {
-    horizon: Horizon::Far,
-    frames: Frames::Kept,
-};
-
-/// What the annotations claim of the runs in a flow.
-fn claims(flow: &Flow) -> Vec<(Point, Target)> {
-    let obligations = flow
-        .obligations
-        .iter()
-        .filter(|(_, kind)| !matches!(kind, ObligationKind::Lemma(_)))
-        .flat_map(|(point, kind)| Obligation::written(flow, *point, *kind));
-    obligations
-        .map(|it| (it.point, Target::Breaks(it.claim)))
-        .collect()
-}
-
-pub struct Refuter<'a> {
-    prover: &'a Prover<'a>,
-    /// The prover's program, or the same with other claims.
-    pub program: &'a Program,
-    samples: OnceLock<Vec<Graph>>,
-    corpus: Mutex<Corpus>,
-}
-
-impl<'a> Refuter<'a> {
-    pub fn new(prover: &'a Prover<'a>) -> Self {
-        Refuter {
-            prover,
-            program: prover.program,
-            samples: OnceLock::new(),
-            corpus: Mutex::default(),
-        }
+impl<'p> Search<'p> {
+    /// Makes a few admitted inputs, and looks at the first runs from each.
+    pub(super) fn run_samples(&self) -> impl Future<Output = Option<Refuted>> {
+        let program = self.problem.suspects.claims;
+        let ticket = self.agenda.offer(
+            Offer::new(Engine::Sampling, "first samples", 0),
+            move |task| {
+                let samples = samples::inputs(task.program, FIRST_SAMPLES, &NoOracle);
+                // One pass through a long program takes a state for each of its points.
+                let states = QUICK_STATES + task.flow.points().count();
+                let run = samples
+                    .iter()
+                    .take_while(|_| !task.clock.is_up())
+                    .find_map(|input| replay(program, input, &[], states, &NoOracle));
+                run.iter().for_each(|_| task.note_success());
+                (samples, run)
+            },
+        );
+        ticket.map(|(samples, run)| {
+            self.board.borrow_mut().samples = samples;
+            run
+        })
     }
 
-    /// Looks only for runs that break the claims of this program, which is the prover's with fewer claims.
-    pub fn about(self, program: &'a Program) -> Self {
-        Refuter { program, ..self }
-    }
-
-    pub fn with(self, prover: &'a Prover<'a>) -> Self {
-        Refuter { prover, ..self }
-    }
-
-    /// Some admitted inputs.
-    pub fn samples(&self) -> &[Graph] {
-        self.samples
-            .get_or_init(|| samples::inputs(self.prover.program, budgets::FIRST_SAMPLES, &NoOracle))
-    }
-
-    fn more_samples(&self) -> Vec<Graph> {
-        samples::inputs(
-            self.prover.program,
-            budgets::MORE_SAMPLES,
-            &self.prover.oracle,
+    /// Goes on for as long as the search for a proof does, and then until each method has had its allowance.
+    pub(super) async fn find_bad_run(&self) -> Option<Refuted> {
+        let Suspects {
+            claims,
+            invariants,
+            lemmas,
+        } = &self.problem.suspects;
+        self.until(|board| board.doubt >= Doubt::Open).await;
+        let goes_on = |spent| spent < SAMPLING_STEPS || self.board.borrow().doubt < Doubt::GivenUp;
+        let solving = async {
+            // A bad run breaks some goal, and a graph against a goal is far cheaper to find.
+            self.until(|board| board.doubt >= Doubt::Suspect).await;
+            let (small, large) = UNROLLINGS.split_at(UNROLLINGS.len() / 2);
+            let searches = [
+                self.unroll(claims, small).boxed_local(),
+                self.varied_inputs().map(|()| None).boxed_local(),
+                self.search_backward().boxed_local(),
+                self.unroll(claims, large).boxed_local(),
+                self.until(|board| board.doubt == Doubt::GivenUp)
+                    .then(|()| self.search_backward())
+                    .boxed_local(),
+            ];
+            for search in searches {
+                if let Some(run) = search.await {
+                    return Some(run);
+                }
+            }
+            None
+        };
+        let against_help = [invariants, lemmas].into_iter().flatten().map(|program| {
+            let search = async move {
+                let run = self
+                    .sample(program, |spent| {
+                        spent < SAMPLING_STEPS / 8 && self.board.borrow().false_help.is_none()
+                    })
+                    .await?;
+                let mut board = self.board.borrow_mut();
+                board.false_help.get_or_insert(run);
+                board.wake();
+                None
+            };
+            search.boxed_local()
+        });
+        first_found(
+            [
+                self.sample(claims, goes_on).boxed_local(),
+                solving.boxed_local(),
+            ]
+            .into_iter()
+            .chain(against_help),
         )
+        .await
+    }
+
+    /// Random testing, in ever longer slices, for as long as the test passes on the work so far.
+    pub async fn sample(
+        &self,
+        program: &'p Program,
+        goes_on: impl Fn(Steps) -> bool,
+    ) -> Option<Refuted> {
+        let mut corpus = Corpus::default();
+        let mut spent = 0;
+        let mut slice = TASK_STEPS / 4;
+        while goes_on(spent) {
+            let inputs = {
+                let board = self.board.borrow();
+                board
+                    .samples
+                    .iter()
+                    .chain(board.inputs.values().flatten())
+                    .cloned()
+                    .collect::<Vec<_>>()
+            };
+            let starts = self.breaking_inputs();
+            let guided = self.agenda.offer(
+                Offer::new(Engine::Sampling, "guided by coverage", slice),
+                move |task| {
+                    let run = corpus.bad_run(task, program, &inputs);
+                    (corpus, run)
+                },
+            );
+            let aimed = self.agenda.offer(
+                Offer::new(Engine::Sampling, "aimed at the claim", slice / 2),
+                move |task| aimed::bad_run(task, program, &starts, spent),
+            );
+            let (grown, run) = guided.await;
+            if let Some(run) = run {
+                return Some(run);
+            }
+            if let Some(run) = aimed.await {
+                return Some(run);
+            }
+            corpus = grown;
+            spent += slice + slice / 2;
+            slice = (2 * slice).min(8 * TASK_STEPS);
+        }
+        None
+    }
+
+    /// Bounded model checking, within each of these bounds.
+    async fn unroll(&self, program: &'p Program, unrollings: &[Unrolling]) -> Option<Refuted> {
+        let offer = |&unrolling: &Unrolling| {
+            let offer =
+                Offer::new(Engine::FiniteSearch, "unrolling", unrolling.steps()).ranked(u32::MAX);
+            self.agenda
+                .offer(offer, move |task| unrolling.bad_run(task, program))
+                .boxed_local()
+        };
+        first_found(unrollings.iter().map(offer)).await
+    }
+
+    /// A bad run of a program with fewer claims than this search's, from a known input or a very small one.
+    pub async fn quick_bad_run(
+        &self,
+        program: &Arc<Program>,
+        inputs: Vec<crate::graph::Graph>,
+    ) -> Option<Refuted> {
+        let own = program.clone();
+        let testing = self.agenda.offer(
+            Offer::new(Engine::Sampling, "further clauses", TASK_STEPS),
+            move |task| {
+                let states = 4 * QUICK_STATES + task.flow.points().count();
+                let mut inputs = inputs.iter().take_while(|_| !task.is_over());
+                inputs.find_map(|input| replay(&own, input, &[], states, &task.oracle))
+            },
+        );
+        testing.await
+    }
+
+    /// A bad run from one of the smallest graphs, which Z3 has to find.
+    pub async fn tiny_bad_run(&self, program: &Arc<Program>) -> Option<Refuted> {
+        let offer = |&unrolling: &Unrolling| {
+            let program = program.clone();
+            let offer = Offer::new(Engine::FiniteSearch, "further clauses", UNROLLING_STEPS / 2);
+            self.agenda
+                .offer(offer, move |task| unrolling.bad_run(task, &program))
+                .boxed_local()
+        };
+        first_found(UNROLLINGS[..3].iter().map(offer)).await
+    }
+
+    pub async fn shrunk(
+        &self,
+        program: impl Deref<Target = Program> + Send + 'p,
+        run: Refuted,
+    ) -> Refuted {
+        let offer = Offer::new(Engine::Sampling, "shrinking", 2 * TASK_STEPS);
+        self.agenda
+            .offer(offer, move |task| {
+                shrink(&program, run, &task.oracle, &|| task.is_over())
+            })
+            .await
+    }
+
+    /// Shrinks a run greedily, and then asks Z3 for fewer nodes or fewer edges until it has none. Each better run goes
+    /// into `best` at once, so that the search can be cut short.
+    pub async fn minimise(&self, program: &'p Program, best: &mut Refuted) {
+        loop {
+            *best = self.shrunk(program, best.clone()).await;
+            let offer = |unrolling: Unrolling| {
+                let offer = Offer::new(Engine::FiniteSearch, "smaller inputs", UNROLLING_STEPS / 2);
+                self.agenda
+                    .offer(offer, move |task| unrolling.bad_run(task, program))
+                    .boxed_local()
+            };
+            match first_found(Unrolling::below(best).map(offer)).await {
+                Some(run) => *best = run,
+                None => return,
+            }
+        }
     }
 }

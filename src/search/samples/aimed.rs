@@ -1,12 +1,12 @@
 //! Search-based testing: an input is edited for as long as its run comes no further from breaking a claim.
 
-use super::{Sampler, add_copy};
+use super::Sampler;
 use crate::budgets;
 use crate::graph::Graph;
-use crate::interpreter::{Culprits, Ending, Evaluator, Event, Refuted, matches, replay, run};
+use crate::interpreter::{Culprits, Ending, Evaluator, Event, Refuted, replay, run};
 use crate::logic::Formula;
 use crate::program::{Program, RuleId};
-use crate::search::prove::Prover;
+use crate::search::Task;
 use itertools::Itertools;
 
 /// An admitted input, and what one run from it has shown.
@@ -24,56 +24,52 @@ struct Probe {
     culprits: Culprits,
 }
 
-struct Climber<'a> {
-    prover: &'a Prover<'a>,
+struct Climber<'a, 'p> {
+    task: &'a Task<'p>,
     sampler: Sampler<'a>,
     /// The negation of the claim.
     goal: Formula,
     seed: u64,
-    largest: usize,
 }
 
-/// Makes about so many `edits` in all, in short climbs that take the postcondition's conjuncts in turn. The
-/// first climb for each conjunct begins at its entry in `starts`, if it has one.
+/// Makes short climbs that take the postcondition's conjuncts in turn, until the task is over. The first climb for each
+/// conjunct begins at its entry in `starts`, if it has one.
 pub fn bad_run(
-    prover: &Prover,
+    task: &Task,
     program: &Program,
     starts: &[Option<Graph>],
-    edits: usize,
+    seed: u64,
 ) -> Option<Refuted> {
     let claims = program
         .specification
         .postconditions()
-        .flat_map(|it| &it.conjuncts)
+        .flat_map(|clause| &clause.conjuncts)
         .collect_vec();
-    let sampler = Sampler::new(
-        program,
-        edits / budgets::EDITS_PER_INPUT,
-        edits as u64,
-        &prover.oracle,
-    );
     let mut climber = Climber {
-        prover,
-        sampler,
+        task,
+        sampler: Sampler::of_task(task, program, seed),
         goal: Formula::TRUE,
-        seed: 0,
-        largest: super::largest_input(prover),
+        seed,
     };
-    let mut left = edits;
-    claims
-        .iter()
-        .cycle()
-        .take(edits)
-        .enumerate()
-        .find_map(|(seed, claim)| {
-            (climber.goal, climber.seed) = (!claim.formula.clone(), seed as u64);
-            climber.climb(starts.get(seed).cloned().flatten(), &mut left)
+    let first = climber.sampler.vocabulary.rng.usize(..claims.len().max(1));
+    let turns = claims.iter().cycle().enumerate().skip(first);
+    turns
+        .take_while(|_| !task.is_over())
+        .find_map(|(turn, claim)| {
+            climber.goal = !claim.formula.clone();
+            climber.seed = turn as u64;
+            let start = starts
+                .get(turn % claims.len())
+                .filter(|_| turn < first + claims.len());
+            climber
+                .climb(start.cloned().flatten())
+                .inspect(|_| task.note_success())
         })
 }
 
-impl Climber<'_> {
-    fn climb(&mut self, mut start: Option<Graph>, left: &mut usize) -> Option<Refuted> {
-        let (program, prover) = (self.sampler.program, self.prover);
+impl Climber<'_, '_> {
+    fn climb(&mut self, mut start: Option<Graph>) -> Option<Refuted> {
+        let (program, task) = (self.sampler.program, self.task);
         // A claim is often nearest to false where no rule applies, yet only a rule can break it.
         let wants_rules = self.sampler.vocabulary.rng.bool();
         let rank = |it: &Probe| {
@@ -85,8 +81,8 @@ impl Climber<'_> {
             )
         };
         let (mut best, mut patience): (Option<Probe>, _) = (None, budgets::CLIMB_PATIENCE);
-        while patience > 0 && *left > 0 && !self.sampler.meter.is_spent() && !prover.out_of_time() {
-            (patience, *left) = (patience - 1, *left - 1);
+        while patience > 0 && !task.is_over() {
+            patience -= 1;
             let draft = match &best {
                 Some(best) => self.edited(best),
                 None => start.take().unwrap_or_else(|| {
@@ -98,8 +94,8 @@ impl Climber<'_> {
                 continue;
             };
             if (new.to_go, new.distance) == (0, 0) {
-                let states = budgets::MORE_STATES + 3 * prover.flow.points().count();
-                return replay(program, &new.input, &[], states, &prover.oracle);
+                let states = budgets::MOST_STATES / 16 + 3 * task.flow.points().count();
+                return replay(program, &new.input, &[], states, &task.oracle);
             }
             if best.as_ref().is_none_or(|best| rank(&new) < rank(best)) {
                 patience = budgets::CLIMB_PATIENCE;
@@ -112,12 +108,8 @@ impl Climber<'_> {
     }
 
     fn probe(&self, input: Graph) -> Option<Probe> {
-        let (program, meter) = (self.sampler.program, &self.sampler.meter);
-        if input.node_count().max(input.edge_count()) > self.largest {
-            return None;
-        }
-        let (mut applied, mut unmatched, limit) =
-            (Vec::new(), Vec::new(), self.prover.run_length());
+        let program = self.sampler.program;
+        let (mut applied, mut unmatched, limit) = (Vec::new(), Vec::new(), self.task.run_length());
         let ending = run(
             program,
             input.clone(),
@@ -135,9 +127,9 @@ impl Climber<'_> {
                     graph,
                     old: &input,
                     steps: applied.len(),
-                    oracle: meter,
+                    oracle: &self.task.oracle,
                 };
-                let distance = meter.distance_in(evaluator, &self.goal, budgets::BLAME_DISTANCE);
+                let distance = evaluator.distance(&self.goal, budgets::BLAME_DISTANCE);
                 (0, distance, evaluator.culprits(&self.goal))
             }
             Ending::Fail => (limit + 1 - applied.len(), 0, Culprits::default()),
@@ -166,47 +158,11 @@ impl Climber<'_> {
         } else {
             rng.choice(&probe.unmatched)
         };
-        let node = rng.choice(graph.nodes().map(|(id, _)| id).collect_vec());
-        match (
-            rng.usize(..if probe.to_go > 0 { 3 } else { 8 }),
-            wanted,
-            node,
-        ) {
-            (0 | 1, Some(rule), _) => sampler.add_match(*rule, &mut graph),
-            (2, ..) => sampler.vary(&mut graph),
-            (3, _, Some(node)) => {
-                for (edge, _) in graph.incident(node).collect_vec() {
-                    graph.remove_edge(edge);
-                }
-                graph.remove_node(node);
-            }
+        match (rng.usize(..if probe.to_go > 0 { 3 } else { 8 }), wanted) {
+            (0 | 1, Some(rule)) => sampler.add_match(*rule, &mut graph),
+            (2 | 3, _) => sampler.vary(&mut graph),
             _ => sampler.edit(&mut graph, &culprits),
         }
         graph
-    }
-}
-
-impl Sampler<'_> {
-    /// Adds a graph to which the rule applies. Now and then its nodes are glued to some that are there.
-    pub(super) fn add_match(&mut self, rule: RuleId, graph: &mut Graph) {
-        let (rule, dialect) = (&self.program[rule], self.program.dialect);
-        let drafts = (0..budgets::MATCH_DRAFTS).map(|_| self.vocabulary.left_side(rule));
-        let Some(left) = drafts.find_or_last(|it| !matches(rule, dialect, it).is_empty()) else {
-            return;
-        };
-        let (old, rng) = (
-            graph.nodes().map(|(id, _)| id).collect_vec(),
-            &mut self.vocabulary.rng,
-        );
-        let is_apart = rng.bool();
-        for planted in add_copy(graph, &left) {
-            let Some(&kept) = rng.choice(&old).filter(|_| !is_apart && rng.bool()) else {
-                continue;
-            };
-            if rng.bool() {
-                graph.set_node(kept, graph[planted].clone());
-            }
-            graph.merge_nodes(kept, planted);
-        }
     }
 }

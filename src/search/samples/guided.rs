@@ -1,14 +1,17 @@
 //! Coverage-guided testing: an input whose run does something new is kept, and varied to get further ones.
 
-use super::Sampler;
-use crate::budgets;
-use crate::graph::{Graph, Node};
-use crate::interpreter::{Culprits, Ending, Evaluator, Event, NoOracle, Refuted, replay, run};
+use super::mutate::add_copy;
+use super::{SAMPLE_SIZES, Sampler};
+use crate::budgets::{MOST_STATES, QUICK_STATES};
+use crate::graph::{Classes, Graph};
+use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Refuted, admits, replay, run};
 use crate::program::{Clause, Program, RuleId};
-use crate::search::prove::Prover;
-
+use crate::search::Task;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+
+/// How often one rule follows another, up to which each count is a new behaviour.
+const REPEATS: usize = 8;
 
 /// That a rule came just after another, and how often in one run.
 type Behaviour = (Option<RuleId>, RuleId, usize);
@@ -18,63 +21,71 @@ type Behaviour = (Option<RuleId>, RuleId, usize);
 pub struct Corpus {
     inputs: Vec<Graph>,
     seen: FxHashSet<Behaviour>,
-    /// The inputs tried so far, which seeds the next.
+    /// The inputs that were given from outside.
+    given: Classes,
+    /// How many inputs have been tried, which seeds the next.
     tried: u64,
 }
 
 impl Corpus {
-    /// Tries the `seeds`, and so many inputs more.
-    pub fn bad_run(
-        &mut self,
-        prover: &Prover,
-        program: &Program,
-        seeds: &[Graph],
-        count: usize,
-    ) -> Option<Refuted> {
-        let mut sampler = Sampler::new(program, count, self.tried, &prover.oracle);
-        seeds
+    /// Tries those `given` inputs that are new, and then variations, until the task is over.
+    pub fn bad_run(&mut self, task: &Task, program: &Program, given: &[Graph]) -> Option<Refuted> {
+        let mut sampler = Sampler::of_task(task, program, self.tried);
+        given
             .iter()
             .chain(&self.inputs)
             .for_each(|input| sampler.remember(input));
-        let (steps, pass) = (
-            prover.run_length() + budgets::GUIDED_STEPS,
-            prover.flow.points().count(),
-        );
-        let largest = super::largest_input(prover);
-        let has_assertions = program.assertions().next().is_some();
-        for at in (0..seeds.len() + count).take_while(|_| !prover.out_of_time()) {
-            let Some(input) = seeds
-                .get(at)
-                .cloned()
-                .or_else(|| self.next_input(&mut sampler, largest))
-            else {
+        let mut given = given.iter();
+        let pass = task.flow.points().count();
+        while !task.is_over() {
+            let outside = given.find(|input| self.given.insert(input));
+            let Some(input) = outside.cloned().or_else(|| self.next_input(&mut sampler)) else {
                 continue;
             };
             self.tried += 1;
-            let (mut applied, mut last) = (Vec::new(), None);
-            let ending = run(program, input.clone(), self.tried, steps, &mut |event| {
-                if let Event::Applied(rule) = event {
-                    applied.push((last.replace(rule), rule));
-                }
-            });
-            let (known, steps) = (self.seen.len(), applied.len());
+            let mut applied = Vec::new();
+            let ending = run(
+                program,
+                input.clone(),
+                self.tried,
+                3 * task.run_length(),
+                &mut |event| {
+                    if let Event::Applied(rule) = event {
+                        applied.push(rule);
+                    }
+                },
+            );
+            let known = self.seen.len();
+            let pairs = [None]
+                .into_iter()
+                .chain(applied.iter().copied().map(Some))
+                .zip(applied.iter().copied());
             self.seen.extend(
-                applied
-                    .into_iter()
+                pairs
                     .counts()
                     .into_iter()
-                    .map(|((a, b), count)| (a, b, count.min(budgets::GUIDED_REPEATS))),
+                    .map(|((first, second), count)| (first, second, count.min(REPEATS))),
             );
-            let is_new = self.seen.len() > known;
+            let is_new = self.seen.len() > known || outside.is_some();
             // Endless runs are dear to search, and mostly all alike.
             let is_like_others = !is_new && matches!(ending, Ending::LimitReached);
-            let states = match !is_like_others && looks_bad(program, &input, &ending, steps) {
-                true => Some(budgets::MORE_STATES + 3 * pass),
-                false => (is_new || has_assertions).then_some(budgets::FIRST_STATES + pass),
+            let is_promising = outside.is_some()
+                || !is_like_others && looks_bad(program, &input, &ending, applied.len());
+            // One random run says little of the others from its input, so now and then those are explored too.
+            let states = match () {
+                _ if is_promising => MOST_STATES / 16 + 3 * pass,
+                _ if is_new
+                    || program.assertions().next().is_some()
+                    || self.tried.is_multiple_of(16) =>
+                {
+                    QUICK_STATES + pass
+                }
+                _ => 0,
             };
-            if let Some(run) =
-                states.and_then(|states| replay(program, &input, &[], states, &prover.oracle))
+            if states > 0
+                && let Some(run) = replay(program, &input, &[], states, &task.oracle)
             {
+                task.note_success();
                 return Some(run);
             }
             self.inputs.extend(is_new.then_some(input));
@@ -82,11 +93,7 @@ impl Corpus {
         None
     }
 
-    fn next_input(&self, sampler: &mut Sampler, largest: usize) -> Option<Graph> {
-        let fits = |graph: &Graph| graph.node_count().max(graph.edge_count()) <= largest;
-        if sampler.meter.is_spent() {
-            return None;
-        }
+    fn next_input(&self, sampler: &mut Sampler) -> Option<Graph> {
         let rng = &mut sampler.vocabulary.rng;
         // The latest input has mostly got furthest.
         let parent = if rng.bool() {
@@ -95,33 +102,72 @@ impl Corpus {
             rng.choice(&self.inputs)
         };
         let draft = match parent.filter(|_| rng.usize(..4) > 0) {
-            Some(input) => {
-                let mut graph = input.clone();
-                // Two inputs side by side let each rule apply as often as on both.
-                if let Some(other) = rng.choice(&self.inputs).filter(|_| rng.usize(..4) == 0) {
-                    super::add_copy(&mut graph, other);
-                    return sampler.repair(graph).filter(fits);
-                }
-                (0..rng.usize(1..4)).for_each(|_| sampler.vary(&mut graph));
-                graph
-            }
+            Some(parent) => sampler.offspring(parent, &self.inputs),
             None => {
-                let size = rng.choice(budgets::SAMPLE_SIZES)?;
+                let size = rng.choice(SAMPLE_SIZES)?;
                 sampler.draft(size)
             }
         };
-        sampler.repair(draft).filter(fits)
+        sampler.repair(draft)
     }
+}
 
-    /// The rules that no run has applied.
-    pub fn unseen(&self, program: &Program) -> Vec<RuleId> {
-        program
-            .main
-            .called()
-            .unique()
-            .filter(|rule| self.seen.iter().all(|(_, seen, _)| seen != rule))
-            .collect()
+impl Sampler<'_> {
+    /// A graph like the parent. Two inputs side by side let each rule apply as often as on both.
+    fn offspring(&mut self, parent: &Graph, others: &[Graph]) -> Graph {
+        let mut graph = parent.clone();
+        let rng = &mut self.vocabulary.rng;
+        let other = rng.choice(others).filter(|_| rng.usize(..4) == 0);
+        other
+            .into_iter()
+            .for_each(|other| drop(add_copy(&mut graph, other)));
+        (usize::from(other.is_some())..rng.usize(1..4)).for_each(|_| self.vary(&mut graph));
+        graph
     }
+}
+
+/// Up to `count` further admitted inputs of at most so many nodes, on each of which a run applies as many different rules as
+/// on most of these. Random graphs seldom meet a strict precondition and also give the rules work to do.
+pub fn busy_inputs(task: &Task, inputs: &[Graph], count: usize, nodes: usize) -> Vec<Graph> {
+    let program = task.program;
+    let activity = |input: &Graph| {
+        let mut applied = FxHashSet::default();
+        run(program, input.clone(), 0, task.run_length(), &mut |event| {
+            if let Event::Applied(rule) = event {
+                applied.insert(rule);
+            }
+        });
+        applied.len()
+    };
+    let activities = inputs.iter().map(activity).collect_vec();
+    let enough = activities
+        .iter()
+        .max()
+        .map_or(0, |most| most.div_ceil(2) + most / 4);
+    let busy = inputs
+        .iter()
+        .zip(activities)
+        .filter(|(_, activity)| *activity >= enough);
+    let mut parents = busy.map(|(input, _)| input.clone()).collect_vec();
+    let given = parents.len();
+    let mut sampler = Sampler::new(program, count, 0, &task.oracle);
+    inputs.iter().for_each(|input| sampler.remember(input));
+    let mut classes = Classes::default();
+    while parents.len() < given + count && !sampler.is_over() {
+        let Some(parent) = sampler.vocabulary.rng.choice(&parents) else {
+            break;
+        };
+        let graph = sampler.offspring(parent, &parents);
+        let fits = graph.node_count() <= nodes && graph.edge_count() <= nodes + 2;
+        if fits
+            && admits(program, &graph, &task.oracle)
+            && activity(&graph) >= enough
+            && classes.insert(&graph)
+        {
+            parents.push(graph.renumbered());
+        }
+    }
+    parents.split_off(given)
 }
 
 fn looks_bad(program: &Program, input: &Graph, ending: &Ending, steps: usize) -> bool {
@@ -149,40 +195,5 @@ fn looks_bad(program: &Program, input: &Graph, ending: &Ending, steps: usize) ->
         }
         Ending::Error(..) => true,
         Ending::LimitReached => specification.terminates.is_some(),
-    }
-}
-
-impl Sampler<'_> {
-    /// Makes labels equal, adds a node like one that is there, glues the left side of a rule on, or edits an item.
-    pub(super) fn vary(&mut self, graph: &mut Graph) {
-        let (ids, rng) = (
-            graph.nodes().map(|(id, _)| id).collect_vec(),
-            &mut self.vocabulary.rng,
-        );
-        let (Some(&one), Some(&other)) = (rng.choice(&ids), rng.choice(&ids)) else {
-            return self.edit(graph, &Culprits::default());
-        };
-        match (rng.usize(..8), rng.choice(0..self.program.rules.len())) {
-            (0, _) => graph.set_node(
-                one,
-                Node {
-                    list: graph[other].list.clone(),
-                    ..graph[one]
-                },
-            ),
-            (kind @ (1 | 2), _) => {
-                let new = graph.add_node(Node {
-                    root: false,
-                    ..graph[other].clone()
-                });
-                graph.add_edge(if kind == 1 {
-                    self.edge(one, new)
-                } else {
-                    self.edge(new, one)
-                });
-            }
-            (3 | 4, Some(rule)) => self.add_match(RuleId(rule), graph),
-            _ => self.edit(graph, &Culprits::default()),
-        }
     }
 }

@@ -1,32 +1,34 @@
-//! Small graphs that meet the precondition, to run the program on before the solver is asked anything.
+//! Small graphs that meet the precondition, to run the program on.
 
 pub mod aimed;
-mod crossed;
 mod guided;
+mod mutate;
+mod shrink;
+pub mod vocabulary;
 
-use super::prove::Prover;
-use super::query::Features;
-use super::vocabulary::Vocabulary;
-use crate::budgets;
-use crate::graph::{Classes, Edge, EdgeId, Graph, Node, NodeId};
-use crate::interpreter::{Culprits, Evaluator, Oracle};
-use crate::logic::{Formula, ItemKind};
+use super::Task;
+use super::select::Features;
+use crate::budgets::{self, LARGEST_INPUT, SAMPLE_STEPS};
+use crate::graph::{Classes, Edge, Graph, Node, NodeId};
+use crate::interpreter::{Evaluator, Oracle};
+use crate::logic::Formula;
 use crate::program::{Clause, Program};
-pub use crossed::crossed;
-pub use guided::Corpus;
-use indexmap::IndexMap;
-use itertools::Itertools;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use crate::smt::Clock;
+use crate::work::{self, Meter, Steps};
+pub use guided::{Corpus, busy_inputs};
+pub use shrink::shrink;
+use vocabulary::Vocabulary;
+
+/// The nodes that new graphs are to have, in turn.
+const SAMPLE_SIZES: [usize; 12] = [1, 2, 3, 2, 4, 3, 1, 5, 2, 3, 4, 6];
 
 /// Up to `count` admitted graphs, smallest first and no two isomorphic. They depend on the program alone.
 pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph> {
     let mut sampler = Sampler::new(program, count, 0, oracle);
-    let (mut graphs, mut classes) = (Vec::new(), Classes::default());
-    for size in [0]
-        .into_iter()
-        .chain(budgets::SAMPLE_SIZES.into_iter().cycle())
-    {
-        if graphs.len() >= count || sampler.meter.is_spent() {
+    let mut graphs = Vec::new();
+    let mut classes = Classes::default();
+    for size in [0].into_iter().chain(SAMPLE_SIZES.into_iter().cycle()) {
+        if graphs.len() >= count || sampler.is_over() {
             break;
         }
         let draft = sampler.draft(size);
@@ -39,80 +41,16 @@ pub fn inputs(program: &Program, count: usize, oracle: &dyn Oracle) -> Vec<Graph
     graphs
 }
 
-/// Gives the copies of the nodes.
-fn add_copy(graph: &mut Graph, other: &Graph) -> Vec<NodeId> {
-    let ids: IndexMap<_, _> = other
-        .nodes()
-        .map(|(id, node)| (id, graph.add_node(node.clone())))
-        .collect();
-    for (_, edge) in other.edges() {
-        graph.add_edge(Edge {
-            source: ids[&edge.source],
-            target: ids[&edge.target],
-            ..edge.clone()
-        });
-    }
-    ids.into_values().collect()
-}
-
-/// The nodes, and the edges, up to which an input may grow.
-fn largest_input(prover: &Prover) -> usize {
-    let is_dear = prover
-        .known_conjuncts()
-        .iter()
-        .any(|it| Features::of(it).is_dear_to_evaluate());
-    if is_dear {
-        budgets::GUIDED_GRAPH.1
-    } else {
-        budgets::GUIDED_GRAPH.0
-    }
-}
-
-/// Counts the effort spent, and stops asking the oracle when there is none left.
-struct Meter<'a> {
-    oracle: &'a dyn Oracle,
-    spent: AtomicUsize,
-    limit: usize,
-}
-
-impl Meter<'_> {
-    fn is_spent(&self) -> bool {
-        self.spent.load(Ordering::Relaxed) >= self.limit
-    }
-
-    fn evaluator<'a>(&'a self, graph: &'a Graph) -> Evaluator<'a> {
-        self.spent.fetch_add(1, Ordering::Relaxed);
-        Evaluator::of_input(graph, self)
-    }
-
-    fn distance(&self, graph: &Graph, formula: &Formula, most: usize) -> usize {
-        self.distance_in(Evaluator::of_input(graph, self), formula, most)
-    }
-
-    fn distance_in(&self, evaluator: Evaluator, formula: &Formula, most: usize) -> usize {
-        let (distance, work) = evaluator.distance(formula, most);
-        self.spent
-            .fetch_add(1 + work / budgets::EVALUATION_WORK, Ordering::Relaxed);
-        distance
-    }
-}
-
-impl Oracle for Meter<'_> {
-    fn decide(&self, closed: &Formula) -> Option<bool> {
-        self.spent
-            .fetch_add(budgets::ORACLE_EVALUATIONS, Ordering::Relaxed);
-        if self.is_spent() {
-            None
-        } else {
-            self.oracle.decide(closed)
-        }
-    }
-}
-
+/// Makes random graphs, and repairs them until they meet the precondition.
 struct Sampler<'a> {
     program: &'a Program,
     precondition: Formula,
-    meter: Meter<'a>,
+    oracle: &'a dyn Oracle,
+    meter: Meter,
+    budget: Steps,
+    clock: Option<&'a Clock>,
+    /// The nodes, and the edges, up to which an input may grow.
+    largest: usize,
     vocabulary: Vocabulary<'a>,
     /// The items of admitted graphs, whose like will probably be admitted again.
     nodes: Vec<Node>,
@@ -125,15 +63,38 @@ impl<'a> Sampler<'a> {
         Sampler {
             program,
             precondition: Clause::all(&program.specification.requires),
-            meter: Meter {
-                oracle,
-                spent: AtomicUsize::new(0),
-                limit: budgets::SAMPLE_EVALUATIONS * count,
-            },
+            oracle,
+            meter: Meter::start(),
+            budget: SAMPLE_STEPS * count as Steps,
+            clock: None,
+            largest: LARGEST_INPUT,
             vocabulary: Vocabulary::new(program, seed),
             nodes: Vec::new(),
             edges: Vec::new(),
         }
+    }
+
+    /// With the budget of a task.
+    fn of_task(task: &'a Task, program: &'a Program, seed: u64) -> Self {
+        // To evaluate those, all subsets or all triples of items may have to be tried.
+        let is_dear = task
+            .conjuncts
+            .iter()
+            .any(|conjunct| Features::of(conjunct).is_dear_to_evaluate());
+        Sampler {
+            budget: task.steps_left(),
+            clock: Some(&task.clock),
+            largest: if is_dear {
+                LARGEST_INPUT * 2 / 5
+            } else {
+                LARGEST_INPUT
+            },
+            ..Sampler::new(program, 0, seed, &task.oracle)
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.meter.spent() >= self.budget || self.clock.is_some_and(Clock::is_up)
     }
 
     fn remember(&mut self, admitted: &Graph) {
@@ -221,34 +182,39 @@ impl<'a> Sampler<'a> {
         graph
     }
 
-    /// Edits the culprits until the precondition holds, never moving away from it.
+    /// Edits the items that break the precondition until it holds, and never moves further away from it.
     fn repair(&mut self, mut graph: Graph) -> Option<Graph> {
-        let mut distance = self
-            .meter
-            .distance(&graph, &self.precondition, budgets::BLAME_DISTANCE);
-        let (mut culprits, mut patience) = (None, budgets::SAMPLE_EDITS);
+        let (oracle, precondition) = (self.oracle, self.precondition.clone());
+        let distance_of = |graph: &Graph, most| {
+            work::tick(8 + 4 * graph.size());
+            Evaluator::of_input(graph, oracle).distance(&precondition, most)
+        };
+        if graph.node_count().max(graph.edge_count()) > self.largest {
+            return None;
+        }
+        let mut distance = distance_of(&graph, budgets::BLAME_DISTANCE);
+        let mut culprits = None;
+        let mut patience = budgets::SAMPLE_EDITS;
         while distance > 0 {
-            patience = patience.checked_sub(1).filter(|_| !self.meter.is_spent())?;
+            patience = patience.checked_sub(1).filter(|_| !self.is_over())?;
             let blamed = culprits
-                .get_or_insert_with(|| self.meter.evaluator(&graph).culprits(&self.precondition));
+                .get_or_insert_with(|| Evaluator::of_input(&graph, oracle).culprits(&precondition));
             let mut edited = graph.clone();
             self.edit(&mut edited, blamed);
             if edited == graph {
                 continue;
             }
-            let new = self
-                .meter
-                .distance(&edited, &self.precondition, distance + 1);
+            let new = distance_of(&edited, distance + 1);
             // Losing or gaining an item for nothing would let sizes drift.
             let same_items = (edited.node_count(), edited.edge_count())
                 == (graph.node_count(), graph.edge_count());
+            if new < distance {
+                patience = budgets::SAMPLE_EDITS;
+            }
             if new < distance || new == distance && same_items {
-                patience = if new < distance {
-                    budgets::SAMPLE_EDITS
-                } else {
-                    patience
-                };
-                (graph, distance, culprits) = (edited, new, None);
+                graph = edited;
+                distance = new;
+                culprits = None;
             }
         }
         self.program
@@ -256,131 +222,6 @@ impl<'a> Sampler<'a> {
             .oversized(&graph)
             .is_none()
             .then(|| graph.renumbered())
-    }
-
-    fn edit(&mut self, graph: &mut Graph, blamed: &Culprits) {
-        let rng = &mut self.vocabulary.rng;
-        let all = graph.nodes().map(|(id, _)| id).collect_vec();
-        let Some(anyone) = rng.choice(&all).copied() else {
-            graph.add_node(self.node());
-            return;
-        };
-        let (mut node, mut edge) = (
-            rng.choice(&blamed.nodes).map(|n| n.1),
-            rng.choice(&blamed.edges).map(|e| e.1),
-        );
-        if node.is_none() && edge.is_none() {
-            // Something is missing, and any item could become it.
-            node = rng.choice(&all).copied();
-            edge = graph
-                .edges()
-                .nth(rng.usize(..=graph.edge_count()))
-                .map(|(id, _)| id);
-        }
-        match (node, edge) {
-            (Some(node), edge) if edge.is_none() || rng.bool() => {
-                self.edit_node(graph, node, anyone)
-            }
-            (_, Some(edge)) => self.edit_edge(graph, edge, anyone),
-            _ => {}
-        }
-    }
-
-    fn edit_node(&mut self, graph: &mut Graph, id: NodeId, other: NodeId) {
-        let was = graph[id].clone();
-        match self.vocabulary.rng.usize(..16) {
-            0..3 => graph.set_node(
-                id,
-                Node {
-                    mark: self.vocabulary.mark(ItemKind::Node),
-                    ..was
-                },
-            ),
-            3..6 => graph.set_node(
-                id,
-                Node {
-                    list: self.vocabulary.list(ItemKind::Node),
-                    ..was
-                },
-            ),
-            6..8 => graph.set_node(
-                id,
-                Node {
-                    root: self.vocabulary.roots && !was.root,
-                    ..was
-                },
-            ),
-            8..10 => graph.set_node(
-                id,
-                Node {
-                    list: was.list,
-                    ..Node::default()
-                },
-            ),
-            10..12 => graph.set_node(id, self.node()),
-            12 => drop(graph.add_edge(self.edge(id, other))),
-            13 => drop(graph.add_edge(self.edge(other, id))),
-            14 if self.vocabulary.one_in(2) => drop(graph.add_edge(self.edge(id, id))),
-            14 if self.vocabulary.one_in(2) => drop(graph.add_node(self.node())),
-            _ => {
-                let edges = graph.incident(id).collect_vec();
-                match self.vocabulary.rng.choice(edges) {
-                    Some((edge, _)) => drop(graph.remove_edge(edge)),
-                    None => drop(graph.remove_node(id)),
-                }
-            }
-        }
-    }
-
-    fn edit_edge(&mut self, graph: &mut Graph, id: EdgeId, other: NodeId) {
-        let was = graph[id].clone();
-        match self.vocabulary.rng.usize(..16) {
-            0..2 => graph.set_edge(
-                id,
-                Edge {
-                    mark: self.vocabulary.mark(ItemKind::Edge),
-                    ..was
-                },
-            ),
-            2..4 => graph.set_edge(
-                id,
-                Edge {
-                    mark: Default::default(),
-                    ..was
-                },
-            ),
-            4..7 => graph.set_edge(
-                id,
-                Edge {
-                    list: self.vocabulary.list(ItemKind::Edge),
-                    ..was
-                },
-            ),
-            7..9 => graph.set_edge(id, self.edge(was.source, was.target)),
-            9 => graph.set_edge(
-                id,
-                Edge {
-                    source: was.target,
-                    target: was.source,
-                    ..was
-                },
-            ),
-            10 => graph.set_edge(
-                id,
-                Edge {
-                    target: other,
-                    ..was
-                },
-            ),
-            11 => drop(graph.add_edge(Edge {
-                source: was.target,
-                target: was.source,
-                ..was
-            })),
-            12 => self.edit_node(graph, was.source, other),
-            13 => self.edit_node(graph, was.target, other),
-            _ => drop(graph.remove_edge(id)),
-        }
     }
 }
 

@@ -100,7 +100,7 @@ impl Tree<'_> {
         if let Some(name) = self.names.get(&point) {
             return name.clone();
         }
-        let (flow, program) = (self.prover.flow, self.prover.program);
+        let (flow, program) = (self.problem.flow, self.problem.program);
         let and = |tree: &mut Self, before: &Point, more: String| match tree.name(*before) {
             name if matches!(flow[*before], Assertion::Or(_)) && name.contains(' ') => {
                 format!("({name}) and {more}")

@@ -1,0 +1,409 @@
+//! The main loop of the search for a proof.
+//!
+//! The file's own obligations are goals from the start. A conjecture becomes a goal only once a proof assumes it, so
+//! no work goes into one that is not needed. A goal that a small graph breaks goes to inference, and the others get
+//! one round after another.
+
+use super::rounds::{Conjunction, Standing};
+use crate::budgets::{CONJECTURE_ROUNDS, MINIMISING_STEPS};
+use crate::calculus::{ObligationKind, Site};
+use crate::kernel::{self, Annotations, Claim, Obligation};
+use crate::logic::Formula;
+use crate::outcome::Engine;
+use crate::program::LoopId;
+use crate::search::board::{Doubt, Owner, Support};
+use crate::search::goal::parts;
+use crate::search::infer::Inference;
+use crate::search::{Assumptions, Goal, Problem, Search, Stop, first_found};
+use futures_util::FutureExt;
+use futures_util::future::join_all;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use std::sync::Arc;
+
+/// A goal with no proof.
+pub struct OpenGoal {
+    pub goal: Goal,
+    pub owner: Owner,
+    pub standing: Standing,
+}
+
+impl<'p> Problem<'p> {
+    /// What is to be shown with these annotations, and the loops that must end and have no measure.
+    pub fn obligations(&self, annotations: &Annotations) -> (Vec<Obligation<'p>>, Vec<LoopId>) {
+        let (mut obligations, unmeasured) = kernel::obligations(self.flow, annotations);
+        obligations.retain(|obligation| {
+            obligation.clause.is_none()
+                || self.options.only.is_none_or(|only| obligation.span == only)
+        });
+        (obligations, unmeasured)
+    }
+
+    /// That a fact holds on the way into its site, and after each round if that is a loop.
+    pub fn goals_of_fact<'a>(
+        &'a self,
+        site: Site,
+        fact: &'a Formula,
+    ) -> impl Iterator<Item = (Goal, Owner)> + 'a {
+        let ways_in = self
+            .flow
+            .obligations
+            .iter()
+            .filter(move |(_, kind)| kind.site() == Some(site));
+        ways_in.map(move |(point, _)| (Goal::holds(*point, fact), Owner::Conjecture(site)))
+    }
+}
+
+impl<'p> Search<'p> {
+    /// Goes on until every goal is proved, or there is nothing left to try.
+    pub async fn prove_program(&self) -> Stop {
+        let is_hopeless = self
+            .until(|board| board.false_help.is_some())
+            .map(|()| Some(Stop::Weak));
+        let stop = first_found([
+            self.prove_goals().map(Some).boxed_local(),
+            is_hopeless.boxed_local(),
+        ])
+        .await;
+        stop.expect("both give a reason")
+    }
+
+    async fn prove_goals(&self) -> Stop {
+        let mut inference = Inference::default();
+        inference.conjecture_lemmas(self).await;
+        self.summarise().await;
+        loop {
+            let (open, assumptions) = self.open_goals().await;
+            let is_measured = self.unmeasured().is_empty();
+            if open.is_empty() && is_measured {
+                return Stop::Proved;
+            }
+            let is_suspect = |open: &OpenGoal| {
+                !matches!(
+                    open.standing,
+                    Standing::Open {
+                        seems_valid: true,
+                        ..
+                    }
+                )
+            };
+            self.board
+                .borrow_mut()
+                .raise_doubt(if open.iter().any(is_suspect) {
+                    Doubt::Suspect
+                } else {
+                    Doubt::Open
+                });
+
+            let round_of = |open: &OpenGoal| {
+                if let Standing::Open { round, .. } = open.standing {
+                    Some(round)
+                } else {
+                    None
+                }
+            };
+            let round = open.iter().filter_map(round_of).min();
+            // Round 1 shows which goals need inference, but one that is known to need it is reason enough.
+            let is_broken = open
+                .iter()
+                .any(|open| matches!(open.standing, Standing::Broken(_)));
+            if (round != Some(1) || is_broken)
+                && (self.give_up_guesses(&open, &mut inference)
+                    || inference.respond(self, &open).await)
+            {
+                self.summarise().await;
+                continue;
+            }
+            // A proof is out of reach then, and the other goals get only as far as is cheap, for the report.
+            let is_weak = is_broken || !is_measured;
+            let Some(round) = round.filter(|round| !is_weak || *round <= 1) else {
+                self.board.borrow_mut().is_inference_spent = inference.is_spent(self);
+                return if is_weak { Stop::Weak } else { Stop::Exhausted };
+            };
+            let due = open.iter().filter(|open| round_of(open) == Some(round));
+            let rounds = due.map(|open| {
+                let advance = async {
+                    self.next_round(engine_for(open.owner), &open.goal, &assumptions)
+                        .await;
+                    matches!(self.standing(&open.goal, &assumptions), Standing::Broken(_))
+                        .then_some(())
+                };
+                advance.boxed_local()
+            });
+            // Once a goal is broken the conjectures will change, and work on the others may be in vain.
+            first_found(rounds).await;
+        }
+    }
+
+    /// Withdraws the conjectures and inferred measures that have had their rounds. Says whether there were any.
+    fn give_up_guesses(&self, open: &[OpenGoal], inference: &mut Inference) -> bool {
+        let is_too_hard = |open: &&OpenGoal| match open.standing {
+            Standing::Open { round, .. } => round > CONJECTURE_ROUNDS,
+            Standing::Exhausted => true,
+            Standing::Proved | Standing::Broken(_) => false,
+        };
+        let guesses = open
+            .iter()
+            .filter(|open| open.owner != Owner::Written)
+            .filter(is_too_hard);
+        guesses.map(|open| inference.give_up(self, open)).count() > 0
+    }
+
+    /// The obligations of the file and of the inferred measures, each with its parts.
+    fn roots(&self) -> Vec<(Conjunction, Owner)> {
+        let measures = self.board.borrow().measures.clone();
+        let (obligations, _) = self.problem.obligations(&Annotations {
+            measures,
+            ..Annotations::default()
+        });
+        let root = |obligation: &Obligation| {
+            let owner = match (
+                obligation.kind,
+                self.problem.flow.site(round_start(obligation)),
+            ) {
+                (ObligationKind::Decrease(_), Some(Site::Loop(id)))
+                    if self.problem.program[id].decreases.is_none() =>
+                {
+                    Owner::Measure(id)
+                }
+                _ => Owner::Written,
+            };
+            (
+                Conjunction {
+                    whole: Goal::of(obligation),
+                    parts: parts(obligation).iter().map(Goal::of).collect(),
+                },
+                owner,
+            )
+        };
+        obligations.iter().map(root).collect()
+    }
+
+    /// The loops that must end and have no measure.
+    pub fn unmeasured(&self) -> Vec<LoopId> {
+        let lacks_one = |id: &LoopId| {
+            self.problem.program[*id].decreases.is_none()
+                && !self.board.borrow().measures.contains_key(id)
+        };
+        kernel::loops_to_end(self.problem.flow)
+            .into_iter()
+            .filter(lacks_one)
+            .collect()
+    }
+
+    /// What the proofs of the roots rest on, as far as they assume no more than this.
+    pub fn support(&self, assumptions: &Assumptions) -> Support {
+        self.support_of(&self.roots(), assumptions)
+    }
+
+    fn support_of(&self, roots: &[(Conjunction, Owner)], assumptions: &Assumptions) -> Support {
+        let goals = roots
+            .iter()
+            .flat_map(|(root, owner)| root.parts.iter().map(|part| (part.clone(), *owner)));
+        self.board
+            .borrow()
+            .support(self.problem, goals.collect(), assumptions)
+    }
+
+    /// Gives each goal in the support its first try, and lists those that stay open, with what they may assume.
+    pub async fn open_goals(&self) -> (Vec<OpenGoal>, Arc<Assumptions>) {
+        let roots = self.roots();
+        loop {
+            let mut assumptions = self.board.borrow().assumptions(self.problem);
+            let support = self.support_of(&roots, &assumptions);
+            // A conjecture that is needed anyway is free to use, so that two which say the same are not both kept.
+            for (site, facts) in &mut assumptions.optional.0 {
+                facts.retain(|fact| !support.conjectures.at(*site).contains(fact));
+            }
+            let assumptions = Arc::new(assumptions);
+            let open = support.open.into_iter().unique_by(|(goal, _)| goal.clone());
+            let open = open
+                .map(|(goal, owner)| OpenGoal {
+                    standing: self.standing(&goal, &assumptions),
+                    goal,
+                    owner,
+                })
+                .collect_vec();
+            let untried = open
+                .iter()
+                .filter(|open| matches!(open.standing, Standing::Open { round: 0, .. }))
+                .collect_vec();
+            if untried.is_empty() {
+                return (open, assumptions);
+            }
+            let (guessed, stated): (Vec<_>, Vec<_>) = untried
+                .into_iter()
+                .partition(|open| matches!(open.owner, Owner::Conjecture(_)));
+            let mut stated: indexmap::IndexSet<&Goal> =
+                stated.iter().map(|open| &open.goal).collect();
+            let whole = roots.iter().map(|(root, _)| root).filter(|root| {
+                !root.parts.is_empty() && root.parts.iter().all(|part| stated.contains(part))
+            });
+            let mut conjunctions = whole.unique_by(|root| &root.whole).cloned().collect_vec();
+            stated.retain(|goal| !conjunctions.iter().any(|root| root.parts.contains(goal)));
+            conjunctions.extend(stated.into_iter().cloned().map(Conjunction::from));
+            let guessed = by_point(guessed.iter().map(|open| open.goal.clone()));
+            join_all([
+                self.first_try(Engine::Proving, conjunctions, &assumptions),
+                self.first_try(Engine::Inference, guessed, &assumptions),
+            ])
+            .await;
+        }
+    }
+
+    /// Makes a complete proof easier to read. It keeps only the conjectures that the others cannot do without, and gives
+    /// the obligations a proof as a whole, in the explicit encoding where that serves.
+    pub async fn tidy(&self) {
+        self.keep_support();
+        let conjectures = self.board.borrow().conjectures.clone();
+        // What others rest on was conjectured later, and may be free to go once they have gone.
+        let all = conjectures
+            .0
+            .iter()
+            .flat_map(|(site, facts)| facts.iter().map(move |fact| (*site, fact)));
+        let is_at_loop = |(site, _): &(Site, _)| matches!(site, Site::Loop(_));
+        for (site, fact) in all
+            .filter(is_at_loop)
+            .take_while(|_| self.agenda.spent_by(Engine::Inference) < MINIMISING_STEPS)
+        {
+            let mut fewer = self.board.borrow().assumptions(self.problem);
+            if !fewer.optional.at(site).contains(fact) {
+                continue;
+            }
+            fewer.optional = Default::default();
+            fewer.invariants.0[&site].retain(|other| other != fact);
+            if self.reprove(Arc::new(fewer)).await {
+                self.board.borrow_mut().retire(site, fact);
+                self.keep_support();
+            }
+        }
+        let assumptions = Arc::new(Assumptions {
+            optional: Default::default(),
+            ..self.board.borrow().assumptions(self.problem)
+        });
+        if self.board.borrow().conjectures.count() > 0 {
+            let annotations = self.board.borrow().annotations(&self.support(&assumptions));
+            let (obligations, _) = self.problem.obligations(&annotations);
+            let is_easy = |obligation: &&Obligation| {
+                obligation.clause.is_none()
+                    || self
+                        .board
+                        .borrow()
+                        .proof(&Goal::of(obligation), &assumptions)
+                        .is_some()
+            };
+            let formulas = obligations
+                .iter()
+                .filter(|obligation| matches!(obligation.claim, Claim::Holds(_)))
+                .filter(is_easy);
+            let wholes = formulas.map(|obligation| Conjunction {
+                whole: Goal::of(obligation),
+                parts: Vec::new(),
+            });
+            self.try_each(Engine::Proving, &wholes.collect_vec(), &assumptions)
+                .await;
+        }
+    }
+
+    /// Retires the conjectures that no proof of a root rests on.
+    fn keep_support(&self) {
+        let support = self.support(&self.board.borrow().assumptions(self.problem));
+        let annotations = self.board.borrow().annotations(&support);
+        self.board.borrow_mut().conjectures = annotations.invariants;
+    }
+
+    /// Whether a first try mends each proof that assumes more than this.
+    async fn reprove(&self, assumptions: Arc<Assumptions>) -> bool {
+        loop {
+            let open = self.support(&assumptions).open;
+            if open.is_empty() {
+                return true;
+            }
+            let conjunctions = by_point(open.into_iter().map(|(goal, _)| goal));
+            if self
+                .try_each(Engine::Inference, &conjunctions, &assumptions)
+                .await
+                .contains(&false)
+            {
+                return false;
+            }
+        }
+    }
+
+    /// Gives all conjectures a first try, needed or not, so that a report can list those that hold.
+    pub async fn try_all_conjectures(&self) {
+        loop {
+            let assumptions = Arc::new(Assumptions {
+                optional: Default::default(),
+                ..self.board.borrow().assumptions(self.problem)
+            });
+            let conjectures = self.board.borrow().conjectures.clone();
+            let facts = || {
+                conjectures
+                    .0
+                    .iter()
+                    .flat_map(|(site, facts)| facts.iter().map(move |fact| (*site, fact)))
+            };
+            let is_open = |goal: &Goal| self.board.borrow().proof(goal, &assumptions).is_none();
+            let goals = facts()
+                .flat_map(|(site, fact)| self.problem.goals_of_fact(site, fact))
+                .map(|(goal, _)| goal);
+            self.first_try(
+                Engine::Inference,
+                by_point(goals.filter(is_open)),
+                &assumptions,
+            )
+            .await;
+            let missed = facts()
+                .filter(|(site, fact)| {
+                    self.problem
+                        .goals_of_fact(*site, fact)
+                        .any(|(goal, _)| is_open(&goal))
+                })
+                .collect_vec();
+            if missed.is_empty() {
+                return;
+            }
+            missed
+                .into_iter()
+                .for_each(|(site, fact)| self.board.borrow_mut().retire(site, fact));
+        }
+    }
+}
+
+/// The loop head that an obligation about measures compares with, or else its own point.
+fn round_start(obligation: &Obligation) -> crate::calculus::Point {
+    if let ObligationKind::Decrease(head) = obligation.kind {
+        head
+    } else {
+        obligation.point
+    }
+}
+
+fn engine_for(owner: Owner) -> Engine {
+    if owner == Owner::Written {
+        Engine::Proving
+    } else {
+        Engine::Inference
+    }
+}
+
+/// The goals, with the formulas at each point as one conjunction.
+fn by_point(goals: impl Iterator<Item = Goal>) -> Vec<Conjunction> {
+    let mut formulas = IndexMap::<_, Vec<Goal>>::new();
+    let mut conjunctions = Vec::new();
+    for goal in goals.unique() {
+        match goal.claim {
+            Claim::Holds(_) => formulas.entry(goal.point).or_default().push(goal),
+            Claim::Decreases(_) => conjunctions.push(goal.into()),
+        }
+    }
+    conjunctions.extend(formulas.into_iter().map(|(point, parts)| {
+        let whole = Goal::holds(
+            point,
+            &Formula::and(parts.iter().filter_map(Goal::formula).cloned()),
+        );
+        Conjunction { whole, parts }
+    }));
+    conjunctions
+}

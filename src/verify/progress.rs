@@ -1,0 +1,70 @@
+//! Tells how a search stands while it runs. It only reads the board, so the verdict does not depend on it.
+
+use super::decide::with_dialect;
+use super::explain::Explainer;
+use super::obligations::obligations;
+use crate::budgets::PROGRESS_INTERVAL;
+use crate::outcome::{Outcome, Status, StopReason, Verdict};
+use crate::search::Search;
+use crate::smt::Clock;
+use std::cell::{Cell, RefCell};
+use std::time::Instant;
+
+pub struct Progress<'s, 'p> {
+    search: &'s Search<'p>,
+    tell: &'s dyn Fn(&Outcome),
+    next_update: Cell<Instant>,
+    told: RefCell<Vec<Status>>,
+    has_told_weakness: Cell<bool>,
+}
+
+impl<'s, 'p> Progress<'s, 'p> {
+    pub fn new(search: &'s Search<'p>, tell: &'s dyn Fn(&Outcome)) -> Self {
+        Progress {
+            search,
+            tell,
+            next_update: Instant::now().into(),
+            told: RefCell::default(),
+            has_told_weakness: false.into(),
+        }
+    }
+
+    /// Tells what has changed, unless the last update was a moment ago.
+    pub fn update(&self) {
+        let started = Instant::now();
+        if started < self.next_update.get() {
+            return;
+        }
+        let problem = self.search.problem;
+        let obligations = obligations(problem, &self.search.standings(), StopReason::TimeLimit);
+        let statuses: Vec<Status> = obligations
+            .iter()
+            .map(|obligation| obligation.status.clone())
+            .collect();
+        if self.told.replace(statuses.clone()) != statuses {
+            (self.tell)(&with_dialect(
+                Outcome {
+                    obligations,
+                    ..Outcome::new(Verdict::Unknown)
+                },
+                problem,
+            ));
+        }
+        let explainer = Explainer {
+            search: self.search,
+            clock: &Clock::new(PROGRESS_INTERVAL),
+        };
+        if !self.has_told_weakness.get()
+            && let Some(cti) = explainer.against_written_invariants()
+        {
+            self.has_told_weakness.set(true);
+            (self.tell)(&Outcome {
+                cti: Some(cti),
+                ..Outcome::new(Verdict::Unproved)
+            });
+        }
+        // In a long program an update is dear, and it is to take only a small part of the time.
+        self.next_update
+            .set(started + PROGRESS_INTERVAL.max(50 * started.elapsed()));
+    }
+}
