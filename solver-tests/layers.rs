@@ -3,33 +3,34 @@
 use crate::support::{project, text};
 
 /// Each module, and those that it may name outside its tests. All may sort with `order`.
-const LAYERS: [(&str, &str); 19] = [
+const LAYERS: [(&str, &str); 20] = [
     ("order", ""),
-    ("budgets", ""),
+    ("work", ""),
+    ("budgets", "work outcome"),
     ("source", ""),
     ("syntax", "source"),
     ("graph", "budgets"),
     ("logic", "graph"),
     ("program", "source syntax graph logic"),
-    ("interpreter", "budgets source graph logic program"),
-    ("smt", "budgets"),
+    ("interpreter", "work budgets source graph logic program"),
+    ("smt", "work budgets"),
     ("calculus", "budgets source graph logic program"),
     ("kernel", "budgets source graph logic program smt calculus"),
     (
         "oracle",
-        "budgets graph logic program interpreter smt kernel",
+        "work budgets graph logic program interpreter smt kernel",
     ),
     (
         "outcome",
-        "source graph program interpreter calculus kernel",
+        "work source graph program interpreter calculus kernel",
     ),
     (
         "search",
-        "budgets source graph logic program interpreter smt calculus kernel oracle outcome",
+        "work budgets source graph logic program interpreter smt calculus kernel oracle outcome",
     ),
     (
         "verify",
-        "budgets source graph logic program interpreter smt calculus kernel outcome search",
+        "work budgets source graph logic program interpreter smt calculus kernel outcome search",
     ),
     ("report", "source graph logic program verify"),
     (

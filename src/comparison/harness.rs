@@ -115,7 +115,7 @@ impl Case {
 
 /// An oracle that gives up on a question that Z3 would never finish.
 pub fn oracle() -> LabelOracle {
-    LabelOracle::new(Clock::new(HUNG, Duration::from_secs(1)).into())
+    LabelOracle::new(Clock::new(HUNG).into())
 }
 
 /// The truth of a formula in the judgement of the evaluator.

@@ -275,7 +275,10 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
                 items: rng.usize(..4),
             },
             Axiom::Alphabet(function),
-            Axiom::TwoEdges(function),
+            Axiom::DegreeAtLeast {
+                function,
+                count: rng.usize(..4),
+            },
             Axiom::Degree {
                 function,
                 named_edges: rng.usize(..4),
@@ -352,7 +355,7 @@ fn no_hint_proves_a_false_obligation() {
         let (mut rng, invariants) = (case.generator.rng.fork(), InvariantMap::default());
         let cuts: Vec<usize> = (0..3).filter(|_| rng.bool()).collect();
         let flow = Outline::new(&program, &|_| cuts.clone());
-        let clock = Clock::new(Duration::from_secs(50), Duration::from_millis(300));
+        let clock = Clock::new(Duration::from_secs(50));
         for _ in 0..3 {
             let horizon = [
                 Horizon::Far,
@@ -416,7 +419,7 @@ fn no_hint_proves_a_false_obligation() {
                     proof.script().stand_alone()
                 ),
                 // MBQI ends only with a model, which Z3 seldom finds for these axioms.
-                Err(Open::Answered(answer, _)) if instantiation == Instantiation::Ematching => {
+                Err(Open::Answered(answer)) if instantiation == Instantiation::Ematching => {
                     case.count("by E-matching");
                     case.count_if(
                         matches!(answer, Answer::Sat | Answer::Saturated),

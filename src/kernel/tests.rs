@@ -19,7 +19,7 @@ fn proofs<'p>(
     annotations: &Annotations,
     assumed: &Annotations,
 ) -> Vec<Proved<'p>> {
-    let clock = Clock::patient(Duration::from_secs(600));
+    let clock = Clock::new(Duration::from_secs(600));
     let prove = |obligation: Obligation| {
         let lookback = Lookback {
             horizon: Horizon::Far,
@@ -317,7 +317,7 @@ fn a_proof_that_takes_integers_to_be_in_range_says_so() {
             triggers: &|_| None,
             settings,
         };
-        let clock = Clock::patient(Duration::from_secs(600));
+        let clock = Clock::new(Duration::from_secs(600));
         Some(
             check(&encoding, goal, &hints, &clock)
                 .ok()?

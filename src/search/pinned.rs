@@ -1,20 +1,21 @@
 //! The encodings of a formula on one given graph, for comparison with the evaluator.
 
-use super::bounded::{BoundedQuery, Bounds, Target, Universe};
-use super::query::{
-    Axioms, Counting, Finiteness, Form, Formulas, Guessing, LabelTheory, Premises, Query,
+use super::finite::{Bounds, FiniteQuery, Target, Universe};
+use super::select::{
+    Axioms, Counting, Finiteness, Form, Guessing, LabelTheory, Premises, Query, Triggering,
 };
-use crate::calculus::{Horizon, InvariantMap, Outline};
+use super::{Assumptions, Goal};
+use crate::calculus::{Horizon, Outline};
 use crate::graph::{Graph, List, Mark, Value};
 use crate::interpreter::fixtures::program;
 use crate::interpreter::literal;
 use crate::kernel::labels::{Labels, Value as LabelTerm};
 use crate::kernel::sorts::{self, source, target};
-use crate::kernel::{Attribute, Axiom, Claim, Encoding, Frames, Lookback, State};
+use crate::kernel::{Attribute, Encoding, Frames, Lookback, State};
 use crate::logic::{Atom, Formula, ItemKind, MarkTest};
 use crate::program::{Dialect, Program};
 use crate::smt::{
-    self, Answer, Bool, Clock, Instantiation, Int, Settings, Term, and, every, isolated,
+    self, Answer, Bool, Clock, Instantiation, Int, Script, Settings, Term, and, every, isolated,
 };
 use itertools::Itertools;
 use std::time::Duration;
@@ -45,66 +46,62 @@ impl Pinned<'_> {
             detours: true,
             counting: Counting::Regions,
             depth: 3,
+            is_model_guided: false,
         };
         let attempts = [
             (Axioms::PLAIN, LabelTheory::Fast),
             (Axioms::PLAIN, LabelTheory::Sequences),
             (strong, LabelTheory::Fast),
+            (
+                Axioms {
+                    edges_per_degree: 3,
+                    is_model_guided: true,
+                    ..Axioms::PLAIN
+                },
+                LabelTheory::Fast,
+            ),
         ];
-        let (program, invariants) = (self.program(), InvariantMap::default());
+        let program = self.program();
+        let assumptions = Assumptions::default();
         let flow = Outline::new(&program, &|_| Vec::new());
+        let goal = self.goal(&flow, formula);
         attempts.into_iter().any(|(axioms, lists)| {
-            let form = Form::Staged((&invariants).into(), LOOKBACK);
-            let Ok(mut query) = Query::new(
-                &flow,
-                form,
-                flow.loops[0].head,
-                &[self.claim(formula)],
-                lists,
-            ) else {
+            let form = Form::Staged(&assumptions, LOOKBACK);
+            let Ok(mut query) = Query::new(&flow, form, &goal, lists) else {
                 return false;
             };
-            let (universe, state) = (
-                Universe::new(self.bounds()),
-                query.encoding[query.goals[0]].state,
-            );
+            let universe = Universe::new(self.bounds());
+            let state = query.encoding[query.goal].state;
             let mut formulas = self.pins(&mut query.encoding, &universe, state);
-            let mut selection = query.select(Premises::All, axioms);
-            for (relation, property) in selection.inductions.into_iter().take(40) {
-                selection
-                    .premises
-                    .push(query.axiom(Axiom::Induction { relation, property }));
-            }
+            let selection = query.select(Premises::All, axioms);
             formulas.extend(
                 selection
                     .premises
                     .iter()
                     .map(|at| query.encoding.premises()[*at].formula.clone()),
             );
-            formulas.push(query.encoding[query.goals[0]].violation.clone());
+            formulas.push(query.encoding[query.goal].violation.clone());
             answer(formulas) == Some(Answer::Unsat)
         })
     }
 
     /// The truth of the formula in a finite universe.
     pub fn bounded_truth(&self, formula: &Formula) -> Option<bool> {
-        let (program, invariants, bounds) =
-            (self.program(), &InvariantMap::default(), self.bounds());
+        let program = self.program();
         let flow = &Outline::new(&program, &|_| Vec::new());
-        let targets = &[(flow.loops[0].head, Target::Breaks(self.claim(formula)))];
-        let query = BoundedQuery {
+        let query = FiniteQuery {
             flow,
-            assumptions: invariants.into(),
+            assumptions: &Assumptions::default(),
             lookback: LOOKBACK,
-            targets,
-            universe: Universe::new(bounds),
-            rlimit: 0,
+            targets: &[Target::Breaks(self.goal(flow, formula))],
+            bounds: self.bounds(),
         };
+        let universe = Universe::new(query.bounds);
         let (mut encoding, goals) = query
-            .encode()
+            .encode(&universe)
             .ok()
-            .filter(|(it, _)| query.universe.is_exact(it))?;
-        let (universe, state) = (query.universe, encoding.reach(targets[0].0).ok()?.1);
+            .filter(|(encoding, _)| universe.is_exact(encoding))?;
+        let (_, state) = encoding.reach(flow.loops[0].head).ok()?;
         let mut formulas = self.pins(&mut encoding, &universe, state);
         formulas.push(goals[0].clone());
         let formulas = formulas
@@ -125,8 +122,9 @@ impl Pinned<'_> {
         }
     }
 
-    /// A claim that is false just if the formula is true. It names the graphs' lists, so that the theory has them.
-    fn claim(&self, formula: &Formula) -> Claim {
+    /// A goal at the head of the loop that is false just if the formula is true. It names the graphs' lists,
+    /// so that the theory has them.
+    fn goal(&self, flow: &Outline, formula: &Formula) -> Goal {
         let lists = [self.now, self.old].map(|it| {
             it.nodes()
                 .map(|it| &it.1.list)
@@ -135,7 +133,8 @@ impl Pinned<'_> {
         let named = lists.into_iter().flatten().map(literal);
         let trivial = named.map(|list| Formula::Atom(Atom::Equal(list.clone(), list)));
         // `Formula::and` would drop the names beside a `false`.
-        Claim::Holds(!Formula::And(trivial.chain([formula.clone()]).collect()))
+        let claim = !Formula::And(trivial.chain([formula.clone()]).collect());
+        Goal::holds(flow.loops[0].head, &claim)
     }
 
     /// The identifiers of both graphs, the old ones first.
@@ -247,9 +246,11 @@ impl Pinned<'_> {
 }
 
 fn answer(all: Vec<Bool>) -> Option<Answer> {
-    let mut formulas = Formulas::default();
-    formulas.extend(all);
-    let (script, clock) = (formulas.script()?, Clock::patient(Duration::from_secs(2)));
+    let script = Script::new(&all, &|quantified| {
+        Triggering::Inferred.triggers(quantified)
+    })
+    .ok()?;
+    let clock = Clock::new(Duration::from_secs(2));
     let settings = Settings::new(100_000, Instantiation::EmatchingAndMbqi);
     Some(isolated(|| smt::check(&script, settings, &clock)))
 }

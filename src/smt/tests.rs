@@ -11,7 +11,7 @@ fn text(formula: &Bool) -> Result<String, Unprintable> {
 
 fn answer(formula: Bool) -> Answer {
     let settings = Settings::new(100_000, Instantiation::EmatchingAndMbqi);
-    let clock = Clock::patient(Duration::from_secs(600));
+    let clock = Clock::new(Duration::from_secs(600));
     isolated(|| {
         check(
             &Script::new([&formula], &|_| None).unwrap(),

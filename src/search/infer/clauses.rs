@@ -211,8 +211,7 @@ mod tests {
     use crate::interpreter::fixtures::program;
     use crate::logic::{ItemKind, When};
     use crate::search::infer::vicinity::Vicinity;
-    use crate::search::{Options, outline, prove::Prover};
-    use crate::smt::Clock;
+    use crate::search::{Options, Problem, outline};
 
     #[test]
     fn hitting_sets_are_the_cheapest_that_trying_all_gives() {
@@ -220,8 +219,8 @@ mod tests {
             "Main = r!\nr(i: int) [ (n(R), i # red) | ] => [ (n, i + 1 # blue) | ] interface = {n}",
         );
         let (flow, options) = (outline(&program), Options::default());
-        let prover = Prover::new(&flow, &options, Clock::patient(options.timeout));
-        let features = Features::all(&Vicinity::of(&prover, flow.loops[0].id));
+        let problem = Problem::new(&flow, &options);
+        let features = Features::all(&Vicinity::of(&problem, flow.loops[0].id));
         let template = Template::new(&features, &[(ItemKind::Node, When::Now)]);
         let mut rng = fastrand::Rng::with_seed(0);
         for _ in 0..200 {

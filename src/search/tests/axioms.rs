@@ -2,7 +2,7 @@
 
 use super::pairs::check;
 use crate::logic::End;
-use crate::search::query::{Axioms, Finiteness, Guessing};
+use crate::search::select::{Axioms, Finiteness, Guessing};
 
 const UNFOLDING: Axioms = Axioms {
     unfolding: true,

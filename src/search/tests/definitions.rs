@@ -2,7 +2,7 @@
 
 use super::pairs::{check, check_with};
 use crate::program::Integers;
-use crate::search::query::{Axioms, Finiteness, Guessing};
+use crate::search::select::{Axioms, Finiteness, Guessing};
 
 macro_rules! with_definitions {
     ($precondition:literal) => {

@@ -1,7 +1,7 @@
 //! What the staged encoding knows of a graph, a step, a branch, a loop and a cut.
 
 use super::pairs::check;
-use crate::search::query::Axioms;
+use crate::search::select::Axioms;
 
 const BLANK: &str = "forall x: node (mark(x) = none)";
 

@@ -7,7 +7,7 @@ use crate::calculus::{Horizon, InvariantMap};
 use crate::kernel::labels::{Lists, Theory};
 use crate::kernel::{Encoding, Frames, Lookback, Unfit};
 use crate::search::outline;
-use crate::search::query::Axioms;
+use crate::search::select::Axioms;
 
 #[test]
 #[rustfmt::skip]

@@ -3,7 +3,7 @@
 use super::pairs::{check, is_valid};
 use crate::interpreter::fixtures::{graph, program};
 use crate::interpreter::{Evaluator, NoOracle};
-use crate::search::query::Axioms;
+use crate::search::select::Axioms;
 use itertools::iproduct;
 
 #[test]

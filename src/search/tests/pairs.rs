@@ -1,24 +1,30 @@
 //! Checks a true triple together with a false one that differs from it in little.
 
 use super::{assert_none, options, triple};
-use crate::calculus::Horizon;
+use crate::calculus::{Horizon, Site};
 use crate::interpreter::fixtures::program;
-use crate::kernel::{self, Annotations, Axiom, Hints, Obligation, Proved};
+use crate::kernel::{self, Annotations, Hints, Obligation, Proved};
 use crate::program::{Dialect, Integers, Program};
-use crate::search::prove::{Attempt, Effort, Prover};
-use crate::search::query::{
-    Assumptions, Axioms, Counting, Form, Instances, LabelTheory, Premises, Query,
+use crate::search::finite::{Size, SmallGraphs, Want, counterexample};
+use crate::search::infer::Inference;
+use crate::search::select::{Axioms, Counting, Form, LabelTheory, Premises, Query, Triggering};
+use crate::search::{
+    Assumptions, EncodingChoice, Goal, Problem, Search, Task, instantiate, outline, parts, proves,
 };
-use crate::search::refute::Refuter;
-use crate::search::{EncodingChoice, Polish, outline, proves};
 use crate::smt::{Clock, Instantiation, Settings, isolated};
+use crate::work::Steps;
 use itertools::iproduct;
 
 /// What is tested, the precondition, the body of `Main` and the postcondition.
 /// In the last three, `<<a | b>>` is `a` in the true triple and `b` in the false one.
 pub type Pair = [&'static str; 4];
 
-const RLIMIT: u32 = 40_000;
+/// For one query of a proof.
+const PROOF_STEPS: Steps = 160_000;
+/// For the loop of model-guided instantiation, and for one finite query.
+const TASK_STEPS: Steps = 500_000;
+/// The nodes and edges of the graphs that are tried against a false triple.
+const SIZES: [(usize, usize); 6] = [(0, 0), (1, 0), (1, 1), (2, 1), (2, 2), (3, 3)];
 
 /// A triple gets those that it names.
 const RULES: &str = r#"
@@ -113,93 +119,126 @@ pub fn text([_, requires, main, ensures]: &Pair, side: usize) -> String {
     format!("{text}{}", rules.join("\n"))
 }
 
+/// The lemmas at cuts and the summaries of inner loops that can be proved, and what a proof may assume with those.
+fn annotations<'p>(problem: &'p Problem<'p>) -> (Annotations, Assumptions) {
+    let search = Search::new(problem);
+    let work = async {
+        Inference::default().conjecture_lemmas(&search).await;
+        search.try_all_conjectures().await;
+        search.summarise().await;
+    };
+    search
+        .within(&Clock::new(problem.options.timeout), Steps::MAX, work)
+        .expect("the time is enough");
+    let board = search.board.borrow();
+    let annotations = Annotations {
+        invariants: board.conjectures.clone(),
+        summaries: board.summaries.clone(),
+        ..Annotations::default()
+    };
+    (annotations, board.assumptions(problem))
+}
+
+fn task<'p>(problem: &'p Problem<'p>) -> Task<'p> {
+    let clock = Clock::new(problem.options.timeout);
+    Task::new(problem, clock.into(), TASK_STEPS)
+}
+
 /// Whether the interpreter confirms a graph against some obligation, so that the triple must not be proved.
 fn is_shown_wrong(program: &Program) -> bool {
-    let (flow, options) = (outline(program), options(EncodingChoice::Staged));
-    let prover = Prover::new(&flow, &options, Clock::patient(options.timeout));
-    let attempt = Attempt::first(&prover, Effort::Least);
-    let known = prover.invariants(&attempt.annotations.invariants);
-    Refuter::new(&prover)
-        .ctis(&attempt, &known, Polish::AnyModel)
-        .iter()
-        .any(Option::is_some)
+    let flow = outline(program);
+    let options = options(EncodingChoice::Staged);
+    let problem = Problem::new(&flow, &options);
+    let (annotations, assumptions) = annotations(&problem);
+    let (obligations, _) = kernel::obligations(&flow, &annotations);
+    iproduct!(SIZES, obligations.iter().flat_map(parts)).any(|((nodes, edges), obligation)| {
+        let goal = Goal::of(&obligation);
+        let horizon = problem.horizon_to_show(&goal);
+        let size = Size { nodes, edges };
+        let found = counterexample(
+            &task(&problem),
+            &goal,
+            &assumptions,
+            horizon,
+            size,
+            Want::Any,
+        );
+        matches!(found, SmallGraphs::Break(_))
+    })
+}
+
+/// Who chooses the instances of quantifiers.
+#[derive(Clone, Copy)]
+enum Chooser {
+    Z3(Instantiation),
+    Models,
 }
 
 /// Whether every obligation follows from these axioms. The search for a proof would not do for a false triple: it
 /// stops at a small counterexample before it gets to the stronger axioms, which would hide a wrong one.
 pub fn is_valid(program: &Program, axioms: Axioms) -> bool {
-    let (flow, options) = (outline(program), options(EncodingChoice::Staged));
-    let prover = Prover::new(&flow, &options, Clock::patient(options.timeout));
-    let mut annotations = Annotations {
-        invariants: prover.lemmas(),
-        ..Annotations::default()
-    };
-    let invariants = &prover.invariants(&annotations.invariants);
-    annotations.summaries = prover.summaries_for_all(&annotations, invariants);
-    let assumptions = Assumptions {
-        invariants,
-        summaries: &annotations.summaries,
-    };
-    let horizons = if prover.has_cuts {
+    let flow = outline(program);
+    let options = options(EncodingChoice::Staged);
+    let problem = Problem::new(&flow, &options);
+    let (annotations, assumptions) = annotations(&problem);
+    let has_cuts = flow
+        .points()
+        .any(|point| matches!(flow.site(point), Some(Site::Cut(_))));
+    let horizons = if has_cuts {
         &[Horizon::Near][..]
     } else {
         &[Horizon::Far, Horizon::Loops]
-    };
-    // Arithmetic on several totals takes more steps.
-    let rlimit = if axioms.counting == Counting::Pairs {
-        8 * RLIMIT
-    } else {
-        RLIMIT
     };
     let prove = |obligation: &Obligation| {
         let mut ways = iproduct!(
             horizons,
             [LabelTheory::Divisibility, LabelTheory::Sequences],
-            [Instantiation::Ematching, Instantiation::EmatchingAndMbqi]
+            [
+                Chooser::Z3(Instantiation::Ematching),
+                Chooser::Z3(Instantiation::EmatchingAndMbqi),
+                Chooser::Models
+            ]
         );
-        ways.find_map(|(horizon, lists, instantiation)| {
-            let (form, settings) = (
-                Form::Staged(assumptions, prover.lookback(*horizon)),
-                Settings::new(rlimit, instantiation),
-            );
-            let mut query = Query::new(
-                &flow,
-                form,
-                obligation.point,
-                std::slice::from_ref(&obligation.claim),
-                lists,
-            )
-            .ok()?;
-            let mut selection = query.select(Premises::All, axioms);
-            let used = query
-                .find_used(&prover, &selection, &[], settings, Instances::Inferred)
-                .ok()?;
-            for (relation, property) in used
-                .inductions
-                .iter()
-                .map(|at| selection.inductions[*at].clone())
-            {
-                selection
-                    .premises
-                    .push(query.axiom(Axiom::Induction { relation, property }));
-            }
-            let hints = Hints {
-                premises: &selection.premises,
-                triggers: &|it| Instances::Inferred.triggers(it),
-                settings: Settings {
-                    rlimit: 4 * rlimit,
-                    ..settings
-                },
-            };
-            kernel::check(&query.encoding, query.goals[0], &hints, &prover.clock).ok()
+        ways.find_map(|(horizon, lists, chooser)| {
+            let form = Form::Staged(&assumptions, problem.lookback(*horizon));
+            let query = Query::new(&flow, form, &Goal::of(obligation), lists).ok()?;
+            proof(&task(&problem), query, axioms, chooser)
         })
     };
-    let proofs: Option<Vec<Proved>> = isolated(|| {
-        kernel::obligations(&flow, &annotations)
-            .0
-            .iter()
-            .map(prove)
-            .collect()
-    });
+    let (obligations, _) = kernel::obligations(&flow, &annotations);
+    let proofs: Option<Vec<Proved>> = isolated(|| obligations.iter().map(prove).collect());
     proofs.is_some_and(|proofs| kernel::conclude(&flow, &annotations, &proofs).is_some())
+}
+
+fn proof<'p>(
+    task: &Task,
+    mut query: Query<'p, '_>,
+    axioms: Axioms,
+    chooser: Chooser,
+) -> Option<Proved<'p>> {
+    // Arithmetic on several totals takes more steps.
+    let steps = if axioms.counting == Counting::Pairs {
+        8 * PROOF_STEPS
+    } else {
+        PROOF_STEPS
+    };
+    let selection = query.select(Premises::All, axioms);
+    let mut settings = Settings::new(steps, Instantiation::Ematching);
+    let (goal, premises) = match chooser {
+        Chooser::Z3(instantiation) => {
+            settings.instantiation = instantiation;
+            (query.goal, selection.premises)
+        }
+        Chooser::Models => {
+            let found =
+                instantiate::refute(task, &mut query, &selection, settings, &|_| false).ok()?;
+            (found.goal, found.premises)
+        }
+    };
+    let hints = Hints {
+        premises: &premises,
+        triggers: &|quantified| Triggering::Inferred.triggers(quantified),
+        settings,
+    };
+    kernel::check(&query.encoding, goal, &hints, &task.clock).ok()
 }

@@ -1,7 +1,7 @@
 //! Paths along the edges that meet a formula.
 
 use super::pairs::check;
-use crate::search::query::Axioms;
+use crate::search::select::Axioms;
 
 #[test]
 #[rustfmt::skip]

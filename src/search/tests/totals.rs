@@ -1,7 +1,7 @@
 //! `count`, `sum`, `card` and `steps` as terms.
 
 use super::pairs::check;
-use crate::search::query::{Axioms, Counting, Finiteness};
+use crate::search::select::{Axioms, Counting, Finiteness};
 
 const PAIRS: Axioms = Axioms {
     counting: Counting::Pairs,
