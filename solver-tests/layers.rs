@@ -68,9 +68,11 @@ fn files(module: &str) -> Vec<(String, String)> {
             .unwrap()
             .to_string()
     };
-    let own = paths.filter(|path| {
-        path.starts_with(&format!("src/{module}")) && path.ends_with(".rs") && !is_test(path)
-    });
+    let is_own = |path: &str| {
+        path.strip_prefix(&format!("src/{module}"))
+            .is_some_and(|rest| rest.starts_with(['/', '.']))
+    };
+    let own = paths.filter(|path| is_own(path) && path.ends_with(".rs") && !is_test(path));
     own.map(|path| (path.clone(), code(&path))).collect()
 }
 
