@@ -9,7 +9,7 @@ use crate::kernel::labels::{Lists, Multiples, Strings, Theory};
 use crate::kernel::sorts::{self, NODE};
 use crate::kernel::{
     self, Attribute, Axiom, Claim, Combination, Encoding, Frames, GoalId, Hints, Lookback, Member,
-    OneMore, Open, State,
+    OneMore, Open, State, Universal,
 };
 use crate::logic::{Direction, End, Formula, ItemKind, LabelType, MarkTest};
 use crate::smt::{
@@ -18,6 +18,9 @@ use crate::smt::{
 };
 use fastrand::Rng;
 use std::time::Duration;
+
+/// How many names of one encoding get instances. Each instance may bring further names.
+const INSTANTIATED_NAMES: usize = 60;
 
 /// A random property of one item, made of the encoding's own symbols.
 fn property(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId, kind: ItemKind) -> Predicate {
@@ -302,6 +305,50 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
         .for_each(|axiom| _ = encoding.instantiate(axiom));
 }
 
+/// Puts names in place of the quantifiers of the goal and the premises. Each name gets Skolem constants, instances on
+/// random terms, and often its meaning. Gives the new goal and the new premises.
+fn by_names(
+    case: &mut Case,
+    rng: &mut Rng,
+    encoding: &mut Encoding,
+    goal: GoalId,
+    premises: &[usize],
+) -> (GoalId, Vec<usize>) {
+    let goal = encoding.abstract_goal(goal).unwrap();
+    let mut named: Vec<usize> = premises
+        .iter()
+        .map(|at| encoding.abstract_premise(*at).unwrap())
+        .collect();
+    let mut terms = encoding.symbols().witnesses.clone();
+    terms.retain(Term::is_ground);
+    let explains = rng.bool();
+    let mut next = 0;
+    while next < encoding.names().count() {
+        let universal = Universal(next);
+        next += 1;
+        if explains {
+            named.push(encoding.explain_name(universal));
+        }
+        if next > INSTANTIATED_NAMES {
+            continue;
+        }
+        let (counterexample, constants) = encoding.skolemise_name(universal);
+        named.push(counterexample);
+        terms.extend(constants.iter().cloned());
+        // The Skolem constants give a term of each sort that is needed.
+        for _ in 0..3 {
+            let like = |constant: &Term| {
+                let of_sort = terms.iter().filter(|term| term.sort() == constant.sort());
+                rng.choice(Vec::from_iter(of_sort)).unwrap().clone()
+            };
+            let values = Vec::from_iter(constants.iter().map(like));
+            named.push(encoding.instantiate_name(universal, &values).unwrap());
+        }
+    }
+    case.count_if(next >= 5, "with five names or more");
+    (goal, named)
+}
+
 /// A program whose precondition admits just one graph, and a formula that is false of a result from that graph.
 fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Graph)> {
     case.bound_integers();
@@ -353,6 +400,7 @@ fn no_hint_proves_a_false_obligation() {
             return;
         };
         let (mut rng, invariants) = (case.generator.rng.fork(), InvariantMap::default());
+        let mut for_names = case.generator.rng.fork();
         let cuts: Vec<usize> = (0..3).filter(|_| rng.bool()).collect();
         let flow = Outline::new(&program, &|_| cuts.clone());
         let clock = Clock::new(Duration::from_secs(50));
@@ -402,36 +450,41 @@ fn no_hint_proves_a_false_obligation() {
                 eager: rng.u32(1..12),
                 ..Settings::new(60_000, instantiation)
             };
-            match isolated(|| {
-                kernel::check(
-                    &encoding,
-                    goal,
-                    &Hints {
-                        premises,
-                        triggers: &|_| None,
-                        settings,
-                    },
-                    &clock,
-                )
-            }) {
-                Ok(proof) => panic!(
-                    "proved {claim}, which a run from {input} breaks:\n{}",
-                    proof.script().stand_alone()
-                ),
-                // MBQI ends only with a model, which Z3 seldom finds for these axioms.
-                Err(Open::Answered(answer)) if instantiation == Instantiation::Ematching => {
-                    case.count("by E-matching");
-                    case.count_if(
-                        matches!(answer, Answer::Sat | Answer::Saturated),
-                        "searched to the end",
-                    )
+            let answer = |encoding: &Encoding, goal, premises: &[usize], settings| {
+                let hints = || Hints {
+                    premises,
+                    triggers: &|_| None,
+                    settings,
+                };
+                match isolated(|| kernel::check(encoding, goal, &hints(), &clock)) {
+                    Ok(proof) => panic!(
+                        "proved {claim}, which a run from {input} breaks:\n{}",
+                        proof.script().stand_alone()
+                    ),
+                    Err(Open::Answered(answer)) => answer,
+                    Err(Open::Unprintable(reason)) => panic!("{reason}"),
                 }
-                Err(Open::Answered(..)) => {}
-                Err(Open::Unprintable(reason)) => panic!("{reason}"),
+            };
+            let is_final = |answer| matches!(answer, Answer::Sat | Answer::Saturated);
+            let plain = answer(&encoding, goal, premises, settings);
+            // MBQI ends only with a model, which Z3 seldom finds for these axioms.
+            if instantiation == Instantiation::Ematching {
+                case.count("by E-matching");
+                case.count_if(is_final(plain), "searched to the end");
             }
             case.count("queries");
+
+            let (goal, premises) = by_names(case, &mut for_names, &mut encoding, goal, premises);
+            let settings = Settings {
+                instantiation: Instantiation::Ematching,
+                ..settings
+            };
+            let named = answer(&encoding, goal, &premises, settings);
+            case.count_if(is_final(named), "searched to the end with names");
         }
     });
     counts.expect_share("queries", 100, "cases");
     counts.expect_share("searched to the end", 40, "by E-matching");
+    counts.expect_share("with five names or more", 50, "queries");
+    counts.expect_share("searched to the end with names", 40, "queries");
 }

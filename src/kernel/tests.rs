@@ -1,5 +1,7 @@
 //! What the kernel refuses.
 
+mod instances;
+
 use super::labels::Theory;
 use super::*;
 use super::{Combination, OneMore};

@@ -38,6 +38,23 @@ fn degrees() {
     ]);
 }
 
+/// With model-guided instantiation, edges have no numbers, and all that is known of a degree is when it reaches a count.
+#[test]
+#[rustfmt::skip]
+fn least_degrees() {
+    check(Axioms { edges_per_degree: 3, is_model_guided: true, ..Axioms::PLAIN }, &[
+        ["a degree is never negative", "true", "skip", "forall x: node (indeg(x) >= <<0 | 1>>)"],
+        ["an edge counts at its own end", "true", "skip", "forall e: edge (outdeg(<<source | target>>(e)) > 0)"],
+        ["different edges count apart", "true", "skip", "forall e, f: edge (<<e != f and |>> target(e) = target(f) implies indeg(target(e)) > 1)"],
+        ["two edges make two", "true", "skip", "forall e, f: edge (e != f and target(e) = target(f) implies indeg(target(e)) >= <<2 | 3>>)"],
+        ["the first and the last of three edges differ too", "true", "skip", "forall d, e, f: edge (d != e and e != f and <<d != f and |>> source(d) = source(e) and source(e) = source(f) implies outdeg(source(e)) >= 3)"],
+        ["only the edges at the node count", "true", "skip", "forall e, f: edge (e != f <<and source(e) = source(f) |>> implies outdeg(source(e)) >= 2)"],
+        ["an edge that a loop has deleted does not count", "forall x: node (outdeg(x) = 1)", "<<paint | unlink>>!", "forall x: node (outdeg(x) >= 1)"],
+        ["a degree provides edges", "exists x: node (outdeg(x) = <<2 | 1>>)", "skip", "exists e, f: edge (e != f and source(e) = source(f))"],
+        ["a degree provides edges at its own end", "true", "skip", "forall x: node (<<indeg | outdeg>>(x) > 0 implies exists e: edge (target(e) = x))"],
+    ]);
+}
+
 #[test]
 #[rustfmt::skip]
 fn degrees_of_deleted_nodes() {
