@@ -1,5 +1,7 @@
-//! Small triples that pin down each rule of the calculus, each simplification and each axiom.
+//! Small triples that pin down each rule of the calculus, each simplification and each axiom, and the tests of the
+//! scheduler.
 
+mod agenda;
 mod axioms;
 mod corrections;
 mod definitions;
