@@ -1,5 +1,6 @@
 //! A report claims no more than was shown: under a time limit, on an old Z3, and in whom it blames.
 
+use crate::programs::UNDECIDED;
 use crate::support::{Output, Scratch, gpprove, project, skip, text};
 use serde_json::{Value, json};
 
@@ -95,6 +96,21 @@ fn a_search_that_is_cut_short_is_unknown_and_names_the_limit() {
             );
         }
     }
+}
+
+#[test]
+fn at_the_time_limit_the_open_obligations_are_named() {
+    let result = json_of(UNDECIDED, &["--timeout=2"]);
+    assert_eq!(
+        [&result["verdict"], &result["stop"]],
+        ["unknown", "time-limit"]
+    );
+    assert!(statuses(&result).contains(&(2, "unknown")), "{result:#}");
+    let output = Scratch::with(&[("a.gp2", UNDECIDED)]).gpprove(&["a.gp2", "--timeout=2"]);
+    assert!(
+        output.code == 3 && output.stdout.contains("a.gp2:2:"),
+        "{output:#?}"
+    );
 }
 
 #[test]

@@ -167,6 +167,33 @@ fn z3_alone_confirms_the_scripts() {
 }
 
 #[test]
+fn the_script_of_an_open_obligation_has_all_its_premises() {
+    // Each premise has a number of its own, and none has to do with the claim.
+    let program = "
+        //@ requires forall x, y: node (path(x, y) or label(x) != 4711)
+        //@ requires (count e: edge (true)) != 4712
+        //@ requires forall x: node (indeg(x) != 4713)
+        //@ ensures forall x: node (not root(x))
+        Main =
+          //@ invariant forall e: edge (label(e) = 4714 or label(e) != 4715 or mark(e) != blue) or exists e: edge (true)
+          paint!
+        paint(a: list) [ (n1, a) | ] => [ (n1, a # red) | ] interface = {n1}";
+    let scratch = Scratch::with(&[("a.gp2", program)]);
+    let result = scratch
+        .gpprove(&["a.gp2", "--json", "--emit-smt", "smt"])
+        .json()
+        .remove(0);
+    assert_eq!(result["verdict"], "refuted", "{result:#}");
+    let [name] = &names(&scratch, "smt", "-postcondition.smt2")[..] else {
+        panic!("{result:#}")
+    };
+    let script = scratch.read(&format!("smt/{name}"));
+    for number in ["4711", "4712", "4713", "4714"] {
+        assert!(script.contains(number), "no {number} in\n{script}");
+    }
+}
+
+#[test]
 fn odd_text_stays_text_in_json_and_in_pictures() {
     let name = "-\u{1b}[2J\n<a> $(x).gp2";
     let scratch = Scratch::with(&[(name, ODD_TEXT)]);

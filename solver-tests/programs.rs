@@ -26,6 +26,13 @@ Main =
 paint(a: list) [ (n1, a) | ] => [ (n1, a # red) | ] interface = {n1}
 ";
 
+/// The first clause is easy. The second is true, but no solver shows it.
+pub const UNDECIDED: &str = "\
+//@ ensures forall x: node (root(x) or not root(x))
+//@ ensures forall a, b, c: int (a < 1 or b < 1 or a * a * a + b * b * b != c * c * c)
+Main = skip
+";
+
 pub const UNSPECIFIED: &str = "Main = skip\n";
 
 pub const ERROR: &str = "Main = missing\n";

@@ -1,8 +1,8 @@
 //! Limits, crashes and signals. The tests find the child processes through Linux's /proc.
 
-use crate::programs::VERIFIED;
+use crate::programs::{UNDECIDED, VERIFIED};
 use crate::support::{Output, Scratch};
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -116,6 +116,36 @@ fn a_worker_that_does_not_stop_by_itself_is_killed() {
     let (parent, worker) = frozen_batch(&scratch, "1.5");
     assert_costs_one_file(parent, "the time limit of 1.5 s");
     await_end(worker);
+}
+
+#[test]
+fn the_open_obligations_outlive_a_worker_that_is_killed_at_the_time_limit() {
+    let scratch = Scratch::with(&[("a.gp2", UNDECIDED)]);
+    let mut command = scratch.command(&["a.gp2", "--json", "-v", "-j1", "--timeout=5"]);
+    let mut parent = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // A worker tells how the search stands before its first task, which shows in the log.
+    let mut log = BufReader::new(parent.stderr.take().unwrap()).lines();
+    assert!(log.any(|line| line.unwrap().contains("task{")));
+    let worker = worker_of(&parent);
+    signal(worker, libc::SIGSTOP);
+    log.for_each(drop);
+    let result = Output::from(parent.wait_with_output().unwrap())
+        .json()
+        .remove(0);
+    await_end(worker);
+    assert_eq!(
+        [&result["verdict"], &result["stop"]],
+        ["unknown", "time-limit"]
+    );
+    let mut obligations = result["obligations"].as_array().unwrap().iter();
+    assert!(
+        obligations.any(|obligation| obligation["line"] == 2 && obligation["status"] == "unknown"),
+        "{result:#}"
+    );
 }
 
 #[test]

@@ -200,7 +200,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Z3's string solver sometimes works on without counting its steps, so the clock has to stand in for them.
-    fn time_for_a_check(&self) -> Duration {
+    pub(super) fn time_for_a_check(&self) -> Duration {
         let for_strings = STRING_TIME_PER_STEP.saturating_mul(saturated(self.settings.steps));
         if self.has_sequences {
             self.clock.left().min(for_strings.max(LEAST_STRING_TIME))
