@@ -5,6 +5,8 @@ mod explain;
 mod false_clauses;
 mod obligations;
 mod progress;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod vacuity;
 mod weakness;
