@@ -7,6 +7,11 @@ use serde_json::Value;
 /// Generous, since the tests share the machine. Verdicts depend on step budgets, not on this limit.
 const TIMEOUT: &str = "--timeout=600";
 
+/// The most steps of work, as `--stats` counts them, for all programs in `specs/` together.
+const STEPS_FOR_SPECS: u64 = 1_000_000_000;
+/// The same for any one of them.
+const STEPS_FOR_ONE_SPEC: u64 = 100_000_000;
+
 fn verify(paths: &[String], flags: &[&str]) -> Vec<Value> {
     let results = gpprove(
         ["--json", TIMEOUT]
@@ -46,9 +51,16 @@ fn core() -> Vec<String> {
     .concat()
 }
 
+/// The work in the ledger of a result.
+fn steps(result: &Value) -> u64 {
+    let rows = result["stats"].as_array().unwrap().iter();
+    rows.map(|row| row["steps"].as_u64().unwrap()).sum()
+}
+
 #[test]
-fn true_programs_are_verified() {
-    for result in check(&programs("specs"), &[]) {
+fn true_programs_are_verified_with_bounded_work() {
+    let results = check(&programs("specs"), &["--stats"]);
+    for result in &results {
         assert!(
             result["obligations"]
                 .as_array()
@@ -57,6 +69,14 @@ fn true_programs_are_verified() {
                 .all(|obligation| obligation["status"] == "valid")
         );
     }
+    let out_of_bounds: Vec<String> = results
+        .iter()
+        .filter(|result| !(1..=STEPS_FOR_ONE_SPEC).contains(&steps(result)))
+        .map(|result| format!("{}: {} steps", result["file"], steps(result)))
+        .collect();
+    assert!(out_of_bounds.is_empty(), "{out_of_bounds:#?}");
+    let total: u64 = results.iter().map(steps).sum();
+    assert!(total <= STEPS_FOR_SPECS, "specs/ takes {total} steps");
 }
 
 #[test]
