@@ -15,16 +15,24 @@ fn record(name: &str) -> Vec<String> {
         .collect()
 }
 
-/// The corpus tests verify each program against its `// expect:` line, so it is enough to compare that line.
-/// The other programs have no such line and nothing to prove, and are only read.
+/// The folders in which other tests verify each program against its `// expect:` line.
+const CORPUS: [&str; 4] = [
+    "specs/",
+    "solver-tests/faulty/",
+    "solver-tests/hard/",
+    "solver-tests/twins/",
+];
+
+/// For a program of the corpus it is enough to compare its `// expect:` line. The others are run here.
 #[test]
 fn the_released_programs_keep_their_verdicts() {
-    let released = record("verdicts.txt");
-    assert_eq!(released.len(), 240);
-    let mut only_read = Vec::new();
+    let released = ["verdicts.txt", "verdicts-d732ca9.txt"].map(record);
+    assert_eq!(released.each_ref().map(Vec::len), [240, 107]);
+    let released = released.concat();
+    let mut others = Vec::new();
     for (path, verdict) in released.iter().map(|line| line.split_once(' ').unwrap()) {
-        if ["error", "unspecified"].contains(&verdict) {
-            only_read.push((path, verdict));
+        if !CORPUS.iter().any(|folder| path.starts_with(folder)) {
+            others.push((path, verdict));
             continue;
         }
         let program = match path.strip_prefix("solver-tests/twins/") {
@@ -38,20 +46,21 @@ fn the_released_programs_keep_their_verdicts() {
         );
     }
     let results = gpprove(
-        ["--json"]
+        ["--json", "--timeout=600"]
             .into_iter()
-            .chain(only_read.iter().map(|(path, _)| *path)),
+            .chain(others.iter().map(|(path, _)| *path)),
     )
     .json();
-    assert_eq!(results.len(), only_read.len());
-    for ((path, verdict), result) in only_read.into_iter().zip(results) {
+    assert_eq!(results.len(), others.len());
+    for ((path, verdict), result) in others.into_iter().zip(results) {
         // A missing file gets the verdict `error` too.
         assert!(project().join(path).is_file(), "{path} is gone");
         assert_eq!(result["verdict"], verdict, "{result:#}");
     }
 }
 
-/// `release/rewritten/` has the released text of each algorithm that has changed since, and of its twin.
+/// `release/rewritten/` has the released text of each algorithm that has changed since, and of its twin. None has
+/// changed since commit d732ca9.
 #[test]
 fn so_do_those_that_have_been_rewritten() {
     let (folder, scratch) = ("solver-tests/release/rewritten", Scratch::with(&[]));
