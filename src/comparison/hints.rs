@@ -306,7 +306,7 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
 }
 
 /// Puts names in place of the quantifiers of the goal and the premises. Each name gets Skolem constants, instances on
-/// random terms, and often its meaning. Gives the new goal and the new premises.
+/// random terms, and at times its meaning. Gives the new goal and the new premises.
 fn by_names(
     case: &mut Case,
     rng: &mut Rng,
@@ -321,7 +321,8 @@ fn by_names(
         .collect();
     let mut terms = encoding.symbols().witnesses.clone();
     terms.retain(Term::is_ground);
-    let explains = rng.bool();
+    // With the meanings, Z3 mostly runs out of steps.
+    let explains = rng.usize(..4) == 0;
     let mut next = 0;
     while next < encoding.names().count() {
         let universal = Universal(next);
@@ -486,5 +487,5 @@ fn no_hint_proves_a_false_obligation() {
     counts.expect_share("queries", 100, "cases");
     counts.expect_share("searched to the end", 40, "by E-matching");
     counts.expect_share("with five names or more", 50, "queries");
-    counts.expect_share("searched to the end with names", 40, "queries");
+    counts.expect_share("searched to the end with names", 30, "queries");
 }

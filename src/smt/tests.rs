@@ -165,14 +165,18 @@ fn each_check_gets_the_whole_budget_of_steps() {
 }
 
 #[test]
-fn saturation_is_no_lack_of_steps() {
+fn saturation_is_no_lack_of_steps_and_no_failure() {
     let p = Function::fresh("p", &[THING], Sort::Bool).predicate();
-    isolated(|| {
-        let clock = Clock::new(Duration::from_secs(600));
-        let mut solver = ematching(100_000, &clock);
-        solver.assert([&every([THING], |[x]| p.of(x).on(&[p.of(x)]))]);
-        assert_eq!(solver.check(&[]), Answer::Saturated);
+    let answers = [Backend::Incremental, Backend::Core].map(|backend| {
+        isolated(|| {
+            let clock = Clock::new(Duration::from_secs(600));
+            let settings = Settings::new(100_000, Instantiation::Ematching);
+            let mut solver = Solver::new(backend, settings, &clock);
+            solver.assert([&every([THING], |[x]| p.of(x).on(&[p.of(x)]))]);
+            solver.check(&[])
+        })
     });
+    assert_eq!(answers, [Answer::Saturated, Answer::Saturated]);
 }
 
 #[test]
