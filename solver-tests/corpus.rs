@@ -8,9 +8,9 @@ use serde_json::Value;
 const TIMEOUT: &str = "--timeout=600";
 
 /// The most steps of work, as `--stats` counts them, for all programs in `specs/` together.
-const STEPS_FOR_SPECS: u64 = 1_000_000_000;
+const STEPS_FOR_SPECS: u64 = 300_000_000;
 /// The same for any one of them.
-const STEPS_FOR_ONE_SPEC: u64 = 100_000_000;
+const STEPS_FOR_ONE_SPEC: u64 = 40_000_000;
 
 fn verify(paths: &[String], flags: &[&str]) -> Vec<Value> {
     let results = gpprove(
@@ -58,6 +58,7 @@ fn steps(result: &Value) -> u64 {
 }
 
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn true_programs_are_verified_with_bounded_work() {
     let results = check(&programs("specs"), &["--stats"]);
     for result in &results {
@@ -80,6 +81,7 @@ fn true_programs_are_verified_with_bounded_work() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn every_algorithm_has_a_twin_that_is_refuted_and_a_row_in_the_manual() {
     let algorithms: Vec<String> = programs("specs")
         .into_iter()

@@ -51,6 +51,7 @@ fn inferred(result: &Value) -> Vec<&str> {
 }
 
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn programs_verify_without_their_invariants_and_with_the_inferred_ones() {
     let groups = [
         "core",
@@ -109,11 +110,11 @@ fn a_bound_is_learnt_where_no_equation_holds() {
         rush(a: list) [ (n1, a) | ] => [ (n1, a # blue) | ] interface = {n1}\n";
     let result = verify(&format!("{program}{PAINT}"), &[]);
     assert_eq!(result["verdict"], "verified", "{result:#}");
-    assert!(
-        inferred(&result)
-            .iter()
-            .any(|it| it.contains("steps") && it.contains("<=") && it.contains("= red")),
-        "{result:#}"
+    assert_eq!(
+        inferred(&result),
+        [
+            "invariant steps + count x: node (mark(x) = none) <= count x: node (mark(x) = blue) + count x: node (true)"
+        ]
     );
 }
 

@@ -231,3 +231,14 @@ fn the_time_of_workers_counts_toward_their_parent() {
     assert_eq!(parent.wait().unwrap().code(), Some(3));
     assert!(ticks > 0);
 }
+
+#[test]
+fn one_job_is_one_thread() {
+    let log = crate::support::gpprove(["--jobs=1", "-v", "specs/maximum.gp2"]).stderr;
+    let tasks: Vec<&str> = log.lines().filter(|line| line.contains("task{")).collect();
+    // Only the thread that took the file has its name in the log.
+    assert!(
+        tasks.len() > 20 && tasks.iter().all(|line| line.contains("file{")),
+        "{log}"
+    );
+}

@@ -17,7 +17,6 @@ budgets! {
     // The calculus
     SMALL_FORMULA: usize = 250, "Size up to which `auto` takes the explicit encoding, so that the paper's proof is the one checked.";
     LARGE_FORMULA: usize = 50_000, "Size up to which `--encoding explicit` builds a premise.";
-    UNCUT_FORMULA: usize = 5_000, "The same for its second try, which looks back past the cuts.";
     PRINTED_FORMULA: usize = 100_000, "Size of what `slp` and the like print: far more than anyone reads, and still computed in seconds.";
     TREE_FORMULA: usize = 2_000, "Size up to which the proof tree works out Fail, to tell whether a step is in calculus SYN.";
     SPLIT_FACTOR: usize = 4, "Times the size limit that Split may reach before it is simplified.";
@@ -56,6 +55,7 @@ budgets! {
     GOALS_PER_CONTEXT: usize = 6, "First tries that share a Z3 context, since a new one costs half a typical query.";
     PLAIN_INSTANCES: usize = 24, "Instances of one quantifier that are added for one model.";
     GENERATIVE_INSTANCES: usize = 3, "Instances that bring new items, of all quantifiers together.";
+    FIRST_TURN: usize = 2, "Rounds of such instances that the first turn of a guess lasts.";
     GUESSED_PROPERTIES: usize = 24, "Properties from the claims, and from the premises, for induction and as sets.";
     NAMED_ITEMS: usize = 8, "Skolem constants that properties are made of.";
     PATH_STARTS: usize = 4, "Of those, the ones that reachable sets, sets and the arguments of a path or a total are built around.";
@@ -66,7 +66,7 @@ budgets! {
     // Inference
     INFERENCE_STEPS: Steps = 24_000_000, "Steps after which nothing more is conjectured. Each loop adds a sixteenth.";
     CONJECTURE_ROUNDS: u32 = 3, "Rounds after which a conjecture with no proof is given up.";
-    MINIMISING_STEPS: Steps = 1_500_000, "Steps for trying a finished proof without some of its conjectures.";
+    MINIMISING_STEPS: Steps = 2_500_000, "Steps for trying a finished proof without some of its conjectures.";
     NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates, and that a first premise looks back over.";
     CANDIDATES: usize = 160, "Seeds of one kind for one loop or cut.";
     CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
@@ -130,6 +130,7 @@ budgets! {
     WITNESS_TUPLES: usize = 32, "Tuples of plain values that the oracle tries before it asks Z3.";
     BLAME_DISTANCE: usize = 64, "Changed facts beyond which graphs are not told apart by how far they are from meeting a formula.";
     RUN_GROWTH: usize = 200, "Size by which a graph may outgrow its input in a search for a bad run, besides 1 for every 8 states.";
+    STATE_STEPS: Steps = 1_000, "Steps for each state of that search, on average.";
     STATE_SIZE: usize = 24, "Size of a graph, over that of the input, for which a state counts as one.";
     ALL_RUNS_GROWTH: (usize, usize) = (2, 1 << 17), "Size by which a graph may outgrow its input in `run --all`: for each state of the bound, and at most.";
     ALL_RUNS_SIZE: (usize, usize) = (500, 10_000_000), "Sizes of all its graphs together, likewise. The latter is about a gigabyte.";

@@ -13,6 +13,25 @@ const TICKS_PER_STEP: u64 = 8;
 
 thread_local!(static TICKS: Cell<u64> = const { Cell::new(0) });
 
+thread_local!(static LIMIT: Cell<u64> = const { Cell::new(u64::MAX) });
+
+/// Does some work, which is [overdrawn](is_overdrawn) once it has taken so many steps.
+pub fn limited<T>(steps: Steps, work: impl FnOnce() -> T) -> T {
+    let outer = LIMIT.replace(
+        TICKS
+            .get()
+            .saturating_add(steps.saturating_mul(TICKS_PER_STEP)),
+    );
+    let result = work();
+    LIMIT.set(outer);
+    result
+}
+
+/// Whether work that has no budget of its own should give up. Outside [`limited`] it never should.
+pub fn is_overdrawn() -> bool {
+    TICKS.get() > LIMIT.get()
+}
+
 /// Counts some small pieces of work that this thread has done.
 pub fn tick(count: usize) {
     TICKS.set(TICKS.get() + count as u64);
@@ -20,7 +39,8 @@ pub fn tick(count: usize) {
 
 /// Counts some steps that this thread has done.
 pub fn charge(steps: Steps) {
-    TICKS.set(TICKS.get() + steps * TICKS_PER_STEP);
+    // Z3 takes no larger budget than this, so no query has done more.
+    TICKS.set(TICKS.get() + steps.min(u32::MAX.into()) * TICKS_PER_STEP);
 }
 
 /// Does some work without counting it.

@@ -367,7 +367,7 @@ fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Gr
     let result = |input: Graph| {
         let mut steps = 0;
         let ending = run(&bare, input.clone(), 0, 12, &mut |event| {
-            steps += usize::from(matches!(event, Event::Applied(_)))
+            steps += usize::from(matches!(event, Event::Applied(_, _)))
         });
         if let Ending::Graph(it) = ending {
             Some((input, it, steps))

@@ -93,16 +93,26 @@ fn confirm(program: &Program, inputs: &[Graph], objection: Option<&str>, how: &s
     }
 }
 
+/// Whether the program gives a result from one of these graphs that is not empty, and no run from them breaks a claim.
+pub fn passes_on(program: &Program, graphs: &[Graph]) -> bool {
+    let admitted = graphs
+        .iter()
+        .filter(|graph| admits(program, graph, &oracle()));
+    let inputs = admitted.cloned().collect_vec();
+    inputs.iter().any(|input| gives_result(program, input)) && objection(program, &inputs).is_none()
+}
+
+fn gives_result(program: &Program, input: &Graph) -> bool {
+    input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty()
+}
+
 fn count_proof(case: &mut Case, program: &Program, inputs: &[Graph]) {
-    let gives_result = |input: &Graph| {
-        input.node_count() > 0 && !all_results(program, input, 50).graphs.is_empty()
-    };
     case.count_if(
         !inputs.is_empty(),
         "verified with a satisfiable precondition",
     );
     case.count_if(
-        inputs.iter().any(gives_result),
+        inputs.iter().any(|input| gives_result(program, input)),
         "verified with a result from a non-empty input",
     );
     case.count_if(!program.loops.is_empty(), "verified with loops");

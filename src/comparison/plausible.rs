@@ -2,7 +2,7 @@
 
 use super::generate::{Generator, Graphs, Loops, Reads, Skeleton};
 use super::harness::{Case, compare, compare_with, oracle, truth_after};
-use super::judge::{judge, judge_proof};
+use super::judge::{judge, judge_proof, passes_on};
 use crate::graph::Graph;
 use crate::interpreter::fixtures::program;
 use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Violation, find_bad_run, run};
@@ -59,7 +59,7 @@ fn observe(program: &Program, inputs: &[Moment]) -> Observed {
                 seen.heads[id.0]
                     .extend((round < 4).then(|| ((graph.clone(), input.clone(), steps), round)));
             }
-            Event::Applied(_) => applied += 1,
+            Event::Applied(_, _) => applied += 1,
             _ => {}
         };
         match run(program, input.clone(), seed as u64, 40, &mut observer) {
@@ -328,11 +328,24 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     (program, graphs)
 }
 
+/// Most triples are false of many graphs. So half the time this takes one that holds of the first two fifths of its
+/// graphs. That is true or a near miss, and the other graphs tell which.
+fn likely_triple(case: &mut Case) -> (Program, Vec<Graph>) {
+    let tries = if case.generator.chance(50) { 10 } else { 1 };
+    let holds = |(program, graphs): &(Program, Vec<Graph>)| {
+        passes_on(program, &graphs[..2 * graphs.len() / 5])
+    };
+    (0..tries)
+        .map(|_| triple(case))
+        .find_or_last(holds)
+        .expect("there is a try")
+}
+
 #[test]
 #[ignore = "slow: scripts/test --slow runs it"]
 fn no_proved_triple_has_a_bad_run() {
-    let counts = compare("proofs of plausible triples", 120, |case| {
-        let (program, graphs) = triple(case);
+    let counts = compare("proofs of plausible triples", 240, |case| {
+        let (program, graphs) = likely_triple(case);
 
         judge_proof(case, &program, &graphs);
     });
@@ -389,8 +402,8 @@ fn nor_has_one_with_totals_or_definitions() {
 #[test]
 #[ignore = "slow: scripts/test --slow runs it"]
 fn verdicts_agree_with_the_runs() {
-    let counts = compare("verdicts of plausible triples", 120, |case| {
-        let (program, graphs) = triple(case);
+    let counts = compare("verdicts of plausible triples", 240, |case| {
+        let (program, graphs) = likely_triple(case);
         judge(case, &program, &graphs);
     });
     counts.expect_share(

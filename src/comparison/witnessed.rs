@@ -94,7 +94,7 @@ fn no_run_is_lost() {
             case.generator.rng.u64(..),
             30,
             &mut |event| {
-                steps += usize::from(matches!(event, Event::Applied(_)));
+                steps += usize::from(matches!(event, Event::Applied(_, _)));
                 if let Event::LoopHead { id, graph, .. } = event {
                     heads[id.0].push(graph.clone());
                 }

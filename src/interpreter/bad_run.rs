@@ -10,6 +10,7 @@ use crate::graph::Graph;
 use crate::logic::When;
 use crate::program::{Clause, LoopId, Program, RuleError, RuleId};
 use crate::source::Span;
+use crate::work::Meter;
 
 #[derive(Clone, Debug)]
 pub struct BadRun {
@@ -60,6 +61,9 @@ pub fn find_bad_run(
     };
 
     let mut bad = None;
+    // Some claims take long to evaluate in a single state.
+    let meter = Meter::start();
+    let is_spent = || meter.spent() > budgets::STATE_STEPS * (budget + hints.len()) as u64;
     let near = budget / 3 + 8 * hints.len();
     for (strategy, states) in [
         (Strategy::Near(hints), near),
@@ -105,11 +109,11 @@ pub fn find_bad_run(
                     end: graph.clone(),
                     violation,
                 });
-                bad.is_some()
+                bad.is_some() || is_spent()
             },
         );
         // A breadth-first search can see every state and still miss a cycle.
-        if bad.is_some() || complete && specification.terminates.is_none() {
+        if bad.is_some() || is_spent() || complete && specification.terminates.is_none() {
             break;
         }
     }

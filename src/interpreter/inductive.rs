@@ -130,10 +130,12 @@ impl Evaluation<'_> {
             .any(|it| matches!(it, Binder::Label(_)));
         let size = self.on.graph.size() + self.on.old.size();
         // With only items for arguments there are finitely many calls.
-        let limit = if has_labels {
-            self.work.get() + RECURSION_WORK.0 + RECURSION_WORK.1 * size
-        } else {
+        let limit = if !has_labels {
             usize::MAX
+        } else if crate::work::is_overdrawn() {
+            0
+        } else {
+            self.work.get() + RECURSION_WORK.0 + RECURSION_WORK.1 * size
         };
         let (count, mut seen) = (|| self.with_group(|it| it.calls.len()), 0);
         loop {

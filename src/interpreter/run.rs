@@ -5,7 +5,7 @@ use super::matching::{Effect, Match, Matcher, Start};
 use super::rewrite::{Change, rewrite, undo};
 use crate::budgets;
 use crate::graph::{Graph, NodeId};
-use crate::program::{Command, LoopId, Program, RuleError, RuleId};
+use crate::program::{Clause, Command, LoopId, Program, RuleError, RuleId};
 
 /// How a run ends.
 #[derive(Clone, Debug)]
@@ -28,11 +28,15 @@ pub enum Event<'a> {
         /// The rule applications so far.
         steps: usize,
     },
-    Applied(RuleId),
+    Applied(RuleId, &'a Match),
     /// None of these rules has a match.
     Unmatched(&'a [RuleId]),
-    /// The `assert` at this place is reached.
-    Asserted(crate::source::Span),
+    /// An `assert` is reached.
+    Asserted {
+        clause: &'a Clause,
+        graph: &'a Graph,
+        steps: usize,
+    },
 }
 
 /// Runs the program, with choices made by `seed`, for at most `limit` rule calls and loop rounds.
@@ -81,7 +85,11 @@ pub fn run_command(
             _ if calls > limit => return Ending::LimitReached,
             Stop::Done => return Ending::Graph(host.graph),
             Stop::Failed(_) => return Ending::Fail,
-            Stop::Assert(clause) => observer(Event::Asserted(clause.span)),
+            Stop::Assert(clause) => observer(Event::Asserted {
+                clause,
+                graph: &host.graph,
+                steps,
+            }),
             Stop::Choice(sides) => control.choose(sides[finder.rng.usize(..2)]),
             Stop::Head { id, activation } => {
                 host.forget_before(control.position().find_map(|(_, saved)| saved.copied()));
@@ -112,7 +120,7 @@ pub fn run_command(
                     );
                     finder.note(&host.journal[before..], &host.graph);
                     steps += 1;
-                    observer(Event::Applied(rule));
+                    observer(Event::Applied(rule, &at));
                 }
             },
         }

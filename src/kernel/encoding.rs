@@ -232,7 +232,12 @@ impl<'p, 'a> Encoding<'p, 'a> {
     pub fn abstract_premise(&mut self, premise: usize) -> Translated<usize> {
         let Premise { formula, source } = &self.translator.premises[premise];
         let abstracted = self.names.abstracted(formula)?;
-        Ok(self.translator.add(abstracted, source.clone()))
+        let copy = self.translator.add(abstracted, source.clone());
+        // An instance of a name says nothing unless the name is true, and only the copy can say that.
+        if self.translator.without_overflow.contains(&premise) {
+            self.translator.without_overflow.push(copy);
+        }
+        Ok(copy)
     }
 
     /// Adds a goal again, with names in place of its quantifiers.

@@ -53,7 +53,9 @@ impl Names {
             .variables
             .iter()
             .map(|variable| variable.sort);
-        if !values.iter().map(Term::sort).eq(sorts) || !values.iter().all(Term::is_ground) {
+        // A macro with a quantifier would be written out, and nothing here would see a free variable in it.
+        let is_plain = |value: &Term| value.is_ground() && !value.has_quantifiers();
+        if !values.iter().map(Term::sort).eq(sorts) || !values.iter().all(is_plain) {
             return Err(Unfit::IllFormed);
         }
         let body = self.body_at(universal, values);

@@ -10,10 +10,10 @@
 //! A task whose [`Ticket`] is dropped has become moot. It is interrupted, and neither its result nor its work counts.
 
 use super::problem::{Problem, Task};
-use crate::budgets::SHARES;
+use crate::budgets::{SHARES, TASK_STEPS};
 use crate::outcome::{Engine, LedgerRow};
 use crate::smt::Clock;
-use crate::work::Steps;
+use crate::work::{self, Steps};
 use futures_util::task::{ArcWake, waker};
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -257,8 +257,9 @@ impl<'p> Agenda<'p> {
         let mut queue = lock(&self.queue);
         let key = queue.first_turn(|_| true)?;
         while !clock.is_up() {
-            let runs_here = matches!(queue.entries[&key].progress, Progress::Offered(_));
-            let wanted = threads.min(queue.entries.len()) - usize::from(runs_here);
+            // This thread counts as one of them, unless it has to wait for another.
+            let has_to_wait = matches!(queue.entries[&key].progress, Progress::Running(_));
+            let wanted = threads.min(queue.entries.len()) - usize::from(!has_to_wait);
             while queue.helpers < wanted && queue.next_to_start().is_some() {
                 queue.helpers += 1;
                 scope.spawn(move |_| self.work_ahead(threads, clock));
@@ -327,13 +328,15 @@ impl<'p> Agenda<'p> {
             tracing::info_span!("task", engine = ?offer.engine, offer.strategy, offer.budget)
                 .entered();
         let task = Task::new(self.problem, clock, offer.budget);
-        let progress = match catch_unwind(AssertUnwindSafe(|| job(&task))) {
-            Ok(()) => Progress::Finished {
-                steps: task.spent(),
-                successes: task.successes(),
-            },
-            Err(cause) => Progress::Panicked(cause),
-        };
+        let overdraft = offer.budget.max(TASK_STEPS).saturating_mul(4);
+        let progress =
+            match work::limited(overdraft, || catch_unwind(AssertUnwindSafe(|| job(&task)))) {
+                Ok(()) => Progress::Finished {
+                    steps: task.spent(),
+                    successes: task.successes(),
+                },
+                Err(cause) => Progress::Panicked(cause),
+            };
         tracing::info!(steps = task.spent(), successes = task.successes());
         drop(span);
 

@@ -1,6 +1,6 @@
 //! What the engines have found out so far. It lives on the agenda's thread, and no task reads it.
 
-use super::finite::Cti;
+use super::finite::{Core, Cti};
 use super::prove::{Miss, Proof};
 use super::refute::InputQuery;
 use super::{Assumptions, Goal, Problem};
@@ -66,6 +66,8 @@ pub struct Attempts {
     /// The most telling reason why no strategy has given a proof.
     pub miss: Option<Miss>,
     pub evidence: Evidence,
+    /// The premises that rule out the largest graphs so far.
+    pub core: Option<Core>,
 }
 
 /// What the finite search has shown of a goal.

@@ -60,7 +60,7 @@ pub struct Search<'p> {
 pub enum Stop {
     /// Every goal has a proof.
     Proved,
-    Refuted(Refuted),
+    Refuted(Box<Refuted>),
     /// A graph breaks a goal or a loop has no measure, and inference does not mend that. No bad run was found.
     Weak,
     /// No strategy would gain from more steps, and no bad run was found.
@@ -99,7 +99,9 @@ impl<'p> Search<'p> {
                 }
             };
             first_found([
-                refuting.map(|run| run.map(Stop::Refuted)).boxed_local(),
+                refuting
+                    .map(|run| run.map(|run| Stop::Refuted(run.into())))
+                    .boxed_local(),
                 proving.boxed_local(),
             ])
             .await

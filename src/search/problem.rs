@@ -3,7 +3,8 @@
 use super::Options;
 use super::refute::Suspects;
 use crate::budgets::RUN_LENGTH;
-use crate::calculus::{Effects, InvariantMap, Outline, Site};
+use crate::calculus::{Effects, InvariantMap, ObligationKind, Outline, Site};
+use crate::kernel::{self, Annotations, Obligation};
 use crate::logic::Formula;
 use crate::oracle::{Answers, LabelOracle};
 use crate::order::Sorting;
@@ -25,10 +26,13 @@ pub struct Problem<'p> {
     pub conjuncts: Vec<Formula>,
     /// The programs whose runs are searched for a fault.
     pub suspects: Suspects<'p>,
+    /// The obligations that no rule has an error. They are made once, since each making gives them new variables.
+    pub(super) safety: Vec<Obligation<'p>>,
     answers: Arc<Answers>,
 }
 
 impl<'p> Problem<'p> {
+    #[cfg(test)]
     pub fn new(flow: &'p Outline<'p>, options: &'p Options) -> Self {
         Problem::with_claims(flow, options, flow.program)
     }
@@ -48,7 +52,10 @@ impl<'p> Problem<'p> {
             );
         }
         let invariants = program.loops.iter().flat_map(|each| &each.invariants);
+        let (mut safety, _) = kernel::obligations(flow, &Annotations::default());
+        safety.retain(|obligation| matches!(obligation.kind, ObligationKind::Safety(..)));
         Problem {
+            safety,
             program,
             flow,
             options,

@@ -7,6 +7,10 @@ use z3_sys::{ErrorCode, Z3_context};
 /// What it takes to make a context, in the steps that Z3 does in the same time.
 const CONTEXT_STEPS: Steps = 2_500;
 
+/// The steps of a query are rounded up to a multiple of this. Now and then Z3's count for one script differs by a few
+/// from run to run, with the addresses of its memory.
+const ROUNDED_STEPS: Steps = 256;
+
 thread_local! {
     /// The steps of this thread's context that have been charged.
     static CHARGED: Cell<Steps> = const { Cell::new(0) };
@@ -23,6 +27,8 @@ pub fn isolated<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
         z3::set_global_param("warning", "false");
         // It would turn the table of a function into a term.
         z3::set_global_param("model.compact", "false");
+        // It can go round in circles on a selector that is applied to another constructor, and no time limit holds there.
+        z3::set_global_param("model_evaluator.max_steps", "100000");
     });
     work::charge(CONTEXT_STEPS);
     let outer = CHARGED.replace(0);
@@ -39,7 +45,8 @@ pub fn isolated<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
 
 /// Charges the steps that the context has made since the last call, given its count of all its steps.
 pub(super) fn charge_up_to(count: Steps) {
-    work::charge(count.saturating_sub(CHARGED.replace(count)));
+    let steps = count.saturating_sub(CHARGED.replace(count));
+    work::charge(steps.next_multiple_of(ROUNDED_STEPS));
 }
 
 /// Makes Z3 give up a query, and not the process, once all its contexts together hold so much memory.

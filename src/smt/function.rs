@@ -104,6 +104,10 @@ impl<S> Function<S> {
         &self.0.arguments
     }
 
+    pub fn result(&self) -> Sort {
+        self.0.result
+    }
+
     pub fn definition(&self) -> Option<&(Vec<Variable>, Term)> {
         self.0.definition.as_ref()
     }

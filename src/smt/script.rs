@@ -39,10 +39,6 @@ impl Script {
     pub fn stand_alone(&self) -> String {
         format!("(set-logic ALL)\n{}(check-sat)\n", self.text)
     }
-
-    pub fn bytes(&self) -> usize {
-        self.text.len()
-    }
 }
 
 /// Prints one script after another. Each declares only the symbols that are new.

@@ -89,7 +89,10 @@ impl Answer {
             Answer::Unknown(Reason::Memory)
         } else if says(&["resource", "cancel", "timeout", "interrupted"]) {
             Answer::Unknown(Reason::Steps)
-        } else if says(&["quantifiers"]) && instantiation == Instantiation::Ematching {
+        } else if (says(&["quantifiers"]) || reason == "unknown")
+            && instantiation == Instantiation::Ematching
+        {
+            // With a candidate model, the core solver gives no reason.
             Answer::Saturated
         } else if says(&["quantifiers"]) {
             Answer::Unknown(Reason::Quantifiers)

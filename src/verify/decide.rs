@@ -78,12 +78,12 @@ pub fn verify_and_tell(
             tell_refutation(&run);
             search.within(
                 &clock,
-                ALLOWANCE,
+                ALLOWANCE / 2,
                 search.minimise(problem.suspects.claims, &mut run),
             );
             tell_refutation(&run);
             outcome.refute(problem.suspects.claims, &run);
-            search.within(&clock, ALLOWANCE / 2, search.open_goals());
+            search.within(&clock, ALLOWANCE / 4, search.open_goals());
         }
         Stop::Weak | Stop::Exhausted | Stop::Deadline => {}
     }

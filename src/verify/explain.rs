@@ -67,7 +67,7 @@ impl<'p> Explainer<'_, 'p> {
             .collect();
         self.search.within(
             self.clock,
-            ALLOWANCE,
+            ALLOWANCE / 2,
             false_clauses::find_more(self.search, &mut runs, &suspects, is_open),
         );
         outcome.also_false = runs.split_off(usize::from(outcome.counterexample.is_some()));

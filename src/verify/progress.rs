@@ -10,12 +10,20 @@ use crate::smt::Clock;
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
+/// What is known against the written invariants, the least first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Weakness {
+    None,
+    NotInductive,
+    Wrong,
+}
+
 pub struct Progress<'s, 'p> {
     search: &'s Search<'p>,
     tell: &'s dyn Fn(&Outcome),
     next_update: Cell<Instant>,
     told: RefCell<Vec<Status>>,
-    has_told_weakness: Cell<bool>,
+    told_weakness: Cell<Weakness>,
 }
 
 impl<'s, 'p> Progress<'s, 'p> {
@@ -25,7 +33,7 @@ impl<'s, 'p> Progress<'s, 'p> {
             tell,
             next_update: Instant::now().into(),
             told: RefCell::default(),
-            has_told_weakness: false.into(),
+            told_weakness: Weakness::None.into(),
         }
     }
 
@@ -54,10 +62,14 @@ impl<'s, 'p> Progress<'s, 'p> {
             search: self.search,
             clock: &Clock::new(PROGRESS_INTERVAL),
         };
-        if !self.has_told_weakness.get()
+        let weakness = match self.search.board.borrow().false_help {
+            Some(_) => Weakness::Wrong,
+            None => Weakness::NotInductive,
+        };
+        if self.told_weakness.get() < weakness
             && let Some(cti) = explainer.against_written_invariants()
         {
-            self.has_told_weakness.set(true);
+            self.told_weakness.set(weakness);
             (self.tell)(&Outcome {
                 cti: Some(cti),
                 ..Outcome::new(Verdict::Unproved)

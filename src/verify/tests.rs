@@ -155,6 +155,7 @@ fn check_shown_graphs(infer: bool) -> usize {
     assert!(!unproved.is_empty());
     // Without inference, each of these is unproved too.
     let others = [
+        "solver-tests/honesty/doubling-misses-a-million.gp2",
         "solver-tests/honesty/label-is-at-most-the-size.gp2",
         "solver-tests/release/programs/too-weak.gp2",
         "solver-tests/release/programs/unproved.gp2",

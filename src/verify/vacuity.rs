@@ -170,9 +170,9 @@ fn never_ends(program: &Program, samples: &[Graph], steps: usize) -> bool {
         let mut applies = false;
         let mut sizes = Vec::new();
         let mut note = |event: Event| match event {
-            Event::Applied(_) => applies = true,
+            Event::Applied(_, _) => applies = true,
             Event::LoopHead { graph, .. } => sizes.push(graph.node_count() + graph.edge_count()),
-            Event::Asserted(_) | Event::Unmatched(_) => {}
+            Event::Asserted { .. } | Event::Unmatched(_) => {}
         };
         let ending = run(program, input.clone(), seed, steps, &mut note);
         if !applies {
@@ -205,8 +205,8 @@ fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
         && let Some((seed, input)) = inputs.next()
     {
         let mut note = |event: Event| match event {
-            Event::Applied(rule) => _ = unseen.rules.shift_remove(&rule),
-            Event::Asserted(span) => _ = unseen.assertions.shift_remove(&span),
+            Event::Applied(rule, _) => _ = unseen.rules.shift_remove(&rule),
+            Event::Asserted { clause, .. } => _ = unseen.assertions.shift_remove(&clause.span),
             Event::LoopHead { .. } | Event::Unmatched(_) => {}
         };
         unseen.result &= !matches!(

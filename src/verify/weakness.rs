@@ -58,8 +58,9 @@ fn smallest(task: &Task, cti: &Cti, known: &Assumptions) -> Option<Cti> {
         })
         .max()?;
     let largest = largest.max(cti.model.input.node_count()).max(SMALL_GRAPH);
-    let sizes = (0..=largest)
-        .flat_map(|nodes| [nodes.saturating_sub(1), nodes].map(|edges| Size { nodes, edges }));
+    let sizes = (0..=largest).flat_map(|nodes| {
+        (nodes.saturating_sub(2)..=nodes).map(move |edges| Size { nodes, edges })
+    });
     let horizon = task.horizon_to_show(&cti.goal);
     sizes.skip(1).find_map(|size| {
         match counterexample(task, &cti.goal, known, horizon, size, Want::Small) {

@@ -16,19 +16,19 @@ pub fn serve(settings: &str) -> ! {
     let settings: Settings = decode(settings).unwrap_or_else(|error| give_up(error.to_string()));
     std::panic::set_hook(Box::new(move |panic| give_up(cause(panic, settings))));
     system::start_logging(settings.verbosity);
-    // One more thread than the pool has runs the jobs. It mostly waits while the pool is busy.
-    system::limit_memory(settings.memory, settings.threads + 1);
-    smt::limit_memory(z3_memory(settings));
+
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(settings.threads)
         .stack_size(crate::budgets::STACK)
         .build_global();
     pool.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
-    // That leaves this thread free to notice the end of the input.
+    // One more thread runs the jobs, which leaves this one free to notice the end of the input.
     let (sender, requests) = mpsc::channel::<String>();
     let performer =
         system::deep_thread().spawn(move || requests.iter().for_each(|line| perform(&line)));
     performer.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
+    system::limit_memory(settings.memory);
+    smt::limit_memory(z3_memory(settings));
     for line in io::stdin().lines().map_while(Result::ok) {
         // The other thread ends only with the process.
         let _ = sender.send(line);

@@ -259,7 +259,7 @@ impl Job for Run {
         match self.runs {
             Runs::One { seed, steps } => {
                 match interpreter::run(&program, graph, seed, steps, &mut |event| {
-                    endings.steps += usize::from(matches!(event, Event::Applied(_)))
+                    endings.steps += usize::from(matches!(event, Event::Applied(_, _)))
                 }) {
                     Ending::Graph(graph) => endings.graphs.push(graph.to_string()),
                     Ending::Fail => endings.fails = true,

@@ -66,12 +66,12 @@ pub fn allocator_settings() -> Option<(&'static str, &'static str)> {
     std::env::var_os(NAME).is_none().then_some((NAME, VALUE))
 }
 
-/// Makes allocations beyond `mebibytes` fail. The stacks and what is mapped already would count, so they are added.
+/// Makes allocations beyond `mebibytes` fail. What is mapped already, such as the stacks, would count, so it is added.
 #[cfg(unix)]
-pub fn limit_memory(mebibytes: u64, threads: usize) {
+pub fn limit_memory(mebibytes: u64) {
     let bytes = mebibytes
         .saturating_mul(1 << 20)
-        .saturating_add((threads * STACK) as u64 + own_size("VmData:"));
+        .saturating_add(own_size("VmData:"));
     let bytes = libc::rlim_t::try_from(bytes).unwrap_or(libc::RLIM_INFINITY);
     for (resource, most) in [(libc::RLIMIT_DATA, bytes), (libc::RLIMIT_CORE, 0)] {
         let mut limit = libc::rlimit {
@@ -89,7 +89,7 @@ pub fn limit_memory(mebibytes: u64, threads: usize) {
 }
 
 #[cfg(not(unix))]
-pub fn limit_memory(_mebibytes: u64, _threads: usize) {}
+pub fn limit_memory(_mebibytes: u64) {}
 
 /// The most bytes that this process has held.
 pub fn peak_memory() -> u64 {

@@ -296,6 +296,27 @@ fn inductive_predicates() {
 }
 
 #[test]
+fn recursion_over_labels_is_undecided_once_the_work_is_overdrawn() {
+    let definition = "//@ inductive even(n: int) = n = 0 or n > 1 and even(n - 2)";
+    for (claim, truth) in [
+        ("even(10)", true),
+        ("not even(10)", false),
+        ("even(9)", false),
+    ] {
+        let program = program(&format!("{definition}\n//@ ensures {claim}\nMain = skip"));
+        let formula = program.specification.ensures[0].formula();
+        let within = |steps| {
+            crate::work::limited(steps, || {
+                crate::work::charge(1);
+                on_example(&NoOracle, |on| on.holds(&formula))
+            })
+        };
+        assert_eq!(within(100_000), Some(truth), "{claim}");
+        assert_eq!(within(0), None, "{claim}");
+    }
+}
+
+#[test]
 fn multisets_have_the_positive_terms_and_are_compared_by_the_largest() {
     let text = "Main =\n//@ decreases multiset x: node (label(x))\n(skip)!";
     let measure = &program(text).loops[0].decreases.clone().unwrap().measures[0];

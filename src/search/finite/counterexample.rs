@@ -1,7 +1,7 @@
 //! Counterexamples to induction: graphs that break a goal, though perhaps no run gets to them.
 
 use super::course::Stage;
-use super::{Bounds, Course, FiniteQuery, Model, Move, Rest, Size, Target, Want};
+use super::{Bounds, Core, Course, FiniteQuery, Model, Move, Rest, Size, Target, Want};
 use crate::calculus::{Horizon, InvariantMap};
 use crate::interpreter::{Evaluator, NoOracle, admits};
 
@@ -19,8 +19,8 @@ pub struct Cti {
 /// What the graphs up to some size say of a goal.
 pub enum SmallGraphs {
     Break(Box<Cti>),
-    DoNotBreak,
-    Undecided,
+    DoNotBreak(Option<Core>),
+    Undecided(Option<Core>),
     TooLarge,
 }
 
@@ -48,9 +48,9 @@ pub fn counterexample(
             task.note_success();
             SmallGraphs::Break(Box::new(cti))
         }
-        (None, Rest::Impossible) => SmallGraphs::DoNotBreak,
+        (None, Rest::Impossible) => SmallGraphs::DoNotBreak(found.core),
         (None, Rest::TooLarge) => SmallGraphs::TooLarge,
-        (None, Rest::Undecided | Rest::Unasked) => SmallGraphs::Undecided,
+        (None, Rest::Undecided | Rest::Unasked) => SmallGraphs::Undecided(found.core),
     }
 }
 

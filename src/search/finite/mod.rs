@@ -5,6 +5,7 @@
 //! suggestion for the interpreter.
 
 mod bounds;
+mod core;
 mod counterexample;
 mod course;
 mod labels;
@@ -13,6 +14,7 @@ mod model;
 mod short_lists;
 mod universe;
 
+pub use self::core::Core;
 use super::{Assumptions, Goal, Task};
 use crate::budgets::{ENCODING_TICKS, SOFT_ROUNDS};
 use crate::calculus::{Flow, Horizon, Point};
@@ -57,11 +59,18 @@ pub enum Want {
     Small,
     /// Up to so many, each for a target that the earlier ones do not meet.
     Several(usize),
+    /// Any, or else the premises that rule it out.
+    ModelOrCore,
+    /// Likewise, with no costly premise that the others can do without, which takes some more queries. It has all cheap
+    /// premises, since to do without one can take a far harder argument.
+    ModelOrMinimalCore,
 }
 
 pub struct Found {
     pub models: Vec<Model>,
     pub rest: Rest,
+    /// The premises that rule out all models, or at least those that Z3 has found.
+    pub core: Option<Core>,
 }
 
 /// What is known of the targets that no model meets.
@@ -73,6 +82,17 @@ pub enum Rest {
     TooLarge,
     /// There are as many models as were wanted.
     Unasked,
+}
+
+impl Rest {
+    /// After an answer with no model.
+    fn after(answer: &Answer) -> Rest {
+        if *answer == Answer::Unsat {
+            Rest::Impossible
+        } else {
+            Rest::Undecided
+        }
+    }
 }
 
 impl Target {
@@ -124,6 +144,7 @@ impl<'a> FiniteQuery<'a> {
         let nothing = |rest| Found {
             models: Vec::new(),
             rest,
+            core: None,
         };
         if !self
             .bounds
@@ -163,9 +184,35 @@ impl<'a> FiniteQuery<'a> {
             }
             Some(model)
         };
-        let (models, rest) = isolated(|| ask(task, want, &formulas, &hits, &soft, &reader, &read));
+        let (models, rest, core) = isolated(|| {
+            if !matches!(want, Want::ModelOrCore | Want::ModelOrMinimalCore) {
+                let (models, rest) = ask(task, want, &formulas, &hits, &soft, &reader, &read);
+                return (models, rest, None);
+            }
+            let candidates = core::take_candidates(&mut formulas, encoding.premises());
+            let mut solver = solver(task, Backend::Incremental);
+            solver.assert(&formulas);
+            let cheap = Core::of_cheap(&candidates);
+            let mut taken = core::Taken::default();
+            let answer = taken.grow(task, &mut solver, candidates);
+            if let Some(values) = solver.values(reader.terms()) {
+                return (Vec::from_iter(read(&values)), Rest::Unasked, None);
+            }
+            if want == Want::ModelOrCore {
+                return (Vec::new(), Rest::after(&answer), Some(taken.core()));
+            }
+            if answer == Answer::Unsat {
+                taken.minimise(task, &mut solver);
+            }
+            (
+                Vec::new(),
+                Rest::after(&answer),
+                Some(taken.core().joined(&cheap)),
+            )
+        });
         Found {
             models,
+            core,
             rest: if rest == Rest::Impossible && !is_exact {
                 Rest::Undecided
             } else {
@@ -229,6 +276,14 @@ fn points_in_view(flow: &Flow, targets: &[Target], horizon: Horizon) -> Vec<Poin
         .collect()
 }
 
+fn solver<'t>(task: &'t Task, backend: Backend) -> Solver<'t> {
+    Solver::new(
+        backend,
+        Settings::new(0, Instantiation::EmatchingAndMbqi),
+        &task.clock,
+    )
+}
+
 /// Asks for one model after another. `read` makes each from the values of the reader's terms.
 fn ask(
     task: &Task,
@@ -249,25 +304,14 @@ fn ask(
     } else {
         Backend::Core
     };
-    let mut solver = Solver::new(
-        backend,
-        Settings::new(0, Instantiation::EmatchingAndMbqi),
-        &task.clock,
-    );
+    let mut solver = solver(task, backend);
     solver.assert(formulas);
     let mut models = Vec::new();
     for _ in 0..most {
         solver.settings.steps = task.steps_left();
         let answer = solver.check(&[]);
         let Some(values) = solver.values(reader.terms()) else {
-            return (
-                models,
-                if answer == Answer::Unsat {
-                    Rest::Impossible
-                } else {
-                    Rest::Undecided
-                },
-            );
+            return (models, Rest::after(&answer));
         };
         let values = smaller_model(task, &mut solver, soft, reader).unwrap_or(values);
         let model = read(&values);

@@ -154,7 +154,7 @@ impl Search<'_> {
             } else {
                 Horizon::Loops
             };
-            let Found { models, rest } =
+            let Found { models, rest, .. } =
                 question.ask(task, &assumptions, horizon, items, CTIS_AT_ONCE);
             let mut ctis = Vec::new();
             let mut settled = question.goals.clone();

@@ -88,7 +88,7 @@ pub fn separate(task: &Task, bounds: &[(Vector, i64)], most: u64) -> Option<Vect
         solver.assert(&constraints);
         // Each limit on the size is about two thirds of the one before.
         let limits = std::iter::successors(Some(most), |limit| {
-            Some((limit * 2 + 2) / 3).filter(|next| next < limit)
+            Some((limit * 2).div_ceil(3)).filter(|next| next < limit)
         });
         let within = limits.map_while(|limit| {
             solver.assert([&sum(sizes.iter().cloned()).at_most(&Int::from(limit))]);

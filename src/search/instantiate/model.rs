@@ -1,143 +1,99 @@
-//! Evaluates solver terms in one of Z3's models, with quantifiers ranging over the items that have terms.
+//! Evaluates solver terms in one of Z3's models, with quantifiers ranging over the values that have terms.
 //!
-//! A value is unknown where the model says nothing of it, or where it is beyond this evaluator, as with sequences
-//! and quantifiers over labels. The connectives are Kleene's.
+//! A value is unknown where the model says nothing of it, or where it is beyond this evaluator, as with sequences.
+//! The connectives are Kleene's.
 
+use super::domain::{Domain, Element, Lineage};
+use super::values::{Datum, Value, Values};
 use crate::kernel::sorts::{EDGE, NODE};
+use crate::search::Task;
 use crate::smt::{
-    self, Bool, Function, Node, Operator, Quantified, Quantifier, Solver, Sort, Term, Variable,
+    Bool, Function, Node, Operator, Quantified, Quantifier, Solver, Sort, Term, Variable,
 };
 use crate::work;
-use indexmap::IndexSet;
 use num_traits::ToPrimitive;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-/// A value, by its position among those of the model. Equal values have equal positions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Value(u32);
-
-impl Value {
-    pub const FALSE: Value = Value(0);
-    pub const TRUE: Value = Value(1);
-    pub const UNKNOWN: Value = Value(2);
-
-    fn negated(self) -> Value {
-        match self {
-            Value::FALSE => Value::TRUE,
-            Value::TRUE => Value::FALSE,
-            _ => Value::UNKNOWN,
-        }
-    }
-}
-
-impl From<bool> for Value {
-    fn from(truth: bool) -> Value {
-        Value(truth.into())
-    }
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Datum {
-    Unknown,
-    Integer(i64),
-    Text(String),
-    /// A constructor with its fields. Truth values and items are constants of this kind.
-    Constructed(String, Vec<Value>),
-}
-
-#[derive(Default)]
-struct Values(IndexSet<Datum, FxBuildHasher>);
-
-impl Values {
-    fn of(&mut self, datum: Datum) -> Value {
-        Value(self.0.insert_full(datum).0 as u32)
-    }
-
-    fn read(&mut self, value: smt::Value) -> Value {
-        let datum = match value {
-            smt::Value::Int(number) => number.to_i64().map_or(Datum::Unknown, Datum::Integer),
-            smt::Value::Text(text) => Datum::Text(text),
-            smt::Value::Apply(name, _) if name.starts_with("seq.") => Datum::Unknown,
-            smt::Value::Apply(name, fields) => {
-                let fields: Vec<Value> = fields.into_iter().map(|field| self.read(field)).collect();
-                if fields.contains(&Value::UNKNOWN) {
-                    Datum::Unknown
-                } else {
-                    Datum::Constructed(name, fields)
-                }
-            }
-        };
-        self.of(datum)
-    }
-
-    fn get(&self, value: Value) -> &Datum {
-        &self.0[value.0 as usize]
-    }
-}
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 /// The most arguments of a function whose values are kept.
 const ARITY: usize = 6;
 
-/// A function, by its address, with its arguments.
+/// A function or a quantified formula, by its address, with the values of its arguments or its free variables.
 type Application = (usize, [Value; ARITY]);
 
-/// A node or an edge of the model, with the oldest term for it.
-#[derive(Clone)]
-pub struct Element {
-    pub value: Value,
-    pub term: Term,
-    /// How many instances it took, one on top of another, to make that term.
-    pub generation: u32,
-}
+/// Those of each quantified formula, by its address. The formulas must outlive this.
+#[derive(Default)]
+pub struct FreeVariables(FxHashMap<usize, Rc<[Variable]>>);
 
 pub struct Model<'m, 'a> {
+    pub domain: Domain,
     solver: &'m mut Solver<'a>,
+    is_over: Box<dyn Fn() -> bool + 'm>,
     values: Values,
-    /// The entries of the tables that have been read, and the results of macros and constructors so far.
+    /// The entries of the tables that have been read, and the results so far of macros, constructors and quantifiers.
     results: FxHashMap<Application, Value>,
     /// For each table that has been read, its result for all other arguments.
     defaults: FxHashMap<usize, Value>,
-    /// The nodes, and the edges, the oldest first.
-    elements: [Vec<Element>; 2],
+    free_variables: &'m mut FreeVariables,
     bound: Vec<(Variable, Value)>,
-    /// While only some variables of a quantifier have values, the quantifiers inside it are unknown.
-    is_partial: bool,
 }
 
 impl<'m, 'a> Model<'m, 'a> {
-    /// The model of the solver's latest check, with no elements yet.
-    pub fn new(solver: &'m mut Solver<'a>) -> Self {
-        let mut values = Values::default();
-        for truth in ["false", "true"] {
-            values.of(Datum::Constructed(truth.to_owned(), Vec::new()));
-        }
-        values.of(Datum::Unknown);
+    /// The model of the solver's latest check, with no elements yet. Once the task is over, its answers mean nothing.
+    pub fn new(
+        solver: &'m mut Solver<'a>,
+        free_variables: &'m mut FreeVariables,
+        task: &'m Task,
+    ) -> Self {
         Model {
+            domain: Domain::default(),
             solver,
-            values,
+            is_over: Box::new(|| task.steps_left() == 0),
+            values: Values::new(),
             results: FxHashMap::default(),
             defaults: FxHashMap::default(),
-            elements: Default::default(),
+            free_variables,
             bound: Vec::new(),
-            is_partial: false,
         }
     }
 
     /// Makes the term's value an element, unless an earlier term has it.
-    pub fn add_element(&mut self, term: &Term, generation: u32) {
+    pub fn add_element(&mut self, term: &Term, lineage: Lineage) {
         let value = self.value(term);
-        let elements = &mut self.elements[usize::from(term.sort() == EDGE)];
-        if value != Value::UNKNOWN && elements.iter().all(|element| element.value != value) {
-            elements.push(Element {
-                value,
-                term: term.clone(),
-                generation,
-            });
-        }
+        self.domain.add(Element {
+            value,
+            term: term.clone(),
+            lineage,
+        });
     }
 
-    pub fn elements(&self, sort: Sort) -> &[Element] {
-        &self.elements[usize::from(sort == EDGE)]
+    pub fn free_variables<S>(&mut self, term: &Term<S>) -> Rc<[Variable]> {
+        let mut free = Vec::new();
+        match term.node() {
+            Node::Variable(variable) => free.push(*variable),
+            Node::Apply(_, parts) => parts
+                .iter()
+                .for_each(|part| free.extend(self.free_variables(part).iter())),
+            Node::Quantified(quantified) => return self.free_in(quantified),
+            _ => {}
+        }
+        crate::search::select::distinct(free).into()
+    }
+
+    fn free_in(&mut self, quantified: &Quantified) -> Rc<[Variable]> {
+        if let Some(known) = self.free_variables.0.get(&address(quantified)) {
+            return known.clone();
+        }
+        let inner = self.free_variables(&quantified.body);
+        let free: Rc<[Variable]> = inner
+            .iter()
+            .copied()
+            .filter(|variable| !quantified.variables.contains(variable))
+            .collect();
+        self.free_variables
+            .0
+            .insert(address(quantified), free.clone());
+        free
     }
 
     /// Changes the truth of a Boolean constant.
@@ -148,24 +104,29 @@ impl<'m, 'a> Model<'m, 'a> {
         }
     }
 
-    /// Up to so many tuples of elements that the body of a universal formula is not known to hold of, and that pass the test.
+    /// Up to so many tuples of elements that the body of a universal formula is not known to hold of. Each has to pass
+    /// the test, with the value of the body.
     pub fn violations(
         &mut self,
         universal: &Quantified,
         most: usize,
-        is_new: &dyn Fn(&[Element]) -> bool,
+        test: &dyn Fn(&[Element], Value) -> bool,
     ) -> Vec<Vec<Element>> {
         let mut found = Vec::new();
-        self.each_tuple(universal, &mut Vec::new(), &mut |model, positions, _| {
-            let variables = universal.variables.iter().zip(positions);
-            let tuple: Vec<Element> = variables
-                .map(|(variable, at)| model.elements(variable.sort)[*at].clone())
-                .collect();
-            if is_new(&tuple) {
-                found.push(tuple);
-            }
-            found.len() < most
-        });
+        self.each_tuple(
+            universal,
+            &mut Vec::new(),
+            &mut |domain, positions, truth| {
+                let variables = universal.variables.iter().zip(positions);
+                let tuple: Vec<Element> = variables
+                    .map(|(variable, at)| domain.of(variable.sort)[*at].clone())
+                    .collect();
+                if test(&tuple, truth) {
+                    found.push(tuple);
+                }
+                found.len() < most
+            },
+        );
         found
     }
 
@@ -174,20 +135,18 @@ impl<'m, 'a> Model<'m, 'a> {
         &mut self,
         quantified: &Quantified,
         positions: &mut Vec<usize>,
-        visit: &mut dyn FnMut(&Self, &[usize], Value) -> bool,
+        visit: &mut dyn FnMut(&Domain, &[usize], Value) -> bool,
     ) -> bool {
         let neutral = Value::from(quantified.quantifier == Quantifier::Forall);
-        let next = quantified.variables.get(positions.len());
-        self.is_partial = next.is_some();
         let truth = self.value(&quantified.body);
-        self.is_partial = false;
-        match next {
+        match quantified.variables.get(positions.len()) {
             // The first variables often settle it for all values of the others.
             _ if truth == neutral => true,
-            None => visit(self, positions, truth),
-            Some(variable) => (0..self.elements(variable.sort).len()).all(|at| {
+            None => visit(&self.domain, positions, truth),
+            Some(_) if (self.is_over)() => false,
+            Some(variable) => (0..self.domain.of(variable.sort).len()).all(|at| {
                 self.bound
-                    .push((*variable, self.elements(variable.sort)[at].value));
+                    .push((*variable, self.domain.of(variable.sort)[at].value));
                 positions.push(at);
                 let goes_on = self.each_tuple(quantified, positions, visit);
                 positions.pop();
@@ -195,6 +154,11 @@ impl<'m, 'a> Model<'m, 'a> {
                 goes_on
             }),
         }
+    }
+
+    fn value_of_variable(&self, variable: &Variable) -> Value {
+        let binding = self.bound.iter().rfind(|(known, _)| known == variable);
+        binding.map_or(Value::UNKNOWN, |(_, value)| *value)
     }
 
     pub fn value<S>(&mut self, term: &Term<S>) -> Value {
@@ -205,10 +169,7 @@ impl<'m, 'a> Model<'m, 'a> {
                 .values
                 .of(number.to_i64().map_or(Datum::Unknown, Datum::Integer)),
             Node::String(text) => self.values.of(Datum::Text(text.to_string())),
-            Node::Variable(variable) => {
-                let binding = self.bound.iter().rfind(|(known, _)| known == variable);
-                binding.map_or(Value::UNKNOWN, |(_, value)| *value)
-            }
+            Node::Variable(variable) => self.value_of_variable(variable),
             Node::Apply(Operator::Function(function), arguments) => {
                 self.application(function, arguments)
             }
@@ -226,14 +187,27 @@ impl<'m, 'a> Model<'m, 'a> {
     }
 
     fn quantified(&mut self, quantified: &Quantified) -> Value {
-        if self.is_partial || !is_over_items(quantified) {
-            return Value::UNKNOWN;
+        let mut application = (address(quantified), [Value::FALSE; ARITY]);
+        for (at, variable) in self.free_in(quantified).iter().enumerate() {
+            match (self.value_of_variable(variable), application.1.get_mut(at)) {
+                (Value::UNKNOWN, _) | (_, None) => return Value::UNKNOWN,
+                (value, Some(slot)) => *slot = value,
+            }
         }
-        let mut truth = Value::from(quantified.quantifier == Quantifier::Forall);
+        if let Some(known) = self.results.get(&application) {
+            return *known;
+        }
+        // The elements are not all the labels that there are, so they can only show that some label exists.
+        let mut truth = if is_over_items(quantified) {
+            Value::from(quantified.quantifier == Quantifier::Forall)
+        } else {
+            Value::UNKNOWN
+        };
         self.each_tuple(quantified, &mut Vec::new(), &mut |_, _, body| {
             truth = body;
             body == Value::UNKNOWN
         });
+        self.results.insert(application, truth);
         truth
     }
 
@@ -260,11 +234,11 @@ impl<'m, 'a> Model<'m, 'a> {
             return self.results.get(&application).copied().unwrap_or(otherwise);
         };
         let depth = self.bound.len();
-        let was_partial = std::mem::take(&mut self.is_partial);
+
         self.bound.extend(parameters.iter().copied().zip(values));
         let result = self.value(body);
         self.bound.truncate(depth);
-        self.is_partial = was_partial;
+
         self.results.insert(application, result);
         result
     }
@@ -282,9 +256,14 @@ impl<'m, 'a> Model<'m, 'a> {
                 std::array::from_fn(|at| arguments.get(at).copied().unwrap_or(Value::FALSE));
             self.results.insert((function.address(), padded), *result);
         }
-        let otherwise = table
-            .and_then(|table| table.otherwise)
-            .unwrap_or(Value::UNKNOWN);
+        // Z3's own default is arbitrary. With `false`, the model has only the items and paths that some formula asks for.
+        let otherwise = if function.result() == Sort::Bool && !function.arguments().is_empty() {
+            Value::FALSE
+        } else {
+            table
+                .and_then(|table| table.otherwise)
+                .unwrap_or(Value::UNKNOWN)
+        };
         self.defaults.insert(function.address(), otherwise);
         otherwise
     }
@@ -396,4 +375,8 @@ pub fn is_over_items(quantified: &Quantified) -> bool {
         .variables
         .iter()
         .all(|variable| [NODE, EDGE].contains(&variable.sort))
+}
+
+fn address(quantified: &Quantified) -> usize {
+    std::ptr::from_ref(quantified).addr()
 }

@@ -1,11 +1,12 @@
 //! One attempt at a proof: one goal, one premise and one strategy.
 
 use super::recipes;
-use super::strategy::{Method, STRATEGIES, Strategy};
+use super::strategy::{Method, Relevance, STRATEGIES, Strategy};
 use crate::budgets::{LARGE_FORMULA, RECHECK_FACTOR, SMALL_FORMULA};
 use crate::calculus::{Horizon, Unsupported};
 use crate::kernel::{self, ExplicitPremise, GoalId, Hints, Open, Origin, Proved, Source};
 use crate::outcome::{Encoding, Recipe};
+use crate::search::finite::Core;
 use crate::search::select::{Axioms, Form, LabelTheory, Premises, Query, Selection, Triggering};
 use crate::search::{Assumptions, EncodingChoice, Goal, Problem, Task, instantiate};
 use crate::smt::{Answer, Backend, Bool, Reason, Script, Settings, Solver, isolated};
@@ -52,6 +53,8 @@ pub struct Sequent<'a> {
     pub assumptions: &'a Assumptions,
     pub horizon: Horizon,
     pub encoding: Encoding,
+    /// What the finite search has shown of the premises that matter.
+    pub core: Option<&'a Core>,
 }
 
 impl<'a> Sequent<'a> {
@@ -69,6 +72,7 @@ impl<'a> Sequent<'a> {
             goal,
             assumptions,
             horizon,
+            core: None,
             encoding: if is_explicit {
                 Encoding::Explicit
             } else {
@@ -201,7 +205,15 @@ impl<'a> Sequent<'a> {
         if !strategy.suits(query) {
             return Err(Miss::Inapplicable);
         }
-        self.with_premises(task, query, strategy, round, strategy.premises)
+        let premises = match (strategy.relevance, self.core) {
+            (Relevance::All, _) => Premises::All,
+            (Relevance::Hypothesis, _) => Premises::Hypothesis,
+            (Relevance::Core, Some(core)) if self.encoding == Encoding::Staged => {
+                Premises::Core(core)
+            }
+            (Relevance::Core | Relevance::LikeTheClaim, _) => Premises::LikeTheClaim,
+        };
+        self.with_premises(task, query, strategy, round, premises)
     }
 
     fn with_premises<'p>(
@@ -234,6 +246,8 @@ impl<'a> Sequent<'a> {
                 other => other.into(),
             })?;
         task.note_success();
+        let claim = self.goal.formula().map(tracing::field::display);
+        tracing::info!(point = ?self.goal.point, claim, strategy.name, round, encoding = ?self.encoding, "proof");
         let used = selection
             .premises
             .iter()

@@ -1,16 +1,19 @@
 //! Looks for a proof of each goal, and has the kernel check it.
 //!
-//! [`program`] is the main loop, [`rounds`] works on one goal, and [`attempt`] puts one goal to Z3 by one [`strategy`].
+//! [`program`] is the main loop, [`first_try`] and [`rounds`] work on one goal, and [`attempt`] puts one goal to Z3 by one [`strategy`].
 
 pub(super) mod attempt;
+mod first_try;
 mod program;
 mod recipes;
 mod rounds;
+mod rungs;
 mod standings;
 pub(super) mod strategy;
 mod summaries;
+mod tidy;
 
 pub use attempt::{Miss, Proof, full_script};
 pub use program::OpenGoal;
-pub use rounds::Standing;
+pub use rungs::Standing;
 pub use standings::{Checked, Gap, Standings};

@@ -4,10 +4,11 @@
 //! no work goes into one that is not needed. A goal that a small graph breaks goes to inference, and the others get
 //! one round after another.
 
-use super::rounds::{Conjunction, Standing};
-use crate::budgets::{CONJECTURE_ROUNDS, MINIMISING_STEPS};
+use super::first_try::{Conjunction, by_point};
+use super::rungs::Standing;
+use crate::budgets::CONJECTURE_ROUNDS;
 use crate::calculus::{ObligationKind, Site};
-use crate::kernel::{self, Annotations, Claim, Obligation};
+use crate::kernel::{self, Annotations, Obligation};
 use crate::logic::Formula;
 use crate::outcome::Engine;
 use crate::program::LoopId;
@@ -17,7 +18,6 @@ use crate::search::infer::Inference;
 use crate::search::{Assumptions, Goal, Problem, Search, Stop, first_found};
 use futures_util::FutureExt;
 use futures_util::future::join_all;
-use indexmap::IndexMap;
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -32,6 +32,12 @@ impl<'p> Problem<'p> {
     /// What is to be shown with these annotations, and the loops that must end and have no measure.
     pub fn obligations(&self, annotations: &Annotations) -> (Vec<Obligation<'p>>, Vec<LoopId>) {
         let (mut obligations, unmeasured) = kernel::obligations(self.flow, annotations);
+        let of_safety = obligations
+            .iter_mut()
+            .filter(|obligation| matches!(obligation.kind, ObligationKind::Safety(..)));
+        for (obligation, same) in of_safety.zip_eq(&self.safety) {
+            obligation.clone_from(same);
+        }
         obligations.retain(|obligation| {
             obligation.clause.is_none()
                 || self.options.only.is_none_or(|only| obligation.span == only)
@@ -83,7 +89,7 @@ impl<'p> Search<'p> {
                     open.standing,
                     Standing::Open {
                         seems_valid: true,
-                        ..
+                        round: ..=CONJECTURE_ROUNDS
                     }
                 )
             };
@@ -250,125 +256,6 @@ impl<'p> Search<'p> {
             .await;
         }
     }
-
-    /// Makes a complete proof easier to read. It keeps only the conjectures that the others cannot do without, and gives
-    /// the obligations a proof as a whole, in the explicit encoding where that serves.
-    pub async fn tidy(&self) {
-        self.keep_support();
-        let conjectures = self.board.borrow().conjectures.clone();
-        // What others rest on was conjectured later, and may be free to go once they have gone.
-        let all = conjectures
-            .0
-            .iter()
-            .flat_map(|(site, facts)| facts.iter().map(move |fact| (*site, fact)));
-        let is_at_loop = |(site, _): &(Site, _)| matches!(site, Site::Loop(_));
-        for (site, fact) in all
-            .filter(is_at_loop)
-            .take_while(|_| self.agenda.spent_by(Engine::Inference) < MINIMISING_STEPS)
-        {
-            let mut fewer = self.board.borrow().assumptions(self.problem);
-            if !fewer.optional.at(site).contains(fact) {
-                continue;
-            }
-            fewer.optional = Default::default();
-            fewer.invariants.0[&site].retain(|other| other != fact);
-            if self.reprove(Arc::new(fewer)).await {
-                self.board.borrow_mut().retire(site, fact);
-                self.keep_support();
-            }
-        }
-        let assumptions = Arc::new(Assumptions {
-            optional: Default::default(),
-            ..self.board.borrow().assumptions(self.problem)
-        });
-        if self.board.borrow().conjectures.count() > 0 {
-            let annotations = self.board.borrow().annotations(&self.support(&assumptions));
-            let (obligations, _) = self.problem.obligations(&annotations);
-            let is_easy = |obligation: &&Obligation| {
-                obligation.clause.is_none()
-                    || self
-                        .board
-                        .borrow()
-                        .proof(&Goal::of(obligation), &assumptions)
-                        .is_some()
-            };
-            let formulas = obligations
-                .iter()
-                .filter(|obligation| matches!(obligation.claim, Claim::Holds(_)))
-                .filter(is_easy);
-            let wholes = formulas.map(|obligation| Conjunction {
-                whole: Goal::of(obligation),
-                parts: Vec::new(),
-            });
-            self.try_each(Engine::Proving, &wholes.collect_vec(), &assumptions)
-                .await;
-        }
-    }
-
-    /// Retires the conjectures that no proof of a root rests on.
-    fn keep_support(&self) {
-        let support = self.support(&self.board.borrow().assumptions(self.problem));
-        let annotations = self.board.borrow().annotations(&support);
-        self.board.borrow_mut().conjectures = annotations.invariants;
-    }
-
-    /// Whether a first try mends each proof that assumes more than this.
-    async fn reprove(&self, assumptions: Arc<Assumptions>) -> bool {
-        loop {
-            let open = self.support(&assumptions).open;
-            if open.is_empty() {
-                return true;
-            }
-            let conjunctions = by_point(open.into_iter().map(|(goal, _)| goal));
-            if self
-                .try_each(Engine::Inference, &conjunctions, &assumptions)
-                .await
-                .contains(&false)
-            {
-                return false;
-            }
-        }
-    }
-
-    /// Gives all conjectures a first try, needed or not, so that a report can list those that hold.
-    pub async fn try_all_conjectures(&self) {
-        loop {
-            let assumptions = Arc::new(Assumptions {
-                optional: Default::default(),
-                ..self.board.borrow().assumptions(self.problem)
-            });
-            let conjectures = self.board.borrow().conjectures.clone();
-            let facts = || {
-                conjectures
-                    .0
-                    .iter()
-                    .flat_map(|(site, facts)| facts.iter().map(move |fact| (*site, fact)))
-            };
-            let is_open = |goal: &Goal| self.board.borrow().proof(goal, &assumptions).is_none();
-            let goals = facts()
-                .flat_map(|(site, fact)| self.problem.goals_of_fact(site, fact))
-                .map(|(goal, _)| goal);
-            self.first_try(
-                Engine::Inference,
-                by_point(goals.filter(is_open)),
-                &assumptions,
-            )
-            .await;
-            let missed = facts()
-                .filter(|(site, fact)| {
-                    self.problem
-                        .goals_of_fact(*site, fact)
-                        .any(|(goal, _)| is_open(&goal))
-                })
-                .collect_vec();
-            if missed.is_empty() {
-                return;
-            }
-            missed
-                .into_iter()
-                .for_each(|(site, fact)| self.board.borrow_mut().retire(site, fact));
-        }
-    }
 }
 
 /// The loop head that an obligation about measures compares with, or else its own point.
@@ -386,24 +273,4 @@ fn engine_for(owner: Owner) -> Engine {
     } else {
         Engine::Inference
     }
-}
-
-/// The goals, with the formulas at each point as one conjunction.
-fn by_point(goals: impl Iterator<Item = Goal>) -> Vec<Conjunction> {
-    let mut formulas = IndexMap::<_, Vec<Goal>>::new();
-    let mut conjunctions = Vec::new();
-    for goal in goals.unique() {
-        match goal.claim {
-            Claim::Holds(_) => formulas.entry(goal.point).or_default().push(goal),
-            Claim::Decreases(_) => conjunctions.push(goal.into()),
-        }
-    }
-    conjunctions.extend(formulas.into_iter().map(|(point, parts)| {
-        let whole = Goal::holds(
-            point,
-            &Formula::and(parts.iter().filter_map(Goal::formula).cloned()),
-        );
-        Conjunction { whole, parts }
-    }));
-    conjunctions
 }

@@ -1,9 +1,8 @@
 //! The ways to put a goal to Z3. `scripts/score` tells what each of them costs and gains.
 
 use crate::budgets::{FERTILE_WEIGHT, FIRST_STEPS, ROUND_GROWTH};
-use crate::logic::End;
 use crate::search::select::{
-    Axioms, Counting, Finiteness, Guessing, LabelTheory, Premises, Query, Triggering,
+    Axioms, Counting, Finiteness, Guessing, LabelTheory, Query, Triggering,
 };
 use crate::smt::{Instantiation, Settings};
 use crate::work::Steps;
@@ -11,13 +10,35 @@ use crate::work::Steps;
 #[derive(Clone, Copy)]
 pub struct Strategy {
     pub name: &'static str,
-    /// The first round in which it is tried.
-    pub from_round: u32,
+    pub is_in_first_try: bool,
+    pub share: Share,
     pub needs: Needs,
-    pub premises: Premises<'static>,
+    pub relevance: Relevance,
     pub axioms: Axioms,
     pub labels: LabelTheory,
     pub method: Method,
+}
+
+/// How large a strategy's budget is, after the first try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Share {
+    /// It seldom gives a proof that another does not. It starts a round later, and stays a round behind.
+    Small,
+    Usual,
+    /// It is a round ahead.
+    Large,
+}
+
+/// Which premises a strategy takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Relevance {
+    All,
+    /// Those that are costly only in ways in which the claim is.
+    LikeTheClaim,
+    /// Those that are not costly, and the claim as it held before.
+    Hypothesis,
+    /// Those that it takes to rule out small counterexamples. Where the finite search cannot tell, as for `LikeTheClaim`.
+    Core,
 }
 
 /// Who chooses the instances of quantifiers.
@@ -37,20 +58,22 @@ pub enum Method {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Needs {
     Nothing,
-    Paths,
+    /// Paths or inductive predicates.
+    Closures,
+    InductClauses,
     Totals,
     Sets,
-    InductivePredicates,
-    Integers,
     /// Labels for which its theory differs from the usual one.
     ItsTheory,
 }
 
+/// What the others depart from.
 const PLAIN: Strategy = Strategy {
-    name: "all premises",
-    from_round: 1,
+    name: "",
+    is_in_first_try: false,
+    share: Share::Usual,
     needs: Needs::Nothing,
-    premises: Premises::All,
+    relevance: Relevance::Core,
     axioms: Axioms {
         counting: Counting::Pairs,
         ..Axioms::PLAIN
@@ -59,7 +82,7 @@ const PLAIN: Strategy = Strategy {
     method: Method::Ematching(Triggering::Inferred),
 };
 
-const GUIDED: Strategy = Strategy {
+const MODELS: Strategy = Strategy {
     name: "models",
     axioms: Axioms {
         edges_per_degree: 2,
@@ -67,72 +90,43 @@ const GUIDED: Strategy = Strategy {
         forests: true,
         is_model_guided: true,
         sets: Guessing::FromAll,
+        induction: Guessing::FromAll,
+        finiteness: Finiteness::All,
         ..PLAIN.axioms
     },
     method: Method::ModelGuided,
     ..PLAIN
 };
 
+const SHALLOW: Strategy = Strategy {
+    name: "shallow",
+    axioms: Axioms {
+        counting: Counting::Changes,
+        ..Axioms::PLAIN
+    },
+    method: Method::ShallowEmatching(Triggering::Inferred),
+    ..PLAIN
+};
+
+const NEAR_GOAL: Method = Method::Ematching(Triggering::NearGoal { depth: 2 });
+
 /// In the order in which they are tried, until some have found proofs.
 pub const STRATEGIES: &[Strategy] = &[
     Strategy {
         name: "divisibility",
-        from_round: 0,
+        is_in_first_try: true,
         needs: Needs::ItsTheory,
+        relevance: Relevance::All,
         labels: LabelTheory::Divisibility,
         ..PLAIN
     },
+    SHALLOW,
+    MODELS,
     Strategy {
-        name: "relevant premises",
-        from_round: 0,
-        premises: Premises::LikeTheClaim,
-        axioms: Axioms::PLAIN,
-        ..PLAIN
-    },
-    Strategy {
-        name: "near the goal",
-        from_round: 0,
-        method: Method::Ematching(Triggering::NearGoal { depth: 2 }),
-        ..PLAIN
-    },
-    GUIDED,
-    Strategy {
-        name: "models, induction",
-        needs: Needs::Paths,
-        axioms: Axioms {
-            induction: Guessing::FromAll,
-            ..GUIDED.axioms
-        },
-        ..GUIDED
-    },
-    Strategy {
-        name: "models, finiteness",
-        axioms: Axioms {
-            finiteness: Finiteness::All,
-            ..GUIDED.axioms
-        },
-        ..GUIDED
-    },
-    Strategy {
-        name: "changes of totals",
-        needs: Needs::Totals,
-        premises: Premises::LikeTheClaim,
-        axioms: Axioms {
-            counting: Counting::Changes,
-            ..Axioms::PLAIN
-        },
-        method: Method::ShallowEmatching(Triggering::Inferred),
-        ..PLAIN
-    },
-    Strategy {
-        name: "regions",
-        needs: Needs::Totals,
-        premises: Premises::LikeTheClaim,
-        axioms: Axioms {
-            counting: Counting::Regions,
-            ..Axioms::PLAIN
-        },
-        ..PLAIN
+        name: "models, all premises",
+        share: Share::Large,
+        relevance: Relevance::All,
+        ..MODELS
     },
     Strategy {
         name: "sets",
@@ -141,13 +135,56 @@ pub const STRATEGIES: &[Strategy] = &[
             sets: Guessing::FromClaim,
             ..PLAIN.axioms
         },
-        method: Method::Ematching(Triggering::NearGoal { depth: 2 }),
+        method: NEAR_GOAL,
+        ..PLAIN
+    },
+    Strategy {
+        name: "regions",
+        needs: Needs::Totals,
+        axioms: Axioms {
+            counting: Counting::Regions,
+            ..Axioms::PLAIN
+        },
+        ..PLAIN
+    },
+    Strategy {
+        name: "changes of totals",
+        needs: Needs::Totals,
+        relevance: Relevance::LikeTheClaim,
+        ..SHALLOW
+    },
+    Strategy {
+        name: "induct clauses",
+        needs: Needs::InductClauses,
+        axioms: Axioms {
+            induction: Guessing::Written,
+            ..SHALLOW.axioms
+        },
+        ..SHALLOW
+    },
+    Strategy {
+        name: "structure",
+        axioms: Axioms {
+            edges_per_degree: 3,
+            unfolding: true,
+            forests: true,
+            depth: 3,
+            ..PLAIN.axioms
+        },
+        ..SHALLOW
+    },
+    Strategy {
+        name: "induction",
+        needs: Needs::Closures,
+        axioms: Axioms {
+            induction: Guessing::FromClaim,
+            ..PLAIN.axioms
+        },
         ..PLAIN
     },
     Strategy {
         name: "near integers",
-        needs: Needs::Integers,
-        premises: Premises::Hypothesis,
+        relevance: Relevance::Hypothesis,
         axioms: Axioms {
             edges_per_degree: 0,
             detours: false,
@@ -157,74 +194,50 @@ pub const STRATEGIES: &[Strategy] = &[
         ..PLAIN
     },
     Strategy {
-        name: "divisibility near integers",
-        from_round: 2,
-        needs: Needs::ItsTheory,
-        labels: LabelTheory::Divisibility,
-        method: Method::Ematching(Triggering::NearIntegers { depth: 2 }),
+        name: "relevant premises",
+        is_in_first_try: true,
+        relevance: Relevance::LikeTheClaim,
+        axioms: Axioms::PLAIN,
         ..PLAIN
     },
     Strategy {
-        name: "structure",
-        premises: Premises::LikeTheClaim,
-        axioms: Axioms {
-            edges_per_degree: 3,
-            unfolding: true,
-            forests: true,
-            depth: 3,
-            ..PLAIN.axioms
-        },
+        name: "near the goal",
+        is_in_first_try: true,
+        share: Share::Small,
+        relevance: Relevance::All,
+        method: NEAR_GOAL,
         ..PLAIN
-    },
-    Strategy {
-        name: "least fixpoints",
-        needs: Needs::InductivePredicates,
-        axioms: Axioms {
-            induction: Guessing::Written,
-            ..PLAIN.axioms
-        },
-        ..PLAIN
-    },
-    Strategy {
-        name: "first node",
-        needs: Needs::Paths,
-        axioms: Axioms {
-            finiteness: Finiteness::Extreme(End::Source),
-            ..GUIDED.axioms
-        },
-        ..GUIDED
-    },
-    Strategy {
-        name: "last node",
-        needs: Needs::Paths,
-        axioms: Axioms {
-            finiteness: Finiteness::Extreme(End::Target),
-            ..GUIDED.axioms
-        },
-        ..GUIDED
     },
     Strategy {
         name: "finiteness",
-        premises: Premises::LikeTheClaim,
+        share: Share::Small,
         axioms: Axioms {
             finiteness: Finiteness::All,
             forests: true,
             ..PLAIN.axioms
         },
-        method: Method::Ematching(Triggering::NearGoal { depth: 2 }),
+        method: Method::Mbqi,
         ..PLAIN
     },
-    PLAIN,
+    Strategy {
+        name: "divisibility near integers",
+        share: Share::Small,
+        needs: Needs::ItsTheory,
+        relevance: Relevance::All,
+        labels: LabelTheory::Divisibility,
+        method: Method::Ematching(Triggering::NearIntegers { depth: 2 }),
+        ..PLAIN
+    },
     Strategy {
         name: "MBQI",
-        premises: Premises::LikeTheClaim,
+        share: Share::Small,
         method: Method::Mbqi,
         ..PLAIN
     },
     Strategy {
         name: "sequences",
+        share: Share::Small,
         needs: Needs::ItsTheory,
-        premises: Premises::LikeTheClaim,
         labels: LabelTheory::Sequences,
         method: Method::Mbqi,
         ..PLAIN
@@ -237,6 +250,16 @@ pub fn budget(round: u32) -> Steps {
 }
 
 impl Strategy {
+    /// Its budget in a round. That is none before its turn has come.
+    pub fn budget(&self, round: u32) -> Steps {
+        match (self.share, round) {
+            (_, 0) | (Share::Usual, _) => budget(round),
+            (Share::Small, 1) => 0,
+            (Share::Small, _) => budget(round - 1),
+            (Share::Large, _) => budget(round + 1),
+        }
+    }
+
     /// The strategy as it is in a round. Later rounds go deeper.
     pub fn in_round(mut self, round: u32) -> Strategy {
         let deeper = round.saturating_sub(1);
@@ -268,7 +291,7 @@ impl Strategy {
     pub fn settings(&self, round: u32) -> Settings {
         let usual = Settings {
             seed: round.saturating_sub(1),
-            ..Settings::new(budget(round), Instantiation::Ematching)
+            ..Settings::new(self.budget(round), Instantiation::Ematching)
         };
         match self.method {
             Method::Ematching(_) | Method::ModelGuided => usual,
@@ -288,11 +311,19 @@ impl Strategy {
         let known = query.encoding.symbols();
         match self.needs {
             Needs::Nothing => true,
-            Needs::Paths => !known.paths.relations.is_empty() || !known.paths.families.is_empty(),
+            Needs::InductClauses => !query
+                .encoding
+                .flow()
+                .program
+                .specification
+                .properties
+                .is_empty(),
+            Needs::Closures => {
+                known.paths.relations.len() + known.paths.families.len() + known.fixpoints.len() > 0
+            }
             Needs::Totals => query.states_totals(),
             Needs::Sets => !known.sets.quantifiers.is_empty(),
-            Needs::InductivePredicates => !known.fixpoints.is_empty(),
-            Needs::Integers => true,
+
             Needs::ItsTheory => LabelTheory::Fast.choose(known.labels.usage) != known.labels.theory,
         }
     }

@@ -28,8 +28,7 @@ impl Search<'_> {
             });
         let searches = broken.take(2).map(|cti| {
             let known = standings.known.clone();
-            let offer =
-                Offer::new(Engine::FiniteSearch, "backward", 4 * UNROLLING_STEPS).ranked(u32::MAX);
+            let offer = Offer::new(Engine::FiniteSearch, "backward", 4 * UNROLLING_STEPS).ranked(2);
             self.agenda
                 .offer(offer, move |task| bad_run_behind(task, &cti, &known))
                 .boxed_local()
@@ -58,18 +57,12 @@ pub fn round_against(
         .iter()
         .filter(|(_, kind)| *kind == ObligationKind::Consecution(id));
     (1..=SMALL_GRAPH)
+        .flat_map(|nodes| [nodes - 1, nodes].map(|edges| Size { nodes, edges }))
         .cartesian_product(rounds.collect_vec())
-        .find_map(|(items, (point, _))| {
+        .find_map(|(size, (point, _))| {
             let goal = Goal::holds(*point, candidate);
             let horizon = task.horizon_to_show(&goal);
-            match counterexample(
-                task,
-                &goal,
-                &assumptions,
-                horizon,
-                Size::square(items),
-                want,
-            ) {
+            match counterexample(task, &goal, &assumptions, horizon, size, want) {
                 SmallGraphs::Break(round) if task.flow.site(round.end().origin) == Some(site) => {
                     Some(*round)
                 }

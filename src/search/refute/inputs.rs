@@ -104,7 +104,7 @@ impl Search<'_> {
             if let Some(known) = self.board.borrow().inputs.get(&query) {
                 return known.clone();
             }
-            let offer = Offer::new(engine, "inputs", 2 * TASK_STEPS).ranked(u32::MAX);
+            let offer = Offer::new(engine, "inputs", 4 * TASK_STEPS).ranked(1);
             let input = self
                 .agenda
                 .offer(offer, move |task| {

@@ -7,8 +7,9 @@ mod unroll;
 
 use super::board::Doubt;
 use super::samples::{self, Corpus, aimed, shrink};
-use super::{Offer, Search, first_found};
-use crate::budgets::{FIRST_SAMPLES, QUICK_STATES, SAMPLING_STEPS, TASK_STEPS, UNROLLING_STEPS};
+use super::{Offer, Search, Task, first_found};
+use crate::budgets::{FIRST_SAMPLES, QUICK_STATES, SAMPLING_STEPS, TASK_STEPS};
+use crate::graph::Graph;
 use crate::interpreter::{NoOracle, Refuted, replay};
 use crate::outcome::Engine;
 use crate::program::Program;
@@ -29,13 +30,7 @@ impl<'p> Search<'p> {
             Offer::new(Engine::Sampling, "first samples", 0),
             move |task| {
                 let samples = samples::inputs(task.program, FIRST_SAMPLES, &NoOracle);
-                // One pass through a long program takes a state for each of its points.
-                let states = QUICK_STATES + task.flow.points().count();
-                let run = samples
-                    .iter()
-                    .take_while(|_| !task.clock.is_up())
-                    .find_map(|input| replay(program, input, &[], states, &NoOracle));
-                run.iter().for_each(|_| task.note_success());
+                let run = first_bad_run(task, program, &samples);
                 (samples, run)
             },
         );
@@ -53,16 +48,25 @@ impl<'p> Search<'p> {
             lemmas,
         } = &self.problem.suspects;
         self.until(|board| board.doubt >= Doubt::Open).await;
-        let goes_on = |spent| spent < SAMPLING_STEPS || self.board.borrow().doubt < Doubt::GivenUp;
+        let testing = async {
+            if let Some(run) = self.sample(claims, |spent| spent < 3 * TASK_STEPS).await {
+                return Some(run);
+            }
+            self.until(|board| board.doubt >= Doubt::Suspect).await;
+            self.sample(claims, |spent| {
+                spent < SAMPLING_STEPS || self.board.borrow().doubt < Doubt::GivenUp
+            })
+            .await
+        };
         let solving = async {
             // A bad run breaks some goal, and a graph against a goal is far cheaper to find.
             self.until(|board| board.doubt >= Doubt::Suspect).await;
-            let (small, large) = UNROLLINGS.split_at(UNROLLINGS.len() / 2);
+            let (small, large) = UNROLLINGS.split_at(3);
             let searches = [
-                self.unroll(claims, small).boxed_local(),
+                self.unroll(claims, small, 1).boxed_local(),
                 self.varied_inputs().map(|()| None).boxed_local(),
                 self.search_backward().boxed_local(),
-                self.unroll(claims, large).boxed_local(),
+                self.unroll(claims, large, 2).boxed_local(),
                 self.until(|board| board.doubt == Doubt::GivenUp)
                     .then(|()| self.search_backward())
                     .boxed_local(),
@@ -76,25 +80,30 @@ impl<'p> Search<'p> {
         };
         let against_help = [invariants, lemmas].into_iter().flatten().map(|program| {
             let search = async move {
-                let run = self
-                    .sample(program, |spent| {
+                let samples = self.board.borrow().samples.clone();
+                let offer = Offer::new(Engine::Sampling, "first samples", 0);
+                let mut run = self
+                    .agenda
+                    .offer(offer, move |task| first_bad_run(task, program, &samples))
+                    .await;
+                if run.is_none() {
+                    self.until(|board| board.doubt >= Doubt::Suspect).await;
+                    let goes_on = |spent| {
                         spent < SAMPLING_STEPS / 8 && self.board.borrow().false_help.is_none()
-                    })
-                    .await?;
+                    };
+                    run = self.sample(program, goes_on).await;
+                }
                 let mut board = self.board.borrow_mut();
-                board.false_help.get_or_insert(run);
+                board.false_help.get_or_insert(run?);
                 board.wake();
                 None
             };
             search.boxed_local()
         });
         first_found(
-            [
-                self.sample(claims, goes_on).boxed_local(),
-                solving.boxed_local(),
-            ]
-            .into_iter()
-            .chain(against_help),
+            [testing.boxed_local(), solving.boxed_local()]
+                .into_iter()
+                .chain(against_help),
         )
         .await
     }
@@ -144,11 +153,16 @@ impl<'p> Search<'p> {
         None
     }
 
-    /// Bounded model checking, within each of these bounds.
-    async fn unroll(&self, program: &'p Program, unrollings: &[Unrolling]) -> Option<Refuted> {
+    /// Bounded model checking, within each of these bounds. It waits for the finite search of this round on each goal.
+    async fn unroll(
+        &self,
+        program: &'p Program,
+        unrollings: &[Unrolling],
+        round: u32,
+    ) -> Option<Refuted> {
         let offer = |&unrolling: &Unrolling| {
             let offer =
-                Offer::new(Engine::FiniteSearch, "unrolling", unrolling.steps()).ranked(u32::MAX);
+                Offer::new(Engine::FiniteSearch, "unrolling", unrolling.steps()).ranked(round);
             self.agenda
                 .offer(offer, move |task| unrolling.bad_run(task, program))
                 .boxed_local()
@@ -160,7 +174,7 @@ impl<'p> Search<'p> {
     pub async fn quick_bad_run(
         &self,
         program: &Arc<Program>,
-        inputs: Vec<crate::graph::Graph>,
+        inputs: Vec<Graph>,
     ) -> Option<Refuted> {
         let own = program.clone();
         let testing = self.agenda.offer(
@@ -178,7 +192,7 @@ impl<'p> Search<'p> {
     pub async fn tiny_bad_run(&self, program: &Arc<Program>) -> Option<Refuted> {
         let offer = |&unrolling: &Unrolling| {
             let program = program.clone();
-            let offer = Offer::new(Engine::FiniteSearch, "further clauses", UNROLLING_STEPS / 2);
+            let offer = Offer::new(Engine::FiniteSearch, "further clauses", TASK_STEPS);
             self.agenda
                 .offer(offer, move |task| unrolling.bad_run(task, &program))
                 .boxed_local()
@@ -205,7 +219,7 @@ impl<'p> Search<'p> {
         loop {
             *best = self.shrunk(program, best.clone()).await;
             let offer = |unrolling: Unrolling| {
-                let offer = Offer::new(Engine::FiniteSearch, "smaller inputs", UNROLLING_STEPS / 2);
+                let offer = Offer::new(Engine::FiniteSearch, "smaller inputs", TASK_STEPS);
                 self.agenda
                     .offer(offer, move |task| unrolling.bad_run(task, program))
                     .boxed_local()
@@ -216,4 +230,15 @@ impl<'p> Search<'p> {
             }
         }
     }
+}
+
+/// Looks at the first runs from each input.
+fn first_bad_run(task: &Task, program: &Program, inputs: &[Graph]) -> Option<Refuted> {
+    // One pass through a long program takes a state for each of its points.
+    let states = QUICK_STATES + task.flow.points().count();
+    let mut inputs = inputs
+        .iter()
+        .take_while(|_| task.spent() < TASK_STEPS && !task.clock.is_up());
+    let run = inputs.find_map(|input| replay(program, input, &[], states, &NoOracle));
+    run.inspect(|_| task.note_success())
 }

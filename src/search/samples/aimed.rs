@@ -116,7 +116,7 @@ impl Climber<'_, '_> {
             self.seed,
             limit,
             &mut |event| match event {
-                Event::Applied(rule) => applied.push(rule),
+                Event::Applied(rule, _) => applied.push(rule),
                 Event::Unmatched(rules) => unmatched.extend(rules),
                 _ => {}
             },

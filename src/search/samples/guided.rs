@@ -4,7 +4,7 @@ use super::mutate::add_copy;
 use super::{SAMPLE_SIZES, Sampler};
 use crate::budgets::{MOST_STATES, QUICK_STATES};
 use crate::graph::{Classes, Graph};
-use crate::interpreter::{Ending, Evaluator, Event, NoOracle, Refuted, admits, replay, run};
+use crate::interpreter::{Ending, Evaluator, Event, Match, NoOracle, Refuted, admits, replay, run};
 use crate::program::{Clause, Program, RuleId};
 use crate::search::Task;
 use itertools::Itertools;
@@ -43,18 +43,12 @@ impl Corpus {
                 continue;
             };
             self.tried += 1;
-            let mut applied = Vec::new();
-            let ending = run(
-                program,
-                input.clone(),
-                self.tried,
-                3 * task.run_length(),
-                &mut |event| {
-                    if let Event::Applied(rule) = event {
-                        applied.push(rule);
-                    }
-                },
-            );
+            let RandomRun {
+                choices,
+                ending,
+                breaks_claim,
+            } = RandomRun::new(task, program, &input, self.tried);
+            let applied = choices.iter().map(|(rule, _)| *rule).collect_vec();
             let known = self.seen.len();
             let pairs = [None]
                 .into_iter()
@@ -68,22 +62,19 @@ impl Corpus {
             );
             let is_new = self.seen.len() > known || outside.is_some();
             // Endless runs are dear to search, and mostly all alike.
-            let is_like_others = !is_new && matches!(ending, Ending::LimitReached);
-            let is_promising = outside.is_some()
-                || !is_like_others && looks_bad(program, &input, &ending, applied.len());
+            let may_diverge = is_new
+                && program.specification.terminates.is_some()
+                && matches!(ending, Ending::LimitReached);
+            let is_promising = outside.is_some() || breaks_claim || may_diverge;
             // One random run says little of the others from its input, so now and then those are explored too.
             let states = match () {
                 _ if is_promising => MOST_STATES / 16 + 3 * pass,
-                _ if is_new
-                    || program.assertions().next().is_some()
-                    || self.tried.is_multiple_of(16) =>
-                {
-                    QUICK_STATES + pass
-                }
+                _ if is_new || self.tried.is_multiple_of(16) => QUICK_STATES + pass,
                 _ => 0,
             };
+            let choices = if breaks_claim { &choices[..] } else { &[] };
             if states > 0
-                && let Some(run) = replay(program, &input, &[], states, &task.oracle)
+                && let Some(run) = replay(program, &input, choices, states, &task.oracle)
             {
                 task.note_success();
                 return Some(run);
@@ -133,7 +124,7 @@ pub fn busy_inputs(task: &Task, inputs: &[Graph], count: usize, nodes: usize) ->
     let activity = |input: &Graph| {
         let mut applied = FxHashSet::default();
         run(program, input.clone(), 0, task.run_length(), &mut |event| {
-            if let Event::Applied(rule) = event {
+            if let Event::Applied(rule, _) = event {
                 applied.insert(rule);
             }
         });
@@ -170,30 +161,67 @@ pub fn busy_inputs(task: &Task, inputs: &[Graph], count: usize, nodes: usize) ->
     parents.split_off(given)
 }
 
-fn looks_bad(program: &Program, input: &Graph, ending: &Ending, steps: usize) -> bool {
-    let specification = &program.specification;
-    let is_false = |graph, clause: &Clause| {
-        clause.conjuncts.iter().any(|it| {
-            Evaluator {
+/// One run with random choices.
+struct RandomRun {
+    /// Its steps, up to the first false assertion.
+    choices: Vec<(RuleId, Match)>,
+    ending: Ending,
+    /// Whether it seems to. Only a replay can tell for certain.
+    breaks_claim: bool,
+}
+
+impl RandomRun {
+    fn new(task: &Task, program: &Program, input: &Graph, seed: u64) -> RandomRun {
+        let is_false = |clause: &Clause, graph: &Graph, steps| {
+            let evaluator = Evaluator {
                 graph,
                 old: input,
                 steps,
                 oracle: &NoOracle,
-            }
-            .holds(&it.formula)
-                == Some(false)
-        })
-    };
-    match ending {
-        Ending::Graph(graph) => specification.postconditions().any(|it| is_false(graph, it)),
-        Ending::Fail => {
-            specification.succeeds.is_some()
-                || specification
-                    .succeeds_if
-                    .iter()
-                    .any(|it| is_false(input, it))
+            };
+            clause
+                .conjuncts
+                .iter()
+                .any(|conjunct| evaluator.holds(&conjunct.formula) == Some(false))
+        };
+        let mut choices = Vec::new();
+        let mut breaks_assertion = false;
+        let ending = run(
+            program,
+            input.clone(),
+            seed,
+            3 * task.run_length(),
+            &mut |event| match event {
+                _ if breaks_assertion => {}
+                Event::Applied(rule, at) => choices.push((rule, at.clone())),
+                Event::Asserted {
+                    clause,
+                    graph,
+                    steps,
+                } => breaks_assertion = !task.is_over() && is_false(clause, graph, steps),
+                Event::LoopHead { .. } | Event::Unmatched(_) => {}
+            },
+        );
+        let specification = &program.specification;
+        let breaks_claim = breaks_assertion
+            || match &ending {
+                Ending::Graph(graph) => specification
+                    .postconditions()
+                    .any(|clause| is_false(clause, graph, choices.len())),
+                Ending::Fail => {
+                    specification.succeeds.is_some()
+                        || specification
+                            .succeeds_if
+                            .iter()
+                            .any(|clause| is_false(clause, input, choices.len()))
+                }
+                Ending::Error(..) => true,
+                Ending::LimitReached => false,
+            };
+        RandomRun {
+            choices,
+            ending,
+            breaks_claim,
         }
-        Ending::Error(..) => true,
-        Ending::LimitReached => specification.terminates.is_some(),
     }
 }

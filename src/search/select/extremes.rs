@@ -9,7 +9,7 @@ use crate::kernel::Axiom;
 use crate::kernel::sorts::{EDGE, NODE};
 use crate::logic::LabelType;
 use crate::smt::{
-    Bool, Function, Node, Operator, Quantified, Quantifier, Sort, Term, Variable, and,
+    Bool, Function, Node, Operator, Predicate, Quantified, Quantifier, Sort, Term, Variable, and,
 };
 use itertools::Itertools;
 
@@ -36,15 +36,8 @@ pub fn instances<'a>(
             .copied()
             .filter(|it| [NODE, EDGE].contains(&it.sort))
         {
-            let body = if quantified.quantifier == Quantifier::Exists {
-                quantified.body.clone()
-            } else {
-                !quantified.body.clone()
-            };
-            let about_item = conjuncts(&body)
-                .into_iter()
-                .filter(|part| is_function_of(&part.any(), item));
-            let property = Function::define("property", &[item], and(about_item));
+            let body = claim_of(&quantified);
+            let property = property_of(&body, item);
             for rank in equated(&body.any(), item) {
                 let is_number = match rank.node() {
                     Node::Apply(Operator::Named("a.number"), atom) => atom[0].is("a.int"),
@@ -194,4 +187,79 @@ fn is_function_of(term: &Term, variable: Variable) -> bool {
         }
     }
     distinct(variables(term)) == [Some(variable)]
+}
+
+/// For each existential quantifier, what it says of its item alone. In a finite graph, one such item is the last.
+pub fn witness_properties<'a>(formulas: impl Iterator<Item = &'a Bool>) -> Vec<Predicate> {
+    let mut existentials = Vec::new();
+    formulas.for_each(|formula| {
+        collect(
+            &formula.any(),
+            Quantifier::Exists,
+            &mut existentials,
+            &mut false,
+        )
+    });
+    let properties = existentials.iter().flat_map(|quantified| {
+        let items = quantified
+            .variables
+            .iter()
+            .filter(|variable| [NODE, EDGE].contains(&variable.sort));
+        items.map(|item| property_of(&claim_of(quantified), *item))
+    });
+    distinct(properties)
+}
+
+/// What a quantifier that is existential in its place says of its witnesses.
+fn claim_of(quantified: &Quantified) -> Bool {
+    match quantified.quantifier {
+        Quantifier::Exists => quantified.body.clone(),
+        Quantifier::Forall => !quantified.body.clone(),
+    }
+}
+
+fn property_of(claim: &Bool, item: Variable) -> Predicate {
+    let about_item = conjuncts(claim)
+        .into_iter()
+        .filter(|part| is_function_of(&part.any(), item));
+    Function::define("property", &[item], and(about_item))
+}
+
+/// Induction on numbers: among the counterexamples to a claim, one is least and one is greatest in each of the
+/// integers that the claim compares.
+pub fn least_counterexamples(counterexamples: &Predicate) -> Vec<Axiom> {
+    fn ranks(formula: &Term, item: Variable) -> Vec<Term> {
+        match formula.node() {
+            Node::Apply(Operator::Named("<" | "<="), sides) => sides
+                .iter()
+                .filter(|side| is_function_of(side, item))
+                .cloned()
+                .collect(),
+            Node::Apply(Operator::Function(function), arguments)
+                if formula.sort() == Sort::Bool =>
+            {
+                let Some((parameters, body)) = function.definition() else {
+                    return Vec::new();
+                };
+                let values = parameters
+                    .iter()
+                    .copied()
+                    .zip(arguments.iter().cloned())
+                    .collect_vec();
+                ranks(&body.substituted(&values), item)
+            }
+            Node::Apply(_, parts) => parts.iter().flat_map(|part| ranks(part, item)).collect(),
+            Node::Quantified(quantified) => ranks(&quantified.body.any(), item),
+            _ => Vec::new(),
+        }
+    }
+    let item = Variable::fresh(counterexamples.arguments()[0]);
+    let ranks = distinct(ranks(&counterexamples.of(&item.term()).any(), item));
+    let both_ways = ranks.iter().flat_map(|rank| [-rank.int(), rank.int()]);
+    both_ways
+        .map(|rank| Axiom::Highest {
+            property: counterexamples.clone(),
+            rank: Function::define("rank", &[item], rank.any()),
+        })
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! Instances of induction along paths, and of finiteness.
 
-use super::Finiteness;
 use super::properties::{Guesser, Guessing, also_from_start, distinct, set_of};
+use super::{Finiteness, Symbols, extremes};
 use crate::budgets::PATH_STARTS;
 use crate::kernel::{Axiom, State};
 use crate::logic::{End, ItemKind};
@@ -11,20 +11,17 @@ use itertools::{Itertools, iproduct};
 const NODE: ItemKind = ItemKind::Node;
 
 impl Guesser<'_, '_, '_> {
-    pub fn extremes(&mut self) -> Vec<Axiom> {
-        if self.axioms.finiteness == Finiteness::None || self.relations.is_empty() {
+    pub fn extremes(&mut self, of_witnesses: Vec<Predicate>) -> Vec<Axiom> {
+        if self.axioms.finiteness == Finiteness::None {
             return Vec::new();
         }
-        if let Finiteness::Extreme(toward) = self.axioms.finiteness {
-            let properties = [self.counterexamples(), self.marked_nodes()].concat();
-            return iproduct!(self.relations.iter().filter(|it| it.1.directed), properties)
-                .map(|((relation, _), property)| Axiom::Extreme {
-                    relation: *relation,
-                    toward,
-                    property,
-                    example: None,
-                })
-                .collect();
+        let counterexamples = self.counterexamples();
+        let of_numbers = counterexamples
+            .iter()
+            .flat_map(extremes::least_counterexamples)
+            .collect_vec();
+        if self.relations.is_empty() {
+            return of_numbers;
         }
         let mut properties = self
             .written()
@@ -37,6 +34,19 @@ impl Guesser<'_, '_, '_> {
                 .into_iter()
                 .map(|state| self.present(state, ItemKind::Edge)),
         );
+
+        if self.axioms.is_model_guided {
+            properties.reverse();
+            properties = distinct(
+                [
+                    counterexamples,
+                    properties,
+                    of_witnesses,
+                    self.marked_nodes(),
+                ]
+                .concat(),
+            );
+        }
 
         // Among the nodes that an inductive predicate does not hold of, one is farthest.
         for (fixpoint, symbol) in self
@@ -83,9 +93,19 @@ impl Guesser<'_, '_, '_> {
                 extreme(beyond, Some(node.clone()))
             }));
         }
-        axioms
+        // Each property gets its turn in both directions before the next.
+        axioms.sort_by_key(|axiom| match axiom {
+            Axiom::Extreme { property, .. } => properties
+                .iter()
+                .position(|known| known == property)
+                .unwrap_or(1),
+            _ => 0,
+        });
+        [axioms, of_numbers].concat()
     }
 
+    /// Relations with properties that their edges may carry. The likeliest come first: those of `induct` clauses, and then
+    /// the parts of the claim.
     pub fn inductions(&mut self) -> Vec<(usize, Predicate)> {
         if self.axioms.induction == Guessing::None || self.relations.is_empty() {
             return Vec::new();
@@ -115,8 +135,14 @@ impl Guesser<'_, '_, '_> {
             common.extend([self.of_premises(NODE), self.of_marks(NODE, &[State::INPUT])].concat());
             common.extend(states.iter().map(|state| self.present(*state, NODE)));
         }
+        let likeliest = [
+            self.written(),
+            [of_claims.clone(), self.witnesses(NODE)].concat(),
+        ];
+        let mut in_goal = Symbols::default();
+        in_goal.add(self.violation());
         let mut instances = Vec::new();
-        for (at, relation) in &self.relations {
+        for (at, relation) in self.relations.iter().rev() {
             let others = self
                 .relations
                 .iter()
@@ -144,16 +170,27 @@ impl Guesser<'_, '_, '_> {
             for property in distinct(properties) {
                 // Without directions, a property is carried just if its negation is.
                 let negation = relation.directed.then(|| negated(&property));
-                instances.extend(iproduct!([*at], [property].into_iter().chain(negation)));
+                let source = likeliest
+                    .iter()
+                    .position(|known| known.contains(&property))
+                    .unwrap_or(likeliest.len());
+                for property in [property].into_iter().chain(negation) {
+                    let size = (
+                        property.arguments().len().max(2),
+                        unfolded_size(&property.any()),
+                    );
+                    instances.push((
+                        (source, !in_goal.has(&relation.reach), size),
+                        (*at, property),
+                    ));
+                }
             }
         }
-        instances.sort_by_key(|(_, property)| {
-            (
-                property.arguments().len().max(2),
-                unfolded_size(&property.any()),
-            )
-        });
+        instances.sort_by_key(|(likelihood, _)| *likelihood);
         instances
+            .into_iter()
+            .map(|(_, instance)| instance)
+            .collect()
     }
 }
 

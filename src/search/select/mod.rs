@@ -22,7 +22,7 @@ use crate::oracle::{exact_theory, in_theory};
 use crate::smt::{Sort, Variable};
 use crate::work;
 pub use premises::{Axioms, Finiteness, Premises, Selection, can_be_left_out};
-pub use properties::Guessing;
+pub use properties::{Guessing, distinct};
 pub use relevance::Features;
 pub use symbols::Symbols;
 pub use totals::Counting;
@@ -129,6 +129,18 @@ impl<'p, 'a> Query<'p, 'a> {
                 self.axioms.push((axiom, at));
                 at
             })
+    }
+
+    /// The schema and the arguments of a premise, if it is an axiom.
+    pub fn schema(&self, premise: usize) -> Option<&Axiom> {
+        let known = self.axioms.iter().find(|(_, at)| *at == premise);
+        known.map(|(axiom, _)| axiom)
+    }
+
+    /// The quantifier over sets of which a premise is an instance, if any.
+    pub fn set_quantifier(&self, premise: usize) -> Option<usize> {
+        let known = self.set_instances.iter().find(|(_, at)| *at == premise);
+        known.map(|((quantifier, _), _)| *quantifier)
     }
 
     /// Whether there is a total other than the outermost sums of a measure.

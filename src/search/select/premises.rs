@@ -8,6 +8,7 @@ use crate::kernel::labels::DIVISIBILITY;
 use crate::kernel::{Attribute, Axiom, Claim, Link, Origin, Premise, Source, Way, sorts};
 use crate::logic::{End, Formula};
 use crate::program::Rule;
+use crate::search::finite::Core;
 use crate::smt::{Instantiation, Quantifier, Term};
 use indexmap::IndexSet;
 
@@ -38,8 +39,6 @@ pub struct Axioms {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Finiteness {
     None,
-    /// Well-founded induction: of the nodes that break a claim, or have a mark, one is farthest toward this end.
-    Extreme(End),
     /// There is no endless chain, and there is a largest, a least and an unused label.
     All,
 }
@@ -65,7 +64,10 @@ pub enum Premises<'a> {
     All,
     /// Those that pass the relevance filter.
     LikeTheClaim,
-    /// Those that are not costly, are parts of the claim, or have guarded paths as it does.
+    /// Those that it takes to rule out small counterexamples. Small graphs can be ruled out by accident, so the assertions
+    /// on the way, the lemmas and the claim as it held before are taken too.
+    Core(&'a Core),
+    /// Those that are not costly, and the claim as it held before. Most parts of a large invariant need no more.
     Hypothesis,
 
     /// Those that pass this test, and no others.
@@ -119,30 +121,45 @@ impl Query<'_, '_> {
     pub fn select(&mut self, premises: Premises, axioms: Axioms) -> Selection {
         let goal = &self.encoding[self.goal];
         let relevant = Features::of_claim(&goal.claim);
+        let all = self.encoding.premises();
+        let optional: IndexSet<usize> = (0..all.len())
+            .filter(|at| can_be_left_out(&all[*at]))
+            .collect();
         let claimed: Vec<Formula> = match (&goal.claim, premises) {
-            (Claim::Holds(claim), Premises::Hypothesis) => {
+            (Claim::Holds(claim), Premises::Core(_) | Premises::Hypothesis) => {
                 claim.parts().iter().map(Formula::canonical).collect()
             }
             _ => Vec::new(),
         };
-        let is_wanted = |premise: &Premise| match (&premise.source, premises) {
+        let is_wanted = |at: &usize| match (&all[*at].source, premises) {
             (Source::Formula { part, origin, .. }, Premises::LikeTheClaim) => {
                 *origin == Origin::Explicit || relevant.covers(&Features::of(part))
             }
+            (
+                Source::Formula {
+                    origin: Origin::Assertion | Origin::Lemma,
+                    ..
+                },
+                Premises::Core(_),
+            ) => true,
+            (Source::Formula { part, .. }, Premises::Core(_) | Premises::Hypothesis)
+                if claimed.contains(&part.canonical()) =>
+            {
+                true
+            }
             (Source::Formula { part, .. }, Premises::Hypothesis) => {
                 let features = Features::of(part);
-                features.count() == 0
-                    || features.shares_guards(&relevant)
-                    || claimed.contains(&part.canonical())
+                features.count() == 0 || features.shares_guards(&relevant)
             }
-            (_, Premises::Exactly(test)) => !can_be_left_out(premise) || test(premise),
+            (_, Premises::Core(core)) => optional
+                .get_index_of(at)
+                .is_none_or(|position| core.has(position)),
+            (_, Premises::Exactly(test)) => !optional.contains(at) || test(&all[*at]),
             _ => true,
         };
-        let all = self.encoding.premises();
         let stated = (0..all.len())
             .filter(|at| !matches!(all[*at].source, Source::Definition(_) | Source::Instance));
-        let (wanted, left_out): (Vec<usize>, Vec<usize>) =
-            stated.partition(|at| is_wanted(&all[*at]));
+        let (wanted, left_out): (Vec<usize>, Vec<usize>) = stated.partition(is_wanted);
         let mut symbols = Symbols::default();
         symbols.add(&goal.violation);
 
@@ -392,6 +409,7 @@ impl Selector<'_, '_, '_> {
         if self.axioms.finiteness == Finiteness::None && self.axioms.induction == Guessing::None {
             return;
         }
+        let mut of_witnesses = Vec::new();
         if self.axioms.finiteness == Finiteness::All {
             let encoding = &self.query.encoding;
             let goals = [&encoding[self.query.goal].violation].into_iter();
@@ -401,13 +419,14 @@ impl Selector<'_, '_, '_> {
                 .map(|at| &encoding.premises()[*at])
                 .filter(|it| can_be_left_out(it));
             let formulas = goals.chain(stated.map(|premise| &premise.formula));
+            of_witnesses = extremes::witness_properties(formulas.clone());
             let counts = self.plain_counts();
             extremes::instances(formulas, encoding.symbols().labels.sorts.list, &counts)
                 .into_iter()
                 .for_each(|it| self.choose_axiom(it));
         }
         let mut guesser = Guesser::new(self);
-        let (extremes, inductions) = (guesser.extremes(), guesser.inductions());
+        let (extremes, inductions) = (guesser.extremes(of_witnesses), guesser.inductions());
         extremes
             .into_iter()
             .for_each(|axiom| self.choose_axiom(axiom));

@@ -45,7 +45,7 @@ pub(super) struct Guesser<'q, 'p, 'a> {
 }
 
 /// The values without those that repeat an earlier one.
-pub(super) fn distinct<T: PartialEq>(values: impl IntoIterator<Item = T>) -> Vec<T> {
+pub fn distinct<T: PartialEq>(values: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut kept = Vec::new();
     for value in values {
         if !kept.contains(&value) {
@@ -154,6 +154,10 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
         }
     }
 
+    pub fn violation(&self) -> &Bool {
+        &self.encoding[self.goal].violation
+    }
+
     pub fn named(&self, kind: ItemKind) -> Vec<Term> {
         self.named
             .iter()
@@ -251,31 +255,32 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
             .collect()
     }
 
-    /// For each claim about all nodes, the nodes of which it is false.
+    /// If the claim is about all nodes or all edges, those of which it is false. With further variables, it is false for
+    /// the values of the counterexample at hand.
     pub fn counterexamples(&mut self) -> Vec<Predicate> {
+        let goal = self.encoding[self.goal].clone();
+        let Claim::Holds(claim) = &goal.claim else {
+            return Vec::new();
+        };
+        let (binders, body) = claim.block(Quantifier::Forall);
         let mut found = Vec::new();
-        for goal in [self.goal] {
-            let (Claim::Holds(claim), state) =
-                (self.encoding[goal].claim.clone(), self.encoding[goal].state)
-            else {
+        for (binder, scope) in binders.iter().cartesian_product(&goal.scopes) {
+            let (Some(item), Some(When::Now)) = (binder.item(), binder.when()) else {
                 continue;
             };
-            let Formula::Quantified(Quantifier::Forall, node @ Binder::Node(When::Now, _), body) =
-                claim.normal()
-            else {
+            if !body.free().iter().all(|free| scope.binds(free.var())) {
                 continue;
-            };
-            let (has, holds) = (
-                self.present(state, ItemKind::Node),
-                self.predicate(&body, &node, &Scope::new(state)),
-            );
-            found.extend(
-                holds
-                    .filter(|_| self.may_guess(&body))
-                    .map(|it| set_of(ItemKind::Node, |x| and([has.of(x), !it.of(x)]))),
-            );
+            }
+            let subject = binder.with_var(Var::fresh("v"));
+            let body = Substitution::default()
+                .rename(binder.var(), subject.var())
+                .apply(body);
+            let has = self.present(goal.state, item.kind());
+            let holds = self.predicate(&body, &subject, scope);
+            found
+                .extend(holds.map(|holds| set_of(item.kind(), |x| and([has.of(x), !holds.of(x)]))));
         }
-        found
+        distinct(found)
     }
 
     /// For each mark that matters, the nodes that have it.
@@ -328,25 +333,19 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
         kind: ItemKind,
         readings: fn(&Binder, Formula) -> Vec<Formula>,
     ) -> Vec<Predicate> {
+        let goal = self.encoding[self.goal].clone();
+        let (Claim::Holds(claim), scopes) = (goal.claim, goal.scopes) else {
+            return Vec::new();
+        };
         let mut found = Vec::new();
-        for goal in [self.goal] {
-            let (Claim::Holds(claim), scopes) = (
-                self.encoding[goal].claim.clone(),
-                self.encoding[goal].scopes.clone(),
-            ) else {
-                continue;
-            };
-            for (scope, part) in scopes.iter().cartesian_product(parts(&claim).collect_vec()) {
-                if part.free().iter().all(|binder| scope.binds(binder.var()))
-                    && self.may_guess(part)
-                {
-                    for (subject, formula) in abstractions(part, kind) {
-                        found.extend(
-                            readings(&subject, formula)
-                                .iter()
-                                .filter_map(|it| self.predicate(it, &subject, scope)),
-                        );
-                    }
+        for (scope, part) in scopes.iter().cartesian_product(parts(&claim).collect_vec()) {
+            if part.free().iter().all(|binder| scope.binds(binder.var())) && self.may_guess(part) {
+                for (subject, formula) in abstractions(part, kind) {
+                    found.extend(
+                        readings(&subject, formula)
+                            .iter()
+                            .filter_map(|it| self.predicate(it, &subject, scope)),
+                    );
                 }
             }
         }

@@ -8,6 +8,7 @@ use crate::smt::{Predicate, Term, and, or};
 use itertools::Itertools;
 
 impl Guesser<'_, '_, '_> {
+    /// The likeliest come first.
     pub fn likely_sets(&mut self, quantifier: usize) -> Vec<Member> {
         let solutions = self.by_comprehension(quantifier);
         let quantifier = &self.encoding.symbols().sets.quantifiers[quantifier];
@@ -16,13 +17,8 @@ impl Guesser<'_, '_, '_> {
         if witnesses.is_empty() || guessing != Guessing::None {
             sets.extend([true, false].map(|all| set_of(kind, |_| all.into())));
         }
-        if kind == ItemKind::Node {
-            sets.extend(
-                self.written()
-                    .into_iter()
-                    .filter(|property| property.arguments().len() == 1),
-            );
-        }
+        let mut written = self.written();
+        written.retain(|property| property.arguments() == [sorts::items(kind)]);
         if guessing != Guessing::None {
             let states =
                 distinct([&self.states[..], &[state, State::INPUT], &self.all_states()].concat());
@@ -57,17 +53,15 @@ impl Guesser<'_, '_, '_> {
             sets.extend([self.of_claims(kind, as_it_is), self.of_premises(kind)].concat());
         }
         sets.extend(self.with_new_items(kind, &witnesses));
-        let mut sets = [witnesses, sets].concat();
+        let mut sets = [written, witnesses, sets].concat();
         if guessing == Guessing::FromAll {
             sets.extend(sets.clone().iter().map(|set| set_of(kind, |x| !set.of(x))));
         }
-        solutions
-            .into_iter()
-            .chain(distinct(sets).into_iter().map(|predicate| Member {
-                predicate,
-                arguments: Vec::new(),
-            }))
-            .collect()
+        let members = distinct(sets).into_iter().map(|predicate| Member {
+            predicate,
+            arguments: Vec::new(),
+        });
+        members.interleave(solutions).collect()
     }
 
     /// The least and the greatest set that the body allows, as far as it speaks of one member at a time.

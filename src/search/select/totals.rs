@@ -1,6 +1,6 @@
 //! Chooses the linear combinations of totals that the kernel is to bound.
 
-use super::premises::{Finiteness, Selector, can_be_left_out};
+use super::premises::{Selector, can_be_left_out};
 use super::properties::distinct;
 use super::symbols::Symbols;
 use crate::budgets::{NAMED_ITEMS, REGION_COUNTS, RELATED_TOTALS};
@@ -158,9 +158,7 @@ impl Selector<'_, '_, '_> {
             {
                 axioms.extend(self.bounds(at));
             }
-            // Well-founded induction is about one graph, and the witnesses of earlier totals would bring ever more nodes.
-            let is_timeless = matches!(self.axioms.finiteness, Finiteness::Extreme(_));
-            let Some((before, touched)) = earlier.filter(|_| !is_timeless) else {
+            let Some((before, touched)) = earlier else {
                 continue;
             };
             if self.axioms.unfolding && weight.items().len() > 1 {
@@ -301,14 +299,19 @@ impl Selector<'_, '_, '_> {
             .collect_vec()
         {
             let difference = self.difference(a, Some(b));
-            axioms.push(Axiom::Bounded(match self.axioms.depth {
+            let difference = match self.axioms.depth {
                 ..3 => difference,
                 _ => Combination {
                     witnesses: 1,
                     one_more: OneMore::Any,
                     ..difference
                 },
-            }));
+            };
+            // A total with parameters is only ever the first of a pair with one that has none.
+            if self.total(a).weight.parameters > self.total(b).weight.parameters {
+                axioms.push(Axiom::Bounded(negated(&difference)));
+            }
+            axioms.push(Axiom::Bounded(difference));
         }
         axioms.extend(self.compared().into_iter().flat_map(both_ways));
         axioms

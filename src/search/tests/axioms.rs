@@ -1,7 +1,7 @@
 //! The axioms for degrees, paths, forests, induction, finiteness and sets.
 
 use super::pairs::check;
-use crate::logic::End;
+
 use crate::search::select::{Axioms, Finiteness, Guessing};
 
 const UNFOLDING: Axioms = Axioms {
@@ -142,7 +142,7 @@ fn induction() {
 #[test]
 #[rustfmt::skip]
 fn well_founded_induction() {
-    check(Axioms { finiteness: Finiteness::Extreme(End::Source), ..Axioms::PLAIN }, &[
+    check(Axioms { finiteness: Finiteness::All, is_model_guided: true, ..Axioms::PLAIN }, &[
         ["a first counterexample", "<<forall e: edge (not path(target(e), source(e))) and |>> forall x: node (root(x) implies exists e: edge (target(e) = x and root(source(e))))", "skip", "forall x: node (not root(x))"],
     ]);
 }
