@@ -178,6 +178,7 @@ fn the_papers_fragment_needs_only_one_encoding() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn the_number_of_threads_changes_nothing() {
     let scratch = Scratch::with(&[]);
     for path in [

@@ -60,6 +60,7 @@ fn a_graph_with_no_step_is_shown_once() {
 
 /// True by counting, which no axiom has: a finite graph cannot have fewer edges going in than going out.
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn an_undecided_claim_comes_with_a_bound_and_fitting_advice() {
     let program = "//@ requires forall x: node (indeg(x) <= outdeg(x))
         //@ ensures forall x: node (indeg(x) = outdeg(x))

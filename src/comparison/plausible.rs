@@ -328,10 +328,14 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
     (program, graphs)
 }
 
-/// Most triples are false of many graphs. So half the time this takes one that holds of the first two fifths of its
-/// graphs. That is true or a near miss, and the other graphs tell which.
-fn likely_triple(case: &mut Case) -> (Program, Vec<Graph>) {
-    let tries = if case.generator.chance(50) { 10 } else { 1 };
+/// Most triples are false of many graphs. So in this share of the cases it takes one that holds of the first two
+/// fifths of its graphs. That is true or a near miss, and the other graphs tell which.
+fn likely_triple(case: &mut Case, percent: u32) -> (Program, Vec<Graph>) {
+    let tries = if case.generator.chance(percent) {
+        10
+    } else {
+        1
+    };
     let holds = |(program, graphs): &(Program, Vec<Graph>)| {
         passes_on(program, &graphs[..2 * graphs.len() / 5])
     };
@@ -344,8 +348,8 @@ fn likely_triple(case: &mut Case) -> (Program, Vec<Graph>) {
 #[test]
 #[ignore = "slow: scripts/test --slow runs it"]
 fn no_proved_triple_has_a_bad_run() {
-    let counts = compare("proofs of plausible triples", 240, |case| {
-        let (program, graphs) = likely_triple(case);
+    let counts = compare("proofs of plausible triples", 480, |case| {
+        let (program, graphs) = likely_triple(case, 75);
 
         judge_proof(case, &program, &graphs);
     });
@@ -403,7 +407,7 @@ fn nor_has_one_with_totals_or_definitions() {
 #[ignore = "slow: scripts/test --slow runs it"]
 fn verdicts_agree_with_the_runs() {
     let counts = compare("verdicts of plausible triples", 240, |case| {
-        let (program, graphs) = likely_triple(case);
+        let (program, graphs) = likely_triple(case, 50);
         judge(case, &program, &graphs);
     });
     counts.expect_share(
