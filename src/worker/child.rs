@@ -24,9 +24,15 @@ pub fn serve(settings: &str) -> ! {
     pool.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
     // One more thread runs the jobs, which leaves this one free to notice the end of the input.
     let (sender, requests) = mpsc::channel::<String>();
-    let performer =
-        system::deep_thread().spawn(move || requests.iter().for_each(|line| perform(&line)));
+    let (has_started, start) = mpsc::channel();
+    let performer = system::deep_thread().spawn(move || {
+        let _ = has_started.send(Box::new(0));
+        requests.iter().for_each(|line| perform(&line));
+    });
     performer.unwrap_or_else(|error| give_up(format!("cannot start threads: {error}")));
+    // A thread's first allocation maps a large heap. The limit waits for those, so that they never count against it.
+    rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0))));
+    let _ = start.recv();
     system::limit_memory(settings.memory);
     smt::limit_memory(z3_memory(settings));
     for line in io::stdin().lines().map_while(Result::ok) {
