@@ -198,7 +198,9 @@ fn setting(name: &str) -> Option<u64> {
 
 #[test]
 fn every_small_reworded_program_is_verified() {
-    verify_rewordings("small", |path| path.contains("features"));
+    verify_rewordings("small", |path| {
+        path.contains("features") || text(path).len() < 2_900
+    });
 }
 
 #[test]
