@@ -6,7 +6,7 @@ use crate::support::{project, text};
 const LAYERS: [(&str, &str); 20] = [
     ("order", ""),
     ("work", ""),
-    ("budgets", "work outcome"),
+    ("budgets", "work"),
     ("source", ""),
     ("syntax", "source"),
     ("graph", "budgets"),

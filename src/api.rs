@@ -21,7 +21,7 @@ impl Answer {
     }
 }
 
-/// Verifies the text of an annotated program with the default options. `name` is used only in messages.
+/// Verifies the text of an annotated program with the default options. `name` is used in messages, and as the path that an `include` is relative to.
 ///
 /// This runs in the calling process, on the current rayon pool, and sets Z3's global `pi.max_multi_patterns` and `warning`. The
 /// `gpprove` command also guards against a crash of Z3, and gives deeply nested programs a large stack.

@@ -3,7 +3,6 @@
 //! Work is counted in [steps](crate::work). A *state* is one that the interpreter visits. The *size* of a formula counts its
 //! subformulas, and that of a graph its items and their labels.
 
-use crate::outcome::Engine;
 use crate::work::Steps;
 use std::time::Duration;
 
@@ -38,9 +37,10 @@ budgets! {
     ENCODING_TICKS: usize = 6, "Ticks to make one term of a formula for the solver.";
 
     // The agenda
-    SHARES: [(Engine, u64); 4] = [(Engine::Proving, 8), (Engine::Inference, 8), (Engine::FiniteSearch, 3), (Engine::Sampling, 1)], "The share of the work that each engine gets while it has tasks.";
     TASK_STEPS: Steps = 50_000, "Steps of a short task.";
-    ALLOWANCE: Steps = 400_000, "Steps for each part of an explanation, once the verdict is known.";
+    PARTS_AT_ONCE: usize = 4, "Procedures that are verified at one time. Each has a thread, whose stack counts against the memory limit.";
+ REPLANNINGS: usize = 12, "Times that the search plans of a `time` clause are changed after a graph has shown one too hopeful.";
+ ALLOWANCE: Steps = 400_000, "Steps for each part of an explanation, once the verdict is known.";
     SEARCH_TENTHS: u32 = 9, "Tenths of the time limit for the search. The rest is for explaining what it leaves open.";
     PROGRESS_INTERVAL: Duration = Duration::from_millis(100), "Time between two reports on how the search stands.";
     TYPING_PAUSE: Duration = Duration::from_millis(400), "Time after the last edit at which the language server verifies, by default.";
@@ -52,10 +52,13 @@ budgets! {
     DEEPENING_ROUNDS: u32 = 3, "Rounds that a strategy gets even if it does not run out of steps, for their deeper instances.";
     RECHECK_FACTOR: Steps = 4, "Times as many steps for the kernel's query, where the search has found the proof already.";
     SHORT_PREMISE: usize = 8, "Rule calls up to which a premise looks further back at once.";
-    GOALS_PER_CONTEXT: usize = 6, "First tries that share a Z3 context, since a new one costs half a typical query.";
+    LAST_STORED_ROUND: u32 = 8, "Round whose budget a stored proof gets at most, whatever it asks for.";
+ GOALS_PER_CONTEXT: usize = 6, "First tries that share a Z3 context, since a new one costs half a typical query.";
     PLAIN_INSTANCES: usize = 24, "Instances of one quantifier that are added for one model.";
     GENERATIVE_INSTANCES: usize = 3, "Instances that bring new items, of all quantifiers together.";
     FIRST_TURN: usize = 2, "Rounds of such instances that the first turn of a guess lasts.";
+    COMPARED_TOTALS: usize = 12, "Totals, each with its arguments, whose combinations are checked in one model.";
+    SHOWN_MODEL: usize = 6, "Nodes up to which a model is shown in a report.";
     GUESSED_PROPERTIES: usize = 24, "Properties from the claims, and from the premises, for induction and as sets.";
     NAMED_ITEMS: usize = 8, "Skolem constants that properties are made of.";
     PATH_STARTS: usize = 4, "Of those, the ones that reachable sets, sets and the arguments of a path or a total are built around.";
@@ -130,7 +133,6 @@ budgets! {
     WITNESS_TUPLES: usize = 32, "Tuples of plain values that the oracle tries before it asks Z3.";
     BLAME_DISTANCE: usize = 64, "Changed facts beyond which graphs are not told apart by how far they are from meeting a formula.";
     RUN_GROWTH: usize = 200, "Size by which a graph may outgrow its input in a search for a bad run, besides 1 for every 8 states.";
-    STATE_STEPS: Steps = 1_000, "Steps for each state of that search, on average.";
     STATE_SIZE: usize = 24, "Size of a graph, over that of the input, for which a state counts as one.";
     ALL_RUNS_GROWTH: (usize, usize) = (2, 1 << 17), "Size by which a graph may outgrow its input in `run --all`: for each state of the bound, and at most.";
     ALL_RUNS_SIZE: (usize, usize) = (500, 10_000_000), "Sizes of all its graphs together, likewise. The latter is about a gigabyte.";

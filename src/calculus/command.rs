@@ -19,6 +19,8 @@ pub enum Unsupported {
         "`old`, paths, sets, totals, `steps` and inductive predicates are beyond first-order logic over one graph"
     )]
     NotFirstOrder,
+    #[error("a contract speaks of two graphs")]
+    Contract,
     #[error("the formula grows too large")]
     TooLarge,
 }
@@ -168,7 +170,7 @@ impl<'p> Calculus<'p> {
                 self.slp(&self.slp(c, condition)?, then),
                 self.slp(&self.when(|| self.fail(condition), c.clone())?, otherwise),
             ]),
-            CommandKind::Procedure(_, body) => self.slp(c, body),
+            CommandKind::Procedure(_, body) | CommandKind::Contracted(_, body) => self.slp(c, body),
             CommandKind::Assert(_, body) => self.slp(c, body),
             CommandKind::Skip => Ok(c.clone()),
             CommandKind::Fail | CommandKind::Break => Ok(Formula::FALSE),
@@ -210,7 +212,7 @@ impl<'p> Calculus<'p> {
                 self.pre(condition, &self.pre(then, c)?),
                 self.when(|| self.fail(condition), self.pre(otherwise, c)?),
             ]),
-            CommandKind::Procedure(_, body) => self.pre(body, c),
+            CommandKind::Procedure(_, body) | CommandKind::Contracted(_, body) => self.pre(body, c),
             CommandKind::Assert(_, body) => self.pre(body, c),
             CommandKind::Skip => Ok(c.clone()),
             CommandKind::Fail | CommandKind::Break => Ok(Formula::FALSE),
@@ -259,7 +261,7 @@ impl<'p> Calculus<'p> {
                 self.pre(condition, &self.fail(then)?),
                 self.when(|| self.fail(condition), self.fail(otherwise)?),
             ]),
-            CommandKind::Procedure(_, body) => self.fail(body),
+            CommandKind::Procedure(_, body) | CommandKind::Contracted(_, body) => self.fail(body),
             CommandKind::Assert(_, body) => self.fail(body),
             CommandKind::Skip | CommandKind::Break | CommandKind::Loop(..) => Ok(Formula::FALSE),
             CommandKind::Fail => Ok(Formula::TRUE),

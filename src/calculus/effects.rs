@@ -113,7 +113,7 @@ impl Effects {
         let in_term = |term: Term| match term {
             Term::Label(Label::Of(_, item)) => self.has(item.kind(), Aspect::List),
             Term::Label(Label::Degree(..)) => self.reshapes(edges),
-            Term::Label(Label::Steps) => true,
+            Term::Label(Label::Counter(_)) => true,
             _ => false,
         };
         formula.any_term_within(in_term)

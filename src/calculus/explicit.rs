@@ -2,7 +2,7 @@
 
 use super::{Assertion, Calculus, Flow, Horizon, InvariantMap, Point, Site, Test, Unsupported};
 use crate::logic::{Formula, When};
-use crate::program::Clause;
+use crate::program::{Clause, CommandKind};
 use std::collections::HashMap;
 
 /// Expands assertions. A loop head is its invariants and no more, whatever the horizon.
@@ -53,6 +53,15 @@ impl<'a> Explicit<'a> {
             Assertion::Slp(before, rule) => {
                 let c = self.expand(*before)?;
                 self.calculus.slp_rule(&c, *rule)?
+            }
+            Assertion::Returned { .. } => return Err(Unsupported::Contract),
+            // Success and Fail would look into the bodies.
+            Assertion::Tested { command, .. }
+                if command
+                    .walk()
+                    .any(|inner| matches!(inner.kind, CommandKind::Contracted(..))) =>
+            {
+                return Err(Unsupported::Contract);
             }
             Assertion::Blocked(before, command, _) => {
                 Formula::and([self.expand(*before)?, self.calculus.fail(command)?])

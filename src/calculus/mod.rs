@@ -7,6 +7,7 @@ mod explicit;
 mod flow;
 mod left;
 mod matching;
+mod plans;
 mod right;
 mod schema;
 
@@ -16,5 +17,6 @@ pub use effects::{Aspect, Change, Effects};
 pub use explicit::Explicit;
 pub use flow::*;
 pub use matching::{applicable, is_safe, left_binders, matched};
+pub use plans::{CallPlans, scan_condition, stage_condition, with_plans};
 pub use right::spec;
 pub use schema::Generalised;

@@ -2,6 +2,7 @@
 
 use super::inputs::{Found, is_stream};
 use super::{Abort, Console, Exit, arguments, rewrite};
+use crate::program::Overrides;
 use crate::report::{Report, Tally, annotate::insertions, count, text};
 use crate::source::{decode, insert};
 use crate::verify::{Options, Verdict};
@@ -14,9 +15,16 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
         proving,
     } = arguments;
     let (console, mut worker) = (Console::default(), Worker::new(proving.settings(verbosity)));
-    let mut verify = |program: &Input, options| {
+    let mut verify = |program: &Input, options, shares_loops| {
         worker.verify(
-            Verify::new(program.clone(), proving.overrides(), options),
+            Verify::new(
+                program.clone(),
+                Overrides {
+                    shares_loops,
+                    ..proving.overrides()
+                },
+                options,
+            ),
             &Cancel::default(),
             &|_| {},
         )
@@ -30,13 +38,34 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
     };
 
     let program = Found::file(&file).read()?;
-    let report = verify(&program, proving.options());
+    let mut report = verify(&program, proving.options(), false);
     console.aside(&text::diagnostics(
         &report.sources,
         &report.outcome.diagnostics,
     ));
     if report.outcome.verdict != Verdict::Verified {
         return Ok(give_up(&report, "the program is not verified"));
+    }
+    // A loop has one place for its clauses, however often its procedure is called.
+    if report
+        .outcome
+        .inferred
+        .iter()
+        .any(|inferred| !inferred.calls.is_empty())
+    {
+        let shared = verify(&program, proving.options(), true);
+        if shared.outcome.verdict != Verdict::Verified
+            || shared
+                .outcome
+                .inferred
+                .iter()
+                .any(|inferred| !inferred.calls.is_empty())
+        {
+            console.aside(&(text::verdict_line(&report) + &text::inferred(&report)));
+            console.say("note", "nothing was written, since the calls of a procedure need different clauses; give it a contract, or keep them with `--record`");
+            return Ok(Exit::Undecided);
+        }
+        report = shared;
     }
     let inferred = &report.outcome.inferred;
     let annotated = Input {
@@ -53,6 +82,7 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
                 infer: false,
                 ..proving.options()
             },
+            false,
         );
         if again.outcome.verdict != Verdict::Verified {
             console.aside(&text::inferred(&report));

@@ -143,6 +143,12 @@ pub struct Verify {
     /// Check only the clause on this line, assuming the others; the verdict is then at best `partial`
     #[arg(long, value_name = "LINE", conflicts_with = "html", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     pub only: Option<usize>,
+    /// Store the proof of each verified program beside it, as NAME.gp2.proof; later runs try that first
+    #[arg(long, conflicts_with = "only")]
+    pub record: bool,
+    /// Check the stored proof of each program, and do no search
+    #[arg(long, conflicts_with = "record")]
+    pub replay: bool,
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
@@ -226,7 +232,7 @@ pub struct Run {
     /// Print every result up to isomorphism, one a line
     #[arg(long)]
     pub all: bool,
-    /// Also print the number of rule applications, undone ones included, as a comment
+    /// Also print the calls and the rule applications as comments, and with a `time` clause the candidates tried
     #[arg(long, conflicts_with = "all")]
     pub steps: bool,
     /// Decides the choices of a single run
@@ -254,6 +260,9 @@ pub struct Eval {
     /// The value of `steps`
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub steps: usize,
+    /// The value of `calls`
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub calls: usize,
     #[command(flatten)]
     pub limits: Limits,
 }

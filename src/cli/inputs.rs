@@ -55,6 +55,11 @@ impl Found {
         }
     }
 
+    /// Where its stored proof is, or would be.
+    pub fn proof_file(&self) -> Option<PathBuf> {
+        (!is_stream(&self.path)).then(|| crate::worker::proof_file(&self.path))
+    }
+
     fn open(&self) -> io::Result<Box<dyn Read>> {
         static IS_READ: AtomicBool = AtomicBool::new(false);
         match is_stream(&self.path) {

@@ -5,6 +5,7 @@ use super::inputs::Found;
 use super::{Abort, Console, Exit};
 use crate::calculus::Transformer;
 use crate::program::{Overrides, RuleError};
+use crate::verify::Counters;
 use crate::worker::{
     Cancel, Derive, Endings, Evaluate, Finished, Job, Run, Runs, Stop, Truth, Worker,
 };
@@ -70,6 +71,7 @@ pub fn run(arguments: arguments::Run, verbosity: u8) -> Result<Exit, Abort> {
         false => Runs::One {
             seed: arguments.seed,
             steps: arguments.bound.unwrap_or(DEFAULT_STEPS),
+            counts_candidates: arguments.steps,
         },
     };
     let (program, host) = (
@@ -86,7 +88,12 @@ pub fn run(arguments: arguments::Run, verbosity: u8) -> Result<Exit, Abort> {
         let exit = show_endings(console, &endings, runs)?;
         console
             .data(&if arguments.steps {
-                format!("// steps = {}\n", endings.steps)
+                let Counters { steps, calls } = endings.counters;
+                let candidates = endings
+                    .candidates
+                    .map_or(String::new(), |count| format!("// candidates = {count}\n"));
+                // The steps come last, where scripts look for them.
+                format!("{candidates}// calls = {calls}\n// steps = {steps}\n")
             } else {
                 String::new()
             })
@@ -157,7 +164,10 @@ pub fn eval(arguments: arguments::Eval, verbosity: u8) -> Result<Exit, Abort> {
         formula: arguments.formula,
         host: Found::file(&arguments.host).read()?,
         old,
-        steps: arguments.steps,
+        counters: Counters {
+            steps: arguments.steps,
+            calls: arguments.calls,
+        },
         timeout: arguments.limits.timeout,
     };
     perform(

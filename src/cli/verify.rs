@@ -3,10 +3,10 @@
 use super::arguments::{self, Format};
 use super::console::Notice;
 use super::inputs::{self, Found};
-use super::outputs::{Folder, PageFile};
+use super::outputs::{Folder, PageFile, store};
 use super::{Abort, Console, Exit, batch};
 use crate::report::{Report, Tally, files, html::Page, json, progress, proof, text};
-use crate::verify::{Options, Outcome, Verdict};
+use crate::verify::{Options, Outcome, Storing, Verdict};
 use crate::worker::{Cancel, Input, Remarks, Verify, Worker};
 use std::cell::RefCell;
 
@@ -15,6 +15,8 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
         paths,
         proving,
         only,
+        record,
+        replay,
         json,
         stats,
         emit_smt,
@@ -29,11 +31,22 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
     }
     let found = inputs::find(&paths, &["gp2"]);
     let alone = found.len() == 1;
+    if (record || replay) && paths.iter().any(|path| inputs::is_stream(path)) {
+        return Err(Abort::Error(
+            "a program on standard input has no place for a stored proof".into(),
+        ));
+    }
     let overrides = proving.overrides();
     let options = Options {
         scripts: emit_smt.is_some(),
         proof: html.is_some(),
         stats,
+        is_replay: replay,
+        storing: if record {
+            Storing::Condensed
+        } else {
+            Storing::No
+        },
         ..proving.options()
     };
     let mut scripts = emit_smt
@@ -62,10 +75,22 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
             ..Verify::new(program, overrides.clone(), options.clone())
         });
         count_one();
-        report
+        (report, found.proof_file())
     })?;
     let (mut tally, mut exit) = (Tally::default(), Exit::Yes);
-    for mut report in reports {
+    for (mut report, proof_file) in reports {
+        if let (Verdict::Verified, Some(stored), Some(path)) =
+            (report.outcome.verdict, &report.outcome.stored, proof_file)
+        {
+            match store(&path, &stored.text()) {
+                Ok(()) if alone => console.say(
+                    "note",
+                    &format!("the proof is stored in {}", path.display()),
+                ),
+                Ok(()) => {}
+                Err(abort) => exit = console.abort(abort),
+            }
+        }
         exit = exit.max(proving.strictness.exit(&report.outcome.diagnostics));
         tally.add(&report.outcome);
         if let Some((_, page)) = &mut page {
@@ -81,7 +106,7 @@ pub fn verify(arguments: arguments::Verify, verbosity: u8) -> Result<Exit, Abort
             console.data(&json::line(&report))?;
         } else {
             let inferred = if alone {
-                text::inferred(&report)
+                text::evidence(&report) + &text::inferred(&report)
             } else {
                 String::new()
             };
@@ -138,7 +163,8 @@ pub fn proof(arguments: arguments::Proof, verbosity: u8) -> Result<Exit, Abort> 
 
     let console = Console::default();
     console.aside(&text::diagnostics(&report.sources, diagnostics));
-    let verdict_text = text::verdict_line(&report) + &text::failure(&report);
+    let verdict_text =
+        text::verdict_line(&report) + &text::failure(&report) + &text::evidence(&report);
     match (format, proof) {
         (Format::Json, _) => console.data(&json::line(&report))?,
         (Format::Text, Some(proof)) => console.styled(&format!(
@@ -171,15 +197,22 @@ fn report(
         Ok(program) => {
             let notice = Notice::on_terminal().filter(|_| is_watched);
             let so_far = RefCell::new(progress::SoFar::default());
-            worker.verify(job(program), &Cancel::default(), &|news| {
-                if let Some(notice) = &notice {
-                    so_far
-                        .borrow_mut()
-                        .update(&news)
-                        .into_iter()
-                        .for_each(|text| notice.show(&text));
-                }
-            })
+            worker.verify(
+                Verify {
+                    proof_file: found.proof_file(),
+                    ..job(program)
+                },
+                &Cancel::default(),
+                &|news| {
+                    if let Some(notice) = &notice {
+                        so_far
+                            .borrow_mut()
+                            .update(&news)
+                            .into_iter()
+                            .for_each(|text| notice.show(&text));
+                    }
+                },
+            )
         }
         Err(unreadable) => {
             let Remarks {

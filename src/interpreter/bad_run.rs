@@ -10,7 +10,7 @@ use crate::graph::Graph;
 use crate::logic::When;
 use crate::program::{Clause, LoopId, Program, RuleError, RuleId};
 use crate::source::Span;
-use crate::work::Meter;
+use crate::work::is_overdrawn;
 
 #[derive(Clone, Debug)]
 pub struct BadRun {
@@ -61,9 +61,7 @@ pub fn find_bad_run(
     };
 
     let mut bad = None;
-    // Some claims take long to evaluate in a single state.
-    let meter = Meter::start();
-    let is_spent = || meter.spent() > budgets::STATE_STEPS * (budget + hints.len()) as u64;
+
     let near = budget / 3 + 8 * hints.len();
     for (strategy, states) in [
         (Strategy::Near(hints), near),
@@ -82,7 +80,7 @@ pub fn find_bad_run(
                 let evaluator = Evaluator {
                     graph,
                     old: input,
-                    steps: place.steps,
+                    counters: place.counters,
                     oracle,
                 };
                 let broken =
@@ -91,6 +89,11 @@ pub fn find_bad_run(
                     Sight::Result => (broken(&specification.ensures).map(Violation::Ensures))
                         .or_else(|| broken(&specification.fails_if).map(Violation::GivesResult)),
                     Sight::Assert(clause) => evaluator.broken(clause).map(Violation::Assert),
+                    // A run that is over its time stays so, whether it ends or not.
+                    Sight::Round => specification
+                        .time_bound()
+                        .and_then(|bound| evaluator.broken(bound))
+                        .map(Violation::Assert),
                     Sight::Fails(span) if specification.succeeds.is_some() => {
                         Some(Violation::Fails(span, None))
                     }
@@ -109,11 +112,11 @@ pub fn find_bad_run(
                     end: graph.clone(),
                     violation,
                 });
-                bad.is_some() || is_spent()
+                bad.is_some() || is_overdrawn()
             },
         );
         // A breadth-first search can see every state and still miss a cycle.
-        if bad.is_some() || is_spent() || complete && specification.terminates.is_none() {
+        if bad.is_some() || is_overdrawn() || complete && specification.terminates.is_none() {
             break;
         }
     }

@@ -74,6 +74,11 @@ impl<'p, S> Control<'p, S> {
         self.next = Next::Fail(self.at.span);
     }
 
+    /// The place of the current call.
+    pub fn call(&self) -> Span {
+        self.at.span
+    }
+
     pub fn choose(&mut self, side: &'p Command) {
         self.next = Next::Run(side);
     }
@@ -121,7 +126,9 @@ impl<'p, S> Control<'p, S> {
                 self.activations += 1;
                 return self.start_round(command, self.activations - 1, store);
             }
-            CommandKind::Procedure(_, body) => self.next = Next::Run(body),
+            CommandKind::Procedure(_, body) | CommandKind::Contracted(_, body) => {
+                self.next = Next::Run(body)
+            }
             CommandKind::Sequence(commands) => self.sequence(commands),
             CommandKind::If { condition, .. } | CommandKind::Try { condition, .. } => {
                 self.frames.push(Frame::Condition(command, store.save()));

@@ -7,7 +7,7 @@ use super::walk;
 use crate::budgets;
 use crate::graph::{EdgeId, NodeId};
 use crate::logic::{Binder, Formula, Label, Sign};
-use crate::program::Clause;
+use crate::program::{Clause, Role};
 use crate::source::Span;
 
 /// The items that make a formula false, by the names of their variables, outermost first.
@@ -24,6 +24,7 @@ pub struct Culprits {
 pub struct Broken {
     pub clause: Span,
     pub conjunct: Span,
+    pub role: Role,
     pub culprits: Culprits,
 }
 
@@ -47,6 +48,7 @@ impl Evaluator<'_> {
         Some(Broken {
             clause: clause.span,
             conjunct: conjunct.span,
+            role: clause.role.clone(),
             culprits: self.culprits(&conjunct.formula),
         })
     }
@@ -68,7 +70,7 @@ impl Evaluation<'_> {
         match goal.shape() {
             Shape::Literal => {
                 _ = walk::any_term(goal.formula, &mut |term| {
-                    if matches!(term, Label::Total(_) | Label::Steps)
+                    if matches!(term, Label::Total(_) | Label::Counter(_))
                         && goal.scope.fixes_term(term)
                         && let Some(Some(value)) =
                             self.decided(|| self.terms(goal.scope).integer(term))

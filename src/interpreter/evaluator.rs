@@ -7,7 +7,7 @@ use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use crate::budgets;
 use crate::graph::{EdgeId, Graph, NodeId};
-use crate::logic::{Binder, Formula, ItemKind, Label, Quantifier, Sign, Signed, When};
+use crate::logic::{Binder, Counter, Formula, ItemKind, Label, Quantifier, Sign, Signed, When};
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
 use std::cell::{Cell, RefCell};
@@ -28,13 +28,43 @@ impl Oracle for NoOracle {
     }
 }
 
+/// The values of `steps` and `calls`.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
+pub struct Counters {
+    pub steps: usize,
+    pub calls: usize,
+}
+
+impl Counters {
+    pub fn of(self, counter: Counter) -> usize {
+        match counter {
+            Counter::Steps => self.steps,
+            Counter::Calls => self.calls,
+        }
+    }
+
+    /// Counts a call that applies a rule.
+    pub fn count_step(&mut self) {
+        self.steps += 1;
+        self.calls += 1;
+    }
+
+    pub fn plus(self, more: Counters) -> Counters {
+        Counters {
+            steps: self.steps + more.steps,
+            calls: self.calls + more.calls,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Evaluator<'a> {
     pub graph: &'a Graph,
     /// The input graph, which `old` reads.
     pub old: &'a Graph,
-    /// The rule applications so far.
-    pub steps: usize,
+    pub counters: Counters,
     pub oracle: &'a dyn Oracle,
 }
 
@@ -44,7 +74,7 @@ impl<'a> Evaluator<'a> {
         Evaluator {
             graph,
             old: graph,
-            steps: 0,
+            counters: Counters::default(),
             oracle,
         }
     }

@@ -1,6 +1,7 @@
 //! Visits the runs of a program from one graph, and merges states that are isomorphic.
 
 use super::control::{Control, Stop, Store};
+use super::evaluator::Counters;
 use super::matching::{Effect, Match, Matcher, Start};
 use super::rewrite::rewrite;
 use super::trail::{Entry, Snapshot, Trail};
@@ -16,6 +17,8 @@ pub enum Sight<'a> {
     Result,
     Fails(Span),
     Assert(&'a Clause),
+    /// A round of some loop is about to start.
+    Round,
     Error(RuleError, RuleId, &'a Match),
     /// The loop is back at a graph isomorphic to the one that it had after so many steps.
     Diverges(LoopId, usize),
@@ -54,8 +57,7 @@ pub struct Place {
     pub snapshot: Rc<Snapshot>,
     /// The graph after the latest step, even if that was taken back: it knows which identifiers are used.
     latest: Rc<Snapshot>,
-    /// The rule applications so far, undone ones included.
-    pub steps: usize,
+    pub counters: Counters,
     /// The end of this run in the trail.
     pub entry: Option<usize>,
 }
@@ -76,7 +78,7 @@ type Key = (
     Vec<(*const Command, Option<usize>)>,
     usize,
     usize,
-    Option<usize>,
+    Option<Counters>,
 );
 
 /// Is called on each event, and says whether the search is over.
@@ -106,7 +108,7 @@ impl<'p> Explorer<'p> {
         let place = Place {
             snapshot: snapshot.clone(),
             latest: snapshot,
-            steps: 0,
+            counters: Counters::default(),
             entry: None,
         };
         let start = State {
@@ -176,7 +178,7 @@ impl<'p> Explorer<'p> {
                 after: place.latest.clone(),
             },
         );
-        place.steps += 1;
+        place.counters.count_step();
         size
     }
 
@@ -197,18 +199,19 @@ impl<'p> Explorer<'p> {
                 .control
                 .advance(&mut Recorder(&mut state.place, &mut self.trail));
             if let Stop::Head { id, activation, .. } = stop {
+                if visit(Sight::Round, &state.place, &self.trail) {
+                    return true;
+                }
                 let Place {
                     snapshot,
                     entry,
-                    steps,
+                    counters: Counters { steps, .. },
                     ..
                 } = &mut state.place;
                 if let Some(since) = self.trail.head(entry, activation, snapshot, *steps) {
-                    let (has_stepped, is_over) = (
-                        since < *steps,
-                        visit(Sight::Diverges(id, since), &state.place, &self.trail),
-                    );
-                    if is_over || !(self.counts_steps && has_stepped) {
+                    let has_counted = since < *steps;
+                    let is_over = visit(Sight::Diverges(id, since), &state.place, &self.trail);
+                    if is_over || !(self.counts_steps && has_counted) {
                         return is_over;
                     }
                 }
@@ -238,6 +241,7 @@ impl<'p> Explorer<'p> {
                     if !found.is_empty() {
                         return self.branch(state, found, visit);
                     }
+                    state.place.counters.calls += 1;
                     state.control.fail();
                 }
             }
@@ -256,7 +260,14 @@ impl<'p> Explorer<'p> {
             position.collect(),
             self.trail.class(&state.place.snapshot),
             state.hints_followed,
-            self.counts_steps.then_some(state.place.steps),
+            self.counts_steps.then_some(Counters {
+                calls: if self.program.dialect.counts_calls {
+                    state.place.counters.calls
+                } else {
+                    0
+                },
+                ..state.place.counters
+            }),
         );
         self.visited.insert(key)
     }
@@ -313,12 +324,12 @@ impl Store for Recorder<'_, '_> {
     type Saved = (Rc<Snapshot>, usize);
 
     fn save(&mut self) -> Self::Saved {
-        (self.0.snapshot.clone(), self.0.steps)
+        (self.0.snapshot.clone(), self.0.counters.steps)
     }
 
     fn restore(&mut self, (snapshot, steps): Self::Saved) {
         self.0.snapshot = snapshot;
-        if steps < self.0.steps {
+        if steps < self.0.counters.steps {
             self.1.push(&mut self.0.entry, Entry::Undo { to: steps });
         }
     }

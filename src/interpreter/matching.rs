@@ -4,9 +4,9 @@ use super::evaluator::{Evaluation, Evaluator, NoOracle};
 use super::scope::{Bound, Scope, Slot};
 use super::terms::Terms;
 use super::walk;
-use crate::graph::{Direction, EdgeId, Graph, List, Mark, NodeId};
-use crate::logic::{Label, MarkTest};
-use crate::program::{Dialect, Integers, Roots, Rule, RuleError};
+use crate::graph::{Direction, Edge, EdgeId, Graph, List, Mark, NodeId};
+use crate::logic::{End, Label, MarkTest};
+use crate::program::{Dialect, Integers, Plan, Roots, Rule, RuleError, Stage};
 use std::cell::Cell;
 
 /// The images of a rule's left nodes, left edges and variables, in the rule's order.
@@ -232,25 +232,120 @@ impl<'a> Matcher<'a> {
                 } else {
                     turn(candidates().take(16).count())
                 };
-                let (nodes, edges) = (self.rule.left.nodes.len(), self.rule.left.edges.len());
-                let edge_slots = &self.slots[nodes..nodes + edges];
                 candidates().skip(turn).chain(candidates().take(turn)).any(
                     |(id, host, _, other)| {
-                        if edge_slots.iter().any(|slot| slot.edge() == Some(id)) {
-                            return false;
-                        }
-                        edge_slots[edge].set(Some(Bound::Edge(id)));
-                        let mut label = || terms.unify(&wanted.list, &host.list, &mut go_on);
-                        let stopped = match self.slots[to].node() {
-                            Some(placed) => placed == other && label(),
-                            None => self.place_node(terms, to, other, &mut label),
-                        };
-                        edge_slots[edge].set(None);
-                        stopped
+                        self.place_edge(terms, (edge, id, host), (to, other), &mut go_on)
                     },
                 )
             }
         }
+    }
+
+    /// The first match that a given plan finds. `tried` counts the items that it takes from a list.
+    pub fn first_by_plan(
+        &self,
+        plan: &Plan,
+        graph: &Graph,
+        tried: &mut usize,
+    ) -> Option<(Match, Effect)> {
+        let terms = Terms::of_rule(graph, Scope::new(&self.slots));
+        let count = Cell::new(0);
+        let mut found = None;
+        self.take_stages(&terms, &plan.order(), &count, &mut || {
+            for ((end, _), nodes) in plan.scans.iter().zip(self.rule.edge_tests()) {
+                let (node, way) = if *end == End::Source {
+                    (&nodes[0], Direction::Out)
+                } else {
+                    (&nodes[1], Direction::In)
+                };
+                let position = self
+                    .rule
+                    .left
+                    .nodes
+                    .iter()
+                    .position(|left| left.var.term() == *node);
+                let incident = position
+                    .and_then(|at| self.slots[at].node())
+                    .into_iter()
+                    .flat_map(|id| graph.incident(id));
+                count
+                    .set(count.get() + incident.filter(|(_, direction)| *direction == way).count());
+            }
+            found = self.effect(&terms).map(|effect| (self.current(), effect));
+            found.is_some()
+        });
+        *tried += count.get();
+        found
+    }
+
+    fn take_stages(
+        &self,
+        terms: &Terms,
+        stages: &[Stage],
+        tried: &Cell<usize>,
+        at_end: &mut dyn FnMut() -> bool,
+    ) -> bool {
+        let Some((stage, rest)) = stages.split_first() else {
+            return at_end();
+        };
+        let (graph, left) = (terms.graph, &self.rule.left);
+        let count = || tried.set(tried.get() + 1);
+        let mut go_on = || self.take_stages(terms, rest, tried, at_end);
+        match *stage {
+            Stage::Root { node } => graph
+                .roots()
+                .inspect(|_| count())
+                .any(|id| self.place_node(terms, node, id, &mut go_on)),
+            Stage::Node { node } => {
+                let listed = graph
+                    .nodes()
+                    .filter(|(_, host)| left.nodes[node].mark.admits(host.mark));
+                listed
+                    .inspect(|_| count())
+                    .any(|(id, _)| self.place_node(terms, node, id, &mut go_on))
+            }
+            Stage::Edge { edge, from } => {
+                let Some(here) = self.slots[from].node() else {
+                    return false;
+                };
+                let ([source, target], wanted) = (self.rule.ends(edge), &left.edges[edge]);
+                let (to, direction) = if from == source {
+                    (target, Direction::Out)
+                } else {
+                    (source, Direction::In)
+                };
+                let listed = graph.neighbours(here).filter(|&(_, host, way, other)| {
+                    let is_oriented = way == direction || wanted.bidirectional && other != here;
+                    wanted.mark.admits(host.mark) && (other == here) == (to == from) && is_oriented
+                });
+                listed.inspect(|_| count()).any(|(id, host, _, other)| {
+                    self.place_edge(terms, (edge, id, host), (to, other), &mut go_on)
+                })
+            }
+        }
+    }
+
+    /// Matches a left edge to a host edge, and its end `to` to that one's `other` end.
+    fn place_edge(
+        &self,
+        terms: &Terms,
+        (edge, id, host): (usize, EdgeId, &Edge),
+        (to, other): (usize, NodeId),
+        go_on: &mut dyn FnMut() -> bool,
+    ) -> bool {
+        let left = &self.rule.left;
+        let edge_slots = &self.slots[left.nodes.len()..][..left.edges.len()];
+        if edge_slots.iter().any(|slot| slot.edge() == Some(id)) {
+            return false;
+        }
+        edge_slots[edge].set(Some(Bound::Edge(id)));
+        let mut label = || terms.unify(&left.edges[edge].list, &host.list, go_on);
+        let stopped = match self.slots[to].node() {
+            Some(placed) => placed == other && label(),
+            None => self.place_node(terms, to, other, &mut label),
+        };
+        edge_slots[edge].set(None);
+        stopped
     }
 
     fn place_node(

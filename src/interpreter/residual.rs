@@ -135,7 +135,11 @@ impl Residual<'_> {
                     .or_else(|| self.evaluation.give_up())?
             }
             Label::Total(_) => return self.evaluation.give_up(),
-            Label::Int(_) | Label::Str(_) | Label::Of(..) | Label::Degree(..) | Label::Steps => {
+            Label::Int(_)
+            | Label::Str(_)
+            | Label::Of(..)
+            | Label::Degree(..)
+            | Label::Counter(_) => {
                 unreachable!("it has no variable")
             }
         })

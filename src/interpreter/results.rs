@@ -37,7 +37,7 @@ pub fn all_results(program: &Program, input: &Graph, bound: usize) -> Results {
                 Sight::Fails(_) => results.fails = true,
                 Sight::Error(error, ..) => results.error = Some(error),
                 Sight::Diverges(..) => results.diverges = true,
-                Sight::Assert(_) => {}
+                Sight::Assert(_) | Sight::Round => {}
             }
             false
         });

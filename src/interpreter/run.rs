@@ -1,7 +1,9 @@
 //! One run of a program, on one graph that is changed in place.
 
 use super::control::{Control, Stop, Store};
+use super::evaluator::Counters;
 use super::matching::{Effect, Match, Matcher, Start};
+use super::planned::Plans;
 use super::rewrite::{Change, rewrite, undo};
 use crate::budgets;
 use crate::graph::{Graph, NodeId};
@@ -25,8 +27,7 @@ pub enum Event<'a> {
         id: LoopId,
         activation: usize,
         graph: &'a Graph,
-        /// The rule applications so far.
-        steps: usize,
+        counters: Counters,
     },
     Applied(RuleId, &'a Match),
     /// None of these rules has a match.
@@ -35,7 +36,7 @@ pub enum Event<'a> {
     Asserted {
         clause: &'a Clause,
         graph: &'a Graph,
-        steps: usize,
+        counters: Counters,
     },
 }
 
@@ -59,6 +60,38 @@ pub fn run_command(
     limit: usize,
     observer: &mut dyn FnMut(Event),
 ) -> Ending {
+    run_matching(program, command, graph, seed, limit, observer, None)
+}
+
+/// As [`run`], but each call takes the first match that its search plans find. The plans count the candidates that they try.
+pub fn run_by_plans(
+    program: &Program,
+    graph: Graph,
+    seed: u64,
+    limit: usize,
+    observer: &mut dyn FnMut(Event),
+    plans: &mut Plans,
+) -> Ending {
+    run_matching(
+        program,
+        &program.main,
+        graph,
+        seed,
+        limit,
+        observer,
+        Some(plans),
+    )
+}
+
+fn run_matching(
+    program: &Program,
+    command: &Command,
+    graph: Graph,
+    seed: u64,
+    limit: usize,
+    observer: &mut dyn FnMut(Event),
+    mut plans: Option<&mut Plans>,
+) -> Ending {
     let max_list = graph.size() + limit.clamp(budgets::LIST_GROWTH.0, budgets::LIST_GROWTH.1);
     let roots = program.dialect.roots;
     let mut finder = Finder {
@@ -77,18 +110,19 @@ pub fn run_command(
         forgotten: 0,
     };
     let mut control = Control::new(command);
-    let (mut calls, mut steps) = (0, 0);
+    let mut effort = 0;
+    let mut counters = Counters::default();
     loop {
         let stop = control.advance(&mut host);
-        calls += usize::from(matches!(stop, Stop::Call(_) | Stop::Head { .. }));
+        effort += usize::from(matches!(stop, Stop::Call(_) | Stop::Head { .. }));
         match stop {
-            _ if calls > limit => return Ending::LimitReached,
+            _ if effort > limit => return Ending::LimitReached,
             Stop::Done => return Ending::Graph(host.graph),
             Stop::Failed(_) => return Ending::Fail,
             Stop::Assert(clause) => observer(Event::Asserted {
                 clause,
                 graph: &host.graph,
-                steps,
+                counters,
             }),
             Stop::Choice(sides) => control.choose(sides[finder.rng.usize(..2)]),
             Stop::Head { id, activation } => {
@@ -97,11 +131,15 @@ pub fn run_command(
                     id,
                     activation,
                     graph: &host.graph,
-                    steps,
+                    counters,
                 });
             }
-            Stop::Call(rules) => match finder.find(rules, &host.graph) {
+            Stop::Call(rules) => match plans.as_mut().map_or_else(
+                || finder.find(rules, &host.graph),
+                |plans| plans.find(program, control.call(), rules, &host.graph),
+            ) {
                 None => {
+                    counters.calls += 1;
                     observer(Event::Unmatched(rules));
                     control.fail()
                 }
@@ -119,7 +157,7 @@ pub fn run_command(
                         &mut host.journal,
                     );
                     finder.note(&host.journal[before..], &host.graph);
-                    steps += 1;
+                    counters.count_step();
                     observer(Event::Applied(rule, &at));
                 }
             },

@@ -158,7 +158,7 @@ impl<'a> Terms<'a> {
                 Some(edges.filter(|(_, way)| way == direction).count().into())
             }
             Label::Total(closure) => self.evaluation?.total(closure, self.scope),
-            Label::Steps => Some(self.evaluation?.on.steps.into()),
+            Label::Counter(counter) => Some(self.evaluation?.on.counters.of(*counter).into()),
             Label::Length(list) => Some(self.list(list)?.len().into()),
             Label::Characters(var) => match &*self.scope.slot(&var.0)?.list()? {
                 [Value::Str(text)] => Some(text.len().into()),

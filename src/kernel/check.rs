@@ -36,7 +36,7 @@ pub enum Open {
     Answered(Answer),
 }
 
-/// The program meets its specification.
+/// The program meets its specification, if the procedures that it calls meet their contracts and the lemmas hold.
 pub struct Verified<'p>(&'p Program);
 
 impl Verified<'_> {
@@ -136,7 +136,9 @@ pub fn conclude<'p: 'a, 'a>(
     let mut due = due
         .iter()
         .flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)));
+    let time = &flow.program.specification.time;
     (annotations.are_well_formed()
+        && time.as_ref().is_none_or(|time| time.has_plans)
         && unmeasured.is_empty()
         && due.all(|part| shown.contains(&part)))
     .then_some(Verified(outline.program))

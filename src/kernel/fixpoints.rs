@@ -12,6 +12,8 @@ pub struct Fixpoint {
     pub equations: Arc<Equations>,
     pub when: When,
     pub state: State,
+    /// The graph that `old` reads in the equations.
+    old: State,
     pub symbols: Vec<Predicate>,
     /// The right sides, with the symbols of the first fixpoint of these equations for the recursive calls.
     operator: Vec<Predicate>,
@@ -60,13 +62,10 @@ impl Translator {
         &mut self,
         Inductive(equations, at): &Inductive,
         when: When,
-        state: State,
+        scope: &Scope,
     ) -> Translated<Predicate> {
-        let state = if when == When::Old {
-            State::INPUT
-        } else {
-            state
-        };
+        let old = scope.old;
+        let state = if when == When::Old { old } else { scope.state };
         let others: Vec<Fixpoint> = self
             .fixpoints
             .iter()
@@ -75,7 +74,7 @@ impl Translator {
             .collect();
         if let Some(known) = others
             .iter()
-            .find(|it| (it.when, it.state) == (when, state))
+            .find(|it| (it.when, it.state, it.old) == (when, state, old))
         {
             return Ok(known.symbols[*at].clone());
         }
@@ -89,6 +88,7 @@ impl Translator {
             equations: equations.clone(),
             when,
             state,
+            old,
             symbols,
             operator: Vec::new(),
             rules: Vec::new(),
@@ -98,6 +98,7 @@ impl Translator {
             new = Fixpoint {
                 when,
                 state,
+                old,
                 ..same
             };
         }
@@ -141,7 +142,7 @@ impl Translator {
         polarity: Polarity,
     ) -> Translated<Bool> {
         let (mut scope, mut parts) = (
-            Scope::within(of.state, bound, &of.equations, recursion),
+            Scope::within(of.old, of.state, bound, &of.equations, recursion),
             Vec::new(),
         );
         for (parameter, argument) in of.equations[at].parameters.iter().zip(arguments) {

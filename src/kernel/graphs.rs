@@ -2,7 +2,7 @@
 
 use super::sorts::{self, EDGE, Marks, source, target};
 use crate::calculus::{Aspect, Effects};
-use crate::logic::{Direction, ItemKind, MarkTest};
+use crate::logic::{Counter, Direction, ItemKind, MarkTest};
 use crate::program::Dialect;
 use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, every, ite, or, sum};
 use std::collections::HashMap;
@@ -68,6 +68,8 @@ pub(super) enum Descent {
     Havoc(State, Effects),
     /// The first graph again, after the steps that led to the second were taken back.
     Undone(State, State),
+    /// The same graph, after a call that has failed.
+    Unmatched(State),
 }
 
 /// One rule application.
@@ -108,7 +110,7 @@ pub struct Graphs {
     /// A function is defined only once something reads it.
     functions: HashMap<(State, Attribute), Function>,
     pub unknowns: Vec<Unknown>,
-    steps: HashMap<State, Int>,
+    counters: HashMap<(State, Counter), Int>,
     /// What has become known of a function, and is not among the premises yet.
     pub(super) facts: Vec<(Function, Bool)>,
 }
@@ -116,14 +118,14 @@ pub struct Graphs {
 impl Graphs {
     pub(super) fn new(dialect: Dialect, lists: Sort) -> Graphs {
         let states = vec![(Arc::new(Descent::Input), true.into())];
-        let (functions, unknowns, steps, facts) = Default::default();
+        let (functions, unknowns, counters, facts) = Default::default();
         Graphs {
             dialect,
             lists,
             states,
             functions,
             unknowns,
-            steps,
+            counters,
             facts,
         }
     }
@@ -165,7 +167,9 @@ impl Graphs {
                     }
                 }
             }
-            Descent::Undone(restored, _) => self.function(*restored, attribute),
+            Descent::Undone(restored, _) | Descent::Unmatched(restored) => {
+                self.function(*restored, attribute)
+            }
             Descent::Havoc(before, effects) => {
                 self.after_havoc(state, *before, *effects, attribute)
             }
@@ -177,7 +181,9 @@ impl Graphs {
             Descent::Havoc(_, it) => {
                 it.has(ItemKind::Node, Aspect::Deleted) || it.has(ItemKind::Edge, Aspect::Created)
             }
-            Descent::Step(_) | Descent::Merge(..) | Descent::Undone(..) => false,
+            Descent::Step(_) | Descent::Merge(..) | Descent::Undone(..) | Descent::Unmatched(_) => {
+                false
+            }
         };
         if may_dangle && attribute == Attribute::Present(ItemKind::Edge) {
             // The ends of an edge are in its graph.
@@ -193,36 +199,38 @@ impl Graphs {
         function
     }
 
-    /// The rule applications up to a graph, if a formula has read them.
-    pub fn known_steps(&self, state: State) -> Option<&Int> {
-        self.steps.get(&state)
+    /// The value of `steps` or `calls` at a graph, if a formula has read it.
+    pub fn known_counter(&self, state: State, counter: Counter) -> Option<&Int> {
+        self.counters.get(&(state, counter))
     }
 
-    pub(super) fn steps(&mut self, state: State) -> Int {
-        if let Some(known) = self.steps.get(&state) {
+    pub(super) fn counter(&mut self, state: State, counter: Counter) -> Int {
+        if let Some(known) = self.known_counter(state, counter) {
             return known.clone();
         }
-        let steps = match &*self.descent(state) {
+        let value = match &*self.descent(state) {
             Descent::Input => Int::from(0),
-            Descent::Step(step) => self.steps(step.before) + Int::from(1),
-            Descent::Merge(selector, first, second) => {
-                ite(selector, self.steps(*first), self.steps(*second))
+            Descent::Step(step) => self.counter(step.before, counter) + Int::from(1),
+            Descent::Unmatched(before) => {
+                self.counter(*before, counter) + Int::from(i32::from(counter == Counter::Calls))
             }
-            Descent::Undone(_, latest) => self.steps(*latest),
+            Descent::Merge(selector, first, second) => ite(
+                selector,
+                self.counter(*first, counter),
+                self.counter(*second, counter),
+            ),
+            Descent::Undone(_, latest) => self.counter(*latest, counter),
             Descent::Havoc(before, _) => {
-                let (earlier, later) = (
-                    self.steps(*before),
-                    Function::fresh("steps", &[], Sort::Int),
-                );
+                let earlier = self.counter(*before, counter);
+                let later = Function::fresh(counter.name(), &[], Sort::Int);
                 self.facts
                     .push((later.clone(), earlier.at_most(&later.at([]).int())));
                 later.at([]).int()
             }
         };
-        self.steps
-            .entry(state)
-            .or_insert(Function::define("steps", &[], steps).at([]))
-            .clone()
+        let value = Function::define(counter.name(), &[], value).at([]);
+        self.counters.insert((state, counter), value.clone());
+        value
     }
 
     fn unknown(&mut self, state: State, attribute: Attribute) -> Function {

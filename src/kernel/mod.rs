@@ -23,6 +23,9 @@
 //!
 //! A `lemma` is an obligation at a point of its own, which stands for any graph. It may assume only earlier lemmas.
 //!
+//! A call of a procedure with a contract is one step, to any graph that the contract and the frame allow. The procedure is
+//! a program of its own to the kernel, and `verify::parts` gives `verified` only if each of them has its [`Verified`].
+//!
 //! Whoever calls the kernel picks the invariants, the measures, how far back to look, the theory of labels, the
 //! premises, the instances of axioms and Z3's options. A bad choice can lose a proof, but cannot make a wrong one.
 //!

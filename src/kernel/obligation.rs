@@ -138,6 +138,7 @@ impl<'p> Obligation<'p> {
                 is_safe(&program[id], program.dialect, error)
                     .map(|safe| holds(safe, program[id].span)),
             ),
+            ObligationKind::Uncovered(_, _, call) => vec![holds(Formula::FALSE, call)],
             ObligationKind::Initiation(Site::Cut(_)) | ObligationKind::Decrease(_) => Vec::new(),
         }
     }

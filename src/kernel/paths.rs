@@ -84,6 +84,13 @@ impl Relation {
 }
 
 impl Paths {
+    /// The relations that stand for `path` or `linked` in some graph, each with that graph and the mark of its edges.
+    pub fn of_graphs(&self) -> impl Iterator<Item = (usize, State, Option<MarkTest>)> {
+        self.known
+            .iter()
+            .map(|((state, route), at)| (*at, *state, route.mark))
+    }
+
     /// `path` or `linked` in a graph.
     pub(super) fn reach(&mut self, graphs: &mut Graphs, state: State, route: Route) -> Predicate {
         let at = self.relation(graphs, state, route);
@@ -151,7 +158,9 @@ impl Paths {
         }
         let at = match &*graphs.descent(state) {
             Descent::Input => self.unknown(graphs, state, route),
-            Descent::Undone(restored, _) => self.relation(graphs, *restored, route),
+            Descent::Undone(restored, _) | Descent::Unmatched(restored) => {
+                self.relation(graphs, *restored, route)
+            }
             Descent::Step(step) => self.after_step(graphs, state, route, step),
             Descent::Merge(selector, first, second) => match [first, second]
                 .map(|it| self.relation(graphs, *it, route))

@@ -13,7 +13,7 @@ use crate::calculus::{
     applicable, left_binders, matched,
 };
 use crate::logic::{Direction, Formula, Item, ItemKind, MarkTest};
-use crate::program::{Clause, RuleId};
+use crate::program::{Clause, CommandKind, RuleId};
 use crate::smt::{Bool, Int, Sort, Term, and, ite, or};
 use indexmap::IndexMap;
 
@@ -165,7 +165,27 @@ impl<'p, 'a> Stages<'p, 'a> {
                     &guard,
                 )?
             }
-            Assertion::Blocked(before, _, rules) => {
+            // The procedure's own proof shows its contract, from a graph that meets the precondition asserted at the entry.
+            Assertion::Returned {
+                entry,
+                procedure,
+                exit,
+                effects,
+                ..
+            } => {
+                let before = after(out, entry);
+                let (state, way) = havoc(out, before, *effects);
+                for clause in exit.clauses(&program[*procedure].contract) {
+                    out.assume_between(
+                        &guard,
+                        &clause.formula(),
+                        [before, state],
+                        Origin::Contract,
+                    )?;
+                }
+                (state, way)
+            }
+            Assertion::Blocked(before, command, rules) => {
                 let state = after(out, before);
                 for rule in rules {
                     let success = self
@@ -175,7 +195,16 @@ impl<'p, 'a> Stages<'p, 'a> {
                     let succeeds = out.formula(success, Polarity::Negative, &Scope::new(state))?;
                     out.add(guard.implies(!succeeds), Source::Failure);
                 }
-                (state, Way::Same)
+                let is_counted =
+                    program.dialect.counts_calls && matches!(command.kind, CommandKind::Call(_));
+                (
+                    if is_counted {
+                        out.graphs.add(Descent::Unmatched(state), guard.clone())
+                    } else {
+                        state
+                    },
+                    Way::Same,
+                )
             }
             // The condition's run is undone, but what it showed of the earlier graph stays true.
             Assertion::Tested { base, witness, .. } => {

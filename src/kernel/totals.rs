@@ -5,7 +5,7 @@ use super::sorts::{EDGE, NODE};
 use super::{Polarity, Scope, Translated, Translator, Unfit};
 use crate::logic::{Abstraction, Binder, Closure, ItemKind, Label, LabelType, Negatives};
 use crate::smt::{Bool, Function, Int, Node, Predicate, Sort, Term, Variable, and, ite};
-use std::collections::HashMap;
+use indexmap::IndexMap;
 use std::sync::Arc;
 
 /// What a tuple of items adds to a sum. Both functions take the parameters, and then the items.
@@ -37,7 +37,8 @@ pub struct Totals {
     pub mentioned: Vec<(usize, State, Negatives)>,
     /// Each total that is a sum in some graph, be it only one on the way.
     pub met: Vec<(usize, State)>,
-    known: HashMap<(Arc<Abstraction>, State), usize>,
+    /// By the sum, the graph at hand and the `old` graph.
+    known: IndexMap<(Arc<Abstraction>, State, State), usize>,
 }
 
 impl Weight {
@@ -56,6 +57,12 @@ impl Weight {
 }
 
 impl Totals {
+    /// The sum of which a formula has made this total, if any.
+    pub fn written(&self, total: usize) -> Option<&Arc<Abstraction>> {
+        let known = self.known.iter().find(|(_, at)| **at == total);
+        known.map(|((sum, ..), _)| sum)
+    }
+
     /// The same weights have the same sum.
     pub(super) fn of(&mut self, weight: Weight) -> Option<usize> {
         weight
@@ -120,7 +127,7 @@ impl Translator {
 
     /// Also makes the totals of the same sum in the graphs before.
     fn total_in(&mut self, of: &Arc<Abstraction>, scope: &Scope) -> Translated<usize> {
-        let key = (of.clone(), scope.state);
+        let key = (of.clone(), scope.state, scope.old);
         if let Some(known) = self.totals.known.get(&key) {
             return Ok(*known);
         }
@@ -132,7 +139,7 @@ impl Translator {
                 Some((selector.clone(), [before(first)?, before(second)?])),
                 None,
             ),
-            Descent::Havoc(state, _) | Descent::Undone(state, _) => {
+            Descent::Havoc(state, _) | Descent::Undone(state, _) | Descent::Unmatched(state) => {
                 (None, Some((before(state)?, Vec::new())))
             }
             Descent::Step(step) => (None, Some((before(&step.before)?, step.touched.clone()))),

@@ -31,6 +31,6 @@ pub use predicate::{Predicate, in_words};
 pub use rewrite::Rewrite;
 pub use simplify::simplify;
 pub use substitute::Substitution;
-pub use term::{End, Item, Label, MarkTest, Node, Operator, When};
+pub use term::{Counter, End, Item, Label, MarkTest, Node, Operator, When};
 pub use variable::{Binder, EdgeVar, ItemKind, LabelType, LabelVar, NodeVar, SetVar, Var};
 pub use visit::{Signed, Term};

@@ -408,7 +408,7 @@ impl Printer {
             }
             Label::Characters(var) => (format!("length({})", self.name(&var.0)), PRIMARY),
             Label::Total(closure) => (self.total(closure), PRIMARY),
-            Label::Steps => ("steps".to_string(), PRIMARY),
+            Label::Counter(counter) => (counter.name().to_string(), PRIMARY),
         };
         parenthesised(text, precedence, needed)
     }

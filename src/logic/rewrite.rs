@@ -127,7 +127,7 @@ impl Rewrite for At {
     }
 
     fn label(&mut self, label: &Label) -> Label {
-        if (label, self.0) == (&Label::Steps, When::Old) {
+        if matches!((label, self.0), (Label::Counter(_), When::Old)) {
             Label::int(0)
         } else {
             label.descend(self)
@@ -147,9 +147,11 @@ impl Label {
 
     pub fn descend(&self, rewrite: &mut impl Rewrite) -> Label {
         match self {
-            Label::Int(_) | Label::Str(_) | Label::Var(_) | Label::Characters(_) | Label::Steps => {
-                self.clone()
-            }
+            Label::Int(_)
+            | Label::Str(_)
+            | Label::Var(_)
+            | Label::Characters(_)
+            | Label::Counter(_) => self.clone(),
             Label::Total(closure) => Label::Total(rewrite.closure(closure)),
             Label::List(parts) => Label::list(parts.iter().map(|part| rewrite.label(part))),
             Label::Join(parts) => Label::join(parts.iter().map(|part| rewrite.label(part))),

@@ -3,6 +3,7 @@
 use super::{Closure, EdgeVar, ItemKind, LabelVar, NodeVar};
 use crate::graph::{Direction, Mark};
 use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// The graph that a function reads. `old(...)` is pushed down to these tags, so whatever stands under an
@@ -15,7 +16,8 @@ pub enum When {
     Old,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum End {
     Source,
     Target,
@@ -23,6 +25,13 @@ pub enum End {
 
 impl End {
     pub const BOTH: [End; 2] = [End::Source, End::Target];
+
+    pub fn other(self) -> End {
+        match self {
+            End::Source => End::Target,
+            End::Target => End::Source,
+        }
+    }
 
     /// The function that gives this end, in annotations and in solver scripts.
     pub fn name(self) -> &'static str {
@@ -91,6 +100,26 @@ pub enum Operator {
     Divide,
 }
 
+/// What a run counts as it goes. What is undone later stays counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Counter {
+    /// The rule applications.
+    Steps,
+    /// The calls of a rule or a rule set, the failed ones included.
+    Calls,
+}
+
+impl Counter {
+    pub const BOTH: [Counter; 2] = [Counter::Steps, Counter::Calls];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Counter::Steps => "steps",
+            Counter::Calls => "calls",
+        }
+    }
+}
+
 /// A GP 2 list expression.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
@@ -114,8 +143,8 @@ pub enum Label {
     Characters(LabelVar),
     /// `count`, `sum` or `card`.
     Total(Closure),
-    /// The number of rule applications so far.
-    Steps,
+    /// `steps` or `calls`.
+    Counter(Counter),
 }
 
 impl Label {

@@ -17,7 +17,7 @@ impl Label {
             | Label::Length(_)
             | Label::Characters(_)
             | Label::Total(_)
-            | Label::Steps => LabelType::Int,
+            | Label::Counter(_) => LabelType::Int,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Looking into formulas.
 
 use super::{
-    Argument, Atom, Binder, Callee, Closure, EdgeVar, Edges, Formula, Item, Label, Node,
+    Argument, Atom, Binder, Callee, Closure, Counter, EdgeVar, Edges, Formula, Item, Label, Node,
     Quantifier, Route, SetVar, Sign, Var, When,
 };
 use indexmap::IndexSet;
@@ -69,7 +69,7 @@ impl<'a> Term<'a> {
         match self {
             Term::Node(Node::End(when, ..))
             | Term::Label(Label::Of(when, _) | Label::Degree(when, ..)) => Some(*when),
-            Term::Label(Label::Steps) => Some(When::Now),
+            Term::Label(Label::Counter(_)) => Some(When::Now),
             _ => None,
         }
     }
@@ -286,8 +286,15 @@ impl Formula {
         self.any_term_within(|term| matches!(term, Term::Label(Label::Total(_))))
     }
 
+    pub fn has_counter(&self, counter: Counter) -> bool {
+        self.any_term_within(
+            |term| matches!(term, Term::Label(Label::Counter(read)) if *read == counter),
+        )
+    }
+
+    /// Whether it reads `steps` or `calls`.
     pub fn has_steps(&self) -> bool {
-        self.any_term_within(|term| matches!(term, Term::Label(Label::Steps)))
+        self.any_term_within(|term| matches!(term, Term::Label(Label::Counter(_))))
     }
 
     pub fn has_calls(&self) -> bool {
@@ -296,7 +303,7 @@ impl Formula {
 
     /// Whether the formula is in the paper's logic: no `old`, paths, sets, totals, `steps` or inductive predicates.
     pub fn is_first_order(&self) -> bool {
-        let is_beyond = |term| matches!(term, Term::Label(Label::Total(_) | Label::Steps));
+        let is_beyond = |term| matches!(term, Term::Label(Label::Total(_) | Label::Counter(_)));
         let has_more = self.any(&mut |part| match part {
             Formula::Quantified(_, Binder::Set(..), _)
             | Formula::Atom(Atom::In(..) | Atom::Path(..) | Atom::Call(..)) => true,

@@ -4,12 +4,12 @@ use super::client::Client;
 use super::document::Document;
 use super::names::describe;
 use super::protocol::{CompletionKind as Kind, Position};
-use crate::program::SymbolKind;
+use crate::program::{STANDARD_PREDICATES, SymbolKind};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-const CLAUSES: &str = "requires ensures invariant decreases assert succeeds terminates fails predicate inductive lemma induct";
-const LOGIC: &str = "forall exists and or not implies iff true false in count sum multiset where old steps empty if";
+const CLAUSES: &str = "requires ensures invariant decreases assert succeeds terminates fails predicate inductive lemma induct throughout include time possible";
+const LOGIC: &str = "forall exists and or not implies iff true false in count sum multiset where old steps calls linear empty if";
 const FUNCTIONS: &str =
     "label mark root source target edge path linked present indeg outdeg length card";
 const TYPES: &str = "int char string atom list";
@@ -40,6 +40,14 @@ pub fn complete(document: &Document, position: Position, client: &Client) -> Vec
             }
             words(Kind::Keyword, LOGIC);
             words(Kind::Function, FUNCTIONS);
+            let defined = symbols
+                .iter()
+                .map(|symbol| document.quote(symbol.name))
+                .collect_vec();
+            STANDARD_PREDICATES
+                .iter()
+                .filter(|name| !defined.contains(name))
+                .for_each(|name| words(Kind::Function, name));
             words(Kind::TypeParameter, &format!("{SORTS} {TYPES}"));
             words(Kind::Constant, &format!("none {MARKS}"));
             bound_variables(&document.text[..offset]).for_each(|it| words(Kind::Variable, it));

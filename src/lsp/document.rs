@@ -1,21 +1,23 @@
 //! An open file, and what is known about its present text.
 
 use super::guard::guarded;
+use super::includes::{OpenFiles, Stamp};
 use super::lines::Lines;
-use super::params::file_name;
+use super::params::{file_name, file_path};
 use super::progress::Bar;
 use super::protocol::Level;
 use super::queue::Priority;
 use crate::budgets::KEPT_RECIPES;
 use crate::order::Sorting;
-use crate::program::{self, Index};
+use crate::program::{self, Index, Overrides};
 use crate::report::{Explanation, Report, text, verdict};
-use crate::source::{self, Severity, Span};
-use crate::verify::{Inferred, Outcome, Recipe, Verdict};
+use crate::source::{self, Severity, Sources, Span};
+use crate::verify::{Inferred, Outcome, StoredProof, Verdict};
 use crate::worker::Cancel;
 use anstream::adapter::strip_str;
 use itertools::Itertools;
 use serde_json::{Value, json};
+use std::path::PathBuf;
 use std::time::Instant;
 
 pub struct Document {
@@ -36,8 +38,14 @@ pub struct Document {
     pub priority: Priority,
     /// Whether the next verdict is to be shown as a message.
     pub is_announced: bool,
-    /// How this text and earlier ones were proved, latest first.
-    pub recipes: Vec<Recipe>,
+    /// How this text and earlier ones were proved, once one has been.
+    pub stored: Option<StoredProof>,
+    /// The files that it includes, and their states when it was read.
+    pub included: Vec<PathBuf>,
+    pub stamps: Vec<Stamp>,
+    /// Where it is, and the texts that the editor had then for the files it might include.
+    pub overrides: Overrides,
+    sources: Sources,
 }
 
 pub enum Verification {
@@ -72,6 +80,8 @@ pub struct Reading {
     remarks: Vec<source::Diagnostic>,
     index: Index,
     claims: Vec<Span>,
+    included: Vec<PathBuf>,
+    sources: Sources,
 }
 
 impl Reading {
@@ -82,31 +92,47 @@ impl Reading {
         }
     }
 
-    fn of_program(text: &str) -> Reading {
-        let loaded = program::lint("", text.as_bytes());
-        let claims = loaded.value.iter().flat_map(program::Program::claims);
+    fn of_program(text: &str, overrides: &Overrides) -> Reading {
+        let loaded = program::lint("", text.as_bytes(), overrides);
+        let claims = loaded
+            .value
+            .iter()
+            .flat_map(program::Program::all_claims)
+            .map(|claim| loaded.sources.in_file(claim));
         Reading {
             is_verifiable: loaded.value.is_some(),
             claims: claims.ordered_by(|claim| claim.start).dedup().collect(),
             remarks: loaded.diagnostics,
-            index: program::index(text),
+            index: program::index(text, overrides),
+            included: loaded.included,
+            sources: loaded.sources,
         }
     }
 }
 
 impl Document {
-    pub fn new(uri: String, version: i32, is_host: bool, text: &str) -> Document {
-        let read = if is_host {
-            Reading::of_host
-        } else {
-            Reading::of_program
+    pub fn new(uri: String, version: i32, is_host: bool, text: &str, open: OpenFiles) -> Document {
+        let overrides = Overrides {
+            path: file_path(&uri),
+            open_files: open.for_text(text),
+            ..Overrides::default()
         };
-        Document::read_by(read, uri, version, is_host, text)
+        let read = |text: &str| {
+            if is_host {
+                Reading::of_host(text)
+            } else {
+                Reading::of_program(text, &overrides)
+            }
+        };
+        let mut document = Document::read_by(read, uri, version, is_host, text);
+        document.stamps = open.stamps(&document);
+        document.overrides = overrides;
+        document
     }
 
     /// If `read` panics, the document has that as its one error.
     pub fn read_by(
-        read: fn(&str) -> Reading,
+        read: impl FnOnce(&str) -> Reading,
         uri: String,
         version: i32,
         is_host: bool,
@@ -135,7 +161,11 @@ impl Document {
             verification: Verification::Due(None),
             priority: Priority::Opened(Instant::now()),
             is_announced: false,
-            recipes: Vec::new(),
+            stored: None,
+            included: reading.included,
+            stamps: Vec::new(),
+            overrides: Overrides::default(),
+            sources: reading.sources,
         }
     }
 
@@ -156,25 +186,15 @@ impl Document {
     }
 
     pub fn location(&self, span: Span) -> Value {
-        json!({"uri": self.uri, "range": self.lines().range(span)})
+        json!({"uri": self.uri, "range": self.lines().range(self.sources.in_file(span))})
     }
 
-    pub fn keep_recipes(&mut self, outcome: &Outcome) {
-        let new = outcome
-            .obligations
-            .iter()
-            .filter_map(|it| it.recipe.clone())
-            .collect_vec();
-        self.recipes
-            .retain(|old| new.iter().all(|it| it.obligation != old.obligation));
-        self.recipes.splice(
-            ..0,
-            new.into_iter().map(|it| Recipe {
-                is_reused: false,
-                ..it
-            }),
-        );
-        self.recipes.truncate(KEPT_RECIPES);
+    pub fn keep_proof(&mut self, outcome: &Outcome) {
+        if let Some(later) = &outcome.stored {
+            self.stored
+                .get_or_insert_default()
+                .update(later, KEPT_RECIPES);
+        }
     }
 
     /// The outcome that has the faults found so far.
@@ -195,12 +215,12 @@ impl Document {
         }
     }
 
-    /// The loops for which clauses were found.
+    /// The loops for which clauses were found that serve every call.
     pub fn inferred(&self) -> impl Iterator<Item = &Inferred> {
         self.finding()
             .into_iter()
             .flat_map(|outcome| &outcome.inferred)
-            .filter(|it| !it.clauses.is_empty())
+            .filter(|it| !it.clauses.is_empty() && it.calls.is_empty())
     }
 
     /// Whether the finding is only a doubt, which the search may yet remove.
@@ -295,6 +315,10 @@ impl Document {
             Severity::Error => Level::Error,
             Severity::Warning => Level::Warning,
         };
-        json!({"range": self.lines().range(span), "severity": severity as u8, "source": "gpprove", "message": message})
+        let message = match self.sources.describe_foreign(span) {
+            Some(place) => format!("in {place}: {message}"),
+            None => message,
+        };
+        json!({"range": self.lines().range(self.sources.in_file(span)), "severity": severity as u8, "source": "gpprove", "message": message})
     }
 }

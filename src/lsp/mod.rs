@@ -4,6 +4,7 @@ mod client;
 mod completion;
 mod document;
 mod guard;
+mod includes;
 mod inferred;
 mod lines;
 mod names;

@@ -112,7 +112,7 @@ pub fn rename(document: &Document, position: Position, new: &str) -> Result<Valu
         .iter()
         .rev()
         .for_each(|it| text.replace_range(it.start..it.end, new));
-    if let Some(error) = program::lint("", text.as_bytes())
+    if let Some(error) = program::lint("", text.as_bytes(), &document.overrides)
         .diagnostics
         .iter()
         .find(|it| it.is_error())
@@ -121,7 +121,7 @@ pub fn rename(document: &Document, position: Position, new: &str) -> Result<Valu
             "with the name `{new}`, the file would have an error: {}",
             error.message
         ));
-    } else if program::index(&text).structure() != document.index.structure() {
+    } else if program::index(&text, &document.overrides).structure() != document.index.structure() {
         return Err(format!("the name `{new}` is taken here"));
     }
     let edits = places.into_iter().map(|it| TextEdit {

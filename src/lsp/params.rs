@@ -92,3 +92,21 @@ pub fn file_name(uri: &str) -> String {
         .decode_utf8_lossy()
         .into_owned()
 }
+
+/// The path of a `file:` URI.
+pub fn file_path(uri: &str) -> Option<std::path::PathBuf> {
+    let path = uri.strip_prefix("file:")?;
+    let path = path
+        .strip_prefix("//")
+        .map_or(path, |rest| &rest[rest.find('/').unwrap_or(0)..]);
+    let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
+    // On Windows the drive follows a slash.
+    Some(
+        if cfg!(windows) {
+            path.trim_start_matches('/')
+        } else {
+            &path
+        }
+        .into(),
+    )
+}

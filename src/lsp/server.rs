@@ -3,7 +3,8 @@
 use super::client::Client;
 use super::document::{Document, Running, Verification};
 use super::guard::guarded;
-use super::params::{About, Changes, File, Nothing, file_name};
+use super::includes::OpenFiles;
+use super::params::{About, Changes, File, Nothing, file_name, file_path};
 use super::progress::Bar;
 use super::protocol::Level;
 use super::queue::{Priority, Queue};
@@ -11,8 +12,9 @@ use super::requests::{self, Answer, Context};
 use super::settings::Settings;
 use super::status;
 use super::transport::{self, Incoming, notify};
+use crate::program::Overrides;
 use crate::report::{Report, text};
-use crate::verify::{Options, Verdict};
+use crate::verify::{Options, Storing, Verdict};
 use crate::worker::{self, Cancel, Input, Verify, Worker, deep_thread};
 use anstream::adapter::strip_str;
 use itertools::Itertools;
@@ -23,7 +25,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-/// How often the server looks whether the editor's process is still there.
+/// How often the server looks whether the editor's process is still there, and whether an included file has changed on disk.
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
 /// How the editor left.
@@ -238,6 +240,7 @@ impl Server {
                     file.version.unwrap_or(0),
                     is_host,
                     &file.text.unwrap_or_default(),
+                    OpenFiles(&self.documents),
                 );
                 self.replace(document, Instant::now());
             }
@@ -247,15 +250,10 @@ impl Server {
                     rest: Changes { content_changes },
                 } = from_value(params)?;
                 if let (Some(whole), Some(old)) =
-                    (content_changes.last(), self.documents.get_mut(&file.uri))
+                    (content_changes.last(), self.documents.get(&file.uri))
                 {
-                    let mut document = Document::new(
-                        file.uri,
-                        file.version.unwrap_or(old.version),
-                        old.is_host,
-                        &whole.text,
-                    );
-                    document.recipes = std::mem::take(&mut old.recipes);
+                    let mut document =
+                        self.with_text(old, file.version.unwrap_or(old.version), &whole.text);
                     document.priority = Priority::Edited(Instant::now());
                     self.replace(document, Instant::now() + self.settings.delay);
                 }
@@ -282,6 +280,36 @@ impl Server {
             _ => {}
         }
         Ok(())
+    }
+
+    /// A later version of a document, which keeps what is known of its proof.
+    fn with_text(&self, old: &Document, version: i32, text: &str) -> Document {
+        let mut document = Document::new(
+            old.uri.clone(),
+            version,
+            old.is_host,
+            text,
+            OpenFiles(&self.documents),
+        );
+        document.stored.clone_from(&old.stored);
+        document
+    }
+
+    /// Reads the documents again whose included files have changed. Gives the time at which to look again.
+    fn follow_includes(&mut self) -> Option<Instant> {
+        let is_stale =
+            |document: &&Document| OpenFiles(&self.documents).stamps(document) != document.stamps;
+        let stale = self.documents.values().filter(is_stale);
+        let fresh =
+            stale.map(|old| self.with_text(old, old.version, &old.text.replace('\n', old.newline)));
+        for document in fresh.collect_vec() {
+            self.replace(document, Instant::now() + self.settings.delay);
+        }
+        let has_includes = self
+            .documents
+            .values()
+            .any(|document| !document.included.is_empty());
+        has_includes.then(|| Instant::now() + HEARTBEAT)
     }
 
     /// A save asks for a verdict at once, and for that to be shown.
@@ -327,11 +355,12 @@ impl Server {
 
     /// Starts or interrupts a verification if that is due. Gives the time at which to do so again.
     fn schedule(&mut self) -> Option<Instant> {
+        let next_look = self.follow_includes();
         let queue = Queue {
             documents: &self.documents,
             now: Instant::now(),
         };
-        let alarm = queue.next_change();
+        let alarm = queue.next_change().into_iter().chain(next_look).min();
         if let Some(overtaken) = queue.overtaken() {
             self.requeue(&overtaken.uri.clone());
         } else if let (Some(first), None) = (queue.first(), &self.verifier) {
@@ -341,6 +370,10 @@ impl Server {
     }
 
     fn verify(&mut self, uri: &str) {
+        let open_files = self
+            .documents
+            .get(uri)
+            .map(|document| OpenFiles(&self.documents).for_text(&document.text));
         let Some(document) = self.documents.get_mut(uri) else {
             return;
         };
@@ -359,11 +392,22 @@ impl Server {
             bytes: document.text.clone().into_bytes(),
         };
         let options = Options {
-            recipes: Some(document.recipes.clone()),
+            stored: document.stored.clone(),
+            storing: Storing::AsFound,
             ..self.settings.options()
         };
+        let path = file_path(uri);
         let job = Verify {
-            ..Verify::new(program, self.settings.overrides(), options)
+            proof_file: path.as_deref().map(worker::proof_file),
+            ..Verify::new(
+                program,
+                Overrides {
+                    path,
+                    open_files: open_files.unwrap_or_default(),
+                    ..self.settings.overrides()
+                },
+                options,
+            )
         };
         // Sending fails only if the server is shutting down.
         let events = self.events.clone();
@@ -426,7 +470,7 @@ impl Server {
         let Some(document) = self.awaiting(ticket) else {
             return;
         };
-        document.keep_recipes(&outcome);
+        document.keep_proof(&outcome);
         let (Verification::Running(running), uri) =
             (&mut document.verification, document.uri.clone())
         else {
@@ -459,7 +503,7 @@ impl Server {
                 return show(Level::Error, &message);
             }
         };
-        document.keep_recipes(&report.outcome);
+        document.keep_proof(&report.outcome);
         let verdict = strip_str(text::verdict_line(&report).trim_end()).to_string();
         let is_announced = std::mem::take(&mut document.is_announced)
             && report.outcome.verdict != Verdict::Unspecified;

@@ -40,15 +40,13 @@ pub fn status(document: &Document) -> Value {
     let clauses = document.claims.iter().map(
         |span| json!({"range": document.lines().range(*span), "state": standing(document, *span)}),
     );
-    let recipes = document
+    let (proved, obligations) = progress(document);
+    let reused = document
         .proof()
         .into_iter()
         .flat_map(|it| &it.obligations)
-        .flat_map(|it| &it.recipe);
-    let ((proved, obligations), reused) = (
-        progress(document),
-        recipes.filter(|it| it.is_reused).count(),
-    );
+        .filter(|it| it.is_replayed)
+        .count();
     json!({
         "uri": document.uri, "version": document.version, "state": state, "summary": summary,
         "proved": proved, "obligations": obligations, "reused": reused, "clauses": clauses.collect::<Vec<_>>(),
@@ -56,7 +54,12 @@ pub fn status(document: &Document) -> Value {
 }
 
 fn standing(document: &Document, clause: Span) -> Standing {
-    let word = document.quote(clause).trim();
+    // The keyword of a clause with no formula, after the name of its procedure if it has one.
+    let word = document
+        .quote(clause)
+        .split_whitespace()
+        .last()
+        .unwrap_or_default();
     let breaks = |fault: &Fault| match fault {
         Fault::Fails { against: None, .. } => word == "succeeds",
         Fault::Diverges { .. } => word == "terminates",
@@ -83,7 +86,11 @@ fn standing(document: &Document, clause: Span) -> Standing {
             || !outcome.obligations.is_empty() && needed.all(|it| it.status == Status::Valid)
     };
     match (document.finding(), document.proof()) {
-        (Some(finding), _) if finding.real_faults().any(breaks) => Standing::False,
+        (Some(finding), _)
+            if finding.real_faults().any(breaks) || finding.impossible.contains(&clause) =>
+        {
+            Standing::False
+        }
         (_, Some(proof)) if is_proved(proof) => Standing::Proved,
         _ => Standing::Open,
     }

@@ -1,8 +1,8 @@
 //! Commands and places in a program, in words.
 
-use crate::calculus::{Assertion, Flow, ObligationKind, Point, Site, Test};
+use crate::calculus::{Assertion, Exit, Flow, ObligationKind, Point, Site, Test};
 use crate::order::Sorting;
-use crate::program::{Command, CommandKind, Program, RuleId};
+use crate::program::{Command, CommandKind, Program, Role, RuleId};
 use itertools::Itertools;
 
 /// Inside a sentence, a longer command is cut short.
@@ -11,10 +11,7 @@ const LONGEST: usize = 40;
 /// The command in GP 2's syntax, with procedures by name.
 pub fn command(program: &Program, command: &Command) -> String {
     let block = |inner: &Command| {
-        let mut bare = inner;
-        while let CommandKind::Assert(_, body) = &bare.kind {
-            bare = body;
-        }
+        let bare = bare(inner);
         let text = self::command(program, bare);
         let compound = matches!(
             bare.kind,
@@ -43,6 +40,7 @@ pub fn command(program: &Program, command: &Command) -> String {
             )
         }
         CommandKind::Procedure(name, _) => name.to_string(),
+        CommandKind::Contracted(id, _) => program[*id].name.to_string(),
         CommandKind::Sequence(commands) => commands
             .iter()
             .map(|inner| self::command(program, inner))
@@ -73,7 +71,10 @@ pub fn command(program: &Program, command: &Command) -> String {
             )
         }
         CommandKind::Loop(_, body)
-            if matches!(body.kind, CommandKind::Call(_) | CommandKind::Procedure(..)) =>
+            if matches!(
+                bare(body).kind,
+                CommandKind::Call(_) | CommandKind::Procedure(..) | CommandKind::Contracted(..)
+            ) && !has_written_assertion(body) =>
         {
             format!("{}!", block(body))
         }
@@ -83,6 +84,18 @@ pub fn command(program: &Program, command: &Command) -> String {
         CommandKind::Fail => "fail".to_string(),
         CommandKind::Break => "break".to_string(),
     }
+}
+
+/// The command behind its assertions.
+fn bare(mut command: &Command) -> &Command {
+    while let CommandKind::Assert(_, body) = &command.kind {
+        command = body;
+    }
+    command
+}
+
+fn has_written_assertion(command: &Command) -> bool {
+    matches!(&command.kind, CommandKind::Assert(clause, _) if clause.role == Role::Stated)
 }
 
 /// The rules of a set, each once, in the order of the file.
@@ -125,6 +138,7 @@ pub fn moment(flow: &Flow, point: Point, kind: ObligationKind) -> String {
         | ObligationKind::Consecution(_)
         | ObligationKind::Assertion(_)
         | ObligationKind::Success
+        | ObligationKind::Uncovered(..)
         | ObligationKind::Decrease(_) => last,
     }
 }
@@ -159,6 +173,16 @@ fn last_event(flow: &Flow, point: Point) -> String {
         } => {
             format!("after the loop over {} stops", quoted(inner))
         }
+        Assertion::Returned {
+            call,
+            exit: Exit::Result,
+            ..
+        } => format!("after {}", quoted(call)),
+        Assertion::Returned {
+            call,
+            exit: Exit::Failure,
+            ..
+        } => format!("when {} fails", quoted(call)),
         Assertion::Head { .. } => "at the start of a round".to_string(),
         Assertion::Cut(before) | Assertion::Asserted(before, _) => last_event(flow, *before),
         Assertion::Or(_) => "after one of several branches".to_string(),

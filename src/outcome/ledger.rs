@@ -27,3 +27,20 @@ pub struct LedgerRow {
     pub successes: usize,
     pub steps: Steps,
 }
+
+/// The work of two searches together.
+pub fn joined_ledgers(mut rows: Vec<LedgerRow>, more: Vec<LedgerRow>) -> Vec<LedgerRow> {
+    for row in more {
+        match rows.binary_search_by(|known| {
+            (known.engine, &known.strategy).cmp(&(row.engine, &row.strategy))
+        }) {
+            Ok(at) => {
+                rows[at].tasks += row.tasks;
+                rows[at].successes += row.successes;
+                rows[at].steps += row.steps;
+            }
+            Err(at) => rows.insert(at, row),
+        }
+    }
+    rows
+}

@@ -4,13 +4,17 @@ pub mod describe;
 mod ledger;
 mod proof;
 pub mod runs;
+mod stored;
 
+pub use crate::calculus::Guarantee;
 use crate::graph::{EdgeId, Graph, List, NodeId};
-use crate::program::{Integers, Roots, RuleError};
+pub use crate::interpreter::Counters;
+use crate::program::{Integers, Role, Roots, RuleError};
 use crate::source::{Diagnostic, Span};
-pub use ledger::{Engine, LedgerRow};
+pub use ledger::{Engine, LedgerRow, joined_ledgers};
 pub use proof::*;
 use serde::{Deserialize, Serialize};
+pub use stored::*;
 
 /// The answer for one file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,6 +48,8 @@ pub enum StopReason {
     /// Every method has run out of things to try, so more time would not help.
     Exhausted,
     TimeLimit,
+    /// Only a stored proof was to be tried, and it does not cover every obligation.
+    StaleProof,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,7 +62,7 @@ pub struct Outcome {
     pub roots: Option<Roots>,
     pub integers: Integers,
     pub obligations: Vec<ObligationReport>,
-    /// Present exactly if the verdict is `Refuted`.
+    /// Present just if the verdict is `Refuted`, unless only a `possible` clause is false.
     pub counterexample: Option<Counterexample>,
     /// Present exactly if the verdict is `Unproved`.
     pub cti: Option<CounterexampleToInduction>,
@@ -70,6 +76,16 @@ pub struct Outcome {
     pub proof: Option<Proof>,
     /// If the time limit cut inference short, a graph against the written invariants.
     pub weakness_so_far: Option<CounterexampleToInduction>,
+    /// If the verdict is `Unknown`, the `induct` clauses that could not help.
+    pub idle_inductions: Vec<IdleInduction>,
+    /// A run for each `possible` clause that is true. Its fault is that it breaks the clause's negation.
+    pub witnesses: Vec<Counterexample>,
+    /// The `possible` clauses that are proved false.
+    pub impossible: Vec<Span>,
+    /// For each `time` clause that is proved, how.
+    pub timings: Vec<Timing>,
+    /// The proof as far as it has been found, in the form to store, if the options ask for it.
+    pub stored: Option<StoredProof>,
     /// The work of the search, if the options ask for it.
     pub ledger: Option<Vec<LedgerRow>>,
 }
@@ -92,6 +108,11 @@ impl Outcome {
             proof: None,
             stop: None,
             weakness_so_far: None,
+            witnesses: Vec::new(),
+            impossible: Vec::new(),
+            timings: Vec::new(),
+            stored: None,
+            idle_inductions: Vec::new(),
             ledger: None,
         }
     }
@@ -103,7 +124,7 @@ impl Outcome {
         let from_input = self
             .cti
             .iter()
-            .filter(|it| it.from_loop.is_none() && it.trace.is_some());
+            .filter(|cti| cti.is_real() && cti.trace.is_some());
         let runs = self.counterexample.iter().chain(&self.also_false);
         from_input
             .map(|it| &it.fault)
@@ -132,6 +153,16 @@ pub enum ReportedKind {
     Termination,
     /// An intermediate assertion holds between two commands of a long program.
     Lemma,
+    /// A call meets the `requires` of its procedure.
+    Precondition,
+    /// The contract of a called procedure has the `terminates` or the `time` that the caller needs.
+    Contract,
+    /// A run makes no more calls than `time` allows.
+    Time,
+    /// A stage of a search plan has few candidates that fail.
+    Matching,
+    /// Some run gives a graph that a `possible` clause describes.
+    Possibility,
 }
 
 impl From<RuleError> for ReportedKind {
@@ -162,6 +193,9 @@ pub enum Encoding {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ObligationReport {
     pub kind: ReportedKind,
+    /// The procedure whose contract it is for, unless it is for `Main`.
+    pub procedure: Option<String>,
+    pub role: Role,
     pub status: Status,
     pub encoding: Encoding,
     /// The clause; for what was not written (an inferred invariant, a division), the loop, command or rule.
@@ -174,23 +208,75 @@ pub struct ObligationReport {
     pub moment: String,
     /// If it is undecided: Z3 finds no counterexample with up to so many nodes and so many edges.
     pub holds_up_to: Option<usize>,
+    /// If it is undecided: a model that the search could not rule out, with what is wrong with it.
+    pub model: Option<Exhibit>,
     /// Whether a loop comes before it, whose invariants might help.
     pub follows_loop: bool,
     /// A stand-alone SMT-LIB script for it; `unsat` means valid.
     pub script: Option<String>,
-    /// How it was proved, if the options ask for that.
-    pub recipe: Option<Recipe>,
+    /// It was proved as a stored proof says, with no search.
+    pub is_replayed: bool,
 }
 
-/// How an obligation was proved. The numbers mean something only to the build that made them.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Recipe {
-    pub obligation: u64,
-    pub strategy: String,
-    pub round: u32,
-    pub premises: Vec<u64>,
-    /// It came from an earlier verification, and worked again.
-    pub is_reused: bool,
+impl ObligationReport {
+    /// One of `Main` that is valid, and of which nothing more is known.
+    pub fn new(kind: ReportedKind, span: Span, encoding: Encoding, moment: String) -> Self {
+        ObligationReport {
+            kind,
+            procedure: None,
+            role: Role::Stated,
+            status: Status::Valid,
+            encoding,
+            span,
+            conjunct: None,
+            ending_loop: None,
+            moment,
+            holds_up_to: None,
+            model: None,
+            follows_loop: false,
+            script: None,
+            is_replayed: false,
+        }
+    }
+}
+
+/// One graph, with a remark on some of its items.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Exhibit {
+    pub graph: Graph,
+    pub remark: String,
+    /// The items by the names that the remark has for them.
+    pub nodes: Vec<(String, NodeId)>,
+    pub edges: Vec<(String, EdgeId)>,
+}
+
+/// An `induct` clause, with a graph in which an edge does not carry its property.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct IdleInduction {
+    pub clause: Span,
+    pub exhibit: Exhibit,
+}
+
+/// What the proof of a `time` clause shows.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Timing {
+    pub clause: Span,
+    pub procedure: Option<String>,
+    /// The bound on the calls, as a term about the input.
+    pub bound: String,
+    pub linear: Option<crate::program::Linear>,
+    pub plans: Vec<PlanReport>,
+}
+
+/// The search plan of one rule at one call.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PlanReport {
+    pub call: Span,
+    pub rule: String,
+    /// Each stage with its limit, in words.
+    pub stages: Vec<String>,
+    /// The most candidates that fail at any stage.
+    pub constant: usize,
 }
 
 /// One rule application.
@@ -212,6 +298,7 @@ pub struct Step {
 pub struct Falsehood {
     pub clause: Span,
     pub conjunct: Span,
+    pub role: Role,
     /// The items that make it so, by the names of their variables.
     pub nodes: Vec<(String, NodeId)>,
     pub edges: Vec<(String, EdgeId)>,
@@ -259,6 +346,12 @@ pub enum Fault {
     NoMeasure {
         loop_span: Span,
     },
+    /// Only in a [`CounterexampleToInduction`]: a call is reached whose procedure lacks a clause that the caller needs.
+    Uncovered {
+        call: Span,
+        procedure: String,
+        lacks: Guarantee,
+    },
 }
 
 impl Fault {
@@ -280,6 +373,7 @@ impl Fault {
         match self {
             Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) | Fault::Lemma(it) => {
                 obligation.span == it.clause
+                    && obligation.role == it.role
                     && obligation
                         .conjunct
                         .is_none_or(|conjunct| conjunct == it.conjunct)
@@ -288,11 +382,17 @@ impl Fault {
                 (obligation.kind, obligation.span) == (ReportedKind::Failure, it.clause)
             }
             Fault::Fails { against, .. } => {
-                obligation.kind == ReportedKind::Success
+                matches!(obligation.kind, ReportedKind::Success | ReportedKind::Time)
                     && against
                         .as_ref()
                         .is_none_or(|it| it.clause == obligation.span)
             }
+            Fault::Uncovered { call, lacks, .. } => match lacks {
+                Guarantee::Succeeds => obligation.kind == ReportedKind::Success,
+                Guarantee::Terminates | Guarantee::Time => {
+                    (obligation.kind, obligation.span) == (ReportedKind::Contract, *call)
+                }
+            },
             Fault::Error { error, span, .. } => {
                 (obligation.kind, obligation.span) == ((*error).into(), *span)
             }
@@ -326,20 +426,31 @@ impl Trace {
     }
 }
 
-/// A graph in a trace that no rule application makes. It stands for the rounds of a loop that is inside a
-/// condition or inside a round that fails.
+/// A graph in a trace that no rule application makes. It stands for a call of a procedure with a contract, or for
+/// the rounds of a loop that is inside a condition or inside a round that fails.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Jump {
     /// How many steps come before it, undone ones included.
     pub after_steps: usize,
     pub graph: Graph,
-    /// The loop whose invariants the graph meets. With none it is the earlier graph, which is restored.
+    /// The loop whose invariants the graph meets. With neither that nor a call it is the earlier graph, which is restored.
     pub into_loop: Option<Span>,
+    pub call: Option<CallJump>,
+}
+
+/// A call that does what its procedure's contract allows, though perhaps no run does that.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CallJump {
+    pub span: Span,
+    pub procedure: String,
+    pub fails: bool,
 }
 
 /// A run from an admitted input that breaks a clause.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Counterexample {
+    /// The procedure that the run is of, unless it is of `Main`.
+    pub procedure: Option<String>,
     pub trace: Trace,
     pub fault: Fault,
 }
@@ -347,17 +458,22 @@ pub struct Counterexample {
 /// Why an annotation is wrong or too weak.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CounterexampleToInduction {
+    /// The procedure whose proof it stops, unless that is `Main`.
+    pub procedure: Option<String>,
     pub fault: Fault,
     /// As in [`ObligationReport::moment`].
     pub moment: String,
     /// The loop whose invariants the trace's first graph meets, though perhaps no run gets there. With none,
     /// the first graph is an admitted input.
     pub from_loop: Option<Span>,
+    /// The first loop before that one whose invariants let the first graph through, so that it needs the missing fact too.
+    pub earlier_loop: Option<Span>,
     pub trace: Option<Trace>,
     /// The input graph, where it is not the trace's first graph and the annotations use `old`.
     pub old: Option<Graph>,
-    /// Likewise `steps` at the first graph.
+    /// Likewise `steps` and `calls` at the first graph.
     pub steps_before: Option<usize>,
+    pub calls_before: Option<usize>,
     /// Where the loop has no written invariant: the one that was tried, which the first graph meets and the trace breaks.
     pub candidate: Option<String>,
     /// What was proved to hold at that loop, besides the written invariants.
@@ -367,15 +483,31 @@ pub struct CounterexampleToInduction {
 }
 
 impl CounterexampleToInduction {
+    /// The calls in its trace that rest on contracts alone.
+    pub fn calls(&self) -> impl Iterator<Item = &CallJump> {
+        let jumps = self.trace.iter().flat_map(|trace| &trace.jumps);
+        jumps.filter_map(|jump| jump.call.as_ref())
+    }
+
+    /// Whether its trace is a run from an admitted input, and shows more than that a clause is missing.
+    pub fn is_real(&self) -> bool {
+        self.from_loop.is_none()
+            && self.calls().next().is_none()
+            && !matches!(self.fault, Fault::Uncovered { .. })
+    }
+
     /// One whose trace, if it has one, starts at an input.
     pub fn new(fault: Fault, moment: String, trace: Option<Trace>) -> Self {
         CounterexampleToInduction {
             fault,
             moment,
             from_loop: None,
+            earlier_loop: None,
             trace,
             old: None,
             steps_before: None,
+            calls_before: None,
+            procedure: None,
             candidate: None,
             known: Vec::new(),
             is_inference_spent: false,
@@ -389,5 +521,7 @@ pub struct Inferred {
     pub loop_span: Span,
     /// A loop around it starts at the same place, as in `r!!`, and would take clauses that stand there.
     pub shares_start: bool,
+    /// The calls that lead to the loop, if other calls of its procedure have other clauses.
+    pub calls: Vec<Span>,
     pub clauses: Vec<String>,
 }

@@ -59,7 +59,11 @@ pub fn counterexample(program: &Program, run: &BadRun) -> Counterexample {
         jumps: Vec::new(),
         end: run.end.clone(),
     };
-    Counterexample { trace, fault }
+    Counterexample {
+        procedure: program.procedure_name(),
+        trace,
+        fault,
+    }
 }
 
 pub fn step(rule: &Rule, at: &Match, before: Graph, after: Graph) -> Step {
@@ -101,12 +105,14 @@ impl From<Broken> for Falsehood {
         Broken {
             clause,
             conjunct,
+            role,
             culprits,
         }: Broken,
     ) -> Falsehood {
         Falsehood {
             clause,
             conjunct,
+            role,
             nodes: culprits.nodes,
             edges: culprits.edges,
             values: culprits.values,

@@ -10,6 +10,10 @@ pub struct RuleId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LoopId(pub usize);
 
+/// A procedure with a contract.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ProcedureId(pub usize);
+
 #[derive(Clone, Debug)]
 pub struct Command {
     pub kind: CommandKind,
@@ -21,7 +25,10 @@ pub struct Command {
 pub enum CommandKind {
     /// A rule or a rule set; with no rules it fails.
     Call(Vec<RuleId>),
+    /// A call of a procedure that has no contract.
     Procedure(Arc<str>, Arc<Command>),
+    /// A call of one that has. A run goes through the body, which has no annotations here, and a proof does not.
+    Contracted(ProcedureId, Arc<Command>),
     /// Two commands or more.
     Sequence(Vec<Command>),
     Or(Box<Command>, Box<Command>),
@@ -50,7 +57,7 @@ impl Command {
             CommandKind::Call(_) | CommandKind::Skip | CommandKind::Fail | CommandKind::Break => {
                 Vec::new()
             }
-            CommandKind::Procedure(_, body) => vec![body],
+            CommandKind::Procedure(_, body) | CommandKind::Contracted(_, body) => vec![body],
             CommandKind::Loop(_, body) | CommandKind::Assert(_, body) => vec![body],
             CommandKind::Sequence(commands) => commands.iter().collect(),
             CommandKind::Or(left, right) => vec![left, right],
@@ -70,14 +77,15 @@ impl Command {
     }
 
     /// A copy of this command with each direct subcommand replaced.
-    pub fn map_children(&self, f: impl Fn(&Command) -> Command) -> Command {
-        let inner = |child: &Command| Box::new(f(child));
+    pub fn map_children(&self, mut f: impl FnMut(&Command) -> Command) -> Command {
+        let mut inner = |child: &Command| Box::new(f(child));
         let kind = match &self.kind {
             CommandKind::Procedure(name, body) => {
-                CommandKind::Procedure(name.clone(), Arc::new(f(body)))
+                CommandKind::Procedure(name.clone(), inner(body).into())
             }
+            CommandKind::Contracted(id, body) => CommandKind::Contracted(*id, inner(body).into()),
             CommandKind::Sequence(commands) => {
-                CommandKind::Sequence(commands.iter().map(&f).collect())
+                CommandKind::Sequence(commands.iter().map(|command| *inner(command)).collect())
             }
             CommandKind::Or(left, right) => CommandKind::Or(inner(left), inner(right)),
             CommandKind::If {
@@ -121,6 +129,26 @@ impl Command {
                 }
             })
             .copied()
+    }
+
+    /// The command with an assertion before it.
+    pub fn after_asserting(self, clause: impl Into<Arc<Clause>>) -> Command {
+        Command {
+            span: self.span,
+            kind: CommandKind::Assert(clause.into(), Box::new(self)),
+        }
+    }
+
+    /// As [`Command::walk`], but not into the bodies that contracts hide.
+    pub fn in_view(&self) -> impl Iterator<Item = &Command> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let command = pending.pop()?;
+            if !matches!(command.kind, CommandKind::Contracted(..)) {
+                pending.extend(command.children().into_iter().rev());
+            }
+            Some(command)
+        })
     }
 
     /// This command and all inside it, outermost first, through procedure calls.

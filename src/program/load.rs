@@ -1,16 +1,17 @@
 //! Reads programs, host graphs and formulas: decodes, parses and checks them.
 
 use super::check::{self, Context, Replacements};
-use super::{Index, Integers, Program, Roots, Symbol};
+use super::{HintTexts, Index, Integers, Program, Roots, Symbol, include};
 use crate::graph::Graph;
 use crate::logic::Formula;
-use crate::source::{Diagnostic, SourceId, Sources, Span, decode};
+use crate::source::{Diagnostic, Diagnostics, SourceId, Sources, Span, decode};
 use crate::syntax;
 use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
 
 /// The size of the largest host graph that is read. A caller need read only one byte more to have a file refused.
 pub const MAX_FILE_BYTES: usize = 8 << 20;
-const MAX_PROGRAM_BYTES: usize = 2 << 20;
+pub(super) const MAX_PROGRAM_BYTES: usize = 2 << 20;
 
 /// What the caller puts in place of the file's own text.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -28,6 +29,13 @@ pub struct Overrides {
     /// What a rule node that is no root may match.
     pub roots: Roots,
     pub integers: Integers,
+    /// Where the file is, if its name does not say so.
+    pub path: Option<PathBuf>,
+    /// The texts that an editor has for some files, which count in place of the saved ones.
+    pub open_files: Vec<(PathBuf, String)>,
+    /// All calls of a procedure are to share its loops, so that one set of inferred clauses serves them all.
+    pub shares_loops: bool,
+    pub hints: HintTexts,
 }
 
 /// The result of reading a text, with its errors and warnings.
@@ -37,6 +45,8 @@ pub struct Loaded<T> {
     pub sources: Sources,
     /// Errors and warnings in the order of the text, with those about the York compiler last.
     pub diagnostics: Vec<Diagnostic>,
+    /// The files that `include` clauses name.
+    pub included: Vec<PathBuf>,
     /// Absent exactly if there is an error.
     pub value: Option<T>,
 }
@@ -47,11 +57,11 @@ pub fn load(name: &str, bytes: &[u8], overrides: &Overrides) -> Loaded<Program> 
 }
 
 /// Reads a program as [`load`] does, and warns also of what the York compiler would get wrong in it.
-pub fn lint(name: &str, bytes: &[u8]) -> Loaded<Program> {
+pub fn lint(name: &str, bytes: &[u8], overrides: &Overrides) -> Loaded<Program> {
     read_program(
         name,
         bytes,
-        &Overrides::default(),
+        overrides,
         &mut Context {
             warns_of_york: true,
             ..Context::default()
@@ -60,9 +70,14 @@ pub fn lint(name: &str, bytes: &[u8]) -> Loaded<Program> {
 }
 
 /// The names and the rules of a program's decoded text. The program may have errors.
-pub fn index(text: &str) -> Index {
+pub fn index(text: &str, overrides: &Overrides) -> Index {
     let mut context = Context::default();
-    read_program("", text.as_bytes(), &Overrides::default(), &mut context);
+    read_program("", text.as_bytes(), overrides, &mut context);
+    context.links.retain(|(used, declared)| {
+        [used, declared]
+            .iter()
+            .all(|span| span.source == SourceId::FILE)
+    });
     Index {
         symbols: context.symbols,
         links: context.links,
@@ -82,17 +97,39 @@ fn read_program(
     let requires = add("--requires", &overrides.requires);
     let ensures = add("--ensures", &overrides.ensures);
     let command = add("--command", &overrides.command);
-    finish(sources, context, |sources, context| {
+    let path = overrides.path.clone().unwrap_or_else(|| name.into());
+    let included = include::read_all(&path, &mut sources, overrides, &mut context.diagnostics);
+    let standard = check::add_standard_source(&mut sources);
+    let [formulas, measures] = [&overrides.hints.formulas, &overrides.hints.measures]
+        .map(|texts| Vec::from_iter(texts.iter().map(|text| sources.add("<hint>", text))));
+    let mut loaded = finish(sources, context, |sources, context| {
         let diagnostics = &mut context.diagnostics;
-        let file = syntax::program(sources, SourceId::FILE, diagnostics)?;
+        let mut file = syntax::program(sources, SourceId::FILE, diagnostics)?;
         context.symbols = Symbol::all(&file);
+        file.clauses = include::spliced(&file.clauses, sources, &included, diagnostics);
+        let hints = |ids: &[SourceId]| {
+            let parsed = ids
+                .iter()
+                .map(|id| syntax::formula(sources, *id, &mut Diagnostics::default()));
+            parsed.flatten().map(|hint| hint.code).collect()
+        };
         let replacements = Replacements {
             requires: requires.and_then(|id| syntax::formula(sources, id, diagnostics)),
             ensures: ensures.and_then(|id| syntax::formula(sources, id, diagnostics)),
             command: command.and_then(|id| syntax::command(sources, id, diagnostics)),
+            standard,
+            hinted_formulas: hints(&formulas),
+            hinted_measures: hints(&measures),
         };
         check::program(sources, &file, &replacements, overrides, context)
-    })
+    });
+    if let Some(first) = formulas.iter().chain(&measures).next() {
+        loaded.sources.remove_from(*first);
+    }
+    Loaded {
+        included: included.paths,
+        ..loaded
+    }
 }
 
 /// Reads a host graph. Items with numbers for names keep them as identifiers.
@@ -116,19 +153,17 @@ pub fn load_input(name: &str, bytes: &[u8], integers: Integers) -> Loaded<Graph>
 /// Reads a closed formula.
 pub fn load_formula(name: &str, text: &str) -> Loaded<Formula> {
     let context = &mut Context::default();
-    finish(
-        open(name, text.as_bytes(), MAX_PROGRAM_BYTES, context),
-        context,
-        |sources, context| {
-            let formula = syntax::formula(sources, SourceId::FILE, &mut context.diagnostics)?;
-            check::formula(&formula, context)
-        },
-    )
+    let mut sources = open(name, text.as_bytes(), MAX_PROGRAM_BYTES, context);
+    let standard = check::add_standard_source(&mut sources);
+    finish(sources, context, |sources, context| {
+        let formula = syntax::formula(sources, SourceId::FILE, &mut context.diagnostics)?;
+        check::formula(sources, standard, &formula, context)
+    })
 }
 
-/// Decodes the file. One that is refused has an empty text.
-fn open(name: &str, bytes: &[u8], limit: usize, context: &mut Context) -> Sources {
-    let text = match (bytes.len() <= limit).then(|| decode(bytes)) {
+/// The decoded text of a file, or why it has none.
+pub(super) fn text_of(bytes: &[u8], limit: usize) -> Result<String, String> {
+    match (bytes.len() <= limit).then(|| decode(bytes)) {
         None => Err(format!(
             "the file is larger than {} MiB, which is the limit",
             limit >> 20
@@ -137,7 +172,12 @@ fn open(name: &str, bytes: &[u8], limit: usize, context: &mut Context) -> Source
             Err("this is not a text file: it holds a zero byte".to_string())
         }
         Some(text) => Ok(text),
-    };
+    }
+}
+
+/// Decodes the file. One that is refused has an empty text.
+fn open(name: &str, bytes: &[u8], limit: usize, context: &mut Context) -> Sources {
+    let text = text_of(bytes, limit);
     let mut sources = Sources::default();
     sources.add(
         name,
@@ -165,6 +205,7 @@ fn finish<T>(
     let value = value.filter(|_| !diagnostics.has_errors());
     Loaded {
         sources,
+        included: Vec::new(),
         diagnostics: diagnostics.into_sorted(),
         value,
     }

@@ -4,8 +4,12 @@ mod check;
 mod command;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod hints;
+mod include;
 mod index;
 mod load;
+mod parts;
+mod plan;
 mod rule;
 mod specification;
 #[cfg(test)]
@@ -16,16 +20,23 @@ use crate::graph::{Graph, Value};
 use crate::logic::{ItemKind, Predicate};
 use crate::order::Sorting;
 use crate::source::Span;
-pub use command::{Command, CommandKind, LoopId, RuleId};
+pub use check::STANDARD_PREDICATES;
+pub use command::{Command, CommandKind, LoopId, ProcedureId, RuleId};
+pub use hints::{HintTexts, Hints};
+pub use include::identity;
 pub use index::{Index, Symbol, SymbolKind};
 use itertools::Itertools;
 pub use load::{
     Loaded, MAX_FILE_BYTES, Overrides, index, lint, load, load_formula, load_host, load_input,
 };
 use num_bigint::BigInt;
+pub use parts::{Part, Procedure};
+pub use plan::{Limit, Plan, Stage};
 pub use rule::{Rule, RuleEdge, RuleGraph, RuleNode};
 use serde::{Deserialize, Serialize};
-pub use specification::{Clause, Conjunct, Decreases, Loop, Property, Specification};
+pub use specification::{
+    Clause, Conjunct, Decreases, Linear, Loop, Property, Role, Specification, Time,
+};
 
 /// What a rule node that is no root may match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,6 +84,8 @@ pub struct Dialect {
     pub integers: Integers,
     /// The file puts `grey` on an edge, which makes it an edge mark.
     pub grey_edges: bool,
+    /// The file speaks of `calls` or of `time`, so a call that fails is an event of a run.
+    pub counts_calls: bool,
 }
 
 impl Dialect {
@@ -105,10 +118,15 @@ impl Dialect {
 pub struct Program {
     /// Every declared rule, called or not.
     pub rules: Vec<Rule>,
-    /// Every loop of the text. A loop in a procedure is one loop, however often that is called.
+    /// Every loop of the text, and then a copy for each further call of a procedure that leads to one.
     pub loops: Vec<Loop>,
     pub main: Command,
     pub specification: Specification,
+    /// Those with contracts, each after those that it calls.
+    pub procedures: Vec<Procedure>,
+    /// What `main` and `specification` are of.
+    pub part: Part,
+    pub hints: std::sync::Arc<Hints>,
     /// Each is to hold of every graph, and may rest on those before it.
     pub lemmas: Vec<Clause>,
     /// Their calls are expanded in all formulas. They serve to suggest invariants, and to print them.
@@ -140,22 +158,24 @@ impl Program {
         Program {
             rules,
             main: renumbered(&self.main, &places),
+            procedures: self
+                .procedures
+                .iter()
+                .map(|procedure| Procedure {
+                    body: renumbered(&procedure.body, &places).into(),
+                    ..procedure.clone()
+                })
+                .collect(),
             ..self.clone()
         }
     }
 
     /// The same program with its annotations in normal form.
     pub fn in_normal_form(&self) -> Program {
-        fn normalise(clause: &mut Clause) {
-            clause
-                .conjuncts
-                .iter_mut()
-                .for_each(|conjunct| conjunct.formula = conjunct.formula.normal());
-        }
         fn with_normal_assertions(command: &Command) -> Command {
             let mut command = command.map_children(with_normal_assertions);
             if let CommandKind::Assert(clause, _) = &mut command.kind {
-                normalise(std::sync::Arc::make_mut(clause));
+                std::sync::Arc::make_mut(clause).normalise();
             }
             command
         }
@@ -163,29 +183,17 @@ impl Program {
             main: with_normal_assertions(&self.main),
             ..self.clone()
         };
-        let Specification {
-            requires,
-            ensures,
-            fails_if,
-            succeeds_if,
-            properties,
-            ..
-        } = &mut program.specification;
-        let invariants = program.loops.iter_mut().flat_map(|it| &mut it.invariants);
-        [
-            requires,
-            ensures,
-            fails_if,
-            succeeds_if,
-            &mut program.lemmas,
-        ]
-        .into_iter()
-        .flatten()
-        .chain(invariants)
-        .for_each(normalise);
-        properties
+        program.specification.normalise();
+        for procedure in &mut program.procedures {
+            procedure.contract.normalise();
+        }
+        let invariants = program
+            .loops
             .iter_mut()
-            .for_each(|property| property.formula = property.formula.normal());
+            .flat_map(|each| &mut each.invariants);
+        invariants
+            .chain(&mut program.lemmas)
+            .for_each(Clause::normalise);
         program
     }
 
@@ -197,14 +205,8 @@ impl Program {
         })
     }
 
-    /// The places of the clauses that have to be proved.
+    /// The places of the clauses that have to be proved of `main`.
     pub fn claims(&self) -> Vec<Span> {
-        let Specification {
-            succeeds,
-            terminates,
-            ..
-        } = &self.specification;
-
         let called = self
             .main
             .walk()
@@ -217,18 +219,16 @@ impl Program {
             })
             .collect_vec();
         let clauses = self
-            .specification
-            .conclusions()
-            .chain(&self.lemmas)
+            .own_lemmas()
+            .iter()
             .chain(called.iter().flat_map(|it| &it.invariants))
             .chain(self.assertions());
         let measures = called
             .iter()
             .filter_map(|it| Some(it.decreases.as_ref()?.span));
-        clauses
-            .map(|it| it.span)
-            .chain(*succeeds)
-            .chain(*terminates)
+        self.specification
+            .claims()
+            .chain(clauses.map(|clause| clause.span))
             .chain(measures)
             .collect()
     }
@@ -253,9 +253,18 @@ impl Program {
             succeeds_if,
             succeeds,
             terminates,
+            time,
+            possibilities,
             ..
         } = &mut program.specification;
-        for clauses in [ensures, fails_if, succeeds_if, &mut program.lemmas] {
+        time.take_if(|time| !is_kept(time.span));
+        for clauses in [
+            ensures,
+            fails_if,
+            succeeds_if,
+            possibilities,
+            &mut program.lemmas,
+        ] {
             clauses.retain(|clause| is_kept(clause.span));
         }
         (*succeeds, *terminates) = (
@@ -283,21 +292,10 @@ impl Program {
 
     /// Whether the annotations state anything to prove.
     pub fn is_specified(&self) -> bool {
-        let Specification {
-            requires,
-            succeeds,
-            terminates,
-            ..
-        } = &self.specification;
-        !requires.is_empty()
-            || self
-                .specification
-                .conclusions()
-                .chain(&self.lemmas)
-                .next()
-                .is_some()
-            || succeeds.is_some()
-            || terminates.is_some()
+        !self.specification.requires.is_empty()
+            || self.specification.claims().next().is_some()
+            || !self.lemmas.is_empty()
+            || !self.procedures.is_empty()
             || self
                 .loops
                 .iter()
@@ -319,5 +317,13 @@ impl std::ops::Index<LoopId> for Program {
 
     fn index(&self, id: LoopId) -> &Loop {
         &self.loops[id.0]
+    }
+}
+
+impl std::ops::Index<ProcedureId> for Program {
+    type Output = Procedure;
+
+    fn index(&self, id: ProcedureId) -> &Procedure {
+        &self.procedures[id.0]
     }
 }

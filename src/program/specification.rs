@@ -1,7 +1,10 @@
 //! What the annotations say, with predicates expanded.
 
-use crate::logic::{Formula, Measure, NodeVar};
+use crate::logic::{
+    Atom, Counter, Formula, ItemKind, Label, Measure, NodeVar, Operator, Order, Sum, When,
+};
 use crate::source::Span;
+use serde::{Deserialize, Serialize};
 
 /// One clause that states a formula, such as `requires` or `invariant`.
 #[derive(Clone, Debug)]
@@ -10,6 +13,23 @@ pub struct Clause {
     pub span: Span,
     /// At least one. The formula is cut at each `and`, through predicates and under `forall`.
     pub conjuncts: Vec<Conjunct>,
+    pub role: Role,
+}
+
+/// Why a clause is claimed. That matters only to reports.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    /// It is written as it stands.
+    #[default]
+    Stated,
+    /// It is the `requires` of this procedure, and has the place of a call.
+    Precondition(String),
+    /// It bounds the calls, for a `time` clause.
+    Time,
+    /// It bounds the candidates at one stage of a search plan, for a `time` clause. Its conjunct has the place of the call.
+    Matching { rule: String, stage: String },
+    /// It denies a `possible` clause, so a run that breaks it is a witness.
+    Impossibility,
 }
 
 #[derive(Clone, Debug)]
@@ -21,12 +41,27 @@ pub struct Conjunct {
 }
 
 impl Clause {
+    /// One that is not cut into conjuncts.
+    pub fn of(formula: Formula, span: Span, role: Role) -> Clause {
+        Clause {
+            span,
+            conjuncts: vec![Conjunct { formula, span }],
+            role,
+        }
+    }
+
     pub fn formula(&self) -> Formula {
         Formula::and(
             self.conjuncts
                 .iter()
                 .map(|conjunct| conjunct.formula.clone()),
         )
+    }
+
+    pub(super) fn normalise(&mut self) {
+        for conjunct in &mut self.conjuncts {
+            conjunct.formula = conjunct.formula.normal();
+        }
     }
 
     /// The conjunction of several clauses.
@@ -41,6 +76,8 @@ pub struct Loop {
     pub span: Span,
     pub invariants: Vec<Clause>,
     pub decreases: Option<Decreases>,
+    /// The calls of procedures that lead to it, the outermost first.
+    pub calls: Vec<Span>,
 }
 
 /// A lexicographic measure, most significant part first.
@@ -53,9 +90,39 @@ pub struct Decreases {
 /// `induct x: node (F)`: a property of `x`, for which the prover tries induction along paths.
 #[derive(Clone, Debug)]
 pub struct Property {
+    pub span: Span,
     pub node: NodeVar,
     /// Its other free variables stay fixed along the path.
     pub formula: Formula,
+}
+
+/// `time T` or `time linear`.
+#[derive(Clone, Debug)]
+pub struct Time {
+    pub span: Span,
+    /// The most calls, as a term about the input. For `time linear` the search has to supply it.
+    pub bound: Option<Label>,
+    /// The bound, if the search has supplied it.
+    pub linear: Option<Linear>,
+    /// Whether each call has the assertions of its search plans. No proof counts before that.
+    pub has_plans: bool,
+}
+
+/// `factor * (nodes + edges) + constant`, of the input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Linear {
+    pub factor: u64,
+    pub constant: u64,
+}
+
+impl Linear {
+    pub fn term(self) -> Label {
+        let [nodes, edges] =
+            ItemKind::BOTH.map(|kind| Sum::count(vec![kind.variable().0], Formula::TRUE).total());
+        let size = Label::arithmetic(Operator::Add, nodes, edges).at(When::Old);
+        let product = Label::arithmetic(Operator::Multiply, Label::int(self.factor), size);
+        Label::arithmetic(Operator::Add, product, Label::int(self.constant))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -68,10 +135,60 @@ pub struct Specification {
     pub succeeds_if: Vec<Clause>,
     pub succeeds: Option<Span>,
     pub terminates: Option<Span>,
+    pub time: Option<Time>,
+    /// For each `possible F`, the clause `not F`.
+    pub possibilities: Vec<Clause>,
     pub properties: Vec<Property>,
 }
 
 impl Specification {
+    /// Gives the `time` clause its bound, and claims that every run ends within it, with a graph or by failing.
+    pub fn bound_time(&mut self, bound: Label) {
+        let Some(time) = &mut self.time else { return };
+        let is_within = Atom::Compare(Order::AtMost, Label::Counter(Counter::Calls), bound.clone());
+        let clause = Clause::of(is_within.into(), time.span, Role::Time);
+        time.bound = Some(bound);
+        self.terminates.get_or_insert(time.span);
+        self.succeeds_if.push(clause.clone());
+        self.ensures.push(clause);
+    }
+
+    /// The clause that [`Specification::bound_time`] has made.
+    pub fn time_bound(&self) -> Option<&Clause> {
+        self.ensures.iter().find(|clause| clause.role == Role::Time)
+    }
+
+    /// The places of its claims.
+    pub fn claims(&self) -> impl Iterator<Item = Span> {
+        let clauses = self
+            .conclusions()
+            .chain(&self.possibilities)
+            .map(|clause| clause.span);
+        clauses
+            .chain(self.succeeds)
+            .chain(self.terminates)
+            .chain(self.time.as_ref().map(|time| time.span))
+    }
+
+    /// Puts its formulas in normal form.
+    pub(super) fn normalise(&mut self) {
+        let Specification {
+            requires,
+            ensures,
+            fails_if,
+            succeeds_if,
+            properties,
+            ..
+        } = self;
+        [requires, ensures, fails_if, succeeds_if]
+            .into_iter()
+            .flatten()
+            .for_each(Clause::normalise);
+        for property in properties {
+            property.formula = property.formula.normal();
+        }
+    }
+
     /// What has to hold of every result.
     pub fn postconditions(&self) -> impl Iterator<Item = &Clause> {
         self.ensures.iter().chain(&self.fails_if)

@@ -14,6 +14,7 @@ pub fn insertions<'a>(
                        loop_span: span,
                        shares_start,
                        clauses,
+                       ..
                    }: &Inferred| {
         let before = text[..span.start].rsplit('\n').next().unwrap_or_default();
         let code = before.trim_start();
@@ -88,6 +89,7 @@ mod tests {
             for chosen in (0..spans.len()).powerset() {
                 let inferred = chosen.iter().map(|at| Inferred {
                     loop_span: spans[*at],
+                    calls: Vec::new(),
                     shares_start: spans
                         .iter()
                         .any(|it| it.start == spans[*at].start && it.end > spans[*at].end),

@@ -1,12 +1,12 @@
 //! What went wrong, where, and what to do about it, in words that all formats share.
 
-use super::story::Story;
+use super::story::{self, Frame, Story};
 use super::words;
-use crate::program::RuleError;
+use crate::program::{Role, RuleError};
 use crate::source::Span;
 use crate::verify::{
-    Counterexample, CounterexampleToInduction, Falsehood, Fault, ObligationReport, Outcome,
-    ReportedKind, Status, StopReason,
+    Counterexample, CounterexampleToInduction, Exhibit, Falsehood, Fault, Guarantee, IdleInduction,
+    ObligationReport, Outcome, ReportedKind, Status, StopReason,
 };
 use itertools::Itertools;
 
@@ -27,10 +27,41 @@ pub struct Explanation<'a> {
     pub help: Option<String>,
     /// The graphs that show it.
     pub story: Option<Story<'a>>,
+    /// A single graph that shows it, with its title.
+    pub exhibit: Option<(&'static str, &'a Exhibit)>,
     /// What was proved at the loop that the story starts from.
     pub known: Vec<String>,
     /// The invariant that was tried there.
     pub candidate: Option<&'a str>,
+}
+
+impl<'a> Explanation<'a> {
+    /// One with no help and no graphs.
+    pub fn new(headline: String, places: Vec<(Span, String)>) -> Self {
+        Explanation {
+            headline,
+            places,
+            help: None,
+            story: None,
+            exhibit: None,
+            known: Vec::new(),
+            candidate: None,
+        }
+    }
+
+    /// Its graphs. Beyond `most_steps`, the middle of a run is left out.
+    pub fn frames(&self, most_steps: usize) -> Vec<Frame<'a>> {
+        let of_story = self
+            .story
+            .into_iter()
+            .flat_map(|story| story::frames(story, most_steps));
+        of_story
+            .chain(
+                self.exhibit
+                    .map(|(title, exhibit)| Frame::of_exhibit(title, exhibit)),
+            )
+            .collect()
+    }
 }
 
 impl Explanation<'_> {
@@ -43,6 +74,7 @@ impl Explanation<'_> {
             .iter()
             .map(weak_annotation)
             .chain(runs)
+            .chain(outcome.impossible.iter().copied().map(impossibility))
             .collect();
         let is_in_doubt = outcome.obligations.iter().any(is_open_assumption);
         for explanation in shown
@@ -69,8 +101,9 @@ impl Explanation<'_> {
         let mut all: Vec<Explanation> = shown.iter().copied().map(open_obligation).collect();
         if let Some(last) = all.last_mut() {
             // The limit may have ended the search so early that the annotations are good as they are.
-            let is_early =
-                outcome.gave_up.is_some() && shown.iter().all(|it| it.holds_up_to.is_none());
+            let is_early = outcome.gave_up.is_some()
+                && shown.iter().all(|it| it.holds_up_to.is_none())
+                || shown.iter().all(|it| it.kind == ReportedKind::Possibility);
             let advice = (!is_early).then(|| match shown.iter().any(|it| it.follows_loop) {
                 true => "a further `invariant`, or an `assert` on the way, makes the solver's steps smaller"
                     .to_owned(),
@@ -78,6 +111,9 @@ impl Explanation<'_> {
             });
             let longer = match outcome.stop {
                 Some(StopReason::TimeLimit) => Some("a longer `--timeout` may do".to_owned()),
+                Some(StopReason::StaleProof) => {
+                    Some("run with `--record` to look for a proof and store it".to_owned())
+                }
                 Some(StopReason::Exhausted) => Some(
                     "every method has run out of things to try, so more time would not help"
                         .to_owned(),
@@ -90,14 +126,40 @@ impl Explanation<'_> {
                     words::count(more, "more obligation")
                 )
             });
-            last.help = Some(longer.into_iter().chain(advice).chain(more).join("; "));
+            let lemma = shown.iter().any(|it| it.model.is_some()).then(|| {
+                "the model is the last that the search could not rule out; a `lemma` or an `assert` that is false of it may do".to_owned()
+            });
+            last.help = Some(
+                longer
+                    .into_iter()
+                    .chain(lemma.or(advice))
+                    .chain(more)
+                    .join("; "),
+            );
         }
         let cut_short = outcome.weakness_so_far.iter().map(|cti| Explanation {
             headline: "the written invariants are not inductive as they stand".into(),
             help: Some("the time was up before inference had found what they lack; add an `invariant` that rules the first graph out".into()),
             ..weak_annotation(cti)
         });
-        cut_short.chain(all).collect()
+        let idle = outcome.idle_inductions.iter().map(idle_induction);
+        cut_short.chain(all).chain(idle).collect()
+    }
+
+    /// The run that shows each `possible` clause.
+    pub fn of_witnesses(outcome: &Outcome) -> Vec<Explanation<'_>> {
+        let explain = |run| Explanation {
+            story: Some(Story::of_run(run)),
+            ..Explanation::new(
+                "a run gives such a graph".into(),
+                Vec::from_iter(
+                    run.fault
+                        .falsehood()
+                        .map(|clause| (clause.clause, "true of the result below".into())),
+                ),
+            )
+        };
+        outcome.witnesses.iter().map(explain).collect()
     }
 
     /// What is wrong with a written invariant, for as long as the search goes on.
@@ -126,7 +188,12 @@ fn is_open_assumption(obligation: &ObligationReport) -> bool {
     obligation.status != Status::Valid
         && matches!(
             obligation.kind,
-            InvariantEntry | InvariantPreserved | Assertion | Lemma | StatedLemma
+            InvariantEntry
+                | InvariantPreserved
+                | Assertion
+                | Lemma
+                | StatedLemma
+                | ReportedKind::Precondition
         )
 }
 
@@ -135,7 +202,16 @@ fn refutation<'a>(
     obligations: &[ObligationReport],
 ) -> Explanation<'a> {
     let fault = &counterexample.fault;
+    let role = fault.falsehood().map(|falsehood| &falsehood.role);
     let headline = match fault {
+        _ if let Some(Role::Precondition(procedure)) = role => {
+            &format!("a run calls `{procedure}` with a graph that breaks its precondition")
+        }
+        _ if role == Some(&Role::Time) => "a run makes more calls than `time` allows",
+        _ if let Some(Role::Matching { rule, .. }) = role => {
+            &format!("a run reaches a call of `{rule}` with many candidates that fail")
+        }
+        Fault::Uncovered { .. } => "a contract lacks a clause",
         Fault::Ensures(_) => "a run ends in a graph that breaks the postcondition",
         Fault::Assert(_) => "a run reaches an assertion with a graph that breaks it",
         Fault::Invariant(_) => "a run breaks an invariant",
@@ -165,27 +241,78 @@ fn refutation<'a>(
         ""
     };
     Explanation {
-        headline: headline.into(),
-        places: places(fault, moment),
-        help: None,
         story: Some(Story::of_run(counterexample)),
-        known: Vec::new(),
-        candidate: None,
+        ..Explanation::new(
+            in_procedure(&counterexample.procedure, headline),
+            places(fault, moment),
+        )
     }
+}
+
+/// A headline that names the procedure whose contract it is about, if there is one.
+fn in_procedure(procedure: &Option<String>, headline: &str) -> String {
+    match procedure {
+        Some(name) => format!(
+            "in `{name}`, {}",
+            headline.replace("the program", "the procedure")
+        ),
+        None => headline.to_owned(),
+    }
+}
+
+fn impossibility<'a>(clause: Span) -> Explanation<'a> {
+    Explanation::new(
+        "no run gives such a graph".into(),
+        vec![(clause, "its negation is proved of every result".into())],
+    )
 }
 
 fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
     const MULTISET_ORDER: &str = "a multiset falls if, among the items whose values change, the largest old value is above all new ones";
     const STRENGTHEN: &str = "no bad run was found. If no run can bring the first graph below to the loop, add an \
                               `invariant` that rules that graph out";
-    let too_weak = |goal: &str| {
-        (
+    const STRENGTHEN_CONTRACT: &str = "no bad run was found. A caller knows only the contract and the frame, so add a clause that rules out what the call does below";
+    let too_weak = |goal: &str| match (cti.calls().last(), cti.from_loop) {
+        (Some(call), None) => (
+            format!(
+                "the contract of `{}` is too weak to prove {goal}",
+                call.procedure
+            ),
+            STRENGTHEN_CONTRACT.to_owned(),
+        ),
+        (Some(_), Some(_)) => (
+            format!("the invariants or the contracts are too weak to prove {goal}"),
+            format!("{STRENGTHEN}, or a clause to the contract that rules out what the call does"),
+        ),
+        (None, _) => (
             format!("the invariants are too weak to prove {goal}"),
             format!("{STRENGTHEN}; if one can, the program may be at fault"),
-        )
+        ),
     };
-    let reached = cti.from_loop.is_none();
+    let reached = cti.is_real();
+    let role = cti.fault.falsehood().map(|falsehood| &falsehood.role);
     let (headline, help) = match &cti.fault {
+        _ if let Some(Role::Matching { rule, .. }) = role && reached => (
+            format!("no search plan was found that matches `{rule}` in constant time"),
+            "a run gets to this call with many candidates that do not extend to a match. Roots and marks can keep those out of the lists; if their number has a bound, state it in a `requires` or an `invariant`".into(),
+        ),
+        _ if let Some(Role::Matching { rule, .. }) = role => too_weak(&format!("that `{rule}` matches in constant time")),
+        _ if role == Some(&Role::Time) && reached => (
+            "no linear bound on the calls was found".into(),
+            "the marks and roots do not pay for the calls, and a run breaks the bound that was tried. If there is one, state it in an `invariant` about `calls`".into(),
+        ),
+        _ if role == Some(&Role::Time) => too_weak("the bound on the calls"),
+        _ if let Some(Role::Precondition(procedure)) = role => too_weak(&format!("the precondition of `{procedure}`")),
+        Fault::Uncovered { procedure, lacks, .. } => (
+            format!("the contract of `{procedure}` has no `{}`, which its caller needs", lacks.keyword()),
+            match lacks {
+                Guarantee::Succeeds => format!("add `//@ {procedure} succeeds`, or a `succeeds if` that covers this call"),
+                Guarantee::Terminates => format!("add `//@ {procedure} terminates`"),
+                Guarantee::Time => format!("add `//@ {procedure} time linear`, or a bound of your own"),
+            },
+        ),
+        Fault::Invariant(_) if cti.calls().next().is_some() => too_weak("the invariant"),
+        Fault::MeasureStays { .. } if cti.calls().next().is_some() => too_weak("that the measure falls"),
         Fault::Invariant(_) if reached => (
             "the invariant is wrong: a run from an admitted input breaks it".into(),
             "correct or remove this invariant; no run was found that breaks the specification itself".into(),
@@ -248,6 +375,16 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
         };
         places.push((span, remark.into()));
     }
+    for call in cti.calls().unique_by(|call| call.span) {
+        if places.iter().all(|(span, _)| *span != call.span) {
+            places.push((call.span, "only the contract is known of this call".into()));
+        }
+    }
+    if let Some(span) = cti.earlier_loop {
+        let remark =
+            "nothing here rules that graph out, so the missing fact belongs to this loop first";
+        places.push((span, remark.into()));
+    }
     for span in cti
         .trace
         .iter()
@@ -284,10 +421,11 @@ fn weak_annotation(cti: &CounterexampleToInduction) -> Explanation<'_> {
         .chain(more)
         .collect();
     Explanation {
-        headline,
+        headline: in_procedure(&cti.procedure, &headline),
         places,
         help: Some(help),
         story: Story::of_cti(cti),
+        exhibit: None,
         known,
         candidate: cti.candidate.as_deref(),
     }
@@ -320,12 +458,17 @@ fn open_obligation(obligation: &ObligationReport) -> Explanation<'_> {
         remark,
     );
     Explanation {
-        headline,
-        places,
-        help: None,
-        story: None,
-        known: Vec::new(),
-        candidate: None,
+        exhibit: obligation.model.as_ref().map(|model| ("model", model)),
+        ..Explanation::new(headline, places)
+    }
+}
+
+fn idle_induction(IdleInduction { clause, exhibit }: &IdleInduction) -> Explanation<'_> {
+    let places = vec![(*clause, "not every edge carries this property".to_owned())];
+    Explanation {
+        help: Some("the graph below meets all that is known at the undecided claim; change the property, or add an `invariant` that rules the graph out".into()),
+        exhibit: Some(("graph", exhibit)),
+        ..Explanation::new("this `induct` clause was of no use".into(), places)
     }
 }
 
@@ -346,13 +489,40 @@ pub fn places(fault: &Fault, moment: &str) -> Vec<(Span, String)> {
             .take(MOST_VALUES)
             .map(|(term, value)| format!("{} is {value}", words::shorten(term, LONGEST_TERM)));
         let remark = with_items(remark, words::items(&it.nodes, &it.edges));
-        in_clause(
+        let mut places = in_clause(
             it.conjunct,
             it.clause,
             [remark].into_iter().chain(values).join("; "),
-        )
+        );
+        if let (Role::Precondition(_), [_, (_, remark)]) = (&it.role, &mut places[..]) {
+            *remark = "at this call".into();
+        }
+        places
     };
     match fault {
+        Fault::Assert(
+            it @ Falsehood {
+                role: Role::Matching { rule, stage },
+                ..
+            },
+        ) => blamed(
+            it,
+            format!("too many candidates fail when `{rule}` takes {stage}"),
+        ),
+        Fault::Fails {
+            against: Some(it), ..
+        } if it.role == Role::Time => blamed(it, "false when the run fails".into()),
+        Fault::Uncovered { call, lacks, .. } => {
+            let may = match lacks {
+                Guarantee::Succeeds => "fail",
+                Guarantee::Terminates => "go on for ever",
+                Guarantee::Time => "take any time",
+            };
+            vec![(
+                *call,
+                format!("as far as its contract says, this call may {may}"),
+            )]
+        }
         Fault::Ensures(it) | Fault::Assert(it) | Fault::Invariant(it) | Fault::Lemma(it) => {
             blamed(it, at_moment("false"))
         }

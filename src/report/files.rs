@@ -16,9 +16,22 @@ pub struct File {
 }
 
 /// Each graph of the trace in host syntax and as pictures, and a picture of each match.
+/// The names of a witness's files start with `possible-1.`, and so on.
 pub fn graphs(outcome: &Outcome) -> Vec<File> {
-    let mut frames =
-        Story::of(outcome).map_or(Vec::new(), |story| story::frames(story, MOST_STEPS));
+    let witnesses = (1..)
+        .zip(&outcome.witnesses)
+        .map(|(number, run)| (format!("possible-{number}."), Story::of_run(run)));
+    let stories = Story::of(outcome)
+        .map(|story| (String::new(), story))
+        .into_iter()
+        .chain(witnesses);
+    stories
+        .flat_map(|(prefix, story)| of_story(&prefix, story))
+        .collect()
+}
+
+fn of_story(prefix: &str, story: Story) -> Vec<File> {
+    let mut frames = story::frames(story, MOST_STEPS);
     frames.retain(|frame| !matches!(frame.role, Role::Match(None) | Role::After(None)));
     let mut files = Vec::new();
     let mut jumps = 0;
@@ -34,7 +47,7 @@ pub fn graphs(outcome: &Outcome) -> Vec<File> {
         };
         let mut add = |extension, content| {
             files.push(File {
-                suffix: format!("{name}.{extension}"),
+                suffix: format!("{prefix}{name}.{extension}"),
                 content,
             })
         };

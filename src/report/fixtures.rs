@@ -88,6 +88,7 @@ pub fn refuted(steps: usize) -> Report {
 pub fn unproved() -> Report {
     let cti = CounterexampleToInduction {
         candidate: None,
+        earlier_loop: None,
         known: Vec::new(),
         is_inference_spent: false,
         fault: Fault::Invariant(falsehood()),
@@ -128,6 +129,7 @@ pub fn proved(premises: usize) -> Report {
     };
     let obligation = ObligationReport {
         holds_up_to: None,
+        model: None,
         follows_loop: false,
         kind: ReportedKind::Postcondition,
         status: Status::Valid,

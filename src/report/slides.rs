@@ -1,7 +1,7 @@
 //! The runs behind a verdict as pictures to step through, for an editor.
 
+use super::Explanation;
 use super::picture::{pictures, svg};
-use super::{Explanation, story};
 use serde::Serialize;
 
 /// A longer run has its middle left out.
@@ -28,7 +28,10 @@ struct Slide {
 
 /// `None` if it has no graphs.
 pub fn slideshow(explanation: &Explanation) -> Option<Slideshow> {
-    let frames = story::frames(explanation.story?, MOST_STEPS);
+    let frames = explanation.frames(MOST_STEPS);
+    if frames.is_empty() {
+        return None;
+    }
     let slides = frames
         .iter()
         .zip(pictures(&frames))

@@ -33,12 +33,11 @@ impl<'a> Snippets<'a> {
             Severity::Warning => ("warning", Color::Yellow),
         };
         let explanation = Explanation {
-            story: None,
-            known: Vec::new(),
-            candidate: None,
-            headline: diagnostic.message.clone(),
-            places: vec![(diagnostic.span, "here".into())],
             help: diagnostic.help.clone(),
+            ..Explanation::new(
+                diagnostic.message.clone(),
+                vec![(diagnostic.span, "here".into())],
+            )
         };
         self.draw(kind, colour, &explanation)
     }

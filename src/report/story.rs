@@ -2,7 +2,11 @@
 
 use super::words;
 use crate::graph::{EdgeId, Graph, NodeId};
-use crate::verify::{Counterexample, CounterexampleToInduction, Fault, Jump, Outcome, Step, Trace};
+use crate::logic::Counter;
+use crate::verify::{
+    Counterexample, CounterexampleToInduction, Exhibit, Fault, Jump, Outcome, Step, Trace,
+};
+use itertools::Itertools;
 
 /// What a frame shows. Steps are numbered from 1, and one that was undone has no number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +51,20 @@ impl<'a> Frame<'a> {
         }
     }
 
+    pub fn of_exhibit(title: &str, exhibit: &'a Exhibit) -> Self {
+        let items = words::items(&exhibit.nodes, &exhibit.edges);
+        Frame {
+            caption: if items.is_empty() {
+                exhibit.remark.clone()
+            } else {
+                format!("{}, for {items}", exhibit.remark)
+            },
+            nodes: &exhibit.nodes,
+            edges: &exhibit.edges,
+            ..Frame::new(Role::Last, title, &exhibit.graph)
+        }
+    }
+
     /// The title and the caption.
     pub fn heading(&self) -> String {
         if self.caption.is_empty() {
@@ -63,7 +81,8 @@ pub struct Story<'a> {
     pub trace: &'a Trace,
     fault: &'a Fault,
     old: Option<&'a Graph>,
-    steps_before: Option<usize>,
+    /// The values of `steps` and `calls` at the first graph, as far as they matter.
+    counters: [Option<usize>; 2],
     start: Start,
 }
 
@@ -79,12 +98,12 @@ enum Start {
 }
 
 impl<'a> Story<'a> {
-    pub fn of_run(Counterexample { trace, fault }: &'a Counterexample) -> Self {
+    pub fn of_run(Counterexample { trace, fault, .. }: &'a Counterexample) -> Self {
         Story {
             trace,
             fault,
             old: None,
-            steps_before: None,
+            counters: [None; 2],
             start: Start::Input,
         }
     }
@@ -96,6 +115,7 @@ impl<'a> Story<'a> {
             old,
             from_loop,
             steps_before,
+            calls_before,
             ..
         }: &'a CounterexampleToInduction,
     ) -> Option<Self> {
@@ -108,7 +128,7 @@ impl<'a> Story<'a> {
             trace: trace.as_ref()?,
             fault,
             old: old.as_ref(),
-            steps_before: *steps_before,
+            counters: [*steps_before, *calls_before],
             start,
         })
     }
@@ -134,13 +154,19 @@ pub fn frames(
         trace,
         fault,
         old,
-        steps_before,
+        counters,
         start,
     }: Story,
     most_steps: usize,
 ) -> Vec<Frame> {
     let mut frames = Vec::from_iter(old.map(|old| Frame::new(Role::Old, "old", old)));
-    let caption = steps_before.map_or(String::new(), |steps| format!("with steps = {steps}"));
+    let values = Counter::BOTH
+        .into_iter()
+        .zip(counters)
+        .filter_map(|(counter, value)| Some(format!("{} = {}", counter.name(), value?)));
+    let caption = Some(values.format(", ").to_string())
+        .filter(|values| !values.is_empty())
+        .map_or(String::new(), |values| format!("with {values}"));
     let title = if start == Start::Input {
         "input"
     } else {
@@ -174,6 +200,20 @@ pub fn frames(
 
 fn jump_frame(jump: &Jump) -> Frame<'_> {
     let (title, caption) = match jump.into_loop {
+        _ if let Some(call) = &jump.call => {
+            let does = if call.fails {
+                "fail"
+            } else {
+                "give this graph"
+            };
+            (
+                "call",
+                &*format!(
+                    "its contract lets `{}` {does}; perhaps no run does that",
+                    call.procedure
+                ),
+            )
+        }
         Some(_) => (
             "in loop",
             "meets the invariants of a loop whose work is undone later; perhaps no run gets here",
@@ -221,6 +261,12 @@ fn last_frame<'a>(trace: &'a Trace, fault: &'a Fault, start: Start) -> Frame<'a>
         _ if nodes.is_empty() && edges.is_empty() => String::new(),
         Fault::GivesResult(_) | Fault::Fails { .. } => {
             format!("in the input: {}", words::items(nodes, edges))
+        }
+        _ if fault
+            .falsehood()
+            .is_some_and(|clause| clause.role == crate::program::Role::Impossibility) =>
+        {
+            format!("witnessed by {}", words::items(nodes, edges))
         }
         _ => format!("at fault: {}", words::items(nodes, edges)),
     };

@@ -1,6 +1,6 @@
 //! Reports for a terminal. They hold ANSI styles, which the writer strips where they are not wanted.
 
-use super::story::{self, Role};
+use super::story::Role;
 use super::words::{self, printable};
 use super::{Explanation, Report, Snippets};
 use crate::source::{Diagnostic, Sources};
@@ -61,6 +61,36 @@ pub fn failure(report: &Report) -> String {
         .collect()
 }
 
+/// The run that shows each `possible` clause, and the bound and the search plans of each `time` clause.
+pub fn evidence(report: &Report) -> String {
+    let mut snippets = Snippets::new(&report.sources);
+    let witnesses = Explanation::of_witnesses(&report.outcome);
+    let mut text: String = witnesses
+        .iter()
+        .map(|witness| snippets.draw("possible", Color::Green, witness) + &trace(witness))
+        .collect();
+    for timing in &report.outcome.timings {
+        let of = timing
+            .procedure
+            .as_ref()
+            .map_or(String::new(), |name| format!(" of `{name}`"));
+        text += &format!(
+            "{BOLD}time{of}:{BOLD:#} {}, each matched in constant time\n",
+            printable(&words::time_bound(timing))
+        );
+        for plan in &timing.plans {
+            text += &format!(
+                "  `{}` at {}, with k = {}\n",
+                plan.rule,
+                words::place(&report.sources, plan.call),
+                plan.constant
+            );
+            text.extend(plan.stages.iter().map(|stage| format!("    {stage}\n")));
+        }
+    }
+    text
+}
+
 /// What is wrong with a written invariant, while the search goes on.
 pub fn doubt(report: &Report) -> String {
     let mut snippets = Snippets::new(&report.sources);
@@ -74,11 +104,7 @@ pub fn doubt(report: &Report) -> String {
 pub fn trace(explanation: &Explanation) -> String {
     let mut rows: Vec<(String, String)> = Vec::new();
     let is_still = explanation.story.is_some_and(|story| story.stays_at_loop());
-    for frame in explanation
-        .story
-        .into_iter()
-        .flat_map(|story| story::frames(story, MOST_STEPS))
-    {
+    for frame in explanation.frames(MOST_STEPS) {
         if frame.skipped > 0 {
             rows.push((
                 "...".into(),
@@ -140,7 +166,7 @@ pub fn inferred(report: &Report) -> String {
             &words::quote(&report.sources, inferred.loop_span),
             40,
         ));
-        let place = words::place(&report.sources, inferred.loop_span);
+        let place = words::inferred_place(&report.sources, inferred);
         text += &format!("inferred for the loop `{command}` at {place}:\n");
         text.extend(
             inferred

@@ -2,9 +2,11 @@
 
 use super::Report;
 use crate::graph::{EdgeId, NodeId};
-use crate::program::{Integers, Roots, RuleError};
+use crate::program::{Integers, Linear, Role, Roots, RuleError};
 use crate::source::{SourceId, Sources, Span};
-use crate::verify::{Encoding, ObligationReport, ReportedKind, Status, Step, Verdict};
+use crate::verify::{
+    Encoding, Inferred, ObligationReport, ReportedKind, Status, Step, Timing, Verdict,
+};
 use itertools::Itertools;
 
 pub fn verdict(verdict: Verdict) -> &'static str {
@@ -37,20 +39,34 @@ pub fn encoding(encoding: Encoding) -> &'static str {
 /// What an obligation claims: "the invariant holds after `paint`".
 pub fn claim(obligation: &ObligationReport) -> String {
     let claim = match obligation.kind {
+        _ if let Role::Precondition(procedure) = &obligation.role => {
+            &format!("the precondition of `{procedure}` holds")
+        }
+        _ if let Role::Matching { rule, stage } = &obligation.role => {
+            &format!("few candidates fail when `{rule}` takes {stage},")
+        }
+        ReportedKind::Precondition | ReportedKind::Matching => "the condition of a call holds",
+        ReportedKind::Contract => "the contract of the call says enough",
+        ReportedKind::Time => "the calls are within the time",
+        ReportedKind::Possibility => "some run gives such a graph",
         ReportedKind::Postcondition => "the postcondition holds",
         ReportedKind::InvariantEntry | ReportedKind::InvariantPreserved => "the invariant holds",
         ReportedKind::Assertion => "the assertion holds",
         ReportedKind::Division => "nothing is divided by zero",
         ReportedKind::Overflow => "no integer overflows",
         ReportedKind::Success => "no run fails",
-        ReportedKind::Failure => "no run from those inputs is",
+        ReportedKind::Failure => "the input is none of those that must fail,",
         ReportedKind::StatedLemma => "the lemma holds of every graph",
         ReportedKind::Termination => "the measure falls",
         ReportedKind::Lemma => "what was known still holds",
     };
-    format!("{claim} {}", obligation.moment)
+    let claim = format!("{claim} {}", obligation.moment)
         .trim_end()
-        .to_owned()
+        .to_owned();
+    match &obligation.procedure {
+        Some(procedure) => format!("{claim}, in `{procedure}`"),
+        None => claim,
+    }
 }
 
 /// What qualifies a verdict: "4 obligations, roots reflected".
@@ -67,7 +83,20 @@ pub fn remarks(report: &Report) -> String {
         .filter(|diagnostic| diagnostic.is_error())
         .count();
     let first = match outcome.verdict {
-        Verdict::Verified => Some(count(outcome.obligations.len(), "obligation")),
+        Verdict::Verified => {
+            let all = count(outcome.obligations.len(), "obligation");
+            Some(
+                match outcome
+                    .obligations
+                    .iter()
+                    .filter(|obligation| obligation.is_replayed)
+                    .count()
+                {
+                    0 => all,
+                    replayed => format!("{all}, {replayed} from the stored proof"),
+                },
+            )
+        }
         Verdict::Partial => {
             Some("the clause holds if the others do, which were not checked".into())
         }
@@ -103,6 +132,26 @@ pub fn remarks(report: &Report) -> String {
     .into_iter()
     .flatten()
     .join(", ")
+}
+
+/// "at most 2 * (nodes + edges) + 1 calls".
+pub fn time_bound(timing: &Timing) -> String {
+    match timing.linear {
+        Some(Linear { factor, constant }) => {
+            format!("at most {factor} * (nodes + edges) + {constant} calls")
+        }
+        None => format!("at most `{}` calls", timing.bound),
+    }
+}
+
+/// The place of a loop, with the calls that lead to it if its clauses depend on those.
+pub fn inferred_place(sources: &Sources, inferred: &Inferred) -> String {
+    let calls = inferred
+        .calls
+        .iter()
+        .rev()
+        .map(|call| format!(", in the call at {}", place(sources, *call)));
+    place(sources, inferred.loop_span) + &calls.collect::<String>()
 }
 
 /// What a rule or a run does that has this error.

@@ -10,7 +10,7 @@
 //! A task whose [`Ticket`] is dropped has become moot. It is interrupted, and neither its result nor its work counts.
 
 use super::problem::{Problem, Task};
-use crate::budgets::{SHARES, TASK_STEPS};
+use crate::budgets::TASK_STEPS;
 use crate::outcome::{Engine, LedgerRow};
 use crate::smt::Clock;
 use crate::work::{self, Steps};
@@ -21,6 +21,14 @@ use std::pin::{Pin, pin};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
+
+/// The share of the work that each engine gets while it has tasks.
+const SHARES: [(Engine, u64); 4] = [
+    (Engine::Proving, 8),
+    (Engine::Inference, 8),
+    (Engine::FiniteSearch, 3),
+    (Engine::Sampling, 1),
+];
 
 /// What the agenda has to know of a task.
 #[derive(Clone, Copy)]
@@ -253,7 +261,12 @@ impl<'p> Agenda<'p> {
 
     /// Hands back the result of the task whose turn it is. A result that the clock may have cut short is of no use.
     fn take_turn<'s>(&'s self, scope: &rayon::Scope<'s>, clock: &'s Clock) -> Option<()> {
-        let threads = rayon::current_num_threads();
+        let others = self
+            .problem
+            .searches
+            .load(Ordering::Relaxed)
+            .saturating_sub(1);
+        let threads = rayon::current_num_threads().saturating_sub(others).max(1);
         let mut queue = lock(&self.queue);
         let key = queue.first_turn(|_| true)?;
         while !clock.is_up() {

@@ -33,6 +33,8 @@ pub struct Board<'p> {
     /// A run that breaks a written invariant, or a graph that breaks a lemma. No proof can then be found.
     pub false_help: Option<Refuted>,
     pub doubt: Doubt,
+    /// The stored proof has covered every obligation.
+    pub is_replayed: bool,
     /// Inference has stopped at its budget.
     pub is_inference_spent: bool,
     /// The engines that wait for a change of `doubt` or `false_help`.

@@ -30,6 +30,7 @@ fn calls(command: &Command) -> usize {
     match &command.kind {
         CommandKind::Call(rules) => rules.len(),
         CommandKind::Loop(..) => 0,
+        CommandKind::Contracted(..) => 1,
         _ => command.children().into_iter().map(calls).sum(),
     }
 }

@@ -1,7 +1,9 @@
 //! A claim at a point, and what a proof of it may assume.
 
 use crate::calculus::{InvariantMap, Point, Site};
-use crate::kernel::{Assumption, Claim, Decrease, Encoding, GoalId, Obligation, Unfit};
+use crate::kernel::{
+    Annotations, Assumption, Claim, Decrease, Encoding, GoalId, Obligation, Unfit,
+};
 use crate::logic::Formula;
 
 /// That a claim holds whenever a run gets to a point.
@@ -55,6 +57,18 @@ impl From<InvariantMap> for Assumptions {
 }
 
 impl Assumptions {
+    /// The written invariants, and all of these annotations.
+    pub fn of(problem: &super::Problem, annotations: &Annotations) -> Assumptions {
+        Assumptions {
+            summaries: annotations
+                .summaries
+                .iter()
+                .map(|summary| summary.round.clone())
+                .collect(),
+            ..problem.invariants(&annotations.invariants).into()
+        }
+    }
+
     pub fn include(&self, assumption: &Assumption) -> bool {
         match assumption {
             Assumption::Fact(site, fact) => self.invariants.at(*site).contains(fact),

@@ -28,9 +28,12 @@ pub mod samples;
 mod select;
 #[cfg(test)]
 mod tests;
+pub mod time;
 mod wording;
 
 use crate::interpreter::Refuted;
+use crate::kernel::Annotations;
+use crate::logic::Formula;
 use crate::smt::Clock;
 use crate::work::Steps;
 pub use agenda::Offer;
@@ -41,7 +44,7 @@ use futures_util::future::LocalBoxFuture;
 use futures_util::stream::FuturesUnordered;
 use futures_util::{FutureExt, StreamExt};
 pub use goal::{Assumptions, Goal, parts};
-pub use options::{EncodingChoice, Options};
+pub use options::{EncodingChoice, Options, Storing};
 pub use problem::{Problem, Task};
 use select::Query;
 use std::cell::RefCell;
@@ -65,6 +68,8 @@ pub enum Stop {
     Weak,
     /// No strategy would gain from more steps, and no bad run was found.
     Exhausted,
+    /// Only the stored proof was to be tried, and it has gaps.
+    Stale,
     Deadline,
 }
 
@@ -75,6 +80,27 @@ impl<'p> Search<'p> {
             agenda: Agenda::new(problem),
             board: RefCell::default(),
         }
+    }
+
+    /// Starts the search off with annotations that may well hold. Like any others, they count only once they are proved.
+    pub fn conjecture(&self, guesses: Annotations) {
+        let mut board = self.board.borrow_mut();
+        for (site, facts) in guesses.invariants.0 {
+            let known = [self.problem.written.at(site), board.conjectures.at(site)].concat();
+            let known: Vec<Formula> = known.iter().map(Formula::canonical).collect();
+            board.conjectures.add(
+                site,
+                facts
+                    .into_iter()
+                    .filter(|fact| !known.contains(&fact.canonical())),
+            );
+        }
+        for (id, measures) in guesses.measures {
+            if self.problem.program[id].decreases.is_none() {
+                board.measures.entry(id).or_insert(measures);
+            }
+        }
+        board.summaries.extend(guesses.summaries);
     }
 
     /// Runs all engines until one has an answer or all have given up. `after_task` is called whenever the board may have changed.
@@ -95,6 +121,7 @@ impl<'p> Search<'p> {
             let refuting = async {
                 match first_runs.await {
                     Some(run) => Some(run),
+                    None if self.problem.options.is_replay => None,
                     None => self.find_bad_run().await,
                 }
             };

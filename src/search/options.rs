@@ -1,6 +1,6 @@
 //! How to verify.
 
-use crate::outcome::Recipe;
+use crate::outcome::StoredProof;
 use crate::source::Span;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
@@ -32,8 +32,20 @@ pub struct Options {
     pub stats: bool,
     /// Check only the clause at this place, and assume the other invariants and assertions.
     pub only: Option<Span>,
-    /// For an editor: how earlier versions of the file were proved. Each proof then notes its own recipe.
-    pub recipes: Option<Vec<Recipe>>,
+    /// A proof of this file or an earlier version of it, which is tried first.
+    pub stored: Option<StoredProof>,
+    /// Try nothing else.
+    pub is_replay: bool,
+    pub storing: Storing,
+}
+
+/// Whether the outcome is to have the proof in the form to store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Storing {
+    No,
+    AsFound,
+    /// Each obligation is cut down to the premises and instances that it needs, which takes some more queries.
+    Condensed,
 }
 
 impl Default for Options {
@@ -46,7 +58,9 @@ impl Default for Options {
             proof: false,
             stats: false,
             only: None,
-            recipes: None,
+            stored: None,
+            is_replay: false,
+            storing: Storing::No,
         }
     }
 }

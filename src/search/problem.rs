@@ -5,10 +5,11 @@ use super::refute::Suspects;
 use crate::budgets::RUN_LENGTH;
 use crate::calculus::{Effects, InvariantMap, ObligationKind, Outline, Site};
 use crate::kernel::{self, Annotations, Obligation};
-use crate::logic::Formula;
+use crate::logic::{Formula, When};
 use crate::oracle::{Answers, LabelOracle};
 use crate::order::Sorting;
-use crate::program::{Clause, Program};
+use crate::outcome::StoredPart;
+use crate::program::{Clause, CommandKind, Program};
 use crate::smt::Clock;
 use crate::work::{Meter, Steps};
 use itertools::Itertools;
@@ -28,6 +29,10 @@ pub struct Problem<'p> {
     pub suspects: Suspects<'p>,
     /// The obligations that no rule has an error. They are made once, since each making gives them new variables.
     pub(super) safety: Vec<Obligation<'p>>,
+    /// What is stored of an earlier proof.
+    pub stored: Option<&'p StoredPart>,
+    /// How many searches share the threads, this one included.
+    pub searches: Arc<AtomicUsize>,
     answers: Arc<Answers>,
 }
 
@@ -62,6 +67,11 @@ impl<'p> Problem<'p> {
             written,
             conjuncts: conjuncts_with(program, invariants),
             suspects: Suspects::new(claims),
+            stored: options
+                .stored
+                .as_ref()
+                .and_then(|proof| proof.part(&program.part_name())),
+            searches: Arc::new(1.into()),
             answers: Arc::default(),
         }
     }
@@ -107,11 +117,26 @@ pub fn conjuncts_with<'p>(
     invariants: impl Iterator<Item = &'p Clause>,
 ) -> Vec<Formula> {
     let specification = &program.specification;
+    let called = program
+        .main
+        .in_view()
+        .filter_map(|command| match command.kind {
+            CommandKind::Contracted(id, _) => Some(id),
+            _ => None,
+        });
+    let guaranteed = called
+        .unique()
+        .flat_map(|id| &program[id].contract.ensures)
+        .flat_map(|clause| &clause.conjuncts);
+    // In a contract, `old` and `steps` speak of the call.
+    let guaranteed = guaranteed
+        .filter(|conjunct| !conjunct.formula.reads(When::Old) && !conjunct.formula.has_steps());
     let parts = (specification.requires.iter())
         .chain(specification.conclusions())
         .chain(invariants)
         .chain(program.assertions())
         .flat_map(|clause| &clause.conjuncts)
+        .chain(guaranteed)
         .flat_map(|conjunct| conjunct.formula.parts());
     distinct(parts.map(|part| part.normal()).ordered_by(Formula::shape))
 }
@@ -145,6 +170,11 @@ impl<'p> Task<'p> {
             meter: Meter::start(),
             successes: AtomicUsize::new(0),
         }
+    }
+
+    /// A piece of this task with a budget of its own.
+    pub fn with_budget(&self, budget: Steps) -> Task<'p> {
+        Task::new(self.problem, self.clock.clone(), budget)
     }
 
     pub fn spent(&self) -> Steps {

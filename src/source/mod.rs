@@ -2,14 +2,16 @@
 
 mod decode;
 mod diagnostic;
+mod file;
 mod spelling;
 
 pub use decode::{decode, insert};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity, Topic};
+pub use file::read_regular;
 use serde::{Deserialize, Serialize};
 pub use spelling::nearest;
 
-/// Names one text in [`Sources`]: the file, or a formula from the command line.
+/// Names one text in [`Sources`]: the file, one that it includes, or a formula from the command line.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
 )]
@@ -57,6 +59,8 @@ pub struct Position {
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// For an included file, the clause that includes it.
+    pub included_at: Option<Span>,
 }
 
 /// All texts behind one verification.
@@ -68,12 +72,57 @@ impl Sources {
         self.0.push(Source {
             name: name.into(),
             text: text.into(),
+            included_at: None,
         });
         SourceId(self.0.len() as u32 - 1)
     }
 
+    pub fn add_included(&mut self, name: String, text: String, clause: Span) -> SourceId {
+        self.0.push(Source {
+            name,
+            text,
+            included_at: Some(clause),
+        });
+        SourceId(self.0.len() as u32 - 1)
+    }
+
+    /// The place itself if it is in the file, or else the file's `include` clause that leads to it, if any.
+    pub fn in_file(&self, span: Span) -> Span {
+        if span.source == SourceId::FILE {
+            return span;
+        }
+        let clause = self
+            .0
+            .get(span.source.0 as usize)
+            .and_then(|source| source.included_at);
+        clause.map_or(Span::default(), |clause| self.in_file(clause))
+    }
+
+    /// `lib.gp2, line 3` for a place in an included file.
+    pub fn describe_foreign(&self, span: Span) -> Option<String> {
+        let source = self
+            .0
+            .get(span.source.0 as usize)
+            .filter(|source| source.included_at.is_some())?;
+        Some(format!(
+            "{}, line {}",
+            source.name,
+            source.text.get(..span.start)?.matches('\n').count() + 1
+        ))
+    }
+
+    /// Forgets this text and all that were added after it.
+    pub fn remove_from(&mut self, first: SourceId) {
+        self.0.truncate(first.0 as usize);
+    }
+
     pub fn get(&self, id: SourceId) -> &Source {
         &self.0[id.0 as usize]
+    }
+
+    /// Whether some text has this piece.
+    pub fn mention(&self, piece: &str) -> bool {
+        self.0.iter().any(|source| source.text.contains(piece))
     }
 
     pub fn text(&self, span: Span) -> &str {

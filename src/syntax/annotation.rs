@@ -1,7 +1,7 @@
 //! Finds the clauses in a program's comments.
 
 use super::clause::clause;
-use super::comment::{self, Line, Role};
+use super::comment::{self, Line, Role, split_owner};
 use super::lexer::Lexed;
 use super::lookalike::Lookalikes;
 use super::parser::run;
@@ -42,7 +42,7 @@ pub fn clauses<'a>(
     )
 }
 
-/// Cuts the lines before each `inductive`, `lemma` or `fails` that follows a complete clause.
+/// Cuts the lines before each word that can also be a name, such as `lemma`, if it follows a complete clause.
 fn at_soft_keywords<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<&'l [Line<'a>]> {
     let (mut pieces, mut start) = (Vec::new(), 0);
     for (at, line) in lines.iter().enumerate() {
@@ -72,7 +72,15 @@ fn is_complete(lines: &[Line], next: &Line) -> bool {
     let is_variable = is_binder(last) && goes_on_with(&[":", ",", "("]);
     // After a bracket no name can follow, even if the clause has an error.
     last.is(")")
-        || !is_variable && run(&clause(), &tokens, "", end, &mut Diagnostics::default()).is_some()
+        || !is_variable
+            && run(
+                &clause(),
+                split_owner(&tokens).1,
+                "",
+                end,
+                &mut Diagnostics::default(),
+            )
+            .is_some()
 }
 
 /// The tokens of a formula that stands alone, which `//@` lines continue as they would in a file.
@@ -156,31 +164,46 @@ fn parse<'a>(
     let parser = clause();
     let mut clauses = Vec::new();
     for tokens in groups {
+        let start = tokens[0].1;
+        let (owner, tokens) = split_owner(tokens);
         let (first, at) = tokens[0];
         let keyword = Name {
             text: first.word().unwrap_or_default(),
             span: at,
         };
-        let span = at.to(tokens[tokens.len() - 1].1);
+        let span = start.to(tokens[tokens.len() - 1].1);
         let end = Span {
             start: span.end,
             ..span
         };
         let kind = match (
             run(&parser, tokens, "the end of the clause", end, diagnostics),
-            tokens.as_slice(),
+            tokens,
         ) {
+            (Some(ClauseKind::Throughout(_)), _)
+                if owner.is_none()
+                    && (surroundings.strands_assertion(span)
+                        || surroundings.closed_bracket(span).is_some()) =>
+            {
+                let error = Diagnostic::error(at, "this `throughout` belongs to no command");
+                diagnostics
+                    .push(error.with_help("put it before the command whose loops it is meant for"));
+                continue;
+            }
             (Some(ClauseKind::Assert(_)), _) if surroundings.strands_assertion(span) => {
                 let error = Diagnostic::error(at, "this `assert` belongs to no command");
                 diagnostics.push(
-                    error.with_help("put it before a command; at the end of a block, add `; skip`"),
+                    error.with_help(
+                        "put it before a command, or at the end of a sequence in brackets",
+                    ),
                 );
                 continue;
             }
             (Some(kind @ ClauseKind::Assert(_)), _) if surroundings.ends_condition(span) => {
                 let message =
                     "this `assert` belongs to the branch after `then`, not to the condition";
-                let help = "put it after `then`; or end the condition with the `assert` and `skip`, in brackets";
+                let help =
+                    "put it after `then`; or put brackets around the condition and the `assert`";
                 diagnostics.push(Diagnostic::warning(at, message).with_help(help));
                 kind
             }
@@ -196,6 +219,7 @@ fn parse<'a>(
             (None, _) => continue,
         };
         clauses.push(Clause {
+            owner,
             keyword,
             kind,
             span,

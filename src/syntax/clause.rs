@@ -3,6 +3,7 @@
 use super::expression::{Language, formula, variables};
 use super::parser::{Part, identifier, parenthesised, token};
 
+use super::token::Token;
 use super::{ClauseKind, Expr, Predicate};
 use chumsky::prelude::*;
 
@@ -29,6 +30,7 @@ pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, ClauseKind<'a>> {
         .separated_by(token(","))
         .at_least(1)
         .collect();
+    let path = select! { Token::Text(path) => path }.labelled("a path in double quotes");
     let property = variables.then(parenthesised(formula.clone()));
     choice((
         token("predicate")
@@ -40,6 +42,13 @@ pub fn clause<'t, 'a: 't>() -> Part<'t, 'a, ClauseKind<'a>> {
             .map(ClauseKind::Inductive)
             .boxed(),
         stating("lemma", ClauseKind::Lemma),
+        stating("throughout", ClauseKind::Throughout),
+        stating("time", ClauseKind::Time),
+        stating("possible", ClauseKind::Possible),
+        token("include")
+            .ignore_then(path)
+            .map(ClauseKind::Include)
+            .boxed(),
         stating("requires", ClauseKind::Requires),
         stating("ensures", ClauseKind::Ensures),
         stating("invariant", ClauseKind::Invariant),

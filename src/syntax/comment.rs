@@ -1,8 +1,9 @@
 //! Sorts the lines of comments into annotations, annotations that are switched off, and plain text.
 
+use super::Name;
 use super::lexer::{Comment, lex};
 use super::prose::{is_quantifier, opens_sentence};
-use super::token::{CLAUSES, SOFT_CLAUSES, Spanned, Token};
+use super::token::{CLAUSES, PROCEDURE_CLAUSES, SOFT_CLAUSES, Spanned, Token};
 use crate::source::{Diagnostic, Diagnostics, Span, nearest};
 
 const OPENER: &str = "//@";
@@ -36,6 +37,7 @@ impl Line<'_> {
 
     pub fn may_start_clause(&self) -> bool {
         self.starts_clause()
+            || split_owner(&self.tokens).0.is_some()
             || SOFT_CLAUSES
                 .iter()
                 .any(|keyword| self.tokens[0].0.is(keyword))
@@ -43,6 +45,18 @@ impl Line<'_> {
 
     pub fn span(&self) -> Span {
         self.tokens[0].1.to(self.tokens[self.tokens.len() - 1].1)
+    }
+}
+
+/// The name of the procedure that a clause starts with, if any, and the rest of the clause.
+pub fn split_owner<'t, 'a>(tokens: &'t [Spanned<'a>]) -> (Option<Name<'a>>, &'t [Spanned<'a>]) {
+    match *tokens {
+        [(Token::Upper(text), span), (keyword, _), ..]
+            if PROCEDURE_CLAUSES.iter().any(|word| keyword.is(word)) =>
+        {
+            (Some(Name { text, span }), &tokens[1..])
+        }
+        _ => (None, tokens),
     }
 }
 

@@ -50,6 +50,16 @@ pub fn program<'a>(
     })
 }
 
+/// The annotations of a text, whatever its code may be.
+pub fn clauses<'a>(
+    sources: &'a Sources,
+    id: SourceId,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Clause<'a>> {
+    let text = &sources.get(id).text;
+    annotation::clauses(text, &lex(text, id, 0, diagnostics), diagnostics).0
+}
+
 /// A command sequence that stands alone.
 pub fn command<'a>(
     sources: &'a Sources,

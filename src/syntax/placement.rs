@@ -68,13 +68,26 @@ impl<'s, 'a> Surroundings<'s, 'a> {
             .split_at(self.tokens.partition_point(|(_, span)| *span < clause))
     }
 
-    /// Whether a clause stands at the end of a block or branch, or inside a rule set. The command that starts next is
+    /// Whether a clause stands at the end of a branch or before a `!`, or inside a rule set. The command that starts next is
     /// then reached at another moment, or on another branch, so an `assert` would be checked in the wrong place.
     pub fn strands_assertion(&self, clause: Span) -> bool {
         let (before, after) = self.around(clause);
         let next = after.iter().find(|(token, _)| !token.is(";"));
-        is_one_of(before.last(), &["{", ","])
-            || is_one_of(next, &[")", "}", ",", "!", "else", "or"])
+        is_one_of(before.last(), &["{", ","]) || is_one_of(next, &["}", ",", "!", "else", "or"])
+    }
+
+    /// If a clause stands last in round brackets, but for a `;`, the offset at which they open.
+    pub fn closed_bracket(&self, clause: Span) -> Option<usize> {
+        let (before, after) = self.around(clause);
+        if !is_one_of(after.iter().find(|(token, _)| !token.is(";")), &[")"]) {
+            return None;
+        }
+        let mut depth = 1;
+        let opening = before.iter().rfind(|(token, _)| {
+            depth += i64::from(token.is(")")) - i64::from(token.is("("));
+            depth == 0
+        });
+        opening.map(|(_, span)| span.start)
     }
 
     /// Whether a clause stands between a condition and its `then`.
@@ -99,7 +112,11 @@ impl<'s, 'a> Surroundings<'s, 'a> {
                 .filter(on_its_line)
                 .or(after.first().filter(adjoins))
                 .map(|(_, span)| *span),
+            is_set_apart: before.last().is_some_and(|(_, span)| {
+                blank_lines_before(span.end) < blank_lines_before(clause.start)
+            }),
             enclosure: self.enclosure(clause),
+            closed_bracket: self.closed_bracket(clause),
         }
     }
 

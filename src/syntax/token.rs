@@ -35,7 +35,25 @@ pub const CLAUSES: [&str; 9] = [
     "induct",
 ];
 /// These are also names, so they start a clause only where the clause before is complete.
-pub const SOFT_CLAUSES: [&str; 3] = ["inductive", "lemma", "fails"];
+pub const SOFT_CLAUSES: [&str; 7] = [
+    "inductive",
+    "lemma",
+    "fails",
+    "throughout",
+    "include",
+    "time",
+    "possible",
+];
+/// The clauses that can follow the name of a procedure.
+pub const PROCEDURE_CLAUSES: [&str; 7] = [
+    "requires",
+    "ensures",
+    "succeeds",
+    "fails",
+    "terminates",
+    "time",
+    "throughout",
+];
 const KEYWORDS: [&str; 17] = [
     "if",
     "try",

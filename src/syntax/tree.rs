@@ -312,6 +312,8 @@ pub struct Predicate<'a> {
 
 #[derive(Clone, Debug)]
 pub struct Clause<'a> {
+    /// The procedure whose name stands before the keyword.
+    pub owner: Option<Name<'a>>,
     pub keyword: Name<'a>,
     pub kind: ClauseKind<'a>,
     pub span: Span,
@@ -329,7 +331,11 @@ pub struct Place {
     pub previous_end: usize,
     /// The token that a reader ties it to: the one before it on its line, or else the next, if no blank line parts them.
     pub beside: Option<Span>,
+    /// A blank line parts it from the code before it.
+    pub is_set_apart: bool,
     pub enclosure: Option<Enclosure>,
+    /// If it stands last in round brackets, where they open.
+    pub closed_bracket: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -369,6 +375,11 @@ pub enum ClauseKind<'a> {
     Ensures(Expr<'a>),
     Invariant(Expr<'a>),
     Assert(Expr<'a>),
+    Throughout(Expr<'a>),
+    /// A bound on the calls, or the name `linear`.
+    Time(Expr<'a>),
+    Possible(Expr<'a>),
+    Include(&'a str),
     Succeeds,
     SucceedsIf(Expr<'a>),
     FailsIf(Expr<'a>),
@@ -378,6 +389,30 @@ pub enum ClauseKind<'a> {
     Induct(Vec<Variable<'a>>, Expr<'a>),
     /// A predicate of this name whose definition has a syntax error.
     BrokenPredicate(&'a str),
+}
+
+impl<'a> ClauseKind<'a> {
+    /// The formulas and terms that it has.
+    pub fn expressions(&self) -> &[Expr<'a>] {
+        use ClauseKind::*;
+        match self {
+            Predicate(predicate) | Inductive(predicate) => std::slice::from_ref(&predicate.body),
+            Lemma(expr)
+            | Requires(expr)
+            | Ensures(expr)
+            | Invariant(expr)
+            | Assert(expr)
+            | Throughout(expr)
+            | Time(expr)
+            | Possible(expr)
+            | SucceedsIf(expr)
+            | FailsIf(expr)
+            | FailsIff(expr)
+            | Induct(_, expr) => std::slice::from_ref(expr),
+            Decreases(measures) => measures,
+            Succeeds | Terminates | Include(_) | BrokenPredicate(_) => &[],
+        }
+    }
 }
 
 /// Code, and the clauses in its `//@` comments in written order.

@@ -1,4 +1,4 @@
-//! The verdict.
+//! The verdict on one part of a program.
 
 use super::explain::Explainer;
 use super::obligations::{add_scripts, obligations};
@@ -6,31 +6,40 @@ use super::progress::Progress;
 use super::{tree, vacuity};
 use crate::budgets::{ALLOWANCE, SEARCH_TENTHS};
 use crate::interpreter::Refuted;
+use crate::kernel::Annotations;
 use crate::logic::{Atom, Formula};
-use crate::outcome::{Counterexample, Outcome, StopReason, Verdict};
-use crate::program::{Program, Roots};
+use crate::outcome::{Counterexample, Outcome, StopReason, StoredProof, Verdict};
+use crate::program::{Part, Program, Roots};
 use crate::search::infer::clauses;
-use crate::search::{self, Options, Problem, Search, Stop};
+use crate::search::{self, Options, Problem, Search, Stop, Storing};
 use crate::smt::Clock;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
-/// Proves or refutes a program's specification, on the threads of the current rayon pool.
-pub fn verify(program: &Program, options: &Options) -> Outcome {
-    verify_and_tell(program, options, None)
+/// Is told how a verification stands.
+pub type Tell<'t> = &'t (dyn Fn(&Outcome) + Sync);
+
+/// What the verification of a part is given besides the part.
+#[derive(Clone, Copy)]
+pub struct Circumstances<'c> {
+    pub options: &'c Options,
+    /// It may be up before the user's time limit, which other parts share.
+    pub clock: &'c Clock,
+    /// How many parts are being verified at present.
+    pub searches: &'c Arc<AtomicUsize>,
+    pub so_far: Option<Tell<'c>>,
 }
 
-/// As [`verify`]. Meanwhile `so_far` is told what the outcome would be if nothing more were found: the standing of each
-/// obligation (`unknown`), a graph against a written invariant (`unproved`), and a bad run as soon as it is found.
-pub fn verify_and_tell(
-    written: &Program,
-    options: &Options,
-    so_far: Option<&dyn Fn(&Outcome)>,
-) -> Outcome {
-    if !written.is_specified() && !options.proof {
-        return Outcome::new(Verdict::Unspecified);
-    }
+/// Proves or refutes a specification. The search starts from the `guesses`, and from the stored proof if there is one.
+pub fn decide(written: &Program, guesses: Annotations, circumstances: Circumstances) -> Outcome {
+    let Circumstances {
+        options,
+        clock,
+        searches,
+        so_far,
+    } = circumstances;
     // A little of the time is kept back, to explain what the search leaves open.
-    let clock = Clock::new(options.timeout);
-    let search_clock = clock.with_time(options.timeout / 10 * SEARCH_TENTHS);
+    let search_clock = clock.with_time(clock.left() / 10 * SEARCH_TENTHS);
     let mut program = search::prepared(written);
     // The clause alone is to be refuted. Its proof may assume the invariants, the assertions and the lemmas.
     let alone = options
@@ -43,13 +52,19 @@ pub fn verify_and_tell(
         }
     }
     let flow = search::outline(&program);
-    let problem = Problem::with_claims(&flow, options, alone.as_ref().unwrap_or(&program));
+    let mut problem = Problem::with_claims(&flow, options, alone.as_ref().unwrap_or(&program));
+    problem.searches = searches.clone();
     let search = Search::new(&problem);
+    search.conjecture(problem.stored_annotations());
+    search.conjecture(guesses);
 
     let progress = so_far.map(|tell| Progress::new(&search, tell));
-    let stop = search.decide(&search_clock, &|| {
-        progress.iter().for_each(Progress::update)
-    });
+    let stop = match search.stored_witness() {
+        Some(run) => Stop::Refuted(run.into()),
+        None => search.decide(&search_clock, &|| {
+            progress.iter().for_each(Progress::update)
+        }),
+    };
     let tell_refutation = |run: &Refuted| {
         let mut outcome = Outcome::new(Verdict::Unknown);
         outcome.refute(problem.suspects.claims, run);
@@ -59,13 +74,14 @@ pub fn verify_and_tell(
     };
     let explainer = Explainer {
         search: &search,
-        clock: &clock,
+        clock,
     };
     let reason = match &stop {
         Stop::Proved => StopReason::Proof,
         Stop::Refuted(_) => StopReason::BadRun,
         Stop::Weak => StopReason::WeakAnnotations,
         Stop::Exhausted => StopReason::Exhausted,
+        Stop::Stale => StopReason::StaleProof,
         Stop::Deadline => StopReason::TimeLimit,
     };
     let mut outcome = Outcome {
@@ -73,19 +89,21 @@ pub fn verify_and_tell(
         ..Outcome::new(Verdict::Unknown)
     };
     match stop {
+        Stop::Proved if search.board.borrow().is_replayed => {}
+        Stop::Refuted(run) if options.is_replay => outcome.refute(problem.suspects.claims, &run),
         Stop::Proved => drop(search.within(&search_clock, 8 * ALLOWANCE, search.tidy())),
         Stop::Refuted(mut run) => {
             tell_refutation(&run);
             search.within(
-                &clock,
+                clock,
                 ALLOWANCE / 2,
                 search.minimise(problem.suspects.claims, &mut run),
             );
             tell_refutation(&run);
             outcome.refute(problem.suspects.claims, &run);
-            search.within(&clock, ALLOWANCE / 4, search.open_goals());
+            search.within(clock, ALLOWANCE / 4, search.open_goals());
         }
-        Stop::Weak | Stop::Exhausted | Stop::Deadline => {}
+        Stop::Weak | Stop::Exhausted | Stop::Stale | Stop::Deadline => {}
     }
 
     let standings = search.standings();
@@ -103,11 +121,17 @@ pub fn verify_and_tell(
         )
     };
     if reason == StopReason::BadRun {
-        explainer.explain(&mut outcome, &standings);
+        // The run is all that a `possible` clause asks for.
+        if !matches!(program.part, Part::Impossibility(_)) && !options.is_replay {
+            explainer.explain(&mut outcome, &standings);
+        }
+    } else if reason == StopReason::StaleProof {
+        outcome.gave_up =
+            Some("the stored proof does not cover this version of the file".to_owned());
     } else if options.only.is_some() && standings.is_complete() {
         outcome.verdict = Verdict::Partial;
     } else if let Some(verified) = standings.conclude(&problem) {
-        let vacuity = vacuity::check(&search, &clock, &standings.known);
+        let vacuity = vacuity::check(&search, clock, &standings.known);
         if vacuity.reason.is_none() && clock.is_up() {
             outcome.gave_up = Some(format!(
                 "{} while checking that the proof is not vacuous",
@@ -128,7 +152,7 @@ pub fn verify_and_tell(
     }
     if outcome.verdict == Verdict::Unknown && outcome.gave_up.is_none() {
         outcome.gave_up = (reason == StopReason::TimeLimit || clock.is_up()).then(time_limit);
-        explainer.bound_undecided(&mut outcome, &standings);
+        explainer.explain_undecided(&mut outcome, &standings);
     }
     if outcome.verdict != Verdict::Refuted {
         outcome.inferred = clauses(&problem, &standings.annotations);
@@ -136,11 +160,26 @@ pub fn verify_and_tell(
     outcome.proof = options
         .proof
         .then(|| tree::proof(&problem, &standings, written));
+    outcome.stored = match options.storing {
+        Storing::No => None,
+        Storing::Condensed
+            if outcome.verdict == Verdict::Verified
+                && let Some(condensed) = search.stored_condensed(&standings, clock) =>
+        {
+            Some(condensed)
+        }
+        Storing::AsFound | Storing::Condensed => Some(search.stored_as_found(&standings)),
+    }
+    .map(|part| StoredProof::new(vec![part]));
     outcome.ledger = options.stats.then(|| search.agenda.ledger());
     with_dialect(outcome, &problem)
 }
 
-pub(super) fn with_dialect(outcome: Outcome, problem: &Problem) -> Outcome {
+/// Adds what the reader has to know of the program that the outcome is about.
+pub(super) fn with_dialect(mut outcome: Outcome, problem: &Problem) -> Outcome {
+    for cti in outcome.cti.iter_mut().chain(&mut outcome.weakness_so_far) {
+        cti.procedure = problem.program.procedure_name();
+    }
     Outcome {
         roots: roots(problem, outcome.counterexample.as_ref()),
         integers: problem.program.dialect.integers,

@@ -1,7 +1,7 @@
 //! Says what is at fault where there is no proof, and blames no more than the graphs show. Each part of that has a
 //! small allowance of work, since the verdict is settled by then.
 
-use super::{false_clauses, weakness};
+use super::{false_clauses, induct_clauses, weakness};
 use crate::budgets::{ALLOWANCE, FINITE_SIZES, SMALL_GRAPH};
 use crate::calculus::{Assertion, Horizon};
 use crate::graph::Graph;
@@ -13,7 +13,7 @@ use crate::outcome::{
 };
 use crate::program::Clause;
 use crate::search::finite::{Size, SmallGraphs, Want, counterexample, holds_up_to};
-use crate::search::prove::{Checked, Gap, Standings};
+use crate::search::prove::{Checked, Gap, Sequent, Standings};
 use crate::search::{Goal, Offer, Problem, Search, Task, parts};
 use crate::smt::Clock;
 use futures_util::future::join_all;
@@ -245,8 +245,38 @@ impl<'p> Explainer<'_, 'p> {
         self.search.within(self.clock, ALLOWANCE / 2, blaming);
     }
 
+    /// Says what can be said of the undecided obligations: up to what size they hold, and what keeps the first from a proof.
+    pub fn explain_undecided(&self, outcome: &mut Outcome, standings: &Standings<'p>) {
+        let is_missed = |checked: &&Checked| matches!(checked.result, Err(Gap::Missed(_)));
+        let first = standings.checked.iter().find_position(is_missed);
+        if let Some((at, checked)) = first {
+            let (goal, known) = (Goal::of(&checked.obligation), standings.known.clone());
+            let offer = Offer::new(Engine::Proving, "last model", ALLOWANCE / 8);
+            let model = self.search.agenda.offer(offer, move |task| {
+                Sequent::new(task, &goal, &known, task.usual_horizon(&goal)).flawed_model(task)
+            });
+            outcome.obligations[at].model =
+                self.search.within(self.clock, ALLOWANCE, model).flatten();
+            if !self
+                .search
+                .problem
+                .program
+                .specification
+                .properties
+                .is_empty()
+            {
+                let (point, known) = (checked.obligation.point, standings.known.clone());
+                let idle = self.perform("idle inductions", move |task| {
+                    induct_clauses::idle(task, point, &known)
+                });
+                outcome.idle_inductions = idle.unwrap_or_default();
+            }
+        }
+        self.bound_undecided(outcome, standings);
+    }
+
     /// Says of the first undecided obligations up to what size they hold.
-    pub fn bound_undecided(&self, outcome: &mut Outcome, standings: &Standings<'p>) {
+    fn bound_undecided(&self, outcome: &mut Outcome, standings: &Standings<'p>) {
         let open = outcome
             .obligations
             .iter_mut()
@@ -336,7 +366,7 @@ fn withdraw_proofs_from_false_clauses(
 }
 
 fn wrong_invariant_of(
-    Counterexample { trace, fault }: Counterexample,
+    Counterexample { trace, fault, .. }: Counterexample,
 ) -> CounterexampleToInduction {
     let last = trace.steps.iter().rfind(|step| !step.undone);
     let moment = last.map_or("on entry to the loop".to_string(), |step| {

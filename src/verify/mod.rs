@@ -3,14 +3,18 @@
 mod decide;
 mod explain;
 mod false_clauses;
+mod induct_clauses;
 mod obligations;
+mod parts;
 mod progress;
 #[cfg(test)]
 mod tests;
+mod time;
 mod tree;
 mod vacuity;
 mod weakness;
 
 pub use crate::outcome::*;
-pub use crate::search::{EncodingChoice, Options};
-pub use decide::{verify, verify_and_tell};
+pub use crate::search::{EncodingChoice, Options, Storing};
+pub use parts::{verify, verify_and_tell};
+pub use time::plans_for_runs;

@@ -3,7 +3,7 @@
 use crate::calculus::{Flow, Horizon, ObligationKind, Site};
 use crate::kernel::Obligation;
 use crate::outcome::{Encoding, ObligationReport, ReportedKind, Status, StopReason, describe};
-use crate::program::LoopId;
+use crate::program::{Clause, LoopId, Role};
 use crate::search::prove::{Checked, Gap, Miss, Standings, full_script};
 use crate::search::{EncodingChoice, Goal, Problem};
 
@@ -56,40 +56,59 @@ fn of_checked(
     };
     ObligationReport {
         kind: kind(flow, obligation),
+        procedure: flow.program.procedure_name(),
+        role: obligation
+            .clause
+            .map_or(Role::Stated, |clause| clause.role.clone()),
         status: result
             .as_ref()
             .err()
             .map_or(Status::Valid, |gap| Status::Unknown(reason(gap, stop))),
         encoding: result.as_ref().map_or(tried, |proof| proof.encoding),
         span: obligation.span,
-        conjunct: obligation.conjunct.map(|conjunct| conjunct.span),
+        conjunct: match obligation.clause {
+            Some(Clause {
+                role: Role::Matching { .. },
+                conjuncts,
+                ..
+            }) => Some(conjuncts[0].span),
+            _ => obligation.conjunct.map(|conjunct| conjunct.span),
+        },
         ending_loop,
         moment: describe::moment(flow, obligation.point, obligation.kind),
         holds_up_to: None,
+        model: None,
         follows_loop: ancestry.into_iter().any(|at| flow.loop_span(at).is_some()),
         script: None,
-        recipe: result.as_ref().ok().and_then(|proof| proof.recipe.clone()),
+        is_replayed: result.as_ref().is_ok_and(|proof| proof.is_replayed),
     }
 }
 
 fn of_unmeasured(flow: &Flow, id: LoopId) -> ObligationReport {
+    let span = flow.program[id].span;
     ObligationReport {
-        kind: ReportedKind::Termination,
+        procedure: flow.program.procedure_name(),
         status: Status::Unknown("no measure was found".to_string()),
-        encoding: Encoding::Staged,
-        span: flow.program[id].span,
-        conjunct: None,
-        ending_loop: Some(flow.program[id].span),
-        moment: "over a round of the loop".to_string(),
-        holds_up_to: None,
+        ending_loop: Some(span),
         follows_loop: true,
-        script: None,
-        recipe: None,
+        ..ObligationReport::new(
+            ReportedKind::Termination,
+            span,
+            Encoding::Staged,
+            "over a round of the loop".to_string(),
+        )
     }
 }
 
 fn kind(flow: &Flow, obligation: &Obligation) -> ReportedKind {
+    match obligation.clause.map(|clause| &clause.role) {
+        Some(Role::Precondition(_)) => return ReportedKind::Precondition,
+        Some(Role::Time) => return ReportedKind::Time,
+        Some(Role::Matching { .. }) => return ReportedKind::Matching,
+        Some(Role::Stated | Role::Impossibility) | None => {}
+    }
     match obligation.kind {
+        ObligationKind::Uncovered(..) => ReportedKind::Contract,
         ObligationKind::Postcondition
             if flow.program.specification.is_about_failure(obligation.span) =>
         {
@@ -111,6 +130,7 @@ fn kind(flow: &Flow, obligation: &Obligation) -> ReportedKind {
 fn reason(gap: &Gap, stop: StopReason) -> String {
     let reason = match gap {
         _ if stop == StopReason::BadRun => "the search for a proof stopped at the bad run",
+        _ if stop == StopReason::StaleProof => "the stored proof does not cover it",
         Gap::Untried | Gap::Missed(Miss::Inapplicable) => "the search ended before it was tried",
         Gap::Conditional => "its proof needs an inferred invariant that is not proved",
         Gap::Broken(_) => "a graph shows that the invariants found so far are too weak for it",

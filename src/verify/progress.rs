@@ -4,8 +4,10 @@ use super::decide::with_dialect;
 use super::explain::Explainer;
 use super::obligations::obligations;
 use crate::budgets::PROGRESS_INTERVAL;
-use crate::outcome::{Outcome, Status, StopReason, Verdict};
-use crate::search::Search;
+use crate::outcome::{
+    CounterexampleToInduction, Outcome, Status, StopReason, StoredProof, Verdict,
+};
+use crate::search::{Search, Storing};
 use crate::smt::Clock;
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
@@ -44,7 +46,8 @@ impl<'s, 'p> Progress<'s, 'p> {
             return;
         }
         let problem = self.search.problem;
-        let obligations = obligations(problem, &self.search.standings(), StopReason::TimeLimit);
+        let standings = self.search.standings();
+        let obligations = obligations(problem, &standings, StopReason::TimeLimit);
         let statuses: Vec<Status> = obligations
             .iter()
             .map(|obligation| obligation.status.clone())
@@ -53,6 +56,8 @@ impl<'s, 'p> Progress<'s, 'p> {
             (self.tell)(&with_dialect(
                 Outcome {
                     obligations,
+                    stored: (problem.options.storing != Storing::No)
+                        .then(|| StoredProof::new(vec![self.search.stored_as_found(&standings)])),
                     ..Outcome::new(Verdict::Unknown)
                 },
                 problem,
@@ -71,7 +76,10 @@ impl<'s, 'p> Progress<'s, 'p> {
         {
             self.told_weakness.set(weakness);
             (self.tell)(&Outcome {
-                cti: Some(cti),
+                cti: Some(CounterexampleToInduction {
+                    procedure: problem.program.procedure_name(),
+                    ..cti
+                }),
                 ..Outcome::new(Verdict::Unproved)
             });
         }

@@ -4,10 +4,10 @@ mod names;
 
 use super::{Definition, Encoding, Implication, Inference, Proof, describe};
 use crate::calculus::{
-    Assertion, Calculus, InvariantMap, ObligationKind, Point, Site, Triple, Unsupported,
+    Assertion, Calculus, Guarantee, InvariantMap, ObligationKind, Point, Site, Triple, Unsupported,
 };
 use crate::logic::Predicate;
-use crate::program::{CommandKind, LoopId, Program, RuleError, RuleId};
+use crate::program::{CommandKind, LoopId, Program, Role, RuleError, RuleId};
 use crate::search::Problem;
 use crate::search::prove::Standings;
 use indexmap::IndexMap;
@@ -29,6 +29,8 @@ struct Tree<'a> {
     definitions: IndexMap<String, String>,
     /// Those of the user's whose names the tree has no use for.
     predicates: Vec<Predicate>,
+    /// What the names of this part start with, to keep them apart from those of the others.
+    prefix: String,
 }
 
 /// The annotations are printed as they are `written`, and not in the prover's normal form.
@@ -58,21 +60,23 @@ pub fn proof(problem: &Problem, standings: &Standings, written: &Program) -> Pro
         names: IndexMap::new(),
         definitions: IndexMap::new(),
         predicates,
+        prefix: written
+            .procedure_name()
+            .map_or(String::new(), |_| written.part_name() + "_"),
     };
+    let post = format!("{}post", tree.prefix);
     let (specification, main) = (&written.specification, &problem.flow.main);
-    tree.definitions
-        .insert("pre".to_string(), tree.words(&specification.requires));
     tree.definitions.insert(
-        "post".to_string(),
-        tree.words(specification.postconditions()),
+        format!("{}pre", tree.prefix),
+        tree.words(&specification.requires),
     );
+    tree.definitions
+        .insert(post.clone(), tree.words(specification.postconditions()));
     let mut root = tree.derive(
         main,
-        Some(&Target(
-            "post".to_string(),
-            Some(ObligationKind::Postcondition),
-        )),
+        Some(&Target(post, Some(ObligationKind::Postcondition))),
     );
+    root.command = written.procedure_name().unwrap_or(root.command);
     if (specification.succeeds.is_some() || !specification.succeeds_if.is_empty())
         && main.fails != Point::NEVER
     {
@@ -80,7 +84,15 @@ pub fn proof(problem: &Problem, standings: &Standings, written: &Program) -> Pro
             Some(_) => ("false".to_string(), "no run fails"),
             None => (
                 tree.define("failure", tree.words(&specification.succeeds_if)),
-                "no run fails from certain inputs",
+                if specification
+                    .succeeds_if
+                    .iter()
+                    .all(|clause| clause.role == Role::Time)
+                {
+                    "a run that fails keeps to the time too"
+                } else {
+                    "no run fails from certain inputs"
+                },
             ),
         };
         root.implications.push(tree.implication(
@@ -208,6 +220,29 @@ impl Tree<'_> {
                 command: name.to_string(),
                 ..self.derive(&children[0], target)
             },
+            CommandKind::Contracted(procedure, _) => {
+                let needs = [Guarantee::Terminates, Guarantee::Time].map(|lacks| {
+                    self.implication(
+                        triple.pre,
+                        "false",
+                        Some(ObligationKind::Uncovered(
+                            lacks,
+                            *procedure,
+                            triple.command.span,
+                        )),
+                    )
+                });
+                let reached = self.name(triple.post);
+                let call = Inference {
+                    beyond_syn: Some("by the procedure's contract".to_string()),
+                    implications: needs
+                        .into_iter()
+                        .filter(|need| !need.obligations.is_empty())
+                        .collect(),
+                    ..self.step("call", triple, reached, Vec::new())
+                };
+                self.cons(None, call, Some((triple.post, &goal)))
+            }
             CommandKind::Sequence(_) => {
                 let mut premises = Vec::new();
                 for (at, child) in children.iter().enumerate() {

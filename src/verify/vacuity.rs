@@ -7,7 +7,7 @@ use crate::interpreter::{Ending, Event, NoOracle, run};
 
 use crate::logic::{Atom, Binder, EdgeVar, Formula, ItemKind, Label, NodeVar, Term, When};
 use crate::outcome::Engine;
-use crate::program::{Program, RuleId};
+use crate::program::{Program, Role, RuleId};
 use crate::search::{Assumptions, Goal, Problem, Search};
 use crate::smt::Clock;
 use crate::source::{Diagnostic, Span};
@@ -92,7 +92,12 @@ pub fn check(search: &Search, clock: &Clock, known: &Arc<Assumptions>) -> Vacuit
     let unseen = unseen(program, samples, search.problem.run_length());
     let has_no_result = unseen.result && follows(&[flow.main.post], &Formula::FALSE);
     if has_no_result {
-        match program.specification.ensures.first() {
+        match program
+            .specification
+            .ensures
+            .iter()
+            .find(|clause| clause.role != Role::Time)
+        {
             Some(ensures) => vacuity.note(
                 ensures.span,
                 "the program can give no result",
@@ -194,10 +199,23 @@ fn never_ends(program: &Program, samples: &[Graph], steps: usize) -> bool {
 }
 
 fn unseen(program: &Program, samples: &[Graph], steps: usize) -> Unseen {
-    let assertions = program.assertions().map(|clause| clause.span).collect();
+    let assertions = program
+        .written_assertions()
+        .map(|clause| clause.span)
+        .collect();
+    // A rule that a contract hides has no point here, and one of a procedure may well apply in another part.
+    let elsewhere = program
+        .procedures
+        .iter()
+        .flat_map(|procedure| procedure.body.called());
+    let elsewhere: IndexSet<RuleId> = elsewhere.collect();
     let mut unseen = Unseen {
         result: true,
-        rules: program.main.called().collect(),
+        rules: program
+            .main
+            .called()
+            .filter(|rule| !elsewhere.contains(rule))
+            .collect(),
         assertions,
     };
     let mut inputs = seeded_inputs(program, samples);

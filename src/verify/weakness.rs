@@ -1,14 +1,14 @@
 //! Puts a counterexample to induction into the terms of a report.
 
 use crate::budgets::{CANDIDATE_FORMULA, SMALL_GRAPH};
-use crate::calculus::{Assertion, Calculus, ObligationKind, Point, Site};
+use crate::calculus::{Assertion, Calculus, Guarantee, ObligationKind, Point, Site};
 use crate::interpreter::{Evaluator, erring_match};
 use crate::kernel::{Claim, Decrease, Obligation, Strictness};
-use crate::logic::{Formula, When, in_words};
+use crate::logic::{Counter, When, in_words};
 use crate::outcome::{CounterexampleToInduction, Falsehood, Fault, Trace, describe, runs};
 use crate::program::Clause;
 use crate::search::finite::{Cti, Size, SmallGraphs, Want, counterexample};
-use crate::search::refute::round_against;
+use crate::search::refute::{earliest_origin, round_against};
 use crate::search::{Assumptions, Task};
 
 /// The most telling graph against an obligation that `cti` breaks. It meets all that is `known`, and the report lists that.
@@ -36,11 +36,16 @@ pub fn most_telling(
     let inferred = &known.invariants.at(site)[task.written.at(site).len()..];
     let mut facts = [&task.framed(site), inferred].concat();
     facts.retain(|fact| evaluator.holds(fact) == Some(true));
+    let earlier_loop = earliest_origin(task, cti, known).and_then(|head| task.flow.loop_span(head));
     let known = in_words(&facts, &task.program.predicates)
         .iter()
         .map(ToString::to_string)
         .collect();
-    Some(CounterexampleToInduction { known, ..shown })
+    Some(CounterexampleToInduction {
+        known,
+        earlier_loop,
+        ..shown
+    })
 }
 
 /// A counterexample with few items and plain labels.
@@ -82,7 +87,10 @@ fn against_candidate(
     let Some(site @ Site::Loop(id)) = task.flow.site(cti.end().origin) else {
         return None;
     };
-    if !task.written.at(site).is_empty() || cti.end().trace.steps.iter().any(|step| !step.undone) {
+    if !task.written.at(site).is_empty()
+        || !cti.end().trace.jumps.iter().all(|jump| jump.call.is_none())
+        || cti.end().trace.steps.iter().any(|step| !step.undone)
+    {
         return None;
     }
     let same_fault: fn(Falsehood) -> Fault = match fault {
@@ -149,11 +157,19 @@ pub fn described(
         .conjuncts
         .iter()
         .any(|conjunct| conjunct.reads(When::Old));
-    let counts_steps = end.steps[0] > 0 || task.conjuncts.iter().any(Formula::has_steps);
+    let before = |counter: Counter| {
+        let is_read = task
+            .conjuncts
+            .iter()
+            .any(|conjunct| conjunct.has_counter(counter));
+        let value = end.counters[0].of(counter);
+        ((is_read || value > 0) && starts_at_loop).then_some(value)
+    };
     let moment = describe::moment(task.flow, obligation.point, obligation.kind);
     Some(CounterexampleToInduction {
         from_loop: task.flow.loop_span(end.origin),
-        steps_before: (counts_steps && starts_at_loop).then_some(end.steps[0]),
+        steps_before: before(Counter::Steps),
+        calls_before: before(Counter::Calls),
         old: (reads_old && starts_at_loop).then(|| cti.model.input.clone()),
         ..CounterexampleToInduction::new(fault, moment, Some(end.trace.clone()))
     })
@@ -173,6 +189,7 @@ fn fault(task: &Task, obligation: &Obligation, cti: &Cti) -> Option<Fault> {
             &Clause {
                 span: clause.span,
                 conjuncts,
+                role: clause.role.clone(),
             },
             &end,
         )
@@ -194,7 +211,27 @@ fn fault(task: &Task, obligation: &Obligation, cti: &Cti) -> Option<Fault> {
             (ObligationKind::Initiation(_) | ObligationKind::Consecution(_), ..) => {
                 Fault::Invariant(falsehood()?)
             }
-            (ObligationKind::Success, _, Assertion::Blocked(_, command, _)) => Fault::Fails {
+            (ObligationKind::Uncovered(lacks, procedure, call), ..) => Fault::Uncovered {
+                call,
+                procedure: program[procedure].name.to_string(),
+                lacks,
+            },
+            (
+                ObligationKind::Success,
+                _,
+                Assertion::Returned {
+                    call, procedure, ..
+                },
+            ) if obligation.clause.is_none() => Fault::Uncovered {
+                call: call.span,
+                procedure: program[*procedure].name.to_string(),
+                lacks: Guarantee::Succeeds,
+            },
+            (
+                ObligationKind::Success,
+                _,
+                Assertion::Blocked(_, command, _) | Assertion::Returned { call: command, .. },
+            ) => Fault::Fails {
                 command: command.span,
                 against: if obligation.clause.is_some() {
                     Some(falsehood()?)

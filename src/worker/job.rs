@@ -1,13 +1,14 @@
 //! The jobs that a worker performs, and their answers.
 
+use super::Verify;
 use crate::calculus::{self, Transformer};
 use crate::graph::Graph;
-use crate::interpreter::{self, Ending, Evaluator, Event};
+use crate::interpreter::{self, Counters, Ending, Evaluator, Event, Plans};
 use crate::oracle::LabelOracle;
 use crate::program::{self, Loaded, Overrides, Program, RuleError};
 use crate::smt::{Clock, distrust_of_sequences};
-use crate::source::{Diagnostic, SourceId, Sources, Span};
-use crate::verify::{self, Options, Outcome};
+use crate::source::{Diagnostic, Sources};
+use crate::verify::{self, Outcome};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::time::Duration;
 
@@ -38,7 +39,7 @@ impl Remarks {
 }
 
 /// Takes news to the parent at once, so that it outlives a crash or the time limit.
-type Tell<'a> = &'a (dyn Fn(News) + Sync);
+pub(super) type Tell<'a> = &'a (dyn Fn(News) + Sync);
 
 #[derive(Serialize, Deserialize)]
 pub enum News {
@@ -66,7 +67,7 @@ pub enum Request {
     Evaluate(Evaluate),
 }
 
-fn accept<T>(loaded: Loaded<T>, tell: Tell) -> Option<T> {
+pub(super) fn accept<T>(loaded: Loaded<T>, tell: Tell) -> Option<T> {
     tell(News::Read(Remarks {
         sources: loaded.sources,
         diagnostics: loaded.diagnostics,
@@ -80,79 +81,6 @@ fn load(input: &Input, overrides: &Overrides) -> Loaded<Program> {
 
 fn accept_host(input: &Input, tell: Tell) -> Option<Graph> {
     accept(program::load_host(&input.name, &input.bytes), tell)
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Verify {
-    pub program: Input,
-    pub overrides: Overrides,
-    pub options: Options,
-    /// The line of the one clause to check.
-    pub only: Option<usize>,
-}
-
-impl Verify {
-    pub fn new(program: Input, overrides: Overrides, options: Options) -> Verify {
-        Verify {
-            program,
-            overrides,
-            options,
-            only: None,
-        }
-    }
-}
-
-/// The clause to prove that has a part on this line. If there is none, the program is rejected.
-fn clause_on(line: usize, loaded: &mut Loaded<Program>) -> Option<Span> {
-    let (claims, sources) = (loaded.value.as_ref()?.claims(), &loaded.sources);
-    let lines = |span: Span| {
-        sources.position(span).line
-            ..=sources
-                .position(Span {
-                    start: span.end,
-                    ..span
-                })
-                .line
-    };
-    let claims = claims
-        .into_iter()
-        .filter(|span| span.source == SourceId::FILE);
-    let nearest = claims.min_by_key(|span| {
-        if lines(*span).contains(&line) {
-            0
-        } else {
-            lines(*span).start().abs_diff(line)
-        }
-    });
-    if nearest.is_none_or(|span| !lines(span).contains(&line)) {
-        let error = Diagnostic::error(
-            nearest.unwrap_or_default(),
-            format!("`--only {line}`: there is no clause to prove on line {line}"),
-        );
-        let help = nearest.map_or("the file has none".into(), |span| {
-            format!("the nearest is on line {}", lines(span).start())
-        });
-        loaded.diagnostics.push(error.with_help(help));
-        loaded.value = None;
-    }
-    nearest
-}
-
-impl Job for Verify {
-    type Answer = Outcome;
-    const REQUEST: fn(Self) -> Request = Request::Verify;
-
-    fn perform(self, tell: Tell) -> Option<Outcome> {
-        let _span = tracing::info_span!("file", name = self.program.name).entered();
-        let mut loaded = load(&self.program, &self.overrides);
-        let options = &Options {
-            only: self.only.and_then(|line| clause_on(line, &mut loaded)),
-            ..self.options
-        };
-        let program = &accept(loaded, tell)?;
-        let so_far = |outcome: &Outcome| tell(News::SoFar(Box::new(outcome.clone())));
-        Some(verify::verify_and_tell(program, options, Some(&so_far)))
-    }
 }
 
 /// Reads a file and no more.
@@ -170,9 +98,11 @@ impl Job for Check {
     fn perform(self, tell: Tell) -> Option<bool> {
         Some(match self {
             Check::Host(input) => accept_host(&input, tell).is_some(),
-            Check::Program(input) => {
-                accept(program::lint(&input.name, &input.bytes), tell).is_some()
-            }
+            Check::Program(input) => accept(
+                program::lint(&input.name, &input.bytes, &Overrides::default()),
+                tell,
+            )
+            .is_some(),
         })
     }
 }
@@ -229,8 +159,15 @@ pub struct Run {
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Runs {
-    One { seed: u64, steps: usize },
-    All { states: usize },
+    /// If it `counts_candidates`, it matches by the search plans of the program's `time` clauses, if there are any.
+    One {
+        seed: u64,
+        steps: usize,
+        counts_candidates: bool,
+    },
+    All {
+        states: usize,
+    },
 }
 
 /// What the runs that were followed came to.
@@ -240,8 +177,10 @@ pub struct Endings {
     pub graphs: Vec<String>,
     pub fails: bool,
     pub error: Option<RuleError>,
-    /// The rule applications of a single run.
-    pub steps: usize,
+    /// Of a single run.
+    pub counters: Counters,
+    /// The candidates that its search plans have tried, if it had any.
+    pub candidates: Option<usize>,
     pub diverges: bool,
     pub bound_reached: bool,
 }
@@ -257,10 +196,28 @@ impl Job for Run {
         let (program, graph) = accept(loaded, tell).zip(accept(host, tell))?;
         let mut endings = Endings::default();
         match self.runs {
-            Runs::One { seed, steps } => {
-                match interpreter::run(&program, graph, seed, steps, &mut |event| {
-                    endings.steps += usize::from(matches!(event, Event::Applied(_, _)))
-                }) {
+            Runs::One {
+                seed,
+                steps,
+                counts_candidates,
+            } => {
+                let mut count = |event: Event| match event {
+                    Event::Applied(..) => endings.counters.count_step(),
+                    Event::Unmatched(_) => endings.counters.calls += 1,
+                    Event::LoopHead { .. } | Event::Asserted { .. } => {}
+                };
+                let mut plans = counts_candidates
+                    .then(|| verify::plans_for_runs(&program))
+                    .flatten()
+                    .map(Plans::new);
+                let ending = match &mut plans {
+                    Some(plans) => {
+                        interpreter::run_by_plans(&program, graph, seed, steps, &mut count, plans)
+                    }
+                    None => interpreter::run(&program, graph, seed, steps, &mut count),
+                };
+                endings.candidates = plans.map(|plans| plans.candidates);
+                match ending {
                     Ending::Graph(graph) => endings.graphs.push(graph.to_string()),
                     Ending::Fail => endings.fails = true,
                     Ending::LimitReached => endings.bound_reached = true,
@@ -298,7 +255,7 @@ impl Job for Run {
                     error,
                     diverges,
                     bound_reached,
-                    steps: 0,
+                    ..Endings::default()
                 };
             }
         }
@@ -312,7 +269,7 @@ pub struct Evaluate {
     pub host: Input,
     /// What `old` reads, if not `host`.
     pub old: Option<Input>,
-    pub steps: usize,
+    pub counters: Counters,
     pub timeout: Duration,
 }
 
@@ -338,7 +295,7 @@ impl Job for Evaluate {
         let truth = Evaluator {
             graph: &graph,
             old,
-            steps: self.steps,
+            counters: self.counters,
             oracle: &LabelOracle::new(clock.clone()),
         }
         .holds(&formula);

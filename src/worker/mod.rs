@@ -6,6 +6,7 @@ mod child;
 mod job;
 mod process;
 mod system;
+mod verify;
 
 use crate::report::Report;
 use crate::source::Diagnostics;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 pub use system::{deep_thread, is_running, start_logging};
+pub use verify::{Verify, proof_file};
 
 /// The hidden argument that makes the program call [`serve`].
 pub const SUBCOMMAND: &str = "__worker";

@@ -1,11 +1,12 @@
 //! Carries assertions forward through a program, by the rules of calculus SYN.
 
 use super::{
-    Assertion, Flow, LoopRun, ObligationKind, Outline, Point, Site, Test, Triple, disjuncts,
+    Assertion, Exit, Flow, Guarantee, LoopRun, ObligationKind, Outline, Point, Site, Test, Triple,
+    disjuncts,
 };
 use crate::calculus::Effects;
 use crate::logic::Term;
-use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleError, RuleId};
+use crate::program::{Command, CommandKind, LoopId, ProcedureId, Program, Rule, RuleError, RuleId};
 use itertools::Itertools;
 
 /// Says before which commands of a sequence to cut. Any choice is sound.
@@ -72,7 +73,7 @@ impl<'p, 'a> Builder<'p, 'a> {
         } else {
             &[]
         };
-        for at in 0..lemmas.len() {
+        for at in 0..lemmas.len().min(program.own_lemmas().len()) {
             let any = builder.add(Assertion::AnyGraph(at));
             builder.require(any, ObligationKind::Lemma(at));
         }
@@ -104,7 +105,7 @@ impl<'p, 'a> Builder<'p, 'a> {
         }
         let added = match &assertion {
             Assertion::Slp(_, rule) => self.effects[rule.0],
-            Assertion::Head { effects, .. } => *effects,
+            Assertion::Head { effects, .. } | Assertion::Returned { effects, .. } => *effects,
             Assertion::Tested { base, .. } => {
                 parts = vec![*base];
                 Effects::default()
@@ -178,7 +179,10 @@ impl<'p, 'a> Builder<'p, 'a> {
                 triple.fails = self.add(Assertion::Blocked(pre, command, Vec::new()))
             }
             CommandKind::Call(rules) => self.call(&mut triple, rules),
-            CommandKind::Procedure(_, body) => {
+            CommandKind::Contracted(procedure, body) if self.rounds_per_loop.is_none() => {
+                self.by_contract(&mut triple, *procedure, body)
+            }
+            CommandKind::Procedure(_, body) | CommandKind::Contracted(_, body) => {
                 let body = self.command(body, pre);
                 self.branch(&mut triple, vec![body]);
             }
@@ -255,6 +259,40 @@ impl<'p, 'a> Builder<'p, 'a> {
             .collect();
         triple.post = self.any(results);
         triple.fails = self.add(Assertion::Blocked(triple.pre, triple.command, rules));
+    }
+
+    /// The precondition has been asserted. All that is known afterwards is the contract, and the frame of the body.
+    fn by_contract(&mut self, triple: &mut Triple<'p>, procedure: ProcedureId, body: &Command) {
+        let (own, contract) = (
+            &self.program.specification,
+            &self.program[procedure].contract,
+        );
+        let (entry, call) = (triple.pre, triple.command);
+        if own.time.is_some() && contract.time.is_none() {
+            self.require(
+                entry,
+                ObligationKind::Uncovered(Guarantee::Time, procedure, call.span),
+            );
+        } else if own.terminates.is_some() && contract.terminates.is_none() {
+            self.require(
+                entry,
+                ObligationKind::Uncovered(Guarantee::Terminates, procedure, call.span),
+            );
+        }
+        let returned = |exit, effects| Assertion::Returned {
+            entry,
+            call,
+            procedure,
+            exit,
+            effects,
+        };
+        triple.post = self.add(returned(
+            Exit::Result,
+            Effects::of_command(self.program, body),
+        ));
+        if contract.succeeds.is_none() {
+            triple.fails = self.add(returned(Exit::Failure, Effects::default()));
+        }
     }
 
     fn sequence(&mut self, triple: &mut Triple<'p>, commands: &'p [Command]) {

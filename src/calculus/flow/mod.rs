@@ -6,7 +6,9 @@ mod build;
 mod invariants;
 
 use super::Effects;
-use crate::program::{Clause, Command, LoopId, Program, RuleError, RuleId};
+use crate::program::{
+    Clause, Command, LoopId, ProcedureId, Program, RuleError, RuleId, Specification,
+};
 use crate::source::Span;
 use indexmap::IndexSet;
 pub use invariants::{Horizon, InvariantMap, Site};
@@ -36,6 +38,15 @@ pub enum Assertion<'p> {
         command: &'p Command,
         test: Test,
     },
+    /// A procedure with a contract, called at `entry`, has given a graph or has failed. One that fails leaves no graph, so
+    /// that point keeps the graph of the entry.
+    Returned {
+        entry: Point,
+        call: &'p Command,
+        procedure: ProcedureId,
+        exit: Exit,
+        effects: Effects,
+    },
     Or(Vec<Point>),
     /// The invariants of a loop, at the start of some round.
     Head {
@@ -59,6 +70,40 @@ pub enum Test {
     Exhausted,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Result,
+    Failure,
+}
+
+impl Exit {
+    /// What a contract says of this exit.
+    pub fn clauses(self, contract: &Specification) -> Vec<&Clause> {
+        match self {
+            Exit::Result => contract.postconditions().collect(),
+            Exit::Failure => contract.succeeds_if.iter().collect(),
+        }
+    }
+}
+
+/// A clause that a caller needs in a contract, for a claim of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum Guarantee {
+    Succeeds,
+    Terminates,
+    Time,
+}
+
+impl Guarantee {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Guarantee::Succeeds => "succeeds",
+            Guarantee::Terminates => "terminates",
+            Guarantee::Time => "time",
+        }
+    }
+}
+
 impl Assertion<'_> {
     pub fn parts(&self) -> Vec<Point> {
         match self {
@@ -66,6 +111,7 @@ impl Assertion<'_> {
             Assertion::Slp(before, _)
             | Assertion::Blocked(before, ..)
             | Assertion::Head { entry: before, .. }
+            | Assertion::Returned { entry: before, .. }
             | Assertion::Cut(before)
             | Assertion::Asserted(before, _) => vec![*before],
             Assertion::Tested { base, witness, .. } => vec![*base, *witness],
@@ -88,6 +134,8 @@ pub enum ObligationKind {
     Assertion(Point),
     /// The rule does not have this error.
     Safety(RuleError, RuleId),
+    /// The contract lacks this clause, so no run may get to the call at this place.
+    Uncovered(Guarantee, ProcedureId, Span),
     /// The `lemma` at this position holds of every graph.
     Lemma(usize),
     /// A measure is lower than at this loop head. The kernel adds these, once there is a measure.
@@ -135,7 +183,7 @@ pub struct Flow<'p> {
     /// In an unrolled program, the starts of two rounds of one loop: the earlier, then the later.
     pub rounds: Vec<(Point, Point)>,
     pub main: Triple<'p>,
-    /// The lemmas that have obligations here, and so may be assumed.
+    /// The lemmas that may be assumed. They have their obligations here, or else in the flow of `Main`.
     pub lemmas: &'p [Clause],
 }
 
@@ -251,7 +299,12 @@ impl Flow<'_> {
     pub fn steps(&self, point: Point, horizon: Horizon) -> usize {
         self.ancestry(point, horizon)
             .into_iter()
-            .filter(|point| matches!(self[*point], Assertion::Slp(..)))
+            .filter(|point| {
+                matches!(
+                    self[*point],
+                    Assertion::Slp(..) | Assertion::Returned { .. }
+                )
+            })
             .count()
     }
 }

@@ -107,3 +107,33 @@ pub fn is_count(degree: &Function, count: &Function, has: &Predicate) -> Bool {
             .on(&[count.of(x)])
     })
 }
+
+/// The sum of degrees. Over any set of nodes, the outdegrees and the edges that enter the set add up to as much as the
+/// indegrees and the edges that leave it. So if there is a surplus on one side, there is one on the other.
+pub fn balance(
+    [indegree, outdegree]: &[Function; 2],
+    [has_node, has_edge]: &[Predicate; 2],
+    set: &Predicate,
+) -> Bool {
+    let surplus = |more: &Function, less: &Function, inside: End| {
+        let at_node = some([NODE], |[x]| {
+            and([
+                has_node.of(x),
+                set.of(x),
+                less.of(x).int().below(&more.of(x).int()),
+            ])
+        });
+        let at_border = some([EDGE], |[e]| {
+            let is_inside = |end| set.of(&sorts::end(end, e));
+            and([
+                has_edge.of(e),
+                is_inside(inside),
+                !is_inside(inside.other()),
+            ])
+        });
+        or([at_node, at_border])
+    };
+    let outward = surplus(outdegree, indegree, End::Target);
+    let inward = surplus(indegree, outdegree, End::Source);
+    and([outward.implies(inward.clone()), inward.implies(outward)])
+}

@@ -6,6 +6,7 @@
 mod degrees;
 mod divisibility;
 mod finiteness;
+mod induction;
 mod lists;
 mod paths;
 mod totals;
@@ -50,6 +51,8 @@ pub enum Axiom {
         node: Term,
         edges: Vec<Term>,
     },
+    /// The degrees of the nodes with a property, in this graph, balance the edges that enter and leave those.
+    Balance(State, Predicate),
     /// The relation is reflexive and transitive, and has its edges.
     Closure(usize),
     /// A path has a first and a last edge.
@@ -66,6 +69,13 @@ pub enum Axiom {
         relation: usize,
         end: End,
     },
+    /// If no two edges share this end, the deletion that this link is about cuts every path through its edge.
+    Severed {
+        link: usize,
+        end: End,
+    },
+    /// Among the natural numbers with a property, one is least; and among the lists, one is shortest.
+    Least(Predicate),
     /// Induction along paths, for a property of some parameters and then a node.
     Induction {
         relation: usize,
@@ -209,6 +219,41 @@ impl Translator {
                 end,
             } => guarded(relation, &|it| paths::dead_end(it, node, *end)),
             Axiom::Linear { relation, end } => guarded(relation, &|it| paths::linear(it, *end)),
+            Axiom::Severed { link, end } => {
+                let (
+                    guard,
+                    Link::Deletion {
+                        before,
+                        after,
+                        edge,
+                    },
+                ) = self.paths.links.get(*link)?
+                else {
+                    return None;
+                };
+                let (before, after) = (&relations[*before], &relations[*after]);
+                before
+                    .directed
+                    .then(|| guard.implies(paths::severed(before, after, edge, *end)))
+            }
+            Axiom::Least(property) => match property.arguments() {
+                [Sort::Int] => Some(induction::least_number(property)),
+                [sort] if *sort == labels.sorts.list => {
+                    datatype.map(|labels| induction::shortest_list(labels.sorts, property))
+                }
+                _ => None,
+            },
+            Axiom::Balance(state, set) if set.arguments() == [sorts::NODE] => {
+                let degrees = [Direction::In, Direction::Out]
+                    .map(|direction| self.graphs.function(*state, Attribute::Degree(direction)));
+                let has = ItemKind::BOTH.map(|kind| self.graphs.has(*state, kind));
+                Some(
+                    self.graphs
+                        .guard(*state)
+                        .implies(degrees::balance(&degrees, &has, set)),
+                )
+            }
+            Axiom::Balance(..) => None,
             Axiom::Highest { property, rank } => {
                 is_of_items(&property.any()).then(|| finiteness::highest(property, rank))
             }

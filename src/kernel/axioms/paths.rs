@@ -176,33 +176,52 @@ pub(super) fn dead_end(relation: &Relation, node: &Term, end: End) -> Bool {
     ])
 }
 
-/// If each node is the source (or target) of edges to one node at most, then all that it reaches (or is reached from)
-/// lies on one path. With [`dead_end`] that tells exactly which paths are left when a forest loses an edge.
-pub(super) fn linear(relation: &Relation, end: End) -> Bool {
-    let other = if end == End::Source {
-        End::Target
-    } else {
-        End::Source
-    };
-    let forks = some([EDGE, EDGE], |[e, f]| {
+/// That two edges of the relation share this end, and not the other.
+fn forks(relation: &Relation, end: End) -> Bool {
+    some([EDGE, EDGE], |[e, f]| {
         let same = |end| sorts::end(end, e).equals(&sorts::end(end, f));
         and([
             relation.uses.of(e),
             relation.uses.of(f),
             same(end),
-            !same(other),
+            !same(end.other()),
         ])
-    });
+    })
+}
+
+/// If each node is the source (or target) of edges to one node at most, then there is one walk from it (or to it). So
+/// all that it reaches lies on one path, that path goes on along its edge, and from a cycle it leads nowhere else.
+pub(super) fn linear(relation: &Relation, end: End) -> Bool {
     let path = |x: &Term, y: &Term| {
         relation
             .reach
             .at(if end == End::Source { [x, y] } else { [y, x] })
     };
+    let is_one_path = every([NODE; 3], |[x, y, z]| {
+        and([path(x, y), path(x, z)]).implies(or([path(y, z), path(z, y)]))
+    });
+    let follows_edges = every([EDGE, NODE], |[e, z]| {
+        let (near, far) = (&sorts::end(end, e), &sorts::end(end.other(), e));
+        let goes_on = or([z.equals(near), path(far, z)]);
+        let stays_on_cycle = path(far, near).implies(path(z, near));
+        and([relation.uses.of(e), path(near, z)]).implies(and([goes_on, stays_on_cycle]))
+    });
+    or([forks(relation, end), and([is_one_path, follows_edges])])
+}
+
+/// If the edges do not fork at this end, a walk from one node to another has no choice. So when an edge goes that is on
+/// no cycle, every path that crossed it is lost. With [`deletion`] that gives the paths of a list or a forest after any
+/// relinking (Itzhaky et al., CAV 2013).
+pub(super) fn severed(before: &Relation, after: &Relation, edge: &Term, end: End) -> Bool {
+    let is_on_cycle = before.reach.at([&target(edge), &source(edge)]);
+    let are_lost = every([NODE, NODE], |[x, y]| {
+        before.through(x, edge, y).implies(!after.reach.at([x, y]))
+    });
     or([
-        forks,
-        every([NODE; 3], |[x, y, z]| {
-            and([path(x, y), path(x, z)]).implies(or([path(y, z), path(z, y)]))
-        }),
+        !before.uses.of(edge),
+        is_on_cycle,
+        forks(before, end),
+        are_lost,
     ])
 }
 

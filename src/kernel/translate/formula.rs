@@ -164,9 +164,7 @@ impl Translator {
             }
             Atom::Call(when, callee, arguments) => {
                 let (symbol, equation) = match (callee, &scope.recursion) {
-                    (Callee::Defined(it), _) => {
-                        (self.inductive(it, *when, scope.state)?, it.equation())
-                    }
+                    (Callee::Defined(it), _) => (self.inductive(it, *when, scope)?, it.equation()),
                     (Callee::Recursive(at), Some((equations, symbols))) => {
                         (symbols[*at].clone(), &equations[*at])
                     }

@@ -75,6 +75,8 @@ pub enum Source {
 pub enum Origin {
     Precondition,
     Assertion,
+    /// What a procedure guarantees. In it, `old` is the graph at the call.
+    Contract,
     Lemma,
     /// The invariant or lemma at this position among those of the site.
     Fact(Site, usize),
@@ -97,6 +99,8 @@ enum Binding {
 pub struct Scope {
     /// The graph at hand.
     pub state: State,
+    /// The graph that `old` reads, and that `steps` and `calls` count from: the input, or the graph at a call.
+    pub old: State,
     /// The solver's variables that are bound around here.
     pub bound: Vec<Variable>,
     bindings: Vec<(Var, Binding)>,
@@ -108,13 +112,22 @@ impl Scope {
     pub fn new(state: State) -> Scope {
         Scope {
             state,
+            old: State::INPUT,
             bound: Vec::new(),
             bindings: Vec::new(),
             recursion: None,
         }
     }
 
+    pub(super) fn between(old: State, state: State) -> Scope {
+        Scope {
+            old,
+            ..Scope::new(state)
+        }
+    }
+
     pub(super) fn within(
+        old: State,
         state: State,
         bound: &[Variable],
         equations: &Arc<Equations>,
@@ -123,7 +136,7 @@ impl Scope {
         Scope {
             bound: bound.to_vec(),
             recursion: Some((equations.clone(), recursion.to_vec())),
-            ..Scope::new(state)
+            ..Scope::between(old, state)
         }
     }
 
@@ -157,7 +170,7 @@ impl Scope {
 
     fn graph(&self, when: When) -> State {
         if when == When::Old {
-            State::INPUT
+            self.old
         } else {
             self.state
         }
@@ -243,8 +256,20 @@ impl Translator {
         state: State,
         origin: Origin,
     ) -> Translated<()> {
+        self.assume_between(guard, formula, [State::INPUT, state], origin)
+    }
+
+    /// The same, where `old` reads the first of two graphs.
+    pub(super) fn assume_between(
+        &mut self,
+        guard: &Bool,
+        formula: &Formula,
+        [old, state]: [State; 2],
+        origin: Origin,
+    ) -> Translated<()> {
         for part in formula.parts() {
-            let translated = self.formula(&part, Polarity::Positive, &Scope::new(state))?;
+            let translated =
+                self.formula(&part, Polarity::Positive, &Scope::between(old, state))?;
             self.add(
                 guard.implies(translated),
                 Source::Formula {

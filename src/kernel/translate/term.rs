@@ -2,8 +2,10 @@
 
 use super::{Binding, Member, Scope, Translator};
 use crate::kernel::labels::Value;
-use crate::kernel::{Attribute, Translated, sorts};
-use crate::logic::{Argument, Binder, Item, ItemKind, Label, LabelType, Node, Operator, When};
+use crate::kernel::{Attribute, State, Translated, Unfit, sorts};
+use crate::logic::{
+    Argument, Binder, Counter, Item, ItemKind, Label, LabelType, Node, Operator, When,
+};
 use crate::smt::{Bool, Function, Int, Predicate, Sort, Term, and, ite};
 
 impl Translator {
@@ -69,7 +71,7 @@ impl Translator {
         scope: &Scope,
         defined: &mut Vec<Bool>,
     ) -> Translated<(Scope, Vec<Term>)> {
-        let (mut inner, mut terms) = (Scope::new(scope.state), Vec::new());
+        let (mut inner, mut terms) = (Scope::between(scope.old, scope.state), Vec::new());
         for (parameter, argument) in parameters.iter().zip(arguments) {
             let term = match (parameter, argument) {
                 (_, Argument::Item(item)) => self.item(item, scope, defined),
@@ -179,7 +181,18 @@ impl Translator {
                 .int(),
             ),
             Label::Total(closure) => Value::Int(self.total(closure, scope, defined)?),
-            Label::Steps => Value::Int(self.graphs.steps(scope.state)),
+            // Only then do the failed calls have graphs of their own, which count them.
+            Label::Counter(Counter::Calls) if !self.graphs.dialect.counts_calls => {
+                return Err(Unfit::IllFormed);
+            }
+            Label::Counter(counter) => {
+                let count = self.graphs.counter(scope.state, *counter);
+                Value::Int(if scope.old == State::INPUT {
+                    count
+                } else {
+                    count - self.graphs.counter(scope.old, *counter)
+                })
+            }
             Label::Length(list) => {
                 let list = self.label(list, scope, defined)?;
                 Value::Int(self.labels.length(list)?)

@@ -1,4 +1,4 @@
-//! Gives each `invariant`, `decreases` and `assert` to the loop or command that it belongs to.
+//! Gives each `invariant`, `decreases`, `assert` and `throughout` to the loop or command that it belongs to.
 
 use super::formulas::Elaborator;
 use super::misplaced::LoopClause;
@@ -16,6 +16,10 @@ pub struct Attached<'a> {
     /// Every loop; its index is its identifier.
     pub loops: IndexMap<Span, Loop>,
     pub assertions: HashMap<Span, Vec<Arc<Clause>>>,
+    /// The assertions that hold after a command.
+    pub final_assertions: HashMap<Span, Vec<Arc<Clause>>>,
+    /// The invariants of all loops in a command.
+    pub throughout: HashMap<Span, Vec<Clause>>,
     /// The keyword of each attached clause, with the index of the procedure that it stands in.
     pub owners: Vec<(Span, usize)>,
     pub loop_clauses: Vec<LoopClause<'a>>,
@@ -27,6 +31,8 @@ struct Target {
     /// Where its clauses can stand.
     extent: Span,
     procedure: Option<usize>,
+    /// Whether it is all of its declaration.
+    is_body: bool,
 }
 
 /// `command` is the replacement for the body of `Main`, if there is one.
@@ -42,10 +48,8 @@ pub fn attach<'a>(
     let commands = targets(declarations, command, |kind| {
         !matches!(kind, CommandKind::Sequence(_))
     });
-    let mut by_end: Vec<_> = targets(declarations, command, |_| true)
-        .iter()
-        .map(|it| it.span)
-        .collect();
+    let all = targets(declarations, command, |_| true);
+    let mut by_end: Vec<_> = all.iter().map(|it| it.span).collect();
     by_end.sort_by_key(|span| (span.source, span.end));
     let mut attached = Attached::default();
     for &Target { span, .. } in &loops {
@@ -55,16 +59,47 @@ pub fn attach<'a>(
                 span,
                 invariants: Vec::new(),
                 decreases: None,
+                calls: Vec::new(),
             },
         );
     }
     for clause in clauses {
+        if let (ClauseKind::Throughout(_), Some(owner)) = (&clause.kind, clause.owner) {
+            if let Some(procedure) = declarations.owner(owner, elaborator.context) {
+                attached.owners.push((clause.keyword.span, procedure));
+                attached.add(
+                    clause,
+                    declarations.procedures[procedure].syntax.body.span,
+                    elaborator,
+                );
+            }
+            continue;
+        }
+        if let ClauseKind::Assert(formula) = &clause.kind
+            && let Some(target) = sequence_ended_by(clause, &all)
+        {
+            warn_if_meant_for_next(clause, elaborator);
+            attached.owners.extend(
+                target
+                    .procedure
+                    .map(|procedure| (clause.keyword.span, procedure)),
+            );
+            let assertion = elaborator.clause(formula, clause.span).map(Arc::new);
+            attached
+                .final_assertions
+                .entry(target.span)
+                .or_default()
+                .extend(assertion);
+            continue;
+        }
         let (candidates, what) = match clause.kind {
             ClauseKind::Invariant(_) | ClauseKind::Decreases(_) => (&loops, "loop"),
-            ClauseKind::Assert(_) => (&commands, "command"),
+            ClauseKind::Assert(_) | ClauseKind::Throughout(_) => (&commands, "command"),
             _ => continue,
         };
-        let Some(target) = first_after(candidates, clause.span) else {
+        let Some(target) = first_after(candidates, clause.span)
+            .filter(|_| what == "loop" || clause.place.closed_bracket.is_none())
+        else {
             if declarations.is_complete() {
                 let keyword = clause.keyword;
                 let error = Diagnostic::error(
@@ -78,7 +113,10 @@ pub fn attach<'a>(
             }
             continue;
         };
-        if !matches!(clause.kind, ClauseKind::Assert(_)) {
+        if matches!(
+            clause.kind,
+            ClauseKind::Invariant(_) | ClauseKind::Decreases(_)
+        ) {
             let next = first_after(&commands, clause.span).unwrap_or(target).span;
             let previous = last_before(&by_end, clause);
             attached.loop_clauses.push(LoopClause {
@@ -96,6 +134,37 @@ pub fn attach<'a>(
         attached.add(clause, target.span, elaborator);
     }
     attached
+}
+
+/// The command that fills the brackets or the declaration that a clause stands at the end of, if it does.
+fn sequence_ended_by<'t>(clause: &syntax::Clause, commands: &'t [Target]) -> Option<&'t Target> {
+    let Span { source, start, .. } = clause.span;
+    let mut earlier = commands
+        .iter()
+        .filter(|target| target.span.source == source && target.span.start < start);
+    match clause.place.closed_bracket {
+        Some(opening) => earlier.find(|target| target.span.start > opening),
+        None => earlier.find(|target| {
+            target.is_body
+                && (target.span.start..=target.span.end).contains(&clause.place.previous_end)
+        }),
+    }
+    .filter(|target| target.span.end <= start)
+}
+
+/// After a blank line and directly above a declaration, an `assert` seems to speak of that one.
+fn warn_if_meant_for_next(clause: &syntax::Clause, elaborator: &mut Elaborator) {
+    if clause.place.closed_bracket.is_none()
+        && clause.place.is_set_apart
+        && clause.place.beside.is_some_and(|token| token > clause.span)
+    {
+        let warning = Diagnostic::warning(
+            clause.keyword.span,
+            "this `assert` belongs to the end of the declaration above it",
+        );
+        let help = "for the start of the next declaration, put it after the `=`";
+        elaborator.context.diagnostics.push(warning.with_help(help));
+    }
 }
 
 /// The first target that starts after a clause, if it is in the same declaration.
@@ -139,6 +208,7 @@ fn targets(
             span: command.span,
             extent,
             procedure,
+            is_body: std::ptr::eq(command, body),
         }));
     }
     targets.sort_by_key(|target| (target.span.source, target.span.start));
@@ -161,6 +231,10 @@ impl<'a> Attached<'a> {
             ClauseKind::Assert(formula) => {
                 let assertion = elaborator.clause(formula, clause.span).map(Arc::new);
                 self.assertions.entry(target).or_default().extend(assertion);
+            }
+            ClauseKind::Throughout(formula) => {
+                let invariant = elaborator.clause(formula, clause.span);
+                self.throughout.entry(target).or_default().extend(invariant);
             }
             ClauseKind::Decreases(_) if self.loops[&target].decreases.is_some() => {
                 let error = Diagnostic::error(

@@ -4,9 +4,10 @@ use super::MAX_DEPTH;
 use super::attach::Attached;
 use super::context::{Context, all};
 use super::scope::Declarations;
-use crate::program::{Command, CommandKind, LoopId, RuleId};
+use crate::program::{Clause, Command, CommandKind, LoopId, RuleId};
 use crate::source::{Diagnostic, Severity, Span, Topic};
 use crate::syntax::{self, Branching, CommandKind as Written, Name};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The most commands and rule calls in a program once its procedures are expanded.
@@ -29,10 +30,23 @@ enum State {
     Done(Option<(Arc<Command>, Shape)>),
 }
 
+/// Commands in which each call has the body of its procedure. Procedures are known by their indices in the declarations.
+pub struct Linked {
+    pub main: Command,
+    /// The procedures with contracts and their bodies, each after those that it calls.
+    pub contracted: Vec<(usize, Arc<Command>)>,
+    /// The procedure of each call.
+    pub callees: HashMap<Span, usize>,
+}
+
 struct Linker<'l, 'a> {
     declarations: &'l Declarations<'a>,
     attached: &'l Attached<'a>,
     states: Vec<State>,
+    /// The procedures that have contracts, and those of them that have been linked.
+    with_contracts: &'l [usize],
+    contracted: Vec<(usize, Arc<Command>)>,
+    callees: HashMap<Span, usize>,
     /// The procedure whose body is being linked.
     caller: Option<usize>,
     /// How an undeclared name is reported: as an error if a run can reach that body, else as a warning.
@@ -43,18 +57,22 @@ struct Linker<'l, 'a> {
 }
 
 /// The body of `Main`, or `command` in its place. Every procedure is checked, called or not.
-pub fn main(
+pub fn link(
     declarations: &Declarations,
     command: Option<&syntax::Command>,
     attached: &Attached,
+    with_contracts: &[usize],
     context: &mut Context,
-) -> Option<Command> {
+) -> Option<Linked> {
     let states = vec![State::Unvisited; declarations.procedures.len()];
     let caller = declarations.main();
     let mut linker = Linker {
         declarations,
         attached,
         states,
+        with_contracts,
+        contracted: Vec::new(),
+        callees: HashMap::new(),
         caller,
         undeclared: Severity::Error,
         level: 0,
@@ -68,6 +86,11 @@ pub fn main(
         (None, None) if !declarations.is_complete() => None,
         (None, None) => linker.no_main(),
     };
+    // With `--command`, only the contracts that it relies on are checked.
+    for &index in with_contracts.iter().filter(|_| command.is_none()) {
+        linker.body(index);
+    }
+    let contracted = std::mem::take(&mut linker.contracted);
     if command.is_none() && main.is_some() {
         for &(keyword, owner) in &attached.owners {
             if matches!(linker.states[owner], State::Unvisited) {
@@ -84,6 +107,7 @@ pub fn main(
     for index in 0..declarations.procedures.len() {
         linker.body(index);
     }
+    let callees = linker.callees;
     match main? {
         (
             _,
@@ -92,7 +116,11 @@ pub fn main(
                 ..
             },
         ) => context.fail(span, "`break` is reached here outside any loop"),
-        (main, _) => Some(main),
+        (main, _) => Some(Linked {
+            main,
+            contracted,
+            callees,
+        }),
     }
 }
 
@@ -119,7 +147,19 @@ impl Linker<'_, '_> {
         let caller = self.caller.replace(index);
         let body = self.command(&self.declarations.procedures[index].syntax.body);
         self.caller = caller;
-        let result = body.map(|(body, shape)| (Arc::new(body), shape));
+        let mut result = body.map(|(body, shape)| (Arc::new(body), shape));
+        if let Some((body, shape)) = &mut result
+            && self.with_contracts.contains(&index)
+        {
+            self.contracted.push((index, body.clone()));
+            if let Some(span) = shape.loose_break.take() {
+                let name = self.declarations.procedures[index].syntax.name.text;
+                self.context.diagnostics.error(
+                    span,
+                    format!("this `break` would leave `{name}`, which has a contract"),
+                );
+            }
+        }
         self.states[index] = State::Done(result.clone());
         result
     }
@@ -133,13 +173,11 @@ impl Linker<'_, '_> {
         self.level += 1;
         let kind = self.kind(written, &mut shape);
         self.level -= 1;
-        let assertions = self
-            .attached
-            .assertions
-            .get(&span)
-            .map_or(&[][..], Vec::as_slice);
-        shape.size += 1 + assertions.len();
-        shape.depth += 1 + assertions.len();
+        let [assertions, final_assertions] =
+            [&self.attached.assertions, &self.attached.final_assertions]
+                .map(|all| all.get(&span).map_or(&[][..], Vec::as_slice));
+        shape.size += 1 + assertions.len() + final_assertions.len();
+        shape.depth += 1 + assertions.len() + final_assertions.len();
         let command = Command { kind: kind?, span };
         if shape.depth > MAX_DEPTH {
             return self.too_deep(span);
@@ -149,11 +187,27 @@ impl Linker<'_, '_> {
                 format!("this expands to more than {MAX_COMMANDS} commands, which is the limit");
             return self.context.fail(span, message);
         }
-        let wrap = |inner, clause| Command {
-            kind: CommandKind::Assert(Arc::clone(clause), Box::new(inner)),
-            span,
+        let asserting = |command, clauses: &[Arc<Clause>]| {
+            clauses
+                .iter()
+                .cloned()
+                .rfold(command, Command::after_asserting)
         };
-        Some((assertions.iter().rfold(command, wrap), shape))
+        let mut command = asserting(command, assertions);
+        if !final_assertions.is_empty() {
+            let end = Command {
+                kind: CommandKind::Skip,
+                span: Span {
+                    start: span.end,
+                    ..span
+                },
+            };
+            command = Command {
+                kind: CommandKind::Sequence(vec![command, asserting(end, final_assertions)]),
+                span,
+            };
+        }
+        Some((command, shape))
     }
 
     fn too_deep<T>(&mut self, span: Span) -> Option<T> {
@@ -239,6 +293,7 @@ impl Linker<'_, '_> {
                 .context
                 .report(error.with_help("GP 2 has no recursion; use a loop"));
         }
+        self.callees.insert(name.span, index);
         let (body, inner) = self.body(index)?;
         shape.include(Shape {
             loose_break: inner.loose_break.and(Some(name.span)),

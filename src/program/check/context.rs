@@ -14,6 +14,7 @@ pub struct Context {
     /// The rules without errors.
     pub rules: Vec<Rule>,
     pub grey_edges: bool,
+    pub counts_calls: bool,
     /// Whether to look for what the York compiler gets wrong.
     pub warns_of_york: bool,
 }

@@ -13,7 +13,16 @@ pub fn warn_of_uncalled_rules(
     declarations: &Declarations,
     context: &mut Context,
 ) {
-    let called: HashSet<RuleId> = program.main.called().collect();
+    let called: HashSet<RuleId> = program
+        .main
+        .called()
+        .chain(
+            program
+                .procedures
+                .iter()
+                .flat_map(|procedure| procedure.body.called()),
+        )
+        .collect();
     for (index, rule) in declarations.rules.iter().enumerate() {
         if !called.contains(&RuleId(index)) {
             let Name { text, span } = rule.name;

@@ -39,6 +39,10 @@ pub struct Elaborator<'a, 'c> {
     pub when: When,
     /// Whether `old` has been met since this was last cleared. A formula need not show that: `old(steps)` is just 0.
     pub has_met_old: bool,
+    /// The variables for the `root` terms of the atomic formula or the term at hand.
+    pub roots: Vec<Binder>,
+    /// A plain comment is being tried as a clause. Its `root` and `calls` are more likely words of a sentence.
+    pub is_in_comment: bool,
     pub depth: usize,
     pub size: usize,
     /// The limit on size is passed, and that has been reported.
@@ -186,8 +190,13 @@ impl<'a> Elaborator<'a, '_> {
             ExprKind::Apply(Name { text: "old", .. }, arguments, None) if arguments.len() == 1 => {
                 self.in_old(|this| this.formula(&arguments[0], choice))
             }
-            _ if self.predicates.called_by(expr).is_some() => self.call(expr, choice),
-            _ => self.atom(expr),
+            ExprKind::Binary(Binary::Unequal, left, right) => {
+                Some(!self.atomic(|this| this.equality(left, right, expr.span))?)
+            }
+            _ if self.predicates.called_by(expr).is_some() => {
+                self.atomic(|this| this.call(expr, choice))
+            }
+            _ => self.atomic(|this| this.atom(expr)),
         }
     }
 
@@ -210,9 +219,7 @@ impl<'a> Elaborator<'a, '_> {
     fn atom(&mut self, expr: &'a Expr<'a>) -> Option<Formula> {
         match &expr.kind {
             ExprKind::Binary(Binary::Equal, left, right) => self.equality(left, right, expr.span),
-            ExprKind::Binary(Binary::Unequal, left, right) => {
-                Some(!self.equality(left, right, expr.span)?)
-            }
+
             ExprKind::Binary(Binary::In, item, set) => self.membership(item, set),
             ExprKind::Binary(binary, left, right) if order(*binary).is_some() => {
                 let (left, right) = (self.label(left), self.label(right));

@@ -59,12 +59,12 @@ impl<'a> Elaborator<'a, '_> {
                 })
                 .is_some(),
             Decreases(measures) => self.decreases(measures, Default::default()).is_some(),
-            Induct(variables, body) => self.property(variables, body).is_some(),
+            Induct(variables, body) => self.property(variables, body, Default::default()).is_some(),
             Succeeds => !clauses.iter().any(|clause| matches!(clause.kind, Succeeds)),
             Terminates => !clauses
                 .iter()
                 .any(|clause| matches!(clause.kind, Terminates)),
-            BrokenPredicate(_) => false,
+            Throughout(_) | Time(_) | Possible(_) | Include(_) | BrokenPredicate(_) => false,
         }
     }
 }

@@ -15,7 +15,7 @@ impl<'a> Elaborator<'a, '_> {
         })
     }
 
-    fn measure(&mut self, written: &'a Expr<'a>) -> Option<Measure> {
+    pub fn measure(&mut self, written: &'a Expr<'a>) -> Option<Measure> {
         if let ExprKind::Multiset(terms) = &written.kind {
             let sum = self.sum(terms, "`multiset`")?;
             return Some(if sum.guard == Formula::FALSE {
@@ -24,7 +24,7 @@ impl<'a> Elaborator<'a, '_> {
                 Measure::multiset(sum)
             });
         }
-        match self.outermost(written)? {
+        match self.standing_alone(|this| this.outermost(written))? {
             term if term.has_type(LabelType::Int) == Formula::FALSE => self
                 .context
                 .fail(written.span, "a measure must be an integer"),
@@ -50,10 +50,16 @@ impl<'a> Elaborator<'a, '_> {
         Some(Label::arithmetic(operator, left?, right?))
     }
 
-    pub fn property(&mut self, variables: &[Variable<'a>], body: &'a Expr<'a>) -> Option<Property> {
+    pub fn property(
+        &mut self,
+        variables: &[Variable<'a>],
+        body: &'a Expr<'a>,
+        span: Span,
+    ) -> Option<Property> {
         self.binding(variables, |this, mut parameters| {
             match parameters.remove(0) {
                 Binder::Node(_, node) => Some(Property {
+                    span,
                     node,
                     formula: this.formula(body, &[])?,
                 }),

@@ -107,6 +107,7 @@ pub fn warn_of_contracts(clauses: &[Clause], declarations: &Declarations, contex
     for clause in clauses {
         let opens_file = extents.range(..clause.span).next().is_none();
         if opens_file
+            || clause.owner.is_some()
             || !matches!(
                 clause.kind,
                 Requires(_)
@@ -116,6 +117,8 @@ pub fn warn_of_contracts(clauses: &[Clause], declarations: &Declarations, contex
                     | FailsIf(_)
                     | FailsIff(_)
                     | Terminates
+                    | Time(_)
+                    | Possible(_)
             )
         {
             continue;
@@ -134,7 +137,13 @@ pub fn warn_of_contracts(clauses: &[Clause], declarations: &Declarations, contex
         {
             let Name { text, span } = clause.keyword;
             let message = format!("this `{text}` speaks of the whole program, not of `{name}`");
-            let help = "put it above `Main`; for a claim about one point of a run, use `assert`";
+            let help = if name.starts_with(char::is_uppercase)
+                && !matches!(clause.kind, Possible(_))
+            {
+                format!("put it above `Main`; for a contract, write `{name} {text}`")
+            } else {
+                "put it above `Main`; for a claim about one point of a run, use `assert`".to_owned()
+            };
             context
                 .diagnostics
                 .push(Diagnostic::warning(span, message).with_help(help));

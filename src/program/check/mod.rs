@@ -4,6 +4,7 @@
 
 mod arguments;
 mod attach;
+mod calls;
 mod commands;
 mod context;
 mod coverage;
@@ -15,23 +16,28 @@ mod lookalikes;
 mod measures;
 mod misplaced;
 mod predicates;
+mod root;
 mod rule_labels;
 mod rules;
 mod scope;
+mod specification;
+mod standard;
 mod terms;
 mod totals;
 mod vocabulary;
 mod york;
 
-use super::{Clause, Dialect, Overrides, Program, Specification};
-use crate::logic::{Formula, Sign};
+use super::{Dialect, Hints, Overrides, Part, Procedure, Program};
+use crate::logic::Formula;
 use crate::source::{SourceId, Sources, Span};
 use crate::syntax::{self, Annotated, ClauseKind, Declaration, Expr};
+use calls::Calls;
 pub use context::Context;
 use context::all;
 use formulas::Elaborator;
 pub use host::host;
 use scope::Declarations;
+pub use standard::{STANDARD_PREDICATES, add_source as add_standard_source};
 
 /// How deep commands and formulas may nest once procedures and predicates are expanded.
 const MAX_DEPTH: usize = 500;
@@ -41,6 +47,10 @@ pub struct Replacements<'a> {
     pub requires: Option<Annotated<'a, Expr<'a>>>,
     pub ensures: Option<Annotated<'a, Expr<'a>>>,
     pub command: Option<Annotated<'a, syntax::Command<'a>>>,
+    /// The text of the standard predicates, if they may be needed.
+    pub standard: Option<SourceId>,
+    pub hinted_formulas: Vec<Expr<'a>>,
+    pub hinted_measures: Vec<Expr<'a>>,
 }
 
 pub fn program<'a>(
@@ -57,31 +67,88 @@ pub fn program<'a>(
         .map(|rule| rules::rule(rule, context)));
 
     let command = replacements.command.as_ref();
-    let clauses: Vec<_> = file
-        .clauses
+    let mut clauses = [
+        &file.clauses[..],
+        command.map_or(&[], |command| &command.clauses),
+    ]
+    .concat();
+    let given = replacements
+        .requires
         .iter()
-        .chain(command.iter().flat_map(|it| &it.clauses))
-        .collect();
+        .chain(&replacements.ensures)
+        .map(|formula| &formula.code);
+    let standard = standard::definitions(
+        sources,
+        replacements.standard,
+        &clauses,
+        &Vec::from_iter(given),
+    );
+    clauses.splice(..0, standard);
+    let clauses: Vec<_> = clauses.iter().collect();
+    if let Some(clause) = command
+        .iter()
+        .flat_map(|command| &command.clauses)
+        .find(|clause| matches!(clause.kind, ClauseKind::Include(_)))
+    {
+        context
+            .diagnostics
+            .error(clause.span, "`include` can only stand in a file");
+    }
     let mut elaborator = Elaborator::new(&clauses, context);
-    let mut specification = specification(&clauses, replacements, &mut elaborator);
-    let lemma = |clause: &&'a syntax::Clause| {
-        if let ClauseKind::Lemma(formula) = &clause.kind {
-            elaborator.lemma(formula, clause.span)
-        } else {
-            None
-        }
-    };
-    let lemmas = clauses.iter().filter_map(lemma).collect();
+    elaborator.predicates.standard = replacements.standard;
+    let (mut specification, mut contracts) =
+        specification::specifications(&clauses, &declarations, replacements, &mut elaborator);
+    let lemmas = clauses.iter().filter_map(|clause| match &clause.kind {
+        ClauseKind::Lemma(formula) => elaborator.lemma(formula, clause.span),
+        _ => None,
+    });
+    let lemmas = lemmas.collect();
     let formulas = replacements.requires.iter().chain(&replacements.ensures);
     let lookalikes = formulas
         .map(|it| &it.lookalikes)
         .chain(command.map(|it| &it.lookalikes));
     let command = command.map(|command| &command.code);
     let attached = attach::attach(&clauses, &declarations, command, &mut elaborator);
+    let hints = hints(sources, replacements, &mut elaborator);
+    elaborator.is_in_comment = true;
     elaborator.warn_of_lookalikes(file.lookalikes.iter().chain(lookalikes.flatten()), &clauses);
     let predicates = std::mem::take(&mut elaborator.predicates.checked);
-    let main = commands::main(&declarations, command, &attached, context)?;
-    misplaced::warn_of_loop_clauses(&attached.loop_clauses, &main, context);
+    let with_contracts = Vec::from_iter(contracts.keys().copied());
+    let linked = commands::link(&declarations, command, &attached, &with_contracts, context)?;
+    misplaced::warn_of_loop_clauses(&attached.loop_clauses, &linked.main, context);
+    let mut calls = Calls::new(
+        attached.loops.into_values().collect(),
+        &linked.callees,
+        &attached.throughout,
+        overrides.shares_loops,
+    );
+    for (index, body) in &linked.contracted {
+        let name = declarations.procedures[*index].syntax.name.text.into();
+        let contract = contracts.swap_remove(index).unwrap_or_default();
+        calls.add_procedure(
+            *index,
+            Procedure {
+                name,
+                body: body.clone(),
+                contract,
+            },
+        );
+    }
+    let main = calls.command(&linked.main);
+    if !attached.throughout.is_empty() {
+        let bodies = linked
+            .contracted
+            .iter()
+            .map(|(_, body)| &**body)
+            .chain([&linked.main]);
+        calls.report(
+            &bodies
+                .flat_map(|body| body.walk())
+                .map(|command| command.span)
+                .collect(),
+            context,
+        );
+    }
     misplaced::warn_of_contracts(&file.clauses, &declarations, context);
 
     let name = declarations.main().map_or(main.span, |main| {
@@ -94,11 +161,14 @@ pub fn program<'a>(
         roots: overrides.roots,
         integers: overrides.integers,
         grey_edges: context.grey_edges,
+        counts_calls: context.counts_calls,
     };
-    let loops = attached.loops.into_values().collect();
     let program = Program {
         rules: rules?,
-        loops,
+        loops: calls.loops,
+        procedures: calls.procedures,
+        part: Part::Main,
+        hints: hints.into(),
         main,
         specification,
         lemmas,
@@ -114,59 +184,40 @@ pub fn program<'a>(
     Some(program)
 }
 
-pub fn formula<'a>(formula: &'a Annotated<'a, Expr<'a>>, context: &mut Context) -> Option<Formula> {
-    let mut elaborator = Elaborator::new(&[], context);
-    let checked = elaborator.closed(&formula.code);
-    elaborator.warn_of_lookalikes(&formula.lookalikes, &[]);
-    checked
-}
-
-/// The clauses that speak of the whole program.
-fn specification<'a>(
-    clauses: &[&'a syntax::Clause<'a>],
+/// Reads the hints. Nothing in them may change the program, so they get a context of their own.
+fn hints<'a>(
+    sources: &Sources,
     replacements: &'a Replacements<'a>,
     elaborator: &mut Elaborator<'a, '_>,
-) -> Specification {
-    let mut it = Specification::default();
-    for clause in clauses {
-        match &clause.kind {
-            ClauseKind::Requires(formula) => it
-                .requires
-                .extend(elaborator.precondition(formula, clause.span)),
-            ClauseKind::Ensures(formula) => {
-                it.ensures.extend(elaborator.clause(formula, clause.span))
-            }
-            ClauseKind::Succeeds => it.succeeds = it.succeeds.or(Some(clause.span)),
-            ClauseKind::SucceedsIf(inputs) => {
-                it.succeeds_if
-                    .extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
-            }
-            ClauseKind::FailsIf(inputs) => {
-                it.fails_if
-                    .extend(elaborator.of_input(inputs, Sign::Negative, clause.span))
-            }
-            ClauseKind::FailsIff(inputs) => {
-                it.fails_if
-                    .extend(elaborator.of_input(inputs, Sign::Negative, clause.span));
-                it.succeeds_if
-                    .extend(elaborator.of_input(inputs, Sign::Positive, clause.span));
-            }
-            ClauseKind::Terminates => it.terminates = it.terminates.or(Some(clause.span)),
-            ClauseKind::Induct(variables, body) => {
-                it.properties.extend(elaborator.property(variables, body))
-            }
-            _ => {}
-        }
-    }
-    // An option replaces the file's clauses, not those in the text of `--command`.
-    let is_given = |clause: &Clause| clause.span.source != SourceId::FILE;
-    if let Some(Annotated { code, .. }) = &replacements.requires {
-        it.requires.retain(is_given);
-        it.requires.extend(elaborator.precondition(code, code.span));
-    }
-    if let Some(Annotated { code, .. }) = &replacements.ensures {
-        it.ensures.retain(is_given);
-        it.ensures.extend(elaborator.clause(code, code.span));
-    }
-    it
+) -> Hints {
+    let context = std::mem::take(elaborator.context);
+    let (size, is_too_large) = (elaborator.size, elaborator.is_too_large);
+    let text = |hint: &Expr| sources.get(hint.span.source).text.clone();
+    let formulas = replacements
+        .hinted_formulas
+        .iter()
+        .filter_map(|hint| Some((text(hint), elaborator.closed(hint)?)))
+        .collect();
+    let measures = replacements
+        .hinted_measures
+        .iter()
+        .filter_map(|hint| Some((text(hint), elaborator.measure(hint)?)))
+        .collect();
+    *elaborator.context = context;
+    (elaborator.size, elaborator.is_too_large) = (size, is_too_large);
+    Hints { formulas, measures }
+}
+
+pub fn formula<'a>(
+    sources: &'a Sources,
+    standard: Option<SourceId>,
+    formula: &'a Annotated<'a, Expr<'a>>,
+    context: &mut Context,
+) -> Option<Formula> {
+    let standard = standard::definitions(sources, standard, &[], &[&formula.code]);
+    let mut elaborator = Elaborator::new(&Vec::from_iter(&standard), context);
+    let checked = elaborator.closed(&formula.code);
+    elaborator.is_in_comment = true;
+    elaborator.warn_of_lookalikes(&formula.lookalikes, &[]);
+    checked
 }

@@ -5,9 +5,9 @@ use super::context::{Context, all};
 use super::formulas::{Choice, Elaborator, RELATIONS};
 use super::inductive::Inductives;
 use super::terms::FUNCTIONS;
-use crate::logic::{self, Formula, Sign, When};
-use crate::program::{Clause, Conjunct};
-use crate::source::{Diagnostic, Span};
+use crate::logic::{self, Counter, Formula, Sign, When};
+use crate::program::{Clause, Conjunct, Role};
+use crate::source::{Diagnostic, SourceId, Span};
 use crate::syntax::{self, Chain, ClauseKind, Expr, ExprKind, Name, Predicate};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -25,6 +25,8 @@ pub struct Predicates<'a> {
     pub inductives: Inductives<'a>,
     /// The others, expanded.
     pub checked: Vec<logic::Predicate>,
+    /// The text of the standard predicates.
+    pub standard: Option<SourceId>,
 }
 
 fn is_built_in(word: &str) -> bool {
@@ -124,7 +126,14 @@ impl<'a> Predicates<'a> {
         let before = conjuncts.len();
         match (&expr.kind, self.called_by(expr)) {
             (_, Some(predicate)) if !self.inductives.has(predicate.name.text) => {
-                return self.cut(&predicate.body, choice, conjuncts);
+                self.cut(&predicate.body, choice, conjuncts);
+                // The user has no text of a standard predicate, so its call stands for each of its parts.
+                if Some(predicate.name.span.source) == self.standard {
+                    conjuncts[before..]
+                        .iter_mut()
+                        .for_each(|(_, span)| *span = expr.span);
+                }
+                return;
             }
             (ExprKind::Chain(Chain::And, parts), _) => {
                 for (index, part) in parts.iter().enumerate() {
@@ -158,6 +167,8 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             ranges: Ranges::default(),
             when: When::Now,
             has_met_old: false,
+            roots: Vec::new(),
+            is_in_comment: false,
             depth: 0,
             size: 0,
             is_too_large: false,
@@ -205,6 +216,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
                 formula: sign.apply(meets),
                 span: formula.span,
             }],
+            role: Role::Stated,
         })
     }
 
@@ -218,10 +230,17 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         };
         let (word, part) = match formula.walk().find(is_old) {
             old if self.has_met_old || clause.formula().reads(When::Old) => ("old", old),
-            _ if clause.formula().has_steps() => (
-                "steps",
-                formula.walk().find(|it| it.head() == Some("steps")),
-            ),
+            _ if let Some(counter) = Counter::BOTH
+                .into_iter()
+                .find(|counter| clause.formula().has_counter(*counter)) =>
+            {
+                (
+                    counter.name(),
+                    formula
+                        .walk()
+                        .find(|part| part.head() == Some(counter.name())),
+                )
+            }
             _ => return Some(clause),
         };
         let error = Diagnostic::error(
@@ -250,7 +269,11 @@ impl<'a, 'c> Elaborator<'a, 'c> {
                 })
             }))?,
         };
-        Some(Clause { span, conjuncts })
+        Some(Clause {
+            span,
+            conjuncts,
+            role: Role::Stated,
+        })
     }
 
     fn expand(&mut self, predicate: &'a Predicate<'a>, choice: Choice) -> Option<Formula> {

@@ -107,6 +107,45 @@ impl<'a> Declarations<'a> {
         self.skipped.is_empty()
     }
 
+    /// The tables of names that a procedure sees, the innermost first, each with the procedure that it is local to.
+    fn scopes(
+        &self,
+        caller: Option<usize>,
+    ) -> impl Iterator<Item = (Option<usize>, &Table<'a>)> + Clone {
+        let owners = std::iter::successors(caller, |&index| self.procedures[index].parent);
+        owners
+            .map(|index| (Some(index), &self.procedures[index].locals))
+            .chain([(None, &self.globals)])
+    }
+
+    /// The index of the procedure that a clause names. It is looked up as a call in that place would be.
+    pub fn owner(&self, name: Name, context: &mut Context) -> Option<usize> {
+        let is_around = |procedure: &Procedure| {
+            procedure
+                .syntax
+                .name
+                .span
+                .to(procedure.syntax.extent)
+                .contains(name.span)
+        };
+        let scopes = self.scopes(self.procedures.iter().rposition(is_around));
+        let Some(index) = scopes
+            .clone()
+            .find_map(|(_, table)| table.get(name.text).copied())
+        else {
+            if self.skipped.contains(name.text) {
+                return None;
+            }
+            return context.report(
+                self.undeclared(name, scopes.flat_map(|(_, table)| table.keys().copied())),
+            );
+        };
+        context
+            .links
+            .push((name.span, self.procedures[index].syntax.name.span));
+        Some(index)
+    }
+
     /// The index of the rule or procedure that a call in `caller` means. The innermost declaration wins.
     /// A name that is not declared is reported with this `severity`.
     pub fn resolve(
@@ -116,10 +155,7 @@ impl<'a> Declarations<'a> {
         severity: Severity,
         context: &mut Context,
     ) -> Option<usize> {
-        let owners = std::iter::successors(caller, |&index| self.procedures[index].parent);
-        let scopes = owners
-            .map(|index| (Some(index), &self.procedures[index].locals))
-            .chain([(None, &self.globals)]);
+        let scopes = self.scopes(caller);
         let Some((owner, index)) = scopes
             .clone()
             .find_map(|(owner, table)| Some((owner, *table.get(name.text)?)))

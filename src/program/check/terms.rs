@@ -5,7 +5,8 @@ use super::formulas::{Binding, Elaborator, RELATIONS};
 use super::vocabulary::{as_name, direction, integer, label_type, mark_names, mark_test, operator};
 use crate::graph::Mark;
 use crate::logic::{
-    Binder, EdgeVar, End, Item, ItemKind, Label, LabelType, MarkTest, Negatives, Node, SetVar, When,
+    Binder, Counter, EdgeVar, End, Item, ItemKind, Label, LabelType, MarkTest, Negatives, Node,
+    SetVar, When,
 };
 use crate::source::Diagnostic;
 use crate::syntax::{Chain, Expr, ExprKind, Name};
@@ -170,19 +171,28 @@ impl<'a> Elaborator<'a, '_> {
         }
         match name.text {
             "empty" => Some(Term::Label(Label::EMPTY)),
-            _ if self.is_built_in(name, "steps") => {
-                let is_at_start = self.when == When::Old || self.ranges.in_precondition;
-                Some(Term::Label(if is_at_start {
-                    Label::int(0)
-                } else {
-                    Label::Steps
-                }))
+            "steps" if self.is_built_in(name, "steps") => Some(self.counter(Counter::Steps)),
+            "calls" if self.is_built_in(name, "calls") && !self.is_in_comment => {
+                self.context.counts_calls = true;
+                Some(self.counter(Counter::Calls))
+            }
+            "root" if self.is_built_in(name, "root") && !self.is_in_comment => {
+                Some(Term::Node(self.the_root()))
             }
             word if word == "cyan" || mark_test(word).is_some() => {
                 Some(Term::Mark(MarkTerm::Test(self.context.mark(name)?)))
             }
             _ => self.no_term(name, "variable or predicate"),
         }
+    }
+
+    fn counter(&self, counter: Counter) -> Term {
+        let is_at_start = self.when == When::Old || self.ranges.in_precondition;
+        Term::Label(if is_at_start {
+            Label::int(0)
+        } else {
+            Label::Counter(counter)
+        })
     }
 
     /// Reports a name that is not a term. `what` says which kind of name was expected.
@@ -222,7 +232,7 @@ impl<'a> Elaborator<'a, '_> {
         let built_in = FUNCTIONS
             .into_iter()
             .chain(RELATIONS)
-            .chain(["true", "false", "empty", "steps", "card"])
+            .chain(["true", "false", "empty", "steps", "calls", "card"])
             .chain(mark_names());
         let error = Diagnostic::error(name.span, format!("there is no {what} `{word}`"));
         self.context.unknown(

@@ -27,11 +27,13 @@ impl<'a> Elaborator<'a, '_> {
 
     pub fn sum(&mut self, written: &'a Total<'a>, word: &'static str) -> Option<Sum> {
         self.binding(&written.variables, |this, binders| {
-            let (value, guard) = this.under(word, |this| {
-                let value = written
-                    .value
-                    .as_ref()
-                    .map_or(Some(Label::int(1)), |value| this.label(value));
+            let ((value, roots), guard) = this.under(word, |this| {
+                let value = this.with_roots(|this| {
+                    written
+                        .value
+                        .as_ref()
+                        .map_or(Some(Label::int(1)), |value| this.label(value))
+                });
                 (
                     value,
                     written
@@ -42,7 +44,10 @@ impl<'a> Elaborator<'a, '_> {
             });
             let mut sum = Sum {
                 value: value?,
-                ..Sum::count(Vec::new(), orient(guard?))
+                ..Sum::count(
+                    roots.binders.clone(),
+                    orient(Formula::and([guard?, roots.condition()])),
+                )
             };
             // A guard that simplifies to `false` no longer has the equations that fix its label variables.
             if sum.guard == Formula::FALSE {

@@ -95,7 +95,7 @@ pub fn pattern_fault(list: &Label) -> Option<&'static str> {
         Label::Degree(..) => Some("a degree"),
         Label::Length(_) | Label::Characters(_) => Some("`length`"),
         Label::Negate(_) | Label::Arithmetic(..) => Some("arithmetic"),
-        Label::Join(_) | Label::List(_) | Label::Of(..) | Label::Total(_) | Label::Steps => {
+        Label::Join(_) | Label::List(_) | Label::Of(..) | Label::Total(_) | Label::Counter(_) => {
             Some("a computed part")
         }
     })

@@ -1,7 +1,7 @@
 //! What the page says about a file beside its listing: messages, traces, inferred clauses and obligations.
 
 use crate::report::picture::{pictures, svg};
-use crate::report::story::{self, Story};
+use crate::report::story::Frame;
 use crate::report::{Explanation, Report, words};
 use itertools::Itertools;
 use maud::{Markup, html};
@@ -48,10 +48,11 @@ pub fn explanation(report: &Report, explanation: &Explanation) -> Markup {
         headline,
         places,
         help,
-        story,
         known,
         candidate,
+        ..
     } = explanation;
+    let frames = explanation.frames(MOST_STEPS);
     let places = html! {
         @for (span, remark) in places {
             p {
@@ -64,7 +65,7 @@ pub fn explanation(report: &Report, explanation: &Explanation) -> Markup {
     };
     html! {
         (note(words::verdict(report.outcome.verdict), headline, places, help.as_deref()))
-        @if let Some(story) = story { (player(*story)) }
+        @if !frames.is_empty() { (player(&frames)) }
         @if let Some(candidate) = candidate { p { "The candidate: " code { (candidate) } } }
         @if !known.is_empty() {
             p { "Known at this loop:" }
@@ -74,8 +75,7 @@ pub fn explanation(report: &Report, explanation: &Explanation) -> Markup {
 }
 
 /// All frames of a trace, of which the page's script shows one at a time.
-fn player(story: Story) -> Markup {
-    let frames = story::frames(story, MOST_STEPS);
+fn player(frames: &[Frame]) -> Markup {
     html! {
         div.player {
             div.controls hidden {
@@ -83,7 +83,7 @@ fn player(story: Story) -> Markup {
                 input type="range" min="0" max=(frames.len() - 1) value="0" aria-label="frame";
                 button data-move="1" { "next →" }
             }
-            @for (frame, picture) in frames.iter().zip(pictures(&frames)) {
+            @for (frame, picture) in frames.iter().zip(pictures(frames)) {
                 figure {
                     figcaption {
                         b { (frame.title) } " " (caption(&frame.caption))
@@ -107,10 +107,27 @@ fn caption(text: &str) -> Markup {
     }
 }
 
+pub fn timings(report: &Report) -> Markup {
+    html! {
+        @for timing in &report.outcome.timings {
+            h3 { "Time" @if let Some(name) = &timing.procedure { " of " code { (name) } } ": " (sentence(&words::time_bound(timing))) }
+            table {
+                @for plan in &timing.plans {
+                    tr {
+                        td { code { (plan.rule) } br; span.faint { (words::place(&report.sources, plan.call)) } }
+                        td { "k = " (plan.constant) }
+                        td { ol { @for stage in &plan.stages { li { (sentence(stage)) } } } }
+                    }
+                }
+            }
+        }
+    }
+}
+
 pub fn inferred(report: &Report) -> Markup {
     html! {
         @for it in report.outcome.inferred.iter().filter(|it| !it.clauses.is_empty()) {
-            h3 { "Inferred for the loop at " (words::place(&report.sources, it.loop_span)) }
+            h3 { "Inferred for the loop at " (words::inferred_place(&report.sources, it)) }
             pre.inferred { (it.clauses.iter().map(|clause| format!("//@ {clause}")).join("\n")) }
         }
     }

@@ -47,7 +47,15 @@ pub fn rules(report: &Report) -> Markup {
     } else {
         ""
     };
-    let rules = program::index(text).rules;
+    let path = Some(report.sources.get(SourceId::FILE).name.clone().into());
+    let rules = program::index(
+        text,
+        &program::Overrides {
+            path,
+            ..Default::default()
+        },
+    )
+    .rules;
     html! {
         @if !rules.is_empty() {
             details.rules open {

@@ -50,6 +50,8 @@ impl Page {
                     div {
                         (findings::diagnostics(report))
                         @for it in &explanations { (findings::explanation(report, it)) }
+                        @for it in &Explanation::of_witnesses(&report.outcome) { (findings::explanation(report, it)) }
+                        (findings::timings(report))
                         (findings::inferred(report))
                         (tree::proof(&report.outcome))
                         (findings::obligations(report))

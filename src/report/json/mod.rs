@@ -9,7 +9,7 @@ use crate::program::{Integers, Roots};
 use crate::source::{Severity, SourceId, Sources, Span};
 use crate::verify::{self, Encoding, LedgerRow, ReportedKind, Status, StopReason, Verdict};
 use proof::Proof;
-use run::{Counterexample, Weakness};
+use run::{Counterexample, Exhibit, Weakness};
 use serde::Serialize;
 
 /// Rises when a field goes or changes its meaning.
@@ -53,10 +53,31 @@ pub fn line(report: &Report) -> String {
             .as_ref()
             .map(|cti| Weakness::new(sources, cti)),
         stats: outcome.ledger.as_deref(),
+        witnesses: outcome
+            .witnesses
+            .iter()
+            .map(|run| Counterexample::new(sources, run))
+            .collect(),
+        time: outcome
+            .timings
+            .iter()
+            .map(|timing| Timing::new(sources, timing))
+            .collect(),
+        idle_inductions: (outcome.idle_inductions.iter())
+            .map(|idle| IdleInduction {
+                place: Place::new(sources, idle.clause),
+                exhibit: Exhibit::new(&idle.exhibit),
+            })
+            .collect(),
         inferred: (outcome.inferred.iter())
             .map(|it| Inferred {
                 place: Place::new(sources, it.loop_span),
                 clauses: &it.clauses,
+                calls: it
+                    .calls
+                    .iter()
+                    .map(|call| Place::new(sources, *call))
+                    .collect(),
             })
             .collect(),
         diagnostics: (outcome.diagnostics.iter())
@@ -90,6 +111,12 @@ struct File<'a> {
     weakness_so_far: Option<Weakness<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<&'a [LedgerRow]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    idle_inductions: Vec<IdleInduction<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    witnesses: Vec<Counterexample<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    time: Vec<Timing<'a>>,
     inferred: Vec<Inferred<'a>>,
     diagnostics: Vec<Diagnostic<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -100,7 +127,7 @@ struct File<'a> {
 struct Place<'a> {
     line: usize,
     column: usize,
-    /// The option that holds the text, where that is not the file.
+    /// The option or the included file that holds the text, where that is not the file.
     #[serde(skip_serializing_if = "Option::is_none")]
     source: Option<&'a str>,
 }
@@ -137,6 +164,10 @@ impl<'a> Quote<'a> {
 #[derive(Serialize)]
 struct Obligation<'a> {
     kind: ReportedKind,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    procedure: Option<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    replayed: bool,
     status: &'static str,
     encoding: Encoding,
     #[serde(flatten)]
@@ -145,17 +176,22 @@ struct Obligation<'a> {
     conjunct: Option<Quote<'a>>,
     reason: Option<&'a str>,
     holds_up_to: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<Exhibit<'a>>,
 }
 
 impl<'a> Obligation<'a> {
     fn new(sources: &'a Sources, obligation: &'a verify::ObligationReport) -> Self {
         Obligation {
             kind: obligation.kind,
+            procedure: obligation.procedure.as_deref(),
+            replayed: obligation.is_replayed,
             status: words::status(&obligation.status),
             encoding: obligation.encoding,
             place: Place::new(sources, obligation.span),
             moment: &obligation.moment,
             holds_up_to: obligation.holds_up_to,
+            model: obligation.model.as_ref().map(Exhibit::new),
             conjunct: obligation.conjunct.map(|span| Quote::new(sources, span)),
             reason: if let Status::Unknown(reason) = &obligation.status {
                 Some(reason)
@@ -171,6 +207,8 @@ struct Inferred<'a> {
     #[serde(flatten)]
     place: Place<'a>,
     clauses: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    calls: Vec<Place<'a>>,
 }
 
 #[derive(Serialize)]
@@ -180,4 +218,51 @@ struct Diagnostic<'a> {
     place: Place<'a>,
     message: &'a str,
     help: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct IdleInduction<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    #[serde(flatten)]
+    exhibit: Exhibit<'a>,
+}
+
+#[derive(Serialize)]
+struct Timing<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    procedure: Option<&'a str>,
+    bound: &'a str,
+    a: Option<u64>,
+    b: Option<u64>,
+    plans: Vec<Plan<'a>>,
+}
+
+#[derive(Serialize)]
+struct Plan<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    rule: &'a str,
+    k: usize,
+    stages: &'a [String],
+}
+
+impl<'a> Timing<'a> {
+    fn new(sources: &'a Sources, timing: &'a verify::Timing) -> Self {
+        let plan = |plan: &'a verify::PlanReport| Plan {
+            place: Place::new(sources, plan.call),
+            rule: &plan.rule,
+            k: plan.constant,
+            stages: &plan.stages,
+        };
+        Timing {
+            place: Place::new(sources, timing.clause),
+            procedure: timing.procedure.as_deref(),
+            bound: &timing.bound,
+            a: timing.linear.map(|linear| linear.factor),
+            b: timing.linear.map(|linear| linear.constant),
+            plans: timing.plans.iter().map(plan).collect(),
+        }
+    }
 }

@@ -131,7 +131,7 @@ fn created(
                     .filter(|edge| left.edge(&edge.var).is_none())
                     .count();
             }
-            Assertion::Head { .. } | Assertion::Cut(_) => {
+            Assertion::Head { .. } | Assertion::Cut(_) | Assertion::Returned { .. } => {
                 for (kind, new) in [
                     (ItemKind::Node, &mut new_nodes),
                     (ItemKind::Edge, &mut new_edges),

@@ -115,7 +115,7 @@ impl Cti {
             let evaluator = Evaluator {
                 graph: &stage.trace.end,
                 old: &self.model.input,
-                steps: stage.steps[1],
+                counters: stage.counters[1],
                 oracle: &NoOracle,
             };
             let facts = problem

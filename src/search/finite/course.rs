@@ -1,12 +1,12 @@
 //! Follows a model of the solver in the interpreter, and checks each thing that the model claims on the way.
 
 use super::{Model, Move};
-use crate::calculus::{Assertion, Flow, InvariantMap, Point};
-use crate::graph::{EdgeId, Graph, NodeId};
-use crate::interpreter::{Evaluator, Match, Oracle, apply, matches};
+use crate::calculus::{Assertion, Exit, Flow, InvariantMap, Point};
+use crate::graph::{Edge, EdgeId, Graph, NodeId};
+use crate::interpreter::{Counters, Evaluator, Match, Oracle, apply, matches};
 use crate::kernel::{Claim, Strictness};
-use crate::outcome::{Jump, Step, Trace, runs};
-use crate::program::RuleId;
+use crate::outcome::{CallJump, Jump, Step, Trace, runs};
+use crate::program::{Command, CommandKind, RuleId};
 use crate::search::Goal;
 use indexmap::IndexMap;
 
@@ -17,8 +17,8 @@ pub struct Stage {
     pub origin: Point,
 
     pub trace: Trace,
-    /// The rule applications of the run, before the trace and at its end.
-    pub steps: [usize; 2],
+    /// Before the trace, and at its end.
+    pub counters: [Counters; 2],
     /// The identifiers of created items, by their slots. Any other item's identifier is its slot.
     nodes: IndexMap<u32, NodeId>,
     edges: IndexMap<u32, EdgeId>,
@@ -43,8 +43,11 @@ impl Course {
         let (roots, mut used) = (program.dialect.roots, model.input.clone());
         for (point, way) in &model.moves {
             let mut stage = match (way, &flow[*point]) {
-                (Move::Graph(graph, steps), _) => Stage {
-                    steps: [*steps; 2],
+                (Move::Graph(..), Assertion::Returned { entry, .. }) => {
+                    course.stages.get(entry)?.clone()
+                }
+                (Move::Graph(graph, counters), _) => Stage {
+                    counters: [*counters; 2],
                     origin: *point,
                     trace: Trace::at(graph),
                     nodes: IndexMap::new(),
@@ -89,14 +92,57 @@ impl Course {
                     .steps
                     .push(runs::step(rule, &at, before, after.clone()));
                 stage.trace.end = after;
-                stage.steps[1] += 1;
+                stage.counters[1].count_step();
                 course.applications.push((*id, at));
+            }
+            match (way, &flow[*point]) {
+                (
+                    Move::Graph(graph, counters),
+                    &Assertion::Returned {
+                        call,
+                        procedure,
+                        exit,
+                        ..
+                    },
+                ) => {
+                    let jump = CallJump {
+                        span: call.span,
+                        procedure: program[procedure].name.to_string(),
+                        fails: exit == Exit::Failure,
+                    };
+                    let (entry, counted) = stage.return_with(graph, *counters, jump);
+                    let at_exit = Evaluator {
+                        graph: &stage.trace.end,
+                        old: &entry,
+                        counters: counted,
+                        oracle,
+                    };
+                    let clauses = exit.clauses(&program[procedure].contract);
+                    if clauses
+                        .iter()
+                        .any(|clause| at_exit.holds(&clause.formula()) != Some(true))
+                    {
+                        return None;
+                    }
+                }
+                (
+                    _,
+                    Assertion::Blocked(
+                        _,
+                        Command {
+                            kind: CommandKind::Call(_),
+                            ..
+                        },
+                        _,
+                    ),
+                ) => stage.counters[1].calls += 1,
+                _ => {}
             }
             used.reserve_ids(&stage.trace.end);
             let evaluator = Evaluator {
                 graph: &stage.trace.end,
                 old: &model.input,
-                steps: stage.steps[1],
+                counters: stage.counters[1],
                 oracle,
             };
             let facts = flow
@@ -136,7 +182,7 @@ impl Course {
         Some(Evaluator {
             graph: &stage.trace.end,
             old: input,
-            steps: stage.steps[1],
+            counters: stage.counters[1],
             oracle,
         })
     }
@@ -167,13 +213,68 @@ impl Course {
 }
 
 impl Stage {
+    /// Goes on with the graph that a call gives, whose items are numbered by their slots. Gives the graph before the call,
+    /// and what the call has added to the counters.
+    fn return_with(
+        &mut self,
+        by_slots: &Graph,
+        counters: Counters,
+        call: CallJump,
+    ) -> (Graph, Counters) {
+        let entry = &self.trace.end;
+        let mut graph = Graph::default();
+        graph.reserve_ids(entry);
+        graph.reserve_ids(by_slots);
+        let mut ids = IndexMap::new();
+        for (slot, node) in by_slots.nodes() {
+            let is_own = entry.node(slot).is_some() && !self.nodes.values().any(|id| *id == slot);
+            let id = match self.nodes.get(&slot.0).copied().or(is_own.then_some(slot)) {
+                Some(id) => {
+                    graph.set_node(id, node.clone());
+                    id
+                }
+                None => *self
+                    .nodes
+                    .entry(slot.0)
+                    .or_insert(graph.add_node(node.clone())),
+            };
+            ids.insert(slot, id);
+        }
+        for (slot, edge) in by_slots.edges() {
+            let edge = Edge {
+                source: ids[&edge.source],
+                target: ids[&edge.target],
+                ..edge.clone()
+            };
+            let is_own = entry.edge(slot).is_some() && !self.edges.values().any(|id| *id == slot);
+            match self.edges.get(&slot.0).copied().or(is_own.then_some(slot)) {
+                Some(id) => graph.set_edge(id, edge),
+                None => drop(self.edges.insert(slot.0, graph.add_edge(edge))),
+            }
+        }
+        // A model has a counter only if some formula reads it.
+        let before = self.counters[1];
+        let counted = Counters {
+            steps: counters.steps.saturating_sub(before.steps),
+            calls: counters.calls.saturating_sub(before.calls),
+        };
+        self.counters[1] = before.plus(counted);
+        self.trace.jumps.push(Jump {
+            after_steps: self.trace.steps.len(),
+            graph: graph.clone(),
+            into_loop: None,
+            call: Some(call),
+        });
+        (std::mem::replace(&mut self.trace.end, graph), counted)
+    }
+
     /// Adds the run of a condition that started here and got to `tested`, and goes back to the graph at hand.
     fn take_back(&mut self, flow: &Flow, tested: &Stage) {
         let undone = |step: &Step| Step {
             undone: true,
             ..step.clone()
         };
-        self.steps[1] = tested.steps[1];
+        self.counters[1] = tested.counters[1];
         let (trace, run) = (&mut self.trace, &tested.trace);
         if tested.origin == self.origin {
             // The condition's trace goes on from this one.
@@ -188,7 +289,7 @@ impl Stage {
         } else if self.origin == Point::START {
             // The trace must not pass for a real run, so it starts at the graph that no run may get to.
             let steps = run.steps.iter().map(undone).collect();
-            self.steps = tested.steps;
+            self.counters = tested.counters;
             (self.origin, *trace) = (
                 tested.origin,
                 Trace {
@@ -204,6 +305,7 @@ impl Stage {
                 after_steps: offset,
                 graph: run.start.clone(),
                 into_loop,
+                call: None,
             });
             let moved = |jump: &Jump| Jump {
                 after_steps: offset + jump.after_steps,
@@ -212,17 +314,16 @@ impl Stage {
             trace.jumps.extend(run.jumps.iter().map(moved));
             trace.steps.extend(run.steps.iter().map(undone));
         }
-        if trace
-            .jumps
-            .last()
-            .is_some_and(|last| last.after_steps == trace.steps.len() && last.into_loop.is_none())
-        {
+        if trace.jumps.last().is_some_and(|last| {
+            last.after_steps == trace.steps.len() && last.into_loop.is_none() && last.call.is_none()
+        }) {
             trace.jumps.pop();
         }
         trace.jumps.push(Jump {
             after_steps: trace.steps.len(),
             graph: trace.end.clone(),
             into_loop: None,
+            call: None,
         });
     }
 }

@@ -29,6 +29,7 @@ pub use bounds::{Bounds, Size};
 pub use counterexample::{Cti, SmallGraphs, counterexample, holds_up_to};
 pub use course::Course;
 use itertools::Itertools;
+pub use labels::decode as decode_labels;
 use model::Reader;
 pub use model::{Model, Move};
 use short_lists::ShortLists;

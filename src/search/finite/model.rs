@@ -4,10 +4,11 @@ use super::{FiniteQuery, Universe, labels};
 
 use crate::calculus::Point;
 use crate::graph::{Edge, EdgeId, Graph, List, Mark, Node, NodeId};
+use crate::interpreter::Counters;
 use crate::kernel::labels::{Labels, Value as LabelTerm};
 use crate::kernel::sorts::{self, EDGE};
 use crate::kernel::{Attribute, Encoding, State, Way};
-use crate::logic::{End, ItemKind, MarkTest};
+use crate::logic::{Counter, End, ItemKind, MarkTest};
 use crate::smt::{Bool, Int, Term, Value};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -45,8 +46,8 @@ impl Model {
 /// How a model gets to a point. Items are numbered by their slots in the universe.
 #[derive(Clone)]
 pub enum Move {
-    /// The input, or some graph at a loop head, with the steps so far.
-    Graph(Graph, usize),
+    /// The input, or some graph at a loop head or after a call.
+    Graph(Graph, Counters),
     /// The slots of the left side's items and of those that the rule creates; nodes first.
     Step {
         matched: Vec<u32>,
@@ -72,8 +73,8 @@ struct Slot {
 }
 
 enum ProbedWay {
-    /// With the steps so far, if they matter.
-    Unknown(State, Option<Probe>),
+    /// With `steps` and `calls`, as far as they matter.
+    Unknown(State, [Option<Probe>; 2]),
     Step {
         matched: Vec<Probe>,
         created: Vec<Probe>,
@@ -101,11 +102,11 @@ impl Reader {
         for (point, way) in encoding.ways() {
             let probed = match way {
                 Way::Unknown(state) => {
-                    let steps = encoding.symbols().graphs.known_steps(*state);
-                    ProbedWay::Unknown(
-                        *state,
-                        steps.map(|it| reader.probe(std::slice::from_ref(it))[0]),
-                    )
+                    let counters = Counter::BOTH.map(|counter| {
+                        let value = encoding.symbols().graphs.known_counter(*state, counter)?;
+                        Some(reader.probe(std::slice::from_ref(value))[0])
+                    });
+                    ProbedWay::Unknown(*state, counters)
                 }
                 Way::Step { matched, created } => ProbedWay::Step {
                     matched: reader.probe(matched),
@@ -311,8 +312,9 @@ impl Values<'_> {
                 .collect::<Option<Vec<u32>>>()
         };
         let parts = query.flow[point].parts();
+        let counted = |probe: &Option<Probe>| probe.map_or(Some(0), |probe| self.number(probe));
         let (before, last) = match self.reader.ways.get(&point)? {
-            ProbedWay::Unknown(state, steps) => (
+            ProbedWay::Unknown(state, [steps, calls]) => (
                 if query.lookback.stops_at(query.flow, point) {
                     Vec::new()
                 } else {
@@ -320,7 +322,10 @@ impl Values<'_> {
                 },
                 Move::Graph(
                     self.graph(*state)?,
-                    steps.map_or(Some(0), |it| self.number(it))?,
+                    Counters {
+                        steps: counted(steps)?,
+                        calls: counted(calls)?,
+                    },
                 ),
             ),
             ProbedWay::Step { matched, created } => (

@@ -46,17 +46,17 @@ pub fn samples_of(
             .iter()
             .rev()
             .filter_map(|(point, way)| match (&flow[*point], way) {
-                (Assertion::Head { id, .. }, Move::Graph(graph, steps)) => Some(AtHead {
+                (Assertion::Head { id, .. }, Move::Graph(graph, counters)) => Some(AtHead {
                     point: *point,
                     id: *id,
-                    graph: observations.sample(graph, input, *steps),
+                    graph: observations.sample(graph, input, *counters),
                 }),
                 _ => None,
             });
     let end = cti.end();
     (
         heads.collect(),
-        observations.sample(&end.trace.end, input, end.steps[1]),
+        observations.sample(&end.trace.end, input, end.counters[1]),
     )
 }
 

@@ -385,7 +385,7 @@ impl Inference {
     }
 }
 
-/// The inferred part of a proof's annotations, as clauses to paste.
+/// The inferred part of a proof's annotations, as clauses to paste. Each copy of a loop has an entry, even an empty one.
 pub fn clauses(problem: &Problem, annotations: &Annotations) -> Vec<Inferred> {
     let ids = problem
         .flow
@@ -412,10 +412,9 @@ pub fn clauses(problem: &Problem, annotations: &Annotations) -> Vec<Inferred> {
         Inferred {
             loop_span,
             shares_start,
+            calls: problem.program[id].calls.clone(),
             clauses: invariants.chain(measure).collect(),
         }
     });
-    inferred
-        .filter(|inferred| !inferred.clauses.is_empty())
-        .collect()
+    inferred.collect()
 }

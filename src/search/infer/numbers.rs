@@ -8,8 +8,8 @@ use crate::budgets;
 use crate::calculus::{Aspect, Effects};
 use crate::graph::{Direction, Graph, Mark, NodeId};
 use crate::logic::{
-    Atom, Binder, Formula, ItemKind, Label, MarkTest, NodeVar, Operator, Order, Sum, Term, When,
-    simplify,
+    Atom, Binder, Counter, Formula, ItemKind, Label, MarkTest, NodeVar, Operator, Order, Sum, Term,
+    When, simplify,
 };
 use crate::order::Sorting;
 use crate::search::Task;
@@ -108,11 +108,16 @@ impl Numbers {
                     .chain(marked),
             );
         }
-        more.extend(
+        let is_read = |counter: &Counter| {
             near.conjuncts
                 .iter()
-                .any(Formula::has_steps)
-                .then_some(Label::Steps),
+                .any(|conjunct| conjunct.has_counter(*counter))
+        };
+        more.extend(
+            Counter::BOTH
+                .into_iter()
+                .filter(is_read)
+                .map(Label::Counter),
         );
         let is_product = |it: &Label| matches!(it, Label::Arithmetic(Operator::Multiply, a, b) if ![a, b].iter().any(|it| matches!(***it, Label::Int(_))));
         Numbers {
@@ -287,7 +292,8 @@ impl Numbers {
         let has = |terms: &[i64]| terms.iter().filter(|it| **it != 0).count();
         let is_of_node = has(&form[1 + self.totals.len()..]) > 0;
         (has(&form[1..]) > 1
-            || self.totals.last() == Some(&Label::Steps) && form[self.totals.len()] != 0)
+            || matches!(self.totals.last(), Some(Label::Counter(_)))
+                && form[self.totals.len()] != 0)
             && is_of_node == class.is_some()
     }
 

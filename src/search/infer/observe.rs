@@ -2,8 +2,8 @@
 
 use crate::budgets::{self, OBSERVED_GRAPHS, OBSERVED_INPUTS, SMALL_GRAPH};
 use crate::graph::Graph;
-use crate::interpreter::{Evaluator, Event, NoOracle, run_command};
-use crate::logic::{Formula, When};
+use crate::interpreter::{Counters, Evaluator, Event, NoOracle, run_command};
+use crate::logic::{Counter, Formula, When};
 use crate::program::{Command, CommandKind, LoopId};
 use crate::search::{Task, samples};
 use indexmap::{IndexMap, IndexSet};
@@ -17,7 +17,7 @@ const FURTHER_GRAPHS: usize = OBSERVED_GRAPHS / 16;
 pub struct Sample {
     pub graph: Arc<Graph>,
     pub input: Arc<Graph>,
-    pub steps: usize,
+    pub counters: Counters,
 }
 
 impl Sample {
@@ -25,7 +25,7 @@ impl Sample {
         Evaluator {
             graph: &self.graph,
             old: &self.input,
-            steps: self.steps,
+            counters: self.counters,
             oracle: &NoOracle,
         }
     }
@@ -51,9 +51,9 @@ pub type Round = (Sample, Sample);
 pub struct Observations {
     heads: IndexMap<LoopId, Vec<Sample>>,
     rounds: IndexMap<LoopId, Vec<Round>>,
-    /// The input and `steps` are kept only if the annotations read them, since they tell equal samples apart.
+    /// The input and the counters are kept only if the annotations read them, since they tell equal samples apart.
     reads_old: bool,
-    reads_steps: bool,
+    reads_counters: [bool; 2],
     runs: u64,
 }
 
@@ -88,18 +88,19 @@ impl Observations {
             heads: IndexMap::new(),
             rounds: IndexMap::new(),
             reads_old: formulas().any(|it| it.reads(When::Old)),
-            reads_steps: formulas().any(Formula::has_steps),
+            reads_counters: Counter::BOTH
+                .map(|counter| formulas().any(|formula| formula.has_counter(counter))),
             runs: 0,
         };
         let starts = inputs
             .iter()
-            .map(|input| observations.sample(input, input, 0))
+            .map(|input| observations.sample(input, input, Counters::default()))
             .collect::<Vec<_>>();
         observations.watch(task, &task.program.main, &starts, kept);
         observations
     }
 
-    pub fn sample(&self, graph: &Graph, input: &Graph, steps: usize) -> Sample {
+    pub fn sample(&self, graph: &Graph, input: &Graph, counters: Counters) -> Sample {
         let input = Arc::new(if self.reads_old {
             input.clone()
         } else {
@@ -108,7 +109,15 @@ impl Observations {
         Sample {
             graph: Arc::new(graph.clone()),
             input,
-            steps: if self.reads_steps { steps } else { 0 },
+            counters: self.as_read(counters),
+        }
+    }
+
+    fn as_read(&self, Counters { steps, calls }: Counters) -> Counters {
+        let [reads_steps, reads_calls] = self.reads_counters;
+        Counters {
+            steps: if reads_steps { steps } else { 0 },
+            calls: if reads_calls { calls } else { 0 },
         }
     }
 
@@ -125,7 +134,7 @@ impl Observations {
                     id,
                     activation,
                     graph,
-                    steps,
+                    counters,
                 } = event
                 else {
                     return;
@@ -133,15 +142,11 @@ impl Observations {
                 if graph.size() > 4 * budgets::TABULATED_ITEMS {
                     return drop(last.swap_remove(&activation));
                 }
-                let steps = if self.reads_steps {
-                    start.steps + steps
-                } else {
-                    0
-                };
+
                 let sample = Sample {
                     graph: Arc::new(graph.clone()),
                     input: start.input.clone(),
-                    steps,
+                    counters: self.as_read(start.counters.plus(counters)),
                 };
                 heads.entry(id).or_default().insert(sample.clone());
                 rounds.entry(id).or_default().extend(
@@ -167,7 +172,7 @@ impl Observations {
 
     /// Adds some runs from an admitted input.
     pub fn add_input(&mut self, task: &Task, input: &Graph) {
-        let starts = vec![self.sample(input, input, 0); FURTHER_RUNS];
+        let starts = vec![self.sample(input, input, Counters::default()); FURTHER_RUNS];
         self.watch(task, &task.program.main, &starts, FURTHER_GRAPHS);
     }
 

@@ -56,10 +56,16 @@ impl Guesses {
         let mut guesses = Vec::new();
         axioms.retain(|&axiom| {
             let kind = match query.schema(axiom) {
-                Some(Axiom::Extreme { .. } | Axiom::Highest { .. }) => Kind::Descent,
-                Some(Axiom::Induction { .. } | Axiom::Leastness { .. } | Axiom::Linear { .. }) => {
-                    Kind::Refutable
+                Some(Axiom::Extreme { .. } | Axiom::Highest { .. } | Axiom::Least(_)) => {
+                    Kind::Descent
                 }
+                Some(
+                    Axiom::Induction { .. }
+                    | Axiom::Leastness { .. }
+                    | Axiom::Linear { .. }
+                    | Axiom::Severed { .. }
+                    | Axiom::Balance(..),
+                ) => Kind::Refutable,
 
                 Some(_) => return true,
                 // It is an instance of a quantifier over sets.

@@ -10,18 +10,21 @@
 //! Reynolds, Barbosa and Fontaine (TACAS 2018). Instances of induction and of finiteness are [`guesses`], and take turns.
 
 mod domain;
+mod flaws;
 mod ground;
 mod growth;
 mod guesses;
 mod model;
 mod switches;
+mod totals;
 mod values;
 
-use super::select::{Selection, Triggering};
+use super::select::{Selection, Symbols, Triggering};
 use super::{Query, Task};
 use crate::budgets::{GENERATIVE_INSTANCES, PLAIN_INSTANCES};
-use crate::kernel::{GoalId, Source, Unfit, Universal};
+use crate::kernel::{Axiom, Combination, Encoding, GoalId, Source, Unfit, Universal};
 use crate::order::Sorting;
+use crate::outcome::Exhibit;
 use crate::smt::{Answer, Backend, Bool, Instantiation, Reason, Settings, Solver};
 use domain::{Element, Lineage};
 use ground::{Ground, Needed};
@@ -30,18 +33,32 @@ use guesses::Guesses;
 use itertools::Itertools;
 use model::{FreeVariables, Model};
 pub use switches::Switches;
+use totals::Totals;
 use values::Value;
 
 /// Premises that contradict a goal with no further instance.
 pub struct Refutation {
     pub goal: GoalId,
     pub premises: Vec<usize>,
+    /// For those that stand for selected premises, their positions and those of the selected ones.
+    pub originals: Vec<(usize, usize)>,
 }
 
 /// Something that the model violates.
 enum Violation {
     Axiom(usize),
     Instance(Universal, Vec<Element>),
+    Bound(Combination),
+}
+
+/// What a model lacked.
+#[derive(PartialEq, Eq)]
+enum Lack {
+    /// Instances on the items that it has.
+    Instances,
+    /// Only further items, or instances of the guesses.
+    Items,
+    Nothing,
 }
 
 struct Instantiator<'q, 'p, 'a> {
@@ -49,6 +66,7 @@ struct Instantiator<'q, 'p, 'a> {
     /// The axioms that no model has violated yet.
     waiting: Vec<usize>,
     guesses: Guesses,
+    totals: Totals,
     /// How many of the waiting axioms that bring new items have been added.
     generative_axioms: usize,
 }
@@ -60,6 +78,46 @@ pub fn refute(
     selection: &Selection,
     settings: Settings,
     is_optional: &dyn Fn(&Source) -> bool,
+) -> Result<Refutation, Answer> {
+    refine_models(
+        task,
+        query,
+        selection,
+        settings,
+        is_optional,
+        &mut |_, _| {},
+    )
+}
+
+/// The last small model of such a search that meets all universal premises, with what is wrong with it.
+pub fn flawed_model(
+    task: &Task,
+    query: &mut Query,
+    selection: &Selection,
+    settings: Settings,
+) -> Option<Exhibit> {
+    let goal = query.encoding[query.goal].clone();
+    let mut symbols = Symbols::default();
+    symbols.add(&goal.violation);
+    for at in &selection.premises {
+        symbols.add(&query.encoding.premises()[*at].formula);
+    }
+    let mut last = None;
+    let mut inspect = |model: &mut Model, encoding: &mut Encoding| {
+        last = flaws::exhibit(model, encoding, &symbols, goal.state).or(last.take());
+    };
+    refine_models(task, query, selection, settings, &|_| false, &mut inspect).err()?;
+    last
+}
+
+/// `inspect` is shown each model that lacks no instance on its own items.
+fn refine_models(
+    task: &Task,
+    query: &mut Query,
+    selection: &Selection,
+    settings: Settings,
+    is_optional: &dyn Fn(&Source) -> bool,
+    inspect: &mut dyn FnMut(&mut Model, &mut Encoding),
 ) -> Result<Refutation, Answer> {
     let unfit = |_| Answer::Unknown(Reason::TooLarge);
     let mut this = Instantiator::new(query, selection).map_err(unfit)?;
@@ -84,7 +142,7 @@ pub fn refute(
         } = &this.ground;
         let new = premises[given..].iter();
         let formulas: Vec<Bool> = new
-            .map(|at| switches.guard(encoding, *at, is_optional))
+            .map(|at| switches.guard(encoding, *at, is_optional(&encoding.premises()[*at].source)))
             .collect();
         given = premises.len();
         solver.assert(&formulas);
@@ -94,18 +152,21 @@ pub fn refute(
             return Ok(Refutation {
                 goal: *goal,
                 premises: switches.needed(&solver, premises),
+                originals: this.ground.originals.clone(),
             });
         }
         if !solver.has_model() {
             return Err(answer);
         }
-        let goes_on = this
-            .refine(&mut Model::new(&mut solver, &mut free_variables, task))
-            .map_err(unfit)?;
+        let mut model = Model::new(&mut solver, &mut free_variables, task);
+        let lack = this.refine(&mut model).map_err(unfit)?;
         if task.is_over() {
             return Err(Answer::Unknown(Reason::Steps));
         }
-        if !goes_on {
+        if lack != Lack::Instances {
+            inspect(&mut model, this.ground.encoding);
+        }
+        if lack == Lack::Nothing {
             return Err(Answer::Saturated);
         }
     }
@@ -127,12 +188,13 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
             ground,
             waiting,
             guesses,
+            totals: Totals::default(),
             generative_axioms: 0,
         })
     }
 
-    /// Adds some of what the model violates. Says whether another model is worth asking for.
-    fn refine(&mut self, model: &mut Model) -> Result<bool, Unfit> {
+    /// Adds some of what the model violates.
+    fn refine(&mut self, model: &mut Model) -> Result<Lack, Unfit> {
         let Needed {
             literals: needed,
             dormant,
@@ -171,8 +233,8 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
                 PLAIN_INSTANCES / 4,
             );
         }
-        let mut goes_on = !violations.is_empty();
-        if !goes_on {
+        let mut lack = Lack::Instances;
+        if violations.is_empty() {
             let generative = with_growth(Growth::Items);
             let has_retired = self.guesses.pass_round(&self.ground.guesses_in(&needed));
             let guesses = self.guesses.due(&self.ground, model, &dormant);
@@ -184,8 +246,18 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
             violations.extend(
                 self.nearest_violations(model, &generative, &[], |lineage| lineage.guess.is_some()),
             );
-            goes_on =
+            // Bounds bring many items. A goal that counts nothing gets them only when nothing else is wrong.
+            if violations.is_empty() || self.totals.are_in_goal(&self.ground) {
+                violations.extend(
+                    self.totals
+                        .violated(&self.ground, model)
+                        .into_iter()
+                        .map(Violation::Bound),
+                );
+            }
+            let goes_on =
                 has_retired || !violations.is_empty() || self.guesses.is_any_refutable(&guesses);
+            lack = if goes_on { Lack::Items } else { Lack::Nothing };
             for guess in guesses {
                 self.guesses.wake(guess, &mut self.ground)?;
             }
@@ -194,7 +266,7 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
             self.mend(violation)?;
         }
         self.ground.instantiate_new_names(model)?;
-        Ok(goes_on)
+        Ok(lack)
     }
 
     fn violated(&self, model: &mut Model, axioms: &[usize]) -> impl Iterator<Item = usize> {
@@ -245,10 +317,9 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
                 .ground
                 .violating_tuples(model, universal, GENERATIVE_INSTANCES, test);
             for (earlier, tuple) in tuples.into_iter().enumerate() {
-                let Lineage { distance, guess } = self.ground.lineage(universal, &tuple);
-                let instances = self.ground.instance_count(universal, guess) + earlier;
-                let distances: u32 = tuple.iter().map(|element| element.lineage.distance).sum();
-                let cost = 3 * instances / 4 + (3 * distance + distances) as usize;
+                let lineage = self.ground.lineage(universal, &tuple);
+                let instances = self.ground.instance_count(universal, lineage.guess) + earlier;
+                let cost = cost(instances, lineage, &tuple);
                 candidates.push((cost, Violation::Instance(universal, tuple)));
             }
         }
@@ -271,6 +342,24 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
                     .add_axiom(at, Lineage::at(Growth::Items.distance()))
             }
             Violation::Instance(universal, tuple) => self.ground.instantiate(universal, &tuple),
+            Violation::Bound(combination) => {
+                let at = self
+                    .ground
+                    .encoding
+                    .instantiate(&Axiom::Bounded(combination));
+                self.ground
+                    .add_axiom(at, Lineage::at(Growth::Items.distance()))
+            }
         }
     }
+}
+
+/// How late a generative instance comes. Its farthest item counts most, then its other items, and least of all how many
+/// instances its formula has had, so that no formula takes every turn.
+fn cost(earlier_instances: usize, lineage: Lineage, tuple: &[Element]) -> usize {
+    const PER_STEP_OF_THE_FARTHEST: u32 = 3;
+    const PER_FOUR_INSTANCES: usize = 3;
+    let distances: u32 = tuple.iter().map(|element| element.lineage.distance).sum();
+    (PER_STEP_OF_THE_FARTHEST * lineage.distance + distances) as usize
+        + PER_FOUR_INSTANCES * earlier_instances / 4
 }

@@ -308,7 +308,13 @@ impl<'m, 'a> Model<'m, 'a> {
         }
     }
 
-    fn integer(&mut self, term: &Term) -> Option<i64> {
+    /// The value as the solver would give it, if it is known.
+    pub fn concrete(&mut self, term: &Term) -> Option<crate::smt::Value> {
+        let value = self.value(term);
+        self.values.concrete(value)
+    }
+
+    pub fn integer(&mut self, term: &Term) -> Option<i64> {
         let value = self.value(term);
         if let Datum::Integer(number) = self.values.get(value) {
             Some(*number)

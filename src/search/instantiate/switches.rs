@@ -1,6 +1,6 @@
 //! Finds out which optional premises a proof needs, from Z3's unsatisfiable core.
 
-use crate::kernel::{Encoding, Source};
+use crate::kernel::Encoding;
 use crate::smt::{Bool, Solver, Sort, Term};
 
 /// For each optional premise, a Boolean constant under which it is asserted.
@@ -12,14 +12,9 @@ pub struct Switches {
 
 impl Switches {
     /// The formula to assert for a premise.
-    pub fn guard(
-        &mut self,
-        encoding: &Encoding,
-        at: usize,
-        is_optional: &dyn Fn(&Source) -> bool,
-    ) -> Bool {
+    pub fn guard(&mut self, encoding: &Encoding, at: usize, is_optional: bool) -> Bool {
         let premise = &encoding.premises()[at];
-        if !is_optional(&premise.source) {
+        if !is_optional {
             return premise.formula.clone();
         }
         let switch = Term::constant("use", Sort::Bool).bool();

@@ -71,6 +71,19 @@ impl Values {
         self.of(datum)
     }
 
+    /// The inverse of [`Values::read`].
+    pub fn concrete(&self, value: Value) -> Option<smt::Value> {
+        Some(match self.get(value) {
+            Datum::Unknown => return None,
+            Datum::Integer(number) => smt::Value::Int((*number).into()),
+            Datum::Text(text) => smt::Value::Text(text.clone()),
+            Datum::Constructed(name, fields) => {
+                let fields = fields.iter().map(|field| self.concrete(*field));
+                smt::Value::Apply(name.clone(), fields.collect::<Option<_>>()?)
+            }
+        })
+    }
+
     pub fn get(&self, value: Value) -> &Datum {
         &self.0[value.0 as usize]
     }

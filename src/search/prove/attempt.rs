@@ -1,22 +1,24 @@
 //! One attempt at a proof: one goal, one premise and one strategy.
 
-use super::recipes;
-use super::strategy::{Method, Relevance, STRATEGIES, Strategy};
+use super::strategy::{MODELS, Method, Relevance, Strategy};
 use crate::budgets::{LARGE_FORMULA, RECHECK_FACTOR, SMALL_FORMULA};
 use crate::calculus::{Horizon, Unsupported};
-use crate::kernel::{self, ExplicitPremise, GoalId, Hints, Open, Origin, Proved, Source};
-use crate::outcome::{Encoding, Recipe};
+use crate::kernel::{self, ExplicitPremise, Hints, Open, Origin, Proved, Source};
+use crate::outcome::{Encoding, Exhibit, Recipe};
 use crate::search::finite::Core;
+use crate::search::instantiate::Refutation;
 use crate::search::select::{Axioms, Form, LabelTheory, Premises, Query, Selection, Triggering};
-use crate::search::{Assumptions, EncodingChoice, Goal, Problem, Task, instantiate};
+use crate::search::{Assumptions, EncodingChoice, Goal, Problem, Storing, Task, instantiate};
 use crate::smt::{Answer, Backend, Bool, Reason, Script, Settings, Solver, isolated};
 
 #[derive(Clone)]
 pub struct Proof<'p> {
     pub proved: Proved<'p>,
     pub encoding: Encoding,
-    /// For an editor, how it was found.
+    /// How it was found, if it is to be stored.
     pub recipe: Option<Recipe>,
+    /// It was taken from a stored proof.
+    pub is_replayed: bool,
 }
 
 /// Why an attempt gave no proof, the least telling first.
@@ -82,7 +84,7 @@ impl<'a> Sequent<'a> {
     }
 
     /// Does some work with the form in which the premise is encoded.
-    fn encoded<'p, T>(
+    pub(super) fn encoded<'p, T>(
         self,
         problem: &Problem<'p>,
         work: impl FnOnce(Form<'p, '_>) -> Result<T, Miss>,
@@ -114,6 +116,29 @@ impl<'a> Sequent<'a> {
         work(Form::Explicit(&premise))
     }
 
+    pub(super) fn query<'p, 'f>(
+        self,
+        task: &Task<'p>,
+        form: Form<'p, 'f>,
+        labels: LabelTheory,
+    ) -> Result<Query<'p, 'f>, Miss> {
+        Query::new(task.flow, form, self.goal, labels)
+            .map_err(|unfit| Miss::Failed(unfit.to_string()))
+    }
+
+    /// A model that model-guided instantiation does not get past, with what is wrong with it.
+    pub fn flawed_model(self, task: &Task) -> Option<Exhibit> {
+        let strategy = MODELS.in_round(1);
+        let found = self.encoded(task, |form| {
+            let mut query = self.query(task, form, strategy.labels)?;
+            let selection = query.select(Premises::All, strategy.axioms);
+            Ok(isolated(|| {
+                instantiate::flawed_model(task, &mut query, &selection, strategy.settings(1))
+            }))
+        });
+        found.ok()?
+    }
+
     /// Tries the strategies one after another. Call it in a context of its own.
     pub fn attempt<'p>(
         self,
@@ -122,10 +147,7 @@ impl<'a> Sequent<'a> {
         round: u32,
     ) -> Result<Proof<'p>, Miss> {
         self.encoded(task, |form| {
-            let encode = |labels| {
-                Query::new(task.flow, form, self.goal, labels)
-                    .map_err(|unfit| Miss::Failed(unfit.to_string()))
-            };
+            let encode = |labels| self.query(task, form, labels);
             let mut usual = encode(LabelTheory::Fast)?;
             let mut miss = Miss::Inapplicable;
             for strategy in strategies.iter().take_while(|_| !task.clock.is_up()) {
@@ -158,40 +180,11 @@ impl<'a> Sequent<'a> {
         round: u32,
     ) -> Result<Proof<'p>, Miss> {
         self.encoded(task, |form| {
-            let mut query = Query::new(task.flow, form, self.goal, strategy.labels)
-                .map_err(|unfit| Miss::Failed(unfit.to_string()))?;
+            let mut query = self.query(task, form, strategy.labels)?;
             if !strategy.suits(&query) {
                 return Err(Miss::Inapplicable);
             }
             isolated(|| self.by_strategy(task, &mut query, strategy, round))
-        })
-    }
-
-    /// A proof, if the premises and the strategy of one from an earlier version of the file still give it.
-    pub fn by_recipe<'p>(self, task: &Task<'p>) -> Option<Proof<'p>> {
-        recipes::of(task, self).find_map(|recipe| {
-            let was_used = |premise: &_| recipe.premises.contains(&recipes::fingerprint(premise));
-            let strategy = STRATEGIES
-                .iter()
-                .find(|strategy| strategy.name == recipe.strategy)?;
-            let proof = self.encoded(task, |form| {
-                let mut query = Query::new(task.flow, form, self.goal, strategy.labels)
-                    .map_err(|_| Miss::Inapplicable)?;
-                self.with_premises(
-                    task,
-                    &mut query,
-                    *strategy,
-                    recipe.round,
-                    Premises::Exactly(&was_used),
-                )
-            });
-            Some(Proof {
-                recipe: Some(Recipe {
-                    is_reused: true,
-                    ..recipe.clone()
-                }),
-                ..proof.ok()?
-            })
         })
     }
 
@@ -213,17 +206,120 @@ impl<'a> Sequent<'a> {
             }
             (Relevance::Core | Relevance::LikeTheClaim, _) => Premises::LikeTheClaim,
         };
-        self.with_premises(task, query, strategy, round, premises)
+        let attempt = Attempt::new(query, strategy, round, premises)?;
+        let found = self
+            .prove(task, query, &attempt)
+            .map_err(|answer| match answer {
+                Answer::Sat
+                    if attempt.selection.is_exact && strategy.method != Method::ModelGuided =>
+                {
+                    Miss::Invalid
+                }
+                other => other.into(),
+            })?;
+        task.note_success();
+        let claim = self.goal.formula().map(tracing::field::display);
+        tracing::info!(point = ?self.goal.point, claim, strategy.name, round, encoding = ?self.encoding, "proof");
+        let is_stored = task.options.storing != Storing::No;
+        Ok(Proof {
+            proved: found.proved,
+            encoding: self.encoding,
+            recipe: is_stored.then(|| {
+                self.recipe(
+                    task,
+                    query,
+                    strategy.name,
+                    round,
+                    &attempt.selection.premises,
+                )
+            }),
+            is_replayed: false,
+        })
     }
 
-    fn with_premises<'p>(
+    /// Finds which premises and instances a proof needs, and then has the kernel check those.
+    pub(super) fn prove<'p>(
         self,
         task: &Task<'p>,
         query: &mut Query<'p, '_>,
+        attempt: &Attempt,
+    ) -> Result<Found<'p>, Answer> {
+        let Attempt {
+            strategy,
+            selection,
+            settings,
+        } = attempt;
+        let is_optional = |source: &Source| matches!(source, Source::Formula { origin: Origin::Fact(site, at), .. } if self.assumptions.is_optional(*site, *at));
+        let generous = Settings {
+            steps: settings.steps.saturating_mul(RECHECK_FACTOR),
+            ..*settings
+        };
+        let check = |query: &Query<'p, '_>, refutation: Refutation, settings| {
+            let hints = Hints {
+                premises: &refutation.premises,
+                triggers: &|quantified| strategy.triggering().triggers(quantified),
+                settings,
+            };
+            match kernel::check(&query.encoding, refutation.goal, &hints, &task.clock) {
+                Ok(proved) => Ok(Found { proved, refutation }),
+                Err(Open::Answered(answer)) => Err(answer),
+                Err(Open::Unprintable(reason)) => {
+                    Err(Answer::Unknown(Reason::Failed(reason.to_string())))
+                }
+            }
+        };
+        if strategy.method == Method::ModelGuided {
+            let found = instantiate::refute(task, query, selection, *settings, &is_optional)?;
+            return check(query, found, generous);
+        }
+        let with = |premises: &[usize]| Refutation {
+            goal: query.goal,
+            premises: premises.to_vec(),
+            originals: premises.iter().map(|at| (*at, *at)).collect(),
+        };
+        let is_optional = |at: usize| is_optional(&query.encoding.premises()[at].source);
+        if !selection.premises.iter().any(|at| is_optional(*at)) {
+            return check(query, with(&selection.premises), *settings);
+        }
+        let needed = attempt.core(
+            task,
+            query,
+            &with(&selection.premises),
+            &is_optional,
+            Cores::Minimal,
+        )?;
+        // A proof that Z3 finds among many premises can elude it among few.
+        check(query, with(&needed), generous)
+            .or_else(|_| check(query, with(&selection.premises), generous))
+    }
+}
+
+/// A strategy as it is in one round, with the premises that it has chosen.
+pub(super) struct Attempt {
+    pub strategy: Strategy,
+    pub selection: Selection,
+    pub settings: Settings,
+}
+
+/// A proof, with the formulas that the kernel has checked.
+pub(super) struct Found<'p> {
+    pub proved: Proved<'p>,
+    pub refutation: Refutation,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cores {
+    AsFound,
+    Minimal,
+}
+
+impl Attempt {
+    pub fn new(
+        query: &mut Query,
         strategy: Strategy,
         round: u32,
         premises: Premises,
-    ) -> Result<Proof<'p>, Miss> {
+    ) -> Result<Attempt, Miss> {
         let strategy = strategy.in_round(round);
         let mut selection = query.select(premises, strategy.axioms);
         if let Triggering::NearIntegers { .. } = strategy.triggering() {
@@ -236,103 +332,37 @@ impl<'a> Sequent<'a> {
         // Few claims depend on what strings are made of, so the rounds take turns to ignore that.
         settings.ignores_strings =
             round % 2 == 1 && query.encoding.symbols().labels.usage.characters;
-
-        let proved = self
-            .prove(task, query, &selection, strategy, settings)
-            .map_err(|answer| match answer {
-                Answer::Sat if selection.is_exact && strategy.method != Method::ModelGuided => {
-                    Miss::Invalid
-                }
-                other => other.into(),
-            })?;
-        task.note_success();
-        let claim = self.goal.formula().map(tracing::field::display);
-        tracing::info!(point = ?self.goal.point, claim, strategy.name, round, encoding = ?self.encoding, "proof");
-        let used = selection
-            .premises
-            .iter()
-            .map(|at| &query.encoding.premises()[*at]);
-        let recipe = recipes::new(task, self, strategy.name, round, used);
-        Ok(Proof {
-            proved,
-            encoding: self.encoding,
-            recipe,
+        Ok(Attempt {
+            strategy,
+            selection,
+            settings,
         })
     }
 
-    /// Finds which premises and instances a proof needs, and then has the kernel check those.
-    fn prove<'p>(
-        self,
-        task: &Task<'p>,
-        query: &mut Query<'p, '_>,
-        selection: &Selection,
-        strategy: Strategy,
-        settings: Settings,
-    ) -> Result<Proved<'p>, Answer> {
-        let triggering = strategy.triggering();
-        let is_optional = |source: &Source| matches!(source, Source::Formula { origin: Origin::Fact(site, at), .. } if self.assumptions.is_optional(*site, *at));
-        let has_optional = selection
-            .premises
-            .iter()
-            .any(|at| is_optional(&query.encoding.premises()[*at].source));
-        let generous = Settings {
-            steps: settings.steps.saturating_mul(RECHECK_FACTOR),
-            ..settings
-        };
-        let check = |query: &Query<'p, '_>, goal: GoalId, premises: &[usize], settings| {
-            let hints = Hints {
-                premises,
-                triggers: &|quantified| triggering.triggers(quantified),
-                settings,
-            };
-            kernel::check(&query.encoding, goal, &hints, &task.clock).map_err(|open| match open {
-                Open::Answered(answer) => answer,
-                Open::Unprintable(reason) => Answer::Unknown(Reason::Failed(reason.to_string())),
-            })
-        };
-        if strategy.method == Method::ModelGuided {
-            let found = instantiate::refute(task, query, selection, settings, &is_optional)?;
-            check(query, found.goal, &found.premises, generous)
-        } else if has_optional {
-            let needed = unsatisfiable_core(
-                task,
-                query,
-                &selection.premises,
-                &is_optional,
-                triggering,
-                settings,
-            )?;
-            // A proof that Z3 finds among many premises can elude it among few.
-            check(query, query.goal, &needed, generous)
-                .or_else(|_| check(query, query.goal, &selection.premises, generous))
-        } else {
-            check(query, query.goal, &selection.premises, settings)
+    /// The premises of a refutation, without those optional ones that are outside Z3's unsatisfiable core.
+    pub fn core(
+        &self,
+        task: &Task,
+        query: &Query,
+        refutation: &Refutation,
+        is_optional: &dyn Fn(usize) -> bool,
+        cores: Cores,
+    ) -> Result<Vec<usize>, Answer> {
+        let triggers = |quantified: &_| self.strategy.triggering().triggers(quantified);
+        let mut solver =
+            Solver::new(Backend::Core, self.settings, &task.clock).with_triggers(&triggers);
+        solver.minimises_cores = cores == Cores::Minimal;
+        let mut switches = instantiate::Switches::default();
+        let premises = refutation.premises.iter();
+        let mut formulas: Vec<Bool> = premises
+            .map(|at| switches.guard(&query.encoding, *at, is_optional(*at)))
+            .collect();
+        formulas.push(query.encoding[refutation.goal].violation.clone());
+        solver.assert(&formulas);
+        match solver.check(switches.constants()) {
+            Answer::Unsat => Ok(switches.needed(&solver, &refutation.premises)),
+            other => Err(other),
         }
-    }
-}
-
-/// The premises, without those optional ones that a proof of the goal does not need.
-fn unsatisfiable_core(
-    task: &Task,
-    query: &Query,
-    premises: &[usize],
-    is_optional: &dyn Fn(&Source) -> bool,
-    triggering: Triggering,
-    settings: Settings,
-) -> Result<Vec<usize>, Answer> {
-    let triggers = |quantified: &_| triggering.triggers(quantified);
-    let mut solver = Solver::new(Backend::Core, settings, &task.clock).with_triggers(&triggers);
-    solver.minimises_cores = true;
-    let mut switches = instantiate::Switches::default();
-    let mut formulas: Vec<Bool> = premises
-        .iter()
-        .map(|at| switches.guard(&query.encoding, *at, is_optional))
-        .collect();
-    formulas.push(query.encoding[query.goal].violation.clone());
-    solver.assert(&formulas);
-    match solver.check(switches.constants()) {
-        Answer::Unsat => Ok(switches.needed(&solver, premises)),
-        other => Err(other),
     }
 }
 

@@ -118,7 +118,7 @@ impl Search<'_> {
     }
 }
 
-/// Tries the recipes, the explicit encoding while it stays small, and then the nearest rungs.
+/// Tries the explicit encoding while it stays small, and then the nearest rungs.
 fn first_proof<'p>(task: &Task<'p>, goal: &Goal, rungs: &[Rung]) -> Result<Proof<'p>, Miss> {
     let staged = rungs
         .iter()
@@ -136,13 +136,7 @@ fn first_proof<'p>(task: &Task<'p>, goal: &Goal, rungs: &[Rung]) -> Result<Proof
     };
     let explicit =
         (task.options.encoding == EncodingChoice::Auto && !has_conjectures).then_some(explicit);
-    if let Some(proof) = explicit
-        .iter()
-        .chain(&staged)
-        .find_map(|sequent| sequent.by_recipe(task))
-    {
-        return Ok(proof);
-    }
+
     let strategies = STRATEGIES
         .iter()
         .filter(|strategy| strategy.is_in_first_try)

@@ -9,11 +9,12 @@ mod recipes;
 mod rounds;
 mod rungs;
 mod standings;
+mod stored;
 pub(super) mod strategy;
 mod summaries;
 mod tidy;
 
-pub use attempt::{Miss, Proof, full_script};
+pub use attempt::{Miss, Proof, Sequent, full_script};
 pub use program::OpenGoal;
 pub use rungs::Standing;
 pub use standings::{Checked, Gap, Standings};

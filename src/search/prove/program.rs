@@ -75,6 +75,11 @@ impl<'p> Search<'p> {
     }
 
     async fn prove_goals(&self) -> Stop {
+        if self.replay_stored().await {
+            return Stop::Proved;
+        } else if self.problem.options.is_replay {
+            return Stop::Stale;
+        }
         let mut inference = Inference::default();
         inference.conjecture_lemmas(self).await;
         self.summarise().await;

@@ -54,14 +54,7 @@ impl<'p> Search<'p> {
                 .all(|obligation| board.proof(&Goal::of(obligation), &all).is_some())
         });
         let annotations = board.annotations(&self.support(&known));
-        let used = Assumptions {
-            summaries: annotations
-                .summaries
-                .iter()
-                .map(|summary| summary.round.clone())
-                .collect(),
-            ..self.problem.invariants(&annotations.invariants).into()
-        };
+        let used = Assumptions::of(self.problem, &annotations);
         let check = |obligation: Obligation<'p>| {
             let goal = Goal::of(&obligation);
             let result = board.proof(&goal, &used).cloned().ok_or_else(|| {

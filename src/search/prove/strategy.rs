@@ -82,7 +82,7 @@ const PLAIN: Strategy = Strategy {
     method: Method::Ematching(Triggering::Inferred),
 };
 
-const MODELS: Strategy = Strategy {
+pub const MODELS: Strategy = Strategy {
     name: "models",
     axioms: Axioms {
         edges_per_degree: 2,
@@ -216,21 +216,6 @@ pub const STRATEGIES: &[Strategy] = &[
             forests: true,
             ..PLAIN.axioms
         },
-        method: Method::Mbqi,
-        ..PLAIN
-    },
-    Strategy {
-        name: "divisibility near integers",
-        share: Share::Small,
-        needs: Needs::ItsTheory,
-        relevance: Relevance::All,
-        labels: LabelTheory::Divisibility,
-        method: Method::Ematching(Triggering::NearIntegers { depth: 2 }),
-        ..PLAIN
-    },
-    Strategy {
-        name: "MBQI",
-        share: Share::Small,
         method: Method::Mbqi,
         ..PLAIN
     },

@@ -1,10 +1,11 @@
 //! Searches backward from a counterexample to induction, one loop head at a time, for an input that leads to it.
 
+use super::diagram::diagram;
 use crate::budgets::{BACKWARD_STEPS, MOST_STATES, SMALL_GRAPH, UNROLLING_STEPS};
-use crate::calculus::{Horizon, ObligationKind, Point, Site};
-use crate::graph::{Classes, Graph, List};
-use crate::interpreter::{Refuted, literal, replay};
-use crate::logic::{Atom, EdgeVar, End, Formula, Item, ItemKind, Label, MarkTest, NodeVar, When};
+use crate::calculus::{Assertion, Horizon, ObligationKind, Point, Site};
+use crate::graph::{Classes, Graph};
+use crate::interpreter::{Refuted, replay};
+use crate::logic::{Formula, When};
 use crate::outcome::Engine;
 use crate::search::finite::{
     Course, Cti, FiniteQuery, Size, SmallGraphs, Target, Want, counterexample,
@@ -121,7 +122,7 @@ fn predecessor(
     known: &Assumptions,
 ) -> Option<(Point, Graph)> {
     let flow = task.flow;
-    let is_other_graph = !diagram(graph);
+    let is_other_graph = !diagram(graph, None);
     let ways_in = flow
         .obligations
         .iter()
@@ -152,57 +153,46 @@ fn predecessor(
         })
 }
 
-/// The formula that is true of this graph alone, up to isomorphism.
-fn diagram(graph: &Graph) -> Formula {
-    let nodes: IndexMap<_, _> = graph
-        .nodes()
-        .map(|(id, _)| (id, NodeVar::fresh("x")))
-        .collect();
-    let edges = graph
-        .edges()
-        .map(|(_, edge)| (edge, EdgeVar::fresh("e")))
-        .collect_vec();
-    let labelled = |item: Item, list: &List, mark| {
-        [
-            Atom::Equal(Label::Of(When::Now, item.clone()), literal(list)),
-            Atom::HasMark(When::Now, item, MarkTest::Is(mark)),
-        ]
-        .map(Formula::Atom)
-    };
-    let mut facts = Vec::new();
-    for (id, x) in &nodes {
-        let root = Formula::Atom(Atom::Root(When::Now, x.term()));
-        facts.extend(labelled(x.item(), &graph[*id].list, graph[*id].mark));
-        facts.push(if graph[*id].root { root } else { !root });
+/// The head of the earliest loop from which the first graph of a counterexample can come, with no round of any loop in
+/// between. No invariant at a later loop can rule that graph out, unless this loop has one that does.
+pub fn earliest_origin(task: &Task, cti: &Cti, known: &Assumptions) -> Option<Point> {
+    let flow = task.flow;
+    let reads_old = task
+        .conjuncts
+        .iter()
+        .any(|conjunct| conjunct.reads(When::Old));
+    let mut earliest: Option<Cti> = None;
+    loop {
+        let later = earliest.as_ref().unwrap_or(cti);
+        let (head, graph) = (later.end().origin, &later.end().trace.start);
+        let Assertion::Head { entry, .. } = flow[head] else {
+            break;
+        };
+        let is_other_graph = !diagram(graph, reads_old.then_some(&later.model.input));
+        let size = Size {
+            nodes: graph.node_count().max(later.model.input.node_count()) + 1,
+            edges: graph.edge_count().max(later.model.input.edge_count()) + 1,
+        };
+        let earlier = flow.disjuncts(entry).into_iter().find_map(|point| {
+            let goal = Goal::holds(point, &is_other_graph);
+            match counterexample(
+                task,
+                &goal,
+                known,
+                task.horizon_to_show(&goal),
+                size,
+                Want::Any,
+            ) {
+                SmallGraphs::Break(earlier) if flow.loop_span(earlier.end().origin).is_some() => {
+                    Some(*earlier)
+                }
+                _ => None,
+            }
+        });
+        match earlier {
+            Some(earlier) => earliest = Some(earlier),
+            None => break,
+        }
     }
-    for (edge, e) in &edges {
-        facts.extend(labelled(e.item(), &edge.list, edge.mark));
-        let ends = [(End::Source, edge.source), (End::Target, edge.target)];
-        facts.extend(
-            ends.map(|(end, id)| Formula::Atom(Atom::SameNode(e.end(end), nodes[&id].term()))),
-        );
-    }
-    let items = [
-        nodes.values().map(NodeVar::item).collect_vec(),
-        edges.iter().map(|(_, e)| e.item()).collect(),
-    ];
-    for (kind, items) in ItemKind::BOTH.into_iter().zip(items) {
-        let (x, any) = kind.variable();
-        facts.extend(
-            items
-                .iter()
-                .cloned()
-                .tuple_combinations()
-                .map(|(a, b)| !Atom::same(a, b)),
-        );
-        facts.push(Formula::forall(
-            [x],
-            Formula::or(items.into_iter().map(|item| Atom::same(any.clone(), item))),
-        ));
-    }
-    let binders = nodes
-        .values()
-        .map(NodeVar::binder)
-        .chain(edges.iter().map(|(_, e)| e.binder()));
-    Formula::exists(binders, Formula::and(facts))
+    earliest.map(|cti| cti.end().origin)
 }

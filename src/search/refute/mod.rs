@@ -1,6 +1,7 @@
 //! Looks for a run that breaks a claim. The solver only suggests inputs, and the interpreter makes each run.
 
 mod backward;
+mod diagram;
 mod inputs;
 mod suspects;
 mod unroll;
@@ -14,7 +15,7 @@ use crate::interpreter::{NoOracle, Refuted, replay};
 use crate::outcome::Engine;
 use crate::program::Program;
 use crate::work::Steps;
-pub use backward::round_against;
+pub use backward::{earliest_origin, round_against};
 use futures_util::FutureExt;
 pub use inputs::InputQuery;
 use std::ops::Deref;
@@ -38,6 +39,22 @@ impl<'p> Search<'p> {
             self.board.borrow_mut().samples = samples;
             run
         })
+    }
+
+    /// A bad run from the input that a stored proof has for a `possible` clause.
+    pub fn stored_witness(&self) -> Option<Refuted> {
+        let (host, rules) = (
+            self.problem.stored?.witness.as_ref()?,
+            self.problem.suspects.claims,
+        );
+        let input = crate::program::load_host("", host.as_bytes()).value?;
+        replay(
+            rules,
+            &input,
+            &[],
+            4 * crate::budgets::MOST_STATES,
+            &NoOracle,
+        )
     }
 
     /// Goes on for as long as the search for a proof does, and then until each method has had its allowance.

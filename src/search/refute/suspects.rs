@@ -2,7 +2,6 @@
 
 use crate::program::{Clause, Command, CommandKind, Program, Specification};
 use itertools::Itertools;
-use std::sync::Arc;
 
 pub struct Suspects<'p> {
     /// The program with the claims that are to be checked.
@@ -43,7 +42,7 @@ impl<'p> Suspects<'p> {
         Suspects {
             claims,
             invariants: (!spans.is_empty()).then(invariants),
-            lemmas: (!claims.lemmas.is_empty()).then(lemmas),
+            lemmas: (!claims.own_lemmas().is_empty()).then(lemmas),
         }
     }
 }
@@ -71,10 +70,7 @@ fn with_assertions(
 ) -> Command {
     let inner = |child: &Command| with_assertions(program, child, remainder);
     let assert = |body: Command, clause: &Clause| match remainder(clause) {
-        Some(rest) => Command {
-            span: body.span,
-            kind: CommandKind::Assert(Arc::new(rest), Box::new(body)),
-        },
+        Some(rest) => body.after_asserting(rest),
         None => body,
     };
     match &command.kind {

@@ -3,7 +3,7 @@
 use super::Sampler;
 use crate::budgets;
 use crate::graph::Graph;
-use crate::interpreter::{Culprits, Ending, Evaluator, Event, Refuted, replay, run};
+use crate::interpreter::{Counters, Culprits, Ending, Evaluator, Event, Refuted, replay, run};
 use crate::logic::Formula;
 use crate::program::{Program, RuleId};
 use crate::search::Task;
@@ -110,6 +110,7 @@ impl Climber<'_, '_> {
     fn probe(&self, input: Graph) -> Option<Probe> {
         let program = self.sampler.program;
         let (mut applied, mut unmatched, limit) = (Vec::new(), Vec::new(), self.task.run_length());
+        let mut failed_calls = 0;
         let ending = run(
             program,
             input.clone(),
@@ -117,7 +118,10 @@ impl Climber<'_, '_> {
             limit,
             &mut |event| match event {
                 Event::Applied(rule, _) => applied.push(rule),
-                Event::Unmatched(rules) => unmatched.extend(rules),
+                Event::Unmatched(rules) => {
+                    unmatched.extend(rules);
+                    failed_calls += 1;
+                }
                 _ => {}
             },
         );
@@ -126,7 +130,10 @@ impl Climber<'_, '_> {
                 let evaluator = Evaluator {
                     graph,
                     old: &input,
-                    steps: applied.len(),
+                    counters: Counters {
+                        steps: applied.len(),
+                        calls: applied.len() + failed_calls,
+                    },
                     oracle: &self.task.oracle,
                 };
                 let distance = evaluator.distance(&self.goal, budgets::BLAME_DISTANCE);

@@ -4,7 +4,9 @@ use super::mutate::add_copy;
 use super::{SAMPLE_SIZES, Sampler};
 use crate::budgets::{MOST_STATES, QUICK_STATES};
 use crate::graph::{Classes, Graph};
-use crate::interpreter::{Ending, Evaluator, Event, Match, NoOracle, Refuted, admits, replay, run};
+use crate::interpreter::{
+    Counters, Ending, Evaluator, Event, Match, NoOracle, Refuted, admits, replay, run,
+};
 use crate::program::{Clause, Program, RuleId};
 use crate::search::Task;
 use itertools::Itertools;
@@ -172,11 +174,11 @@ struct RandomRun {
 
 impl RandomRun {
     fn new(task: &Task, program: &Program, input: &Graph, seed: u64) -> RandomRun {
-        let is_false = |clause: &Clause, graph: &Graph, steps| {
+        let is_false = |clause: &Clause, graph: &Graph, counters| {
             let evaluator = Evaluator {
                 graph,
                 old: input,
-                steps,
+                counters,
                 oracle: &NoOracle,
             };
             clause
@@ -186,6 +188,7 @@ impl RandomRun {
         };
         let mut choices = Vec::new();
         let mut breaks_assertion = false;
+        let mut failed_calls = 0;
         let ending = run(
             program,
             input.clone(),
@@ -197,26 +200,33 @@ impl RandomRun {
                 Event::Asserted {
                     clause,
                     graph,
-                    steps,
-                } => breaks_assertion = !task.is_over() && is_false(clause, graph, steps),
-                Event::LoopHead { .. } | Event::Unmatched(_) => {}
+                    counters,
+                } => breaks_assertion = !task.is_over() && is_false(clause, graph, counters),
+                Event::Unmatched(_) => failed_calls += 1,
+                Event::LoopHead { .. } => {}
             },
         );
+        let counters = Counters {
+            steps: choices.len(),
+            calls: choices.len() + failed_calls,
+        };
         let specification = &program.specification;
         let breaks_claim = breaks_assertion
             || match &ending {
                 Ending::Graph(graph) => specification
                     .postconditions()
-                    .any(|clause| is_false(clause, graph, choices.len())),
+                    .any(|clause| is_false(clause, graph, counters)),
                 Ending::Fail => {
                     specification.succeeds.is_some()
                         || specification
                             .succeeds_if
                             .iter()
-                            .any(|clause| is_false(clause, input, choices.len()))
+                            .any(|clause| is_false(clause, input, counters))
                 }
                 Ending::Error(..) => true,
-                Ending::LimitReached => false,
+                Ending::LimitReached => specification
+                    .time_bound()
+                    .is_some_and(|bound| is_false(bound, input, counters)),
             };
         RandomRun {
             choices,

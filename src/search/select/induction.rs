@@ -1,10 +1,10 @@
 //! Instances of induction along paths, and of finiteness.
 
-use super::properties::{Guesser, Guessing, also_from_start, distinct, set_of};
+use super::properties::{Guesser, Guessing, also_from_start, as_it_is, distinct, set_of};
 use super::{Finiteness, Symbols, extremes};
 use crate::budgets::PATH_STARTS;
 use crate::kernel::{Axiom, State};
-use crate::logic::{End, ItemKind};
+use crate::logic::{self, Direction, End, Formula, ItemKind, Label};
 use crate::smt::{Function, Node, Operator, Predicate, Term, Variable, and};
 use itertools::{Itertools, iproduct};
 
@@ -16,10 +16,16 @@ impl Guesser<'_, '_, '_> {
             return Vec::new();
         }
         let counterexamples = self.counterexamples();
-        let of_numbers = counterexamples
-            .iter()
-            .flat_map(extremes::least_counterexamples)
+        let mut of_numbers = self
+            .label_counterexamples()
+            .into_iter()
+            .map(Axiom::Least)
             .collect_vec();
+        of_numbers.extend(
+            counterexamples
+                .iter()
+                .flat_map(extremes::least_counterexamples),
+        );
         if self.relations.is_empty() {
             return of_numbers;
         }
@@ -102,6 +108,40 @@ impl Guesser<'_, '_, '_> {
             _ => 0,
         });
         [axioms, of_numbers].concat()
+    }
+
+    /// The sum of degrees, in each graph of which a formula compares the two degrees. It is taken over all nodes, over
+    /// those that a named node reaches or is reached from, and over the sets that the annotations speak of.
+    pub fn balances(&mut self) -> Vec<Axiom> {
+        if self.axioms.finiteness == Finiteness::None {
+            return Vec::new();
+        }
+        let states = self.states_where(compares_degrees);
+        if states.is_empty() {
+            return Vec::new();
+        }
+        let mut sets = vec![set_of(NODE, |_| true.into())];
+        sets.extend(self.written());
+        for (node, (_, relation)) in
+            iproduct!(self.named(NODE).iter().take(PATH_STARTS), &self.relations)
+        {
+            if relation.directed {
+                sets.push(set_of(NODE, |x| relation.reach.at([node, x])));
+                sets.push(set_of(NODE, |x| relation.reach.at([x, node])));
+            }
+        }
+        sets.extend(
+            [
+                self.witnesses(NODE),
+                self.of_claims(NODE, as_it_is),
+                self.marked_nodes(),
+            ]
+            .concat(),
+        );
+        let instances = iproduct!(distinct(sets), states);
+        instances
+            .map(|(set, state)| Axiom::Balance(state, set))
+            .collect()
     }
 
     /// Relations with properties that their edges may carry. The likeliest come first: those of `induct` clauses, and then
@@ -192,6 +232,15 @@ impl Guesser<'_, '_, '_> {
             .map(|(_, instance)| instance)
             .collect()
     }
+}
+
+/// Whether an atom has both an indegree and an outdegree.
+fn compares_degrees(formula: &Formula) -> bool {
+    formula.any_atom(|atom| {
+        [Direction::In, Direction::Out].into_iter().all(|wanted| {
+            atom.any_term(&mut |term| matches!(term, logic::Term::Label(Label::Degree(_, direction, _)) if *direction == wanted))
+        })
+    })
 }
 
 /// The size of a property, through its negation.

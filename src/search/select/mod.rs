@@ -24,7 +24,7 @@ use crate::work;
 pub use premises::{Axioms, Finiteness, Premises, Selection, can_be_left_out};
 pub use properties::{Guessing, distinct};
 pub use relevance::Features;
-pub use symbols::Symbols;
+pub use symbols::{Symbols, applications};
 pub use totals::Counting;
 pub use triggers::{Triggering, has_quantifier};
 

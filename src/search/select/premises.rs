@@ -70,8 +70,8 @@ pub enum Premises<'a> {
     /// Those that are not costly, and the claim as it held before. Most parts of a large invariant need no more.
     Hypothesis,
 
-    /// Those that pass this test, and no others.
-    Exactly(&'a (dyn Fn(&Premise) -> bool + Sync)),
+    /// Those at these positions, and no others.
+    Exactly(&'a [usize]),
 }
 
 /// Whether a proof may do without the premise. The others say what the steps of the run are.
@@ -137,7 +137,7 @@ impl Query<'_, '_> {
             }
             (
                 Source::Formula {
-                    origin: Origin::Assertion | Origin::Lemma,
+                    origin: Origin::Assertion | Origin::Contract | Origin::Lemma,
                     ..
                 },
                 Premises::Core(_),
@@ -154,7 +154,7 @@ impl Query<'_, '_> {
             (_, Premises::Core(core)) => optional
                 .get_index_of(at)
                 .is_none_or(|position| core.has(position)),
-            (_, Premises::Exactly(test)) => !optional.contains(at) || test(&all[*at]),
+            (_, Premises::Exactly(wanted)) => !optional.contains(at) || wanted.contains(at),
             _ => true,
         };
         let stated = (0..all.len())
@@ -340,6 +340,11 @@ impl Selector<'_, '_, '_> {
                 && self.axioms.forests
             {
                 for end in End::BOTH {
+                    axioms.extend(
+                        self.axioms
+                            .is_model_guided
+                            .then_some(Axiom::Severed { link: at, end }),
+                    );
                     axioms.push(Axiom::DeadEnd {
                         relation,
                         node: sorts::end(end, edge),
@@ -427,7 +432,8 @@ impl Selector<'_, '_, '_> {
         }
         let mut guesser = Guesser::new(self);
         let (extremes, inductions) = (guesser.extremes(of_witnesses), guesser.inductions());
-        extremes
+        [extremes, guesser.balances()]
+            .concat()
             .into_iter()
             .for_each(|axiom| self.choose_axiom(axiom));
         for (relation, property) in inductions {

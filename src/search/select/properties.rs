@@ -7,8 +7,8 @@ use crate::graph::Mark;
 use crate::kernel::sorts::{self, EDGE, source, target};
 use crate::kernel::{Attribute, Claim, Encoding, GoalId, Relation, Scope, Source, State};
 use crate::logic::{
-    Atom, Binder, End, Formula, Item, ItemKind, MarkTest, Node, NodeVar, Quantifier, Substitution,
-    Var, When,
+    Atom, Binder, End, Formula, Item, ItemKind, LabelType, LabelVar, MarkTest, Node, NodeVar,
+    Quantifier, Substitution, Var, When,
 };
 use crate::smt::{Bool, Function, Predicate, Term, and, or};
 use itertools::Itertools;
@@ -212,6 +212,19 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
         )
     }
 
+    /// The graphs of which the claim or a premise says something that passes the test, the latest first.
+    pub fn states_where(&self, test: fn(&Formula) -> bool) -> Vec<State> {
+        let goal = &self.encoding[self.goal];
+        let of_claim =
+            matches!(&goal.claim, Claim::Holds(claim) if test(claim)).then_some(goal.state);
+        let premises = self.premises.iter().filter(|(part, _)| test(part));
+        distinct(
+            of_claim
+                .into_iter()
+                .chain(premises.map(|(_, state)| *state)),
+        )
+    }
+
     pub fn present(&mut self, state: State, kind: ItemKind) -> Predicate {
         self.encoding
             .function(state, Attribute::Present(kind))
@@ -281,6 +294,35 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
                 .extend(holds.map(|holds| set_of(item.kind(), |x| and([has.of(x), !holds.of(x)]))));
         }
         distinct(found)
+    }
+
+    /// If the claim is about all integers or all lists, those of which it is false for some values of its other variables.
+    pub fn label_counterexamples(&mut self) -> Vec<Predicate> {
+        let goal = self.encoding[self.goal].clone();
+        let Claim::Holds(claim) = &goal.claim else {
+            return Vec::new();
+        };
+        // A variable that only names a part of an item's label has no predecessor that the claim speaks of.
+        if !claim.has_calls()
+            && !claim.has_totals()
+            && !claim.any(&mut |part| matches!(part, Formula::Quantified(Quantifier::Exists, ..)))
+        {
+            return Vec::new();
+        }
+        let (binders, body) = claim.block(Quantifier::Forall);
+        let subjects = binders.iter().filter(|binder| {
+            matches!(
+                binder,
+                Binder::Label(LabelVar(_, LabelType::Int | LabelType::List))
+            )
+        });
+        subjects
+            .filter_map(|subject| {
+                let others = binders.iter().filter(|other| *other != subject);
+                let is_false = Formula::exists(others.map(|other| (*other).clone()), !body.clone());
+                self.predicate(&is_false, subject, &Scope::new(goal.state))
+            })
+            .collect()
     }
 
     /// For each mark that matters, the nodes that have it.

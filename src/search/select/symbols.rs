@@ -39,7 +39,7 @@ impl Symbols {
 }
 
 /// The arguments of each application of a function in a term, outside its macros.
-pub(super) fn applications<S>(term: &Term<S>, function: &Function, found: &mut Vec<Vec<Term>>) {
+pub fn applications<S>(term: &Term<S>, function: &Function, found: &mut Vec<Vec<Term>>) {
     match term.node() {
         Node::Apply(operator, arguments) => {
             if matches!(operator, Operator::Function(it) if it.address() == function.address()) {

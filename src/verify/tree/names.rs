@@ -1,7 +1,7 @@
 //! Puts the assertions of a proof tree into words, and gives names to the long ones.
 
 use super::Tree;
-use crate::calculus::{Assertion, Point, Site, Test};
+use crate::calculus::{Assertion, Exit, Point, Site, Test};
 use crate::logic::{Formula, in_words};
 use crate::order::Sorting;
 use crate::outcome::describe;
@@ -19,6 +19,7 @@ fn mentions(text: &str, name: &str) -> bool {
 impl Tree<'_> {
     /// A name for the text: its own if it is one, or the one that it has, or a new one.
     pub(super) fn define(&mut self, stem: &str, text: String) -> String {
+        let stem = format!("{}{stem}", self.prefix);
         let is_of_stem =
             |name: &&String| name.trim_end_matches(|c: char| c.is_ascii_digit()) == stem;
         let name = format!(
@@ -84,7 +85,11 @@ impl Tree<'_> {
         self.words([self
             .written
             .assertions()
-            .find(|it| it.span == assertion.span)
+            .find(|it| {
+                it.span == assertion.span
+                    && it.role == assertion.role
+                    && it.conjuncts[0].span == assertion.conjuncts[0].span
+            })
             .unwrap_or(assertion)])
     }
 
@@ -93,7 +98,10 @@ impl Tree<'_> {
     }
 
     pub(super) fn invariant(&mut self, id: LoopId) -> String {
-        self.define_as(format!("inv{}", id.0 + 1), self.facts(Site::Loop(id)))
+        self.define_as(
+            format!("{}inv{}", self.prefix, id.0 + 1),
+            self.facts(Site::Loop(id)),
+        )
     }
 
     pub(super) fn name(&mut self, point: Point) -> String {
@@ -109,7 +117,7 @@ impl Tree<'_> {
         };
         let text = match &flow[point] {
             Assertion::Never => "false".to_string(),
-            Assertion::Start => "pre".to_string(),
+            Assertion::Start => format!("{}pre", self.prefix),
             Assertion::AnyGraph(_) => "true".to_string(),
             Assertion::Slp(before, rule) => {
                 format!("Slp({}, {})", self.name(*before), program[*rule].name)
@@ -128,6 +136,26 @@ impl Tree<'_> {
                 self,
                 base,
                 format!("Fail({})", describe::command(program, command)),
+            ),
+            Assertion::Returned {
+                entry,
+                call,
+                exit: Exit::Result,
+                ..
+            } => format!(
+                "Slp({}, {})",
+                self.name(*entry),
+                describe::command(program, call)
+            ),
+            Assertion::Returned {
+                entry,
+                call,
+                exit: Exit::Failure,
+                ..
+            } => and(
+                self,
+                entry,
+                format!("Fail({})", describe::command(program, call)),
             ),
             Assertion::Or(parts) => parts.iter().map(|part| self.name(*part)).join(" or "),
             Assertion::Head { id, .. } => self.invariant(*id),

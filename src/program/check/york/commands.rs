@@ -101,7 +101,9 @@ impl Commands<'_, '_> {
                     fails: true,
                 }
             }
-            CommandKind::Procedure(_, body) => self.visit(body, sequel),
+            CommandKind::Procedure(_, body) | CommandKind::Contracted(_, body) => {
+                self.visit(body, sequel)
+            }
             CommandKind::Assert(_, body) => self.visit(body, sequel),
             CommandKind::Sequence(parts) => self.sequence(parts, sequel),
             CommandKind::Or(left, right) => {

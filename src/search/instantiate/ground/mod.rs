@@ -52,6 +52,8 @@ pub struct Ground<'q, 'p, 'a> {
     pub goal: GoalId,
     /// The positions of the premises so far.
     pub premises: Vec<usize>,
+    /// For those that are copies of premises of the encoding, the positions of the copy and of the original.
+    pub originals: Vec<(usize, usize)>,
     /// The constants of the encoding.
     constants: Vec<(Term, Lineage)>,
     named: Vec<Named>,
@@ -90,6 +92,7 @@ impl<'q, 'p, 'a> Ground<'q, 'p, 'a> {
             goal: encoding.abstract_goal(goal)?,
             encoding,
             premises: Vec::new(),
+            originals: Vec::new(),
             named: Vec::new(),
             universals: FxHashMap::default(),
             asserted: Vec::new(),
@@ -149,6 +152,7 @@ impl<'q, 'p, 'a> Ground<'q, 'p, 'a> {
             }
         }
         let abstracted = self.encoding.abstract_premise(premise)?;
+        self.originals.push((abstracted, premise));
         self.add(abstracted, None, Lineage::at(0), new_items);
         Ok(())
     }

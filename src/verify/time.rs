@@ -1,0 +1,198 @@
+//! The verdict on a part that has a `time` clause.
+//!
+//! The search plans, and the bound of `time linear`, are guesses. So a run that breaks one of those refutes nothing. It
+//! leads to other plans if there are any, and else to `unproved`.
+
+use super::decide::{Circumstances, decide};
+use crate::budgets::REPLANNINGS;
+use crate::calculus::{CallPlans, with_plans};
+use crate::kernel::Annotations;
+use crate::outcome::{
+    Counterexample, CounterexampleToInduction, Fault, Outcome, PlanReport, StopReason, StoredPlan,
+    Timing, Trace, Verdict,
+};
+use crate::program::{Part, Program, Role};
+use crate::search::time::{Planner, guesses};
+use crate::source::Span;
+
+pub fn decide_timed(program: &Program, circumstances: Circumstances) -> Outcome {
+    let Circumstances { options, clock, .. } = circumstances;
+    let stored = options
+        .stored
+        .as_ref()
+        .and_then(|proof| proof.part(&program.part_name()));
+    let mut planner = Planner::new(program, stored.map_or(&[], |stored| &stored.plans));
+    let guesses = guesses(program, clock);
+    let tell = |outcome: &Outcome| {
+        if let Some(so_far) = circumstances
+            .so_far
+            .filter(|_| !breaks_guess(program, outcome))
+        {
+            so_far(outcome);
+        }
+    };
+    let circumstances = Circumstances {
+        so_far: circumstances.so_far.map(|_| &tell as _),
+        ..circumstances
+    };
+    let attempt = |planner: &Planner| {
+        let timed = with_plans(program, &planner.plans)
+            .expect("the planner gives each call a plan that fits");
+        decide(&timed, guesses.clone(), circumstances)
+    };
+    let mut outcome = attempt(&planner);
+    for _ in (0..REPLANNINGS).filter(|_| !options.is_replay) {
+        if !slow_call(&outcome).is_some_and(|(call, trace)| planner.learn(call, &trace.end)) {
+            break;
+        }
+        match attempt(&planner) {
+            next if next.verdict == Verdict::Unknown
+                && next.stop == Some(StopReason::TimeLimit)
+                && outcome.verdict == Verdict::Unproved =>
+            {
+                break;
+            }
+            next => outcome = next,
+        }
+    }
+    if breaks_guess(program, &outcome) {
+        return unproved(program, outcome, circumstances);
+    }
+    for part in outcome
+        .stored
+        .iter_mut()
+        .flat_map(|stored| &mut stored.parts)
+    {
+        part.plans = planner
+            .in_order()
+            .map(|(_, name, plan)| StoredPlan {
+                rule: name.to_owned(),
+                plan: plan.clone(),
+            })
+            .collect();
+    }
+    if matches!(outcome.verdict, Verdict::Verified | Verdict::Partial) {
+        outcome.timings.extend(timing(program, &planner));
+    }
+    outcome
+}
+
+/// Whether the fault is only that a plan, or the bound that was found for `time linear`, does not hold.
+fn is_guessed(program: &Program, fault: &Fault) -> bool {
+    let is_linear = program
+        .specification
+        .time
+        .as_ref()
+        .is_some_and(|time| time.linear.is_some());
+    match fault.falsehood().map(|falsehood| &falsehood.role) {
+        Some(Role::Matching { .. }) => true,
+        Some(Role::Time) => is_linear,
+        _ => false,
+    }
+}
+
+fn breaks_guess(program: &Program, outcome: &Outcome) -> bool {
+    outcome
+        .counterexample
+        .iter()
+        .any(|run| is_guessed(program, &run.fault))
+}
+
+/// The call whose plan a graph breaks, with the trace that leads to that graph.
+fn slow_call(outcome: &Outcome) -> Option<(Span, &Trace)> {
+    let (fault, trace) = match (&outcome.counterexample, &outcome.cti) {
+        (Some(run), _) => (&run.fault, &run.trace),
+        (None, cti) => (&cti.as_ref()?.fault, cti.as_ref()?.trace.as_ref()?),
+    };
+    let falsehood = fault.falsehood()?;
+    matches!(falsehood.role, Role::Matching { .. }).then_some((falsehood.conjunct, trace))
+}
+
+/// The outcome for a run that breaks a guess. A fault in the file's own claims comes first, if there is one.
+fn unproved(program: &Program, mut outcome: Outcome, circumstances: Circumstances) -> Outcome {
+    let mut own = program.clone();
+    let specification = &mut own.specification;
+    if specification
+        .time
+        .take()
+        .is_some_and(|time| time.linear.is_some())
+    {
+        specification
+            .ensures
+            .retain(|clause| clause.role != Role::Time);
+        specification
+            .succeeds_if
+            .retain(|clause| clause.role != Role::Time);
+    }
+    // A quarter of the time is enough for the faults that are easy to find.
+    let clock = circumstances
+        .clock
+        .with_time(circumstances.clock.left() / 4);
+    let without_guesses = decide(
+        &own,
+        Annotations::default(),
+        Circumstances {
+            clock: &clock,
+            so_far: None,
+            ..circumstances
+        },
+    );
+    if without_guesses.verdict == Verdict::Refuted {
+        return without_guesses;
+    }
+    outcome.cti = outcome.counterexample.take().map(
+        |Counterexample {
+             procedure,
+             trace,
+             fault,
+         }| CounterexampleToInduction {
+            procedure,
+            ..CounterexampleToInduction::new(fault, String::new(), Some(trace))
+        },
+    );
+    Outcome {
+        verdict: Verdict::Unproved,
+        stop: Some(StopReason::WeakAnnotations),
+        also_false: Vec::new(),
+        ..outcome
+    }
+}
+
+fn timing(program: &Program, planner: &Planner) -> Option<Timing> {
+    let time = program.specification.time.as_ref()?;
+    let plans = planner.in_order().map(|((call, rule), _, plan)| {
+        let stages = plan
+            .steps_in_words(&program[rule])
+            .into_iter()
+            .zip(plan.limits());
+        PlanReport {
+            call,
+            rule: program[rule].name.to_string(),
+            stages: stages
+                .map(|(stage, limit)| format!("{stage}, {}", limit.words()))
+                .collect(),
+            constant: plan.constant(),
+        }
+    });
+    Some(Timing {
+        clause: time.span,
+        procedure: program.procedure_name(),
+        bound: time.bound.as_ref()?.at(crate::logic::When::Now).to_string(),
+        linear: time.linear,
+        plans: plans.collect(),
+    })
+}
+
+/// The plans that a proof would try first, for all parts with a `time` clause. `None` if there is no such part.
+pub fn plans_for_runs(program: &Program) -> Option<CallPlans> {
+    let parts = program
+        .parts()
+        .into_iter()
+        .filter(|part| !matches!(part, Part::Impossibility(_)));
+    let timed = parts
+        .map(|part| program.part(part))
+        .filter(|part| part.specification.time.is_some());
+    timed
+        .map(|part| Planner::new(&part, &[]).plans)
+        .reduce(|all, more| all.into_iter().chain(more).collect())
+}
