@@ -62,8 +62,9 @@ fn a_graph_with_no_step_is_shown_once() {
 #[test]
 #[ignore = "slow: scripts/test --slow runs it"]
 fn an_undecided_claim_comes_with_a_bound_and_fitting_advice() {
-    let program = "//@ requires forall x: node (indeg(x) <= outdeg(x))
-        //@ ensures forall x: node (indeg(x) = outdeg(x))
+    // Every tournament has a king, which reaches all others in two steps. Its proof compares two sets of neighbours.
+    let program = "//@ requires simple and exists x: node (true) and forall x, y: node (x != y implies (edge(x, y) iff not edge(y, x)))
+        //@ ensures exists k: node (forall y: node (k = y or edge(k, y) or exists z: node (edge(k, z) and edge(z, y))))
         Main = skip";
     let result = result(program, &["--timeout=15"]);
     assert_eq!(result["verdict"], "unknown");
@@ -204,4 +205,17 @@ fn a_round_that_is_shown_from_an_inner_loop_on_says_so() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn a_missing_fact_is_laid_to_the_loop_that_loses_it() {
+    let program = "//@ requires plain\n//@ ensures forall x: node (mark(x) != blue)
+Main = //@ invariant true
+  paint!; //@ invariant true
+  crown!
+paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
+crown(a: list) [ (n, a # any) | ] => [ (n(R), a # any) | ] interface = {n}";
+    let result = result(program, &["--no-infer"]);
+    assert_eq!(result["verdict"], "unproved");
+    assert_eq!(result["weakness"]["earlier_loop"]["line"], 4, "{result:#}");
 }

@@ -12,12 +12,15 @@ mod inference;
 mod layers;
 mod manual;
 mod output_files;
+mod parts;
 mod programs;
 mod reading;
 mod release;
 mod rewording;
+mod stored;
 mod subcommands;
 mod support;
+mod time;
 mod twins;
 mod verdicts;
 #[cfg(target_os = "linux")]

@@ -69,3 +69,15 @@ fn the_tutorial_shows_what_happens() {
 fn so_does_the_page_on_finding_a_proof() {
     assert!(follow("docs/finding-a-proof.md") >= 4);
 }
+
+#[test]
+fn so_do_the_pages_of_reference() {
+    for (page, commands) in [
+        ("contracts", 2),
+        ("time", 3),
+        ("stored-proofs", 2),
+        ("language", 1),
+    ] {
+        assert!(follow(&format!("docs/{page}.md")) >= commands);
+    }
+}

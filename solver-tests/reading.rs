@@ -333,11 +333,7 @@ fn the_examples_of_the_annotation_reference_hold_or_are_legal() {
 #[test]
 fn slips_get_an_error_a_warning_or_the_right_verdict() {
     for (name, verdict, remark) in [
-        (
-            "assert-before-last-semicolon",
-            "error",
-            Some((4, "belongs to no command")),
-        ),
+        ("assert-before-last-semicolon", "refuted", None),
         (
             "clause-without-at",
             "verified",

@@ -97,7 +97,7 @@ fn printed_measures_keep_their_value() {
                 Evaluator {
                     graph,
                     old,
-                    steps: 1,
+                    counters: crate::interpreter::Counters { steps: 1, calls: 1 },
                     oracle: &NoOracle,
                 }
                 .measure(it)

@@ -2,8 +2,8 @@
 
 use super::generate::Generator;
 use crate::graph::Graph;
-use crate::interpreter::Evaluator;
 use crate::interpreter::fixtures::{program, program_with};
+use crate::interpreter::{Counters, Evaluator};
 use crate::logic::Formula;
 use crate::oracle::LabelOracle;
 use crate::program::{Dialect, Integers, Program, Roots};
@@ -123,11 +123,15 @@ pub fn truth(formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
     truth_after(0, formula, graph, old)
 }
 
+/// The same after so many steps, of a run in which no call has failed.
 pub fn truth_after(steps: usize, formula: &Formula, graph: &Graph, old: &Graph) -> Option<bool> {
     Evaluator {
         graph,
         old,
-        steps,
+        counters: Counters {
+            steps,
+            calls: steps,
+        },
         oracle: &oracle(),
     }
     .holds(formula)

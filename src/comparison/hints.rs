@@ -259,7 +259,13 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
             property(rng, encoding, goal, kind),
             rank(rng, encoding, goal, kind),
         );
-        axioms.push(Axiom::Highest { property, rank });
+        if kind == ItemKind::Node {
+            axioms.push(Axiom::Balance(encoding[goal].state, property.clone()));
+        }
+        let ranks = Function::lambda("is_a_rank", [Sort::Int], |[n]| {
+            crate::smt::some([sorts::items(kind)], |[x]| rank.of(x).equals(n))
+        });
+        axioms.extend([Axiom::Least(ranks), Axiom::Highest { property, rank }]);
         let labels = [State::INPUT, encoding[goal].state]
             .map(|it| encoding.function(it, Attribute::List(kind)));
         axioms.extend(
@@ -270,7 +276,10 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
         );
     }
     let known = encoding.symbols();
-    axioms.extend((0..known.paths.links.len()).map(Axiom::Link));
+    for link in 0..known.paths.links.len() {
+        axioms.push(Axiom::Link(link));
+        axioms.extend(End::BOTH.map(|end| Axiom::Severed { link, end }));
+    }
     for function in 0..known.graphs.unknowns.len() {
         axioms.extend([
             Axiom::Range {

@@ -2,7 +2,9 @@
 
 use super::harness::{Case, oracle, truth, truth_after};
 use crate::graph::{Graph, isomorphic};
-use crate::interpreter::{Ending, Event, admits, all_results, apply, find_bad_run, matches, run};
+use crate::interpreter::{
+    Ending, Evaluator, Event, admits, all_results, apply, find_bad_run, matches, run,
+};
 use crate::logic::{Atom, Formula};
 use crate::program::{Clause, Program};
 use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict};
@@ -13,7 +15,7 @@ use std::time::{Duration, Instant};
 const ENDLESS: usize = 20_000;
 
 /// For the verdict, or for the proof of a plausible triple. Most triples take a small part of this.
-const VERDICT_TIME: Duration = Duration::from_secs(1);
+pub const VERDICT_TIME: Duration = Duration::from_secs(1);
 /// For the proof search alone, which on a false triple would go on until all its budgets are spent.
 const PROOF_TIME: Duration = Duration::from_millis(200);
 
@@ -37,7 +39,7 @@ pub fn without_inference(encoding: EncodingChoice) -> Options {
 }
 
 /// A run from one of these admitted inputs that breaks the specification or an invariant, in words.
-fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
+pub fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
     inputs.iter().find_map(|input| {
         if let Some(bad) = find_bad_run(program, input, &[], 200, &oracle()) {
             return Some(format!(
@@ -48,10 +50,19 @@ fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
         let mut broken = None;
         run(program, input.clone(), 0, 30, &mut |event| {
             if let Event::LoopHead {
-                id, graph, steps, ..
+                id,
+                graph,
+                counters,
+                ..
             } = event
                 && graph.size() < 30
-                && truth_after(steps, &Clause::all(&program[id].invariants), graph, input)
+                && (Evaluator {
+                    graph,
+                    old: input,
+                    counters,
+                    oracle: &oracle(),
+                })
+                .holds(&Clause::all(&program[id].invariants))
                     == Some(false)
             {
                 broken = Some(format!(
@@ -75,7 +86,7 @@ fn against_lemmas(program: &Program, graphs: &[Graph]) -> Option<String> {
 }
 
 /// Fails unless the runs from the admitted inputs agree that the program is correct.
-fn confirm(program: &Program, inputs: &[Graph], objection: Option<&str>, how: &str) {
+pub fn confirm(program: &Program, inputs: &[Graph], objection: Option<&str>, how: &str) {
     assert!(
         objection.is_none(),
         "proved ({how}), but {}",
@@ -264,7 +275,7 @@ pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
 }
 
 /// Checks a counterexample step by step, and against the set of all results.
-fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
+fn replay(program: &Program, Counterexample { trace, fault, .. }: &Counterexample) {
     let (input, roots, specification) =
         (&trace.start, program.dialect.roots, &program.specification);
     assert!(
@@ -331,6 +342,7 @@ fn replay(program: &Program, Counterexample { trace, fault }: &Counterexample) {
         Fault::Invariant(_)
         | Fault::Lemma(_)
         | Fault::MeasureStays { .. }
+        | Fault::Uncovered { .. }
         | Fault::NoMeasure { .. } => (false, false),
     };
     assert!(

@@ -6,5 +6,6 @@ mod generate;
 mod harness;
 mod hints;
 mod judge;
+mod parts;
 mod plausible;
 mod witnessed;

@@ -50,14 +50,15 @@ fn observe(program: &Program, inputs: &[Moment]) -> Observed {
                 id,
                 activation,
                 graph,
-                steps,
+                counters,
             } if graph.size() < 30 => {
                 let round = *rounds
                     .entry(activation)
                     .and_modify(|round| *round += 1)
                     .or_insert(0);
-                seen.heads[id.0]
-                    .extend((round < 4).then(|| ((graph.clone(), input.clone(), steps), round)));
+                seen.heads[id.0].extend(
+                    (round < 4).then(|| ((graph.clone(), input.clone(), counters.steps), round)),
+                );
             }
             Event::Applied(_, _) => applied += 1,
             _ => {}
@@ -117,7 +118,10 @@ fn falling_measure(case: &mut Case, heads: &[(Moment, usize)]) -> Option<String>
                     Evaluator {
                         graph,
                         old,
-                        steps: *steps,
+                        counters: crate::interpreter::Counters {
+                            steps: *steps,
+                            calls: *steps,
+                        },
                         oracle: &NoOracle,
                     }
                     .measure(measure)
@@ -330,7 +334,7 @@ fn triple(case: &mut Case) -> (Program, Vec<Graph>) {
 
 /// Most triples are false of many graphs. So in this share of the cases it takes one that holds of the first two
 /// fifths of its graphs. That is true or a near miss, and the other graphs tell which.
-fn likely_triple(case: &mut Case, percent: u32) -> (Program, Vec<Graph>) {
+pub fn likely_triple(case: &mut Case, percent: u32) -> (Program, Vec<Graph>) {
     let tries = if case.generator.chance(percent) {
         10
     } else {

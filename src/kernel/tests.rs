@@ -1,5 +1,6 @@
 //! What the kernel refuses.
 
+mod exhaustive;
 mod instances;
 
 use super::labels::Theory;

@@ -2,6 +2,7 @@
 
 use super::client::Client;
 use super::document::Document;
+use super::includes::OpenFiles;
 use super::requests::{Answer, Context, answer};
 use crate::program::lint;
 use crate::report::text;
@@ -36,7 +37,7 @@ fn is_internal_error(answer: &Answer) -> bool {
 
 #[test]
 fn a_panic_costs_one_request() {
-    let mut document = Document::new(URI.into(), 0, false, PROGRAM);
+    let mut document = Document::new(URI.into(), 0, false, PROGRAM, OpenFiles(&HashMap::new()));
     document.index.symbols[0].name.end = usize::MAX;
     let documents = open(document);
     assert!(is_internal_error(&ask(&documents, "documentSymbol", 0, 0)));
@@ -68,7 +69,7 @@ fn a_wide_character_can_stand_anywhere() {
         for at in 0..=PROGRAM.len() {
             let mut program = PROGRAM.to_owned();
             program.insert(at, wide);
-            let loaded = lint("a.gp2", program.as_bytes());
+            let loaded = lint("a.gp2", program.as_bytes(), &Default::default());
             let report = text::diagnostics(&loaded.sources, &loaded.diagnostics);
             assert_eq!(
                 report.is_empty(),
@@ -76,7 +77,8 @@ fn a_wide_character_can_stand_anywhere() {
                 "{program}"
             );
 
-            let document = Document::new(URI.into(), 0, false, &program);
+            let document =
+                Document::new(URI.into(), 0, false, &program, OpenFiles(&HashMap::new()));
             let remarks = json!(document.diagnostics()).to_string();
             assert!(!remarks.contains("internal error"), "{program}: {remarks}");
             let place = document.lines().position(at);

@@ -133,12 +133,16 @@ pub fn moment(flow: &Flow, point: Point, kind: ObligationKind) -> String {
         }
         ObligationKind::Initiation(Site::Loop(_)) => format!("on entry to the loop, {last}"),
         ObligationKind::Lemma(_) => String::new(),
+        ObligationKind::Uncovered(lacks, procedure, _) => format!(
+            "{last}, where `{}` has no `{}`",
+            flow.program[procedure].name,
+            lacks.keyword()
+        ),
         ObligationKind::Safety(_, rule) => format!("in `{}`, {last}", flow.program[rule].name),
         ObligationKind::Initiation(Site::Cut(_))
         | ObligationKind::Consecution(_)
         | ObligationKind::Assertion(_)
         | ObligationKind::Success
-        | ObligationKind::Uncovered(..)
         | ObligationKind::Decrease(_) => last,
     }
 }

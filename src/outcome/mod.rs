@@ -91,6 +91,15 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// That of `--replay` where the stored proof does not suffice.
+    pub fn stale() -> Outcome {
+        Outcome {
+            stop: Some(StopReason::StaleProof),
+            gave_up: Some("the stored proof does not cover this version of the file".to_owned()),
+            ..Outcome::new(Verdict::Unknown)
+        }
+    }
+
     /// An outcome with nothing but a verdict.
     pub fn new(verdict: Verdict) -> Outcome {
         Outcome {

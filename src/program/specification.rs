@@ -120,7 +120,10 @@ impl Linear {
         let [nodes, edges] =
             ItemKind::BOTH.map(|kind| Sum::count(vec![kind.variable().0], Formula::TRUE).total());
         let size = Label::arithmetic(Operator::Add, nodes, edges).at(When::Old);
-        let product = Label::arithmetic(Operator::Multiply, Label::int(self.factor), size);
+        let product = match self.factor {
+            1 => size,
+            factor => Label::arithmetic(Operator::Multiply, Label::int(factor), size),
+        };
         Label::arithmetic(Operator::Add, product, Label::int(self.constant))
     }
 }

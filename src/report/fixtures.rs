@@ -56,6 +56,7 @@ fn falsehood() -> Falsehood {
     Falsehood {
         clause: span("ensures forall x: node (label(x) = 0)"),
         conjunct: span("label(x) = 0"),
+        role: Default::default(),
         values: Vec::new(),
         nodes: vec![("x".into(), NodeId(0))],
         edges: Vec::new(),
@@ -75,6 +76,7 @@ fn report(outcome: Outcome) -> Report {
 
 pub fn refuted(steps: usize) -> Report {
     let counterexample = Some(Counterexample {
+        procedure: None,
         trace: trace(steps),
         fault: Fault::Ensures(falsehood()),
     });
@@ -97,6 +99,8 @@ pub fn unproved() -> Report {
         trace: Some(trace(1)),
         old: None,
         steps_before: None,
+        calls_before: None,
+        procedure: None,
     };
     report(Outcome {
         cti: Some(cti),
@@ -127,20 +131,12 @@ pub fn proved(premises: usize) -> Report {
         }],
         ..leaf
     };
-    let obligation = ObligationReport {
-        holds_up_to: None,
-        model: None,
-        follows_loop: false,
-        kind: ReportedKind::Postcondition,
-        status: Status::Valid,
-        encoding: Encoding::Staged,
-        span: falsehood().clause,
-        conjunct: None,
-        ending_loop: None,
-        moment: "at the end".into(),
-        script: None,
-        recipe: None,
-    };
+    let obligation = ObligationReport::new(
+        ReportedKind::Postcondition,
+        falsehood().clause,
+        Encoding::Staged,
+        "at the end".into(),
+    );
     let proof = Some(Proof {
         root,
         definitions: vec![Definition {
@@ -151,6 +147,7 @@ pub fn proved(premises: usize) -> Report {
     let inferred = vec![Inferred {
         loop_span: span("count!"),
         shares_start: false,
+        calls: Vec::new(),
         clauses: vec!["invariant 0 < 1".into()],
     }];
     report(Outcome {
@@ -206,7 +203,11 @@ pub fn decorated(label: &str) -> Report {
         ..falsehood()
     });
     report(Outcome {
-        counterexample: Some(Counterexample { trace, fault }),
+        counterexample: Some(Counterexample {
+            procedure: None,
+            trace,
+            fault,
+        }),
         ..Outcome::new(Verdict::Refuted)
     })
 }

@@ -46,7 +46,7 @@ pub fn claim(obligation: &ObligationReport) -> String {
             &format!("few candidates fail when `{rule}` takes {stage},")
         }
         ReportedKind::Precondition | ReportedKind::Matching => "the condition of a call holds",
-        ReportedKind::Contract => "the contract of the call says enough",
+        ReportedKind::Contract => "no run makes the call",
         ReportedKind::Time => "the calls are within the time",
         ReportedKind::Possibility => "some run gives such a graph",
         ReportedKind::Postcondition => "the postcondition holds",
@@ -100,9 +100,7 @@ pub fn remarks(report: &Report) -> String {
         Verdict::Partial => {
             Some("the clause holds if the others do, which were not checked".into())
         }
-        Verdict::Unspecified => {
-            Some("no `ensures`, `assert`, `succeeds` or `terminates` to prove".into())
-        }
+        Verdict::Unspecified => Some("no `ensures` or other claim to prove".into()),
         Verdict::Error => (errors > 1).then(|| count(errors, "error")),
         Verdict::Unknown => outcome.gave_up.clone(),
         Verdict::Refuted | Verdict::Unproved => None,

@@ -23,7 +23,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
 /// The share of the work that each engine gets while it has tasks.
-const SHARES: [(Engine, u64); 4] = [
+pub(super) const SHARES: [(Engine, u64); 4] = [
     (Engine::Proving, 8),
     (Engine::Inference, 8),
     (Engine::FiniteSearch, 3),

@@ -174,7 +174,7 @@ impl Pinned<'_> {
             encoding
                 .symbols()
                 .graphs
-                .known_steps(state)
+                .known_counter(state, crate::logic::Counter::Steps)
                 .map(|it| it.equals(&Int::from(0))),
         );
         for (state, graph) in [(State::INPUT, self.old), (state, self.now)] {

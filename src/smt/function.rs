@@ -104,6 +104,11 @@ impl<S> Function<S> {
         &self.0.arguments
     }
 
+    #[cfg(test)]
+    pub fn stem(&self) -> &'static str {
+        self.0.stem
+    }
+
     pub fn result(&self) -> Sort {
         self.0.result
     }

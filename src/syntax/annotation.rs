@@ -172,6 +172,15 @@ fn parse<'a>(
             span: at,
         };
         let span = start.to(tokens[tokens.len() - 1].1);
+        if let [(Token::Upper(_), _), (word, at), ..] = tokens
+            && word.is("possible")
+        {
+            diagnostics.error(
+                *at,
+                "`possible` speaks of the whole program, and cannot be part of a contract",
+            );
+            continue;
+        }
         let end = Span {
             start: span.end,
             ..span

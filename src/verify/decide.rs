@@ -126,8 +126,7 @@ pub fn decide(written: &Program, guesses: Annotations, circumstances: Circumstan
             explainer.explain(&mut outcome, &standings);
         }
     } else if reason == StopReason::StaleProof {
-        outcome.gave_up =
-            Some("the stored proof does not cover this version of the file".to_owned());
+        outcome.gave_up = Outcome::stale().gave_up;
     } else if options.only.is_some() && standings.is_complete() {
         outcome.verdict = Verdict::Partial;
     } else if let Some(verified) = standings.conclude(&problem) {

@@ -5,7 +5,7 @@ use crate::graph::Graph;
 use crate::interpreter::{Match, Oracle, Refuted, Violation, replay};
 use crate::logic::Formula;
 use crate::outcome::{Counterexample, Falsehood, Fault, runs};
-use crate::program::{Clause, Program};
+use crate::program::{Clause, Program, Role};
 use crate::search::Search;
 use crate::search::refute::with_invariants_asserted;
 use crate::source::Span;
@@ -105,6 +105,19 @@ fn remaining_claims(program: &Program, found: &[Counterexample]) -> Program {
     let specification = &mut rest.specification;
     specification.ensures = specification.ensures.iter().filter_map(remainder).collect();
     for run in found {
+        // A `time` clause has a claim for results and one for failures, and one run against it is enough.
+        if run
+            .fault
+            .falsehood()
+            .is_some_and(|falsehood| falsehood.role == Role::Time)
+        {
+            specification
+                .ensures
+                .retain(|clause| clause.role != Role::Time);
+            specification
+                .succeeds_if
+                .retain(|clause| clause.role != Role::Time);
+        }
         match &run.fault {
             Fault::Fails { against: None, .. } => specification.succeeds = None,
             Fault::Fails {

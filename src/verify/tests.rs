@@ -126,7 +126,10 @@ fn assert_meets_its_facts(path: &str, shown: &CounterexampleToInduction) {
     let evaluator = Evaluator {
         graph: &trace.start,
         old: shown.old.as_ref().unwrap_or(&trace.start),
-        steps: shown.steps_before.unwrap_or(0),
+        counters: crate::interpreter::Counters {
+            steps: shown.steps_before.unwrap_or(0),
+            calls: shown.calls_before.unwrap_or(0),
+        },
         oracle: &LabelOracle::new(Clock::new(TIMEOUT).into()),
     };
     for fact in listed.chain(written.map(|each| Clause::all(&each.invariants))) {

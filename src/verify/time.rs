@@ -12,6 +12,7 @@ use crate::outcome::{
     Timing, Trace, Verdict,
 };
 use crate::program::{Part, Program, Role};
+use crate::search::Options;
 use crate::search::time::{Planner, guesses};
 use crate::source::Span;
 
@@ -21,7 +22,7 @@ pub fn decide_timed(program: &Program, circumstances: Circumstances) -> Outcome 
         .stored
         .as_ref()
         .and_then(|proof| proof.part(&program.part_name()));
-    let mut planner = Planner::new(program, stored.map_or(&[], |stored| &stored.plans));
+
     let guesses = guesses(program, clock);
     let tell = |outcome: &Outcome| {
         if let Some(so_far) = circumstances
@@ -35,13 +36,40 @@ pub fn decide_timed(program: &Program, circumstances: Circumstances) -> Outcome 
         so_far: circumstances.so_far.map(|_| &tell as _),
         ..circumstances
     };
-    let attempt = |planner: &Planner| {
+    let attempt_in = |planner: &Planner, circumstances: Circumstances| {
         let timed = with_plans(program, &planner.plans)
             .expect("the planner gives each call a plan that fits");
         decide(&timed, guesses.clone(), circumstances)
     };
+    // Stored plans count only together with their proofs. A stale one must not lead the search astray.
+    if let Some(stored) = stored {
+        let planner = Planner::new(program, &stored.plans);
+        let replaying = Options {
+            is_replay: true,
+            ..options.clone()
+        };
+        let outcome = attempt_in(
+            &planner,
+            Circumstances {
+                options: &replaying,
+                so_far: None,
+                ..circumstances
+            },
+        );
+        if outcome.verdict == Verdict::Verified {
+            return with_timing(program, &planner, outcome);
+        }
+    }
+    if options.is_replay {
+        return Outcome {
+            roots: Some(program.dialect.roots),
+            ..Outcome::stale()
+        };
+    }
+    let attempt = |planner: &Planner| attempt_in(planner, circumstances);
+    let mut planner = Planner::new(program, &[]);
     let mut outcome = attempt(&planner);
-    for _ in (0..REPLANNINGS).filter(|_| !options.is_replay) {
+    for _ in 0..REPLANNINGS {
         if !slow_call(&outcome).is_some_and(|(call, trace)| planner.learn(call, &trace.end)) {
             break;
         }
@@ -58,6 +86,11 @@ pub fn decide_timed(program: &Program, circumstances: Circumstances) -> Outcome 
     if breaks_guess(program, &outcome) {
         return unproved(program, outcome, circumstances);
     }
+    with_timing(program, &planner, outcome)
+}
+
+/// Adds the plans to the stored proof and to the report.
+fn with_timing(program: &Program, planner: &Planner, mut outcome: Outcome) -> Outcome {
     for part in outcome
         .stored
         .iter_mut()
@@ -72,7 +105,7 @@ pub fn decide_timed(program: &Program, circumstances: Circumstances) -> Outcome 
             .collect();
     }
     if matches!(outcome.verdict, Verdict::Verified | Verdict::Partial) {
-        outcome.timings.extend(timing(program, &planner));
+        outcome.timings.extend(timing(program, planner));
     }
     outcome
 }

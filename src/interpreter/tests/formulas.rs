@@ -14,7 +14,7 @@ fn on_example<T>(oracle: &dyn Oracle, ask: impl FnOnce(Evaluator) -> T) -> T {
     ask(Evaluator {
         graph: &graph(NOW),
         old: &graph(OLD),
-        steps: 4,
+        counters: crate::interpreter::Counters { steps: 4, calls: 6 },
         oracle,
     })
 }
@@ -330,7 +330,7 @@ fn multisets_have_the_positive_terms_and_are_compared_by_the_largest() {
         Evaluator {
             graph,
             old: graph,
-            steps: 0,
+            counters: Default::default(),
             oracle: &NoOracle,
         }
         .measure(measure)

@@ -209,7 +209,7 @@ pub(super) fn linear(relation: &Relation, end: End) -> Bool {
     or([forks(relation, end), and([is_one_path, follows_edges])])
 }
 
-/// If the edges do not fork at this end, a walk from one node to another has no choice. So when an edge goes that is on
+/// If no two edges share this end, not even parallel ones, a walk from one node to another has no choice. So when an edge goes that is on
 /// no cycle, every path that crossed it is lost. With [`deletion`] that gives the paths of a list or a forest after any
 /// relinking (Itzhaky et al., CAV 2013).
 pub(super) fn severed(before: &Relation, after: &Relation, edge: &Term, end: End) -> Bool {
@@ -217,12 +217,15 @@ pub(super) fn severed(before: &Relation, after: &Relation, edge: &Term, end: End
     let are_lost = every([NODE, NODE], |[x, y]| {
         before.through(x, edge, y).implies(!after.reach.at([x, y]))
     });
-    or([
-        !before.uses.of(edge),
-        is_on_cycle,
-        forks(before, end),
-        are_lost,
-    ])
+    let share_an_end = some([EDGE, EDGE], |[e, f]| {
+        and([
+            before.uses.of(e),
+            before.uses.of(f),
+            sorts::end(end, e).equals(&sorts::end(end, f)),
+            !e.equals(f),
+        ])
+    });
+    or([!before.uses.of(edge), is_on_cycle, share_an_end, are_lost])
 }
 
 /// If a property holds at the start of a path and not at its end, some edge on the way loses it.

@@ -196,6 +196,22 @@ fn an_instance_needs_a_ground_term_of_the_right_sort_for_each_variable() {
         (vec![Int::from(0).any()], Some(Unfit::IllFormed)),
         (vec![thing.clone(), thing], Some(Unfit::IllFormed)),
         (vec![], Some(Unfit::IllFormed)),
+        // The macro hides its free variable.
+        (
+            vec![
+                Function::define(
+                    "hiding",
+                    &[],
+                    ite(
+                        &every([THING], |[x]| x.equals(&free)),
+                        free.clone(),
+                        function.of(&free),
+                    ),
+                )
+                .at([]),
+            ],
+            Some(Unfit::IllFormed),
+        ),
     ] {
         assert_eq!(names.instance(Universal(0), &values).err(), refusal);
     }

@@ -84,6 +84,7 @@ pub fn program<'a>(
         &Vec::from_iter(given),
     );
     clauses.splice(..0, standard);
+    standard::refuse_capture(&file.clauses, &mut context.diagnostics);
     let clauses: Vec<_> = clauses.iter().collect();
     if let Some(clause) = command
         .iter()

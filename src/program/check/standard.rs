@@ -1,6 +1,6 @@
 //! The standard predicates. They are written in the annotation language, and checked like a user's.
 
-use crate::source::{Diagnostics, SourceId, Sources};
+use crate::source::{Diagnostic, Diagnostics, SourceId, Sources};
 use crate::syntax::{self, Clause, ClauseKind, Expr};
 
 const TEXT: &str = include_str!("../standard.gp2");
@@ -56,5 +56,33 @@ fn defined_by<'a>(clause: &Clause<'a>) -> Option<&'a str> {
         }
         ClauseKind::BrokenPredicate(name) => Some(name),
         _ => None,
+    }
+}
+
+/// Refuses a definition in the program that would change what an included file means by a standard predicate.
+pub fn refuse_capture(clauses: &[Clause], diagnostics: &mut Diagnostics) {
+    let included = clauses
+        .iter()
+        .filter(|clause| clause.span.source != SourceId::FILE);
+    let used = included
+        .flat_map(|clause| clause.kind.expressions())
+        .flat_map(Expr::walk)
+        .filter_map(Expr::head);
+    let used: Vec<&str> = used
+        .filter(|name| STANDARD_PREDICATES.contains(name))
+        .collect();
+    for clause in clauses
+        .iter()
+        .filter(|clause| clause.span.source == SourceId::FILE)
+    {
+        if let Some(name) = defined_by(clause).filter(|name| used.contains(name)) {
+            let error = Diagnostic::error(
+                clause.span,
+                format!("an included file uses the name `{name}`"),
+            );
+            diagnostics.push(error.with_help(
+                "this definition would change what that file says, so give it another name",
+            ));
+        }
     }
 }

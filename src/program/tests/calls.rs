@@ -70,7 +70,7 @@ fn a_call_is_false_for_an_argument_that_is_undefined_or_of_another_sort() {
         let found = Evaluator {
             graph,
             old,
-            steps: 0,
+            counters: Default::default(),
             oracle: &NoOracle,
         }
         .holds(&clause("ensures", text));

@@ -236,7 +236,7 @@ fn names_lead_to_their_declarations() {
     let text = format!(
         "//@ ensures p\n//@ predicate p = exists x: node (root(x))\nMain = Q; oops\nQ = r\n{RULE}"
     );
-    let index = index(&text);
+    let index = index(&text, &Default::default());
     for (name, declaration) in [
         ("p\n", "p ="),
         ("x))", "x:"),

@@ -9,7 +9,7 @@ const RULES: &str = "paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface
 
 fn linted(text: &str) -> Loaded<Program> {
     assert_eq!(messages(&read(text)), "", "only `lint` warns of {text}");
-    lint("a.gp2", text.as_bytes())
+    lint("a.gp2", text.as_bytes(), &Default::default())
 }
 
 fn commands(body: &str) -> Loaded<Program> {

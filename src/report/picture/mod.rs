@@ -178,7 +178,7 @@ mod tests {
     #[test]
     fn a_rule_shows_both_sides_and_its_condition() {
         let text = "r(i: int) [ (n1(R), i # any) (n2, empty) | (e7(B), n1, n2, 5) ] => [ (n1, i + 1 # any) | ] interface = {n1} where i > 0";
-        let svg = rule(&crate::program::index(text).rules[0]).into_string();
+        let svg = rule(&crate::program::index(text, &Default::default()).rules[0]).into_string();
         let document = roxmltree::Document::parse(&svg).unwrap();
         let texts = document
             .descendants()

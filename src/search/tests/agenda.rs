@@ -1,9 +1,8 @@
 //! The scheduler, with tasks that only pretend to work.
 
-use crate::budgets::SHARES;
 use crate::interpreter::fixtures::program;
 use crate::outcome::{Engine, LedgerRow};
-use crate::search::agenda::{Agenda, Limit};
+use crate::search::agenda::{Agenda, Limit, SHARES};
 use crate::search::{Offer, Options, Problem, outline};
 use crate::smt::Clock;
 use crate::work::{self, Steps};

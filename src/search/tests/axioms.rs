@@ -127,6 +127,42 @@ fn paths_that_do_not_branch() {
 
 #[test]
 #[rustfmt::skip]
+fn relinking() {
+    check(Axioms { is_model_guided: true, ..FORESTS }, &[
+        ["a path goes on along the only edge", ONE_EDGE_AT_AN_END, "skip", "forall e: edge; z: node (path(source(e), z) implies z = source(e) or path(target(e), z))"],
+        ["no path leaves a cycle", ONE_EDGE_AT_AN_END, "skip", "forall e: edge; z: node (path(target(e), source(e)) and path(source(e), z) implies path(z, source(e)))"],
+        ["a deleted edge cuts its paths, unless it has a parallel one", "acyclic and forall e, f: edge (source(e) = source(f) implies <<e = f | target(e) = target(f)>>)", "unlink",
+            "forall e: old edge; x: node (not present(e) and old(path(x, source(e))) implies not path(x, old(target(e))))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn the_sum_of_degrees() {
+    check(crate::search::prove::strategy::MODELS.axioms, &[
+        ["no node has a surplus unless one has a deficit", "forall x: node (indeg(x) <= outdeg(x) <<| + 1>>)", "skip", "forall x: node (indeg(x) = outdeg(x))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn induction_on_numbers() {
+    check(crate::search::prove::strategy::MODELS.axioms, &[
+        ["it starts at the first number", "exists x: node (label(x) = <<0 | 1000>>) and forall x: node; i: int (label(x) = i and i < 1000 implies exists y: node (label(y) = i + 1))", "skip",
+            "forall i: int (0 <= i and i <= 1000 implies exists x: node (label(x) = i))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn equivalent_guards() {
+    check(crate::search::prove::strategy::MODELS.axioms, &[
+        ["they count the same items", "forall x: node (mark(x) = red <<iff | implies>> root(x))", "skip", "count x: node (mark(x) = red) = count x: node (root(x))"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
 fn induction() {
     const FORWARD: &str = "forall e: edge (mark(source(e)) = red implies mark(target(e)) = red)";
     check(Axioms { induction: Guessing::FromClaim, ..Axioms::PLAIN }, &[

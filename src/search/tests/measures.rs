@@ -63,7 +63,7 @@ fn the_kernel_orders_multisets_as_the_interpreter_does() {
             Evaluator {
                 graph,
                 old: graph,
-                steps: 0,
+                counters: Default::default(),
                 oracle: &NoOracle,
             }
             .measure(measure)

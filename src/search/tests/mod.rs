@@ -8,6 +8,7 @@ mod definitions;
 mod frames;
 mod labels;
 mod measures;
+mod near_misses;
 mod pairs;
 mod paper;
 mod routes;

@@ -120,7 +120,7 @@ pub fn text([_, requires, main, ensures]: &Pair, side: usize) -> String {
 }
 
 /// The lemmas at cuts and the summaries of inner loops that can be proved, and what a proof may assume with those.
-fn annotations<'p>(problem: &'p Problem<'p>) -> (Annotations, Assumptions) {
+pub fn annotations<'p>(problem: &'p Problem<'p>) -> (Annotations, Assumptions) {
     let search = Search::new(problem);
     let work = async {
         Inference::default().conjecture_lemmas(&search).await;

@@ -110,10 +110,11 @@ pub fn guesses(program: &Program, clock: &Clock) -> Annotations {
             [Atom::Compare(Order::AtMost, needed, bound.clone()).into()],
         );
     }
+    // It is one more than the calls that are left, so that it can still fall at the last of them.
     let left = Label::arithmetic(
-        Operator::Subtract,
-        Label::arithmetic(Operator::Add, bound.clone(), Label::int(1)),
-        calls,
+        Operator::Add,
+        Label::arithmetic(Operator::Subtract, bound.clone(), calls),
+        Label::int(1),
     );
     for command in program.main.in_view() {
         if let CommandKind::Loop(id, _) = command.kind {
