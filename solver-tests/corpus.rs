@@ -106,11 +106,18 @@ fn every_algorithm_has_a_twin_that_is_refuted_and_a_row_in_the_manual() {
         .iter()
         .map(|name| twins::write(&scratch, name))
         .collect();
-    assert!(
-        check(&twins, &[])
-            .iter()
-            .all(|result| result["verdict"] == "refuted")
-    );
+    // The twin of a theorem on time is correct but slow, and no single run shows that.
+    for (name, result) in names.iter().zip(check(&twins, &[])) {
+        assert_eq!(
+            result["verdict"],
+            if name.starts_with("time/") {
+                "unproved"
+            } else {
+                "refuted"
+            },
+            "{name}"
+        );
+    }
 }
 
 #[test]

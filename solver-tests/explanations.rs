@@ -211,10 +211,11 @@ fn a_round_that_is_shown_from_an_inner_loop_on_says_so() {
 fn a_missing_fact_is_laid_to_the_loop_that_loses_it() {
     let program = "//@ requires plain\n//@ ensures forall x: node (mark(x) != blue)
 Main = //@ invariant true
-  paint!; //@ invariant true
+  paint!;
+  //@ invariant true
   crown!
 paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
-crown(a: list) [ (n, a # any) | ] => [ (n(R), a # any) | ] interface = {n}";
+crown(a: list) [ (n, a # red) | ] => [ (n(R), a # green) | ] interface = {n}";
     let result = result(program, &["--no-infer"]);
     assert_eq!(result["verdict"], "unproved");
     assert_eq!(result["weakness"]["earlier_loop"]["line"], 4, "{result:#}");

@@ -134,14 +134,39 @@ fn a_verdict_with_a_guarantee_is_given_only_for_its_certificate() {
     }
 }
 
+/// The manual's table has a row for each trusted part, with its files and then, after "but for", those that only word
+/// messages, warn or print.
 #[test]
-fn the_manual_gives_the_size_of_the_core() {
-    let core: Vec<_> = ["kernel", "smt"].into_iter().flat_map(files).collect();
+fn the_manual_gives_the_size_of_what_is_trusted() {
+    let manual = text("docs/architecture.md");
+    let rows = manual
+        .split("| trusted |")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .skip(2)
+        .take_while(|row| row.starts_with('|'));
+    let named = |cell: &str| {
+        let names = cell.split('`').skip(1).step_by(2);
+        let of_name = |name: &str| {
+            let found = files(name.trim_end_matches(".rs"));
+            assert!(!found.is_empty(), "there is no {name}");
+            found
+        };
+        names.flat_map(of_name).collect::<Vec<_>>()
+    };
+    let mut trusted = std::collections::BTreeMap::new();
+    for row in rows {
+        let cell = row.split('|').nth(2).unwrap();
+        let (all, others) = cell.split_once("but for").unwrap_or((cell, ""));
+        let others = named(others);
+        trusted.extend(named(all).into_iter().filter(|file| !others.contains(file)));
+    }
     let is_code = |line: &&str| !line.trim().is_empty() && !line.trim().starts_with("//");
-    let lines: usize = core
-        .iter()
-        .map(|(_, code)| code.lines().filter(is_code).count())
+    let lines: usize = trusted
+        .values()
+        .map(|code| code.lines().filter(is_code).count())
         .sum();
     let figure = format!("about {},000 lines", (lines + 500) / 1000);
-    assert!(text("docs/architecture.md").contains(&figure), "{figure}");
+    assert!(manual.contains(&figure), "{figure}");
 }

@@ -23,6 +23,12 @@ const CORPUS: [&str; 4] = [
     "solver-tests/twins/",
 ];
 
+/// A text that a release refused may become legal. These have, and get these verdicts now.
+const NOW_LEGAL: [(&str, &str); 1] = [(
+    "solver-tests/slips/assert-before-last-semicolon.gp2",
+    "refuted",
+)];
+
 /// For a program of the corpus it is enough to compare its `// expect:` line. The others are run here.
 #[test]
 fn the_released_programs_keep_their_verdicts() {
@@ -32,7 +38,10 @@ fn the_released_programs_keep_their_verdicts() {
     let mut others = Vec::new();
     for (path, verdict) in released.iter().map(|line| line.split_once(' ').unwrap()) {
         if !CORPUS.iter().any(|folder| path.starts_with(folder)) {
-            others.push((path, verdict));
+            let later = NOW_LEGAL
+                .iter()
+                .find(|(known, _)| *known == path && verdict == "error");
+            others.push(later.copied().unwrap_or((path, verdict)));
             continue;
         }
         let program = match path.strip_prefix("solver-tests/twins/") {
@@ -59,9 +68,9 @@ fn the_released_programs_keep_their_verdicts() {
     }
 }
 
-/// `release/rewritten/` has the released text of each algorithm that has changed since, and of its twin. None has
-/// changed since commit d732ca9.
+/// `release/rewritten/` has the released text of each algorithm that has changed since, and of its twin.
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn so_do_those_that_have_been_rewritten() {
     let (folder, scratch) = ("solver-tests/release/rewritten", Scratch::with(&[]));
     let paths = files(folder, "gp2");

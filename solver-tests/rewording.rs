@@ -58,7 +58,7 @@ const REWORDINGS: [(&str, Rewording, usize); 12] = [
 const VOCABULARY: &str = "Main if try then else skip fail break where and or not edge indeg outdeg interface empty \
     length red green blue grey dashed any none int char string atom list predicate requires ensures invariant assert \
     succeeds terminates decreases induct count sum multiset true false forall exists implies iff in old node nodeset edgeset \
-    inductive lemma fails steps card \
+    inductive lemma fails steps calls card time linear possible throughout plain simple acyclic connected bipartite forest tree chain \
     root present path linked source target label mark forallV forallE forallL existsV existsE existsL lV lE mV mE s t";
 
 fn shuffle(program: &mut Tree, rng: &mut Rng, forms: &[Form]) {

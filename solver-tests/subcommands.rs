@@ -240,7 +240,7 @@ fn steps_and_32_bit_integers_can_be_asked_for() {
         scratch
             .gpprove(&["run", "a.gp2", "one.host", "--steps"])
             .stdout,
-        "[ (0, 2) | ]\n// steps = 2\n"
+        "[ (0, 2) | ]\n// calls = 2\n// steps = 2\n"
     );
     assert_eq!(
         scratch

@@ -73,6 +73,12 @@ budgets! {
     NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates, and that a first premise looks back over.";
     CANDIDATES: usize = 160, "Seeds of one kind for one loop or cut.";
     CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
+    LABEL_PATTERNS: usize = 12, "Patterns that tell the kinds of labels apart. Each is a bit of a `u16`.";
+    SKETCHES: usize = 1_500, "Examples of labels for those.";
+    NESTED_ITEMS: usize = 3, "Depth of the quantifiers that the abstract interpretation looks into.";
+    COMPARED_KINDS: usize = 12, "Kinds up to which it asks whether a formula allows two items of those.";
+    KIND_CLAUSES: usize = 16, "Clauses that say which kinds of node, or of edge, do not occur at a loop.";
+    KIND_LITERALS: usize = 3, "Literals in each of those.";
     OBSERVED_INPUTS: usize = 80, "Inputs whose runs give the graphs to learn from.";
     OBSERVED_GRAPHS: usize = 400, "Graphs of those runs that are kept for each loop.";
     LEARNING_STEPS: Steps = 400_000, "Steps for one query of inference.";
@@ -83,8 +89,8 @@ budgets! {
     TABULATED_ITEMS: usize = 18, "Nodes and edges up to which a sample is made into a table.";
     TUPLES: usize = 220, "Tuples up to which a template takes a sample's rows.";
     BAD_ROWS: usize = 24, "Rows of a counterexample that a template looks for clauses against.";
-    CLAUSE_COSTS: [usize; 3] = [8, 12, 17], "Limits for the cost of a clause, in turn. A variable and a plain literal cost 2 each.";
-    CLAUSE_LITERALS: usize = 5, "Literals in a clause.";
+    CLAUSE_COSTS: [usize; 4] = [8, 12, 17, 21], "Limits for the cost of a clause, in turn. A variable and a plain literal cost 2 each.";
+    CLAUSE_LITERALS: usize = 7, "Literals in a clause.";
     CLAUSE_STEPS: usize = 6_000, "Branches of the search for them, for one row.";
     WITNESS_STEPS: usize = 150, "Branches of the search for what the witnesses of an existential part have in common.";
     EQUAL_CLAUSES: usize = 8, "Clauses of the least cost that are weighed for one row.";

@@ -30,7 +30,7 @@ const ROUND: Form = Brackets("(", ")");
 const SQUARE: Form = Brackets("[", "]");
 const CURLY: Form = Brackets("{", "}");
 const OF_PROGRAM: &str =
-    "predicate inductive lemma requires ensures succeeds fails terminates induct";
+    "predicate inductive lemma requires ensures succeeds fails terminates induct time possible";
 const OF_LOOP: &str = "invariant decreases";
 
 pub fn word(text: &str) -> Tree {
@@ -51,9 +51,9 @@ pub fn joined(connective: &'static str, parts: impl IntoIterator<Item = Tree>) -
 
 impl Tree {
     pub fn read(text: &str) -> Tree {
-        let (global, code): (Vec<_>, Vec<_>) = tokens(text)
-            .into_iter()
-            .partition(|it| it.is_clause(OF_PROGRAM));
+        let (global, code): (Vec<_>, Vec<_>) = tokens(text).into_iter().partition(|it| {
+            it.is_clause(OF_PROGRAM) || matches!(it, Row(Clause, parts) if has_owner(parts))
+        });
         let code = nest(&mut code.into_iter());
         let starts = (0..code.len()).filter(|at| match &code[*at..] {
             [Word(name), next, ..] if next.is("=") => name.starts_with(char::is_uppercase),
@@ -145,9 +145,10 @@ fn tokens(text: &str) -> Vec<Tree> {
     for (code, comment) in text.lines().map(words) {
         found.extend(code);
         let (annotation, _) = words(comment.strip_prefix('@').unwrap_or(""));
-        if annotation
-            .first()
-            .is_some_and(|it| it.is(OF_PROGRAM) || it.is(OF_LOOP) || it.is("assert"))
+        if has_owner(&annotation)
+            || annotation
+                .first()
+                .is_some_and(|it| it.is(OF_PROGRAM) || it.is(OF_LOOP) || it.is("assert throughout"))
         {
             found.push(Row(Clause, annotation));
         } else if let Some(Row(Clause, parts)) = found.last_mut() {
@@ -178,14 +179,25 @@ fn nest(tokens: &mut impl Iterator<Item = Tree>) -> Vec<Tree> {
     found
 }
 
-fn clause(words: Vec<Tree>) -> Tree {
+/// Whether a clause starts with the name of a procedure.
+fn has_owner(clause: &[Tree]) -> bool {
+    matches!(clause, [Word(name), keyword, ..] if name.starts_with(char::is_uppercase) && (keyword.is(OF_PROGRAM) || keyword.is("throughout")))
+}
+
+fn clause(mut words: Vec<Tree>) -> Tree {
+    if has_owner(&words) {
+        let Row(_, parts) = clause(words.split_off(1)) else {
+            unreachable!("a clause is a row")
+        };
+        return Row(Clause, [words, parts].concat());
+    }
     let parts = nest(&mut words.into_iter());
     // A measure's label variable must be fixed by a conjunct, so that formula cannot be worded freely.
     if parts[0].is("decreases") && parts.iter().any(|it| it.is("list atom int string char")) {
         return Row(Clause, parts);
     }
     // Recursion may not stand under `not`, even twice.
-    if parts[0].is("inductive") {
+    if parts[0].is("inductive time") {
         return Row(Clause, parts);
     }
     let head = match parts[0].is("predicate") {

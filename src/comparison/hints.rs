@@ -265,7 +265,9 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
         let ranks = Function::lambda("is_a_rank", [Sort::Int], |[n]| {
             crate::smt::some([sorts::items(kind)], |[x]| rank.of(x).equals(n))
         });
-        axioms.extend([Axiom::Least(ranks), Axiom::Highest { property, rank }]);
+        // Z3 seldom finds a model of this one, so most cases do without it.
+        axioms.extend((rng.usize(..16) == 0).then_some(Axiom::Least(ranks)));
+        axioms.push(Axiom::Highest { property, rank });
         let labels = [State::INPUT, encoding[goal].state]
             .map(|it| encoding.function(it, Attribute::List(kind)));
         axioms.extend(

@@ -2,6 +2,7 @@
 
 pub mod describe;
 mod ledger;
+mod parts;
 mod proof;
 pub mod runs;
 mod stored;
@@ -12,6 +13,7 @@ pub use crate::interpreter::Counters;
 use crate::program::{Integers, Role, Roots, RuleError};
 use crate::source::{Diagnostic, Span};
 pub use ledger::{Engine, LedgerRow, joined_ledgers};
+pub use parts::{Wishes, merged};
 pub use proof::*;
 use serde::{Deserialize, Serialize};
 pub use stored::*;

@@ -169,13 +169,15 @@ pub fn count(number: usize, noun: &str) -> String {
 pub fn items(nodes: &[(String, NodeId)], edges: &[(String, EdgeId)]) -> String {
     let nodes = nodes
         .iter()
-        .map(|(name, id)| format!("{name} = node {}", id.0));
-    nodes
-        .chain(
-            edges
-                .iter()
-                .map(|(name, id)| format!("{name} = edge {}", id.0)),
-        )
+        .map(|(name, id)| (name, format!("node {}", id.0)));
+    let edges = edges
+        .iter()
+        .map(|(name, id)| (name, format!("edge {}", id.0)));
+    // Several items have one name where they are the candidates for it.
+    let by_name = nodes.chain(edges).unique().chunk_by(|(name, _)| *name);
+    by_name
+        .into_iter()
+        .map(|(name, items)| format!("{name} = {}", items.map(|(_, item)| item).join(" and ")))
         .join(", ")
 }
 

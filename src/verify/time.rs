@@ -9,7 +9,7 @@ use crate::calculus::{CallPlans, with_plans};
 use crate::kernel::Annotations;
 use crate::outcome::{
     Counterexample, CounterexampleToInduction, Fault, Outcome, PlanReport, StopReason, StoredPlan,
-    Timing, Trace, Verdict,
+    Timing, Trace, Verdict, joined_ledgers,
 };
 use crate::program::{Part, Program, Role};
 use crate::search::Options;
@@ -80,7 +80,14 @@ pub fn decide_timed(program: &Program, circumstances: Circumstances) -> Outcome 
             {
                 break;
             }
-            next => outcome = next,
+            next => {
+                let ledger = outcome
+                    .ledger
+                    .into_iter()
+                    .chain(next.ledger.clone())
+                    .reduce(joined_ledgers);
+                outcome = Outcome { ledger, ..next };
+            }
         }
     }
     if breaks_guess(program, &outcome) {
@@ -104,7 +111,7 @@ fn with_timing(program: &Program, planner: &Planner, mut outcome: Outcome) -> Ou
             })
             .collect();
     }
-    if matches!(outcome.verdict, Verdict::Verified | Verdict::Partial) {
+    if outcome.verdict == Verdict::Verified || outcome.verdict == Verdict::Partial {
         outcome.timings.extend(timing(program, planner));
     }
     outcome

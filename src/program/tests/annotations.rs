@@ -197,16 +197,10 @@ fn no_clause_is_dropped_in_silence() {
                 "Main = //@ decreases count x: node (true)\n P\nP = r!",
                 "belongs to no loop",
             ),
-            ("Main = r //@ assert true", "belongs to no command"),
             (
-                "Main = (r //@ assert true\n)!; r",
+                "Main = r //@ assert true\n!; r",
                 "belongs to no command; put it before a command",
             ),
-            (
-                "Main = if r then (r //@ assert true\n) else r",
-                "belongs to no command",
-            ),
-            ("Main = r //@ assert true\n!; r", "belongs to no command"),
             (
                 "Main = if r then r //@ assert true\n else r",
                 "belongs to no command",

@@ -36,10 +36,12 @@ fn a_last_semicolon_does_not_carry_an_assertion_out_of_its_block() {
         "(r @ ;)!; r",
         "r @ ;",
     ] {
-        let found = messages(&in_main("assert true", body));
-        assert!(
-            found.contains("error: this `assert` belongs to no command"),
-            "{body}: {found}"
+        let program = in_main("assert false", body).value.expect(body);
+        let is_assertion = |command: &&crate::program::Command| matches!(&command.kind, crate::program::CommandKind::Assert(_, inner) if matches!(inner.kind, crate::program::CommandKind::Skip));
+        assert_eq!(
+            program.main.walk().filter(is_assertion).count(),
+            1,
+            "{body}"
         );
     }
     assert_silent(|body| in_main("assert true", body), &["(r @ ; r)!"]);

@@ -16,8 +16,8 @@ use crate::search::Task;
 use itertools::Itertools;
 
 /// The variables of a clause: `n` is a node and `e` an edge, and capitals range over the input.
-const UNIVERSAL: [&str; 12] = [
-    "", "n", "e", "N", "E", "nn", "en", "ee", "En", "NN", "nnn", "enn",
+const UNIVERSAL: [&str; 13] = [
+    "", "n", "e", "N", "E", "nn", "en", "ee", "En", "NN", "nnn", "enn", "een",
 ];
 /// The last variable is existential.
 const EXISTENTIAL: [&str; 9] = ["n", "e", "nn", "ne", "en", "nN", "Nn", "En", "Ee"];
@@ -116,7 +116,7 @@ impl Language {
         self.seen = samples.len();
         self.numbers.observe(samples);
         let view = View::new(&self.features, bad);
-        let [short, middling, long] = budgets::CLAUSE_COSTS;
+        let [short, middling, long, longest] = budgets::CLAUSE_COSTS;
         let equation = |this: &Self| this.numbers.equation(samples, bad, is_allowed);
         let early = is_numeric.then(|| equation(self)).flatten();
         if let Some((cost, clauses)) = self.clauses(&view, short, is_allowed) {
@@ -139,6 +139,7 @@ impl Language {
             .or_else(|| Some((middling, vec![equation(self)?])))
             .or_else(|| self.clauses(&view, long, is_allowed))
             .or_else(|| Some((long, vec![(!is_numeric).then(|| bound(self))??])))
+            .or_else(|| self.clauses(&view, longest, is_allowed))
     }
 
     fn clauses(

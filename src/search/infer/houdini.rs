@@ -48,10 +48,10 @@ impl Question {
 }
 
 impl Search<'_> {
-    /// Adds the candidates that seem inductive together to the conjectures, and gives the others.
-    pub(super) async fn houdini(&self, mut candidates: InvariantMap) -> InvariantMap {
+    /// Adds the candidates that seem inductive together to the conjectures.
+    pub(super) async fn houdini(&self, mut candidates: InvariantMap) {
         let problem = self.problem;
-        let mut dropped = InvariantMap::default();
+
         let mut changed: Option<IndexSet<Site>> = None;
         self.board.borrow_mut().conjectures.add_all(&candidates);
         loop {
@@ -70,7 +70,7 @@ impl Search<'_> {
                 .filter(is_stale)
                 .collect_vec();
             if questions.is_empty() {
-                return dropped;
+                return;
             }
             let assumptions = std::sync::Arc::new(self.board.borrow().assumptions(problem));
             let offer = |question: &Question| {
@@ -101,7 +101,7 @@ impl Search<'_> {
                     if candidates.at(site).contains(candidate) {
                         candidates.0[&site].retain(|other| other != candidate);
                         self.board.borrow_mut().retire(site, candidate);
-                        dropped.add(site, [candidate.clone()]);
+
                         changed.insert(site);
                     }
                 }

@@ -74,11 +74,12 @@ impl Learner {
     }
 
     /// Changes the conjectures that are `held` so that no counterexample stands. Each is to a conjecture of a site, or else
-    /// to a goal. Gives the goals for which that is impossible.
+    /// to a goal. Gives the goals for which that is impossible. The facts of the `census` are tried first.
     pub fn answer_all(
         &mut self,
         task: &Task,
         held: &mut InvariantMap,
+        census: &InvariantMap,
         ctis: &[(Arc<Cti>, Option<Site>)],
     ) -> Vec<Goal> {
         let assumed = held.clone();
@@ -98,7 +99,7 @@ impl Learner {
                 continue;
             }
             match (
-                self.rule_out(task, held, cti, &heads, *site),
+                self.rule_out(task, [census, held], cti, &heads, *site),
                 site,
                 &cti.goal.claim,
             ) {
@@ -129,7 +130,7 @@ impl Learner {
     fn rule_out(
         &mut self,
         task: &Task,
-        held: &InvariantMap,
+        [census, held]: [&InvariantMap; 2],
         cti: &Cti,
         heads: &[AtHead],
         site: Option<Site>,
@@ -144,11 +145,11 @@ impl Learner {
                 .iter()
                 .filter(|(other, _)| **other != Site::Loop(*id))
                 .flat_map(|(_, facts)| facts);
-            let mut known = cti
-                .goal
-                .formula()
-                .filter(|_| site.is_some())
-                .into_iter()
+            let carried = cti.goal.formula().filter(|_| site.is_some());
+            let mut known = census
+                .at(Site::Loop(*id))
+                .iter()
+                .chain(carried)
                 .chain(others);
             let serves = |formula: &&Formula| {
                 graph.breaks(formula)

@@ -7,6 +7,7 @@ mod clauses;
 mod features;
 mod generalise;
 mod houdini;
+mod kinds;
 mod learner;
 mod linear;
 mod measures;
@@ -27,9 +28,9 @@ use super::{Goal, Offer, Problem, Search};
 use crate::budgets::{
     CONJECTURE_ROUNDS, INFERENCE_STEPS, MEASURE_GUESSES, SMALL_GRAPH, TASK_STEPS,
 };
-use crate::calculus::{InvariantMap, Site};
+use crate::calculus::{InvariantMap, LoopRun, Site};
 use crate::kernel::Annotations;
-use crate::logic::in_words;
+use crate::logic::{Formula, Quantifier, in_words};
 use crate::order::Sorting;
 use crate::outcome::{Engine, Inferred};
 use crate::program::LoopId;
@@ -55,18 +56,18 @@ pub enum Repertoire {
 pub struct Inference {
     /// A few graphs at each loop, which rule out most seeds before Z3 is asked.
     observations: Option<Arc<Observations>>,
-    /// How many kinds of seeds have been tried.
-    seeds_tried: usize,
-    /// The seeds that Houdini has dropped. They get another chance beside later ones.
-    dropped: InvariantMap,
+    /// The facts about kinds, once they have been worked out.
+    census: Option<Arc<InvariantMap>>,
+    /// Whether the seeds have been tried.
+    has_sown: bool,
     learner: Option<Learner>,
     /// The goals that the learner is at work on, and those that it has found no invariant for.
     pursued: IndexSet<Goal>,
     lost: IndexSet<Goal>,
     /// The goals and conjectures that the learner has found no counterexample to.
     settled: IndexSet<Goal>,
-    /// A goal has needed a graph larger than the smallest, so the learner looks at those too.
-    needs_larger_graphs: bool,
+    /// The most nodes or edges that a graph against a goal has needed. The learner looks at graphs as large.
+    largest_graph: usize,
     /// The conjectures with which measures were last looked for.
     measured_with: Option<(InvariantMap, Repertoire)>,
     /// The loop of each measure that was guessed from the samples alone, with how many rounds those had.
@@ -127,10 +128,14 @@ impl Inference {
             )
         };
         let needy = open.iter().filter(is_in_need).collect_vec();
-        if needy.is_empty() && search.unmeasured().is_empty() {
-            return false;
-        }
         let may_infer = search.problem.options.infer;
+        if needy.is_empty() && search.unmeasured().is_empty() {
+            // Where a loop has no written invariant, the cheap sources may well make a hard proof short.
+            let is_bare = |run: &LoopRun| search.problem.program[run.id].invariants.is_empty();
+            return may_infer
+                && search.problem.flow.loops.iter().any(is_bare)
+                && self.sow(search).await;
+        }
         if may_infer && (self.sow(search).await || self.learn(search, &needy).await) {
             return true;
         }
@@ -198,24 +203,47 @@ impl Inference {
         self.learner.as_mut().expect("it has been made")
     }
 
-    /// Tries the next kinds of seeds, until some become conjectures.
+    /// Tries the next cheap sources, until one gives conjectures: first the facts about kinds, then the seeds.
     async fn sow(&mut self, search: &Search<'_>) -> bool {
-        while let Some(seeds) = seeds::KINDS.get(self.seeds_tried) {
-            self.seeds_tried += 1;
-            let observations = self.observations(search, Repertoire::Plain).await;
+        let count = || search.board.borrow().conjectures.count();
+        let before = count();
+        let observations = self.observations(search, Repertoire::Plain).await;
+        if self.census.is_none() {
+            let mut facts = search
+                .agenda
+                .offer(Offer::new(Engine::Inference, "kinds", TASK_STEPS), |task| {
+                    kinds::facts(task)
+                })
+                .await;
+            for (site, facts) in &mut facts.0 {
+                facts.retain(
+                    |fact| !matches!(site, Site::Loop(id) if !observations.admit(*id, fact)),
+                );
+                facts
+                    .iter()
+                    .for_each(|fact| tracing::debug!(?site, %fact, "kinds"));
+            }
+            // Items that have to be there would fill a small graph, and leave no room for a counterexample. So such a fact waits until one needs it.
+            let mut invariants = facts.clone();
+            invariants.0.values_mut().for_each(|facts| {
+                facts.retain(|fact| !matches!(fact, Formula::Quantified(Quantifier::Exists, ..)))
+            });
+            search.conjecture(Annotations {
+                invariants,
+                ..Annotations::default()
+            });
+            self.census = Some(facts.into());
+        }
+        if !self.has_sown && count() == before {
+            self.has_sown = true;
             let held = search.board.borrow().conjectures.clone();
-            let count = held.count();
-            let dropped = std::mem::take(&mut self.dropped);
             let offer = Offer::new(Engine::Inference, "seeds", TASK_STEPS);
             let candidates = search.agenda.offer(offer, move |task| {
-                seeds::candidates(task, *seeds, &observations, &held, &dropped)
+                seeds::candidates(task, &observations, &held)
             });
-            self.dropped = search.houdini(candidates.await).await;
-            if search.board.borrow().conjectures.count() > count {
-                return true;
-            }
+            search.houdini(candidates.await).await;
         }
-        false
+        count() > before
     }
 
     /// Answers one counterexample to induction after another, until there is none against the goals or the conjectures.
@@ -233,12 +261,10 @@ impl Inference {
                 self.pursued.insert(open.goal.clone());
             }
             if let Standing::Broken(cti) = &open.standing {
-                self.needs_larger_graphs |= cti
-                    .model
-                    .input
-                    .node_count()
-                    .max(cti.model.input.edge_count())
-                    > SMALL_GRAPH;
+                let graphs = cti.course.stages.values().map(|stage| &stage.trace.start);
+                self.largest_graph = graphs
+                    .map(|graph| graph.node_count().max(graph.edge_count()))
+                    .fold(self.largest_graph, usize::max);
                 self.settled.shift_remove(&open.goal);
                 ctis.push((cti.clone(), site));
             }
@@ -249,7 +275,7 @@ impl Inference {
             if questions.is_empty() {
                 break;
             }
-            let items = SMALL_GRAPH + usize::from(self.needs_larger_graphs);
+            let items = SMALL_GRAPH.max(self.largest_graph);
             let answers = join_all(
                 questions
                     .iter()
@@ -305,10 +331,11 @@ impl Inference {
         self.learner(search).await;
         let mut learner = self.learner.take().expect("it has been made");
         let mut held = search.board.borrow().conjectures.clone();
+        let census = self.census.clone().unwrap_or_default();
         let answered = search.agenda.offer(
             Offer::new(Engine::Inference, "generalising", TASK_STEPS),
             move |task| {
-                let lost = learner.answer_all(task, &mut held, &ctis);
+                let lost = learner.answer_all(task, &mut held, &census, &ctis);
                 (learner, held, lost)
             },
         );

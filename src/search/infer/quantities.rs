@@ -25,10 +25,21 @@ pub fn numbers(found: &[Sum]) -> Vec<Measure> {
             },
         ])
     };
-    let signed = found
+    // Evening two numbers out keeps their sum, and lowers that of their squares.
+    let squares = |sum: &Sum| {
+        let value = Label::arithmetic(Operator::Multiply, sum.value.clone(), sum.value.clone());
+        Measure::of_sums([Sum {
+            value,
+            ..sum.clone()
+        }])
+    };
+    let of_fields = found
         .iter()
-        .filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_)))
-        .map(absolute);
+        .filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_)));
+    let signed = of_fields
+        .clone()
+        .map(absolute)
+        .chain(of_fields.map(squares));
     found
         .iter()
         .map(|sum| Measure::of_sums([sum.clone()]))
@@ -176,6 +187,20 @@ pub fn sums(near: &Vicinity, body: &Command, repertoire: Repertoire) -> Vec<Sum>
     });
     found.push(Sum::count(vec![x.binder(), y.binder()], !edge));
     found.extend(rules.iter().flat_map(of_rule));
+    // The edges at which a rule has a match, with its condition.
+    let edge = EdgeVar::fresh("e");
+    let guards = rules
+        .iter()
+        .map(|w| matches_at(&w.clone().guarded(), &edge))
+        .filter(|guard| *guard != Formula::FALSE)
+        .collect_vec();
+    let of_all = (guards.len() > 1).then(|| Formula::or(guards.clone()));
+    found.extend(
+        guards
+            .into_iter()
+            .chain(of_all)
+            .map(|guard| Sum::count(vec![edge.binder()], guard)),
+    );
     let pairs = &features.0[3];
     for (at, items) in iproduct!(
         0..pairs.features.len(),

@@ -1,22 +1,16 @@
 //! Candidates that are tried before anything is learnt, since most programs need no more.
 
-use super::features::Features;
 use super::observe::Observations;
 use super::vicinity::Vicinity;
 
 use crate::budgets;
 use crate::calculus::{InvariantMap, Site};
-use crate::logic::{Atom, Formula, Sign, When};
+use crate::logic::Formula;
 use crate::program::LoopId;
 use crate::search::problem::distinct;
 use crate::search::{Problem, Task};
 use indexmap::{IndexMap, IndexSet};
-use itertools::{Itertools, iproduct};
-
-type Seeds = fn(&Vicinity) -> Vec<Formula>;
-
-/// In the order in which they are tried.
-pub const KINDS: [Seeds; 2] = [stated, units];
+use itertools::Itertools;
 
 /// The parts of the annotations, and those of their disjuncts.
 fn stated(near: &Vicinity) -> Vec<Formula> {
@@ -35,40 +29,12 @@ fn stated(near: &Vicinity) -> Vec<Formula> {
     near.conjuncts.iter().flat_map(pieces).collect()
 }
 
-/// The clauses of one literal with a plain feature.
-fn units(near: &Vicinity) -> Vec<Formula> {
-    let mut found = Vec::new();
-    for family in &Features::plain(near).0[..3] {
-        for (feature, sign) in iproduct!(&family.features, [Sign::Positive, Sign::Negative]) {
-            let is_presence = matches!(feature.formula, Formula::Atom(Atom::Present(When::Now, _)));
-            let variables = family.variables.iter().map(|it| {
-                if is_presence {
-                    it.at(When::Old)
-                } else {
-                    it.clone()
-                }
-            });
-            found.push(Formula::forall(
-                variables,
-                sign.apply(feature.formula.clone()),
-            ));
-        }
-    }
-    found
-}
-
-/// The seeds of one kind that the samples allow, for each site, and those that were `dropped` before. None is `held` already.
-pub fn candidates(
-    task: &Task,
-    seeds: Seeds,
-    observations: &Observations,
-    held: &InvariantMap,
-    dropped: &InvariantMap,
-) -> InvariantMap {
+/// The seeds that the samples allow, for each site. None is `held` already.
+pub fn candidates(task: &Task, observations: &Observations, held: &InvariantMap) -> InvariantMap {
     let mut by_loop = IndexMap::new();
     for id in task.flow.loops.iter().map(|run| run.id).unique() {
         let near = Vicinity::of(task, id);
-        let mut found = distinct(seeds(&near).iter().flat_map(Formula::parts));
+        let mut found = distinct(stated(&near).iter().flat_map(Formula::parts));
         found.retain(|candidate| !task.clock.is_up() && observations.admit(id, candidate));
         by_loop.insert(id, (found, near.loops));
     }
@@ -76,9 +42,7 @@ pub fn candidates(
     // What holds at one loop often has to be carried through the loops and cuts near it.
     let for_site = |(site, nearest): (Site, LoopId)| {
         let (own, nearby) = &by_loop[&nearest];
-        let carried = nearby
-            .iter()
-            .flat_map(|id| by_loop[id].0.iter().chain(held.at(Site::Loop(*id))));
+        let carried = nearby.iter().flat_map(|id| &by_loop[id].0);
         let known = invariants
             .at(site)
             .iter()
@@ -89,7 +53,7 @@ pub fn candidates(
             !known.contains(&candidate.canonical())
                 && (site != Site::Loop(nearest) || observations.admit(nearest, candidate))
         };
-        let all = distinct(own.iter().chain(carried).chain(dropped.at(site)).cloned());
+        let all = distinct(own.iter().chain(carried).cloned());
         (
             site,
             all.into_iter()

@@ -56,9 +56,7 @@ impl Features {
             near.marks(kind)
                 .into_iter()
                 .for_each(|mark| self.add(has(mark), PLAIN));
-            if near.marks(kind).len() < near.program.dialect.marks(kind).len() {
-                self.add(Formula::or(near.marks(kind).into_iter().map(has)), PLAIN);
-            }
+
             if let (Item::Node(node), true) = (&item, near.has_roots()) {
                 let (root, y) = (
                     |node: Node| Formula::from(Atom::Root(When::Now, node)),
@@ -93,24 +91,6 @@ impl Features {
             for (aspect, stays) in changes {
                 if near.reads_old() && effects.has(kind, aspect) {
                     self.add(stays, PLAIN);
-                }
-            }
-            // Where labels serve as marks, each loop has a few of them.
-            for body in &near.bodies {
-                let sides = body
-                    .called()
-                    .flat_map(|id| [&near.program[id].left, &near.program[id].right]);
-                let lists = sides
-                    .flat_map(items_of)
-                    .filter(|it| it.0.kind() == kind)
-                    .map(|it| it.1)
-                    .unique();
-                let among =
-                    Formula::or(lists.map(|it| {
-                        Atom::Equal(Label::Of(When::Now, item.clone()), it.clone()).into()
-                    }));
-                if among.free().len() == 1 {
-                    self.add(among, PLAIN);
                 }
             }
             for shape in Shape::all(near, kind) {
@@ -326,8 +306,15 @@ impl Features {
                 None
             }
         });
+        // A root that marks the edges behind it leaves a trail, which may run either way along them.
+        let is_bidirectional = near
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.left.edges)
+            .any(|edge| edge.bidirectional);
+        let of_trails = near.has_roots().then_some(!is_bidirectional);
         for (directed, mark) in iproduct!(
-            directions.unique(),
+            directions.chain(of_trails).unique(),
             marks
                 .into_iter()
                 .filter(|it| *it != MarkTest::Is(Default::default()))
@@ -345,11 +332,7 @@ impl Features {
                 REMOTE,
             );
         }
-        if near
-            .rules
-            .iter()
-            .flat_map(|rule| &rule.left.edges)
-            .any(|edge| edge.bidirectional)
+        if is_bidirectional
             || near
                 .items(E)
                 .any(|it| it.2 != MarkTest::Is(Default::default()))

@@ -2,7 +2,9 @@
 
 use crate::budgets::NEARBY_LOOPS;
 use crate::graph::Mark;
-use crate::logic::{Atom, Formula, Item, ItemKind, Label, MarkTest, Term, When};
+use crate::logic::{
+    Atom, Formula, Item, ItemKind, Label, LabelType, LabelVar, MarkTest, Term, Var, When,
+};
 use crate::order::Sorting;
 use crate::program::{Command, CommandKind, LoopId, Program, Rule, RuleGraph, RuleId};
 use crate::search::Problem;
@@ -45,7 +47,24 @@ impl<'p> Vicinity<'p> {
             .chain(around.map(|(_, it)| it.id))
             .unique()
             .collect_vec();
+        Vicinity::with(program, loops)
+    }
 
+    /// The program with all its loops.
+    pub fn whole(problem: &Problem<'p>) -> Self {
+        Vicinity::with(
+            problem.program,
+            problem
+                .flow
+                .loops
+                .iter()
+                .map(|run| run.id)
+                .unique()
+                .collect(),
+        )
+    }
+
+    fn with(program: &'p Program, loops: Vec<LoopId>) -> Self {
         let (mut called, mut bodies, mut pending) =
             (IndexSet::<RuleId>::new(), Vec::new(), vec![&program.main]);
         let is_near = |command: &Command| matches!(command.kind, CommandKind::Loop(id, _) if loops.contains(&id));
@@ -120,6 +139,39 @@ impl<'p> Vicinity<'p> {
             });
         }
         atoms
+    }
+
+    /// Those of [`Vicinity::lists`], and what the types in the annotations and the equations in conditions make of them.
+    pub fn patterns(&self, kind: ItemKind) -> Vec<Label> {
+        let typed = self.atoms().into_iter().filter_map(|atom| match atom {
+            Atom::HasType(of, Label::Of(_, item)) if item.kind() == kind => Some(*of),
+            Atom::Compare(_, Label::Of(_, item), _) | Atom::Compare(_, _, Label::Of(_, item))
+                if item.kind() == kind =>
+            {
+                Some(LabelType::Int)
+            }
+            _ => None,
+        });
+        let typed = typed.map(|of| Label::Var(LabelVar(Var::fresh("a"), of)));
+        let lists = self.lists(kind);
+        let equations = self.atoms().into_iter().filter_map(|atom| match atom {
+            Atom::Equal(variable @ Label::Var(_), literal @ (Label::Int(_) | Label::Str(_)))
+            | Atom::Equal(literal @ (Label::Int(_) | Label::Str(_)), variable @ Label::Var(_)) => {
+                Some((variable, literal))
+            }
+            _ => None,
+        });
+        let special = equations
+            .cartesian_product(&lists)
+            .map(|((variable, literal), list)| {
+                Label::list(
+                    list.parts()
+                        .iter()
+                        .map(|part| if part == variable { literal } else { part })
+                        .cloned(),
+                )
+            });
+        typed.chain(lists.iter().cloned()).chain(special).collect()
     }
 
     /// The list expressions that the rules and the annotations give to such items.

@@ -45,6 +45,14 @@ impl<'p> Problem<'p> {
         (obligations, unmeasured)
     }
 
+    fn is_about_a_missing_clause(&self, goal: &Goal) -> bool {
+        let mut due = self.flow.obligations.iter();
+        goal.formula() == Some(&Formula::FALSE)
+            && due.any(|(point, kind)| {
+                *point == goal.point && matches!(kind, ObligationKind::Uncovered(..))
+            })
+    }
+
     /// That a fact holds on the way into its site, and after each round if that is a loop.
     pub fn goals_of_fact<'a>(
         &'a self,
@@ -118,7 +126,13 @@ impl<'p> Search<'p> {
             let is_broken = open
                 .iter()
                 .any(|open| matches!(open.standing, Standing::Broken(_)));
+            // No invariant makes up for a clause that a contract lacks.
+            let lacks_clause = open.iter().any(|open| {
+                matches!(open.standing, Standing::Broken(_))
+                    && self.problem.is_about_a_missing_clause(&open.goal)
+            });
             if (round != Some(1) || is_broken)
+                && !lacks_clause
                 && (self.give_up_guesses(&open, &mut inference)
                     || inference.respond(self, &open).await)
             {

@@ -5,7 +5,7 @@ use super::attempt::{Miss, Sequent};
 use super::first_try::Conjunction;
 use super::rungs::{Rung, Standing};
 use super::strategy::{STRATEGIES, Strategy, budget};
-use crate::budgets::{DEEPENING_ROUNDS, FINITE_SIZES};
+use crate::budgets::{CONJECTURE_ROUNDS, DEEPENING_ROUNDS, FINITE_SIZES};
 use crate::order::Sorting;
 use crate::outcome::Engine;
 use crate::search::board::{Attempts, Evidence};
@@ -46,7 +46,7 @@ impl<'p> Search<'p> {
     ) -> Option<()> {
         // A wider rung has no first try of its own.
         let round = attempts.rounds.max(1);
-        let graphs = self.on_small_graphs(goal, rung, round);
+        let graphs = self.on_small_graphs(engine, goal, rung, round);
         let proofs = async {
             if round == 2 && attempts.core.is_some() {
                 self.minimise_core(goal, rung).await;
@@ -135,13 +135,23 @@ impl<'p> Search<'p> {
         }
     }
 
-    async fn on_small_graphs(&self, goal: &Goal, rung: &Rung, round: u32) -> Option<()> {
+    async fn on_small_graphs(
+        &self,
+        engine: Engine,
+        goal: &Goal,
+        rung: &Rung,
+        round: u32,
+    ) -> Option<()> {
         let items = *FINITE_SIZES.get(round as usize - 1)?;
-        let offer = Offer::new(
-            Engine::FiniteSearch,
-            "counterexample to induction",
-            budget(round + 1),
-        );
+        // The proofs wait for the smallest graphs, and inference waits for any graph. Neither is to queue behind the search for a bad run.
+        let payer = match () {
+            _ if round == 1 => engine,
+            _ if round <= CONJECTURE_ROUNDS && self.board.borrow().conjectures.count() > 0 => {
+                Engine::Inference
+            }
+            _ => Engine::FiniteSearch,
+        };
+        let offer = Offer::new(payer, "counterexample to induction", budget(round + 1));
         let found = self
             .finite_search(offer.ranked(round), goal, rung, items, Want::ModelOrCore)
             .await;

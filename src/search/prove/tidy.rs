@@ -15,6 +15,14 @@ impl Search<'_> {
     pub async fn tidy(&self) {
         self.keep_support();
         let conjectures = self.board.borrow().conjectures.clone();
+        // A stored proof was tidied when it was found.
+        let stored = self.problem.stored_annotations().invariants;
+        let is_stored = |(site, facts): (&Site, &Vec<_>)| {
+            facts.iter().all(|fact| stored.at(*site).contains(fact))
+        };
+        if self.problem.stored.is_some() && conjectures.0.iter().all(is_stored) {
+            return;
+        }
         // What others rest on was conjectured later, and may be free to go once they have gone.
         let all = conjectures
             .0

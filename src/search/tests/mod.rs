@@ -11,6 +11,7 @@ mod measures;
 mod near_misses;
 mod pairs;
 mod paper;
+mod parts;
 mod routes;
 mod simplification;
 mod totals;

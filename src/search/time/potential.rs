@@ -1,7 +1,7 @@
 //! Amortised analysis of the calls, by linear programming (Hofmann and Jost, POPL 2003).
 //!
-//! Each point of the program gets a *potential*: a constant, and a weight for the roots and for the nodes and the edges of
-//! each mark. The potential before a call has to pay 1 for the call, and for the potential after it. So the potential of the
+//! Each point of the program gets a *potential*: a constant, and a weight for the roots, for the other nodes, and for
+//! the nodes and the edges of each mark. The potential before a call has to pay 1 for the call, and for the potential after it. So the potential of the
 //! input bounds the calls, and at each loop `calls + potential` stays below that.
 
 use crate::budgets::TASK_STEPS;
@@ -21,6 +21,7 @@ use itertools::Itertools;
 enum Class {
     Marked(ItemKind, Mark),
     Root,
+    NoRoot,
 }
 
 /// A weight for each class, and then the constant.
@@ -58,7 +59,7 @@ impl Potentials {
                 .into_iter()
                 .map(move |mark| Class::Marked(kind, mark))
         });
-        let classes = marked.chain([Class::Root]).collect_vec();
+        let classes = marked.chain([Class::Root, Class::NoRoot]).collect_vec();
         let mut analysis = Analysis {
             program,
             classes,
@@ -105,7 +106,8 @@ impl Potentials {
         let [nodes, edges] = ItemKind::BOTH
             .map(|kind| heaviest(&|class| matches!(class, Class::Marked(own, _) if own == kind)));
         Linear {
-            factor: edges.max(nodes + heaviest(&|class| class == Class::Root)),
+            factor: edges
+                .max(nodes + heaviest(&|class| matches!(class, Class::Root | Class::NoRoot))),
             constant: self.input[self.classes.len()],
         }
     }
@@ -139,17 +141,19 @@ impl Class {
     fn kind(self) -> ItemKind {
         match self {
             Class::Marked(kind, _) => kind,
-            Class::Root => ItemKind::Node,
+            Class::Root | Class::NoRoot => ItemKind::Node,
         }
     }
 
     fn count(self) -> Label {
         let (binder, item) = self.kind().variable();
+        let is_root = Formula::from(Atom::Root(When::Now, NodeVar(binder.var().clone()).term()));
         let is_member = match self {
-            Class::Marked(_, mark) => Atom::HasMark(When::Now, item, MarkTest::Is(mark)),
-            Class::Root => Atom::Root(When::Now, NodeVar(binder.var().clone()).term()),
+            Class::Marked(_, mark) => Atom::HasMark(When::Now, item, MarkTest::Is(mark)).into(),
+            Class::Root => is_root,
+            Class::NoRoot => !is_root,
         };
-        Sum::count(vec![binder], Formula::from(is_member)).total()
+        Sum::count(vec![binder], is_member).total()
     }
 }
 
@@ -296,12 +300,13 @@ impl Analysis<'_> {
                 .positions(|class| *class == wanted)
                 .map(|at| potential[at].clone()))
         };
+        let by_root = |is_root| weight(if is_root { Class::Root } else { Class::NoRoot });
         let mut terms = Vec::new();
         for (item, _, mark) in w.right.items() {
             if let MarkTest::Is(mark) = mark {
                 terms.push(weight(Class::Marked(item.kind(), mark)));
             }
-            terms.extend((w.right.root(&item) == Some(true)).then(|| weight(Class::Root)));
+            terms.extend(w.right.root(&item).map(by_root));
         }
         for (item, _, mark) in w.left.items() {
             match (mark, w.right.find(&item)) {
@@ -318,7 +323,7 @@ impl Analysis<'_> {
                     terms.push(-lightest);
                 }
             }
-            terms.extend((w.left.root(&item) == Some(true)).then(|| -weight(Class::Root)));
+            terms.extend(w.left.root(&item).map(|is_root| -by_root(is_root)));
         }
         sum(terms)
     }
@@ -342,13 +347,17 @@ impl Analysis<'_> {
         let effects = Effects::of_command(self.program, body);
         let classes = self.classes.clone();
         for exit in [exits.result].into_iter().chain(exits.failure) {
-            let of_roots = &exit[classes.len() - 1];
+            let of_roots = sum(classes
+                .iter()
+                .zip(exit)
+                .filter(|(class, _)| !matches!(class, Class::Marked(..)))
+                .map(|(_, weight)| weight.clone()));
             for (at, class) in classes.iter().enumerate() {
                 if effects.has(class.kind(), Aspect::Created) {
                     self.constraints.push(exit[at].equals(&Int::from(0)));
                 }
                 let Class::Marked(kind, _) = *class else {
-                    self.constraints.push(of_roots.at_most(&needed[at]));
+                    self.constraints.push(exit[at].at_most(&needed[at]));
                     continue;
                 };
                 let may_become = |other: &Class| {
