@@ -65,3 +65,23 @@ fn no_break_spaces_stay() {
             .contains("skip;\n\u{a0}\u{a0}\u{a0} //@ invariant")
     );
 }
+
+#[test]
+fn what_is_proved_of_an_unproved_program_can_be_written() {
+    let program = "//@ requires plain\n//@ ensures forall x: node (mark(x) = red)\nMain =\n  Paint; wipe!; paint!
+//@ Paint ensures forall x: node (mark(x) = none or mark(x) = blue)
+Paint = try paint then fail
+paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
+wipe(a: list) [ (n, a # red) | ] => [ (n, a) | ] interface = {n}\n";
+    let scratch = Scratch::with(&[("a.gp2", program)]);
+    assert_eq!(scratch.gpprove(&["annotate", "a.gp2"]).code, 1);
+    assert_eq!(scratch.read("a.gp2"), program);
+    assert_eq!(scratch.gpprove(&["annotate", "a.gp2", "--partial"]).code, 1);
+    let written = scratch.read("a.gp2");
+    assert!(
+        written.contains(
+            "//@ invariant forall x: node (mark(x) = none or mark(x) = red or mark(x) = blue)"
+        ),
+        "{written}"
+    );
+}

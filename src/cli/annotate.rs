@@ -5,13 +5,14 @@ use super::{Abort, Console, Exit, arguments, rewrite};
 use crate::program::Overrides;
 use crate::report::{Report, Tally, annotate::insertions, count, text};
 use crate::source::{decode, insert};
-use crate::verify::{Options, Verdict};
+use crate::verify::{Inferred, Options, Verdict};
 use crate::worker::{Cancel, Input, Verify, Worker};
 
 pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, Abort> {
     let arguments::Annotate {
         file,
         stdout,
+        partial,
         proving,
     } = arguments;
     let (console, mut worker) = (Console::default(), Worker::new(proving.settings(verbosity)));
@@ -32,9 +33,7 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
     let give_up = |report: &Report, why: &str| {
         console.aside(&(text::verdict_line(report) + &text::failure(report)));
         console.say("note", &format!("nothing was written, since {why}"));
-        let mut tally = Tally::default();
-        tally.add(&report.outcome);
-        Exit::of(&tally)
+        exit(report)
     };
 
     let program = Found::file(&file).read()?;
@@ -43,6 +42,37 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
         &report.sources,
         &report.outcome.diagnostics,
     ));
+    let write = |report: &Report, inferred: &[Inferred]| -> Result<(), Abort> {
+        let annotated = insert(
+            &program.bytes,
+            &insertions(&decode(&program.bytes), inferred),
+        );
+        let clauses = inferred.iter().map(|it| it.clauses.len()).sum();
+        if stdout || is_stream(&file) {
+            console.bytes(&annotated)?;
+        } else if clauses == 0 {
+            let lack = if report.outcome.verdict == Verdict::Verified {
+                "needs"
+            } else {
+                "gets"
+            };
+            console.say("note", &format!("{} {lack} no further clause", report.file));
+        } else {
+            rewrite::replace_program(&file, &program.bytes, &annotated)?;
+            console.say(
+                "note",
+                &format!("wrote {} into {}", count(clauses, "clause"), report.file),
+            );
+        }
+        Ok(())
+    };
+    if partial && matches!(report.outcome.verdict, Verdict::Unproved | Verdict::Unknown) {
+        console.aside(&(text::verdict_line(&report) + &text::failure(&report)));
+        let mut inferred = report.outcome.inferred.clone();
+        inferred.retain(|of_loop| of_loop.calls.is_empty());
+        write(&report, &inferred)?;
+        return Ok(exit(&report));
+    }
     if report.outcome.verdict != Verdict::Verified {
         return Ok(give_up(&report, "the program is not verified"));
     }
@@ -93,17 +123,12 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
             return Ok(Exit::Undecided);
         }
     }
-    let clauses = inferred.iter().map(|it| it.clauses.len()).sum();
-    if stdout || is_stream(&file) {
-        console.bytes(&annotated.bytes)?;
-    } else if clauses == 0 {
-        console.say("note", &format!("{} needs no further clause", report.file));
-    } else {
-        rewrite::replace_program(&file, &program.bytes, &annotated.bytes)?;
-        console.say(
-            "note",
-            &format!("wrote {} into {}", count(clauses, "clause"), report.file),
-        );
-    }
+    write(&report, inferred)?;
     Ok(proving.strictness.exit(&report.outcome.diagnostics))
+}
+
+fn exit(report: &Report) -> Exit {
+    let mut tally = Tally::default();
+    tally.add(&report.outcome);
+    Exit::of(&tally)
 }

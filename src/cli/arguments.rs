@@ -184,6 +184,9 @@ pub struct Annotate {
     /// Print the annotated program, and leave the file alone
     #[arg(long)]
     pub stdout: bool,
+    /// If there is no proof, still write the clauses that were proved
+    #[arg(long)]
+    pub partial: bool,
     #[command(flatten)]
     pub proving: Proving,
 }

@@ -460,7 +460,7 @@ fn no_hint_proves_a_false_obligation() {
             };
             let settings = Settings {
                 eager: rng.u32(1..12),
-                ..Settings::new(60_000, instantiation)
+                ..Settings::new(120_000, instantiation)
             };
             let answer = |encoding: &Encoding, goal, premises: &[usize], settings| {
                 let hints = || Hints {

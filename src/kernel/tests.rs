@@ -93,6 +93,24 @@ fn outline(program: &crate::program::Program) -> Outline<'_> {
 }
 
 #[test]
+fn time_needs_search_plans() {
+    let unplanned = program("//@ time 1\nMain = skip");
+    let planned = crate::calculus::with_plans(&unplanned, &Default::default()).unwrap();
+    for (program, is_verified) in [(&unplanned, false), (&planned, true)] {
+        let (flow, annotations) = (outline(program), Annotations::default());
+        assert_eq!(
+            conclude(
+                &flow,
+                &annotations,
+                &proofs(&flow, &annotations, &annotations)
+            )
+            .is_some(),
+            is_verified
+        );
+    }
+}
+
+#[test]
 fn every_obligation_needs_its_proof() {
     let no_blue = "forall x: node (mark(x) != blue)";
     let program = program(&format!(

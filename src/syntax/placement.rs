@@ -107,6 +107,7 @@ impl<'s, 'a> Surroundings<'s, 'a> {
                 || is_one_of(after.first(), &["!"]),
             at_command_end: is_one_of(after.first(), &[";", "then", "else", "or"]),
             previous_end: last_except(&[";", ")"]).map_or(0, |(_, span)| span.end),
+            next_start: after.first().map(|(_, span)| span.start),
             beside: before
                 .last()
                 .filter(on_its_line)

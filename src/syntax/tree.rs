@@ -329,6 +329,8 @@ pub struct Place {
     pub at_command_end: bool,
     /// Where the code before it ends, apart from any `;` and `)`.
     pub previous_end: usize,
+    /// Where the code after it starts.
+    pub next_start: Option<usize>,
     /// The token that a reader ties it to: the one before it on its line, or else the next, if no blank line parts them.
     pub beside: Option<Span>,
     /// A blank line parts it from the code before it.

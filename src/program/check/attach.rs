@@ -97,7 +97,23 @@ pub fn attach<'a>(
             ClauseKind::Assert(_) | ClauseKind::Throughout(_) => (&commands, "command"),
             _ => continue,
         };
-        let Some(target) = first_after(candidates, clause.span)
+        // The span of a sequence leaves out its brackets. So one that starts after the next token stands in brackets.
+        let is_bracketed = |target: &&Target| {
+            clause
+                .place
+                .next_start
+                .is_some_and(|next| next < target.span.start)
+        };
+        let mut later = all
+            .iter()
+            .filter(|target| target.span > clause.span && target.extent.contains(clause.span));
+        let next = first_after(candidates, clause.span);
+        let whole = later.find(is_bracketed).filter(|sequence| {
+            matches!(clause.kind, ClauseKind::Throughout(_))
+                && next.is_some_and(|next| sequence.span.contains(next.span))
+        });
+        let Some(target) = whole
+            .or(next)
             .filter(|_| what == "loop" || clause.place.closed_bracket.is_none())
         else {
             if declarations.is_complete() {

@@ -224,7 +224,21 @@ impl<'s, 'p> MeasureSearch<'s, 'p> {
             }
             let mut next = None;
             for at in ranked {
-                if self.falls(&with(at), Strictness::AtMost).await {
+                // A part that has never been seen to fall is of no use. No round is recorded of a loop with inner loops.
+                let alone = std::slice::from_ref(&candidates[at].measure);
+                let is_useful = stays(&candidates[at]) < open.len()
+                    || self
+                        .counterexamples
+                        .iter()
+                        .any(|round| falls_in(round, alone, Strictness::Below))
+                    || self
+                        .search
+                        .problem
+                        .flow
+                        .loops
+                        .iter()
+                        .any(|run| run.id == self.id && run.inner > 0);
+                if is_useful && self.falls(&with(at), Strictness::AtMost).await {
                     next = Some(at);
                     break;
                 }

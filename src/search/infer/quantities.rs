@@ -36,10 +36,20 @@ pub fn numbers(found: &[Sum]) -> Vec<Measure> {
     let of_fields = found
         .iter()
         .filter(|it| matches!(it.value, Label::Of(..) | Label::Var(_)));
+    // A number that rises along the edges mostly stays within the number of nodes.
+    let headroom = |sum: &Sum| {
+        let nodes = Sum::count(vec![ItemKind::Node.variable().0], Formula::TRUE).total();
+        let value = Label::arithmetic(Operator::Subtract, nodes.plus(1.into()), sum.value.clone());
+        Measure::of_sums([Sum {
+            value,
+            ..sum.clone()
+        }])
+    };
     let signed = of_fields
         .clone()
         .map(absolute)
-        .chain(of_fields.map(squares));
+        .chain(of_fields.clone().map(squares))
+        .chain(of_fields.map(headroom));
     found
         .iter()
         .map(|sum| Measure::of_sums([sum.clone()]))
@@ -187,10 +197,12 @@ pub fn sums(near: &Vicinity, body: &Command, repertoire: Repertoire) -> Vec<Sum>
     });
     found.push(Sum::count(vec![x.binder(), y.binder()], !edge));
     found.extend(rules.iter().flat_map(of_rule));
-    // The edges at which a rule has a match, with its condition.
+    // Of a rule that is one edge with its ends, the edges at which it has a match.
     let edge = EdgeVar::fresh("e");
-    let guards = rules
-        .iter()
+    let of_one_edge = rules.iter().filter(|w| {
+        repertoire == Repertoire::All && w.left.edges.len() == 1 && w.left.nodes.len() <= 2
+    });
+    let guards = of_one_edge
         .map(|w| matches_at(&w.clone().guarded(), &edge))
         .filter(|guard| *guard != Formula::FALSE)
         .collect_vec();

@@ -5,14 +5,14 @@ use super::vicinity::Vicinity;
 
 use crate::budgets;
 use crate::calculus::{InvariantMap, Site};
-use crate::logic::Formula;
-use crate::program::LoopId;
+use crate::logic::{Formula, When};
+use crate::program::{LoopId, Role};
 use crate::search::problem::distinct;
 use crate::search::{Problem, Task};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-/// The parts of the annotations, and those of their disjuncts.
+/// The parts of the annotations, those of their disjuncts, and what the claims about failure suggest.
 fn stated(near: &Vicinity) -> Vec<Formula> {
     fn pieces(formula: &Formula) -> Vec<Formula> {
         let alternatives = if let Formula::Or(parts) = formula {
@@ -26,7 +26,18 @@ fn stated(near: &Vicinity) -> Vec<Formula> {
             .chain(alternatives.iter().flat_map(pieces))
             .collect()
     }
-    near.conjuncts.iter().flat_map(pieces).collect()
+    // A program that tests its input by reducing it keeps the answer as it was.
+    let specification = &near.program.specification;
+    let tests = specification
+        .fails_if
+        .iter()
+        .chain(&specification.succeeds_if)
+        .filter(|clause| clause.role != Role::Time);
+    let kept = tests.map(|clause| {
+        let of_input = clause.formula();
+        of_input.at(When::Now).implies(of_input)
+    });
+    near.conjuncts.iter().flat_map(pieces).chain(kept).collect()
 }
 
 /// The seeds that the samples allow, for each site. None is `held` already.

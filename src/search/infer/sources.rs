@@ -53,9 +53,10 @@ impl Features {
             let (x, item) = kind.variable();
             let has =
                 |mark| Formula::from(Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark)));
-            near.marks(kind)
-                .into_iter()
-                .for_each(|mark| self.add(has(mark), PLAIN));
+            for mark in near.marks(kind) {
+                self.add(has(mark), PLAIN);
+                self.add(Formula::exists([x.clone()], has(mark)), REMOTE);
+            }
 
             if let (Item::Node(node), true) = (&item, near.has_roots()) {
                 let (root, y) = (

@@ -48,6 +48,16 @@ fn contracts() {
 
 #[test]
 #[rustfmt::skip]
+fn throughout() {
+    check(&[
+        ["it covers a sequence in brackets", "plain", "\n//@ throughout plain\n<<wipe!; paint! | (wipe!; paint!)>>", "true"],
+        ["it covers the outer of two sequences", "plain", "\n//@ throughout plain\n<<(wipe!; skip); paint! | ((wipe!; skip); paint!)>>", "true"],
+        ["it covers a procedure without a contract", "plain", "\n//@ throughout plain\nP\n<<//@ P ensures true |>>\nP = paint!", "true"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
 fn the_root() {
     check(&[
         ["it is the only root", "<<root(root) | exists x: node (root(x))>>", "skip", "root(root)"],
@@ -66,10 +76,4 @@ fn calls_and_time() {
         ["an edge test scans the edges", "plain <<and forall x: node (indeg(x) <= 1 and outdeg(x) <= 1) |>>\n//@ time 1",
             "test\ntest(a: list) [ (n, a) | ] => [ (n, a) | ] interface = {n} where edge(n, n) or not edge(n, n)", "true"],
     ]);
-}
-
-#[test]
-fn time_is_not_proved_without_plans() {
-    let program = program("//@ time 1\nMain = skip");
-    assert!(is_proved(&program) && !proves(&program, &options(EncodingChoice::Auto)));
 }

@@ -77,7 +77,13 @@ impl Potentials {
         )?;
         let (constant, weights) = input.split_last()?;
         let of_loops = sum(analysis.loops.values().flatten().cloned());
-        let objectives = [sum(weights.iter().cloned()), constant.clone(), of_loops];
+        // Marks give tighter bounds than a weight for every node that is no root, which is the last.
+        let objectives = [
+            weights.last()?.clone(),
+            sum(weights.iter().cloned()),
+            constant.clone(),
+            of_loops,
+        ];
         let wanted = input
             .iter()
             .chain(analysis.loops.values().flatten())
