@@ -128,6 +128,13 @@ fn insert_skips(program: &mut Tree, rng: &mut Rng) {
 }
 
 fn inline_procedures(program: &mut Tree, rng: &mut Rng) {
+    // A procedure that a clause is about has to stay.
+    let mut named = vec!["Main".to_owned()];
+    program.each(&mut |tree| {
+        if let Row(Form::Clause, parts) = tree {
+            named.push(parts[0].to_string());
+        }
+    });
     program.each(&mut |tree| {
         let Row(Declarations, declarations) = tree else {
             return;
@@ -136,7 +143,7 @@ fn inline_procedures(program: &mut Tree, rng: &mut Rng) {
             let Row(Procedure, parts) = declarations[at].clone() else {
                 continue;
             };
-            if !parts[0].is("Main") && rng.usize(..4) > 0 {
+            if !named.contains(&parts[0].to_string()) && rng.usize(..4) > 0 {
                 declarations.remove(at);
                 for declaration in declarations.iter_mut() {
                     replace_words(declaration, |name| {

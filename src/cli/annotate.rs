@@ -37,7 +37,14 @@ pub fn annotate(arguments: arguments::Annotate, verbosity: u8) -> Result<Exit, A
     };
 
     let program = Found::file(&file).read()?;
-    let mut report = verify(&program, proving.options(), false);
+    let mut report = verify(
+        &program,
+        Options {
+            lists_all_inferred: partial,
+            ..proving.options()
+        },
+        false,
+    );
     console.aside(&text::diagnostics(
         &report.sources,
         &report.outcome.diagnostics,

@@ -34,6 +34,8 @@ pub struct Options {
     pub only: Option<Span>,
     /// A proof of this file or an earlier version of it, which is tried first.
     pub stored: Option<StoredProof>,
+    /// With no proof, report each inferred invariant that can be proved, and not only those that some obligation uses.
+    pub lists_all_inferred: bool,
     /// Try nothing else.
     pub is_replay: bool,
     pub storing: Storing,
@@ -59,6 +61,7 @@ impl Default for Options {
             stats: false,
             only: None,
             stored: None,
+            lists_all_inferred: false,
             is_replay: false,
             storing: Storing::No,
         }

@@ -154,7 +154,12 @@ pub fn decide(written: &Program, guesses: Annotations, circumstances: Circumstan
         explainer.explain_undecided(&mut outcome, &standings);
     }
     if outcome.verdict != Verdict::Refuted {
-        outcome.inferred = clauses(&problem, &standings.annotations);
+        let mut annotations = standings.annotations.clone();
+        if options.lists_all_inferred && reason != StopReason::Proof {
+            search.within(clock, 4 * ALLOWANCE, search.try_all_conjectures());
+            annotations.invariants = search.board.borrow().established(&problem);
+        }
+        outcome.inferred = clauses(&problem, &annotations);
     }
     outcome.proof = options
         .proof

@@ -28,10 +28,11 @@ impl Search<'_> {
             .0
             .iter()
             .flat_map(|(site, facts)| facts.iter().map(move |fact| (*site, fact)));
+        let limit = self.agenda.spent_by(Engine::Inference) + MINIMISING_STEPS;
         let is_at_loop = |(site, _): &(Site, _)| matches!(site, Site::Loop(_));
         for (site, fact) in all
             .filter(is_at_loop)
-            .take_while(|_| self.agenda.spent_by(Engine::Inference) < MINIMISING_STEPS)
+            .take_while(|_| self.agenda.spent_by(Engine::Inference) < limit)
         {
             let mut fewer = self.board.borrow().assumptions(self.problem);
             if !fewer.optional.at(site).contains(fact) {
