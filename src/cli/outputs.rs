@@ -236,6 +236,29 @@ impl Folder {
     }
 }
 
+/// Puts a stored proof in its place once it is written in full. An equal one is left alone.
+pub fn store(path: &Path, text: &str) -> Result<(), Abort> {
+    let write = || {
+        match fs::symlink_metadata(path) {
+            Ok(there) if !there.is_file() => {
+                return Err(io::Error::other("it is not a regular file"));
+            }
+            Ok(there) if there.len() == text.len() as u64 && fs::read(path)? == text.as_bytes() => {
+                return Ok(());
+            }
+            _ => {}
+        }
+        let mut draft = temporary_beside(path)?;
+        draft.write_all(text.as_bytes())?;
+        draft.as_file().sync_all()?;
+        draft
+            .persist(path)
+            .map(drop)
+            .map_err(|refusal| refusal.error)
+    };
+    write().map_err(|error| failure(path, &error))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -287,27 +310,4 @@ mod tests {
                 .ends_with("[ (0, 2) | ]\n")
         );
     }
-}
-
-/// Puts a stored proof in its place once it is written in full. An equal one is left alone.
-pub fn store(path: &Path, text: &str) -> Result<(), Abort> {
-    let write = || {
-        match fs::symlink_metadata(path) {
-            Ok(there) if !there.is_file() => {
-                return Err(io::Error::other("it is not a regular file"));
-            }
-            Ok(there) if there.len() == text.len() as u64 && fs::read(path)? == text.as_bytes() => {
-                return Ok(());
-            }
-            _ => {}
-        }
-        let mut draft = temporary_beside(path)?;
-        draft.write_all(text.as_bytes())?;
-        draft.as_file().sync_all()?;
-        draft
-            .persist(path)
-            .map(drop)
-            .map_err(|refusal| refusal.error)
-    };
-    write().map_err(|error| failure(path, &error))
 }

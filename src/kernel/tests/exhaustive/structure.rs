@@ -86,9 +86,10 @@ enum Meaning {
     Sum(Weight),
     /// The least solution of some equations, each a symbol with its right side.
     Least(Vec<(Predicate, Predicate)>),
-    Computed(fn(&[Value]) -> Value),
+    Computed(Computation),
 }
 
+type Computation = fn(&[Value]) -> Value;
 type Table = FxHashMap<(usize, Vec<Value>), Value>;
 
 pub struct Structure {
@@ -183,7 +184,7 @@ impl Structure {
             learn(total.value.clone(), Meaning::Sum(total.weight.clone()));
         }
         let lists = &symbols.labels.functions;
-        let computed: [(Function, fn(&[Value]) -> Value); 7] = [
+        let computed: [(Function, Computation); 7] = [
             (lists.length.clone(), |of| {
                 Value::Int(of[0].atoms().len() as i64)
             }),

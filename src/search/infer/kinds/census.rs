@@ -27,10 +27,17 @@ pub struct Ends {
 pub struct Kind {
     pub look: Look,
     pub class: Class,
-    /// It was in the input, and no rule has written its label.
-    pub is_original: bool,
+    pub history: History,
     /// A node has none.
     pub ends: Option<Ends>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum History {
+    /// It was in the input, and no rule has written its label.
+    Original,
+    Relabelled,
+    Created,
 }
 
 /// What tells kinds apart.
@@ -42,6 +49,7 @@ pub enum Test {
     /// The label matches the pattern at this position.
     Pattern(usize),
     Original,
+    Created,
     EndMark(End, Mark),
     EndRoot(End),
     Loop,
@@ -58,7 +66,8 @@ impl Test {
             Test::Mark(mark) => kind.look.mark == mark,
             Test::Root => kind.look.is_root,
             Test::Pattern(at) => kind.class >> at & 1 == 1,
-            Test::Original => kind.is_original,
+            Test::Original => kind.history == History::Original,
+            Test::Created => kind.history == History::Created,
             Test::EndMark(which, mark) => end(which).is_some_and(|look| look.mark == mark),
             Test::EndRoot(which) => end(which).is_some_and(|look| look.is_root),
             Test::Loop => kind.ends.is_some_and(|ends| ends.is_loop),
@@ -94,11 +103,19 @@ pub struct Census(pub [Population; 2]);
 pub struct Domain {
     pub dialect: Dialect,
     pub classes: [Classes; 2],
-    /// Whether to tell original items from the others.
+    /// Whether to tell the histories of items apart.
     pub reads_old: bool,
 }
 
 impl Domain {
+    pub fn histories(&self) -> &'static [History] {
+        if self.reads_old {
+            &[History::Original, History::Relabelled, History::Created]
+        } else {
+            &[History::Original]
+        }
+    }
+
     /// The tests on an item itself.
     pub fn own_tests(&self, of: ItemKind) -> Vec<Test> {
         let marks = self.dialect.marks(of).into_iter().map(Test::Mark);
@@ -110,7 +127,7 @@ impl Domain {
     }
 
     /// Every kind of node, or every kind of edge between nodes with these looks.
-    pub fn kinds(&self, of: ItemKind, looks: &[Look], originals: &[bool]) -> Kinds {
+    pub fn kinds(&self, of: ItemKind, looks: &[Look], histories: &[History]) -> Kinds {
         let between = iproduct!(looks, looks, [false, true])
             .filter(|(source, target, is_loop)| !is_loop || source == target);
         let between = between.map(|(source, target, is_loop)| {
@@ -130,22 +147,22 @@ impl Domain {
         let all = iproduct!(
             self.dialect.marks(of),
             self.classes[of as usize].sketches.keys(),
-            originals,
+            histories,
             rest
         );
-        all.map(|(mark, class, is_original, (is_root, ends))| Kind {
+        all.map(|(mark, class, history, (is_root, ends))| Kind {
             look: Look { mark, is_root },
             class: *class,
-            is_original: *is_original,
+            history: *history,
             ends,
         })
         .collect()
     }
 
-    /// Of any graph that meets these formulas, with items that are original or not.
-    pub fn graphs_with(&self, formulas: &[&Formula], originals: &[bool]) -> Option<Census> {
-        let nodes = self.population(ItemKind::Node, &[], originals, formulas);
-        let edges = self.population(ItemKind::Edge, &nodes.looks(), originals, formulas);
+    /// Of any graph that meets these formulas, and whose items have these histories.
+    pub fn graphs_with(&self, formulas: &[&Formula], histories: &[History]) -> Option<Census> {
+        let nodes = self.population(ItemKind::Node, &[], histories, formulas);
+        let edges = self.population(ItemKind::Edge, &nodes.looks(), histories, formulas);
         Census([nodes, edges]).reduced()
     }
 
@@ -153,7 +170,7 @@ impl Domain {
         &self,
         of: ItemKind,
         looks: &[Look],
-        originals: &[bool],
+        histories: &[History],
         formulas: &[&Formula],
     ) -> Population {
         let tests = [Test::Anything].into_iter().chain(self.own_tests(of));
@@ -165,7 +182,7 @@ impl Domain {
             })
             .collect();
         let mut population = Population {
-            kinds: self.kinds(of, looks, originals),
+            kinds: self.kinds(of, looks, histories),
             counts,
         };
         self.assume(of, &mut population, formulas);

@@ -1,6 +1,6 @@
 //! Puts a census into short clauses.
 
-use super::census::{Census, Count, Domain, Kind, Test};
+use super::census::{Census, Count, Domain, History, Kind, Test};
 use crate::budgets::{KIND_CLAUSES, KIND_LITERALS};
 use crate::logic::{Atom, End, Formula, Item, ItemKind, Label, MarkTest, When};
 use crate::search::infer::shapes::{for_some_labels, pattern};
@@ -38,6 +38,7 @@ impl Domain {
                 for_some_labels(Atom::Equal(label(When::Now), afresh).into())
             }
             Test::Original => Atom::Equal(label(When::Now), label(When::Old)).into(),
+            Test::Created => !Formula::from(Atom::Present(When::Old, item.clone())),
             Test::EndMark(which, mark) => {
                 Atom::HasMark(When::Now, Item::Node(end(which)), MarkTest::Is(mark)).into()
             }
@@ -66,7 +67,9 @@ impl Domain {
     fn exclusions(&self, of: ItemKind, census: &Census) -> Vec<Formula> {
         let (present, looks) = (&census.0[of as usize].kinds, census.0[0].looks());
         let mut tests = self.own_tests(of);
-        tests.extend(self.reads_old.then_some(Test::Original));
+        if self.reads_old {
+            tests.extend([Test::Created, Test::Original]);
+        }
         if of == ItemKind::Edge {
             let marks = looks.iter().map(|look| look.mark).unique().collect_vec();
             tests.extend(iproduct!(End::BOTH, marks).map(|(end, mark)| Test::EndMark(end, mark)));
@@ -79,9 +82,12 @@ impl Domain {
                 .map(|(at, test)| 1 << (2 * at + usize::from(!test.passes(kind))))
                 .sum()
         };
-        // A rule may write the label that was there. So an item that is not original may look as if it were.
-        let alike = present.iter().map(|kind| Kind {
-            is_original: true,
+        // A rule may write the label that was there. So a relabelled item may look like an original one.
+        let relabelled = present
+            .iter()
+            .filter(|kind| kind.history == History::Relabelled);
+        let alike = relabelled.map(|kind| Kind {
+            history: History::Original,
             ..*kind
         });
         let present = present
@@ -91,13 +97,8 @@ impl Domain {
             .map(|kind| cube(&kind))
             .unique()
             .collect_vec();
-        let originals: &[bool] = if self.reads_old {
-            &[true, false]
-        } else {
-            &[true]
-        };
         let mut absent = self
-            .kinds(of, &looks, originals)
+            .kinds(of, &looks, self.histories())
             .iter()
             .map(cube)
             .filter(|cube| !present.contains(cube))

@@ -18,7 +18,7 @@ use crate::calculus::{Assertion, InvariantMap, Point};
 use crate::logic::{Formula, ItemKind};
 use crate::program::{Clause, RuleId};
 use crate::search::{Problem, Task};
-use census::{Census, Domain};
+use census::{Census, Domain, History};
 use itertools::Itertools;
 use labels::Classes;
 use std::collections::HashMap;
@@ -134,9 +134,10 @@ impl<'p> Analysis<'_, 'p> {
         let Problem { flow, program, .. } = *self.problem;
         match &flow[point] {
             Assertion::Never | Assertion::AnyGraph(_) => None,
-            Assertion::Start => self
-                .domain
-                .graphs_with(&formulas(&program.specification.requires), &[true]),
+            Assertion::Start => self.domain.graphs_with(
+                &formulas(&program.specification.requires),
+                &[History::Original],
+            ),
             Assertion::Slp(before, rule) => {
                 let before = self.at(*before)?;
                 self.step(*rule).applied(&before)
@@ -153,15 +154,10 @@ impl<'p> Analysis<'_, 'p> {
                 exit,
                 ..
             } => {
-                let originals: &[bool] = if self.domain.reads_old {
-                    &[true, false]
-                } else {
-                    &[true]
-                };
                 self.at(*entry)?;
                 self.domain.graphs_with(
                     &formulas(exit.clauses(&program[*procedure].contract)),
-                    originals,
+                    self.domain.histories(),
                 )
             }
             Assertion::Or(parts) => self.joined(parts.iter().map(|part| self.at(*part))),

@@ -1,6 +1,6 @@
 //! What a rule does to a census, and what its failure tells.
 
-use super::census::{Census, Domain, Ends, Kind, Kinds, Look, MANY, Population, Test};
+use super::census::{Census, Domain, Ends, History, Kind, Kinds, Look, MANY, Population, Test};
 use super::labels::{Class, Truth, matches};
 use super::partial::Partial;
 use crate::graph::Mark;
@@ -363,7 +363,7 @@ impl<'r> Step<'r> {
         });
         let befores = befores
             .into_iter()
-            .unique_by(|before| before.map(|kind| (kind.look, kind.class, kind.is_original)));
+            .unique_by(|before| before.map(|kind| (kind.look, kind.class, kind.history)));
         let of_before = |before: Option<Kind>| {
             let mark = match part.mark {
                 MarkTest::Is(mark) => mark,
@@ -376,8 +376,12 @@ impl<'r> Step<'r> {
                 mark,
                 is_root: part.is_root || was_unseen_root,
             };
-            let is_original =
-                !self.reads_old || keeps_label && before.is_some_and(|kind| kind.is_original);
+            let history = match before.map(|kind| kind.history) {
+                _ if !self.reads_old => History::Original,
+                None => History::Created,
+                Some(History::Original) if !keeps_label => History::Relabelled,
+                Some(history) => history,
+            };
             let classes = match before {
                 Some(kind) if keeps_label => vec![kind.class],
                 Some(kind) if *donor == kept => classes[&kind.class].clone(),
@@ -389,7 +393,7 @@ impl<'r> Step<'r> {
                     Some(Kind {
                         look,
                         class,
-                        is_original,
+                        history,
                         ends,
                     }),
                 )

@@ -106,3 +106,10 @@ fn the_precondition_may_count_the_roots_in_any_words() {
         );
     }
 }
+
+#[test]
+fn a_mark_tells_which_items_are_new() {
+    let main = "bud!\n//@ ensures old(plain)\nbud() [ | ] => [ (n, 0 # red) | ] interface = {}";
+    // Each of these graphs is its own input.
+    check("plain", main, &["[ (0, 0) | ]"], &["[ (0, 0 # red) | ]"]);
+}
