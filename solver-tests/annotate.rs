@@ -69,6 +69,7 @@ fn no_break_spaces_stay() {
 #[test]
 fn what_is_proved_of_an_unproved_program_can_be_written() {
     let program = "//@ requires plain\n//@ ensures forall x: node (mark(x) = red)\nMain =\n  Paint; wipe!; paint!
+//@ Paint requires plain
 //@ Paint ensures forall x: node (mark(x) = none or mark(x) = blue)
 Paint = try paint then fail
 paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}

@@ -245,3 +245,17 @@ fn neovim_works_with_the_documented_set_up() {
     assert!(scratch.read("a.gp2").contains("//@ invariant"));
     assert_eq!(scratch.gpprove(&["--no-infer", "a.gp2"]).code, 0);
 }
+
+#[test]
+fn a_change_to_an_included_file_is_followed() {
+    let scratch = Scratch::with(&[("words.gp2", "//@ predicate other = true")]);
+    let mut client = Client::start();
+    client.uri = format!("file://{}", scratch.path("a.gp2").display());
+    let errors = client.open("//@ include \"words.gp2\"\n//@ ensures fine\nMain = skip\n");
+    assert!(
+        errors[0]["message"].as_str().unwrap().contains("`fine`"),
+        "{errors:?}"
+    );
+    scratch.write("words.gp2", "//@ predicate fine = forall x: node (true)");
+    assert_eq!(client.diagnostics(), Vec::<Value>::new());
+}

@@ -220,3 +220,21 @@ crown(a: list) [ (n, a # red) | ] => [ (n(R), a # green) | ] interface = {n}";
     assert_eq!(result["verdict"], "unproved");
     assert_eq!(result["weakness"]["earlier_loop"]["line"], 4, "{result:#}");
 }
+
+#[test]
+fn an_undecided_claim_comes_with_a_flawed_model_and_the_induct_clause_that_is_of_no_use() {
+    let program = "//@ requires forall x: node (indeg(x) <= 1) and exists r: node (indeg(r) = 0 and forall x: node (path(r, x)))
+        //@ ensures count e: edge (exists x: node (path(x, source(e)))) = count x: node (true) - 1
+        //@ induct x: node (mark(x) = red)
+        Main = skip";
+    let result = result(program, &["--timeout=8"]);
+    assert_eq!(result["verdict"], "unknown");
+    let flaw = result["obligations"][0]["model"]["remark"].as_str();
+    assert!(
+        flaw.is_some_and(|flaw| flaw.contains(" here, but ")),
+        "{result:#}"
+    );
+    let idle = &result["idle_inductions"][0];
+    assert_eq!(idle["line"], 3, "{result:#}");
+    assert!(idle["graph"].as_str().unwrap().contains("# red") && idle["edges"]["e"].is_number());
+}

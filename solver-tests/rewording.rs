@@ -204,29 +204,18 @@ fn setting(name: &str) -> Option<u64> {
 }
 
 #[test]
-fn every_small_reworded_program_is_verified() {
-    verify_rewordings("small", |path| {
-        path.contains("features") || text(path).len() < 2_900
-    });
-}
-
-#[test]
 #[ignore = "slow: scripts/test --slow runs it"]
 fn every_reworded_program_is_verified() {
-    verify_rewordings("all", |_| true);
-}
-
-/// Each program that is due gets one mix of all rewordings, or `REWORD_CASES`, with seeds from 0, or from `REWORD_SEED`.
-fn verify_rewordings(name: &str, is_due: fn(&str) -> bool) {
+    // Each program gets one mix of all rewordings, or `REWORD_CASES`, with seeds from 0, or from `REWORD_SEED`.
     // The files stay, so that a failure can be looked into.
-    let folder = format!("{}/rewording/{name}", env!("CARGO_TARGET_TMPDIR"));
+    let folder = format!("{}/rewording", env!("CARGO_TARGET_TMPDIR"));
     fs::create_dir_all(&folder).unwrap();
     let first = setting("REWORD_SEED").unwrap_or(0);
     let (mut files, mut changed) = (Vec::new(), [0; REWORDINGS.len()]);
     for seed in first..first + setting("REWORD_CASES").unwrap_or(1) {
         for path in programs("specs")
             .into_iter()
-            .filter(|path| !path.contains("/names/") && is_due(path))
+            .filter(|path| !path.contains("/names/"))
         {
             // A new program in the corpus does not change the wording of the others.
             let own_seed = path.bytes().fold(seed, |sum, byte| {

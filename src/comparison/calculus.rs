@@ -107,6 +107,7 @@ fn preconditions_are_exact() {
 
 /// A precondition that admits only a few known graphs lets all predecessors be listed.
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn slp_holds_of_the_results_and_of_nothing_else() {
     let counts = compare_with(Generator::basic, "Slp", 300, |case| {
         let (skeleton, claim) = (skeleton(case), assertion(case));

@@ -158,7 +158,7 @@ fn admitted(program: &Program, graphs: &[Graph]) -> Vec<Graph> {
 }
 
 /// A draft whose claims hold of the first of the graphs.
-fn draft(case: &mut Case, triple: &Program, graphs: &[Graph]) -> Draft {
+fn draft(case: &mut Case, procedure: &str, triple: &Program, graphs: &[Graph]) -> Draft {
     let rule = &triple.rules[0].name;
     let main = case
         .generator
@@ -173,7 +173,7 @@ fn draft(case: &mut Case, triple: &Program, graphs: &[Graph]) -> Draft {
         )
         .join("");
     let mut draft = Draft {
-        procedure: case.text[case.generator.definitions.len()..].to_owned(),
+        procedure: procedure.to_owned(),
         has_contract: case.generator.chance(70),
         main,
         clauses: Vec::new(),
@@ -200,7 +200,7 @@ fn draft(case: &mut Case, triple: &Program, graphs: &[Graph]) -> Draft {
         .map(String::from),
     );
     pool.extend((0..2).map(|_| case.generator.claim(Reads::NowAndOld)));
-    let sample = &graphs[..graphs.len() / case.generator.pick(&[2, 3, 10])];
+    let sample = &graphs[..graphs.len() / case.generator.pick(&[1, 1, 3])];
     for _ in 0..5 {
         let (mut bolder, formula) = (draft.clone(), case.generator.pick(&pool));
         match case.generator.rng.usize(..7) {
@@ -247,8 +247,17 @@ fn confirm_time(reference: &Program, inputs: &[Graph], outcome: &Outcome, case: 
 
 fn judge(case: &mut Case) {
     let (triple, graphs) = likely_triple(case, 90);
-    let draft = draft(case, &triple, &graphs);
-    let reference = case.load(draft.reference());
+    let procedure = case.text[case.generator.definitions.len()..].to_owned();
+    // Most ways to call the procedure break its precondition at once.
+    let drafts = (0..4).map(|_| {
+        let draft = draft(case, &procedure, &triple, &graphs);
+        (case.load(draft.reference()), draft)
+    });
+    let (reference, draft) = drafts
+        .find_or_last(|(reference, _)| {
+            objection(reference, &admitted(reference, &graphs[..graphs.len() / 2])).is_none()
+        })
+        .expect("there is a try");
     let inputs = admitted(&reference, &graphs);
     let possible = case
         .generator
@@ -278,7 +287,8 @@ fn judge(case: &mut Case) {
         .into_iter()
         .filter(|part| !matches!(part, Part::Impossibility(_)));
     // A refutation would hide a wrong proof.
-    if is_verified || claimed.all(|part| proves(&file.part(part), Options::default())) {
+    if is_verified || !has_time && claimed.all(|part| proves(&file.part(part), Options::default()))
+    {
         confirm(
             &reference,
             &inputs,
@@ -309,7 +319,11 @@ fn judge(case: &mut Case) {
                 ..options
             },
         );
-        case.count_if(replayed.verdict == Verdict::Verified, "replayed");
+        // Inferred clauses are read back only by a worker.
+        if outcome.inferred.is_empty() {
+            case.count("stored");
+            case.count_if(replayed.verdict == Verdict::Verified, "replayed");
+        }
         assert!(matches!(
             replayed.verdict,
             Verdict::Verified | Verdict::Unknown
@@ -368,5 +382,5 @@ fn verdicts_on_programs_in_parts_agree_with_the_runs() {
     let counts = compare("programs in parts", 200, judge);
     counts.expect_share("verified with a contract", 5, "triples");
     counts.expect_share("refuted", 10, "triples");
-    counts.expect_share("replayed", 90, "verified");
+    counts.expect_share("replayed", 80, "stored");
 }

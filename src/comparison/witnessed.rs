@@ -64,6 +64,7 @@ fn telling_input(case: &mut Case, program: &Program) -> Graph {
 }
 
 #[test]
+#[ignore = "slow: scripts/test --slow runs it"]
 fn no_run_is_lost() {
     compare("triples that deny a run", 250, |case| {
         let (length, depth) = case.generator.pick(&[

@@ -156,6 +156,12 @@ impl Specification {
         self.ensures.push(clause);
     }
 
+    /// Takes out the claims that [`Specification::bound_time`] has made about `calls`.
+    pub fn drop_time_bound(&mut self) {
+        self.ensures.retain(|clause| clause.role != Role::Time);
+        self.succeeds_if.retain(|clause| clause.role != Role::Time);
+    }
+
     /// The clause that [`Specification::bound_time`] has made.
     pub fn time_bound(&self) -> Option<&Clause> {
         self.ensures.iter().find(|clause| clause.role == Role::Time)

@@ -111,12 +111,7 @@ fn remaining_claims(program: &Program, found: &[Counterexample]) -> Program {
             .falsehood()
             .is_some_and(|falsehood| falsehood.role == Role::Time)
         {
-            specification
-                .ensures
-                .retain(|clause| clause.role != Role::Time);
-            specification
-                .succeeds_if
-                .retain(|clause| clause.role != Role::Time);
+            specification.drop_time_bound();
         }
         match &run.fault {
             Fault::Fails { against: None, .. } => specification.succeeds = None,

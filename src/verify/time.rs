@@ -157,12 +157,7 @@ fn unproved(program: &Program, mut outcome: Outcome, circumstances: Circumstance
         .take()
         .is_some_and(|time| time.linear.is_some())
     {
-        specification
-            .ensures
-            .retain(|clause| clause.role != Role::Time);
-        specification
-            .succeeds_if
-            .retain(|clause| clause.role != Role::Time);
+        specification.drop_time_bound();
     }
     // A quarter of the time is enough for the faults that are easy to find.
     let clock = circumstances

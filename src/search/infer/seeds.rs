@@ -59,7 +59,7 @@ pub fn candidates(task: &Task, observations: &Observations, held: &InvariantMap)
             .iter()
             .flat_map(Formula::parts)
             .chain(task.framed(site));
-        let known: IndexSet<Formula> = known.map(|part| part.canonical()).collect();
+        let known: IndexSet<Formula> = known.map(|part| part.normal().canonical()).collect();
         let fits = |candidate: &Formula| {
             !known.contains(&candidate.canonical())
                 && (site != Site::Loop(nearest) || observations.admit(nearest, candidate))

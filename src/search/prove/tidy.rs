@@ -4,6 +4,8 @@ use super::first_try::{Conjunction, by_point};
 use crate::budgets::MINIMISING_STEPS;
 use crate::calculus::Site;
 use crate::kernel::{Claim, Obligation};
+use crate::logic::Formula;
+use crate::order::Sorting;
 use crate::outcome::Engine;
 use crate::search::{Assumptions, Goal, Search};
 use itertools::Itertools;
@@ -23,15 +25,22 @@ impl Search<'_> {
         if self.problem.stored.is_some() && conjectures.0.iter().all(is_stored) {
             return;
         }
-        // What others rest on was conjectured later, and may be free to go once they have gone.
+
         let all = conjectures
             .0
             .iter()
             .flat_map(|(site, facts)| facts.iter().map(move |fact| (*site, fact)));
         let limit = self.agenda.spent_by(Engine::Inference) + MINIMISING_STEPS;
         let is_at_loop = |(site, _): &(Site, _)| matches!(site, Site::Loop(_));
+        // A conjecture that few proofs use is the likeliest to be free to go, and the cheapest to try without.
+        let users = |(site, fact): &(Site, &Formula)| {
+            let mut fewer = self.board.borrow().assumptions(self.problem);
+            fewer.invariants.0[site].retain(|other| other != *fact);
+            self.support(&fewer).open.len()
+        };
         for (site, fact) in all
             .filter(is_at_loop)
+            .ordered_by(users)
             .take_while(|_| self.agenda.spent_by(Engine::Inference) < limit)
         {
             let mut fewer = self.board.borrow().assumptions(self.problem);

@@ -5,11 +5,13 @@
 
 use super::pairs::annotations;
 use super::{assert_none, options};
+use crate::calculus::with_plans;
 use crate::interpreter::fixtures::program;
 use crate::kernel::obligations;
 use crate::program::Program;
 use crate::search::finite::{Size, SmallGraphs, Want, counterexample};
 use crate::search::prove::{Sequent, strategy::STRATEGIES};
+use crate::search::time::{Planner, with_linear_bounds};
 use crate::search::{EncodingChoice, Goal, Options, Problem, Task, outline, parts, proves};
 use crate::smt::Clock;
 use itertools::iproduct;
@@ -27,10 +29,13 @@ fn wrong_proof(program: &Program) -> Option<String> {
         timeout: std::time::Duration::from_secs(5),
         ..options(EncodingChoice::Staged)
     };
+    let program = with_linear_bounds(program, &Clock::new(options.timeout));
+    let planned =
+        |part: Program| with_plans(&part, &Planner::new(&part, &[]).plans).unwrap_or(part);
     let programs: Vec<Program> = program
         .parts()
         .into_iter()
-        .map(|part| program.part(part))
+        .map(|part| planned(program.part(part)))
         .collect();
     for part in &programs {
         let flow = outline(part);
