@@ -30,8 +30,10 @@ fn wrong_proof(program: &Program) -> Option<String> {
         ..options(EncodingChoice::Staged)
     };
     let program = with_linear_bounds(program, &Clock::new(options.timeout));
-    let planned =
-        |part: Program| with_plans(&part, &Planner::new(&part, &[]).plans).unwrap_or(part);
+    let planned = |part: Program| match part.specification.time {
+        Some(_) => with_plans(&part, &Planner::new(&part, &[]).plans).unwrap(),
+        None => part,
+    };
     let programs: Vec<Program> = program
         .parts()
         .into_iter()
