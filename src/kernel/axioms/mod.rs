@@ -81,6 +81,11 @@ pub enum Axiom {
         relation: usize,
         property: Predicate,
     },
+    /// The same for one path at a time, so that only the edges between its ends count.
+    Crossing {
+        relation: usize,
+        property: Predicate,
+    },
     /// Among the nodes or edges with a property, one is farthest toward this end of the edges.
     Extreme {
         relation: usize,
@@ -204,6 +209,9 @@ impl Translator {
             Axiom::Unfolding(relation) => guarded(relation, &paths::unfolding),
             Axiom::Induction { relation, property } => {
                 guarded(relation, &|it| paths::induction(it, property))
+            }
+            Axiom::Crossing { relation, property } => {
+                guarded(relation, &|it| paths::crossing(it, property))
             }
             Axiom::Extreme {
                 relation,

@@ -242,6 +242,31 @@ pub(super) fn induction(relation: &Relation, property: &Predicate) -> Bool {
     ])
 }
 
+/// If a property holds at the start of a path and not at its end, an edge between those two loses it.
+pub(super) fn crossing(relation: &Relation, property: &Predicate) -> Bool {
+    let variables: Vec<Variable> = parameters(property)
+        .chain([NODE, NODE])
+        .map(Variable::fresh)
+        .collect();
+    let terms: Vec<Term> = variables.iter().map(|variable| variable.term()).collect();
+    let [parameters @ .., x, y] = &terms[..] else {
+        unreachable!("two were added")
+    };
+    let holds = |node: &Term| property.at(parameters.iter().chain([node]));
+    let path = |from: &Term, to: &Term| relation.reach.at([from, to]);
+    let is_lost = some([EDGE], |[edge]| {
+        let crossings = relation.crossings(edge);
+        let on_the_way = crossings
+            .iter()
+            .map(|(from, to)| and([path(x, from), holds(from), !holds(to), path(to, y)]));
+        and([relation.uses.of(edge), or(on_the_way)])
+    });
+    forall(
+        &variables,
+        and([path(x, y), holds(x), !holds(y)]).implies(is_lost),
+    )
+}
+
 /// The sorts of a property's arguments, but for the last.
 fn parameters(property: &Predicate) -> impl Iterator<Item = crate::smt::Sort> {
     property.arguments()[..property.arguments().len() - 1]

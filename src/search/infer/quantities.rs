@@ -252,6 +252,18 @@ pub fn sums(near: &Vicinity, body: &Command, repertoire: Repertoire) -> Vec<Sum>
 fn of_rule(w: &Generalised) -> Vec<Sum> {
     let mut found = Vec::new();
     let conditions = w.left.condition.conjuncts();
+    // An edge may be used up by moving it, or by marking one of its ends.
+    for edge in w.left.edges.iter().filter(|edge| !edge.bidirectional) {
+        let of_ends = w.left.nodes.iter().flat_map(|node| {
+            let ends = [(End::Source, &edge.source), (End::Target, &edge.target)];
+            ends.into_iter()
+                .filter(|(_, end)| **end == node.var)
+                .map(|(end, _)| (Item::Node(edge.var.end(end)), node.mark))
+        });
+        let marks = [(edge.var.item(), edge.mark)].into_iter().chain(of_ends);
+        let like = marks.map(|(item, mark)| Atom::HasMark(When::Now, item, mark).into());
+        found.push(Sum::count(vec![edge.var.binder()], Formula::and(like)));
+    }
     let over = |items: &[(Item, &Label, MarkTest)]| {
         let labels: Vec<LabelVar> = w
             .variables

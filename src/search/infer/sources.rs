@@ -55,7 +55,8 @@ impl Features {
                 |mark| Formula::from(Atom::HasMark(When::Now, item.clone(), MarkTest::Is(mark)));
             for mark in near.marks(kind) {
                 self.add(has(mark), PLAIN);
-                self.add(Formula::exists([x.clone()], has(mark)), REMOTE);
+                // It happens to hold of most large samples, so it has to cost more than two literals.
+                self.add(Formula::exists([x.clone()], has(mark)), 2 * PLAIN + 1);
             }
 
             if let (Item::Node(node), true) = (&item, near.has_roots()) {

@@ -61,6 +61,7 @@ impl Guesses {
                 }
                 Some(
                     Axiom::Induction { .. }
+                    | Axiom::Crossing { .. }
                     | Axiom::Leastness { .. }
                     | Axiom::Linear { .. }
                     | Axiom::Severed { .. }

@@ -106,9 +106,10 @@ impl Search<'_> {
             };
             Some(rung(ladder[0], Arc::new(written)))
         } else {
-            goal.formula()
-                .is_none()
-                .then(|| rung(ladder[0], assumptions.clone()))
+            // So are inferred ones. A phase of a long program then costs what it would cost alone.
+            let mut sites = problem.flow.sites_before(goal.point, ladder[0]);
+            let is_described = sites.all(|site| !assumptions.invariants.at(site).is_empty());
+            (goal.formula().is_none() || is_described).then(|| rung(ladder[0], assumptions.clone()))
         };
         let further = ladder
             .into_iter()

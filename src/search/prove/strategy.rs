@@ -89,6 +89,7 @@ pub const MODELS: Strategy = Strategy {
         unfolding: true,
         forests: true,
         is_model_guided: true,
+        crossings: true,
         sets: Guessing::FromAll,
         induction: Guessing::FromAll,
         finiteness: Finiteness::All,
@@ -126,6 +127,10 @@ pub const STRATEGIES: &[Strategy] = &[
         name: "models, all premises",
         share: Share::Large,
         relevance: Relevance::All,
+        axioms: Axioms {
+            crossings: false,
+            ..MODELS.axioms
+        },
         ..MODELS
     },
     Strategy {
@@ -248,6 +253,7 @@ impl Strategy {
     /// The strategy as it is in a round. Later rounds go deeper.
     pub fn in_round(mut self, round: u32) -> Strategy {
         let deeper = round.saturating_sub(1);
+
         if self.axioms.depth > Axioms::PLAIN.depth
             || self.axioms.counting == Counting::Regions
             || self.axioms.is_model_guided

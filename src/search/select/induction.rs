@@ -3,7 +3,7 @@
 use super::properties::{Guesser, Guessing, also_from_start, as_it_is, distinct, set_of};
 use super::{Finiteness, Symbols, extremes};
 use crate::budgets::PATH_STARTS;
-use crate::kernel::{Axiom, State};
+use crate::kernel::{Axiom, Relation, State};
 use crate::logic::{self, Direction, End, Formula, ItemKind, Label};
 use crate::smt::{Function, Node, Operator, Predicate, Term, Variable, and};
 use itertools::{Itertools, iproduct};
@@ -145,7 +145,7 @@ impl Guesser<'_, '_, '_> {
     }
 
     /// Relations with properties that their edges may carry. The likeliest come first: those of `induct` clauses, and then
-    /// the parts of the claim.
+    /// the marks that a premise relates across an edge and the parts of the claim.
     pub fn inductions(&mut self) -> Vec<(usize, Predicate)> {
         if self.axioms.induction == Guessing::None || self.relations.is_empty() {
             return Vec::new();
@@ -161,8 +161,10 @@ impl Guesser<'_, '_, '_> {
         let (named, of_claims) = (self.named(NODE), self.of_claims(NODE, also_from_start));
         let mut states = self.all_states();
         states.retain(|state| *state != State::INPUT || self.states.contains(state));
+        let of_ends = self.of_edge_ends();
         let mut common = [
             self.written(),
+            of_ends.clone(),
             self.of_marks(NODE, &states),
             of_claims.clone(),
             self.witnesses(NODE),
@@ -177,12 +179,14 @@ impl Guesser<'_, '_, '_> {
         }
         let likeliest = [
             self.written(),
-            [of_claims.clone(), self.witnesses(NODE)].concat(),
+            [of_ends, of_claims.clone(), self.witnesses(NODE)].concat(),
         ];
         let mut in_goal = Symbols::default();
         in_goal.add(self.violation());
         let mut instances = Vec::new();
-        for (at, relation) in self.relations.iter().rev() {
+        // Induction on a relation that is defined from an earlier one follows from induction on that.
+        let is_basic = |(_, relation): &&(usize, Relation)| relation.reach.definition().is_none();
+        for (at, relation) in self.relations.iter().rev().filter(is_basic) {
             let others = self
                 .relations
                 .iter()

@@ -33,6 +33,8 @@ pub struct Axioms {
     pub depth: usize,
     /// Models choose the instances, so an axiom that is not needed costs little.
     pub is_model_guided: bool,
+    /// Whether induction is stated for one path at a time.
+    pub crossings: bool,
 }
 
 /// What a script makes of the graph being finite.
@@ -55,6 +57,7 @@ impl Axioms {
         counting: Counting::Steps,
         depth: 2,
         is_model_guided: false,
+        crossings: false,
     };
 }
 
@@ -437,7 +440,11 @@ impl Selector<'_, '_, '_> {
             .into_iter()
             .for_each(|axiom| self.choose_axiom(axiom));
         for (relation, property) in inductions {
-            self.choose_axiom(Axiom::Induction { relation, property });
+            self.choose_axiom(if self.axioms.crossings {
+                Axiom::Crossing { relation, property }
+            } else {
+                Axiom::Induction { relation, property }
+            });
         }
     }
 }

@@ -251,7 +251,7 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
         (!has_set).then(|| self.encoding.property(formula, &parameters, scope).ok())?
     }
 
-    /// The `induct` clauses.
+    /// The `induct` clauses, in each graph that the claim or a premise is about.
     pub fn written(&mut self) -> Vec<Predicate> {
         let cases = self
             .encoding
@@ -260,12 +260,38 @@ impl<'q, 'p, 'a> Guesser<'q, 'p, 'a> {
             .specification
             .properties
             .iter()
-            .cartesian_product(self.states.clone());
-        cases
-            .filter_map(|(it, state)| {
-                self.predicate(&it.formula, &it.node.binder(), &Scope::new(state))
-            })
-            .collect()
+            .cartesian_product(self.all_states());
+        distinct(cases.filter_map(|(it, state)| {
+            self.predicate(&it.formula, &it.node.binder(), &Scope::new(state))
+        }))
+    }
+
+    /// The marks that a premise tests at an end of an edge, if it also says something of the other end.
+    pub fn of_edge_ends(&mut self) -> Vec<Predicate> {
+        let mut found = Vec::new();
+        for (premise, state) in self.premises.clone() {
+            let tests = parts(&premise)
+                .filter_map(|part| match part {
+                    Formula::Atom(Atom::HasMark(
+                        When::Now,
+                        Item::Node(Node::End(_, end, edge)),
+                        test,
+                    )) => Some((*end, edge, *test)),
+                    _ => None,
+                })
+                .collect_vec();
+            for (end, edge, test) in &tests {
+                if tests
+                    .iter()
+                    .any(|(other, same, _)| other != end && same == edge)
+                {
+                    let node = NodeVar::fresh("x");
+                    let property = Atom::HasMark(When::Now, node.item(), *test).into();
+                    found.extend(self.predicate(&property, &node.binder(), &Scope::new(state)));
+                }
+            }
+        }
+        distinct(found)
     }
 
     /// If the claim is about all nodes or all edges, those of which it is false. With further variables, it is false for

@@ -51,6 +51,7 @@ schemas!(
     Severed,
     Least,
     Induction,
+    Crossing,
     Extreme,
     Highest,
     Consecutive,
@@ -288,6 +289,10 @@ fn of_paths(encoding: &mut Encoding, _: State) -> Vec<Axiom> {
             Axiom::Closure(relation),
             Axiom::Unfolding(relation),
             Axiom::Induction {
+                relation,
+                property: property(&[NODE]),
+            },
+            Axiom::Crossing {
                 relation,
                 property: property(&[NODE]),
             },

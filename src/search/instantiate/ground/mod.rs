@@ -3,7 +3,7 @@
 mod needed;
 
 use super::domain::{Element, Lineage};
-use super::growth::Growth;
+use super::growth::{Growth, has_outer_existential};
 use super::guesses::GuessId;
 use super::model::{Model, is_over_items};
 use super::values::Value;
@@ -153,7 +153,14 @@ impl<'q, 'p, 'a> Ground<'q, 'p, 'a> {
         }
         let abstracted = self.encoding.abstract_premise(premise)?;
         self.originals.push((abstracted, premise));
-        self.add(abstracted, None, Lineage::at(0), new_items);
+        // A guess that brings new items with each instance gets none while it is dormant.
+        let formula = &self.encoding.premises()[premise].formula;
+        let keeps_growing = Growth::of(formula) == Growth::Items && !has_outer_existential(formula);
+        let lineage = Lineage {
+            guess: new_items.guess.filter(|_| keeps_growing),
+            distance: 0,
+        };
+        self.add(abstracted, None, lineage, new_items);
         Ok(())
     }
 
