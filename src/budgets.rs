@@ -57,6 +57,7 @@ budgets! {
     PLAIN_INSTANCES: usize = 24, "Instances of one quantifier that are added for one model.";
     GENERATIVE_INSTANCES: usize = 3, "Instances that bring new items, of all quantifiers together.";
     FIRST_TURN: usize = 2, "Rounds of such instances that the first turn of a guess lasts.";
+    ROUNDS_OF_BOUNDS: usize = 8, "First rounds of such instances in which a wrong total is mended before all else.";
     COMPARED_TOTALS: usize = 12, "Totals, each with its arguments, whose combinations are checked in one model.";
     SHOWN_MODEL: usize = 6, "Nodes up to which a model is shown in a report.";
     GUESSED_PROPERTIES: usize = 24, "Properties from the claims, and from the premises, for induction and as sets.";

@@ -21,7 +21,7 @@ mod values;
 
 use super::select::{Selection, Symbols, Triggering};
 use super::{Query, Task};
-use crate::budgets::{GENERATIVE_INSTANCES, PLAIN_INSTANCES};
+use crate::budgets::{GENERATIVE_INSTANCES, PLAIN_INSTANCES, ROUNDS_OF_BOUNDS};
 use crate::kernel::{Axiom, Combination, Encoding, GoalId, Source, Unfit, Universal};
 use crate::order::Sorting;
 use crate::outcome::Exhibit;
@@ -69,6 +69,8 @@ struct Instantiator<'q, 'p, 'a> {
     totals: Totals,
     /// How many of the waiting axioms that bring new items have been added.
     generative_axioms: usize,
+    /// How many models have lacked only instances that bring new items.
+    rounds: usize,
 }
 
 /// Looks for instances of the selected premises that contradict the goal. It does without the optional ones if it can.
@@ -190,6 +192,7 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
             guesses,
             totals: Totals::default(),
             generative_axioms: 0,
+            rounds: 0,
         })
     }
 
@@ -237,7 +240,7 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
         if violations.is_empty() {
             let generative = with_growth(Growth::Items);
             let has_retired = self.guesses.pass_round(&self.ground.guesses_in(&needed));
-            let guesses = self.guesses.due(&self.ground, model, &dormant);
+            let mut guesses = self.guesses.due(&self.ground, model, &dormant);
             // The items of guesses have a quota of their own, so that a wrong guess does not hold up the rest.
             violations =
                 self.nearest_violations(model, &generative, &generative_axioms, |lineage| {
@@ -254,6 +257,13 @@ impl<'q, 'p, 'a> Instantiator<'q, 'p, 'a> {
                         .into_iter()
                         .map(Violation::Bound),
                 );
+            }
+            // At first the totals are put right on their own, before the items of guesses make each model dearer.
+            self.rounds += 1;
+            let is_bound = |violation: &Violation| matches!(violation, Violation::Bound(_));
+            if self.rounds <= ROUNDS_OF_BOUNDS && violations.iter().any(is_bound) {
+                violations.retain(is_bound);
+                guesses.clear();
             }
             let goes_on =
                 has_retired || !violations.is_empty() || self.guesses.is_any_refutable(&guesses);

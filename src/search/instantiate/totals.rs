@@ -15,12 +15,15 @@ use crate::order::Sorting;
 use crate::search::select::{Symbols, applications};
 use crate::smt::{Int, Sort, Term};
 use crate::work;
+use indexmap::IndexSet;
 use itertools::Itertools;
 
 /// The most totals in one combination, and the most items whose terms its bound lists.
 const LONGEST_COMBINATION: usize = 3;
 /// The items up to this distance are constants of the goal, the steps or the premises.
 const NEAR: u32 = 2;
+/// What is added to the distance of a total at arguments that no formula gives it. Its value constrains nothing yet.
+const UNAPPLIED: u32 = 4;
 /// How many combinations are bounded for one model.
 const AT_ONCE: usize = 2;
 
@@ -44,6 +47,8 @@ pub struct Totals {
     in_goal: Symbols,
     in_premises: Symbols,
     premises_seen: usize,
+    /// The totals that those premises apply, with their arguments.
+    applied: IndexSet<(usize, Vec<Term>)>,
     bounded: Vec<Combination>,
 }
 
@@ -66,8 +71,14 @@ impl Totals {
         }
         self.in_goal.add(ground.violation());
         for at in &ground.premises[self.premises_seen..] {
-            self.in_premises
-                .add(&ground.encoding.premises()[*at].formula);
+            let formula = &ground.encoding.premises()[*at].formula;
+            self.in_premises.add(formula);
+            for (total, symbol) in ground.encoding.symbols().totals.all.iter().enumerate() {
+                let mut found = Vec::new();
+                applications(formula, &symbol.value, &mut found);
+                self.applied
+                    .extend(found.into_iter().map(|arguments| (total, arguments)));
+            }
         }
         self.premises_seen = ground.premises.len();
         let mut found = Vec::new();
@@ -117,6 +128,12 @@ impl Totals {
             let mut of_goal = Vec::new();
             applications(ground.violation(), &total.value, &mut of_goal);
             candidates.extend(of_goal.into_iter().map(|arguments| (0, at, arguments)));
+            let applied = self
+                .applied
+                .iter()
+                .filter(|(other, _)| *other == at)
+                .map(|(_, arguments)| arguments.iter().map(|it| model.value(it)).collect_vec())
+                .collect_vec();
             let near = |sort: &Sort| {
                 model
                     .domain
@@ -124,14 +141,26 @@ impl Totals {
                     .iter()
                     .filter(|element| is_near(element))
             };
-            for tuple in total
+            let tuples = total
                 .value
                 .arguments()
                 .iter()
                 .map(near)
+                .map(|it| it.cloned().collect_vec())
                 .multi_cartesian_product()
-            {
+                .collect_vec();
+            for tuple in tuples {
                 let distance: u32 = tuple.iter().map(|element| element.lineage.distance).sum();
+                let values = tuple
+                    .iter()
+                    .map(|element| model.value(&element.term))
+                    .collect_vec();
+
+                let distance = if applied.contains(&values) {
+                    0
+                } else {
+                    distance + UNAPPLIED
+                };
                 let arguments = tuple
                     .iter()
                     .map(|element| element.term.clone())
