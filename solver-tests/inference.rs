@@ -269,3 +269,38 @@ fn a_loop_with_no_sample_round_tries_the_measure_of_the_loop_inside() {
         ["decreases sum x: node; i, j: int (i + 17 where label(x) = i:j)"]
     );
 }
+
+#[test]
+fn an_edge_that_is_moved_off_a_marked_node_is_used_up() {
+    let program = "//@ terminates\nMain = move!
+        move(a, b, c, d: list) [ (m, a # red) (n, b # blue) (x, c) | (e, x, n, d) (f, n, x, d) ]
+        => [ (m, a # red) (n, b # blue) (x, c) | (g, x, m, d) (h, m, x, d) ] interface = {m, n, x}";
+    assert_eq!(verify(program, &[])["verdict"], "verified");
+}
+
+#[test]
+#[ignore = "slow: scripts/test --slow runs it"]
+fn a_phase_costs_about_the_same_in_a_long_program() {
+    let steps = |phases: usize| {
+        let program = format!(
+            "//@ requires plain and acyclic\n//@ ensures plain and acyclic\n//@ terminates
+            Main = {}
+            pick(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {{n}}
+            spread(a, b, c: list) [ (m, a) (n, b # any) | (e, m, n, c) ] => [ (m, a # blue) (n, b # any) | (e, m, n, c) ] interface = {{m, n}}
+            close(a, b: list) [ (m, a # red) (n, b) | ] => [ (m, a # red) (n, b) | (e, m, n, empty) ] interface = {{m, n}}
+            clear(a: list) [ (n, a # any) | ] => [ (n, a) | ] interface = {{n}}",
+            vec!["pick; spread!; (close or skip); clear!"; phases].join("; ")
+        );
+        let result = verify(&program, &["--stats"]);
+        assert_eq!(result["verdict"], "verified");
+        let entries = result["stats"].as_array().unwrap().iter();
+        entries
+            .map(|entry| entry["steps"].as_u64().unwrap())
+            .sum::<u64>()
+    };
+    let (one, four) = (steps(1), steps(4));
+    assert!(
+        four <= 2 * 4 * one,
+        "{one} steps for one phase, {four} for four"
+    );
+}

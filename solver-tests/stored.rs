@@ -140,3 +140,21 @@ fn every_feature_can_be_recorded_and_replayed() {
         assert_eq!(output.code, 0, "{flag}: {}", output.stdout);
     }
 }
+
+#[test]
+fn a_proof_that_uses_another_claim_is_replayed_only_with_a_proof_of_that() {
+    let scratch = recorded(&text("solver-tests/hard/claims-share-a-descent.gp2"));
+    assert_eq!(result(&scratch, &["--replay"])["verdict"], "verified");
+    let mut stored: Value = serde_json::from_str(&scratch.read("a.gp2.proof")).unwrap();
+    let recipes = stored["parts"][0]["obligations"].as_array_mut().unwrap();
+    let used = recipes
+        .iter()
+        .find_map(|it| it["with_claims"].get(0))
+        .expect("one uses another")
+        .clone();
+    let of_used = recipes.iter_mut().find(|it| it["key"] == used).unwrap();
+    of_used["with_claims"] = serde_json::json!([used]);
+    of_used["premises"] = "".into();
+    scratch.write("a.gp2.proof", stored.to_string());
+    assert_eq!(result(&scratch, &["--replay"])["verdict"], "unknown");
+}

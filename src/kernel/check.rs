@@ -81,12 +81,22 @@ impl Proved<'_> {
         &self.script
     }
 
-    /// The invariants and summaries that it takes for granted.
+    /// The invariants, summaries and other claims that it takes for granted.
     pub fn assumptions(&self) -> &[Assumption] {
         &self.assumptions
     }
 
-    /// Whether it assumes nothing that a proof with these annotations does not show.
+    /// The other claims that it uses.
+    fn claims(&self) -> impl Iterator<Item = (Point, Claim)> {
+        self.assumptions
+            .iter()
+            .filter_map(|assumption| match assumption {
+                Assumption::Claim(point, formula) => Some((*point, Claim::Holds(formula.clone()))),
+                Assumption::Fact(..) | Assumption::Summary(_) => None,
+            })
+    }
+
+    /// Whether it assumes no invariant or summary that a proof with these annotations does not show.
     fn is_supported_by(&self, annotations: &Annotations) -> bool {
         let is_written = |site: Site, fact: &Formula| match site {
             Site::Loop(id) => self.flow.program[id]
@@ -104,6 +114,7 @@ impl Proved<'_> {
                 .summaries
                 .iter()
                 .any(|summary| summary.round == *round),
+            Assumption::Claim(..) => true,
         })
     }
 }
@@ -115,13 +126,15 @@ pub fn conclude<'p: 'a, 'a>(
     proofs: impl IntoIterator<Item = &'a Proved<'a>>,
 ) -> Option<Verified<'p>> {
     // `parts` gives formulas whose conjunction is the whole, and `canonical` only renames bound variables.
-    let parts = |claim: &Claim| match claim {
-        Claim::Holds(formula) => formula
-            .parts()
-            .iter()
-            .map(|part| Claim::Holds(part.canonical()))
-            .collect(),
-        Claim::Decreases(_) => vec![claim.clone()],
+    let parts = |claim: &Claim| -> Vec<Claim> {
+        match claim {
+            Claim::Holds(formula) => formula
+                .parts()
+                .iter()
+                .map(|part| Claim::Holds(part.canonical()))
+                .collect(),
+            Claim::Decreases(_) => vec![claim.clone()],
+        }
     };
     let flow: &Flow = outline;
     let excludes_overflow = excludes_overflow(flow);
@@ -129,9 +142,24 @@ pub fn conclude<'p: 'a, 'a>(
         .into_iter()
         .filter(|proof| excludes_overflow || !proof.assumes_no_overflow)
         .filter(|it| std::ptr::eq(it.flow, flow) && it.is_supported_by(annotations));
-    let shown: HashSet<(Point, Claim)> = usable
-        .flat_map(|it| parts(&it.claim).into_iter().map(|part| (it.point, part)))
-        .collect();
+    let (plain, derived): (Vec<_>, Vec<_>) = usable.partition(|it| it.claims().next().is_none());
+    let shown_by = |proofs: Vec<&Proved>| -> HashSet<(Point, Claim)> {
+        let of_one = |it: &Proved| {
+            let point = it.point;
+            parts(&it.claim).into_iter().map(move |part| (point, part))
+        };
+        proofs.into_iter().flat_map(of_one).collect()
+    };
+    let mut shown = shown_by(plain);
+    // A proof may use another claim only if that has a proof which uses none. So there is no circle.
+    let is_founded = |it: &&Proved| {
+        it.claims().all(|(point, claim)| {
+            parts(&claim)
+                .into_iter()
+                .all(|part| shown.contains(&(point, part)))
+        })
+    };
+    shown.extend(shown_by(derived.into_iter().filter(is_founded).collect()));
     let (due, unmeasured) = obligations(flow, annotations);
     let mut due = due
         .iter()

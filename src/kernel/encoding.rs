@@ -31,6 +31,8 @@ enum Form<'p, 'a> {
 pub enum Assumption {
     Fact(Site, Formula),
     Summary(Decrease),
+    /// A claim that holds at a point, and whose proof does not rest on this one.
+    Claim(Point, Formula),
 }
 
 /// The assertion at a point, as one of the paper's closed formulas.
@@ -200,6 +202,21 @@ impl<'p, 'a> Encoding<'p, 'a> {
         Ok(GoalId(self.goals.len() - 1))
     }
 
+    /// Assumes that a claim holds at a point.
+    pub fn assume_claim(&mut self, point: Point, claim: &Formula) -> Translated<()> {
+        if matches!(self.form, Form::Explicit(_)) {
+            return Err(Unfit::NotExplicit);
+        }
+        if !claim.is_well_formed() {
+            return Err(Unfit::IllFormed);
+        }
+        let (guard, state) = self.reach(point)?;
+        self.translator
+            .assume(&guard, claim, state, Origin::Claim(point))?;
+        self.translator.collect_facts();
+        Ok(())
+    }
+
     /// Assumes that each round of a loop does this.
     pub fn assume_summary(&mut self, round: &Decrease) -> Translated<()> {
         let Form::Staged(stages) = &mut self.form else {
@@ -346,6 +363,11 @@ impl<'p, 'a> Encoding<'p, 'a> {
                     *site,
                     stages.invariants.at(*site)[*at].clone(),
                 )),
+                Source::Formula {
+                    origin: Origin::Claim(point),
+                    part,
+                    ..
+                } => Some(Assumption::Claim(*point, part.clone())),
                 Source::Summary(round) => Some(Assumption::Summary(round.clone())),
                 _ => None,
             }));

@@ -140,6 +140,45 @@ fn an_invariant_that_is_only_assumed_counts_for_nothing() {
 }
 
 #[test]
+fn a_claim_that_another_uses_needs_a_proof_that_uses_none() {
+    let [red, marked] = [
+        "forall x: node (mark(x) = red)",
+        "forall x: node (mark(x) != none)",
+    ];
+    let program = program(&format!(
+        "//@ requires {red}\n//@ ensures {red}\n//@ ensures {marked}\nMain = skip"
+    ));
+    let (flow, none) = (outline(&program), Annotations::default());
+    let point = obligations(&flow, &none).0[0].point;
+    let prove = |claim: &str, using: &[&str]| {
+        let lookback = Lookback {
+            horizon: Horizon::Far,
+            frames: Frames::Kept,
+        };
+        let mut encoding = Encoding::staged(&flow, &none.invariants, lookback, Theory::default());
+        let goal = encoding.deny(point, &Claim::Holds(formula(claim))).unwrap();
+        for other in using {
+            encoding.assume_claim(point, &formula(other)).unwrap();
+        }
+        let hints = Hints {
+            premises: &Vec::from_iter(0..encoding.premises().len()),
+            triggers: &|_| None,
+            settings: Settings::new(200_000, Instantiation::EmatchingAndMbqi),
+        };
+        let clock = Clock::new(Duration::from_secs(600));
+        isolated(|| check(&encoding, goal, &hints, &clock).ok()).expect("it follows")
+    };
+    let is_verified = |proofs: &[Proved]| conclude(&flow, &none, proofs).is_some();
+    assert!(is_verified(&[prove(marked, &[red]), prove(red, &[])]));
+    assert!(!is_verified(&[
+        prove(marked, &[red]),
+        prove(red, &[marked])
+    ]));
+    assert!(!is_verified(&[prove(marked, &[]), prove(red, &[red])]));
+    assert!(!is_verified(&[prove(marked, &["false"]), prove(red, &[])]));
+}
+
+#[test]
 fn a_summary_that_is_only_assumed_counts_for_nothing() {
     let wipe = "\nwipe(a: list) [ (n, a # red) | ] => [ (n, a) | ] interface = {n}";
     let program = program(&format!(

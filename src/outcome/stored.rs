@@ -72,6 +72,9 @@ pub struct Recipe {
     pub horizon: usize,
     /// Whether it may assume the inferred annotations.
     pub with_inferred: bool,
+    /// The keys of the other claims at its point that it may assume.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub with_claims: Vec<String>,
     pub encoding: Encoding,
     /// The hashes of the parts of annotations that it starts from, parted by spaces.
     pub premises: String,

@@ -10,7 +10,7 @@ use crate::interpreter::Refuted;
 use crate::kernel::{Annotations, Assumption, Decrease, Obligation, Summary};
 use crate::logic::Measure;
 use crate::program::LoopId;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 use std::task::Waker;
 
@@ -25,6 +25,8 @@ pub struct Board<'p> {
     pub proofs: IndexMap<Goal, Vec<Proof<'p>>>,
     /// What has been tried on each goal, by the premise that it was tried with.
     pub attempts: IndexMap<(Goal, PremiseId), Attempts>,
+    /// The file's own goals whose proofs took more than the first try.
+    pub hard_won: IndexSet<Goal>,
     /// How many proofs each strategy has found.
     pub wins: IndexMap<&'static str, usize>,
     /// Admitted inputs from random testing, and those that Z3 was asked for.
@@ -117,18 +119,33 @@ impl<'p> Board<'p> {
                 .map(|summary| summary.round.clone())
                 .collect(),
             optional: self.conjectures.clone(),
+            claims: Vec::new(),
         }
     }
 
-    /// A proof that assumes no more than this.
+    /// A proof that assumes no more than this, and than other claims that have a plain proof.
     pub fn proof(&self, goal: &Goal, assumptions: &Assumptions) -> Option<&Proof<'p>> {
-        let is_usable = |proof: &&Proof| {
-            proof
-                .proved
-                .assumptions()
-                .iter()
-                .all(|assumed| assumptions.include(assumed))
+        let is_given = |assumed: &Assumption| match assumed {
+            Assumption::Claim(point, claim) => self
+                .plain_proof(&Goal::holds(*point, claim), assumptions)
+                .is_some(),
+            _ => assumptions.include(assumed),
         };
+        self.plain_proof(goal, assumptions)
+            .or_else(|| self.proof_from(goal, is_given))
+    }
+
+    /// A proof that assumes no more than this.
+    pub fn plain_proof(&self, goal: &Goal, assumptions: &Assumptions) -> Option<&Proof<'p>> {
+        self.proof_from(goal, |assumed| assumptions.include(assumed))
+    }
+
+    fn proof_from(
+        &self,
+        goal: &Goal,
+        is_given: impl Fn(&Assumption) -> bool,
+    ) -> Option<&Proof<'p>> {
+        let is_usable = |proof: &&Proof| proof.proved.assumptions().iter().all(&is_given);
         self.proofs.get(goal)?.iter().rfind(is_usable)
     }
 
@@ -160,6 +177,8 @@ impl<'p> Board<'p> {
                         support.conjectures.add(*site, [fact.clone()]);
                         goals.extend(problem.goals_of_fact(*site, fact));
                     }
+                    // It is one of the file's own goals.
+                    Assumption::Claim(..) => {}
                     Assumption::Summary(round) if support.summaries.contains(round) => {}
                     Assumption::Summary(round) => {
                         support.summaries.push(round.clone());

@@ -45,6 +45,8 @@ pub struct Assumptions {
     pub summaries: Vec<Decrease>,
     /// The conjectures that a proof should do without if it can. Its unsatisfiable core tells which it needs.
     pub optional: InvariantMap,
+    /// Other claims at the point of the goal, which have been proved.
+    pub claims: Vec<Formula>,
 }
 
 impl From<InvariantMap> for Assumptions {
@@ -73,6 +75,7 @@ impl Assumptions {
         match assumption {
             Assumption::Fact(site, fact) => self.invariants.at(*site).contains(fact),
             Assumption::Summary(round) => self.summaries.contains(round),
+            Assumption::Claim(_, claim) => self.claims.contains(claim),
         }
     }
 
@@ -86,6 +89,9 @@ impl Assumptions {
     /// Denies a claim. One about measures gets the summaries of the loops within its round, for the same measures.
     pub fn deny(&self, encoding: &mut Encoding, goal: &Goal) -> Result<GoalId, Unfit> {
         let denied = encoding.deny(goal.point, &goal.claim)?;
+        for claim in &self.claims {
+            encoding.assume_claim(goal.point, claim)?;
+        }
         let Claim::Decreases(claim) = &goal.claim else {
             return Ok(denied);
         };

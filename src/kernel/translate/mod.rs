@@ -15,6 +15,7 @@ use super::paths::Paths;
 use super::totals::Totals;
 use super::{Decrease, Fixpoint, Translated, sorts};
 use crate::budgets::TRANSLATION_STEPS;
+use crate::calculus::Point;
 use crate::calculus::Site;
 use crate::logic::{Binder, Equations, Formula, Item, Node, Var, When};
 use crate::program::{Clause, Dialect};
@@ -80,6 +81,8 @@ pub enum Origin {
     Lemma,
     /// The invariant or lemma at this position among those of the site.
     Fact(Site, usize),
+    /// Another claim at the point of the goal.
+    Claim(Point),
     /// The whole assertion at a point.
     Explicit,
 }

@@ -5,13 +5,15 @@
 use super::attempt::{Attempt, Cores, Found, Miss, Proof, Sequent};
 use super::strategy::{STRATEGIES, budget};
 use crate::budgets::{LAST_STORED_ROUND, RECHECK_FACTOR};
-use crate::calculus::{Horizon, ObligationKind};
-use crate::kernel::{Claim, Source};
+use crate::calculus::{Horizon, ObligationKind, Point};
+use crate::kernel::{Annotations, Claim, Source};
+use crate::logic::Formula;
 use crate::outcome::{Recipe, describe};
 use crate::search::select::{Premises, Query, can_be_left_out};
-use crate::search::{Assumptions, Goal, Problem, Task};
+use crate::search::{Assumptions, Goal, Problem, Task, parts};
 use crate::work::{Meter, Steps};
 use itertools::Itertools;
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 /// The characters of a claim that a recipe shows.
@@ -39,6 +41,23 @@ pub fn key(problem: &Problem, goal: &Goal) -> String {
         .into_iter()
         .map(|point| describe::moment(problem.flow, point, ObligationKind::Success));
     format!("{:016x}", hash(&format!("{claim} {}", moments.format(" "))))
+}
+
+/// The file's claims at a point that have these keys.
+fn claims_with(problem: &Problem, point: Point, keys: &[String]) -> Vec<Formula> {
+    let (obligations, _) = problem.obligations(&Annotations::default());
+    let at_point = obligations
+        .iter()
+        .filter(|it| it.point == point)
+        .flat_map(parts);
+    let by_key: HashMap<String, Goal> = at_point
+        .map(|part| Goal::of(&part))
+        .map(|goal| (key(problem, &goal), goal))
+        .collect();
+    keys.iter()
+        .unique()
+        .filter_map(|key| by_key.get(key)?.formula().cloned())
+        .collect()
 }
 
 /// The recipe, as one for this goal. A proof of a conjunction is a likely way to prove its parts.
@@ -138,6 +157,12 @@ impl Sequent<'_> {
                 .position(|horizon| *horizon == self.horizon)
                 .unwrap_or(0),
             with_inferred: self.assumptions.invariants.count() > problem.written.count(),
+            with_claims: self
+                .assumptions
+                .claims
+                .iter()
+                .map(|claim| key(problem, &Goal::holds(self.goal.point, claim)))
+                .collect(),
             encoding: self.encoding,
             premises: premises_text(query, premises),
             needed: None,
@@ -251,6 +276,13 @@ impl Replay<'_> {
             self.assumptions
         } else {
             &written
+        };
+        let assumptions = &match &recipe.with_claims[..] {
+            [] => Cow::Borrowed(assumptions),
+            keys => Cow::Owned(Assumptions {
+                claims: claims_with(task, self.goal.point, keys),
+                ..assumptions.clone()
+            }),
         };
         let ladder = task.ladder(self.goal);
         let sequent = Sequent::new(

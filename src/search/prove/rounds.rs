@@ -18,9 +18,19 @@ impl<'p> Search<'p> {
     /// Gives an open goal its next round, on its nearest open rung. The rung after that follows some rounds behind.
     pub async fn next_round(&self, engine: Engine, goal: &Goal, assumptions: &Arc<Assumptions>) {
         let (open, _) = self.open_rungs(goal, assumptions);
-        let Some((_, nearest)) = open.first() else {
+        let Some((rung, nearest)) = open.first() else {
             return;
         };
+        // Claims at one point often share their hard step, such as that a loop has left nothing undone.
+        if nearest.rounds > 1
+            && let Some(helped) = self.with_proved_claims(goal, rung, assumptions)
+            && self.attempts(goal, &helped).rounds == 0
+        {
+            self.note(goal, &helped, |attempts| attempts.rounds = 1);
+            if self.by_strategies(engine, goal, &helped, 1).await.is_some() {
+                return;
+            }
+        }
         let lag = if matches!(nearest.evidence, Evidence::SeemsValid) {
             2
         } else {
@@ -107,6 +117,7 @@ impl<'p> Search<'p> {
     ) -> Option<()> {
         let (own_goal, own_rung) = (goal.clone(), rung.clone());
         let core = self.attempts(goal, rung).core;
+        let is_written = offer.engine == Engine::Proving;
         let attempt = self.agenda.offer(offer, move |task| {
             let sequent = Sequent {
                 core: core.as_ref(),
@@ -118,6 +129,7 @@ impl<'p> Search<'p> {
             Ok(proof) => {
                 let mut board = self.board.borrow_mut();
                 *board.wins.entry(strategy.name).or_default() += 1;
+                board.hard_won.extend(is_written.then(|| goal.clone()));
                 board.add_proof(goal.clone(), proof);
                 Some(())
             }

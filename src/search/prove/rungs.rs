@@ -122,6 +122,28 @@ impl Search<'_> {
             .collect()
     }
 
+    /// The rung with the other claims at the goal's point that were hard to prove, if there are any.
+    pub(super) fn with_proved_claims(
+        &self,
+        goal: &Goal,
+        rung: &Rung,
+        assumptions: &Assumptions,
+    ) -> Option<Rung> {
+        let board = self.board.borrow();
+        let proved = board.hard_won.iter().filter(|other| {
+            other.point == goal.point && board.plain_proof(other, assumptions).is_some()
+        });
+        let claims = proved.filter_map(Goal::formula).cloned().collect_vec();
+        (!claims.is_empty() && self.problem.keeps_frames()).then(|| Rung {
+            id: PremiseId(rung.horizon, FxBuildHasher.hash_one((rung.id, &claims))),
+            horizon: rung.horizon,
+            assumptions: Arc::new(Assumptions {
+                claims,
+                ..(*rung.assumptions).clone()
+            }),
+        })
+    }
+
     pub(super) fn attempts(&self, goal: &Goal, rung: &Rung) -> Attempts {
         self.board
             .borrow()

@@ -110,6 +110,29 @@ impl Guesser<'_, '_, '_> {
         [axioms, of_numbers].concat()
     }
 
+    /// A loop that works in the order of some numbers marks what it has begun. So among the items of each mark, one has
+    /// the highest rank.
+    pub fn highest_of_marks(&mut self, ranks: Vec<Function>) -> Vec<Axiom> {
+        if !self.axioms.is_model_guided {
+            return Vec::new();
+        }
+        let mut axioms = Vec::new();
+        for (kind, state) in iproduct!(ItemKind::BOTH, self.states.clone()) {
+            let has = self.present(state, kind);
+            let of_kind = ranks
+                .iter()
+                .filter(|rank| rank.arguments() == has.arguments());
+            let marks = self.of_marks(kind, &[state]);
+            axioms.extend(iproduct!(marks, distinct(of_kind)).map(|(marked, rank)| {
+                Axiom::Highest {
+                    property: set_of(kind, |x| and([has.of(x), marked.of(x)])),
+                    rank: rank.clone(),
+                }
+            }));
+        }
+        axioms
+    }
+
     /// The sum of degrees, in each graph of which a formula compares the two degrees. It is taken over all nodes, over
     /// those that a named node reaches or is reached from, and over the sets that the annotations speak of.
     pub fn balances(&mut self) -> Vec<Axiom> {

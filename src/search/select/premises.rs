@@ -417,7 +417,7 @@ impl Selector<'_, '_, '_> {
         if self.axioms.finiteness == Finiteness::None && self.axioms.induction == Guessing::None {
             return;
         }
-        let mut of_witnesses = Vec::new();
+        let (mut of_witnesses, mut ranks) = (Vec::new(), Vec::new());
         if self.axioms.finiteness == Finiteness::All {
             let encoding = &self.query.encoding;
             let goals = [&encoding[self.query.goal].violation].into_iter();
@@ -429,16 +429,25 @@ impl Selector<'_, '_, '_> {
             let formulas = goals.chain(stated.map(|premise| &premise.formula));
             of_witnesses = extremes::witness_properties(formulas.clone());
             let counts = self.plain_counts();
-            extremes::instances(formulas, encoding.symbols().labels.sorts.list, &counts)
-                .into_iter()
-                .for_each(|it| self.choose_axiom(it));
+            for axiom in
+                extremes::instances(formulas, encoding.symbols().labels.sorts.list, &counts)
+            {
+                if let Axiom::Highest { rank, .. } = &axiom {
+                    ranks.push(rank.clone());
+                }
+                self.choose_axiom(axiom);
+            }
         }
         let mut guesser = Guesser::new(self);
         let (extremes, inductions) = (guesser.extremes(of_witnesses), guesser.inductions());
-        [extremes, guesser.balances()]
-            .concat()
-            .into_iter()
-            .for_each(|axiom| self.choose_axiom(axiom));
+        [
+            extremes,
+            guesser.highest_of_marks(ranks),
+            guesser.balances(),
+        ]
+        .concat()
+        .into_iter()
+        .for_each(|axiom| self.choose_axiom(axiom));
         for (relation, property) in inductions {
             self.choose_axiom(if self.axioms.crossings {
                 Axiom::Crossing { relation, property }

@@ -177,6 +177,15 @@ fn induction() {
 
 #[test]
 #[rustfmt::skip]
+fn induction_along_one_path() {
+    check(crate::search::prove::strategy::MODELS.axioms, &[
+        ["only the edges between its ends count", "forall e: edge; y: node (root(y) and path(target(e), y) and mark(source(e)) = red implies mark(target(e)) = red)", "skip",
+            "forall x, y: node (<<root(y) and |>> path(x, y) and mark(x) = red implies mark(y) = red)"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
 fn well_founded_induction() {
     check(Axioms { finiteness: Finiteness::All, is_model_guided: true, ..Axioms::PLAIN }, &[
         ["a first counterexample", "<<forall e: edge (not path(target(e), source(e))) and |>> forall x: node (root(x) implies exists e: edge (target(e) = x and root(source(e))))", "skip", "forall x: node (not root(x))"],
