@@ -24,6 +24,8 @@ const LONGEST_COMBINATION: usize = 3;
 const NEAR: u32 = 2;
 /// What is added to the distance of a total at arguments that no formula gives it. Its value constrains nothing yet.
 const UNAPPLIED: u32 = 4;
+/// What a listed item adds to the complexity of a bound. One that lists none, as for disjoint parts, most likely holds of all graphs.
+const LISTED_ITEM: u32 = 4;
 /// How many combinations are bounded for one model.
 const AT_ONCE: usize = 2;
 
@@ -237,7 +239,7 @@ fn broken_bound(signed: &Signed, elements: &[Element]) -> Option<(u32, Combinati
         .iter()
         .map(|(_, reading)| 1 + reading.distance)
         .sum::<u32>()
-        + listed.len() as u32;
+        + LISTED_ITEM * listed.len() as u32;
     let terms = signed
         .iter()
         .map(|(sign, reading)| (Int::from(*sign), reading.total, reading.arguments.clone()));

@@ -5,7 +5,7 @@
 use super::attempt::{Attempt, Cores, Found, Miss, Proof, Sequent};
 use super::strategy::{STRATEGIES, budget};
 use crate::budgets::{LAST_STORED_ROUND, RECHECK_FACTOR};
-use crate::calculus::{Horizon, ObligationKind, Point};
+use crate::calculus::{Horizon, ObligationKind};
 use crate::kernel::{Annotations, Claim, Source};
 use crate::logic::Formula;
 use crate::outcome::{Recipe, describe};
@@ -43,12 +43,13 @@ pub fn key(problem: &Problem, goal: &Goal) -> String {
     format!("{:016x}", hash(&format!("{claim} {}", moments.format(" "))))
 }
 
-/// The file's claims at a point that have these keys.
-fn claims_with(problem: &Problem, point: Point, keys: &[String]) -> Vec<Formula> {
+/// The file's other claims at the point of a goal that have these keys.
+fn claims_with(problem: &Problem, goal: &Goal, keys: &[String]) -> Vec<Formula> {
+    let own = goal.formula().map_or(Vec::new(), Formula::parts);
     let (obligations, _) = problem.obligations(&Annotations::default());
     let at_point = obligations
         .iter()
-        .filter(|it| it.point == point)
+        .filter(|it| it.point == goal.point)
         .flat_map(parts);
     let by_key: HashMap<String, Goal> = at_point
         .map(|part| Goal::of(&part))
@@ -57,6 +58,7 @@ fn claims_with(problem: &Problem, point: Point, keys: &[String]) -> Vec<Formula>
     keys.iter()
         .unique()
         .filter_map(|key| by_key.get(key)?.formula().cloned())
+        .filter(|claim| !own.contains(claim))
         .collect()
 }
 
@@ -280,7 +282,7 @@ impl Replay<'_> {
         let assumptions = &match &recipe.with_claims[..] {
             [] => Cow::Borrowed(assumptions),
             keys => Cow::Owned(Assumptions {
-                claims: claims_with(task, self.goal.point, keys),
+                claims: claims_with(task, self.goal, keys),
                 ..assumptions.clone()
             }),
         };
