@@ -71,8 +71,7 @@ budgets! {
     INFERENCE_STEPS: Steps = 24_000_000, "Steps after which nothing more is conjectured. Each loop adds a sixteenth.";
     CONJECTURE_ROUNDS: u32 = 3, "Rounds after which a conjecture with no proof is given up.";
     MINIMISING_STEPS: Steps = 2_500_000, "Steps for trying a finished proof without some of its conjectures.";
-    NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates.";
-    LOOPS_IN_A_PREMISE: usize = 2, "Loops that a premise looks back over, unless a graph shows that it needs more.";
+    NEARBY_LOOPS: usize = 5, "Loops in a row whose rules, annotations and facts give one of them its candidates, and that a first premise looks back over.";
     CANDIDATES: usize = 160, "Seeds of one kind for one loop or cut.";
     CANDIDATE_FORMULA: usize = 60, "Size of a candidate that the calculus gives.";
     LABEL_PATTERNS: usize = 12, "Patterns that tell the kinds of labels apart. Each is a bit of a `u16`.";

@@ -7,7 +7,7 @@
 //!    its points. If all of [`obligations`] hold, the program meets its specification.
 //! 2. **Every premise is true of every run** (`encoding`, `staged`, `axioms`). An [`Encoding`] is a growing list of
 //!    formulas for the solver. Take any run up to a moment at which it is at some point, such that the invariants have
-//!    held *so far*. Then the solver's symbols have an interpretation that makes all the formulas true: sorts hold the
+//!    held *so far*, and the claims that the encoding assumes hold there. Then the solver's symbols have an interpretation that makes all the formulas true: sorts hold the
 //!    run's items, each graph's functions are those of the run, a guard says that the run passed its point, and a
 //!    Skolem symbol is a witness. A graph that the run does not have is any graph
 //!    at all. Each method that adds a formula keeps this so, for any arguments.
@@ -18,6 +18,7 @@
 //! 4. **What is assumed is also shown** ([`conclude`]). A [`Proved`] records the invariants that were among its
 //!    premises, and counts only if they are well formed and their own obligations are in the proof.
 //!    Likewise, one that takes integers to be in range counts only if each rule has the obligation not to overflow.
+//!    One that assumes another claim at its point counts only if that has a proof which assumes no claim.
 //!    Now consider the first moment at which any
 //!    run breaks any obligation: the invariants have held so far, so by step 3 there is no such moment.
 //!

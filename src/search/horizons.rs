@@ -5,7 +5,7 @@
 //! has a *ladder* of horizons, which the search climbs when a graph shows that a rung is too near.
 
 use super::{EncodingChoice, Goal, Problem};
-use crate::budgets::{LOOPS_IN_A_PREMISE, NEARBY_LOOPS, SHORT_PREMISE};
+use crate::budgets::{NEARBY_LOOPS, SHORT_PREMISE};
 use crate::calculus::{Horizon, Point, Site};
 use crate::kernel::{Claim, Frames, Lookback};
 use itertools::Itertools;
@@ -50,7 +50,7 @@ impl Problem<'_> {
         let is_cheap = |horizon: &&Horizon| {
             let sites = self.flow.sites_before(goal.point, **horizon).collect_vec();
             self.flow.steps(goal.point, **horizon) <= SHORT_PREMISE
-                && sites.len() <= LOOPS_IN_A_PREMISE
+                && sites.len() <= NEARBY_LOOPS
                 && sites.iter().all(|site| matches!(site, Site::Loop(_)))
         };
         *ladder
