@@ -160,13 +160,16 @@ fn a_claim_that_another_uses_needs_a_proof_that_uses_none() {
         for other in using {
             encoding.assume_claim(point, &formula(other)).unwrap();
         }
-        let hints = Hints {
-            premises: &Vec::from_iter(0..encoding.premises().len()),
-            triggers: &|_| None,
-            settings: Settings::new(200_000, Instantiation::EmatchingAndMbqi),
-        };
         let clock = Clock::new(Duration::from_secs(600));
-        isolated(|| check(&encoding, goal, &hints, &clock).ok()).expect("it follows")
+        let proof = isolated(|| {
+            let hints = Hints {
+                premises: &Vec::from_iter(0..encoding.premises().len()),
+                triggers: &|_| None,
+                settings: Settings::new(200_000, Instantiation::EmatchingAndMbqi),
+            };
+            check(&encoding, goal, &hints, &clock).ok()
+        });
+        proof.expect("it follows")
     };
     let is_verified = |proofs: &[Proved]| conclude(&flow, &none, proofs).is_some();
     assert!(is_verified(&[prove(marked, &[red]), prove(red, &[])]));

@@ -47,6 +47,7 @@ impl Pinned<'_> {
             counting: Counting::Regions,
             depth: 3,
             is_model_guided: false,
+            crossings: false,
         };
         let attempts = [
             (Axioms::PLAIN, LabelTheory::Fast),

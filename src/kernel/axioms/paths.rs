@@ -244,6 +244,24 @@ pub(super) fn induction(relation: &Relation, property: &Predicate) -> Bool {
 
 /// If a property holds at the start of a path and not at its end, an edge between those two loses it.
 pub(super) fn crossing(relation: &Relation, property: &Predicate) -> Bool {
+    let path = |from: &Term, to: &Term| relation.reach.at([from, to]);
+    for_all_pairs(property, |holds, x, y| {
+        let is_lost = some([EDGE], |[edge]| {
+            let crossings = relation.crossings(edge);
+            let on_the_way = crossings
+                .iter()
+                .map(|(from, to)| and([path(x, from), holds(from), !holds(to), path(to, y)]));
+            and([relation.uses.of(edge), or(on_the_way)])
+        });
+        and([path(x, y), holds(x), !holds(y)]).implies(is_lost)
+    })
+}
+
+/// A formula about a property and two nodes, for all nodes and all values of the property's parameters.
+fn for_all_pairs(
+    property: &Predicate,
+    body: impl FnOnce(&dyn Fn(&Term) -> Bool, &Term, &Term) -> Bool,
+) -> Bool {
     let variables: Vec<Variable> = parameters(property)
         .chain([NODE, NODE])
         .map(Variable::fresh)
@@ -253,18 +271,7 @@ pub(super) fn crossing(relation: &Relation, property: &Predicate) -> Bool {
         unreachable!("two were added")
     };
     let holds = |node: &Term| property.at(parameters.iter().chain([node]));
-    let path = |from: &Term, to: &Term| relation.reach.at([from, to]);
-    let is_lost = some([EDGE], |[edge]| {
-        let crossings = relation.crossings(edge);
-        let on_the_way = crossings
-            .iter()
-            .map(|(from, to)| and([path(x, from), holds(from), !holds(to), path(to, y)]));
-        and([relation.uses.of(edge), or(on_the_way)])
-    });
-    forall(
-        &variables,
-        and([path(x, y), holds(x), !holds(y)]).implies(is_lost),
-    )
+    forall(&variables, body(&holds, x, y))
 }
 
 /// The sorts of a property's arguments, but for the last.
@@ -288,19 +295,9 @@ fn loses(relation: &Relation, property: &Predicate, parameters: &[Term], edge: &
 
 /// That every path keeps the property, whatever its parameters.
 fn is_carried(relation: &Relation, property: &Predicate) -> Bool {
-    let variables: Vec<Variable> = parameters(property)
-        .chain([NODE, NODE])
-        .map(Variable::fresh)
-        .collect();
-    let terms: Vec<Term> = variables.iter().map(|variable| variable.term()).collect();
-    let [parameters @ .., x, y] = &terms[..] else {
-        unreachable!("two were added")
-    };
-    let holds = |node: &Term| property.at(parameters.iter().chain([node]));
-    forall(
-        &variables,
-        and([relation.reach.at([x, y]), holds(x)]).implies(holds(y)),
-    )
+    for_all_pairs(property, |holds, x, y| {
+        and([relation.reach.at([x, y]), holds(x)]).implies(holds(y))
+    })
 }
 
 /// A finite preorder has no endless chain. So if some items have a property, one of them has a way back from each of
