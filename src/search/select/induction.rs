@@ -208,7 +208,14 @@ impl Guesser<'_, '_, '_> {
         in_goal.add(self.violation());
         let mut instances = Vec::new();
         // Induction on a relation that is defined from an earlier one follows from induction on that.
-        let is_basic = |(_, relation): &&(usize, Relation)| relation.reach.definition().is_none();
+        // One with a guard is defined too, but from its family.
+        let families = &self.encoding.symbols().paths.families;
+        let is_basic = |(_, relation): &&(usize, Relation)| {
+            let mut symbols = Symbols::default();
+            symbols.add_function(&relation.reach);
+            relation.reach.definition().is_none()
+                || families.iter().any(|family| symbols.has(&family.reach))
+        };
         for (at, relation) in self.relations.iter().rev().filter(is_basic) {
             let others = self
                 .relations

@@ -181,6 +181,8 @@ fn induction_along_one_path() {
     check(crate::search::prove::strategy::MODELS.axioms, &[
         ["only the edges between its ends count", "forall e: edge; y: node (root(y) and path(target(e), y) and mark(source(e)) = red implies mark(target(e)) = red)", "skip",
             "forall x, y: node (<<root(y) and |>> path(x, y) and mark(x) = red implies mark(y) = red)"],
+        ["a path with a guard", "forall e: edge (label(e) <= 1 and mark(source(e)) = red implies mark(target(e)) = red)", "skip",
+            "forall x, y: node (path(x, y, e: edge (label(e) <= <<1 | 2>>)) and mark(x) = red implies mark(y) = red)"],
     ]);
 }
 
