@@ -158,3 +158,14 @@ fn a_proof_that_uses_another_claim_is_replayed_only_with_a_proof_of_that() {
     scratch.write("a.gp2.proof", stored.to_string());
     assert_eq!(result(&scratch, &["--replay"])["verdict"], "unknown");
 }
+
+#[test]
+#[ignore = "slow: scripts/test --slow runs it"]
+fn a_step_that_fails_beside_others_is_replayed_on_its_own() {
+    let program = text("specs/protocols/client-server-database.gp2");
+    let scratch = Scratch::with(&[("a.gp2", &program)]);
+    for flag in ["--record", "--replay"] {
+        let verdict = &result(&scratch, &[flag, "--timeout=600"])["verdict"];
+        assert_eq!(verdict, "verified", "{flag}");
+    }
+}

@@ -242,7 +242,11 @@ impl<'p> Search<'p> {
                             .take_while(|_| !task.clock.is_up())
                             .find_map(|recipe| replay.follow(task, recipe))
                     };
-                    isolated(|| batch.iter().map(follow).collect_vec())
+                    let together = isolated(|| batch.iter().map(follow).collect_vec());
+                    // What else a context has seen changes Z3's luck, and each recipe was tried in a new one when it was stored.
+                    let or_alone =
+                        |(proof, one): (Option<_>, _)| proof.or_else(|| isolated(|| follow(one)));
+                    together.into_iter().zip(&batch).map(or_alone).collect_vec()
                 },
             )
         };
