@@ -12,6 +12,7 @@ use crate::kernel::{
     OneMore, Open, State, Universal,
 };
 use crate::logic::{Direction, End, Formula, ItemKind, LabelType, MarkTest};
+use crate::program::Program;
 use crate::smt::{
     Answer, Bool, Clock, Function, Instantiation, Int, Predicate, Settings, Sort, Term, Variable,
     and, isolated, ite, or,
@@ -221,6 +222,10 @@ fn instantiate(rng: &mut Rng, encoding: &mut Encoding, goal: GoalId) {
             relation,
             property: property(rng, encoding, goal, ItemKind::Node),
         });
+        axioms.push(Axiom::Crossing {
+            relation,
+            property: property(rng, encoding, goal, ItemKind::Node),
+        });
         axioms.push(Axiom::Extreme {
             relation,
             toward,
@@ -361,8 +366,17 @@ fn by_names(
     (goal, named)
 }
 
-/// A program whose precondition admits just one graph, and a formula that is false of a result from that graph.
-fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Graph)> {
+/// A program whose precondition admits just one graph, with two formulas about one result from that graph.
+struct FalseTriple {
+    program: Program,
+    input: Graph,
+    /// It is false of the result.
+    claim: Formula,
+    /// It is true of the result, so a proof of the claim gains nothing by assuming it.
+    other_claim: Formula,
+}
+
+fn false_triple(case: &mut Case) -> Option<FalseTriple> {
     case.bound_integers();
     let features = &mut case.generator.features;
     (features.paths, features.sets) = (
@@ -401,14 +415,26 @@ fn false_triple(case: &mut Case) -> Option<(crate::program::Program, Formula, Gr
             clause.formula()
         })
     });
-    let claim = Formula::or(falsified.collect::<Option<Vec<_>>>()?);
-    Some((program, claim, input))
+    let falsified = falsified.collect::<Option<Vec<_>>>()?;
+    let other_claim = !falsified.first()?.clone();
+    Some(FalseTriple {
+        program,
+        input,
+        claim: Formula::or(falsified),
+        other_claim,
+    })
 }
 
 #[test]
 fn no_hint_proves_a_false_obligation() {
     let counts = compare("hints", 200, |case| {
-        let Some((program, claim, input)) = false_triple(case) else {
+        let Some(FalseTriple {
+            program,
+            input,
+            claim,
+            other_claim,
+        }) = false_triple(case)
+        else {
             return;
         };
         let (mut rng, invariants) = (case.generator.rng.fork(), InvariantMap::default());
@@ -450,6 +476,10 @@ fn no_hint_proves_a_false_obligation() {
             let Ok(goal) = encoding.deny(flow.main.post, &Claim::Holds(claim.clone())) else {
                 continue;
             };
+            if rng.bool() {
+                let is_assumed = encoding.assume_claim(flow.main.post, &other_claim).is_ok();
+                case.count_if(is_assumed, "with another claim");
+            }
             instantiate(&mut rng, &mut encoding, goal);
             let premises =
                 &Vec::from_iter((0..encoding.premises().len()).filter(|_| rng.usize(..30) > 0));
@@ -497,6 +527,7 @@ fn no_hint_proves_a_false_obligation() {
     });
     counts.expect_share("queries", 100, "cases");
     counts.expect_share("searched to the end", 40, "by E-matching");
+    counts.expect_share("with another claim", 30, "queries");
     counts.expect_share("with five names or more", 50, "queries");
     counts.expect_share("searched to the end with names", 30, "queries");
 }

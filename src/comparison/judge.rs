@@ -3,21 +3,25 @@
 use super::harness::{Case, oracle, truth, truth_after};
 use crate::graph::{Graph, isomorphic};
 use crate::interpreter::{
-    Ending, Evaluator, Event, admits, all_results, apply, find_bad_run, matches, run,
+    BadRun, Ending, Evaluator, Event, admits, all_results, apply, find_bad_run, matches, run,
 };
 use crate::logic::{Atom, Formula};
 use crate::program::{Clause, Program};
 use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict};
+use crate::work::{Steps, limited};
 use itertools::Itertools;
 use std::time::{Duration, Instant};
 
 /// No generated program that ends takes this many steps on a small graph.
 const ENDLESS: usize = 20_000;
 
+/// For the runs from one input. Only a deeply nested claim about a graph that keeps growing takes as many.
+const JUDGING_STEPS: Steps = 2_000_000;
+
 /// For the verdict, or for the proof of a plausible triple. Most triples take a small part of this.
 pub const VERDICT_TIME: Duration = Duration::from_secs(1);
 /// For the proof search alone, which on a false triple would go on until all its budgets are spent.
-const PROOF_TIME: Duration = Duration::from_millis(200);
+pub const PROOF_TIME: Duration = Duration::from_millis(200);
 
 /// Whether a proof is found. No bad run is looked for, since a refutation would hide a wrong proof.
 pub fn proves(program: &Program, options: Options) -> bool {
@@ -38,40 +42,52 @@ pub fn without_inference(encoding: EncodingChoice) -> Options {
     }
 }
 
+/// A bad run among so many states. The search also ends after [`JUDGING_STEPS`].
+pub fn bad_run(program: &Program, input: &Graph, states: usize) -> Option<BadRun> {
+    limited(JUDGING_STEPS, || {
+        find_bad_run(program, input, &[], states, &oracle())
+    })
+}
+
 /// A run from one of these admitted inputs that breaks the specification or an invariant, in words.
 pub fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
     inputs.iter().find_map(|input| {
-        if let Some(bad) = find_bad_run(program, input, &[], 200, &oracle()) {
+        if let Some(bad) = bad_run(program, input, 200) {
             return Some(format!(
                 "from {input} a run gets to {}: {:?}",
                 bad.end, bad.violation
             ));
         }
-        let mut broken = None;
-        run(program, input.clone(), 0, 30, &mut |event| {
-            if let Event::LoopHead {
-                id,
-                graph,
-                counters,
-                ..
-            } = event
-                && graph.size() < 30
-                && (Evaluator {
-                    graph,
-                    old: input,
-                    counters,
-                    oracle: &oracle(),
-                })
-                .holds(&Clause::all(&program[id].invariants))
-                    == Some(false)
-            {
-                broken = Some(format!(
-                    "from {input} a run gets to {graph}, where an invariant is false"
-                ));
-            }
-        });
-        broken
+        broken_invariant(program, input)
     })
+}
+
+/// A graph of one short run from the input that breaks an invariant, in words.
+pub fn broken_invariant(program: &Program, input: &Graph) -> Option<String> {
+    let mut broken = None;
+    run(program, input.clone(), 0, 30, &mut |event| {
+        if let Event::LoopHead {
+            id,
+            graph,
+            counters,
+            ..
+        } = event
+            && graph.size() < 30
+            && (Evaluator {
+                graph,
+                old: input,
+                counters,
+                oracle: &oracle(),
+            })
+            .holds(&Clause::all(&program[id].invariants))
+                == Some(false)
+        {
+            broken = Some(format!(
+                "from {input} a run gets to {graph}, where an invariant is false"
+            ));
+        }
+    });
+    broken
 }
 
 fn against_lemmas(program: &Program, graphs: &[Graph]) -> Option<String> {

@@ -187,10 +187,21 @@ pub async fn first_found<T>(
 /// Whether the search for a proof succeeds when no bad run can stop it.
 #[cfg(test)]
 pub fn proves(program: &crate::program::Program, options: &Options) -> bool {
+    proves_from(program, Annotations::default(), options)
+}
+
+/// The same, when the search starts from these guesses.
+#[cfg(test)]
+pub fn proves_from(
+    program: &crate::program::Program,
+    guesses: Annotations,
+    options: &Options,
+) -> bool {
     let program = prepared(program);
     let flow = outline(&program);
     let problem = Problem::new(&flow, options);
     let search = Search::new(&problem);
+    search.conjecture(guesses);
     search.within(
         &Clock::new(options.timeout),
         Steps::MAX,
