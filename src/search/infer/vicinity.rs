@@ -64,7 +64,8 @@ impl<'p> Vicinity<'p> {
         )
     }
 
-    fn with(program: &'p Program, loops: Vec<LoopId>) -> Self {
+    /// The program with only these of its loops.
+    pub fn with(program: &'p Program, loops: Vec<LoopId>) -> Self {
         let (mut called, mut bodies, mut pending) =
             (IndexSet::<RuleId>::new(), Vec::new(), vec![&program.main]);
         let is_near = |command: &Command| matches!(command.kind, CommandKind::Loop(id, _) if loops.contains(&id));

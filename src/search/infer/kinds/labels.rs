@@ -133,36 +133,8 @@ pub struct Classes {
 impl Classes {
     /// For the patterns of as many of these list expressions as is cheap.
     pub fn new(expressions: &[Label]) -> Classes {
-        let is_telling = |pattern: &Label| {
-            let lists = pattern
-                .parts()
-                .iter()
-                .filter(|part| !part.is_atomic())
-                .count();
-            let has_char = pattern
-                .parts()
-                .iter()
-                .any(|part| !is_literal(part) && part.kind() == LabelType::Char);
-            !has_char && (lists == 0 || lists == 1 && pattern.parts().len() > 1)
-        };
-        let key = |pattern: &Label| {
-            let of_part = |part: &Label| {
-                if is_literal(part) {
-                    Piece::Literal(part.clone())
-                } else {
-                    Piece::Other(part.kind())
-                }
-            };
-            pattern.parts().iter().map(of_part).collect_vec()
-        };
-        let all = expressions
-            .iter()
-            .map(|expression| pattern(expression, is_literal));
-        let mut patterns = all
-            .filter(is_telling)
-            .unique_by(key)
-            .take(LABEL_PATTERNS)
-            .collect_vec();
+        let mut patterns = patterns(expressions);
+        patterns.truncate(LABEL_PATTERNS);
         while alphabets(&patterns)
             .iter()
             .map(|at| at.iter().map(Vec::len).product::<usize>())
@@ -233,6 +205,36 @@ impl Classes {
             .filter(|class| self.sketches.contains_key(class))
             .collect()
     }
+}
+
+/// The different patterns of these list expressions, as far as a sketch can match or miss them.
+pub fn patterns(expressions: &[Label]) -> Vec<Label> {
+    let is_telling = |pattern: &Label| {
+        let lists = pattern
+            .parts()
+            .iter()
+            .filter(|part| !part.is_atomic())
+            .count();
+        let has_char = pattern
+            .parts()
+            .iter()
+            .any(|part| !is_literal(part) && part.kind() == LabelType::Char);
+        !has_char && (lists == 0 || lists == 1 && pattern.parts().len() > 1)
+    };
+    let key = |pattern: &Label| {
+        let of_part = |part: &Label| {
+            if is_literal(part) {
+                Piece::Literal(part.clone())
+            } else {
+                Piece::Other(part.kind())
+            }
+        };
+        pattern.parts().iter().map(of_part).collect_vec()
+    };
+    let all = expressions
+        .iter()
+        .map(|expression| pattern(expression, is_literal));
+    all.filter(is_telling).unique_by(key).collect()
 }
 
 /// For each length of a list, and each position in it, the atoms that the patterns tell apart there.

@@ -10,68 +10,59 @@ mod facts;
 mod labels;
 mod partial;
 mod step;
+mod stretches;
 #[cfg(test)]
 mod tests;
 
-use super::vicinity::Vicinity;
-use crate::calculus::{Assertion, InvariantMap, Point};
+use crate::calculus::{Assertion, InvariantMap, Point, Site};
 use crate::logic::{Formula, ItemKind};
 use crate::program::{Clause, RuleId};
 use crate::search::{Problem, Task};
 use census::{Census, Domain, History};
+use indexmap::IndexMap;
 use itertools::Itertools;
-use labels::Classes;
 use std::collections::HashMap;
 use step::Step;
+use stretches::{Stretch, stretches};
 
 /// What the census of each loop and cut says, as far as the frames do not say it already.
 pub fn facts(task: &Task) -> InvariantMap {
-    let whole = Vicinity::whole(task);
-    let domain = Domain {
-        dialect: task.program.dialect,
-        classes: ItemKind::BOTH.map(|kind| Classes::new(&whole.patterns(kind))),
-        reads_old: whole.reads_old(),
-    };
-    let mut analysis = Analysis {
-        problem: task,
-        domain: &domain,
-        steps: HashMap::new(),
-        found: HashMap::new(),
-    };
-    analysis.run();
-    let mut facts = InvariantMap::default();
-    let by_site = task
-        .flow
-        .points()
-        .filter_map(|point| Some((task.flow.site(point)?, point)));
-    for (site, points) in by_site.fold(
-        indexmap::IndexMap::<_, Vec<_>>::new(),
-        |mut all, (site, point)| {
-            all.entry(site).or_default().push(point);
-            all
-        },
-    ) {
-        let all = analysis
-            .joined(points.iter().map(|point| analysis.at(*point)))
-            .map_or(vec![Formula::FALSE], |census| domain.facts(&census));
-        let is_framed = |fact: &Formula| {
-            task.keeps_frames()
-                && points
-                    .iter()
-                    .all(|point| !task.flow.effects_so_far(*point).touch(fact))
+    let mut sites = IndexMap::<Site, Vec<Point>>::new();
+    for point in task.flow.points() {
+        if let Some(site) = task.flow.site(point) {
+            sites.entry(site).or_default().push(point);
+        }
+    }
+    let (mut facts, mut earlier) = (InvariantMap::default(), Vec::new());
+    for Stretch { points, domain } in stretches(task) {
+        let mut analysis = Analysis {
+            problem: task,
+            domain: &domain,
+            earlier: &earlier,
+            steps: HashMap::new(),
+            found: HashMap::new(),
         };
-        facts.add(
-            site,
-            all.into_iter()
-                .filter(|fact| *fact == Formula::FALSE || !is_framed(fact)),
-        );
+        analysis.run(&points);
+        for (site, copies) in &sites {
+            if copies
+                .last()
+                .is_some_and(|last| points.binary_search(last).is_ok())
+            {
+                facts.add(*site, analysis.facts(copies));
+            }
+        }
+        let found = analysis.found;
+        earlier.push((domain, found));
     }
     facts
 }
 
+/// The censuses of one stretch.
 struct Analysis<'a, 'p> {
     problem: &'a Problem<'p>,
     domain: &'a Domain,
+    /// What was found in the stretches before it.
+    earlier: &'a [(Domain, HashMap<Point, Census>)],
     steps: HashMap<RuleId, Step<'p>>,
     /// No run gets to a point that is missing here.
     found: HashMap<Point, Census>,
@@ -86,8 +77,31 @@ fn formulas<'c>(clauses: impl IntoIterator<Item = &'c Clause>) -> Vec<&'c Formul
 }
 
 impl<'p> Analysis<'_, 'p> {
+    /// The census of an earlier stretch has other kinds, so it is carried over by what it says.
     fn at(&self, point: Point) -> Option<Census> {
-        self.found.get(&point).cloned()
+        self.found.get(&point).cloned().or_else(|| {
+            let mut earlier = self.earlier.iter();
+            let facts =
+                earlier.find_map(|(domain, found)| Some(domain.facts(found.get(&point)?)))?;
+            self.domain
+                .graphs_with(&facts.iter().collect_vec(), self.domain.histories())
+        })
+    }
+
+    /// What holds at all these points, and is not in their frames.
+    fn facts(&self, points: &[Point]) -> Vec<Formula> {
+        let Some(census) = self.joined(points.iter().map(|point| self.at(*point))) else {
+            return vec![Formula::FALSE];
+        };
+        let is_framed = |fact: &Formula| {
+            self.problem.keeps_frames()
+                && points
+                    .iter()
+                    .all(|point| !self.problem.flow.effects_so_far(*point).touch(fact))
+        };
+        let mut facts = self.domain.facts(&census);
+        facts.retain(|fact| *fact == Formula::FALSE || !is_framed(fact));
+        facts
     }
 
     fn joined(&self, all: impl Iterator<Item = Option<Census>>) -> Option<Census> {
@@ -95,9 +109,8 @@ impl<'p> Analysis<'_, 'p> {
     }
 
     /// Goes through the points in order, and back to the head of a loop whose round has brought something new.
-    fn run(&mut self) {
+    fn run(&mut self, points: &[Point]) {
         let flow = self.problem.flow;
-        let points = flow.points().collect_vec();
         let mut next = 0;
         while let Some(&point) = points.get(next) {
             if let Some(census) = self.transfer(point) {

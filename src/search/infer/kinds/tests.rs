@@ -1,10 +1,12 @@
 //! What the census finds, and that it holds of runs.
 
+use crate::budgets::LABEL_PATTERNS;
 use crate::calculus::Site;
 use crate::interpreter::fixtures::{graph, program};
 use crate::interpreter::{Evaluator, NoOracle};
 use crate::search::{Options, Problem, Task, outline};
 use crate::smt::Clock;
+use itertools::Itertools;
 
 const RULES: &str = r#"
 paint(a: list) [ (n, a) | ] => [ (n, a # red) | ] interface = {n}
@@ -112,4 +114,23 @@ fn a_mark_tells_which_items_are_new() {
     let main = "bud!\n//@ ensures old(plain)\nbud() [ | ] => [ (n, 0 # red) | ] interface = {}";
     // Each of these graphs is its own input.
     check("plain", main, &["[ (0, 0) | ]"], &["[ (0, 0 # red) | ]"]);
+}
+
+#[test]
+fn a_long_program_may_have_more_patterns_than_one_census() {
+    let phases = 0..2 * LABEL_PATTERNS;
+    let rule = |at| {
+        format!(
+            "\nr{at}() [ (n, {at}) | ] => [ (n, {}) | ] interface = {{n}}",
+            at + 1
+        )
+    };
+    let loops = phases.clone().map(|at| format!("r{at}!")).join("; ");
+    let with_label = |label| format!("[ (0, {label}) | ]");
+    check(
+        "forall x: node (label(x) = 0)",
+        &(loops + &phases.clone().map(rule).join("")),
+        &[&with_label(phases.end - 1), &with_label(phases.end)],
+        &[&with_label(phases.end - 2), &with_label(0)],
+    );
 }
