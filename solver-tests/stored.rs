@@ -145,18 +145,22 @@ fn every_feature_can_be_recorded_and_replayed() {
 fn a_proof_that_uses_another_claim_is_replayed_only_with_a_proof_of_that() {
     let scratch = recorded(&text("solver-tests/hard/claims-share-a-descent.gp2"));
     assert_eq!(result(&scratch, &["--replay"])["verdict"], "verified");
-    let mut stored: Value = serde_json::from_str(&scratch.read("a.gp2.proof")).unwrap();
-    let recipes = stored["parts"][0]["obligations"].as_array_mut().unwrap();
-    let used = recipes
-        .iter()
-        .find_map(|it| it["with_claims"].get(0))
-        .expect("one uses another")
-        .clone();
-    let of_used = recipes.iter_mut().find(|it| it["key"] == used).unwrap();
-    of_used["with_claims"] = serde_json::json!([used]);
-    of_used["premises"] = "".into();
-    scratch.write("a.gp2.proof", stored.to_string());
-    assert_eq!(result(&scratch, &["--replay"])["verdict"], "unknown");
+    let whole: Value = serde_json::from_str(&scratch.read("a.gp2.proof")).unwrap();
+    for uses_itself in [false, true] {
+        let mut stored = whole.clone();
+        let recipes = stored["parts"][0]["obligations"].as_array_mut().unwrap();
+        let user = recipes.iter().find(|it| it["with_claims"].get(0).is_some());
+        let used = user.expect("one uses another")["with_claims"][0].clone();
+        if uses_itself {
+            let of_used = recipes.iter_mut().find(|it| it["key"] == used).unwrap();
+            of_used["with_claims"] = serde_json::json!([used]);
+            of_used["premises"] = "".into();
+        } else {
+            recipes.retain(|it| it["key"] != used);
+        }
+        scratch.write("a.gp2.proof", stored.to_string());
+        assert_eq!(result(&scratch, &["--replay"])["verdict"], "unknown");
+    }
 }
 
 #[test]

@@ -39,8 +39,9 @@ budgets! {
     // The agenda
     TASK_STEPS: Steps = 50_000, "Steps of a short task.";
     PARTS_AT_ONCE: usize = 4, "Procedures that are verified at one time. Each has a thread, whose stack counts against the memory limit.";
- REPLANNINGS: usize = 12, "Times that the search plans of a `time` clause are changed after a graph has shown one too hopeful.";
- ALLOWANCE: Steps = 400_000, "Steps for each part of an explanation, once the verdict is known.";
+    REPLANNINGS: usize = 12, "Times that the search plans of a `time` clause are changed after a graph has shown one too hopeful.";
+    PLANNING_ITEMS: usize = 18, "Nodes and edges up to which a sample helps to choose those plans. Their conditions have several variables.";
+    ALLOWANCE: Steps = 400_000, "Steps for each part of an explanation, once the verdict is known.";
     SEARCH_TENTHS: u32 = 9, "Tenths of the time limit for the search. The rest is for explaining what it leaves open.";
     PROGRESS_INTERVAL: Duration = Duration::from_millis(100), "Time between two reports on how the search stands.";
     TYPING_PAUSE: Duration = Duration::from_millis(400), "Time after the last edit at which the language server verifies, by default.";
@@ -53,12 +54,14 @@ budgets! {
     RECHECK_FACTOR: Steps = 4, "Times as many steps for the kernel's query, where the search has found the proof already.";
     SHORT_PREMISE: usize = 8, "Rule calls up to which a premise looks further back at once.";
     LAST_STORED_ROUND: u32 = 8, "Round whose budget a stored proof gets at most, whatever it asks for.";
- GOALS_PER_CONTEXT: usize = 6, "First tries that share a Z3 context, since a new one costs half a typical query.";
+    GOALS_PER_CONTEXT: usize = 6, "First tries that share a Z3 context, since a new one costs half a typical query.";
     PLAIN_INSTANCES: usize = 24, "Instances of one quantifier that are added for one model.";
     GENERATIVE_INSTANCES: usize = 3, "Instances that bring new items, of all quantifiers together.";
     FIRST_TURN: usize = 2, "Rounds of such instances that the first turn of a guess lasts.";
     ROUNDS_OF_BOUNDS: usize = 8, "First rounds of such instances in which a wrong total is mended before all else.";
     COMPARED_TOTALS: usize = 12, "Totals, each with its arguments, whose combinations are checked in one model.";
+    UNAPPLIED_DISTANCE: u32 = 4, "What is added to the distance of a total at arguments that no formula gives it. Its value constrains nothing yet.";
+    LISTED_ITEM_COST: u32 = 4, "What a listed item adds to the complexity of a bound. One that lists none, as for disjoint parts, most likely holds of all graphs.";
     SHOWN_MODEL: usize = 6, "Nodes up to which a model is shown in a report.";
     GUESSED_PROPERTIES: usize = 24, "Properties from the claims, and from the premises, for induction and as sets.";
     NAMED_ITEMS: usize = 8, "Skolem constants that properties are made of.";

@@ -21,6 +21,8 @@ pub struct Relation {
     /// If the guard holds, `nodes` holds of the ends of those edges.
     pub guard: Bool,
     pub nodes: Predicate,
+    /// Whether `reach` is defined from the relation before a step, or from those of two branches.
+    pub is_derived: bool,
 }
 
 /// For each value of some parameters, the closure of the edges that meet a formula. Both predicates take those first.
@@ -145,6 +147,7 @@ impl Paths {
                     directed: *directed,
                     guard: true.into(),
                     nodes,
+                    is_derived: false,
                 });
                 self.relations.len() - 1
             });
@@ -243,6 +246,7 @@ impl Paths {
                 reach: fresh_reach(),
                 uses,
                 guard: guard.clone(),
+                is_derived: false,
                 ..before.clone()
             });
             let after = self.relations.len() - 1;
@@ -313,6 +317,7 @@ impl Paths {
     ) -> usize {
         let (guard, nodes) = (graphs.guard(state), graphs.has(state, ItemKind::Node));
         self.relations.push(Relation {
+            is_derived: reach.definition().is_some(),
             reach,
             uses,
             directed: route.directed,

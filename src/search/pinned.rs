@@ -47,7 +47,7 @@ impl Pinned<'_> {
             counting: Counting::Regions,
             depth: 3,
             is_model_guided: false,
-            crossings: false,
+            one_path_at_a_time: false,
         };
         let attempts = [
             (Axioms::PLAIN, LabelTheory::Fast),

@@ -8,7 +8,7 @@
 use super::domain::Element;
 use super::ground::Ground;
 use super::model::Model;
-use crate::budgets::COMPARED_TOTALS;
+use crate::budgets::{COMPARED_TOTALS, LISTED_ITEM_COST, UNAPPLIED_DISTANCE};
 use crate::kernel::sorts::{EDGE, NODE};
 use crate::kernel::{Combination, OneMore};
 use crate::order::Sorting;
@@ -22,10 +22,6 @@ use itertools::Itertools;
 const LONGEST_COMBINATION: usize = 3;
 /// The items up to this distance are constants of the goal, the steps or the premises.
 const NEAR: u32 = 2;
-/// What is added to the distance of a total at arguments that no formula gives it. Its value constrains nothing yet.
-const UNAPPLIED: u32 = 4;
-/// What a listed item adds to the complexity of a bound. One that lists none, as for disjoint parts, most likely holds of all graphs.
-const LISTED_ITEM: u32 = 4;
 /// How many combinations are bounded for one model.
 const AT_ONCE: usize = 2;
 
@@ -161,7 +157,7 @@ impl Totals {
                 let distance = if applied.contains(&values) {
                     0
                 } else {
-                    distance + UNAPPLIED
+                    distance + UNAPPLIED_DISTANCE
                 };
                 let arguments = tuple
                     .iter()
@@ -239,7 +235,7 @@ fn broken_bound(signed: &Signed, elements: &[Element]) -> Option<(u32, Combinati
         .iter()
         .map(|(_, reading)| 1 + reading.distance)
         .sum::<u32>()
-        + LISTED_ITEM * listed.len() as u32;
+        + LISTED_ITEM_COST * listed.len() as u32;
     let terms = signed
         .iter()
         .map(|(sign, reading)| (Int::from(*sign), reading.total, reading.arguments.clone()));

@@ -150,8 +150,11 @@ impl<'p> Search<'p> {
                 let advance = async {
                     self.next_round(engine_for(open.owner), &open.goal, &assumptions)
                         .await;
-                    matches!(self.standing(&open.goal, &assumptions), Standing::Broken(_))
-                        .then_some(())
+                    let standing = self.standing(&open.goal, &assumptions);
+                    if open.owner == Owner::Written && matches!(standing, Standing::Proved) {
+                        self.board.borrow_mut().hard_won.insert(open.goal.clone());
+                    }
+                    matches!(standing, Standing::Broken(_)).then_some(())
                 };
                 advance.boxed_local()
             });

@@ -117,7 +117,7 @@ impl<'p> Search<'p> {
     ) -> Option<()> {
         let (own_goal, own_rung) = (goal.clone(), rung.clone());
         let core = self.attempts(goal, rung).core;
-        let is_written = offer.engine == Engine::Proving;
+
         let attempt = self.agenda.offer(offer, move |task| {
             let sequent = Sequent {
                 core: core.as_ref(),
@@ -129,7 +129,7 @@ impl<'p> Search<'p> {
             Ok(proof) => {
                 let mut board = self.board.borrow_mut();
                 *board.wins.entry(strategy.name).or_default() += 1;
-                board.hard_won.extend(is_written.then(|| goal.clone()));
+
                 board.add_proof(goal.clone(), proof);
                 Some(())
             }

@@ -244,8 +244,10 @@ impl<'p> Search<'p> {
                     };
                     let together = isolated(|| batch.iter().map(follow).collect_vec());
                     // What else a context has seen changes Z3's luck, and each recipe was tried in a new one when it was stored.
-                    let or_alone =
-                        |(proof, one): (Option<_>, _)| proof.or_else(|| isolated(|| follow(one)));
+                    let or_alone = |(proof, one): (Option<_>, &(_, Vec<_>))| match proof {
+                        None if !one.1.is_empty() => isolated(|| follow(one)),
+                        proof => proof,
+                    };
                     together.into_iter().zip(&batch).map(or_alone).collect_vec()
                 },
             )

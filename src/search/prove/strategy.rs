@@ -89,7 +89,7 @@ pub const MODELS: Strategy = Strategy {
         unfolding: true,
         forests: true,
         is_model_guided: true,
-        crossings: true,
+        one_path_at_a_time: true,
         sets: Guessing::FromAll,
         induction: Guessing::FromAll,
         finiteness: Finiteness::All,
@@ -128,7 +128,7 @@ pub const STRATEGIES: &[Strategy] = &[
         share: Share::Large,
         relevance: Relevance::All,
         axioms: Axioms {
-            crossings: false,
+            one_path_at_a_time: false,
             ..MODELS.axioms
         },
         ..MODELS

@@ -3,7 +3,7 @@
 use super::properties::{Guesser, Guessing, also_from_start, as_it_is, distinct, set_of};
 use super::{Finiteness, Symbols, extremes};
 use crate::budgets::PATH_STARTS;
-use crate::kernel::{Axiom, Relation, State};
+use crate::kernel::{Axiom, State};
 use crate::logic::{self, Direction, End, Formula, ItemKind, Label};
 use crate::smt::{Function, Node, Operator, Predicate, Term, Variable, and};
 use itertools::{Itertools, iproduct};
@@ -185,8 +185,9 @@ impl Guesser<'_, '_, '_> {
         let mut states = self.all_states();
         states.retain(|state| *state != State::INPUT || self.states.contains(state));
         let of_ends = self.of_edge_ends();
+        let written = self.written();
         let mut common = [
-            self.written(),
+            written.clone(),
             of_ends.clone(),
             self.of_marks(NODE, &states),
             of_claims.clone(),
@@ -201,22 +202,14 @@ impl Guesser<'_, '_, '_> {
             common.extend(states.iter().map(|state| self.present(*state, NODE)));
         }
         let likeliest = [
-            self.written(),
+            written,
             [of_ends, of_claims.clone(), self.witnesses(NODE)].concat(),
         ];
         let mut in_goal = Symbols::default();
         in_goal.add(self.violation());
         let mut instances = Vec::new();
         // Induction on a relation that is defined from an earlier one follows from induction on that.
-        // One with a guard is defined too, but from its family.
-        let families = &self.encoding.symbols().paths.families;
-        let is_basic = |(_, relation): &&(usize, Relation)| {
-            let mut symbols = Symbols::default();
-            symbols.add_function(&relation.reach);
-            relation.reach.definition().is_none()
-                || families.iter().any(|family| symbols.has(&family.reach))
-        };
-        for (at, relation) in self.relations.iter().rev().filter(is_basic) {
+        for (at, relation) in self.relations.iter().rev().filter(|it| !it.1.is_derived) {
             let others = self
                 .relations
                 .iter()

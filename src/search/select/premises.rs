@@ -34,7 +34,7 @@ pub struct Axioms {
     /// Models choose the instances, so an axiom that is not needed costs little.
     pub is_model_guided: bool,
     /// Whether induction is stated for one path at a time.
-    pub crossings: bool,
+    pub one_path_at_a_time: bool,
 }
 
 /// What a script makes of the graph being finite.
@@ -57,7 +57,7 @@ impl Axioms {
         counting: Counting::Steps,
         depth: 2,
         is_model_guided: false,
-        crossings: false,
+        one_path_at_a_time: false,
     };
 }
 
@@ -449,7 +449,7 @@ impl Selector<'_, '_, '_> {
         .into_iter()
         .for_each(|axiom| self.choose_axiom(axiom));
         for (relation, property) in inductions {
-            self.choose_axiom(if self.axioms.crossings {
+            self.choose_axiom(if self.axioms.one_path_at_a_time {
                 Axiom::Crossing { relation, property }
             } else {
                 Axiom::Induction { relation, property }

@@ -1,7 +1,7 @@
 //! Chooses a search plan for each rule of each call, by the graphs that sample runs have at that call.
 
 use super::{clauses, numbers};
-use crate::budgets::{OBSERVED_GRAPHS, OBSERVED_INPUTS, RUN_LENGTH, TABULATED_ITEMS};
+use crate::budgets::{OBSERVED_GRAPHS, OBSERVED_INPUTS, PLANNING_ITEMS, RUN_LENGTH};
 use crate::calculus::{CallPlans, scan_condition, stage_condition};
 use crate::graph::Graph;
 use crate::interpreter::{Evaluator, Event, NoOracle, run_command};
@@ -141,8 +141,7 @@ impl<'p> Planner<'p> {
                 run_command(program, &main, input, seed, limit, &mut |event| {
                     if let Event::Asserted { clause, graph, .. } = event
                         && clause.role == Role::Time
-// A condition has several variables, so it would take too long on a large graph.
-&& graph.node_count() + graph.edge_count() <= TABULATED_ITEMS
+                        && graph.node_count() + graph.edge_count() <= PLANNING_ITEMS
                     {
                         let known = graphs.entry(clause.span).or_default();
                         known.extend((known.len() < OBSERVED_GRAPHS / 2).then(|| graph.clone()));

@@ -285,18 +285,19 @@ fn of_degrees(encoding: &mut Encoding, state: State) -> Vec<Axiom> {
 fn of_paths(encoding: &mut Encoding, _: State) -> Vec<Axiom> {
     let mut axioms = Vec::new();
     for relation in 0..encoding.symbols().paths.relations.len() {
-        axioms.extend([
-            Axiom::Closure(relation),
-            Axiom::Unfolding(relation),
-            Axiom::Induction {
-                relation,
-                property: property(&[NODE]),
-            },
-            Axiom::Crossing {
-                relation,
-                property: property(&[NODE]),
-            },
-        ]);
+        axioms.extend([Axiom::Closure(relation), Axiom::Unfolding(relation)]);
+        for sorts in [&[NODE][..], &[NODE, NODE]] {
+            axioms.extend([
+                Axiom::Induction {
+                    relation,
+                    property: property(sorts),
+                },
+                Axiom::Crossing {
+                    relation,
+                    property: property(sorts),
+                },
+            ]);
+        }
         for end in End::BOTH {
             let extreme = |sort, example| Axiom::Extreme {
                 relation,

@@ -155,9 +155,10 @@ impl<'q, 'p, 'a> Ground<'q, 'p, 'a> {
         self.originals.push((abstracted, premise));
         // A guess that brings new items with each instance gets none while it is dormant.
         let formula = &self.encoding.premises()[premise].formula;
-        let keeps_growing = Growth::of(formula) == Growth::Items && !has_outer_existential(formula);
+        let keeps_growing =
+            || Growth::of(formula) == Growth::Items && !has_outer_existential(formula);
         let lineage = Lineage {
-            guess: new_items.guess.filter(|_| keeps_growing),
+            guess: new_items.guess.filter(|_| keeps_growing()),
             distance: 0,
         };
         self.add(abstracted, None, lineage, new_items);
