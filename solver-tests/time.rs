@@ -147,3 +147,25 @@ fn a_witness_is_written_as_a_graph_that_the_program_runs_on() {
         0
     );
 }
+
+#[test]
+fn an_endless_run_is_reported_without_the_faults_of_guesses() {
+    let idle = "Main = r!\nr(a: list) [ (n, a) | ] => [ (n, a) | ] interface = {n}";
+    for (bound, passes_it) in [("linear", false), ("5", true)] {
+        let scratch = Scratch::with(&[("a.gp2", &format!("//@ time {bound}\n{idle}"))]);
+        let report = scratch.gpprove(&["a.gp2"]).stdout;
+        assert!(
+            report.contains("goes on for ever, though the program claims to end"),
+            "{report}"
+        );
+        assert_eq!(
+            report.contains("more calls than `time` allows"),
+            passes_it,
+            "{report}"
+        );
+        assert!(
+            !report.contains("candidates") && !report.contains("stops"),
+            "{report}"
+        );
+    }
+}

@@ -223,7 +223,7 @@ fn refutation<'a>(
         Fault::Fails { .. } => "a run fails from an input on which the program claims to succeed",
         Fault::Error { error, .. } => &format!("a run {}", words::erring(*error)),
         Fault::Diverges { .. } | Fault::MeasureStays { .. } | Fault::NoMeasure { .. } => {
-            "a run goes on for ever, though the program claims `terminates`"
+            "a run goes on for ever, though the program claims to end"
         }
     };
     // The run does not say which obligation it breaks, so a moment is named only if all candidates agree.
@@ -235,7 +235,9 @@ fn refutation<'a>(
         .iter()
         .filter(|it| (is_in_doubt || it.status != Status::Valid) && fault.concerns(it));
     let first = moments.next().map_or("", |obligation| &obligation.moment);
-    let moment = if moments.all(|obligation| obligation.moment == first) {
+    // A run can be over its time long before the end, which is where the obligation is.
+    let is_timed = role == Some(&Role::Time);
+    let moment = if !is_timed && moments.all(|obligation| obligation.moment == first) {
         first
     } else {
         ""
