@@ -7,10 +7,10 @@
 //!    its points. If all of [`obligations`] hold, the program meets its specification.
 //! 2. **Every premise is true of every run** (`encoding`, `staged`, `axioms`). An [`Encoding`] is a growing list of
 //!    formulas for the solver. Take any run up to a moment at which it is at some point, such that the invariants have
-//!    held *so far*, and the claims that the encoding assumes hold there. Then the solver's symbols have an interpretation that makes all the formulas true: sorts hold the
-//!    run's items, each graph's functions are those of the run, a guard says that the run passed its point, and a
-//!    Skolem symbol is a witness. A graph that the run does not have is any graph
-//!    at all. Each method that adds a formula keeps this so, for any arguments.
+//!    held *so far*, and the claims that the encoding assumes hold there. Then the solver's symbols have an
+//!    interpretation that makes all the formulas true: sorts hold the run's items, each graph's functions are those of
+//!    the run, a guard says that the run passed its point, and a Skolem symbol is a witness. A graph that the run does
+//!    not have is any graph at all. Each method that adds a formula keeps this so, for any arguments.
 //! 3. **So `unsat` is a proof** ([`check()`]). If a run broke a claim, the same interpretation would make its
 //!    [`Goal`](encoding::Goal) true as well, and so any choice of premises with that goal would have a model. A goal may share
 //!    constants with other goals, but each query has one only. Its constants get their values first, and the Skolem

@@ -10,6 +10,7 @@ mod index;
 mod load;
 mod parts;
 mod plan;
+mod plan_words;
 mod rule;
 mod specification;
 #[cfg(test)]

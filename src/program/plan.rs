@@ -4,8 +4,8 @@
 //! each node one of the edges of each mark and orientation (in, out, loop).
 
 use super::Rule;
-use crate::graph::Mark;
-use crate::logic::{Atom, End, Formula, MarkTest, Node};
+
+use crate::logic::{Atom, End, Formula, Node};
 use serde::{Deserialize, Serialize};
 
 /// One stage of a plan. Nodes and edges are positions in the left graph.
@@ -43,20 +43,6 @@ impl Limit {
     pub fn number(self) -> usize {
         let (Limit::Failures(number) | Limit::Candidates(number) | Limit::Degree(number)) = self;
         number
-    }
-
-    pub fn words(self) -> String {
-        match self {
-            Limit::Failures(0) => "each of which extends to a match".to_owned(),
-            Limit::Failures(1) => "of which at most one does not extend to a match".to_owned(),
-            Limit::Failures(number) => {
-                format!("of which at most {number} do not extend to a match")
-            }
-            Limit::Candidates(1) | Limit::Degree(1) => "of which there is at most one".to_owned(),
-            Limit::Candidates(number) | Limit::Degree(number) => {
-                format!("of which there are at most {number}")
-            }
-        }
     }
 }
 
@@ -123,41 +109,6 @@ impl Rule {
     }
 }
 
-impl Stage {
-    /// "`e1` from the unmarked edges that leave `n1`".
-    pub fn words(self, rule: &Rule) -> String {
-        let name = |node: usize| rule.left.nodes[node].var.0.name();
-        let marked = |mark| match mark {
-            MarkTest::Is(Mark::None) => "unmarked",
-            MarkTest::Is(mark) => mark.name(),
-            MarkTest::Any => "marked",
-        };
-        match self {
-            Stage::Root { node } => format!("`{}` from the roots", name(node)),
-            Stage::Node { node } => format!(
-                "`{}` from the {} nodes",
-                name(node),
-                marked(rule.left.nodes[node].mark)
-            ),
-            Stage::Edge { edge, from } => {
-                let ([source, target], wanted) = (rule.ends(edge), &rule.left.edges[edge]);
-                let way = match () {
-                    _ if source == target => "loops at",
-                    _ if wanted.bidirectional => "edges at",
-                    _ if from == source => "edges that leave",
-                    _ => "edges that enter",
-                };
-                format!(
-                    "`{}` from the {} {way} `{}`",
-                    wanted.var.0.name(),
-                    marked(wanted.mark),
-                    name(from)
-                )
-            }
-        }
-    }
-}
-
 impl Plan {
     /// The plan that takes the first stage on offer each time. Its limits mean nothing.
     pub fn likeliest(rule: &Rule) -> Plan {
@@ -193,26 +144,6 @@ impl Plan {
             .chain(self.scans.iter().map(|(_, degree)| *degree))
             .max()
             .unwrap_or(0)
-    }
-
-    /// Each stage and then each scan, without its limit.
-    pub fn steps_in_words(&self, rule: &Rule) -> Vec<String> {
-        let scan = |((end, _), ends): (&(End, usize), [Node; 2])| {
-            let [source, target] = ends.map(|node| match node {
-                Node::Var(var) => var.0.name().to_owned(),
-                Node::End(..) => unreachable!("a rule's condition names its nodes"),
-            });
-            let (way, node) = if *end == End::Source {
-                ("leave", &source)
-            } else {
-                ("enter", &target)
-            };
-            format!("`edge({source}, {target})` from the edges that {way} `{node}`")
-        };
-        let stages = self.stages.iter().map(|(stage, _)| stage.words(rule));
-        stages
-            .chain(self.scans.iter().zip(rule.edge_tests()).map(scan))
-            .collect()
     }
 
     /// The limit of each stage and then of each scan.

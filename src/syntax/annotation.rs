@@ -7,9 +7,10 @@ use super::lookalike::Lookalikes;
 use super::parser::run;
 use super::placement::Surroundings;
 use super::prose::is_binder;
-use super::token::{CLAUSES, SOFT_CLAUSES, Spanned, Token};
+use super::slips::{self, Slip, warn_of_orphans};
+use super::token::{Spanned, Token};
 use super::{Clause, ClauseKind, Lookalike, Name};
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Diagnostics, Span};
 
 /// The clauses of a text, and the plain comments that would be clauses with an `@`.
 pub fn clauses<'a>(
@@ -124,33 +125,11 @@ fn annotation_tokens<'a>(lines: &[Line<'a>]) -> impl Iterator<Item = Spanned<'a>
 fn join<'a>(lines: &[Line<'a>], diagnostics: &mut Diagnostics) -> Option<Vec<Spanned<'a>>> {
     let opening = lines.iter().find(|line| line.role == Role::Annotation)?;
     if !opening.may_start_clause() {
-        let keywords = [&CLAUSES[..], &SOFT_CLAUSES].concat();
-        let (first, span) = opening.tokens[0];
-        let error = Diagnostic::error(
-            span,
-            format!("expected the keyword of a clause, found {first}"),
-        )
-        .with_help(format!("the keywords are {}", keywords.join(", ")));
-        diagnostics.push(error.suggesting(first.word().unwrap_or_default(), keywords));
+        diagnostics.push(slips::no_keyword(opening.tokens[0]));
         return None;
     }
     warn_of_orphans(lines, diagnostics);
     Some(annotation_tokens(lines).collect())
-}
-
-/// Warns where a clause is switched off but its later lines are not, so that they join the clause before it.
-fn warn_of_orphans(lines: &[Line], diagnostics: &mut Diagnostics) {
-    let mut switched_off = None;
-    for line in lines {
-        if line.role == Role::SwitchedOff && line.may_start_clause() {
-            switched_off = Some(line.tokens[0].0);
-        } else if let Some(keyword) = switched_off.take_if(|_| line.role == Role::Annotation) {
-            let message =
-                format!("this line continues the clause before the switched-off {keyword}");
-            let help = "switch off every line of a clause, or move the switched-off clause below this line";
-            diagnostics.push(Diagnostic::warning(line.span(), message).with_help(help));
-        }
-    }
 }
 
 fn parse<'a>(
@@ -175,10 +154,7 @@ fn parse<'a>(
         if let [(Token::Upper(_), _), (word, at), ..] = tokens
             && word.is("possible")
         {
-            diagnostics.error(
-                *at,
-                "`possible` speaks of the whole program, and cannot be part of a contract",
-            );
+            diagnostics.push(Slip::PossibleInContract.at(*at));
             continue;
         }
         let end = Span {
@@ -194,26 +170,15 @@ fn parse<'a>(
                     && (surroundings.strands_assertion(span)
                         || surroundings.closed_bracket(span).is_some()) =>
             {
-                let error = Diagnostic::error(at, "this `throughout` belongs to no command");
-                diagnostics
-                    .push(error.with_help("put it before the command whose loops it is meant for"));
+                diagnostics.push(Slip::StrandedThroughout.at(at));
                 continue;
             }
             (Some(ClauseKind::Assert(_)), _) if surroundings.strands_assertion(span) => {
-                let error = Diagnostic::error(at, "this `assert` belongs to no command");
-                diagnostics.push(
-                    error.with_help(
-                        "put it before a command, or at the end of a sequence in brackets",
-                    ),
-                );
+                diagnostics.push(Slip::StrandedAssert.at(at));
                 continue;
             }
             (Some(kind @ ClauseKind::Assert(_)), _) if surroundings.ends_condition(span) => {
-                let message =
-                    "this `assert` belongs to the branch after `then`, not to the condition";
-                let help =
-                    "put it after `then`; or put brackets around the condition and the `assert`";
-                diagnostics.push(Diagnostic::warning(at, message).with_help(help));
+                diagnostics.push(slips::assert_before_then(at));
                 kind
             }
             (Some(kind), _) => kind,

@@ -3,8 +3,9 @@
 use super::Name;
 use super::lexer::{Comment, lex};
 use super::prose::{is_quantifier, opens_sentence};
+use super::slips;
 use super::token::{CLAUSES, PROCEDURE_CLAUSES, SOFT_CLAUSES, Spanned, Token};
-use crate::source::{Diagnostic, Diagnostics, Span, nearest};
+use crate::source::{Diagnostics, Span, nearest};
 
 const OPENER: &str = "//@";
 /// What stands before the text of a comment's line.
@@ -100,13 +101,7 @@ fn ignored_lines<'a>(comment: &Comment<'a>, diagnostics: &mut Diagnostics) -> Ve
         .lines()
         .any(|line| is_near_miss(line, comment.span))
     {
-        diagnostics.push(
-            Diagnostic::warning(
-                comment.span,
-                "this looks like an annotation, but is ignored as a comment",
-            )
-            .with_help("an annotation starts with exactly `//@`, and a line holds only one"),
-        );
+        diagnostics.push(slips::near_miss(comment.span));
         return Vec::new();
     }
     let text = if comment.text.starts_with("/*") {

@@ -1,14 +1,19 @@
 //! Text to tokens and comments. Every text can be lexed; what is wrong with a token is reported on the way.
 
+use super::slips::{self, Slip};
 use super::token::{Spanned, Token};
 use crate::source::{Diagnostic, Diagnostics, SourceId, Span};
 use chumsky::prelude::*;
 
 /// The longest name, number or string. Expanding a predicate copies them, and reading a number takes quadratic time.
 const MAX_LENGTH: usize = 1000;
-/// The York compiler's limits.
-const YORK_NAME: usize = 64;
-const YORK_STRING: usize = 63;
+/// The most characters between two quotes of the wrong kind that are taken for a string.
+const LONGEST_MISQUOTED: usize = 63;
+
+const SYMBOLS: [&str; 25] = [
+    "(", ")", "[", "]", "{", "}", ",", ";", ":", "|", "#", "=", "<", ">", "!", "+", "-", "*", "/",
+    ".", "<=>", "=>", "!=", "<=", ">=",
+];
 
 pub struct Comment<'a> {
     /// With its `//` or `/*`.
@@ -74,7 +79,7 @@ fn shape<'a>() -> impl Parser<'a, &'a str, Shape> {
         .to(Shape::Symbol),
         one_of("∀∃").then(sort.or_not()).to(Shape::Quantifier),
         one_of("'‘’“”„«")
-            .then(none_of("'‘’“”»\"\n").repeated().at_most(YORK_STRING))
+            .then(none_of("'‘’“”»\"\n").repeated().at_most(LONGEST_MISQUOTED))
             .then(one_of("'‘’“”»\""))
             .to(Shape::Misquoted),
         any().to(Shape::Symbol),
@@ -146,92 +151,44 @@ pub fn lex<'a>(
     }
 }
 
-impl Lexed<'_> {
-    /// Warns of the tokens and comments that the York compiler does not have.
-    pub fn warn_of_extensions(&self, text: &str, diagnostics: &mut Diagnostics) {
-        for &(token, span) in &self.tokens {
-            let what = match token {
-                Token::Bad => continue,
-                Token::Lower(name) | Token::Upper(name) if name.len() > YORK_NAME => {
-                    "names of more than 64 characters"
-                }
-                Token::Text(text) if text.len() > YORK_STRING => {
-                    "strings of more than 63 characters"
-                }
-                _ if !text[span.start..span.end].is_ascii() => "symbols outside ASCII",
-                _ => continue,
-            };
-            diagnostics.push(Diagnostic::lenient(span, what));
-        }
-        for comment in self
-            .comments
-            .iter()
-            .filter(|comment| comment.text.starts_with("/*"))
-        {
-            diagnostics.push(Diagnostic::lenient(comment.span, "block comments"));
-        }
-    }
-}
-
 /// The token for a lexeme; none for a comment.
 fn token(shape: Shape, text: &str, span: Span) -> Result<Option<Token<'_>>, Diagnostic> {
-    let error = |message: &str| Diagnostic::error(span, message);
     Ok(Some(match shape {
         Shape::Comment if text.starts_with("/*") && !text[2..].ends_with("*/") => {
-            return Err(Diagnostic::error(
-                Span {
-                    end: span.start + 2,
-                    ..span
-                },
-                "this comment is never closed",
-            ));
+            return Err(Slip::OpenComment.at(Span {
+                end: span.start + 2,
+                ..span
+            }));
         }
         Shape::Comment => return Ok(None),
         _ if text.trim_matches('"').len() > MAX_LENGTH => {
-            return Err(error(&format!(
-                "this has more than {MAX_LENGTH} characters, which is the limit"
-            )));
+            return Err(Slip::LongToken(MAX_LENGTH).at(span));
         }
         Shape::Word if text.starts_with('_') => {
-            return Err(error("a name must begin with a letter"));
+            return Err(Slip::LeadingUnderscore.at(span));
         }
         Shape::Word if !text.is_ascii() => {
-            return Err(error("a name can hold only ASCII letters, digits and `_`"));
+            return Err(Slip::ForeignName.at(span));
         }
         Shape::Word => Token::spelt(text),
         Shape::Number => Token::Number(text),
         Shape::Decimal => Token::Decimal(text),
         Shape::Text => string(text, span)?,
         Shape::Misquoted if text.starts_with('\'') => {
-            return Err(error("GP 2 has no character literals in single quotes")
-                .with_help("a character is a string of length one, such as \"c\""));
+            return Err(Slip::SingleQuotes.at(span));
         }
-        Shape::Misquoted => return Err(typographic(span)),
+        Shape::Misquoted => return Err(Slip::TypographicQuotes.at(span)),
         Shape::Quantifier => quantifier(text),
         Shape::Symbol => symbol(text, span)?,
     }))
 }
 
-fn typographic(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "typographic quotes cannot enclose a string")
-        .with_help("use the plain quote `\"`")
-}
-
 fn string(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
     match text[1..].strip_suffix('"') {
-        None if text.contains(['“', '”']) => Err(typographic(span)),
-        None => Err(
-            Diagnostic::error(span, "this string is not closed on its line")
-                .with_help("a string cannot span lines"),
-        ),
+        None if text.contains(['“', '”']) => Err(Slip::TypographicQuotes.at(span)),
+        None => Err(Slip::OpenString.at(span)),
         Some(content) => match content.chars().find(|c| !matches!(c, ' '..='~')) {
-            Some(c) => Err(Diagnostic::error(
-                span,
-                format!(
-                    "a string can hold only printable ASCII characters, not {}",
-                    describe(c)
-                ),
-            )),
+            Some(c) => Err(Slip::ForeignCharacter(c).at(span)),
             None => Ok(Token::Text(content)),
         },
     }
@@ -252,9 +209,6 @@ fn quantifier(text: &str) -> Token<'static> {
 }
 
 fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
-    let unknown = |help: &str| {
-        Diagnostic::error(span, format!("`{text}` is no symbol of GP 2")).with_help(help)
-    };
     Ok(match text {
         "∧" => Token::Reserved("and"),
         "∨" => Token::Reserved("or"),
@@ -265,34 +219,7 @@ fn symbol(text: &str, span: Span) -> Result<Token<'_>, Diagnostic> {
         "≠" => Token::Symbol("!="),
         "≤" => Token::Symbol("<="),
         "≥" => Token::Symbol(">="),
-        "==>" => {
-            return Err(unknown(
-                "write `implies` in a formula, and `=>` between the graphs of a rule",
-            ));
-        }
-        "<==>" => return Err(unknown("write `iff`")),
-        "==" => return Err(unknown("write `=`")),
-        "&" | "&&" => return Err(unknown("write `and`")),
-        "−" | "–" | "—" => return Err(unknown("this is a typographic dash; write `-`")),
-        "%" => return Err(unknown("the remainder of `a / b` is `a - a / b * b`")),
-        "@" | "/@" => return Err(unknown("an annotation starts with `//@`")),
-        "‘" | "’" | "“" | "”" | "„" => return Err(typographic(span)),
-        _ => match text.chars().find(|c| !"()[]{},;:|#=<>!+-*/.".contains(*c)) {
-            Some(c) => {
-                return Err(Diagnostic::error(
-                    span,
-                    format!("{} is no symbol of GP 2", describe(c)),
-                ));
-            }
-            None => Token::Symbol(text),
-        },
+        _ if SYMBOLS.contains(&text) => Token::Symbol(text),
+        _ => return Err(slips::no_symbol(text, span)),
     })
-}
-
-fn describe(c: char) -> String {
-    match c {
-        '!'..='~' => format!("`{c}`"),
-        _ if c.is_alphanumeric() => format!("`{c}` (U+{:04X})", c as u32),
-        _ => format!("the character U+{:04X}", c as u32),
-    }
 }

@@ -15,10 +15,11 @@ mod lookalike;
 mod parser;
 mod placement;
 mod prose;
+mod slips;
 mod token;
 mod tree;
 
-use crate::source::{Diagnostic, Diagnostics, SourceId, Sources, Span};
+use crate::source::{Diagnostics, SourceId, Sources, Span};
 pub use explain::field_access;
 use expression::Language;
 use lexer::{Lexed, lex};
@@ -112,10 +113,7 @@ pub fn host<'a>(
 ) -> Option<Graph<'a>> {
     let lexed = lex_file(sources, id, diagnostics);
     if lexed.tokens.is_empty() {
-        diagnostics.push(
-            Diagnostic::error(lexed.end, "the file holds no graph")
-                .with_help("the empty graph is `[ | ]`"),
-        );
+        diagnostics.push(slips::Slip::NoGraph.at(lexed.end));
         return None;
     }
     run(

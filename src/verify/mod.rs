@@ -10,6 +10,7 @@ mod progress;
 #[cfg(test)]
 mod tests;
 mod time;
+mod timing;
 mod tree;
 mod vacuity;
 mod weakness;

@@ -4,12 +4,13 @@
 //! leads to other plans if there are any, and else to `unproved`.
 
 use super::decide::{Circumstances, decide};
+use super::timing::timing;
 use crate::budgets::REPLANNINGS;
 use crate::calculus::{CallPlans, with_plans};
 use crate::kernel::Annotations;
 use crate::outcome::{
-    Counterexample, CounterexampleToInduction, Fault, Outcome, PlanReport, StopReason, StoredPlan,
-    Timing, Trace, Verdict, joined_ledgers,
+    Counterexample, CounterexampleToInduction, Fault, Outcome, StopReason, StoredPlan, Trace,
+    Verdict, joined_ledgers,
 };
 use crate::program::{Part, Program, Role};
 use crate::search::Options;
@@ -93,6 +94,9 @@ pub fn decide_timed(program: &Program, circumstances: Circumstances) -> Outcome 
     if breaks_guess(program, &outcome) {
         return unproved(program, outcome, circumstances);
     }
+    outcome
+        .also_false
+        .retain(|run| !is_guessed(program, &run.fault));
     with_timing(program, &planner, outcome)
 }
 
@@ -191,31 +195,6 @@ fn unproved(program: &Program, mut outcome: Outcome, circumstances: Circumstance
         also_false: Vec::new(),
         ..outcome
     }
-}
-
-fn timing(program: &Program, planner: &Planner) -> Option<Timing> {
-    let time = program.specification.time.as_ref()?;
-    let plans = planner.in_order().map(|((call, rule), _, plan)| {
-        let stages = plan
-            .steps_in_words(&program[rule])
-            .into_iter()
-            .zip(plan.limits());
-        PlanReport {
-            call,
-            rule: program[rule].name.to_string(),
-            stages: stages
-                .map(|(stage, limit)| format!("{stage}, {}", limit.words()))
-                .collect(),
-            constant: plan.constant(),
-        }
-    });
-    Some(Timing {
-        clause: time.span,
-        procedure: program.procedure_name(),
-        bound: time.bound.as_ref()?.at(crate::logic::When::Now).to_string(),
-        linear: time.linear,
-        plans: plans.collect(),
-    })
 }
 
 /// The plans that a proof would try first, for all parts with a `time` clause. `None` if there is no such part.

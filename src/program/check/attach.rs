@@ -1,10 +1,11 @@
 //! Gives each `invariant`, `decreases`, `assert` and `throughout` to the loop or command that it belongs to.
 
 use super::formulas::Elaborator;
-use super::misplaced::LoopClause;
+use super::messages::{self, Mistake};
+use super::misplaced::{LoopClause, warn_if_meant_for_next};
 use super::scope::Declarations;
 use crate::program::{Clause, Loop};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::{self, ClauseKind, Command, CommandKind};
 use indexmap::IndexMap;
 use std::collections::HashMap;
@@ -78,7 +79,7 @@ pub fn attach<'a>(
         if let ClauseKind::Assert(formula) = &clause.kind
             && let Some(target) = sequence_ended_by(clause, &all)
         {
-            warn_if_meant_for_next(clause, elaborator);
+            warn_if_meant_for_next(clause, elaborator.context);
             attached.owners.extend(
                 target
                     .procedure
@@ -117,15 +118,8 @@ pub fn attach<'a>(
             .filter(|_| what == "loop" || clause.place.closed_bracket.is_none())
         else {
             if declarations.is_complete() {
-                let keyword = clause.keyword;
-                let error = Diagnostic::error(
-                    keyword.span,
-                    format!("this `{}` belongs to no {what}", keyword.text),
-                );
-                let help = format!(
-                    "put it before the {what}, and after the `=` of the declaration that holds it"
-                );
-                elaborator.context.diagnostics.push(error.with_help(help));
+                let error = messages::belongs_to_nothing(clause.keyword, what);
+                elaborator.context.diagnostics.push(error);
             }
             continue;
         };
@@ -166,21 +160,6 @@ fn sequence_ended_by<'t>(clause: &syntax::Clause, commands: &'t [Target]) -> Opt
         }),
     }
     .filter(|target| target.span.end <= start)
-}
-
-/// After a blank line and directly above a declaration, an `assert` seems to speak of that one.
-fn warn_if_meant_for_next(clause: &syntax::Clause, elaborator: &mut Elaborator) {
-    if clause.place.closed_bracket.is_none()
-        && clause.place.is_set_apart
-        && clause.place.beside.is_some_and(|token| token > clause.span)
-    {
-        let warning = Diagnostic::warning(
-            clause.keyword.span,
-            "this `assert` belongs to the end of the declaration above it",
-        );
-        let help = "for the start of the next declaration, put it after the `=`";
-        elaborator.context.diagnostics.push(warning.with_help(help));
-    }
 }
 
 /// The first target that starts after a clause, if it is in the same declaration.
@@ -253,14 +232,9 @@ impl<'a> Attached<'a> {
                 self.throughout.entry(target).or_default().extend(invariant);
             }
             ClauseKind::Decreases(_) if self.loops[&target].decreases.is_some() => {
-                let error = Diagnostic::error(
-                    clause.keyword.span,
-                    "this loop already has a `decreases` clause",
-                );
                 elaborator
                     .context
-                    .diagnostics
-                    .push(error.with_help("separate the parts of a measure by commas"));
+                    .error(clause.keyword.span, Mistake::SecondDecreases);
             }
             ClauseKind::Decreases(measures) => {
                 self.loops[&target].decreases = elaborator.decreases(measures, clause.span);

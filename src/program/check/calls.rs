@@ -4,11 +4,12 @@
 //! the loops, so that each can have invariants of its own. Each loop also gets the `throughout` clauses around it.
 
 use super::Context;
+use super::messages::{Mistake, Oddity};
 use crate::logic::When;
 use crate::program::{
     Clause, Command, CommandKind, Conjunct, Loop, LoopId, Procedure, ProcedureId, Role,
 };
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -222,17 +223,9 @@ impl<'c> Calls<'c> {
             .flat_map(|(_, clauses)| clauses);
         for clause in clauses {
             if self.is_too_large() {
-                context.diagnostics.error(
-                    clause.span,
-                    "with this clause at each loop, the invariants are too large",
-                );
+                context.error(clause.span, Mistake::LargeInvariants);
             } else if !self.used.contains(&clause.span) {
-                let warning = Diagnostic::warning(
-                    clause.span,
-                    "this `throughout` belongs to a command with no loop",
-                );
-                let help = "it belongs to the largest single command that starts next, so put brackets around a sequence; it does not reach into a procedure with a contract";
-                context.diagnostics.push(warning.with_help(help));
+                context.warn(clause.span, Oddity::ThroughoutNoLoop);
             }
         }
     }

@@ -3,9 +3,10 @@
 use super::MAX_DEPTH;
 use super::attach::Attached;
 use super::context::{Context, all};
+use super::messages::{Mistake, Oddity};
 use super::scope::Declarations;
 use crate::program::{Clause, Command, CommandKind, LoopId, RuleId};
-use crate::source::{Diagnostic, Severity, Span, Topic};
+use crate::source::{Severity, Span};
 use crate::syntax::{self, Branching, CommandKind as Written, Name};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -84,7 +85,7 @@ pub fn link(
             .body(main)
             .map(|(body, shape)| (Command::clone(&body), shape)),
         (None, None) if !declarations.is_complete() => None,
-        (None, None) => linker.no_main(),
+        (None, None) => linker.context.fail(Span::default(), Mistake::NoMain),
     };
     // With `--command`, only the contracts that it relies on are checked.
     for &index in with_contracts.iter().filter(|_| command.is_none()) {
@@ -95,11 +96,7 @@ pub fn link(
         for &(keyword, owner) in &attached.owners {
             if matches!(linker.states[owner], State::Unvisited) {
                 let name = declarations.procedures[owner].syntax.name.text;
-                linker.context.warn(
-                    Topic::Annotations,
-                    keyword,
-                    format!("this clause is not checked, since `{name}` is never called"),
-                );
+                linker.context.warn(keyword, Oddity::NeverCalled(name));
             }
         }
     }
@@ -115,7 +112,7 @@ pub fn link(
                 loose_break: Some(span),
                 ..
             },
-        ) => context.fail(span, "`break` is reached here outside any loop"),
+        ) => context.fail(span, Mistake::BreakOutsideLoop),
         (main, _) => Some(Linked {
             main,
             contracted,
@@ -133,12 +130,6 @@ impl Shape {
 }
 
 impl Linker<'_, '_> {
-    fn no_main<T>(&mut self) -> Option<T> {
-        let error = Diagnostic::error(Span::default(), "the program has no `Main`");
-        self.context
-            .report(error.with_help("a program needs one declaration `Main = commands`"))
-    }
-
     fn body(&mut self, index: usize) -> Option<(Arc<Command>, Shape)> {
         if let State::Done(result) = &self.states[index] {
             return result.clone();
@@ -154,10 +145,7 @@ impl Linker<'_, '_> {
             self.contracted.push((index, body.clone()));
             if let Some(span) = shape.loose_break.take() {
                 let name = self.declarations.procedures[index].syntax.name.text;
-                self.context.diagnostics.error(
-                    span,
-                    format!("this `break` would leave `{name}`, which has a contract"),
-                );
+                self.context.error(span, Mistake::BreakLeavesContract(name));
             }
         }
         self.states[index] = State::Done(result.clone());
@@ -167,7 +155,7 @@ impl Linker<'_, '_> {
     fn command(&mut self, written: &syntax::Command) -> Option<(Command, Shape)> {
         let span = written.span;
         if self.level > MAX_DEPTH {
-            return self.too_deep(span);
+            return self.context.fail(span, Mistake::DeepCommands);
         }
         let mut shape = Shape::default();
         self.level += 1;
@@ -180,12 +168,12 @@ impl Linker<'_, '_> {
         shape.depth += 1 + assertions.len() + final_assertions.len();
         let command = Command { kind: kind?, span };
         if shape.depth > MAX_DEPTH {
-            return self.too_deep(span);
+            return self.context.fail(span, Mistake::DeepCommands);
         }
         if shape.size > MAX_COMMANDS {
-            let message =
-                format!("this expands to more than {MAX_COMMANDS} commands, which is the limit");
-            return self.context.fail(span, message);
+            return self
+                .context
+                .fail(span, Mistake::TooManyCommands(MAX_COMMANDS));
         }
         let asserting = |command, clauses: &[Arc<Clause>]| {
             clauses
@@ -208,13 +196,6 @@ impl Linker<'_, '_> {
             };
         }
         Some((command, shape))
-    }
-
-    fn too_deep<T>(&mut self, span: Span) -> Option<T> {
-        let message = format!(
-            "commands and calls are nested more than {MAX_DEPTH} deep here, which is the limit"
-        );
-        self.context.fail(span, message)
     }
 
     /// Links a subcommand, and adds its shape to `whole`, that of the enclosing command.
@@ -285,13 +266,9 @@ impl Linker<'_, '_> {
             .declarations
             .resolve(name, self.caller, self.undeclared, self.context)?;
         if matches!(self.states[index], State::Open) {
-            let error = Diagnostic::error(
-                name.span,
-                format!("this call makes `{}` recursive", name.text),
-            );
             return self
                 .context
-                .report(error.with_help("GP 2 has no recursion; use a loop"));
+                .fail(name.span, Mistake::RecursiveCall(name.text));
         }
         self.callees.insert(name.span, index);
         let (body, inner) = self.body(index)?;
@@ -310,10 +287,7 @@ impl Linker<'_, '_> {
     ) -> Option<[Box<Command>; 3]> {
         let condition = self.part(&written.condition, shape);
         if let Some(at) = shape.loose_break.take() {
-            self.context.diagnostics.error(
-                at,
-                "`break` in a condition needs a loop inside that condition",
-            );
+            self.context.error(at, Mistake::BreakInCondition);
         }
         let [then, otherwise] = [&written.then, &written.otherwise].map(|branch| match branch {
             Some(branch) => self.part(branch, shape),

@@ -1,8 +1,9 @@
 //! The diagnostics and other findings that all checks add to.
 
+use super::messages::{Extension, Mistake, Oddity};
 use crate::program::{Rule, Symbol};
-use crate::source::{Diagnostic, Diagnostics, Span, Topic};
-use crate::syntax::{MAX_NESTING, Name};
+use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::syntax::Name;
 use indexmap::IndexMap;
 
 #[derive(Default)]
@@ -25,8 +26,13 @@ impl Context {
         None
     }
 
-    pub fn fail<T>(&mut self, span: Span, message: impl Into<String>) -> Option<T> {
-        self.report(Diagnostic::error(span, message))
+    pub fn fail<T>(&mut self, span: Span, mistake: Mistake) -> Option<T> {
+        self.report(mistake.at(span))
+    }
+
+    /// Reports a mistake that the check can go on from.
+    pub fn error(&mut self, span: Span, mistake: Mistake) {
+        self.diagnostics.push(mistake.at(span));
     }
 
     /// Reports `error` about a name that is none of the `known` ones, with the one probably meant.
@@ -43,20 +49,13 @@ impl Context {
         }
     }
 
-    pub fn too_deep<T>(&mut self, span: Span) -> Option<T> {
-        self.fail(
-            span,
-            format!("this expression is nested more than {MAX_NESTING} deep, which is the limit"),
-        )
+    pub fn warn(&mut self, span: Span, oddity: Oddity) {
+        self.diagnostics.push(oddity.at(span));
     }
 
-    pub fn warn(&mut self, topic: Topic, span: Span, message: impl Into<String>) {
+    pub fn lenient(&mut self, span: Span, extension: Extension) {
         self.diagnostics
-            .push(Diagnostic::warning(span, message).about(topic));
-    }
-
-    pub fn lenient(&mut self, span: Span, what: &str) {
-        self.diagnostics.push(Diagnostic::lenient(span, what));
+            .push(Diagnostic::lenient(span, &extension.to_string()));
     }
 
     /// Enters a declaration into `table`, unless its name is taken. `what` is the kind of thing declared.
@@ -68,9 +67,12 @@ impl Context {
         value: T,
     ) {
         if table.contains_key(name.key()) {
-            self.diagnostics.error(
+            self.error(
                 name.span,
-                format!("{what} `{}` is declared twice", name.text),
+                Mistake::DeclaredTwice {
+                    what,
+                    name: name.text,
+                },
             );
         } else {
             table.insert(name.key(), value);

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::scope::Declarations;
 use crate::program::{Program, RuleId};
-use crate::source::Topic;
+use crate::source::Diagnostic;
 use crate::syntax::Name;
 use std::collections::HashSet;
 
@@ -29,7 +29,7 @@ pub fn warn_of_uncalled_rules(
             let message = format!(
                 "the rule `{text}` is never called from `Main`, so nothing is proved about it"
             );
-            context.warn(Topic::Annotations, span, message);
+            context.diagnostics.push(Diagnostic::warning(span, message));
         }
     }
 }

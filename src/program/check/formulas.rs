@@ -3,6 +3,7 @@
 use super::MAX_DEPTH;
 use super::arguments::Ranges;
 use super::context::{Context, all};
+use super::messages::Mistake;
 use super::predicates::Predicates;
 use super::terms::{MarkTerm, Term, kind_of};
 use super::vocabulary::{TYPES, as_name, label_type, order};
@@ -11,7 +12,7 @@ use crate::logic::{
     Atom, Binder, EdgeVar, Edges, Formula, ItemKind, LabelVar, MarkTest, NodeVar, Quantifier,
     Route, SetVar, Var, When,
 };
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::{Binary, Chain, Expr, ExprKind, Name, Variable};
 use indexmap::IndexMap;
 
@@ -70,15 +71,10 @@ impl<'a> Elaborator<'a, '_> {
         self.size += levels;
         if self.size > MAX_SIZE {
             self.is_too_large = true;
-            let message =
-                format!("the annotations expand to more than {MAX_SIZE} terms, which is the limit");
-            return self.context.fail(span, message);
+            return self.context.fail(span, Mistake::LargeAnnotations(MAX_SIZE));
         }
         if self.depth + levels > MAX_DEPTH {
-            let message = format!(
-                "predicates nest this formula more than {MAX_DEPTH} deep, which is the limit"
-            );
-            return self.context.fail(span, message);
+            return self.context.fail(span, Mistake::DeepPredicates);
         }
         self.depth += levels;
         let result = inner(self);
@@ -133,15 +129,11 @@ impl<'a> Elaborator<'a, '_> {
             ("nodeset", _) => Binder::Set(when, SetVar(var, ItemKind::Node)),
             ("edgeset", _) => Binder::Set(when, SetVar(var, ItemKind::Edge)),
             (_, Some(_)) if old => {
-                return self
-                    .context
-                    .fail(sort.span, "only nodes, edges and their sets can be `old`");
+                return self.context.fail(sort.span, Mistake::OldLabel);
             }
             (_, Some(kind)) => Binder::Label(LabelVar(var, kind)),
             (_, None) => {
-                let error = Diagnostic::error(sort.span, format!("`{}` is not a sort", sort.text)).with_help(
-                    "the sorts are node, edge, list, atom, int, string, char, nodeset and edgeset",
-                );
+                let error = Mistake::NoSort(sort.text).at(sort.span);
                 let sorts = ["node", "edge", "nodeset", "edgeset"]
                     .into_iter()
                     .chain(TYPES.map(|each| each.name()));
@@ -253,15 +245,12 @@ impl<'a> Elaborator<'a, '_> {
             (Term::Label(a), Term::Label(b)) => Atom::Equal(a, b).into(),
             (Term::Mark(a), Term::Mark(b)) => self.same_mark(a, b, span),
             (Term::Set(_), Term::Set(_)) => {
-                return self
-                    .context
-                    .fail(span, "sets are compared by their members, with `in`");
+                return self.context.fail(span, Mistake::EqualSets);
             }
             (a, b) => {
-                return self.context.fail(
-                    span,
-                    format!("{} cannot be compared with {}", a.sort(), b.sort()),
-                );
+                return self
+                    .context
+                    .fail(span, Mistake::Incomparable(a.sort(), b.sort()));
             }
         })
     }
@@ -295,9 +284,7 @@ impl<'a> Elaborator<'a, '_> {
     fn edges(&mut self, limit: &'a Expr<'a>) -> Option<Edges> {
         let Some((variable, guard)) = limit.as_edge_guard() else {
             if as_name(limit).is_none() {
-                return self
-                    .context
-                    .fail(limit.span, "expected the name of a mark, or `e: edge (F)`");
+                return self.context.fail(limit.span, Mistake::NoGuard);
             }
             return self.edge_mark(limit).map(|mark| Edges::Marked(Some(mark)));
         };
@@ -352,16 +339,13 @@ impl<'a> Elaborator<'a, '_> {
             (_, [operand], None) if label_type(name.text).is_some() => {
                 Atom::HasType(label_type(name.text)?, self.label(operand)?)
             }
-            _ => {
-                let wanted = match name.text {
-                    "edge" => "two nodes, and perhaps a list and a mark",
-                    "path" | "linked" => "two nodes, and perhaps a mark or `e: edge (F)`",
-                    _ => "one argument",
-                };
+            ("edge", ..) => return self.context.fail(name.span, Mistake::ArgumentsOfEdge),
+            ("path" | "linked", ..) => {
                 return self
                     .context
-                    .fail(name.span, format!("`{}` takes {wanted}", name.text));
+                    .fail(name.span, Mistake::ArgumentsOfPath(name.text));
             }
+            _ => return self.context.fail(name.span, Mistake::Arguments(name.text)),
         })
     }
 }

@@ -1,11 +1,12 @@
 //! Checks host graphs and numbers their items.
 
 use super::context::{Context, all};
+use super::messages::{Extension, Mistake, Oddity};
 use super::vocabulary::integer;
 use crate::graph::{Edge, EdgeId, Graph, List, Mark, Node, NodeId, Value};
 use crate::logic::{ItemKind, MarkTest};
 use crate::program::Integers;
-use crate::source::{Diagnostic, Topic};
+
 use crate::syntax::{self, Chain, Expr, ExprKind, Name};
 use indexmap::IndexMap;
 use std::collections::HashSet;
@@ -40,21 +41,18 @@ pub fn host(written: &syntax::Graph, integers: Integers, context: &mut Context) 
         .zip(identifiers(written.edges.iter().map(|edge| edge.name)))
     {
         if !names.insert(edge.name.key()) {
-            context.warn(
-                Topic::Program,
-                edge.name.span,
-                format!("the edge name `{}` is used twice", edge.name.text),
-            );
+            context.warn(edge.name.span, Oddity::EdgeNameTwice(edge.name.text));
         }
         if edge.bidirectional {
-            context
-                .diagnostics
-                .error(edge.name.span, "only a rule can have a bidirectional edge");
+            context.error(edge.name.span, Mistake::BidirectionalInHost);
         }
         let ends = [edge.source, edge.target].map(|end| {
             nodes.get(end.key()).copied().or_else(|| {
-                let error =
-                    Diagnostic::error(end.span, format!("the graph has no node `{}`", end.text));
+                let error = Mistake::NoSuchNode {
+                    graph: "the graph",
+                    name: end.text,
+                }
+                .at(end.span);
                 context.unknown(error, end.text, nodes.keys().copied())
             })
         });
@@ -106,14 +104,12 @@ fn label(
         .iter()
         .filter(|part| !matches!(part.kind, ExprKind::Name("empty")));
     let values = all(parts.map(|part| match value(part, context)? {
-        Value::Int(n) if !integers.include(&n) => {
-            context.fail(part.span, "this integer does not fit in 32 bits")
-        }
+        Value::Int(n) if !integers.include(&n) => context.fail(part.span, Mistake::LargeInteger),
         value => Some(value),
     }));
     match context.item_mark(label.mark, kind)? {
         MarkTest::Is(mark) => Some((values?.into_iter().collect(), mark)),
-        MarkTest::Any => context.fail(label.mark?.span, "only a rule can have the mark `any`"),
+        MarkTest::Any => context.fail(label.mark?.span, Mistake::WildcardInHost),
     }
 }
 
@@ -128,7 +124,7 @@ fn value(expr: &Expr, context: &mut Context) -> Option<Value> {
     };
     if let Some(text) = pieces.iter().map(text).collect::<Option<String>>() {
         if pieces.len() > 1 {
-            context.lenient(expr.span, "`.` in a host graph");
+            context.lenient(expr.span, Extension::JoinInHost);
         }
         return Some(Value::Str(text.into()));
     }
@@ -141,9 +137,5 @@ fn value(expr: &Expr, context: &mut Context) -> Option<Value> {
         }
         _ => {}
     }
-    let error = Diagnostic::error(
-        expr.span,
-        "a host graph's label can hold only integers and strings",
-    );
-    context.report(error.with_help("a string stands in double quotes, and a mark after `#`"))
+    context.fail(expr.span, Mistake::ExpressionInHost)
 }

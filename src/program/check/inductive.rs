@@ -2,11 +2,12 @@
 
 use super::context::all;
 use super::formulas::Elaborator;
+use super::messages::Mistake;
 use super::terms::Term;
 use crate::logic::{
     Argument, Atom, Binder, Callee, Equation, Equations, Formula, Inductive, Item, When,
 };
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::{Expr, Predicate};
 use indexmap::IndexMap;
 use petgraph::algo::kosaraju_scc;
@@ -78,15 +79,8 @@ impl<'a> Elaborator<'a, '_> {
             let mut is_monotone = true;
             for (call, construct) in recursive.filter_map(|call| Some((call, call.barrier?))) {
                 let name = written[call.callee].name.text;
-                let error = Diagnostic::error(
-                    call.span,
-                    format!("this recursive call of `{name}` stands under {construct}"),
-                );
                 self.context
-                    .diagnostics
-                    .push(error.with_help(
-                        "recursion must be positive, so that there is a least solution",
-                    ));
+                    .error(call.span, Mistake::NegativeRecursion { name, construct });
                 is_monotone = false;
             }
             let members: Vec<&Predicate> = group.iter().map(|at| written[*at]).collect();
@@ -108,10 +102,8 @@ impl<'a> Elaborator<'a, '_> {
             self.predicates.inductives.using_old.extend(names);
         }
         let equations = Equations::new(equations).or_else(|| {
-            self.context.fail(
-                members[0].name.span,
-                "this definition has no least solution",
-            )
+            self.context
+                .fail(members[0].name.span, Mistake::NoLeastSolution)
         })?;
         for (at, member) in members.iter().enumerate() {
             let callee = Callee::Defined(Inductive(equations.clone(), at));
@@ -131,10 +123,7 @@ impl<'a> Elaborator<'a, '_> {
         self.binding(parameters, |this, binders| {
             for (binder, written) in binders.iter().zip(parameters) {
                 if let Binder::Set(..) = binder {
-                    return this.context.fail(
-                        written.sort.span,
-                        "the parameters of an inductive predicate are nodes, edges and labels",
-                    );
+                    return this.context.fail(written.sort.span, Mistake::SetParameter);
                 }
                 if binder.when() == Some(When::Now) {
                     this.ranges.forget(binder.var());

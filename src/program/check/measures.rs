@@ -2,6 +2,7 @@
 
 use super::context::all;
 use super::formulas::Elaborator;
+use super::messages::Mistake;
 use crate::logic::{Binder, Formula, Label, LabelType, Measure, Negatives, Operator};
 use crate::program::{Decreases, Property};
 use crate::source::Span;
@@ -25,9 +26,9 @@ impl<'a> Elaborator<'a, '_> {
             });
         }
         match self.standing_alone(|this| this.outermost(written))? {
-            term if term.has_type(LabelType::Int) == Formula::FALSE => self
-                .context
-                .fail(written.span, "a measure must be an integer"),
+            term if term.has_type(LabelType::Int) == Formula::FALSE => {
+                self.context.fail(written.span, Mistake::MeasureNoInteger)
+            }
             term => Some(Measure::Number(term)),
         }
     }
@@ -63,10 +64,9 @@ impl<'a> Elaborator<'a, '_> {
                     node,
                     formula: this.formula(body, &[])?,
                 }),
-                _ => this.context.fail(
-                    variables[0].name.span,
-                    "the first variable of `induct` must be a node",
-                ),
+                _ => this
+                    .context
+                    .fail(variables[0].name.span, Mistake::InductionNoNode),
             }
         })
     }

@@ -150,3 +150,18 @@ pub fn warn_of_contracts(clauses: &[Clause], declarations: &Declarations, contex
         }
     }
 }
+
+/// After a blank line and directly above a declaration, an `assert` seems to speak of that one.
+pub fn warn_if_meant_for_next(clause: &Clause, context: &mut Context) {
+    if clause.place.closed_bracket.is_none()
+        && clause.place.is_set_apart
+        && clause.place.beside.is_some_and(|token| token > clause.span)
+    {
+        let warning = Diagnostic::warning(
+            clause.keyword.span,
+            "this `assert` belongs to the end of the declaration above it",
+        );
+        let help = "for the start of the next declaration, put it after the `=`";
+        context.diagnostics.push(warning.with_help(help));
+    }
+}

@@ -14,6 +14,7 @@ mod host;
 mod inductive;
 mod lookalikes;
 mod measures;
+mod messages;
 mod misplaced;
 mod predicates;
 mod root;
@@ -36,6 +37,7 @@ pub use context::Context;
 use context::all;
 use formulas::Elaborator;
 pub use host::host;
+use messages::Mistake;
 use scope::Declarations;
 pub use standard::{STANDARD_PREDICATES, add_source as add_standard_source};
 
@@ -84,16 +86,14 @@ pub fn program<'a>(
         &Vec::from_iter(given),
     );
     clauses.splice(..0, standard);
-    standard::refuse_capture(&file.clauses, &mut context.diagnostics);
+    standard::refuse_capture(&file.clauses, context);
     let clauses: Vec<_> = clauses.iter().collect();
     if let Some(clause) = command
         .iter()
         .flat_map(|command| &command.clauses)
         .find(|clause| matches!(clause.kind, ClauseKind::Include(_)))
     {
-        context
-            .diagnostics
-            .error(clause.span, "`include` can only stand in a file");
+        context.error(clause.span, Mistake::IncludeInCommand);
     }
     let mut elaborator = Elaborator::new(&clauses, context);
     elaborator.predicates.standard = replacements.standard;

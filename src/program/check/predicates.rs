@@ -4,10 +4,11 @@ use super::arguments::Ranges;
 use super::context::{Context, all};
 use super::formulas::{Choice, Elaborator, RELATIONS};
 use super::inductive::Inductives;
+use super::messages::Mistake;
 use super::terms::FUNCTIONS;
 use crate::logic::{self, Counter, Formula, Sign, When};
 use crate::program::{Clause, Conjunct, Role};
-use crate::source::{Diagnostic, SourceId, Span};
+use crate::source::{SourceId, Span};
 use crate::syntax::{self, Chain, ClauseKind, Expr, ExprKind, Name, Predicate};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -45,10 +46,7 @@ impl<'a> Predicates<'a> {
                     if ["true", "false"].contains(&name.text)
                         || is_built_in(name.text) && !parameters.is_empty()
                     {
-                        context.diagnostics.error(
-                            name.span,
-                            format!("`{}` is built in; choose another name", name.text),
-                        );
+                        context.error(name.span, Mistake::BuiltInName(name.text));
                     } else {
                         if matches!(clause.kind, ClauseKind::Inductive(_))
                             && !predicates.is_defined(name.text)
@@ -243,13 +241,8 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             }
             _ => return Some(clause),
         };
-        let error = Diagnostic::error(
-            part.unwrap_or(formula).span,
-            format!("a lemma cannot use `{word}`"),
-        );
-        self.context.report(error.with_help(
-            "it speaks of every graph; for a claim about runs, use `assert` or `invariant`",
-        ))
+        self.context
+            .fail(part.unwrap_or(formula).span, Mistake::LemmaAboutRuns(word))
     }
 
     pub fn clause(&mut self, formula: &'a Expr<'a>, span: Span) -> Option<Clause> {
@@ -299,23 +292,19 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             return None;
         }
         if self.predicates.open.contains(&name.text) {
-            let error = Diagnostic::error(
-                at,
-                format!("this use makes the predicate `{}` recursive", name.text),
-            );
-            return self.context.report(error.with_help(
-                "write `inductive` for `predicate`; for reachability there are `path` and `linked`",
-            ));
+            return self
+                .context
+                .fail(at, Mistake::RecursivePredicate(name.text));
         }
         if arguments.len() != parameters.len() {
             let (wanted, given) = (parameters.len(), arguments.len());
-            let plural = if wanted == 1 { "" } else { "s" };
             return self.context.fail(
                 expr.span,
-                format!(
-                    "`{}` takes {wanted} argument{plural}, not {given}",
-                    name.text
-                ),
+                Mistake::ArgumentCount {
+                    name: name.text,
+                    wanted,
+                    given,
+                },
             );
         }
         if self.predicates.inductives.has(name.text) {

@@ -1,10 +1,11 @@
 //! Checks the expressions and the condition of a rule. Types go by declaration alone.
 
 use super::context::{Context, all};
+use super::messages::{self, Extension, Mistake};
 use super::rules::{Nodes, node};
 use super::vocabulary::{as_name, direction, integer, label_type, mark_test, operator, order};
 use crate::logic::{Atom, Formula, ItemKind, Label, LabelType, LabelVar, Node, When};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::{Binary, Chain, Expr, ExprKind, Name};
 use indexmap::{IndexMap, IndexSet};
 use std::collections::HashSet;
@@ -50,7 +51,8 @@ impl<'a> Labels<'a, '_> {
                 ExprKind::Chain(Chain::List, _) | ExprKind::Name("empty")
             )
         {
-            self.context.lenient(expr.span, "parentheses around a list");
+            self.context
+                .lenient(expr.span, Extension::ListInParentheses);
         }
         match &expr.kind {
             ExprKind::Name("empty") => Some(Label::EMPTY),
@@ -89,15 +91,11 @@ impl<'a> Labels<'a, '_> {
                         Some(Label::Degree(When::Now, direction, self.node(node)?))
                     }
                     ([operand], None, None) => self.length(operand),
-                    _ => self
-                        .context
-                        .fail(expr.span, format!("`{}` takes one argument", name.text)),
+                    _ => self.context.fail(expr.span, Mistake::Arguments(name.text)),
                 }
             }
-            ExprKind::TooDeep => self.context.too_deep(expr.span),
-            _ => self
-                .context
-                .fail(expr.span, "expected a list, found a condition"),
+            ExprKind::TooDeep => self.context.fail(expr.span, Mistake::DeepExpression),
+            _ => self.context.fail(expr.span, Mistake::ConditionForList),
         }
     }
 
@@ -108,44 +106,22 @@ impl<'a> Labels<'a, '_> {
         if found.is_within(wanted) {
             return Some(label);
         }
-        let error = |what: &str| {
-            Diagnostic::error(
-                expr.span,
-                format!("{demand}, but {what} `{}`", found.name()),
-            )
-        };
-        self.context.report(match &label {
-            Label::Var(var) => {
-                error(&format!("`{}` is declared", var.0.name())).with_help(format!(
-                    "declare it `{}`; a type test does not change its type",
-                    wanted.name()
-                ))
-            }
-            _ => error("this has the type"),
-        })
+        self.context.report(messages::wrong_type(
+            expr.span, demand, &label, found, wanted,
+        ))
     }
 
     fn variable(&mut self, name: Name) -> Option<LabelVar> {
         let Some(Declared { var, span }) = self.variables.get(name.text) else {
             if name.text == "rand_int" {
-                return self.context.fail(
-                    name.span,
-                    "`rand_int` belongs to the probabilistic P-GP 2, which is not supported",
-                );
+                return self.context.fail(name.span, Mistake::RandomInteger);
             }
             if mark_test(name.text).is_some() {
-                let error = Diagnostic::error(
-                    name.span,
-                    format!("expected a list, found the mark `{}`", name.text),
-                );
-                return self.context.report(
-                    error.with_help("a mark follows the list and a `#`, as in `empty # red`"),
-                );
+                return self
+                    .context
+                    .fail(name.span, Mistake::MarkForList(name.text));
             }
-            let error = Diagnostic::error(
-                name.span,
-                format!("the variable `{}` is not declared", name.text),
-            );
+            let error = Mistake::UndeclaredVariable(name.text).at(name.span);
             return self.context.unknown(
                 error,
                 name.text,
@@ -156,34 +132,28 @@ impl<'a> Labels<'a, '_> {
         if self.side == Side::Left {
             self.matched.insert(var.clone());
         } else if !self.matched.contains(var) {
-            let message = format!(
-                "the variable `{}` does not occur on the left, so it has no value",
-                name.text
-            );
-            return self.context.fail(name.span, message);
+            return self
+                .context
+                .fail(name.span, Mistake::UnmatchedVariable(name.text));
         }
         Some(var.clone())
     }
 
     fn node(&mut self, expr: &Expr<'a>) -> Option<Node> {
         let Some(name) = as_name(expr) else {
-            return self.context.fail(expr.span, "expected the name of a node");
+            return self.context.fail(expr.span, Mistake::NoNameOfNode);
         };
         let var = node(self.nodes, name, "the left graph", self.context)?;
         if self.side != Side::Left && !self.interface.contains(name.key()) {
-            self.context.lenient(
-                name.span,
-                "`edge`, `indeg` and `outdeg` on a node outside the interface",
-            );
+            self.context
+                .lenient(name.span, Extension::NodeOutsideInterface);
         }
         Some(Node::Var(var))
     }
 
     fn length(&mut self, operand: &Expr<'a>) -> Option<Label> {
         let ExprKind::Name(text) = operand.kind else {
-            return self
-                .context
-                .fail(operand.span, "in a rule, `length` takes only a variable");
+            return self.context.fail(operand.span, Mistake::LengthOfExpression);
         };
         let var = self.variable(Name {
             text,
@@ -191,7 +161,7 @@ impl<'a> Labels<'a, '_> {
         })?;
         if matches!(var.1, LabelType::Int | LabelType::Char) {
             self.context
-                .lenient(operand.span, "`length` of an `int` or `char` variable");
+                .lenient(operand.span, Extension::LengthOfIntOrChar);
         }
         Some(match var.1 {
             LabelType::List | LabelType::Int => Label::Length(Box::new(Label::Var(var))),
@@ -202,7 +172,7 @@ impl<'a> Labels<'a, '_> {
     pub fn condition(&mut self, expr: &Expr<'a>) -> Option<Formula> {
         match &expr.kind {
             ExprKind::Name(word @ ("true" | "false")) => {
-                self.context.lenient(expr.span, "`true` and `false`");
+                self.context.lenient(expr.span, Extension::TruthValue);
                 // Simplifying with a constant could drop an operand whose division by zero must still be detected.
                 let truth = Formula::from(Atom::Equal(Label::EMPTY, Label::EMPTY));
                 Some(if *word == "true" { truth } else { !truth })
@@ -234,21 +204,17 @@ impl<'a> Labels<'a, '_> {
                 .map(Formula::from),
             ExprKind::Apply(name, arguments, mark) if label_type(name.text).is_some() => {
                 let ([operand], None) = (arguments.as_slice(), mark) else {
-                    return self
-                        .context
-                        .fail(expr.span, format!("`{}` takes one argument", name.text));
+                    return self.context.fail(expr.span, Mistake::Arguments(name.text));
                 };
                 let label = self.list(operand)?;
                 if !matches!(label, Label::Var(_)) {
                     self.context
-                        .lenient(operand.span, "a type test on what is no variable");
+                        .lenient(operand.span, Extension::TypeTestOfExpression);
                 }
                 Some(Atom::HasType(label_type(name.text)?, label).into())
             }
-            ExprKind::TooDeep => self.context.too_deep(expr.span),
-            _ => self
-                .context
-                .fail(expr.span, "expected a condition, found a list"),
+            ExprKind::TooDeep => self.context.fail(expr.span, Mistake::DeepExpression),
+            _ => self.context.fail(expr.span, Mistake::ListForCondition),
         }
     }
 
@@ -261,17 +227,12 @@ impl<'a> Labels<'a, '_> {
         let (list, mark) = match (arguments, mark, arguments.last().and_then(as_mark)) {
             ([_, _], None, _) => (None, None),
             ([_, _, list @ ..], None, Some(mark)) if list.len() <= 2 => {
-                self.context.lenient(
-                    mark.span,
-                    "a mark in `edge` without a list and `#` before it",
-                );
+                self.context.lenient(mark.span, Extension::MarkWithoutList);
                 (list[..list.len() - 1].first(), Some(mark))
             }
             ([_, _, list], mark, _) => (Some(list), mark),
             _ => {
-                return self
-                    .context
-                    .fail(span, "`edge` takes two nodes, and perhaps a label");
+                return self.context.fail(span, Mistake::ArgumentsOfEdgeTest);
             }
         };
         let [source, target] = [0, 1].map(|at| self.node(&arguments[at]));

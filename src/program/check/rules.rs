@@ -2,11 +2,12 @@
 
 use super::context::{Context, all};
 use super::edges;
+use super::messages::{Extension, Mistake, Oddity};
 use super::rule_labels::{Declared, Labels, Side};
 use super::vocabulary::{TYPES, label_type, pattern_fault};
 use crate::logic::{EdgeVar, Formula, ItemKind, Label, LabelVar, MarkTest, NodeVar, Var};
 use crate::program::{Rule, RuleEdge, RuleGraph, RuleNode};
-use crate::source::{Diagnostic, Span, Topic};
+use crate::source::Span;
 use crate::syntax::{self, Name};
 use indexmap::{IndexMap, IndexSet};
 use std::collections::{HashMap, HashSet};
@@ -22,9 +23,7 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
         .iter()
         .any(|side| side.nodes.len() + side.edges.len() > MAX_ITEMS)
     {
-        let message =
-            format!("a side of this rule has more than {MAX_ITEMS} items, which is the limit");
-        return context.fail(rule.name.span, message);
+        return context.fail(rule.name.span, Mistake::TooManyItems(MAX_ITEMS));
     }
     let variables = variables(rule, context)?;
     let left_nodes = nodes(&rule.left, context);
@@ -32,11 +31,7 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
     let mut interface = HashSet::new();
     for name in &rule.interface {
         if !interface.insert(name.key()) {
-            context.warn(
-                Topic::Program,
-                name.span,
-                format!("`{}` is in the interface twice", name.text),
-            );
+            context.warn(name.span, Oddity::InInterfaceTwice(name.text));
         }
         let left = node(&left_nodes, *name, "the left graph", context);
         if let (Some(left), Some(_)) = (left, node(&right_nodes, *name, "the right graph", context))
@@ -73,11 +68,7 @@ pub fn rule<'a>(rule: &syntax::Rule<'a>, context: &mut Context) -> Option<Rule> 
         .iter()
         .filter(|(_, declared)| !matched.contains(&declared.var))
     {
-        context.warn(
-            Topic::Program,
-            declared.span,
-            format!("the variable `{name}` is never used"),
-        );
+        context.warn(declared.span, Oddity::UnusedVariable(name));
     }
     check_bidirectional(rule, context);
     edges::keep(&left.edges, &mut right.edges);
@@ -121,10 +112,7 @@ fn variables<'a>(
         .iter()
         .map(|&syntax::Variable { name, old, sort }| {
             let Some(kind) = label_type(sort.text).filter(|_| !old) else {
-                let error = Diagnostic::error(
-                    sort.span,
-                    "a rule's variables are int, char, string, atom or list",
-                );
+                let error = Mistake::TypeOfVariable.at(sort.span);
                 return context.unknown(error, sort.text, TYPES.map(|each| each.name()));
             };
             let declared = Declared {
@@ -153,7 +141,11 @@ fn nodes<'a>(graph: &syntax::Graph<'a>, context: &mut Context) -> Nodes<'a> {
 /// Looks a node up; `graph` says where, for the error.
 pub fn node(nodes: &Nodes, name: Name, graph: &str, context: &mut Context) -> Option<NodeVar> {
     let Some((var, span)) = nodes.get(name.key()) else {
-        let error = Diagnostic::error(name.span, format!("{graph} has no node `{}`", name.text));
+        let error = Mistake::NoSuchNode {
+            graph,
+            name: name.text,
+        }
+        .at(name.span);
         return context.unknown(error, name.text, nodes.keys().copied());
     };
     context.links.push((name.span, *span));
@@ -182,11 +174,9 @@ fn graph<'a>(
     let mut seen = HashSet::new();
     let edges = all(graph.edges.iter().map(|edge| {
         if !seen.insert(edge.name.key()) {
-            labels.context.warn(
-                Topic::Program,
-                edge.name.span,
-                format!("the edge name `{}` is used twice", edge.name.text),
-            );
+            labels
+                .context
+                .warn(edge.name.span, Oddity::EdgeNameTwice(edge.name.text));
         }
         let [source, target] =
             [edge.source, edge.target].map(|end| node(names, end, side, labels.context));
@@ -215,13 +205,9 @@ fn label<'a>(
     let mark = labels.context.item_mark(label.mark, kind);
     let list = labels.list(&label.list)?;
     if let (Side::Left, Some(fault)) = (labels.side, pattern_fault(&list)) {
-        let error = Diagnostic::error(
-            label.list.span,
-            format!("a label on the left cannot hold {fault}"),
-        );
         return labels
             .context
-            .report(error.with_help("match with a variable, and test it after `where`"));
+            .fail(label.list.span, Mistake::NoPattern(fault));
     }
     Some((list, mark?))
 }
@@ -238,10 +224,7 @@ fn check_bidirectional<'a>(rule: &syntax::Rule<'a>, context: &mut Context) {
             .iter()
             .filter(|edge| edge.bidirectional && !pairs.insert(ends(edge)))
         {
-            context.lenient(
-                edge.name.span,
-                "two bidirectional edges between the same nodes",
-            );
+            context.lenient(edge.name.span, Extension::ParallelBidirectionalEdges);
         }
         pairs
     });
@@ -251,9 +234,7 @@ fn check_bidirectional<'a>(rule: &syntax::Rule<'a>, context: &mut Context) {
         .iter()
         .filter(|edge| edge.bidirectional && !left.contains(&ends(edge)))
     {
-        let message =
-            "a bidirectional edge on the right needs one between the same nodes on the left";
-        context.diagnostics.error(edge.name.span, message);
+        context.error(edge.name.span, Mistake::NewBidirectionalEdge);
     }
 }
 
@@ -265,20 +246,24 @@ fn check_wildcards(
     context: &mut Context,
 ) {
     let nodes = right.nodes.iter().map(|node| {
-        let message =
-            "a node marked `any` on the right must be an interface node marked `any` on the left";
-        (node.mark, left.node(&node.var).map(|old| old.mark), message)
+        (
+            node.mark,
+            left.node(&node.var).map(|old| old.mark),
+            Mistake::NewWildcardNode,
+        )
     });
     let edges = right.edges.iter().map(|edge| {
-        let message =
-            "an edge marked `any` on the right must continue a left `any` edge between the same interface nodes";
-        (edge.mark, left.edge(&edge.var).map(|old| old.mark), message)
+        (
+            edge.mark,
+            left.edge(&edge.var).map(|old| old.mark),
+            Mistake::NewWildcardEdge,
+        )
     });
-    for ((mark, old, message), label) in nodes.chain(edges).zip(written.labels()) {
+    for ((mark, old, mistake), label) in nodes.chain(edges).zip(written.labels()) {
         if mark == MarkTest::Any && old != Some(MarkTest::Any) {
-            context.diagnostics.error(
+            context.error(
                 label.mark.map_or(label.list.span, |mark| mark.span),
-                message,
+                mistake,
             );
         }
     }

@@ -1,6 +1,7 @@
 //! The rules and procedures of a file, and which of them each procedure can see.
 
 use super::Context;
+use super::messages::{self, Extension, Mistake};
 use crate::source::{Diagnostic, Severity, Sources};
 use crate::syntax::{self, Declaration, Name};
 use indexmap::IndexMap;
@@ -51,7 +52,7 @@ impl<'a> Declarations<'a> {
             .map(|main| declarations.procedures[main].syntax)
             && !main.locals.is_empty()
         {
-            context.lenient(main.name.span, "local declarations in `Main`");
+            context.lenient(main.name.span, Extension::LocalsOfMain);
         }
         declarations
     }
@@ -72,9 +73,7 @@ impl<'a> Declarations<'a> {
                 }
                 Declaration::Procedure(syntax) => {
                     if syntax.name.text == "Main" && parent.is_some() {
-                        context
-                            .diagnostics
-                            .error(syntax.name.span, "`Main` cannot be a local declaration");
+                        context.error(syntax.name.span, Mistake::LocalMain);
                     }
                     let index = self.procedures.len();
                     context.declare(&mut table, "procedure", syntax.name, index);
@@ -165,7 +164,7 @@ impl<'a> Declarations<'a> {
             }
             // Looking for the name that was meant is slow, and of no use once messages are counted but not shown.
             let complaint = if context.diagnostics.has_enough(severity) {
-                Diagnostic::error(name.span, format!("`{}` is not declared", name.text))
+                Mistake::Undeclared(name.text).at(name.span)
             } else {
                 self.undeclared(name, scopes.flat_map(|(_, table)| table.keys().copied()))
             };
@@ -185,38 +184,22 @@ impl<'a> Declarations<'a> {
         if owner.is_none() && main.is_some_and(|main| declared.span.start < main.span.start) {
             context.lenient(
                 declared.span,
-                &format!(
-                    "calls of a {} that is declared before `Main`",
-                    kind(name.text)
-                ),
+                Extension::DeclaredBeforeMain(kind(name.text)),
             );
         } else if owner.is_some() && owner != caller && !is_procedure {
-            context.lenient(
-                name.span,
-                "a call of a rule that is local to an enclosing procedure",
-            );
+            context.lenient(name.span, Extension::RuleOfEnclosingProcedure);
         }
         Some(index)
     }
 
     fn undeclared(&self, name: Name, visible: impl Iterator<Item = &'a str>) -> Diagnostic {
-        let error = |fault: &str| {
-            Diagnostic::error(
-                name.span,
-                format!("the {} `{}` is {fault}", kind(name.text), name.text),
-            )
-        };
-        match self
-            .procedures
-            .iter()
-            .find(|procedure| procedure.locals.contains_key(name.text))
-        {
-            Some(owner) => error(&format!(
-                "local to `{}`, and not visible here",
-                owner.syntax.name.text
-            )),
-            None => error("not declared")
-                .suggesting(name.text, visible.chain(["skip", "fail", "break"])),
-        }
+        let mut procedures = self.procedures.iter();
+        let owner = procedures.find(|procedure| procedure.locals.contains_key(name.text));
+        messages::undeclared(
+            kind(name.text),
+            name,
+            owner.map(|it| it.syntax.name),
+            visible,
+        )
     }
 }

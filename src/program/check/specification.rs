@@ -2,10 +2,11 @@
 
 use super::Replacements;
 use super::formulas::Elaborator;
+use super::messages::Mistake;
 use super::scope::Declarations;
 use crate::logic::{Formula, LabelType, Sign, When};
 use crate::program::{Clause, Role, Specification, Time};
-use crate::source::{Diagnostic, SourceId, Span};
+use crate::source::{SourceId, Span};
 use crate::syntax::{self, Annotated, ClauseKind, Expr, ExprKind};
 use indexmap::IndexMap;
 
@@ -89,9 +90,7 @@ impl<'a> Elaborator<'a, '_> {
 
     fn time(&mut self, bound: &'a Expr<'a>, span: Span, to: &mut Specification) -> Option<()> {
         if to.time.is_some() {
-            return self
-                .context
-                .fail(span, "there is a `time` clause for this already");
+            return self.context.fail(span, Mistake::SecondTime);
         }
         self.context.counts_calls = true;
         to.time = Some(Time {
@@ -103,10 +102,7 @@ impl<'a> Elaborator<'a, '_> {
         if !matches!(bound.kind, ExprKind::Name("linear")) {
             let term = self.in_old(|this| this.standing_alone(|this| this.label(bound)))?;
             if term.has_type(LabelType::Int) == Formula::FALSE {
-                return self.context.fail(
-                    bound.span,
-                    "a bound on the time must be an integer, or `linear`",
-                );
+                return self.context.fail(bound.span, Mistake::TimeNoInteger);
             }
             to.bound_time(term);
         }
@@ -121,10 +117,8 @@ impl<'a> Elaborator<'a, '_> {
             .flat_map(|clause| &clause.conjuncts)
         {
             if conjunct.formula.at(When::Now).reads(When::Old) || conjunct.formula.has_steps() {
-                let message = "a procedure's `requires` cannot use an inductive predicate that has `old`, `steps` or `calls`";
                 self.context
-                    .diagnostics
-                    .push(Diagnostic::error(conjunct.span, message));
+                    .error(conjunct.span, Mistake::PreconditionLooksBack);
             }
         }
     }

@@ -1,6 +1,8 @@
 //! The standard predicates. They are written in the annotation language, and checked like a user's.
 
-use crate::source::{Diagnostic, Diagnostics, SourceId, Sources};
+use super::Context;
+use super::messages::Mistake;
+use crate::source::{Diagnostics, SourceId, Sources};
 use crate::syntax::{self, Clause, ClauseKind, Expr};
 
 const TEXT: &str = include_str!("../standard.gp2");
@@ -60,7 +62,7 @@ fn defined_by<'a>(clause: &Clause<'a>) -> Option<&'a str> {
 }
 
 /// Refuses a definition in the program that would change what an included file means by a standard predicate.
-pub fn refuse_capture(clauses: &[Clause], diagnostics: &mut Diagnostics) {
+pub fn refuse_capture(clauses: &[Clause], context: &mut Context) {
     let included = clauses
         .iter()
         .filter(|clause| clause.span.source != SourceId::FILE);
@@ -76,13 +78,7 @@ pub fn refuse_capture(clauses: &[Clause], diagnostics: &mut Diagnostics) {
         .filter(|clause| clause.span.source == SourceId::FILE)
     {
         if let Some(name) = defined_by(clause).filter(|name| used.contains(name)) {
-            let error = Diagnostic::error(
-                clause.span,
-                format!("an included file uses the name `{name}`"),
-            );
-            diagnostics.push(error.with_help(
-                "this definition would change what that file says, so give it another name",
-            ));
+            context.error(clause.span, Mistake::CapturedName(name));
         }
     }
 }

@@ -1,14 +1,15 @@
 //! Turns the terms of annotations into sorted ones.
 
 use super::context::all;
-use super::formulas::{Binding, Elaborator, RELATIONS};
-use super::vocabulary::{as_name, direction, integer, label_type, mark_names, mark_test, operator};
+use super::formulas::{Binding, Elaborator};
+use super::messages::Mistake;
+use super::vocabulary::{as_name, direction, integer, label_type, mark_test, operator};
 use crate::graph::Mark;
 use crate::logic::{
     Binder, Counter, EdgeVar, End, Item, ItemKind, Label, LabelType, MarkTest, Negatives, Node,
     SetVar, When,
 };
-use crate::source::Diagnostic;
+
 use crate::syntax::{Chain, Expr, ExprKind, Name};
 
 pub const FUNCTIONS: [&str; 8] = [
@@ -85,14 +86,12 @@ impl<'a> Elaborator<'a, '_> {
                     (Some((function, kind)), [argument], None) => {
                         this.apply(function, kind, argument)
                     }
-                    (Some(_), ..) => this
-                        .context
-                        .fail(expr.span, format!("`{}` takes one argument", name.text)),
+                    (Some(_), ..) => this.context.fail(expr.span, Mistake::Arguments(name.text)),
                     (None, [set], None) if this.is_built_in(*name, "card") => {
                         this.cardinality(set).map(Term::Label)
                     }
                     (None, ..) if this.is_built_in(*name, "card") => {
-                        this.context.fail(expr.span, "`card` takes one argument")
+                        this.context.fail(expr.span, Mistake::Arguments("card"))
                     }
                     (None, ..) => this.no_term(*name, "function or predicate"),
                 }
@@ -122,36 +121,13 @@ impl<'a> Elaborator<'a, '_> {
                 Some(Label::arithmetic(operator(*binary)?, left?, right?))
             }
             ExprKind::Total(total) => self.total(total, Negatives::Added),
-            ExprKind::Multiset(_) => self.context.fail(
-                expr.span,
-                "a `multiset` can only be a whole measure in `decreases`",
-            ),
-            ExprKind::TooDeep => self.context.too_deep(expr.span),
-            _ => self
-                .context
-                .fail(expr.span, "expected a term, found a formula"),
+            ExprKind::Multiset(_) => self.context.fail(expr.span, Mistake::NestedMultiset),
+            ExprKind::TooDeep => self.context.fail(expr.span, Mistake::DeepExpression),
+            _ => self.context.fail(expr.span, Mistake::FormulaForTerm),
         }
     }
 
-    /// The error if a join is really a habit from other languages, such as `x.mark`.
-    pub(super) fn field_access(&self, parts: &[Expr]) -> Option<Diagnostic> {
-        const FUNCTIONS: [&str; 6] = ["mark", "label", "source", "target", "root", "present"];
-        let [owner, field, ..] = parts else {
-            return None;
-        };
-        let (ExprKind::Name(function), Some(name)) = (&field.kind, owner.head()) else {
-            return None;
-        };
-        let argument = if let ExprKind::Name(_) = owner.kind {
-            name.into()
-        } else {
-            format!("{name}(...)")
-        };
-        (FUNCTIONS.contains(function) && self.lookup(function).is_none())
-            .then(|| crate::syntax::field_access(owner.span.to(field.span), function, &argument))
-    }
-
-    fn lookup(&self, name: &str) -> Option<&Binding<'a>> {
+    pub fn lookup(&self, name: &str) -> Option<&Binding<'a>> {
         self.scope
             .iter()
             .rev()
@@ -195,53 +171,6 @@ impl<'a> Elaborator<'a, '_> {
         })
     }
 
-    /// Reports a name that is not a term. `what` says which kind of name was expected.
-    fn no_term(&mut self, name: Name, what: &str) -> Option<Term> {
-        let word = name.text;
-        if self.predicates.is_broken(word) {
-            return None;
-        }
-        if what.starts_with("variable") && (FUNCTIONS.contains(&word) || RELATIONS.contains(&word))
-        {
-            return self
-                .context
-                .fail(name.span, format!("`{word}` needs arguments"));
-        }
-        if ["count", "sum"].contains(&word) && !self.predicates.is_defined(word) {
-            let error =
-                Diagnostic::error(name.span, format!("`{word}` needs variables to range over"));
-            return self
-                .context
-                .report(error.with_help(
-                    "as in `count x: node (mark(x) = red)` or `sum e: edge (label(e))`",
-                ));
-        }
-        if RELATIONS.contains(&word)
-            || ["true", "false"].contains(&word)
-            || self.predicates.is_defined(word)
-        {
-            let error = Diagnostic::error(
-                name.span,
-                format!("expected a term, but `{word}` is a formula"),
-            );
-            return self
-                .context
-                .report(error.with_help("formulas are compared with `iff`"));
-        }
-        let variables = self.scope.iter().map(|binding| binding.declared.name.text);
-        let built_in = FUNCTIONS
-            .into_iter()
-            .chain(RELATIONS)
-            .chain(["true", "false", "empty", "steps", "calls", "card"])
-            .chain(mark_names());
-        let error = Diagnostic::error(name.span, format!("there is no {what} `{word}`"));
-        self.context.unknown(
-            error,
-            word,
-            variables.chain(self.predicates.names()).chain(built_in),
-        )
-    }
-
     fn apply(
         &mut self,
         function: &str,
@@ -275,22 +204,6 @@ impl<'a> Elaborator<'a, '_> {
                 Label::Characters(var)
             }
             (list, _) => Label::Length(Box::new(list)),
-        })
-    }
-
-    pub fn mismatch<T>(&mut self, expr: &Expr, wanted: &str, found: &Term) -> Option<T> {
-        let error = Diagnostic::error(
-            expr.span,
-            format!("expected {wanted}, found {}", found.sort()),
-        );
-        self.context.report(match (wanted, found) {
-            ("a label", Term::Node(_) | Term::Edge(_)) => {
-                error.with_help("its list is `label(...)`")
-            }
-            ("a node", Term::Edge(_)) => {
-                error.with_help("its ends are `source(...)` and `target(...)`")
-            }
-            _ => error,
         })
     }
 
@@ -332,7 +245,7 @@ impl<'a> Elaborator<'a, '_> {
     pub fn edge_mark(&mut self, expr: &Expr) -> Option<MarkTest> {
         match as_name(expr) {
             Some(name) => self.named_edge_mark(name),
-            None => self.context.fail(expr.span, "expected the name of a mark"),
+            None => self.context.fail(expr.span, Mistake::NoNameOfMark),
         }
     }
 

@@ -2,10 +2,11 @@
 
 use super::context::all;
 use super::formulas::Elaborator;
+use super::messages::Mistake;
 use super::terms::Term;
 use super::vocabulary::pattern_fault;
 use crate::logic::{Atom, Binder, Formula, Label, LabelVar, Negatives, Sum};
-use crate::source::Diagnostic;
+
 use crate::syntax::{Expr, Total, Variable};
 
 impl<'a> Elaborator<'a, '_> {
@@ -74,21 +75,12 @@ impl<'a> Elaborator<'a, '_> {
                 sum.labels.push(var)
             }
             Binder::Label(_) => {
-                let error = Diagnostic::error(
-                    name.span,
-                    format!("nothing fixes the value of `{}`", name.text),
-                );
-                let help = "the guard needs a conjunct `label(x) = pattern`, with a pattern as on the left of a rule";
-                return self.context.report(error.with_help(help));
-            }
-            Binder::Set(..) => {
-                let error = Diagnostic::error(
-                    sort.span,
-                    "`count`, `sum` and `multiset` range over nodes and edges",
-                );
                 return self
                     .context
-                    .report(error.with_help("the size of a set `X` is `card(X)`"));
+                    .fail(name.span, Mistake::UnfixedLabel(name.text));
+            }
+            Binder::Set(..) => {
+                return self.context.fail(sort.span, Mistake::TotalOverSets);
             }
         }
         Some(())

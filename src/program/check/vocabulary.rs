@@ -1,9 +1,10 @@
 //! The meaning of the words and operators that rules, host graphs and annotations share.
 
 use super::Context;
+use super::messages::{Extension, Mistake, Oddity};
 use crate::graph::Mark;
 use crate::logic::{Direction, ItemKind, Label, LabelType, MarkTest, Operator, Order};
-use crate::source::{Diagnostic, Span, Topic};
+use crate::source::Span;
 use crate::syntax::{Binary, Expr, ExprKind, Name};
 use num_bigint::BigInt;
 
@@ -106,13 +107,9 @@ impl Context {
     pub fn mark(&mut self, name: Name) -> Option<MarkTest> {
         match mark_test(name.text) {
             Some(test) => Some(test),
-            None if name.text == "cyan" => self.report(
-                Diagnostic::error(name.span, "`cyan` is the old name of the wildcard mark")
-                    .with_help("write `any`"),
-            ),
+            None if name.text == "cyan" => self.fail(name.span, Mistake::Cyan),
             None => {
-                let error = Diagnostic::error(name.span, format!("`{}` is not a mark", name.text))
-                    .with_help("the marks are red, green, blue, grey, dashed and any");
+                let error = Mistake::NoMark(name.text).at(name.span);
                 self.unknown(error, name.text, mark_names())
             }
         }
@@ -126,12 +123,9 @@ impl Context {
         let test = self.mark(name)?;
         match (test, kind) {
             (MarkTest::Is(Mark::Dashed), ItemKind::Node) => {
-                return self.fail(
-                    name.span,
-                    "a node cannot be `dashed`; that mark is for edges",
-                );
+                return self.fail(name.span, Mistake::DashedNode);
             }
-            (MarkTest::Is(Mark::None), _) => self.lenient(name.span, "`none` as a mark"),
+            (MarkTest::Is(Mark::None), _) => self.lenient(name.span, Extension::MarkNone),
             _ => self.note_mark(test, kind, name.span),
         }
         Some(test)
@@ -142,14 +136,10 @@ impl Context {
         match (test, kind) {
             (MarkTest::Is(Mark::Grey), ItemKind::Edge) if !self.grey_edges => {
                 self.grey_edges = true;
-                self.warn(
-                    Topic::Program,
-                    span,
-                    "`grey` is a mark for nodes; in this file it counts as an edge mark too",
-                );
+                self.warn(span, Oddity::GreyEdge);
             }
             (MarkTest::Is(Mark::Dashed), ItemKind::Node) => {
-                self.warn(Topic::Annotations, span, "no node is ever `dashed`")
+                self.warn(span, Oddity::TestForDashedNode)
             }
             _ => {}
         }
