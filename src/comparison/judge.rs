@@ -9,7 +9,7 @@ use crate::logic::{Atom, Formula};
 use crate::program::{Clause, Program};
 use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict};
 use crate::work::{Steps, limited};
-use itertools::Itertools;
+
 use std::time::{Duration, Instant};
 
 /// No generated program that ends takes this many steps on a small graph.
@@ -17,6 +17,9 @@ const ENDLESS: usize = 20_000;
 
 /// For the runs from one input. Only a deeply nested claim about a graph that keeps growing takes as many.
 const JUDGING_STEPS: Steps = 2_000_000;
+
+/// The same, where they only help to choose a case.
+const CHOOSING_STEPS: Steps = 10_000;
 
 /// For the verdict, or for the proof of a plausible triple. Most triples take a small part of this.
 pub const VERDICT_TIME: Duration = Duration::from_secs(1);
@@ -63,7 +66,7 @@ pub fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
 }
 
 /// A graph of one short run from the input that breaks an invariant, in words.
-pub fn broken_invariant(program: &Program, input: &Graph) -> Option<String> {
+fn broken_invariant(program: &Program, input: &Graph) -> Option<String> {
     let mut broken = None;
     run(program, input.clone(), 0, 30, &mut |event| {
         if let Event::LoopHead {
@@ -120,13 +123,28 @@ pub fn confirm(program: &Program, inputs: &[Graph], objection: Option<&str>, how
     }
 }
 
-/// Whether the program gives a result from one of these graphs that is not empty, and no run from them breaks a claim.
-pub fn passes_on(program: &Program, graphs: &[Graph]) -> bool {
-    let admitted = graphs
+pub fn admitted(program: &Program, graphs: &[Graph]) -> Vec<Graph> {
+    graphs
         .iter()
-        .filter(|graph| admits(program, graph, &oracle()));
-    let inputs = admitted.cloned().collect_vec();
-    inputs.iter().any(|input| gives_result(program, input)) && objection(program, &inputs).is_none()
+        .filter(|graph| admits(program, graph, &oracle()))
+        .cloned()
+        .collect()
+}
+
+/// Whether a short look at the runs from these graphs shows no fault. It only chooses cases, and judges no verdict.
+pub fn seems_correct(program: &Program, graphs: &[Graph]) -> bool {
+    admitted(program, graphs).iter().all(|input| {
+        let bad_run = limited(CHOOSING_STEPS, || {
+            find_bad_run(program, input, &[], 200, &oracle())
+        });
+        bad_run.is_none() && broken_invariant(program, input).is_none()
+    })
+}
+
+/// Whether the program seems correct, and gives a result from one of these graphs that is not empty.
+pub fn passes_on(program: &Program, graphs: &[Graph]) -> bool {
+    let inputs = admitted(program, graphs);
+    inputs.iter().any(|input| gives_result(program, input)) && seems_correct(program, &inputs)
 }
 
 fn gives_result(program: &Program, input: &Graph) -> bool {
@@ -193,11 +211,7 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
     case.count("triples");
     case.count_if(proved || start.elapsed() < VERDICT_TIME / 2, "answered");
     if proved {
-        let inputs = graphs
-            .iter()
-            .filter(|graph| admits(program, graph, &oracle()))
-            .cloned()
-            .collect_vec();
+        let inputs = admitted(program, graphs);
         confirm(
             program,
             &inputs,
@@ -214,11 +228,7 @@ pub fn judge_proof(case: &mut Case, program: &Program, graphs: &[Graph]) {
 /// Fails if the program is proved in spite of a run from one of the graphs, or refuted by what is no run.
 /// Gives the verdict.
 pub fn judge(case: &mut Case, program: &Program, graphs: &[Graph]) -> Verdict {
-    let inputs = graphs
-        .iter()
-        .filter(|graph| admits(program, graph, &oracle()))
-        .cloned()
-        .collect_vec();
+    let inputs = admitted(program, graphs);
     let objection = objection(program, &inputs).or_else(|| against_lemmas(program, graphs));
     let infer = !program.loops.is_empty() && case.generator.chance(50);
     let encoding = case.generator.pick(&[

@@ -1,14 +1,14 @@
 //! Makes a plausible triple the procedure `Part`, and writes a random `Main` that calls it.
 
 use crate::comparison::generate::Reads;
-use crate::comparison::harness::{Case, oracle};
+use crate::comparison::harness::Case;
 
-use crate::comparison::judge::broken_invariant;
+use crate::comparison::judge::seems_correct;
 use crate::graph::Graph;
-use crate::interpreter::{admits, find_bad_run};
+
 use crate::logic::When;
 use crate::program::{Clause, Program};
-use crate::work::{Steps, limited};
+
 use itertools::Itertools;
 
 /// `P` is a call of the procedure, `r` one of a rule, and `@` the place of a loop's invariants.
@@ -55,9 +55,6 @@ const CLAIMS_ABOUT_RUNS: &[&str] = &[
     "steps <= 1",
     "root = old(root)",
 ];
-
-/// For the runs of a draft from one input.
-const DRAFTING_STEPS: Steps = 10_000;
 
 /// Stands for a call of the procedure, and occurs in no formula.
 const CALL: &str = "\u{1}";
@@ -124,7 +121,9 @@ impl Draft {
     /// What `Main` claims, in other words. It leaves out what `throughout` says of the loops of the procedure.
     pub fn reference(&self) -> String {
         let requires = if self.has_contract {
-            self.stated("requires")
+            // A contract counts the steps from its call on.
+            let at_call = |formula: &String| formula.replace("steps", "0");
+            self.stated("requires").iter().map(at_call).collect()
         } else {
             Vec::new()
         };
@@ -153,24 +152,6 @@ impl Draft {
             self.declarations(false),
         )
     }
-}
-
-pub fn admitted(program: &Program, graphs: &[Graph]) -> Vec<Graph> {
-    graphs
-        .iter()
-        .filter(|graph| admits(program, graph, &oracle()))
-        .cloned()
-        .collect()
-}
-
-/// Whether a short look at the runs from these graphs shows no fault. It only chooses drafts, and judges no verdict.
-pub fn seems_correct(program: &Program, graphs: &[Graph]) -> bool {
-    admitted(program, graphs).iter().all(|input| {
-        let bad_run = limited(DRAFTING_STEPS, || {
-            find_bad_run(program, input, &[], 200, &oracle())
-        });
-        bad_run.is_none() && broken_invariant(program, input).is_none()
-    })
 }
 
 /// The `requires` of a contract cannot call an inductive predicate that looks back.

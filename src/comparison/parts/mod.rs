@@ -7,7 +7,9 @@ mod draft;
 
 use super::generate::Reads;
 use super::harness::{Case, compare, oracle, truth_after};
-use super::judge::{PROOF_TIME, VERDICT_TIME, bad_run, confirm, objection};
+use super::judge::{
+    PROOF_TIME, VERDICT_TIME, admitted, bad_run, confirm, objection, seems_correct,
+};
 use super::plausible::likely_triple;
 use crate::calculus::with_plans;
 use crate::graph::{Graph, isomorphic};
@@ -22,7 +24,7 @@ use crate::search::proves_from;
 use crate::search::time::{Planner, guesses, with_linear_bounds};
 use crate::smt::Clock;
 use crate::verify::{Options, Outcome, Storing, Verdict, verify};
-use draft::{admitted, draft, seems_correct};
+use draft::draft;
 use itertools::Itertools;
 
 const TIMES: &[&str] = &[
@@ -123,6 +125,9 @@ fn judge_replay(case: &mut Case, file: &Program, as_found: &Outcome) {
         )
         .verdict;
         case.count_if(verdict == Verdict::Verified, what);
+        if verdict != Verdict::Verified {
+            println!("not {what}, with roots {:?}:\n{}", case.roots, case.text);
+        }
         assert!(
             matches!(verdict, Verdict::Verified | Verdict::Unknown),
             "replayed as {verdict:?}"

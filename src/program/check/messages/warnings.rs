@@ -25,10 +25,14 @@ impl Oddity<'_> {
     pub fn at(self, span: Span) -> Diagnostic {
         let warning = Diagnostic::warning(span, self.to_string());
         match self {
-            Oddity::InInterfaceTwice(_) | Oddity::UnusedVariable(_) | Oddity::EdgeNameTwice(_) | Oddity::GreyEdge => warning.about(Topic::Program),
+            Oddity::InInterfaceTwice(_)
+            | Oddity::UnusedVariable(_)
+            | Oddity::EdgeNameTwice(_)
+            | Oddity::GreyEdge => warning.about(Topic::Program),
             Oddity::NeverCalled(_) | Oddity::TestForDashedNode => warning,
             Oddity::ThroughoutNoLoop => warning.with_help(
-                "it belongs to the largest single command that starts next, so put brackets around a sequence; it does not reach into a procedure with a contract",
+                "it belongs to the largest single command that starts next, so put brackets \
+                 around a sequence; it does not reach into a procedure with a contract",
             ),
         }
     }
