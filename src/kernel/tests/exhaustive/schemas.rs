@@ -4,7 +4,7 @@
 
 use super::search::{counterexample, is_satisfiable};
 use super::structure::{Known, Structure, Value};
-use crate::calculus::{Horizon, InvariantMap};
+use crate::calculus::{Horizon, InvariantMap, Point};
 use crate::graph::{Mark, is_character};
 use crate::interpreter::fixtures::program;
 use crate::kernel::labels::{Lists, Sorts, Strings, Theory};
@@ -115,13 +115,22 @@ const CONS: Theory = Theory {
 };
 
 #[rustfmt::skip]
-const SUBJECTS: &[Subject] = &[
+const LABELS: &[Subject] = &[
     Subject { theory: CONS, labels: |sorts| short_lists(sorts, [0, 1]), axioms: of_lists_and_numbers, ..PLAIN },
-    Subject { labels: small_labels, axioms: of_finiteness, ..PLAIN },
     Subject { theory: Theory { strings: Strings::Characters, ..PLAIN.theory }, labels: characters, axioms: of_labels, ..PLAIN },
     Subject { labels: |sorts| EXTREMES.map(|it| number(sorts, it)).into(), axioms: of_labels, ..PLAIN },
     Subject { theory: CONS, labels: |sorts| short_lists(sorts, EXTREMES), axioms: of_labels, ..PLAIN },
+];
+#[rustfmt::skip]
+const FINITENESS: &[Subject] = &[
+    Subject { labels: small_labels, axioms: of_finiteness, ..PLAIN },
+];
+#[rustfmt::skip]
+const DEGREES: &[Subject] = &[
     Subject { axioms: of_degrees, ..PLAIN },
+];
+#[rustfmt::skip]
+const PATHS: &[Subject] = &[
     Subject { text: "//@ ensures forall x, y: node (path(x, y) iff linked(x, y))\nMain = skip", axioms: of_paths, ..PLAIN },
     Subject { text: "//@ ensures forall x, y: node (path(x, y) iff path(x, y, red))\nMain = skip", axioms: of_pairs_of_paths, ..PLAIN },
     Subject { text: "//@ ensures forall x, y: node (linked(x, y) iff linked(x, y, red))\nMain = skip", axioms: of_pairs_of_paths, ..PLAIN },
@@ -129,8 +138,18 @@ const SUBJECTS: &[Subject] = &[
     Subject { text: "//@ ensures forall x, y: node (path(x, y) iff linked(x, y))\nMain = unlink", axioms: of_links, ..PLAIN },
     Subject { text: "//@ ensures forall x, y: node (path(x, y))\nMain = prune", axioms: of_links, ..PLAIN },
     Subject { text: "//@ ensures forall x, y: node (path(x, y))\nMain = unlink!", axioms: of_links, ..PLAIN },
+];
+#[rustfmt::skip]
+const PARAMETERS: &[Subject] = &[
+    Subject { text: "//@ ensures forall x, y: node (path(x, y) iff linked(x, y))\nMain = skip", axioms: of_induction_with_a_parameter, ..PLAIN },
+];
+#[rustfmt::skip]
+const TOTALS: &[Subject] = &[
     Subject { axioms: of_totals, ..PLAIN },
     Subject { text: "//@ ensures count x: node (mark(x) = red) = 0\nMain = paint or skip", axioms: of_written_totals, ..PLAIN },
+];
+#[rustfmt::skip]
+const FIXPOINTS: &[Subject] = &[
     Subject { text: "//@ inductive safe(x: node) = forall e: edge (source(e) = x implies safe(target(e)))
         //@ ensures forall x: node (safe(x))\nMain = skip", axioms: of_fixpoints, ..PLAIN },
 ];
@@ -282,22 +301,31 @@ fn of_degrees(encoding: &mut Encoding, state: State) -> Vec<Axiom> {
     axioms
 }
 
+fn inductions(relation: usize, sorts: &[Sort]) -> [Axiom; 2] {
+    [
+        Axiom::Induction {
+            relation,
+            property: property(sorts),
+        },
+        Axiom::Crossing {
+            relation,
+            property: property(sorts),
+        },
+    ]
+}
+
+fn of_induction_with_a_parameter(encoding: &mut Encoding, _: State) -> Vec<Axiom> {
+    let relations = 0..encoding.symbols().paths.relations.len();
+    relations
+        .flat_map(|relation| inductions(relation, &[NODE, NODE]))
+        .collect()
+}
+
 fn of_paths(encoding: &mut Encoding, _: State) -> Vec<Axiom> {
     let mut axioms = Vec::new();
     for relation in 0..encoding.symbols().paths.relations.len() {
         axioms.extend([Axiom::Closure(relation), Axiom::Unfolding(relation)]);
-        for sorts in [&[NODE][..], &[NODE, NODE]] {
-            axioms.extend([
-                Axiom::Induction {
-                    relation,
-                    property: property(sorts),
-                },
-                Axiom::Crossing {
-                    relation,
-                    property: property(sorts),
-                },
-            ]);
-        }
+        axioms.extend(inductions(relation, &[NODE]));
         for end in End::BOTH {
             let extreme = |sort, example| Axiom::Extreme {
                 relation,
@@ -397,8 +425,11 @@ pub fn limit_labels(structure: &mut Structure, encoding: &Encoding, labels: &[Te
     }
 }
 
-/// The schemas that say something of the subject, each with a counterexample if there is one of this size.
-fn check(subject: &Subject, size: [usize; 2]) -> Vec<(&'static str, Option<String>)> {
+/// Does something with the subject's encoding, the end of its program, and the schema and the position of each of its instances.
+fn with_instances<T>(
+    subject: &Subject,
+    then: impl FnOnce(&mut Encoding, Point, Vec<(&'static str, usize)>) -> T,
+) -> T {
     let mut program = program(&format!("{}{RULES}", subject.text));
     program.dialect.integers = Integers::Bits32;
     let (flow, invariants) = (outline(&program), InvariantMap::default());
@@ -409,67 +440,107 @@ fn check(subject: &Subject, size: [usize; 2]) -> Vec<(&'static str, Option<Strin
         .expect("the claim has a translation");
     let state = encoding[goal].state;
     let axioms = (subject.axioms)(&mut encoding, state);
-    let positions = axioms
+    let instances = axioms
         .iter()
-        .map(|axiom| encoding.instantiate(axiom))
-        .collect_vec();
-    let mut structure = Structure::new(&mut encoding, size, -1..=3);
-    // This brings the facts about the functions that the axioms have asked for.
-    encoding
-        .reach(flow.main.post)
-        .expect("it was reached before");
-    limit_labels(
-        &mut structure,
-        &encoding,
-        &(subject.labels)(encoding.symbols().labels.sorts),
-    );
-    let others = encoding
-        .premises()
-        .iter()
-        .enumerate()
-        .filter(|(at, _)| !positions.contains(at));
-    let is_run = and(others.map(|(_, premise)| premise.formula.clone())).any();
-    let formulas = positions.iter().map(|at| &encoding.premises()[*at].formula);
-    let told = axioms
-        .iter()
-        .zip(formulas)
-        .filter(|(_, formula)| formula.truth() != Some(true));
-    told.map(|(axiom, formula)| {
-        let is_true = |structure: &mut Structure| -> Known<bool> {
-            let is_skolem = |symbol: &Function| SKOLEM_SYMBOLS.contains(&symbol.stem());
-            Ok(
-                is_satisfiable(structure, std::slice::from_ref(formula), &is_skolem)?
-                    || structure.value(&is_run)? == Value::Bool(false),
-            )
-        };
-        (name(axiom), counterexample(&mut structure, &is_true))
-    })
-    .collect()
+        .map(|axiom| (name(axiom), encoding.instantiate(axiom)))
+        .collect();
+    then(&mut encoding, flow.main.post, instances)
 }
 
-fn check_all(size: [usize; 2]) {
-    let checked: Vec<_> = SUBJECTS
-        .par_iter()
-        .flat_map_iter(|subject| check(subject, size))
-        .collect();
-    let faults = checked
+/// The instances of a subject are dealt out to so many tasks.
+const SHARES: usize = 8;
+
+/// A counterexample of this size to one of the subject's instances in this share, in words.
+fn check(subject: &Subject, size: [usize; 2], share: usize) -> Option<String> {
+    with_instances(subject, |encoding, end, instances| {
+        let mut structure = Structure::new(encoding, size, -1..=3);
+        // This brings the facts about the functions that the axioms have asked for.
+        encoding.reach(end).expect("it was reached before");
+        limit_labels(
+            &mut structure,
+            encoding,
+            &(subject.labels)(encoding.symbols().labels.sorts),
+        );
+        let premises = encoding.premises().iter().enumerate();
+        let others =
+            premises.filter(|(at, _)| instances.iter().all(|(_, instance)| instance != at));
+        let is_run = and(others.map(|(_, premise)| premise.formula.clone())).any();
+        instances
+            .iter()
+            .skip(share)
+            .step_by(SHARES)
+            .find_map(|(name, at)| {
+                let formula = &encoding.premises()[*at].formula;
+                let is_true = |structure: &mut Structure| -> Known<bool> {
+                    let is_skolem = |symbol: &Function| SKOLEM_SYMBOLS.contains(&symbol.stem());
+                    Ok(
+                        is_satisfiable(structure, std::slice::from_ref(formula), &is_skolem)?
+                            || structure.value(&is_run)? == Value::Bool(false),
+                    )
+                };
+                let against = counterexample(&mut structure, &is_true)?;
+                Some(format!("{name} is FALSE where {against}"))
+            })
+    })
+}
+
+fn check_all(subjects: &[Subject], size: [usize; 2]) {
+    let shares = iproduct!(subjects, 0..SHARES).collect_vec();
+    let fault = shares
+        .into_par_iter()
+        .with_max_len(1)
+        .find_map_any(|(subject, share)| check(subject, size, share));
+    assert_eq!(fault, None);
+}
+
+/// Each group has tests of its own, so that `scripts/mutate` can run the one that a fault is about.
+macro_rules! tests {
+    ($($name:ident: $group:ident),*) => {
+        const GROUPS: &[&[Subject]] = &[$($group),*];
+
+        mod three_nodes_and_two_edges {
+            $(#[test]
+            fn $name() {
+                super::check_all(super::$group, [3, 2]);
+            })*
+        }
+
+        mod three_nodes_and_three_edges {
+            $(#[test]
+            #[ignore = "slow: scripts/test --slow runs it"]
+            fn $name() {
+                super::check_all(super::$group, [3, 3]);
+            })*
+        }
+    };
+}
+
+tests!(labels: LABELS, finiteness: FINITENESS, degrees: DEGREES, paths: PATHS,  totals: TOTALS, fixpoints: FIXPOINTS);
+
+/// Such a property has 512 tables on three nodes, so this has no slow twin with three edges.
+#[test]
+fn induction_holds_for_a_property_with_a_parameter() {
+    check_all(PARAMETERS, [3, 2]);
+}
+
+#[test]
+fn every_schema_says_something_of_some_subject() {
+    let of_subject = |subject: &Subject| {
+        with_instances(subject, |encoding, _, instances| {
+            let is_told = |at: usize| encoding.premises()[at].formula.truth() != Some(true);
+            let told = instances.into_iter().filter(|(_, at)| is_told(*at));
+            told.map(|(name, _)| name).collect_vec()
+        })
+    };
+    let checked = GROUPS
         .iter()
-        .filter_map(|(name, against)| Some(format!("{name} is FALSE where {}", against.as_ref()?)));
-    assert_eq!(faults.clone().count(), 0, "\n{}", faults.clone().join("\n"));
+        .copied()
+        .flatten()
+        .flat_map(of_subject)
+        .collect_vec();
     let unchecked = SCHEMAS
         .iter()
-        .filter(|schema| !checked.iter().any(|(name, _)| name == *schema))
+        .filter(|schema| !checked.contains(schema))
         .collect_vec();
     assert!(unchecked.is_empty(), "no subject has {unchecked:?}");
-}
-
-#[test]
-fn every_schema_holds_up_to_three_nodes_and_two_edges() {
-    check_all([3, 2]);
-}
-
-#[test]
-#[ignore = "slow: scripts/test --slow runs it"]
-fn every_schema_holds_up_to_three_nodes_and_three_edges() {
-    check_all([3, 3]);
 }
