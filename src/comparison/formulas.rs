@@ -173,6 +173,29 @@ fn the_normal_form_is_its_own_normal_form() {
 }
 
 #[test]
+fn a_path_that_only_a_total_or_an_inductive_predicate_has_is_exact_in_the_finite_encoding() {
+    use crate::interpreter::fixtures::{graph, program};
+    let graph = graph("[ (0, 0) (1, 0) | (0, 0, 1, 0) ]");
+    for (claim, value) in [
+        ("count x, y: node (path(x, y)) = 3", true),
+        ("count x, y: node (path(x, y)) = 2", false),
+        ("exists x: node (leads(x))", true),
+        ("forall x: node (leads(x))", false),
+    ] {
+        let program = program(&format!(
+            "//@ inductive leads(x: node) = exists y: node (y != x and path(x, y))\n//@ ensures {claim}\nMain = skip"
+        ));
+        let pinned = Pinned {
+            now: &graph,
+            old: &graph,
+            dialect: program.dialect,
+        };
+        let formula = program.specification.ensures[0].formula();
+        assert_eq!(pinned.bounded_truth(&formula), Some(value), "{claim}");
+    }
+}
+
+#[test]
 fn encodings_agree_with_the_evaluator() {
     let counts = compare("encodings", 80, |case| {
         let (formula, program, pairs) = sample(case, 1);

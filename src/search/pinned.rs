@@ -105,11 +105,9 @@ impl Pinned<'_> {
         let (_, state) = encoding.reach(flow.loops[0].head).ok()?;
         let mut formulas = self.pins(&mut encoding, &universe, state);
         formulas.push(goals[0].clone());
-        let formulas = formulas
-            .iter()
-            .map(|it| universe.ground(it))
-            .chain(universe.premises(&mut encoding, &goals));
-        match answer(formulas.collect())? {
+        let grounded: Vec<_> = formulas.iter().map(|it| universe.ground(it)).collect();
+        let premises = universe.premises(&mut encoding, &grounded);
+        match answer([grounded, premises].concat())? {
             Answer::Unsat => Some(false),
             Answer::Sat => Some(true),
             _ => None,

@@ -165,9 +165,10 @@ impl<'a> FiniteQuery<'a> {
             .map(|_| Term::constant("hit", Sort::Bool).bool())
             .collect();
         let reader = Reader::new(&mut encoding, &universe, &hits);
+        let targets: Vec<Bool> = targets.iter().map(|it| universe.ground(it)).collect();
         let mut formulas = universe.premises(&mut encoding, &targets);
         for (hit, target) in hits.iter().zip(&targets) {
-            formulas.push(hit.implies(universe.ground(target)));
+            formulas.push(hit.implies(target.clone()));
         }
         formulas.push(or(hits.clone()));
         work::tick(ENCODING_TICKS * formulas.iter().map(Term::size).sum::<usize>());

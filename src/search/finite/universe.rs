@@ -155,6 +155,7 @@ impl Universe {
     }
 
     /// The encoding's premises in this universe, in order, and then the exact meaning of the symbols in them and in the `goals`.
+    /// Those have to be [grounded](Self::ground), since a total or an inductive predicate may hide a path until then.
     pub fn premises(&self, encoding: &mut Encoding, goals: &[Bool]) -> Vec<Bool> {
         let unknowns = encoding.symbols().graphs.unknowns.clone();
         let has_characters = encoding.symbols().labels.theory.strings == Strings::Characters;
