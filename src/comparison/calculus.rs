@@ -165,6 +165,16 @@ fn slp_holds_of_the_results_and_of_nothing_else() {
         let Some(reached) = reached.collect::<Option<Vec<_>>>().map(|all| all.concat()) else {
             return;
         };
+        // Slp is only claimed to be exact where no run ends in an error, which has an obligation of its own.
+        if known
+            .iter()
+            .any(|graph| all_results(&restricted, graph, 300).error.is_some())
+        {
+            for result in &reached {
+                expect(case, "Slp beside an error", &slp, result, true);
+            }
+            return;
+        }
         let near = reached
             .iter()
             .chain(lively)
