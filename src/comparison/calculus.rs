@@ -158,18 +158,17 @@ fn slp_holds_of_the_results_and_of_nothing_else() {
             return;
         };
         let pre = Clause::all(&restricted.specification.requires);
-        let reached = known.iter().map(|graph| match truth(&pre, graph, graph)? {
-            true => Some(results(&restricted, graph)?.graphs),
-            false => Some(Vec::new()),
+        let runs = known.iter().map(|graph| match truth(&pre, graph, graph)? {
+            true => results(&restricted, graph),
+            false => Some(Results::default()),
         });
-        let Some(reached) = reached.collect::<Option<Vec<_>>>().map(|all| all.concat()) else {
+        let Some(runs) = runs.collect::<Option<Vec<_>>>() else {
             return;
         };
+        let has_error = runs.iter().any(|it| it.error.is_some());
+        let reached = runs.into_iter().flat_map(|it| it.graphs).collect_vec();
         // Slp is only claimed to be exact where no run ends in an error, which has an obligation of its own.
-        if known
-            .iter()
-            .any(|graph| all_results(&restricted, graph, 300).error.is_some())
-        {
+        if has_error {
             for result in &reached {
                 expect(case, "Slp beside an error", &slp, result, true);
             }

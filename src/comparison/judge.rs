@@ -3,22 +3,18 @@
 use super::harness::{Case, oracle, truth, truth_after};
 use crate::graph::{Graph, isomorphic};
 use crate::interpreter::{
-    BadRun, Ending, Evaluator, Event, admits, all_results, apply, find_bad_run, matches, run,
+    Ending, Evaluator, Event, admits, all_results, apply, find_bad_run, matches, run,
 };
 use crate::logic::{Atom, Formula};
 use crate::program::{Clause, Program};
 use crate::verify::{self, Counterexample, EncodingChoice, Fault, Options, Verdict};
 use crate::work::{Steps, limited};
-
 use std::time::{Duration, Instant};
 
 /// No generated program that ends takes this many steps on a small graph.
 const ENDLESS: usize = 20_000;
 
-/// For the runs from one input. Only a deeply nested claim about a graph that keeps growing takes as many.
-const JUDGING_STEPS: Steps = 2_000_000;
-
-/// The same, where they only help to choose a case.
+/// For the runs from one input, where they only help to choose a case. Those that judge a verdict have no such limit.
 const CHOOSING_STEPS: Steps = 10_000;
 
 /// For the verdict, or for the proof of a plausible triple. Most triples take a small part of this.
@@ -45,17 +41,10 @@ pub fn without_inference(encoding: EncodingChoice) -> Options {
     }
 }
 
-/// A bad run among so many states. The search also ends after [`JUDGING_STEPS`].
-pub fn bad_run(program: &Program, input: &Graph, states: usize) -> Option<BadRun> {
-    limited(JUDGING_STEPS, || {
-        find_bad_run(program, input, &[], states, &oracle())
-    })
-}
-
 /// A run from one of these admitted inputs that breaks the specification or an invariant, in words.
 pub fn objection(program: &Program, inputs: &[Graph]) -> Option<String> {
     inputs.iter().find_map(|input| {
-        if let Some(bad) = bad_run(program, input, 200) {
+        if let Some(bad) = find_bad_run(program, input, &[], 200, &oracle()) {
             return Some(format!(
                 "from {input} a run gets to {}: {:?}",
                 bad.end, bad.violation
@@ -143,8 +132,8 @@ pub fn seems_correct(program: &Program, graphs: &[Graph]) -> bool {
 
 /// Whether the program seems correct, and gives a result from one of these graphs that is not empty.
 pub fn passes_on(program: &Program, graphs: &[Graph]) -> bool {
-    let inputs = admitted(program, graphs);
-    inputs.iter().any(|input| gives_result(program, input)) && seems_correct(program, &inputs)
+    let is_lively = |graph| admits(program, graph, &oracle()) && gives_result(program, graph);
+    graphs.iter().any(is_lively) && seems_correct(program, graphs)
 }
 
 fn gives_result(program: &Program, input: &Graph) -> bool {

@@ -7,9 +7,7 @@ mod draft;
 
 use super::generate::Reads;
 use super::harness::{Case, compare, oracle, truth_after};
-use super::judge::{
-    PROOF_TIME, VERDICT_TIME, admitted, bad_run, confirm, objection, seems_correct,
-};
+use super::judge::{PROOF_TIME, VERDICT_TIME, admitted, confirm, objection, seems_correct};
 use super::plausible::likely_triple;
 use crate::calculus::with_plans;
 use crate::graph::{Graph, isomorphic};
@@ -156,7 +154,7 @@ fn judge_possible(case: &mut Case, denial: &Program, inputs: &[Graph], outcome: 
     if !outcome.impossible.is_empty() {
         let mut runs = inputs
             .iter()
-            .filter_map(|input| bad_run(denial, input, 200));
+            .filter_map(|input| find_bad_run(denial, input, &[], 200, &oracle()));
         if let Some(run) = runs.find(|run| matches!(run.violation, Violation::Ensures(_))) {
             panic!(
                 "it is called impossible, but {} gives {}",
